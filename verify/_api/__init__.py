@@ -1,0 +1,1 @@
+"""The public functions: each joins a search, its evidence and the checker."""

@@ -1,0 +1,1 @@
+"""Regression proofs and the Voronoi-cover conjecture."""

@@ -1,0 +1,76 @@
+"""What the commands share: exit codes, common flags, output and the progress line."""
+
+import argparse
+import json
+import math
+import os
+import sys
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any
+
+DONE, REFUTED, BAD_INPUT, UNKNOWN, INTERNAL = range(5)
+VERDICT_CODES = {"proved": DONE, "refuted": REFUTED, "unknown": UNKNOWN}
+
+
+def positive(value: str) -> float:
+    """An argparse type."""
+    try:
+        number = float(value)
+    except ValueError:
+        number = math.nan
+    if not 0 < number < math.inf:
+        raise argparse.ArgumentTypeError(f"{value!r} is not a positive number")
+    return number
+
+
+def count(value: str) -> int:
+    """An argparse type."""
+    if not (value.isascii() and value.isdigit() and len(value) < 19 and int(value) > 0):
+        raise argparse.ArgumentTypeError(f"{value!r} is not a whole number above zero")
+    return int(value)
+
+
+def add_problem(parser: argparse.ArgumentParser, **options: Any) -> None:
+    parser.add_argument(
+        "problem", metavar="PROBLEM", help="a problem file, or - for standard input", **options
+    )
+
+
+def add_time_limit(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--time-limit", type=positive, metavar="SECONDS", help="stop then, and report what is known"
+    )
+
+
+def printable(line: str) -> str:
+    """Users' text with control characters escaped, so that it cannot drive the terminal."""
+    return "".join(c if c.isprintable() or c == "\n" else repr(c)[1:-1] for c in line)
+
+
+def emit(arguments: argparse.Namespace, result: Mapping[str, Any], lines: Iterable[str]) -> None:
+    """Print a result as JSON or as text, whichever was asked for."""
+    if arguments.json:
+        print(json.dumps(result, allow_nan=False))
+    else:
+        for line in lines:
+            print(printable(line))
+
+
+@contextmanager
+def progress_line() -> Iterator[Callable[[str], None]]:
+    """A function that rewrites one line of a terminal, and is silent elsewhere."""
+    shown = 0
+
+    def show(message: str) -> None:
+        nonlocal shown
+        if sys.stderr.isatty():
+            message = printable(message)[: (os.get_terminal_size(2).columns or 80) - 1]
+            print(f"\r{message:{shown}}\r", end="", file=sys.stderr, flush=True)
+            shown = len(message)
+
+    try:
+        yield show
+    finally:
+        if shown:
+            show("")

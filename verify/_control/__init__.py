@@ -1,0 +1,1 @@
+"""The run-time controller, the resource agents and the closed loop."""

@@ -1,0 +1,1 @@
+"""Exact polyhedra, their unions and Voronoi cells. Only this package imports ppl."""

@@ -1,0 +1,189 @@
+"""Immutable exact convex polyhedra in any dimension: flat, unbounded and empty ones too."""
+
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+from typing import Any
+
+from ._ppl import ppl
+from .vectors import Number, Vector, add, centroid, dot, integral, rational, scale, sub, zero
+
+Row = tuple[Vector, Number]
+"""(a, b) stands for a·x ≤ b."""
+
+
+def _point(vector: Vector) -> Any:
+    tops, bottom = integral(vector)
+    return ppl.point(ppl.Linear_Expression(tops, 0), bottom)
+
+
+def _ray(vector: Vector) -> Any:
+    return ppl.ray(ppl.Linear_Expression(integral(vector)[0], 0))
+
+
+def _constraint(row: Row) -> Any:
+    *a, b = integral((*row[0], row[1]))[0]
+    return ppl.Linear_Expression([-c for c in a], b) >= 0
+
+
+class Polyhedron:
+    def __init__(self, raw: Any) -> None:
+        self._raw = raw
+        self.space: int = int(raw.space_dimension())
+
+    @classmethod
+    def hull(cls, points: Iterable[Vector], rays: Iterable[Vector] = ()) -> "Polyhedron":
+        """The hull of at least one point, swept along the rays."""
+        first, *rest = points
+        raw = ppl.C_Polyhedron(len(first), "empty")
+        raw.add_generator(_point(first))
+        return cls(raw).including(rest, rays)
+
+    @classmethod
+    def where(cls, space: int, rows: Iterable[Row] = ()) -> "Polyhedron":
+        return cls(ppl.C_Polyhedron(space, "universe")).cut(rows)
+
+    def _copy(self) -> Any:
+        return ppl.C_Polyhedron(self._raw)
+
+    def _minimal_copy(self) -> Any:
+        """With both descriptions in place, so that PPL updates them instead of starting over."""
+        self._raw.affine_dimension()
+        return self._copy()
+
+    @cached_property
+    def _generators(self) -> tuple[tuple[Vector, ...], tuple[Vector, ...]]:
+        points, rays = [], []
+        for generator in self._raw.minimized_generators():
+            bottom = generator.divisor() if generator.is_point() else 1
+            vector = tuple([rational(c, bottom) for c in generator.coefficients()])
+            if generator.is_point():
+                points.append(vector)
+            else:
+                rays += [vector, scale(-1, vector)] if generator.is_line() else [vector]
+        return tuple(sorted(points)), tuple(sorted(rays))
+
+    @property
+    def vertices(self) -> tuple[Vector, ...]:
+        """In lexicographic order."""
+        return self._generators[0]
+
+    @property
+    def rays(self) -> tuple[Vector, ...]:
+        """A line counts as two rays."""
+        return self._generators[1]
+
+    @cached_property
+    def rows(self) -> tuple[Row, ...]:
+        """Integer inequalities without redundancy. An equality counts as two."""
+        rows = []
+        for constraint in self._raw.minimized_constraints():
+            a, b = constraint.coefficients(), constraint.inhomogeneous_term()
+            rows.append((scale(-1, a), b))
+            if constraint.is_equality():
+                rows.append((a, -b))
+        return tuple(sorted(rows))
+
+    @property
+    def dimension(self) -> int:
+        """Of its affine hull; −1 when it is empty."""
+        return int(self._raw.affine_dimension()) if self else -1
+
+    def __bool__(self) -> bool:
+        return not self._raw.is_empty()
+
+    def __contains__(self, point: Vector) -> bool:
+        return bool(self._raw.relation_with(_point(point)).implies(ppl.Poly_Gen_Relation.subsumes()))
+
+    def __le__(self, other: "Polyhedron") -> bool:
+        return bool(other._raw.contains(self._raw))
+
+    def __and__(self, other: "Polyhedron") -> "Polyhedron":
+        raw = self._minimal_copy()
+        raw.intersection_assign(other._raw)
+        return Polyhedron(raw)
+
+    def __or__(self, other: "Polyhedron") -> "Polyhedron":
+        """The hull of both."""
+        raw = self._minimal_copy()
+        other._raw.affine_dimension()
+        raw.poly_hull_assign(other._raw)
+        return Polyhedron(raw)
+
+    def __add__(self, other: "Polyhedron") -> "Polyhedron":
+        """The Minkowski sum."""
+        if not (self and other):
+            return other if self else self
+        points = {add(p, q) for p in self.vertices for q in other.vertices}
+        return Polyhedron.hull(sorted(points), self.rays + other.rays)
+
+    def __neg__(self) -> "Polyhedron":
+        raw = self._minimal_copy()
+        for axis in range(self.space):
+            raw.affine_image(ppl.Variable(axis), -ppl.Variable(axis))
+        return Polyhedron(raw)
+
+    def cut(self, rows: Iterable[Row]) -> "Polyhedron":
+        raw = self._minimal_copy()
+        for row in rows:
+            raw.add_constraint(_constraint(row))
+        return Polyhedron(raw)
+
+    def including(self, points: Iterable[Vector] = (), rays: Iterable[Vector] = ()) -> "Polyhedron":
+        """The hull with more points, swept along more rays. The polyhedron must not be empty."""
+        raw = self._copy()
+        for point in points:
+            raw.add_generator(_point(point))
+        for ray in rays:
+            if any(ray):
+                raw.add_generator(_ray(ray))
+        return Polyhedron(raw)
+
+    def shifted(self, offset: Vector) -> "Polyhedron":
+        raw = self._minimal_copy()
+        for axis, c in enumerate(offset):
+            if c:
+                moved = ppl.Linear_Expression({axis: c.denominator}, c.numerator)
+                raw.affine_image(ppl.Variable(axis), moved, c.denominator)
+        return Polyhedron(raw)
+
+    def head(self, space: int) -> "Polyhedron":
+        """The projection on the first `space` coordinates."""
+        raw = self._minimal_copy()
+        raw.remove_higher_space_dimensions(space)
+        return Polyhedron(raw)
+
+    def support(self, direction: Vector) -> Number:
+        """The largest direction·x over a bounded polyhedron that is not empty."""
+        return max(dot(direction, v) for v in self.vertices)
+
+    def directions_from(self, apex: Vector) -> tuple[Vector, ...]:
+        """Rays that generate the cone of the polyhedron seen from `apex`."""
+        return Polyhedron.hull([zero(self.space)], [*(sub(v, apex) for v in self.vertices), *self.rays]).rays
+
+    def inner_point(self) -> Vector:
+        """A point well inside the relative interior, with short numbers where there is room for them."""
+        centre = centroid(self.vertices)
+        for ray in self.rays:
+            centre = add(centre, ray)
+        if self.dimension < self.space:
+            return centre
+        room = min(
+            (rational(b - dot(a, centre), sum(map(abs, a))) for a, b in self.rows), default=rational(1)
+        )
+        grid = rational(2) ** (room.numerator.bit_length() - room.denominator.bit_length() - 2)
+        return tuple(round(c / grid) * grid for c in centre)
+
+    def faces(self) -> list[tuple[tuple[Vector, ...], list[Row]]]:
+        """Every face of a polytope, itself included: its vertices and the rows that are tight on it."""
+        on = {row: frozenset(v for v in self.vertices if dot(row[0], v) == row[1]) for row in self.rows}
+        found = {frozenset(self.vertices)}
+        for tight in on.values():
+            found |= {face & tight for face in found}
+        ordered = sorted(tuple(sorted(face)) for face in found if face)
+        return [(face, [row for row in self.rows if on[row].issuperset(face)]) for face in ordered]
+
+
+def voronoi_cell(site: Vector, sites: Sequence[Vector]) -> Polyhedron:
+    """V(site) − site: the errors that choosing `site` can leave. Unbounded cells stay unbounded."""
+    gaps = sorted((dot(gap, gap), gap) for gap in (sub(other, site) for other in sites))
+    return Polyhedron.where(len(site), [(scale(2, gap), length) for length, gap in gaps if length])

@@ -1,0 +1,78 @@
+"""Vectors of GMP rationals, which are some twenty times faster than `Fraction`.
+
+They stay inside the search: `to_point` converts whatever leaves it.
+"""
+
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from operator import mul
+from typing import Any
+
+from gmpy2 import gcd, lcm, mpq
+
+from .._model.exact import Point
+
+Number = Any
+Vector = tuple[Number, ...]
+
+
+def rational(top: Number, bottom: Number = 1) -> Number:
+    return mpq(top) / bottom
+
+
+def to_vector(point: Iterable[Number]) -> Vector:
+    return tuple(mpq(c.numerator, c.denominator) for c in point)
+
+
+def to_fraction(number: Number) -> Fraction:
+    return Fraction(int(number.numerator), int(number.denominator))
+
+
+def to_point(vector: Iterable[Number]) -> Point:
+    return tuple(map(to_fraction, vector))
+
+
+def zero(dimension: int) -> Vector:
+    return (mpq(0),) * dimension
+
+
+def unit(dimension: int, axis: int, length: int = 1) -> Vector:
+    return tuple(mpq(length * (i == axis)) for i in range(dimension))
+
+
+def dot(a: Vector, b: Vector) -> Number:
+    return sum(map(mul, a, b))
+
+
+def add(a: Vector, b: Vector) -> Vector:
+    return tuple([p + q for p, q in zip(a, b, strict=True)])
+
+
+def sub(a: Vector, b: Vector) -> Vector:
+    return tuple([p - q for p, q in zip(a, b, strict=True)])
+
+
+def scale(factor: Number, a: Vector) -> Vector:
+    return tuple([factor * p for p in a])
+
+
+def centroid(vectors: Sequence[Vector]) -> Vector:
+    return tuple(rational(sum(c), len(vectors)) for c in zip(*vectors, strict=True))
+
+
+def integral(a: Vector) -> tuple[list[Number], Number]:
+    """Integers and a common denominator."""
+    bottom = lcm(*[c.denominator for c in a])
+    return [c.numerator * (bottom // c.denominator) for c in a], bottom
+
+
+def primitive(a: Vector) -> Vector:
+    """The shortest integer vector that points the same way."""
+    tops = integral(a)[0]
+    common = gcd(*tops) or 1
+    return tuple(c // common for c in tops)
+
+
+def bits(a: Vector) -> int:
+    """How long the longest numerator or denominator is."""
+    return max(int(max(c.numerator.bit_length(), c.denominator.bit_length())) for c in a)

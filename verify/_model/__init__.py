@@ -1,0 +1,1 @@
+"""Problems, results and exact numbers: plain data, with no solver behind it."""

@@ -1,0 +1,17 @@
+"""The failures that users are told about in words."""
+
+from importlib.util import find_spec
+
+
+class InputError(ValueError):
+    """Bad input or usage. The message names the place and the cause."""
+
+
+class InternalError(RuntimeError):
+    """Something failed that says nothing about the user's problem."""
+
+
+def require_extra(module: str, extra: str, purpose: str) -> None:
+    """Refuse, with the install command, when an optional dependency is absent."""
+    if find_spec(module) is None:
+        raise InputError(f'{purpose} needs {module}; in a clone of driftproof run: pip install ".[{extra}]"')

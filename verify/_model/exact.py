@@ -1,0 +1,69 @@
+"""Exact numbers and points, and how they are written out.
+
+Text goes through `Decimal`, which has no limit on digits, while `str(int)` refuses past 4,300.
+"""
+
+import math
+import sys
+from collections.abc import Iterable
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
+from fractions import Fraction
+
+Point = tuple[Fraction, ...]
+Vertices = tuple[Point, ...]
+
+
+def dot(a: Iterable[Fraction], b: Iterable[Fraction]) -> Fraction:
+    return sum((p * q for p, q in zip(a, b, strict=True)), Fraction(0))
+
+
+def add(a: Point, b: Point) -> Point:
+    return tuple(p + q for p, q in zip(a, b, strict=True))
+
+
+def sub(a: Point, b: Point) -> Point:
+    return tuple(p - q for p, q in zip(a, b, strict=True))
+
+
+def text(number: Fraction | int) -> str:
+    """`-9/2` or `3`: the form that exact numbers take in JSON."""
+    top = str(Decimal(number.numerator))
+    return top if number.denominator == 1 else f"{top}/{Decimal(number.denominator)}"
+
+
+def point_json(point: Point) -> list[str]:
+    return [text(c) for c in point]
+
+
+def points_json(points: Iterable[Point]) -> list[list[str]]:
+    return [point_json(p) for p in points]
+
+
+def point_text(point: Point) -> str:
+    return text(point[0]) if len(point) == 1 else f"({', '.join(point_json(point))})"
+
+
+def root_text(square: Fraction) -> str:
+    """The square root, exactly: `7/2` or `sqrt(85/4)`. `--bound` reads both forms."""
+    root = Fraction(math.isqrt(square.numerator), math.isqrt(square.denominator))
+    return text(root) if root * root == square else f"sqrt({text(square)})"
+
+
+def root_decimal(square: Fraction, *, up: bool, digits: int = 10) -> Decimal:
+    """The square root to `digits` significant digits, rounded in the stated direction."""
+    magnitude = (square.numerator.bit_length() - square.denominator.bit_length()) * 3 // 20
+    places = digits + 5 + max(0, -2 * magnitude)
+    scaled = square * 100**places
+    root = math.isqrt(math.floor(scaled))
+    if up and root * root < scaled:
+        root += 1
+    context = Context(prec=digits, rounding=ROUND_CEILING if up else ROUND_FLOOR)
+    return context.divide(Decimal(root), Decimal(10**places))
+
+
+def root_float(square: Fraction) -> float:
+    """The least float that is not below the square root; infinity past the range of floats."""
+    root = min(float(root_decimal(square, up=False, digits=20)), sys.float_info.max)
+    while math.isfinite(root) and Fraction(root) ** 2 < square:
+        root = math.nextafter(root, math.inf)
+    return root

@@ -1,0 +1,65 @@
+"""A device and what may happen to it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any, Literal
+
+from .exact import Vertices, points_json
+from .sets import FeasibleSet, Points
+
+Name = str | int
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Build one with `verify.load`, which validates it.
+
+    The *state* is the error e under perfect prediction and z = e + x under persistent prediction.
+    A run may begin in any set; under persistent prediction its first request lies in that set's hull.
+    """
+
+    sets: Mapping[Name, FeasibleSet]
+    """By key, or by index from 0 when they came as `point_sets` (then all are `Points`)."""
+    prediction: Literal["perfect", "persistent"] = "perfect"
+    convex: bool | None = None
+    """None when the file does not say: `bound` then takes hulls and `iterate` does not."""
+    initial: tuple[Vertices, ...] | None = None
+    """Convex pieces whose union holds the first error. None means zero."""
+    initial_is_state: bool = False
+    """`initial` holds z instead, as the key `A` does under persistent prediction."""
+    transitions: Mapping[Name, tuple[Name, ...]] | None = None
+    """For every set, those that may follow it. None lets any follow any."""
+    digit_threshold: int = 10
+    rounding_error: Fraction = Fraction(1, 10**8)
+    simulation: Mapping[str, Any] | None = None
+    """The `[simulation]` table as it was read, with non-integers as fractions."""
+
+    @property
+    def dimension(self) -> int:
+        return next(iter(self.sets.values())).dimension
+
+    @property
+    def persistent(self) -> bool:
+        return self.prediction == "persistent"
+
+    def successors(self, name: Name) -> tuple[Name, ...]:
+        return tuple(self.sets) if self.transitions is None else self.transitions[name]
+
+    def to_json(self) -> dict[str, Any]:
+        """The dynamics as a problem object that `verify.load` reads back."""
+        result: dict[str, Any] = {"prediction": self.prediction}
+        if self.convex is not None:
+            result["convex"] = self.convex
+        indexed = [s for name, s in self.sets.items() if isinstance(name, int) and isinstance(s, Points)]
+        if indexed:
+            result["point_sets"] = [points_json(s.points) for s in indexed]
+        else:
+            result["sets"] = {name: s.to_json() for name, s in self.sets.items()}
+        if self.initial is not None:
+            pieces = [points_json(piece) for piece in self.initial]
+            key = "A" if self.initial_is_state else "initial"
+            result[key] = pieces[0] if len(pieces) == 1 else {"pieces": pieces}
+        if self.transitions is not None:
+            result["transitions"] = {str(name): list(row) for name, row in self.transitions.items()}
+        return result

@@ -1,0 +1,133 @@
+"""What `bound`, `certify` and `iterate` return."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Any, Literal
+
+from .exact import Vertices, point_json, points_json, root_float, text
+from .problem import Name, Problem
+from .trajectory import Trajectory
+
+Ranges = tuple[tuple[Fraction, Fraction], ...]
+
+
+@dataclass(frozen=True)
+class Region:
+    """A set of states: the union of convex `pieces`."""
+
+    vertices: Vertices
+    """Of its hull; counter-clockwise in the plane."""
+    pieces: tuple[Vertices, ...]
+    outline: Vertices | None = None
+    """The corners of a planar union in order, when its boundary is one simple polygon."""
+
+    def to_json(self) -> dict[str, Any]:
+        result = {"vertices": points_json(self.vertices), "pieces": [points_json(p) for p in self.pieces]}
+        if self.outline is not None:
+            result["outline"] = points_json(self.outline)
+        return result
+
+
+def _region_json(region: Region | None) -> dict[str, Any]:
+    return region.to_json() if region else {"vertices": None, "pieces": None}
+
+
+def _modes_json(modes: Mapping[Name, Region]) -> dict[str, Any]:
+    return {"modes": {str(name): region.to_json() for name, region in modes.items()}} if modes else {}
+
+
+@dataclass(frozen=True)
+class Bound:
+    """How large the error can get. Whatever is not None has passed the checker."""
+
+    problem: Problem = field(repr=False)
+    status: Literal["exact", "bracketed", "unknown"]
+    lower_bound_squared: Fraction
+    bound_squared: Fraction | None = None
+    ranges: Ranges | None = None
+    region: Region | None = field(default=None, repr=False)
+    """The invariant set; with transitions, the union of those in `modes`."""
+    modes: Mapping[Name, Region] = field(default_factory=dict, repr=False)
+    """With transitions, the states that a step in each set can leave."""
+    certificate: dict[str, Any] | None = field(default=None, repr=False)
+    timed_out: bool = False
+
+    @property
+    def bound(self) -> float:
+        """The bound on ‖e‖, rounded up; infinity when none is known."""
+        return math.inf if self.bound_squared is None else root_float(self.bound_squared)
+
+    @property
+    def vertices(self) -> Vertices:
+        return self.region.vertices if self.region else ()
+
+    @property
+    def pieces(self) -> tuple[Vertices, ...]:
+        return self.region.pieces if self.region else ()
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "status": self.status,
+            "bound": self.bound if math.isfinite(self.bound) else None,
+            "bound_squared": None if self.bound_squared is None else text(self.bound_squared),
+            "lower_bound_squared": text(self.lower_bound_squared),
+            "ranges": self.ranges and points_json(self.ranges),
+            **_region_json(self.region),
+            **_modes_json(self.modes),
+            "timed_out": self.timed_out,
+        }
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """Whether the error keeps to a proposed bound on its norm, to limits per axis, or to both."""
+
+    problem: Problem = field(repr=False)
+    verdict: Literal["proved", "refuted", "unknown"]
+    bound_squared: Fraction | None
+    limits: Ranges | None
+    region: Region | None = field(default=None, repr=False)
+    """If proved, the invariant set that shows it."""
+    trajectory: Trajectory | None = field(default=None, repr=False)
+    certificate: dict[str, Any] | None = field(default=None, repr=False)
+    known: Bound | None = field(default=None, repr=False)
+    """If unknown, the best bracket found."""
+
+    def to_json(self) -> dict[str, Any]:
+        result: dict[str, Any] = {"verdict": self.verdict}
+        if self.bound_squared is not None:
+            result["bound_squared"] = text(self.bound_squared)
+        if self.limits is not None:
+            result["limits"] = points_json(self.limits)
+        if self.region:
+            result |= self.region.to_json()
+        if self.trajectory:
+            result["start"] = point_json(self.trajectory.start)
+            result["trajectory"] = self.trajectory.to_json()
+            result["final_error"] = point_json(self.trajectory.end)
+        if self.known:
+            result["known"] = self.known.to_json()
+        return result
+
+
+@dataclass(frozen=True)
+class Iteration:
+    """The last iterate of the paper's method."""
+
+    operator: str
+    converged: bool
+    iterations: int
+    rounded_at: tuple[int, ...]
+    region: Region = field(repr=False)
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "operator": self.operator,
+            "converged": self.converged,
+            "iterations": self.iterations,
+            "rounded_at": list(self.rounded_at),
+            "minimal": self.converged and not self.rounded_at,
+            **self.region.to_json(),
+        }

@@ -1,0 +1,1 @@
+"""The search for invariant sets. Nothing here is trusted until the checker accepts it."""

@@ -1,0 +1,1 @@
+"""Counterexample search with z3."""

@@ -1,0 +1,1 @@
+"""Closed forms, derived by sympy and proved by z3."""
