@@ -139,11 +139,11 @@ class Polyhedron:
         return Polyhedron(raw)
 
     def shifted(self, offset: Vector) -> "Polyhedron":
+        if any(c.denominator != 1 for c in offset):  # pplpy maps with integer coefficients only
+            return self + Polyhedron.hull([offset])
         raw = self._minimal_copy()
         for axis, c in enumerate(offset):
-            if c:
-                moved = ppl.Linear_Expression({axis: c.denominator}, c.numerator)
-                raw.affine_image(ppl.Variable(axis), moved, c.denominator)
+            raw.affine_image(ppl.Variable(axis), ppl.Variable(axis) + c.numerator)
         return Polyhedron(raw)
 
     def head(self, space: int) -> "Polyhedron":
