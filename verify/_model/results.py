@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any, Literal
 
+from .display import Displayed
 from .exact import Vertices, point_json, points_json, root_float, text
 from .problem import Name, Problem
 from .trajectory import Trajectory
@@ -39,7 +40,7 @@ def _modes_json(modes: Mapping[Name, Region]) -> dict[str, Any]:
 
 
 @dataclass(frozen=True)
-class Bound:
+class Bound(Displayed):
     """How large the error can get. Whatever is not None has passed the checker."""
 
     problem: Problem = field(repr=False)
@@ -81,7 +82,7 @@ class Bound:
 
 
 @dataclass(frozen=True)
-class Verdict:
+class Verdict(Displayed):
     """Whether the error keeps to a proposed bound on its norm, to limits per axis, or to both."""
 
     problem: Problem = field(repr=False)
@@ -113,7 +114,7 @@ class Verdict:
 
 
 @dataclass(frozen=True)
-class Iteration:
+class Iteration(Displayed):
     """The last iterate of the paper's method."""
 
     operator: str
