@@ -1,0 +1,133 @@
+"""The one place where a file's bytes become text, whatever saved them."""
+
+import codecs
+import io
+import os
+import re
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import BinaryIO
+
+from .._model.errors import InputError
+from .limits import LINE, WRITTEN, at_most
+
+FilePath = str | os.PathLike[str]
+
+_BLOCK = 1 << 16
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32-le"),
+    (codecs.BOM_UTF32_BE, "utf-32-be"),
+    (codecs.BOM_UTF16_LE, "utf-16-le"),
+    (codecs.BOM_UTF16_BE, "utf-16-be"),
+)
+_NOT_TEXT = {
+    b"PK\x03\x04": "a workbook or a zip archive; save the sheet as CSV",
+    b"\xd0\xcf\x11\xe0": "a workbook; save the sheet as CSV",
+    b"\x1f\x8b": "compressed; unpack it first",
+    b"\x89PNG": "a picture; export its palette as .gpl",
+    b"\x93NUMPY": "a NumPy array; pass numpy.load(...) to verify.load",
+}
+
+
+def label(path: FilePath) -> str:
+    """What messages call a file."""
+    return "standard input" if path == "-" else os.fspath(path) or "''"
+
+
+def suffix(path: FilePath) -> str:
+    return os.path.splitext(path)[1].lower()
+
+
+@contextmanager
+def _opened(path: FilePath) -> Iterator[BinaryIO]:
+    try:
+        if path == "-":
+            if sys.stdin is None:
+                raise InputError("standard input is closed")
+            yield sys.stdin.buffer
+        elif "\0" in os.fspath(path):
+            raise InputError(f"{path!r} is not a file name")
+        else:
+            with open(path, "rb") as stream:
+                yield stream
+    except OSError as error:
+        raise InputError(f"{label(path)}: cannot read it: {error.strerror or error}") from None
+
+
+def _encoding(head: bytes, name: str) -> str:
+    for mark, encoding in _MARKS:
+        if head.startswith(mark):
+            return encoding
+    for mark, kind in _NOT_TEXT.items():
+        if head.startswith(mark):
+            raise InputError(f"{name}: not a text file: it is {kind}")
+    even, odd = head[:512:2].count(0), head[1:512:2].count(0)
+    if abs(even - odd) > len(head[:512]) / 8:  # UTF-16 without its mark: ASCII has a zero byte
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return "utf-8"
+
+
+def _legacy(match: re.Match[str]) -> str:
+    """Bytes that are not UTF-8, as Windows-1252. Other code pages differ in names, not in digits."""
+    raw = match[0].encode("utf-8", "surrogateescape")
+    return raw.decode("cp1252", "backslashreplace")
+
+
+def _blocks(stream: BinaryIO, name: str, size: int | None) -> Iterator[str]:
+    """Decoded text, with every kind of line end as a line feed."""
+    data = stream.read(_BLOCK)
+    encoding = _encoding(data, name)
+    errors = "surrogateescape" if encoding == "utf-8" else "strict"
+    decoder = io.IncrementalNewlineDecoder(codecs.getincrementaldecoder(encoding)(errors), translate=True)
+    total, line = 0, 1
+    while True:
+        total += len(data)
+        if size is not None:
+            at_most(total, size, "bytes", name)
+        try:
+            text = decoder.decode(data, final=not data)
+        except UnicodeDecodeError as error:
+            line += error.object[: error.start].decode(encoding, "replace").count("\n")
+            raise InputError(f"{name}: line {line}: cut short, or not the {encoding} it starts as") from None
+        if not text.isascii():
+            text = re.sub("[\udc80-\udcff]+", _legacy, text).replace("\ufeff", "")
+        if "\0" in text:
+            line += text.count("\n", 0, text.index("\0"))
+            raise InputError(f"{name}: line {line}: not a text file: it holds a zero byte")
+        line += text.count("\n")
+        yield text
+        if not data:
+            return
+        data = stream.read(_BLOCK)
+
+
+def read_text(path: FilePath, size: int = WRITTEN.size) -> str:
+    """The text of a file of at most `size` bytes, or of standard input for `-`."""
+    with _opened(path) as stream:
+        if path != "-":
+            at_most(os.fstat(stream.fileno()).st_size, size, "bytes", label(path))
+        return "".join(_blocks(stream, label(path), size)).removesuffix("\x1a")  # DOS ends files so
+
+
+def read_lines(path: FilePath) -> Iterator[str]:
+    """The lines of a file of any length, without their ends."""
+    rest, count = "", 0
+    with _opened(path) as stream:
+        for block in _blocks(stream, label(path), None):
+            *lines, rest = (rest + block).split("\n")
+            count += len(lines)
+            at_most(len(rest), LINE, "characters", f"{label(path)}: line {count + 1}")
+            yield from lines
+    yield rest.removesuffix("\x1a")
+
+
+@contextmanager
+def located(path: FilePath) -> Iterator[None]:
+    """Put the file's name before the places that messages give."""
+    try:
+        yield
+    except InputError as error:
+        if str(error).startswith(f"{label(path)}: "):
+            raise
+        raise InputError(f"{label(path)}: {error}") from None

@@ -1,0 +1,108 @@
+"""Reads the entries of `sets`: one function for each kind of feasible set."""
+
+from collections.abc import Callable, Mapping
+from fractions import Fraction
+from typing import Any
+
+from .._model.errors import InputError
+from .._model.exact import Vertices
+from .._model.sets import PV, Family, FeasibleSet, Heaters, Points, Polytope, Union
+from .fields import entries, inside, keyed
+from .limits import POINTS, WRITTEN
+from .numbers import number, numbers, points, same_dimension
+
+
+def distinct(value: Any, place: str, *, digits: int = WRITTEN.digits) -> Vertices:
+    return tuple(dict.fromkeys(points(value, place, digits=digits)))
+
+
+def not_negative(value: Any, place: str) -> Fraction:
+    found = number(value, place)
+    if found < 0:
+        raise InputError(f"{place}: cannot be negative")
+    return found
+
+
+def _union(value: Any, place: str) -> Union:
+    parts: list[Points | Polytope] = []
+    for i, entry in enumerate(entries(value, place, "parts", limit=POINTS)):
+        if not isinstance(entry, Mapping):
+            raise InputError(f"{place}[{i}]: a part is a table with the key 'points' or 'polytope'")
+        kind, content = _kind(entry, f"{place}[{i}]")
+        if kind not in ("points", "polytope"):
+            raise InputError(f"{place}[{i}]: a part of a union is 'points' or 'polytope', not {kind!r}")
+        parts.append((Points if kind == "points" else Polytope)(distinct(content, f"{place}[{i}].{kind}")))
+        same_dimension(parts[-1].dimension, parts[0].dimension, f"{place}[{i}]", "the first part")
+    return Union(tuple(parts))
+
+
+def _heaters(value: Any, place: str) -> Heaters:
+    powers = numbers(value, place, "powers", POINTS)
+    for i, power in enumerate(powers):
+        if power <= 0:
+            raise InputError(f"{place}[{i}]: a heater's power must be positive (its setpoint is minus that)")
+    return Heaters(powers)
+
+
+def _pv(value: Any, place: str) -> PV:
+    given = keyed(value, place, PV_KEYS, required=True)
+    return PV.rated(*(not_negative(given[key], inside(place, key)) for key in PV_KEYS))
+
+
+def _family(value: Any, place: str) -> Family:
+    given = keyed(value, place, FAMILY_KEYS, required=True)
+    normals = points(given["normals"], f"{place}.normals")
+    offsets, slopes, parameter = (
+        numbers(given[k], f"{place}.{k}", "numbers", POINTS) for k in FAMILY_KEYS[1:]
+    )
+    for key, row in (("offsets", offsets), ("slopes", slopes)):
+        if len(row) != len(normals):
+            raise InputError(
+                f"{place}.{key}: expected one for each of {len(normals)} normals, found {len(row)}"
+            )
+    if len(parameter) != 2 or parameter[0] > parameter[1]:
+        raise InputError(f"{place}.parameter: expected [low, high] with low ≤ high")
+    return Family(normals, offsets, slopes, *parameter)
+
+
+PV_KEYS = ("p_max", "tan_phi")
+FAMILY_KEYS = ("normals", "offsets", "slopes", "parameter")
+KINDS: dict[str, Callable[[Any, str], FeasibleSet]] = {
+    "points": lambda value, place: Points(distinct(value, place)),
+    "polytope": lambda value, place: Polytope(distinct(value, place)),
+    "union": _union,
+    "heaters": _heaters,
+    "pv": _pv,
+    "family": _family,
+}
+
+
+def _kind(value: Any, place: str) -> tuple[str, Any]:
+    try:
+        given = keyed(value, place, KINDS)
+    except InputError as error:
+        if any(key in value for key in ("prediction", "convex", "initial", "iteration", "A")):
+            raise InputError(
+                f"{error} (in TOML, the problem's own keys go above the first [table])"
+            ) from None
+        raise
+    if len(given) != 1:
+        found = " and ".join(given) + "; 'union' joins parts" if given else "an empty set"
+        raise InputError(f"{place}: expected exactly one of {', '.join(KINDS)}, found {found}")
+    return given.popitem()
+
+
+def feasible_set(value: Any, place: str) -> FeasibleSet:
+    if not isinstance(value, Mapping):
+        return KINDS["points"](value, place)
+    kind, content = _kind(value, place)
+    return KINDS[kind](content, f"{place}.{kind}")
+
+
+def size(feasible: FeasibleSet) -> int:
+    """What a set counts towards the limit on points."""
+    if isinstance(feasible, Union):
+        return sum(map(size, feasible.parts))
+    if isinstance(feasible, Heaters):
+        return len(feasible.powers)
+    return len(feasible.normals if isinstance(feasible, Family) else feasible.points)

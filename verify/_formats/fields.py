@@ -1,0 +1,118 @@
+"""Takes lists and tables apart, and words what is wrong with them."""
+
+from collections.abc import Collection, Iterable, Mapping, Sized
+from itertools import islice
+from typing import Any
+
+from .._model.errors import InputError
+from .._model.problem import Name
+from .limits import WRITTEN, at_most
+
+
+def shown(value: object) -> str:
+    """A value for a message: short, and without control characters."""
+    if isinstance(value, str):
+        return repr(value[:40] + "…" * (len(value) > 40))
+    if value is None or isinstance(value, bool):
+        return {None: "null", True: "true", False: "false"}[value]
+    if isinstance(value, Mapping):
+        return "a table"
+    if is_list(value):
+        return "a list"
+    return "a number" if hasattr(value, "denominator") else f"a value of type {type(value).__name__}"
+
+
+def inside(place: str, key: object) -> str:
+    """The place of an entry, as in `sets.full.points[2]`."""
+    if isinstance(key, int):
+        return f"{place}[{key}]"
+    plain = isinstance(key, str) and len(key) <= 40 and key.replace("-", "_").isidentifier()
+    return f"{place}{'.' * bool(place)}{key if plain else shown(key)}"
+
+
+def suggestion(word: str, known: Collection[str]) -> str:
+    from difflib import get_close_matches
+
+    spelling = {k.casefold(): k for k in known}
+    if close := get_close_matches(word[:100].casefold(), spelling, 1):
+        return f"did you mean {shown(spelling[close[0]])}?"
+    return f"expected one of {', '.join(map(shown, islice(known, 16)))}{', …' * (len(known) > 16)}"
+
+
+def is_list(value: object) -> bool:
+    if isinstance(value, list | tuple):
+        return True
+    if isinstance(value, str | bytes | bytearray | Mapping) or getattr(value, "ndim", 1) == 0:
+        return False
+    return isinstance(value, Iterable) or hasattr(value, "tolist")
+
+
+def entries(value: Any, place: str, what: str, *, limit: int = WRITTEN.values) -> list[Any]:
+    """The entries of a non-empty list, array, data frame or matrix."""
+    if not isinstance(value, list):
+        if not is_list(value):
+            raise InputError(f"{place}: expected a list of {what}, found {shown(value)}")
+        if hasattr(value, "itertuples"):
+            value = value.itertuples(index=False)
+        elif getattr(value, "is_Matrix", False):
+            value = list(value) if value.cols == 1 else value.tolist()
+        elif getattr(value, "ndim", 0) == 2:
+            value = value.__array__()  # the rows of a numpy.matrix are matrices again
+        if isinstance(value, Sized) and not isinstance(value, range):
+            at_most(len(value), limit, what, place)
+        value = list(islice(value, limit + 1))
+    at_most(len(value), limit, what, place)
+    if not value:
+        raise InputError(f"{place}: the list of {what} is empty")
+    result: list[Any] = value
+    return result
+
+
+def table(value: object, place: str) -> Mapping[Any, Any]:
+    if not isinstance(value, Mapping):
+        raise InputError(f"{place}: expected a table of keys and values, found {shown(value)}")
+    return value
+
+
+def keyed(value: object, place: str, known: Collection[str], *, required: bool = False) -> dict[str, Any]:
+    """A table with `known` keys only, whatever their letter case. A null counts as left out."""
+    spelling = {key.casefold(): key for key in known}
+    where = place or "top level"
+    found: dict[str, Any] = {}
+    for written, entry in table(value, where).items():
+        if not isinstance(written, str):
+            raise InputError(f"{where}: a key must be text, found {shown(written)}")
+        key = spelling.get(written.strip().casefold())
+        if key is None:
+            raise InputError(f"{where}: unknown key {shown(written)}; {suggestion(written, known)}")
+        if key in found:
+            raise InputError(f"{where}: duplicate key {shown(key)}")
+        found[key] = entry
+    found = {key: entry for key, entry in found.items() if entry is not None}
+    if required and (missing := [key for key in known if key not in found]):
+        raise InputError(f"{where}: the key {shown(missing[0])} is missing")
+    return found
+
+
+class SetNames:
+    """Finds the set that a name or an index means. Letter case counts only where it must."""
+
+    def __init__(self, names: Iterable[Name]) -> None:
+        self._exact = {str(name): name for name in names}
+        self._folded: dict[str, Name | None] = {}
+        for written, name in self._exact.items():
+            folded = written.strip().casefold()
+            self._folded[folded] = None if folded in self._folded else name
+
+    def get(self, written: str) -> Name | None:
+        return self._exact.get(written, self._folded.get(written.strip().casefold()))
+
+    def find(self, written: Any, place: str) -> Name:
+        if hasattr(written, "__index__") and not (isinstance(written, bool) or is_list(written)):
+            written = str(written) if abs(written) < 10**18 else written
+        if not isinstance(written, str):
+            raise InputError(f"{place}: expected the name of a set, found {shown(written)}")
+        name = self.get(written)
+        if name is None:
+            raise InputError(f"{place}: there is no set {shown(written)}; {suggestion(written, self._exact)}")
+        return name

@@ -1,0 +1,131 @@
+"""Turns what users write into exact numbers and points.
+
+A float means the shortest decimal that prints as it, so 0.1 is 1/10 in Python as it is in a file.
+"""
+
+import re
+from collections.abc import Set
+from decimal import Decimal
+from fractions import Fraction
+from numbers import Rational, Real
+from typing import Any
+
+from .._model.errors import InputError
+from .._model.exact import Point, Vertices
+from .fields import entries, is_list, shown
+from .limits import COMPUTED, DIMENSION, EXPONENT, POINTS, WRITTEN, at_most
+
+MINUS_SIGNS = str.maketrans(dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\ufe63\uff0d", "-"))
+SAFE_DIGITS = 600
+"""`int` takes this many digits wherever the interpreter's own limit stands."""
+
+_DECIMAL = r"([+-]?)\s*+(?=\.?[0-9])([0-9]*+)(?:\.([0-9]*+))?(?:[eE]([+-]?)([0-9]++))?"
+_NUMBER = re.compile(rf"{_DECIMAL}(?:\s*+[/\u2044]\s*+{_DECIMAL})?")
+
+
+def is_number(written: str) -> bool:
+    """Whether text has the form of a number, be it within the limits or not."""
+    return _NUMBER.fullmatch(written.translate(MINUS_SIGNS)) is not None
+
+
+def _integer(digits: str) -> int:
+    if len(digits) <= SAFE_DIGITS:
+        return int(digits)
+    half = len(digits) // 2
+    high: int = _integer(digits[:-half]) * 10**half
+    return high + _integer(digits[-half:])
+
+
+def _decimal(parts: tuple[str, ...], place: str, digits: int) -> tuple[int, int]:
+    sign, whole, fraction, exponent_sign, exponent = parts
+    at_most(len(whole) + len(fraction), digits, "digits", place)
+    exponent = exponent.lstrip("0") or "0"
+    if len(exponent) > 9 or int(exponent) > EXPONENT:
+        raise InputError(f"{place}: the exponent is beyond ±{EXPONENT:,}, which is the limit")
+    power = int(exponent_sign + exponent) - len(fraction)
+    top = _integer(whole + fraction) * (-1 if sign == "-" else 1)
+    return (top * 10**power, 1) if power >= 0 else (top, 10**-power)
+
+
+def _parse(written: str, place: str, digits: int) -> Fraction:
+    at_most(len(written), 2 * digits + 100, "characters in a number: it has too many digits", place)
+    plain = written.strip().translate(MINUS_SIGNS)
+    match = _NUMBER.fullmatch(plain)
+    if not match:
+        if plain.lstrip("+-").casefold() in ("nan", "snan", "inf", "infinity", "∞"):
+            raise InputError(f"{place}: {shown(plain)} is not a finite number")
+        hint = (
+            "use a decimal point" if is_number(plain.replace(",", ".")) else "write it like 3, -0.25 or 4/5"
+        )
+        raise InputError(f"{place}: {shown(written)} is not a number; {hint}")
+    parts = match.groups("")
+    top, bottom = _decimal(parts[:5], place, digits)
+    if match[7] is not None:
+        below, above = _decimal(parts[5:], place, digits)
+        if below == 0:
+            raise InputError(f"{place}: {shown(written)} has a zero denominator")
+        top, bottom = top * above, bottom * below
+    return Fraction(top, bottom)
+
+
+def number(value: Any, place: str, *, digits: int = WRITTEN.digits) -> Fraction:
+    """An int, Fraction, Decimal, float or string, or their like from NumPy, sympy or gmpy2."""
+    if isinstance(value, bool):
+        raise InputError(f"{place}: expected a number, found {shown(value)}")
+    if isinstance(value, int | Fraction | Rational):
+        top, bottom = int(value.numerator), int(value.denominator)
+    elif isinstance(value, str | Decimal | Real) or getattr(value, "is_Float", False):
+        top, bottom = _parse(str(value), place, digits).as_integer_ratio()
+    elif getattr(value, "ndim", None) == 0 and hasattr(value, "flat") and value.dtype.kind in "iuf":
+        return number(value.flat[0], place, digits=digits)
+    else:
+        raise InputError(f"{place}: expected a rational number, found {shown(value)}")
+    longest = max(abs(top), bottom)
+    if longest.bit_length() > 3 * digits and longest >= 10**digits:
+        at_most(digits + 1, digits, "digits", place)
+    return Fraction(top) if bottom == 1 else Fraction(top, bottom)
+
+
+def numbers(value: Any, place: str, what: str, limit: int, *, digits: int = WRITTEN.digits) -> Point:
+    """A list of numbers, in which order and repeats matter."""
+    if isinstance(value, Set):
+        raise InputError(f"{place}: a Python set has no order; give the {what} as a list")
+    found = entries(value, place, what, limit=limit)
+    return tuple([number(entry, f"{place}[{i}]", digits=digits) for i, entry in enumerate(found)])
+
+
+def point(value: Any, place: str, *, digits: int = WRITTEN.digits) -> Point:
+    """A list of coordinates, or a bare number in one dimension."""
+    if is_list(value):
+        return numbers(value, place, "coordinates", DIMENSION, digits=digits)
+    return (number(value, place, digits=digits),)
+
+
+def same_dimension(found: int, expected: int, place: str, other: str) -> None:
+    if found != expected:
+        raise InputError(f"{place}: mixed dimensions: this has dimension {found}, but {other} has {expected}")
+
+
+def points(value: Any, place: str, *, digits: int = WRITTEN.digits) -> Vertices:
+    """Points of one dimension, in order and with repeats."""
+    found: list[Point] = []
+    for i, entry in enumerate(entries(value, place, "points", limit=POINTS)):
+        found.append(point(entry, f"{place}[{i}]", digits=digits))
+        same_dimension(len(found[-1]), len(found[0]), f"{place}[{i}]", "the first point")
+    return tuple(found)
+
+
+def squared_bound(value: Any, place: str) -> Fraction:
+    """B², from a number B or from `sqrt(q)`."""
+    root = None
+    if isinstance(value, str):
+        root = re.fullmatch(r"(?:sqrt|√)\s*+\((.*)\)", value.strip(), re.IGNORECASE | re.DOTALL)
+    elif getattr(value, "is_positive", False) and not value.is_Number and (value**2).is_Rational:
+        return number(value**2, place, digits=COMPUTED.digits)  # a square root from sympy
+    try:
+        found = number(root[1] if root else value, place, digits=COMPUTED.digits)
+    except InputError as error:
+        raise InputError(f"{error} (a bound may also be written like sqrt(85/4))") from None
+    if found < 0:
+        raise InputError(f"{place}: a bound cannot be negative")
+    return found if root else found * found

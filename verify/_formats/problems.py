@@ -1,0 +1,183 @@
+"""Validates a problem object, with our keys or those of the authors' program."""
+
+from collections.abc import Mapping
+from fractions import Fraction
+from numbers import Integral
+from typing import Any, Literal
+
+from .._model.errors import InputError
+from .._model.exact import Vertices
+from .._model.problem import Name, Problem
+from .._model.sets import FeasibleSet, Points
+from .feasible import distinct, feasible_set, not_negative, size
+from .fields import SetNames, entries, inside, is_list, keyed, shown, suggestion, table
+from .limits import NESTING, POINTS, at_most
+from .numbers import number, same_dimension
+
+KEYS = (
+    "sets",
+    "point_sets",
+    "prediction",
+    "convex",
+    "iteration",
+    "initial",
+    "A",
+    "transitions",
+    "digit_threshold",
+    "rounding_error",
+    "simulation",
+    "name",
+    "description",
+    "$schema",
+)
+Prediction = Literal["perfect", "persistent"]
+PREDICTIONS: dict[str, Prediction] = {"perfect": "perfect", "persistent": "persistent"}
+OPERATORS: dict[str, tuple[Prediction, bool]] = {
+    "g": ("perfect", False),
+    "G": ("perfect", True),
+    "f": ("persistent", False),
+    "F": ("persistent", True),
+}
+
+
+def _sets(given: Mapping[str, Any]) -> dict[Name, FeasibleSet]:
+    if ("sets" in given) == ("point_sets" in given):
+        found = "both" if "sets" in given else "neither"
+        raise InputError(f"top level: a problem has either 'sets' or 'point_sets'; this has {found}")
+    indexed = "point_sets" in given
+    key = "point_sets" if indexed else "sets"
+    if not indexed and is_list(given[key]):
+        raise InputError("sets: expected a table of named sets; a list of sets goes under 'point_sets'")
+    written = dict(enumerate(entries(given[key], key, "sets"))) if indexed else table(given[key], key)
+    if not written:
+        raise InputError("sets: the table of sets is empty")
+    at_most(len(written), POINTS, "sets", key)
+    listed = sum(len(entry) for entry in written.values() if isinstance(entry, list))
+    at_most(listed, POINTS, "points", key)
+    sets: dict[Name, FeasibleSet] = {}
+    total = 0
+    for name, entry in written.items():
+        if not indexed and not (isinstance(name, str) and name.strip()):
+            raise InputError(f"sets: a set's name must be text that is not blank, found {shown(name)}")
+        if not indexed and any("\ud800" <= c <= "\udfff" for c in name):
+            raise InputError(f"sets: the name {shown(name)} holds half of a Unicode character")
+        place = inside(key, name)
+        sets[name] = Points(distinct(entry, place)) if indexed else feasible_set(entry, place)
+        first = next(iter(sets))
+        same_dimension(sets[name].dimension, sets[first].dimension, place, inside(key, first))
+        total += size(sets[name])
+        at_most(total, POINTS, "points", key)
+    return sets
+
+
+def _operator(given: Mapping[str, Any]) -> tuple[Prediction, bool | None]:
+    written, convex = given.get("prediction", "perfect"), given.get("convex")
+    prediction = PREDICTIONS.get(written.strip().casefold()) if isinstance(written, str) else None
+    if prediction is None:
+        hint = suggestion(written if isinstance(written, str) else "", PREDICTIONS)
+        raise InputError(f"prediction: found {shown(written)}; {hint}")
+    if convex is not None and not isinstance(convex, bool):
+        raise InputError(f"convex: expected true or false, without quotes, found {shown(convex)}")
+    if "iteration" not in given:
+        return prediction, True if convex is None and "sets" in given else convex
+    letter = given["iteration"]
+    if not isinstance(letter, str) or letter.strip() not in OPERATORS:
+        raise InputError(f"iteration: expected 'g', 'G', 'f' or 'F', found {shown(letter)}")
+    implied = OPERATORS[letter.strip()]
+    for key, stated, meant in zip(("prediction", "convex"), (prediction, convex), implied, strict=True):
+        if key in given and stated != meant:
+            raise InputError(f"{key}: contradicts iteration {shown(letter)}, which means {shown(meant)}")
+    return implied
+
+
+def _start(given: Mapping[str, Any], dimension: int) -> tuple[Vertices, ...] | None:
+    if "A" in given and "initial" in given:
+        raise InputError("top level: 'A' and 'initial' both give the start; keep one")
+    key = "A" if "A" in given else "initial"
+    if key not in given:
+        return None
+    written = {key: given[key]}
+    if isinstance(given[key], Mapping):
+        listed = keyed(given[key], key, ("pieces",), required=True)["pieces"]
+        written = {f"{key}.pieces[{i}]": p for i, p in enumerate(entries(listed, f"{key}.pieces", "pieces"))}
+    pieces, total = [], 0
+    for place, entry in written.items():
+        pieces.append(distinct(entry, place))
+        same_dimension(len(pieces[-1][0]), dimension, place, "each set")
+        total += len(pieces[-1])
+        at_most(total, POINTS, "points", key)
+    if key == "A" and dimension == 2 and not isinstance(given[key], Mapping):
+        from .polygons import convex_pieces
+
+        return convex_pieces(pieces[0], key)
+    return tuple(pieces)
+
+
+def _transitions(value: Any, sets: Mapping[Name, FeasibleSet]) -> dict[Name, tuple[Name, ...]]:
+    names = SetNames(sets)
+    rows: dict[Name, tuple[Name, ...]] = {}
+    if hasattr(value, "adjacency"):  # a networkx graph
+        value = {name: list(row) for name, row in value.adjacency()}
+    for written, row in table(value, "transitions").items():
+        name = names.find(written, "transitions")
+        place = inside("transitions", str(name))
+        if name in rows:
+            raise InputError(f"{place}: duplicate key")
+        empty = isinstance(row, list | tuple | set) and not row
+        following = [] if empty else entries(row, place, "sets that may follow")
+        rows[name] = tuple(dict.fromkeys(names.find(n, f"{place}[{i}]") for i, n in enumerate(following)))
+    for name in sets:
+        if name not in rows:
+            raise InputError(f"transitions: the set {shown(str(name))} has no row; [] lets nothing follow it")
+    return {name: rows[name] for name in sets}
+
+
+def _passed_on(value: Any, place: str, depth: int) -> Any:
+    """A free-form value with its numbers made exact."""
+    at_most(depth, NESTING, "levels of nesting", place[:60])
+    if isinstance(value, Mapping):
+        return {key: _passed_on(entry, inside(place, key), depth + 1) for key, entry in value.items()}
+    if is_list(value):
+        return [_passed_on(entry, inside(place, i), depth + 1) for i, entry in enumerate(value)]
+    if value is None or isinstance(value, str | bool):
+        return value
+    return int(value) if isinstance(value, Integral) else number(value, place)
+
+
+def _rounding(given: Mapping[str, Any]) -> tuple[int, Fraction]:
+    threshold = not_negative(given.get("digit_threshold", Problem.digit_threshold), "digit_threshold")
+    if threshold.denominator != 1:
+        raise InputError("digit_threshold: expected a whole number")
+    at_most(int(threshold), 2**32 - 1, "digits", "digit_threshold")
+    return int(threshold), not_negative(given.get("rounding_error", Problem.rounding_error), "rounding_error")
+
+
+def problem_from(value: Any) -> Problem:
+    """A problem object; or a list of points, or of lists of points."""
+    if is_list(value):
+        rows = entries(value, "top level", "points", limit=POINTS)
+        rows = [entries(row, f"[{i}]", "coordinates") if is_list(row) else row for i, row in enumerate(rows)]
+        if not (isinstance(rows[0], list) and is_list(rows[0][0])):
+            return Problem({0: Points(distinct(rows, "points"))})
+        value = {"point_sets": rows}
+    given = keyed(value, "", KEYS)
+    for key in ("name", "description", "$schema"):
+        if not isinstance(given.get(key, ""), str):
+            raise InputError(f"{key}: expected text, found {shown(given[key])}")
+    sets = _sets(given)
+    prediction, convex = _operator(given)
+    digit_threshold, rounding_error = _rounding(given)
+    simulation = given.get("simulation")
+    return Problem(
+        sets,
+        prediction,
+        convex,
+        initial=_start(given, next(iter(sets.values())).dimension),
+        initial_is_state="A" in given and prediction == "persistent",
+        transitions=_transitions(given["transitions"], sets) if "transitions" in given else None,
+        digit_threshold=digit_threshold,
+        rounding_error=rounding_error,
+        simulation=None
+        if simulation is None
+        else _passed_on(table(simulation, "simulation"), "simulation", 2),
+    )
