@@ -30,12 +30,17 @@ def inside(place: str, key: object) -> str:
     return f"{place}{'.' * bool(place)}{key if plain else shown(key)}"
 
 
-def suggestion(word: str, known: Collection[str]) -> str:
+def closest(word: str, known: Collection[str], likeness: float = 0.6) -> str | None:
     from difflib import get_close_matches
 
-    spelling = {k.casefold(): k for k in known}
-    if close := get_close_matches(word[:100].casefold(), spelling, 1):
-        return f"did you mean {shown(spelling[close[0]])}?"
+    spelling = {k[:100].casefold(): k for k in islice(known, 1000)}
+    close = get_close_matches(word[:100].casefold(), spelling, 1, likeness)
+    return spelling[close[0]] if close else None
+
+
+def suggestion(word: str, known: Collection[str]) -> str:
+    if close := closest(word, known):
+        return f"did you mean {shown(close)}?"
     return f"expected one of {', '.join(map(shown, islice(known, 16)))}{', …' * (len(known) > 16)}"
 
 
