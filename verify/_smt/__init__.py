@@ -1,1 +1,1 @@
-"""Counterexample search with z3."""
+"""Questions for z3, written as plain data. Only this package imports z3."""

@@ -1,0 +1,88 @@
+"""A second opinion, from z3, on whether a set is invariant."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+from .._formats.candidates import Candidate, read_candidate
+from .._formats.fields import SetNames, inside, shown
+from .._formats.load import load
+from .._geometry.polyhedron import Polyhedron
+from .._geometry.vectors import to_point
+from .._model.errors import InputError
+from .._model.problem import Name, Problem
+from .._model.results import Bound, Iteration, Region, Verdict
+from .._runtime.worker import supervise
+from .._smt.hulls import Hull
+from .._smt.invariance import Search, Undecided, holds_start
+from .._smt.verdicts import Counterexample as Counterexample
+from .._smt.verdicts import SetVerdict as SetVerdict
+
+
+def _read(source: Any, dimension: int) -> Candidate:
+    if isinstance(source, Bound | Verdict) and source.region is None:
+        raise InputError("candidate: this result holds no invariant set")
+    if isinstance(source, Verdict) and source.problem.transitions is not None:
+        raise InputError(
+            "candidate: with transitions, give the result of bound, which has a set for each mode"
+        )
+    if isinstance(source, Bound | Verdict | Iteration | Region):
+        source = source.to_json()
+        source = {key: source[key] for key in ("pieces", "modes") if key in source}
+    return read_candidate(source, dimension)
+
+
+def _pieces(candidate: Candidate, dimension: int, place: str) -> list[Hull]:
+    if candidate.inequalities is None:
+        return [Hull(piece) for piece in candidate.pieces]
+    solutions = Polyhedron.where(dimension, candidate.inequalities)
+    if not solutions:
+        raise InputError(f"{place}: the set is empty: no point satisfies all the inequalities")
+    if solutions.rays:
+        raise InputError(f"{place}: the set is unbounded: the inequalities must enclose it on every side")
+    return [Hull(map(to_point, solutions.vertices))]
+
+
+def _modes(problem: Problem, candidate: Candidate) -> dict[Name, list[Hull]]:
+    if not candidate.modes:
+        return dict.fromkeys(problem.sets, _pieces(candidate, problem.dimension, "candidate"))
+    names, modes = SetNames(problem.sets), {}
+    for written, entry in candidate.modes.items():
+        place = inside("candidate: modes", written)
+        if (name := names.find(written, place)) in modes:
+            raise InputError(f"{place}: the set {shown(str(name))} is given twice")
+        modes[name] = _pieces(entry, problem.dimension, place)
+    if missing := [name for name in problem.sets if name not in modes]:
+        raise InputError(f"candidate: modes: there is no entry for the set {shown(str(missing[0]))}")
+    return modes
+
+
+def certify_set(problem: Any, candidate: Any, *, time_limit: float | None = None) -> SetVerdict:
+    """Prove that no step leaves `candidate`, or find one that does.
+
+    `candidate` is a file's path, a mapping with `vertices`, `pieces`, `inequalities` or `modes`, a list
+    of vertices, or a result of `bound` or `iterate`. It holds errors, or z under persistent prediction.
+    """
+    loaded = load(problem)
+    given = _read(candidate, loaded.dimension)
+    results = [SetVerdict(loaded, "unknown", {}, None, reason="the time limit was reached")]
+
+    def work() -> Iterator[SetVerdict]:
+        modes = _modes(loaded, given)
+        known = replace(results[0], modes={m: tuple(p.corners for p in modes[m]) for m in loaded.sets})
+        yield known
+        yield (known := replace(known, contains_initial=holds_start(loaded, modes)))
+        try:
+            step = Search(loaded, modes).counterexample()
+            yield replace(known, verdict="refuted" if step else "proved", counterexample=step, reason=None)
+        except Undecided:
+            yield replace(known, reason="z3 found neither a proof nor a counterexample in rational numbers")
+
+    supervise(work, results.append, time_limit)
+    return results[-1]
+
+
+def smtlib(problem: Any, candidate: Any) -> str:
+    """The question of `certify_set` as one SMT-LIB script, unsat just when the set is invariant."""
+    loaded = load(problem)
+    return Search(loaded, _modes(loaded, _read(candidate, loaded.dimension))).smtlib()
