@@ -10,7 +10,7 @@ from fractions import Fraction
 from .._model.errors import InputError
 from .._model.exact import Point, Vertices, point_json
 from .fields import shown
-from .limits import COMPUTED, POINTS, at_most
+from .limits import CELLS, COMPUTED, LINES, POINTS, at_most
 from .numbers import number, same_dimension
 
 Inequalities = tuple[tuple[Point, Fraction], ...]
@@ -25,10 +25,10 @@ def is_cdd(text: str, extension: str) -> bool:
 
 
 def _lines(text: str) -> Iterator[tuple[list[str], str]]:
-    at_most(text.count("\n"), 20 * POINTS, "lines", "the file")
+    at_most(text.count("\n"), LINES, "lines", "the file")
     for count, line in enumerate(text.split("\n"), 1):
         if not re.match(r"\s*+(?!\*++ +[0-9]+ +(?:integer|rational|real))[*#%]", line):
-            words = line.partition("#")[0].split(maxsplit=COMPUTED.values // 20)
+            words = line.partition("#")[0].split(maxsplit=CELLS)
             if words:
                 yield words, f"line {count}"
 
@@ -50,7 +50,7 @@ def _sections(text: str, dimension: int) -> tuple[dict[str, tuple[list[str], str
             raise InputError(f"{place}: a second {key!r}; a file holds one polytope")
         if "begin" in options and "end" not in options and key != "end":
             body += [(word, place) for word in words]
-            at_most(len(body) - 3, POINTS * (dimension + 1), "numbers", place)
+            at_most(len(body) - 3, min(CELLS, POINTS * (dimension + 1)), "numbers", place)
         elif key == "end" and "begin" not in options:
             raise InputError(f"{place}: 'end' comes before 'begin'")
         else:

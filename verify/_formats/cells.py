@@ -11,7 +11,7 @@ _GROUPED = re.compile(
     r"[+-]?[1-9][0-9]{0,2}([.,'’ \xa0\u2009\u202f])[0-9]{3}(?:\1[0-9]{3})*+((?!\1)[.,][0-9]++)?"
 )
 _MISSING = re.compile(
-    r"[+-]?(?:nan|inf|infinity|∞)|n/?a|null|#(?:n/a|nv|[\w/]+[!?])|#{3,}|[-?]", re.IGNORECASE
+    r"[+-]?(?:nan|inf|infinity|∞)|n/?a|null|#(?:n/a|nv|[\w/]+[!?])|#{4,9}|[-?]", re.IGNORECASE
 )
 
 
@@ -29,16 +29,17 @@ def _reading(cell: str) -> tuple[str, str, bool] | None:
 
 
 def is_numeric(cell: str) -> bool:
-    return (
-        cell.isdigit()
-        if cell.isalnum() and cell.isascii() and not {"e", "E"} & {*cell}
-        else bool(_reading(cell))
-    )
+    return (cell.isascii() and cell.isdigit()) or _reading(cell) is not None
+
+
+def is_missing(cell: str) -> bool:
+    """What programs write where they have no number."""
+    return _MISSING.fullmatch(cell) is not None
 
 
 def is_spoilt(cell: str) -> bool:
     """Whether text stands where a number was meant: `5 kW`, `1O`, `NaN`, `#DIV/0!`."""
-    return bool(re.match(r"[^\w]*+\d", cell) or _MISSING.fullmatch(cell))
+    return bool(re.match(r"[^\w]*+\d", cell) or is_missing(cell))
 
 
 class CellReader:

@@ -10,7 +10,7 @@ from .cells import is_numeric, is_spoilt
 Role = Literal["axis", "set", "index", "counter", "remark", "unknown"]
 
 _AXES = (("x", "y", "z", "w"), ("p", "q"), ("r", "g", "b"), ("red", "green", "blue"), ("c", "m", "y", "k"))
-_SET = {"set", "sets", "mode", "group", "scenario", "state", "palette"}
+_SET = {"set", "sets", "mode", "group", "scenario", "palette"}
 _INDEX = {"index", "idx", "id", "no", "nr", "num", "number", "row", "line", "unnamed", "seq", "rownames"}
 _TIME = {"time", "timestamp", "date", "datetime", "seconds", "sec", "ms", "epoch", "hour", "minute", "zeit"}
 _STEPS = {"step", "timestep", "tick", "sample", "iteration", "elapsed", "ts"}
@@ -18,6 +18,7 @@ _COUNTER = {"i", "j", "k", "n", "t", "point"}
 """Names that indices and quantities share."""
 _REMARK = {"comment", "comments", "note", "notes", "remark", "remarks", "description", "unit", "units", "hex"}
 _QUANTITY = {"power", "value", "setpoint", "setpoints", "level", "request", "requests", "requested", "req"}
+_PHASES = {"active", "reactive", "real", "imag"}
 _DATE = re.compile(r"\d{1,4}([-/.])\w{1,3}\1\d{1,4}(?!\d)|\d{1,2}:\d\d")
 
 
@@ -37,6 +38,8 @@ def role(name: str) -> Role:
     ends = {*found[:1], *found[-1:]}
     if ends & _SET and not {"point", "points", "of"} & {*found} and not ends & (_QUANTITY | {"p", "q"}):
         return "set"
+    if {*found[-1:]} & (_QUANTITY | {"p", "q"}):
+        return "axis"
     if not found or ends & (_INDEX | _TIME | _STEPS):
         return "index"
     if ends & _REMARK:
@@ -44,7 +47,7 @@ def role(name: str) -> Role:
     if found[0] in _COUNTER:
         return "counter"
     numbered = re.fullmatch(r"[a-z] ?\d+", " ".join(found))
-    named = ends & _QUANTITY or any(_axis(name, group) is not None for group in _AXES)
+    named = ends & (_QUANTITY | _PHASES) or any(_axis(name, group) is not None for group in _AXES)
     return "axis" if numbered or named else "unknown"
 
 

@@ -3,12 +3,12 @@
 import csv
 import re
 from collections.abc import Iterable, Iterator
-from itertools import chain, islice
+from itertools import chain, islice, pairwise
 from typing import NamedTuple
 
 from .._model.errors import InputError
-from .cells import is_numeric, is_spoilt
-from .columns import is_known
+from .cells import is_missing, is_numeric, is_spoilt
+from .columns import is_known, role
 from .fields import shown
 from .limits import COLUMNS, LINE, at_most
 
@@ -16,6 +16,9 @@ _SAMPLE = 200
 _DELIMITERS = "\t;|, "
 _NONE = "\0"
 """The delimiter of a single column: no text holds it."""
+_UNIT = re.compile(
+    r"[-=_%]*|\[.*]|\(.*\)|[kmgµ]?(?:wh?|var?|v|a|s|hz|n|nm|m)|p\.?u\.?|h|min|°[cf]", re.IGNORECASE
+)
 
 _Line = tuple[int, str]
 
@@ -38,11 +41,7 @@ class Table(NamedTuple):
 def _is_comment(line: str) -> bool:
     """`#` then a space or words. `#,x,y` is a header and `#N/A` a spoilt number."""
     line = line.strip(" ")
-    return (
-        line.startswith("#")
-        and bool(re.match(r"#+ |#$|#[^\t;|,]*$", line))
-        and not is_spoilt(line.replace(" ", "_"))
-    )
+    return re.match(r"#+ |#$|#[^\t;|,]*$", line) is not None and not is_missing(line)
 
 
 def _rows(lines: Iterable[_Line], delimiter: str, *, strict: bool = True) -> Iterator[Row]:
@@ -79,13 +78,23 @@ def _has_number(row: Row) -> bool:
 def _delimiter(sample: list[_Line]) -> str:
     """The one that leaves the most rows with numbers in them, and then the fewest other cells."""
 
-    def merit(delimiter: str) -> tuple[int, int]:
-        rows = chain.from_iterable(_rows([(n, line[:2000])], delimiter, strict=False) for n, line in sample)
-        kinds = [list(map(is_numeric, row.cells)) for row in rows if delimiter == _NONE or len(row.cells) > 1]
-        return sum(map(any, kinds)), -sum(row.count(False) for row in kinds if any(row))
+    def split(delimiter: str) -> Iterator[list[str]]:
+        for count, line in sample:
+            if delimiter == _NONE or delimiter in line.strip(" "):
+                yield from (row.cells for row in _rows([(count, line[:500])], delimiter, strict=False))
 
-    present = [d for d in _DELIMITERS if any(d in line for _, line in sample)]
-    return max([*present, _NONE], key=merit)
+    def merit(delimiter: str) -> tuple[int, int, int]:
+        kinds = [kind for cells in split(delimiter) if any(kind := list(map(is_numeric, cells)))]
+        return len(kinds), -sum(kind.count(False) for kind in kinds), sum(len(kind) > 1 for kind in kinds)
+
+    best = max([*(d for d in _DELIMITERS if any(split(d))), _NONE], key=merit)
+    if best == _NONE:  # unless a line has several numbers or axes: then the others may lack a cell
+        for delimiter in _DELIMITERS:
+            for cells in split(delimiter):
+                axes = delimiter != " " and all(role(cell) == "axis" for cell in cells)
+                if len(cells) > 1 and (axes or all(map(is_numeric, cells))):
+                    return delimiter
+    return best
 
 
 def _start(rows: list[Row]) -> int:
@@ -106,19 +115,24 @@ def _start(rows: list[Row]) -> int:
 
 
 def _header(above: list[Row], data: list[Row]) -> Row | None:
-    """The row of column names among titles and units. A spoilt first row is not taken for either."""
+    """The row of column names, below titles and above units. A spoilt first row passes for none of them."""
+    while len(above) > 1 and all(_UNIT.fullmatch(cell) for cell in above[-1].cells):
+        above = above[:-1]
     width = len(data[0].cells)
-    widest = max(len(row.cells) for row in data)
-    for row in above:
-        wordy = any(re.search(r"[^\W\d]{3}", cell) and not is_spoilt(cell) for cell in row.cells)
-        titled = row is not above[-1] or len(row.cells) != width
-        wordy = wordy or (titled and any(re.search(r"[^\W\d]{4}", cell) for cell in row.cells))
-        if not wordy and all(map(is_spoilt, row.cells)):
+    for before, row in pairwise([None, *above]):
+        placed = row is above[-1] and len(row.cells) == width
+        spoilt = all(is_spoilt(c) and (placed or not re.search(r"[^\W\d]{4}", c)) for c in row.cells)
+        ruled = not row.cells[0].strip("-=_*") and len(row.cells[0]) > 2
+        if placed and before and len(before.cells) == width and not any(map(is_known, row.cells)):
+            spoilt = spoilt or all(map(is_known, before.cells)) or bool(re.search(r"\b\d", row.cells[0]))
+        if spoilt and not ruled:
             raise InputError(f"line {row.line}: {shown(row.cells[0])} is neither a number nor a column name")
+    widest = max(len(row.cells) for row in data)
     fitting = [row for row in above if len(row.cells) >= min(2, widest) and not _has_number(row)]
-    if not fitting:
-        return None
-    return max(reversed(fitting), key=lambda r: (len(r.cells) >= width, sum(map(is_known, r.cells))))
+    if fitting and fitting[-1] is not above[-1] and all(map(is_known, fitting[-1].cells)):
+        line, cells = above[above.index(fitting[-1]) + 1]
+        raise InputError(f"line {line}: expected numbers below the header, found {shown(cells[0])}")
+    return fitting[-1] if fitting else None
 
 
 def _commented_header(sample: list[_Line], first: Row, delimiter: str) -> Row | None:
@@ -130,6 +144,12 @@ def _commented_header(sample: list[_Line], first: Row, delimiter: str) -> Row | 
                 if fits and any(map(is_known, row.cells)):
                     return row
     return None
+
+
+def _is_numbered_header(rows: list[Row]) -> bool:
+    """`,0,1`, as pandas writes it above an index and unnamed columns."""
+    numbered = ["", *map(str, range(len(rows[0].cells) - 1))]
+    return rows[0].cells == numbered and len(rows) > 1 and rows[1].cells[0] == "0"
 
 
 def _one_column(above: list[Row], data: list[Row], delimiter: str, header: Row | None) -> bool:
@@ -162,15 +182,12 @@ def read_table(text: Iterable[str]) -> Table:
     if not rows:
         raise InputError("there are no rows")
     start = _start(rows)
-    if not rows[start].cells[0] and rows[start].cells[1:] == [
-        str(i) for i in range(len(rows[start].cells) - 1)
-    ]:
-        # pandas writes ",0,1" above an index and unnamed columns
-        if rows[start + 1 :] and all(row.cells[0] for row in rows[start + 1 :]):
-            header = Row(rows[start].line, ["", *(f"x{cell}" for cell in rows[start].cells[1:])])
-            return Table(delimiter, header, _from(rows[start + 1].line, chain(sample, lines), delimiter))
     above, data = rows[:start], rows[start:]
-    found = _header(above, data) or _commented_header(sample, data[0], delimiter)
+    if _is_numbered_header(data):
+        found: Row | None = Row(data[0].line, ["", *(f"x{cell}" for cell in data[0].cells[1:])])
+        del data[0]
+    else:
+        found = _header(above, data) or _commented_header(sample, data[0], delimiter)
     if not stated and _one_column(above, data, delimiter, found):
         delimiter, found = _NONE, above[-1]
     return Table(delimiter, found, _from(data[0].line, chain(sample, lines), delimiter))

@@ -56,9 +56,11 @@ def _prepared(text: str, syntax: Syntax, limits: Limits) -> str:
     def long_number(match: re.Match[str]) -> str:
         if match[1]:
             return match[1]
-        line = text.count("\n", 0, match.start()) + 1
-        at_most(len(match[0].replace("_", "")), limits.digits + 10, "digits", f"line {line}")
-        return match[0] + "e0" * match[0].replace("_", "").isdigit()  # tomllib has no hook for integers
+        written = match[0].replace("_", "")
+        if len(written) > limits.digits + 20:
+            line = text.count("\n", 0, match.start()) + 1
+            at_most(len(written), limits.digits, "digits", f"line {line}")
+        return match[0] + "e0" * written.isdigit()  # tomllib has no hook for integers
 
     if re.search(rf"(?<![\w.])[\w.]{{{SAFE_DIGITS}}}", text):
         text = re.sub(rf"({own})|(?<![\w.])[0-9][\w.]{{{SAFE_DIGITS},}}+", long_number, text)

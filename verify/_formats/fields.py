@@ -99,6 +99,15 @@ def keyed(value: object, place: str, known: Collection[str], *, required: bool =
     return found
 
 
+def folded(name: str) -> str:
+    """A name without what the eye passes over: letter case, outer spaces and how accents are encoded."""
+    if not name.isascii():
+        from unicodedata import normalize
+
+        name = normalize("NFKC", name)
+    return name.strip().casefold()
+
+
 class SetNames:
     """Finds the set that a name or an index means. Letter case counts only where it must."""
 
@@ -106,11 +115,11 @@ class SetNames:
         self._exact = {str(name): name for name in names}
         self._folded: dict[str, Name | None] = {}
         for written, name in self._exact.items():
-            folded = written.strip().casefold()
-            self._folded[folded] = None if folded in self._folded else name
+            key = folded(written)
+            self._folded[key] = None if key in self._folded else name
 
     def get(self, written: str) -> Name | None:
-        return self._exact.get(written, self._folded.get(written.strip().casefold()))
+        return self._exact.get(written, self._folded.get(folded(written)))
 
     def find(self, written: Any, place: str) -> Name:
         if hasattr(written, "__index__") and not (isinstance(written, bool) or is_list(written)):

@@ -11,6 +11,8 @@ POINTS = 50_000
 CORNERS = 1_000
 COLUMNS = 4_096
 LINE = 1 << 20
+LINES = 250_000
+CELLS = 250_000
 
 
 class Limits(NamedTuple):

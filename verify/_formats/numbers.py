@@ -48,7 +48,7 @@ def _decimal(parts: tuple[str, ...], place: str, digits: int) -> tuple[int, int]
 
 
 def _parse(written: str, place: str, digits: int) -> Fraction:
-    at_most(len(written), 2 * digits + 100, "characters in a number: it has too many digits", place)
+    at_most(len(written) // 3, digits, "digits", place)  # spares scanning what is far too long
     plain = written.strip().translate(MINUS_SIGNS)
     match = _NUMBER.fullmatch(plain)
     if not match:

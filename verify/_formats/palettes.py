@@ -8,7 +8,7 @@ from .._model.errors import InputError
 from .._model.problem import Problem
 from .._model.sets import Points
 from .fields import shown
-from .limits import LINE, POINTS, WRITTEN, at_most
+from .limits import LINE, LINES, POINTS, at_most
 from .numbers import is_number
 
 _Colour = tuple[list[int], int]
@@ -19,7 +19,7 @@ _SEPARATORS = re.compile(r"""[\s,;:="']+""")
 
 
 def _lines(text: str) -> Iterator[tuple[int, str]]:
-    at_most(text.count("\n"), 5 * WRITTEN.values, "lines", "the file")
+    at_most(text.count("\n"), LINES, "lines", "the file")
     for count, line in enumerate(text.split("\n"), 1):
         if line := line.strip():
             at_most(len(line), LINE, "characters", f"line {count}")
@@ -56,15 +56,15 @@ def _words(text: str) -> Iterator[tuple[int, list[str]]]:
 
 def _is_hex_list(text: str) -> bool:
     """Colours, perhaps with names; but a column of them beside numbers belongs to a table."""
-    lines = [(count, words) for count, words in _words(text[:20_000]) if any(map(_HEX.fullmatch, words))]
+    lines = list(_words(text[:20_000]))
     colours = [(count, word) for count, words in lines for word in words if _HEX.fullmatch(word)]
-    if not lines or all(any(is_number(w) and not _HEX.fullmatch(w) for w in words) for _, words in lines):
+    numeric = {count for count, words in lines for w in words if is_number(w) and not _HEX.fullmatch(w)}
+    if len({count for count, _ in colours} - numeric) <= len(numeric):
         return False
-    if any(word.startswith("#") or not is_number(word) for _, word in colours):
+    if any(not is_number(word) for _, word in colours):
         return True
-    every = all(_HEX.fullmatch(w) or not is_number(w) for _, words in _words(text[:20_000]) for w in words)
     for count, word in colours:
-        if every and word.startswith("0"):
+        if not numeric and word.startswith("0"):
             raise InputError(f"line {count}: ambiguous: {word} may be a number or a colour; write #{word}")
     return False
 
@@ -86,8 +86,8 @@ def _hex(text: str) -> Iterator[_Colour]:
     started = False
     for count, words in _words(text):
         colours = [word for word in words if _HEX.fullmatch(word)]
-        if len(colours) < len(words):  # beside a marked colour, 'facade' is a name
-            colours = [word for word in colours if word.startswith("#")] or colours
+        if any(word.startswith("#") for word in colours):  # then 'facade' is a name
+            colours = [word for word in colours if not word.isalpha()]
         spoilt = list(filter(_is_spoilt, words))
         if spoilt or (started and not colours):
             raise InputError(

@@ -3,10 +3,16 @@
 from itertools import combinations
 from math import lcm
 
-from .._model.exact import Vertices
+from .._model.exact import Point, Vertices
 from .limits import CORNERS, at_most
 
 _Corner = tuple[int, int]
+
+
+def _scaled(corners: Vertices) -> dict[_Corner, Point]:
+    """By their multiples in integers, which are much faster than fractions."""
+    scale = lcm(*(c.denominator for corner in corners for c in corner))
+    return {(int(x * scale), int(y * scale)): (x, y) for x, y in corners}
 
 
 def _turn(a: _Corner, b: _Corner, c: _Corner) -> int:
@@ -49,11 +55,24 @@ def _ears(ring: list[_Corner]) -> list[tuple[_Corner, ...]]:
     return triangles
 
 
+def hull(corners: Vertices) -> Vertices:
+    """The corners of their hull in order, by Andrew's monotone chain."""
+    exact = _scaled(corners)
+    ring: list[_Corner] = []
+    for side in (sorted(exact), sorted(exact, reverse=True)):
+        base = len(ring)
+        for corner in side:
+            while len(ring) > base + 1 and _turn(ring[-2], ring[-1], corner) <= 0:
+                ring.pop()
+            ring.append(corner)
+        ring.pop()
+    return tuple(exact[corner] for corner in ring)
+
+
 def convex_pieces(corners: Vertices, place: str) -> tuple[Vertices, ...]:
     """Triangles if the corners outline a simple polygon that is not convex; else the corners as a hull."""
     at_most(len(corners), CORNERS, "corners", place)
-    scale = lcm(*(c.denominator for corner in corners for c in corner))
-    exact = {(int(x * scale), int(y * scale)): (x, y) for x, y in corners}
+    exact = _scaled(corners)
     ring = [b for a, b, c in _around(list(exact)) if _turn(a, b, c) or not min(a, c) < b < max(a, c)]
     if not {1, -1} <= {_turn(*three) for three in _around(ring)} or not _is_simple(ring):
         return (corners,)

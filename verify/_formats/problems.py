@@ -1,6 +1,6 @@
 """Validates a problem object, with our keys or those of the authors' program."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Set
 from fractions import Fraction
 from numbers import Integral
 from typing import Any, Literal
@@ -59,7 +59,7 @@ def _sets(given: Mapping[str, Any]) -> dict[Name, FeasibleSet]:
     for name, entry in written.items():
         if not indexed and not (isinstance(name, str) and name.strip()):
             raise InputError(f"sets: a set's name must be text that is not blank, found {shown(name)}")
-        if not indexed and any("\ud800" <= c <= "\udfff" for c in name):
+        if not indexed and any("\ud800" <= c <= "\udfff" for c in str(name)):
             raise InputError(f"sets: the name {shown(name)} holds half of a Unicode character")
         place = inside(key, name)
         sets[name] = Points(distinct(entry, place)) if indexed else feasible_set(entry, place)
@@ -106,10 +106,12 @@ def _start(given: Mapping[str, Any], dimension: int) -> tuple[Vertices, ...] | N
         same_dimension(len(pieces[-1][0]), dimension, place, "each set")
         total += len(pieces[-1])
         at_most(total, POINTS, "points", key)
-    if key == "A" and dimension == 2 and not isinstance(given[key], Mapping):
-        from .polygons import convex_pieces
+    if key == "A" and dimension == 2 and len(pieces) == 1:
+        from .polygons import convex_pieces, hull
 
-        return convex_pieces(pieces[0], key)
+        split = convex_pieces(pieces[0], key)
+        # A lone piece is a hull. It is written back as a bare list, so it must not outline anything else.
+        return (hull(pieces[0]),) if isinstance(given[key], Mapping) and len(split) > 1 else split
     return tuple(pieces)
 
 
@@ -156,7 +158,8 @@ def problem_from(value: Any) -> Problem:
     """A problem object; or a list of points, or of lists of points."""
     if is_list(value):
         rows = entries(value, "top level", "points", limit=POINTS)
-        rows = [entries(row, f"[{i}]", "coordinates") if is_list(row) else row for i, row in enumerate(rows)]
+        if is_list(rows[0]) and not isinstance(rows[0], Set):
+            rows = [entries(rows[0], "points[0]", "coordinates"), *rows[1:]]
         if not (isinstance(rows[0], list) and is_list(rows[0][0])):
             return Problem({0: Points(distinct(rows, "points"))})
         value = {"point_sets": rows}
