@@ -1,0 +1,143 @@
+"""The paper's resource agents: a controller that works out its own feasible set from measurements."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from fractions import Fraction
+from typing import Any, TypeVar
+
+from .._formats import numbers
+from .._model.errors import InputError
+from .._model.exact import Point, Vertices
+from .._model.problem import Problem
+from .._model.sets import PV, Heaters
+from .controller import Controller, Decision, Policy, Turn
+from .state import saved_field
+
+Kind = TypeVar("Kind", Heaters, PV)
+
+
+def only_set(problem: Problem, kind: type[Kind], user: str) -> Kind:
+    first, *others = problem.sets.values()
+    if others or not isinstance(first, kind):
+        raise InputError(f"{user} needs a problem with a single set, of kind `{kind.__name__.lower()}`")
+    return first
+
+
+def _finite(values: Iterable[Any], count: int, place: str) -> list[float]:
+    try:
+        read = [float(value) for value in values]
+    except (TypeError, ValueError, OverflowError):
+        read = []
+    if len(read) != count or isinstance(values, str) or not all(map(math.isfinite, read)):
+        raise InputError(f"{place}: expected a list of {count} finite numbers")
+    return read
+
+
+class HeaterAgent:
+    """Heaters, one to a room, for a problem with one `heaters` set. All start off and unlocked.
+
+    A heater keeps its state for `lock_steps` steps after a switch. Otherwise it runs if its room is below
+    the `comfort` band, rests if above, and is free within. Among equal totals the coldest rooms are heated.
+    """
+
+    def __init__(
+        self,
+        problem: Any,
+        *,
+        lock_steps: int = 10,
+        comfort: Sequence[float] = (19, 23),
+        outside: Policy = "raise",
+        diffusion: bool = True,
+    ) -> None:
+        self.controller = Controller(problem, outside=outside, diffusion=diffusion)
+        self._count = len(only_set(self.controller.problem, Heaters, "a heater agent").powers)
+        self._low, self._high = _finite(comfort, 2, "comfort")
+        if self._low > self._high:
+            raise InputError("comfort: the lower temperature comes first")
+        if type(lock_steps) is not int or lock_steps < 0:
+            raise InputError("lock_steps: expected a whole number, zero or more")
+        self._lock_steps = lock_steps
+        self._running: frozenset[int] = frozenset()
+        self._waits = [0] * self._count
+        self._turn = Turn()
+
+    def _member(self, temperatures: Iterable[float]) -> dict[str, Any]:
+        rooms = _finite(temperatures, self._count, "temperatures")
+        on, free = [], []
+        for index in sorted(range(self._count), key=rooms.__getitem__):
+            locked = self._waits[index] > 0
+            if index in self._running if locked else rooms[index] < self._low:
+                on.append(index)
+            elif not locked and rooms[index] <= self._high:
+                free.append(index)
+        return {"on": on, "free": free}
+
+    def advertised(self, temperatures: Iterable[float]) -> Vertices:
+        """The ends of the range that the next request may lie in."""
+        return self.controller.advertised(**self._member(temperatures))
+
+    def clip(self, request: Any, temperatures: Iterable[float]) -> Point:
+        """The advertised request nearest to this one."""
+        return self.controller.clip(request, **self._member(temperatures))
+
+    def step(self, request: Any, temperatures: Iterable[float]) -> Decision:
+        """Answer one request. `Decision.on` lists the heaters to run."""
+        with self._turn.lock:
+            decision = self.controller.step(request, **self._member(temperatures))
+            switched = self._running.symmetric_difference(decision.on)
+            self._waits = [
+                self._lock_steps if index in switched else max(wait - 1, 0)
+                for index, wait in enumerate(self._waits)
+            ]
+            self._running = frozenset(decision.on)
+            return decision
+
+    def save(self) -> dict[str, Any]:
+        """The controller's state with the switches and locks, as a JSON object."""
+        with self._turn.lock:
+            running = [index in self._running for index in range(self._count)]
+            return {**self.controller.save(), "running": running, "waits": list(self._waits)}
+
+    def restore(self, saved: Mapping[str, Any]) -> None:
+        for key, kind in (("running", bool), ("waits", int)):
+            if [type(value) for value in saved_field(saved, key, list)] != [kind] * self._count:
+                raise InputError(f"saved state: {key} is not as it was saved")
+        with self._turn.lock:
+            self.controller.restore(saved)
+            self._running = frozenset(index for index, runs in enumerate(saved["running"]) if runs)
+            self._waits = list(saved["waits"])
+
+
+class PVAgent:
+    """A PV converter, for a problem with one `pv` set. Setpoints are (P, Q).
+
+    `available` is the power that the sun offers, of which the converter can use from 0 to `p_max`. Under
+    persistent prediction only `step` needs it, since the last step's triangle is what is advertised.
+    """
+
+    def __init__(self, problem: Any, *, outside: Policy = "raise", diffusion: bool = True) -> None:
+        self.controller = Controller(problem, outside=outside, diffusion=diffusion)
+        self._p_max = only_set(self.controller.problem, PV, "a PV agent").high
+        self._perfect = not self.controller.problem.persistent
+
+    def _usable(self, available: Any, *, needed: bool) -> Fraction | None:
+        if available is None and not needed:
+            return None
+        return min(max(numbers.number(available, "available"), Fraction(0)), self._p_max)
+
+    def advertised(self, available: Any = None) -> Vertices:
+        """The triangle that the next request may lie in."""
+        return self.controller.advertised(parameter=self._usable(available, needed=self._perfect))
+
+    def clip(self, request: Any, available: Any = None) -> Point:
+        """The advertised request nearest to this one."""
+        return self.controller.clip(request, parameter=self._usable(available, needed=self._perfect))
+
+    def step(self, request: Any, available: Any) -> Decision:
+        return self.controller.step(request, parameter=self._usable(available, needed=True))
+
+    def save(self) -> dict[str, Any]:
+        return self.controller.save()
+
+    def restore(self, saved: Mapping[str, Any]) -> None:
+        self.controller.restore(saved)

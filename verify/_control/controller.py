@@ -1,0 +1,220 @@
+"""The greedy local controller whose error `bound` and `certify` reason about."""
+
+import math
+import threading
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any, Literal, get_args
+
+from .._formats.load import load
+from .._geometry.vectors import Vector, add, sub, to_point
+from .._model.errors import InputError
+from .._model.exact import Point, Vertices
+from .._model.problem import Name, Problem
+from .device import Device, Member
+from .inexact import brief, floats
+from .loads import Switchable
+from .shapes import Convex
+from .shorten import can_grow, denominator, is_long, shortened
+from .state import State, read_state, write_state
+
+Policy = Literal["raise", "clip", "accept"]
+_EARLY_STEPS = 16  # their states are still short, which makes them the best anchors
+
+
+class GuaranteeError(InputError):
+    """A request outside the advertised set, or a set that may not follow the last one."""
+
+
+@dataclass(frozen=True)
+class Decision:
+    """What to implement at one step."""
+
+    setpoint: Point
+    error: Point
+    """The accumulated error after it."""
+    request: Point
+    """The request that was counted: the one given, unless it was clipped."""
+    set: Name
+    set_aside: Point
+    """The part of `error` that is not fed back, to keep numbers short. The rest keeps the bound."""
+    on: tuple[int, ...] = ()
+    """For heaters, the indices of those that run."""
+    violation: str | None = None
+    """What the step did that the problem does not allow."""
+
+
+class Turn:
+    """A lock that does not stand in the way of copying or pickling its owner."""
+
+    def __init__(self) -> None:
+        self.lock = threading.RLock()
+
+    def __reduce__(self) -> tuple[type, tuple[()]]:
+        return Turn, ()
+
+
+class Controller:
+    """Implements the feasible point nearest to the request plus the accumulated error, exactly.
+
+    `outside` says what a step does when the problem does not allow it. "raise": a `GuaranteeError`, with
+    nothing changed. "clip": count the nearest advertised request instead. "accept": go on without the
+    guarantee. The last two say so in `Decision.violation`. `error` is the first error, and without
+    `diffusion` the error is only counted. Any thread may make and use a controller.
+    """
+
+    def __init__(
+        self, problem: Any, *, outside: Policy = "raise", error: Any = None, diffusion: bool = True
+    ) -> None:
+        if outside not in get_args(Policy):
+            raise InputError(f"outside: expected 'raise', 'clip' or 'accept', found {outside!r}")
+        self.problem: Problem = load(problem)
+        self._device = Device(self.problem)
+        self._outside, self._diffusion = outside, diffusion
+        self._shortens = diffusion and can_grow(self.problem)
+        self._turn = Turn()
+        self._state = State(self._device.start(error), self._device.origin, guaranteed=diffusion)
+
+    @property
+    def error(self) -> Point:
+        """The first error, plus all requests, less all setpoints."""
+        state = self._state
+        return to_point(add(state.carried, state.set_aside))
+
+    @property
+    def steps(self) -> int:
+        return self._state.steps
+
+    @property
+    def violations(self) -> int:
+        """How many steps were clipped or accepted."""
+        return self._state.violations
+
+    @property
+    def guaranteed(self) -> bool:
+        """Whether the problem's certified bound still applies."""
+        return self._state.guaranteed
+
+    def advertised(
+        self,
+        set: Name | None = None,
+        *,
+        parameter: Any = None,
+        on: Iterable[int] | None = None,
+        free: Iterable[int] | None = None,
+    ) -> Vertices:
+        """The vertices of the requests that the next step allows, if it is made in this set.
+
+        Under persistent prediction that is the hull of the last step's set, and before the first step
+        the hull of all members of this one.
+        """
+        return tuple(map(to_point, self._advertised(set, parameter, on, free).vertices))
+
+    def clip(
+        self,
+        request: Any,
+        set: Name | None = None,
+        *,
+        parameter: Any = None,
+        on: Iterable[int] | None = None,
+        free: Iterable[int] | None = None,
+    ) -> Point:
+        """The advertised request nearest to this one."""
+        x = self._device.vector(request, "request")
+        return to_point(self._advertised(set, parameter, on, free).nearest(x))
+
+    def step(
+        self,
+        request: Any,
+        set: Name | None = None,
+        *,
+        parameter: Any = None,
+        on: Iterable[int] | None = None,
+        free: Iterable[int] | None = None,
+    ) -> Decision:
+        """Answer one request from the set that is in force now.
+
+        `parameter` picks the member of a family. `on` and `free` are the heaters that are locked on and
+        those that may switch; among equal totals, those listed first in `free` are preferred.
+        """
+        x = self._device.vector(request, "request")
+        member = self._device.member(set, parameter, on, free)
+        with self._turn.lock:
+            state, x, violation = self._admit(self._state, member, x)
+            if self._shortens:
+                state = self._shorten(state, member, x)
+            self._state, y, running = self._implement(state, member, x)
+            aside = to_point(self._state.set_aside)
+            return Decision(to_point(y), self.error, to_point(x), member.set, aside, running, violation)
+
+    def save(self) -> dict[str, Any]:
+        """The whole state, exactly, as a JSON object."""
+        return write_state(self._state, self._device)
+
+    def restore(self, saved: Mapping[str, Any]) -> None:
+        """Go on from a state that a controller of the same problem saved."""
+        with self._turn.lock:
+            state = read_state(saved, self._device)
+            self._state = replace(state, guaranteed=state.guaranteed and self._diffusion)
+
+    def _advertised(self, *choice: Any) -> Convex:
+        state = self._state
+        member = state.previous if self.problem.persistent else None
+        return self._device.advertised(state.previous, member or self._device.member(*choice), state.carried)
+
+    def _admit(self, state: State, member: Member, x: Vector) -> tuple[State, Vector, str | None]:
+        """Hold a step against the problem, and apply the policy if it is not allowed."""
+        faults, covered = [], True
+        if state.previous and not self._device.may_follow(state.previous, member):
+            faults.append(f"set {member.set!r} may not follow set {state.previous.set!r}")
+            covered = False
+        if not self._device.allows(state.previous, member, state.carried, x):
+            closest = self._device.advertised(state.previous, member, state.carried).nearest(x)
+            gap = math.hypot(*floats(to_point(sub(x, closest))))
+            faults.append(
+                f"request {brief(to_point(x))} is outside the advertised set by {gap:.3g}, "
+                f"the nearest point being {brief(to_point(closest))}"
+            )
+            if self._outside == "clip":
+                x = closest
+            else:
+                covered = False
+        if not faults:
+            return state, x, None
+        if self._outside == "raise":
+            raise GuaranteeError("; ".join(faults))
+        state = replace(state, violations=state.violations + 1, guaranteed=state.guaranteed and covered)
+        return state, x, "; ".join(faults)
+
+    def _shorten(self, state: State, member: Member, x: Vector) -> State:
+        known = denominator((*x, member.parameter or 0), state.denominator)
+        long = is_long(state.carried, known)
+        if state.previous is None or not (long or state.steps <= _EARLY_STEPS):
+            return state if known == state.denominator else replace(state, denominator=known)
+        # Invariant sets hold the error under perfect prediction, and error plus request under persistent.
+        old = add(state.carried, x) if self.problem.persistent else state.carried
+        mode = str(state.previous.set) if self.problem.transitions else ""
+        new, anchors = shortened(old, state.anchors.get(mode, ()))
+        if not long and new != old:
+            return replace(state, denominator=known)
+        return replace(
+            state,
+            carried=add(state.carried, sub(new, old)),
+            set_aside=add(state.set_aside, sub(old, new)),
+            denominator=denominator(new, known),
+            anchors={**state.anchors, mode: anchors},
+        )
+
+    def _implement(self, state: State, member: Member, x: Vector) -> tuple[State, Vector, tuple[int, ...]]:
+        z = add(state.carried, x)
+        target = z if self._diffusion else x
+        shape = member.shape
+        y, running = shape.choose(target) if isinstance(shape, Switchable) else (shape.nearest(target), ())
+        carried, aside = sub(z, y), state.set_aside
+        if any(aside) and not any(carried) and shape.nearest(add(y, aside)) == add(y, aside):
+            y, aside = add(y, aside), carried  # there is room to deliver what was set aside
+        return (
+            replace(state, carried=carried, set_aside=aside, previous=member, steps=state.steps + 1),
+            y,
+            running,
+        )

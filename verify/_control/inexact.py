@@ -1,0 +1,31 @@
+"""Floats for statistics, pictures and messages. They never decide anything."""
+
+import sys
+from collections.abc import Iterable
+from fractions import Fraction
+
+from .._model.exact import Point, point_text
+
+Floats = tuple[float, ...]
+
+
+def floats(point: Iterable[Fraction | int]) -> Floats:
+    """Numbers past the range of floats become the largest there are."""
+    found = []
+    for c in point:
+        try:
+            found.append(c.numerator / c.denominator)
+        except OverflowError:
+            found.append(sys.float_info.max if c > 0 else -sys.float_info.max)
+    return tuple(found)
+
+
+def floats_text(values: Floats) -> str:
+    written = ", ".join(f"{value:.6g}" for value in values)
+    return written if len(values) == 1 else f"({written})"
+
+
+def brief(point: Point) -> str:
+    """Exact if that is short."""
+    exact = point_text(point)
+    return exact if len(exact) <= 10 * len(point) else floats_text(floats(point))

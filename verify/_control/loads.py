@@ -1,0 +1,140 @@
+"""Chooses which on/off loads to run, without listing every subset.
+
+The nearest total is a subset-sum problem. Powers with few digits get a table of reachable totals, one
+bit each; a few dozen with many digits meet in the middle. Both prefer the loads that are listed first.
+"""
+
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+
+from .._geometry.vectors import Vector, rational, to_fraction
+from .._model.errors import InputError
+from .shapes import Hull
+
+_BITS_PER_ENTRY = 3000  # the table handles this many bits in the time that one half-sum takes
+_MOST_TABLE_BITS = 2**33
+_MOST_HALVED = 40
+
+Choice = tuple[int, list[bool]]
+"""A total, and for each weight whether it is part of it."""
+
+
+def _table_cost(weights: Sequence[int]) -> float:
+    total = sum(weights)
+    fits = total * (2 * math.isqrt(len(weights)) + 2) <= _MOST_TABLE_BITS
+    return len(weights) * total / _BITS_PER_ENTRY if fits else math.inf
+
+
+def _halves_cost(weights: Sequence[int]) -> float:
+    return 2 ** (len(weights) / 2) if len(weights) <= _MOST_HALVED else math.inf
+
+
+def _tables(weights: Sequence[int], reachable: int, every: int) -> list[int]:
+    """The totals within reach before the first weight is added, and after `every` more."""
+    tables = []
+    for index, weight in enumerate(weights):
+        if index % every == 0:
+            tables.append(reachable)
+        reachable |= reachable << weight
+    return [*tables, reachable]
+
+
+def _by_table(weights: Sequence[int], goal: Fraction) -> Choice:
+    backwards = weights[::-1]
+    stride = math.isqrt(len(weights)) + 1  # tables in between are rebuilt, which bounds the memory
+    *kept, reachable = _tables(backwards, 1, stride)
+    floor, ceiling = math.floor(goal), math.ceil(goal)
+    below = (reachable & ((2 << floor) - 1)).bit_length() - 1
+    higher = reachable >> ceiling
+    above = ceiling + (higher & -higher).bit_length() - 1
+    total = left = below if goal - below <= above - goal else above
+    taken = []
+    for index in reversed(range(len(kept))):
+        stretch = backwards[index * stride : (index + 1) * stride]
+        for weight, rest in zip(stretch[::-1], _tables(stretch, kept[index], 1)[-2::-1], strict=True):
+            taken.append(weight <= left and bool(rest >> (left - weight) & 1))
+            left -= weight * taken[-1]
+    return total, taken
+
+
+def _sums(start: int, terms: Sequence[int]) -> list[int]:
+    """`start` plus each subset, in order."""
+    sums = [start]
+    for term in terms:
+        sums += [value + term for value in sums]
+        sums.sort()  # two runs, which merge in linear time
+    return sums
+
+
+def _around(level: int, needs: Sequence[int], tails: Sequence[int]) -> tuple[int, int]:
+    """Of all tail − need, the greatest below `level` and the least from there on."""
+    below, above = tails[0] - needs[-1], tails[-1] - needs[0]
+    rest = iter(tails)
+    lower = upper = next(rest)
+    for need in needs:
+        least = need + level
+        while upper < least:
+            lower, upper = upper, next(rest)
+        if upper - need < above:
+            above = upper - need
+        if lower - need > below:
+            below = lower - need
+    return below, above
+
+
+def _by_halves(weights: Sequence[int], goal: Fraction) -> Choice:
+    """A subset's key is its total followed by a bit for each weight left out, so the least is preferred."""
+    count, split = len(weights), len(weights) // 2
+    terms = [(weight << count) - (1 << (count - 1 - index)) for index, weight in enumerate(weights)]
+    needs = _sums(1 - (1 << count), [-term for term in terms[:split]])
+    far = (sum(weights) + 2) << (count + 1)
+    tails = [-far, *_sums(0, terms[split:]), far]
+    below, key = _around(math.ceil(goal) << count, needs, tails)
+    if goal - (below >> count) <= (key >> count) - goal:
+        key = _around(below >> count << count, needs, tails)[1]
+    return key >> count, [not key >> bit & 1 for bit in reversed(range(count))]
+
+
+class Loads:
+    """Powers as whole multiples of one unit."""
+
+    def __init__(self, powers: Sequence[Fraction], place: str) -> None:
+        bottom = math.lcm(*(power.denominator for power in powers))
+        whole = [int(power * bottom) for power in powers]
+        common = math.gcd(*whole)
+        self.unit = rational(common, bottom)
+        self.weights = [weight // common for weight in whole]
+        if min(_table_cost(self.weights), _halves_cost(self.weights)) == math.inf:
+            raise InputError(
+                f"{place}: the nearest total of {len(powers)} heaters is out of reach for powers with "
+                "this many digits; round them, to whole watts for example"
+            )
+
+
+class Switchable:
+    """The totals on offer while some loads are locked on and others are free."""
+
+    def __init__(self, loads: Loads, on: Sequence[int], free: Sequence[int]) -> None:
+        self._on, self._free, self._unit = on, free, loads.unit
+        self._base = sum(loads.weights[i] for i in on)
+        self._weights = [loads.weights[i] for i in free]
+        self._room = sum(self._weights)
+        self.hull = Hull([self._setpoint(0), self._setpoint(self._room)])
+
+    def _setpoint(self, total: int) -> Vector:
+        return (-(self._base + total) * self._unit,)
+
+    def choose(self, target: Vector) -> tuple[Vector, tuple[int, ...]]:
+        """The nearest total and the loads that then run. Of two that are equally near, the smaller wins."""
+        goal = to_fraction(-target[0] / self._unit - self._base)
+        if 0 < goal < self._room:
+            search = _by_table if _table_cost(self._weights) < _halves_cost(self._weights) else _by_halves
+            total, taken = search(self._weights, goal)
+        else:
+            total, taken = (self._room if goal > 0 else 0), [goal > 0] * len(self._free)
+        running = [index for index, take in zip(self._free, taken, strict=True) if take]
+        return self._setpoint(total), tuple(sorted([*self._on, *running]))
+
+    def nearest(self, target: Vector) -> Vector:
+        return self.choose(target)[0]

@@ -1,0 +1,75 @@
+"""The paper's two-level loop: a central controller sends requests, and the resources answer."""
+
+from collections.abc import Iterator
+from fractions import Fraction
+from random import Random
+
+from .._model.exact import Point, Vertices, dot
+from .controller import Decision
+from .grid import Network
+from .inexact import Floats, floats
+from .plants import plant_for
+from .record import Tick
+from .scenario import Cost, Scenario
+
+_SHARES = 1000
+
+
+def _random_request(corners: Vertices, chance: Random) -> Point:
+    """A mixture of a few corners, so that corners, edges and the inside all come up."""
+    chosen = chance.choices(corners, k=chance.randint(1, len(corners[0]) + 1))
+    cuts = sorted(chance.randint(0, _SHARES) for _ in chosen[1:])
+    shares = [Fraction(high - low, _SHARES) for low, high in zip([0, *cuts], [*cuts, _SHARES], strict=True)]
+    return tuple(dot(shares, axis) for axis in zip(*chosen, strict=True))
+
+
+class Loop:
+    """One run of a scenario.
+
+    A resource with a cost is asked for a gradient step from what it last implemented, projected on what it
+    advertises. Any other gets random requests.
+    """
+
+    def __init__(self, scenario: Scenario, *, diffusion: bool) -> None:
+        self._resources = scenario.resources
+        self._chance = Random(scenario.seed)
+        self._implemented: list[Floats] = [(0.0,) * r.problem.dimension for r in scenario.resources]
+        self.plants = [
+            plant_for(resource, scenario.period, f"{scenario.seed} {index}", diffusion)
+            for index, resource in enumerate(scenario.resources)
+        ]
+        self.network = Network(scenario, scenario.grid) if scenario.grid else None
+
+    def _descent(self, index: int, cost: Cost) -> list[float]:
+        wish = []
+        for axis, y in enumerate(self._implemented[index]):
+            slope = 2 * cost.weight[axis] * (y - cost.target[axis]) - cost.reward[axis]
+            if self.network:
+                slope += self.network.gradient(index, axis)
+            wish.append(y - self._resources[index].step_size * slope)
+        return wish
+
+    def step(self) -> list[Decision]:
+        decisions = []
+        for index, (resource, plant) in enumerate(zip(self._resources, self.plants, strict=True)):
+            if resource.cost:
+                request = plant.clip(self._descent(index, resource.cost))
+            else:
+                request = _random_request(plant.advertised(), self._chance)
+            decisions.append(plant.step(request))
+        self._implemented = [floats(decision.setpoint) for decision in decisions]
+        if self.network:
+            self.network.apply(self._implemented)
+        return decisions
+
+
+def closed_loop(scenario: Scenario) -> Iterator[Tick]:
+    diffused, plain = Loop(scenario, diffusion=True), Loop(scenario, diffusion=False)
+    for _ in range(scenario.steps):
+        decisions = list(zip(diffused.step(), plain.step(), strict=True))
+        grid = (
+            (diffused.network.summary(), plain.network.summary())
+            if diffused.network and plain.network
+            else None
+        )
+        yield Tick(decisions, grid=grid)

@@ -1,0 +1,130 @@
+"""Sums up a run as it goes, in memory that does not depend on its length."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+
+from .._geometry.vectors import add, dot, sub, to_fraction, to_point, to_vector, zero
+from .controller import Decision
+from .inexact import Floats, floats
+from .results import Comparison, GridRun, Run, Sample, Simulation
+from .scenario import Scenario
+
+_OPENING = 60
+_SAMPLES = 1024
+
+
+@dataclass(frozen=True)
+class Tick:
+    """One step of every resource, with diffusion and without."""
+
+    decisions: Sequence[tuple[Decision, Decision]]
+    steps: int = 1
+    """Above 1 for repeats that were skipped: requests and setpoints are then their sums."""
+    guaranteed: bool = True
+    grid: tuple[GridRun, GridRun] | None = None
+    note: str | None = None
+
+
+def _spanning(first: Sample, last: Sample) -> Sample:
+    return last._replace(
+        least_error=tuple(map(min, first.least_error, last.least_error)),
+        greatest_error=tuple(map(max, first.greatest_error, last.greatest_error)),
+    )
+
+
+class _Tally:
+    def __init__(self, dimension: int, start_counts: bool) -> None:
+        self._requested = self._implemented = self._error = zero(dimension)
+        self._worst = self._error[0]
+        self._start_counts = start_counts
+        self._steps, self._aside = 0, 0.0
+        self._opening: list[tuple[Floats, Floats]] = []
+        self._history: list[Sample] = []
+        self._stride, self._pending = 1, 0
+        self._least = self._greatest = floats(to_point(self._error))
+
+    def add(self, decision: Decision, steps: int) -> None:
+        x, y = to_vector(decision.request), to_vector(decision.setpoint)
+        self._error = carried = to_vector(decision.error)
+        if not self._steps and self._start_counts:
+            start = sub(carried, sub(x, y))
+            self._worst = dot(start, start)
+        if any(decision.set_aside):
+            carried = sub(carried, to_vector(decision.set_aside))
+            self._aside = max(self._aside, math.hypot(*floats(decision.set_aside)))
+        self._worst = max(self._worst, dot(carried, carried))
+        self._requested, self._implemented = add(self._requested, x), add(self._implemented, y)
+        if self._steps == len(self._opening) < _OPENING and steps == 1:
+            self._opening.append((floats(decision.request), floats(decision.setpoint)))
+        self._steps += steps
+        error = floats(decision.error)
+        self._least = tuple(map(min, self._least, error)) if self._pending else error
+        self._greatest = tuple(map(max, self._greatest, error)) if self._pending else error
+        self._pending += 1
+        if self._pending == self._stride:
+            self._close_stretch()
+
+    def _means(self) -> list[Floats]:
+        count = Fraction(max(self._steps, 1))
+        return [floats(c / count for c in to_point(total)) for total in (self._requested, self._implemented)]
+
+    def _sample(self) -> Sample:
+        return Sample(self._steps, self._least, self._greatest, *self._means())
+
+    def _close_stretch(self) -> None:
+        self._history.append(self._sample())
+        self._pending = 0
+        if len(self._history) == _SAMPLES:
+            self._history = list(map(_spanning, self._history[0::2], self._history[1::2]))
+            self._stride *= 2
+
+    def run(self) -> Run:
+        requested, implemented = self._means()
+        history = (*self._history, self._sample()) if self._pending else tuple(self._history)
+        final = to_point(self._error)
+        return Run(
+            to_fraction(self._worst),
+            final,
+            requested,
+            implemented,
+            self._aside,
+            tuple(self._opening),
+            history,
+        )
+
+
+class Recorder:
+    def __init__(self, scenario: Scenario, source: str) -> None:
+        self._scenario, self._source = scenario, source
+        problems = [resource.problem for resource in scenario.resources]
+        self._tallies = [[_Tally(p.dimension, not p.initial_is_state) for _ in range(2)] for p in problems]
+        self._last = Tick([])
+        self._violations = 0
+        self._first_violation: str | None = None
+        self.steps = 0
+
+    def add(self, tick: Tick) -> None:
+        self.steps += tick.steps
+        self._last = tick
+        for tallies, decisions in zip(self._tallies, tick.decisions, strict=True):
+            for tally, decision in zip(tallies, decisions, strict=True):
+                tally.add(decision, tick.steps)
+            if violation := decisions[0].violation:
+                self._violations += 1
+                self._first_violation = self._first_violation or f"step {self.steps}: {violation}"
+
+    def result(self) -> Simulation:
+        parts = zip(self._scenario.resources, self._tallies, strict=True)
+        return Simulation(
+            self._scenario,
+            self._source,
+            self.steps,
+            tuple(Comparison(each, used.run(), plain.run()) for each, (used, plain) in parts),
+            self._violations,
+            self._first_violation,
+            self._last.guaranteed,
+            self._last.grid,
+            self._last.note,
+        )
