@@ -218,8 +218,8 @@ def one(entry):
         (one([0]) | {"digit_threshold": 1.5}, "digit_threshold: expected a whole number"),
         (one([0]) | {"simulation": {"x": [float("nan")]}}, "simulation.x[0]: 'nan' is not a finite"),
         (one([[0] * 65]), "more than 64 coordinates"),
-        (range(10**12), "more than 50,000 points"),
-        ({"point_sets": [[0] * 30_000] * 2}, "more than 50,000 points"),
+        (range(10**12), "more than 20,000 points"),
+        ({"point_sets": [[0] * 15_000] * 2}, "more than 20,000 points"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )

@@ -145,6 +145,7 @@ LINEAR = load({"point_sets": [[0], [1]]})
         "Log\nTime [s];Q;P;Mode\n0,1;1;0,5;full\n0,2;-3;2;low",
         "t,set,P,Q,temperature\n5,full,0.5,1,20\n9,low,2,-3,21",
         "2024-01-02 10:00:00,full,0.5,1\n2024-01-02 10:00:01,low,2,-3",
+        "set,requested_2,requested_1,error_1,requested_1_without\nfull,1,0.5,0,7\nlow,-3,2,0,7",
         "step,state,request_1,request_2,y1,y2\n0,full,0.5,1,0,0\n1,low,2,-3,0,0",
     ],
 )

@@ -95,7 +95,7 @@ def main():
     corpus = Path(tempfile.mkdtemp(prefix="driftproof-fuzz-"))
     for index, seed in enumerate(seeds):
         (corpus / str(index)).write_text(seed)
-    options = ["-timeout=10", "-max_len=1000", f"-artifact_prefix={corpus}/", *sys.argv[2:]]
+    options = ["-timeout=10", "-max_len=400", "-len_control=0", f"-artifact_prefix={corpus}/", *sys.argv[2:]]
     atheris.Setup([sys.argv[0], *options, str(corpus)], one_input)
     atheris.Fuzz()
 

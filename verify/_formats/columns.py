@@ -94,7 +94,9 @@ class Column(NamedTuple):
 def in_axis_order(columns: list[Column]) -> list[Column]:
     """P before Q, and x before y, wherever they stand; other columns stay as they are."""
     numbered = [
-        tuple(f"{c}{i}" for i in range(first, first + len(columns))) for c in "xp" for first in (0, 1)
+        tuple(f"{c}{i}" for i in range(first, first + len(columns)))
+        for c in ("x", "p", "")
+        for first in (0, 1)
     ]
     for group in (*_AXES, *numbered):
         axes = [_axis(column.name or "", group) for column in columns]

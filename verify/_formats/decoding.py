@@ -45,7 +45,7 @@ def _opened(path: FilePath) -> Iterator[BinaryIO]:
         if path == "-":
             if sys.stdin is None:
                 raise InputError("standard input is closed")
-            yield sys.stdin.buffer
+            yield getattr(sys.stdin, "buffer", None) or io.BytesIO(sys.stdin.read().encode())
         elif "\0" in os.fspath(path):
             raise InputError(f"{path!r} is not a file name")
         else:

@@ -3,7 +3,7 @@
 import csv
 import re
 from collections.abc import Iterable, Iterator
-from itertools import chain, islice, pairwise
+from itertools import chain, islice
 from typing import NamedTuple
 
 from .._model.errors import InputError
@@ -119,7 +119,7 @@ def _header(above: list[Row], data: list[Row]) -> Row | None:
     while len(above) > 1 and all(_UNIT.fullmatch(cell) for cell in above[-1].cells):
         above = above[:-1]
     width = len(data[0].cells)
-    for before, row in pairwise([None, *above]):
+    for before, row in zip([None, *above], above, strict=False):
         placed = row is above[-1] and len(row.cells) == width
         spoilt = all(is_spoilt(c) and (placed or not re.search(r"[^\W\d]{4}", c)) for c in row.cells)
         ruled = not row.cells[0].strip("-=_*") and len(row.cells[0]) > 2

@@ -7,7 +7,7 @@ from .._model.errors import InputError
 NESTING = 32
 EXPONENT = 1_000
 DIMENSION = 64
-POINTS = 50_000
+POINTS = 20_000
 CORNERS = 1_000
 COLUMNS = 4_096
 LINE = 1 << 20
@@ -24,7 +24,7 @@ class Limits(NamedTuple):
     """In a numerator or a denominator."""
 
 
-WRITTEN = Limits(size=8 << 20, values=200_000, digits=10_000)
+WRITTEN = Limits(size=8 << 20, values=100_000, digits=10_000)
 """For what people write: problems and claims."""
 COMPUTED = Limits(size=256 << 20, values=20_000_000, digits=1_000_000)
 """For what a solver may have written: candidate sets, bounds and trajectories."""

@@ -83,6 +83,8 @@ def number(value: Any, place: str, *, digits: int = WRITTEN.digits) -> Fraction:
     longest = max(abs(top), bottom)
     if longest.bit_length() > 3 * digits and longest >= 10**digits:
         at_most(digits + 1, digits, "digits", place)
+    if type(value) is Fraction and value.numerator is top and value.denominator is bottom:
+        return value  # in lowest terms already, and not of gmpy2's integers
     return Fraction(top) if bottom == 1 else Fraction(top, bottom)
 
 

@@ -91,6 +91,7 @@ def _requested(sheet: Sheet, sets: Column | None, dimension: int) -> list[Column
     rest = [column for column in sheet.columns if column is not sets]
     usable = [c for c in rest if c.role == "axis" or (c.role == "unknown" and c.has_numbers)]
     requests = [c for c in usable if any(word.startswith("req") for word in words(c.name or ""))]
+    requests = [c for c in requests if "without" not in words(c.name or "")]  # a trace has two runs
     named = [c for c in usable if c.role == "axis"]
     found = requests or (named if len(named) >= dimension else usable)
     if len(found) != dimension:
