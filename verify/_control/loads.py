@@ -8,11 +8,13 @@ import math
 from collections.abc import Sequence
 from fractions import Fraction
 
-from .._geometry.vectors import Vector, rational, to_fraction
+from gmpy2 import mpz
+
+from .._geometry.vectors import Number, Vector, rational, to_fraction
 from .._model.errors import InputError
 from .shapes import Hull
 
-_BITS_PER_ENTRY = 3000  # the table handles this many bits in the time that one half-sum takes
+_BITS_PER_ENTRY = 10_000  # the table handles this many bits in the time that one half-sum takes
 _MOST_TABLE_BITS = 2**33
 _MOST_HALVED = 40
 
@@ -30,7 +32,7 @@ def _halves_cost(weights: Sequence[int]) -> float:
     return 2 ** (len(weights) / 2) if len(weights) <= _MOST_HALVED else math.inf
 
 
-def _tables(weights: Sequence[int], reachable: int, every: int) -> list[int]:
+def _tables(weights: Sequence[int], reachable: Number, every: int) -> list[Number]:
     """The totals within reach before the first weight is added, and after `every` more."""
     tables = []
     for index, weight in enumerate(weights):
@@ -43,17 +45,15 @@ def _tables(weights: Sequence[int], reachable: int, every: int) -> list[int]:
 def _by_table(weights: Sequence[int], goal: Fraction) -> Choice:
     backwards = weights[::-1]
     stride = math.isqrt(len(weights)) + 1  # tables in between are rebuilt, which bounds the memory
-    *kept, reachable = _tables(backwards, 1, stride)
+    *kept, reachable = _tables(backwards, mpz(1), stride)
     floor, ceiling = math.floor(goal), math.ceil(goal)
-    below = (reachable & ((2 << floor) - 1)).bit_length() - 1
-    higher = reachable >> ceiling
-    above = ceiling + (higher & -higher).bit_length() - 1
+    below, above = (reachable & ((mpz(2) << floor) - 1)).bit_length() - 1, reachable.bit_scan1(ceiling)
     total = left = below if goal - below <= above - goal else above
     taken = []
     for index in reversed(range(len(kept))):
         stretch = backwards[index * stride : (index + 1) * stride]
         for weight, rest in zip(stretch[::-1], _tables(stretch, kept[index], 1)[-2::-1], strict=True):
-            taken.append(weight <= left and bool(rest >> (left - weight) & 1))
+            taken.append(weight <= left and rest.bit_test(left - weight))
             left -= weight * taken[-1]
     return total, taken
 

@@ -11,7 +11,7 @@ from .inexact import Floats, floats
 from .results import Comparison, GridRun, Run, Sample, Simulation
 from .scenario import Scenario
 
-_OPENING = 60
+_OPENING = 45
 _SAMPLES = 1024
 
 

@@ -88,7 +88,7 @@ def _member_for(device: Device, step: _Step, after: _Step | None, targets: Seque
     if after and not device.may_follow(step.member, after.member):
         raise InputError(f"{after.place}: set {after.member.set!r} may not follow set {step.member.set!r}")
     asked = after if device.problem.persistent else step
-    fault = f"{step.place}: y is not a nearest setpoint; is this trajectory of another problem?"
+    fault = f"{step.place}: y is not a nearest setpoint of a set that advertises the request"
     for member in _candidates(device, step, asked.x if asked else step.y):
         shape = member.shape
         nearest = all(distance_squared(z, step.y) == distance_squared(z, shape.nearest(z)) for z in targets)

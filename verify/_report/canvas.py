@@ -85,7 +85,7 @@ class Canvas(ABC):
         self.extent.append(points)
         laid = self._laid_out(points, steps)
         marks: list[tuple[Array, dict[str, Any]]] = [
-            (laid, {"color": INK, "linewidth": 1, "marker": "." if len(laid) < 200 else "", "markersize": 4}),
+            (laid, {"color": INK, "linewidth": 1, "marker": "." if len(laid) < 60 else "", "markersize": 4}),
             (laid[:1], {"color": INK, "marker": "o", "markerfacecolor": "white", "linestyle": ""}),
             (laid[-1:], {"color": VERMILION, "marker": "X", "markersize": 10, "linestyle": ""}),
         ]
@@ -96,13 +96,15 @@ class Canvas(ABC):
     def _laid_out(self, points: Array, steps: Array) -> Array:
         return points
 
-    def finish(self, labels: Sequence[str], margin: float = 0.07) -> None:
-        """Fit the view to what was drawn, with one scale for all axes."""
+    def finish(self, labels: Sequence[str], margin: float = 0.07) -> tuple[Array, Array]:
+        """Fit the view to what was drawn, with one scale for all axes, and return its corners."""
         points = np.vstack(self.extent or [np.zeros(len(labels))])
         low, high = points.min(axis=0), points.max(axis=0)
         span = float((high - low).max()) or float(np.abs(high).max()) or 1.0
         half = max(span * (0.5 + margin), float(np.abs(high).max()) * 1e-14)
-        self._frame((low + high) / 2 - half, (low + high) / 2 + half, labels)
+        low, high = (low + high) / 2 - half, (low + high) / 2 + half
+        self._frame(low, high, labels)
+        return low, high
 
 
 class Line(Canvas):

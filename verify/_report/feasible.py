@@ -2,12 +2,13 @@
 
 from collections.abc import Sequence
 from fractions import Fraction
+from itertools import product
 
 from .._geometry.polyhedron import Polyhedron, voronoi_cell
-from .._geometry.vectors import Vector, rational, to_vector, unit
+from .._geometry.vectors import Vector, rational, to_vector
 from .._model.sets import Family, FeasibleSet, Heaters, Points, Polytope, Union
 from .canvas import Canvas, Line
-from .style import DASHES, GREEN, GREY, INK, ORANGE, array
+from .style import DASHES, GREEN, GREY, INK, ORANGE, Array, array
 
 MARGIN = 0.18
 _MOST_CELLS = {1: 64, 2: 300, 3: 16}
@@ -18,36 +19,31 @@ def _hull(points: Sequence[Sequence[Fraction]]) -> Polyhedron:
     return Polyhedron.hull(map(to_vector, points))
 
 
-def _cells(sites: Sequence[Vector], hull: Polyhedron) -> list[Polyhedron]:
-    """Cut off beyond the edge of the picture; in space, at the hull."""
-    view = hull
-    if hull.space < 3:
-        axes = list(zip(*sites, strict=True))
-        reach = max(max(axis) - min(axis) for axis in axes)
-        rows = [(unit(hull.space, i), max(axis) + reach) for i, axis in enumerate(axes)]
-        rows += [(unit(hull.space, i, -1), reach - min(axis)) for i, axis in enumerate(axes)]
-        view = Polyhedron.where(hull.space, rows)
-    return [voronoi_cell(site, sites).shifted(site) & view for site in sites]
-
-
-def _sites(canvas: Canvas, sites: Sequence[Vector], label: str) -> None:
-    hull = Polyhedron.hull(sites)
-    canvas.region([hull], "requests (hull)", ORANGE, opacity=0.16)
-    canvas.points(array(sites), label, INK, size=5 if len(sites) < 40 else 2)
-    if 1 < len(sites) <= _MOST_CELLS[hull.space]:
-        canvas.walls(_cells(sites, hull), color=GREY, linewidth=0.7)
-        canvas.key("Voronoi cells", color=GREY, linewidth=0.7)
-
-
-def _heaters(canvas: Canvas, heaters: Heaters) -> None:
+def _sites(feasible: FeasibleSet) -> list[Vector]:
+    """The setpoints of a finite set, unless they are too many to list."""
+    if isinstance(feasible, Points):
+        return [to_vector(point) for point in feasible.points]
+    if not isinstance(feasible, Heaters):
+        return []
     totals = {rational(0)}
-    for power in to_vector(heaters.powers):
+    for power in to_vector(feasible.powers):
         totals |= {total - power for total in totals}
         if len(totals) > _MOST_TOTALS:
-            span = _hull([(-sum(heaters.powers, Fraction(0)),), (Fraction(0),)])
-            canvas.region([span], "requests (too many totals to draw)", ORANGE, opacity=0.16)
-            return
-    _sites(canvas, [(total,) for total in sorted(totals)], "totals with every heater free")
+            return []
+    return [(total,) for total in sorted(totals)]
+
+
+def draw_cells(canvas: Canvas, feasible: FeasibleSet, low: Array, high: Array) -> None:
+    """They are cut off beyond the view from `low` to `high`; in space, at the hull."""
+    sites = _sites(feasible)
+    if not 1 < len(sites) <= _MOST_CELLS[len(low)]:
+        return
+    ends = [to_vector(map(Fraction, (2 * a - b, 2 * b - a))) for a, b in zip(low, high, strict=True)]
+    window = Polyhedron.hull(sites if len(low) == 3 else product(*ends))
+    canvas.walls(
+        [voronoi_cell(site, sites).shifted(site) & window for site in sites], color=GREY, linewidth=0.7
+    )
+    canvas.key("Voronoi cells", color=GREY, linewidth=0.7)
 
 
 def _family(canvas: Canvas, family: Family) -> None:
@@ -65,10 +61,13 @@ def _family(canvas: Canvas, family: Family) -> None:
 def draw_set(canvas: Canvas, feasible: FeasibleSet) -> None:
     if isinstance(canvas, Line):
         canvas.stacked = False
-    if isinstance(feasible, Points):
-        _sites(canvas, [to_vector(point) for point in feasible.points], "setpoints")
+    if sites := _sites(feasible):
+        canvas.region([Polyhedron.hull(sites)], "requests (hull)", ORANGE, opacity=0.16)
+        label = "totals with every heater free" if isinstance(feasible, Heaters) else "setpoints"
+        canvas.points(array(sites), label, INK, size=5 if len(sites) < 40 else 2)
     elif isinstance(feasible, Heaters):
-        _heaters(canvas, feasible)
+        span = _hull([(-sum(feasible.powers, Fraction(0)),), (Fraction(0),)])
+        canvas.region([span], "requests (too many totals to draw)", ORANGE, opacity=0.16)
     elif isinstance(feasible, Family):
         _family(canvas, feasible)
     else:

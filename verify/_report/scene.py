@@ -9,7 +9,7 @@ from .._model.problem import Name, Problem
 from .._model.results import Bound, Iteration, Ranges, Verdict
 from .._model.trajectory import Trajectory
 from .._smt.verdicts import SetVerdict
-from .style import norm_text, plain
+from .style import norm_text, plain, unit_of
 
 _PATH_POINTS = 2000
 _MOST_MODES = 6
@@ -45,7 +45,7 @@ def _regions(label: str, pieces: Pieces, modes: Mapping[Name, Pieces]) -> dict[s
     names = [plain(name) for name in modes]
     if len(set(names)) < len(names):  # long names that were cut alike
         names = [f"{index}: {name}" for index, name in enumerate(names)]
-    return {f"after set {name}": own for name, own in zip(names, modes.values(), strict=True)}
+    return {f"after set “{name}”": own for name, own in zip(names, modes.values(), strict=True)}
 
 
 def _path(trajectory: Trajectory) -> tuple[tuple[int, Point], ...]:
@@ -71,7 +71,7 @@ def _of_bound(result: Bound) -> Scene:
     if result.bound_squared is None:
         return replace(_about(result.problem, "Unknown: no bound was found"), lower=lower)
     size, exact = norm_text(result.bound_squared), result.status == "exact"
-    title = f"The accumulated error never exceeds {size}" + ", and no smaller bound holds" * exact
+    title = f"The accumulated error never exceeds {size} {plain(unit_of(result.problem))}".strip()
     label = "minimal invariant set" if exact else "invariant set"
     return replace(
         _about(result.problem, title),
@@ -105,14 +105,12 @@ def _of_verdict(result: Verdict) -> Scene:
 
 
 def _of_set(result: SetVerdict) -> Scene:
-    titles = {
-        "proved": "Proved: no step leaves the set",
-        "refuted": "Refuted: a step leaves the set",
-        "unknown": "Unknown: whether a step leaves the set",
-    }
     step = result.counterexample
+    title = "Proved: no step leaves" if result.verdict == "proved" else "Unknown: whether a step leaves"
+    if step:
+        title = f"Refuted: a step in set “{plain(step.set)}” leaves"
     return replace(
-        _about(result.problem, titles[result.verdict] + (f", in set {plain(step.set)}" if step else "")),
+        _about(result.problem, f"{title} the candidate"),
         regions=_regions("candidate set", result.pieces, result.modes),
         jump=(step.state, step.next) if step else None,
     )

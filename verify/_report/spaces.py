@@ -7,15 +7,16 @@ from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from .._geometry.polyhedron import Polyhedron
 from .._geometry.vectors import to_vector
 from .._model.exact import Vertices, root_float
 from .._model.problem import Problem
 from .canvas import Canvas, canvas_in
-from .feasible import MARGIN, draw_set
+from .feasible import MARGIN, draw_cells, draw_set
 from .scene import Scene
-from .style import DASHES, GREEN, INK, PURPLE, SERIES, VERMILION, array, axes_of, checked, plain, unit_of
+from .style import DASHES, GREEN, GREY, INK, SERIES, VERMILION, array, axes_of, checked, plain, unit_of
 
 _MOST_SETS = 4
 
@@ -27,7 +28,7 @@ def _labels(scene: Scene, word: str, symbol: str) -> list[str]:
         if word:
             labels.append(f"{word} {f'in {name}' if name else numbered} ({unit or 'setpoint units'})")
         else:
-            labels.append((name or numbered) + f" ({unit})" * bool(unit))
+            labels.append((name or f"setpoint {numbered}") + f" ({unit})" * bool(unit))
     return labels
 
 
@@ -37,18 +38,21 @@ def _polytopes(pieces: Sequence[Vertices]) -> list[Polyhedron]:
 
 def _sets(figure: Figure, place: Any, scene: Scene, problem: Problem) -> list[Canvas]:
     shown = list(islice(problem.sets.items(), _MOST_SETS))
-    columns = 2 if len(shown) > 1 and scene.dimension > 1 else 1
-    grid = place.subgridspec(math.ceil(len(shown) / columns), columns)
+    columns = 2 if len(shown) > 2 and scene.dimension > 1 else 1
+    grid = place.subgridspec(math.ceil(len(shown) / columns), columns, hspace=0.08)
     canvases = [canvas_in(figure, grid[index], scene.dimension) for index in range(len(shown))]
     for canvas, (_, feasible) in zip(canvases, shown, strict=True):
         draw_set(canvas, feasible)
     extent = [points for canvas in canvases for points in canvas.extent]
-    for index, (canvas, (name, _)) in enumerate(zip(canvases, shown, strict=True)):
+    for index, (canvas, (name, feasible)) in enumerate(zip(canvases, shown, strict=True)):
         canvas.extent = extent
-        canvas.finish(_labels(scene, "", "y"), MARGIN if scene.dimension < 3 else 0.02)
+        view = canvas.finish(_labels(scene, "", "y"), MARGIN if scene.dimension < 3 else 0.02)
+        draw_cells(canvas, feasible, *view)
         count = f" ({index + 1} of {len(problem.sets)})" * (len(problem.sets) > len(shown))
-        canvas.axes.set_title(f"set {plain(name, 28 - len(count))}{count}", fontsize="medium")
+        canvas.axes.set_title(f"set “{plain(name, 24 - len(count))}”{count}", fontsize="medium")
         canvas.axes.tick_params(labelsize="small")
+        if scene.dimension == 2:
+            canvas.axes.locator_params(nbins=4)
     return canvases
 
 
@@ -65,7 +69,7 @@ def _errors(canvas: Canvas, scene: Scene) -> None:
         if ball:
             canvas.ball(float(checked(root_float(ball[1]))), ball[0], colour, dashes)
     if scene.box:
-        canvas.box([to_vector(ends) for ends in scene.box[1]], scene.box[0], PURPLE, "-.")
+        canvas.box([to_vector(ends) for ends in scene.box[1]], scene.box[0], GREY, "-.")
     if scene.path:
         length = scene.path[-1][0]
         steps = array([[count for count, _ in scene.path]])[0]
@@ -90,28 +94,33 @@ def _legend(figure: Figure, canvases: Sequence[Canvas], spare: Any) -> None:
         figure.legend(handles, labels, loc="outside lower center", ncols=max(columns, 1), frameon=False)
 
 
+def _sheet(scene: Scene, sets: int, panels: int) -> tuple[Figure, Any]:
+    """An empty figure, with a cell for the sets if there are any and one for each further panel."""
+    layout = ConstrainedLayoutEngine(h_pad=0.08, w_pad=0.08)
+    if scene.dimension == 1:
+        own = 3 if scene.path else max(0.45 * len(scene.regions), 0.9)
+        heights = [1.1 * sets] * bool(sets) + [own] * panels
+        figure = Figure(figsize=(8, sum(heights) + 0.8 * (panels + sets) + 1.2), layout=layout)
+        return figure, figure.add_gridspec(len(heights), 1, height_ratios=heights)
+    side = 5.2 if scene.dimension == 2 else 5.8
+    widths = [side * (0.55 if sets == 2 else 1)] * bool(sets) + [side] * panels
+    figure = Figure(figsize=(max(sum(widths), 6.4), side + 0.3 + 0.5 * (sets != 3)), layout=layout)
+    return figure, figure.add_gridspec(1, len(widths), width_ratios=widths)
+
+
 def draw(scene: Scene, cells: Sequence[Vertices], marks: Mapping[str, Vertices]) -> Figure:
     """`cells` and `marks` go over the errors."""
     has_errors = bool(scene.upper or scene.lower or scene.box or scene.path or cells or marks)
     split = scene.persistent and bool(scene.regions) and has_errors
-    count = bool(scene.problem) + 1 + split
     sets = min(len(scene.problem.sets), _MOST_SETS) if scene.problem else 0
-    if scene.dimension == 1:
-        heights = [0.75 * sets] * bool(sets) + [max(0.5 * len(scene.regions), 1.2)] * split
-        heights.append(3 if scene.path else max(0.5 * len(scene.regions) * (not split), 1.2))
-        figure = Figure(figsize=(8, sum(heights) + 0.7 * (count + sets) + 0.6), layout="constrained")
-        grid = figure.add_gridspec(count, 1, height_ratios=heights)
-    else:
-        side = 5.2 if scene.dimension == 2 else 5.8
-        figure = Figure(figsize=(max(side * count, 6.4), side + 0.3), layout="constrained")
-        grid = figure.add_gridspec(1, count)
-    figure.suptitle(scene.title)
+    figure, grid = _sheet(scene, sets, 1 + split)
+    figure.suptitle(scene.title, fontweight="bold")
     canvases = _sets(figure, grid[0], scene, scene.problem) if scene.problem else []
     spare = None
     if sets == 3 and scene.dimension > 1:
         spare = canvases[0].axes.get_subplotspec().get_gridspec()[3]
-    states = canvas_in(figure, grid[count - 1 - split], scene.dimension)
-    errors = canvas_in(figure, grid[count - 1], scene.dimension) if split else states
+    states = canvas_in(figure, grid[-1 - split], scene.dimension)
+    errors = canvas_in(figure, grid[-1], scene.dimension) if split else states
     _states(states, scene)
     of_z = scene.persistent and bool(scene.regions)
     if of_z:

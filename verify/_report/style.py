@@ -1,6 +1,7 @@
 """Colours, labels and number conversion that all plots share."""
 
 from collections.abc import Iterable
+from decimal import Context, Decimal
 from fractions import Fraction
 from functools import cache
 from typing import Any
@@ -20,7 +21,7 @@ Array = NDArray[np.float64]
 # Okabe and Ito's palette for colour-blind readers. Line styles and markers repeat each distinction.
 BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY = "#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7", "#56B4E9"
 INK, GREY, PALE = "#222222", "#808080", "#E6E6E6"
-SERIES = (BLUE, ORANGE, GREEN, PURPLE, SKY, INK)
+SERIES = (BLUE, PURPLE, GREEN, INK, SKY, ORANGE)
 DASHES = ("-", "--", "-.", ":")
 _LARGEST = 1e150
 
@@ -48,12 +49,18 @@ def plain(name: object, longest: int = 28) -> str:
     return (shown if len(shown) <= longest else shown[: longest - 1] + "…").replace("$", r"\$")
 
 
+def _decimal(value: Decimal) -> str:
+    rounded = value.normalize(Context(prec=4))
+    return f"{rounded:f}" if -5 < rounded.adjusted() < 7 else f"{rounded:e}"
+
+
 def norm_text(square: Fraction, *, up: bool = True) -> str:
-    """`√(85/4) ≈ 4.61`, or the decimal alone where the exact form is long."""
-    exact, decimal = root_text(square).replace("sqrt", "√"), f"{root_decimal(square, up=up, digits=4):g}"
-    if root_decimal(square, up=False, digits=4) == root_decimal(square, up=True, digits=4):
-        return decimal
-    return f"{exact} ≈ {decimal}" if len(exact) <= 16 else decimal
+    """`√(85/4) ≈ 4.61`; where the exact form is long, a decimal rounded in the stated direction."""
+    exact, rounded = root_text(square), root_decimal(square, up=up, digits=4)
+    if len(exact) > 20 or Fraction(rounded) ** 2 == square:
+        return _decimal(rounded)
+    exact = exact.replace("sqrt", "√") if "/" in exact else exact.replace("sqrt(", "√").removesuffix(")")
+    return f"{exact} ≈ {_decimal(root_decimal(square, up=up))}"
 
 
 def unit_of(problem: Problem | None) -> str:

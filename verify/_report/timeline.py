@@ -33,12 +33,18 @@ class _Panels:
             self._opening(column[0])
             self._error(column[1], times)
             self._averages(column[2], times)
+            for panel in column:
+                panel.set_xlim(left=0)
+
+    def _marks(self, axis: int, count: int) -> dict[str, Any]:
+        """A few markers, where colour alone would tell the axes apart."""
+        every = count // 7 + 1
+        style = {"marker": _MARKERS[axis], "markevery": (every * (axis + 1) // 4, every), "markersize": 5}
+        return style if len(self._names) > 1 else {}
 
     def _pair(self, panel: Any, times: Array, requested: Array, implemented: Array, **style: Any) -> None:
         for axis, (name, colour) in enumerate(zip(self._names, _COLOURS, strict=False)):
-            mark = (
-                {"marker": _MARKERS[axis], "markevery": 0.13, "markersize": 4} if len(self._names) > 1 else {}
-            )
+            mark = self._marks(axis, len(times))
             got = {"color": colour, "linewidth": 2.4, "alpha": 0.6, "label": f"{name} implemented".strip()}
             asked = {"color": "black" if axis == 0 else colour, "label": f"{name} requested".strip()}
             panel.plot(times, implemented[:, axis], **got, **mark, **style)
@@ -54,9 +60,7 @@ class _Panels:
         greatest = checked([sample.greatest_error for sample in self._run.history])
         for axis, (name, colour) in enumerate(zip(self._names, _COLOURS, strict=False)):
             swings = np.column_stack([least[:, axis], greatest[:, axis]]).ravel()
-            mark = (
-                {"marker": _MARKERS[axis], "markevery": 0.13, "markersize": 4} if len(self._names) > 1 else {}
-            )
+            mark = self._marks(axis, len(swings))
             panel.plot(
                 np.repeat(times, 2), swings, color=colour, linewidth=0.9, label=f"{name} error", **mark
             )
@@ -84,6 +88,7 @@ def _resource(holder: Any, result: Simulation, each: Comparison) -> None:
             column, ("first setpoints", "accumulated error", "running average"), strict=True
         ):
             panel.set_ylabel(f"{quantity}\n({unit})")
+    holder.align_ylabels()
     for left, right in panels[[0, 2]]:
         limits = [*left.get_ylim(), *right.get_ylim()]
         left.set_ylim(min(limits), max(limits))
