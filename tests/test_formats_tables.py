@@ -80,6 +80,12 @@ def test_a_column_names_the_set(text):
     assert sets(text) == {"a": [(0, 1), (2, 3)], "b": [(5, 5)]}
 
 
+def test_an_index_starts_again_only_in_another_set():
+    grid = [(x, y) for y in range(2) for x in range(3)]
+    assert sets("\n".join(f"{x},{y}" for x, y in grid)) == {0: grid}
+    assert sets("set,point,x\na,1,5\na,2,6\nb,1,7") == {"a": [(5,), (6,)], "b": [(7,)]}
+
+
 def test_names_of_sets():
     assert sets("set id,set point\n1,5\n2,6\n1,7") == {"1": [(5,), (7,)], "2": [(6,)]}
     assert sets("set,x\né,1\ne\u0301,2\ntotal,3\ntotal,4") == {"é": [(1,), (2,)], "total": [(3,), (4,)]}

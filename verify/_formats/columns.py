@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Sequence
-from itertools import pairwise
 from typing import Literal, NamedTuple
 
 from .cells import is_numeric, is_spoilt
@@ -81,14 +80,18 @@ class Column(NamedTuple):
             is_spoilt(cell) and not cell.startswith("#") for cell in self.cells if cell
         )
 
-    @property
-    def counts(self) -> bool:
-        """Whether it runs 0, 1, 2, … or 1, 2, 3, …, perhaps starting again."""
+    def numbered(self, sets: "Column | None") -> int:
+        """How many rows it numbers from 0 or 1, right through or afresh in each set; 0 if it does not."""
         if not all(re.fullmatch(r"[0-9]{1,9}(?:[.,]0*)?", cell) for cell in self.cells):
-            return False
+            return 0
         values = [int(re.split("[.,]", cell)[0]) for cell in self.cells]
-        rising = values[0] in (0, 1) and values[1:3] == [values[0] + 1, values[0] + 2][: len(values) - 1]
-        return rising and all(b in (a + 1, values[0]) for a, b in pairwise(values))
+        groups: dict[str, list[int]] = {}
+        for name, value in zip(sets.cells if sets else (), values, strict=False):
+            groups.setdefault(name, []).append(value)
+        for runs in ([values], list(groups.values())) if values[0] < 2 else ():
+            if runs and all(run == list(range(values[0], values[0] + len(run))) for run in runs):
+                return max(map(len, runs))
+        return 0
 
 
 def in_axis_order(columns: list[Column]) -> list[Column]:

@@ -34,15 +34,15 @@ def _coordinates(sheet: Sheet, sets: Column | None) -> list[Column]:
     found = [c for c in rest if c.role == "axis" or (c.role in ("counter", "unknown") and c.has_numbers)]
     if len(found) > 1 and found[0].role != "axis":
         first = found[0]
-        if first.role == "counter" and first.counts:
+        if first.role == "counter" and first.numbered(sets):
             del found[0]
-        elif (first.counts and len(first.cells) > 2) or words(first.name or "")[:1] in (["t"], ["point"]):
+        elif first.numbered(sets) > 2 or words(first.name or "")[:1] in (["t"], ["point"]):
             raise sheet.ambiguous(
                 f"{first.title} may be an index or a coordinate; give it the header 'index' or 'x'"
             )
     named = sum(column.role == "axis" for column in found)
     for column in found[1:] if named else ():
-        if column.role == "counter" and column.counts and len(column.cells) > 2:
+        if column.role == "counter" and column.numbered(sets) > 2:
             raise sheet.ambiguous(f"{column.title} may be an index or a coordinate; call it 'index' or 'x'")
     for column in found if named else ():
         if column.role == "unknown" and len("".join(words(column.name or "??"))) != 1:
