@@ -107,7 +107,7 @@ def _json(text: str, digits: int) -> Any:
         cause = error.msg.removesuffix(" at").removesuffix(" starting")
         if not after:
             cause = "the file ends too early"
-        elif (before[-1:] + after[:1]) in (",]", ",}"):
+        elif (before[-1:] + after[:1]) in (",]", ",}") or "trailing comma" in cause:
             cause = "a comma stands before a closing bracket"
         elif after.startswith(("//", "/*", "#")):
             cause = "JSON has no comments (TOML has)"
