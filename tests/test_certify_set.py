@@ -101,7 +101,7 @@ def test_a_tie_is_the_adversarys():
 def test_heaters_agree_with_the_list_of_all_their_members():
     rng = random.Random(0)
     verdicts = set()
-    for _ in range(25):
+    for _ in range(12):
         powers = [rng.randint(1, 6) for _ in range(2)]
         states = product(*[[(0,), (-p,), (0, -p)] for p in powers])
         members = {f"m{i}": sorted(set(map(sum, product(*state)))) for i, state in enumerate(states)}

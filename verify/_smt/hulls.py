@@ -1,6 +1,6 @@
 """Polytopes as formulas: membership, and the nearest point of each face's plane."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from functools import cached_property
 
@@ -9,7 +9,22 @@ from .._geometry.unions import corners
 from .._geometry.vectors import to_fraction, to_point, to_vector
 from .._model.exact import Point, Vertices, dot, sub
 from .._model.sets import Family, FeasibleSet, Heaters, Points, Union
-from .terms import ZERO, Term, Terms, compare, difference, every, inner, shifted, times
+from .terms import ZERO, Term, Terms, compare, difference, every, inner, shifted, times, total
+
+Rows = Sequence[tuple[Point, Term]]
+
+
+def satisfies(rows: Rows, point: Terms) -> Term:
+    return every(compare(inner(a, point), "<=", b) for a, b in rows)
+
+
+def member_rows(family: Family, parameter: Term) -> Rows:
+    rows = zip(family.normals, family.offsets, family.slopes, strict=True)
+    return [(a, total([b, times(slope, parameter)])) for a, b, slope in rows]
+
+
+def in_range(family: Family, parameter: Term) -> Term:
+    return every([compare(family.low, "<=", parameter), compare(parameter, "<=", family.high)])
 
 
 class Hull:
@@ -19,7 +34,7 @@ class Hull:
         self.rows = [(to_point(a), to_fraction(b)) for a, b in self.polyhedron.rows]
 
     def holds(self, point: Terms) -> Term:
-        return every(compare(inner(a, point), "<=", b) for a, b in self.rows)
+        return satisfies(self.rows, point)
 
     @property
     def corners(self) -> Vertices:

@@ -13,8 +13,9 @@ from .hulls import Hull, requests
 from .replay import is_step
 from .solver import Answer, solve
 from .steps import PARAMETER, Choice, choices, heaters_chosen
-from .terms import ZERO, Term, Terms, Writer, compare, difference, every, negation, shifted, some, vector
+from .terms import ZERO, Term, Terms, compare, difference, every, negation, shifted, some, vector
 from .verdicts import Counterexample
+from .writer import Writer
 
 Modes = Mapping[Name, Sequence[Hull]]
 

@@ -8,7 +8,12 @@ from typing import Any, Literal
 
 import z3
 
-from .terms import Term, Writer
+from .terms import Term
+from .writer import Writer
+
+_ATTEMPTS = 24
+_FIRST_EFFORT = 50_000
+"""In z3's own units of work, which do not depend on the machine."""
 
 
 @dataclass(frozen=True)
@@ -35,10 +40,25 @@ def solve(formula: Term) -> Answer:
         return Answer("unsat")
     writer = Writer()
     body = writer.write(formula)
+    if not writer.domains:
+        return _check(writer, body)
+    # With quantifiers z3 is quick or lost, so it starts afresh, and looks for small models on the side.
+    for attempt in range(_ATTEMPTS):
+        effort = _FIRST_EFFORT << attempt // 4
+        z3.set_param("pi.block_loop_patterns", attempt % 2 == 0)  # steps from n to next(n) need such loops
+        if (answer := _check(writer, body, rlimit=effort, random_seed=attempt)).status != "unknown":
+            return answer
+        small = _check(writer, body, 1 + attempt % 3, rlimit=effort, random_seed=attempt, ematching=False)
+        if small.status == "sat":
+            return small
+    return answer
+
+
+def _check(writer: Writer, body: str, size: int | None = None, **options: int) -> Answer:
     context = z3.Context()
-    solver = z3.SimpleSolver(ctx=context) if writer.linear else z3.SolverFor(writer.logic, ctx=context)
-    solver.set("ctrl_c", False)
-    solver.from_string("".join(writer.declarations()) + f"(assert {body})")
+    solver = z3.SolverFor("QF_NRA", ctx=context) if writer.logic == "QF_NRA" else z3.SimpleSolver(ctx=context)
+    solver.set(ctrl_c=False, **options)
+    solver.from_string("".join(writer.declarations(size)) + f"(assert {body})")
     status = solver.check()
     if status != z3.sat:
         return Answer("unsat" if status == z3.unsat else "unknown")

@@ -6,7 +6,17 @@ from fractions import Fraction
 
 from .._model.exact import Point, dot, sub
 from .._model.sets import Family, FeasibleSet, Heaters, Points, Polytope, Union
-from .hulls import Hull, convex_parts, foot, requests, squared_distance
+from .hulls import (
+    Hull,
+    Rows,
+    convex_parts,
+    foot,
+    in_range,
+    member_rows,
+    requests,
+    satisfies,
+    squared_distance,
+)
 from .terms import (
     ZERO,
     Term,
@@ -19,7 +29,6 @@ from .terms import (
     minus,
     negation,
     some,
-    times,
     total,
     vector,
 )
@@ -48,7 +57,7 @@ def _closer(z: Terms, site: Point, other: Point) -> Term:
     return compare(inner(sub(other, site), z), "<=", (dot(other, other) - dot(site, site)) / 2)
 
 
-def _projection(rows: Sequence[tuple[Point, Term]], z: Terms, y: Terms) -> Term:
+def _projection(rows: Rows, z: Terms, y: Terms) -> Term:
     """The KKT conditions: y is feasible, and z − y is a combination of the normals of tight rows."""
     weights = vector("weight", len(rows))
     conditions = []
@@ -61,11 +70,8 @@ def _projection(rows: Sequence[tuple[Point, Term]], z: Terms, y: Terms) -> Term:
 
 
 def _family(family: Family, z: Terms, x: Terms, y: Terms) -> Choice:
-    offsets = [total([b, times(s, PARAMETER)]) for b, s in zip(family.offsets, family.slopes, strict=True)]
-    rows = list(zip(family.normals, offsets, strict=True))
-    in_range = [compare(family.low, "<=", PARAMETER), compare(PARAMETER, "<=", family.high)]
-    request = every(in_range + [compare(inner(a, x), "<=", b) for a, b in rows])
-    return Choice(y, request, _projection(rows, z, y))
+    rows = member_rows(family, PARAMETER)
+    return Choice(y, every([in_range(family, PARAMETER), satisfies(rows, x)]), _projection(rows, z, y))
 
 
 def _heaters(powers: Point, z: Term, x: Term) -> Iterator[Choice]:

@@ -1,4 +1,4 @@
-"""Formulas over the reals as plain data, and their SMT-LIB text.
+"""Formulas as plain data.
 
 A term is a truth value, a `Fraction`, a variable's name, or a tuple of an SMT-LIB operator and its
 arguments. The builders fold constants, so the same code evaluates on numbers and encodes on variables,
@@ -6,18 +6,15 @@ and they never make the empty or one-element forms that cvc5 rejects.
 """
 
 import operator
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from fractions import Fraction
 from typing import Any, TypeAlias
-
-from .._model.exact import text
 
 Term: TypeAlias = bool | Fraction | str | tuple[Any, ...]
 Terms: TypeAlias = Sequence[Term]
 
 ZERO = Fraction(0)
 _RELATIONS = {"<": operator.lt, "<=": operator.le, "=": operator.eq}
-_CONNECTIVES = ("and", "or", "not")
 
 
 def _joined(name: str, parts: Terms, neutral: Term) -> Term:
@@ -43,6 +40,34 @@ def times(a: Term, b: Term) -> Term:
 
 def minus(a: Term, b: Term) -> Term:
     return total([a, times(Fraction(-1), b)])
+
+
+def over(a: Term, b: Term) -> Term:
+    """Division by zero has some value that nothing says anything about."""
+    return times(1 / b, a) if isinstance(b, Fraction) and b else ("/", a, b)
+
+
+def power(base: Term, exponent: int) -> Term:
+    result: Term = Fraction(1)
+    for _ in range(abs(exponent)):
+        result = times(result, base)
+    return result if exponent >= 0 else over(Fraction(1), result)
+
+
+def either(condition: Term, a: Term, b: Term) -> Term:
+    return (a if condition else b) if isinstance(condition, bool) else ("ite", condition, a, b)
+
+
+def larger(a: Term, b: Term) -> Term:
+    return either(compare(a, "<=", b), b, a)
+
+
+def smaller(a: Term, b: Term) -> Term:
+    return either(compare(a, "<=", b), a, b)
+
+
+def magnitude(a: Term) -> Term:
+    return larger(a, minus(ZERO, a))
 
 
 def inner(a: Terms, b: Terms) -> Term:
@@ -85,37 +110,32 @@ def vector(name: str, dimension: int) -> Terms:
     return [f"{name}{axis}" for axis in range(1, dimension + 1)]
 
 
-class Writer:
-    """Writes formulas, and notes the variables and the logic that they need."""
+def call(name: str, sorts: Sequence[str], arguments: Terms = ()) -> Term:
+    """An uninterpreted function or constant. The last of `sorts` is that of its result."""
+    return ("call", name, tuple(sorts), *arguments)
 
-    def __init__(self) -> None:
-        self.sorts: dict[str, str] = {}
-        self.linear = True
 
-    def write(self, term: Term, sort: str = "Bool") -> str:
-        if isinstance(term, bool):
-            return str(term).lower()
-        if isinstance(term, Fraction):
-            top, _, bottom = text(abs(term)).partition("/")
-            size = f"(/ {top}.0 {bottom}.0)" if bottom else f"{top}.0"
-            return f"(- {size})" if term < 0 else size
-        if isinstance(term, str):
-            if not (term.isascii() and term.isidentifier()):
-                raise ValueError(f"{term!r} cannot name a variable")
-            self.sorts[term] = sort
-            return term
-        name, *parts = term
-        if name == "*" and not isinstance(parts[0], Fraction):
-            self.linear = False
-        if name == "ite":
-            sorts = ["Bool", sort, sort]
-        else:
-            sorts = ["Bool" if name in _CONNECTIVES else "Real"] * len(parts)
-        return f"({name} {' '.join(map(self.write, parts, sorts))})"
+def for_all(variables: Sequence[tuple[str, str]], body: Term) -> Term:
+    """Each variable is a name and a sort; the body refers to it as ("bound", name)."""
+    return ("forall", tuple(variables), body) if variables and not isinstance(body, bool) else body
 
-    @property
-    def logic(self) -> str:
-        return "QF_LRA" if self.linear else "QF_NRA"
 
-    def declarations(self) -> list[str]:
-        return [f"(declare-const {name} {sort})" for name, sort in self.sorts.items()]
+_BUILDERS: dict[str, Callable[..., Term]] = {
+    "+": lambda *parts: total(parts),
+    "*": times,
+    "/": over,
+    "ite": either,
+    "and": lambda *parts: every(parts),
+    "or": lambda *parts: some(parts),
+    "not": negation,
+    **{name: lambda a, b, name=name: compare(a, name, b) for name in _RELATIONS},
+}
+
+
+def evaluated(term: Term, values: Mapping[str, Fraction]) -> Term:
+    """With real variables replaced: a truth value or a number, unless something is left open."""
+    if isinstance(term, str):
+        return values.get(term, term)
+    if isinstance(term, tuple) and term[0] in _BUILDERS:
+        return _BUILDERS[term[0]](*(evaluated(part, values) for part in term[1:]))
+    return term

@@ -1,1 +1,1 @@
-"""Closed forms, derived by sympy and proved by z3."""
+"""Closed forms: sympy derives them and z3 proves them. Only this package imports sympy."""

@@ -1,0 +1,47 @@
+"""Decides whether hypotheses imply a conclusion, and guards against proving it from nothing."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Literal
+
+from .._model.exact import text
+from .solver import solve
+from .terms import Term, evaluated, every, negation
+
+
+@dataclass(frozen=True)
+class Decision:
+    verdict: Literal["proved", "refuted", "unknown", "vacuous"]
+    reason: str = ""
+    witness: Mapping[str, Fraction] = field(default_factory=dict)
+
+
+def consistent(hypotheses: Term) -> Decision:
+    status = solve(hypotheses).status
+    if status == "unsat":
+        return Decision("vacuous", "the hypotheses contradict each other, so they would prove anything")
+    if status == "unknown":
+        return Decision("unknown", "z3 could not tell whether the hypotheses can be satisfied")
+    return Decision("proved")
+
+
+def follows(hypotheses: Term, conclusion: Term) -> Decision:
+    """Refuted only by rational values on which the formulas have been evaluated here."""
+    failure = every([hypotheses, negation(conclusion)])
+    answer = solve(failure)
+    if answer.status == "unsat":
+        return Decision("proved")
+    if answer.status == "unknown":
+        return Decision("unknown", "z3 gave up")
+    for limit in (10, 10**6, None):
+        values = {name: v.limit_denominator(limit) if limit else v for name, v in answer.model.items()}
+        if evaluated(failure, values) is True:
+            return Decision("refuted", witness=values)
+    return Decision(
+        "unknown", "z3 finds that it does not follow, but its model cannot be replayed in rationals"
+    )
+
+
+def witness_text(values: Mapping[str, Fraction]) -> str:
+    return ", ".join(f"{name} = {text(value)}" for name, value in sorted(values.items()))
