@@ -14,6 +14,8 @@ import pytest
 import verify
 from verify._api.simulation import Controller, GuaranteeError
 from verify._control import shorten
+from verify._control.halves import by_halves
+from verify._control.loads import _by_table
 from verify._geometry.polyhedron import Polyhedron
 from verify._geometry.vectors import to_point, to_vector
 from verify._model.exact import add, dot, sub
@@ -96,7 +98,15 @@ def test_a_union_uses_its_nearest_part():
     assert controller.advertised() == ((0,), (10,))
 
 
-@pytest.mark.parametrize("powers", [[2, 3, 7, 5, 2, 3, 1], [0.1 + 0.2, 1.5, 0.1 + 0.2, 2**0.5, 3, 1.5, 1e-9]])
+@pytest.mark.parametrize(
+    "powers",
+    [
+        [2, 3, 7, 5, 2, 3, 1],
+        [1, 2, 3, 1e-30, 2e-30, 1],
+        [3, 1, 2, 1e-8],
+        [0.1 + 0.2, 1.5, 0.1 + 0.2, 2**0.5, 3, 1.5, 1e-9],
+    ],
+)
 def test_heaters_reach_the_nearest_total_with_the_preferred_subset(powers):
     chance, exact = Random(2), [F(str(power)) for power in powers]
     controller = Controller({"sets": {"h": {"heaters": powers}}})
@@ -299,3 +309,14 @@ print([name for name in ("ppl", "z3", "numpy", "matplotlib") if name in sys.modu
     assert (
         subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout == "1/2\n[]\n"
     )
+
+
+@pytest.mark.parametrize("count", [1, 2, 5, 13, 20])
+def test_both_subset_searches_agree_even_among_near_ties(count):
+    chance = Random(count)
+    for _ in range(40):
+        weights = [chance.randint(1, chance.choice([3, 3000])) for _ in range(count)]
+        goal = F(chance.randrange(1, 2 * sum(weights)), 2)
+        total, taken = _by_table(weights, goal)
+        assert by_halves(weights, goal) == (total, taken)
+        assert by_halves([w * 3**60 for w in weights], goal * 3**60) == (total * 3**60, taken)

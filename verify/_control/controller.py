@@ -188,7 +188,8 @@ class Controller:
 
     def _shorten(self, state: State, member: Member, x: Vector) -> State:
         known = denominator((*x, member.parameter or 0), state.denominator)
-        long = is_long(state.carried, known)
+        # Whatever was set aside collects the denominators of later shifts, so those are kept few.
+        long = is_long(state.carried, known, strict=any(state.set_aside))
         if state.previous is None or not (long or state.steps <= _EARLY_STEPS):
             return state if known == state.denominator else replace(state, denominator=known)
         # Invariant sets hold the error under perfect prediction, and error plus request under persistent.

@@ -14,12 +14,9 @@ from .._geometry.vectors import Number, Vector, rational, to_fraction
 from .._model.errors import InputError
 from .shapes import Hull
 
-_BITS_PER_ENTRY = 10_000  # the table handles this many bits in the time that one half-sum takes
+_BITS_PER_ENTRY = 4000  # the table handles this many bits in the time that one half-sum takes
 _MOST_TABLE_BITS = 2**33
 _MOST_HALVED = 40
-
-Choice = tuple[int, list[bool]]
-"""A total, and for each weight whether it is part of it."""
 
 
 def _table_cost(weights: Sequence[int]) -> float:
@@ -29,7 +26,7 @@ def _table_cost(weights: Sequence[int]) -> float:
 
 
 def _halves_cost(weights: Sequence[int]) -> float:
-    return 2 ** (len(weights) / 2) if len(weights) <= _MOST_HALVED else math.inf
+    return 500 + 2 ** (len(weights) / 2) if len(weights) <= _MOST_HALVED else math.inf
 
 
 def _tables(weights: Sequence[int], reachable: Number, every: int) -> list[Number]:
@@ -42,7 +39,8 @@ def _tables(weights: Sequence[int], reachable: Number, every: int) -> list[Numbe
     return [*tables, reachable]
 
 
-def _by_table(weights: Sequence[int], goal: Fraction) -> Choice:
+def _by_table(weights: Sequence[int], goal: Fraction) -> tuple[int, list[bool]]:
+    """The nearest total, the lower of two, and for each weight whether it is part of it."""
     backwards = weights[::-1]
     stride = math.isqrt(len(weights)) + 1  # tables in between are rebuilt, which bounds the memory
     *kept, reachable = _tables(backwards, mpz(1), stride)
@@ -58,44 +56,6 @@ def _by_table(weights: Sequence[int], goal: Fraction) -> Choice:
     return total, taken
 
 
-def _sums(start: int, terms: Sequence[int]) -> list[int]:
-    """`start` plus each subset, in order."""
-    sums = [start]
-    for term in terms:
-        sums += [value + term for value in sums]
-        sums.sort()  # two runs, which merge in linear time
-    return sums
-
-
-def _around(level: int, needs: Sequence[int], tails: Sequence[int]) -> tuple[int, int]:
-    """Of all tail − need, the greatest below `level` and the least from there on."""
-    below, above = tails[0] - needs[-1], tails[-1] - needs[0]
-    rest = iter(tails)
-    lower = upper = next(rest)
-    for need in needs:
-        least = need + level
-        while upper < least:
-            lower, upper = upper, next(rest)
-        if upper - need < above:
-            above = upper - need
-        if lower - need > below:
-            below = lower - need
-    return below, above
-
-
-def _by_halves(weights: Sequence[int], goal: Fraction) -> Choice:
-    """A subset's key is its total followed by a bit for each weight left out, so the least is preferred."""
-    count, split = len(weights), len(weights) // 2
-    terms = [(weight << count) - (1 << (count - 1 - index)) for index, weight in enumerate(weights)]
-    needs = _sums(1 - (1 << count), [-term for term in terms[:split]])
-    far = (sum(weights) + 2) << (count + 1)
-    tails = [-far, *_sums(0, terms[split:]), far]
-    below, key = _around(math.ceil(goal) << count, needs, tails)
-    if goal - (below >> count) <= (key >> count) - goal:
-        key = _around(below >> count << count, needs, tails)[1]
-    return key >> count, [not key >> bit & 1 for bit in reversed(range(count))]
-
-
 class Loads:
     """Powers as whole multiples of one unit."""
 
@@ -105,7 +65,12 @@ class Loads:
         common = math.gcd(*whole)
         self.unit = rational(common, bottom)
         self.weights = [weight // common for weight in whole]
-        if min(_table_cost(self.weights), _halves_cost(self.weights)) == math.inf:
+        self.search = _by_table
+        if _halves_cost(self.weights) < _table_cost(self.weights):
+            from .halves import by_halves  # loads NumPy now, and not during a step
+
+            self.search = by_halves
+        elif _table_cost(self.weights) == math.inf:
             raise InputError(
                 f"{place}: the nearest total of {len(powers)} heaters is out of reach for powers with "
                 "this many digits; round them, to whole watts for example"
@@ -117,6 +82,7 @@ class Switchable:
 
     def __init__(self, loads: Loads, on: Sequence[int], free: Sequence[int]) -> None:
         self._on, self._free, self._unit = on, free, loads.unit
+        self._search = loads.search
         self._base = sum(loads.weights[i] for i in on)
         self._weights = [loads.weights[i] for i in free]
         self._room = sum(self._weights)
@@ -129,8 +95,7 @@ class Switchable:
         """The nearest total and the loads that then run. Of two that are equally near, the smaller wins."""
         goal = to_fraction(-target[0] / self._unit - self._base)
         if 0 < goal < self._room:
-            search = _by_table if _table_cost(self._weights) < _halves_cost(self._weights) else _by_halves
-            total, taken = search(self._weights, goal)
+            total, taken = self._search(self._weights, goal)
         else:
             total, taken = (self._room if goal > 0 else 0), [goal > 0] * len(self._free)
         running = [index for index, take in zip(self._free, taken, strict=True) if take]

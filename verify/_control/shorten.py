@@ -31,10 +31,10 @@ def denominator(values: Sequence[Number], known: Number = 1) -> Number:
     return lcm(known, *[c.denominator for c in values])
 
 
-def is_long(state: Vector, known: Number) -> bool:
-    """Whether the denominator holds much that the `known` one does not account for."""
+def is_long(state: Vector, known: Number, *, strict: bool) -> bool:
+    """Whether the denominator holds much, or if `strict` anything, that the `known` one does not."""
     bottom = denominator(state)
-    return bool((bottom // gcd(bottom, known)).bit_length() > _SPARE_BITS)
+    return bool((bottom // gcd(bottom, known)).bit_length() > (1 if strict else _SPARE_BITS))
 
 
 def shortened(state: Vector, anchors: tuple[Vector, ...]) -> tuple[Vector, tuple[Vector, ...]]:
