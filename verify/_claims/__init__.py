@@ -1,1 +1,1 @@
-"""Regression proofs and the Voronoi-cover conjecture."""
+"""Statements with an expected verdict, run as regression proofs."""

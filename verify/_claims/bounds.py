@@ -1,0 +1,130 @@
+"""Claims of the kind `bound`: one problem keeps to a bound, by solving or by a stored certificate."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from pathlib import Path
+from typing import Any, Literal
+
+from .. import checker
+from .._formats.fields import entries
+from .._formats.limits import COMPUTED
+from .._formats.load import load
+from .._formats.numbers import numbers, squared_bound
+from .._formats.output import write_file
+from .._model.errors import InputError
+from .._model.exact import dot, point_text, root_text, text
+from .._model.problem import Problem
+from .._model.results import Ranges
+from .model import Finding, file_named, needed
+
+KEYS = ("problem", "bound", "limits", "certificate")
+_RENEW = "make it anew with: driftproof prove --update"
+
+
+def read_problem(fields: Mapping[str, Any], folder: Path) -> Problem:
+    """A file's name, or the problem itself."""
+    given = needed(fields, "problem")
+    try:
+        return load(file_named(given, "problem", folder) if isinstance(given, str) else given)
+    except InputError as error:
+        raise InputError(f"problem: {error}") from None
+
+
+def _read_limits(value: Any, dimension: int) -> Ranges:
+    rows = entries(value, "limits", "intervals")
+    if len(rows) != dimension:
+        raise InputError(f"limits: expected one [low, high] for each of {dimension} axes, found {len(rows)}")
+    pairs = [numbers(row, f"limits[{i}]", "ends", 2, digits=COMPUTED.digits) for i, row in enumerate(rows)]
+    for axis, pair in enumerate(pairs):
+        if len(pair) != 2 or pair[0] > pair[1]:
+            raise InputError(f"limits[{axis}]: expected [low, high] with low ≤ high")
+    return tuple((pair[0], pair[1]) for pair in pairs)
+
+
+def _dynamics(problem: Problem) -> dict[str, Any]:
+    """Whether hulls are taken changes the search, and not what the device can do."""
+    return {key: value for key, value in problem.to_json().items() if key != "convex"}
+
+
+@dataclass(frozen=True)
+class _Requirement:
+    squared: Fraction | None
+    limits: Ranges | None
+
+    def implies(self, other: "_Requirement") -> bool:
+        if other.squared is not None and (self.squared is None or self.squared > other.squared):
+            return False
+        if other.limits is None or self.limits is None:
+            return other.limits is None
+        return all(c <= a and b <= d for (a, b), (c, d) in zip(self.limits, other.limits, strict=True))
+
+
+@dataclass(frozen=True)
+class Bounded:
+    problem: Problem
+    required: _Requirement
+    certificate: Path | None
+    scope: Literal["instance"] = "instance"
+
+    def decide(self, update: bool) -> Finding:
+        return self._solve() if update or self.certificate is None else self._recheck(self.certificate)
+
+    def _solve(self) -> Finding:
+        from .._api.bounds import certify
+
+        squared = self.required.squared
+        bound = None if squared is None else f"sqrt({text(squared)})"
+        result = certify(self.problem, bound, limits=self.required.limits)
+        if result.certificate is None or result.verdict == "unknown":
+            return Finding("unknown", "there is neither a proof nor a run that breaks the bound")
+        if self.certificate:
+            write_file(self.certificate, json.dumps(result.certificate) + "\n")
+        if run := result.trajectory:
+            end = f"{point_text(run.end)}, of norm {root_text(dot(run.end, run.end))}"
+            return Finding("refuted", f"a checked run of {run.length} steps reaches the error {end}")
+        return Finding("proved", "an invariant set within the bound has passed the checker")
+
+    def _recheck(self, path: Path) -> Finding:
+        if not path.exists():
+            return Finding("stale", f"there is no certificate {path.name}; {_RENEW}")
+        try:
+            certificate = checker.read(path)
+            checked = checker.check(certificate)
+        except (checker.Invalid, checker.Malformed) as error:
+            return Finding("invalid", f"the certificate {path.name} fails its check: {error}")
+        old, new = _dynamics(load(certificate["problem"])), _dynamics(self.problem)
+        if old != new:
+            changed = ", ".join(key for key in old | new if old.get(key) != new.get(key))
+            return Finding(
+                "stale", f"the problem has changed ({changed}) since {path.name} was made; {_RENEW}"
+            )
+        claim = certificate["claim"]
+        shown = _Requirement(
+            squared_bound(f"sqrt({claim['bound_squared']})", "claim") if "bound_squared" in claim else None,
+            _read_limits(claim["limits"], self.problem.dimension) if claim.get("limits") else None,
+        )
+        if claim["kind"] == "bound" and shown.implies(self.required):
+            return Finding("proved", f"rechecked {path.name}: {checked}")
+        if claim["kind"] == "refutation" and self.required.implies(shown):
+            return Finding("refuted", f"rechecked {path.name}: {checked}")
+        return Finding("stale", f"{path.name} does not settle this bound (it says: {checked}); {_RENEW}")
+
+
+def read(fields: Mapping[str, Any], folder: Path) -> Bounded:
+    problem = read_problem(fields, folder)
+    if "bound" not in fields and "limits" not in fields:
+        raise InputError("give a 'bound' on the error's norm, 'limits' for each axis, or both")
+    required = _Requirement(
+        squared_bound(fields["bound"], "bound") if "bound" in fields else None,
+        _read_limits(fields["limits"], problem.dimension) if "limits" in fields else None,
+    )
+    certificate = (
+        file_named(fields["certificate"], "certificate", folder) if "certificate" in fields else None
+    )
+    if certificate and not certificate.name.endswith(".cert.json"):
+        raise InputError(
+            "certificate: end its name with .cert.json, so that --update overwrites nothing else"
+        )
+    return Bounded(problem, required, certificate)

@@ -1,0 +1,110 @@
+"""Finds and reads claim files. They are data: nothing in them is run."""
+
+import os
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from .._formats.decoding import located
+from .._formats.documents import read_document
+from .._formats.fields import keyed, shown, suggestion, table
+from .._formats.numbers import number
+from .._model.errors import InputError
+from .model import KINDS, Claim, file_named, kind_named, texts, words
+
+SUFFIX = ".claim.toml"
+_KEYS = ("kind", "statement", "expected", "rests_on", "paper", "argued", "time_limit")
+
+
+def _choice(value: Any, place: str, options: Iterable[str]) -> Any:
+    word, options = words(value, place).casefold(), list(options)
+    if word not in options:
+        raise InputError(f"{place}: {shown(word)} is not known; {suggestion(word, options)}")
+    return word
+
+
+def _seconds(value: Any) -> float:
+    seconds = number(value, "time_limit")
+    if seconds <= 0:
+        raise InputError("time_limit: must be a positive number of seconds")
+    return float(seconds) if seconds < 10**9 else 1e9
+
+
+def _premise(name: str, place: str, folder: Path) -> Path:
+    path = file_named(name if name.endswith(".toml") else name + SUFFIX, place, folder)
+    if not os.path.isfile(path):
+        nearby = [p.name.removesuffix(SUFFIX) for p in sorted(folder.glob("*" + SUFFIX))]
+        raise InputError(
+            f"{place}: there is no claim {shown(name)} beside this one; {suggestion(name, nearby)}"
+        )
+    return path.resolve()
+
+
+def read_claim(path: Path) -> Claim:
+    document = read_document(path)
+    with located(path):
+        loose = {str(key).strip().casefold(): value for key, value in table(document, "top level").items()}
+        kind_name = _choice(loose.get("kind", "bound"), "kind", KINDS)
+        kind, folder = kind_named(kind_name), path.parent
+        fields = keyed(document, "", (*_KEYS, *kind.KEYS))
+        return Claim(
+            name=path.name.removesuffix(SUFFIX).removesuffix(".toml"),
+            path=path,
+            kind=kind_name,
+            statement=words(fields.get("statement", ""), "statement"),
+            expected=_choice(fields.get("expected", "proved"), "expected", ("proved", "refuted")),
+            question=kind.read({key: fields[key] for key in kind.KEYS if key in fields}, folder),
+            rests_on=tuple(
+                _premise(*entry, folder) for entry in texts(fields.get("rests_on", []), "rests_on")
+            ),
+            paper=tuple(label for label, _ in texts(fields.get("paper", []), "paper")),
+            argued=words(fields["argued"], "argued") if "argued" in fields else None,
+            time_limit=_seconds(fields["time_limit"]) if "time_limit" in fields else None,
+        )
+
+
+def _looks_like_a_claim(path: Path) -> bool:
+    with suppress(InputError):
+        keys = set(table(read_document(path), ""))
+        return bool({"kind", "statement"} <= keys or ("problem" in keys and keys & {"bound", "limits"}))
+    return False
+
+
+def _in_folder(folder: Path) -> Iterator[Path]:
+    def unreadable(error: OSError) -> None:
+        raise InputError(f"{error.filename}: cannot read it: {error.strerror}")
+
+    for root, folders, names in os.walk(folder, onerror=unreadable):
+        folders[:] = sorted(name for name in folders if not name.startswith("."))
+        for path in (Path(root, name) for name in sorted(names) if not name.startswith(".")):
+            if path.name.endswith(SUFFIX):
+                yield path
+            elif path.suffix.casefold() == ".toml" and _looks_like_a_claim(path):
+                raise InputError(f"{path}: this claim would be skipped; end its name with {SUFFIX}")
+
+
+def collect(paths: Iterable[str | os.PathLike[str]]) -> Mapping[Path, Claim]:
+    """The claims in files and folders, and all that they rest on, by resolved path."""
+    waiting: list[Path] = []
+    for path in map(Path, paths):
+        if not (found := list(_in_folder(path)) if os.path.isdir(path) else [path]):
+            raise InputError(f"{path}: there is no *{SUFFIX} file in this folder")
+        waiting += found
+    if not waiting:
+        raise InputError("no claim file was given")
+    claims: dict[Path, Claim] = {}
+    for path in waiting:  # it grows as premises turn up
+        if (key := Path(os.path.realpath(path))) not in claims:
+            claims[key] = read_claim(path)
+            waiting += claims[key].rests_on
+    uses = Counter(claim.name for claim in claims.values())
+    root = os.path.commonpath([path.parent for path in claims])
+    return {
+        path: replace(claim, name=str(path.relative_to(root)).removesuffix(SUFFIX))
+        if uses[claim.name] > 1
+        else claim
+        for path, claim in claims.items()
+    }

@@ -1,0 +1,94 @@
+"""Claims, what became of them, and the kinds that there are."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from importlib import import_module
+from pathlib import Path
+from typing import Any, Literal, Protocol
+
+from .._formats.fields import is_list, shown
+from .._model.errors import InputError
+
+Verdict = Literal["proved", "refuted", "unknown", "vacuous", "stale", "invalid", "blocked"]
+
+
+@dataclass(frozen=True)
+class Finding:
+    verdict: Verdict
+    detail: str
+
+
+class Question(Protocol):
+    """A claim's content, validated. It must be picklable, and is decided in a worker process."""
+
+    @property
+    def scope(self) -> Literal["general", "instance"]: ...
+
+    def decide(self, update: bool) -> Finding:
+        """`update` asks for stored evidence to be made anew."""
+
+
+class Kind(Protocol):
+    """A module. Reading refuses bad input, and solves nothing."""
+
+    KEYS: tuple[str, ...]
+
+    def read(self, fields: Mapping[str, Any], folder: Path) -> Question: ...
+
+
+KINDS = {
+    "bound": "bounds",
+    "minimal-set": "minimal_sets",
+    "iteration": "iterations",
+    "formula": "formulas",
+    "theorem": "theorems",
+}
+"""The module of this package for each `kind`. They load on use, as some need heavy libraries."""
+
+
+def kind_named(name: str) -> Kind:
+    module: Any = import_module(f"{__package__}.{KINDS[name]}")
+    kind: Kind = module
+    return kind
+
+
+@dataclass(frozen=True)
+class Claim:
+    name: str
+    path: Path
+    kind: str
+    statement: str
+    expected: Literal["proved", "refuted"]
+    question: Question = field(repr=False)
+    rests_on: tuple[Path, ...] = ()
+    paper: tuple[str, ...] = ()
+    """The numbered results that it covers."""
+    argued: str | None = None
+    """The steps from what the machine checks to the statement, where there are any."""
+    time_limit: float | None = None
+
+
+def words(value: Any, place: str) -> str:
+    if not isinstance(value, str):
+        raise InputError(f"{place}: expected text, found {shown(value)}")
+    return " ".join(value.split())
+
+
+def texts(value: Any, place: str) -> list[tuple[str, str]]:
+    """One text or a list of them, each with its place."""
+    if not is_list(value):
+        return [(words(value, place), place)]
+    return [(words(entry, f"{place}[{i}]"), f"{place}[{i}]") for i, entry in enumerate(value)]
+
+
+def needed(fields: Mapping[str, Any], key: str) -> Any:
+    if key not in fields:
+        raise InputError(f"the key {shown(key)} is missing")
+    return fields[key]
+
+
+def file_named(value: Any, place: str, folder: Path) -> Path:
+    """Paths are relative to the claim file."""
+    if not isinstance(value, str) or not value or "\0" in value:
+        raise InputError(f"{place}: expected a file's name, found {shown(value)}")
+    return folder / value

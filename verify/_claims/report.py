@@ -1,0 +1,101 @@
+"""The results of a run, as a table, JSON or JUnit XML."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+from xml.etree import ElementTree
+
+from .model import Claim, Verdict
+
+
+def _clean(text: str) -> str:
+    """XML has no way to hold most control characters."""
+    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)
+
+
+@dataclass(frozen=True)
+class Outcome:
+    claim: Claim
+    verdict: Verdict
+    detail: str
+    seconds: float
+
+    @property
+    def name(self) -> str:
+        return self.claim.name
+
+    @property
+    def expected(self) -> str:
+        return self.claim.expected
+
+    @property
+    def as_expected(self) -> bool:
+        return self.verdict == self.expected
+
+    @property
+    def complaint(self) -> str:
+        return _clean(f"expected {self.expected}, but it is {self.verdict}: {self.detail}")
+
+    def to_json(self) -> dict[str, Any]:
+        claim = self.claim
+        return {
+            "name": self.name,
+            "expected": self.expected,
+            "verdict": self.verdict,
+            "detail": self.detail,
+            "scope": claim.question.scope,
+            "argued": claim.argued,
+            "statement": claim.statement,
+            "kind": claim.kind,
+            "paper": list(claim.paper),
+            "file": str(claim.path),
+            "seconds": round(self.seconds, 3),
+        }
+
+
+@dataclass(frozen=True)
+class ProofRun:
+    claims: tuple[Outcome, ...]
+    """Premises come before what rests on them."""
+
+    @property
+    def failures(self) -> tuple[Outcome, ...]:
+        return tuple(outcome for outcome in self.claims if not outcome.as_expected)
+
+    @property
+    def passed(self) -> bool:
+        return not self.failures
+
+    def to_json(self) -> dict[str, Any]:
+        return {"passed": self.passed, "claims": [outcome.to_json() for outcome in self.claims]}
+
+    def lines(self) -> Iterator[str]:
+        rows = [("", "claim", "expected", "verdict", "scope")]
+        for o in self.claims:
+            scope = o.claim.question.scope + " + argued" * bool(o.claim.argued)
+            rows.append(("ok" if o.as_expected else "FAIL", _clean(o.name), o.expected, o.verdict, scope))
+        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+        yield from ("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
+        yield from (f"{_clean(str(outcome.claim.path))}: {outcome.complaint}" for outcome in self.failures)
+        yield f"{len(self.claims) - len(self.failures)} of {len(self.claims)} claims are as expected"
+
+    def junit(self) -> str:
+        counts = {"tests": str(len(self.claims)), "failures": str(len(self.failures)), "errors": "0"}
+        counts["time"] = f"{sum(outcome.seconds for outcome in self.claims):.3f}"
+        root = ElementTree.Element("testsuites", counts)
+        suite = ElementTree.SubElement(root, "testsuite", counts, name="driftproof", skipped="0")
+        for outcome in self.claims:
+            claim = outcome.claim
+            names = {"name": _clean(claim.name), "classname": claim.kind, "file": _clean(str(claim.path))}
+            case = ElementTree.SubElement(suite, "testcase", names, time=f"{outcome.seconds:.3f}")
+            if not outcome.as_expected:
+                failure = ElementTree.SubElement(
+                    case, "failure", message=outcome.complaint, type=outcome.verdict
+                )
+                failure.text = outcome.complaint
+            notes = (claim.statement, f"{outcome.verdict} ({claim.question.scope}): {outcome.detail}")
+            ElementTree.SubElement(case, "system-out").text = "\n".join(map(_clean, filter(None, notes)))
+        ElementTree.indent(root)
+        return (
+            '<?xml version="1.0" encoding="utf-8"?>\n' + ElementTree.tostring(root, encoding="unicode") + "\n"
+        )

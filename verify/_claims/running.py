@@ -1,0 +1,95 @@
+"""Runs claims in the order of what they rest on."""
+
+import os
+import time
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+import networkx
+
+from .._formats.decoding import located
+from .._model.errors import InputError
+from .._runtime.worker import within
+from .files import collect
+from .model import Claim, Finding
+from .report import Outcome, ProofRun
+
+DEFAULT_TIME_LIMIT = 300.0
+
+
+@dataclass(frozen=True)
+class Task:
+    claim: Claim
+    update: bool = False
+    deadline: float | None = None
+    """For the whole run, by `time.time`."""
+
+
+Mapper = Callable[[Callable[[Task], Outcome], list[Task]], Iterable[Outcome]]
+"""Like `map`: results come in the order of the tasks."""
+
+
+def evaluate(task: Task) -> Outcome:
+    """Decide one claim, whose premises have held."""
+    claim, began = task.claim, time.monotonic()
+    limits = [claim.time_limit] if claim.time_limit else []
+    limits += [] if task.deadline is None else [task.deadline - time.time()]
+    limit = min(limits, default=DEFAULT_TIME_LIMIT)
+    with located(claim.path):
+        finding = within(lambda: claim.question.decide(task.update), limit) if limit > 0 else None
+    if finding is None:
+        whose = (
+            f"its time limit of {limit:g} s"
+            if limit in (claim.time_limit, DEFAULT_TIME_LIMIT)
+            else "the time limit"
+        )
+        finding = Finding("unknown", f"the solver timed out: {whose} was reached")
+    return Outcome(claim, finding.verdict, finding.detail, time.monotonic() - began)
+
+
+def generations(claims: Mapping[Path, Claim]) -> list[list[Path]]:
+    """Groups of claims that rest only on earlier groups."""
+    graph = networkx.DiGraph()
+    graph.add_nodes_from(claims)
+    graph.add_edges_from((premise, path) for path, claim in claims.items() for premise in claim.rests_on)
+    if not networkx.is_directed_acyclic_graph(graph):
+        names = [claims[path].name for path, _ in reversed(networkx.find_cycle(graph))]
+        raise InputError(f"the claims form a cycle: {' rests on '.join([*names, names[0]])}")
+    return [sorted(group) for group in networkx.topological_generations(graph)]
+
+
+def blocked(claim: Claim, outcomes: Mapping[Path, Outcome]) -> Outcome | None:
+    """A refutation may build on another, but a proof only on proofs."""
+    for premise in (outcomes[path] for path in claim.rests_on):
+        if not premise.as_expected or (claim.expected, premise.verdict) == ("proved", "refuted"):
+            return Outcome(claim, "blocked", f"it rests on {premise.name}, which is {premise.verdict}", 0.0)
+    return None
+
+
+def run_claims(
+    claims: Mapping[Path, Claim],
+    *,
+    update: bool = False,
+    time_limit: float | None = None,
+    mapper: Mapper = map,
+    on_outcome: Callable[[Outcome], None] = lambda _: None,
+) -> ProofRun:
+    deadline = None if time_limit is None else time.time() + time_limit
+    outcomes: dict[Path, Outcome] = {}
+    for group in generations(claims):
+        outcomes |= {path: outcome for path in group if (outcome := blocked(claims[path], outcomes))}
+        ready = [path for path in group if path not in outcomes]
+        results = mapper(evaluate, [Task(claims[path], update, deadline) for path in ready])
+        for path, outcome in zip(ready, results, strict=True):
+            outcomes[path] = outcome
+            on_outcome(outcome)
+    return ProofRun(tuple(outcomes.values()))
+
+
+def prove(*paths: str | os.PathLike[str], update: bool = False, time_limit: float | None = None) -> ProofRun:
+    """Run the claim files at or under `paths`, and those that they rest on.
+
+    `update` solves the claims that name a certificate, and stores it. `time_limit` is for the whole run.
+    """
+    return run_claims(collect(paths), update=update, time_limit=time_limit)

@@ -1,0 +1,54 @@
+"""`driftproof prove`: runs claim files as regression proofs."""
+
+import argparse
+from itertools import count
+
+from .._formats.output import check_writable, write_file
+from .._model.errors import InputError
+from .common import DONE, REFUTED, UNKNOWN, add_time_limit, emit, progress_line
+
+EXAMPLE = """driftproof prove proofs --junit claims.xml
+driftproof prove heater.claim.toml --update"""
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "paths",
+        nargs="*",
+        default=["proofs"],
+        metavar="PATH",
+        help="claim files, or folders to search for *.claim.toml (default: proofs)",
+    )
+    parser.add_argument(
+        "--junit", metavar="FILE", help="write JUnit XML too; - prints it in place of the table"
+    )
+    parser.add_argument(
+        "--update", action="store_true", help="solve again, and store the claims' certificates"
+    )
+    add_time_limit(parser)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    from .._claims.files import collect
+    from .._claims.running import run_claims
+
+    if arguments.junit == "-" and arguments.json:
+        raise InputError("--json and --junit - both need standard output")
+    if arguments.junit is not None:
+        check_writable(arguments.junit)
+    claims, done = collect(arguments.paths), count(1)
+    with progress_line() as show:
+        result = run_claims(
+            claims,
+            update=arguments.update,
+            time_limit=arguments.time_limit,
+            on_outcome=lambda outcome: show(f"{next(done)} of {len(claims)}: {outcome.name}"),
+        )
+    if arguments.junit is not None:
+        write_file(arguments.junit, result.junit())
+    if arguments.junit != "-":
+        emit(arguments, result.to_json(), result.lines())
+    if result.passed:
+        return DONE
+    verdicts = {outcome.verdict for outcome in result.failures}
+    return UNKNOWN if verdicts - {"blocked"} == {"unknown"} else REFUTED
