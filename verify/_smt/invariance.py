@@ -1,15 +1,15 @@
 """Asks z3 for a step that leaves a candidate set. It shares no cell or operator with `bound`."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
 from .._geometry.unions import covered
 from .._model.errors import InternalError
-from .._model.exact import add, sub
+from .._model.exact import add, dot, sub
 from .._model.problem import Name, Problem
 from .._model.sets import Family, Heaters
-from .hulls import Hull, requests
+from .hulls import Hull, requests, satisfies
 from .replay import is_step
 from .solver import Answer, solve
 from .steps import PARAMETER, Choice, choices, heaters_chosen
@@ -18,6 +18,9 @@ from .verdicts import Counterexample
 from .writer import Writer
 
 Modes = Mapping[Name, Sequence[Hull]]
+
+_SUMS_UP_TO = 3
+"""In more dimensions, a Minkowski sum has too many facets to be worth it."""
 
 
 class Undecided(Exception):
@@ -52,7 +55,6 @@ class _Case:
     """The steps that make one choice in one set and leave the candidate."""
 
     name: Name
-    sources: Sequence[Hull]
     choice: Choice
     starts: Term
     leaves: Term
@@ -71,17 +73,39 @@ class Search:
         self.problem, self.modes = problem, modes
         self.z, self.x, self.y = (vector(name, problem.dimension) for name in "zxy")
 
-    def _cases(self) -> Iterator[_Case]:
+    def _sources(self, name: Name) -> list[Hull]:
+        return list(
+            {p.vertices: p for mode in _before(self.problem, name) for p in self.modes[mode]}.values()
+        )
+
+    def _cases(self, name: Name) -> Iterator[_Case]:
         persistent = self.problem.persistent
-        for name, feasible in self.problem.sets.items():
-            sources = list(
-                {p.vertices: p for m in _before(self.problem, name) for p in self.modes[m]}.values()
+        starts = _inside(self._sources(name), self.z if persistent else difference(self.z, self.x))
+        for choice in choices(self.problem.sets[name], self.z, self.x):
+            error = difference(self.z, choice.y)
+            stays = _inside(self.modes[name], shifted(error, self.x) if persistent else error)
+            yield _Case(name, choice, starts, negation(stays))
+
+    def _screen(self, name: Name) -> Callable[[_Case], Term]:
+        """A case's `relaxed` formula without x, where one hull holds all requests. z3 is much faster so."""
+        feasible, target = self.problem.sets[name], self.modes[name]
+        if isinstance(feasible, Family | Heaters):
+            return lambda case: case.relaxed
+        corners = requests(feasible).vertices
+        if self.problem.persistent and len(target) == 1:
+            room = [(a, b - max(dot(a, x) for x in corners)) for a, b in target[0].rows]
+            return lambda case: every(
+                [
+                    case.starts,
+                    case.choice.nearest,
+                    negation(satisfies(room, difference(self.z, case.choice.y))),
+                ]
             )
-            starts = _inside(sources, self.z if persistent else difference(self.z, self.x))
-            for choice in choices(feasible, self.z, self.x):
-                error = difference(self.z, choice.y)
-                stays = _inside(self.modes[name], shifted(error, self.x) if persistent else error)
-                yield _Case(name, sources, choice, starts, negation(stays))
+        if self.problem.persistent or self.problem.dimension > _SUMS_UP_TO:
+            return lambda case: case.relaxed
+        sums = [Hull(add(e, x) for e in piece.vertices for x in corners) for piece in self._sources(name)]
+        starts = _inside(sums, self.z)
+        return lambda case: every([starts, case.choice.nearest, case.leaves])
 
     def smtlib(self) -> str:
         writer, order = Writer(), {name: index for index, name in enumerate(self.problem.sets)}
@@ -89,7 +113,8 @@ class Search:
             writer.write(
                 every([compare("mode", "=", Fraction(order[c.name])), _equal(self.y, c.choice.y), c.exact])
             )
-            for c in self._cases()
+            for name in order
+            for c in self._cases(name)
         ]
         step = "z to z - y + x" if self.problem.persistent else "z - x to z - y"
         lines = [
@@ -109,19 +134,8 @@ class Search:
 
     def counterexample(self) -> Counterexample | None:
         """None when the candidate is invariant. Cases that need more than linear arithmetic come last."""
-        curved, undecided = [], False
-        for case in self._cases():
-            if case.exact != case.relaxed and solve(case.relaxed).status == "unsat":
-                continue
-            if case.choice.rivals:
-                curved.append(case)
-                continue
-            answer = self._with_setpoint(case, case.exact)
-            if answer.status == "sat":
-                return self._replayed(case, answer)
-            undecided |= answer.status == "unknown"
-        for case in curved:
-            answer = self._curved(case)
+        undecided = False
+        for case, answer in self._answers():
             if answer.status == "sat":
                 return self._replayed(case, answer)
             undecided |= answer.status == "unknown"
@@ -129,22 +143,27 @@ class Search:
             raise Undecided
         return None
 
+    def _answers(self) -> Iterator[tuple[_Case, Answer]]:
+        curved = []
+        for name in self.problem.sets:
+            screen = self._screen(name)
+            for case in self._cases(name):
+                if solve(core := screen(case)).status == "unsat":
+                    continue
+                if case.choice.rivals:
+                    curved.append((case, core))
+                else:
+                    yield case, self._with_setpoint(case, case.exact)
+        for case, core in curved:
+            yield case, self._curved(case, core)
+
     def _with_setpoint(self, case: _Case, formula: Term) -> Answer:
         return solve(every([formula, _equal(self.y, case.choice.y)]))
 
-    def _curved(self, case: _Case) -> Answer:
-        """Nonlinear search is costly in each variable, so x is left out of it where a hull can stand in."""
-        choice, hull = case.choice, requests(self.problem.sets[case.name])
-        core = case.relaxed
-        if not self.problem.persistent:
-            sums = [Hull(add(e, x) for e in p.vertices for x in hull.vertices) for p in case.sources]
-            core = every([_inside(sums, self.z), choice.nearest, case.leaves])
-        elif len(target := self.modes[case.name]) == 1:
-            error = difference(self.z, choice.y)
-            leaves = some(negation(_inside(target, shifted(error, x))) for x in hull.vertices)
-            core = every([case.starts, choice.nearest, leaves])
+    def _curved(self, case: _Case, core: Term) -> Answer:
+        """Finds z by nonlinear search, and then the rest of the step for that z, rounded if it must be."""
         for relation in ("<=", "<"):  # away from ties, z3 has room for a rational point
-            answer = solve(every([core, choice.beats_rivals(relation)]))
+            answer = solve(every([core, case.choice.beats_rivals(relation)]))
             if answer.status != "sat":
                 return answer if relation == "<=" else Answer("unknown")
             z = [answer.model[str(name)] for name in self.z]
