@@ -12,6 +12,7 @@ __version__ = "0.1.0"
 if TYPE_CHECKING:
     from ._api.bounds import bound as bound
     from ._api.bounds import certify as certify
+    from ._api.iteration import iterate as iterate
     from ._formats.load import load as load
     from ._model.errors import InputError as InputError
     from ._model.problem import Problem as Problem
@@ -21,6 +22,7 @@ _HOMES = {
     "Problem": "_model.problem",
     "bound": "_api.bounds",
     "certify": "_api.bounds",
+    "iterate": "_api.iteration",
     "load": "_formats.load",
 }
 

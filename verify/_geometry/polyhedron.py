@@ -5,7 +5,7 @@ from functools import cached_property
 from typing import Any
 
 from ._ppl import ppl
-from .vectors import Number, Vector, add, centroid, dot, integral, rational, scale, sub, zero
+from .vectors import Number, Vector, add, centroid, dot, integral, rational, scale, sub, unit, zero
 
 Row = tuple[Vector, Number]
 """(a, b) stands for a·x ≤ b."""
@@ -20,7 +20,7 @@ def _ray(vector: Vector) -> Any:
     return ppl.ray(ppl.Linear_Expression(integral(vector)[0], 0))
 
 
-def _constraint(row: Row) -> Any:
+def constraint(row: Row) -> Any:
     *a, b = integral((*row[0], row[1]))[0]
     return ppl.Linear_Expression([-c for c in a], b) >= 0
 
@@ -125,7 +125,7 @@ class Polyhedron:
     def cut(self, rows: Iterable[Row]) -> "Polyhedron":
         raw = self._minimal_copy()
         for row in rows:
-            raw.add_constraint(_constraint(row))
+            raw.add_constraint(constraint(row))
         return Polyhedron(raw)
 
     def including(self, points: Iterable[Vector] = (), rays: Iterable[Vector] = ()) -> "Polyhedron":
@@ -156,6 +156,18 @@ class Polyhedron:
         """The largest direction·x over a bounded polyhedron that is not empty."""
         return max(dot(direction, v) for v in self.vertices)
 
+    @property
+    def magnitude(self) -> int:
+        """About the binary logarithm of a polytope's width; 0 for a point."""
+        width = max(max(c) - min(c) for c in zip(*self.vertices, strict=True)) or 1
+        return int(width.numerator.bit_length() - width.denominator.bit_length())
+
+    def box(self, factor: int) -> "Polyhedron":
+        """A box in short numbers around a polytope, at least `factor` times as wide."""
+        side = rational(2) ** (self.magnitude + 1)
+        axes = [unit(self.space, axis, sign) for axis in range(self.space) for sign in (1, -1)]
+        return Polyhedron.where(self.space, [(a, (self.support(a) // side + factor) * side) for a in axes])
+
     def directions_from(self, apex: Vector) -> tuple[Vector, ...]:
         """Rays that generate the cone of the polyhedron seen from `apex`."""
         return Polyhedron.hull([zero(self.space)], [*(sub(v, apex) for v in self.vertices), *self.rays]).rays
@@ -165,22 +177,35 @@ class Polyhedron:
         centre = centroid(self.vertices)
         for ray in self.rays:
             centre = add(centre, ray)
-        if self.dimension < self.space:
-            return centre
-        room = min(
-            (rational(b - dot(a, centre), sum(map(abs, a))) for a, b in self.rows), default=rational(1)
-        )
-        grid = rational(2) ** (room.numerator.bit_length() - room.denominator.bit_length() - 2)
-        return tuple(round(c / grid) * grid for c in centre)
+        return self.short_point(centre)
 
-    def faces(self) -> list[tuple[tuple[Vector, ...], list[Row]]]:
-        """Every face of a polytope, itself included: its vertices and the rows that are tight on it."""
-        on = {row: frozenset(v for v in self.vertices if dot(row[0], v) == row[1]) for row in self.rows}
+    def short_point(self, point: Vector) -> Vector:
+        """An interior point rounded to a binary grid that keeps it about as far inside; any other as it is."""
+        room = min((rational(b - dot(a, point), sum(map(abs, a))) for a, b in self.rows), default=rational(1))
+        if room <= 0:
+            return point
+        grid = rational(2) ** (room.numerator.bit_length() - room.denominator.bit_length() - 2)
+        return tuple(round(c / grid) * grid for c in point)
+
+    def around(self, vertex: Vector) -> list[Vector]:
+        """The vertices that share a facet with this one."""
+        tight = [(a, b) for a, b in self.rows if dot(a, vertex) == b]
+        return [v for v in self.vertices if any(dot(a, v) == b for a, b in tight)]
+
+    def surrounds(self, point: Vector) -> bool:
+        """Whether the point is in the relative interior."""
+        tight = {(a, b) for a, b in self.rows if dot(a, point) == b}
+        return point in self and all((scale(-1, a), -b) in tight for a, b in tight)
+
+    def faces(self, rows: Sequence[Row] | None = None) -> list[tuple[tuple[Vector, ...], list[Row]]]:
+        """A polytope and each face that some of the rows hold it to: the vertices, and all those rows."""
+        rows = self.rows if rows is None else rows
+        on = {row: frozenset(v for v in self.vertices if dot(row[0], v) == row[1]) for row in rows}
         found = {frozenset(self.vertices)}
         for tight in on.values():
             found |= {face & tight for face in found}
         ordered = sorted(tuple(sorted(face)) for face in found if face)
-        return [(face, [row for row in self.rows if on[row].issuperset(face)]) for face in ordered]
+        return [(face, [row for row in on if on[row].issuperset(face)]) for face in ordered]
 
 
 def voronoi_cell(site: Vector, sites: Sequence[Vector]) -> Polyhedron:

@@ -111,9 +111,9 @@ def outline(pieces: Sequence[Polyhedron]) -> tuple[Vector, ...] | None:
     return tuple(b for i, b in enumerate(ring) if _turn(ring[i - 1], b, path[i + 1]))
 
 
-def describe(pieces: Sequence[Polyhedron]) -> Region:
+def describe(pieces: Sequence[Polyhedron], *, outlined: bool = True) -> Region:
     """A union as plain data."""
-    boundary = outline(pieces) if len(pieces) > 1 else None
+    boundary = outline(pieces) if outlined and len(pieces) > 1 else None
     return Region(
         tuple(map(to_point, corners(hull_of(pieces)))),
         tuple(tuple(map(to_point, corners(piece))) for piece in pieces),

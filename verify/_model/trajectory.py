@@ -1,7 +1,7 @@
 """Runs of a device, in a form that holds millions of steps in a few lines."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
 
@@ -20,6 +20,9 @@ class Step:
     """Which member of a family is in force."""
     heaters: tuple[tuple[int, ...], tuple[int, ...]] | None = None
     """The indices of the heaters that are locked on, and of those that are free."""
+
+    def asked(self, x: Point) -> "Step":
+        return replace(self, x=x)
 
     def to_json(self, *, member: bool = True) -> dict[str, Any]:
         result: dict[str, Any] = {"set": self.set, "x": point_json(self.x), "y": point_json(self.y)}

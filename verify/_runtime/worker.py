@@ -5,6 +5,7 @@ import pickle
 import select
 import signal
 import sys
+import threading
 import time
 from collections.abc import Callable, Iterable
 from typing import NoReturn, TypeVar
@@ -50,6 +51,20 @@ def supervise(
         os.kill(child, signal.SIGKILL)
         os.waitpid(child, 0)
         os.close(reader)
+
+
+def follow(
+    work: Callable[[], Iterable[T]], on_item: Callable[[T], None], time_limit: float | None, *, apart: bool
+) -> bool:
+    """Like `supervise`, but in this process unless the work must be stoppable or PPL cannot load here."""
+    if time_limit is not None and not (isinstance(time_limit, int | float) and time_limit > 0):
+        raise InputError(f"time_limit: {time_limit!r} is not a positive number of seconds")
+    loadable = "ppl" in sys.modules or threading.current_thread() is threading.main_thread()
+    if apart or time_limit is not None or not loadable:
+        return supervise(work, on_item, time_limit)
+    for item in work():
+        on_item(item)
+    return True
 
 
 def within(work: Callable[[], T], time_limit: float | None) -> T | None:

@@ -35,28 +35,28 @@ def _bound(certificate: Field, problem: Problem) -> str:
     claim = certificate["claim"].only("kind", "bound_squared", "limits", "lower_bound_squared", "minimal")
     lower = "lower_bound_squared" in claim
     minimal = claim["minimal"].choice(True, False)
-    evidence = ["peak"] * lower + ["minimality"] * minimal + ["derivation"] * (lower or minimal)
-    certificate.only(*_COMMON, "invariant", *evidence)
+    upper = minimal or not lower or "bound_squared" in claim or "limits" in claim
+    derived = ["peak"] * lower + ["minimality"] * minimal + ["derivation"] * (lower or minimal)
+    certificate.only(*_COMMON, *derived, *["invariant"] * upper)
 
-    limits = _Limits(claim, problem.dimension)
-    regions = _invariance.regions(certificate["invariant"], problem)
-    for error in sorted(_invariance.errors_within(problem, regions)):
-        if not limits.admit(error):
-            claim.fail("bound", f"the invariant set allows the error {show(error)}")
-    words = f"every run keeps to {limits}"
-
-    facts = _derivation.derive(certificate["derivation"], problem) if evidence else []
+    words, regions = [], []
+    if upper:
+        limits = _Limits(claim, problem.dimension)
+        regions = _invariance.regions(certificate["invariant"], problem)
+        for error in sorted(_invariance.errors_within(problem, regions)):
+            if not limits.admit(error):
+                claim.fail("bound", f"the invariant set allows the error {show(error)}")
+        words.append(f"every run keeps to {limits}")
+    facts = _derivation.derive(certificate["derivation"], problem) if derived else []
     if lower:
-        error, least = (
-            _derivation.peak(certificate["peak"], problem, facts),
-            claim["lower_bound_squared"].number(),
-        )
+        error = _derivation.peak(certificate["peak"], problem, facts)
+        least = claim["lower_bound_squared"].number()
         claim.require(dot(error, error) >= least, "lower-bound", f"the peak {show(error)} falls short of it")
-        words += f"; every closed invariant set allows |e|^2 >= {show(least)}"
+        words.append(f"every closed invariant set allows |e|^2 >= {show(least)}")
     if minimal:
         _derivation.minimality(certificate["minimality"], problem, facts, regions)
-        words += f"; the set given is the minimal {'convex ' * problem.convex}invariant set"
-    return words
+        words.append(f"the set given is the minimal {'convex ' * problem.convex}invariant set")
+    return "; ".join(words)
 
 
 def _refutation(certificate: Field, problem: Problem) -> str:

@@ -1,0 +1,118 @@
+"""`bound` and `certify`."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from fractions import Fraction
+from typing import Any
+
+from .._formats.load import load
+from .._formats.numbers import number, squared_bound
+from .._model.errors import InputError
+from .._model.exact import root_decimal, text
+from .._model.problem import Problem
+from .._model.results import Bound, Ranges, Verdict
+from .._runtime.worker import follow
+
+Progress = Callable[[str], None]
+
+
+class _Tracker:
+    """Keeps the best bracket, and tells of the progress."""
+
+    def __init__(self, problem: Problem, progress: Progress | None) -> None:
+        self.best = self.last = Bound(problem, "unknown", Fraction(0))
+        self.verdict: Verdict | None = None
+        self._progress = progress
+
+    def __call__(self, item: str | Bound | Verdict) -> None:
+        if isinstance(item, Verdict):
+            self.verdict = item
+        elif isinstance(item, Bound):
+            self.last = item
+            self.best = max(
+                item, self.best, key=lambda b: (-b.bound, b.status == "exact", b.lower_bound_squared)
+            )
+        elif self._progress:
+            known = self.best.lower_bound_squared
+            self._progress(f"{item}; at least {root_decimal(known, up=False, digits=6)}" if known else item)
+
+
+def _resolved(problem: Any, convex: bool | None) -> Problem:
+    loaded = load(problem)
+    return replace(loaded, convex=loaded.convex is not False if convex is None else bool(convex))
+
+
+def bound(
+    problem: Any,
+    *,
+    convex: bool | None = None,
+    tolerance: Any = 1e-6,
+    time_limit: float | None = None,
+    progress: Progress | None = None,
+) -> Bound:
+    """The worst-case error of a problem, or of anything that `load` takes, and its invariant set.
+
+    Where the minimal set is out of reach, work stops once the upper bound is within the relative
+    `tolerance` of the lower one. With `time_limit` or `progress` the work runs in a child process.
+    """
+    problem, gap = _resolved(problem, convex), number(tolerance, "tolerance")
+    if gap < 0:
+        raise InputError("tolerance: it cannot be negative")
+
+    def work() -> Iterator[str | Bound]:
+        from .._evidence.answers import bounds
+
+        return bounds(problem, gap, interim=time_limit is not None)
+
+    tracker = _Tracker(problem, progress)
+    finished = follow(work, tracker, time_limit, apart=progress is not None)
+    return tracker.last if finished else replace(tracker.best, timed_out=True)
+
+
+def _limits(limits: Sequence[Any], dimension: int) -> Ranges:
+    if isinstance(limits, str) or not hasattr(limits, "__len__") or len(limits) != dimension:
+        raise InputError(f"limits: give one for each of the problem's {dimension} axes")
+    ranges = []
+    for axis, limit in enumerate(limits, 1):
+        place = f"limit of axis {axis}"
+        if isinstance(limit, str) or not hasattr(limit, "__len__"):
+            low, high = -number(limit, place), number(limit, place)
+        elif len(limit) == 2:
+            low, high = number(limit[0], place), number(limit[1], place)
+        else:
+            raise InputError(f"{place}: expected a number, or a lower and an upper end")
+        if low > high:
+            raise InputError(f"{place}: the lower end {text(low)} is above the upper end {text(high)}")
+        ranges.append((low, high))
+    return tuple(ranges)
+
+
+def certify(
+    problem: Any,
+    bound: Any = None,
+    *,
+    limits: Sequence[Any] | None = None,
+    time_limit: float | None = None,
+    progress: Progress | None = None,
+) -> Verdict:
+    """Prove or refute that every run keeps ‖e‖ ≤ `bound`, each coordinate of e within `limits`, or both.
+
+    The bound is a number or a string such as "sqrt(85/4)". Each limit is a pair (low, high), or one
+    number L for (−L, L).
+    """
+    problem = _resolved(problem, None)
+    if bound is None and limits is None:
+        raise InputError("give a bound, limits, or both")
+    squared = None if bound is None else squared_bound(bound, "bound")
+    ranges = None if limits is None else _limits(limits, problem.dimension)
+
+    def work() -> Iterator[str | Bound | Verdict]:
+        from .._evidence.answers import verdicts
+
+        return verdicts(problem, squared, ranges, interim=time_limit is not None)
+
+    tracker = _Tracker(problem, progress)
+    follow(work, tracker, time_limit, apart=progress is not None)
+    return tracker.verdict or Verdict(
+        problem, "unknown", squared, ranges, known=replace(tracker.best, timed_out=True)
+    )

@@ -1,0 +1,113 @@
+"""Writes down why points lie in the minimal set, keeping only what the final claim rests on."""
+
+import heapq
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from .._geometry.polyhedron import Polyhedron
+from .._geometry.vectors import Vector, add, dot, rational, scale, sub, to_point, zero
+from .._model.errors import InternalError
+from .._model.exact import point_json, points_json
+from .._reach.facts import Covered, Fact, Hull, Slid, Source, Start, Stepped, origin
+from .._reach.loops import Loop
+from .._reach.moves import Move
+from .._reach.peaks import Peak
+
+Json = dict[str, Any]
+
+
+def _steps(word: Sequence[Move], state: Vector, shifts: Sequence[Vector] | None) -> list[Json]:
+    written = []
+    for move, shift in zip(word, shifts or (), strict=False):
+        if (step := move.step([state], shift)) is not None:
+            written.append(step.to_json(member=False))
+        state = add(state, shift)
+    if len(written) < len(word):
+        raise InternalError("a step of the search cannot be retraced")
+    return written
+
+
+def _run(word: Sequence[Move], state: Vector, shifts: Sequence[Vector] | None) -> Json:
+    return {"state": point_json(to_point(state)), "steps": _steps(word, state, shifts)}
+
+
+def _circuit(loop: Loop, state: Vector) -> Json:
+    still = zero(len(state))
+    return _run(
+        loop.word, state, loop.course.shifts([state], still) if loop.jumps else [still] * len(loop.word)
+    )
+
+
+def _push(loop: Loop, anchor: Vector, way: Vector) -> list[Json]:
+    return _steps(loop.word, anchor, loop.course.push(anchor, way))
+
+
+def peak_run(peak: Peak) -> tuple[Vector, Vector]:
+    """The state from which the peak's move leaves its error, and what the move adds to that state."""
+    state = (peak.move.leave.backward.image(Polyhedron.hull([peak.error])) & peak.source.body).vertices[0]
+    return state, zero(len(state)) if peak.move.persistent else sub(peak.error, state)
+
+
+class Derivation:
+    def __init__(self) -> None:
+        self._needs: dict[Fact, set[Vector]] = {}
+        self._queue: list[tuple[int, Fact]] = []
+        self._citations: list[tuple[list[int], list[Fact]]] = []
+
+    def cite(self, source: Source, points: Iterable[Vector]) -> list[int]:
+        """The entries that hold these points of the source. `entries` fills the list in."""
+        if isinstance(source, Hull):
+            needs = [(source.owners[v], v) for point in points for v in source.spanning(point)]
+        else:
+            needs = [(source, point) for point in points]
+        return self._cite(needs)
+
+    def cite_whole(self, sources: Sequence[Source]) -> list[int]:
+        return self._cite(
+            [(s.owners[v] if isinstance(s, Hull) else s, v) for s in sources for v in s.body.vertices]
+        )
+
+    def _cite(self, needs: Sequence[tuple[Fact, Vector]]) -> list[int]:
+        for fact, point in needs:
+            if fact not in self._needs:
+                heapq.heappush(self._queue, (-fact.age, fact))
+            self._needs.setdefault(fact, set()).add(point)
+        self._citations.append(([], [fact for fact, _ in needs]))
+        return self._citations[-1][0]
+
+    def peak(self, peak: Peak) -> Json:
+        state, shift = peak_run(peak)
+        return {"from": self.cite(peak.source, [state]), "run": _run([peak.move], state, [shift])}
+
+    def entries(self) -> list[Json]:
+        """Works from the newest fact back, so that all that is needed of a fact is known in time."""
+        written: dict[Fact, Json] = {}
+        while self._queue:
+            fact = heapq.heappop(self._queue)[1]
+            written[fact] = self._entry(fact, Polyhedron.hull(sorted(self._needs[fact])).vertices)
+        order = {fact: index for index, fact in enumerate(reversed(written))}
+        for indices, facts in self._citations:
+            indices += sorted({order[fact] for fact in facts})
+        return [written[fact] for fact in order]
+
+    def _entry(self, fact: Fact, points: Sequence[Vector]) -> Json:
+        if isinstance(fact, Start):
+            return {"rule": "start", "set": fact.name, "vertices": points_json(map(to_point, points))}
+        if isinstance(fact, Covered):
+            return {
+                "rule": "cover",
+                "from": self.cite_whole(fact.parts),
+                "vertices": points_json(map(to_point, points)),
+            }
+        pairs = [(origin(fact, point), point) for point in points]
+        origins = [u for u, _ in pairs]
+        if isinstance(fact, Stepped):
+            runs = [_run([fact.move], u, [sub(v, u)]) for u, v in pairs]
+            return {"rule": "step", "from": self.cite(fact.source, origins), "runs": runs}
+        loop, anchor = fact.loop, fact.anchor
+        slides = [
+            {"origin": _circuit(loop, u), "target": _circuit(loop, v), "push": _push(loop, anchor, sub(v, u))}
+            for u, v in pairs
+        ]
+        cited = self.cite(fact.source, [anchor, *origins])
+        return {"rule": "slide", "from": cited, "anchor": _circuit(loop, anchor), "slides": slides}

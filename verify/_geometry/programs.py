@@ -1,0 +1,47 @@
+"""Exact linear programs, for polytopes with too many dimensions to list their vertices."""
+
+from collections.abc import Callable, Iterable, Sequence
+
+from ._ppl import ppl
+from .polyhedron import Polyhedron, Row, constraint
+from .vectors import Vector, dot, integral, rational, unit, zero
+
+
+class Program:
+    def __init__(self, space: int, rows: Iterable[Row]) -> None:
+        self._raw = ppl.MIP_Problem(space)
+        self._space = space
+        for row in rows:
+            self._raw.add_constraint(constraint(row))
+
+    def maximiser(self, direction: Vector = ()) -> Vector | None:
+        """A point furthest along a direction in the first coordinates. None if there is no such point."""
+        self._raw.set_objective_function(ppl.Linear_Expression(integral(direction)[0], 0))
+        if self._raw.solve()["status"] != "optimized":
+            return None
+        point = self._raw.optimizing_point()
+        found = tuple(rational(c, point.divisor()) for c in point.coefficients())
+        return found + zero(self._space - len(found))
+
+    def shadow(
+        self, space: int, budget: int, known: Sequence[Vector] = (), matters: Callable[[Row], bool] = bool
+    ) -> Polyhedron:
+        """The bounded projection on the first coordinates, or a part of it if `budget` programs are too few.
+
+        It is grown from inside, by pushing outward on each facet that matters until none gives way.
+        """
+        axes = [unit(space, axis, sign) for axis in range(space) for sign in (1, -1)]
+        points = [point[:space] for point in map(self.maximiser, axes) if point is not None]
+        if not points:
+            return Polyhedron.where(space, [(zero(space), -1)])
+        shadow, firm = Polyhedron.hull([*points, *known]), set[Row]()
+        while budget > 0 and (loose := [row for row in shadow.rows if row not in firm and matters(row)]):
+            points = []
+            for a, b in loose[:budget]:
+                point = self.maximiser(a)
+                if point is not None and dot(a, point) > b:
+                    points.append(point[:space])
+                else:
+                    firm.add((a, b))
+            shadow, budget = shadow.including(points), budget - len(loose)
+        return shadow

@@ -1,0 +1,137 @@
+"""Grows the minimal convex invariant set from inside. Nothing overshoots, so a fixed point is minimal."""
+
+from collections.abc import Iterator, Sequence
+
+from .._geometry.polyhedron import Polyhedron
+from .._geometry.unions import hull_of
+from .._geometry.vectors import Vector, bits, dot, zero
+from .facts import Fact, Hull, Slid, Source, Stepped, origin, slide, steps, word_of
+from .jumps import images
+from .loops import Loop, Loops
+from .moves import Move
+
+_MANY_VERTICES = 40
+
+
+class ConvexGrowth:
+    def __init__(self, groups: Sequence[Sequence[Move]], loops: Loops, longest: int) -> None:
+        self._groups, self._loops = groups, loops
+        self._owners: dict[Vector, Fact] = {}
+        self._hull: Hull | None = None
+        self._followed: set[Vector] = set()
+        self._rounds = 0
+        self._longest = longest
+        self.dropped = False
+        """Whether the last round left out vertices for their long numbers, which double near a limit."""
+
+    @property
+    def hull(self) -> Hull:
+        assert self._hull is not None
+        return self._hull
+
+    @property
+    def sources(self) -> list[Source]:
+        return [self.hull]
+
+    @property
+    def facts(self) -> list[Fact]:
+        return list(dict.fromkeys(self._owners[v] for v in self.hull.body.vertices))
+
+    def useful_loops(self) -> list[Loop]:
+        return list(dict.fromkeys(fact.loop for fact in self.facts if isinstance(fact, Slid)))
+
+    def absorb(self, fact: Fact | None, *, whole: bool = False) -> bool:
+        """Add a fact. True when it reaches beyond what was known."""
+        if fact is None or (self._hull and fact.body <= self._hull.body):
+            return False
+        longest = self._longest + 2 * len(self._followed)  # chains along the boundary lengthen them
+        short = [v for v in fact.body.vertices if whole or not self._hull or bits(v) <= longest]
+        self.dropped |= len(short) < len(fact.body.vertices)
+        for vertex in short:
+            self._owners.setdefault(vertex, fact)
+        self._hull = Hull(self._hull.body.including(short) if self._hull else fact.body, self._owners)
+        return True
+
+    def round(self) -> bool:
+        """Step and slide in every cell, updating in place. False when no step leaves the hull."""
+        before, active = self.hull.body, list[Move]()
+        self.dropped = False
+        self._rounds += 1
+        for group in self._groups:
+            grown = [fact.move for fact in steps(self.hull, group) if self.absorb(fact)]
+            for move in grown:
+                self.absorb(slide(self.hull, self._loops.resting([move])))
+            active += grown
+        if not active:
+            return False
+        tried = set(kept := self.useful_loops())
+        for loop in kept:
+            self.absorb(slide(self.hull, loop))
+        self._zigzag([v for v in self.hull.body.vertices if v not in before], active, tried)
+        if before.space == 2 and len(self.hull.body.vertices) > _MANY_VERTICES:
+            self._follow()
+        if self.dropped and (self.hull.body <= before or self._rounds % 3 == 0):
+            self._longest *= 2
+        return True
+
+    def _zigzag(self, fresh: Sequence[Vector], active: Sequence[Move], tried: set[Loop]) -> None:
+        for vertex in sorted(fresh, key=lambda v: -dot(v, v)):
+            for loop in self._proposals(vertex, active):
+                if vertex not in self.hull.body.vertices:
+                    break
+                if loop not in tried and self._pushes(loop, vertex):
+                    tried.add(loop)
+                    self.absorb(slide(self.hull, loop))
+
+    def _proposals(self, vertex: Vector, active: Sequence[Move]) -> Iterator[Loop]:
+        """Only cells near a moving vertex can zigzag with those that made it."""
+        fact = self._owners[vertex]
+        partners = [move for move in active if vertex in move.jump.rest]
+        if self._rounds > 1 and isinstance(fact, Stepped | Slid) and isinstance(fact.source, Hull):
+            parents = fact.source.spanning(origin(fact, vertex))
+            partners += [move for parent in parents for move in word_of(self._owners[parent])]
+        own = list(dict.fromkeys(word_of(fact)))
+        for move in partners:
+            if own and move not in own and len(own) <= len(vertex):
+                yield self._loops.resting([*own, move])
+
+    def _pushes(self, loop: Loop, vertex: Vector) -> bool:
+        """A cheap test that spares most slides: of the vertex alone, where that is in the loop's region."""
+        if not loop.region or loop.region <= self.hull.body:
+            return False
+        if vertex not in loop.region or (rays := loop.tangents) is None:
+            return True
+        return not Polyhedron.hull([vertex], rays) & loop.region <= self.hull.body
+
+    def _follow(self) -> None:
+        """Work along the boundary from the farthest new vertex, on its two edges alone.
+
+        With many sets, each vertex comes from the one before by a different set, and a whole round would
+        advance such a chain by a link or two.
+        """
+        moves = [move for group in self._groups for move in group]
+        centre = zero(2)
+        for _ in range(8 * len(self.hull.body.vertices)):
+            hull = self.hull
+            if not (pending := [v for v in hull.body.vertices if v not in self._followed]):
+                return
+            self._followed.add(vertex := max(pending, key=lambda v: dot(v, v)))
+            patch = Polyhedron.hull(hull.body.around(vertex))
+            sides = [(a, b) for a, b in hull.body.rows if dot(a, vertex) == b]
+            wedge = Polyhedron.where(2, sides)
+            inside = [m for m in moves if all(dot(a, vertex) <= b for a, b in m.jump.domain.rows)]
+            near = [m for m in inside if any(m.jump.shift.support(a) > 0 for a, _ in sides)]
+            found: list[tuple[Move, Fact]] = []
+            for move in near:
+                loop = self._loops.resting([move])
+                if vertex in loop.region and centre in hull.body and loop.anchor(hull.body) == centre:
+                    found.append((move, Slid(loop.slide(patch & loop.region, centre), hull, loop, centre)))
+            for move, image in zip(near, images([move.jump for move in near], patch), strict=True):
+                found.append((move, Stepped(image, hull, move)))
+            found = [(move, fact) for move, fact in found if not fact.body <= wedge]
+            tips = set(hull_of([patch, *(fact.body for _, fact in found)]).vertices)
+            for _, fact in found:
+                if tips.intersection(fact.body.vertices):
+                    self.absorb(fact)
+            fresh = [v for v in sorted(tips) if v in self._owners and v not in hull.body]
+            self._zigzag(fresh, list(dict.fromkeys(move for move, _ in found)), set())

@@ -1,0 +1,161 @@
+"""Finds a real way to a target, where convex hulls only suggest one.
+
+The search runs backward: from the target to the polytope of states that one move, slide or cycle takes into
+it, always going on from the polytope that lies deepest in an enclosing set. When one meets a known fact, the
+way is replayed forward, and that gives facts in which no hull was taken.
+"""
+
+import heapq
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import count
+from operator import mul
+
+from .._geometry.polyhedron import Polyhedron
+from .._geometry.vectors import Vector, add, bits, centroid, dot, rational, scale, sub, unit, zero
+from .courses import Leg
+from .facts import Fact, Slid, Source, Stepped, slide
+from .loops import Loop, as_legs, period
+from .moves import Move
+from .stages import Stage
+
+_LONGEST_BITS = 400
+_MEMORY = 24
+
+
+@dataclass(frozen=True, eq=False)
+class Node:
+    """States from which `action`, an action of `stage`, leads into the next node."""
+
+    states: Polyhedron
+    stage: Stage
+    action: Move | Loop | None = None
+    next: "Node | None" = None
+    legs: tuple[Leg, ...] = ()
+    """The first part of the way from here."""
+
+
+class _Depth:
+    """How far out states lie in a polytope: 0 at its centre and 1 on its boundary. It only steers."""
+
+    def __init__(self, enclosure: Polyhedron, centre: Vector) -> None:
+        self._centre = centre
+        self._unit = rational(max(abs(c) for v in enclosure.vertices for c in sub(v, centre)) or 1)
+        rooms = [(a, b - dot(a, centre)) for a, b in enclosure.rows]
+        sides = [scale(self._unit / room, a) for a, room in rooms if room > 0]
+        self._sides = [[float(c) for c in side] for side in sides if max(map(abs, side)) < 10**100]
+
+    def of(self, point: Vector) -> float:
+        x = [float(c / self._unit) for c in sub(point, self._centre)]
+        return round(float(max((sum(map(mul, side, x)) for side in self._sides), default=0)), 13)
+
+    def least(self, states: Polyhedron) -> float:
+        return min(map(self.of, (*states.vertices, centroid(states.vertices))))
+
+
+def _trimmed(states: Polyhedron, depth: _Depth) -> Polyhedron:
+    """A part of the polytope with few vertices and short numbers, if it has neither."""
+    d, vertices = states.space, states.vertices
+    if len(vertices) > 8 * d * d:
+        axes = [unit(d, axis, sign) for axis in range(d) for sign in (1, -1)]
+        directions = [add(a, b) for a in axes for b in axes]
+        extreme = {max(vertices, key=lambda v: dot(a, v)) for a in directions}
+        states = Polyhedron.hull(sorted(extreme | set(sorted(vertices, key=depth.of)[: 2 * d])))
+    if max(map(bits, states.vertices)) > _LONGEST_BITS and d > 2:
+        centre, share = centroid(states.vertices), rational(1, 2**30)
+        states = Polyhedron.hull(
+            states.short_point(add(scale(1 - share, v), scale(share, centre)))
+            if bits(v) > _LONGEST_BITS // 2
+            else v
+            for v in states.vertices
+        )
+    return states
+
+
+def _core(states: Polyhedron) -> Polyhedron:
+    """All but the rim. From the rim of its region a cycle may be unable to push."""
+    centre = states.inner_point()
+    return Polyhedron.hull(add(v, scale(rational(1, 64), sub(centre, v))) for v in states.vertices)
+
+
+class Descent:
+    def __init__(self, enclosures: Mapping[Stage, Polyhedron], hints: Mapping[Stage, Sequence[Loop]]) -> None:
+        self._enclosures, self._hints = enclosures, hints
+        self._depths = {s: _Depth(q, s.starts[0].body.inner_point()) for s, q in enclosures.items()}
+
+    def search(
+        self, targets: Sequence[Node], known: Mapping[Stage, Sequence[Source]], budget: int
+    ) -> tuple[Stage, Source] | None:
+        """A fact that meets one of the targets, and that target's stage. It is built on `known` and on the start states."""
+        order, self._cycles = count(), budget // 20
+        queue = [(0.0, next(order), node) for node in targets]
+        seen: dict[Stage, list[Polyhedron]] = {stage: [] for stage in self._enclosures}
+        while queue and (budget := budget - 1) >= 0:
+            node = heapq.heappop(queue)[2]
+            if any(node.states <= earlier for earlier in reversed(seen[node.stage])):
+                continue
+            seen[node.stage].append(node.states)
+            for source in (
+                *node.stage.starts,
+                *(s for stage in node.stage.feeds for s in known.get(stage, ())),
+            ):
+                if source.body & node.states and (found := self._replay(source, node)):
+                    return found
+            for earlier in self._predecessors(node):
+                heapq.heappush(
+                    queue, (self._depths[earlier.stage].least(earlier.states), next(order), earlier)
+                )
+        return None
+
+    def _predecessors(self, node: Node) -> Iterator[Node]:
+        for stage in (node.stage, *node.stage.earlier) if node.stage.cyclic else node.stage.earlier:
+            enclosure, depth = self._enclosures[stage], self._depths[stage]
+            if not (target := node.states if stage is node.stage else node.states & enclosure):
+                continue
+            found: list[tuple[Move | Loop, Polyhedron]] = []
+            for loop in self._loops(stage, node, target) if stage.cyclic else ():
+                if held := target & loop.region:
+                    states = loop.slide(held, loop.anchor(enclosure & loop.region), -1)
+                    found.append((loop, _core(states) if loop.jumps else states))
+            found += [(move, move.jump.backward.image(target)) for move in stage.moves]
+            for action, states in found:
+                if (
+                    states
+                    and (stage is not node.stage or not states <= target)
+                    and (states := enclosure & states)
+                ):
+                    states = _trimmed(states, depth)
+                    legs = as_legs(action, states, target) + (node.legs if stage is node.stage else ())
+                    yield Node(states, stage, action, node, legs[:_MEMORY])
+
+    def _loops(self, stage: Stage, node: Node, target: Polyhedron) -> list[Loop]:
+        near = [move for move in stage.moves if target & move.jump.rest]
+        groups = [[move] for move in near]
+        for point in (centroid(target.vertices), min(target.vertices, key=self._depths[stage].of)):
+            groups.append([move for move in near if point in move.jump.rest])
+        loops = [*self._hints[stage], *(stage.loops.resting(group) for group in groups if group)]
+        if stage is node.stage and (legs := period(node.legs)):
+            loops.append(stage.loops.resting(move for leg in legs for move in leg.moves))
+            if self._cycles > 0:
+                self._cycles -= legs not in stage.loops.cycles
+                stage.loops.cycle(legs, self._enclosures[stage])
+        loops += stage.loops.cycles.values()
+        return list(dict.fromkeys(loops))
+
+    def _replay(self, source: Source, node: Node) -> tuple[Stage, Source] | None:
+        origin = Polyhedron.hull([zero(node.states.space)])
+        while node.next is not None:
+            fact: Fact | None
+            if isinstance(node.action, Move):
+                fact = Stepped(node.action.jump.image(source.body), source, node.action)
+            else:
+                assert node.action is not None
+                fact = slide(source, node.action)
+            if fact is None or not (wanted := fact.body & node.next.states):
+                return None
+            wanted = _trimmed(wanted, self._depths[node.stage])
+            fact.body = (
+                wanted | origin if origin <= fact.body else wanted
+            )  # zero is the best anchor for slides
+            source, node = fact, node.next
+        return node.stage, source

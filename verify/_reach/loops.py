@@ -1,0 +1,115 @@
+"""Acceleration: where repeating a word of moves leads, in one stroke.
+
+If a word can return every state of a convex set P to itself, and can push one of them along a cone T,
+then it carries any state of P along T for as long as it stays in P. A slide, which zigzags between cells
+with ever smaller requests, is the case in which every move can leave the state where it is. Cycles of
+finite jumps, which plain iteration approaches geometrically, are the general case.
+"""
+
+from collections.abc import Iterable, Sequence
+from functools import cached_property, reduce
+from operator import and_
+
+from .._geometry.polyhedron import Polyhedron
+from .._geometry.vectors import Vector, scale, zero
+from .courses import Course, Leg
+from .moves import Move
+
+
+class Loop:
+    def __init__(self, legs: Sequence[Leg], within: Polyhedron | None = None) -> None:
+        """With `within`, a cycle of jumps among the states of that polytope; without, a slide."""
+        self.course, self._within = Course(legs), within
+        self.word = self.course.word
+        self._cones: dict[Vector, tuple[Vector, ...]] = {}
+        self._anchor: Vector | None = None
+
+    @property
+    def jumps(self) -> bool:
+        return self._within is not None
+
+    @cached_property
+    def region(self) -> Polyhedron:
+        """P, states that the word can return to themselves."""
+        if self._within is None:
+            return reduce(and_, (move.jump.rest for move in self.word))
+        return self.course.fixed_states(self._within)
+
+    @cached_property
+    def tangents(self) -> tuple[Vector, ...] | None:
+        """T in the interior of P, where it is simply the sum of the moves' own cones."""
+        cones = [move.jump.tangents for move in self.word]
+        if self.jumps or None in cones or self.region.dimension < self.region.space:
+            return None
+        return tuple(ray for cone in cones for ray in cone or ())
+
+    def cone(self, anchor: Vector) -> tuple[Vector, ...]:
+        """T, as seen from a point of P. It is widest from the relative interior."""
+        if anchor == self._anchor and self.tangents is not None:
+            return self.tangents
+        if anchor not in self._cones:
+            self._cones[anchor] = self.course.pushes(anchor)
+        return self._cones[anchor]
+
+    def anchor(self, held: Polyhedron) -> Vector:
+        """The best point of a part of P to push from."""
+        for known in (zero(held.space), self._anchor):
+            if known is not None and known in held and self.region.surrounds(known):
+                self._anchor = known
+                return known
+        anchor = held.inner_point()
+        if self.region.surrounds(anchor):
+            self._anchor = anchor
+        return anchor
+
+    def slide(self, states: Polyhedron, anchor: Vector, sign: int = 1) -> Polyhedron:
+        """Where states of P can be carried; with `sign` −1, where they can come from."""
+        return states.including(rays=(scale(sign, ray) for ray in self.cone(anchor))) & self.region
+
+
+class Loops:
+    """Makes each loop once, since working out its region is the costly part."""
+
+    def __init__(self) -> None:
+        self._slides: dict[frozenset[Move], Loop] = {}
+        self.cycles: dict[tuple[Leg, ...], Loop] = {}
+
+    def resting(self, moves: Iterable[Move]) -> Loop:
+        word = tuple(dict.fromkeys(moves))
+        if frozenset(word) not in self._slides:
+            self._slides[frozenset(word)] = Loop([Leg(word)])
+        return self._slides[frozenset(word)]
+
+    def cycle(self, legs: tuple[Leg, ...], within: Polyhedron) -> Loop:
+        if legs not in self.cycles:
+            self.cycles[legs] = Loop(legs, within.box(2))
+        return self.cycles[legs]
+
+
+_ZIGZAGS = 32
+_MOST_STEPS = 128
+
+
+def as_legs(action: Move | Loop, start: Polyhedron, end: Polyhedron) -> tuple[Leg, ...]:
+    """An action as part of a longer cycle. A slide becomes enough passes to go as far as it did."""
+    if isinstance(action, Move):
+        return (Leg((action,)),)
+    if action.jumps:
+        return action.course.legs
+    if len(action.word) > 1:
+        return (Leg(action.word, _ZIGZAGS),)
+    rows = [(a, b) for a, b in action.word[0].jump.shift.rows if b > 0]
+    needed = max(((end.support(a) + start.support(scale(-1, a))) // b for a, b in rows), default=0)
+    return (Leg(action.word, min(2 << max(int(needed), 0).bit_length(), _MOST_STEPS)),)
+
+
+def period(legs: Sequence[Leg]) -> tuple[Leg, ...]:
+    """The pattern that the legs begin with twice over, or none."""
+    moves = [leg.moves for leg in legs]
+    for length in range(2, len(legs) // 2 + 1):
+        if moves[:length] == moves[length : 2 * length] and len(set(moves[:length])) > 1:
+            return tuple(
+                max(pair, key=lambda leg: leg.times)
+                for pair in zip(legs[:length], legs[length:], strict=False)
+            )
+    return ()

@@ -1,0 +1,67 @@
+"""The facet normals of a template: short integer vectors, no two nearly the same."""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from .._geometry.polyhedron import Polyhedron
+from .._geometry.vectors import Vector, add, bits, dot, primitive, rational, scale, sub, zero
+from .frame import Floats, direction, length
+from .jumps import Jump
+
+_SAME_DIRECTION = 1e-7
+_BITS = 28
+
+
+class Normals:
+    def __init__(self, jumps: Sequence[Jump], space: int) -> None:
+        self._jumps = jumps
+        self._shapes = sorted({tuple(sub(q, j.shift.vertices[0]) for q in j.shift.vertices) for j in jumps})
+        self.exact: list[Vector] = []
+        self.floats: Floats = np.zeros((0, space))
+        self.pushes: list[list[bool]] = []
+        for normal in sorted(
+            {primitive(a) for shape in self._shapes for a, _ in Polyhedron.hull(shape).rows}
+        ):
+            self._append(normal)  # some facets must be exactly parallel to these
+
+    def _append(self, normal: Vector) -> None:
+        self.exact.append(normal)
+        self.floats = np.vstack([self.floats, direction(normal)])
+        self.pushes.append(self.pushers(normal))
+
+    def pushers(self, normal: Vector) -> list[bool]:
+        """Which jumps can move a state along the normal."""
+        return [jump.shift.support(normal) > 0 for jump in self._jumps]
+
+    def lacks(self, normal: Vector) -> bool:
+        return bool(np.abs(self.floats - direction(normal)).max(axis=1).min(initial=1) > _SAME_DIRECTION)
+
+    def add(self, normals: Iterable[Vector]) -> None:
+        for normal in map(primitive, normals):
+            short = normal if bits(normal) <= _BITS else self.shortened(direction(normal))
+            if self.lacks(short):
+                self._append(short)
+
+    def shortened(self, towards: Floats) -> Vector:
+        """An exact normal. If it is nearly perpendicular to an edge of a set's hull, it has to be exactly so."""
+        rough = tuple(rational(float(c)) for c in towards)
+        edges = []
+        for shape in self._shapes:
+            top = max(shape, key=lambda q: dot(rough, q))
+            gaps = [sub(top, q) for q in shape if q != top]
+            edges += [gap for gap in gaps if direction(gap) @ towards < _SAME_DIRECTION]
+        space = len(rough)
+        basis = _complement(space, edges) or _complement(space, [])
+        weights = np.linalg.lstsq(np.array([direction(b) for b in basis]).T, towards, rcond=None)[0]
+        normal = zero(space)
+        grid = 2**_BITS * max(map(length, basis))
+        for weight, b in zip(weights, basis, strict=True):
+            normal = add(normal, scale(round(rational(float(weight)) * grid / length(b)), b))
+        return primitive(normal)
+
+
+def _complement(space: int, vectors: Iterable[Vector]) -> list[Vector]:
+    """A basis of what is perpendicular to all the vectors."""
+    rays = Polyhedron.where(space, [(scale(sign, v), 0) for v in vectors for sign in (1, -1)]).rays
+    return [ray for ray in rays if ray > zero(space)]

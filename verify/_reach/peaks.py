@@ -1,0 +1,79 @@
+"""Errors, and how their size is measured: by the norm, or along an axis."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from .._geometry.polyhedron import Polyhedron, Row
+from .._geometry.vectors import Number, Vector, dot, scale
+from .facts import Fact
+from .jumps import images
+from .moves import Move
+from .stages import Enclosures, Stage, inputs
+
+Axis = Vector | None
+"""What is measured of an error: its product with a direction, or for None its squared norm."""
+
+
+def measure(axis: Axis, error: Vector) -> Number:
+    return dot(axis or error, error)
+
+
+def beyond(axis: Axis, error: Vector, level: Number) -> Row:
+    """A half-space that holds the error, in which everything measures at least `level`."""
+    if axis is not None:
+        return scale(-1, axis), -level
+    return scale(-1, error), -(dot(error, error) + level) / 2  # the mean is at least the geometric mean
+
+
+class Errors:
+    """All the errors that steps from some sets of states can leave."""
+
+    def __init__(self, enclosures: Enclosures) -> None:
+        self.enclosures = enclosures
+        self.parts: list[tuple[Stage, Move, Polyhedron]] = []
+        for stage in enclosures:
+            for piece in inputs(stage, enclosures):
+                left = zip(stage.moves, images([move.leave for move in stage.moves], piece), strict=True)
+                self.parts += [(stage, move, body) for move, body in left if body]
+
+    @cached_property
+    def vertices(self) -> list[Vector]:
+        return sorted({v for *_, body in self.parts for v in body.vertices})
+
+    def worst(self, axis: Axis) -> Vector:
+        return max(self.vertices, key=lambda v: measure(axis, v))
+
+    def most(self, axis: Axis) -> Number:
+        return measure(axis, self.worst(axis))
+
+
+@dataclass(frozen=True)
+class Peak:
+    """An error that a real run reaches or approaches: one move from a fact that rests on no hull."""
+
+    source: Fact
+    move: Move
+    body: Polyhedron
+    """All the errors that this move leaves from this fact."""
+    axis: Axis
+
+    @cached_property
+    def error(self) -> Vector:
+        return max(self.body.vertices, key=lambda v: measure(self.axis, v))
+
+    @property
+    def value(self) -> Number:
+        return measure(self.axis, self.error)
+
+
+def peak_from(sources: Sequence[Fact], moves: Sequence[Move], axis: Axis) -> Peak:
+    """The worst error that one of the moves leaves from one of the facts."""
+    jumps = [move.leave for move in moves]
+    peaks = [
+        Peak(source, move, body, axis)
+        for source in sources
+        for move, body in zip(moves, images(jumps, source.body), strict=True)
+        if body
+    ]
+    return max(peaks, key=lambda peak: peak.value)

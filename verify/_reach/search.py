@@ -1,0 +1,135 @@
+"""The tools of the search for the convex minimal set: growth from inside, templates from outside."""
+
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING
+
+from .._geometry.polyhedron import Polyhedron
+from .._geometry.unions import hull_of
+from .._geometry.vectors import Number, bits, dot, rational, unit, zero
+from .convex import ConvexGrowth
+from .descent import Descent, Node
+from .facts import Fact, Hull, Slid, Source, Stepped, steps
+from .jumps import images
+from .peaks import Axis, Errors, Peak, beyond, measure, peak_from
+from .stages import Enclosures, Stage, inputs
+
+if TYPE_CHECKING:
+    from .strategy import Template
+
+_CONCERNS = 10
+_CHASE_BUDGET = 120
+
+
+class Search:
+    def __init__(self, stages: Sequence[Stage]) -> None:
+        self.stages = stages
+        self._space = stages[0].starts[0].body.space
+        given = [v for stage in stages for move in stage.moves for v in move.cell.choices]
+        given += [v for stage in stages for start in stage.starts for v in start.body.vertices]
+        longest = (256 if self._space <= 2 else 64) + 8 * max(map(bits, given))
+        self.growth = {s: ConvexGrowth(list(s.groups.values()), s.loops, longest) for s in stages}
+        self.rests = all(zero(self._space) in move.jump.rest for stage in stages for move in stage.moves)
+        """Whether every move can leave zero as it is. Then slides do most of the work."""
+        self._templates: dict[Stage, Template] = {}
+
+    @property
+    def inside(self) -> Enclosures:
+        return {stage: [growth.hull.body] for stage, growth in self.growth.items()}
+
+    @property
+    def planar(self) -> bool:
+        return all(growth.hull.body.dimension <= 2 for growth in self.growth.values())
+
+    @property
+    def size(self) -> int:
+        return max(len(growth.hull.body.vertices) for growth in self.growth.values())
+
+    def grow(self) -> bool:
+        """One round. False when it shows that the hulls are invariant."""
+        grew = False
+        for stage, growth in self.growth.items():
+            facts: list[Fact] = list(stage.starts)
+            if stage.cyclic:
+                facts += [fact for earlier in stage.earlier for fact in self.growth[earlier].facts]
+            else:
+                sources: list[Source] = [*stage.starts, *(self.growth[s].hull for s in stage.earlier)]
+                facts += [fact for source in sources for fact in steps(source, stage.moves)]
+            for fact in facts:
+                growth.absorb(fact, whole=True)
+            grew |= stage.cyclic and growth.round()
+        return grew
+
+    def enclose(self) -> tuple[Enclosures, bool]:
+        """Polytopes from the present templates, and whether they are invariant."""
+        from .strategy import Template  # NumPy and HiGHS take longer to load than most problems to solve
+
+        found: dict[Stage, list[Polyhedron]] = {}
+        invariant = True
+        for stage in self.stages:
+            jumps = [move.jump for move in stage.moves]
+            floor = self.growth[stage].hull.body
+            if stage.cyclic:
+                floor = hull_of([floor, *(piece for earlier in stage.earlier for piece in found[earlier])])
+                if stage not in self._templates:
+                    self._templates[stage] = Template(jumps, floor)
+                invariant &= self._templates[stage].solve(floor, resume=self.rests)
+                found[stage] = [self._templates[stage].polytope]
+            else:
+                found[stage] = [
+                    hull_of([floor, *(i for p in inputs(stage, found) for i in images(jumps, p))])
+                ]
+        return found, invariant
+
+    def refine(self, errors: Errors, levels: dict[Axis, Number]) -> bool:
+        """Add normals against the errors that measure more than their levels."""
+        concerns = []
+        for axis, level in levels.items():
+            high = [
+                (v, s, m) for s, m, body in errors.parts for v in body.vertices if measure(axis, v) > level
+            ]
+            high.sort(key=lambda item: -measure(axis, item[0]))
+            concerns += [
+                (stage, axis or v, move.leave) for v, stage, move in high[:_CONCERNS] if any(axis or v)
+            ]
+        everywhere = self.planar or len(self.stages) > 1
+        refined = [
+            template.refine([(a, jump) for s, a, jump in concerns if s is stage], everywhere=everywhere)
+            for stage, template in self._templates.items()
+        ]
+        return any(refined)
+
+    def _descent(self, enclosures: Enclosures) -> Descent:
+        hints = {stage: growth.useful_loops() for stage, growth in self.growth.items()}
+        return Descent({stage: pieces[0] for stage, pieces in enclosures.items()}, hints)
+
+    def climb(self, errors: Errors, axis: Axis, level: Number, budget: int) -> Peak | None:
+        """A real way to an error that measures at least `level`, near the worst of `errors`."""
+        side = beyond(axis, errors.worst(axis), level)
+        targets = [
+            Node(move.leave.backward.image(body.cut([side])) & errors.enclosures[stage][0], stage)
+            for stage, move, body in errors.parts
+            if any(dot(side[0], v) <= side[1] for v in body.vertices)
+        ]
+        if (found := self._descent(errors.enclosures).search(targets, {}, budget)) is None:
+            return None
+        stage, fact = found
+        assert not isinstance(fact, Hull)
+        return peak_from([fact], stage.moves, axis)
+
+    def chase(self, enclosures: Enclosures) -> Iterator[None]:
+        """Reach for the landmarks of the templates. The cycles found on the way give their exact limits."""
+        axes = [unit(self._space, axis, sign) for axis in range(self._space) for sign in (1, -1)]
+        for stage, template in self._templates.items():
+            growth, (enclosure,) = self.growth[stage], enclosures[stage]
+            hair, failures = rational(2) ** (enclosure.magnitude - 20), 0
+            for point in template.landmarks():
+                target = enclosure.cut((a, (dot(a, point) // hair + 2) * hair) for a in axes)
+                if target and not target & growth.hull.body and failures < 4:
+                    known = {s: g.sources for s, g in self.growth.items()}
+                    found = self._descent(enclosures).search([Node(target, stage)], known, _CHASE_BUDGET)
+                    failures += found is None
+                    fact = found and found[1]
+                    while isinstance(fact, Stepped | Slid):
+                        growth.absorb(fact)
+                        fact = fact.source
+                    yield
