@@ -8,10 +8,10 @@ from pathlib import Path
 from typing import Any, Literal
 
 from .. import checker
-from .._formats.fields import entries
+from .._formats.fields import entries, is_list
 from .._formats.limits import COMPUTED
 from .._formats.load import load
-from .._formats.numbers import numbers, squared_bound
+from .._formats.numbers import point, squared_bound
 from .._formats.output import write_file
 from .._model.errors import InputError
 from .._model.exact import dot, point_text, root_text, text
@@ -35,11 +35,12 @@ def read_problem(fields: Mapping[str, Any], folder: Path) -> Problem:
 def _read_limits(value: Any, dimension: int) -> Ranges:
     rows = entries(value, "limits", "intervals")
     if len(rows) != dimension:
-        raise InputError(f"limits: expected one [low, high] for each of {dimension} axes, found {len(rows)}")
-    pairs = [numbers(row, f"limits[{i}]", "ends", 2, digits=COMPUTED.digits) for i, row in enumerate(rows)]
+        raise InputError(f"limits: expected an entry for each of {dimension} axes, found {len(rows)}")
+    given = [point(row, f"limits[{i}]", digits=COMPUTED.digits) for i, row in enumerate(rows)]
+    pairs = [row if is_list(written) else (-row[0], row[0]) for row, written in zip(given, rows, strict=True)]
     for axis, pair in enumerate(pairs):
         if len(pair) != 2 or pair[0] > pair[1]:
-            raise InputError(f"limits[{axis}]: expected [low, high] with low ≤ high")
+            raise InputError(f"limits[{axis}]: expected [low, high] with low ≤ high, or L ≥ 0 for [-L, L]")
     return tuple((pair[0], pair[1]) for pair in pairs)
 
 

@@ -5,8 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal
 
-import verify
-
+from .._api.iteration import iterate
 from .._formats.numbers import number
 from .._model.errors import InputError
 from .._model.exact import Vertices
@@ -26,7 +25,7 @@ class Iterated:
     scope: Literal["instance"] = "instance"
 
     def decide(self, update: bool) -> Finding:
-        result = verify.iterate(self.problem)
+        result = iterate(self.problem)
         if not result.converged:
             return Finding("unknown", f"it has not converged after {result.iterations} iterations")
         as_stated = self.iterations in (None, result.iterations)
