@@ -92,7 +92,7 @@ def test_verdicts_iterates_and_unknowns_say_what_they_are():
     ell = Region(square, (square, tuple((x + 1, 2 * y) for x, y in square)))
     for result, title, label in [
         (verify.certify(problem, limits=[(-5, 5), (-5, 5)]), "Proved", "proposed limits"),
-        (verify.certify([0, 4], 1.9), "Refuted", "last error"),
+        (verify.certify([0, 4], 1.9), "Refuted", "first error"),
         (unknown, "Unknown", "lower bound 1"),
         (Verdict(problem, "unknown", F(4), None, known=unknown), "Unknown", "proposed bound 2"),
         (certify_set(problem, square), "Refuted", "state after it"),

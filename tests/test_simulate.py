@@ -164,6 +164,12 @@ def test_recorded_setpoints_break_ties():
     assert ends == [(2,), (-2,)]
 
 
+def test_a_trajectory_without_steps_keeps_its_start():
+    result = simulate({**LINE, "initial": [3, 5]}, trajectory={"start": [5], "trajectory": []})
+    assert (result.steps, result.with_diffusion.max_error, result.with_diffusion.final_error) == (0, 5, (5,))
+    assert result._repr_png_()
+
+
 def test_a_huge_repeat_takes_bounded_work(tmp_path):
     count = 10**30
     listed = blocks(([(F(2, count), 0)], count), ([(3, 4), (1, 0)], count))
@@ -171,7 +177,7 @@ def test_a_huge_repeat_takes_bounded_work(tmp_path):
     assert (result.steps, result.with_diffusion.max_error_squared) == (3 * count, 4)
     assert result.with_diffusion.mean_requested == pytest.approx((4 / 3,))
     trace = rows(tmp_path / "trace.csv")
-    assert len(trace) < 21_000 and (trace[0]["step"], trace[-1]["step"]) == ("1", str(3 * count))
+    assert len(trace) < 5100 and (trace[0]["step"], trace[-1]["step"]) == ("1", str(3 * count))
     history = result.with_diffusion.history
     assert len(history) <= 1024 and max(sample.greatest_error for sample in history) == (2,)
 

@@ -36,7 +36,7 @@ from .._formats.tables import read_requests
 from .._model.errors import InputError, InternalError, require_extra
 from .._model.problem import Problem
 from .._model.results import Verdict
-from .._runtime.worker import supervise, within
+from .._runtime.worker import follow
 
 _REPORT_SECONDS = 0.25
 
@@ -64,9 +64,8 @@ def _replayed(problem: Problem, trajectory: Any) -> Iterator[Tick]:
 def _certified(problem: Problem, time_limit: float | None) -> Fraction | None:
     from .bounds import bound
 
-    if time_limit is None:  # in a worker all the same, so that any thread may ask and Ctrl-C is safe
-        return within(lambda: bound(problem, convex=True).bound_squared, None)
-    return bound(problem, convex=True, time_limit=time_limit).bound_squared
+    # With `progress` the search runs in a worker, where Ctrl-C is safe.
+    return bound(problem, convex=True, time_limit=time_limit, progress=lambda _: None).bound_squared
 
 
 def _reports(
@@ -152,10 +151,7 @@ def simulate(
         if stream:
             csv.writer(stream).writerow(header(scenario))
         reports = _reports(scenario, source, ticks, stream is not None)
-        if deadline is None:
-            for report in reports:
-                receive(report)
-        elif not supervise(lambda: reports, receive, _left(deadline, 0.75)):
+        if not follow(lambda: reports, receive, _left(deadline, 0.75), apart=False):
             result = replace(result, timed_out=True)
     return _with_bounds(result, deadline)
 

@@ -11,7 +11,7 @@ from .inexact import Floats, floats
 from .results import Comparison, GridRun, Run, Sample, Simulation
 from .scenario import Scenario
 
-_OPENING = 45
+OPENING = 45
 _SAMPLES = 1024
 
 
@@ -56,7 +56,7 @@ class _Tally:
             self._aside = max(self._aside, math.hypot(*floats(decision.set_aside)))
         self._worst = max(self._worst, dot(carried, carried))
         self._requested, self._implemented = add(self._requested, x), add(self._implemented, y)
-        if self._steps == len(self._opening) < _OPENING and steps == 1:
+        if self._steps == len(self._opening) < OPENING and steps == 1:
             self._opening.append((floats(decision.request), floats(decision.setpoint)))
         self._steps += steps
         error = floats(decision.error)

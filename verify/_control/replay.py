@@ -20,10 +20,10 @@ from .._model.problem import Problem
 from .._model.sets import Family, Heaters
 from .controller import Decision
 from .device import Device, Member
-from .record import Tick
+from .record import OPENING, Tick
 from .shapes import distance_squared
 
-_SHOWN_STEPS = 20_000
+_SHOWN_STEPS = 5000
 
 
 @dataclass(frozen=True)
@@ -153,14 +153,20 @@ class Replay:
             )
             return Tick([(used, plain)], steps)
 
+        if not length:  # the first error alone refutes the bound
+            origin = self._device.origin
+            yield tick(next(iter(self._device.problem.sets)), origin, [origin, origin], 0)
+        opening = OPENING
         for stretch in self._stretches:
             pairs = zip(stretch.steps, stretch.members, strict=True)
             moves = [(member.set, step.x, step.y, member.shape.nearest(step.x)) for step, member in pairs]
             totals = [reduce(add, column) for column in list(zip(*moves, strict=True))[1:]]
             shown = min(stretch.repeat, max(2, stretch.repeat * _SHOWN_STEPS // length))
-            done = 0
-            for index in range(shown):
-                if skipped := index * (stretch.repeat - 1) // max(shown - 1, 1) - done:
+            passes = {index * (stretch.repeat - 1) // max(shown - 1, 1) for index in range(shown)}
+            passes.update(range(min(stretch.repeat, opening)))
+            opening, done = max(opening - stretch.repeat, 0), 0
+            for index in sorted(passes):
+                if skipped := index - done:
                     x, *answers = (scale(skipped, total) for total in totals)
                     yield tick(moves[-1][0], x, answers, skipped * len(moves))
                 for name, x, *answers in moves:

@@ -218,10 +218,10 @@ class Space(Canvas):
         for name, start, end, label in zip("xyz", low, high, labels, strict=True):
             self.axes.set(**{f"{name}lim": (start, end), f"{name}label": label})
             axis = getattr(self.axes, f"{name}axis")
-            axis.set_major_locator(MaxNLocator(4))
+            axis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10], prune="both"))
             axis.set_pane_color(to_rgba(PALE, 0.35))
         self.axes.grid(False)
-        self.axes.tick_params(colors=GREY, labelcolor=INK)
+        self.axes.tick_params(colors=GREY, labelcolor=INK, labelsize="small", pad=1)
         self.axes.set_box_aspect((1, 1, 1), zoom=0.82)
 
 

@@ -51,7 +51,7 @@ def _sets(figure: Figure, place: Any, scene: Scene, problem: Problem) -> list[Ca
         count = f" ({index + 1} of {len(problem.sets)})" * (len(problem.sets) > len(shown))
         canvas.axes.set_title(f"set “{plain(name, 24 - len(count))}”{count}", fontsize="medium")
         canvas.axes.tick_params(labelsize="small")
-        if scene.dimension == 2:
+        if scene.dimension == 2 and len(shown) > 1:
             canvas.axes.locator_params(nbins=4)
     return canvases
 
@@ -76,7 +76,8 @@ def _errors(canvas: Canvas, scene: Scene) -> None:
         label = (
             f"run of {length:,} step{'s' * (length != 1)}" if length < 10**12 else f"{steps[-1]:.3g} steps"
         )
-        canvas.path(array(error for _, error in scene.path), steps, (label, "first error", "last error"))
+        errors = array(error for _, error in scene.path)
+        canvas.path(errors, steps, (label, "first error", f"last, of norm {math.hypot(*errors[-1]):.6g}"))
     else:
         canvas.points(np.zeros((1, scene.dimension)), "zero error", INK, "+", 8)
 

@@ -28,7 +28,8 @@ class _Panels:
             panel.grid(color=PALE)
             panel.set_axisbelow(True)
             panel.margins(x=0)
-        if run.history:
+            panel.locator_params(axis="x", nbins=6)
+        if run.opening:
             times = array([[sample.step for sample in run.history]])[0] * self._period
             self._opening(column[0])
             self._error(column[1], times)
@@ -101,7 +102,7 @@ def _resource(holder: Any, result: Simulation, each: Comparison) -> None:
     if each.bound_squared is not None:
         bound = f"certified bound {norm_text(each.bound_squared)} {plain(result.scenario.unit)}".strip()
     void = "" if result.guaranteed else " (void: the requests broke the rules)"
-    holder.suptitle(f"{plain(each.resource.name)}: {bound}{void}")
+    holder.suptitle(f"{plain(each.resource.name)}: {bound}{void}", fontweight="bold")
 
 
 def draw(result: Simulation) -> Figure:
