@@ -14,7 +14,7 @@ from verify._api.candidates import certify_set
 from verify._api.simulation import simulate
 from verify._model.results import Bound, Iteration, Region, Verdict
 from verify._model.trajectory import Block, Step, Trajectory
-from verify._report.plots import figure, png, save
+from verify._report.plots import figure, plot, png
 from verify._report.target import check_target
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -128,7 +128,7 @@ def test_hostile_names_stay_text_in_every_format(tmp_path):
     }
     result = verify.bound(problem)
     for kind, start in (("png", b"\x89PNG"), ("PDF", b"%PDF"), ("svg", b"<?xml")):
-        save(result, tmp_path / f"a.{kind}")
+        plot(result, tmp_path / f"a.{kind}")
         assert (tmp_path / f"a.{kind}").read_bytes().startswith(start)
     assert ElementTree.parse(tmp_path / "a.svg").getroot().tag.endswith("svg")
     assert png(simulate(problem, steps=1))
@@ -144,7 +144,7 @@ def test_what_cannot_be_drawn_is_refused_and_leaves_the_file(tmp_path):
         ("text", "no picture"),
     ):
         with pytest.raises(verify.InputError, match=message):
-            save(result, target)
+            plot(result, target)
         assert png(result) is None and target.read_text() == "kept"
     for path, dimension in (("a.jpg", 2), ("png", 2), ("a.png", 4), (tmp_path / "no" / "a.png", 2)):
         with pytest.raises(verify.InputError):

@@ -1,6 +1,7 @@
 """`iterate`."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from typing import Any
 
 from .._formats.load import load
@@ -15,6 +16,7 @@ MAX_ITERATIONS = 1000
 def iterate(
     problem: Any,
     *,
+    operator: str | None = None,
     max_iterations: int = MAX_ITERATIONS,
     time_limit: float | None = None,
     progress: Callable[[str], None] | None = None,
@@ -29,7 +31,13 @@ def iterate(
             raise InputError(f"sets.{name}: the paper's operators cannot be applied exactly to it; use bound")
     if type(max_iterations) is not int or max_iterations < 0:
         raise InputError(f"max_iterations: {max_iterations!r} is not a whole number")
-    operator = "gGfF"[2 * problem.persistent + bool(problem.convex)]
+    operator = operator or "gGfF"[2 * problem.persistent + bool(problem.convex)]
+    if operator not in list("gGfF"):
+        raise InputError(f"operator: {operator!r} is none of g, G, f and F")
+    if (operator in "fF") != problem.persistent:
+        problem = replace(
+            problem, prediction="perfect" if problem.persistent else "persistent", initial_is_state=False
+        )
     latest = Iteration(operator, False, 0, (), Region((), ()))
 
     def work() -> Iterator[Iteration]:

@@ -6,7 +6,7 @@ import math
 import os
 import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 
 DONE, REFUTED, BAD_INPUT, UNKNOWN, INTERNAL = range(5)
@@ -46,6 +46,12 @@ def add_time_limit(parser: argparse.ArgumentParser) -> None:
 def printable(line: str) -> str:
     """Users' text with control characters escaped, so that it cannot drive the terminal."""
     return "".join(c if c.isprintable() or c == "\n" else repr(c)[1:-1] for c in line)
+
+
+def note(message: str) -> None:
+    """A line on standard error."""
+    with suppress(OSError):
+        print(f"driftproof: {printable(message)}", file=sys.stderr, flush=True)
 
 
 def emit(arguments: argparse.Namespace, result: Mapping[str, Any], lines: Iterable[str]) -> None:

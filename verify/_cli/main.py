@@ -1,7 +1,6 @@
 """Picks the command, and turns every way of ending into the right exit code."""
 
 import argparse
-import contextlib
 import os
 import signal
 import sys
@@ -11,7 +10,7 @@ from typing import NoReturn
 
 from .. import __version__
 from .._model.errors import InputError
-from .common import BAD_INPUT, INTERNAL, printable
+from .common import BAD_INPUT, INTERNAL, note
 
 # Each is a module of this package with EXAMPLE, configure(parser) and run(arguments) -> exit code.
 _COMMANDS = {
@@ -65,11 +64,6 @@ def _parser(argv: list[str]) -> argparse.ArgumentParser:
     return parser
 
 
-def _complain(message: str) -> None:
-    with contextlib.suppress(OSError):
-        print(f"driftproof: {printable(message)}", file=sys.stderr, flush=True)
-
-
 def _dispatch(argv: list[str]) -> int:
     try:
         arguments = _parser(argv).parse_args(argv)
@@ -86,22 +80,22 @@ def run(argv: list[str]) -> int:
         sys.stdout.flush()
         return code
     except InputError as error:
-        _complain(str(error))
+        note(str(error))
         return BAD_INPUT
     except (KeyboardInterrupt, _Stopped) as stop:
-        _complain("interrupted")
+        note("interrupted")
         return 128 + (stop.number if isinstance(stop, _Stopped) else signal.SIGINT)
     except BrokenPipeError:
         return 128 + signal.SIGPIPE
     except OSError as error:
-        _complain(f"{error.filename or 'cannot write the output'}: {error.strerror or error}")
+        note(f"{error.filename or 'cannot write the output'}: {error.strerror or error}")
         return INTERNAL
     except Exception as error:
         if os.environ.get("DRIFTPROOF_DEBUG"):
             import traceback
 
             traceback.print_exc()
-        _complain(f"internal error: {type(error).__name__}: {error} (DRIFTPROOF_DEBUG=1 shows where)")
+        note(f"internal error: {type(error).__name__}: {error} (DRIFTPROOF_DEBUG=1 shows where)")
         return INTERNAL
 
 

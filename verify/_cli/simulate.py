@@ -131,9 +131,9 @@ def run(arguments: argparse.Namespace) -> int:
         given = {option: getattr(arguments, option) for option in options}
         result = simulate(problem, **given, progress=lambda steps: show(f"step {steps:,}"))
     if arguments.plot is not None:
-        from .._report.plots import save
+        from .._report.plots import plot
 
-        save(result, arguments.plot)
+        plot(result, arguments.plot)
     if arguments.trace != "-":
         emit(arguments, result.to_json(), _lines(result))
     if result.within_bound is False:

@@ -7,7 +7,7 @@ from fractions import Fraction
 
 from .._geometry.polyhedron import Polyhedron
 from .._geometry.unions import describe, simplified
-from .._geometry.vectors import Number, Vector, to_fraction, to_vector, unit
+from .._geometry.vectors import Number, to_fraction, to_vector, unit
 from .._model.problem import Name, Problem
 from .._model.results import Bound, Ranges, Region, Verdict
 from .._model.trajectory import Trajectory
@@ -26,17 +26,13 @@ def _whole(errors: Errors) -> Region:
     return describe(simplified(pieces) if len(errors.enclosures) > 1 else pieces)
 
 
-def ranges_of(errors: list[Vector]) -> Ranges:
-    return tuple((to_fraction(min(c)), to_fraction(max(c))) for c in zip(*errors, strict=True))
-
-
 def _bound(solver: Solver) -> Bound:
     problem, peak, upper = solver.problem, solver.peaks[None], solver.upper
     lower = to_fraction(peak.value)
     if upper is None:
         evidence = certificates.of_bound(problem, None, None, {}, solver.resolution, peak=peak)
         return Bound(problem, "unknown", lower, certificate=certificates.checked(evidence))
-    squared, ranges = to_fraction(upper.errors.most(None)), ranges_of(upper.errors.vertices)
+    squared, ranges = to_fraction(upper.errors.most(None)), certificates.ranges_of(upper.errors.vertices)
     regions = _regions(upper.errors)
     evidence = certificates.of_bound(
         problem, squared, ranges, regions, solver.resolution, peak=peak, minimal=upper.minimal

@@ -7,7 +7,7 @@ from typing import Any
 from .. import checker
 from .._geometry.polyhedron import Polyhedron
 from .._geometry.unions import corners
-from .._geometry.vectors import to_fraction, to_point
+from .._geometry.vectors import Vector, to_fraction, to_point
 from .._model.errors import InternalError
 from .._model.exact import point_json, points_json, text
 from .._model.problem import Name, Problem
@@ -20,6 +20,10 @@ from .derivation import Derivation
 Json = dict[str, Any]
 
 _FORMAT = 1
+
+
+def ranges_of(errors: Sequence[Vector]) -> Ranges:
+    return tuple((to_fraction(min(c)), to_fraction(max(c))) for c in zip(*errors, strict=True))
 
 
 def _opening(

@@ -2,13 +2,15 @@
 
 import heapq
 from collections.abc import Iterable, Sequence
+from itertools import accumulate
 from typing import Any
 
 from .._geometry.polyhedron import Polyhedron
-from .._geometry.vectors import Vector, add, dot, rational, scale, sub, to_point, zero
+from .._geometry.vectors import Vector, add, sub, to_point, zero
 from .._model.errors import InternalError
 from .._model.exact import point_json, points_json
-from .._reach.facts import Covered, Fact, Hull, Slid, Source, Start, Stepped, origin
+from .._model.trajectory import Step
+from .._reach.facts import Covered, Fact, Hull, Source, Start, Stepped, origin
 from .._reach.loops import Loop
 from .._reach.moves import Move
 from .._reach.peaks import Peak
@@ -16,15 +18,19 @@ from .._reach.peaks import Peak
 Json = dict[str, Any]
 
 
-def _steps(word: Sequence[Move], state: Vector, shifts: Sequence[Vector] | None) -> list[Json]:
-    written = []
-    for move, shift in zip(word, shifts or (), strict=False):
-        if (step := move.step([state], shift)) is not None:
-            written.append(step.to_json(member=False))
-        state = add(state, shift)
-    if len(written) < len(word):
+def _written(step: Step | None) -> Json:
+    if step is None:
         raise InternalError("a step of the search cannot be retraced")
-    return written
+    return step.to_json(member=False)
+
+
+def _steps(word: Sequence[Move], state: Vector, shifts: Sequence[Vector] | None) -> list[Json]:
+    if shifts is None:
+        raise InternalError("a cycle of the search cannot be retraced")
+    states = accumulate(shifts, add, initial=state)
+    return [
+        _written(move.step([here], shift)) for move, here, shift in zip(word, states, shifts, strict=False)
+    ]
 
 
 def _run(word: Sequence[Move], state: Vector, shifts: Sequence[Vector] | None) -> Json:
@@ -40,12 +46,6 @@ def _circuit(loop: Loop, state: Vector) -> Json:
 
 def _push(loop: Loop, anchor: Vector, way: Vector) -> list[Json]:
     return _steps(loop.word, anchor, loop.course.push(anchor, way))
-
-
-def peak_run(peak: Peak) -> tuple[Vector, Vector]:
-    """The state from which the peak's move leaves its error, and what the move adds to that state."""
-    state = (peak.move.leave.backward.image(Polyhedron.hull([peak.error])) & peak.source.body).vertices[0]
-    return state, zero(len(state)) if peak.move.persistent else sub(peak.error, state)
 
 
 class Derivation:
@@ -76,8 +76,10 @@ class Derivation:
         return self._citations[-1][0]
 
     def peak(self, peak: Peak) -> Json:
-        state, shift = peak_run(peak)
-        return {"from": self.cite(peak.source, [state]), "run": _run([peak.move], state, [shift])}
+        state = peak.states(peak.error).vertices[0]
+        step = _written(peak.move.last_step(state, peak.error))
+        run = {"state": point_json(to_point(state)), "steps": [step]}
+        return {"from": self.cite(peak.source, [state]), "run": run}
 
     def entries(self) -> list[Json]:
         """Works from the newest fact back, so that all that is needed of a fact is known in time."""

@@ -4,15 +4,27 @@ A slide only approaches the rim of what it gives. So each point is taken from we
 traced back to one well inside the polytope before; between such points a slide is one repeated block.
 """
 
-from bisect import bisect_left
 from collections.abc import Mapping, Sequence
+from functools import reduce
 from itertools import pairwise
 
 from .._geometry.polyhedron import Polyhedron
-from .._geometry.vectors import Number, Vector, add, bits, rational, scale, sub, to_point, to_vector, zero
+from .._geometry.vectors import (
+    Number,
+    Vector,
+    add,
+    bits,
+    dot,
+    rational,
+    scale,
+    sub,
+    to_point,
+    to_vector,
+    zero,
+)
 from .._model.problem import Name, Problem
 from .._model.trajectory import Block, Step, Trajectory
-from .._reach.facts import Covered, Fact, Slid, Start, Stepped
+from .._reach.facts import Covered, Fact, Slid, Start
 from .._reach.loops import Loop
 from .._reach.moves import Device
 from .._reach.peaks import Peak, beyond
@@ -25,19 +37,29 @@ class _NoFiniteRun(Exception):
     """The limit is exceeded in the closure only, or by no run short enough to write down."""
 
 
-def _doublings(loop: Loop, state: Vector, way: Vector, *, last: bool) -> int:
-    """The least k for which the first, or the last, of 2^k equal passes along the way is possible."""
+def _once(step: Step | None) -> Block:
+    if step is None:
+        raise _NoFiniteRun
+    return Block((step,))
 
-    def possible(exponent: int) -> bool:
-        lap = scale(rational(1, 2**exponent), way)
-        return loop.course.shifts([sub(state, lap) if last else state], lap) is not None
 
-    low, high = -1, 0
-    while not possible(high):
-        low, high = high, 2 * high + 1
-        if low > 4 * bits(state + way) + 64:
+def _pace(loop: Loop, state: Vector, way: Vector) -> Number:
+    """The share of the way that one pass can make from a state, or from a rim that it must stop at, to it."""
+    lap = reduce(add, loop.course.push(state, way) or [zero(len(way))])
+    if any(lap):
+        return dot(lap, way) / dot(way, way)
+    exponent = 0
+    while loop.course.shifts([sub(state, lap := scale(rational(1, 2**exponent), way))], lap) is None:
+        if exponent > 4 * bits(state + way) + 64:
             raise _NoFiniteRun
-    return bisect_left(range(high), True, low + 1, key=possible)
+        exponent += 1 + exponent // 4
+    return rational(1, 2**exponent)
+
+
+def _short(share: Number) -> Number:
+    """Rounded down to sixteen binary digits."""
+    grid = 2 ** (share.denominator.bit_length() - share.numerator.bit_length() + 16)
+    return rational(share * grid // 1, grid)
 
 
 class _Unfolding:
@@ -77,22 +99,32 @@ class _Unfolding:
         return Block(tuple(steps), repeat)
 
     def _slide(self, loop: Loop, start: Vector, end: Vector) -> list[Block]:
-        self._budget -= 1
-        if self._budget < 0:
-            raise _NoFiniteRun
         if start == end:
             return []
+        if loop.jumps:  # along the rim of a cycle's region, the requests would have to change all the time
+            centre = loop.region.inner_point()
+            cone = Polyhedron.hull([zero(len(centre))], loop.cone(centre))
+            if centre not in (start, end) and sub(centre, start) in cone and sub(end, centre) in cone:
+                return self._slide(loop, start, centre) + self._slide(loop, centre, end)
         way = sub(end, start)
-        early, late = _doublings(loop, start, way, last=False), _doublings(loop, end, way, last=True)
-        share = rational(1, 2)
-        if late > early + 5:  # passes must be short near the rim only, so go most of the way in long ones
-            share = rational(15, 16)
-        else:
-            for extra in (0, 2):
-                if block := self._block(loop, start, end, 2 ** (max(early, late) + extra)):
-                    return [block]
-        between = add(start, scale(share, way))
-        return self._slide(loop, start, between) + self._slide(loop, between, end)
+        first, last = _pace(loop, start, way), _pace(loop, end, way)
+        blocks, left, stride = [], rational(1), rational(15, 16)
+        while left:
+            self._budget -= 1
+            if self._budget < 0:
+                raise _NoFiniteRun
+            # Paces are concave along the way. Passes must be short only near the rim, so close in by stages.
+            pace = last + left * (first - last)
+            finish = (stride > rational(1, 2) and pace < 32 * last) or left <= min(pace, last)
+            rest = 0 if finish else _short(left * (1 - stride))
+            repeat = 2 * ((left - rest) // min(pace, last + rest * (first - last))) + 1
+            ends = [sub(end, scale(share, way)) for share in (left, rest)]
+            if block := self._block(loop, *ends, 1 << int(repeat - 1).bit_length()):
+                blocks.append(block)
+                left, stride = rest, min(stride * rational(5, 4), rational(15, 16))
+            else:  # no fixed requests serve both ends
+                stride /= 2
+        return blocks
 
     def _trace(self, fact: Fact, state: Vector) -> tuple[Start, Vector, list[Block]]:
         blocks: list[Block] = []
@@ -113,22 +145,17 @@ class _Unfolding:
             if isinstance(fact, Slid):
                 blocks[:0] = self._slide(fact.loop, before, state)
             elif before != state:
-                blocks.insert(0, self._single(fact, before, sub(state, before)))
+                blocks.insert(0, _once(fact.move.step([before], sub(state, before))))
             fact, state = fact.source, before  # type: ignore[assignment]  # a peak rests on no hull
         return fact, state, blocks
 
-    def _single(self, owner: Stepped | Peak, state: Vector, shift: Vector) -> Block:
-        if (step := owner.move.step([state], shift)) is None:
-            raise _NoFiniteRun
-        return Block((step,))
-
     def run(self, peak: Peak, error: Vector) -> Trajectory:
         persistent = self._problem.persistent
-        last = (peak.move.leave.backward.image(Polyhedron.hull([error])) & peak.source.body).inner_point()
+        last = peak.states(error).inner_point()
         start, first, blocks = self._trace(peak.source, last)
-        blocks.append(self._single(peak, last, zero(len(last)) if persistent else sub(error, last)))
+        blocks.append(_once(peak.move.last_step(last, error)))
         if persistent and not self._problem.initial_is_state and blocks[0].steps[0].set != start.name:
-            blocks.insert(0, Block((self._idle(start.name, [first]),)))  # type: ignore[arg-type]
+            blocks.insert(0, _once(self._idle(start.name, [first])))
         joined, state = list[Block](), first
         for block in blocks:
             if joined and (between := self._between(joined[-1].steps[-1].set, block.steps[0].set, [state])):

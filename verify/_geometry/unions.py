@@ -39,8 +39,10 @@ def uncovered(region: Polyhedron, pieces: Sequence[Polyhedron]) -> Iterator[Poly
 
 
 def covered(region: Polyhedron, pieces: Sequence[Polyhedron]) -> bool:
-    if not all(any(v in piece for piece in pieces) for v in region.vertices):
-        return False
+    if any(region <= piece for piece in pieces):
+        return True
+    if len(pieces) < 2 or not all(any(v in piece for piece in pieces) for v in region.vertices):
+        return not region
     return next(uncovered(region, pieces), None) is None
 
 
@@ -103,8 +105,9 @@ def outline(pieces: Sequence[Polyhedron]) -> tuple[Vector, ...] | None:
         onward = [(a, b) for a, b in edges if here != b and here in Polyhedron.hull([a, b])]
         if not onward or any(_turn(here, onward[0][1], b) for _, b in onward):
             return None
-        edges -= set(onward)
         path.append(max((b for _, b in onward), key=lambda b: dot(sub(b, here), sub(b, here))))
+        walked = Polyhedron.hull([here, path[-1]])
+        edges = {(a, b) for a, b in edges if b not in walked or (a not in walked and (a, b) not in onward)}
     if edges:
         return None
     ring = path[:-1]

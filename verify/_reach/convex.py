@@ -21,8 +21,9 @@ class ConvexGrowth:
         self._followed: set[Vector] = set()
         self._rounds = 0
         self._longest = longest
-        self.dropped = False
-        """Whether the last round left out vertices for their long numbers, which double near a limit."""
+        self._dropped = False
+        self.moving: list[Vector] = []
+        """Points that the last round's steps reached for the first time."""
 
     @property
     def hull(self) -> Hull:
@@ -41,12 +42,16 @@ class ConvexGrowth:
         return list(dict.fromkeys(fact.loop for fact in self.facts if isinstance(fact, Slid)))
 
     def absorb(self, fact: Fact | None, *, whole: bool = False) -> bool:
-        """Add a fact. True when it reaches beyond what was known."""
+        """Add a fact. True when it reaches beyond what was known.
+
+        Unless it is wanted `whole`, vertices with long numbers are left out: near a limit their length
+        doubles at every step.
+        """
         if fact is None or (self._hull and fact.body <= self._hull.body):
             return False
         longest = self._longest + 2 * len(self._followed)  # chains along the boundary lengthen them
         short = [v for v in fact.body.vertices if whole or not self._hull or bits(v) <= longest]
-        self.dropped |= len(short) < len(fact.body.vertices)
+        self._dropped |= len(short) < len(fact.body.vertices)
         for vertex in short:
             self._owners.setdefault(vertex, fact)
         self._hull = Hull(self._hull.body.including(short) if self._hull else fact.body, self._owners)
@@ -55,13 +60,14 @@ class ConvexGrowth:
     def round(self) -> bool:
         """Step and slide in every cell, updating in place. False when no step leaves the hull."""
         before, active = self.hull.body, list[Move]()
-        self.dropped = False
+        self._dropped, self.moving = False, []
         self._rounds += 1
         for group in self._groups:
-            grown = [fact.move for fact in steps(self.hull, group) if self.absorb(fact)]
-            for move in grown:
-                self.absorb(slide(self.hull, self._loops.resting([move])))
-            active += grown
+            grown = [fact for fact in steps(self.hull, group) if self.absorb(fact)]
+            for fact in grown:
+                self.absorb(slide(self.hull, self._loops.resting([fact.move])))
+                self.moving += [v for v in fact.body.vertices if v not in before]
+                active.append(fact.move)
         if not active:
             return False
         tried = set(kept := self.useful_loops())
@@ -70,7 +76,7 @@ class ConvexGrowth:
         self._zigzag([v for v in self.hull.body.vertices if v not in before], active, tried)
         if before.space == 2 and len(self.hull.body.vertices) > _MANY_VERTICES:
             self._follow()
-        if self.dropped and (self.hull.body <= before or self._rounds % 3 == 0):
+        if self._dropped and (self.hull.body <= before or self._rounds % 3 == 0):
             self._longest *= 2
         return True
 

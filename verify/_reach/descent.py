@@ -14,7 +14,7 @@ from operator import mul
 from .._geometry.polyhedron import Polyhedron
 from .._geometry.vectors import Vector, add, bits, centroid, dot, rational, scale, sub, unit, zero
 from .courses import Leg
-from .facts import Fact, Slid, Source, Stepped, slide
+from .facts import Fact, Source, Stepped, slide
 from .loops import Loop, as_legs, period
 from .moves import Move
 from .stages import Stage
@@ -90,11 +90,12 @@ class Descent:
         order, self._cycles = count(), budget // 20
         queue = [(0.0, next(order), node) for node in targets]
         seen: dict[Stage, list[Polyhedron]] = {stage: [] for stage in self._enclosures}
-        while queue and (budget := budget - 1) >= 0:
+        while queue and budget > 0:
             node = heapq.heappop(queue)[2]
             if any(node.states <= earlier for earlier in reversed(seen[node.stage])):
                 continue
             seen[node.stage].append(node.states)
+            budget -= 1
             for source in (
                 *node.stage.starts,
                 *(s for stage in node.stage.feeds for s in known.get(stage, ())),

@@ -11,7 +11,7 @@ from .._model.problem import Problem
 from .._model.results import Iteration
 from .jumps import Jump, images
 from .moves import device
-from .stages import initial_pieces
+from .stages import start_states
 
 # As in the authors' program.
 _LARGEST_DENOMINATOR = 1000
@@ -40,9 +40,7 @@ def iterates(problem: Problem, operator: str, limit: int) -> Iterator[Iteration]
     convex = operator.isupper()
     devices = [device(name, feasible, problem.persistent) for name, feasible in problem.sets.items()]
     jumps = [move.jump for each in devices for move in each.outer]
-    pieces = initial_pieces(problem)
-    if problem.persistent and not problem.initial_is_state:
-        pieces = [piece + devices[0].requests for piece in pieces]
+    pieces = start_states(problem, devices[0].requests)
     pieces = [hull_of(pieces)] if convex else pieces
     rounded_at: list[int] = []
     for done in count():

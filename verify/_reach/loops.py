@@ -17,23 +17,23 @@ from .moves import Move
 
 
 class Loop:
-    def __init__(self, legs: Sequence[Leg], within: Polyhedron | None = None) -> None:
-        """With `within`, a cycle of jumps among the states of that polytope; without, a slide."""
-        self.course, self._within = Course(legs), within
+    def __init__(self, legs: Sequence[Leg], fixed: Polyhedron | None = None) -> None:
+        """A cycle of jumps that can return each of the `fixed` states to itself; without those, a slide."""
+        self.course, self._fixed = Course(legs), fixed
         self.word = self.course.word
         self._cones: dict[Vector, tuple[Vector, ...]] = {}
         self._anchor: Vector | None = None
 
     @property
     def jumps(self) -> bool:
-        return self._within is not None
+        return self._fixed is not None
 
     @cached_property
     def region(self) -> Polyhedron:
         """P, states that the word can return to themselves."""
-        if self._within is None:
+        if self._fixed is None:
             return reduce(and_, (move.jump.rest for move in self.word))
-        return self.course.fixed_states(self._within)
+        return self._fixed
 
     @cached_property
     def tangents(self) -> tuple[Vector, ...] | None:
@@ -82,12 +82,24 @@ class Loops:
 
     def cycle(self, legs: tuple[Leg, ...], within: Polyhedron) -> Loop:
         if legs not in self.cycles:
-            self.cycles[legs] = Loop(legs, within.box(2))
+            fixed = Course(legs).fixed_states(within.box(2))
+            self.cycles[legs] = Loop(_shortened(legs, fixed), fixed)
         return self.cycles[legs]
 
 
 _ZIGZAGS = 32
 _MOST_STEPS = 128
+
+
+def _shortened(legs: tuple[Leg, ...], fixed: Polyhedron) -> tuple[Leg, ...]:
+    """The legs with no more passes than the cycle needs, which keeps certificates and trajectories short."""
+    for index, leg in enumerate(legs):
+        for times in (1, 4, 16) if leg.times > 8 and fixed else ():
+            fewer = (*legs[:index], Leg(leg.moves, min(times, leg.times)), *legs[index + 1 :])
+            if all(Course(fewer).shifts([v], zero(len(v))) is not None for v in fixed.vertices):
+                legs = fewer
+                break
+    return legs
 
 
 def as_legs(action: Move | Loop, start: Polyhedron, end: Polyhedron) -> tuple[Leg, ...]:

@@ -61,7 +61,13 @@ class Move:
     def _choices(self) -> Polyhedron:
         return Polyhedron.hull(self.cell.choices)
 
-    def step(self, states: Sequence[Vector], shift: Vector) -> Step | None:
+    def last_step(self, state: Vector, error: Vector) -> Step | None:
+        """A step that leaves this error. Under persistent prediction the request after it does not matter."""
+        if not self.persistent:
+            return self.step([state], sub(error, state))
+        return self.step([state], zero(len(state)), setpoint=sub(state, error))
+
+    def step(self, states: Sequence[Vector], shift: Vector, setpoint: Vector | None = None) -> Step | None:
         """One request and setpoint that add `shift` to each of the states, if there are any."""
         d, first = len(shift), self.pairs[0][1]
         if len(self.cell.choices[0]) == 2 * d and all(y == first for _, y in self.pairs):
@@ -73,6 +79,7 @@ class Move:
             pad = zero(self._choices.space - 2 * d)
             axes = [unit(d, axis, sign) for axis in range(d) for sign in (1, -1)]
             rows: list[Row] = [(a + scale(-1, a) + pad, dot(a, shift)) for a in axes]
+            rows += [(zero(d) + a + pad, dot(a, setpoint)) for a in axes if setpoint]
             for (a, b), state in product(self.cell.errors.rows, states):
                 rows.append(((zero(d) if self.persistent else a) + scale(-1, a) + pad, b - dot(a, state)))
             if not (found := self._choices.cut(rows)):

@@ -66,6 +66,10 @@ class Peak:
     def value(self) -> Number:
         return measure(self.axis, self.error)
 
+    def states(self, error: Vector) -> Polyhedron:
+        """Those of the fact from which the move leaves this error."""
+        return self.move.leave.backward.image(Polyhedron.hull([error])) & self.source.body
+
 
 def peak_from(sources: Sequence[Fact], moves: Sequence[Move], axis: Axis) -> Peak:
     """The worst error that one of the moves leaves from one of the facts."""

@@ -31,6 +31,7 @@ class Search:
         self.rests = all(zero(self._space) in move.jump.rest for stage in stages for move in stage.moves)
         """Whether every move can leave zero as it is. Then slides do most of the work."""
         self._templates: dict[Stage, Template] = {}
+        self._early: dict[Stage, list[Source]] = {}
 
     @property
     def inside(self) -> Enclosures:
@@ -122,10 +123,14 @@ class Search:
         for stage, template in self._templates.items():
             growth, (enclosure,) = self.growth[stage], enclosures[stage]
             hair, failures = rational(2) ** (enclosure.magnitude - 20), 0
+            again = stage in self._early
+            early = {s: self._early.setdefault(s, g.sources) for s, g in self.growth.items()}
             for point in template.landmarks():
                 target = enclosure.cut((a, (dot(a, point) // hair + 2) * hair) for a in axes)
-                if target and not target & growth.hull.body and failures < 4:
-                    known = {s: g.sources for s, g in self.growth.items()}
+                creeping = again and any(v in target for v in growth.moving)
+                if target and (creeping or not target & growth.hull.body) and failures < 4:
+                    # A hull that has crept close to a limit is met before the cycle behind it shows.
+                    known = early if again else {s: g.sources for s, g in self.growth.items()}
                     found = self._descent(enclosures).search([Node(target, stage)], known, _CHASE_BUDGET)
                     failures += found is None
                     fact = found and found[1]

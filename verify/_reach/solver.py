@@ -74,7 +74,7 @@ class Solver:
 
     def _run(self) -> Iterator[str]:
         problem = self.problem
-        for self.resolution in _RESOLUTIONS:  # noqa: B020
+        for self.resolution in _RESOLUTIONS:
             self.upper, self.peaks = None, {}
             devices = self.devices = {
                 n: device(n, s, problem.persistent, self.resolution) for n, s in problem.sets.items()

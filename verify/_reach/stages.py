@@ -51,6 +51,12 @@ def initial_pieces(problem: Problem) -> list[Polyhedron]:
     return [Polyhedron.hull(map(to_vector, piece)) for piece in problem.initial]
 
 
+def start_states(problem: Problem, requests: Polyhedron) -> list[Polyhedron]:
+    """Of a run whose first request is one of `requests`."""
+    shifted = problem.persistent and not problem.initial_is_state
+    return [piece + requests if shifted else piece for piece in initial_pieces(problem)]
+
+
 def _components(problem: Problem) -> list[list[Name]]:
     names = list(problem.sets)
     if problem.transitions is None:
@@ -69,13 +75,13 @@ def _components(problem: Problem) -> list[list[Name]]:
 
 def stages(problem: Problem, devices: Mapping[Name, Device], *, outer: bool) -> list[Stage]:
     """With the outer or the inner moves, in an order in which each comes after those that lead into it."""
-    initial, found = initial_pieces(problem), list[Stage]()
+    found: list[Stage] = []
     for names in _components(problem):
         groups = {name: devices[name].outer if outer else devices[name].inner for name in names}
-        if problem.persistent and not problem.initial_is_state:
-            starts = [Start(piece + devices[name].requests, name) for name in names for piece in initial]
-        else:
-            starts = [Start(piece, names[0]) for piece in initial]
+        first = names if problem.persistent else names[:1]  # else they all have the same start states
+        starts = [
+            Start(body, name) for name in first for body in start_states(problem, devices[name].requests)
+        ]
         earlier = [s for s in found if any(set(names) & set(problem.successors(name)) for name in s.groups)]
         found.append(
             Stage(groups, starts, len(names) > 1 or names[0] in problem.successors(names[0]), earlier)

@@ -72,7 +72,6 @@ class Template:
             reached = list(images(self._jumps, self.polytope))
             self._clouds = [frame.points(image.vertices) for image in reached]
             changes = self._improvements(margin)
-            if DEBUG:
                 print(
                     "  it",
                     len(self),
@@ -167,6 +166,4 @@ class Template:
         )
 
 
-import time, os
 
-DEBUG = bool(os.environ.get("D"))

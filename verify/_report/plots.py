@@ -63,7 +63,7 @@ def _rendered(drawn: Figure, kind: str) -> bytes:
     return buffer.getvalue()
 
 
-def save(
+def plot(
     result: object, path: FilePath, *, cells: Iterable[Any] = (), marks: Mapping[str, Any] | None = None
 ) -> None:
     """Write the `figure` of a result as PNG, SVG or PDF, by the file's extension."""
