@@ -72,15 +72,6 @@ class Template:
             reached = list(images(self._jumps, self.polytope))
             self._clouds = [frame.points(image.vertices) for image in reached]
             changes = self._improvements(margin)
-                print(
-                    "  it",
-                    len(self),
-                    len(changes),
-                    len(self.polytope.vertices),
-                    self._offsets.max(),
-                    margin,
-                    time.process_time(),
-                )
             if all(self._choices.get(i) == jump for i, jump in changes.items()):
                 if all(image <= self.polytope for image in reached):
                     return True
@@ -164,6 +155,3 @@ class Template:
             *self._frame.guard(jump.guard, [p for p, _ in jump.pairs]),
             self._frame.shifts(q for _, q in jump.pairs),
         )
-
-
-

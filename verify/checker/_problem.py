@@ -107,10 +107,9 @@ class Problem:
             self.successors = {n: frozenset(map(self.name, rows[str(n)].items(least=0))) for n in self.sets}
 
     def name(self, field: Field) -> Name:
-        value = field.value
-        if type(value) in (int, str) and value in self.sets:
-            return value  # type: ignore[no-any-return]
-        field.fail("shape", "the problem has no such set")
+        name: Name = field.value
+        field.require(type(name) in (int, str) and name in self.sets, "shape", "the problem has no such set")
+        return name
 
     def starts(self, name: Name) -> list[Polyhedron]:
         """The states in which a run that begins in this set can begin."""
