@@ -44,7 +44,7 @@ KINDS = {
     "prism": lambda rng: named([[*p, height] for p in cloud(rng, 3, 2, 2) for height in (0, 2)]),
     "flat": flat,
     "non-convex": lambda rng: named(cloud(rng, 3, 2, 1), cloud(rng, 3, 2, 1), convex=False),
-    "polytopes": lambda rng: named({"polytope": cloud(rng, 3, 2, 2)}, cloud(rng, 2, 2, 2)),
+    "polytopes": lambda rng: named({"polytope": (corners := cloud(rng, 3))}, corners),
     "family": family,
     "pv": lambda rng: named({"pv": {"p_max": rng.randint(1, 9), "tan_phi": Fraction(rng.randint(0, 9), 4)}}),
     "union on a line": lambda rng: union(rng, 1),

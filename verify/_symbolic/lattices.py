@@ -13,11 +13,13 @@ import sympy
 from sympy import Abs, And, Eq, Implies, Max, Min, Or
 
 from .._formats.fields import entries, is_list
-from .._formats.limits import DIMENSION, POINTS
+from .._formats.limits import DIMENSION, POINTS, at_most
 from .._model.errors import InputError
 from .derivation import Draft, largest, require
 from .expressions import Expr, expression, plain, symbol
 from .obligations import Obligation
+
+SYMBOLIC = 24
 
 low, high, z, e, x, p, site = sympy.symbols("low high z e x p site", real=True)
 near, other, gap, width = sympy.symbols("near other gap width", nonnegative=True)
@@ -75,10 +77,10 @@ def _positive(values: Sequence[Expr], what: str) -> list[Expr]:
 
 
 def _maximum(values: Sequence[Expr]) -> Expr:
-    """sympy compares all pairs, which is too slow for thousands of numbers."""
-    return Max(
-        max((v for v in values if v.is_Rational), default=0), *(v for v in values if not v.is_Rational)
-    )
+    """sympy compares all pairs, which is too slow for more than a few."""
+    symbolic = {v for v in values if not v.is_Rational}
+    at_most(len(symbolic), SYMBOLIC, "different symbolic values", "the largest step or power")
+    return Max(max((v for v in values if v.is_Rational), default=0), *symbolic)
 
 
 def _comparison(a: Expr, b: Expr) -> int:
@@ -148,8 +150,9 @@ def grid(*, steps: Any = None) -> Draft:
     values = [symbol("h_1"), symbol("h_2")] if steps is None else _values(steps, "steps", DIMENSION)
     assumptions = _positive(values, "steps")
     sides = [symbol(f"h_{axis}") for axis in range(1, len(values) + 1)]
-    corner = sympy.Matrix([reach(side) for side in sides])
-    general, half = sympy.factor(corner.norm()), reach(WIDEST)
+    half = reach(WIDEST)
+    corner = sympy.Matrix([half.subs(WIDEST, side) for side in sides])
+    general = sympy.sqrt(sympy.factor_terms(corner.dot(corner)))
     chosen = dict(zip(sides, values, strict=True))
     obligations = [
         Obligation(
