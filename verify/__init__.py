@@ -15,6 +15,8 @@ if TYPE_CHECKING:
     from ._api.candidates import SetVerdict as SetVerdict
     from ._api.candidates import certify_set as certify_set
     from ._api.candidates import smtlib as smtlib
+    from ._api.closed_forms import Derivation as Derivation
+    from ._api.closed_forms import derive as derive
     from ._api.iteration import iterate as iterate
     from ._api.simulation import Controller as Controller
     from ._api.simulation import Decision as Decision
@@ -23,6 +25,8 @@ if TYPE_CHECKING:
     from ._api.simulation import PVAgent as PVAgent
     from ._api.simulation import Simulation as Simulation
     from ._api.simulation import simulate as simulate
+    from ._claims.conditions import conditions as conditions
+    from ._claims.running import prove as prove
     from ._formats.load import load as load
     from ._model.errors import InputError as InputError
     from ._model.problem import Problem as Problem
@@ -39,6 +43,8 @@ _HOMES = {
     "certify_set": "_api.candidates",
     "smtlib": "_api.candidates",
     "SetVerdict": "_api.candidates",
+    "derive": "_api.closed_forms",
+    "Derivation": "_api.closed_forms",
     "iterate": "_api.iteration",
     "Controller": "_api.simulation",
     "Decision": "_api.simulation",
@@ -47,6 +53,8 @@ _HOMES = {
     "PVAgent": "_api.simulation",
     "Simulation": "_api.simulation",
     "simulate": "_api.simulation",
+    "conditions": "_claims.conditions",
+    "prove": "_claims.running",
     "load": "_formats.load",
     "InputError": "_model.errors",
     "Problem": "_model.problem",

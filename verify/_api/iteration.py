@@ -27,7 +27,7 @@ def iterate(
         raise InputError("transitions: the paper's iteration lets any set follow any; use bound")
     for name, feasible in problem.sets.items():
         curved = isinstance(feasible, Union) and len(feasible.parts) > 1 and problem.dimension > 1
-        if isinstance(feasible, Heaters) or (curved and any(isinstance(p, Polytope) for p in feasible.parts)):  # type: ignore[union-attr]
+        if isinstance(feasible, Heaters) or (curved and any(isinstance(p, Polytope) for p in feasible.parts)):
             raise InputError(f"sets.{name}: the paper's operators cannot be applied exactly to it; use bound")
     if type(max_iterations) is not int or max_iterations < 0:
         raise InputError(f"max_iterations: {max_iterations!r} is not a whole number")

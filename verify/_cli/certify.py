@@ -56,7 +56,7 @@ def _certify_set(arguments: argparse.Namespace, problem: Problem) -> int:
     result = certify_set(problem, arguments.set, time_limit=arguments.time_limit)
 
     def left() -> float | None:
-        return arguments.time_limit and max(arguments.time_limit - (time.monotonic() - began), 1)  # type: ignore[no-any-return]
+        return arguments.time_limit and max(arguments.time_limit - (time.monotonic() - began), 1)
 
     candidate = {key: value for key, value in result.to_json().items() if key in ("pieces", "modes")}
     if (

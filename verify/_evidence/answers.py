@@ -98,7 +98,8 @@ def verdicts(
         yield replace(
             verdict, verdict="refuted", trajectory=runs[0], certificate=certificates.checked(evidence)
         )
-    elif solver.upper and not solver.open_levels(errors := solver.upper.errors):
+    elif solver.upper and not solver.open_levels():
+        errors = solver.upper.errors
         evidence = certificates.of_bound(problem, squared, limits, _regions(errors), solver.resolution)
         yield replace(
             verdict, verdict="proved", region=_whole(errors), certificate=certificates.checked(evidence)

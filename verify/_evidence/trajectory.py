@@ -118,8 +118,8 @@ class _Unfolding:
             finish = (stride > rational(1, 2) and pace < 32 * last) or left <= min(pace, last)
             rest = 0 if finish else _short(left * (1 - stride))
             repeat = 2 * ((left - rest) // min(pace, last + rest * (first - last))) + 1
-            ends = [sub(end, scale(share, way)) for share in (left, rest)]
-            if block := self._block(loop, *ends, 1 << int(repeat - 1).bit_length()):
+            here, there = (sub(end, scale(share, way)) for share in (left, rest))
+            if block := self._block(loop, here, there, 1 << int(repeat - 1).bit_length()):
                 blocks.append(block)
                 left, stride = rest, min(stride * rational(5, 4), rational(15, 16))
             else:  # no fixed requests serve both ends

@@ -1,7 +1,8 @@
 """Immutable exact convex polyhedra in any dimension: flat, unbounded and empty ones too."""
 
-from collections.abc import Iterable, Sequence
-from functools import cached_property
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property, reduce
+from operator import and_
 from typing import Any
 
 from ._ppl import ppl
@@ -113,8 +114,26 @@ class Polyhedron:
         """The Minkowski sum."""
         if not (self and other):
             return other if self else self
-        points = {add(p, q) for p in self.vertices for q in other.vertices}
+        many = self.space > 2 and len(self.vertices) * len(other.vertices) > 200 and not self.rays
+        points = {add(p, q) for p, qs in self._matches(other.vertices, many) for q in qs}
         return Polyhedron.hull(sorted(points), self.rays + other.rays)
+
+    def _matches(self, shifts: Sequence[Vector], sift: bool) -> Iterator[tuple[Vector, Sequence[Vector]]]:
+        """Each vertex with the shifts that no other beats in all directions in which that vertex is extreme."""
+        rivals = {}
+        for a, b in self.rows if sift else ():
+            scores = [dot(a, shift) for shift in shifts]
+            rivals[a, b] = [sum(1 << j for j, other in enumerate(scores) if other >= own) for own in scores]
+        for vertex in self.vertices:
+            tight = [masks for (a, b), masks in rivals.items() if dot(a, vertex) == b]
+            yield (
+                vertex,
+                [
+                    q
+                    for i, q in enumerate(shifts)
+                    if not sift or reduce(and_, (m[i] for m in tight)) == 1 << i
+                ],
+            )
 
     def __neg__(self) -> "Polyhedron":
         raw = self._minimal_copy()

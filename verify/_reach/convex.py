@@ -7,15 +7,16 @@ from .._geometry.unions import hull_of
 from .._geometry.vectors import Vector, bits, dot, zero
 from .facts import Fact, Hull, Slid, Source, Stepped, origin, slide, steps, word_of
 from .jumps import images
-from .loops import Loop, Loops
+from .loops import Loop
 from .moves import Move
+from .stages import Stage
 
 _MANY_VERTICES = 40
 
 
 class ConvexGrowth:
-    def __init__(self, groups: Sequence[Sequence[Move]], loops: Loops, longest: int) -> None:
-        self._groups, self._loops = groups, loops
+    def __init__(self, stage: Stage, longest: int) -> None:
+        self._stage, self._groups, self._loops = stage, list(stage.groups.values()), stage.loops
         self._owners: dict[Vector, Fact] = {}
         self._hull: Hull | None = None
         self._followed: set[Vector] = set()
@@ -39,7 +40,8 @@ class ConvexGrowth:
         return list(dict.fromkeys(self._owners[v] for v in self.hull.body.vertices))
 
     def useful_loops(self) -> list[Loop]:
-        return list(dict.fromkeys(fact.loop for fact in self.facts if isinstance(fact, Slid)))
+        loops = dict.fromkeys(fact.loop for fact in self.facts if isinstance(fact, Slid))
+        return [loop for loop in loops if self._stage.owns(loop.word)]
 
     def absorb(self, fact: Fact | None, *, whole: bool = False) -> bool:
         """Add a fact. True when it reaches beyond what was known.
@@ -95,10 +97,10 @@ class ConvexGrowth:
         partners = [move for move in active if vertex in move.jump.rest]
         if self._rounds > 1 and isinstance(fact, Stepped | Slid) and isinstance(fact.source, Hull):
             parents = fact.source.spanning(origin(fact, vertex))
-            partners += [move for parent in parents for move in word_of(self._owners[parent])]
+            partners += [move for parent in parents for move in word_of(fact.source.owners[parent])]
         own = list(dict.fromkeys(word_of(fact)))
         for move in partners:
-            if own and move not in own and len(own) <= len(vertex):
+            if own and move not in own and len(own) <= len(vertex) and self._stage.owns([*own, move]):
                 yield self._loops.resting([*own, move])
 
     def _pushes(self, loop: Loop, vertex: Vector) -> bool:
@@ -115,7 +117,7 @@ class ConvexGrowth:
         With many sets, each vertex comes from the one before by a different set, and a whole round would
         advance such a chain by a link or two.
         """
-        moves = [move for group in self._groups for move in group]
+        moves = self._stage.moves
         centre = zero(2)
         for _ in range(8 * len(self.hull.body.vertices)):
             hull = self.hull
@@ -130,7 +132,7 @@ class ConvexGrowth:
             found: list[tuple[Move, Fact]] = []
             for move in near:
                 loop = self._loops.resting([move])
-                if vertex in loop.region and centre in hull.body and loop.anchor(hull.body) == centre:
+                if vertex in loop.region and centre in hull.body and loop.anchor_in(hull.body) == centre:
                     found.append((move, Slid(loop.slide(patch & loop.region, centre), hull, loop, centre)))
             for move, image in zip(near, images([move.jump for move in near], patch), strict=True):
                 found.append((move, Stepped(image, hull, move)))

@@ -86,7 +86,7 @@ class Descent:
     def search(
         self, targets: Sequence[Node], known: Mapping[Stage, Sequence[Source]], budget: int
     ) -> tuple[Stage, Source] | None:
-        """A fact that meets one of the targets, and that target's stage. It is built on `known` and on the start states."""
+        """The stage of a target, and a fact that meets it, built on `known` and on the start states."""
         order, self._cycles = count(), budget // 20
         queue = [(0.0, next(order), node) for node in targets]
         seen: dict[Stage, list[Polyhedron]] = {stage: [] for stage in self._enclosures}
@@ -116,14 +116,14 @@ class Descent:
             found: list[tuple[Move | Loop, Polyhedron]] = []
             for loop in self._loops(stage, node, target) if stage.cyclic else ():
                 if held := target & loop.region:
-                    states = loop.slide(held, loop.anchor(enclosure & loop.region), -1)
+                    states = loop.slide(held, loop.anchor_in(enclosure), -1)
                     found.append((loop, _core(states) if loop.jumps else states))
             found += [(move, move.jump.backward.image(target)) for move in stage.moves]
             for action, states in found:
                 if (
                     states
                     and (stage is not node.stage or not states <= target)
-                    and (states := enclosure & states)
+                    and (states := states & enclosure)
                 ):
                     states = _trimmed(states, depth)
                     legs = as_legs(action, states, target) + (node.legs if stage is node.stage else ())

@@ -86,7 +86,7 @@ def steps(source: Source, moves: Sequence[Move]) -> Iterator[Stepped]:
 def slide(source: Source, loop: Loop) -> Slid | None:
     if not (held := source.body & loop.region):
         return None
-    anchor = loop.anchor(held)
+    anchor = loop.anchor_in(source.body)
     return Slid(loop.slide(held, anchor), source, loop, anchor)
 
 

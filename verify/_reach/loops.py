@@ -51,13 +51,17 @@ class Loop:
             self._cones[anchor] = self.course.pushes(anchor)
         return self._cones[anchor]
 
-    def anchor(self, held: Polyhedron) -> Vector:
-        """The best point of a part of P to push from."""
-        for known in (zero(held.space), self._anchor):
-            if known is not None and known in held and self.region.surrounds(known):
-                self._anchor = known
-                return known
-        anchor = held.inner_point()
+    @cached_property
+    def _surrounds_zero(self) -> bool:
+        return self.region.surrounds(zero(self.region.space))
+
+    def anchor_in(self, states: Polyhedron) -> Vector:
+        """The best point to push from, in a polytope that meets P."""
+        if self._surrounds_zero and zero(states.space) in states:
+            self._anchor = zero(states.space)
+        if self._anchor is not None and self._anchor in states:
+            return self._anchor
+        anchor = (states & self.region).inner_point()
         if self.region.surrounds(anchor):
             self._anchor = anchor
         return anchor

@@ -11,22 +11,24 @@ from .loops import Loop, as_legs, period
 from .stages import Stage
 
 _MEMORY = 24
+_MOST_ROUNDS, _MOST_PIECES, _MOST_BITS = 40, 40, 1000
 
 
 class UnionGrowth:
-    def __init__(self, stage: Stage, hints: Sequence[Loop], enclosure: Polyhedron) -> None:
-        self._stage, self._hints, self._enclosure = stage, list(hints), enclosure
+    def __init__(self, stage: Stage, before: Sequence[Fact], hints: Sequence[Loop], hull: Polyhedron) -> None:
+        """`before` are the states that the stage is entered in; the rest comes from the convex search."""
+        self._stage, self._enclosure = stage, hull
+        self._hints = [loop for loop in (*hints, *stage.loops.cycles.values()) if stage.owns(loop.word)]
         self.facts: list[Fact] = []
         self._fresh: list[Fact] = []
-        self._rounds = 0
+        for source in before:
+            for fact in [source] if stage.cyclic else steps(source, stage.moves):
+                self.absorb(fact)
+        self.closed = not stage.cyclic
 
     @property
     def pieces(self) -> list[Polyhedron]:
         return [fact.body for fact in self.facts]
-
-    @property
-    def longest(self) -> int:
-        return max(bits(v) for piece in self.pieces for v in piece.vertices)
 
     def absorb(self, fact: Fact | None) -> bool:
         """Add a fact, joined with every piece with which its hull adds nothing. True when it is new."""
@@ -45,27 +47,34 @@ class UnionGrowth:
         self._fresh.append(fact)
         return True
 
-    def round(self) -> Iterator[None]:
-        """Step and slide from the pieces that are new."""
-        self._rounds += 1
-        fresh, self._fresh = self._fresh, []
-        for source in sorted(fresh, key=lambda fact: -fact.age):
-            if source in self.facts:
-                for loop in self._loops(source):
-                    if self.absorb(slide(source, loop)) and loop not in self._hints and len(loop.word) > 1:
-                        self._hints.append(loop)
-                for fact in steps(source, self._stage.moves):
-                    if not covered(fact.body, self.pieces):
-                        self.absorb(slide(fact, self._stage.loops.resting([fact.move])))
-                        self.absorb(fact)
-                yield
-        for fact in list(self.facts):
-            if covered(fact.body, [other.body for other in self.facts if other is not fact]):
-                self.facts.remove(fact)
+    def run(self) -> Iterator[str]:
+        """Step and slide from the pieces that are new, until there are none or the union grows unwieldy."""
+        for rounds in range(1, 0 if self.closed else _MOST_ROUNDS):
+            fresh, self._fresh = self._fresh, []
+            for source in sorted(fresh, key=lambda fact: -fact.age):
+                if source in self.facts:
+                    self._advance(source)
+                    yield f"without hulls, round {rounds}, {len(self.facts)} pieces"
+                if (
+                    len(self.facts) > _MOST_PIECES
+                    or max(map(bits, self.facts[-1].body.vertices)) > _MOST_BITS
+                ):
+                    return
+            for fact in list(self.facts):
+                if covered(fact.body, [other.body for other in self.facts if other is not fact]):
+                    self.facts.remove(fact)
+            if not self._fresh:
+                self.closed = True
+                return
 
-    @property
-    def closed(self) -> bool:
-        return not self._fresh
+    def _advance(self, source: Fact) -> None:
+        for loop in self._loops(source):
+            if self.absorb(slide(source, loop)) and loop not in self._hints:
+                self._hints.append(loop)
+        for step in steps(source, self._stage.moves):
+            if not covered(step.body, self.pieces):
+                self.absorb(slide(step, self._stage.loops.resting([step.move])))
+                self.absorb(step)
 
     def _loops(self, fact: Fact) -> list[Loop]:
         loops, found = self._stage.loops, list(self._hints)

@@ -1,6 +1,6 @@
 """Errors, and how their size is measured: by the norm, or along an axis."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -31,15 +31,34 @@ class Errors:
 
     def __init__(self, enclosures: Enclosures) -> None:
         self.enclosures = enclosures
-        self.parts: list[tuple[Stage, Move, Polyhedron]] = []
-        for stage in enclosures:
+        self._parts: list[tuple[Stage, Sequence[Move], Polyhedron]] = []
+        for stage, pieces in enclosures.items():
+            if not stage.moves[0].persistent:  # the states are the errors
+                self._parts += [(stage, stage.moves, piece) for piece in pieces]
+                continue
             for piece in inputs(stage, enclosures):
                 left = zip(stage.moves, images([move.leave for move in stage.moves], piece), strict=True)
-                self.parts += [(stage, move, body) for move, body in left if body]
+                self._parts += [(stage, [move], body) for move, body in left if body]
 
     @cached_property
     def vertices(self) -> list[Vector]:
-        return sorted({v for *_, body in self.parts for v in body.vertices})
+        return sorted({v for *_, body in self._parts for v in body.vertices})
+
+    def where(self, side: Row) -> Iterator[tuple[Stage, Move, Polyhedron]]:
+        """The errors in a half-space, by the move that can leave them."""
+        for stage, moves, body in self._parts:
+            if any(dot(side[0], v) <= side[1] for v in body.vertices):
+                part = body.cut([side])
+                yield from ((stage, move, left) for move in moves if (left := part & move.cell.errors))
+
+    def highest(self, axis: Axis, level: Number, count: int) -> Iterator[tuple[Stage, Move, Vector]]:
+        """The worst few errors above a level, each with every move that can leave it."""
+        high = [(v, stage, moves) for stage, moves, body in self._parts for v in body.vertices]
+        high = sorted(
+            (item for item in high if measure(axis, item[0]) > level), key=lambda i: -measure(axis, i[0])
+        )
+        for error, stage, moves in high[:count]:
+            yield from ((stage, move, error) for move in moves if error in move.cell.errors)
 
     def worst(self, axis: Axis) -> Vector:
         return max(self.vertices, key=lambda v: measure(axis, v))

@@ -24,6 +24,10 @@ class FloatJump(NamedTuple):
     """For each side and each pair (p, q), how far normal·s may go."""
     shifts: Floats
 
+    def gains(self, direction: Floats) -> Floats:
+        """What each coordinate of the state, and the weight of each pair, adds along a direction."""
+        return np.concatenate([direction, self.shifts @ direction])
+
 
 class _Model:
     """Maximises, and takes more rows between solutions."""
@@ -37,8 +41,11 @@ class _Model:
     def columns(self, lower: Floats, upper: Floats, gains: Floats) -> list[int]:
         first = self._highs.getNumCol()
         self._highs.addVars(len(lower), lower, upper)
-        self._highs.changeColsCost(len(lower), np.arange(first, first + len(lower), dtype=np.int32), -gains)
+        self.aim(first, gains)
         return list(range(first, first + len(lower)))
+
+    def aim(self, first: int, gains: Floats) -> None:
+        self._highs.changeColsCost(len(gains), np.arange(first, first + len(gains), dtype=np.int32), -gains)
 
     def row(self, columns: list[int], values: list[float], upper: float, lower: float = -np.inf) -> None:
         self._rows.append((columns, values, lower, upper))
@@ -46,7 +53,7 @@ class _Model:
     def jump(self, jump: FloatJump, direction: Floats, extent: float) -> tuple[list[int], Floats]:
         """Columns for a state and the weights of the jump's pairs, and what each adds along the direction."""
         d, pairs = len(direction), len(jump.shifts)
-        gains = np.concatenate([direction, jump.shifts @ direction])
+        gains = jump.gains(direction)
         lower, upper = np.array([-extent] * d + [0.0] * pairs), np.array([extent] * d + [1.0] * pairs)
         columns = self.columns(lower, upper, gains)
         self.row(columns[d:], [1] * pairs, 1, 1)
@@ -54,8 +61,7 @@ class _Model:
             self.row(columns, [*side, *-room], 0)
         return columns, gains
 
-    def solve(self) -> tuple[Floats, Floats] | None:
-        """The values of the columns and the duals of the rows."""
+    def _flush(self) -> None:
         columns, values, lower, upper = zip(*self._rows, strict=True)
         starts = np.cumsum([0, *map(len, columns)], dtype=np.int32)
         matrix = starts[:-1], np.concatenate(columns, dtype=np.int32), np.concatenate(values, dtype=float)
@@ -63,6 +69,11 @@ class _Model:
             len(lower), np.array(lower, float), np.array(upper, float), int(starts[-1]), *matrix
         )
         self._rows = []
+
+    def solve(self) -> tuple[Floats, Floats] | None:
+        """The values of the columns and the duals of the rows."""
+        if self._rows:
+            self._flush()
         for solver in ("simplex", "simplex", "ipm"):  # a warm start can go astray
             self._highs.setOptionValue("solver", solver)
             self._highs.run()
@@ -82,8 +93,9 @@ def sustain(
 ) -> tuple[Floats, Floats] | None:
     """The largest offsets up to `ceiling` that the chosen jumps sustain, and the point that sustains each.
 
-    Every chosen direction i has a state in the polytope, and offset i is at most where that can jump to. Of
-    the rows that keep the state in the polytope only those that prove necessary are added; `sides` keeps them.
+    Every chosen direction i has a state in the polytope, and offset i is at most where that can jump to.
+    Of the rows that keep the state in the polytope, only those that prove necessary are added. `sides`
+    remembers them.
     """
     count, d = normals.shape
     extent = 10 * d * float(np.abs(ceiling).max() + 1)
@@ -111,11 +123,19 @@ def sustain(
             ]
 
 
-def reliance(normals: Floats, offsets: Floats, jump: FloatJump, direction: Floats) -> Floats:
-    """How much each offset of a polytope adds to the furthest that a jump from it gets along a direction."""
-    model = _Model()
-    columns, _ = model.jump(jump, direction, np.inf)
-    for normal, offset in zip(normals.tolist(), offsets.tolist(), strict=True):
-        model.row(columns[: len(direction)], normal, offset)
-    solution = model.solve()
-    return np.zeros(len(normals)) if solution is None else np.maximum(solution[1][-len(normals) :], 0)
+class Reach:
+    """How far one jump gets from a polytope."""
+
+    def __init__(self, normals: Floats, offsets: Floats, jump: FloatJump) -> None:
+        self._model, self._jump, self._count = _Model(), jump, len(normals)
+        columns, _ = self._model.jump(jump, np.zeros(normals.shape[1]), np.inf)
+        for normal, offset in zip(normals.tolist(), offsets.tolist(), strict=True):
+            self._model.row(columns[: len(normal)], normal, offset)
+
+    def along(self, direction: Floats) -> tuple[float, Floats]:
+        """The furthest along a direction, and how much each offset of the polytope adds to that."""
+        gains = self._jump.gains(direction)
+        self._model.aim(0, gains)
+        if (solution := self._model.solve()) is None:
+            return -np.inf, np.zeros(self._count)
+        return float(gains @ solution[0]), np.maximum(solution[1][-self._count :], 0)

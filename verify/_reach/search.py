@@ -10,7 +10,7 @@ from .convex import ConvexGrowth
 from .descent import Descent, Node
 from .facts import Fact, Hull, Slid, Source, Stepped, steps
 from .jumps import images
-from .peaks import Axis, Errors, Peak, beyond, measure, peak_from
+from .peaks import Axis, Errors, Peak, beyond, peak_from
 from .stages import Enclosures, Stage, inputs
 
 if TYPE_CHECKING:
@@ -21,13 +21,13 @@ _CHASE_BUDGET = 120
 
 
 class Search:
-    def __init__(self, stages: Sequence[Stage]) -> None:
-        self.stages = stages
+    def __init__(self, stages: Sequence[Stage], tolerance: float) -> None:
+        self.stages, self._tolerance = stages, tolerance
         self._space = stages[0].starts[0].body.space
         given = [v for stage in stages for move in stage.moves for v in move.cell.choices]
         given += [v for stage in stages for start in stage.starts for v in start.body.vertices]
         longest = (256 if self._space <= 2 else 64) + 8 * max(map(bits, given))
-        self.growth = {s: ConvexGrowth(list(s.groups.values()), s.loops, longest) for s in stages}
+        self.growth = {s: ConvexGrowth(s, longest) for s in stages}
         self.rests = all(zero(self._space) in move.jump.rest for stage in stages for move in stage.moves)
         """Whether every move can leave zero as it is. Then slides do most of the work."""
         self._templates: dict[Stage, Template] = {}
@@ -44,6 +44,12 @@ class Search:
     @property
     def size(self) -> int:
         return max(len(growth.hull.body.vertices) for growth in self.growth.values())
+
+    def patience(self, first: bool) -> int:
+        """How many rounds to try before turning to templates, for the first time or again."""
+        if not self.planar:
+            return 6 if self.size <= 20 else 3 if self.size <= 60 else 1
+        return 6 if not first else 30 if self.rests else 2
 
     def grow(self) -> bool:
         """One round. False when it shows that the hulls are invariant."""
@@ -72,7 +78,7 @@ class Search:
             if stage.cyclic:
                 floor = hull_of([floor, *(piece for earlier in stage.earlier for piece in found[earlier])])
                 if stage not in self._templates:
-                    self._templates[stage] = Template(jumps, floor)
+                    self._templates[stage] = Template(jumps, floor, self._tolerance)
                 invariant &= self._templates[stage].solve(floor, resume=self.rests)
                 found[stage] = [self._templates[stage].polytope]
             else:
@@ -83,18 +89,15 @@ class Search:
 
     def refine(self, errors: Errors, levels: dict[Axis, Number]) -> bool:
         """Add normals against the errors that measure more than their levels."""
-        concerns = []
-        for axis, level in levels.items():
-            high = [
-                (v, s, m) for s, m, body in errors.parts for v in body.vertices if measure(axis, v) > level
-            ]
-            high.sort(key=lambda item: -measure(axis, item[0]))
-            concerns += [
-                (stage, axis or v, move.leave) for v, stage, move in high[:_CONCERNS] if any(axis or v)
-            ]
+        concerns = [
+            (stage, axis or error, move)
+            for axis, level in levels.items()
+            for stage, move, error in errors.highest(axis, level, _CONCERNS)
+            if any(axis or error)
+        ]
         everywhere = self.planar or len(self.stages) > 1
         refined = [
-            template.refine([(a, jump) for s, a, jump in concerns if s is stage], everywhere=everywhere)
+            template.refine([(a, move.leave) for s, a, move in concerns if s is stage], everywhere=everywhere)
             for stage, template in self._templates.items()
         ]
         return any(refined)
@@ -105,11 +108,10 @@ class Search:
 
     def climb(self, errors: Errors, axis: Axis, level: Number, budget: int) -> Peak | None:
         """A real way to an error that measures at least `level`, near the worst of `errors`."""
-        side = beyond(axis, errors.worst(axis), level)
         targets = [
-            Node(move.leave.backward.image(body.cut([side])) & errors.enclosures[stage][0], stage)
-            for stage, move, body in errors.parts
-            if any(dot(side[0], v) <= side[1] for v in body.vertices)
+            Node(states, stage)
+            for stage, move, left in errors.where(beyond(axis, errors.worst(axis), level))
+            if (states := move.leave.backward.image(left) & errors.enclosures[stage][0])
         ]
         if (found := self._descent(errors.enclosures).search(targets, {}, budget)) is None:
             return None

@@ -1,26 +1,24 @@
 """Decides which tool to use next, and keeps the best that is known. No step depends on the clock."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
-from .._geometry.polyhedron import Polyhedron
 from .._geometry.unions import covered
 from .._geometry.vectors import Number, rational
 from .._model.problem import Name, Problem
-from .facts import Source, steps
+from .facts import Source
 from .jumps import images
 from .moves import Device, device
 from .nonconvex import UnionGrowth
 from .peaks import Axis, Errors, Peak, peak_from
 from .search import Search
-from .stages import Stage, inputs, stages
+from .stages import Enclosures, Stage, inputs, stages
 
 _RESOLUTIONS = (1, 2, 4, 8, 16)
-_MOST_MOVES = 400
-_MOST_REFINEMENTS = 60
-_MOST_CHASES = 5
-_UNION_ROUNDS, _UNION_PIECES, _UNION_BITS = 40, 40, 1000
-_HAIR = rational(1, 2**22)
+_MOST_MOVES = 100
+_MOST_REFINEMENTS = 40
+_MOST_CHASES = 4
+_HAIR, _CLOSE, _HALF = rational(1, 2**22), rational(1, 64), rational(1, 2)
 
 
 @dataclass(frozen=True)
@@ -47,23 +45,24 @@ class Solver:
         limits: Mapping[Axis, Number] | None = None,
         refutes: Callable[[Peak], bool] = bool,
     ) -> None:
-        self.problem, self._limits, self._eager, self._refutes = problem, limits or {}, eager, refutes
-        self._factor = (1 + tolerance) ** 2
-        self._refuted = False
+        self.problem, self._tolerance, self._eager = problem, tolerance, eager
+        self._limits, self._refutes, self._refuted = limits or {}, refutes, False
         self.upper: Upper | None = None
         self.peaks: dict[Axis, Peak] = {}
         self.devices: dict[Name, Device] = {}
         self.resolution = 1
         """How finely unions are cut. Evidence from different resolutions cannot be mixed."""
 
-    def open_levels(self, errors: Errors | None) -> dict[Axis, Number]:
-        """For each axis on which these errors are too large, what would do."""
-        levels = self._limits or {None: self.peaks[None].value * self._factor}
-        return {axis: level for axis, level in levels.items() if errors is None or errors.most(axis) > level}
+    def open_levels(self) -> dict[Axis, Number]:
+        """For each axis on which the upper bound is too high, what would do."""
+        levels = self._limits or {None: self.peaks[None].value * (1 + self._tolerance) ** 2}
+        return {
+            a: level for a, level in levels.items() if not self.upper or self.upper.errors.most(a) > level
+        }
 
     @property
     def _settled(self) -> bool:
-        return self._refuted or not self.open_levels(self.upper and self.upper.errors)
+        return self._refuted or not self.open_levels()
 
     def run(self) -> Iterator[str]:
         """Yields what it is doing, whenever there may be news."""
@@ -73,59 +72,52 @@ class Solver:
                 return
 
     def _run(self) -> Iterator[str]:
-        problem = self.problem
-        for self.resolution in _RESOLUTIONS:
-            self.upper, self.peaks = None, {}
-            devices = self.devices = {
-                n: device(n, s, problem.persistent, self.resolution) for n, s in problem.sets.items()
-            }
-            exact = all(d.inner is d.outer for d in devices.values())
-            inner = stages(problem, devices, outer=False)
-            outer = inner if exact else stages(problem, devices, outer=True)
+        problem, tolerance = self.problem, float(min(self._tolerance, 1))
+        for resolution in _RESOLUTIONS:
+            self.resolution, self.upper, self.peaks = resolution, None, {}
+            self.devices = {n: device(n, s, problem.persistent, resolution) for n, s in problem.sets.items()}
+            exact = all(each.inner is each.outer for each in self.devices.values())
+            inner = stages(problem, self.devices, outer=False)
+            outer = inner if exact else stages(problem, self.devices, outer=True)
+            start = inner[0].starts[0]
             for axis in dict.fromkeys([None, *self._limits]):
-                self._record(peak_from(inner[0].starts[:1], next(iter(inner[0].groups.values())), axis))
+                self._record(peak_from([start], inner[0].groups[start.name], axis))
             yield "starting"
-            search = Search(inner)
+            search = Search(inner, tolerance)
             yield from self._convex(search, outer, lower=True)
-            if not exact and not (self.upper and self.upper.minimal):
-                yield from self._convex(Search(outer), outer, lower=False)
+            if not exact and not self.upper:
+                yield from self._convex(Search(outer, tolerance), outer, lower=False)
+            moves = sum(len(stage.moves) for stage in outer)
             if (
                 exact
                 or problem.dimension == 1
                 or self._settled
-                or sum(len(s.moves) for s in outer) > _MOST_MOVES / 2
+                or moves * problem.dimension > 2 * _MOST_MOVES
             ):
                 break
         if problem.convex is False or (exact and search.planar and not self._settled):
             yield from self._nonconvex(search, outer)
 
-    def _record(self, peak: Peak | None) -> None:
-        if peak and peak.axis in self._limits and peak.value > self._limits[peak.axis]:
+    def _record(self, peak: Peak) -> None:
+        if peak.axis in self._limits and peak.value > self._limits[peak.axis]:
             self._refuted = self._refuted or self._refutes(peak)
-        if peak and (peak.axis not in self.peaks or peak.value > self.peaks[peak.axis].value):
+        if peak.axis not in self.peaks or peak.value > self.peaks[peak.axis].value:
             self.peaks[peak.axis] = peak
 
     def _offer(self, upper: Upper) -> None:
-        axes = list(self.open_levels(self.upper and self.upper.errors)) or [None]
-        if (
-            not self.upper
-            or upper.minimal
-            or all(upper.errors.most(a) <= self.upper.errors.most(a) for a in axes)
-        ):
-            self.upper = upper
+        best, axes = self.upper, list(self.open_levels()) or [None]
+        if not best or upper.minimal or all(upper.errors.most(a) <= best.errors.most(a) for a in axes):
+            self.upper = best if best and best.minimal else upper
 
     def _close(
-        self,
-        enclosures: Mapping[Stage, Sequence[Polyhedron]],
-        outer: Sequence[Stage],
-        minimal: Sequence[Sequence[Source]] | None,
+        self, fixed: Enclosures, outer: Sequence[Stage], minimal: Sequence[Sequence[Source]] | None
     ) -> Errors:
-        """Offer a fixed point of the inner moves, if the outer ones keep it too."""
-        errors = Errors(enclosures)
-        if outer[0] in enclosures:
+        """Offer a fixed point of some moves, if the outer ones keep it too."""
+        errors = Errors(fixed)
+        if outer[0] in fixed:
             self._offer(Upper(errors, minimal))
             return errors
-        same = dict(zip(outer, enclosures.values(), strict=True))
+        same = dict(zip(outer, fixed.values(), strict=True))
         reached = (
             (s, i) for s in outer for p in inputs(s, same) for i in images([m.jump for m in s.moves], p)
         )
@@ -135,100 +127,89 @@ class Solver:
 
     def _climb(self, search: Search, errors: Errors, shares: Sequence[Number], budget: int) -> Iterator[str]:
         """Try for real errors that leave only these shares of the gap below the worst of `errors`."""
+        if self._limits:  # any run above a limit will do, and one with room to spare is easier to find
+            shares = [_HALF, 1 - _CLOSE]
         for axis in self._limits or [None]:
-            top = errors.most(axis)
-            floor = self._limits.get(axis, self.peaks[axis].value)
-            # Any run above a limit will do, and one with room to spare is easier to find and to write down.
-            for share in (
-                ([rational(1, 2), rational(255, 256)] if self._limits else shares) if top > floor else ()
-            ):
-                peak = search.climb(errors, axis, top - (top - floor) * share, budget if share else 30)
-                self._record(peak)
+            top, floor = errors.most(axis), self._limits.get(axis, self.peaks[axis].value)
+            for share in shares if top > floor else ():
+                peak = search.climb(
+                    errors, axis, top - (top - floor) * share, budget if share else min(budget, 20)
+                )
+                if peak:
+                    self._record(peak)
                 yield "looking for a worst run"
                 if peak and not self._limits:
                     break
 
-    def _grow(self, search: Search, first: bool, lower: bool) -> Iterator[str | None]:
-        """Rounds for as long as they are the better tool; None last if they reach a fixed point."""
-        for rounds in range(1, 40):
-            if not search.grow():
-                yield None
-                return
+    def _grow(
+        self, search: Search, outer: Sequence[Stage], *, first: bool, lower: bool
+    ) -> Generator[str, None, bool]:
+        """Rounds from inside, for as long as they are the better tool. True if they end."""
+        rounds = 0
+        while search.grow():
+            rounds += 1
             yield f"round {rounds}, {search.size} vertices"
             if lower and first and (self._limits or self._eager) and rounds.bit_count() == 1:
-                yield from self._climb(search, Errors(search.inside), [0], 30)
-            if not search.planar:
-                patience = 6 if search.size <= 20 else 1
-            else:
-                patience = 6 if not first else 30 if search.rests else 2
-            if rounds >= patience:
-                return
+                yield from self._climb(search, Errors(search.inside), [0], 10)
+            if rounds >= search.patience(first):
+                return False
+        minimal = (
+            [growth.sources for growth in search.growth.values()] if lower and self.problem.convex else None
+        )
+        errors = self._close(search.inside, outer, minimal)
+        yield "found a fixed point"
+        if lower:
+            yield from self._climb(search, errors, [0, _HAIR, _CLOSE, _HALF], 100)
+        return True
 
     def _convex(self, search: Search, outer: Sequence[Stage], *, lower: bool) -> Iterator[str]:
-        last = None
-        for attempt in range(_MOST_REFINEMENTS):
-            chasing = attempt == 0 or (search.planar and attempt <= _MOST_CHASES)
-            for step in self._grow(search, attempt == 0, lower) if chasing else ():
-                if step is None:
-                    hulls = [growth.sources for growth in search.growth.values()]
-                    errors = self._close(
-                        search.inside, outer, hulls if lower and self.problem.convex else None
-                    )
-                    yield "found a fixed point"
-                    if lower:
-                        yield from self._climb(
-                            search, errors, [0, _HAIR, rational(1, 100), rational(1, 2)], 200
-                        )
-                    return
-                yield step
-            if attempt == 0 and lower and not search.planar:
-                yield from self._climb(search, Errors(search.inside), [0, rational(1, 10)], 30)
-            if last and (self._settled or not search.refine(last, self.open_levels(None))) and not chasing:
-                break
+        if (yield from self._grow(search, outer, first=True, lower=lower)):
+            return
+        if lower and not search.planar:
+            yield from self._climb(search, Errors(search.inside), [0, _CLOSE], 10)
+        best: Errors | None = None
+        for attempt in range(1, _MOST_REFINEMENTS):
             enclosures, invariant = search.enclose()
-            previous, last = last, Errors(enclosures)
+            errors = Errors(enclosures if invariant else {})
             if invariant and search.stages is outer:
-                self._offer(Upper(last))
-            yield f"refinement {attempt}"
-            if search.planar and attempt < _MOST_CHASES:
+                self._offer(Upper(errors))
+            yield f"enclosure {attempt}"
+            chasing = search.planar and search.stages is outer and lower and attempt <= _MOST_CHASES
+            if chasing:
                 yield from ("closing cycles" for _ in search.chase(enclosures))
-            elif lower and invariant and not self._settled:
-                stalled = previous and last.most(None) > previous.most(None) * rational(999, 1000)
-                yield from self._climb(
-                    search,
-                    last,
-                    [rational(1, 1000), rational(1, 10)][: 2 if stalled else 1],
-                    100 if stalled else 10,
-                )
-        if lower and last and not self._settled:
-            yield from self._climb(
-                search, last, [_HAIR, rational(1, 100), rational(1, 4), rational(3, 4)], 200
-            )
+                if (yield from self._grow(search, outer, first=False, lower=lower)):
+                    return
+            elif invariant and lower and not self._settled:
+                # While the enclosure still shrinks, its worst corner is not real, and a search soon dies out.
+                steady = best and errors.most(None) > best.most(None) * (1 - _CLOSE)
+                yield from self._climb(search, errors, self._shares(errors), 60 if steady else 5)
+            best = errors if invariant else best
+            if self._settled and not chasing:
+                return
+            levels = self.open_levels() or {None: self.peaks[None].value}
+            if not search.refine(errors, levels) and not (chasing and attempt == 1):
+                break
+        if lower and best and not self._settled:
+            yield from self._climb(search, best, [_HAIR, _CLOSE, _HALF, 1 - _CLOSE], 200)
+
+    def _shares(self, errors: Errors) -> list[Number]:
+        """Just enough to meet the tolerance; or failing that, nearly."""
+        top, floor = errors.most(None), self.peaks[None].value
+        enough = (
+            min(top * self._tolerance / max(top - floor, top * self._tolerance), _HALF) if top > floor else 0
+        )
+        return [enough, _CLOSE] if enough < _CLOSE else [enough]
 
     def _nonconvex(self, search: Search, outer: Sequence[Stage]) -> Iterator[str]:
         growths: dict[Stage, UnionGrowth] = {}
-        closed = True
         for stage, convex in search.growth.items():
-            hints = [*convex.useful_loops(), *stage.loops.cycles.values()]
-            growth = growths[stage] = UnionGrowth(stage, hints, convex.hull.body)
             before = [*stage.starts, *(fact for earlier in stage.earlier for fact in growths[earlier].facts)]
-            for source in before:
-                for fact in [source] if stage.cyclic else steps(source, stage.moves):
-                    growth.absorb(fact)
-            for rounds in range(1, _UNION_ROUNDS if stage.cyclic else 0):
-                for _ in growth.round():
-                    yield f"without hulls, round {rounds}, {len(growth.facts)} pieces"
-                    if len(growth.facts) > _UNION_PIECES or growth.longest > _UNION_BITS:
-                        closed = False
-                        break
-                if growth.closed or not closed:
-                    break
-            closed &= growth.closed or not stage.cyclic
-            for axis in self.peaks:
-                self._record(peak_from(growth.facts if stage.cyclic else before, stage.moves, axis))
-        if closed:
-            facts = [growth.facts for growth in growths.values()]
-            self._close(
-                {s: g.pieces for s, g in growths.items()}, outer, None if self.problem.convex else facts
-            )
+            growth = growths[stage] = UnionGrowth(stage, before, convex.useful_loops(), convex.hull.body)
+            yield from growth.run()
+            for axis in list(self.peaks):
+                sources = growth.facts if stage.cyclic else before
+                self._record(peak_from(sources, stage.moves, axis))
+        if all(growth.closed for growth in growths.values()):
+            minimal = None if self.problem.convex else [growth.facts for growth in growths.values()]
+            self._close({stage: growth.pieces for stage, growth in growths.items()}, outer, minimal)
         yield "done without hulls"

@@ -29,6 +29,9 @@ class Stage:
     def moves(self) -> list[Move]:
         return [move for group in self.groups.values() for move in group]
 
+    def owns(self, word: Sequence[Move]) -> bool:
+        return all(move.name in self.groups for move in word)
+
     @property
     def feeds(self) -> list["Stage"]:
         """The stages whose states a step of this one can start from."""
