@@ -42,6 +42,7 @@ KINDS = {
     "iteration": "iterations",
     "formula": "formulas",
     "theorem": "theorems",
+    "conjecture": "conjectures",
 }
 """The module of this package for each `kind`. They load on use, as some need heavy libraries."""
 

@@ -2,7 +2,7 @@
 
 import os
 import time
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -10,6 +10,8 @@ import networkx
 
 from .._formats.decoding import located
 from .._model.errors import InputError
+from .._runtime.deadline import GRACE, Deadline
+from .._runtime.runner import Runner
 from .._runtime.worker import within
 from .files import collect
 from .model import Claim, Finding
@@ -46,6 +48,22 @@ def evaluate(task: Task) -> Outcome:
         )
         finding = Finding("unknown", f"the solver timed out: {whose} was reached")
     return Outcome(claim, finding.verdict, finding.detail, time.monotonic() - began)
+
+
+def spread(runner: Runner, time_limit: float | None) -> Mapper:
+    """Claims keep to the time limit themselves. The runner's is for a cluster that never takes them up."""
+    deadline = Deadline(time_limit and time_limit + GRACE)
+
+    def mapper(function: Callable[[Task], Outcome], tasks: list[Task]) -> Iterator[Outcome]:
+        done = 0
+        for outcome in runner.map(function, tasks, deadline=deadline):
+            done += 1
+            yield outcome
+        yield from (
+            Outcome(task.claim, "unknown", "the time limit was reached", 0.0) for task in tasks[done:]
+        )
+
+    return mapper
 
 
 def generations(claims: Mapping[Path, Claim]) -> list[list[Path]]:

@@ -1,11 +1,13 @@
 """`driftproof prove`: runs claim files as regression proofs."""
 
 import argparse
+import os
 from itertools import count
 
 from .._formats.output import check_writable, write_file
 from .._model.errors import InputError
 from .common import DONE, REFUTED, UNKNOWN, add_time_limit, emit, progress_line
+from .parallel import add_runner_flags, runner_of
 
 EXAMPLE = """driftproof prove proofs --junit claims.xml
 driftproof prove heater.claim.toml --update"""
@@ -26,22 +28,26 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--update", action="store_true", help="solve again, and store the claims' certificates"
     )
     add_time_limit(parser)
+    add_runner_flags(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:
     from .._claims.files import collect
-    from .._claims.running import run_claims
+    from .._claims.running import run_claims, spread
 
     if arguments.junit == "-" and arguments.json:
         raise InputError("--json and --junit - both need standard output")
     if arguments.junit is not None:
         check_writable(arguments.junit)
-    claims, done = collect(arguments.paths), count(1)
+    # A cluster's workers have their own working folders.
+    paths = arguments.paths if arguments.scheduler is None else map(os.path.abspath, arguments.paths)
+    runner, claims, done = runner_of(arguments), collect(paths), count(1)
     with progress_line() as show:
         result = run_claims(
             claims,
             update=arguments.update,
             time_limit=arguments.time_limit,
+            mapper=spread(runner, arguments.time_limit),
             on_outcome=lambda outcome: show(f"{next(done)} of {len(claims)}: {outcome.name}"),
         )
     if arguments.junit is not None:

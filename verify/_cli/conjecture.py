@@ -1,0 +1,157 @@
+"""`driftproof conjecture`."""
+
+import argparse
+import json
+import os
+from typing import TYPE_CHECKING, Any
+
+from .._formats.load import load
+from .._formats.output import check_writable, write_file
+from .._model.errors import InputError
+from .._model.problem import Problem
+from .._model.results import Bound
+from .common import VERDICT_CODES, add_problem, add_time_limit, count, emit, note, positive, progress_line
+from .outputs import check_outputs, write_outputs
+from .parallel import add_runner_flags, runner_of
+
+if TYPE_CHECKING:
+    from .._conjecture.results import Counterexample, Reading
+
+EXAMPLE = """driftproof conjecture
+driftproof conjecture examples/inner-point-5.toml --plot cells.png
+driftproof conjecture --search 1000 --reading touch --jobs 2 --journal search.log --save found"""
+
+_SHAPE = ("dimension", "points", "sets", "size", "seed", "anywhere", "first", "journal", "problem_time_limit")
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add_problem(parser, nargs="?")
+    parser.add_argument(
+        "--reading",
+        action="append",
+        choices=("cover", "equal", "touch", "extended"),
+        help="may be repeated; by default all are shown, and cover, the paper's own, sets the exit code",
+    )
+    add_time_limit(parser)
+    parser.add_argument("--plot", metavar="F", help="draw the problem, or the first counterexample")
+    parser.add_argument("--certificate", metavar="F", help="write the evidence for its minimal set")
+    parser.add_argument(
+        "--save", metavar="FOLDER", help="write counterexamples, or a problem's runs, with certificates"
+    )
+    search = parser.add_argument_group("searching for counterexamples")
+    kind = search.add_mutually_exclusive_group()
+    kind.add_argument("--search", type=count, metavar="N", help="try N random problems")
+    kind.add_argument("--exhaustive", action="store_true", help="try all on a small grid, up to symmetry")
+    search.add_argument("--dimension", type=count, metavar="D", help="of the problems (default: 2)")
+    search.add_argument("--points", type=count, metavar="N", help="the most points in a set")
+    search.add_argument("--sets", type=count, metavar="N", help="the most sets in a problem")
+    search.add_argument("--size", type=count, metavar="N", help="coordinates run from 0 to N")
+    search.add_argument("--seed", type=int, help="of the random problems (default: 0)")
+    search.add_argument("--anywhere", action="store_const", const=True, help="start from random errors")
+    search.add_argument("--first", action="store_const", const=True, help="stop at the first counterexample")
+    search.add_argument("--journal", metavar="F", help="record the work there, and resume from it")
+    search.add_argument(
+        "--problem-time-limit", type=positive, metavar="SECONDS", help="give up on a problem then"
+    )
+    add_runner_flags(search)
+    parser.set_defaults(ine=None, ext=None)
+
+
+def _prepare(arguments: argparse.Namespace, problem: Problem | None) -> None:
+    """Refuse before the work what could not be written after it."""
+    from .._conjecture.spaces import problem_of
+
+    stand_in = problem_of([[[0] * min(arguments.dimension or 2, 100)]])
+    check_outputs(argparse.Namespace(**vars(arguments), set=arguments.journal), problem or stand_in)
+    if arguments.save is not None:
+        try:
+            os.makedirs(arguments.save, exist_ok=True)
+        except OSError as error:
+            raise InputError(f"--save {arguments.save}: cannot make that folder: {error.strerror}") from None
+        check_writable(os.path.join(arguments.save, "cover.json"))
+
+
+def _save(arguments: argparse.Namespace, name: str, document: dict[str, Any] | None) -> None:
+    if arguments.save is not None and document is not None:
+        write_file(os.path.join(arguments.save, name), json.dumps(document) + "\n")
+
+
+def _show(arguments: argparse.Namespace, solved: Bound | None, readings: "list[Reading]") -> None:
+    """Writes the certificate and the plot."""
+    without_plot = argparse.Namespace(**vars(arguments) | {"plot": None})
+    write_outputs(without_plot, solved, (), solved.certificate if solved else None)
+    if arguments.plot is None:
+        return
+    from .._report.plots import plot
+
+    try:
+        if solved is None:
+            raise InputError("there is no minimal set to draw")
+        marks = {f"{r.name}: {r.verdict} here": [r.point] for r in readings if r.point}
+        plot(solved, arguments.plot, cells=readings[0].cells if readings else (), marks=marks)
+    except InputError as error:
+        note(f"--plot: {arguments.plot} is not written: {error}")
+
+
+def _write_examples(arguments: argparse.Namespace, examples: "dict[str, Counterexample]") -> None:
+    for name, found in examples.items():
+        _save(arguments, f"{name}.json", found.problem.to_json())
+        _save(arguments, f"{name}.cert.json", found.certificate)
+    first = next(iter(examples.values()), None)
+    _show(arguments, first.bound if first else None, [first.reading] if first and first.reading else [])
+
+
+def _search(arguments: argparse.Namespace) -> int:
+    from .._conjecture.api import falsify
+    from .conjecture_wording import search_lines
+
+    runner = runner_of(arguments)
+    given = {key: getattr(arguments, key) for key in _SHAPE if getattr(arguments, key) is not None}
+    _prepare(arguments, None)
+    with progress_line() as show:
+        result = falsify(
+            arguments.reading,
+            count=arguments.search,
+            exhaustive=arguments.exhaustive,
+            jobs=runner.jobs,
+            scheduler=runner.scheduler,
+            time_limit=arguments.time_limit,
+            progress=show,
+            **given,
+        )
+    _write_examples(arguments, dict(result.counterexamples))
+    timing = {"resumed": result.resumed, "seconds": round(result.seconds, 3)}
+    emit(arguments, result.to_json() | {"timing": timing}, search_lines(result))
+    return VERDICT_CODES[result.verdict]
+
+
+def run(arguments: argparse.Namespace) -> int:
+    if arguments.search or arguments.exhaustive:
+        if arguments.problem is not None:
+            raise InputError("a search makes its own problems; leave out PROBLEM")
+        return _search(arguments)
+    for key in (*_SHAPE, "jobs", "scheduler"):
+        if getattr(arguments, key) is not None:
+            raise InputError(f"--{key.replace('_', '-')} belongs to a search; add --search N or --exhaustive")
+    from .._conjecture.api import conjecture
+    from .conjecture_wording import conjecture_lines
+
+    problem = None if arguments.problem is None else load(arguments.problem)
+    _prepare(arguments, problem)
+    solve = arguments.plot is not None or arguments.certificate is not None
+    with progress_line() as show:
+        result = conjecture(
+            problem, arguments.reading, solve=solve, time_limit=arguments.time_limit, progress=show
+        )
+    readings = list(result.readings.values())
+    if problem is None:
+        found = {r.name: r.counterexample for r in readings if r.counterexample}
+        _write_examples(arguments, found | {f"{r.name}-off-zero": r.caveat for r in readings if r.caveat})
+    else:
+        _save(arguments, "minimal-set.cert.json", result.bound.certificate if result.bound else None)
+        for reading in readings:
+            for index, approach in enumerate(reading.approaches):
+                _save(arguments, f"{reading.name}-run-{index}.cert.json", approach.certificate)
+        _show(arguments, result.bound, readings)
+    emit(arguments, result.to_json(), conjecture_lines(result))
+    return VERDICT_CODES[result.verdict]

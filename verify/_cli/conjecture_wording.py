@@ -1,0 +1,85 @@
+"""The conjecture's results in words."""
+
+import textwrap
+from collections.abc import Iterator
+
+from .._conjecture.readings import STATEMENTS
+from .._conjecture.results import Conjecture, Counterexample, Reading, Search
+from .._model.exact import point_text
+from .._model.results import Bound
+from .._model.sets import Points
+from .wording import plural, region_lines
+
+_MOST_RUNS = 12
+
+
+def _wrapped(text: str, opening: str = "  ") -> list[str]:
+    rest = " " * len(opening)
+    return textwrap.wrap(text, 100, initial_indent=opening, subsequent_indent=rest, break_long_words=False)
+
+
+def _set_lines(solved: Bound | None) -> Iterator[str]:
+    if solved and solved.region:
+        title = "minimal convex set" if solved.status == "exact" else "invariant set, not proved minimal"
+        yield from region_lines(title, solved.region)
+
+
+def _run_lines(reading: Reading) -> Iterator[str]:
+    for run in reading.approaches[:_MOST_RUNS]:
+        (block,) = run.trajectory.blocks
+        times = "once" if block.repeat == 1 else f"{block.repeat:,} times"
+        end, request, site = map(point_text, (run.trajectory.end, block.steps[0].x, run.site))
+        yield f"    {end}: in set {run.set!r}, request {request} {times}; it implements {site}"
+    if len(reading.approaches) > _MOST_RUNS:
+        yield f"    and {len(reading.approaches) - _MOST_RUNS} more; --json has them all"
+
+
+def _example_lines(found: Counterexample, title: str = "counterexample") -> Iterator[str]:
+    shrunk = "shrunk from " * (found.problem != found.found)
+    yield f"  {title}, {shrunk}problem {found.number:,} of the search:"
+    for name, feasible in found.problem.sets.items():
+        if isinstance(feasible, Points):
+            yield f"    set {name}: {' '.join(map(point_text, feasible.points))}"
+    if found.problem.initial:
+        yield f"    initial error: {point_text(found.problem.initial[0][0])}"
+    if found.reading:
+        yield from _wrapped(found.reading.reason)
+        yield from _run_lines(found.reading)
+    yield from (f"  {line}" for line in _set_lines(found.bound))
+
+
+def conjecture_lines(result: Conjecture) -> Iterator[str]:
+    for name, reading in result.readings.items():
+        yield f"{name}: {reading.verdict}{', vacuously' * reading.vacuous}"
+        yield from _wrapped(STATEMENTS[name], "  claim: ")
+        if reading.counterexample:
+            yield from _example_lines(reading.counterexample)
+            continue
+        yield from _wrapped(reading.reason)
+        yield from _run_lines(reading)
+        for lemma in reading.lemmas:
+            yield from _wrapped(f"{lemma.name} ({lemma.verdict}): {lemma.statement}", "    z3:     ")
+        for step in reading.argued:
+            yield from _wrapped(step, "    argued: ")
+        if reading.caveat:
+            yield from _example_lines(reading.caveat, "it fails for a set without zero error")
+    yield from _set_lines(result.bound)
+
+
+def search_lines(result: Search) -> Iterator[str]:
+    fresh = result.tested - result.resumed
+    rate = f" in {result.seconds:.1f} s, {fresh / result.seconds:,.1f} a second" if fresh else ""
+    resumed = f"{result.resumed:,} from the journal, and {fresh:,} " * bool(result.resumed)
+    yield f"{plural(result.tested, 'problem')}: {resumed}tested{rate}"
+    for name, counts in result.counts.items():
+        found = result.counterexamples.get(name)
+        if found or counts["fails"]:
+            yield f"{name}: {'refuted' if found else 'time ran out before a failure could be confirmed'}"
+        else:
+            yield f"{name}: no counterexample found, which is not a proof"
+        shown = [(outcome, n) for outcome, n in counts.items() if n or outcome != "timed_out"]
+        yield "  " + ", ".join(f"{outcome.replace('_', ' ')} {n:,}" for outcome, n in shown)
+        if found:
+            yield from _example_lines(found)
+    if result.timed_out:
+        yield "the time limit ended the search early"

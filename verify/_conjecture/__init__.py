@@ -1,0 +1,1 @@
+"""The Voronoi-cover conjecture: its readings, their proofs, and a search for counterexamples."""

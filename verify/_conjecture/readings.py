@@ -1,0 +1,32 @@
+"""The four readings of the conjecture. W_c is V(c) − c, and T_c the cone of the set's hull seen from c."""
+
+from collections.abc import Iterable
+
+from .._formats.fields import shown, suggestion
+from .._model.errors import InputError
+
+STATEMENTS = {
+    "cover": "every non-empty invariant set holds V(c) − c for every bounded cell",
+    "equal": "where some cell is bounded, the minimal convex set is the hull of the bounded cells",
+    "touch": "where some cell is bounded, one of them reaches the boundary of the minimal convex set",
+    "extended": "every invariant set that holds zero error holds W_c ∩ T_c for every point c",
+}
+STATED = "cover"
+"""The paper's own."""
+
+
+def chosen(reading: str | Iterable[str] | None) -> tuple[str, ...]:
+    """In their usual order; all of them for None."""
+    if reading is None:
+        return tuple(STATEMENTS)
+    names = list(reading) if isinstance(reading, list | tuple | set | frozenset) else [reading]
+    for name in names or [""]:
+        if not isinstance(name, str) or name not in STATEMENTS:
+            raise InputError(f"reading: {shown(name)} is not known; {suggestion(str(name), STATEMENTS)}")
+    return tuple(name for name in STATEMENTS if name in names)
+
+
+def overall(verdicts: dict[str, str], named: bool) -> str:
+    """The worst verdict on the readings that were named; with none named, that on the paper's own."""
+    found = set(verdicts.values()) if named else {verdicts[STATED]}
+    return next(verdict for verdict in ("refuted", "unknown", "proved") if verdict in found)
