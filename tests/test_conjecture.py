@@ -79,6 +79,7 @@ def test_readings_that_hold_and_readings_that_say_nothing():
 def test_a_point_a_hair_inside_the_hull():
     reading = conjecture([*SQUARE, [0, "9.999999999999"]], "cover").readings["cover"]
     assert reading.verdict == "proved"
+    assert all(checker.check(run.certificate) for run in reading.approaches)
     assert max(run.trajectory.length for run in reading.approaches) > 10**25
 
 
@@ -164,7 +165,7 @@ def test_a_false_cover_would_be_noticed(monkeypatch, problem):
 
     monkeypatch.setattr(Diagram, "demanded", inflated)
     assert screening.screen(["cover"], verify.load(problem)) == ["fails"]
-    with pytest.raises(InternalError, match="checker rejects"):
+    with pytest.raises(InternalError, match="fails its replay"):
         conjecture(problem, "cover")
 
 

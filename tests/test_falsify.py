@@ -13,6 +13,7 @@ from verify import checker
 from verify._conjecture.api import falsify
 from verify._conjecture.cells import Diagram
 from verify._conjecture.spaces import GridSpace, RandomSpace
+from verify._model.errors import InternalError
 
 
 def everything(space):
@@ -96,6 +97,12 @@ def test_an_error_past_the_first_counterexample_is_never_seen():
     assert falsify(predicate, count=30, first=True, jobs=2).tested == 1
     with pytest.raises(verify.InputError, match=r"raised ZeroDivisionError.*point_sets"):
         falsify(predicate, count=30, jobs=2)
+
+
+def test_a_crash_names_its_problem(monkeypatch):
+    monkeypatch.setattr(Diagram, "stepped", None)
+    with pytest.raises(InternalError, match=r"TypeError.*point_sets"):
+        falsify("extended", jobs=2)
 
 
 def test_random_starts_break_extended_but_not_cover():

@@ -191,6 +191,13 @@ def test_bound_and_prove_on_a_cluster(cli, cluster, tmp_path):
     assert (tmp_path / "a.cert.json").exists()
 
 
+@pytest.mark.parametrize("address", ["foo://x", "127.0.0.1:abc", "127.0.0.1", "127.0.0.1:70000", " "])
+def test_a_malformed_address(address):
+    pytest.importorskip("distributed")
+    with pytest.raises(verify.InputError, match="is not an address"):
+        falsify("cover", scheduler=address)
+
+
 def test_a_scheduler_that_is_not_there(monkeypatch):
     pytest.importorskip("distributed")
     monkeypatch.setattr("verify._runtime.cluster._CONNECT_SECONDS", 0.2)

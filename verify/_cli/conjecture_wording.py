@@ -26,10 +26,10 @@ def _set_lines(solved: Bound | None) -> Iterator[str]:
 
 def _run_lines(reading: Reading) -> Iterator[str]:
     for run in reading.approaches[:_MOST_RUNS]:
-        (block,) = run.trajectory.blocks
-        times = "once" if block.repeat == 1 else f"{block.repeat:,} times"
-        end, request, site = map(point_text, (run.trajectory.end, block.steps[0].x, run.site))
-        yield f"    {end}: in set {run.set!r}, request {request} {times}; it implements {site}"
+        step, length = run.step, run.trajectory.length
+        times = "once" if length == 1 else f"{length:,} times"
+        end, request, site = map(point_text, (run.trajectory.end, step.x, step.y))
+        yield f"    {end}: in set {step.set!r}, request {request} {times}; it implements {site}"
     if len(reading.approaches) > _MOST_RUNS:
         yield f"    and {len(reading.approaches) - _MOST_RUNS} more; --json has them all"
 
@@ -69,8 +69,8 @@ def conjecture_lines(result: Conjecture) -> Iterator[str]:
 def search_lines(result: Search) -> Iterator[str]:
     fresh = result.tested - result.resumed
     rate = f" in {result.seconds:.1f} s, {fresh / result.seconds:,.1f} a second" if fresh else ""
-    resumed = f"{result.resumed:,} from the journal, and {fresh:,} " * bool(result.resumed)
-    yield f"{plural(result.tested, 'problem')}: {resumed}tested{rate}"
+    resumed = f", {result.resumed:,} from the journal and {fresh:,} now" * bool(result.resumed)
+    yield f"tested {plural(result.tested, 'problem')}{resumed}{rate}"
     for name, counts in result.counts.items():
         found = result.counterexamples.get(name)
         if found or counts["fails"]:

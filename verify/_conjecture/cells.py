@@ -1,6 +1,6 @@
 """The cells that the conjecture speaks of, and the paper's operator, built without the solver."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -37,6 +37,8 @@ def setpoints(problem: Problem) -> dict[Name, Vertices]:
 class Cell:
     name: Name
     site: Vector
+    sites: Sequence[Vector]
+    """All points of its set."""
     requests: Polyhedron
     """The hull of its set."""
     errors: Polyhedron
@@ -67,7 +69,7 @@ class Diagram:
         for name, points in setpoints(problem).items():
             sites = [to_vector(point) for point in points]
             requests = Polyhedron.hull(sites)
-            self._sets.append([Cell(name, site, requests, voronoi_cell(site, sites)) for site in sites])
+            self._sets.append([Cell(name, c, sites, requests, voronoi_cell(c, sites)) for c in sites])
         self.cells = [cell for cells in self._sets for cell in cells]
         self.bounded = [cell for cell in self.cells if cell.bounded]
         self.origin = zero(problem.dimension)

@@ -28,7 +28,7 @@ def _at(name: str, verdict: str, point: Vector, reason: str) -> Reading:
 
 def _held(diagram: Diagram, name: str) -> Reading:
     runs = approaches(diagram, name)
-    reason = "the checker has replayed a run from zero error to every vertex"
+    reason = "a run from zero error ends on each vertex, and has been replayed exactly"
     if diagram.origin in diagram.start:
         return Reading(name, "proved", reason, approaches=runs)
     if diagram.spans:
@@ -44,7 +44,7 @@ def _equal(diagram: Diagram) -> Reading:
         return _at("equal", "refuted", point, f"is an initial error, and {outside}")
     runs = {to_vector(run.trajectory.end): run for run in approaches(diagram, "extended")}
     if (point := farthest_outside(runs, hull)) is not None:
-        found = _at("equal", "refuted", point, f"{outside}, and the checker has replayed a run to it")
+        found = _at("equal", "refuted", point, f"{outside}, and a replayed run ends there")
         return replace(found, approaches=(runs[point],))
     second = certify_set(diagram.problem, list(map(to_point, hull.vertices)))
     if step := second.counterexample:

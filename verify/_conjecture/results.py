@@ -1,13 +1,15 @@
 """What `conjecture` and `falsify` return."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
 from typing import Any
 
-from .._model.exact import Point, Vertices, point_json, points_json
-from .._model.problem import Name, Problem
+from .._evidence.certificates import of_refutation
+from .._model.exact import Point, Vertices, dot, point_json, points_json
+from .._model.problem import Problem
 from .._model.results import Bound
-from .._model.trajectory import Trajectory
+from .._model.trajectory import Step, Trajectory
 from .readings import STATEMENTS, overall
 
 Json = dict[str, Any]
@@ -17,16 +19,25 @@ OUTCOMES = ("holds", "fails", "vacuous", "undecided", "timed_out")
 
 @dataclass(frozen=True)
 class Approach:
-    """A run from zero error that ends exactly on a vertex of the cell of `site`."""
+    """A run from zero error that repeats one step, and ends exactly on a vertex of that setpoint's cell."""
 
-    set: Name
-    site: Point
+    problem: Problem = field(repr=False)
     trajectory: Trajectory
-    certificate: Json = field(repr=False)
+
+    @property
+    def step(self) -> Step:
+        return next(iter(self.trajectory))
+
+    @property
+    def certificate(self) -> Json:
+        """The checker takes runs as refutations, so this one is set against a ball just short of its end."""
+        run = self.trajectory
+        just_short = dot(run.end, run.end) * Fraction(9999, 10000)
+        return of_refutation(replace(self.problem, initial=None), just_short, None, run, 1)
 
     def to_json(self) -> Json:
         run = self.trajectory
-        where = {"set": self.set, "site": point_json(self.site), "vertex": point_json(run.end)}
+        where = {"set": self.step.set, "site": point_json(self.step.y), "vertex": point_json(run.end)}
         return where | {"trajectory": run.to_json()}
 
 

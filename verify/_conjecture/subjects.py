@@ -21,6 +21,11 @@ from .screening import screen
 Predicate = Callable[[Problem], bool | None]
 
 
+def _blamed(error: Exception, problem: Problem) -> str:
+    """With the problem, which the user has never seen."""
+    return f"{type(error).__name__}: {error}, on {json.dumps(problem.to_json())}"
+
+
 @dataclass(frozen=True)
 class Readings:
     names: tuple[str, ...]
@@ -32,7 +37,10 @@ class Readings:
         return [*self.names, self.quick]
 
     def outcomes(self, problem: Problem) -> list[str]:
-        return screen(self.names, problem, quick=self.quick)
+        try:
+            return screen(self.names, problem, quick=self.quick)
+        except Exception as error:
+            raise InternalError(_blamed(error, problem)) from error
 
     def fails(self, name: str, problem: Problem) -> bool:
         return screen([name], problem, quick=True) == ["fails"]
@@ -78,11 +86,10 @@ class Question:
     def outcomes(self, problem: Problem) -> list[str]:
         try:
             answer: Any = self.predicate(problem)
-        except InternalError:
-            raise
+        except InternalError as error:
+            raise InternalError(_blamed(error, problem)) from error
         except Exception as error:
-            cause = f"{type(error).__name__}: {error}"
-            raise InputError(f"the predicate raised {cause}, on {json.dumps(problem.to_json())}") from error
+            raise InputError(f"the predicate raised {_blamed(error, problem)}") from error
         if answer is None:
             return ["undecided"]
         if type(answer).__name__ not in ("bool", "bool_"):  # NumPy has its own

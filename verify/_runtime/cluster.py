@@ -14,6 +14,7 @@ from itertools import islice
 from typing import Any, TypeVar
 
 import distributed
+from distributed.comm import get_address_host_port
 from distributed.protocol import pickle  # it also takes lambdas, and functions of a script
 
 from .. import __version__
@@ -54,6 +55,19 @@ def _apart(payload: bytes, key: str, version: str) -> Any:
         return next(done, (0, None))[1]
 
 
+class _Client(distributed.Client):  # type: ignore[misc]
+    def __del__(self) -> None:
+        """Dask's own waits 20 s and prints a traceback if connecting was interrupted. `_client` closes it."""
+
+
+def _check_address(address: str) -> None:
+    try:
+        if not address.startswith("inproc://") and not 0 < get_address_host_port(address)[1] < 1 << 16:
+            raise ValueError("there is no such port")
+    except ValueError as error:
+        raise InputError(f"scheduler: {address} is not an address such as tcp://HOST:8786: {error}") from None
+
+
 @contextmanager
 def _client(address: str, deadline: Deadline) -> Iterator[Any]:
     logger = logging.getLogger("distributed")
@@ -62,7 +76,7 @@ def _client(address: str, deadline: Deadline) -> Iterator[Any]:
     try:
         seconds = min(deadline.left or _CONNECT_SECONDS, _CONNECT_SECONDS)
         try:
-            client = distributed.Client(address, timeout=seconds, set_as_default=False)
+            client = _Client(address, timeout=seconds, set_as_default=False)
         except (OSError, ValueError, TypeError, RuntimeError) as error:
             if not deadline.passed():
                 raise InputError(f"scheduler: cannot connect to {address}: {error}") from None
@@ -95,6 +109,9 @@ def distributed_over(
     address: str, function: Callable[[T], R], tasks: Sequence[T], indices: Iterable[int], deadline: Deadline
 ) -> Generator[tuple[int, R], None, None]:
     """Each index with its result, as they come. Dask runs again what a dead worker had in hand."""
+    _check_address(address)
+    if deadline.passed():
+        return
     waiting, token = iter(indices), os.urandom(8).hex()
     running: dict[Any, int] = {}
     with _client(address, deadline) as client:
