@@ -27,6 +27,8 @@ if TYPE_CHECKING:
     from ._api.simulation import simulate as simulate
     from ._claims.conditions import conditions as conditions
     from ._claims.running import prove as prove
+    from ._conjecture.api import conjecture as conjecture
+    from ._conjecture.api import falsify as falsify
     from ._formats.load import load as load
     from ._model.errors import InputError as InputError
     from ._model.problem import Problem as Problem
@@ -55,6 +57,8 @@ _HOMES = {
     "simulate": "_api.simulation",
     "conditions": "_claims.conditions",
     "prove": "_claims.running",
+    "conjecture": "_conjecture.api",
+    "falsify": "_conjecture.api",
     "load": "_formats.load",
     "InputError": "_model.errors",
     "Problem": "_model.problem",

@@ -12,6 +12,7 @@ from .moves import Move
 from .stages import Stage
 
 _MANY_VERTICES = 40
+_MOST_GROUPS = 5000
 
 
 class ConvexGrowth:
@@ -23,6 +24,8 @@ class ConvexGrowth:
         self._rounds = 0
         self._longest = longest
         self._dropped = False
+        self.real: list[Fact] = []
+        """Some of the facts that rest on no hull."""
         self.moving: list[Vector] = []
         """Points that the last round's steps reached for the first time."""
 
@@ -64,6 +67,8 @@ class ConvexGrowth:
         before, active = self.hull.body, list[Move]()
         self._dropped, self.moving = False, []
         self._rounds += 1
+        if self._rounds == 1 and before.space > 2:
+            self._slide_from_start()
         for group in self._groups:
             grown = [fact for fact in steps(self.hull, group) if self.absorb(fact)]
             for fact in grown:
@@ -81,6 +86,25 @@ class ConvexGrowth:
         if self._dropped and (self.hull.body <= before or self._rounds % 3 == 0):
             self._longest *= 2
         return True
+
+    def _slide_from_start(self) -> None:
+        """Slide in all small groups of cells at once. Far corners are found so that no vertex leads to."""
+        start, moves = self._stage.starts[0], self._stage.moves
+        groups: list[tuple[int, ...]] = [()]
+        for _ in range(start.body.space):
+            larger = [
+                (*group, i) for group in groups for i in range(group[-1] + 1 if group else 0, len(moves))
+            ]
+            promising, groups = set(groups), []
+            for group in larger:
+                if all(group[:k] + group[k + 1 :] in promising for k in range(len(group))):
+                    loop = self._loops.resting(moves[i] for i in group)
+                    if loop.region & start.body and not loop.region <= self.hull.body:
+                        if self.absorb(fact := slide(start, loop)) and fact:
+                            self.real = [f for f in self.real if not f.body <= fact.body] + [fact]
+                        groups += [] if loop.region <= self.hull.body else [group]
+                if len(groups) > _MOST_GROUPS:
+                    return
 
     def _zigzag(self, fresh: Sequence[Vector], active: Sequence[Move], tried: set[Loop]) -> None:
         for vertex in sorted(fresh, key=lambda v: -dot(v, v)):

@@ -11,12 +11,16 @@ from .jumps import Jump
 
 _SAME_DIRECTION = 1e-7
 _BITS = 28
+_MOST_IDLE = 4
 
 
 class Normals:
     def __init__(self, jumps: Sequence[Jump], space: int) -> None:
-        self._jumps = jumps
-        self._shapes = sorted({tuple(sub(q, j.shift.vertices[0]) for q in j.shift.vertices) for j in jumps})
+        bases = [jump.shift.vertices[0] for jump in jumps]
+        shapes = [tuple(sub(q, base) for q in j.shift.vertices) for j, base in zip(jumps, bases, strict=True)]
+        self._shapes = sorted(set(shapes))
+        self._shifts = [(base, self._shapes.index(shape)) for base, shape in zip(bases, shapes, strict=True)]
+        self._idle: dict[Vector, int] = {}
         self.exact: list[Vector] = []
         self.floats: Floats = np.zeros((0, space))
         self.pushes: list[list[bool]] = []
@@ -24,6 +28,7 @@ class Normals:
             {primitive(a) for shape in self._shapes for a, _ in Polyhedron.hull(shape).rows}
         ):
             self._append(normal)  # some facets must be exactly parallel to these
+        self._fixed = len(self.exact)
 
     def _append(self, normal: Vector) -> None:
         self.exact.append(normal)
@@ -32,7 +37,17 @@ class Normals:
 
     def pushers(self, normal: Vector) -> list[bool]:
         """Which jumps can move a state along the normal."""
-        return [jump.shift.support(normal) > 0 for jump in self._jumps]
+        supports = [max(dot(normal, q) for q in shape) for shape in self._shapes]
+        return [dot(normal, base) + supports[shape] > 0 for base, shape in self._shifts]
+
+    def prune(self, used: Iterable[bool]) -> None:
+        """Drop those that have been of no use several times running, except the normals of the sets' hulls."""
+        self._idle = {
+            a: 0 if now else self._idle.get(a, 0) + 1 for a, now in zip(self.exact, used, strict=True)
+        }
+        kept = [i for i, a in enumerate(self.exact) if self._idle[a] < _MOST_IDLE or i < self._fixed]
+        self.exact, self.pushes = [self.exact[i] for i in kept], [self.pushes[i] for i in kept]
+        self.floats = self.floats[kept]
 
     def lacks(self, normal: Vector) -> bool:
         return bool(np.abs(self.floats - direction(normal)).max(axis=1).min(initial=1) > _SAME_DIRECTION)
@@ -44,7 +59,7 @@ class Normals:
                 self._append(short)
 
     def shortened(self, towards: Floats) -> Vector:
-        """An exact normal. If it is nearly perpendicular to an edge of a set's hull, it has to be exactly so."""
+        """An exact normal. One nearly perpendicular to an edge of a set's hull has to be exactly so."""
         rough = tuple(rational(float(c)) for c in towards)
         edges = []
         for shape in self._shapes:

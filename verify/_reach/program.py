@@ -8,12 +8,15 @@ import numpy as np
 
 from .frame import Floats
 
+_DUAL, _PRIMAL = 1, 4
 _OPTIONS = {
     "output_flag": False,
     "threads": 1,
     "primal_feasibility_tolerance": 1e-9,
     "dual_feasibility_tolerance": 1e-10,
     "small_matrix_value": 1e-12,
+    "simplex_iteration_limit": 20_000,
+    "solver": "simplex",
 }
 
 
@@ -74,8 +77,8 @@ class _Model:
         """The values of the columns and the duals of the rows."""
         if self._rows:
             self._flush()
-        for solver in ("simplex", "simplex", "ipm"):  # a warm start can go astray
-            self._highs.setOptionValue("solver", solver)
+        for strategy in (_DUAL, _DUAL, _PRIMAL):  # a warm start can go astray
+            self._highs.setOptionValue("simplex_strategy", strategy)
             self._highs.run()
             if self._highs.getModelStatus() == highspy.HighsModelStatus.kOptimal:
                 solution = self._highs.getSolution()

@@ -10,7 +10,7 @@ from .convex import ConvexGrowth
 from .descent import Descent, Node
 from .facts import Fact, Hull, Slid, Source, Stepped, steps
 from .jumps import images
-from .peaks import Axis, Errors, Peak, beyond, peak_from
+from .peaks import Axis, Errors, Peak, beyond, measure, peak_from
 from .stages import Enclosures, Stage, inputs
 
 if TYPE_CHECKING:
@@ -106,6 +106,13 @@ class Search:
         hints = {stage: growth.useful_loops() for stage, growth in self.growth.items()}
         return Descent({stage: pieces[0] for stage, pieces in enclosures.items()}, hints)
 
+    def real_peaks(self, axis: Axis) -> Iterator[Peak]:
+        """From the facts at hand, without a search."""
+        for stage, growth in self.growth.items():
+            if growth.real:
+                best = max(growth.real, key=lambda fact: max(measure(axis, v) for v in fact.body.vertices))
+                yield peak_from([best], stage.moves, axis)
+
     def climb(self, errors: Errors, axis: Axis, level: Number, budget: int) -> Peak | None:
         """A real way to an error that measures at least `level`, near the worst of `errors`."""
         targets = [
@@ -113,7 +120,11 @@ class Search:
             for stage, move, left in errors.where(beyond(axis, errors.worst(axis), level))
             if (states := move.leave.backward.image(left) & errors.enclosures[stage][0])
         ]
-        if (found := self._descent(errors.enclosures).search(targets, {}, budget)) is None:
+        if (
+            found := self._descent(errors.enclosures).search(
+                targets, {s: g.real for s, g in self.growth.items()}, budget
+            )
+        ) is None:
             return None
         stage, fact = found
         assert not isinstance(fact, Hull)

@@ -148,6 +148,9 @@ class Solver:
         rounds = 0
         while search.grow():
             rounds += 1
+            for axis in list(self.peaks) if lower and first and rounds == 1 else ():
+                for peak in search.real_peaks(axis):
+                    self._record(peak)
             yield f"round {rounds}, {search.size} vertices"
             if lower and first and (self._limits or self._eager) and rounds.bit_count() == 1:
                 yield from self._climb(search, Errors(search.inside), [0], 10)
@@ -165,8 +168,6 @@ class Solver:
     def _convex(self, search: Search, outer: Sequence[Stage], *, lower: bool) -> Iterator[str]:
         if (yield from self._grow(search, outer, first=True, lower=lower)):
             return
-        if lower and not search.planar:
-            yield from self._climb(search, Errors(search.inside), [0, _CLOSE], 10)
         best: Errors | None = None
         for attempt in range(1, _MOST_REFINEMENTS):
             enclosures, invariant = search.enclose()

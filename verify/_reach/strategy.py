@@ -8,21 +8,20 @@ Too few normals give no bounded solution. So offsets are capped by an enlarged c
 inside, and the normals that are missing show where the caps bind.
 """
 
-import heapq
 from collections.abc import Iterable, Sequence
-from itertools import count
 
 import numpy as np
 
 from .._geometry.polyhedron import Polyhedron
 from .._geometry.vectors import Vector, unit
+from .advice import Advice
 from .frame import Floats, Frame, direction
 from .jumps import Jump, images
 from .normals import Normals
 from .program import FloatJump, Reach, sustain
 
 _LEAST_MARGIN, _MOST_MARGIN = 1e-8, 1e-2
-_MOST_IMPROVEMENTS = 100
+_MOST_IMPROVEMENTS, _CAPPED_IMPROVEMENTS = 100, 3
 _MOST_HEADROOM = 1e5
 
 
@@ -35,7 +34,7 @@ class Template:
         self._jumps = jumps = [j for j in jumps if j.after is None or not j.after <= seed] or jumps
         self._normals = Normals(jumps, seed.space)
         self._normals.add(unit(seed.space, axis, sign) for axis in range(seed.space) for sign in (1, -1))
-        if seed.dimension <= 2 or seed.dimension < seed.space:
+        if seed.dimension <= 2:
             self._normals.add(a for a, _ in seed.rows)
         self._frame = Frame(seed)
         self._floats = [self._in_floats(jump) for jump in jumps]
@@ -58,7 +57,7 @@ class Template:
         return np.asarray(floor + self._headroom * np.maximum(floor, 100))
 
     def _capped(self) -> Floats:
-        return np.asarray(self._offsets > self._caps(self._normals.floats[: len(self._offsets)]) - 1e-4)
+        return np.asarray(self._offsets > self._caps(self._normals.floats) - 1e-4)
 
     def solve(self, floor: Polyhedron, *, resume: bool) -> bool:
         """Whether these normals give an invariant polytope that holds `floor`.
@@ -71,7 +70,7 @@ class Template:
         margin, self._offsets, self._floor = self._margin, lowest, frame.points(floor.vertices)
         changes = self._improvements(margin) if resume and self._reach else {}
         self._choices = {}
-        for _ in range(_MOST_IMPROVEMENTS):
+        for done in range(_MOST_IMPROVEMENTS):
             if changes and not self._sustain(changes, lowest, margin):
                 self._choices, self._offsets = {}, lowest
                 margin *= 10
@@ -86,9 +85,10 @@ class Template:
             else:  # listing vertices costs more than a linear program for each normal and jump
                 self._reach = [Reach(normals.floats, self._offsets, jump) for jump in self._floats]
             changes = self._improvements(margin)
-            if all(self._choices.get(i) == jump for i, jump in changes.items()):
-                if self._capped().any():
-                    return False
+            stable = all(self._choices.get(i) == jump for i, jump in changes.items())
+            if self._capped().any() and (stable or (resume and done >= _CAPPED_IMPROVEMENTS)):
+                return False
+            if stable:
                 if all(image <= self.polytope for image in reached):
                     return True
                 margin, changes = margin * 10, dict(self._choices)
@@ -127,85 +127,32 @@ class Template:
 
     def refine(self, concerns: Iterable[tuple[Vector, Jump]], *, everywhere: bool) -> bool:
         """Add the normals that the concerns lack most. False when that is the end of what can be done."""
-        known, capped = (
-            self._normals.floats,
-            sorted(set(self._choices) & set(np.flatnonzero(self._capped()).tolist())),
-        )
-        roots = [(direction(a), self._in_floats(jump)) for a, jump in concerns]
-        weights = dict.fromkeys(self._choices if everywhere or capped else (), 1.0 if everywhere else 0.1)
-        wanted = self._overshoots(roots, weights | dict.fromkeys(capped, 1.0))
-        ranked = sorted(
-            (normal for normal in wanted if capped or wanted[normal] > 1e-7), key=lambda a: -wanted[a]
-        )
-        self._normals.add(ranked[: max(20, len(known) // 4)])
-        added = len(self._normals.exact) - len(known)
+        normals = self._normals
+        capped = sorted(set(self._choices) & set(np.flatnonzero(self._capped()).tolist()))
+        corners = self._frame.points(self.polytope.vertices)
+        advice = Advice(normals, self._offsets, corners, self._floats, self._choices, self._prospect)
+        for normal, jump in concerns:
+            advice.question(direction(normal), self._in_floats(jump), 1)
+        for i in self._choices if everywhere else capped:
+            advice.question_facet(i, 1)
+        ranked = [normal for normal, gain in advice.ranking() if capped or gain > 1e-7]
+        if self._space > 2:  # normals that give no facet only slow the programs down
+            normals.prune(advice.touching.sum(axis=0) >= self.polytope.dimension)
+            self._sides = {}
+        before = len(normals.exact)
+        normals.add(ranked[: max(20, before // 3)])
+        added = len(normals.exact) > before
         if capped:
-            self._headroom *= 1.5 if added else 4
-        return added > 0 or (bool(capped) and self._headroom < _MOST_HEADROOM)
+            self._headroom *= 1.3 if added else 4
+        return added or (bool(capped) and self._headroom < _MOST_HEADROOM)
 
-    def _overshoots(
-        self, roots: Sequence[tuple[Floats, FloatJump]], facets: dict[int, float]
-    ) -> dict[Vector, float]:
-        """Missing normals, each with how much it would help.
-
-        How far a jump gets in one direction depends on the polytope's extent in one other direction, given
-        by the dual solution. Where no facet has that normal, a corner stands in for it and overshoots. So
-        follow these dependencies, and weigh each overshoot by its influence.
-        """
-        normals, order = self._normals, count()
-        known, corners = normals.floats, self._frame.points(self.polytope.vertices)
-        queue = [(-1.0, next(order), towards, jump) for towards, jump in roots]
-        queue += [(-w, next(order), known[i], self._floats[self._choices[i]]) for i, w in facets.items()]
-        heapq.heapify(queue)
-        visited = set(facets)
-        programs: dict[int, Reach] = {}
-        wanted: dict[Vector, float] = {}
-        for _ in range(2 * len(known) + 100):
-            if not queue:
-                break
-            weight, _, towards, jump = heapq.heappop(queue)
-            if id(jump) not in programs:
-                programs[id(jump)] = Reach(known, self._offsets, jump)
-            shares = programs[id(jump)].along(towards)[1]
-            used = np.flatnonzero(shares > 1e-9).tolist()
-            for i in sorted(set(used) & set(self._choices) - visited):
-                visited.add(i)
-                heapq.heappush(
-                    queue, (weight * shares[i], next(order), known[i], self._floats[self._choices[i]])
-                )
-            needed = shares @ known
-            if runaway := len(used) == 1 and np.allclose(needed, towards, atol=1e-9):
-                # The facet reaches so far into the cell that the jump pushes it without end.
-                needed = _nearest_unpushed(towards, jump.shifts)
-            size = float(np.linalg.norm(needed))
-            if (len(used) > 1 or runaway) and size > 1e-9:
-                normal = normals.shortened(needed / size)
-                if normal not in wanted and normals.lacks(normal):
-                    towards = direction(normal)
-                    gains = self._gains(towards[None], [normals.pushers(normal)])[0]
-                    cut = min(gains.max(), self._caps(towards[None])[0])
-                    cut = max(cut, (self._floor @ towards).max())
-                    wanted[normal] = -weight * size * float((corners @ towards).max() - cut)
-                    if gains.max() > -np.inf:
-                        heapq.heappush(
-                            queue, (weight * size, next(order), towards, self._floats[gains.argmax()])
-                        )
-        return wanted
+    def _prospect(self, normal: Vector) -> tuple[float, int | None]:
+        """About where a facet with this normal would lie, and the jump that would hold it there."""
+        towards = direction(normal)[None]
+        gains = self._gains(towards, [self._normals.pushers(normal)])[0]
+        offset = max(min(gains.max(), self._caps(towards)[0]), (self._floor @ towards[0]).max())
+        return offset, int(gains.argmax()) if gains.max() > -np.inf else None
 
     def _in_floats(self, jump: Jump) -> FloatJump:
         sides, room = self._frame.guard(jump.guard, [p for p, _ in jump.pairs])
         return FloatJump(sides, room, self._frame.shifts(q for _, q in jump.pairs))
-
-
-def _nearest_unpushed(towards: Floats, shifts: Floats) -> Floats:
-    """The nearest direction along which no shift gains, by dropping one shift after another (Lawson and Hanson)."""
-    active: list[int] = []
-    rest = towards
-    for _ in range(4 * len(towards)):
-        if (shifts @ rest).max() < 1e-9:
-            break
-        active.append(int((shifts @ rest).argmax()))
-        while (weights := np.linalg.lstsq(shifts[active].T, towards, rcond=None)[0]).min() < 0:
-            del active[int(weights.argmin())]
-        rest = towards - weights @ shifts[active]
-    return rest
