@@ -5,6 +5,7 @@ with the solver, and does no search: it works out from the problem what must be 
 """
 
 from ._claims import check
-from ._fields import Invalid, Malformed, read
+from ._fields import Invalid, Malformed
+from ._files import read
 
 __all__ = ["Invalid", "Malformed", "check", "read"]

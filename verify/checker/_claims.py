@@ -43,9 +43,8 @@ def _bound(certificate: Field, problem: Problem) -> str:
     if upper:
         limits = _Limits(claim, problem.dimension)
         regions = _invariance.regions(certificate["invariant"], problem)
-        for error in sorted(_invariance.errors_within(problem, regions)):
-            if not limits.admit(error):
-                claim.fail("bound", f"the invariant set allows the error {show(error)}")
+        if beyond := [e for e in _invariance.errors_within(problem, regions) if not limits.admit(e)]:
+            claim.fail("bound", f"the invariant set allows the error {show(min(beyond))}")
         words.append(f"every run keeps to {limits}")
     facts = _derivation.derive(certificate["derivation"], problem) if derived else []
     if lower:
@@ -64,7 +63,7 @@ def _refutation(certificate: Field, problem: Problem) -> str:
     limits = _Limits(claim, problem.dimension)
     error, length = _trajectory.replay(certificate, problem)
     claim.require(not limits.admit(error), "exceeds", f"the last error, {show(error)}, keeps to the bound")
-    return f"a run of {show(length)} steps breaks {limits}"
+    return f"a run of {show(length)} step{'s' * (length != 1)} breaks {limits}"
 
 
 def check(certificate: Any) -> str:
@@ -72,7 +71,7 @@ def check(certificate: Any) -> str:
     field = Field(certificate)
     try:
         field["format"].choice(FORMAT)
-        field["claim"].keys()
+        kind = field["claim"]["kind"].choice("bound", "refutation")
         resolution = field["resolution"].whole(1, MAX_RESOLUTION) if "resolution" in field else 1
         problem = Problem(field["problem"], resolution)
     except Invalid as failure:
@@ -80,8 +79,7 @@ def check(certificate: Any) -> str:
             f"not a certificate that this version reads: {failure.place}: {failure.reason}"
         ) from None
     try:
-        rule = _bound if field["claim"]["kind"].choice("bound", "refutation") == "bound" else _refutation
-        words = rule(field, problem)
+        words = (_bound if kind == "bound" else _refutation)(field, problem)
     except Invalid as failure:
         if failure.rule == "limit":
             raise Malformed(f"{failure.place}: {failure.reason}") from None

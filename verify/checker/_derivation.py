@@ -9,8 +9,7 @@ from functools import cached_property
 
 from ._fields import Field, show
 from ._invariance import Region
-from ._moves import advance
-from ._polyhedra import Point, Polyhedron, gap, integers, sub
+from ._polyhedra import Point, Polyhedron, add, gap, integers, sub
 from ._problem import Name, Problem
 
 
@@ -35,8 +34,9 @@ class Run:
         self.steps: list[tuple[Name, Point, Point, Point]] = []
         for step in steps.items():
             name, x, y = read_step(step, problem)
-            error, self.end = advance(self.end, x, y, problem.persistent)
-            self.steps.append((name, x, y, error))
+            following = add(self.end, sub(x, y))
+            self.steps.append((name, x, y, sub(self.end, y) if problem.persistent else following))
+            self.end = following
 
 
 def read_step(field: Field, problem: Problem) -> tuple[Name, Point, Point]:
@@ -148,7 +148,7 @@ def peak(field: Field, problem: Problem, facts: list[Fact]) -> Point:
 
 
 def minimality(field: Field, problem: Problem, facts: list[Fact], found: list[Region]) -> None:
-    field.require(len(field.items()) == len(found), "minimality", "expected one list for each region")
+    field.require(len(field.items(least=0)) == len(found), "minimality", "expected one list for each region")
     for item, region in zip(field.items(), found, strict=True):
         cited = _cited(item, facts)
         item.require(_common(cited).issuperset(region.sets), "minimality", "a fact belongs to other sets")

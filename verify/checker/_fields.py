@@ -2,18 +2,22 @@
 
 import json
 import re
-import sys
+from collections.abc import Mapping
 from decimal import Decimal
 from fractions import Fraction
-from os import PathLike
+from functools import lru_cache
 from typing import Any, NoReturn
 
 from ._polyhedra import Number, Point
 
-MAX_BYTES = 64 * 2**20
 MAX_DIGITS = 100_000
+MAX_EXPONENT = 1_000
+MAX_DIMENSION = 64
+MAX_POINTS = 100_000
+SHORT = 600
+"""`int` and `str` convert this many digits, wherever the interpreter's own limit stands."""
 
-_NUMBER = re.compile(r"([-+]?[0-9]+(?:\.[0-9]+)?(?:[eE][-+]?[0-9]{1,4})?)(?:/(0*[1-9][0-9]*))?")
+_NUMBER = re.compile(r"([-+]?[0-9]++)(?:\.([0-9]++))?(?:[eE]([-+]?[0-9]++))?(?:/(0*+[1-9][0-9]*+))?")
 
 
 class Malformed(ValueError):
@@ -38,33 +42,23 @@ def show(value: Number | Point) -> str:
     return f"{Decimal(value.numerator)}/{Decimal(value.denominator)}".removesuffix("/1")
 
 
-def _without_duplicates(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    result = dict(pairs)
-    if len(result) < len(pairs):
-        raise ValueError("an object repeats a key")
-    return result
-
-
 def _integer(digits: str) -> int:
-    if len(digits) > MAX_DIGITS:
-        raise ValueError(f"a number has over {MAX_DIGITS} digits")
-    return int(Decimal(digits))
+    if len(digits.lstrip("+-")) > MAX_DIGITS:
+        raise OverflowError(f"a number has over {MAX_DIGITS} digits")
+    return int(digits if len(digits) <= SHORT else Decimal(digits))
 
 
-def read(path: str | PathLike[str]) -> Any:
-    """The JSON in a file, or on standard input for `-`."""
-    try:
-        with open(sys.stdin.fileno() if path == "-" else path, "rb", closefd=path != "-") as file:
-            data = file.read(MAX_BYTES + 1)
-        if len(data) > MAX_BYTES:
-            raise ValueError(f"it is larger than {MAX_BYTES >> 20} MiB")
-        return json.loads(data, parse_float=str, parse_int=_integer, object_pairs_hook=_without_duplicates)
-    except OSError as error:
-        raise Malformed(f"cannot be read: {error.strerror}") from None
-    except RecursionError:
-        raise Malformed("not a certificate: it is nested too deeply") from None
-    except ValueError as error:
-        raise Malformed(f"not a certificate: {error}") from None
+@lru_cache(maxsize=1024)  # a derivation repeats its numbers many times
+def _number(text: str) -> Number | None:
+    if not (match := _NUMBER.fullmatch(text)):
+        return None
+    whole, decimals, exponent, below = match.groups("")
+    power = _integer(exponent or "0")
+    if abs(power) > MAX_EXPONENT:
+        raise OverflowError(f"an exponent is beyond {MAX_EXPONENT}")
+    top, bottom = _integer(whole + decimals), _integer(below or "1")
+    result = Fraction(top * 10 ** max(power, 0), bottom * 10 ** (len(decimals) - min(power, 0)))
+    return result.numerator if result.denominator == 1 else result
 
 
 class Field:
@@ -78,21 +72,23 @@ class Field:
         if not condition:
             self.fail(rule, reason)
 
-    def keys(self) -> list[str]:
+    def table(self) -> Mapping[str, Any]:
         self.require(isinstance(self.value, dict), "shape", "expected an object")
-        return list(self.value)
+        table: Mapping[str, Any] = self.value
+        return table
 
     def only(self, *allowed: str) -> "Field":
         """Refuses other keys, so that nothing in a valid certificate goes unread."""
-        for key in self.keys():
-            self.require(key in allowed, "shape", f"unexpected key {key!r}")
+        if others := self.table().keys() - allowed:
+            self.fail("shape", f"unexpected key {min(map(repr, others))[:80]}")
         return self
 
     def __contains__(self, key: str) -> bool:
-        return key in self.keys()
+        return key in self.table()
 
     def __getitem__(self, key: str) -> "Field":
-        self.require(key in self, "shape", f"the key {key!r} is missing")
+        if key not in self:
+            self.fail("shape", f"the key {key!r} is missing")
         label = key if key.isprintable() else repr(key)
         return Field(self.value[key], f"{self.place}.{label}" if self.place else label)
 
@@ -102,32 +98,40 @@ class Field:
         return [Field(item, f"{self.place}[{index}]") for index, item in enumerate(self.value)]
 
     def choice(self, *options: Any) -> Any:
-        matches = any(type(self.value) is type(option) and self.value == option for option in options)
-        self.require(matches, "shape", f"expected one of {json.dumps(options)}")
+        if not any(type(self.value) is type(option) and self.value == option for option in options):
+            self.fail("shape", f"expected one of {json.dumps(options)}")
         return self.value
 
     def number(self) -> Number:
         if type(self.value) is int:
             return self.value
-        self.require(isinstance(self.value, str), "shape", 'expected a number, such as "-9/2"')
-        self.require(len(self.value) <= 2 * MAX_DIGITS, "limit", f"a number has over {MAX_DIGITS} digits")
-        match = _NUMBER.fullmatch(self.value) or self.fail("shape", 'expected a number, such as "-9/2"')
-        result = Fraction(Decimal(match[1])) / Fraction(Decimal(match[2] or 1))
-        return result.numerator if result.denominator == 1 else result
+        try:
+            number = _number(self.value) if type(self.value) is str else None
+        except OverflowError as error:
+            self.fail("limit", str(error))
+        return self.fail("shape", 'expected a number, such as "-9/2"') if number is None else number
 
     def whole(self, low: int, high: int | None = None) -> int:
-        value = self.value
-        in_range = type(value) is int and low <= value and (high is None or value <= high)
-        self.require(
-            in_range, "shape", f"expected a whole number from {low} to {'any' if high is None else high}"
-        )
-        return int(value)
+        value = self.number()
+        if not (isinstance(value, int) and low <= value and (high is None or value <= high)):
+            self.fail("shape", f"expected a whole number from {low}{'' if high is None else f' to {high}'}")
+        return value
+
+    def numbers(self, count: int | None = None) -> Point:
+        """A list of numbers, or one bare."""
+        items = self.items() if isinstance(self.value, list) else [self]
+        if count not in (None, len(items)):
+            self.fail("shape", f"expected a list of length {count}")
+        return tuple([item.number() for item in items])
 
     def point(self, dimension: int | None = None) -> Point:
-        point = tuple(c.number() for c in (self.items() if isinstance(self.value, list) else [self]))
-        self.require(dimension in (None, len(point)), "shape", f"expected {dimension} coordinates")
-        return point
+        if isinstance(self.value, list) and len(self.value) > MAX_DIMENSION:
+            self.fail("limit", f"over {MAX_DIMENSION} dimensions")
+        return self.numbers(dimension)
 
     def points(self, dimension: int | None = None) -> list[Point]:
-        dimension = dimension or len(self.items()[0].point())
-        return [item.point(dimension) for item in self.items()]
+        if isinstance(self.value, list) and len(self.value) > MAX_POINTS:
+            self.fail("limit", f"over {MAX_POINTS} points")
+        items = self.items()
+        dimension = dimension or len(items[0].point())
+        return [item.point(dimension) for item in items]

@@ -1,9 +1,10 @@
 """Upper bounds: the claimed regions hold the start, and no move leaves them."""
 
 from collections.abc import Iterator
+from functools import cache
 
 from ._fields import Field, show
-from ._moves import Move, advance
+from ._moves import Move
 from ._polyhedra import Point, Polyhedron, add, gap, integers, scale, slack, sub
 from ._problem import Name, Problem
 
@@ -26,37 +27,49 @@ def regions(field: Field, problem: Problem) -> list[Region]:
     return found
 
 
-def _images(source: Polyhedron, moves: list[Move], persistent: bool) -> Iterator[tuple[Move, list[Point]]]:
-    """For each move, the vertices of the polytope of (error, next state) that it leads to from `source`.
+_Image = tuple[Move, list[Point], list[Point]]
+"""A move, and points whose hulls are the errors and the next states that it can leave."""
 
-    Under perfect prediction the two are the same, and written once.
-    """
-    copies = 2 if persistent else 1
-    origin = (0,) * source.space
-    states = Polyhedron.hull([v * 2 for v in source.vertices]) if persistent else source
-    sums: dict[frozenset[Point], Polyhedron] = {}
+
+def _within_cell(polytope: Polyhedron, move: Move) -> list[Point]:
+    """The vertices of (polytope − the move's first setpoint) ∩ cell. Further coordinates are free."""
+    back = scale(-1, move.setpoints[0])
+    pad = (0,) * (polytope.space - len(back))
+    cell = [integers((slack(row, back), *row[1:], *pad)) for row in move.cell.rows]
+    return [add(v, back + pad) for v in polytope.cut(cell).vertices]
+
+
+def _perfect(source: Polyhedron, moves: list[Move]) -> Iterator[_Image]:
+    plus = cache(source.plus)  # measured from its setpoint, every cell of a point set needs the same sum
     for move in moves:
-        base = move.pairs[0][1]  # measured from a setpoint, all cells of a point set share one sum
-        steps = [advance(origin, x, sub(y, base), persistent) for x, y in move.pairs]
-        shifts = frozenset(error + state if persistent else state for error, state in steps)
-        if shifts not in sums:
-            sums[shifts] = states.plus(sorted(shifts))
-        pad = origin * (copies - 1)
-        cell = [integers((slack(row, scale(-1, base)), *row[1:], *pad)) for row in move.cell.rows]
-        yield move, [add(v, scale(-1, base * copies)) for v in sums[shifts].cut(cell).vertices]
+        shifts = tuple(add(x, sub(move.setpoints[0], y)) for x, y in move.pairs)
+        errors = _within_cell(plus(shifts), move)
+        yield move, errors, errors
+
+
+def _persistent(source: Polyhedron, moves: list[Move]) -> Iterator[_Image]:
+    d = source.space
+    for move in moves:
+        if len(move.setpoints) == 1:  # the next request does not depend on the error
+            errors = _within_cell(source, move)
+            yield move, errors, [add(e, x) for e in errors for x, _ in move.pairs]
+        else:  # error and next state, end to end
+            shifts = [sub(move.setpoints[0], y) + sub(x, y) for x, y in move.pairs]
+            both = _within_cell(Polyhedron.hull([z + z for z in source.vertices]).plus(shifts), move)
+            yield move, [v[:d] for v in both], [v[d:] for v in both]
 
 
 def _closed(problem: Problem, name: Name, sources: list[Polyhedron], region: Region) -> set[Point]:
-    d, errors = problem.dimension, set()
+    images, found = _persistent if problem.persistent else _perfect, set()
     for source in sources:
-        for move, image in _images(source, problem.sets[name].outer, problem.persistent):
-            errors |= {v[:d] for v in image}
-            if (point := gap(sorted({v[-d:] for v in image}), region.pieces)) is not None:
-                choice = " to ".join(map(show, sorted(move.setpoints)))
+        for move, errors, states in images(source, problem.sets[name].outer):
+            found.update(errors)
+            if (point := gap(states, region.pieces)) is not None:
+                choice = " to ".join(map(show, move.setpoints))
                 region.field.fail(
                     "invariance", f"in set {name!r}, choosing {choice} leaves it at {show(point)}"
                 )
-    return errors
+    return found
 
 
 def errors_within(problem: Problem, found: list[Region]) -> set[Point]:

@@ -1,16 +1,18 @@
 """What a feasible set lets happen, as finitely many convex moves.
 
 Every real step belongs to an *outer* move, so those serve invariance. Every step of an *inner* move is
-real, so those serve lower bounds. The two lists are the same except for heaters and for unions above one
+real, so those serve lower bounds. The two hold the same steps except for heaters and for unions above one
 dimension.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import pairwise, product
 
-from ._polyhedra import Number, Point, Polyhedron, Row, add, at_most, dot, faces, opposite, scale, sub
+from ._polyhedra import Number, Point, Polyhedron, Row, at_most, dot, faces, opposite, scale, sub
+
+_hull = lru_cache(maxsize=256)(Polyhedron.hull)  # the moves of a point set share their requests
 
 
 class Move:
@@ -19,18 +21,22 @@ class Move:
     Under persistent prediction x is the request that follows y, which is drawn from the same set.
     """
 
-    def __init__(self, pairs: Sequence[tuple[Point, Point]], cell: Sequence[Row]) -> None:
-        self.pairs, self.cell = pairs, Polyhedron(len(pairs[0][0]), cell)
-        self.setpoints = {y for _, y in pairs}
+    def __init__(self, pairs: Sequence[tuple[Point, Point]], cell: Iterable[Row]) -> None:
+        self.pairs, self._rows = pairs, cell
+        self.setpoints = sorted({y for _, y in pairs})
 
     @cached_property
-    def _joint(self) -> Polyhedron:
-        return Polyhedron.hull([(*x, *y) for x, y in self.pairs])
+    def cell(self) -> Polyhedron:
+        return Polyhedron(len(self.setpoints[0]), list(self._rows))
+
+    @cached_property
+    def _choices(self) -> Polyhedron:
+        return _hull(tuple(x if len(self.setpoints) == 1 else x + y for x, y in self.pairs))
 
     def allows(self, x: Point, y: Point, error: Point) -> bool:
-        if len(self.setpoints) == 1 and y not in self.setpoints:  # only saves time
-            return False
-        return error in self.cell and (*x, *y) in self._joint
+        if len(self.setpoints) == 1:
+            return y == self.setpoints[0] and error in self.cell and x in self._choices
+        return error in self.cell and x + y in self._choices
 
 
 class Device:
@@ -46,10 +52,11 @@ def _normal_cone(tight: Sequence[Row], dimension: int) -> list[Row]:
     return list(Polyhedron.hull([(0,) * dimension], outward).rows)
 
 
-def _bisectors(site: Point, others: Sequence[Point]) -> list[Row]:
-    """‖e‖ ≤ ‖site + e − other‖ for all others, the nearest first."""
+def _bisectors(site: Point, others: Sequence[Point]) -> Iterator[Row]:
+    """‖e‖ ≤ ‖site + e − other‖ for all others, the nearest first. Worked out only for a cell in use."""
     gaps = sorted((dot(gap, gap), gap) for gap in (sub(other, site) for other in others))
-    return [at_most(scale(2, gap), length) for length, gap in gaps]
+    for length, gap in gaps:
+        yield at_most(scale(2, gap), length)
 
 
 def points(sites: Sequence[Point]) -> Device:
@@ -151,9 +158,3 @@ def union(parts: Sequence[Sequence[Point]], resolution: int) -> Device:
                 outer.append(Move(pairs, cone + [_necessary(own, p) for p in probes]))
                 inner.append(Move(pairs, cone + [row for rival in rivals for row in _sufficient(own, rival)]))
     return Device(requests, outer, inner)
-
-
-def advance(state: Point, x: Point, y: Point, persistent: bool) -> tuple[Point, Point]:
-    """The error that a step leaves, and the next state."""
-    following = sub(add(state, x), y)
-    return sub(state, y) if persistent else following, following

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from functools import cached_property
 from math import gcd, lcm
-from operator import mul
+from operator import le, mul
 
 Number = int | Fraction
 Point = tuple[Number, ...]
@@ -22,23 +22,27 @@ def dot(a: Point, b: Point) -> Number:
 
 
 def add(a: Point, b: Point) -> Point:
-    return tuple(p + q for p, q in zip(a, b, strict=True))
+    return tuple([p + q for p, q in zip(a, b, strict=True)])
 
 
 def sub(a: Point, b: Point) -> Point:
-    return tuple(p - q for p, q in zip(a, b, strict=True))
+    return tuple([p - q for p, q in zip(a, b, strict=True)])
 
 
 def scale(factor: Number, a: Point) -> Point:
     return tuple(factor * p for p in a)
 
 
+def _reduced(vector: list[int]) -> Row:
+    common = gcd(*vector)
+    return tuple([c // common for c in vector] if common > 1 else vector)
+
+
 def integers(vector: Point) -> Row:
     """The shortest integer vector that points the same way."""
-    bottom = lcm(*[c.denominator for c in vector])
-    tops = [c.numerator * (bottom // c.denominator) for c in vector]
-    common = gcd(*tops) or 1
-    return tuple([c // common for c in tops])
+    ratios = [c.as_integer_ratio() for c in vector]
+    common = lcm(*[bottom for _, bottom in ratios])
+    return _reduced([top * (common // bottom) for top, bottom in ratios])
 
 
 def at_most(a: Point, b: Number) -> Row:
@@ -53,40 +57,41 @@ def slack(row: Row, point: Point) -> Number:
     return row[0] + dot(row[1:], point)
 
 
-def _cancel(p: Row, p_value: Number, q: Row, q_value: Number) -> Row:
+def _cancel(p: Row, p_value: int, q: Row, q_value: int) -> Row:
     """The combination of q with p, on which a row is positive, that makes the row zero."""
-    return integers(tuple([p_value * b - q_value * a for a, b in zip(p, q, strict=True)]))
+    return _reduced([p_value * b - q_value * a for a, b in zip(p, q, strict=True)])
 
 
 class _Cone:
     """Lines and extreme rays. Each ray has a bit set for every earlier cut that it lies on."""
 
-    def __init__(self, size: int) -> None:
-        self.size, self.cuts = size, 0
-        self.lines: list[Row] = [tuple(int(i == j) for j in range(size)) for i in range(size)]
-        self.rays: dict[Row, int] = {}
+    def __init__(self, size: int, lines: list[Row], rays: dict[Row, int], cuts: int) -> None:
+        self.size, self.lines, self.rays, self.cuts = size, lines, rays, cuts
+
+    @classmethod
+    def everything(cls, size: int) -> "_Cone":
+        return cls(size, [(0,) * i + (1,) + (0,) * (size - i - 1) for i in range(size)], {}, 0)
 
     def generators(self) -> list[Row]:
         return [*self.rays, *self.lines, *map(opposite, self.lines)]
 
     def cut(self, rows: Iterable[Row]) -> "_Cone":
-        cone = _Cone(self.size)
-        cone.cuts, cone.lines, cone.rays = self.cuts, self.lines, self.rays
+        cone = _Cone(self.size, self.lines, self.rays, self.cuts)
         for row in rows:
             values = {ray: sum(map(mul, row, ray)) for ray in cone.rays}
-            crossing = next((line for line in cone.lines if dot(row, line)), None)
-            if crossing:
-                cone._halve(row, values, crossing)
+            along = {line: sum(map(mul, row, line)) for line in cone.lines}
+            if any(along.values()):
+                cone._halve(values, along)
             elif min(values.values(), default=0) < 0:
                 cone._split(values)
         return cone
 
-    def _halve(self, row: Row, values: dict[Row, int], line: Row) -> None:
-        """Half of the line survives as a ray, and everything else slides along it on to the cut."""
+    def _halve(self, values: dict[Row, int], along: dict[Row, int]) -> None:
+        """Half of a line that crosses the cut survives as a ray. All else slides along it on to the cut."""
         bit = 1 << self.cuts
-        half = line if dot(row, line) > 0 else opposite(line)
-        value = dot(row, half)
-        self.lines = [_cancel(half, value, other, dot(row, other)) for other in self.lines if other != line]
+        line = next(filter(along.get, along))
+        half, value = line if along[line] > 0 else opposite(line), abs(along[line])
+        self.lines = [_cancel(half, value, other, along[other]) for other in along if other != line]
         self.rays = {_cancel(half, value, ray, values[ray]): on | bit for ray, on in self.rays.items()}
         self.rays[half] = bit - 1
         self.cuts += 1
@@ -117,12 +122,12 @@ class Polyhedron:
     def hull(cls, points: Sequence[Point], rays: Sequence[Point] = ()) -> "Polyhedron":
         generators = [integers((1, *p)) for p in points] + [integers((0, *r)) for r in rays]
         generators = sorted(set(generators), key=hash)  # a scattered order keeps the hulls on the way small
-        return cls(len(points[0]), _Cone(len(points[0]) + 1).cut(generators).generators())
+        return cls(len(points[0]), _Cone.everything(len(points[0]) + 1).cut(generators).generators())
 
     @cached_property
     def _cone(self) -> _Cone:
         positive = (1, *[0] * self.space)
-        return self._known or _Cone(self.space + 1).cut([positive, *sorted(self.rows, key=hash)])
+        return self._known or _Cone.everything(self.space + 1).cut([positive, *sorted(self.rows, key=hash)])
 
     @cached_property
     def vertices(self) -> list[Point]:
@@ -150,9 +155,9 @@ class Polyhedron:
         for vertex in self.vertices:
             # A shift is left out when another does as well in every direction in which the vertex is extreme.
             tight = self.tight(vertex)
-            scores = {tuple(slack(row, shift) for row in tight): shift for shift in shifts}
+            scores = {tuple([slack(row, shift) for row in tight]): shift for shift in shifts}
             for score, shift in scores.items():
-                if sum(all(a <= b for a, b in zip(other, score, strict=True)) for other in scores) == 1:
+                if sum(all(map(le, other, score)) for other in scores) == 1:
                     sums.append(add(vertex, shift))
         return Polyhedron.hull(sums)
 
@@ -167,7 +172,7 @@ def faces(polytope: Polyhedron, rows: Sequence[Row]) -> list[tuple[list[Point], 
 
 
 def gap(points: Sequence[Point], pieces: Sequence[Polyhedron]) -> Point | None:
-    """None when the pieces cover the hull of `points`; else a point at which they fail to."""
+    """None when the pieces cover the hull of `points`; else a point that is uncovered, or a limit of such."""
     if not points or any(all(p in piece for p in points) for piece in pieces):
         return None
     outside = next((p for p in points if not any(p in piece for piece in pieces)), None)

@@ -1,27 +1,32 @@
 """The problem that a certificate is about, read from the certificate itself."""
 
 from functools import cached_property
+from itertools import combinations, pairwise
+from typing import Any
 
 from . import _moves
-from ._fields import Field
+from ._fields import MAX_POINTS, Field, show
 from ._polyhedra import Point, Polyhedron, add, at_most
 
 Name = str | int
 
-MAX_DIMENSION = 32
+MAX_FRAGMENTS = 2**18
 _KEYS = ("prediction", "convex", "iteration", "sets", "point_sets", "initial", "A", "transitions")
-_IRRELEVANT = ("digit_threshold", "rounding_error")
+_IRRELEVANT = ("digit_threshold", "rounding_error", "simulation", "name", "description", "$schema")
 
 
-def _points(field: Field, dimension: int | None = None) -> list[Point]:
-    points = field.points(dimension)
-    field.require(len(points[0]) <= MAX_DIMENSION, "limit", f"over {MAX_DIMENSION} dimensions")
-    return points
+def _size(value: Any, depth: int) -> int:
+    """How many points, or powers, the lists in a value hold."""
+    if depth and isinstance(value, dict):
+        return sum(_size(inner, depth - 1) for inner in value.values())
+    if depth and isinstance(value, list):
+        return sum(_size(inner, depth - 1) if isinstance(inner, dict) else 1 for inner in value)
+    return 0
 
 
 def _kind(field: Field, *kinds: str) -> str:
-    field.require(len(field.only(*kinds).keys()) == 1, "shape", f"expected one of the keys {kinds}")
-    return field.keys()[0]
+    field.require(len(field.only(*kinds).table()) == 1, "shape", f"expected one of the keys {kinds}")
+    return next(iter(field.table()))
 
 
 def _family(field: Field, normals: list[Point], offsets: Point, slopes: Point, span: Point) -> _moves.Device:
@@ -35,81 +40,103 @@ def _family(field: Field, normals: list[Point], offsets: Point, slopes: Point, s
 
 
 def _device(field: Field, resolution: int) -> _moves.Device:
+    if isinstance(field.value, list):
+        return _moves.points(field.points())
     kind = _kind(field, "points", "polytope", "union", "heaters", "pv", "family")
     body = field[kind]
     if kind == "points":
-        return _moves.points(_points(body))
+        return _moves.points(body.points())
     if kind == "polytope":
-        return _moves.union([_points(body)], resolution)
+        return _moves.union([body.points()], resolution)
     if kind == "heaters":
-        body.require(min(body.point()) > 0, "shape", "powers must be positive")
-        return _moves.heaters(body.point())
+        body.require(min(body.numbers()) > 0, "shape", "powers must be positive")
+        return _moves.heaters(body.numbers())
     if kind == "pv":
         p_max, tan = body.only("p_max", "tan_phi")["p_max"].number(), body["tan_phi"].number()
+        body.require(tan >= 0, "shape", "tan_phi cannot be negative")
         return _family(body, [(1, 0), (-1, 0), (-tan, 1), (-tan, -1)], (0, 0, 0, 0), (1, 0, 0, 0), (0, p_max))
     if kind == "family":
-        normals = _points(body.only("normals", "offsets", "slopes", "parameter")["normals"])
-        offsets, slopes = body["offsets"].point(len(normals)), body["slopes"].point(len(normals))
-        return _family(body, normals, offsets, slopes, body["parameter"].point(2))
+        normals = body.only("normals", "offsets", "slopes", "parameter")["normals"].points()
+        offsets, slopes = body["offsets"].numbers(len(normals)), body["slopes"].numbers(len(normals))
+        return _family(body, normals, offsets, slopes, body["parameter"].numbers(2))
     parts: list[list[Point]] = []
     for part in body.items():
         kind = _kind(part, "points", "polytope")
-        points = _points(part[kind], len(parts[0][0]) if parts else None)
+        points = part[kind].points(len(parts[0][0]) if parts else None)
         parts += [[p] for p in points] if kind == "points" else [points]
+    extent = min(len(parts[0][0]), max(map(len, parts)) - 1)  # no part has more dimensions than this
+    body.require(resolution**extent <= MAX_FRAGMENTS, "limit", "the resolution is too fine")
     return _moves.union(parts, resolution)
+
+
+def _concave(corners: list[Point]) -> bool:
+    """Whether points of the plane outline a simple polygon that is less than their hull."""
+    ring, hull = list(dict.fromkeys(corners)), Polyhedron.hull(corners)
+    if all(map(hull.tight, ring)):
+        return False
+    edges = {edge: Polyhedron.hull(edge) for edge in pairwise([*ring, ring[0]])}
+    apart = ((one, other) for one, other in combinations(edges, 2) if set(one).isdisjoint(other))
+    return not any(edges[one].cut(edges[other].rows).vertices for one, other in apart)
+
+
+def _initial(problem: Field, dimension: int) -> list[Polyhedron]:
+    key = "A" if "A" in problem else "initial"
+    if key not in problem:
+        return [Polyhedron.hull([(0,) * dimension])]
+    field = problem[key]
+    if isinstance(field.value, dict):
+        return [Polyhedron.hull(piece.points(dimension)) for piece in field.only("pieces")["pieces"].items()]
+    points = field.points(dimension)
+    if key == "A" and dimension == 2 and _concave(points):  # to the authors' program, that is no hull
+        field.fail("shape", "write a concave polygon as convex pieces")
+    return [Polyhedron.hull(points)]
+
+
+def _operator(field: Field) -> tuple[bool, bool]:
+    """Whether prediction is persistent, and whether the minimal set is meant to be convex."""
+    letter = field["iteration"].choice(*"gGfF") if "iteration" in field else "G"
+    implied = persistent, convex = letter in "fF", letter in "GF"
+    if "prediction" in field:
+        persistent = field["prediction"].choice("perfect", "persistent") == "persistent"
+    if "convex" in field:
+        convex = field["convex"].choice(True, False)
+    if "iteration" in field and (persistent, convex) != implied:
+        field["iteration"].fail("shape", "prediction or convex contradicts it")
+    return persistent, convex
 
 
 class Problem:
     def __init__(self, field: Field, resolution: int) -> None:
         field.only(*_KEYS, *_IRRELEVANT)
-        for one, other in (
-            ("sets", "point_sets"),
-            ("initial", "A"),
-            ("iteration", "prediction"),
-            ("iteration", "convex"),
-        ):
+        for one, other in (("sets", "point_sets"), ("initial", "A")):
             field.require(not (one in field and other in field), "shape", f"both {one} and {other} are given")
-        operator = field["iteration"].choice(*"gGfF") if "iteration" in field else "G"
-        self.persistent, self.convex = operator in "fF", operator in "GF"
-        if "prediction" in field:
-            self.persistent = field["prediction"].choice("perfect", "persistent") == "persistent"
-        if "convex" in field:
-            self.convex = field["convex"].choice(True, False)
+        self.persistent, self.convex = _operator(field)
 
-        self.sets: dict[Name, _moves.Device]
+        entries: dict[Name, Field]
         if "point_sets" in field:
-            self.sets = {
-                i: _moves.points(_points(item)) for i, item in enumerate(field["point_sets"].items())
-            }
+            entries = {index: item for index, item in enumerate(field["point_sets"].items()) if item.items()}
         else:
-            self.sets = {name: _device(field["sets"][name], resolution) for name in field["sets"].keys()}  # noqa: SIM118
+            entries = {name: field["sets"][str(name)] for name in field["sets"].table()}
+        size = sum(_size(entry.value, 4) for entry in entries.values())
+        field.require(size <= MAX_POINTS, "limit", f"over {MAX_POINTS} points")
+        self.sets = {name: _device(entry, resolution) for name, entry in entries.items()}
+        self._names = {str(name): name for name in self.sets}
         dimensions = {len(device.requests[0]) for device in self.sets.values()}
         field.require(len(dimensions) == 1, "shape", "expected at least one set, and all of one dimension")
         self.dimension = dimensions.pop()
 
+        self.initial = _initial(field, self.dimension)
         self.initial_is_state = self.persistent and "A" in field
-        self.initial = [Polyhedron.hull([(0,) * self.dimension])]
-        for key in {"initial", "A"} & set(field.keys()):
-            pieces = (
-                field[key].only("pieces")["pieces"].items()
-                if isinstance(field[key].value, dict)
-                else [field[key]]
-            )
-            self.initial = [Polyhedron.hull(piece.points(self.dimension)) for piece in pieces]
-            for piece, hull in zip(
-                pieces, self.initial, strict=True
-            ):  # the authors' A may be a concave polygon
-                piece.require(key != "A" or set(piece.points()) == set(hull.vertices), "shape", "not convex")
-
         self.successors = dict.fromkeys(self.sets, frozenset(self.sets))
         if "transitions" in field:
-            rows = field["transitions"].only(*map(str, self.sets))
+            rows = field["transitions"].only(*self._names)
             self.successors = {n: frozenset(map(self.name, rows[str(n)].items(least=0))) for n in self.sets}
 
     def name(self, field: Field) -> Name:
-        name: Name = field.value
-        field.require(type(name) in (int, str) and name in self.sets, "shape", "the problem has no such set")
-        return name
+        """An index may be written as a string, and a key of digits as an integer."""
+        written = show(field.value) if type(field.value) is int else field.value
+        field.require(type(written) is str and written in self._names, "shape", "the problem has no such set")
+        return self._names[written]
 
     def starts(self, name: Name) -> list[Polyhedron]:
         """The states in which a run that begins in this set can begin."""
@@ -124,8 +151,9 @@ class Problem:
     def later(self) -> dict[Name, frozenset[Name]]:
         """The sets that can come one or more steps after each."""
         result = dict(self.successors)
+        incomplete = [name for name in self.sets if len(result[name]) < len(self.sets)]
         for via in self.sets:
-            for name in self.sets:
-                if via in result[name] and result[name] is not result[via]:
+            for name in incomplete:
+                if via in result[name]:
                     result[name] |= result[via]
         return result

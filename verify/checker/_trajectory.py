@@ -19,7 +19,7 @@ def _passes(field: Field, problem: Problem, step: Step, following: Step | None, 
         x = following[1] if following else y
     allowed = any(all(move.allows(x, y, error) for error in errors) for move in problem.sets[name].inner)
     request = "next request" if problem.persistent else "request"
-    field.require(allowed, "move", f"y is not a nearest setpoint, or the {request} is outside the set's hull")
+    field.require(allowed, "move", f"no move has y as a nearest setpoint and the {request} in the hull")
 
 
 def _start(field: Field, problem: Problem, error: Point, first: Step | None) -> None:

@@ -1,0 +1,124 @@
+"""Changes or deletes every field of sample certificates. Whatever still passes must state a true claim.
+
+The judges share nothing with the checker: `verify.load` reads the problem, z3 decides invariance, PPL
+compares sets, and trajectories are replayed a step at a time.
+"""
+
+import json
+import random
+from fractions import Fraction
+from functools import cache
+
+import pytest
+from checker_helpers import DELETE, accepted, edited, hull, point, replayed, stored
+
+from verify import certify_set, load
+from verify._geometry.unions import covered
+from verify._model.exact import dot
+from verify._reach.solver import Solver
+
+BOUNDS = ["line", "points", "persistent", "states", "pieces", "transitions", "union", "heaters", "pv"]
+RUNS = ["points", "persistent", "states", "transitions", "polytope", "heaters-persistent", "pv", "family"]
+WORDS = [["perfect", "persistent"], ["bound", "refutation"], ["start", "step", "slide", "cover"], [*"abc"]]
+
+
+def fields(value, path=()):
+    if isinstance(value, dict | list):
+        for key in value if isinstance(value, dict) else range(len(value)):
+            yield (*path, key), value[key]
+            yield from fields(value[key], (*path, key))
+
+
+def replacements(value, rng):
+    yield DELETE
+    yield rng.choice([None, True, "", [], {}, [[]], 0, "x"])
+    if isinstance(value, bool):
+        yield not value
+    elif isinstance(value, int):
+        yield from (value - 1, value + 1)
+    elif isinstance(value, list):
+        yield from (value[::-1], [*value, rng.choice(value)])
+    elif isinstance(value, str) and value[-1].isdigit():
+        yield from (str(Fraction(value) + sign * Fraction(1, rng.choice([1, 2, 1000]))) for sign in (1, -1))
+    elif isinstance(value, str):
+        yield from (word for group in WORDS if value in group for word in group)
+
+
+def mutants(certificate):
+    rng = random.Random(0)
+    for path, value in fields(certificate):
+        yield from (edited(certificate, {path: new}) for new in replacements(value, rng) if new != value)
+
+
+def admits(claim, error):
+    in_ball = dot(error, error) <= Fraction(claim.get("bound_squared", dot(error, error)))
+    limits = map(point, claim.get("limits", []))
+    return in_ball and all(low <= c <= high for c, (low, high) in zip(error, limits, strict=False))
+
+
+@cache
+def z3_agrees(question):
+    verdict = certify_set(*json.loads(question))
+    return verdict.verdict == "proved" and verdict.contains_initial
+
+
+def invariant(problem, modes):
+    candidate = {"modes": {str(name): {"pieces": pieces} for name, pieces in modes.items()}}
+    return z3_agrees(json.dumps([problem, candidate]))
+
+
+@cache
+def solved(written):
+    """The solver's set for each mode, confirmed by z3, and its errors. The checker has no part in it."""
+    problem = json.loads(written)
+    solver = Solver(load({"convex": True} | problem), tolerance=0)
+    for _ in solver.run():
+        pass
+    errors = solver.upper.errors
+    modes = {str(name): pieces for stage, pieces in errors.enclosures.items() for name in stage.groups}
+    listed = {name: [[list(map(str, v)) for v in p.vertices] for p in modes[name]] for name in modes}
+    assert invariant(problem, listed)
+    return modes, [point(list(map(str, e))) for e in errors.vertices]
+
+
+def true_bound(certificate):
+    problem, claim = certificate["problem"], certificate["claim"]
+    least, errors = solved(json.dumps(problem))
+    modes = {str(name): r["pieces"] for r in certificate.get("invariant", []) for name in r["sets"]}
+    pieces = [(name, hull(tuple(map(point, piece)))) for name in modes for piece in modes[name]]
+    return (
+        invariant(problem, modes)
+        and all(admits(claim, error) for error in errors)
+        and Fraction(claim.get("lower_bound_squared", 0)) <= max(dot(e, e) for e in errors)
+        and (not claim["minimal"] or all(covered(piece, least[name]) for name, piece in pieces))
+    )
+
+
+def true_refutation(certificate):
+    error = replayed(certificate)
+    return error is not None and not admits(certificate["claim"], error)
+
+
+@pytest.mark.parametrize(
+    ("name", "judge"), [(n, true_bound) for n in BOUNDS] + [(f"{n}-refuted", true_refutation) for n in RUNS]
+)
+def test_whatever_is_accepted_is_true(name, judge):
+    changed = list(mutants(stored(name)))
+    passed = list(filter(accepted, changed))
+    assert 0 < len(passed) < len(changed) / 2
+    for certificate in passed:
+        assert judge(certificate), certificate
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"claim.bound_squared": "2"},
+        {"claim.limits.0.0": "-1"},
+        {"claim.lower_bound_squared": "3"},
+        {"invariant.0.pieces.0.0": "-1"},
+        {"invariant.0.pieces.0.0": "-2"},
+    ],
+)
+def test_the_judge_can_say_no(changes):
+    assert true_bound(stored("line")) and not true_bound(edited(stored("line"), changes))
