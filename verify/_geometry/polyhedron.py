@@ -119,7 +119,7 @@ class Polyhedron:
         return Polyhedron.hull(sorted(points), self.rays + other.rays)
 
     def _matches(self, shifts: Sequence[Vector], sift: bool) -> Iterator[tuple[Vector, Sequence[Vector]]]:
-        """Each vertex with the shifts that no other beats in all directions in which that vertex is extreme."""
+        """Each vertex, with the shifts that no other beats in all directions in which it is extreme."""
         rivals = {}
         for a, b in self.rows if sift else ():
             scores = [dot(a, shift) for shift in shifts]
@@ -196,15 +196,16 @@ class Polyhedron:
         centre = centroid(self.vertices)
         for ray in self.rays:
             centre = add(centre, ray)
-        return self.short_point(centre)
+        if self.dimension < self.space:
+            return centre
+        grid = self.grid_at(centre)
+        return tuple(round(c / grid) * grid for c in centre)
 
-    def short_point(self, point: Vector) -> Vector:
-        """An interior point rounded to a binary grid that keeps it about as far inside; any other as it is."""
-        room = min((rational(b - dot(a, point), sum(map(abs, a))) for a, b in self.rows), default=rational(1))
-        if room <= 0:
-            return point
-        grid = rational(2) ** (room.numerator.bit_length() - room.denominator.bit_length() - 2)
-        return tuple(round(c / grid) * grid for c in point)
+    def grid_at(self, point: Vector) -> Number:
+        """A power of two such that rounding an interior point to its multiples keeps it well inside."""
+        rooms = (rational(b - dot(a, point), sum(map(abs, a))) for a, b in self.rows)
+        room = min(rooms, default=rational(1))
+        return rational(2) ** (room.numerator.bit_length() - room.denominator.bit_length() - 2)
 
     def around(self, vertex: Vector) -> list[Vector]:
         """The vertices that share a facet with this one."""

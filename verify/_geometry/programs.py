@@ -1,6 +1,7 @@
 """Exact linear programs, for polytopes with too many dimensions to list their vertices."""
 
 from collections.abc import Callable, Iterable, Sequence
+from itertools import takewhile
 
 from ._ppl import ppl
 from .polyhedron import Polyhedron, Row, constraint
@@ -31,7 +32,7 @@ class Program:
         It is grown from inside, by pushing outward on each facet that matters until none gives way.
         """
         axes = [unit(space, axis, sign) for axis in range(space) for sign in (1, -1)]
-        points = [point[:space] for point in map(self.maximiser, axes) if point is not None]
+        points = [point[:space] for point in takewhile(bool, map(self.maximiser, axes)) if point]
         if not points:
             return Polyhedron.where(space, [(zero(space), -1)])
         shadow, firm = Polyhedron.hull([*points, *known]), set[Row]()

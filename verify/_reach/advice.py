@@ -49,6 +49,8 @@ class Advice:
         """For each corner and normal, whether the corner is on that facet."""
         self._queue: list[tuple[float, int, Floats, FloatJump]] = []
         self._order, self._weights = count(), dict[int, float]()
+        self.last_resort: list[Floats] = []
+        """Directions that cut off corners through which a facet is pushed without end."""
         self._programs: dict[int, Reach] = {}
 
     def question(self, towards: Floats, jump: FloatJump, weight: float) -> None:
@@ -71,14 +73,14 @@ class Advice:
         if len(used) > 1:
             yield shares @ known
         elif used and np.allclose(shares @ known, towards, atol=_TINY):
-            # The facet reaches into a cell whose jump pushes it without end: the facets beside it must close in.
+            # The facet reaches into a cell that pushes it without end: those beside it must close in.
             yield _nearest_unpushed(towards, jump.shifts)
             corners = np.flatnonzero(self.touching[:, used[0]])
             for corner in corners:
                 if not len(jump.guard) or (jump.guard @ self._corners[corner] <= jump.room.max(axis=1)).all():
                     for i in np.flatnonzero(self.touching[corner]).tolist():
                         self.question_facet(i, _HEAVIEST)
-                    yield known[self.touching[corner]].mean(axis=0)
+                    self.last_resort.append(known[self.touching[corner]].mean(axis=0))
 
     def ranking(self) -> list[tuple[Vector, float]]:
         """Missing normals with how much each would help, the best first."""

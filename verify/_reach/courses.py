@@ -8,7 +8,7 @@ from .._geometry.programs import Program
 from .._geometry.vectors import Number, Vector, add, dot, unit, zero
 from .moves import Move
 
-_SHADOW_BUDGET = 200
+_CONE_BUDGET = 30
 _Form = dict[int, Number]
 """A sum of multiples of the program's vector variables."""
 
@@ -91,12 +91,12 @@ class Course:
         rows += [self._row(a, {0: 1}, b) for a, b in Polyhedron.hull([zero(self._d)], [way]).rows]
         return self._solved(rows, way)
 
-    def fixed_states(self, within: Polyhedron) -> Polyhedron:
-        """States of a polytope that a pass can return to themselves."""
+    def fixed_states(self, within: Polyhedron, budget: int) -> Polyhedron:
+        """States of a polytope that a pass can return to themselves: all, if the budget of programs allows."""
         origin = zero(self._d)
         rows = [*self._rows({0: 1}, [origin]), *self._equal(self._total, origin)]
         rows += [self._row(a, {0: 1}, b) for a, b in within.rows]
-        return Program(self._count * self._d, rows).shadow(self._d, _SHADOW_BUDGET)
+        return Program(self._count * self._d, rows).shadow(self._d, budget)
 
     def pushes(self, state: Vector) -> tuple[Vector, ...]:
         """Rays of the directions in which a pass can move a state that it can also return."""
@@ -105,6 +105,4 @@ class Course:
             self._count * self._d,
             [*self._rows({}, [state]), *self._equal(_plus(self._total, {0: -1}), origin)],
         )
-        return program.shadow(self._d, _SHADOW_BUDGET, [origin], lambda row: not row[1]).directions_from(
-            origin
-        )
+        return program.shadow(self._d, _CONE_BUDGET, [origin], lambda row: not row[1]).directions_from(origin)

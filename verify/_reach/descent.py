@@ -7,7 +7,7 @@ way is replayed forward, and that gives facts in which no hull was taken.
 
 import heapq
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import count
 from operator import mul
 
@@ -19,7 +19,7 @@ from .loops import Loop, as_legs, period
 from .moves import Move
 from .stages import Stage
 
-_LONGEST_BITS = 400
+_LONGEST_BITS = 100
 _MEMORY = 24
 
 
@@ -54,28 +54,24 @@ class _Depth:
 
 
 def _trimmed(states: Polyhedron, depth: _Depth) -> Polyhedron:
-    """A part of the polytope with few vertices and short numbers, if it has neither."""
+    """A part of the polytope with few vertices and short numbers, if it has not got those."""
     d, vertices = states.space, states.vertices
-    if len(vertices) > 8 * d * d:
+    if len(vertices) > 24:
         axes = [unit(d, axis, sign) for axis in range(d) for sign in (1, -1)]
-        directions = [add(a, b) for a in axes for b in axes]
-        extreme = {max(vertices, key=lambda v: dot(a, v)) for a in directions}
+        extreme = {max(vertices, key=lambda v: dot(add(a, b), v)) for a in axes for b in axes}
         states = Polyhedron.hull(sorted(extreme | set(sorted(vertices, key=depth.of)[: 2 * d])))
-    if max(map(bits, states.vertices)) > _LONGEST_BITS and d > 2:
-        centre, share = centroid(states.vertices), rational(1, 2**30)
-        states = Polyhedron.hull(
-            states.short_point(add(scale(1 - share, v), scale(share, centre)))
-            if bits(v) > _LONGEST_BITS // 2
-            else v
-            for v in states.vertices
-        )
+    if max(map(bits, states.vertices)) > _LONGEST_BITS and states.dimension == d > 2:
+        centre, share = states.inner_point(), rational(1, 2**24)
+        grid = states.grid_at(centre) * share
+        pulled = (add(v, scale(share, sub(centre, v))) for v in states.vertices)
+        states = Polyhedron.hull(tuple(round(c / grid) * grid for c in v) for v in pulled)
     return states
 
 
 def _core(states: Polyhedron) -> Polyhedron:
     """All but the rim. From the rim of its region a cycle may be unable to push."""
     centre = states.inner_point()
-    return Polyhedron.hull(add(v, scale(rational(1, 64), sub(centre, v))) for v in states.vertices)
+    return Polyhedron.hull(add(v, scale(rational(1, 32), sub(centre, v))) for v in states.vertices)
 
 
 class Descent:
@@ -87,14 +83,22 @@ class Descent:
         self, targets: Sequence[Node], known: Mapping[Stage, Sequence[Source]], budget: int
     ) -> tuple[Stage, Source] | None:
         """The stage of a target, and a fact that meets it, built on `known` and on the start states."""
-        order, self._cycles = count(), budget // 20
+        order, self._cycles = count(), budget // 8
         queue = [(0.0, next(order), node) for node in targets]
         seen: dict[Stage, list[Polyhedron]] = {stage: [] for stage in self._enclosures}
         while queue and budget > 0:
             node = heapq.heappop(queue)[2]
             if any(node.states <= earlier for earlier in reversed(seen[node.stage])):
                 continue
-            seen[node.stage].append(node.states)
+            node = replace(node, states=_trimmed(whole := node.states, self._depths[node.stage]))
+            # Above the plane ever new slivers appear at the rim, and would keep the search in one place.
+            if node.states.dimension > 2:
+                core = _core(node.states)
+                if any(core <= earlier for earlier in reversed(seen[node.stage])) and not self._returns(
+                    node, core
+                ):
+                    continue
+            seen[node.stage].append(whole)
             budget -= 1
             for source in (
                 *node.stage.starts,
@@ -108,9 +112,26 @@ class Descent:
                 )
         return None
 
+    def _returns(self, node: Node, core: Polyhedron) -> bool:
+        """Whether the way from a node comes back to about where it is, only further out, by a new cycle."""
+        depth, later, length = self._depths[node.stage], node.next, 1
+        while later and later.stage is node.stage and length < len(node.legs):
+            if length > 1 and core <= later.states:
+                legs, loops = node.legs[:length], node.stage.loops
+                if (
+                    legs in loops.cycles
+                    or self._cycles <= 0
+                    or depth.least(node.states) >= depth.least(later.states)
+                ):
+                    return False
+                self._cycles -= 1
+                return loops.learn_cycle(legs, node.states, self._enclosures[node.stage]) is not None
+            later, length = later.next, length + 1
+        return False
+
     def _predecessors(self, node: Node) -> Iterator[Node]:
         for stage in (node.stage, *node.stage.earlier) if node.stage.cyclic else node.stage.earlier:
-            enclosure, depth = self._enclosures[stage], self._depths[stage]
+            enclosure = self._enclosures[stage]
             if not (target := node.states if stage is node.stage else node.states & enclosure):
                 continue
             found: list[tuple[Move | Loop, Polyhedron]] = []
@@ -125,7 +146,6 @@ class Descent:
                     and (stage is not node.stage or not states <= target)
                     and (states := states & enclosure)
                 ):
-                    states = _trimmed(states, depth)
                     legs = as_legs(action, states, target) + (node.legs if stage is node.stage else ())
                     yield Node(states, stage, action, node, legs[:_MEMORY])
 
@@ -139,7 +159,7 @@ class Descent:
             loops.append(stage.loops.resting(move for leg in legs for move in leg.moves))
             if self._cycles > 0:
                 self._cycles -= legs not in stage.loops.cycles
-                stage.loops.cycle(legs, self._enclosures[stage])
+                stage.loops.learn_cycle(legs, target, self._enclosures[stage])
         loops += stage.loops.cycles.values()
         return list(dict.fromkeys(loops))
 

@@ -84,9 +84,13 @@ class Loops:
             self._slides[frozenset(word)] = Loop([Leg(word)])
         return self._slides[frozenset(word)]
 
-    def cycle(self, legs: tuple[Leg, ...], within: Polyhedron) -> Loop:
+    def learn_cycle(self, legs: tuple[Leg, ...], near: Polyhedron, enclosure: Polyhedron) -> Loop | None:
+        """The cycle of these legs, unless it cannot return any state of `near`."""
         if legs not in self.cycles:
-            fixed = Course(legs).fixed_states(within.box(2))
+            course = Course(legs)
+            if not (close := course.fixed_states(near, 0)):
+                return None
+            fixed = close | course.fixed_states(enclosure.box(2), 200 if enclosure.dimension <= 2 else 16)
             self.cycles[legs] = Loop(_shortened(legs, fixed), fixed)
         return self.cycles[legs]
 
@@ -98,7 +102,7 @@ _MOST_STEPS = 128
 def _shortened(legs: tuple[Leg, ...], fixed: Polyhedron) -> tuple[Leg, ...]:
     """The legs with no more passes than the cycle needs, which keeps certificates and trajectories short."""
     for index, leg in enumerate(legs):
-        for times in (1, 4, 16) if leg.times > 8 and fixed else ():
+        for times in (1, 4, 16) if leg.times > 8 and fixed.dimension <= 2 else ():
             fewer = (*legs[:index], Leg(leg.moves, min(times, leg.times)), *legs[index + 1 :])
             if all(Course(fewer).shifts([v], zero(len(v))) is not None for v in fixed.vertices):
                 legs = fewer

@@ -1,12 +1,13 @@
 """Grows the minimal set without taking hulls, as a union of polytopes that are all really reachable."""
 
 from collections.abc import Iterator, Sequence
+from itertools import takewhile
 
 from .._geometry.polyhedron import Polyhedron
 from .._geometry.unions import covered, hull_of
 from .._geometry.vectors import bits
 from .courses import Leg
-from .facts import Covered, Fact, Slid, Stepped, slide, steps
+from .facts import Covered, Fact, Hull, Start, Stepped, slide, steps
 from .loops import Loop, as_legs, period
 from .stages import Stage
 
@@ -76,26 +77,22 @@ class UnionGrowth:
                 self.absorb(slide(step, self._stage.loops.resting([step.move])))
                 self.absorb(step)
 
-    def _loops(self, fact: Fact) -> list[Loop]:
-        loops, found = self._stage.loops, list(self._hints)
-        legs: list[Leg] = []
-        while len(legs) < _MEMORY:
+    def _loops(self, source: Fact) -> list[Loop]:
+        """The known ones, and those that the latest moves on the way to a piece suggest."""
+        stage, legs, fact = self._stage, list[Leg](), source
+        while len(legs) < _MEMORY and not isinstance(fact, Start):
             if isinstance(fact, Covered):
                 fact = max(fact.parts, key=lambda part: part.age)
-            elif isinstance(fact, Stepped | Slid):
+            else:
+                assert not isinstance(fact.source, Hull)
                 action = fact.move if isinstance(fact, Stepped) else fact.loop
                 legs += reversed(as_legs(action, fact.source.body, fact.body))
-                fact = fact.source  # type: ignore[assignment]  # no hull is ever a source here
-            else:
-                break
-        recent = list(
-            dict.fromkeys(move for leg in legs for move in leg.moves if move.name in self._stage.groups)
-        )
-        found += [
-            loops.resting(recent[:count]) for count in range(2, min(len(recent), fact.body.space + 1) + 1)
+                fact = fact.source
+        legs = list(takewhile(lambda leg: stage.owns(leg.moves), legs))
+        recent = list(dict.fromkeys(move for leg in legs for move in leg.moves))
+        slides = [
+            stage.loops.resting(recent[:n]) for n in range(2, min(len(recent), fact.body.space + 1) + 1)
         ]
-        if (cycle := period(legs)) and all(
-            move.name in self._stage.groups for leg in cycle for move in leg.moves
-        ):
-            found.append(loops.cycle(cycle[::-1], self._enclosure))
-        return list(dict.fromkeys(found))
+        cycle = period(legs)[::-1]
+        loop = stage.loops.learn_cycle(cycle, source.body, self._enclosure) if cycle else None
+        return list(dict.fromkeys([*self._hints, *slides, *filter(None, [loop])]))

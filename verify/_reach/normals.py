@@ -1,6 +1,7 @@
 """The facet normals of a template: short integer vectors, no two nearly the same."""
 
 from collections.abc import Iterable, Sequence
+from itertools import combinations
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from .jumps import Jump
 _SAME_DIRECTION = 1e-7
 _BITS = 28
 _MOST_IDLE = 4
+_FEW_SHAPES = 6
 
 
 class Normals:
@@ -24,10 +26,11 @@ class Normals:
         self.exact: list[Vector] = []
         self.floats: Floats = np.zeros((0, space))
         self.pushes: list[list[bool]] = []
-        for normal in sorted(
-            {primitive(a) for shape in self._shapes for a, _ in Polyhedron.hull(shape).rows}
-        ):
-            self._append(normal)  # some facets must be exactly parallel to these
+        # Some facets must be exactly parallel to those of the sets' hulls, or to an edge of each of two.
+        hulls = [Polyhedron.hull(shape) for shape in self._shapes]
+        sums = [a + b for a, b in combinations(hulls, 2)] if space == 3 and len(hulls) <= _FEW_SHAPES else []
+        for normal in sorted({primitive(a) for hull in hulls + sums for a, _ in hull.rows}):
+            self._append(normal)
         self._fixed = len(self.exact)
 
     def _append(self, normal: Vector) -> None:
@@ -41,7 +44,7 @@ class Normals:
         return [dot(normal, base) + supports[shape] > 0 for base, shape in self._shifts]
 
     def prune(self, used: Iterable[bool]) -> None:
-        """Drop those that have been of no use several times running, except the normals of the sets' hulls."""
+        """Drop those that have been of no use several times running, except the first ones."""
         self._idle = {
             a: 0 if now else self._idle.get(a, 0) + 1 for a, now in zip(self.exact, used, strict=True)
         }

@@ -168,38 +168,44 @@ class Solver:
     def _convex(self, search: Search, outer: Sequence[Stage], *, lower: bool) -> Iterator[str]:
         if (yield from self._grow(search, outer, first=True, lower=lower)):
             return
-        best: Errors | None = None
+        found: list[Errors] = []
+        climbed = False
         for attempt in range(1, _MOST_REFINEMENTS):
             enclosures, invariant = search.enclose()
             errors = Errors(enclosures if invariant else {})
+            found += [errors] if invariant else []
             if invariant and search.stages is outer:
                 self._offer(Upper(errors))
             yield f"enclosure {attempt}"
-            chasing = search.planar and search.stages is outer and lower and attempt <= _MOST_CHASES
-            if chasing:
+            if chasing := search.planar and search.stages is outer and lower and attempt <= _MOST_CHASES:
                 yield from ("closing cycles" for _ in search.chase(enclosures))
                 if (yield from self._grow(search, outer, first=False, lower=lower)):
                     return
-            elif invariant and lower and not self._settled:
-                # While the enclosure still shrinks, its worst corner is not real, and a search soon dies out.
-                steady = best and errors.most(None) > best.most(None) * (1 - _CLOSE)
-                yield from self._climb(search, errors, self._shares(errors), 60 if steady else 5)
-            best = errors if invariant else best
-            if self._settled and not chasing:
-                return
-            levels = self.open_levels() or {None: self.peaks[None].value}
-            if not search.refine(errors, levels) and not (chasing and attempt == 1):
+            if (
+                lower
+                and invariant
+                and not climbed
+                and not self._settled
+                and self._steady(found, 1, _CLOSE / 8)
+            ):
+                climbed = True  # while an enclosure still shrinks, its worst corner is not real
+                yield from self._climb(search, errors, [_CLOSE], 40)
+            if not chasing and (self._settled or self._steady(found, 3, max(self._tolerance / 8, _HAIR**2))):
                 break
-        if lower and best and not self._settled:
-            yield from self._climb(search, best, [_HAIR, _CLOSE, _HALF, 1 - _CLOSE], 200)
+            if not search.refine(errors, self.open_levels()) and not (chasing and attempt == 1):
+                break
+        if lower and found and not self._settled:
+            top, floor = found[-1].most(None), self.peaks[None].value
+            enough = top * self._tolerance / (top - floor) if top > floor else 0
+            shares = sorted({min(max(enough, _HAIR), _HALF), _HALF, 1 - _CLOSE * 8})
+            yield from self._climb(search, found[-1], shares, 100 if search.planar else 50)
 
-    def _shares(self, errors: Errors) -> list[Number]:
-        """Just enough to meet the tolerance; or failing that, nearly."""
-        top, floor = errors.most(None), self.peaks[None].value
-        enough = (
-            min(top * self._tolerance / max(top - floor, top * self._tolerance), _HALF) if top > floor else 0
-        )
-        return [enough, _CLOSE] if enough < _CLOSE else [enough]
+    def _steady(self, found: Sequence[Errors], back: int, share: Number) -> bool:
+        """Whether the last few enclosures have gained less than a share on every open axis."""
+        if len(found) <= back:
+            return False
+        pairs = [(found[-1 - back].most(axis), found[-1].most(axis)) for axis in self.open_levels()]
+        return all(old - new <= abs(new) * share for old, new in pairs)
 
     def _nonconvex(self, search: Search, outer: Sequence[Stage]) -> Iterator[str]:
         growths: dict[Stage, UnionGrowth] = {}

@@ -135,15 +135,19 @@ class Template:
             advice.question(direction(normal), self._in_floats(jump), 1)
         for i in self._choices if everywhere else capped:
             advice.question_facet(i, 1)
-        ranked = [normal for normal, gain in advice.ranking() if capped or gain > 1e-7]
+        ranking = advice.ranking()
+        ranked = [normal for normal, gain in ranking if gain > self._margin * 10]
+        if capped and not ranked:
+            cuts = [cut / size for cut in advice.last_resort if (size := np.linalg.norm(cut)) > 1e-9]
+            ranked = [*(normal for normal, _ in ranking), *map(normals.shortened, cuts)]
         if self._space > 2:  # normals that give no facet only slow the programs down
             normals.prune(advice.touching.sum(axis=0) >= self.polytope.dimension)
             self._sides = {}
         before = len(normals.exact)
-        normals.add(ranked[: max(20, before // 3)])
+        normals.add(ranked[: max(20, before // 4)])
         added = len(normals.exact) > before
         if capped:
-            self._headroom *= 1.3 if added else 4
+            self._headroom *= 2 if added else 4
         return added or (bool(capped) and self._headroom < _MOST_HEADROOM)
 
     def _prospect(self, normal: Vector) -> tuple[float, int | None]:
