@@ -120,4 +120,5 @@ def trajectory_lines(run: Trajectory) -> Iterator[str]:
     if len(run.blocks) > _MOST_BLOCKS:
         yield f"  … and {plural(len(run.blocks) - _MOST_BLOCKS, 'more block')} (--json has them all)"
     size = root_decimal(sum((c * c for c in run.end), Fraction(0)), up=False)
-    yield f"after {plural(run.length, 'step')} the error is {_point(run.end)}, of norm {size.normalize():g} or more"
+    after = plural(run.length, "step")
+    yield f"after {after} the error is {_point(run.end)}, of norm {size.normalize():g} or more"

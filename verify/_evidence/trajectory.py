@@ -57,9 +57,9 @@ def _pace(loop: Loop, state: Vector, way: Vector) -> Number:
 
 
 def _short(share: Number) -> Number:
-    """Rounded down to sixteen binary digits."""
-    grid = 2 ** (share.denominator.bit_length() - share.numerator.bit_length() + 16)
-    return rational(share * grid // 1, grid)
+    """Rounded up to twenty-four binary digits."""
+    grid = 2 ** (share.denominator.bit_length() - share.numerator.bit_length() + 24)
+    return rational(-(-share * grid // 1), grid)
 
 
 class _Unfolding:
@@ -115,13 +115,18 @@ class _Unfolding:
                 raise _NoFiniteRun
             # Paces are concave along the way. Passes must be short only near the rim, so close in by stages.
             pace = last + left * (first - last)
-            finish = (stride > rational(1, 2) and pace < 32 * last) or left <= min(pace, last)
-            rest = 0 if finish else _short(left * (1 - stride))
-            repeat = 2 * ((left - rest) // min(pace, last + rest * (first - last))) + 1
+            if left * stride <= pace:  # a single pass does as well
+                rest, repeat = _short(left - pace) if left > pace else 0, 1
+            else:
+                finish = stride > rational(1, 2) and pace < 32 * last
+                rest = 0 if finish else _short(left * (1 - stride))
+                repeat = 2 * ((left - rest) // min(pace, last + rest * (first - last))) + 1
             here, there = (sub(end, scale(share, way)) for share in (left, rest))
             if block := self._block(loop, here, there, 1 << int(repeat - 1).bit_length()):
                 blocks.append(block)
                 left, stride = rest, min(stride * rational(5, 4), rational(15, 16))
+            elif repeat == 1:
+                first, last = first / 2, last / 2
             else:  # no fixed requests serve both ends
                 stride /= 2
         return blocks

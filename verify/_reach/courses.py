@@ -92,7 +92,7 @@ class Course:
         return self._solved(rows, way)
 
     def fixed_states(self, within: Polyhedron, budget: int) -> Polyhedron:
-        """States of a polytope that a pass can return to themselves: all, if the budget of programs allows."""
+        """States of a polytope that a pass can return to themselves: all, if the budget allows."""
         origin = zero(self._d)
         rows = [*self._rows({0: 1}, [origin]), *self._equal(self._total, origin)]
         rows += [self._row(a, {0: 1}, b) for a, b in within.rows]

@@ -20,7 +20,7 @@ from .moves import Move
 from .stages import Stage
 
 _LONGEST_BITS = 100
-_MEMORY = 24
+_MEMORY = 32
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +32,14 @@ class Node:
     action: Move | Loop | None = None
     next: "Node | None" = None
     legs: tuple[Leg, ...] = ()
-    """The first part of the way from here."""
+    """The action, as it would appear in a cycle."""
+
+    def way(self) -> Iterator[tuple[tuple[Leg, ...], "Node"]]:
+        """The next few nodes of this stage, each with the legs that lead there."""
+        node, legs = self, tuple[Leg, ...]()
+        while node.next is not None and node.next.stage is self.stage and len(legs) < _MEMORY:
+            node, legs = node.next, legs + node.legs
+            yield legs, node
 
 
 class _Depth:
@@ -114,10 +121,9 @@ class Descent:
 
     def _returns(self, node: Node, core: Polyhedron) -> bool:
         """Whether the way from a node comes back to about where it is, only further out, by a new cycle."""
-        depth, later, length = self._depths[node.stage], node.next, 1
-        while later and later.stage is node.stage and length < len(node.legs):
-            if length > 1 and core <= later.states:
-                legs, loops = node.legs[:length], node.stage.loops
+        depth, loops = self._depths[node.stage], node.stage.loops
+        for legs, later in node.way():
+            if later is not node.next and core <= later.states:
                 if (
                     legs in loops.cycles
                     or self._cycles <= 0
@@ -126,7 +132,6 @@ class Descent:
                     return False
                 self._cycles -= 1
                 return loops.learn_cycle(legs, node.states, self._enclosures[node.stage]) is not None
-            later, length = later.next, length + 1
         return False
 
     def _predecessors(self, node: Node) -> Iterator[Node]:
@@ -146,8 +151,7 @@ class Descent:
                     and (stage is not node.stage or not states <= target)
                     and (states := states & enclosure)
                 ):
-                    legs = as_legs(action, states, target) + (node.legs if stage is node.stage else ())
-                    yield Node(states, stage, action, node, legs[:_MEMORY])
+                    yield Node(states, stage, action, node, as_legs(action, states, target))
 
     def _loops(self, stage: Stage, node: Node, target: Polyhedron) -> list[Loop]:
         near = [move for move in stage.moves if target & move.jump.rest]
@@ -155,7 +159,9 @@ class Descent:
         for point in (centroid(target.vertices), min(target.vertices, key=self._depths[stage].of)):
             groups.append([move for move in near if point in move.jump.rest])
         loops = [*self._hints[stage], *(stage.loops.resting(group) for group in groups if group)]
-        if stage is node.stage and (legs := period(node.legs)):
+        if stage is node.stage and (
+            legs := period(max((legs for legs, _ in node.way()), key=len, default=()))
+        ):
             loops.append(stage.loops.resting(move for leg in legs for move in leg.moves))
             if self._cycles > 0:
                 self._cycles -= legs not in stage.loops.cycles

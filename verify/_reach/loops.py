@@ -116,6 +116,8 @@ def as_legs(action: Move | Loop, start: Polyhedron, end: Polyhedron) -> tuple[Le
         return (Leg((action,)),)
     if action.jumps:
         return action.course.legs
+    if not all(move.jump.plain for move in action.word):  # along a face, equal requests soon stop moving it
+        return Leg(action.word), Leg(action.word, _ZIGZAGS), Leg(action.word)
     if len(action.word) > 1:
         return (Leg(action.word, _ZIGZAGS),)
     rows = [(a, b) for a, b in action.word[0].jump.shift.rows if b > 0]
