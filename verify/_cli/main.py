@@ -1,9 +1,11 @@
 """Picks the command, and turns every way of ending into the right exit code."""
 
 import argparse
+import io
 import os
 import signal
 import sys
+from contextlib import redirect_stdout
 from importlib import import_module
 from types import FrameType
 from typing import NoReturn
@@ -66,8 +68,10 @@ def _parser(argv: list[str]) -> argparse.ArgumentParser:
 
 def _dispatch(argv: list[str]) -> int:
     try:
-        arguments = _parser(argv).parse_args(argv)
+        with redirect_stdout(io.StringIO()) as help_text:  # argparse would hide a failure to write it
+            arguments = _parser(argv).parse_args(argv)
     except SystemExit as end:
+        print(help_text.getvalue(), end="")
         return BAD_INPUT if end.code else 0
     code: int = arguments.run(arguments)
     return code

@@ -108,9 +108,9 @@ def outline(pieces: Sequence[Polyhedron]) -> tuple[Vector, ...] | None:
         path.append(max((b for _, b in onward), key=lambda b: dot(sub(b, here), sub(b, here))))
         walked = Polyhedron.hull([here, path[-1]])
         edges = {(a, b) for a, b in edges if b not in walked or (a not in walked and (a, b) not in onward)}
-    if edges:
-        return None
     ring = path[:-1]
+    if edges or len(set(ring)) < len(ring):
+        return None
     return tuple(b for i, b in enumerate(ring) if _turn(ring[i - 1], b, path[i + 1]))
 
 

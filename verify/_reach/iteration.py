@@ -27,10 +27,16 @@ def _rounded(coordinate: Number, problem: Problem) -> Number:
     return to_vector([simple])[0] if abs(simple - exact) < problem.rounding_error else coordinate
 
 
-def _applied(jumps: Sequence[Jump], pieces: Sequence[Polyhedron], convex: bool) -> list[Polyhedron] | None:
-    """The next iterate, or None when it equals this one."""
-    fresh = [image for piece in pieces for image in images(jumps, piece) if not covered(image, pieces)]
-    if not fresh:
+def _applied(
+    jumps: Sequence[Jump], pieces: Sequence[Polyhedron], spent: set[object], convex: bool
+) -> list[Polyhedron] | None:
+    """The next iterate, or None when it equals this one. The images of `spent` pieces are in it already."""
+    fresh: list[Polyhedron] = []
+    for piece in pieces:
+        if piece.vertices not in spent:
+            fresh += [image for image in images(jumps, piece) if not any(image <= other for other in pieces)]
+            spent.add(piece.vertices)
+    if all(covered(image, pieces) for image in fresh):
         return None
     return [hull_of([*pieces, *fresh])] if convex else simplified([*pieces, *fresh])
 
@@ -43,9 +49,10 @@ def iterates(problem: Problem, operator: str, limit: int) -> Iterator[Iteration]
     pieces = start_states(problem, devices[0].requests)
     pieces = [hull_of(pieces)] if convex else pieces
     rounded_at: list[int] = []
+    spent: set[object] = set()
     for done in count():
         yield Iteration(operator, False, done, tuple(rounded_at), describe(pieces, outlined=False))
-        following = _applied(jumps, pieces, convex)
+        following = _applied(jumps, pieces, spent, convex)
         if following is None or done == limit:
             yield Iteration(operator, following is None, done, tuple(rounded_at), describe(pieces))
             return
@@ -57,3 +64,4 @@ def iterates(problem: Problem, operator: str, limit: int) -> Iterator[Iteration]
             if moved != [piece.vertices for piece in pieces]:
                 pieces = simplified(map(Polyhedron.hull, moved))
                 rounded_at.append(done)
+                spent.clear()

@@ -1,0 +1,60 @@
+"""Runs the examples of the README and the manual, and follows their links.
+
+Python blocks of a page run in order in one interpreter. In a console block, the lines below a command are
+its output, in which `...` matches anything.
+"""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parent.parent
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```$", page.read_text(), re.DOTALL | re.MULTILINE)
+
+
+def pages_with(language):
+    return pytest.mark.parametrize("page", [p for p in PAGES if blocks(p, language)], ids=lambda p: p.name)
+
+
+@pytest.fixture
+def run(tmp_path):
+    for folder in ("examples", "proofs"):
+        shutil.copytree(ROOT / folder, tmp_path / folder)
+    path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
+    options = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "encoding": "utf-8"}
+    return lambda *command: subprocess.run(command, cwd=tmp_path, env=os.environ | {"PATH": path}, **options)
+
+
+@pages_with("python")
+def test_python_examples(page, run):
+    done = run(sys.executable, "-c", "\n".join(blocks(page, "python")))
+    assert done.returncode == 0, done.stdout
+
+
+@pages_with("console")
+def test_console_examples(page, run):
+    for entry in re.split(r"^\$ ", "".join(blocks(page, "console")), flags=re.MULTILINE)[1:]:
+        command, _, shown = entry.partition("\n")
+        done = run("bash", "-c", command)
+        pattern = r"\s*.*\s*".join(re.escape(part.strip()) for part in shown.split("..."))
+        assert re.fullmatch(pattern, done.stdout.strip(), re.DOTALL), f"{command}\n{done.stdout}"
+        assert done.returncode in (0, 1, 3) or "driftproof:" in shown
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links(page):
+    targets = re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text())
+    assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_readme_lists_every_page():
+    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in PAGES[0].read_text()] == []
