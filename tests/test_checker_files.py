@@ -21,6 +21,7 @@ from verify.checker._problem import Problem
 GOOD = STORED / "line.json"
 LINE = stored("line")
 FALSE = edited(LINE, {"claim.bound_squared": 2})
+CROSSED = [[0, 0], [4, 0], [0, 4], [4, 4], [1, 2]]  # no simple polygon, so it means its hull
 TRIANGLE = {"point_sets": [[[0, 0], [2, 0], [0, 2]]]}
 
 
@@ -55,7 +56,7 @@ def test_decimals_in_a_file_are_exact(tmp_path):
         *({"iteration": letter, "A": [[1, 0]]} for letter in "gGfF"),
         {"iteration": "f", "prediction": "persistent", "convex": False, "initial": [[1, 0]]},
         {"A": [[0, 0], [1, 0], [2, 0], [0, 2]], "prediction": "persistent"},
-        {"A": [[0, 0], [4, 0], [0, 4], [4, 4], [2, 1]]},  # it crosses itself, so it means its hull
+        *({"A": CROSSED[i:] + CROSSED[:i]} for i in range(5)),
         {"A": {"pieces": [[[0, 0], [4, 0], [1, 1], [0, 4]]]}},
         {"initial": [[0, 0], [4, 0], [1, 1], [0, 4]]},
         {"point_sets": [[0, 2]], "A": [0, 1, 2], "iteration": "F"},
@@ -94,7 +95,7 @@ def family(**changes):
         ({}, "problem: the key 'sets' is missing"),
         ({"sets": {}}, "at least one set"),
         ({"point_sets": [[]]}, "problem.point_sets[0]: the list is empty"),
-        ({"point_sets": [{"points": [0]}]}, "expected a list"),
+        ({"point_sets": [{"points": [0]}]}, "expected lists of points"),
         ({"point_sets": [[0], [[0, 0]]]}, "all of one dimension"),
         ({"point_sets": [[0, [0, 0]]]}, "problem.point_sets[0][1]: expected a list of length 1"),
         (TRIANGLE | one([0]), "both sets and point_sets"),
@@ -142,6 +143,7 @@ def test_what_is_not_a_problem(problem, words):
         ({"claim.bound_squared": "1" * 100_001}, "over 100000 digits"),
         ({"claim.bound_squared": "1/" + "1" * 100_001}, "over 100000 digits"),
         ({"problem.point_sets": [[[0] * 65]]}, "over 64 dimensions"),
+        ({"problem.point_sets": [[0]] * 20_001}, "over 20000 sets"),
         ({"problem.point_sets": [[0] * 50_001] * 2}, "problem: over 100000 points"),
         ({"problem": one({"union": [{"points": [0] * 50_001}] * 2})}, "problem: over 100000 points"),
         ({"invariant.0.pieces.0": [0] * 100_001}, "invariant[0].pieces[0]: over 100000 points"),
@@ -155,7 +157,7 @@ def test_what_is_not_a_certificate_or_is_past_a_limit(changes, words):
 def test_what_is_at_a_limit():
     assert Problem(Field({"point_sets": [[[0] * 64]]}), 1).dimension == 64
     assert Problem(Field(one({"union": [{"polytope": [[0] * 4] * 4}]})), 64).dimension == 4
-    assert Problem(Field(one({"heaters": [1] * 100})), 1).dimension == 1
+    assert Problem(Field(one({"heaters": [1] * 100_000})), 1).dimension == 1
     assert Problem(Field(one({"pv": {"p_max": 0, "tan_phi": 0}})), 1).dimension == 2
     assert Field("-" + "0" * 99_999 + "1").number() == -1
 
@@ -169,8 +171,9 @@ def test_what_is_at_a_limit():
         (lambda: b'{"claim": {"a": 1, "a": 2}}', "repeats a key"),
         (lambda: b'{"a":' * 16 + b"[" * 17 + b"]" * 17 + b"}" * 16, "nested over 32 deep"),
         (lambda: b"[" * 100_000, "nested over 32 deep"),
-        (lambda: b"[" + b"[]," * 2_000_000 + b"0]", "over 4000000 entries"),
+        (lambda: b"[" + b"[]," * 1_000_000 + b"0]", "over 2000000 entries"),
         (lambda: b"1234567890" * 10_000 + b"1", "over 100000 digits"),
+        (lambda: ("1" * 100_001).encode("utf-16"), "over 100000 digits"),
         (lambda: b" " * (64 << 20) + b"1", "larger than 64 MiB"),
     ],
 )
@@ -193,6 +196,13 @@ def test_numbers_of_over_4300_digits_check_and_print(tmp_path):
     assert checker.check(read(tmp_path, written.encode())).endswith(
         f"{count} steps breaks |e|^2 <= 1/{count}"
     )
+
+
+def test_deep_values_from_python_are_refused():
+    entry = [0]
+    for _ in range(5000):
+        entry = {"union": [entry]}
+    assert "unexpected key 'union'" in refusal(LINE | {"problem": one(entry)})
 
 
 @pytest.mark.parametrize("value", [None, 1, "x", [], {}, [LINE], TRIANGLE])

@@ -56,6 +56,7 @@ def test_intersections_that_may_be_empty_flat_or_unbounded(d):
         own = Polyhedron(d, rows[:split]).cut(rows[split:])
         reference = Reference.where(d, [(to_vector(a), b) for a, b in sides])
         assert bool(own.vertices) == bool(reference)
+        assert all((p in own) == (to_vector(p) in reference) for p in cloud(rng, d))
         if reference:
             rebuilt = Reference.hull(map(to_vector, own.vertices), rays(own))
             assert rebuilt <= reference <= rebuilt and len(own.vertices) == len(reference.vertices)
@@ -86,7 +87,8 @@ def test_covers(d):
         parts += [hull((p,)) for p in points]  # so that no vertex gives a gap away
         found = gap(points, [Polyhedron.hull(corners(part)) for part in parts])
         assert (found is None) == covered(hull(tuple(points)), parts)
-        assert found is None or to_vector(found) in hull(tuple(points))
+        if found is not None:
+            assert to_vector(found) in hull(tuple(points)) and not any(to_vector(found) in p for p in parts)
         seen.add(found is None)
     assert seen == {True, False}
 
@@ -97,6 +99,7 @@ EXACT = [
     {"polytope": [[0, 0], [2, 0], [0, 1]]},
     {"polytope": [[0, 0], [1, 1]]},
     {"union": [{"points": [-2, 1]}, {"polytope": [0, 2]}, {"polytope": [2, 3]}, {"polytope": [5, 6]}]},
+    {"union": [{"points": [-3, -1]}, {"polytope": [0, 2]}, {"polytope": [1, 4]}, {"points": [3]}]},
     {"union": [{"points": [[0, 0], [2, 0]]}, {"points": [[0, 1]]}]},
     {"pv": {"p_max": 2, "tan_phi": "1/2"}},
     {"family": {"normals": [1, -1], "offsets": [1, 0], "slopes": [2, -1], "parameter": [-1, 1]}},
@@ -129,8 +132,7 @@ def tries(feasible, count):
 
 @pytest.mark.parametrize(("entry", "resolution"), [(e, 1) for e in EXACT] + list(product(BRACKETED, [1, 3])))
 def test_inner_moves_are_real_and_real_steps_are_outer(entry, resolution):
-    problem = {"sets": {"a": entry}}
-    feasible, device = load(problem).sets["a"], Problem(Field(problem), resolution).sets["a"]
+    feasible, device = load({"sets": {"a": entry}}).sets["a"], device_of(entry, resolution)
     seen = set()
     for step in tries(feasible, 300):
         inner, outer = (any(move.allows(*step) for move in moves) for moves in (device.inner, device.outer))
@@ -141,10 +143,36 @@ def test_inner_moves_are_real_and_real_steps_are_outer(entry, resolution):
     assert seen >= {(True, True), (False, False)}
 
 
+def device_of(entry, resolution=1):
+    return Problem(Field({"sets": {"a": entry}}), resolution).sets["a"]
+
+
+def test_heaters_have_the_moves_that_the_format_lists():
+    def listed(moves):
+        return sorted(([y for (y,) in m.setpoints], sorted(e for (e,) in m.cell.vertices)) for m in moves)
+
+    device = device_of({"heaters": [2, 4, 6]})
+    assert listed(device.outer) == [([-12, 0], [-3, 3]), ([-12, 0], [0]), ([-12, 0], [0])]
+    ends = [([-12], [0]), ([-12], [1]), ([-12], [3]), ([0], [-3]), ([0], [-1]), ([0], [0])]
+    assert listed(device.inner) == sorted([*ends, ([-6], [-3]), ([-6], [3])])
+
+
+@pytest.mark.parametrize(
+    ("parts", "moves"),
+    [
+        ([[0, 1], [3, 4]], 2 * 3),
+        ([[[0, 0], [1, 0], [0, 1]]], 7),
+        ([[[0, 0], [1, 0], [0, 1]], [[5, 5]]], 1 + 3 * 4 + 3 + 1),
+    ],
+)
+def test_resolution_cuts_only_the_borders_of_unions_above_one_dimension(parts, moves):
+    assert len(device_of({"union": [{"polytope": part} for part in parts]}, 4).outer) == moves
+
+
 @pytest.mark.parametrize("persistent", [False, True])
 @pytest.mark.parametrize("entry", EXACT[1:] + BRACKETED[1:3])
 def test_images_are_those_of_the_moves(entry, persistent):
-    moves = Problem(Field({"sets": {"a": entry}}), 1).sets["a"].outer
+    moves = device_of(entry).outer
     d = len(moves[0].setpoints[0])
     states = [tuple(3 * c + 1 for c in p) for p in cloud(random.Random(5), d)]
     for move, errors, following in (_persistent if persistent else _perfect)(Polyhedron.hull(states), moves):

@@ -88,8 +88,27 @@ PAIR = {"point_sets": [[[0, 0], [2, 0]], [[0, 0], [0, 2]]]}
 FRAME = [[[-1, -1], [1, -1], [1, 0], [-1, 0]], [[-1, 0], [0, 0], [0, 1], [-1, 1]], [[0, 0], [1, 0], [0, 1]]]
 CORNER = [[1, 0], [1, 1], [0, 1]]
 SLIVERED = [[1, 0], [1, 1], ["1/1000", 1]]
+HEATERS = {"sets": {"a": {"heaters": [2, 3]}}}
+ONWARD = {"sets": {"a": [0, 2], "b": [0], "c": [0]}, "transitions": {"a": ["b"], "b": ["c"], "c": []}}
+INNER_ONLY = [["-1.2", -1], ["1.2", -1], ["1.2", 1], ["-1.2", 1]]
+UP_TO = {"normals": [1, -1], "offsets": [0, 0], "slopes": [1, 0], "parameter": [0, 2]}
+SHRINKING = {"prediction": "persistent", "sets": {"a": {"family": UP_TO}}, "initial": [-2]}
+STILL = [start("a", 0), step([0], run(0, ("a", 1, 0))), step([0], run(0, ("a", 1, 2)))]
+IDLE = ONWARD | {"sets": {"a": [0], "b": [0], "c": [0]}}
 
 TRUE = [
+    (refutation(SHRINKING, 0, (3, ("a", 1, 0)), start=-2), "a run of 3 steps breaks |e|^2 <= 0"),
+    (refutation(LATE | {"initial": {"pieces": [[0], [3]]}}, 8, start=3), "0 steps breaks |e|^2 <= 8"),
+    (refutation(RING, 0, (2, ("a", 0, 0), ("b", 0, 0), ("c", "1/2", 0))), "6 steps breaks |e|^2 <= 0"),
+    (lower(ONWARD, 1, STILL, [1], run(1, ("c", 0, 0))), ">= 1"),
+    (lower(ONWARD, 0, [start("a", 0), cover([0], 0)], [1], run(0, ("b", 0, 0))), ">= 0"),
+    (minimal(upper(IDLE, 0, ([*"abc"], [[0]])), STILL[:1], [0]), "set"),
+    (lower(APART, 9, [start(1, 3)], [0], run(3, (1, 3, 3), (0, 0, 0))), ">= 9"),
+    (lower(LATE, 1, [start(0, 0)], [0], run(0, (0, 1, 0), (0, 0, 0))), ">= 1"),
+    (refutation(HEATERS, 0, (1, ("a", "-3/2", 0)), (1, ("a", -5, -5))), "breaks |e|^2 <= 0"),
+    (refutation(HEATERS | {"initial": [3]}, 0, (1, ("a", -4, 0)), start=3), "breaks |e|^2 <= 0"),
+    (refutation(HEATERS | {"initial": [-3]}, 0, (1, ("a", -1, -5)), start=-3), "breaks |e|^2 <= 0"),
+    (refutation(HEATERS | {"initial": [9]}, 0, (1, ("a", -5, -5)), start=9), "breaks |e|^2 <= 0"),
     (UPPER, "(1 set, dimension 1, perfect prediction), every run keeps to |e|^2 <= 1"),
     (UPPER_LATE, "(1 set, dimension 1, persistent prediction), every run keeps to |e|^2 <= 1"),
     (UPPER_CHAIN, "(2 sets, dimension 1, perfect prediction), every run keeps to |e|^2 <= 4"),
@@ -149,6 +168,8 @@ FALSE = {
         ("start", refutation(STATES, 8, start=5)),
     ],
     "invariance": [
+        ("invariant[1]", upper(ONWARD, 1, (["a", "c"], [[-1, 1]]), (["b"], [[0]]))),
+        ("invariant[0]", edited(stored("union-planar"), {"invariant.0.pieces": [INNER_ONLY]})),
         ("invariant[0]", edited(UPPER, {"invariant.0.pieces": [[-1, "0.999"]]})),
         ("invariant[0]", edited(UPPER, {"invariant.0.pieces": [["-0.999", 1]]})),
         ("invariant[0]", edited(UPPER, {"invariant.0.pieces": [[-1, 0], ["1e-900", 1]]})),
@@ -196,6 +217,11 @@ FALSE = {
         ),
     ],
     "move": [
+        ("trajectory[0].steps[0]", refutation(HEATERS, 0, (1, ("a", "-1/2", -1)))),
+        ("trajectory[0].steps[0]", refutation(SHRINKING, 0, (4, ("a", 1, 0)), start=-2)),
+        ("trajectory[0].steps[1]", refutation(TWO | {"initial": [3]}, 0, (3, (0, 1, 2), (0, 0, 0)), start=3)),
+        ("peak.run.steps[0]", lower(HEATERS, 0, [start("a", 0)], [0], run(0, ("a", -1, -1)))),
+        ("derivation[1].anchor.steps[0]", edited(SLIDE, {f"{WAY}.origin": run(0, (0, 2, 2))})),
         ("derivation[1].runs[0].steps[0]", edited(STEP, {f"{FIRST}.steps.0.x": "1.01"})),
         ("derivation[1].runs[0].steps[0]", edited(STEP, {f"{FIRST}.steps.0.x": -1})),
         ("derivation[1].runs[0].steps[0]", edited(STEP, {f"{FIRST}.steps.0.y": 1})),
@@ -303,6 +329,7 @@ FALSE = {
         ("invariant[0]", edited(UPPER, {"invariant.0": []})),
         ("invariant[0]", edited(UPPER, {"invariant.0.rays": [1]})),
         ("invariant[0].pieces", edited(UPPER, {"invariant.0.pieces": []})),
+        ("invariant[0].pieces[0]", edited(UPPER, {"invariant.0.pieces": [-1, 1]})),
         ("invariant[0].pieces", edited(UPPER, {"invariant.0.pieces": "-1"})),
         ("invariant[0].pieces[0][1]", edited(UPPER, {"invariant.0.pieces.0.1": [1, 0]})),
         *(

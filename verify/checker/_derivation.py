@@ -148,7 +148,7 @@ def peak(field: Field, problem: Problem, facts: list[Fact]) -> Point:
 
 
 def minimality(field: Field, problem: Problem, facts: list[Fact], found: list[Region]) -> None:
-    field.require(len(field.items(least=0)) == len(found), "minimality", "expected one list for each region")
+    field.require(len(field.items()) == len(found), "minimality", "expected one list for each region")
     for item, region in zip(field.items(), found, strict=True):
         cited = _cited(item, facts)
         item.require(_common(cited).issuperset(region.sets), "minimality", "a fact belongs to other sets")

@@ -97,6 +97,11 @@ class Field:
         self.require(len(self.value) >= least, "shape", "the list is empty")
         return [Field(item, f"{self.place}[{index}]") for index, item in enumerate(self.value)]
 
+    def limited(self, most: int, what: str) -> "Field":
+        if isinstance(self.value, (list, dict)) and len(self.value) > most:
+            self.fail("limit", f"over {most} {what}")
+        return self
+
     def choice(self, *options: Any) -> Any:
         if not any(type(self.value) is type(option) and self.value == option for option in options):
             self.fail("shape", f"expected one of {json.dumps(options)}")
@@ -125,13 +130,9 @@ class Field:
         return tuple([item.number() for item in items])
 
     def point(self, dimension: int | None = None) -> Point:
-        if isinstance(self.value, list) and len(self.value) > MAX_DIMENSION:
-            self.fail("limit", f"over {MAX_DIMENSION} dimensions")
-        return self.numbers(dimension)
+        return self.limited(MAX_DIMENSION, "dimensions").numbers(dimension)
 
     def points(self, dimension: int | None = None) -> list[Point]:
-        if isinstance(self.value, list) and len(self.value) > MAX_POINTS:
-            self.fail("limit", f"over {MAX_POINTS} points")
-        items = self.items()
+        items = self.limited(MAX_POINTS, "points").items()
         dimension = dimension or len(items[0].point())
         return [item.point(dimension) for item in items]

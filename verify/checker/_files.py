@@ -7,7 +7,7 @@ from typing import Any
 from ._fields import MAX_DIGITS, SHORT, Malformed
 
 MAX_BYTES = 64 * 2**20
-MAX_ENTRIES = 4_000_000
+MAX_ENTRIES = 2_000_000
 MAX_NESTING = 32
 
 _DIGITS_TO_ZERO = bytes.maketrans(b"123456789", b"0" * 9)
@@ -29,9 +29,11 @@ def _parse(data: bytes) -> Any:
         raise ValueError(f"it is larger than {MAX_BYTES >> 20} MiB")
     if sum(map(data.count, b",[{")) > MAX_ENTRIES:
         raise ValueError(f"it has over {MAX_ENTRIES} entries")
-    if b"0" * (MAX_DIGITS + 1) in data.translate(_DIGITS_TO_ZERO):
+    digits = data.translate(_DIGITS_TO_ZERO, delete=b"\0")  # the same in UTF-16
+    if b"0" * (MAX_DIGITS + 1) in digits:
         raise ValueError(f"a number has over {MAX_DIGITS} digits")
-    document = json.loads(data, parse_float=str, parse_int=_integer, object_pairs_hook=_without_duplicates)
+    integer = _integer if b"0" * SHORT in digits else int
+    document = json.loads(data, parse_float=str, parse_int=integer, object_pairs_hook=_without_duplicates)
     level: list[Any] = [[document]]
     for _ in range(MAX_NESTING + 1):
         inner = (value for outer in level for value in (outer.values() if type(outer) is dict else outer))

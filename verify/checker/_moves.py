@@ -10,7 +10,7 @@ from fractions import Fraction
 from functools import cached_property, lru_cache
 from itertools import pairwise, product
 
-from ._polyhedra import Number, Point, Polyhedron, Row, at_most, dot, faces, opposite, scale, sub
+from ._polyhedra import Number, Point, Polyhedron, Row, at_most, centre, dot, faces, opposite, scale, sub
 
 _hull = lru_cache(maxsize=256)(Polyhedron.hull)  # the moves of a point set share their requests
 
@@ -118,10 +118,6 @@ def _fragments(vertices: Sequence[Point], resolution: int) -> list[list[Point]]:
     return [list(p) for p in sorted(largest) if not any(set(p) < set(q) for q in largest)]
 
 
-def _centre(vertices: Sequence[Point]) -> Point:
-    return tuple(Fraction(sum(c), len(vertices)) for c in zip(*vertices, strict=True))
-
-
 def _necessary(own: Sequence[Point], rival: Point) -> Row:
     """From 2e·(p − y) ≤ ‖p − y‖². On a face, e·y is the same for all y, as e is normal to it."""
     return at_most(scale(2, sub(rival, own[0])), max(dot(sub(rival, y), sub(rival, y)) for y in own))
@@ -129,8 +125,8 @@ def _necessary(own: Sequence[Point], rival: Point) -> Row:
 
 def _sufficient(own: Sequence[Point], rivals: Sequence[Point]) -> list[Row]:
     """The same for all p in a hull, by ‖p − y‖² ≥ 2w·(p − y) − ‖w‖², which holds for any w."""
-    centre = _centre(own)
-    w = min((sub(p, centre) for p in sorted(rivals)), key=lambda gap: dot(gap, gap))
+    middle = centre(own)
+    w = min((sub(p, middle) for p in sorted(rivals)), key=lambda gap: dot(gap, gap))
 
     def floor(p: Point) -> Number:
         return min(2 * dot(w, sub(p, y)) for y in own) - dot(w, w)

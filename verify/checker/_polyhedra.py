@@ -33,6 +33,10 @@ def scale(factor: Number, a: Point) -> Point:
     return tuple(factor * p for p in a)
 
 
+def centre(points: Sequence[Point]) -> Point:
+    return tuple(Fraction(sum(c), len(points)) for c in zip(*points, strict=True))
+
+
 def _reduced(vector: list[int]) -> Row:
     common = gcd(*vector)
     return tuple([c // common for c in vector] if common > 1 else vector)
@@ -172,7 +176,7 @@ def faces(polytope: Polyhedron, rows: Sequence[Row]) -> list[tuple[list[Point], 
 
 
 def gap(points: Sequence[Point], pieces: Sequence[Polyhedron]) -> Point | None:
-    """None when the pieces cover the hull of `points`; else a point that is uncovered, or a limit of such."""
+    """A point of the hull of `points` that is in none of the pieces, if there is one."""
     if not points or any(all(p in piece for p in points) for piece in pieces):
         return None
     outside = next((p for p in points if not any(p in piece for piece in pieces)), None)
@@ -181,20 +185,13 @@ def gap(points: Sequence[Point], pieces: Sequence[Polyhedron]) -> Point | None:
     stack = [Polyhedron.hull(points)]
     while stack:
         part = stack.pop()
-        centre = tuple(Fraction(sum(c), len(part.vertices)) for c in zip(*part.vertices, strict=True))
-        # The pieces are closed, so if they cover the part, one holds its centre and has volume in it.
-        solid = [piece for piece in pieces if centre in piece and _has_volume(piece, part)]
-        if not solid:
-            return centre
-        for row in max(solid, key=lambda piece: sum(v in piece for v in part.vertices)).rows:
+        middle = centre(part.vertices)
+        holders = [piece for piece in pieces if middle in piece]
+        if not holders:
+            return middle
+        # What lies beyond a row never meets that piece at a centre again, unless its dimension falls.
+        for row in max(holders, key=lambda piece: sum(v in piece for v in part.vertices)).rows:
             if any(slack(row, v) < 0 for v in part.vertices):
                 stack.append(part.cut([opposite(row)]))
                 part = part.cut([row])
     return None
-
-
-def _has_volume(piece: Polyhedron, part: Polyhedron) -> bool:
-    """Whether two polytopes that meet share a set of the dimension of the part."""
-    shared = part.cut(piece.rows).vertices
-    flat = [row for row in piece.rows if not any(slack(row, v) for v in shared)]
-    return not any(slack(row, v) for row in flat for v in part.vertices)

@@ -10,6 +10,7 @@ from ._polyhedra import Point, Polyhedron, add, at_most
 
 Name = str | int
 
+MAX_SETS = 20_000
 MAX_FRAGMENTS = 2**18
 _KEYS = ("prediction", "convex", "iteration", "sets", "point_sets", "initial", "A", "transitions")
 _IRRELEVANT = ("digit_threshold", "rounding_error", "simulation", "name", "description", "$schema")
@@ -113,10 +114,12 @@ class Problem:
         self.persistent, self.convex = _operator(field)
 
         entries: dict[Name, Field]
+        listed = field["point_sets" if "point_sets" in field else "sets"].limited(MAX_SETS, "sets")
         if "point_sets" in field:
-            entries = {index: item for index, item in enumerate(field["point_sets"].items()) if item.items()}
+            entries = dict(enumerate(listed.items()))
+            listed.require(all(type(e) is list for e in listed.value), "shape", "expected lists of points")
         else:
-            entries = {name: field["sets"][str(name)] for name in field["sets"].table()}
+            entries = {name: listed[str(name)] for name in listed.table()}
         size = sum(_size(entry.value, 4) for entry in entries.values())
         field.require(size <= MAX_POINTS, "limit", f"over {MAX_POINTS} points")
         self.sets = {name: _device(entry, resolution) for name, entry in entries.items()}
