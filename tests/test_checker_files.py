@@ -122,6 +122,7 @@ def family(**changes):
         (one({"pv": {"p_max": 1, "tan_phi": "-1/2"}}), "negative"),
         (family(parameter=[-1, 1]), "a member is empty"),
         (family(parameter=[1, 0]), "a member is empty"),
+        (family(normals=[1], offsets=[0], slopes=[0]), "unbounded"),
         (family(normals=[1, 1]), "unbounded"),
         (family(normals=[[1, 0], [-1, 0]]), "unbounded"),
         (family(slopes=[1]), "slopes: expected a list of length 2"),
@@ -147,7 +148,10 @@ def test_what_is_not_a_problem(problem, words):
         ({"problem.point_sets": [[0] * 50_001] * 2}, "problem: over 100000 points"),
         ({"problem": one({"union": [{"points": [0] * 50_001}] * 2})}, "problem: over 100000 points"),
         ({"invariant.0.pieces.0": [0] * 100_001}, "invariant[0].pieces[0]: over 100000 points"),
-        ({"problem": one({"union": [{"polytope": [[0] * 4] * 5}]}), "resolution": 23}, "too fine"),
+        (
+            {"problem": one({"union": [{"polytope": [[0] * 4] * n} for n in (1, 5)]}), "resolution": 23},
+            "too fine",
+        ),
     ],
 )
 def test_what_is_not_a_certificate_or_is_past_a_limit(changes, words):

@@ -101,6 +101,7 @@ EXACT = [
     {"union": [{"points": [-2, 1]}, {"polytope": [0, 2]}, {"polytope": [2, 3]}, {"polytope": [5, 6]}]},
     {"union": [{"points": [-3, -1]}, {"polytope": [0, 2]}, {"polytope": [1, 4]}, {"points": [3]}]},
     {"union": [{"points": [[0, 0], [2, 0]]}, {"points": [[0, 1]]}]},
+    {"pv": {"p_max": 2, "tan_phi": 0}},
     {"pv": {"p_max": 2, "tan_phi": "1/2"}},
     {"family": {"normals": [1, -1], "offsets": [1, 0], "slopes": [2, -1], "parameter": [-1, 1]}},
 ]

@@ -168,6 +168,10 @@ FALSE = {
         ("start", refutation(STATES, 8, start=5)),
     ],
     "invariance": [
+        (
+            "invariant[0]",
+            edited(stored("union-resolution"), {"resolution": 1}),
+        ),  # the inner moves stay inside
         ("invariant[1]", upper(ONWARD, 1, (["a", "c"], [[-1, 1]]), (["b"], [[0]]))),
         ("invariant[0]", edited(stored("union-planar"), {"invariant.0.pieces": [INNER_ONLY]})),
         ("invariant[0]", edited(UPPER, {"invariant.0.pieces": [[-1, "0.999"]]})),
