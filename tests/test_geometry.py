@@ -9,9 +9,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from verify._geometry.plane import corners, outline
 from verify._geometry.polyhedron import Polyhedron, voronoi_cell
 from verify._geometry.programs import Program
-from verify._geometry.unions import corners, covered, outline, simplified
+from verify._geometry.unions import covered, simplified
 from verify._geometry.vectors import add, to_vector
 from verify._model.exact import root_decimal, root_float, root_text, text
 
@@ -69,7 +70,7 @@ def test_covering_sees_a_hole_that_no_vertex_shows():
     assert not covered(box(0, 0, 3, 3), frame)
     assert not covered(box(0, 0, 3, 3), [*frame, hull((1, 1), (2, 2))])
     assert covered(box(0, 0, 3, 3), [*frame, box(1, 1, 2, 2)])
-    assert covered(hull((0, 1), (3, 1)), frame[2:] + [box(1, 0, 2, 1)])
+    assert covered(hull((0, 1), (3, 1)), [*frame[2:], box(1, 0, 2, 1)])
     assert outline(frame) is None
 
 

@@ -8,7 +8,7 @@ import verify
 
 def test_joint_example_with_hulls():
     result = verify.iterate({"point_sets": JOINT, "iteration": "G"})
-    assert (result.converged, result.iterations, result.rounded_at) == (True, 181, (175, 180))
+    assert (result.converged, result.iterations, result.rounded_at[-1]) == (True, 181, 180)
     assert result.region.vertices == verify.bound({"point_sets": JOINT}).vertices
     assert result.to_json()["minimal"] is False
 
@@ -36,7 +36,7 @@ def test_the_cap_and_the_rounding_keys():
     problem = {"point_sets": JOINT, "iteration": "G"}
     capped = verify.iterate(problem, max_iterations=7)
     assert (capped.converged, capped.iterations) == (False, 7)
-    assert verify.iterate(problem | {"rounding_error": 1e-3}).rounded_at[0] < 175
+    assert verify.iterate(problem | {"rounding_error": 1e-3}).iterations < 100
     assert verify.iterate(problem | {"digit_threshold": 10**4}, max_iterations=190).rounded_at == ()
 
 

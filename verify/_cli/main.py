@@ -1,6 +1,7 @@
 """Picks the command, and turns every way of ending into the right exit code."""
 
 import argparse
+import gc
 import io
 import os
 import signal
@@ -108,6 +109,7 @@ def main() -> NoReturn:
         if signal.getsignal(number) != signal.SIG_IGN:  # respect nohup
             signal.signal(number, _stop)
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the matrices are small, and threads do not fork
+    gc.set_threshold(50_000)  # short runs would spend a tenth of their time collecting
     sys.set_int_max_str_digits(0)  # the readers set their own limits
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="backslashreplace")

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 from .._api.bounds import bound
 from .._api.candidates import certify_set
+from .._geometry.plane import corners
 from .._geometry.polyhedron import Polyhedron
-from .._geometry.unions import corners
 from .._geometry.vectors import Vector, to_point, to_vector
 from .._model.errors import InternalError
 from .._model.exact import Vertices, point_text

@@ -5,8 +5,8 @@ from fractions import Fraction
 from typing import Any
 
 from .. import checker
+from .._geometry.plane import corners
 from .._geometry.polyhedron import Polyhedron
-from .._geometry.unions import corners
 from .._geometry.vectors import Vector, to_fraction, to_point
 from .._model.errors import InternalError
 from .._model.exact import point_json, points_json, text

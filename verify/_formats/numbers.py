@@ -13,7 +13,7 @@ from typing import Any
 from .._model.errors import InputError
 from .._model.exact import Point, Vertices
 from .fields import entries, is_list, shown
-from .limits import COMPUTED, DIMENSION, EXPONENT, POINTS, WRITTEN, at_most
+from .limits import DIMENSION, EXPONENT, POINTS, WRITTEN, at_most
 
 MINUS_SIGNS = str.maketrans(dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\ufe63\uff0d", "-"))
 SAFE_DIGITS = 600
@@ -117,15 +117,19 @@ def points(value: Any, place: str, *, digits: int = WRITTEN.digits) -> Vertices:
     return tuple(found)
 
 
+_BOUND_DIGITS = 40_000
+"""So that the square, with any exponent, stays within what the checker reads."""
+
+
 def squared_bound(value: Any, place: str) -> Fraction:
     """B², from a number B or from `sqrt(q)`."""
     root = None
     if isinstance(value, str):
         root = re.fullmatch(r"(?:sqrt|√)\s*+\((.*)\)", value.strip(), re.IGNORECASE | re.DOTALL)
     elif getattr(value, "is_positive", False) and not value.is_Number and (value**2).is_Rational:
-        return number(value**2, place, digits=COMPUTED.digits)  # a square root from sympy
+        return number(value**2, place, digits=_BOUND_DIGITS)  # a square root from sympy
     try:
-        found = number(root[1] if root else value, place, digits=COMPUTED.digits)
+        found = number(root[1] if root else value, place, digits=_BOUND_DIGITS)
     except InputError as error:
         raise InputError(f"{error} (a bound may also be written like sqrt(85/4))") from None
     if found < 0:

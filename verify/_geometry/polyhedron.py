@@ -1,7 +1,8 @@
 """Immutable exact convex polyhedra in any dimension: flat, unbounded and empty ones too."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from functools import cached_property, reduce
+from functools import cached_property, lru_cache, reduce
+from itertools import product, starmap
 from operator import and_
 from typing import Any
 
@@ -11,12 +12,16 @@ from .vectors import Number, Vector, add, centroid, dot, integral, rational, sca
 Row = tuple[Vector, Number]
 """(a, b) stands for a·x ≤ b."""
 
+_SUBSUMES = ppl.Poly_Gen_Relation.subsumes()
 
+
+@lru_cache(maxsize=1024)
 def _point(vector: Vector) -> Any:
     tops, bottom = integral(vector)
     return ppl.point(ppl.Linear_Expression(tops, 0), bottom)
 
 
+@lru_cache(maxsize=1024)
 def _ray(vector: Vector) -> Any:
     return ppl.ray(ppl.Linear_Expression(integral(vector)[0], 0))
 
@@ -93,7 +98,7 @@ class Polyhedron:
         return not self._raw.is_empty()
 
     def __contains__(self, point: Vector) -> bool:
-        return bool(self._raw.relation_with(_point(point)).implies(ppl.Poly_Gen_Relation.subsumes()))
+        return bool(self._raw.relation_with(_point(point)).implies(_SUBSUMES))
 
     def __le__(self, other: "Polyhedron") -> bool:
         return bool(other._raw.contains(self._raw))
@@ -115,24 +120,20 @@ class Polyhedron:
         if not (self and other):
             return other if self else self
         many = self.space > 2 and len(self.vertices) * len(other.vertices) > 200 and not self.rays
-        points = {add(p, q) for p, qs in self._matches(other.vertices, many) for q in qs}
+        pairs = self._matches(other.vertices) if many else product(self.vertices, other.vertices)
+        points = set(starmap(add, pairs))
         return Polyhedron.hull(sorted(points), self.rays + other.rays)
 
-    def _matches(self, shifts: Sequence[Vector], sift: bool) -> Iterator[tuple[Vector, Sequence[Vector]]]:
-        """Each vertex, with the shifts that no other beats in all directions in which it is extreme."""
+    def _matches(self, shifts: Sequence[Vector]) -> Iterator[tuple[Vector, Vector]]:
+        """Each vertex with each shift that no other beats in all directions in which it is extreme."""
         rivals = {}
-        for a, b in self.rows if sift else ():
+        for a, b in self.rows:
             scores = [dot(a, shift) for shift in shifts]
             rivals[a, b] = [sum(1 << j for j, other in enumerate(scores) if other >= own) for own in scores]
         for vertex in self.vertices:
             tight = [masks for (a, b), masks in rivals.items() if dot(a, vertex) == b]
-            yield (
-                vertex,
-                [
-                    q
-                    for i, q in enumerate(shifts)
-                    if not sift or reduce(and_, (m[i] for m in tight)) == 1 << i
-                ],
+            yield from (
+                (vertex, q) for i, q in enumerate(shifts) if reduce(and_, (m[i] for m in tight)) == 1 << i
             )
 
     def __neg__(self) -> "Polyhedron":

@@ -3,9 +3,10 @@
 They stay inside the search: `to_point` converts whatever leaves it.
 """
 
+import operator
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
-from operator import mul
+from functools import cache
 from typing import Any
 
 from gmpy2 import gcd, lcm, mpq
@@ -32,6 +33,7 @@ def to_point(vector: Iterable[Number]) -> Point:
     return tuple(map(to_fraction, vector))
 
 
+@cache
 def zero(dimension: int) -> Vector:
     return (mpq(0),) * dimension
 
@@ -41,15 +43,15 @@ def unit(dimension: int, axis: int, length: int = 1) -> Vector:
 
 
 def dot(a: Vector, b: Vector) -> Number:
-    return sum(map(mul, a, b))
+    return sum(map(operator.mul, a, b))
 
 
 def add(a: Vector, b: Vector) -> Vector:
-    return tuple([p + q for p, q in zip(a, b, strict=True)])
+    return tuple(map(operator.add, a, b))
 
 
 def sub(a: Vector, b: Vector) -> Vector:
-    return tuple([p - q for p, q in zip(a, b, strict=True)])
+    return tuple(map(operator.sub, a, b))
 
 
 def scale(factor: Number, a: Vector) -> Vector:

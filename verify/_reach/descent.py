@@ -15,6 +15,7 @@ from .._geometry.polyhedron import Polyhedron
 from .._geometry.vectors import Vector, add, bits, centroid, dot, rational, scale, sub, unit, zero
 from .courses import Leg
 from .facts import Fact, Source, Stepped, slide
+from .jumps import images
 from .loops import Loop, as_legs, period
 from .moves import Move
 from .stages import Stage
@@ -144,7 +145,9 @@ class Descent:
                 if held := target & loop.region:
                     states = loop.slide(held, loop.anchor_in(enclosure), -1)
                     found.append((loop, _core(states) if loop.jumps else states))
-            found += [(move, move.jump.backward.image(target)) for move in stage.moves]
+            found += zip(
+                stage.moves, images([move.jump.backward for move in stage.moves], target), strict=True
+            )
             for action, states in found:
                 if (
                     states

@@ -4,9 +4,12 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from itertools import count
 
+from .._formats.limits import CORNERS
+from .._formats.polygons import convex_pieces
+from .._geometry.plane import glued, outline
 from .._geometry.polyhedron import Polyhedron
-from .._geometry.unions import covered, describe, hull_of, simplified
-from .._geometry.vectors import Number, to_fraction, to_vector
+from .._geometry.unions import covered, describe, hull_of, maximal, simplified
+from .._geometry.vectors import Number, Vector, to_fraction, to_point, to_vector
 from .._model.problem import Problem
 from .._model.results import Iteration
 from .jumps import Jump, images
@@ -27,41 +30,58 @@ def _rounded(coordinate: Number, problem: Problem) -> Number:
     return to_vector([simple])[0] if abs(simple - exact) < problem.rounding_error else coordinate
 
 
+def _tiled(ring: Sequence[Vector]) -> list[Polyhedron]:
+    tiles = convex_pieces(tuple(map(to_point, ring)), "the iterate")
+    return glued([Polyhedron.hull(map(to_vector, tile)) for tile in tiles])
+
+
+def _tidied(pieces: Sequence[Polyhedron]) -> tuple[list[Polyhedron], Sequence[Vector] | None]:
+    """The same union in few pieces, and its outline if it has one.
+
+    Pieces cut from the outline forget the corners inside the union, whose numbers grow fastest.
+    """
+    if (ring := outline(maximal(pieces))) and len(ring) <= CORNERS:
+        return _tiled(ring), ring
+    return simplified(pieces), None
+
+
 def _applied(
-    jumps: Sequence[Jump], pieces: Sequence[Polyhedron], spent: set[object], convex: bool
-) -> list[Polyhedron] | None:
-    """The next iterate, or None when it equals this one. The images of `spent` pieces are in it already."""
-    fresh: list[Polyhedron] = []
-    for piece in pieces:
-        if piece.vertices not in spent:
-            fresh += [image for image in images(jumps, piece) if not any(image <= other for other in pieces)]
-            spent.add(piece.vertices)
-    if all(covered(image, pieces) for image in fresh):
-        return None
-    return [hull_of([*pieces, *fresh])] if convex else simplified([*pieces, *fresh])
+    groups: Sequence[Sequence[Jump]], pieces: Sequence[Polyhedron], convex: bool
+) -> list[Polyhedron]:
+    """What the operator adds.
+
+    As in the authors' program, hulls are taken set by set. A hull around all sets would bridge their images
+    with edges whose numbers double in length at every iteration.
+    """
+    fresh = []
+    for jumps in groups:
+        found = [image for piece in pieces for image in images(jumps, piece) if image]
+        fresh += [hull_of(found)] if convex else found
+    return [image for image in fresh if not any(image <= piece for piece in pieces)]
 
 
 def iterates(problem: Problem, operator: str, limit: int) -> Iterator[Iteration]:
     """Each iterate in turn. The last has `converged` set, unless `limit` iterations were not enough."""
     convex = operator.isupper()
     devices = [device(name, feasible, problem.persistent) for name, feasible in problem.sets.items()]
-    jumps = [move.jump for each in devices for move in each.outer]
-    pieces = start_states(problem, devices[0].requests)
-    pieces = [hull_of(pieces)] if convex else pieces
+    groups = [[move.jump for move in each.outer] for each in devices]
+    pieces, ring = _tidied(start_states(problem, devices[0].requests))
     rounded_at: list[int] = []
-    spent: set[object] = set()
     for done in count():
-        yield Iteration(operator, False, done, tuple(rounded_at), describe(pieces, outlined=False))
-        following = _applied(jumps, pieces, spent, convex)
-        if following is None or done == limit:
-            yield Iteration(operator, following is None, done, tuple(rounded_at), describe(pieces))
+        fresh = _applied(groups, pieces, convex)
+        following, next_ring = _tidied([*pieces, *fresh])
+        converged = ring == next_ring if ring and next_ring else all(covered(p, pieces) for p in fresh)
+        if converged and convex and len(pieces) > 1 and not covered(whole := hull_of(pieces), pieces):
+            converged, (following, next_ring) = False, _tidied([whole])
+        last = converged or done == limit
+        shown = [hull_of(pieces)] if convex else pieces
+        yield Iteration(operator, converged, done, tuple(rounded_at), describe(shown, outlined=last))
+        if last:
             return
-        pieces = following
+        pieces, ring = following, next_ring
         if done % _ROUNDING_PERIOD == 0:
-            moved = [
-                tuple(tuple(_rounded(c, problem) for c in v) for v in piece.vertices) for piece in pieces
-            ]
-            if moved != [piece.vertices for piece in pieces]:
-                pieces = simplified(map(Polyhedron.hull, moved))
+            shapes = [ring] if ring else [piece.vertices for piece in pieces]
+            moved = [[tuple(_rounded(c, problem) for c in v) for v in shape] for shape in shapes]
+            if moved != list(map(list, shapes)):
+                pieces, ring = _tidied(_tiled(moved[0]) if ring else list(map(Polyhedron.hull, moved)))
                 rounded_at.append(done)
-                spent.clear()

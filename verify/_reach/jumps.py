@@ -95,4 +95,5 @@ def images(jumps: Sequence[Jump], states: Polyhedron) -> Iterator[Polyhedron]:
         base, shifts, guard = jump._anchored
         if shifts not in sums:
             sums[shifts] = states + Polyhedron.hull(shifts)
-        yield (sums[shifts] & guard).shifted(base)
+        image = sums[shifts] & guard
+        yield image.shifted(base) if image else image

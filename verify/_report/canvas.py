@@ -13,8 +13,8 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 from mpl_toolkits.mplot3d.art3d import Poly3DCollection  # type: ignore[import-untyped]
 
+from .._geometry.plane import corners, outline
 from .._geometry.polyhedron import Polyhedron
-from .._geometry.unions import corners, outline
 from .._geometry.vectors import dot
 from .style import GREY, INK, PALE, VERMILION, Array, array
 

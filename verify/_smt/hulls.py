@@ -4,8 +4,8 @@ from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from functools import cached_property
 
+from .._geometry.plane import corners
 from .._geometry.polyhedron import Polyhedron
-from .._geometry.unions import corners
 from .._geometry.vectors import to_fraction, to_point, to_vector
 from .._model.exact import Point, Vertices, dot, sub
 from .._model.sets import Family, FeasibleSet, Heaters, Points, Union
