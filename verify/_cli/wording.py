@@ -74,15 +74,18 @@ def ranges_text(ranges: Ranges) -> str:
 def bound_lines(result: Bound) -> Iterator[str]:
     problem, upper, lower = result.problem, result.bound_squared, result.lower_bound_squared
     stopped = "the time limit was reached" if result.timed_out else "the search gave up"
+    of_runs = not problem.persistent and problem.initial is None  # docs/certificates.md says why
+    at_least = "the worst error is at least" if of_runs else "no invariant set gives less than"
+    at_least += f" {root(lower, up=False)}"
     if upper is None or result.ranges is None or result.region is None:
         yield f"unknown: {stopped} before an invariant set was found"
-        yield f"the worst error is at least {root(lower, up=False)}"
+        yield at_least
         return
     yield f"{result.status}: ‖e‖ ≤ {root(upper)}"
-    if upper == lower:
-        yield "no smaller bound holds"
+    if upper != lower:
+        yield at_least + f"; {stopped}" * result.timed_out
     else:
-        yield f"the worst error is at least {root(lower, up=False)}" + f"; {stopped}" * result.timed_out
+        yield "no smaller bound holds" if of_runs else "no invariant set gives a smaller bound"
     yield ranges_text(result.ranges)
     kind = f"minimal {'convex ' * bool(problem.convex)}" if result.status == "exact" else ""
     title = f"{kind}invariant set{' of z = e + x' * problem.persistent}"
