@@ -72,8 +72,8 @@ def test_a_first_request_is_advertised_by_its_own_member():
         ({}, "give a bound"),
         ({"bound": -1}, "negative"),
         ({"limits": [1]}, "2 axes"),
-        ({"limits": [1, (2, 1)]}, "axis 2: the lower end 2 is above"),
-        ({"limits": [1, (1, 2, 3)]}, "axis 2: expected"),
+        ({"limits": [1, (2, 1)]}, r"limits\[1\]: expected \[low, high\] with low ≤ high"),
+        ({"limits": [1, (1, 2, 3)]}, r"limits\[1\]: expected"),
         ({"bound": 5, "time_limit": 0}, "time_limit"),
     ],
 )

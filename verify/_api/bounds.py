@@ -6,11 +6,11 @@ from fractions import Fraction
 from typing import Any
 
 from .._formats.load import load
-from .._formats.numbers import number, squared_bound
+from .._formats.numbers import axis_limits, number, squared_bound
 from .._model.errors import InputError
-from .._model.exact import root_decimal, text
+from .._model.exact import root_decimal
 from .._model.problem import Problem
-from .._model.results import Bound, Ranges, Verdict
+from .._model.results import Bound, Verdict
 from .._runtime.worker import follow
 
 Progress = Callable[[str], None]
@@ -69,24 +69,6 @@ def bound(
     return tracker.last if finished else replace(tracker.best, timed_out=True)
 
 
-def _limits(limits: Sequence[Any], dimension: int) -> Ranges:
-    if isinstance(limits, str) or not hasattr(limits, "__len__") or len(limits) != dimension:
-        raise InputError(f"limits: give one for each of the problem's {dimension} axes")
-    ranges = []
-    for axis, limit in enumerate(limits, 1):
-        place = f"limit of axis {axis}"
-        if isinstance(limit, str) or not hasattr(limit, "__len__"):
-            low, high = -number(limit, place), number(limit, place)
-        elif len(limit) == 2:
-            low, high = number(limit[0], place), number(limit[1], place)
-        else:
-            raise InputError(f"{place}: expected a number, or a lower and an upper end")
-        if low > high:
-            raise InputError(f"{place}: the lower end {text(low)} is above the upper end {text(high)}")
-        ranges.append((low, high))
-    return tuple(ranges)
-
-
 def certify(
     problem: Any,
     bound: Any = None,
@@ -104,7 +86,7 @@ def certify(
     if bound is None and limits is None:
         raise InputError("give a bound, limits, or both")
     squared = None if bound is None else squared_bound(bound, "bound")
-    ranges = None if limits is None else _limits(limits, problem.dimension)
+    ranges = None if limits is None else axis_limits(limits, problem.dimension)
 
     def work() -> Iterator[str | Bound | Verdict]:
         from .._evidence.answers import verdicts

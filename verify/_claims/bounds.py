@@ -8,10 +8,8 @@ from pathlib import Path
 from typing import Any, Literal
 
 from .. import checker
-from .._formats.fields import entries, is_list
-from .._formats.limits import COMPUTED
 from .._formats.load import load
-from .._formats.numbers import point, squared_bound
+from .._formats.numbers import axis_limits, squared_bound
 from .._formats.output import write_file
 from .._model.errors import InputError
 from .._model.exact import dot, point_text, root_text, text
@@ -30,18 +28,6 @@ def read_problem(fields: Mapping[str, Any], folder: Path) -> Problem:
         return load(file_named(given, "problem", folder) if isinstance(given, str) else given)
     except InputError as error:
         raise InputError(f"problem: {error}") from None
-
-
-def _read_limits(value: Any, dimension: int) -> Ranges:
-    rows = entries(value, "limits", "intervals")
-    if len(rows) != dimension:
-        raise InputError(f"limits: expected an entry for each of {dimension} axes, found {len(rows)}")
-    given = [point(row, f"limits[{i}]", digits=COMPUTED.digits) for i, row in enumerate(rows)]
-    pairs = [row if is_list(written) else (-row[0], row[0]) for row, written in zip(given, rows, strict=True)]
-    for axis, pair in enumerate(pairs):
-        if len(pair) != 2 or pair[0] > pair[1]:
-            raise InputError(f"limits[{axis}]: expected [low, high] with low ≤ high, or L ≥ 0 for [-L, L]")
-    return tuple((pair[0], pair[1]) for pair in pairs)
 
 
 def _dynamics(problem: Problem) -> dict[str, Any]:
@@ -104,7 +90,7 @@ class Bounded:
         claim = certificate["claim"]
         shown = _Requirement(
             squared_bound(f"sqrt({claim['bound_squared']})", "claim") if "bound_squared" in claim else None,
-            _read_limits(claim["limits"], self.problem.dimension) if claim.get("limits") else None,
+            axis_limits(claim["limits"], self.problem.dimension) if claim.get("limits") else None,
         )
         if claim["kind"] == "bound" and shown.implies(self.required):
             return Finding("proved", f"rechecked {path.name}: {checked}")
@@ -119,7 +105,7 @@ def read(fields: Mapping[str, Any], folder: Path) -> Bounded:
         raise InputError("give a 'bound' on the error's norm, 'limits' for each axis, or both")
     required = _Requirement(
         squared_bound(fields["bound"], "bound") if "bound" in fields else None,
-        _read_limits(fields["limits"], problem.dimension) if "limits" in fields else None,
+        axis_limits(fields["limits"], problem.dimension) if "limits" in fields else None,
     )
     certificate = (
         file_named(fields["certificate"], "certificate", folder) if "certificate" in fields else None

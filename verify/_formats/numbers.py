@@ -135,3 +135,16 @@ def squared_bound(value: Any, place: str) -> Fraction:
     if found < 0:
         raise InputError(f"{place}: a bound cannot be negative")
     return found if root else found * found
+
+
+def axis_limits(value: Any, dimension: int) -> tuple[tuple[Fraction, Fraction], ...]:
+    """For each axis a pair (low, high), or one number L for (−L, L)."""
+    rows = entries(value, "limits", "intervals")
+    if len(rows) != dimension:
+        raise InputError(f"limits: expected an entry for each of {dimension} axes, found {len(rows)}")
+    given = [point(row, f"limits[{i}]", digits=_BOUND_DIGITS) for i, row in enumerate(rows)]
+    pairs = [row if is_list(written) else (-row[0], row[0]) for row, written in zip(given, rows, strict=True)]
+    for axis, pair in enumerate(pairs):
+        if len(pair) != 2 or pair[0] > pair[1]:
+            raise InputError(f"limits[{axis}]: expected [low, high] with low ≤ high, or L ≥ 0 for [-L, L]")
+    return tuple((pair[0], pair[1]) for pair in pairs)

@@ -88,8 +88,11 @@ class ConvexGrowth:
         return True
 
     def _slide_from_start(self) -> None:
-        """Slide in all small groups of cells at once. Far corners are found so that no vertex leads to."""
+        """Slide in all small groups of cells at once. This finds far corners that no vertex leads to."""
         start, moves = self._stage.starts[0], self._stage.moves
+        first = hull_of([start.body, *(fact.body for fact in steps(start, moves))])
+        if all(image <= first for image in images([move.jump for move in moves], first)):
+            return  # one step does it all, as on a grid
         groups: list[tuple[int, ...]] = [()]
         for _ in range(start.body.space):
             larger = [

@@ -20,7 +20,7 @@ from .jumps import Jump, images
 from .normals import Normals
 from .program import FloatJump, Reach, sustain
 
-_LEAST_MARGIN, _MOST_MARGIN = 1e-8, 1e-2
+_LEAST_MARGIN, _MOST_MARGIN = 2e-9, 1e-2
 _MOST_IMPROVEMENTS, _CAPPED_IMPROVEMENTS = 100, 3
 _MOST_HEADROOM = 1e5
 
