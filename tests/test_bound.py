@@ -99,6 +99,12 @@ def test_cycles_of_jumps_are_closed_exactly():
     )
 
 
+def test_a_limit_that_slides_only_creep_up_on():
+    assert solved(
+        [[-7, 0], [-4, -5], [-4, 1], [-2, 8], [0, -4], [1, -5], [4, 1], [4, 5], [7, 3], [8, 7]]
+    ).bound_squared == Fraction(82025, 256)
+
+
 def test_cycles_along_a_face_are_closed_exactly():
     sets = {
         "a": [[-2, 0], [2, 1]],

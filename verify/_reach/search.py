@@ -49,7 +49,7 @@ class Search:
         """How many rounds to try before turning to templates, for the first time or again."""
         if not self.planar:
             return 6 if self.size <= 20 else 3 if self.size <= 60 else 1
-        return 6 if not first else 30 if self.rests else 2
+        return 6 if not first else 14 if self.rests else 2
 
     def grow(self) -> bool:
         """One round. False when it shows that the hulls are invariant."""
@@ -64,6 +64,7 @@ class Search:
             for fact in facts:
                 growth.absorb(fact, whole=True)
             grew |= stage.cyclic and growth.round()
+            self._early.setdefault(stage, growth.sources)
         return grew
 
     def enclose(self) -> tuple[Enclosures, bool]:
@@ -130,20 +131,19 @@ class Search:
         assert not isinstance(fact, Hull)
         return peak_from([fact], stage.moves, axis)
 
-    def chase(self, enclosures: Enclosures) -> Iterator[None]:
+    def chase(self, enclosures: Enclosures, *, again: bool) -> Iterator[None]:
         """Reach for the landmarks of the templates. The cycles found on the way give their exact limits."""
         axes = [unit(self._space, axis, sign) for axis in range(self._space) for sign in (1, -1)]
         for stage, template in self._templates.items():
             growth, (enclosure,) = self.growth[stage], enclosures[stage]
             hair, failures = rational(2) ** (enclosure.magnitude - 20), 0
-            again = stage in self._early
-            early = {s: self._early.setdefault(s, g.sources) for s, g in self.growth.items()}
             for point in template.landmarks():
                 target = enclosure.cut((a, (dot(a, point) // hair + 2) * hair) for a in axes)
-                creeping = again and any(v in target for v in growth.moving)
+                creeping = any(v in target for v in growth.moving)
                 if target and (creeping or not target & growth.hull.body) and failures < 4:
                     # A hull that has crept close to a limit is met before the cycle behind it shows.
-                    known = early if again else {s: g.sources for s, g in self.growth.items()}
+                    latest = {s: g.sources for s, g in self.growth.items()}
+                    known = self._early if creeping or again else latest
                     found = self._descent(enclosures).search([Node(target, stage)], known, _CHASE_BUDGET)
                     failures += found is None
                     fact = found and found[1]

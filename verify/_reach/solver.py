@@ -178,7 +178,7 @@ class Solver:
                 self._offer(Upper(errors))
             yield f"enclosure {attempt}"
             if chasing := search.planar and search.stages is outer and lower and attempt <= _MOST_CHASES:
-                yield from ("closing cycles" for _ in search.chase(enclosures))
+                yield from ("closing cycles" for _ in search.chase(enclosures, again=attempt > 1))
                 if (yield from self._grow(search, outer, first=False, lower=lower)):
                     return
             if (
