@@ -52,6 +52,7 @@ INTERVALS = {"family": {"normals": [1, -1], "offsets": [1, 0], "slopes": [2, -1]
     ("problem", "square"),
     [
         ({"point_sets": [FULL]}, "5/4"),
+        ({"point_sets": [[(7 * i % 300) ** 2 for i in range(300)]]}, "356409/4"),
         ({"point_sets": JOINT, "iteration": "F"}, "325/4"),
         ({"point_sets": JOINT, "transitions": {"0": [0], "1": [1], "2": [2]}}, "5/2"),
         ({"point_sets": JOINT, "transitions": {"0": [1], "1": [2], "2": [0]}}, "85/4"),

@@ -108,7 +108,11 @@ def _choices(requests: Polyhedron, setpoints: Iterable[Vector]) -> list[Vector]:
 def _point_cells(points: Iterable[Vector], heaters: _Member | None = None) -> _Cells:
     sites = sorted(set(points))
     requests = Polyhedron.hull(sites)
-    return requests, [_Cell(_choices(requests, [y]), voronoi_cell(y, sites), heaters) for y in sites], None
+    cells = []
+    for index, y in enumerate(sites):
+        rivals = sites[max(index - 1, 0) : index + 2] if len(y) == 1 else sites
+        cells.append(_Cell(_choices(requests, [y]), voronoi_cell(y, rivals), heaters))
+    return requests, cells, None
 
 
 def _normal_cone(tight: Iterable[Row], d: int) -> Polyhedron:

@@ -12,7 +12,9 @@ from .loops import Loop, as_legs, period
 from .stages import Stage
 
 _MEMORY = 24
-_MOST_ROUNDS, _MOST_PIECES, _MOST_BITS = 40, 40, 1000
+_MOST_ROUNDS = 40
+_PLANAR_LIMITS, _SOLID_LIMITS = (48, 1000), (12, 100)
+"""On the number of pieces, and on how much longer their numbers get than those of the convex set."""
 
 
 class UnionGrowth:
@@ -53,14 +55,10 @@ class UnionGrowth:
         for rounds in range(1, 0 if self.closed else _MOST_ROUNDS):
             fresh, self._fresh = self._fresh, []
             for source in sorted(fresh, key=lambda fact: -fact.age):
-                if source in self.facts:
-                    self._advance(source)
+                for _ in self._advance(source) if source in self.facts else ():
                     yield f"without hulls, round {rounds}, {len(self.facts)} pieces"
-                if (
-                    len(self.facts) > _MOST_PIECES
-                    or max(map(bits, self.facts[-1].body.vertices)) > _MOST_BITS
-                ):
-                    return
+                    if self._unwieldy():
+                        return
             for fact in list(self.facts):
                 if covered(fact.body, [other.body for other in self.facts if other is not fact]):
                     self.facts.remove(fact)
@@ -68,14 +66,22 @@ class UnionGrowth:
                 self.closed = True
                 return
 
-    def _advance(self, source: Fact) -> None:
+    def _unwieldy(self) -> bool:
+        pieces, extra_bits = _PLANAR_LIMITS if self._enclosure.dimension <= 2 else _SOLID_LIMITS
+        longest = max(map(bits, self._enclosure.vertices)) + extra_bits
+        return len(self.facts) > pieces or max(map(bits, self.facts[-1].body.vertices)) > longest
+
+    def _advance(self, source: Fact) -> Iterator[None]:
+        """Yields whenever the union has grown."""
         for loop in self._loops(source):
-            if self.absorb(slide(source, loop)) and loop not in self._hints:
-                self._hints.append(loop)
+            if self.absorb(slide(source, loop)):
+                self._hints += [] if loop in self._hints else [loop]
+                yield
         for step in steps(source, self._stage.moves):
             if not covered(step.body, self.pieces):
                 self.absorb(slide(step, self._stage.loops.resting([step.move])))
                 self.absorb(step)
+                yield
 
     def _loops(self, source: Fact) -> list[Loop]:
         """The known ones, and those that the latest moves on the way to a piece suggest."""

@@ -60,8 +60,11 @@ def _bisectors(site: Point, others: Sequence[Point]) -> Iterator[Row]:
 
 
 def points(sites: Sequence[Point]) -> Device:
-    requests = Polyhedron.hull(sites).vertices
-    return Device(requests, [Move([(x, y) for x in requests], _bisectors(y, sites)) for y in sites])
+    requests, sites, moves = Polyhedron.hull(sites).vertices, sorted(set(sites)), []
+    for index, y in enumerate(sites):
+        rivals = sites[max(index - 1, 0) : index + 2] if len(y) == 1 else sites  # on a line, the neighbours
+        moves.append(Move([(x, y) for x in requests], _bisectors(y, rivals)))
+    return Device(requests, moves)
 
 
 def family(lifted: Polyhedron, rows: Sequence[Row]) -> Device:
