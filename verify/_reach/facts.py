@@ -1,7 +1,6 @@
 """Polytopes known to lie in the minimal set, each with the reason why."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from itertools import count
 
 from .._geometry.polyhedron import Polyhedron
@@ -52,16 +51,18 @@ class Covered(_Known):
 Fact = Start | Stepped | Slid | Covered
 
 
-@dataclass(frozen=True, eq=False)
-class Hull:
+class Hull(_Known):
     """The hull of facts. Its points are in every convex invariant set, but need not be reachable."""
 
-    body: Polyhedron
-    owners: dict[Vector, Fact]
-    """The first fact that held each vertex."""
+    def __init__(self, body: Polyhedron, owners: dict[Vector, Fact]) -> None:
+        super().__init__(body)
+        self.owners = owners
+        """The first fact that held each vertex, of this hull and of those before and after it."""
 
     def spanning(self, point: Vector) -> list[Vector]:
         """At most d + 1 old vertices whose hull holds the point, by Carathéodory's construction."""
+        if point in self.owners and self.owners[point].age < self.age:
+            return [point]
         found, face, rows = [], self.body.vertices, self.body.rows
         while True:
             tight = [(a, b) for a, b in rows if dot(a, point) == b]
