@@ -11,6 +11,7 @@ inside, and the normals that are missing show where the caps bind.
 from collections.abc import Iterable, Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._geometry.polyhedron import Polyhedron
 from .._geometry.vectors import Vector, unit
@@ -44,7 +45,7 @@ class Template:
         self._offsets: Floats = np.zeros(0)
         self._floor: Floats = np.zeros((0, seed.space))
         self._points: Floats = np.zeros((0, seed.space))
-        self._reach: list[Floats] | list[Reach] = []
+        self._reach: list[Floats | Reach] = []
         self.polytope = seed
         """The last solution, invariant or not."""
 
@@ -56,7 +57,7 @@ class Template:
         floor = (directions @ self._floor.T).max(axis=1)
         return np.asarray(floor + self._headroom * np.maximum(floor, 100))
 
-    def _capped(self) -> Floats:
+    def _capped(self) -> NDArray[np.bool_]:
         return np.asarray(self._offsets > self._caps(self._normals.floats) - 1e-4)
 
     def solve(self, floor: Polyhedron, *, resume: bool) -> bool:
