@@ -37,9 +37,9 @@ def _bound(solver: Solver) -> Bound:
     evidence = certificates.of_bound(
         problem, squared, ranges, regions, solver.resolution, peak=peak, minimal=upper.minimal
     )
-    modes = {
-        name: describe(pieces) for names, pieces in regions.items() for name in names if problem.transitions
-    }
+    modes: dict[Name, Region] = {}
+    for names, pieces in regions.items() if problem.transitions else ():
+        modes |= dict.fromkeys(names, describe(pieces))
     return Bound(
         problem,
         "exact" if upper.minimal else "bracketed",

@@ -7,7 +7,19 @@ from operator import and_
 from typing import Any
 
 from ._ppl import ppl
-from .vectors import Number, Vector, add, centroid, dot, integral, rational, scale, sub, unit, zero
+from .vectors import (
+    Number,
+    Vector,
+    add,
+    centroid,
+    dot,
+    integral,
+    rational,
+    scale,
+    signed_axes,
+    sub,
+    zero,
+)
 
 Row = tuple[Vector, Number]
 """(a, b) stands for a·x ≤ b."""
@@ -185,7 +197,7 @@ class Polyhedron:
     def box(self, factor: int) -> "Polyhedron":
         """A box in short numbers around a polytope, at least `factor` times as wide."""
         side = rational(2) ** (self.magnitude + 1)
-        axes = [unit(self.space, axis, sign) for axis in range(self.space) for sign in (1, -1)]
+        axes = signed_axes(self.space)
         return Polyhedron.where(self.space, [(a, (self.support(a) // side + factor) * side) for a in axes])
 
     def directions_from(self, apex: Vector) -> tuple[Vector, ...]:

@@ -5,7 +5,7 @@ from itertools import takewhile
 
 from ._ppl import ppl
 from .polyhedron import Polyhedron, Row, constraint
-from .vectors import Vector, dot, integral, rational, unit, zero
+from .vectors import Vector, dot, integral, rational, signed_axes, zero
 
 
 class Program:
@@ -31,7 +31,7 @@ class Program:
 
         It is grown from inside, by pushing outward on each facet that matters until none gives way.
         """
-        axes = [unit(space, axis, sign) for axis in range(space) for sign in (1, -1)]
+        axes = signed_axes(space)
         points = [point[:space] for point in takewhile(bool, map(self.maximiser, axes)) if point]
         if not points:
             return Polyhedron.where(space, [(zero(space), -1)])

@@ -42,6 +42,12 @@ def unit(dimension: int, axis: int, length: int = 1) -> Vector:
     return tuple(mpq(length * (i == axis)) for i in range(dimension))
 
 
+@cache
+def signed_axes(dimension: int) -> tuple[Vector, ...]:
+    """Each unit vector, followed by its opposite."""
+    return tuple(unit(dimension, axis, sign) for axis in range(dimension) for sign in (1, -1))
+
+
 def dot(a: Vector, b: Vector) -> Number:
     return sum(map(operator.mul, a, b))
 

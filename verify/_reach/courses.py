@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from .._geometry.polyhedron import Polyhedron, Row
 from .._geometry.programs import Program
-from .._geometry.vectors import Number, Vector, add, dot, unit, zero
+from .._geometry.vectors import Number, Vector, add, dot, signed_axes, zero
 from .moves import Move
 
 _CONE_BUDGET = 30
@@ -66,7 +66,7 @@ class Course:
             origin = _plus(origin, lap, leg.times)
 
     def _equal(self, form: _Form, value: Vector) -> list[Row]:
-        axes = [unit(self._d, axis, sign) for axis in range(self._d) for sign in (1, -1)]
+        axes = signed_axes(self._d)
         return [self._row(a, form, dot(a, value)) for a in axes]
 
     def _solved(self, rows: list[Row], direction: Vector = ()) -> list[Vector] | None:

@@ -12,7 +12,18 @@ from itertools import count
 from operator import mul
 
 from .._geometry.polyhedron import Polyhedron
-from .._geometry.vectors import Vector, add, bits, centroid, dot, rational, scale, sub, unit, zero
+from .._geometry.vectors import (
+    Vector,
+    add,
+    bits,
+    centroid,
+    dot,
+    rational,
+    scale,
+    signed_axes,
+    sub,
+    zero,
+)
 from .courses import Leg
 from .facts import Fact, Source, Stepped, slide
 from .jumps import images
@@ -65,7 +76,7 @@ def _trimmed(states: Polyhedron, depth: _Depth) -> Polyhedron:
     """A part of the polytope with few vertices and short numbers, if it has not got those."""
     d, vertices = states.space, states.vertices
     if len(vertices) > 24:
-        axes = [unit(d, axis, sign) for axis in range(d) for sign in (1, -1)]
+        axes = signed_axes(d)
         extreme = {max(vertices, key=lambda v: dot(add(a, b), v)) for a in axes for b in axes}
         states = Polyhedron.hull(sorted(extreme | set(sorted(vertices, key=depth.of)[: 2 * d])))
     if max(map(bits, states.vertices)) > _LONGEST_BITS and states.dimension == d > 2:

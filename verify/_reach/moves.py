@@ -17,6 +17,7 @@ from .._geometry.vectors import (
     dot,
     rational,
     scale,
+    signed_axes,
     sub,
     to_fraction,
     to_point,
@@ -77,7 +78,7 @@ class Move:
                 return None
         else:
             pad = zero(self._choices.space - 2 * d)
-            axes = [unit(d, axis, sign) for axis in range(d) for sign in (1, -1)]
+            axes = signed_axes(d)
             rows: list[Row] = [(a + scale(-1, a) + pad, dot(a, shift)) for a in axes]
             rows += [(zero(d) + a + pad, dot(a, setpoint)) for a in axes if setpoint]
             for (a, b), state in product(self.cell.errors.rows, states):

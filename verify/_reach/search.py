@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from .._geometry.polyhedron import Polyhedron
 from .._geometry.unions import hull_of
-from .._geometry.vectors import Number, bits, dot, rational, unit, zero
+from .._geometry.vectors import Number, bits, dot, rational, signed_axes, zero
 from .convex import ConvexGrowth
 from .descent import Descent, Node
 from .facts import Fact, Hull, Slid, Source, Stepped, steps
@@ -133,7 +133,7 @@ class Search:
 
     def chase(self, enclosures: Enclosures, *, again: bool) -> Iterator[None]:
         """Reach for the landmarks of the templates. The cycles found on the way give their exact limits."""
-        axes = [unit(self._space, axis, sign) for axis in range(self._space) for sign in (1, -1)]
+        axes = signed_axes(self._space)
         for stage, template in self._templates.items():
             growth, (enclosure,) = self.growth[stage], enclosures[stage]
             hair, failures = rational(2) ** (enclosure.magnitude - 20), 0

@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._geometry.polyhedron import Polyhedron
-from .._geometry.vectors import Vector, unit
+from .._geometry.vectors import Vector, signed_axes
 from .advice import Advice
 from .frame import Floats, Frame, direction
 from .jumps import Jump, images
@@ -34,7 +34,7 @@ class Template:
         # A bounded cell that is filled already cannot push anything.
         self._jumps = jumps = [j for j in jumps if j.after is None or not j.after <= seed] or jumps
         self._normals = Normals(jumps, seed.space)
-        self._normals.add(unit(seed.space, axis, sign) for axis in range(seed.space) for sign in (1, -1))
+        self._normals.add(signed_axes(seed.space))
         if seed.dimension <= 2:
             self._normals.add(a for a, _ in seed.rows)
         self._frame = Frame(seed)
