@@ -7,7 +7,7 @@ import pytest
 
 from verify._claims.files import collect
 
-ROOT = Path(__file__).parent.parent
+ROOT = Path(__file__).parents[2]
 NUMBERED = {"Theorem": 10, "Proposition": 16, "Lemma": 8, "Corollary": 3, "Observation": 1}
 
 

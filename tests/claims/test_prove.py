@@ -14,7 +14,7 @@ import verify
 from verify._claims.files import collect
 from verify._claims.running import prove, run_claims
 
-PROOFS = Path(__file__).parent.parent / "proofs"
+PROOFS = Path(__file__).parents[2] / "proofs"
 DEVICE = "[sets.heater]\npoints = [0, 3, 7]\n"
 
 

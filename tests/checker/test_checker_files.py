@@ -215,7 +215,7 @@ def test_other_json_is_not_a_certificate(value):
 
 
 def test_the_example_in_the_specification():
-    page = (Path(__file__).parent.parent / "docs" / "certificates.md").read_text()
+    page = (Path(__file__).parents[2] / "docs" / "certificates.md").read_text()
     (example,) = re.findall(r"```json\n(.*?)```", page, re.DOTALL)
     assert f"valid: {checker.check(json.loads(example))}\n" in page
 

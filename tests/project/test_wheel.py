@@ -10,7 +10,7 @@ from hatchling.builders.wheel import WheelBuilder
 
 
 def test_wheel(tmp_path):
-    (wheel,) = WheelBuilder(str(Path(__file__).parent.parent)).build(directory=str(tmp_path))
+    (wheel,) = WheelBuilder(str(Path(__file__).parents[2])).build(directory=str(tmp_path))
     zipfile.ZipFile(wheel).extractall(tmp_path / "site")
 
     def python(*arguments, **options):
