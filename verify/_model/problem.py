@@ -3,8 +3,9 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any, Literal
+from typing import Any
 
+from .dynamics import Dynamics, Prediction
 from .exact import Vertices, points_json
 from .sets import FeasibleSet, Points
 
@@ -21,7 +22,7 @@ class Problem:
 
     sets: Mapping[Name, FeasibleSet]
     """By key, or by index from 0 when they came as `point_sets` (then all are `Points`)."""
-    prediction: Literal["perfect", "persistent"] = "perfect"
+    prediction: Prediction = "perfect"
     convex: bool | None = None
     """None when the file does not say: `bound` then takes hulls and `iterate` does not."""
     initial: tuple[Vertices, ...] | None = None
@@ -38,6 +39,10 @@ class Problem:
     @property
     def dimension(self) -> int:
         return next(iter(self.sets.values())).dimension
+
+    @property
+    def dynamics(self) -> Dynamics:
+        return Dynamics(self.prediction)
 
     @property
     def persistent(self) -> bool:
