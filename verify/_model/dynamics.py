@@ -18,5 +18,5 @@ class Dynamics:
 
     @property
     def state_is_error(self) -> bool:
-        """Whether invariant sets hold the error e. If not, they hold z = e + x, the error plus the request."""
+        """Whether invariant sets hold the error e. If not, they hold z = e + x."""
         return self.prediction == "perfect"
