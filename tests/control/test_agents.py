@@ -9,8 +9,8 @@ import pytest
 
 import verify
 from verify._api.simulation import GuaranteeError, HeaterAgent, PVAgent
-from verify._control.plants import Building
-from verify._control.scenario import read_scenario
+from verify._simulation.plants import Building
+from verify._simulation.scenario import read_scenario
 
 
 def building(*powers):

@@ -18,13 +18,6 @@ from .._control.controller import Decision as Decision
 from .._control.controller import GuaranteeError as GuaranteeError
 from .._control.controller import Policy
 from .._control.inexact import floats
-from .._control.log import replay_log
-from .._control.loop import closed_loop
-from .._control.record import Recorder, Tick
-from .._control.replay import Replay
-from .._control.results import Simulation as Simulation
-from .._control.scenario import Scenario, read_scenario, whole
-from .._control.trace import header, row
 from .._formats import numbers
 from .._formats.decoding import FilePath, located, suffix
 from .._formats.documents import read_document
@@ -37,6 +30,13 @@ from .._model.errors import InputError, InternalError, require_extra
 from .._model.problem import Problem
 from .._model.results import Verdict
 from .._runtime.worker import follow
+from .._simulation.log import replay_log
+from .._simulation.loop import closed_loop
+from .._simulation.record import Recorder, Tick
+from .._simulation.replay import Replay
+from .._simulation.results import Simulation as Simulation
+from .._simulation.scenario import Scenario, read_scenario, whole
+from .._simulation.trace import header, row
 
 _REPORT_SECONDS = 0.25
 

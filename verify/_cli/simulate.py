@@ -12,7 +12,7 @@ from .._model.exact import root_decimal, root_text
 from .common import DONE, REFUTED, UNKNOWN, add_problem, add_time_limit, count, emit, progress_line
 
 if TYPE_CHECKING:
-    from .._control.results import Comparison, Simulation
+    from .._simulation.results import Comparison, Simulation
 
 EXAMPLE = """driftproof simulate examples/heater.toml --plot heater.png
 driftproof simulate examples/pv.toml --requests log.csv --trace trace.csv
@@ -116,9 +116,9 @@ def _check_files(arguments: argparse.Namespace) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     from .._api.simulation import simulate
-    from .._control.scenario import read_scenario
     from .._formats.load import load
     from .._report.target import check_target
+    from .._simulation.scenario import read_scenario
 
     _check_files(arguments)
     problem = load(arguments.problem)

@@ -1,1 +1,1 @@
-"""The run-time controller, the resource agents and the closed loop."""
+"""The run-time controller and the resource agents, fit to deploy."""

@@ -7,13 +7,13 @@ from typing import Any
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 
-from .._control.results import Simulation
 from .._formats import numbers
 from .._formats.decoding import FilePath
 from .._formats.limits import COMPUTED
 from .._formats.output import write_file
 from .._model.errors import InputError
 from .._model.exact import Vertices
+from .._simulation.results import Simulation
 from . import spaces, timeline
 from .scene import scene_of
 from .target import check_dimension, check_target

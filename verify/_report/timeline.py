@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from .._control.results import Comparison, Run, Simulation
+from .._simulation.results import Comparison, Run, Simulation
 from .style import BLUE, GREEN, ORANGE, PALE, VERMILION, Array, array, axes_of, checked, norm_text, plain
 
 _COLOURS = (BLUE, ORANGE, GREEN)

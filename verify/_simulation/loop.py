@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from fractions import Fraction
 from random import Random
 
+from .._control.controller import Decision
+from .._control.inexact import Floats, floats
 from .._model.exact import Point, Vertices, dot
-from .controller import Decision
 from .grid import Network
-from .inexact import Floats, floats
 from .plants import plant_for
 from .record import Tick
 from .scenario import Cost, Scenario

@@ -3,10 +3,10 @@
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
+from .._control.controller import Controller, GuaranteeError, Policy
 from .._formats.fields import keyed
 from .._model.errors import InputError
 from .._model.problem import Problem
-from .controller import Controller, GuaranteeError, Policy
 from .record import Tick
 
 _ADVICE = "that voids the guarantee. To go on anyway, set `outside` (--outside) to clip or accept"

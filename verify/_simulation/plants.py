@@ -6,11 +6,11 @@ from fractions import Fraction
 from random import Random
 from typing import Any
 
+from .._control.agents import HeaterAgent, PVAgent
+from .._control.controller import Controller, Decision
 from .._model.exact import Point, Vertices
 from .._model.problem import Problem
 from .._model.sets import Family, Heaters
-from .agents import HeaterAgent, PVAgent
-from .controller import Controller, Decision
 from .scenario import Irradiance, Resource, Rooms
 
 _PARAMETERS = 64

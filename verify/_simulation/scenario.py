@@ -5,14 +5,14 @@ from dataclasses import dataclass, field, fields
 from fractions import Fraction
 from typing import Any
 
+from .._control.agents import only_set
+from .._control.inexact import Floats
 from .._formats import numbers
 from .._formats.fields import inside, is_list, keyed, shown, table
 from .._formats.load import load
 from .._model.errors import InputError
 from .._model.problem import Problem
 from .._model.sets import PV, Heaters
-from .agents import only_set
-from .inexact import Floats
 
 MEGAWATTS = {"W": 1e-6, "kW": 1e-3, "MW": 1.0}
 _RESOURCE_KEYS = ("name", "cost", "step_size", "rooms", "irradiance", "bus")

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from typing import Any
 
+from .._control.inexact import Floats
 from .._formats.fields import shown, suggestion
 from .._model.errors import InputError
-from .inexact import Floats
 from .results import GridRun
 from .scenario import MEGAWATTS, Grid, Scenario
 

@@ -6,9 +6,9 @@ from dataclasses import asdict, dataclass, field
 from fractions import Fraction
 from typing import Any, NamedTuple
 
+from .._control.inexact import Floats
 from .._model.display import Displayed
 from .._model.exact import Point, point_json, root_float, text
-from .inexact import Floats
 from .scenario import Resource, Scenario
 
 

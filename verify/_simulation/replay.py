@@ -11,6 +11,9 @@ from fractions import Fraction
 from functools import reduce
 from typing import Any
 
+from .._control.controller import Decision
+from .._control.device import Device, Member
+from .._control.shapes import distance_squared
 from .._formats import numbers
 from .._formats.fields import entries, inside, is_list, keyed, table
 from .._formats.limits import COMPUTED
@@ -18,10 +21,7 @@ from .._geometry.vectors import Vector, add, dot, scale, sub, to_fraction, to_po
 from .._model.errors import InputError
 from .._model.problem import Problem
 from .._model.sets import Family, Heaters
-from .controller import Decision
-from .device import Device, Member
 from .record import OPENING, Tick
-from .shapes import distance_squared
 
 _SHOWN_STEPS = 5000
 

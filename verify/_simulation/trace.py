@@ -1,8 +1,8 @@
 """A simulation's steps as rows of a table, for spreadsheets."""
 
+from .._control.inexact import floats
 from .._formats.output import safe_cell
 from .._model.exact import text
-from .inexact import floats
 from .record import Tick
 from .scenario import Scenario
 

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
+from .._control.controller import Decision
+from .._control.inexact import Floats, floats
 from .._geometry.vectors import add, dot, sub, to_fraction, to_point, to_vector, zero
-from .controller import Decision
-from .inexact import Floats, floats
 from .results import Comparison, GridRun, Run, Sample, Simulation
 from .scenario import Scenario
 

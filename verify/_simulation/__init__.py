@@ -1,0 +1,1 @@
+"""The simulator: scenarios, plants, the grid, and the replay of logs and trajectories."""
