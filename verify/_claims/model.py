@@ -10,19 +10,31 @@ from .._formats.fields import is_list, shown
 from .._model.errors import InputError
 
 Verdict = Literal["proved", "refuted", "unknown", "vacuous", "stale", "invalid", "blocked"]
+Extent = Literal["general", "instance"]
+"""Whether a claim is about all values of its symbols, or about one problem."""
+Scope = Literal["general", "instance", "argued"]
+"""A claim's extent, or `argued` if a step that no machine has checked lies anywhere under it."""
 
 
 @dataclass(frozen=True)
 class Finding:
+    """What deciding one claim found. It speaks of that claim alone: the run adds what is inherited."""
+
     verdict: Verdict
     detail: str
+    assumes: tuple[str, ...] = ()
+    """The conditions under which the verdict holds, one sentence or formula each."""
+    unchecked: tuple[str, ...] = ()
+    """The steps to the verdict that no machine has checked. Any of them makes the scope `argued`."""
+    extent: Extent | None = None
+    """Takes the place of the question's `scope`, where only deciding it can tell."""
 
 
 class Question(Protocol):
     """A claim's content, validated. It must be picklable, and is decided in a worker process."""
 
     @property
-    def scope(self) -> Literal["general", "instance"]: ...
+    def scope(self) -> Extent: ...
 
     def decide(self, update: bool) -> Finding:
         """`update` asks for stored evidence to be made anew."""

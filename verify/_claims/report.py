@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 from xml.etree import ElementTree
 
-from .model import Claim, Verdict
+from .model import Claim, Extent, Scope, Verdict
 
 
 def _clean(text: str) -> str:
@@ -19,6 +19,20 @@ class Outcome:
     verdict: Verdict
     detail: str
     seconds: float
+    conditions: tuple[str, ...] = ()
+    """Those under which the verdict holds."""
+    unchecked: tuple[str, ...] = ()
+    """The steps that no machine has checked, in this claim or in any under it."""
+    extent: Extent | None = None
+
+    @property
+    def scope(self) -> Scope:
+        return "argued" if self.unchecked else self.extent or self.claim.question.scope
+
+    @property
+    def assumes(self) -> tuple[str, ...]:
+        """All that a reader must grant before the verdict holds."""
+        return (*self.conditions, *(f"unchecked: {step}" for step in self.unchecked))
 
     @property
     def name(self) -> str:
@@ -43,7 +57,8 @@ class Outcome:
             "expected": self.expected,
             "verdict": self.verdict,
             "detail": self.detail,
-            "scope": claim.question.scope,
+            "scope": self.scope,
+            "assumes": list(self.assumes),
             "argued": claim.argued,
             "statement": claim.statement,
             "kind": claim.kind,
@@ -72,10 +87,14 @@ class ProofRun:
     def lines(self) -> Iterator[str]:
         rows = [("", "claim", "expected", "verdict", "scope")]
         for o in self.claims:
-            scope = o.claim.question.scope + " + argued" * bool(o.claim.argued)
-            rows.append(("ok" if o.as_expected else "FAIL", _clean(o.name), o.expected, o.verdict, scope))
+            rows.append(("ok" if o.as_expected else "FAIL", _clean(o.name), o.expected, o.verdict, o.scope))
         widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-        yield from ("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
+        heading, *aligned = ("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
+        indent = " " * (widths[0] + 4)
+        yield heading
+        for outcome, row in zip(self.claims, aligned, strict=True):
+            yield row
+            yield from (f"{indent}assumes {_clean(sentence)}" for sentence in outcome.assumes)
         yield from (f"{_clean(str(outcome.claim.path))}: {outcome.complaint}" for outcome in self.failures)
         yield f"{len(self.claims) - len(self.failures)} of {len(self.claims)} claims are as expected"
 
@@ -93,7 +112,7 @@ class ProofRun:
                     case, "failure", message=outcome.complaint, type=outcome.verdict
                 )
                 failure.text = outcome.complaint
-            notes = (claim.statement, f"{outcome.verdict} ({claim.question.scope}): {outcome.detail}")
+            notes = (claim.statement, f"{outcome.verdict} ({outcome.scope}): {outcome.detail}")
             ElementTree.SubElement(case, "system-out").text = "\n".join(map(_clean, filter(None, notes)))
         ElementTree.indent(root)
         return (

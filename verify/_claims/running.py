@@ -3,7 +3,7 @@
 import os
 import time
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import networkx
@@ -47,7 +47,10 @@ def evaluate(task: Task) -> Outcome:
             else "the time limit"
         )
         finding = Finding("unknown", f"the solver timed out: {whose} was reached")
-    return Outcome(claim, finding.verdict, finding.detail, time.monotonic() - began)
+    seconds = time.monotonic() - began
+    return Outcome(
+        claim, finding.verdict, finding.detail, seconds, finding.assumes, finding.unchecked, finding.extent
+    )
 
 
 def spread(runner: Runner, time_limit: float | None) -> Mapper:
@@ -85,6 +88,15 @@ def blocked(claim: Claim, outcomes: Mapping[Path, Outcome]) -> Outcome | None:
     return None
 
 
+def _with_inherited(outcome: Outcome, outcomes: Mapping[Path, Outcome]) -> Outcome:
+    """A claim is no better checked than its own file admits, or than any claim that it rests on."""
+    claim = outcome.claim
+    admitted = [claim.argued] if claim.argued else []
+    premises = (outcomes[path] for path in claim.rests_on)
+    inherited = [f"it rests on {premise.name}, which is argued" for premise in premises if premise.unchecked]
+    return replace(outcome, unchecked=(*outcome.unchecked, *admitted, *inherited))
+
+
 def run_claims(
     claims: Mapping[Path, Claim],
     *,
@@ -96,12 +108,14 @@ def run_claims(
     deadline = None if time_limit is None else time.time() + time_limit
     outcomes: dict[Path, Outcome] = {}
     for group in generations(claims):
-        outcomes |= {path: outcome for path in group if (outcome := blocked(claims[path], outcomes))}
+        for path in group:
+            if outcome := blocked(claims[path], outcomes):
+                outcomes[path] = _with_inherited(outcome, outcomes)
         ready = [path for path in group if path not in outcomes]
         results = mapper(evaluate, [Task(claims[path], update, deadline) for path in ready])
         for path, outcome in zip(ready, results, strict=True):
-            outcomes[path] = outcome
-            on_outcome(outcome)
+            outcomes[path] = _with_inherited(outcome, outcomes)
+            on_outcome(outcomes[path])
     return ProofRun(tuple(outcomes.values()))
 
 
