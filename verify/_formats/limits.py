@@ -13,6 +13,8 @@ COLUMNS = 4_096
 LINE = 1 << 20
 LINES = 250_000
 CELLS = 250_000
+LABEL = 100
+"""Characters in a unit or the name of an axis."""
 
 
 class Limits(NamedTuple):

@@ -5,13 +5,15 @@ from fractions import Fraction
 from numbers import Integral
 from typing import Any, Literal
 
+from .._geometry.polygons import convex_pieces, hull
 from .._model.errors import InputError
 from .._model.exact import Vertices
 from .._model.problem import Name, Problem
 from .._model.sets import FeasibleSet, Points
 from .feasible import distinct, feasible_set, not_negative, size
 from .fields import SetNames, entries, inside, is_list, keyed, shown, suggestion, table
-from .limits import NESTING, POINTS, at_most
+from .labels import read_axes, read_period, read_unit
+from .limits import CORNERS, NESTING, POINTS, at_most
 from .numbers import number, same_dimension
 
 KEYS = (
@@ -25,6 +27,9 @@ KEYS = (
     "transitions",
     "digit_threshold",
     "rounding_error",
+    "unit",
+    "axes",
+    "period",
     "simulation",
     "name",
     "description",
@@ -107,9 +112,8 @@ def _start(given: Mapping[str, Any], dimension: int) -> tuple[Vertices, ...] | N
         total += len(pieces[-1])
         at_most(total, POINTS, "points", key)
     if key == "A" and dimension == 2 and len(pieces) == 1:
-        from .polygons import convex_pieces, hull
-
-        split = convex_pieces(pieces[0], key)
+        at_most(len(pieces[0]), CORNERS, "corners", key)
+        split = convex_pieces(pieces[0])
         # A lone piece is a hull. It is written back as a bare list, so it must not outline anything else.
         return (hull(pieces[0]),) if isinstance(given[key], Mapping) and len(split) > 1 else split
     return tuple(pieces)
@@ -168,6 +172,7 @@ def problem_from(value: Any) -> Problem:
         if not isinstance(given.get(key, ""), str):
             raise InputError(f"{key}: expected text, found {shown(given[key])}")
     sets = _sets(given)
+    dimension = next(iter(sets.values())).dimension
     prediction, convex = _operator(given)
     digit_threshold, rounding_error = _rounding(given)
     simulation = given.get("simulation")
@@ -175,7 +180,7 @@ def problem_from(value: Any) -> Problem:
         sets,
         prediction,
         convex,
-        initial=_start(given, next(iter(sets.values())).dimension),
+        initial=_start(given, dimension),
         initial_is_state="A" in given and prediction == "persistent",
         transitions=_transitions(given["transitions"], sets) if "transitions" in given else None,
         digit_threshold=digit_threshold,
@@ -183,4 +188,7 @@ def problem_from(value: Any) -> Problem:
         simulation=None
         if simulation is None
         else _passed_on(table(simulation, "simulation"), "simulation", 2),
+        unit=read_unit(given),
+        axes=read_axes(given, dimension),
+        period=read_period(given),
     )

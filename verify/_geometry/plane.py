@@ -3,20 +3,15 @@
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
+from .polygons import turn
 from .polyhedron import Polyhedron
 from .vectors import Vector, dot, rational, sub
 
 _Edge = tuple[Vector, Vector]
 
 
-def _turn(a: Vector, b: Vector, c: Vector) -> int:
-    """The sign of the turn at b; positive to the left."""
-    cross = (b[0] - a[0]) * (c[1] - b[1]) - (b[1] - a[1]) * (c[0] - b[0])
-    return int(cross > 0) - int(cross < 0)
-
-
 def _on(point: Vector, edge: _Edge) -> bool:
-    return min(edge) <= point <= max(edge) and not _turn(*edge, point)
+    return min(edge) <= point <= max(edge) and not turn(*edge, point)
 
 
 def corners(polytope: Polyhedron) -> tuple[Vector, ...]:
@@ -24,8 +19,8 @@ def corners(polytope: Polyhedron) -> tuple[Vector, ...]:
     if polytope.space != 2 or polytope.dimension < 2:
         return polytope.vertices
     first, *middle, last = polytope.vertices
-    below = [v for v in middle if _turn(first, v, last) > 0]
-    return (first, *below, last, *[v for v in reversed(middle) if _turn(first, v, last) < 0])
+    below = [v for v in middle if turn(first, v, last) > 0]
+    return (first, *below, last, *[v for v in reversed(middle) if turn(first, v, last) < 0])
 
 
 def _exposed(start: Vector, end: Vector, pieces: Sequence[Polyhedron]) -> Iterator[_Edge]:
@@ -61,14 +56,14 @@ def outline(pieces: Sequence[Polyhedron]) -> tuple[Vector, ...] | None:
     while len(path) == 1 or path[-1] != path[0]:
         here = path[-1]
         onward = [edge for edge in edges if here != edge[1] and _on(here, edge)]
-        if not onward or any(_turn(here, onward[0][1], b) for _, b in onward):
+        if not onward or any(turn(here, onward[0][1], b) for _, b in onward):
             return None
         path.append(max((b for _, b in onward), key=lambda b: dot(sub(b, here), sub(b, here))))
         edges = {e for e in edges if e not in onward and not all(_on(end, (here, path[-1])) for end in e)}
     ring = path[:-1]
     if edges or len(set(ring)) < len(ring):
         return None
-    return tuple(b for i, b in enumerate(ring) if _turn(ring[i - 1], b, path[i + 1]))
+    return tuple(b for i, b in enumerate(ring) if turn(ring[i - 1], b, path[i + 1]))
 
 
 def glued(tiles: Sequence[Polyhedron]) -> list[Polyhedron]:

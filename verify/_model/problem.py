@@ -1,7 +1,7 @@
 """A device and what may happen to it."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
 
@@ -10,6 +10,9 @@ from .exact import Vertices, points_json
 from .sets import FeasibleSet, Points
 
 Name = str | int
+
+RGB = ("R", "G", "B")
+"""The axes of a palette, each from 0 to 255."""
 
 
 @dataclass(frozen=True)
@@ -35,6 +38,14 @@ class Problem:
     rounding_error: Fraction = Fraction(1, 10**8)
     simulation: Mapping[str, Any] | None = None
     """The `[simulation]` table as it was read, with non-integers as fractions."""
+    unit: str | None = field(default=None, compare=False)
+    """Of every coordinate. This and the fields below are for text and plots: no verdict rests on them."""
+    axes: tuple[str, ...] | None = field(default=None, compare=False)
+    """A name for each axis. Those of a palette are `RGB`."""
+    period: Fraction | None = field(default=None, compare=False)
+    """Seconds a step."""
+    notes: tuple[str, ...] = field(default=(), compare=False)
+    """Short sentences on what the reader passed over, converted or assumed."""
 
     @property
     def dimension(self) -> int:

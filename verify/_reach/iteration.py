@@ -5,8 +5,8 @@ from fractions import Fraction
 from itertools import count
 
 from .._formats.limits import CORNERS
-from .._formats.polygons import convex_pieces
 from .._geometry.plane import glued, outline
+from .._geometry.polygons import convex_pieces
 from .._geometry.polyhedron import Polyhedron
 from .._geometry.unions import covered, describe, hull_of, maximal, simplified
 from .._geometry.vectors import Number, Vector, to_fraction, to_point, to_vector
@@ -31,7 +31,7 @@ def _rounded(coordinate: Number, problem: Problem) -> Number:
 
 
 def _tiled(ring: Sequence[Vector]) -> list[Polyhedron]:
-    tiles = convex_pieces(tuple(map(to_point, ring)), "the iterate")
+    tiles = convex_pieces(tuple(map(to_point, ring)))
     return glued([Polyhedron.hull(map(to_vector, tile)) for tile in tiles])
 
 
