@@ -3,14 +3,9 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
-from xml.etree import ElementTree
 
+from .junit import junit_xml, printable
 from .model import Claim, Extent, Scope, Verdict
-
-
-def _clean(text: str) -> str:
-    """XML has no way to hold most control characters."""
-    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)
 
 
 @dataclass(frozen=True)
@@ -48,7 +43,7 @@ class Outcome:
 
     @property
     def complaint(self) -> str:
-        return _clean(f"expected {self.expected}, but it is {self.verdict}: {self.detail}")
+        return printable(f"expected {self.expected}, but it is {self.verdict}: {self.detail}")
 
     def to_json(self) -> dict[str, Any]:
         claim = self.claim
@@ -87,34 +82,18 @@ class ProofRun:
     def lines(self) -> Iterator[str]:
         rows = [("", "claim", "expected", "verdict", "scope")]
         for o in self.claims:
-            rows.append(("ok" if o.as_expected else "FAIL", _clean(o.name), o.expected, o.verdict, o.scope))
+            rows.append(
+                ("ok" if o.as_expected else "FAIL", printable(o.name), o.expected, o.verdict, o.scope)
+            )
         widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
         heading, *aligned = ("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
         indent = " " * (widths[0] + 4)
         yield heading
         for outcome, row in zip(self.claims, aligned, strict=True):
             yield row
-            yield from (f"{indent}assumes {_clean(sentence)}" for sentence in outcome.assumes)
-        yield from (f"{_clean(str(outcome.claim.path))}: {outcome.complaint}" for outcome in self.failures)
+            yield from (f"{indent}assumes {printable(sentence)}" for sentence in outcome.assumes)
+        yield from (f"{printable(str(outcome.claim.path))}: {outcome.complaint}" for outcome in self.failures)
         yield f"{len(self.claims) - len(self.failures)} of {len(self.claims)} claims are as expected"
 
     def junit(self) -> str:
-        counts = {"tests": str(len(self.claims)), "failures": str(len(self.failures)), "errors": "0"}
-        counts["time"] = f"{sum(outcome.seconds for outcome in self.claims):.3f}"
-        root = ElementTree.Element("testsuites", counts)
-        suite = ElementTree.SubElement(root, "testsuite", counts, name="driftproof", skipped="0")
-        for outcome in self.claims:
-            claim = outcome.claim
-            names = {"name": _clean(claim.name), "classname": claim.kind, "file": _clean(str(claim.path))}
-            case = ElementTree.SubElement(suite, "testcase", names, time=f"{outcome.seconds:.3f}")
-            if not outcome.as_expected:
-                failure = ElementTree.SubElement(
-                    case, "failure", message=outcome.complaint, type=outcome.verdict
-                )
-                failure.text = outcome.complaint
-            notes = (claim.statement, f"{outcome.verdict} ({outcome.scope}): {outcome.detail}")
-            ElementTree.SubElement(case, "system-out").text = "\n".join(map(_clean, filter(None, notes)))
-        ElementTree.indent(root)
-        return (
-            '<?xml version="1.0" encoding="utf-8"?>\n' + ElementTree.tostring(root, encoding="unicode") + "\n"
-        )
+        return junit_xml(self.claims)
