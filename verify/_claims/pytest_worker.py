@@ -10,7 +10,7 @@ from pathlib import Path
 
 from .._formats.documents import read_document
 from .._model.errors import InputError
-from .._runtime.worker import die_with_parent
+from .._runtime.child import die_with_parent
 from .files import collect
 from .report import Outcome
 from .running import Task, run_claims

@@ -1,20 +1,42 @@
-"""Imports pplpy and undoes what that does to the process.
+"""Imports pplpy, in any thread, and leaves the process as it was.
 
-pplpy takes over signals (a hang-up would exit with 0, and Ctrl-C inside a call can deadlock), and
-version 0.9 leaves floating-point rounding set upward.
+pplpy imports cysignals, whose start-up takes over nine signals: a hang-up would exit with 0, and Ctrl-C
+inside a call can deadlock. That start-up also fails outside the main thread. pplpy works without it, so it
+is skipped. A program that has imported cysignals itself keeps the handlers that it has.
 """
 
 import ctypes
-import signal
+import sys
+from importlib import import_module
+from importlib.util import find_spec, module_from_spec
 
-_TAKEN = (signal.SIGINT, signal.SIGHUP, signal.SIGTERM, signal.SIGALRM, signal.SIGQUIT, signal.SIGABRT)
-_handlers = {number: signal.getsignal(number) for number in _TAKEN}
-_mask = signal.pthread_sigmask(signal.SIG_BLOCK, _TAKEN)
+
+def _import_cysignals_without_handlers() -> None:
+    """Runs the package's `__init__` while `init_cysignals`, which it calls, does nothing."""
+    if "cysignals" in sys.modules:
+        return
+    spec = find_spec("cysignals")
+    if spec is None or spec.loader is None:
+        return  # importing ppl will say what is missing
+    package = sys.modules["cysignals"] = module_from_spec(spec)
+    try:
+        signals = vars(import_module("cysignals.signals"))
+        install_handlers = signals["init_cysignals"]
+        signals["init_cysignals"] = lambda: None
+        try:
+            spec.loader.exec_module(package)
+        finally:
+            signals["init_cysignals"] = vars(package)["init_cysignals"] = install_handlers
+    except BaseException:
+        del sys.modules["cysignals"]
+        raise
+
+
+_import_cysignals_without_handlers()
+
+_libc = ctypes.CDLL(None)
+_rounding = _libc.fegetround()
 try:
     import ppl as ppl
 finally:
-    for _number, _handler in _handlers.items():
-        signal.signal(_number, signal.SIG_DFL if _handler is None else _handler)
-    signal.pthread_sigmask(signal.SIG_SETMASK, _mask)
-
-ctypes.CDLL(None).fesetround(0)
+    _libc.fesetround(_rounding)  # pplpy 0.9 leaves floats rounding upward

@@ -1,11 +1,10 @@
 """Runs tasks on dask.distributed.
 
-A Dask worker runs tasks in threads, where PPL can neither load nor be interrupted. So each task forks.
+A Dask worker runs tasks in threads, which cannot be stopped. So each task forks.
 """
 
 import logging
 import os
-import threading
 import time
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager, suppress
@@ -27,7 +26,10 @@ R = TypeVar("R")
 
 _CONNECT_SECONDS = 10.0
 _POLL_SECONDS = 0.02
+_CLOSE_SECONDS = 2.0
+# Tasks are handed over a window at a time: enough to keep workers busy, few enough to cancel at once.
 _LEAST_WINDOW = 32
+_WINDOW_PER_THREAD = 4
 
 
 def _module_of(function: Any) -> str:
@@ -35,10 +37,9 @@ def _module_of(function: Any) -> str:
 
 
 def _warm(module: str) -> None:
-    """Saves every fork its imports. It runs in the event loop, which most workers have in the main thread."""
-    if threading.current_thread() is threading.main_thread():
-        with suppress(ImportError):
-            import_module(module)
+    """Saves every fork its imports."""
+    with suppress(ImportError):
+        import_module(module)
 
 
 def _apart(payload: bytes, key: str, version: str) -> Any:
@@ -51,8 +52,12 @@ def _apart(payload: bytes, key: str, version: str) -> Any:
         function, task = pickle.loads(payload)
         return pickle.dumps(function(task))
 
-    with closing(forked(work, [0], 1, lambda: getattr(tasks.get(key), "state", "") == "cancelled")) as done:
-        return next(done, (0, None))[1]
+    def cancelled() -> bool:
+        return getattr(tasks.get(key), "state", "") == "cancelled"
+
+    with closing(forked(work, [0], 1, cancelled)) as done:
+        _, result = next(done, (0, None))
+        return result
 
 
 class _Client(distributed.Client):  # type: ignore[misc]
@@ -86,7 +91,7 @@ def _client(address: str, deadline: Deadline) -> Iterator[Any]:
             yield client
         finally:
             with suppress(OSError):
-                client.close(timeout=2)
+                client.close(timeout=_CLOSE_SECONDS)
     finally:
         logger.setLevel(level)
 
@@ -119,7 +124,7 @@ def distributed_over(
             return
         with suppress(Exception):  # only saves time
             client.run(_warm, _module_of(function), on_error="ignore")
-        window = max(_LEAST_WINDOW, 4 * sum(client.nthreads().values()))
+        window = max(_LEAST_WINDOW, _WINDOW_PER_THREAD * sum(client.nthreads().values()))
         while not deadline.passed():
             for index in islice(waiting, window - len(running)):
                 try:
