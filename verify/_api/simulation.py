@@ -17,8 +17,6 @@ from .._control.controller import Controller as Controller
 from .._control.controller import Decision as Decision
 from .._control.controller import GuaranteeError as GuaranteeError
 from .._control.controller import Policy
-from .._control.inexact import floats
-from .._formats import numbers
 from .._formats.decoding import FilePath, located, suffix
 from .._formats.documents import read_document
 from .._formats.fields import is_list, shown
@@ -29,6 +27,7 @@ from .._formats.tables import read_requests
 from .._model.errors import InputError, InternalError, require_extra
 from .._model.problem import Problem
 from .._model.results import Verdict
+from .._runtime.deadline import Deadline
 from .._runtime.worker import follow
 from .._simulation.log import replay_log
 from .._simulation.loop import closed_loop
@@ -39,6 +38,7 @@ from .._simulation.scenario import Scenario, read_scenario, whole
 from .._simulation.trace import header, row
 
 _REPORT_SECONDS = 0.25
+_RUN_SHARE = 0.75  # of the time limit; the search for the bound has the rest
 
 
 def _logged(problem: Problem, requests: Any, outside: Policy) -> Iterator[Tick]:
@@ -84,10 +84,6 @@ def _reports(
     yield recorder.result(), rows.getvalue()
 
 
-def _left(deadline: float | None, share: float) -> float | None:
-    return None if deadline is None else max((deadline - time.monotonic()) * share, 1e-3)
-
-
 def simulate(
     problem: Any,
     *,
@@ -108,10 +104,7 @@ def simulate(
     """
     loaded = load(problem)
     scenario = read_scenario(loaded)
-    seconds = None if time_limit is None else floats([numbers.number(time_limit, "time_limit")])[0]
-    if seconds is not None and seconds <= 0:
-        raise InputError("time_limit: expected a number above zero")
-    deadline = None if seconds is None else time.monotonic() + seconds
+    deadline = Deadline(time_limit)
     if requests is not None and trajectory is not None:
         raise InputError("give requests or a trajectory, not both")
     if isinstance(requests, str | os.PathLike) and suffix(requests) == ".json":
@@ -151,17 +144,16 @@ def simulate(
         if stream:
             csv.writer(stream).writerow(header(scenario))
         reports = _reports(scenario, source, ticks, stream is not None)
-        if not follow(lambda: reports, receive, _left(deadline, 0.75), apart=False):
+        if not follow(lambda: reports, receive, deadline.share(_RUN_SHARE), apart=False):
             result = replace(result, timed_out=True)
     return _with_bounds(result, deadline)
 
 
-def _with_bounds(result: Simulation, deadline: float | None) -> Simulation:
-    count = len(result.resources)
-    bounded = [
-        replace(each, bound_squared=_certified(each.resource.problem, _left(deadline, 1 / (count - index))))
-        for index, each in enumerate(result.resources)
-    ]
+def _with_bounds(result: Simulation, deadline: Deadline) -> Simulation:
+    bounded = []
+    for index, each in enumerate(result.resources):
+        time_limit = deadline.share(1 / (len(result.resources) - index)).left
+        bounded.append(replace(each, bound_squared=_certified(each.resource.problem, time_limit)))
     result = replace(result, resources=tuple(bounded))
     if result.guaranteed and result.within_bound is False:
         raise InternalError("a run that kept every rule went past the certified bound")

@@ -11,8 +11,8 @@ from typing import Any
 from .._formats.decoding import located
 from .._formats.documents import read_document
 from .._formats.fields import keyed, shown, suggestion, table
-from .._formats.numbers import number
 from .._model.errors import InputError
+from .._runtime.deadline import checked_seconds
 from .model import KINDS, Claim, file_named, kind_named, texts, words
 
 SUFFIX = ".claim.toml"
@@ -24,13 +24,6 @@ def _choice(value: Any, place: str, options: Iterable[str]) -> Any:
     if word not in options:
         raise InputError(f"{place}: {shown(word)} is not known; {suggestion(word, options)}")
     return word
-
-
-def _seconds(value: Any) -> float:
-    seconds = number(value, "time_limit")
-    if seconds <= 0:
-        raise InputError("time_limit: must be a positive number of seconds")
-    return float(seconds) if seconds < 10**9 else 1e9
 
 
 def _premise(name: str, place: str, folder: Path) -> Path:
@@ -62,7 +55,7 @@ def read_claim(path: Path) -> Claim:
             ),
             paper=tuple(label for label, _ in texts(fields.get("paper", []), "paper")),
             argued=words(fields["argued"], "argued") if "argued" in fields else None,
-            time_limit=_seconds(fields["time_limit"]) if "time_limit" in fields else None,
+            time_limit=checked_seconds(fields.get("time_limit")),
         )
 
 

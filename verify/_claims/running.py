@@ -3,7 +3,7 @@
 import os
 import time
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import networkx
@@ -24,8 +24,8 @@ DEFAULT_TIME_LIMIT = 300.0
 class Task:
     claim: Claim
     update: bool = False
-    deadline: float | None = None
-    """For the whole run, by `time.time`."""
+    deadline: Deadline = field(default_factory=Deadline)
+    """For the whole run."""
 
 
 Mapper = Callable[[Callable[[Task], Outcome], list[Task]], Iterable[Outcome]]
@@ -36,10 +36,12 @@ def evaluate(task: Task) -> Outcome:
     """Decide one claim, whose premises have held."""
     claim, began = task.claim, time.monotonic()
     limits = [claim.time_limit] if claim.time_limit else []
-    limits += [] if task.deadline is None else [task.deadline - time.time()]
+    limits += [left] if (left := task.deadline.left) else []
     limit = min(limits, default=DEFAULT_TIME_LIMIT)
     with located(claim.path):
-        finding = within(lambda: claim.question.decide(task.update), limit) if limit > 0 else None
+        finding = (
+            None if task.deadline.passed() else within(lambda: claim.question.decide(task.update), limit)
+        )
     if finding is None:
         whose = (
             f"its time limit of {limit:g} s"
@@ -55,7 +57,7 @@ def evaluate(task: Task) -> Outcome:
 
 def spread(runner: Runner, time_limit: float | None) -> Mapper:
     """Claims keep to the time limit themselves. The runner's is for a cluster that never takes them up."""
-    deadline = Deadline(time_limit and time_limit + GRACE)
+    deadline = Deadline(time_limit).extended(GRACE)
 
     def mapper(function: Callable[[Task], Outcome], tasks: list[Task]) -> Iterator[Outcome]:
         done = 0
@@ -105,7 +107,7 @@ def run_claims(
     mapper: Mapper = map,
     on_outcome: Callable[[Outcome], None] = lambda _: None,
 ) -> ProofRun:
-    deadline = None if time_limit is None else time.time() + time_limit
+    deadline = Deadline(time_limit)
     outcomes: dict[Path, Outcome] = {}
     for group in generations(claims):
         for path in group:

@@ -2,26 +2,25 @@
 
 import argparse
 import json
-import math
 import os
 import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from typing import Any
 
+from .._model.errors import InputError
+from .._runtime.deadline import checked_seconds
+
 DONE, REFUTED, BAD_INPUT, UNKNOWN, INTERNAL = range(5)
 VERDICT_CODES = {"proved": DONE, "refuted": REFUTED, "unknown": UNKNOWN}
 
 
-def positive(value: str) -> float:
-    """An argparse type."""
+def positive(value: str) -> float | None:
+    """An argparse type, for a number of seconds."""
     try:
-        number = float(value)
-    except ValueError:
-        number = math.nan
-    if not 0 < number < math.inf:
-        raise argparse.ArgumentTypeError(f"{value!r} is not a positive number")
-    return number
+        return checked_seconds(value)
+    except InputError:
+        raise argparse.ArgumentTypeError(f"{value!r} is not a positive number") from None
 
 
 def count(value: str) -> int:

@@ -51,6 +51,10 @@ class Deadline:
         left = self.left
         return Deadline(None if left is None else left * fraction)
 
+    def extended(self, seconds: float) -> "Deadline":
+        left = self.left
+        return Deadline(None if left is None else left + seconds)
+
     def __reduce__(self) -> tuple[Any, tuple[float | None]]:
         """Travels as a time of day, because the machines of a cluster share no other clock."""
         left = self.left
