@@ -7,8 +7,8 @@ from itertools import accumulate, product
 import pytest
 
 import verify
-from verify._api.candidates import certify_set
-from verify._api.closed_forms import derive
+from verify._api.formulas import derive
+from verify._api.second_opinion import certify_set
 
 
 def cloud(rng, count, dimension=2, size=4):

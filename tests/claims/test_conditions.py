@@ -4,7 +4,7 @@ from fractions import Fraction
 
 import pytest
 
-from verify._claims.conditions import conditions
+from verify._api.conditions import conditions
 
 PV = {"pv": {"p_max": 1, "tan_phi": 2}}
 SLIDING = {"family": {"normals": [1, -1], "offsets": [1, 0], "slopes": [1, -1], "parameter": [0, 1]}}

@@ -146,7 +146,7 @@ def test_stored_certificates(claim, tmp_path, monkeypatch):
     assert verdict() == "stale" and not stored.exists()
     assert verdict(update=True) == "proved"
     with monkeypatch.context() as patch:
-        patch.setitem(sys.modules, "verify._api.bounds", None)  # solving is now impossible
+        patch.setitem(sys.modules, "verify._evidence.solving", None)  # solving is now impossible
         device.write_text("# only the spelling changes\n" + DEVICE.replace("3", '"6/2"'))
         assert (verdict(), verdict(3), verdict(1.9)) == ("proved", "proved", "stale")
         device.write_text(DEVICE.replace("3", "4"))

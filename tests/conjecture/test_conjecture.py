@@ -11,8 +11,8 @@ import pytest
 
 import verify
 from verify import checker
+from verify._api.conjectures import conjecture
 from verify._conjecture import examining, lemmas, screening, settling
-from verify._conjecture.api import conjecture
 from verify._conjecture.cells import Diagram
 from verify._conjecture.spaces import RandomSpace
 from verify._geometry.polyhedron import Polyhedron

@@ -10,7 +10,7 @@ import pytest
 
 import verify
 from verify import checker
-from verify._conjecture.api import falsify
+from verify._api.conjectures import falsify
 from verify._conjecture.cells import Diagram
 from verify._conjecture.spaces import GridSpace, RandomSpace
 from verify._model.errors import InternalError

@@ -22,6 +22,9 @@ def test_wheel(tmp_path):
     assert python("-c", "import verify; print(verify.__file__)").startswith(str(tmp_path))
     assert (tmp_path / "site/verify/py.typed").exists()
     assert (tmp_path / "site/pytest_driftproof.py").exists()
+    assert (tmp_path / "site/driftproof/py.typed").exists()
+    assert python("-c", "import driftproof; print(driftproof.__file__)").startswith(str(tmp_path))
+    assert "joint" in python("-m", "driftproof", "example")
     assert "joint" in python("-m", "verify", "example")
     assert "sqrt(85/4)" in python(
         "-m", "verify", "bound", "-", input=python("-m", "verify", "example", "joint")

@@ -10,11 +10,11 @@ import numpy as np
 import pytest
 
 import verify
-from verify._api.candidates import certify_set
+from verify._api.plots import figure, plot, png
+from verify._api.second_opinion import certify_set
 from verify._api.simulation import simulate
 from verify._model.results import Bound, Iteration, Region, Verdict
 from verify._model.trajectory import Block, Step, Trajectory
-from verify._report.plots import figure, plot, png
 from verify._report.target import check_target
 
 pytestmark = pytest.mark.filterwarnings("error")

@@ -14,7 +14,7 @@ import psutil
 import pytest
 
 import verify
-from verify._conjecture.api import falsify
+from verify._api.conjectures import falsify
 from verify._model.errors import InternalError
 from verify._runtime.deadline import Deadline
 from verify._runtime.journal import journal_at

@@ -10,7 +10,7 @@ import cvc5
 import pytest
 
 import verify
-from verify._api.candidates import certify_set, smtlib
+from verify._api.second_opinion import certify_set, smtlib
 from verify._model.trajectory import Step
 from verify._smt.replay import is_step
 

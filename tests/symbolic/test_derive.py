@@ -5,7 +5,7 @@ import sympy
 from sympy import Rational, sympify
 
 import verify
-from verify._api.closed_forms import derive
+from verify._api.formulas import derive
 from verify._symbolic import lattices, photovoltaic
 from verify._symbolic.expressions import expression, sympifiable
 

@@ -62,7 +62,7 @@ def _replayed(problem: Problem, trajectory: Any) -> Iterator[Tick]:
 
 
 def _certified(problem: Problem, time_limit: float | None) -> Fraction | None:
-    from .bounds import bound
+    from .solving import bound
 
     # With `progress` the search runs in a worker, where Ctrl-C is safe.
     return bound(problem, convex=True, time_limit=time_limit, progress=lambda _: None).bound_squared

@@ -59,7 +59,7 @@ class Bounded:
         return self._solve() if update or self.certificate is None else self._recheck(self.certificate)
 
     def _solve(self) -> Finding:
-        from .._api.bounds import certify
+        from .._evidence.solving import certify
 
         squared = self.required.squared
         bound = None if squared is None else f"sqrt({text(squared)})"

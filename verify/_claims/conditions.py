@@ -5,9 +5,8 @@ from dataclasses import asdict, dataclass, replace
 from fractions import Fraction
 from typing import Any, Literal
 
-from .._api.bounds import bound
-from .._api.candidates import certify_set
-from .._formats.load import load
+from .._evidence.invariance import certify_set
+from .._evidence.solving import bound
 from .._model.exact import point_text, root_text, text
 from .._model.problem import Problem
 from .._model.sets import Heaters, Points
@@ -147,16 +146,15 @@ def _solved(problem: Problem, known: Conditions) -> Iterator[Conditions]:
         yield known.concluding(sentence, lower_bound_squared=low, bound_squared=high)
 
 
-def conditions(problem: Any, *, time_limit: float | None = None) -> Conditions:
-    """Test the paper's conditions for boundedness and for nested convex sets, and bound the error."""
-    loaded = load(problem)
+def conditions(problem: Problem, *, time_limit: float | None = None) -> Conditions:
+    """The work of `verify.conditions`."""
     rows = (Condition(g, name, None, "the time limit was reached") for g in _NAMES for name in _NAMES[g])
-    results = [Conditions(tuple(rows), loaded.persistent)]
+    results = [Conditions(tuple(rows), problem.persistent)]
 
     def work() -> Iterator[Conditions]:
         known = results[0]
         for stage in (_boundedness, _nested, _solved):
-            for known in stage(loaded, known):  # noqa: B020 (each stage goes on from the last one's result)
+            for known in stage(problem, known):  # noqa: B020 (each stage goes on from the last one's result)
                 yield known
 
     supervise(work, results.append, time_limit)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal
 
-from .._api.closed_forms import checked_values, derive
+from .._evidence.deriving import checked_values, derive
 from .._formats.fields import inside, suggestion, table
 from .._model.errors import InputError
 from .._symbolic.comparison import same

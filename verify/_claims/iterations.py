@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal
 
-from .._api.iteration import iterate
+from .._evidence.iterating import iterate
 from .._formats.numbers import number
 from .._model.errors import InputError
 from .._model.exact import Vertices

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal
 
-from .._api.bounds import bound
-from .._api.candidates import certify_set
+from .._evidence.invariance import certify_set
+from .._evidence.solving import bound
 from .._formats.numbers import points, same_dimension
 from .._model.exact import Vertices, point_text
 from .._model.problem import Problem

@@ -1,6 +1,5 @@
 """Runs claims in the order of what they rest on."""
 
-import os
 import time
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
@@ -13,7 +12,6 @@ from .._model.errors import InputError
 from .._runtime.deadline import GRACE, Deadline
 from .._runtime.runner import Runner
 from .._runtime.worker import within
-from .files import collect
 from .model import Claim, Finding
 from .report import Outcome, ProofRun
 
@@ -119,11 +117,3 @@ def run_claims(
             outcomes[path] = _with_inherited(outcome, outcomes)
             on_outcome(outcomes[path])
     return ProofRun(tuple(outcomes.values()))
-
-
-def prove(*paths: str | os.PathLike[str], update: bool = False, time_limit: float | None = None) -> ProofRun:
-    """Run the claim files at or under `paths`, and those that they rest on.
-
-    `update` solves the claims that name a certificate, and stores it. `time_limit` is for the whole run.
-    """
-    return run_claims(collect(paths), update=update, time_limit=time_limit)

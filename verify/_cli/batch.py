@@ -10,7 +10,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from .._api.bounds import bound
+from .._api.solving import bound
 from .._formats.load import load
 from .._formats.numbers import number
 from .._model.errors import InputError, InternalError

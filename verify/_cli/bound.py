@@ -2,7 +2,7 @@
 
 import argparse
 
-from .._api.bounds import bound
+from .._api.solving import bound
 from .._formats.load import load
 from .common import DONE, UNKNOWN, add_problem, add_time_limit, emit, progress_line
 from .outputs import add_outputs, check_outputs, write_outputs

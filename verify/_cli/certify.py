@@ -5,7 +5,7 @@ import re
 import time
 from collections.abc import Iterator
 
-from .._api.bounds import certify
+from .._api.solving import certify
 from .._formats.load import load
 from .._formats.output import write_file
 from .._model.errors import InputError
@@ -49,7 +49,7 @@ def _lines(result: Verdict) -> Iterator[str]:
 
 
 def _certify_set(arguments: argparse.Namespace, problem: Problem) -> int:
-    from .._api.candidates import certify_set, smtlib
+    from .._api.second_opinion import certify_set, smtlib
     from .._evidence.candidates import of_candidate
 
     began = time.monotonic()

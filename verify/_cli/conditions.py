@@ -13,7 +13,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from .._claims.conditions import conditions
+    from .._api.conditions import conditions
 
     result = conditions(arguments.problem, time_limit=arguments.time_limit)
     emit(arguments, result.to_json(), result.lines())

@@ -82,7 +82,7 @@ def _show(arguments: argparse.Namespace, solved: Bound | None, readings: "list[R
     write_outputs(without_plot, solved, (), solved.certificate if solved else None)
     if arguments.plot is None:
         return
-    from .._report.plots import plot
+    from .._api.plots import plot
 
     try:
         if solved is None:
@@ -102,7 +102,7 @@ def _write_examples(arguments: argparse.Namespace, examples: "dict[str, Countere
 
 
 def _search(arguments: argparse.Namespace) -> int:
-    from .._conjecture.api import falsify
+    from .._api.conjectures import falsify
     from .conjecture_wording import search_lines
 
     runner = runner_of(arguments)
@@ -133,7 +133,7 @@ def run(arguments: argparse.Namespace) -> int:
     for key in (*_SHAPE, "jobs", "scheduler"):
         if getattr(arguments, key) is not None:
             raise InputError(f"--{key.replace('_', '-')} belongs to a search; add --search N or --exhaustive")
-    from .._conjecture.api import conjecture
+    from .._api.conjectures import conjecture
     from .conjecture_wording import conjecture_lines
 
     problem = None if arguments.problem is None else load(arguments.problem)

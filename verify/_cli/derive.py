@@ -55,7 +55,7 @@ def _listed(topic: str, words: list[str]) -> list[Any]:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from .._api.closed_forms import derive
+    from .._api.formulas import derive
 
     topic = arguments.topic
     values = {name: value for name in _OPTIONS if (value := getattr(arguments, name)) is not None}

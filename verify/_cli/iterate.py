@@ -3,7 +3,8 @@
 import argparse
 from collections.abc import Iterator
 
-from .._api.iteration import MAX_ITERATIONS, iterate
+from .._api.solving import iterate
+from .._evidence.iterating import MAX_ITERATIONS
 from .._formats.load import load
 from .._model.results import Iteration
 from .common import DONE, UNKNOWN, add_problem, add_time_limit, count, emit, progress_line

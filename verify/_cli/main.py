@@ -7,12 +7,11 @@ import os
 import signal
 import sys
 from contextlib import redirect_stdout
-from importlib import import_module
-from types import FrameType
+from types import FrameType, ModuleType
 from typing import NoReturn
 
-from .. import __version__
 from .._model.errors import InputError
+from .._version import __version__
 from .common import BAD_INPUT, INTERNAL, note
 
 # Each is a module of this package with EXAMPLE, configure(parser) and run(arguments) -> exit code.
@@ -44,6 +43,52 @@ def _stop(number: int, _frame: FrameType | None) -> NoReturn:
     raise _Stopped(number)
 
 
+def _module(name: str) -> ModuleType:
+    """Only the command that runs is loaded, with the libraries that it needs."""
+    match name:
+        case "bound":
+            from . import bound
+
+            return bound
+        case "certify":
+            from . import certify
+
+            return certify
+        case "check":
+            from . import check
+
+            return check
+        case "iterate":
+            from . import iterate
+
+            return iterate
+        case "derive":
+            from . import derive
+
+            return derive
+        case "conditions":
+            from . import conditions
+
+            return conditions
+        case "prove":
+            from . import prove
+
+            return prove
+        case "conjecture":
+            from . import conjecture
+
+            return conjecture
+        case "simulate":
+            from . import simulate
+
+            return simulate
+        case "example":
+            from . import example
+
+            return example
+    raise KeyError(name)
+
+
 def _parser(argv: list[str]) -> argparse.ArgumentParser:
     raw = argparse.RawDescriptionHelpFormatter
     parser = argparse.ArgumentParser(
@@ -59,7 +104,7 @@ def _parser(argv: list[str]) -> argparse.ArgumentParser:
             name, help=summary, description=summary, formatter_class=raw, allow_abbrev=False
         )
         if argv[:1] == [name]:
-            module = import_module(f"{__package__}.{name}")
+            module = _module(name)
             module.configure(command)
             command.epilog = "example:\n  " + module.EXAMPLE.replace("\n", "\n  ")
             command.add_argument("--json", action="store_true", help="print one JSON object")

@@ -84,7 +84,7 @@ def write_outputs(
         else:
             note(f"--{flag}: {path} is not written, as the result is not one convex set")
     if arguments.plot is not None:
-        from .._report.plots import plot
+        from .._api.plots import plot
 
         try:
             plot(result, arguments.plot)

@@ -131,7 +131,7 @@ def run(arguments: argparse.Namespace) -> int:
         given = {option: getattr(arguments, option) for option in options}
         result = simulate(problem, **given, progress=lambda steps: show(f"step {steps:,}"))
     if arguments.plot is not None:
-        from .._report.plots import plot
+        from .._api.plots import plot
 
         plot(result, arguments.plot)
     if arguments.trace != "-":

@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
-from .._api.bounds import bound
-from .._api.candidates import certify_set
+from .._evidence.invariance import certify_set
+from .._evidence.solving import bound
 from .._geometry.plane import corners
 from .._geometry.polyhedron import Polyhedron
 from .._geometry.vectors import Vector, to_point, to_vector

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from functools import cached_property
 
-from .._api.bounds import bound
-from .._api.candidates import certify_set
+from .._evidence.invariance import certify_set
+from .._evidence.solving import bound
 from .._geometry.polyhedron import Polyhedron
 from .._geometry.unions import hull_of
 from .._geometry.vectors import to_vector

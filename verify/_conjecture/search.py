@@ -7,13 +7,13 @@ from contextlib import closing
 from dataclasses import asdict, dataclass, field, replace
 from functools import partial
 
-from .. import __version__
 from .._model.problem import Problem
 from .._model.results import Bound
 from .._runtime.deadline import Deadline
 from .._runtime.journal import journal_at
 from .._runtime.runner import Runner
 from .._runtime.worker import follow, within
+from .._version import __version__
 from .results import OUTCOMES, Counterexample, Reading, Search
 from .shrinking import shrunk
 from .spaces import GridSpace, RandomSpace

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from .._api.bounds import bound
+from .._evidence.solving import bound
 from .._model.errors import InputError, InternalError
 from .._model.problem import Problem
 from .._model.results import Bound

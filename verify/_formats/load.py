@@ -24,11 +24,7 @@ def parse_problem(text: str, extension: str = "") -> Problem:
 
 
 def load(source: Any) -> Problem:
-    """Read and validate a problem, or raise `InputError` with the place and the cause.
-
-    `source` is a file's path, `-` for standard input, a problem object (a mapping), a list or
-    array of points, or a `Problem`. A float means the shortest decimal that prints as it.
-    """
+    """The work of `verify.load`."""
     if isinstance(source, Problem):
         return source
     if isinstance(source, str | os.PathLike):

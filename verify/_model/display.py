@@ -1,10 +1,17 @@
 """Lets results show themselves in a notebook."""
 
-from importlib import import_module
+from collections.abc import Callable
+from typing import ClassVar
 
 
 class Displayed:
+    """Plots depend on results and never the other way round, so `_api` supplies the function that draws."""
+
+    _draw: ClassVar[Callable[[object], bytes | None] | None] = None
+
     def _repr_png_(self) -> bytes | None:
-        # Looked up on use: the plots depend on the results, never the other way round.
-        picture: bytes | None = import_module("verify._report.plots").png(self)
-        return picture
+        return Displayed._draw(self) if Displayed._draw else None
+
+
+def draw_with(function: Callable[[object], bytes | None]) -> None:
+    Displayed._draw = function

@@ -4,19 +4,17 @@ import io
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from matplotlib.figure import Figure
+from matplotlib.figure import Figure as Figure
 from matplotlib.text import Text
 
 from .._formats import numbers
-from .._formats.decoding import FilePath
 from .._formats.limits import COMPUTED
-from .._formats.output import write_file
 from .._model.errors import InputError
 from .._model.exact import Vertices
 from .._simulation.results import Simulation
 from . import spaces, timeline
 from .scene import scene_of
-from .target import check_dimension, check_target
+from .target import check_dimension
 
 _UNDATED: dict[str, dict[str, Any]] = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
 
@@ -27,13 +25,8 @@ def _points(value: Any, place: str, dimension: int) -> Vertices:
     return points
 
 
-def figure(result: object, *, cells: Iterable[Any] = (), marks: Mapping[str, Any] | None = None) -> Figure:
-    """The picture of a result of `bound`, `certify`, `certify_set`, `iterate` or `simulate`.
-
-    `cells` (lists of vertices, such as shifted Voronoi cells) and `marks` (lists of points, by their label)
-    are drawn over the errors.
-    """
-    cells, marks = list(cells), marks or {}
+def draw(result: object, cells: Iterable[Any], marks: Mapping[str, Any]) -> Figure:
+    cells = list(cells)
     if isinstance(result, Simulation):
         if cells or marks:
             raise InputError("cells and marks cannot be drawn over a simulation")
@@ -57,23 +50,7 @@ def figure(result: object, *, cells: Iterable[Any] = (), marks: Mapping[str, Any
     return drawn
 
 
-def _rendered(drawn: Figure, kind: str) -> bytes:
+def rendered(drawn: Figure, kind: str) -> bytes:
     buffer = io.BytesIO()
     drawn.savefig(buffer, format=kind, dpi=110, metadata=_UNDATED[kind])
     return buffer.getvalue()
-
-
-def plot(
-    result: object, path: FilePath, *, cells: Iterable[Any] = (), marks: Mapping[str, Any] | None = None
-) -> None:
-    """Write the `figure` of a result as PNG, SVG or PDF, by the file's extension."""
-    kind = check_target(path, 1)
-    write_file(path, _rendered(figure(result, cells=cells, marks=marks), kind))
-
-
-def png(result: object) -> bytes | None:
-    """For notebooks: None when the result has no picture."""
-    try:
-        return _rendered(figure(result), "png")
-    except InputError:
-        return None

@@ -16,8 +16,8 @@ import distributed
 from distributed.comm import get_address_host_port
 from distributed.protocol import pickle  # it also takes lambdas, and functions of a script
 
-from .. import __version__
 from .._model.errors import InputError, InternalError
+from .._version import __version__
 from .deadline import Deadline
 from .pool import forked
 

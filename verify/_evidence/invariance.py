@@ -6,7 +6,6 @@ from typing import Any
 
 from .._formats.candidates import Candidate, read_candidate
 from .._formats.fields import SetNames, inside, shown
-from .._formats.load import load
 from .._geometry.polyhedron import Polyhedron
 from .._geometry.vectors import to_point
 from .._model.errors import InputError
@@ -15,8 +14,7 @@ from .._model.results import Bound, Iteration, Region, Verdict
 from .._runtime.worker import supervise
 from .._smt.hulls import Hull
 from .._smt.invariance import Search, Undecided, holds_start
-from .._smt.verdicts import Counterexample as Counterexample
-from .._smt.verdicts import SetVerdict as SetVerdict
+from .._smt.verdicts import SetVerdict
 
 
 def _read(source: Any, dimension: int) -> Candidate:
@@ -57,23 +55,18 @@ def _modes(problem: Problem, candidate: Candidate) -> dict[Name, list[Hull]]:
     return modes
 
 
-def certify_set(problem: Any, candidate: Any, *, time_limit: float | None = None) -> SetVerdict:
-    """Prove that no step leaves `candidate`, or find one that does.
-
-    `candidate` is a file's path, a mapping with `vertices`, `pieces`, `inequalities` or `modes`, a list
-    of vertices, or a result of `bound` or `iterate`. It holds errors, or z under persistent prediction.
-    """
-    loaded = load(problem)
-    given = _read(candidate, loaded.dimension)
-    results = [SetVerdict(loaded, "unknown", {}, None, reason="the time limit was reached")]
+def certify_set(problem: Problem, candidate: Any, *, time_limit: float | None = None) -> SetVerdict:
+    """The work of `verify.certify_set`."""
+    given = _read(candidate, problem.dimension)
+    results = [SetVerdict(problem, "unknown", {}, None, reason="the time limit was reached")]
 
     def work() -> Iterator[SetVerdict]:
-        modes = _modes(loaded, given)
-        known = replace(results[0], modes={m: tuple(p.corners for p in modes[m]) for m in loaded.sets})
+        modes = _modes(problem, given)
+        known = replace(results[0], modes={m: tuple(p.corners for p in modes[m]) for m in problem.sets})
         yield known
-        yield (known := replace(known, contains_initial=holds_start(loaded, modes)))
+        yield (known := replace(known, contains_initial=holds_start(problem, modes)))
         try:
-            step = Search(loaded, modes).counterexample()
+            step = Search(problem, modes).counterexample()
             yield replace(known, verdict="refuted" if step else "proved", counterexample=step, reason=None)
         except Undecided:
             yield replace(known, reason="z3 found neither a proof nor a counterexample in rational numbers")
@@ -82,7 +75,6 @@ def certify_set(problem: Any, candidate: Any, *, time_limit: float | None = None
     return results[-1]
 
 
-def smtlib(problem: Any, candidate: Any) -> str:
-    """The question of `certify_set` as one SMT-LIB script, unsat just when the set is invariant."""
-    loaded = load(problem)
-    return Search(loaded, _modes(loaded, _read(candidate, loaded.dimension))).smtlib()
+def smtlib(problem: Problem, candidate: Any) -> str:
+    """The work of `verify.smtlib`."""
+    return Search(problem, _modes(problem, _read(candidate, problem.dimension))).smtlib()

@@ -1,33 +1,37 @@
-"""`iterate`."""
+"""Runs the paper's iteration within a time limit, on the problems to which it applies."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from typing import Any
 
-from .._formats.load import load
 from .._model.errors import InputError
+from .._model.problem import Problem
 from .._model.results import Iteration, Region
-from .._model.sets import Heaters, Polytope, Union
+from .._model.sets import FeasibleSet, Heaters, Polytope, Union
 from .._runtime.worker import follow
 
 MAX_ITERATIONS = 1000
 
 
+def _is_exact_on(feasible: FeasibleSet) -> bool:
+    """Above one dimension, the cells between a polytope and another part of a union are curved."""
+    if isinstance(feasible, Union) and len(feasible.parts) > 1 and feasible.dimension > 1:
+        return not any(isinstance(part, Polytope) for part in feasible.parts)
+    return not isinstance(feasible, Heaters)
+
+
 def iterate(
-    problem: Any,
+    problem: Problem,
     *,
     operator: str | None = None,
     max_iterations: int = MAX_ITERATIONS,
     time_limit: float | None = None,
     progress: Callable[[str], None] | None = None,
 ) -> Iteration:
-    """The paper's iteration, with the defaults of its authors' program. `bound` is faster, and certified."""
-    problem = load(problem)
+    """The work of `verify.iterate`."""
     if problem.transitions is not None:
         raise InputError("transitions: the paper's iteration lets any set follow any; use bound")
     for name, feasible in problem.sets.items():
-        curved = isinstance(feasible, Union) and len(feasible.parts) > 1 and problem.dimension > 1
-        if isinstance(feasible, Heaters) or (curved and any(isinstance(p, Polytope) for p in feasible.parts)):
+        if not _is_exact_on(feasible):
             raise InputError(f"sets.{name}: the paper's operators cannot be applied exactly to it; use bound")
     if type(max_iterations) is not int or max_iterations < 0:
         raise InputError(f"max_iterations: {max_iterations!r} is not a whole number")

@@ -1,11 +1,10 @@
-"""`bound` and `certify`."""
+"""Runs the search for a bound or a verdict within a time limit, and keeps its best checked answer."""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
-from .._formats.load import load
 from .._formats.numbers import axis_limits, number, squared_bound
 from .._model.errors import InputError
 from .._model.exact import root_decimal
@@ -37,30 +36,25 @@ class _Tracker:
             self._progress(f"{item}; at least {root_decimal(known, up=False, digits=6)}" if known else item)
 
 
-def _resolved(problem: Any, convex: bool | None) -> Problem:
-    loaded = load(problem)
-    return replace(loaded, convex=loaded.convex is not False if convex is None else bool(convex))
+def _resolved(problem: Problem, convex: bool | None) -> Problem:
+    return replace(problem, convex=problem.convex is not False if convex is None else bool(convex))
 
 
 def bound(
-    problem: Any,
+    problem: Problem,
     *,
     convex: bool | None = None,
     tolerance: Any = 1e-6,
     time_limit: float | None = None,
     progress: Progress | None = None,
 ) -> Bound:
-    """The worst-case error of a problem, or of anything that `load` takes, and its invariant set.
-
-    Where the minimal set is out of reach, work stops once the upper bound is within the relative
-    `tolerance` of the lower one. With `time_limit` or `progress` the work runs in a child process.
-    """
+    """The work of `verify.bound`."""
     problem, gap = _resolved(problem, convex), number(tolerance, "tolerance")
     if gap < 0:
         raise InputError("tolerance: it cannot be negative")
 
     def work() -> Iterator[str | Bound]:
-        from .._evidence.answers import bounds
+        from .answers import bounds
 
         return bounds(problem, gap, interim=time_limit is not None)
 
@@ -70,18 +64,14 @@ def bound(
 
 
 def certify(
-    problem: Any,
+    problem: Problem,
     bound: Any = None,
     *,
     limits: Sequence[Any] | None = None,
     time_limit: float | None = None,
     progress: Progress | None = None,
 ) -> Verdict:
-    """Prove or refute that every run keeps ‖e‖ ≤ `bound`, each coordinate of e within `limits`, or both.
-
-    The bound is a number or a string such as "sqrt(85/4)". Each limit is a pair (low, high), or one
-    number L for (−L, L).
-    """
+    """The work of `verify.certify`."""
     problem = _resolved(problem, None)
     if bound is None and limits is None:
         raise InputError("give a bound, limits, or both")
@@ -89,7 +79,7 @@ def certify(
     ranges = None if limits is None else axis_limits(limits, problem.dimension)
 
     def work() -> Iterator[str | Bound | Verdict]:
-        from .._evidence.answers import verdicts
+        from .answers import verdicts
 
         return verdicts(problem, squared, ranges, interim=time_limit is not None)
 

@@ -1,25 +1,19 @@
 """`conjecture` and `falsify`."""
 
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from typing import Any
 
-from .._formats.load import load
+from .._conjecture import deciding
+from .._conjecture.readings import chosen
+from .._conjecture.results import Conjecture, Search
+from .._conjecture.search import Plan, Progress, search
+from .._conjecture.spaces import GridSpace, RandomSpace
+from .._conjecture.subjects import Predicate, Question, Readings
 from .._model.errors import InputError
-from .._model.results import Bound
 from .._runtime.deadline import Deadline, checked_seconds
 from .._runtime.runner import Runner
-from .._runtime.worker import follow
-from .cells import setpoints
-from .examining import examine
-from .readings import chosen
-from .results import Conjecture as Conjecture
-from .results import Reading
-from .results import Search as Search
-from .search import Plan, Progress, search
-from .settling import settle
-from .spaces import GridSpace, RandomSpace
-from .subjects import Predicate, Question, Readings
+from .problems import load
 
 _COUNT = 1000
 
@@ -37,27 +31,8 @@ def conjecture(
     `reading` is "cover", "equal", "touch", "extended" or a list of them; by default all four. Above the
     plane the problem's minimal set is computed only if a reading needs it, or with `solve`.
     """
-    names, loaded = chosen(reading), None if problem is None else load(problem)
-    if loaded:
-        setpoints(loaded)
-    readings = {name: Reading(name, "unknown", "the time limit was reached") for name in names}
-    solved: list[Bound] = []
-
-    def work() -> Iterator[Reading | Bound]:
-        return examine(loaded, names, solve=solve) if loaded else settle(names)
-
-    def keep(item: Reading | Bound) -> None:
-        if isinstance(item, Bound):
-            solved.append(item)
-            return
-        readings[item.name] = item
-        if progress:
-            progress(f"{item.name}: {item.verdict}")
-
-    if not follow(work, keep, time_limit, apart=progress is not None):
-        for name in [name for name in names if readings[name].verdict == "unknown"]:
-            readings[name] = Reading(name, "unknown", "the time limit was reached")
-    return Conjecture(readings, reading is not None, loaded, solved[0] if solved else None)
+    loaded = None if problem is None else load(problem)
+    return deciding.conjecture(loaded, reading, solve=solve, time_limit=time_limit, progress=progress)
 
 
 def falsify(

@@ -9,8 +9,7 @@ from .._formats.fields import keyed, shown, suggestion
 from .._model.errors import InputError
 from .._runtime.worker import supervise
 from .._symbolic.averages import average
-from .._symbolic.derivation import Derivation as Derivation
-from .._symbolic.derivation import Draft
+from .._symbolic.derivation import Derivation, Draft
 from .._symbolic.lattices import discrete, grid, heaters
 from .._symbolic.photovoltaic import pv
 
@@ -24,17 +23,7 @@ def checked_values(topic: Any, values: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def derive(topic: str, *, time_limit: float | None = None, **values: Any) -> Derivation:
-    """Derive a bound and prove it for all parameter values; then put in `values`, if any.
-
-    | topic | values |
-    | discrete | `sets` (points, or lists of them) or `step` |
-    | heaters | `powers` |
-    | pv | `p_max`, `rated_power`, and one of `phi`, `tan_phi` and `power_factor` |
-    | grid | `steps` |
-    | average | `bound`, `count`, `initial` |
-
-    A value is a number, a sympy expression, or text such as `"2*P"`. Symbols are positive.
-    """
+    """The work of `verify.derive`."""
     given = checked_values(topic, values)
     results = [Derivation(topic, "unknown", reason="the time limit was reached")]
 

@@ -1,0 +1,35 @@
+"""`figure` and `plot`, and the picture that a result shows in a notebook."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from .._formats.decoding import FilePath
+from .._formats.output import write_file
+from .._model.errors import InputError
+from .._report.plots import Figure, draw, rendered
+from .._report.target import check_target
+
+
+def figure(result: object, *, cells: Iterable[Any] = (), marks: Mapping[str, Any] | None = None) -> Figure:
+    """The picture of a result of `bound`, `certify`, `certify_set`, `iterate` or `simulate`.
+
+    `cells` (lists of vertices, such as shifted Voronoi cells) and `marks` (lists of points, by their label)
+    are drawn over the errors.
+    """
+    return draw(result, cells, marks or {})
+
+
+def plot(
+    result: object, path: FilePath, *, cells: Iterable[Any] = (), marks: Mapping[str, Any] | None = None
+) -> None:
+    """Write the `figure` of a result as PNG, SVG or PDF, by the file's extension."""
+    kind = check_target(path, 1)
+    write_file(path, rendered(figure(result, cells=cells, marks=marks), kind))
+
+
+def png(result: object) -> bytes | None:
+    """For notebooks: None when the result has no picture."""
+    try:
+        return rendered(figure(result), "png")
+    except InputError:
+        return None

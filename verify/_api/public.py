@@ -1,0 +1,34 @@
+"""The one list of public names. To make a name public, add its line here.
+
+Type checkers and the import contract take these lines as they stand. At run time `verify` carries out
+only the line of the name that is asked for, as all of them together would load every library.
+"""
+
+from .._control.agents import HeaterAgent as HeaterAgent
+from .._control.agents import PVAgent as PVAgent
+from .._control.controller import Controller as Controller
+from .._control.controller import Decision as Decision
+from .._control.controller import GuaranteeError as GuaranteeError
+from .._model.errors import InputError as InputError
+from .._model.problem import Problem as Problem
+from .._model.results import Bound as Bound
+from .._model.results import Iteration as Iteration
+from .._model.results import Verdict as Verdict
+from .._model.trajectory import Trajectory as Trajectory
+from .._simulation.results import Simulation as Simulation
+from .._smt.verdicts import SetVerdict as SetVerdict
+from .._symbolic.derivation import Derivation as Derivation
+from .claims import prove as prove
+from .conditions import conditions as conditions
+from .conjectures import conjecture as conjecture
+from .conjectures import falsify as falsify
+from .formulas import derive as derive
+from .plots import figure as figure
+from .plots import plot as plot
+from .problems import load as load
+from .second_opinion import certify_set as certify_set
+from .second_opinion import smtlib as smtlib
+from .simulation import simulate as simulate
+from .solving import bound as bound
+from .solving import certify as certify
+from .solving import iterate as iterate

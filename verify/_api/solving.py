@@ -1,0 +1,60 @@
+"""`bound`, `certify` and `iterate`."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from .._evidence import iterating, solving
+from .._model.results import Bound, Iteration, Verdict
+from .problems import load
+
+
+def bound(
+    problem: Any,
+    *,
+    convex: bool | None = None,
+    tolerance: Any = 1e-6,
+    time_limit: float | None = None,
+    progress: Callable[[str], None] | None = None,
+) -> Bound:
+    """The worst-case error of a problem, or of anything that `load` takes, and its invariant set.
+
+    Where the minimal set is out of reach, work stops once the upper bound is within the relative
+    `tolerance` of the lower one. With `time_limit` or `progress` the work runs in a child process.
+    """
+    return solving.bound(
+        load(problem), convex=convex, tolerance=tolerance, time_limit=time_limit, progress=progress
+    )
+
+
+def certify(
+    problem: Any,
+    bound: Any = None,
+    *,
+    limits: Sequence[Any] | None = None,
+    time_limit: float | None = None,
+    progress: Callable[[str], None] | None = None,
+) -> Verdict:
+    """Prove or refute that every run keeps ‖e‖ ≤ `bound`, each coordinate of e within `limits`, or both.
+
+    The bound is a number or a string such as "sqrt(85/4)". Each limit is a pair (low, high), or one
+    number L for (−L, L).
+    """
+    return solving.certify(load(problem), bound, limits=limits, time_limit=time_limit, progress=progress)
+
+
+def iterate(
+    problem: Any,
+    *,
+    operator: str | None = None,
+    max_iterations: int = iterating.MAX_ITERATIONS,
+    time_limit: float | None = None,
+    progress: Callable[[str], None] | None = None,
+) -> Iteration:
+    """The paper's iteration, with the defaults of its authors' program. `bound` is faster, and certified."""
+    return iterating.iterate(
+        load(problem),
+        operator=operator,
+        max_iterations=max_iterations,
+        time_limit=time_limit,
+        progress=progress,
+    )
