@@ -12,9 +12,9 @@ import pytest
 import verify
 from verify import checker
 from verify._api.conjectures import conjecture
-from verify._conjecture import examining, lemmas, screening, settling
+from verify._conjecture import lemmas, screening, settling, solving
 from verify._conjecture.cells import Diagram
-from verify._conjecture.spaces import RandomSpace
+from verify._conjecture.random_space import RandomSpace
 from verify._geometry.polyhedron import Polyhedron
 from verify._geometry.vectors import scale
 from verify._model.errors import InternalError
@@ -170,7 +170,7 @@ def test_a_false_cover_would_be_noticed(monkeypatch, problem):
 
 
 def test_a_set_that_z3_rejects_is_not_used(monkeypatch):
-    monkeypatch.setattr(examining, "bound", lambda p, convex: replace(verify.bound([0, 1]), problem=p))
+    monkeypatch.setattr(solving, "bound", lambda p, **_: replace(verify.bound([0, 1]), problem=p))
     with pytest.raises(InternalError, match="z3 rejects"):
         conjecture([0, 2, 4])
 

@@ -12,7 +12,8 @@ import verify
 from verify import checker
 from verify._api.conjectures import falsify
 from verify._conjecture.cells import Diagram
-from verify._conjecture.spaces import GridSpace, RandomSpace
+from verify._conjecture.grid_space import GridSpace
+from verify._conjecture.random_space import RandomSpace
 from verify._model.errors import InternalError
 
 

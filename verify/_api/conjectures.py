@@ -4,18 +4,18 @@ import os
 from collections.abc import Iterable
 from typing import Any
 
-from .._conjecture import deciding
+from .._conjecture import answering
+from .._conjecture.grid_space import GridSpace
+from .._conjecture.random_space import RandomSpace
 from .._conjecture.readings import chosen
 from .._conjecture.results import Conjecture, Search
 from .._conjecture.search import Plan, Progress, search
-from .._conjecture.spaces import GridSpace, RandomSpace
-from .._conjecture.subjects import Predicate, Question, Readings
+from .._conjecture.spaces import DEFAULT_COUNT, Space, default_limits
+from .._conjecture.subjects import Predicate, Readings, UserPredicate
 from .._model.errors import InputError
 from .._runtime.deadline import Deadline, checked_seconds
 from .._runtime.runner import Runner
 from .problems import load
-
-_COUNT = 1000
 
 
 def conjecture(
@@ -32,7 +32,7 @@ def conjecture(
     plane the problem's minimal set is computed only if a reading needs it, or with `solve`.
     """
     loaded = None if problem is None else load(problem)
-    return deciding.conjecture(loaded, reading, solve=solve, time_limit=time_limit, progress=progress)
+    return answering.conjecture(loaded, reading, solve=solve, time_limit=time_limit, progress=progress)
 
 
 def falsify(
@@ -62,23 +62,25 @@ def falsify(
     `count` random ones, or with `exhaustive` all of them up to symmetry. `anywhere` starts them from a
     random error. `first` stops at the first counterexample. `journal` names a file to resume from.
     """
-    subject = Question(claim) if callable(claim) else Readings(chosen(claim))
-    planar = dimension in (1, 2)
-    shape = (
-        dimension,
-        (5 if exhaustive or not planar else 6) if points is None else points,
-        (1 if exhaustive else 2) if sets is None else sets,
-        (4 if planar and not exhaustive else 3 if planar else 2) if size is None else size,
-    )
-    if exhaustive and (count is not None or seed is not None or anywhere):
-        raise InputError("an exhaustive search has no count, no seed and no random start")
-    space = (
-        GridSpace(*shape)
-        if exhaustive
-        else RandomSpace(*shape, _COUNT if count is None else count, seed or 0, bool(anywhere))
-    )
-    plan = Plan(subject, space, checked_seconds(problem_time_limit, "problem_time_limit"))
-    runner, named = Runner(jobs, scheduler), claim is not None
+    subject = UserPredicate(claim) if callable(claim) else Readings(chosen(claim))
+    default = default_limits(dimension, exhaustive=exhaustive)
+    points = default.points if points is None else points
+    sets = default.sets if sets is None else sets
+    size = default.size if size is None else size
+    space: Space
+    if exhaustive:
+        if count is not None or seed is not None or anywhere:
+            raise InputError("an exhaustive search has no count, no seed and no random start")
+        space = GridSpace(dimension, points, sets, size)
+    else:
+        count = DEFAULT_COUNT if count is None else count
+        space = RandomSpace(dimension, points, sets, size, count, seed or 0, bool(anywhere))
     return search(
-        plan, runner, Deadline(time_limit), named=named, first=first, journal=journal, progress=progress
+        Plan(subject, space, checked_seconds(problem_time_limit, "problem_time_limit")),
+        Runner(jobs, scheduler),
+        Deadline(time_limit),
+        named=claim is not None,
+        first=first,
+        journal=journal,
+        progress=progress,
     )

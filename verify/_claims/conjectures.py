@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal, cast
 
-from .._conjecture.cells import setpoints
-from .._conjecture.deciding import conjecture
+from .._conjecture.answering import conjecture
+from .._conjecture.domain import setpoints
 from .._conjecture.lemmas import STEPS
 from .._conjecture.readings import chosen
 from .._formats.fields import shown, suggestion

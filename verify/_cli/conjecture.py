@@ -59,7 +59,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def _prepare(arguments: argparse.Namespace, problem: Problem | None) -> None:
     """Refuse before the work what could not be written after it."""
-    from .._conjecture.spaces import problem_of
+    from .._conjecture.domain import problem_of
 
     stand_in = problem_of([[[0] * min(arguments.dimension or 2, 100)]])
     check_outputs(argparse.Namespace(**vars(arguments), set=arguments.journal), problem or stand_in)

@@ -3,11 +3,11 @@
 import textwrap
 from collections.abc import Iterator
 
+from .._conjecture.domain import setpoints
 from .._conjecture.readings import STATEMENTS
 from .._conjecture.results import Conjecture, Counterexample, Reading, Search
 from .._model.exact import point_text
 from .._model.results import Bound
-from .._model.sets import Points
 from .wording import plural, region_lines
 
 _MOST_RUNS = 12
@@ -35,11 +35,10 @@ def _run_lines(reading: Reading) -> Iterator[str]:
 
 
 def _example_lines(found: Counterexample, title: str = "counterexample") -> Iterator[str]:
-    shrunk = "shrunk from " * (found.problem != found.found)
+    shrunk = "shrunk from " if found.problem != found.found else ""
     yield f"  {title}, {shrunk}problem {found.number:,} of the search:"
-    for name, feasible in found.problem.sets.items():
-        if isinstance(feasible, Points):
-            yield f"    set {name}: {' '.join(map(point_text, feasible.points))}"
+    for name, points in setpoints(found.problem).items():
+        yield f"    set {name}: {' '.join(map(point_text, points))}"
     if found.problem.initial:
         yield f"    initial error: {point_text(found.problem.initial[0][0])}"
     if found.reading:
@@ -50,7 +49,7 @@ def _example_lines(found: Counterexample, title: str = "counterexample") -> Iter
 
 def conjecture_lines(result: Conjecture) -> Iterator[str]:
     for name, reading in result.readings.items():
-        yield f"{name}: {reading.verdict}{', vacuously' * reading.vacuous}"
+        yield f"{name}: {reading.verdict}{', vacuously' if reading.vacuous else ''}"
         yield from _wrapped(STATEMENTS[name], "  claim: ")
         if reading.counterexample:
             yield from _example_lines(reading.counterexample)
@@ -69,7 +68,7 @@ def conjecture_lines(result: Conjecture) -> Iterator[str]:
 def search_lines(result: Search) -> Iterator[str]:
     fresh = result.tested - result.resumed
     rate = f" in {result.seconds:.1f} s, {fresh / result.seconds:,.1f} a second" if fresh else ""
-    resumed = f", {result.resumed:,} from the journal and {fresh:,} now" * bool(result.resumed)
+    resumed = f", {result.resumed:,} from the journal and {fresh:,} now" if result.resumed else ""
     yield f"tested {plural(result.tested, 'problem')}{resumed}{rate}"
     for name, counts in result.counts.items():
         found = result.counterexamples.get(name)

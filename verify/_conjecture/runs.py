@@ -1,6 +1,10 @@
-"""Real runs from zero error to the vertices of cells. Each is replayed, so none rests on a lemma."""
+"""Real runs from zero error to the vertices of cells. Each is replayed, so none rests on a lemma.
 
-from .._geometry.vectors import Vector, add, dot, rational, scale, sub, to_point
+To reach the error w of the cell of c, ask m times for c + w/m. The error moves along the segment from zero
+to w, which lies in the cell, so c may be implemented at every step.
+"""
+
+from .._geometry.vectors import Vector, add, dot, rational, scale, sub, to_point, zero
 from .._model.errors import InternalError
 from .._model.problem import Problem
 from .._model.trajectory import Block, Step, Trajectory
@@ -8,28 +12,38 @@ from .cells import Cell, Diagram
 from .results import Approach
 
 
-def _is_nearest(cell: Cell, error: Vector) -> bool:
+def _site_is_nearest(cell: Cell, error: Vector) -> bool:
+    """Whether no point is nearer to c + error than c. It measures distances, and does not ask the cell."""
     gaps = (sub(add(cell.site, error), other) for other in cell.sites)
     return bool(min(dot(gap, gap) for gap in gaps) == dot(error, error))
 
 
-def approach(problem: Problem, cell: Cell, vertex: Vector) -> Approach:
-    """Asks for c + w/m, m times, with the least m that keeps the request in the hull."""
-    rooms = [(dot(a, vertex), b - dot(a, cell.site)) for a, b in cell.requests.rows]
-    repeat = max([1, *(int(-(-need // room)) for need, room in rooms if room)])
+def _fewest_steps(cell: Cell, vertex: Vector) -> int:
+    """The least m for which the request c + vertex/m lies in the hull."""
+    steps = 1
+    for normal, offset in cell.requests.rows:
+        slack = offset - dot(normal, cell.site)
+        if slack:
+            rounded_up = -(-dot(normal, vertex) // slack)
+            steps = max(steps, int(rounded_up))
+    return steps
+
+
+def _approach(problem: Problem, cell: Cell, vertex: Vector) -> Approach:
+    repeat = _fewest_steps(cell, vertex)
     drift = scale(rational(1, repeat), vertex)
     request = add(cell.site, drift)
-    # Cells are convex, so the first and the last pass speak for all.
-    if not (request in cell.requests and _is_nearest(cell, drift) and _is_nearest(cell, vertex)):
+    # Cells are convex, so the first and the last step speak for all.
+    if not (request in cell.requests and _site_is_nearest(cell, drift) and _site_is_nearest(cell, vertex)):
         raise InternalError("a run to a vertex of a cell fails its replay")
-    step = Step(cell.name, to_point(request), to_point(cell.site))
-    return Approach(problem, Trajectory(to_point(scale(0, vertex)), (Block((step,), repeat),)))
+    step = Step(cell.set_name, to_point(request), to_point(cell.site))
+    return Approach(problem, Trajectory(to_point(zero(len(vertex))), (Block((step,), repeat),)))
 
 
 def approaches(diagram: Diagram, reading: str) -> tuple[Approach, ...]:
-    """To every vertex that the reading demands, but for zero itself."""
+    """A run to every vertex that the reading demands, but for zero itself."""
     return tuple(
-        approach(diagram.problem, cell, vertex)
+        _approach(diagram.problem, cell, vertex)
         for cell, part in diagram.demanded(reading)
         for vertex in part.vertices
         if any(vertex)

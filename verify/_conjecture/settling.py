@@ -6,9 +6,9 @@ from dataclasses import replace
 from .._runtime.deadline import Deadline
 from .._runtime.runner import Runner
 from .lemmas import PROOFS, STEPS
+from .random_space import RandomSpace
 from .results import Counterexample, Lemma, Reading
 from .search import Plan, search
-from .spaces import RandomSpace
 from .subjects import Readings
 
 _PLANAR = RandomSpace(dimension=2, points=7, sets=1, size=8, count=2000, seed=0, anywhere=False)

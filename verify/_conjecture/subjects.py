@@ -1,28 +1,46 @@
 """What a search tries to break: readings of the conjecture, or a researcher's own predicate."""
 
-import hashlib
-import inspect
 import json
-import re
 from collections.abc import Callable, Iterator
-from contextlib import suppress
 from dataclasses import dataclass
-from functools import partial
-from typing import Any
+from typing import Any, Protocol
 
-from .._evidence.solving import bound
 from .._model.errors import InputError, InternalError
 from .._model.problem import Problem
 from .._model.results import Bound
 from .examining import examine
-from .results import Reading
+from .fingerprint import fingerprint
+from .results import Counterexample, Reading
 from .screening import screen
+from .solving import minimal_set
 
 Predicate = Callable[[Problem], bool | None]
 
 
-def _blamed(error: Exception, problem: Problem) -> str:
-    """With the problem, which the user has never seen."""
+class Subject(Protocol):
+    @property
+    def names(self) -> tuple[str, ...]:
+        """Of the statements that it tests."""
+
+    @property
+    def identity(self) -> Any:
+        """JSON that tells it from other subjects, in a journal."""
+
+    def outcomes(self, problem: Problem) -> list[str]:
+        """For each statement: holds, fails, vacuous or undecided."""
+
+    def fails(self, name: str, problem: Problem) -> bool:
+        """The test that shrinking repeats many times."""
+
+    def evidence(self, name: str, problem: Problem) -> Iterator[Reading | Bound]:
+        """For a problem on which the statement fails."""
+
+    def is_confirmed(self, found: Counterexample) -> bool:
+        """Whether a failure has enough evidence to be reported."""
+
+
+def _with_problem(error: Exception, problem: Problem) -> str:
+    """The user has never seen the problem, so the message spells it out."""
     return f"{type(error).__name__}: {error}, on {json.dumps(problem.to_json())}"
 
 
@@ -40,56 +58,40 @@ class Readings:
         try:
             return screen(self.names, problem, quick=self.quick)
         except Exception as error:
-            raise InternalError(_blamed(error, problem)) from error
+            raise InternalError(_with_problem(error, problem)) from error
 
     def fails(self, name: str, problem: Problem) -> bool:
         return screen([name], problem, quick=True) == ["fails"]
 
     def evidence(self, name: str, problem: Problem) -> Iterator[Reading | Bound]:
-        reading = None
+        verdict = None
         for item in examine(problem, [name], solve=True):
             if isinstance(item, Reading):
-                reading = item
+                verdict = item.verdict
             yield item
-        if reading is None or reading.verdict != "refuted":
+        if verdict != "refuted":
             raise InternalError(f"the counterexample to {name} fails its check: {problem.to_json()}")
 
-
-def _described(value: Any, depth: int = 0) -> str:
-    """A function's text, and the values bound in it: all of it that stays the same between two runs."""
-    if isinstance(value, partial):
-        bound_values = [value.func, *value.args, *sorted(value.keywords.items())]
-        return " ".join(_described(each, depth + 1) for each in bound_values)
-    if isinstance(value, set | frozenset):
-        return str(sorted(map(repr, value)))
-    if not inspect.isfunction(value) or depth > 3:
-        return re.sub(r" at 0x[0-9a-f]+", "", repr(value))
-    code = value.__code__
-    text = _described((code.co_code, code.co_consts, code.co_names))
-    with suppress(OSError):
-        text = inspect.getsource(value)
-    outside = inspect.getclosurevars(value)
-    used = [*(value.__defaults__ or ()), value.__kwdefaults__, *outside.nonlocals.values()]
-    used += [each for _, each in sorted(outside.globals.items()) if not inspect.ismodule(each)]
-    return " ".join([value.__qualname__, text, *(_described(each, depth + 1) for each in used)])
+    def is_confirmed(self, found: Counterexample) -> bool:
+        return found.reading is not None and found.reading.verdict == "refuted"
 
 
 @dataclass(frozen=True)
-class Question:
+class UserPredicate:
     predicate: Predicate
     names: tuple[str, ...] = ("predicate",)
 
     @property
     def identity(self) -> Any:
-        return hashlib.sha256(_described(self.predicate).encode(errors="replace")).hexdigest()
+        return fingerprint(self.predicate)
 
     def outcomes(self, problem: Problem) -> list[str]:
         try:
             answer: Any = self.predicate(problem)
         except InternalError as error:
-            raise InternalError(_blamed(error, problem)) from error
+            raise InternalError(_with_problem(error, problem)) from error
         except Exception as error:
-            raise InputError(f"the predicate raised {_blamed(error, problem)}") from error
+            raise InputError(f"the predicate raised {_with_problem(error, problem)}") from error
         if answer is None:
             return ["undecided"]
         if type(answer).__name__ not in ("bool", "bool_"):  # NumPy has its own
@@ -100,7 +102,8 @@ class Question:
         return self.outcomes(problem) == ["fails"]
 
     def evidence(self, name: str, problem: Problem) -> Iterator[Reading | Bound]:
-        yield bound(problem, convex=True)
+        yield minimal_set(problem)
 
-
-Subject = Readings | Question
+    def is_confirmed(self, found: Counterexample) -> bool:
+        """The predicate is trusted."""
+        return True

@@ -1,0 +1,59 @@
+"""The problems that the conjecture speaks of: lists of points, under the paper's default dynamics.
+
+No other module of this package looks at the dynamics or at the kind of a set.
+"""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import fields
+from fractions import Fraction
+from typing import assert_never
+
+from .._model.dynamics import Dynamics
+from .._model.errors import InputError
+from .._model.exact import Point, Vertices
+from .._model.problem import Name, Problem
+from .._model.sets import Family, FeasibleSet, Heaters, Points, Polytope, Union
+
+
+def _check_dynamics(problem: Problem) -> None:
+    """Every key must be at its default, so a new kind of dynamics is refused without a change here."""
+    dynamics, default = problem.dynamics, Dynamics()
+    if dynamics.prediction != default.prediction:
+        raise InputError(
+            f"prediction: the conjecture is about perfect prediction, and this is {dynamics.prediction}"
+        )
+    for key in (field.name for field in fields(Dynamics) if field.compare):
+        if getattr(dynamics, key) != getattr(default, key):
+            raise InputError(f"{key}: the conjecture is about the paper's dynamics; leave this key out")
+    if any(set(problem.successors(name)) != set(problem.sets) for name in problem.sets):
+        raise InputError("transitions: the conjecture lets any set follow any; leave them out")
+
+
+def _listed(name: Name, feasible: FeasibleSet) -> set[Point]:
+    match feasible:
+        case Points():
+            return set(feasible.points)
+        case Union():
+            return {point for part in feasible.parts for point in _listed(name, part)}
+        case Polytope() | Heaters() | Family():
+            raise InputError(
+                f"sets.{name}: the conjecture is about listed points, and this set is not a list"
+            )
+        case _:
+            assert_never(feasible)
+
+
+def setpoints(problem: Problem) -> dict[Name, Vertices]:
+    """The points of each set, in order. Refuses a problem about which the conjecture says nothing."""
+    _check_dynamics(problem)
+    return {name: tuple(sorted(_listed(name, feasible))) for name, feasible in problem.sets.items()}
+
+
+def problem_of(sets: Iterable[Iterable[Sequence[int | Fraction]]], start: Point | None = None) -> Problem:
+    """The problem with these lists of points, whose first error is `start` or else zero."""
+    listed = []
+    for points in sets:
+        distinct = {tuple(map(Fraction, point)) for point in points}
+        listed.append(Points(tuple(sorted(distinct))))
+    initial = ((start,),) if start and any(start) else None
+    return Problem(dict(enumerate(listed)), initial=initial)
