@@ -11,8 +11,9 @@ from xml.etree import ElementTree
 import pytest
 
 import verify
+from verify._api.claims import prove
 from verify._claims.files import collect
-from verify._claims.running import prove, run_claims
+from verify._claims.running import run_claims
 
 PROOFS = Path(__file__).parents[2] / "proofs"
 DEVICE = "[sets.heater]\npoints = [0, 3, 7]\n"
