@@ -72,7 +72,7 @@ def _squared_distance(z, part):
 def _member(family, t):
     rows = zip(family.normals, family.offsets, family.slopes, strict=True)
     sides = [(to_vector(a), to_vector([b + t * slope])[0]) for a, b, slope in rows]
-    return [tuple(map(to_point, Polyhedron.where(family.dimension, sides).vertices))]
+    return [tuple(map(to_point, Polyhedron.from_constraints(family.dimension, sides).vertices))]
 
 
 def members(feasible, points=()):

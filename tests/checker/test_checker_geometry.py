@@ -54,7 +54,7 @@ def test_intersections_that_may_be_empty_flat_or_unbounded(d):
         sides += [(tuple(-c for c in a), -b) for a, b in sides[:1] if rng.random() < 0.3]
         rows, split = [at_most(*side) for side in sides], rng.randrange(len(sides) + 1)
         own = Polyhedron(d, rows[:split]).cut(rows[split:])
-        reference = Reference.where(d, [(to_vector(a), b) for a, b in sides])
+        reference = Reference.from_constraints(d, [(to_vector(a), b) for a, b in sides])
         assert bool(own.vertices) == bool(reference)
         assert all((p in own) == (to_vector(p) in reference) for p in cloud(rng, d))
         if reference:

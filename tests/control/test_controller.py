@@ -71,7 +71,7 @@ def test_a_family_member_is_projected_on_like_its_vertices(dimension):
     controller = Controller({"sets": {"f": {"family": family}}})
     for t in (F(0), F(1, 3), F(2)):
         rows = [(to_vector(a), to_vector([t * s])[0]) for a, s in zip(normals, slopes, strict=True)]
-        corners = tuple(map(to_point, Polyhedron.where(dimension, rows).vertices))
+        corners = tuple(map(to_point, Polyhedron.from_constraints(dimension, rows).vertices))
         assert controller.advertised(parameter=t) == corners
         same = Controller({"sets": {"s": {"polytope": corners}}})
         assert all(controller.clip(z, parameter=t) == same.clip(z) for z in cloud(chance, 15, dimension))

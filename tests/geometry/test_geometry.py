@@ -27,17 +27,17 @@ def box(x0, y0, x1, y1):
 
 def test_flat_sets_keep_their_dimension():
     segment = hull((0, 0, 0), (1, 1, 1), (2, 2, 2))
-    assert (segment.dimension, segment.vertices) == (1, ((0, 0, 0), (2, 2, 2)))
-    assert segment.surrounds((1, 1, 1)) and not segment.surrounds((2, 2, 2))
+    assert (segment.affine_dim, segment.vertices) == (1, ((0, 0, 0), (2, 2, 2)))
+    assert segment.in_relative_interior((1, 1, 1)) and not segment.in_relative_interior((2, 2, 2))
     assert to_vector((1, 1, Fraction(10**13 + 1, 10**13))) not in segment
-    assert (segment & hull((5, 5, 5))).dimension == -1
+    assert (segment & hull((5, 5, 5))).affine_dim == -1
 
 
 def test_cells_stay_unbounded():
     sites = [(10, 10), (10, -10), (-10, 10), (-10, -10), (0, 0)]
     assert voronoi_cell((0, 0), sites).vertices == ((-10, 0), (0, -10), (0, 10), (10, 0))
     assert voronoi_cell((10, 10), sites).rays == ((0, 1), (1, 0))
-    assert voronoi_cell((0, 0), [(0, 0)]).rows == ()
+    assert voronoi_cell((0, 0), [(0, 0)]).constraints == ()
     assert (10**30, 0) in voronoi_cell((0, 0), [(0, -1), (0, 0), (0, 1)])
 
 
@@ -57,12 +57,15 @@ def test_large_sum_is_sifted_without_loss():
 
 @given(points3)
 def test_inner_point_is_inside(points):
-    assert hull(*points).surrounds(hull(*points).inner_point())
+    assert hull(*points).in_relative_interior(hull(*points).inner_point())
 
 
 @given(points3)
 def test_shadow_is_the_projection(points):
-    assert Program(3, hull(*points).rows).shadow(2, 100).vertices == hull(*points).head(2).vertices
+    assert (
+        Program(3, hull(*points).constraints).inner_projection(2, 100).vertices
+        == hull(*points).project(2).vertices
+    )
 
 
 def test_covering_sees_a_hole_that_no_vertex_shows():

@@ -23,7 +23,7 @@ def diameter_squared(hull: Hull) -> Fraction:
 def normals(feasible: FeasibleSet) -> set[Vector]:
     if isinstance(feasible, Family):
         return {primitive(to_vector(a)) for a in feasible.normals if any(a)}
-    return {primitive(a) for a, _ in requests(feasible).polyhedron.rows}
+    return {primitive(a) for a, _ in requests(feasible).polyhedron.constraints}
 
 
 def _union_cells(union: Union) -> Iterator[Polyhedron]:
@@ -33,7 +33,7 @@ def _union_cells(union: Union) -> Iterator[Polyhedron]:
         rivals = [p for other in parts if other is not part for p in other.vertices]
         for face, tight in part.faces():
             rows = [(scale(2, sub(p, face[0])), max(dot(sub(p, y), sub(p, y)) for y in face)) for p in rivals]
-            yield Polyhedron.hull([zero(part.space)], [a for a, _ in tight]).cut(rows)
+            yield Polyhedron.hull([zero(part.ambient_dim)], [a for a, _ in tight]).cut(rows)
 
 
 def _sites(feasible: Points | Heaters) -> list[Vector]:
@@ -72,4 +72,4 @@ def point_on_an_edge(feasible: FeasibleSet) -> Point | None:
         return None
     hull = requests(feasible)
     others = (p for p in feasible.points if p not in hull.vertices)
-    return next((p for p in others if not hull.polyhedron.surrounds(to_vector(p))), None)
+    return next((p for p in others if not hull.polyhedron.in_relative_interior(to_vector(p))), None)

@@ -62,7 +62,7 @@ def _cdd_text(flag: str, vertices: Vertices) -> str:
     from .._geometry.polyhedron import Polyhedron
     from .._geometry.vectors import to_fraction, to_point
 
-    return ine_text((to_point(a), to_fraction(b)) for a, b in Polyhedron.hull(vertices).rows)
+    return ine_text((to_point(a), to_fraction(b)) for a, b in Polyhedron.hull(vertices).constraints)
 
 
 def write_outputs(

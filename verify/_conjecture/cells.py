@@ -37,8 +37,10 @@ class Cell:
     @cached_property
     def unshifted(self) -> Polyhedron:
         """V(c)."""
-        constraints = [(normal, offset + dot(normal, self.site)) for normal, offset in self.errors.rows]
-        return Polyhedron.where(len(self.site), constraints)
+        constraints = [
+            (normal, offset + dot(normal, self.site)) for normal, offset in self.errors.constraints
+        ]
+        return Polyhedron.from_constraints(len(self.site), constraints)
 
 
 class Diagram:
@@ -68,7 +70,7 @@ class Diagram:
     def spans(self) -> bool:
         """Whether the differences of points within the sets span the space. A bounded cell implies it."""
         differences = [sub(cell.site, cell.sites[0]) for cell in self.cells]
-        return Polyhedron.hull(differences).dimension == self.problem.dimension
+        return Polyhedron.hull(differences).affine_dim == self.problem.dimension
 
     def demanded(self, reading: str) -> list[tuple[Cell, Polyhedron]]:
         """The cells that a reading speaks of, each with the part of it that an invariant set should hold."""

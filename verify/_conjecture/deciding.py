@@ -67,7 +67,7 @@ def _touches_the_boundary(diagram: Diagram, name: str, estimate: Estimate) -> Re
     errors = estimate.errors
     if not diagram.hull <= errors:
         return None
-    contacts = [vertex for vertex in diagram.hull.vertices if not errors.surrounds(vertex)]
+    contacts = [vertex for vertex in diagram.hull.vertices if not errors.in_relative_interior(vertex)]
     if contacts and estimate.outer:
         reason = f"is a vertex of a cell, and on the boundary of {estimate.name}"
         return _witnessed(name, "proved", contacts[0], reason)

@@ -65,11 +65,11 @@ class RandomSpace(Space):
         *others, last = [self._grid_point(chance) for _ in range(count)]
         place = chance.choice(_LAST_POINT)
         hull = Polyhedron.hull(map(to_vector, others))
-        if place == "on the grid" or hull.dimension < self.dimension:
+        if place == "on the grid" or hull.affine_dim < self.dimension:
             return [*others, last]
         inside = _weighted_mean(chance, list(hull.vertices), most_weight=2)
         if place == "near a facet":
-            normal, offset = chance.choice(hull.rows)
+            normal, offset = chance.choice(hull.constraints)
             facet = [vertex for vertex in hull.vertices if dot(normal, vertex) == offset]
             on_facet = _weighted_mean(chance, facet, most_weight=3)
             depth = rational(1, chance.choice(_DEPTHS))

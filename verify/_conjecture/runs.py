@@ -21,7 +21,7 @@ def _site_is_nearest(cell: Cell, error: Vector) -> bool:
 def _fewest_steps(cell: Cell, vertex: Vector) -> int:
     """The least m for which the request c + vertex/m lies in the hull."""
     steps = 1
-    for normal, offset in cell.requests.rows:
+    for normal, offset in cell.requests.constraints:
         slack = offset - dot(normal, cell.site)
         if slack:
             rounded_up = -(-dot(normal, vertex) // slack)

@@ -33,7 +33,7 @@ def _read(source: Any, dimension: int) -> Candidate:
 def _pieces(candidate: Candidate, dimension: int, place: str) -> list[Hull]:
     if candidate.inequalities is None:
         return [Hull(piece) for piece in candidate.pieces]
-    solutions = Polyhedron.where(dimension, candidate.inequalities)
+    solutions = Polyhedron.from_constraints(dimension, candidate.inequalities)
     if not solutions:
         raise InputError(f"{place}: the set is empty: no point satisfies all the inequalities")
     if solutions.rays:

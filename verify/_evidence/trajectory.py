@@ -136,9 +136,11 @@ class _Unfolding:
         while not isinstance(fact, Start):
             if isinstance(fact, Covered):
                 holders = [part for part in fact.parts if state in part.body]
-                fact = max(holders, key=lambda part: (part.body.dimension, part.body.surrounds(state)))
+                fact = max(
+                    holders, key=lambda part: (part.body.affine_dim, part.body.in_relative_interior(state))
+                )
                 continue
-            if state in fact.source.body and fact.source.body.surrounds(state):
+            if state in fact.source.body and fact.source.body.in_relative_interior(state):
                 before = state
             else:
                 origins = fact.origins(Polyhedron.hull([state]))

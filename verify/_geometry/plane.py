@@ -16,7 +16,7 @@ def _on(point: Vector, edge: _Edge) -> bool:
 
 def corners(polytope: Polyhedron) -> tuple[Vector, ...]:
     """The vertices; in the plane, counter-clockwise from the lexicographically least."""
-    if polytope.space != 2 or polytope.dimension < 2:
+    if polytope.ambient_dim != 2 or polytope.affine_dim < 2:
         return polytope.vertices
     first, *middle, last = polytope.vertices
     below = [v for v in middle if turn(first, v, last) > 0]
@@ -29,7 +29,7 @@ def _exposed(start: Vector, end: Vector, pieces: Sequence[Polyhedron]) -> Iterat
     shown = [(rational(0), rational(1))]
     for piece in pieces:
         low, high = shown[0][0], shown[-1][1]
-        for (p, q), b in piece.rows:
+        for (p, q), b in piece.constraints:
             rate, room = p * dx + q * dy, b - p * x - q * y
             if rate > 0:
                 high = min(high, room / rate)
@@ -48,7 +48,7 @@ def _exposed(start: Vector, end: Vector, pieces: Sequence[Polyhedron]) -> Iterat
 
 def outline(pieces: Sequence[Polyhedron]) -> tuple[Vector, ...] | None:
     """The corners of a planar union, counter-clockwise, if its boundary is one simple polygon."""
-    if any(piece.space != 2 or piece.dimension != 2 for piece in pieces):
+    if any(piece.ambient_dim != 2 or piece.affine_dim != 2 for piece in pieces):
         return None
     rings = [corners(piece) for piece in pieces]
     edges = {e for ring in rings for a, b in pairwise((*ring, ring[0])) for e in _exposed(a, b, pieces)}

@@ -24,13 +24,16 @@ from .vectors import (
 Row = tuple[Vector, Number]
 """(a, b) stands for a·x ≤ b."""
 
+_FEW_SUMS = 200
+"""Up to this many sums of vertices, PPL takes their hull faster than they can be sifted."""
+
 _SUBSUMES = ppl.Poly_Gen_Relation.subsumes()
 
 
 @lru_cache(maxsize=1024)
 def _point(vector: Vector) -> Any:
-    tops, bottom = integral(vector)
-    return ppl.point(ppl.Linear_Expression(tops, 0), bottom)
+    numerators, denominator = integral(vector)
+    return ppl.point(ppl.Linear_Expression(numerators, 0), denominator)
 
 
 @lru_cache(maxsize=1024)
@@ -46,7 +49,7 @@ def constraint(row: Row) -> Any:
 class Polyhedron:
     def __init__(self, raw: Any) -> None:
         self._raw = raw
-        self.space: int = int(raw.space_dimension())
+        self.ambient_dim: int = int(raw.space_dimension())
 
     @classmethod
     def hull(cls, points: Iterable[Vector], rays: Iterable[Vector] = ()) -> "Polyhedron":
@@ -57,8 +60,8 @@ class Polyhedron:
         return cls(raw).including(rest, rays)
 
     @classmethod
-    def where(cls, space: int, rows: Iterable[Row] = ()) -> "Polyhedron":
-        return cls(ppl.C_Polyhedron(space, "universe")).cut(rows)
+    def from_constraints(cls, ambient_dim: int, rows: Iterable[Row] = ()) -> "Polyhedron":
+        return cls(ppl.C_Polyhedron(ambient_dim, "universe")).cut(rows)
 
     def _copy(self) -> Any:
         return ppl.C_Polyhedron(self._raw)
@@ -72,8 +75,8 @@ class Polyhedron:
     def _generators(self) -> tuple[tuple[Vector, ...], tuple[Vector, ...]]:
         points, rays = [], []
         for generator in self._raw.minimized_generators():
-            bottom = generator.divisor() if generator.is_point() else 1
-            vector = tuple([rational(c, bottom) for c in generator.coefficients()])
+            denominator = generator.divisor() if generator.is_point() else 1
+            vector = tuple([rational(c, denominator) for c in generator.coefficients()])
             if generator.is_point():
                 points.append(vector)
             else:
@@ -91,18 +94,18 @@ class Polyhedron:
         return self._generators[1]
 
     @cached_property
-    def rows(self) -> tuple[Row, ...]:
+    def constraints(self) -> tuple[Row, ...]:
         """Integer inequalities without redundancy. An equality counts as two."""
         rows = []
-        for constraint in self._raw.minimized_constraints():
-            a, b = constraint.coefficients(), constraint.inhomogeneous_term()
+        for raw in self._raw.minimized_constraints():
+            a, b = raw.coefficients(), raw.inhomogeneous_term()
             rows.append((scale(-1, a), b))
-            if constraint.is_equality():
+            if raw.is_equality():
                 rows.append((a, -b))
         return tuple(sorted(rows))
 
     @property
-    def dimension(self) -> int:
+    def affine_dim(self) -> int:
         """Of its affine hull; −1 when it is empty."""
         return int(self._raw.affine_dimension()) if self else -1
 
@@ -128,29 +131,38 @@ class Polyhedron:
         return Polyhedron(raw)
 
     def __add__(self, other: "Polyhedron") -> "Polyhedron":
-        """The Minkowski sum."""
+        """The Minkowski sum: the hull of the sums of a vertex of each, which PPL lacks."""
         if not (self and other):
             return other if self else self
-        many = self.space > 2 and len(self.vertices) * len(other.vertices) > 200 and not self.rays
-        pairs = self._matches(other.vertices) if many else product(self.vertices, other.vertices)
+        many = len(self.vertices) * len(other.vertices) > _FEW_SUMS
+        if many and self.ambient_dim > 2 and not self.rays:
+            pairs: Iterable[tuple[Vector, Vector]] = self._undominated_pairs(other.vertices)
+        else:
+            pairs = product(self.vertices, other.vertices)
         points = set(starmap(add, pairs))
         return Polyhedron.hull(sorted(points), self.rays + other.rays)
 
-    def _matches(self, shifts: Sequence[Vector]) -> Iterator[tuple[Vector, Vector]]:
-        """Each vertex with each shift that no other beats in all directions in which it is extreme."""
-        rivals = {}
-        for a, b in self.rows:
+    def _undominated_pairs(self, shifts: Sequence[Vector]) -> Iterator[tuple[Vector, Vector]]:
+        """The pairs of a vertex and a shift whose sum can be a vertex of the Minkowski sum.
+
+        A vertex is extreme in the cone of the normals of its facets. A shift that a rival equals or beats
+        along each of those normals is beaten in the whole cone, so their sum is not needed.
+        """
+        # For each facet and shift, a bit for every shift that gets as far along the normal, itself included.
+        as_far: dict[Row, list[int]] = {}
+        for a, b in self.constraints:
             scores = [dot(a, shift) for shift in shifts]
-            rivals[a, b] = [sum(1 << j for j, other in enumerate(scores) if other >= own) for own in scores]
+            as_far[a, b] = [sum(1 << j for j, rival in enumerate(scores) if rival >= own) for own in scores]
         for vertex in self.vertices:
-            tight = [masks for (a, b), masks in rivals.items() if dot(a, vertex) == b]
-            yield from (
-                (vertex, q) for i, q in enumerate(shifts) if reduce(and_, (m[i] for m in tight)) == 1 << i
-            )
+            facets = [masks for (a, b), masks in as_far.items() if dot(a, vertex) == b]
+            for index, shift in enumerate(shifts):
+                as_far_everywhere = reduce(and_, (masks[index] for masks in facets))
+                if as_far_everywhere == 1 << index:
+                    yield vertex, shift
 
     def __neg__(self) -> "Polyhedron":
         raw = self._minimal_copy()
-        for axis in range(self.space):
+        for axis in range(self.ambient_dim):
             raw.affine_image(ppl.Variable(axis), -ppl.Variable(axis))
         return Polyhedron(raw)
 
@@ -178,10 +190,10 @@ class Polyhedron:
             raw.affine_image(ppl.Variable(axis), ppl.Variable(axis) + c.numerator)
         return Polyhedron(raw)
 
-    def head(self, space: int) -> "Polyhedron":
-        """The projection on the first `space` coordinates."""
+    def project(self, ambient_dim: int) -> "Polyhedron":
+        """The projection on the first `ambient_dim` coordinates."""
         raw = self._minimal_copy()
-        raw.remove_higher_space_dimensions(space)
+        raw.remove_higher_space_dimensions(ambient_dim)
         return Polyhedron(raw)
 
     def support(self, direction: Vector) -> Number:
@@ -197,42 +209,46 @@ class Polyhedron:
     def box(self, factor: int) -> "Polyhedron":
         """A box in short numbers around a polytope, at least `factor` times as wide."""
         side = rational(2) ** (self.magnitude + 1)
-        axes = signed_axes(self.space)
-        return Polyhedron.where(self.space, [(a, (self.support(a) // side + factor) * side) for a in axes])
+        axes = signed_axes(self.ambient_dim)
+        return Polyhedron.from_constraints(
+            self.ambient_dim, [(a, (self.support(a) // side + factor) * side) for a in axes]
+        )
 
     def directions_from(self, apex: Vector) -> tuple[Vector, ...]:
         """Rays that generate the cone of the polyhedron seen from `apex`."""
-        return Polyhedron.hull([zero(self.space)], [*(sub(v, apex) for v in self.vertices), *self.rays]).rays
+        return Polyhedron.hull(
+            [zero(self.ambient_dim)], [*(sub(v, apex) for v in self.vertices), *self.rays]
+        ).rays
 
     def inner_point(self) -> Vector:
         """A point well inside the relative interior, with short numbers where there is room for them."""
         centre = centroid(self.vertices)
         for ray in self.rays:
             centre = add(centre, ray)
-        if self.dimension < self.space:
+        if self.affine_dim < self.ambient_dim:
             return centre
         grid = self.grid_at(centre)
         return tuple(round(c / grid) * grid for c in centre)
 
     def grid_at(self, point: Vector) -> Number:
         """A power of two such that rounding an interior point to its multiples keeps it well inside."""
-        rooms = (rational(b - dot(a, point), sum(map(abs, a))) for a, b in self.rows)
-        room = min(rooms, default=rational(1))
-        return rational(2) ** (room.numerator.bit_length() - room.denominator.bit_length() - 2)
+        slacks = (rational(b - dot(a, point), sum(map(abs, a))) for a, b in self.constraints)
+        slack = min(slacks, default=rational(1))
+        return rational(2) ** (slack.numerator.bit_length() - slack.denominator.bit_length() - 2)
 
     def around(self, vertex: Vector) -> list[Vector]:
         """The vertices that share a facet with this one."""
-        tight = [(a, b) for a, b in self.rows if dot(a, vertex) == b]
+        tight = [(a, b) for a, b in self.constraints if dot(a, vertex) == b]
         return [v for v in self.vertices if any(dot(a, v) == b for a, b in tight)]
 
-    def surrounds(self, point: Vector) -> bool:
+    def in_relative_interior(self, point: Vector) -> bool:
         """Whether the point is in the relative interior."""
-        tight = {(a, b) for a, b in self.rows if dot(a, point) == b}
+        tight = {(a, b) for a, b in self.constraints if dot(a, point) == b}
         return point in self and all((scale(-1, a), -b) in tight for a, b in tight)
 
     def faces(self, rows: Sequence[Row] | None = None) -> list[tuple[tuple[Vector, ...], list[Row]]]:
         """A polytope and each face that some of the rows hold it to: the vertices, and all those rows."""
-        rows = self.rows if rows is None else rows
+        rows = self.constraints if rows is None else rows
         on = {row: frozenset(v for v in self.vertices if dot(row[0], v) == row[1]) for row in rows}
         found = {frozenset(self.vertices)}
         for tight in on.values():
@@ -244,4 +260,4 @@ class Polyhedron:
 def voronoi_cell(site: Vector, sites: Sequence[Vector]) -> Polyhedron:
     """V(site) − site: the errors that choosing `site` can leave. Unbounded cells stay unbounded."""
     gaps = sorted((dot(gap, gap), gap) for gap in (sub(other, site) for other in sites))
-    return Polyhedron.where(len(site), [(scale(2, gap), length) for length, gap in gaps if length])
+    return Polyhedron.from_constraints(len(site), [(scale(2, gap), length) for length, gap in gaps if length])

@@ -9,9 +9,9 @@ from .vectors import Vector, dot, integral, rational, signed_axes, zero
 
 
 class Program:
-    def __init__(self, space: int, rows: Iterable[Row]) -> None:
-        self._raw = ppl.MIP_Problem(space)
-        self._space = space
+    def __init__(self, ambient_dim: int, rows: Iterable[Row]) -> None:
+        self._raw = ppl.MIP_Problem(ambient_dim)
+        self._ambient_dim = ambient_dim
         for row in rows:
             self._raw.add_constraint(constraint(row))
 
@@ -22,27 +22,33 @@ class Program:
             return None
         point = self._raw.optimizing_point()
         found = tuple(rational(c, point.divisor()) for c in point.coefficients())
-        return found + zero(self._space - len(found))
+        return found + zero(self._ambient_dim - len(found))
 
-    def shadow(
-        self, space: int, budget: int, known: Sequence[Vector] = (), matters: Callable[[Row], bool] = bool
+    def inner_projection(
+        self,
+        ambient_dim: int,
+        budget: int,
+        known: Sequence[Vector] = (),
+        matters: Callable[[Row], bool] = bool,
     ) -> Polyhedron:
         """The bounded projection on the first coordinates, or a part of it if `budget` programs are too few.
 
         It is grown from inside, by pushing outward on each facet that matters until none gives way.
         """
-        axes = signed_axes(space)
-        points = [point[:space] for point in takewhile(bool, map(self.maximiser, axes)) if point]
+        axes = signed_axes(ambient_dim)
+        points = [point[:ambient_dim] for point in takewhile(bool, map(self.maximiser, axes)) if point]
         if not points:
-            return Polyhedron.where(space, [(zero(space), -1)])
-        shadow, firm = Polyhedron.hull([*points, *known]), set[Row]()
-        while budget > 0 and (loose := [row for row in shadow.rows if row not in firm and matters(row)]):
+            return Polyhedron.from_constraints(ambient_dim, [(zero(ambient_dim), -1)])
+        projection, firm = Polyhedron.hull([*points, *known]), set[Row]()
+        while budget > 0 and (
+            loose := [row for row in projection.constraints if row not in firm and matters(row)]
+        ):
             points = []
             for a, b in loose[:budget]:
                 point = self.maximiser(a)
                 if point is not None and dot(a, point) > b:
-                    points.append(point[:space])
+                    points.append(point[:ambient_dim])
                 else:
                     firm.add((a, b))
-            shadow, budget = shadow.including(points), budget - len(loose)
-        return shadow
+            projection, budget = projection.including(points), budget - len(loose)
+        return projection

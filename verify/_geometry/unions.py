@@ -17,7 +17,7 @@ def hull_of(pieces: Iterable[Polyhedron]) -> Polyhedron:
 
 def _outside(region: Polyhedron, piece: Polyhedron) -> Iterator[Polyhedron]:
     """The closure of region minus piece, in convex parts."""
-    for a, b in piece.rows:
+    for a, b in piece.constraints:
         if region.support(a) > b:
             yield region.cut([(scale(-1, a), -b)])
             region = region.cut([(a, b)])
@@ -31,8 +31,8 @@ def uncovered(region: Polyhedron, pieces: Sequence[Polyhedron]) -> Iterator[Poly
         if any(part <= piece for piece in candidates):
             continue
         # The pieces are closed, so one that meets the part in a lower dimension makes no difference.
-        dimension = part.dimension
-        useful = [piece for piece in candidates if (part & piece).dimension == dimension]
+        dimension = part.affine_dim
+        useful = [piece for piece in candidates if (part & piece).affine_dim == dimension]
         if useful:
             stack += [(rest, useful[1:]) for rest in _outside(part, useful[0])]
         else:

@@ -17,8 +17,8 @@ Number = Any
 Vector = tuple[Number, ...]
 
 
-def rational(top: Number, bottom: Number = 1) -> Number:
-    return mpq(top) / bottom
+def rational(numerator: Number, denominator: Number = 1) -> Number:
+    return mpq(numerator) / denominator
 
 
 def to_vector(point: Iterable[Number]) -> Vector:
@@ -70,15 +70,15 @@ def centroid(vectors: Sequence[Vector]) -> Vector:
 
 def integral(a: Vector) -> tuple[list[Number], Number]:
     """Integers and a common denominator."""
-    bottom = lcm(*[c.denominator for c in a])
-    return [c.numerator * (bottom // c.denominator) for c in a], bottom
+    denominator = lcm(*[c.denominator for c in a])
+    return [c.numerator * (denominator // c.denominator) for c in a], denominator
 
 
 def primitive(a: Vector) -> Vector:
     """The shortest integer vector that points the same way."""
-    tops = integral(a)[0]
-    common = gcd(*tops) or 1
-    return tuple(c // common for c in tops)
+    numerators = integral(a)[0]
+    common = gcd(*numerators) or 1
+    return tuple(c // common for c in numerators)
 
 
 def bits(a: Vector) -> int:

@@ -67,7 +67,7 @@ class ConvexGrowth:
         before, active = self.hull.body, list[Move]()
         self._dropped, self.moving = False, []
         self._rounds += 1
-        if self._rounds == 1 and before.space > 2:
+        if self._rounds == 1 and before.ambient_dim > 2:
             self._slide_from_start()
         for group in self._groups:
             grown = [fact for fact in steps(self.hull, group) if self.absorb(fact)]
@@ -81,7 +81,7 @@ class ConvexGrowth:
         for loop in kept:
             self.absorb(slide(self.hull, loop))
         self._zigzag([v for v in self.hull.body.vertices if v not in before], active, tried)
-        if before.space == 2 and len(self.hull.body.vertices) > _MANY_VERTICES:
+        if before.ambient_dim == 2 and len(self.hull.body.vertices) > _MANY_VERTICES:
             self._follow()
         if self._dropped and (self.hull.body <= before or self._rounds % 3 == 0):
             self._longest *= 2
@@ -94,7 +94,7 @@ class ConvexGrowth:
         if all(image <= first for image in images([move.jump for move in moves], first)):
             return  # one step does it all, as on a grid
         groups: list[tuple[int, ...]] = [()]
-        for _ in range(start.body.space):
+        for _ in range(start.body.ambient_dim):
             larger = [
                 (*group, i) for group in groups for i in range(group[-1] + 1 if group else 0, len(moves))
             ]
@@ -152,9 +152,9 @@ class ConvexGrowth:
                 return
             self._followed.add(vertex := max(pending, key=lambda v: dot(v, v)))
             patch = Polyhedron.hull(hull.body.around(vertex))
-            sides = [(a, b) for a, b in hull.body.rows if dot(a, vertex) == b]
-            wedge = Polyhedron.where(2, sides)
-            inside = [m for m in moves if all(dot(a, vertex) <= b for a, b in m.jump.domain.rows)]
+            sides = [(a, b) for a, b in hull.body.constraints if dot(a, vertex) == b]
+            wedge = Polyhedron.from_constraints(2, sides)
+            inside = [m for m in moves if all(dot(a, vertex) <= b for a, b in m.jump.domain.constraints)]
             near = [m for m in inside if any(m.jump.shift.support(a) > 0 for a, _ in sides)]
             found: list[tuple[Move, Fact]] = []
             for move in near:

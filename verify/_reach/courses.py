@@ -30,7 +30,7 @@ class Course:
     def __init__(self, legs: Sequence[Leg]) -> None:
         self.legs = tuple(legs)
         self.word = tuple(move for leg in legs for move in leg.moves * leg.times)
-        self._d = self.word[0].jump.guard.space
+        self._d = self.word[0].jump.guard.ambient_dim
         self._shifts: list[list[int]] = []
         self._count = 1
         for leg in legs:
@@ -53,13 +53,13 @@ class Course:
             for move, q in zip(leg.moves, shifts, strict=True):
                 jump = move.jump
                 if jump.plain:
-                    yield from (self._row(a, {q: 1}, b) for a, b in jump.shift.rows)
+                    yield from (self._row(a, {q: 1}, b) for a, b in jump.shift.constraints)
                     probe = here if jump.before is not None else _plus(here, {q: 1})
                 else:
-                    for a, b in jump.both.rows:
+                    for a, b in jump.both.constraints:
                         yield add(self._row(a[:d], {q + 1: 1}, 0)[0], self._row(a[d:], {q: 1}, 0)[0]), b
                     probe = _plus(here, {q + 1: 1})
-                for a, b in (jump.before or jump.after or jump.guard).rows:
+                for a, b in (jump.before or jump.after or jump.guard).constraints:
                     room = b - max(dot(a, state) for state in states)
                     yield from (self._row(a, _plus(probe, lap, k), room) for k in sorted({0, leg.times - 1}))
                 here = _plus(here, {q: 1})
@@ -88,15 +88,15 @@ class Course:
         if not any(way):
             return self.shifts([state], way)
         rows = [*self._rows({}, [state]), *self._equal(_plus(self._total, {0: -1}), zero(self._d))]
-        rows += [self._row(a, {0: 1}, b) for a, b in Polyhedron.hull([zero(self._d)], [way]).rows]
+        rows += [self._row(a, {0: 1}, b) for a, b in Polyhedron.hull([zero(self._d)], [way]).constraints]
         return self._solved(rows, way)
 
     def fixed_states(self, within: Polyhedron, budget: int) -> Polyhedron:
         """States of a polytope that a pass can return to themselves: all, if the budget allows."""
         origin = zero(self._d)
         rows = [*self._rows({0: 1}, [origin]), *self._equal(self._total, origin)]
-        rows += [self._row(a, {0: 1}, b) for a, b in within.rows]
-        return Program(self._count * self._d, rows).shadow(self._d, budget)
+        rows += [self._row(a, {0: 1}, b) for a, b in within.constraints]
+        return Program(self._count * self._d, rows).inner_projection(self._d, budget)
 
     def pushes(self, state: Vector) -> tuple[Vector, ...]:
         """Rays of the directions in which a pass can move a state that it can also return."""
@@ -105,4 +105,6 @@ class Course:
             self._count * self._d,
             [*self._rows({}, [state]), *self._equal(_plus(self._total, {0: -1}), origin)],
         )
-        return program.shadow(self._d, _CONE_BUDGET, [origin], lambda row: not row[1]).directions_from(origin)
+        return program.inner_projection(
+            self._d, _CONE_BUDGET, [origin], lambda row: not row[1]
+        ).directions_from(origin)

@@ -60,7 +60,7 @@ class _Depth:
     def __init__(self, enclosure: Polyhedron, centre: Vector) -> None:
         self._centre = centre
         self._unit = rational(max(abs(c) for v in enclosure.vertices for c in sub(v, centre)) or 1)
-        rooms = [(a, b - dot(a, centre)) for a, b in enclosure.rows]
+        rooms = [(a, b - dot(a, centre)) for a, b in enclosure.constraints]
         sides = [scale(self._unit / room, a) for a, room in rooms if room > 0]
         self._sides = [[float(c) for c in side] for side in sides if max(map(abs, side)) < 10**100]
 
@@ -74,12 +74,12 @@ class _Depth:
 
 def _trimmed(states: Polyhedron, depth: _Depth) -> Polyhedron:
     """A part of the polytope with few vertices and short numbers, if it has not got those."""
-    d, vertices = states.space, states.vertices
+    d, vertices = states.ambient_dim, states.vertices
     if len(vertices) > 24:
         axes = signed_axes(d)
         extreme = {max(vertices, key=lambda v: dot(add(a, b), v)) for a in axes for b in axes}
         states = Polyhedron.hull(sorted(extreme | set(sorted(vertices, key=depth.of)[: 2 * d])))
-    if max(map(bits, states.vertices)) > _LONGEST_BITS and states.dimension == d > 2:
+    if max(map(bits, states.vertices)) > _LONGEST_BITS and states.affine_dim == d > 2:
         centre, share = states.inner_point(), rational(1, 2**24)
         grid = states.grid_at(centre) * share
         pulled = (add(v, scale(share, sub(centre, v))) for v in states.vertices)
@@ -111,7 +111,7 @@ class Descent:
                 continue
             node = replace(node, states=_trimmed(whole := node.states, self._depths[node.stage]))
             # Above the plane ever new slivers appear at the rim, and would keep the search in one place.
-            if node.states.dimension > 2:
+            if node.states.affine_dim > 2:
                 core = _core(node.states)
                 if any(core <= earlier for earlier in reversed(seen[node.stage])) and not self._returns(
                     node, core
@@ -184,7 +184,7 @@ class Descent:
         return list(dict.fromkeys(loops))
 
     def _replay(self, source: Source, node: Node) -> tuple[Stage, Source] | None:
-        origin = Polyhedron.hull([zero(node.states.space)])
+        origin = Polyhedron.hull([zero(node.states.ambient_dim)])
         while node.next is not None:
             fact: Fact | None
             if isinstance(node.action, Move):

@@ -63,7 +63,7 @@ class Hull(_Known):
         """At most d + 1 old vertices whose hull holds the point, by Carathéodory's construction."""
         if point in self.owners and self.owners[point].age < self.age:
             return [point]
-        found, face, rows = [], self.body.vertices, self.body.rows
+        found, face, rows = [], self.body.vertices, self.body.constraints
         while True:
             tight = [(a, b) for a, b in rows if dot(a, point) == b]
             face = tuple(v for v in face if all(dot(a, v) == b for a, b in tight))

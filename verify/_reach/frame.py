@@ -49,5 +49,5 @@ class Frame:
 
     def guard(self, guard: Polyhedron, probes: Sequence[Vector]) -> tuple[Floats, Floats]:
         """The unit normals of its sides, and for each side and probe p the offset that keeps s + p inside."""
-        room = [[self.offset(a, b - dot(a, p)) for p in probes] for a, b in guard.rows]
-        return np.array([direction(a) for a, _ in guard.rows]), np.array(room)
+        room = [[self.offset(a, b - dot(a, p)) for p in probes] for a, b in guard.constraints]
+        return np.array([direction(a) for a, _ in guard.constraints]), np.array(room)

@@ -59,18 +59,18 @@ class Jump:
     @cached_property
     def tangents(self) -> tuple[Vector, ...] | None:
         """The directions of small jumps, where they are the same throughout the interior of `rest`."""
-        origin = zero(self.guard.space)
+        origin = zero(self.guard.ambient_dim)
         return self.shift.directions_from(origin) if self.plain and origin in self.shift else None
 
     @cached_property
     def rest(self) -> Polyhedron:
         """The states that the jump can leave as they are."""
-        d = self.guard.space
+        d = self.guard.ambient_dim
         if self.tangents is not None:
             return self.before or self.after or self.guard
         probes = self.both.cut(
             (unit(2 * d, d + axis, sign), 0) for axis in range(d) for sign in (1, -1)
-        ).head(d)
+        ).project(d)
         return self.guard + -probes
 
     def image(self, states: Polyhedron) -> Polyhedron:
@@ -80,9 +80,9 @@ class Jump:
             return (states + self.shift) & self.after
         if not states:
             return states
-        pad = zero(states.space)
+        pad = zero(states.ambient_dim)
         lifted = Polyhedron.hull(add(s, q) + add(s, p) for s in states.vertices for p, q in self.pairs)
-        return lifted.cut((pad + a, b) for a, b in self.guard.rows).head(states.space)
+        return lifted.cut((pad + a, b) for a, b in self.guard.constraints).project(states.ambient_dim)
 
 
 def images(jumps: Sequence[Jump], states: Polyhedron) -> Iterator[Polyhedron]:

@@ -39,7 +39,7 @@ class Loop:
     def tangents(self) -> tuple[Vector, ...] | None:
         """T in the interior of P, where it is simply the sum of the moves' own cones."""
         cones = [move.jump.tangents for move in self.word]
-        if self.jumps or None in cones or self.region.dimension < self.region.space:
+        if self.jumps or None in cones or self.region.affine_dim < self.region.ambient_dim:
             return None
         return tuple(ray for cone in cones for ray in cone or ())
 
@@ -53,16 +53,16 @@ class Loop:
 
     @cached_property
     def _surrounds_zero(self) -> bool:
-        return self.region.surrounds(zero(self.region.space))
+        return self.region.in_relative_interior(zero(self.region.ambient_dim))
 
     def anchor_in(self, states: Polyhedron) -> Vector:
         """The best point to push from, in a polytope that meets P."""
-        if self._surrounds_zero and zero(states.space) in states:
-            self._anchor = zero(states.space)
+        if self._surrounds_zero and zero(states.ambient_dim) in states:
+            self._anchor = zero(states.ambient_dim)
         if self._anchor is not None and self._anchor in states:
             return self._anchor
         anchor = (states & self.region).inner_point()
-        if self.region.surrounds(anchor):
+        if self.region.in_relative_interior(anchor):
             self._anchor = anchor
         return anchor
 
@@ -90,7 +90,7 @@ class Loops:
             course = Course(legs)
             if not (close := course.fixed_states(near, 0)):
                 return None
-            fixed = close | course.fixed_states(enclosure.box(2), 200 if enclosure.dimension <= 2 else 16)
+            fixed = close | course.fixed_states(enclosure.box(2), 200 if enclosure.affine_dim <= 2 else 16)
             self.cycles[legs] = Loop(_shortened(legs, fixed), fixed)
         return self.cycles[legs]
 
@@ -102,7 +102,7 @@ _MOST_STEPS = 128
 def _shortened(legs: tuple[Leg, ...], fixed: Polyhedron) -> tuple[Leg, ...]:
     """The legs with no more passes than the cycle needs, which keeps certificates and trajectories short."""
     for index, leg in enumerate(legs):
-        for times in (1, 4, 16) if leg.times > 8 and fixed.dimension <= 2 else ():
+        for times in (1, 4, 16) if leg.times > 8 and fixed.affine_dim <= 2 else ():
             fewer = (*legs[:index], Leg(leg.moves, min(times, leg.times)), *legs[index + 1 :])
             if all(Course(fewer).shifts([v], zero(len(v))) is not None for v in fixed.vertices):
                 legs = fewer
@@ -120,7 +120,7 @@ def as_legs(action: Move | Loop, start: Polyhedron, end: Polyhedron) -> tuple[Le
         return Leg(action.word), Leg(action.word, _ZIGZAGS), Leg(action.word)
     if len(action.word) > 1:
         return (Leg(action.word, _ZIGZAGS),)
-    rows = [(a, b) for a, b in action.word[0].jump.shift.rows if b > 0]
+    rows = [(a, b) for a, b in action.word[0].jump.shift.constraints if b > 0]
     needed = max(((end.support(a) + start.support(scale(-1, a))) // b for a, b in rows), default=0)
     return (Leg(action.word, min(2 << max(int(needed), 0).bit_length(), _MOST_STEPS)),)
 

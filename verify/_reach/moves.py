@@ -46,7 +46,7 @@ class Move:
 
     def __init__(self, name: Name, cell: _Cell, persistent: bool) -> None:
         self.name, self.cell, self.persistent = name, cell, persistent
-        d = cell.errors.space
+        d = cell.errors.ambient_dim
         self.pairs: list[Pair] = [(v[:d], v[d : 2 * d]) for v in cell.choices]
         self.jump = Jump([(self._probe(x, y), sub(x, y)) for x, y in self.pairs], cell.errors)
 
@@ -77,11 +77,11 @@ class Move:
             if shift not in self.jump.shift or any(add(s, probe) not in self.cell.errors for s in states):
                 return None
         else:
-            pad = zero(self._choices.space - 2 * d)
+            pad = zero(self._choices.ambient_dim - 2 * d)
             axes = signed_axes(d)
             rows: list[Row] = [(a + scale(-1, a) + pad, dot(a, shift)) for a in axes]
             rows += [(zero(d) + a + pad, dot(a, setpoint)) for a in axes if setpoint]
-            for (a, b), state in product(self.cell.errors.rows, states):
+            for (a, b), state in product(self.cell.errors.constraints, states):
                 rows.append(((zero(d) if self.persistent else a) + scale(-1, a) + pad, b - dot(a, state)))
             if not (found := self._choices.cut(rows)):
                 return None
@@ -146,14 +146,17 @@ def _family_cells(name: Name, family: Family) -> _Cells:
     d, span = family.dimension, to_vector((family.low, family.high))
     sides = zip(family.normals, family.slopes, to_vector(family.offsets), strict=True)
     rows = [(to_vector((*a, -slope)), b) for a, slope, b in sides]
-    lifted = Polyhedron.where(d + 1, [*rows, (unit(d + 1, d, -1), -span[0]), (unit(d + 1, d), span[1])])
+    lifted = Polyhedron.from_constraints(
+        d + 1, [*rows, (unit(d + 1, d, -1), -span[0]), (unit(d + 1, d), span[1])]
+    )
     for t in span:
         if all(v[-1] != t for v in lifted.vertices):
             raise InputError(f"sets.{name}.family: the member with parameter {t} is empty")
     if lifted.rays:
         raise InputError(f"sets.{name}.family: the inequalities leave the members unbounded")
-    triples = Polyhedron.where(
-        2 * d + 1, [row for a, b in lifted.rows for row in ((a[:d] + zero(d) + a[d:], b), (zero(d) + a, b))]
+    triples = Polyhedron.from_constraints(
+        2 * d + 1,
+        [row for a, b in lifted.constraints for row in ((a[:d] + zero(d) + a[d:], b), (zero(d) + a, b))],
     )
     cells = []
     for _, tight in lifted.faces(rows):
@@ -171,15 +174,15 @@ def _joined(intervals: Sequence[Polyhedron]) -> list[Polyhedron]:
 
 def _fragments(polytope: Polyhedron, resolution: int) -> list[tuple[Vector, ...]]:
     parts = [polytope]
-    for axis in range(polytope.space):
-        up, down = unit(polytope.space, axis), unit(polytope.space, axis, -1)
+    for axis in range(polytope.ambient_dim):
+        up, down = unit(polytope.ambient_dim, axis), unit(polytope.ambient_dim, axis, -1)
         low, high = -polytope.support(down), polytope.support(up)
         if low < high:
             marks = [low + (high - low) * rational(k, resolution) for k in range(resolution + 1)]
             parts = [
                 cut for part in parts for a, b in pairwise(marks) if (cut := part.cut([(down, -a), (up, b)]))
             ]
-    return sorted({part.vertices for part in parts if part.dimension == polytope.dimension})
+    return sorted({part.vertices for part in parts if part.affine_dim == polytope.affine_dim})
 
 
 def _clear_of(own: Sequence[Vector], rival: Sequence[Vector]) -> Iterator[Row]:
@@ -190,7 +193,7 @@ def _clear_of(own: Sequence[Vector], rival: Sequence[Vector]) -> Iterator[Row]:
 
 
 def _union_cells(parts: list[Polyhedron], resolution: int) -> _Cells:
-    d = parts[0].space
+    d = parts[0].ambient_dim
     parts = _joined(parts) if d == 1 else parts
     exact = d == 1 or len(parts) == 1
     resolution = 1 if exact else resolution
@@ -223,7 +226,7 @@ def _cells(name: Name, feasible: FeasibleSet, resolution: int) -> _Cells:
     for part in [feasible] if isinstance(feasible, Polytope) else feasible.parts:
         groups = [part.points] if isinstance(part, Polytope) else [(p,) for p in part.points]
         parts += [Polyhedron.hull(map(to_vector, group)) for group in groups]
-    if all(part.dimension == 0 for part in parts):
+    if all(part.affine_dim == 0 for part in parts):
         return _point_cells(part.vertices[0] for part in parts)
     return _union_cells(parts, resolution)
 

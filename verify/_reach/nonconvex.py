@@ -67,7 +67,7 @@ class UnionGrowth:
                 return
 
     def _unwieldy(self) -> bool:
-        pieces, extra_bits = _PLANAR_LIMITS if self._enclosure.dimension <= 2 else _SOLID_LIMITS
+        pieces, extra_bits = _PLANAR_LIMITS if self._enclosure.affine_dim <= 2 else _SOLID_LIMITS
         longest = max(map(bits, self._enclosure.vertices)) + extra_bits
         return len(self.facts) > pieces or max(map(bits, self.facts[-1].body.vertices)) > longest
 
@@ -97,7 +97,7 @@ class UnionGrowth:
         legs = list(takewhile(lambda leg: stage.owns(leg.moves), legs))
         recent = list(dict.fromkeys(move for leg in legs for move in leg.moves))
         slides = [
-            stage.loops.resting(recent[:n]) for n in range(2, min(len(recent), fact.body.space + 1) + 1)
+            stage.loops.resting(recent[:n]) for n in range(2, min(len(recent), fact.body.ambient_dim + 1) + 1)
         ]
         cycle = period(legs)[::-1]
         loop = stage.loops.learn_cycle(cycle, source.body, self._enclosure) if cycle else None

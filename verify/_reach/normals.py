@@ -29,7 +29,7 @@ class Normals:
         # Some facets must be exactly parallel to those of the sets' hulls, or to an edge of each of two.
         hulls = [Polyhedron.hull(shape) for shape in self._shapes]
         sums = [a + b for a, b in combinations(hulls, 2)] if space == 3 and len(hulls) <= _FEW_SHAPES else []
-        for normal in sorted({primitive(a) for hull in hulls + sums for a, _ in hull.rows}):
+        for normal in sorted({primitive(a) for hull in hulls + sums for a, _ in hull.constraints}):
             self._append(normal)
         self._fixed = len(self.exact)
 
@@ -81,5 +81,5 @@ class Normals:
 
 def _complement(space: int, vectors: Iterable[Vector]) -> list[Vector]:
     """A basis of what is perpendicular to all the vectors."""
-    rays = Polyhedron.where(space, [(scale(sign, v), 0) for v in vectors for sign in (1, -1)]).rays
+    rays = Polyhedron.from_constraints(space, [(scale(sign, v), 0) for v in vectors for sign in (1, -1)]).rays
     return [ray for ray in rays if ray > zero(space)]

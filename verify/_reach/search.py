@@ -23,7 +23,7 @@ _CHASE_BUDGET = 120
 class Search:
     def __init__(self, stages: Sequence[Stage], tolerance: float) -> None:
         self.stages, self._tolerance = stages, tolerance
-        self._space = stages[0].starts[0].body.space
+        self._space = stages[0].starts[0].body.ambient_dim
         given = [v for stage in stages for move in stage.moves for v in move.cell.choices]
         given += [v for stage in stages for start in stage.starts for v in start.body.vertices]
         longest = (256 if self._space <= 2 else 64) + 8 * max(map(bits, given))
@@ -39,7 +39,7 @@ class Search:
 
     @property
     def planar(self) -> bool:
-        return all(growth.hull.body.dimension <= 2 for growth in self.growth.values())
+        return all(growth.hull.body.affine_dim <= 2 for growth in self.growth.values())
 
     @property
     def size(self) -> int:

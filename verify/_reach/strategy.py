@@ -30,21 +30,21 @@ class Template:
     """The least invariant polytope with given normals, and the choice of more normals."""
 
     def __init__(self, jumps: Sequence[Jump], seed: Polyhedron, tolerance: float) -> None:
-        self._space, self._margin = seed.space, min(max(tolerance / 100, _LEAST_MARGIN), 1e-4)
+        self._space, self._margin = seed.ambient_dim, min(max(tolerance / 100, _LEAST_MARGIN), 1e-4)
         # A bounded cell that is filled already cannot push anything.
         self._jumps = jumps = [j for j in jumps if j.after is None or not j.after <= seed] or jumps
-        self._normals = Normals(jumps, seed.space)
-        self._normals.add(signed_axes(seed.space))
-        if seed.dimension <= 2:
-            self._normals.add(a for a, _ in seed.rows)
+        self._normals = Normals(jumps, seed.ambient_dim)
+        self._normals.add(signed_axes(seed.ambient_dim))
+        if seed.affine_dim <= 2:
+            self._normals.add(a for a, _ in seed.constraints)
         self._frame = Frame(seed)
         self._floats = [self._in_floats(jump) for jump in jumps]
-        self._headroom = 0.5 if seed.dimension > 2 else 1000.0
+        self._headroom = 0.5 if seed.affine_dim > 2 else 1000.0
         self._choices: dict[int, int] = {}
         self._sides: dict[int, set[int]] = {}
         self._offsets: Floats = np.zeros(0)
-        self._floor: Floats = np.zeros((0, seed.space))
-        self._points: Floats = np.zeros((0, seed.space))
+        self._floor: Floats = np.zeros((0, seed.ambient_dim))
+        self._points: Floats = np.zeros((0, seed.ambient_dim))
         self._reach: list[Floats | Reach] = []
         self.polytope = seed
         """The last solution, invariant or not."""
@@ -78,7 +78,7 @@ class Template:
             bounds = list(exact)
             for i in self._choices:
                 bounds[i] = max(exact[i], frame.exact_offset(normals.exact[i], float(self._offsets[i])))
-            self.polytope = Polyhedron.where(self._space, zip(normals.exact, bounds, strict=True))
+            self.polytope = Polyhedron.from_constraints(self._space, zip(normals.exact, bounds, strict=True))
             reached: Iterable[Polyhedron] = images(self._jumps, self.polytope)
             if self._space <= 3:
                 reached = list(reached)
@@ -142,7 +142,7 @@ class Template:
             cuts = [cut / size for cut in advice.last_resort if (size := np.linalg.norm(cut)) > 1e-9]
             ranked = [*(normal for normal, _ in ranking), *map(normals.shortened, cuts)]
         if self._space > 2:  # normals that give no facet only slow the programs down
-            normals.prune(advice.touching.sum(axis=0) >= self.polytope.dimension)
+            normals.prune(advice.touching.sum(axis=0) >= self.polytope.affine_dim)
             self._sides = {}
         before = len(normals.exact)
         normals.add(ranked[: max(20, before // 4)])

@@ -180,9 +180,9 @@ class Plane(Canvas):
 
 def _faces(polytope: Polyhedron) -> list[Array]:
     """The two-dimensional faces with their corners in order; of a segment or a point, itself."""
-    if polytope.dimension < 2:
+    if polytope.affine_dim < 2:
         return [array(polytope.vertices)]
-    tight = {tuple(v for v in polytope.vertices if dot(a, v) == b) for a, b in polytope.rows}
+    tight = {tuple(v for v in polytope.vertices if dot(a, v) == b) for a, b in polytope.constraints}
     faces = []
     for face in sorted(face for face in tight if len(face) > 2):
         points = array(face)

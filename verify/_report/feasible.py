@@ -54,7 +54,7 @@ def _family(canvas: Canvas, family: Family) -> None:
     for share, dashes in zip(shares, DASHES, strict=False):
         t = family.low + share * (family.high - family.low)
         offsets = to_vector(b + t * slope for b, slope in zip(family.offsets, family.slopes, strict=True))
-        if member := Polyhedron.where(family.dimension, zip(normals, offsets, strict=True)):
+        if member := Polyhedron.from_constraints(family.dimension, zip(normals, offsets, strict=True)):
             canvas.region([member], "some members of the family" * (share == 1), GREEN, dashes, 0.14)
 
 

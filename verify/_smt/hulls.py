@@ -31,7 +31,7 @@ class Hull:
     def __init__(self, points: Iterable[Point]) -> None:
         self.polyhedron = Polyhedron.hull(map(to_vector, points))
         self.vertices: Vertices = tuple(map(to_point, self.polyhedron.vertices))
-        self.rows = [(to_point(a), to_fraction(b)) for a, b in self.polyhedron.rows]
+        self.rows = [(to_point(a), to_fraction(b)) for a, b in self.polyhedron.constraints]
 
     def holds(self, point: Terms) -> Term:
         return satisfies(self.rows, point)
@@ -91,7 +91,7 @@ def lifted(family: Family, low: Fraction, high: Fraction) -> Polyhedron:
     members = zip(family.normals, family.offsets, family.slopes, strict=True)
     rows = [((*a, -slope), b) for a, b, slope in members]
     rows += [((*pad, Fraction(1)), high), ((*pad, Fraction(-1)), -low)]
-    return Polyhedron.where(family.dimension + 1, rows)
+    return Polyhedron.from_constraints(family.dimension + 1, rows)
 
 
 def requests(feasible: FeasibleSet) -> Hull:

@@ -100,7 +100,7 @@ def _union(parts: Sequence[Hull], z: Terms, request: Term) -> Iterator[Choice]:
         for face in part.faces:
             y = foot(face, z)
             conditions, rivals = [part.is_nearest(z, y, face[0])], []
-            for other in others if part.polyhedron.dimension < len(z) or face != part.vertices else ():
+            for other in others if part.polyhedron.affine_dim < len(z) or face != part.vertices else ():
                 for rival in other.faces:
                     w = foot(rival, z)
                     there = other.is_nearest(z, w, rival[0])
