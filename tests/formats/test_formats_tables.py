@@ -7,7 +7,7 @@ import pytest
 
 from verify import InputError, load
 from verify._formats.load import parse_problem
-from verify._formats.tables import parse_requests, read_requests
+from verify._formats.logs import RequestLog, read_requests
 
 
 def sets(text, extension=".csv"):
@@ -74,7 +74,11 @@ def test_integers_with_commas_are_two_columns():
 
 @pytest.mark.parametrize(
     "text",
-    ["a,0,1\nb,5,5\na,2,3", "x,y,Mode\n0,1,a\n5,5,b\n2,3,a", "n,device,x,y\n1,a,0,1\n2,b,5,5\n3,a,2,3"],
+    [
+        "set,x,y\na,0,1\nb,5,5\na,2,3",
+        "x,y,Set name\n0,1,a\n5,5,b\n2,3,a",
+        "n,set,x,y\n1,a,0,1\n2,b,5,5\n3,a,2,3",
+    ],
 )
 def test_a_column_names_the_set(text):
     assert sets(text) == {"a": [(0, 1), (2, 3)], "b": [(5, 5)]}
@@ -121,7 +125,7 @@ def test_names_of_sets():
         ("x,y\nabc\n1,2", "line 2: expected numbers below the header"),
         ("0,0\nx,y\n1,0", "line 2, column 1: 'x' is not a number"),
         ("x\n1\n#N/A\n2", "line 3, column 1 ('x'): '#N/A' is not a number"),
-        ("a,b\n5 kW,1\n6 kW,2", "line 2, column 1 ('a'): '5 kW' is not a number"),
+        ("a,b\n5 kW,1\n6 kW,2", "line 2, column 2 ('b'): '1' has no unit"),
         ("x,X\n1,2", "line 1: duplicate column 'x'"),
         ("x,y\n1,2\nx,y\n3,4", "line 3: the header is repeated"),
         ("name,x\non,1\noff,2\nTotal,3", "line 4: 'Total' seems to sum up"),
@@ -161,13 +165,13 @@ def test_a_request_log(text, tmp_path):
 
 
 def test_logs_in_one_dimension():
-    assert list(parse_requests(iter(["0", "1", "2"]), LINEAR)) == [((n,), None) for n in range(3)]
-    assert list(parse_requests(iter(["k,set,x", "0,0,5", "1,1,5"]), LINEAR)) == [((5,), 0), ((5,), 1)]
+    assert list(RequestLog(iter(["0", "1", "2"]), LINEAR)) == [((n,), None) for n in range(3)]
+    assert list(RequestLog(iter(["k,set,x", "0,0,5", "1,1,5"]), LINEAR)) == [((5,), 0), ((5,), 1)]
 
 
 def test_a_log_is_streamed():
     endless = chain(["x,y"], repeat("1,2"))
-    assert list(islice(parse_requests(endless, PLANAR), 5000)) == [((1, 2), None)] * 5000
+    assert list(islice(RequestLog(endless, PLANAR), 5000)) == [((1, 2), None)] * 5000
 
 
 @pytest.mark.parametrize(

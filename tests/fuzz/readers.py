@@ -19,7 +19,7 @@ with atheris.instrument_imports(include=["verify"]):
     from verify import InputError, load
     from verify._formats import palettes  # noqa: F401  (loaded late otherwise, so uninstrumented)
     from verify._formats.candidates import ext_text, ine_text, parse_candidate, read_candidate
-    from verify._formats.tables import read_requests
+    from verify._formats.logs import read_requests
 
 PLANAR = load({"sets": {"a": [[0, 0]], "b": [[1, 1]]}})
 

@@ -22,8 +22,8 @@ from .._formats.documents import read_document
 from .._formats.fields import is_list, shown
 from .._formats.limits import COMPUTED
 from .._formats.load import load
+from .._formats.logs import read_requests
 from .._formats.output import open_output
-from .._formats.tables import read_requests
 from .._model.errors import InputError, InternalError, require_extra
 from .._model.problem import Problem
 from .._model.results import Verdict

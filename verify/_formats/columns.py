@@ -1,20 +1,25 @@
-"""Decides what each column of a table is: a coordinate, the set, an index or a time, or a remark."""
+"""What a column's name says that it is: a coordinate, the set, an index or a time, or a remark."""
 
 import re
 from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
-from .cells import is_numeric, is_spoilt
+from .cells import is_meant_as_number, is_numeric
+from .fields import shown
+from .units import Unit, parse_unit
 
-Role = Literal["axis", "set", "index", "counter", "remark", "unknown"]
+Role = Literal["axis", "set", "group", "index", "counter", "remark", "unknown"]
+"""A `group` may name the set or describe the row, and a `counter` may be an index or a coordinate."""
 
 _AXES = (("x", "y", "z", "w"), ("p", "q"), ("r", "g", "b"), ("red", "green", "blue"), ("c", "m", "y", "k"))
-_SET = {"set", "sets", "mode", "group", "scenario", "palette"}
+_SET = {"set", "sets"}
+_BESIDE_SET = {"feasible", "name", "label", "id", "index", "no", "nr", "number"}
+_GROUP = {*_SET, "mode", "group", "scenario", "palette"}
 _INDEX = {"index", "idx", "id", "no", "nr", "num", "number", "row", "line", "unnamed", "seq", "rownames"}
 _TIME = {"time", "timestamp", "date", "datetime", "seconds", "sec", "ms", "epoch", "hour", "minute", "zeit"}
 _STEPS = {"step", "timestep", "tick", "sample", "iteration", "elapsed", "ts"}
 _COUNTER = {"i", "j", "k", "n", "t", "point"}
-"""Names that indices and quantities share."""
+UNIT_WORDS = {"unit", "units", "einheit"}
 _REMARK = {"comment", "comments", "note", "notes", "remark", "remarks", "description", "unit", "units", "hex"}
 _QUANTITY = {"power", "value", "setpoint", "setpoints", "level", "request", "requests", "requested", "req"}
 _PHASES = {"active", "reactive", "real", "imag"}
@@ -23,35 +28,46 @@ _DATE = re.compile(r"\d{1,4}([-/.])\w{1,3}\1\d{1,4}(?!\d)|\d{1,2}:\d\d")
 
 def words(name: str) -> list[str]:
     """Those of a column's name, without the unit: `Time_s`, `P [kW]`, `setName`."""
-    name = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", re.split(r"[(\[/]", name[:200])[0])
-    return re.findall(r"[^\W_]+", name.casefold())
+    before_unit = re.split(r"[(\[/]", name[:200])[0]
+    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", before_unit)
+    return re.findall(r"[^\W_]+", spaced.casefold())
 
 
-def _axis(name: str, group: Sequence[str]) -> int | None:
-    found = [word for word in words(name) if word in group]
-    return group.index(found[0]) if len(found) == 1 else None
+def _position(name: str, axes: Sequence[str]) -> int | None:
+    """Which of these axes a column's name mentions, if it mentions just one."""
+    found = [word for word in words(name) if word in axes]
+    return axes.index(found[0]) if len(found) == 1 else None
 
 
 def role(name: str) -> Role:
     found = words(name)
-    ends = {*found[:1], *found[-1:]}
-    if ends & _SET and not {"point", "points", "of"} & {*found} and not ends & (_QUANTITY | {"p", "q"}):
+    if not found:
+        return "index"
+    ends, quantities = {found[0], found[-1]}, _QUANTITY | {"p", "q"}
+    if ends & _SET and set(found) <= _SET | _BESIDE_SET:
         return "set"
-    if {*found[-1:]} & (_QUANTITY | {"p", "q"}):
+    if ends & _GROUP and not ends & quantities and {"point", "points", "of"}.isdisjoint(found):
+        return "group"
+    if found[-1] in quantities:
         return "axis"
-    if not found or ends & (_INDEX | _TIME | _STEPS):
+    if ends & (_INDEX | _TIME | _STEPS):
         return "index"
     if ends & _REMARK:
         return "remark"
     if found[0] in _COUNTER:
         return "counter"
     numbered = re.fullmatch(r"[a-z] ?\d+", " ".join(found))
-    named = ends & (_QUANTITY | _PHASES) or any(_axis(name, group) is not None for group in _AXES)
-    return "axis" if numbered or named else "unknown"
+    lettered = any(_position(name, axes) is not None for axes in _AXES)
+    return "axis" if numbered or lettered or ends & (_QUANTITY | _PHASES) else "unknown"
 
 
 def is_known(name: str) -> bool:
-    return bool(name) and role(name) != "unknown"
+    return bool(name) and role(name) != "unknown" and not is_meant_as_number(name)
+
+
+def title(at: int, name: str | None) -> str:
+    """What messages call a column."""
+    return f"column {at + 1} ({shown(name)})" if name else f"column {at + 1}"
 
 
 class Column(NamedTuple):
@@ -59,50 +75,72 @@ class Column(NamedTuple):
     name: str | None
     cells: list[str]
     """Those of the first rows."""
+    unit: Unit | None = None
+    """The one that the header states."""
 
     @property
     def role(self) -> Role:
-        if self.name is None:
-            return "index" if all(map(_DATE.match, self.cells)) else "unknown"
-        found = role(self.name)
-        if found == "index" and not self.name and self.at > 0:
-            found = "unknown"
+        blank_corner = self.name == "" and self.at == 0  # as pandas and R write it above their index
+        found = role(self.name or "") if self.name or blank_corner else "unknown"
         return "index" if found == "unknown" and all(map(_DATE.match, self.cells)) else found
 
     @property
     def title(self) -> str:
-        return f"column {self.at + 1}" + (f" ({self.name[:40]!r})" if self.name else "")
+        return title(self.at, self.name)
 
     @property
     def has_numbers(self) -> bool:
-        """Whether numbers are meant, even if some or all are spoilt."""
-        return any(map(is_numeric, self.cells)) or all(
-            is_spoilt(cell) and not cell.startswith("#") for cell in self.cells if cell
-        )
+        """Whether numbers are meant, even if some or all cannot be read."""
+        if any(map(is_numeric, self.cells)):
+            return True
+        return all(is_meant_as_number(cell) and not cell.startswith("#") for cell in self.cells if cell)
 
-    def numbered(self, sets: "Column | None") -> int:
+    @property
+    def has_units(self) -> bool:
+        """Whether its cells are the units of the numbers beside them."""
+        units = [parse_unit(cell) for cell in set(self.cells) if cell]
+        if UNIT_WORDS.intersection(words(self.name or "")):
+            return any(units)
+        if self.role != "unknown" or self.has_numbers:
+            return False
+        return any(unit and unit.is_unmistakable for unit in units) or (all(units) and self.at > 0)
+
+    def rows_counted(self, sets: "Column | None") -> int:
         """How many rows it numbers from 0 or 1, right through or afresh in each set; 0 if it does not."""
         if not all(re.fullmatch(r"[0-9]{1,9}(?:[.,]0*)?", cell) for cell in self.cells):
             return 0
         values = [int(re.split("[.,]", cell)[0]) for cell in self.cells]
-        groups: dict[str, list[int]] = {}
-        for name, value in zip(sets.cells if sets else (), values, strict=False):
-            groups.setdefault(name, []).append(value)
-        for runs in ([values], list(groups.values())) if values[0] < 2 else ():
-            if runs and all(run == list(range(values[0], values[0] + len(run))) for run in runs):
-                return max(map(len, runs))
-        return 0
+        first = values[0]
+
+        def counts_up(run: list[int]) -> bool:
+            return first in (0, 1) and run == list(range(first, first + len(run)))
+
+        if counts_up(values):
+            return len(values)
+        if sets is None:
+            return 0
+        runs: dict[str, list[int]] = {}
+        for name, value in zip(sets.cells, values, strict=True):
+            runs.setdefault(name, []).append(value)
+        return max(map(len, runs.values())) if all(map(counts_up, runs.values())) else 0
+
+
+def _ordered(columns: list[Column], letters: Sequence[str]) -> list[Column] | None:
+    """The columns in the order of their axes, if they are named as in `_AXES` or by a letter and a number."""
+    count = len(columns)
+    numbered = [[f"{letter}{first + i}" for i in range(count)] for letter in letters for first in (0, 1)]
+    for axes in (*_AXES, *numbered):
+        positions = [_position(column.name or "", axes) for column in columns]
+        if set(positions) == set(range(count)):
+            return [columns[positions.index(axis)] for axis in range(count)]
+    return None
 
 
 def in_axis_order(columns: list[Column]) -> list[Column]:
     """P before Q, and x before y, wherever they stand; other columns stay as they are."""
-    numbered = [
-        tuple(f"{c}{i}" for i in range(first, first + len(columns)))
-        for c in ("x", "p", "")
-        for first in (0, 1)
-    ]
-    for group in (*_AXES, *numbered):
-        axes = [_axis(column.name or "", group) for column in columns]
-        if set(axes) == set(range(len(columns))):
-            return [columns[axes.index(axis)] for axis in range(len(columns))]
-    return columns
+    return _ordered(columns, ("x", "p", "")) or columns
+
+
+def are_named_as_axes(columns: list[Column]) -> bool:
+    """True for `x,y`, `P,Q` and `x1,x2`, but not for `P1,P2` or `level 1,level 2`, which may be setpoints."""
+    return _ordered(columns, ("x",)) is not None

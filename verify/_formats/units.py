@@ -1,0 +1,110 @@
+"""Units in a table: recognises them, and brings `W`, `kW` and `kvar` to one prefix."""
+
+import re
+from fractions import Fraction
+from functools import lru_cache
+from typing import NamedTuple
+
+from .._model.errors import InputError
+from .fields import shown
+from .notes import Mentions
+
+_EXPONENTS = {"": 0, "µ": -6, "μ": -6, "u": -6, "m": -3, "c": -2, "k": 3, "M": 6, "G": 9}
+_POWER = ("w", "watt", "watts", "var", "va")
+"""Active, reactive and apparent power share a scale, as the axes P and Q must."""
+_UNIT = re.compile(
+    rf"([µμumckKMG]?)((?i:{'|'.join(_POWER)}|wh|v|hz|bar|rpm|ohm|btu)|Ah?|J|Nm?|Pa|Ω|lm|[msglL])"
+    r"|%|°[CF]?|(?i:p\.?u\.?)|h|min|hp"
+)
+_IN_BRACKETS = re.compile(r"(.*?)\s*[(\[]\s*(?:in )?([^()\[\]]*?)\s*[)\]]")
+_LAST_WORD = re.compile(r"(?:(.*?)( in |\s*/\s*|[_ ]))?([^\s_/]+)")
+
+
+class Unit(NamedTuple):
+    text: str
+    prefix: str
+    quantity: str
+    """Equal for units that differ only by their prefix."""
+
+    @property
+    def is_unmistakable(self) -> bool:
+        """`A`, `W` and `min` may as well be labels."""
+        return len(self.text) > 1 and self.text != "min"
+
+    @property
+    def exponent(self) -> int | None:
+        """None for `mw` and `mvar`, which mean mega as often as milli."""
+        careless = self.prefix == "m" and self.quantity in ("power", "wh") and self.text.islower()
+        return None if careless else _EXPONENTS[self.prefix]
+
+
+@lru_cache(maxsize=256)
+def parse_unit(text: str) -> Unit | None:
+    match = _UNIT.fullmatch(text)
+    if not match:
+        return None
+    prefix, base = match[1] or "", match[2] or text
+    base = base.casefold() if len(base) > 1 or base in "WVL" else base
+    return Unit(text, prefix.replace("K", "k"), "power" if base in _POWER else base)
+
+
+def split_name(name: str) -> tuple[str, Unit | None]:
+    """A column's name and unit, from `P [kW]`, `P/kW`, `P in kW`, `P_kW` or `kW`."""
+    if match := _IN_BRACKETS.fullmatch(name[:200]):
+        unit = parse_unit(match[2])
+        return (match[1], unit) if unit else (name, None)
+    if (match := _LAST_WORD.fullmatch(name[:200])) and (unit := parse_unit(match[3])):
+        marked = match[2] not in (None, " ") and unit.text != "min"  # `Phase A` and `P_min` have none
+        if marked or unit.is_unmistakable or (match[1] and unit.text == "W"):
+            return match[1] or "", unit
+    return name, None
+
+
+class Converter:
+    """Brings the numbers of one table to one prefix for each quantity.
+
+    That is the prefix of `wanted`, or else the first that the table states. With `only_to_wanted` the table
+    may not choose: a log has to be in the unit of its problem.
+    """
+
+    def __init__(self, wanted: Unit | None = None, *, only_to_wanted: bool = False) -> None:
+        self._wanted, self._only_to_wanted = wanted, only_to_wanted
+        self._targets = {wanted.quantity: wanted} if wanted else {}
+        self._of_axis: dict[int, Unit] = {}
+        self._converted: dict[str, None] = {}
+
+    def factor(self, unit: Unit, axis: int, place: str) -> Fraction:
+        """What to multiply a number by that stands on this axis in this unit."""
+        first = self._of_axis.setdefault(axis, unit)
+        if unit.quantity != first.quantity:
+            raise InputError(f"{place}: {unit.text} cannot be converted to {first.text}; use one unit")
+        target = self._targets.setdefault(unit.quantity, unit)
+        if unit.prefix == target.prefix:
+            return Fraction(1)
+        if self._only_to_wanted and target is not self._wanted:
+            raise InputError(
+                f"{place}: {unit.text} stands beside {target.text}; use one, or give the problem a `unit`"
+            )
+        if unit.exponent is None or target.exponent is None:
+            unclear = unit if unit.exponent is None else target
+            raise InputError(
+                f"{place}: ambiguous: {shown(unclear.text)} may be milli or mega; write mW or MW"
+            )
+        self._converted[f"{unit.text} to {target.prefix}{unit.text[len(unit.prefix) :]}"] = None
+        return Fraction(10) ** (unit.exponent - target.exponent)
+
+    def common_unit(self, dimension: int) -> str | None:
+        """The unit of the result, if all axes state one and measure the same."""
+        quantities = {unit.quantity for unit in self._of_axis.values()}
+        if len(self._of_axis) < dimension or len(quantities) > 1:
+            return None
+        return self._targets[quantities.pop()].text
+
+    def notes(self) -> list[str]:
+        notes = Mentions(self._converted).note("Converted")
+        if self._wanted:
+            foreign = (u.text for u in self._of_axis.values() if u.quantity != self._wanted.quantity)
+            notes += Mentions(foreign).note(
+                f"Taken as written, although the problem is in {self._wanted.text}"
+            )
+        return notes
