@@ -123,13 +123,17 @@ def test_zero_needs_no_unit():
 
 
 @pytest.mark.parametrize(
-    "cell", ["", "n/a", "NaN", "-", "none", "zero", "0 horses", "~0", "O", "nix", "(off)", "no", "no power"]
+    "cell", ["", "n/a", "NaN", "-", "none", "zero", "0 horses", "~0", "O", "nix", "(off)"]
 )
 @pytest.mark.parametrize("header", ["name,power", "Stufe,Leistung", "Boiler 3\nname,power\n,kW"])
 @pytest.mark.parametrize("label", ["off", "no power"])
 def test_a_first_row_without_its_number_is_never_dropped(header, label, cell):
     line = header.count("\n") + 2
     assert refusal(f"{header}\n{label},{cell}\nlow,3\nhigh,4").startswith(f"line {line}")
+
+
+def test_nor_does_it_displace_the_header_by_a_known_word():
+    assert refusal("name,power\noff,no power\nlow,3\nhigh,4").startswith("line 2: 'no power' is neither")
 
 
 @pytest.mark.parametrize(

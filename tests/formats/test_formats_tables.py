@@ -6,8 +6,9 @@ from itertools import chain, islice, repeat
 import pytest
 
 from verify import InputError, load
+from verify._formats.decoding import located, read_lines
 from verify._formats.load import parse_problem
-from verify._formats.logs import RequestLog, read_requests
+from verify._formats.logs import RequestLog
 
 
 def sets(text, extension=".csv"):
@@ -142,6 +143,11 @@ def test_a_doubtful_table_is_refused_with_line_and_cause(text, message):
     with pytest.raises(InputError) as refusal:
         sets(text)
     assert message in str(refusal.value)
+
+
+def read_requests(path, problem):
+    with located(path):
+        yield from RequestLog(read_lines(path), problem)
 
 
 PLANAR = load({"sets": {"full": [[0, 0]], "low": [[0, 0]]}})

@@ -19,7 +19,8 @@ with atheris.instrument_imports(include=["verify"]):
     from verify import InputError, load
     from verify._formats import palettes  # noqa: F401  (loaded late otherwise, so uninstrumented)
     from verify._formats.candidates import ext_text, ine_text, parse_candidate, read_candidate
-    from verify._formats.logs import read_requests
+    from verify._formats.decoding import read_lines
+    from verify._formats.logs import RequestLog
 
 PLANAR = load({"sets": {"a": [[0, 0]], "b": [[1, 1]]}})
 
@@ -40,7 +41,7 @@ def problem():
 
 
 def requests():
-    for x, name in read_requests("-", PLANAR):
+    for x, name in RequestLog(read_lines("-"), PLANAR):
         assert len(x) == 2 and name in (None, "a", "b")
 
 

@@ -17,19 +17,19 @@ from .._control.controller import Controller as Controller
 from .._control.controller import Decision as Decision
 from .._control.controller import GuaranteeError as GuaranteeError
 from .._control.controller import Policy
-from .._formats.decoding import FilePath, located, suffix
+from .._formats.decoding import FilePath, located, read_lines, suffix
 from .._formats.documents import read_document
 from .._formats.fields import is_list, shown
 from .._formats.limits import COMPUTED
 from .._formats.load import load
-from .._formats.logs import read_requests
+from .._formats.logs import RequestLog
 from .._formats.output import open_output
 from .._model.errors import InputError, InternalError, require_extra
 from .._model.problem import Problem
 from .._model.results import Verdict
 from .._runtime.deadline import Deadline
 from .._runtime.worker import follow
-from .._simulation.log import replay_log
+from .._simulation.log import replay_log, rounding_tolerance
 from .._simulation.loop import closed_loop
 from .._simulation.record import Recorder, Tick
 from .._simulation.replay import Replay
@@ -41,14 +41,17 @@ _REPORT_SECONDS = 0.25
 _RUN_SHARE = 0.75  # of the time limit; the search for the bound has the rest
 
 
-def _logged(problem: Problem, requests: Any, outside: Policy) -> Iterator[Tick]:
+def _logged(
+    problem: Problem, unit: str, requests: Any, outside: Policy, tolerance: Fraction
+) -> Iterator[Tick]:
     if isinstance(requests, str | os.PathLike):
         with located(requests):
-            entries = ({"x": x, "set": name} for x, name in read_requests(requests, problem))
-            yield from replay_log(problem, entries, outside)
+            log = RequestLog(read_lines(requests), problem, unit)
+            entries = ({"x": x, "set": name} for x, name in log)
+            yield from replay_log(problem, entries, outside, tolerance, log.notes)
     elif is_list(requests):
         rows = requests.itertuples(index=False) if hasattr(requests, "itertuples") else requests
-        yield from replay_log(problem, rows, outside)
+        yield from replay_log(problem, rows, outside, tolerance)
     else:
         raise InputError(f"requests: expected a path or a list of requests, found {shown(requests)}")
 
@@ -92,6 +95,7 @@ def simulate(
     steps: int | None = None,
     seed: int | None = None,
     outside: Policy = "raise",
+    tolerance: Any = None,
     trace: FilePath | None = None,
     time_limit: float | None = None,
     progress: Callable[[int], None] | None = None,
@@ -101,6 +105,9 @@ def simulate(
     Instead, `requests` (a CSV log's path, or requests) or `trajectory` (a refuted verdict, its JSON or its
     certificate, or a path to those) is replayed. `outside` is as for `Controller`. `trace` is a CSV file
     to write. The run takes up to three quarters of `time_limit`, and the search for the bound the rest.
+
+    A request at most `tolerance` outside the advertised set is taken as rounded: it is moved onto the set,
+    and counted in `rounding`. The default is 1e-5 of the width of all requests, or 0 under "accept".
     """
     loaded = load(problem)
     scenario = read_scenario(loaded)
@@ -113,6 +120,8 @@ def simulate(
         raise InputError("seed: a replay has nothing random")
     if outside != "raise" and requests is None:
         raise InputError("outside: only a log of requests can leave the advertised set")
+    if tolerance is not None and requests is None:
+        raise InputError("tolerance: only a log of requests is rounded")
     scenario = replace(
         scenario,
         steps=scenario.steps if steps is None else whole(steps, "steps", 1),
@@ -125,7 +134,9 @@ def simulate(
     else:
         scenario = replace(scenario, resources=scenario.resources[:1], grid=None)
         if requests is not None:
-            source, ticks = "requests", islice(_logged(loaded, requests, outside), steps and scenario.steps)
+            tolerance = rounding_tolerance(loaded, tolerance, outside)
+            logged = _logged(loaded, scenario.unit, requests, outside, tolerance)
+            source, ticks = "requests", islice(logged, steps and scenario.steps)
         elif steps is not None:
             raise InputError("steps: a trajectory is replayed whole")
         else:

@@ -5,14 +5,14 @@ import os
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from .._control.inexact import floats_text
+from .._control.inexact import floats, floats_text
 from .._formats.decoding import located
 from .._model.errors import InputError
 from .._model.exact import root_decimal, root_text
 from .common import DONE, REFUTED, UNKNOWN, add_problem, add_time_limit, count, emit, progress_line
 
 if TYPE_CHECKING:
-    from .._simulation.results import Comparison, Simulation
+    from .._simulation.results import Comparison, Rounding, Simulation
 
 EXAMPLE = """driftproof simulate examples/heater.toml --plot heater.png
 driftproof simulate examples/pv.toml --requests log.csv --trace trace.csv
@@ -42,6 +42,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
         default="raise",
         help="for a logged request outside the advertised set: stop (the default), count the nearest "
         "advertised request, or go on without the guarantee",
+    )
+    parser.add_argument(
+        "--tolerance",
+        metavar="D",
+        help="a logged request at most this far outside counts as rounded, and is moved onto the advertised "
+        "set (default: 1e-5 of the width of all requests)",
     )
     parser.add_argument("--steps", type=count, metavar="N", help="how many steps to run")
     parser.add_argument("--seed", metavar="N", help="for random requests and sets")
@@ -79,6 +85,12 @@ def _comparison(result: "Simulation", each: "Comparison") -> Iterator[str]:
         yield f"  set aside          at most {aside:.2g}{unit} of the error, to keep numbers short"
 
 
+def _rounding(rounding: "Rounding") -> Iterator[str]:
+    tolerance = floats_text(floats([rounding.tolerance]))
+    yield f"requests moved onto the advertised set, within the tolerance {tolerance}: {rounding.moved:,}"
+    yield f"  by at most {rounding.largest_move:.3g} each, and {rounding.total_move:.3g} in all"
+
+
 def _lines(result: "Simulation") -> Iterator[str]:
     yield f"{result.steps:,} steps {_SOURCES[result.source]}" + ", until the time limit" * result.timed_out
     for each in result.resources:
@@ -94,6 +106,9 @@ def _lines(result: "Simulation") -> Iterator[str]:
         yield from _table([(label, used, plain) for label, (used, plain) in rows.items()])
     if result.note:
         yield f"note: {result.note}"
+    yield from (f"in the log: {note}" for note in result.log_notes)
+    if result.rounding and result.rounding.moved:
+        yield from _rounding(result.rounding)
     if result.violations:
         effect = "they were clipped" if result.guaranteed else "the guarantee is void"
         yield f"steps that broke the problem's rules: {result.violations:,}; {effect}"
@@ -126,7 +141,7 @@ def run(arguments: argparse.Namespace) -> int:
         scenario = read_scenario(problem)
     if arguments.plot is not None:
         check_target(arguments.plot, max(resource.problem.dimension for resource in scenario.resources))
-    options = ("requests", "trajectory", "steps", "seed", "outside", "trace", "time_limit")
+    options = ("requests", "trajectory", "steps", "seed", "outside", "tolerance", "trace", "time_limit")
     with progress_line() as show:
         given = {option: getattr(arguments, option) for option in options}
         result = simulate(problem, **given, progress=lambda steps: show(f"step {steps:,}"))

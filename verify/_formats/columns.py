@@ -62,7 +62,7 @@ def role(name: str) -> Role:
 
 
 def is_known(name: str) -> bool:
-    return bool(name) and role(name) != "unknown" and not is_meant_as_number(name)
+    return name == "#" or (bool(words(name)) and role(name) != "unknown" and not is_meant_as_number(name))
 
 
 def title(at: int, name: str | None) -> str:

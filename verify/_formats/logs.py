@@ -8,7 +8,6 @@ from .._model.exact import Point
 from .._model.problem import Name, Problem
 from .cells import is_numeric
 from .columns import Column, in_axis_order, words
-from .decoding import FilePath, located, read_lines
 from .fields import SetNames
 from .headers import read_table
 from .notes import Mentions
@@ -85,8 +84,3 @@ class RequestLog:
     def notes(self) -> tuple[str, ...]:
         """What was passed over or converted so far."""
         return (*self._sheet_notes(), *self._converter.notes())
-
-
-def read_requests(path: FilePath, problem: Problem) -> Iterator[tuple[Point, Name | None]]:
-    with located(path):
-        yield from RequestLog(read_lines(path), problem)

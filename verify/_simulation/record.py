@@ -1,14 +1,14 @@
 """Sums up a run as it goes, in memory that does not depend on its length."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
 from .._control.controller import Decision
 from .._control.inexact import Floats, floats
 from .._geometry.vectors import add, dot, sub, to_fraction, to_point, to_vector, zero
-from .results import Comparison, GridRun, Run, Sample, Simulation
+from .results import Comparison, GridRun, Rounding, Run, Sample, Simulation
 from .scenario import Scenario
 
 OPENING = 45
@@ -25,6 +25,9 @@ class Tick:
     guaranteed: bool = True
     grid: tuple[GridRun, GridRun] | None = None
     note: str | None = None
+    rounding: Rounding | None = None
+    log_notes: Callable[[], tuple[str, ...]] = tuple
+    """Asked only for a report, since it words all that was read so far."""
 
 
 def _spanning(first: Sample, last: Sample) -> Sample:
@@ -127,4 +130,6 @@ class Recorder:
             self._last.guaranteed,
             self._last.grid,
             self._last.note,
+            rounding=self._last.rounding,
+            log_notes=self._last.log_notes(),
         )

@@ -6,7 +6,7 @@ from dataclasses import asdict, dataclass, field
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from .._control.inexact import Floats
+from .._control.inexact import Floats, floats
 from .._model.display import Displayed
 from .._model.exact import Point, point_json, root_float, text
 from .scenario import Resource, Scenario
@@ -93,6 +93,20 @@ class GridRun:
 
 
 @dataclass(frozen=True)
+class Rounding:
+    """The logged requests that lay just outside the advertised set, and were moved onto it."""
+
+    tolerance: Fraction
+    moved: int = 0
+    largest_move: float = 0.0
+    total_move: float = 0.0
+    """The sum of the distances, which bounds what the errors of the run leave out."""
+
+    def to_json(self) -> dict[str, Any]:
+        return asdict(self) | {"tolerance": floats([self.tolerance])[0]}
+
+
+@dataclass(frozen=True)
 class Simulation(Displayed):
     """Runs with and without error diffusion. The shortcuts describe the problem's own resource."""
 
@@ -109,6 +123,10 @@ class Simulation(Displayed):
     note: str | None = None
     """What was assumed about the requests."""
     timed_out: bool = False
+    rounding: Rounding | None = None
+    """For replayed requests only."""
+    log_notes: tuple[str, ...] = ()
+    """What was passed over or converted in a file of requests."""
 
     @property
     def with_diffusion(self) -> Run:
@@ -140,6 +158,8 @@ class Simulation(Displayed):
             "note": self.note,
             "timed_out": self.timed_out,
         }
+        if self.rounding:
+            result |= {"rounding": self.rounding.to_json(), "log_notes": list(self.log_notes)}
         if len(self.resources) > 1:
             result["resources"] = {each.resource.name: each.to_json() for each in self.resources}
         if self.grid:
