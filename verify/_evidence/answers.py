@@ -11,8 +11,8 @@ from .._geometry.vectors import Number, to_fraction, to_vector, unit
 from .._model.problem import Name, Problem
 from .._model.results import Bound, Ranges, Region, Verdict
 from .._model.trajectory import Trajectory
-from .._reach.peaks import Axis, Errors, Peak
 from .._reach.solver import Solver
+from .._reach.witness.peaks import Axis, Errors, Peak
 from . import certificates
 from .trajectory import unfold
 

@@ -8,9 +8,8 @@ from .._geometry.unions import covered
 from .._geometry.vectors import dot, to_fraction, to_vector
 from .._model.exact import Vertices
 from .._model.problem import Name, Problem
-from .._reach.jumps import images
-from .._reach.moves import device
-from .._reach.stages import initial_pieces, start_states
+from .._system.dynamics import device_of, initial_pieces, start_states
+from .._system.translations import images
 from . import certificates
 
 
@@ -20,15 +19,17 @@ def of_candidate(problem: Problem, modes: Mapping[Name, Sequence[Vertices]]) -> 
     errors = (
         [] if problem.initial_is_state else [v for piece in initial_pieces(problem) for v in piece.vertices]
     )
-    for name, feasible in problem.sets.items():
-        requests, moves, _ = device(name, feasible, problem.persistent)
+    for name in problem.sets:
+        requests, moves, _ = device_of(problem, name)
         before = {modes[other]: regions[other] for other in problem.sets if name in problem.successors(other)}
         for source in start_states(problem, requests) + [
             piece for pieces in before.values() for piece in pieces
         ]:
-            if not all(covered(image, regions[name]) for image in images([m.jump for m in moves], source)):
+            if not all(
+                covered(image, regions[name]) for image in images([m.translation for m in moves], source)
+            ):
                 return None
-            errors += [v for left in images([m.leave for m in moves], source) for v in left.vertices]
+            errors += [v for left in images([m.error_map for m in moves], source) for v in left.vertices]
     alike = {tuple(n for n in modes if modes[n] == modes[name]): regions[name] for name in modes}
     squared = to_fraction(max(dot(e, e) for e in errors))
     return certificates.checked(

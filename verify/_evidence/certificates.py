@@ -13,8 +13,8 @@ from .._model.exact import point_json, points_json, text
 from .._model.problem import Name, Problem
 from .._model.results import Ranges
 from .._model.trajectory import Trajectory
-from .._reach.facts import Source
-from .._reach.peaks import Peak
+from .._reach.inner.facts import Source
+from .._reach.witness.peaks import Peak
 from .derivation import Derivation
 
 Json = dict[str, Any]

@@ -10,10 +10,10 @@ from .._geometry.vectors import Vector, add, sub, to_point, zero
 from .._model.errors import InternalError
 from .._model.exact import point_json, points_json
 from .._model.trajectory import Step
-from .._reach.facts import Covered, Fact, Hull, Source, Start, Stepped, origin
-from .._reach.loops import Loop
-from .._reach.moves import Move
-from .._reach.peaks import Peak
+from .._reach.inner.facts import Covered, Fact, Hull, Source, Start, Stepped, origin
+from .._reach.inner.loops import Loop
+from .._reach.witness.peaks import Peak
+from .._system.moves import Move
 
 Json = dict[str, Any]
 
@@ -29,7 +29,8 @@ def _steps(word: Sequence[Move], state: Vector, shifts: Sequence[Vector] | None)
         raise InternalError("a cycle of the search cannot be retraced")
     states = accumulate(shifts, add, initial=state)
     return [
-        _written(move.step([here], shift)) for move, here, shift in zip(word, states, shifts, strict=False)
+        _written(move.step_with_shift([here], shift))
+        for move, here, shift in zip(word, states, shifts, strict=False)
     ]
 
 
@@ -77,7 +78,7 @@ class Derivation:
 
     def peak(self, peak: Peak) -> Json:
         state = peak.states(peak.error).vertices[0]
-        step = _written(peak.move.last_step(state, peak.error))
+        step = _written(peak.move.step_with_error(state, peak.error))
         run = {"state": point_json(to_point(state)), "steps": [step]}
         return {"from": self.cite(peak.source, [state]), "run": run}
 

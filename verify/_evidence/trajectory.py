@@ -24,11 +24,10 @@ from .._geometry.vectors import (
 )
 from .._model.problem import Name, Problem
 from .._model.trajectory import Block, Step, Trajectory
-from .._reach.facts import Covered, Fact, Slid, Start
-from .._reach.loops import Loop
-from .._reach.moves import Device
-from .._reach.peaks import Peak, beyond
-from .._reach.stages import initial_pieces
+from .._reach.inner.facts import Covered, Fact, Slid, Start
+from .._reach.inner.loops import Loop
+from .._reach.witness.peaks import Peak, beyond
+from .._system.dynamics import Device, initial_pieces
 
 _MOST_BLOCKS = 2000
 
@@ -71,7 +70,9 @@ class _Unfolding:
 
     def _idle(self, name: Name, states: Sequence[Vector]) -> Step | None:
         still = zero(len(states[0]))
-        return next(filter(None, (move.step(states, still) for move in self._devices[name].inner)), None)
+        return next(
+            filter(None, (move.step_with_shift(states, still) for move in self._devices[name].inner)), None
+        )
 
     def _between(self, before: Name, after: Name, states: Sequence[Vector]) -> list[Step] | None:
         """Steps that change nothing and lead through the switching graph from one set to another."""
@@ -91,7 +92,7 @@ class _Unfolding:
         if (shifts := loop.course.shifts(states, lap)) is None:
             return None
         for (move, following), shift in zip(pairwise(loop.word + loop.word[:1]), shifts, strict=True):
-            step = move.step(states, shift)
+            step = move.step_with_shift(states, shift)
             states = [add(state, shift) for state in states]
             if step is None or (between := self._between(move.name, following.name, states)) is None:
                 return None
@@ -152,7 +153,7 @@ class _Unfolding:
             if isinstance(fact, Slid):
                 blocks[:0] = self._slide(fact.loop, before, state)
             elif before != state:
-                blocks.insert(0, _once(fact.move.step([before], sub(state, before))))
+                blocks.insert(0, _once(fact.move.step_with_shift([before], sub(state, before))))
             fact, state = fact.source, before  # type: ignore[assignment]  # a peak rests on no hull
         return fact, state, blocks
 
@@ -160,7 +161,7 @@ class _Unfolding:
         persistent = self._problem.persistent
         last = peak.states(error).inner_point()
         start, first, blocks = self._trace(peak.source, last)
-        blocks.append(_once(peak.move.last_step(last, error)))
+        blocks.append(_once(peak.move.step_with_error(last, error)))
         if persistent and not self._problem.initial_is_state and blocks[0].steps[0].set != start.name:
             blocks.insert(0, _once(self._idle(start.name, [first])))
         joined, state = list[Block](), first
@@ -202,8 +203,8 @@ class _Unfolding:
         """A first step that keeps the error, in a member whose hull holds the first request."""
         if name in self._problem.successors(name) and not self._problem.initial_is_state:
             for move in self._devices[name].inner:
-                for y in dict.fromkeys([request, *(y for _, y in move.pairs)]):
-                    step = move.step([add(error, y)], sub(request, y))
+                for y in dict.fromkeys([request, *(u[len(error) : 2 * len(error)] for u in move.choices)]):
+                    step = move.step_with_shift([add(error, y)], sub(request, y))
                     if step and to_vector(step.y) == y:
                         return [Block((step,))]
         return []

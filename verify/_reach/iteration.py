@@ -12,9 +12,8 @@ from .._geometry.unions import covered, describe, hull_of, maximal, simplified
 from .._geometry.vectors import Number, Vector, to_fraction, to_point, to_vector
 from .._model.problem import Problem
 from .._model.results import Iteration
-from .jumps import Jump, images
-from .moves import device
-from .stages import start_states
+from .._system.dynamics import device_of, start_states
+from .._system.translations import GuardedTranslation, images
 
 # As in the authors' program.
 _LARGEST_DENOMINATOR = 1000
@@ -46,7 +45,7 @@ def _tidied(pieces: Sequence[Polyhedron]) -> tuple[list[Polyhedron], Sequence[Ve
 
 
 def _applied(
-    groups: Sequence[Sequence[Jump]], pieces: Sequence[Polyhedron], convex: bool
+    groups: Sequence[Sequence[GuardedTranslation]], pieces: Sequence[Polyhedron], convex: bool
 ) -> list[Polyhedron]:
     """What the operator adds.
 
@@ -63,8 +62,8 @@ def _applied(
 def iterates(problem: Problem, operator: str, limit: int) -> Iterator[Iteration]:
     """Each iterate in turn. The last has `converged` set, unless `limit` iterations were not enough."""
     convex = operator.isupper()
-    devices = [device(name, feasible, problem.persistent) for name, feasible in problem.sets.items()]
-    groups = [[move.jump for move in each.outer] for each in devices]
+    devices = [device_of(problem, name) for name in problem.sets]
+    groups = [[move.translation for move in each.outer] for each in devices]
     pieces, ring = _tidied(start_states(problem, devices[0].requests))
     rounded_at: list[int] = []
     for done in count():

@@ -6,15 +6,15 @@ from typing import TYPE_CHECKING
 from .._geometry.polyhedron import Polyhedron
 from .._geometry.unions import hull_of
 from .._geometry.vectors import Number, bits, dot, rational, signed_axes, zero
-from .convex import ConvexGrowth
-from .descent import Descent, Node
-from .facts import Fact, Hull, Slid, Source, Stepped, steps
-from .jumps import images
-from .peaks import Axis, Errors, Peak, beyond, measure, peak_from
-from .stages import Enclosures, Stage, inputs
+from .._system.translations import images
+from .inner.components import Enclosures, Stage, inputs
+from .inner.convex import ConvexGrowth
+from .inner.facts import Fact, Hull, Slid, Source, Stepped, steps
+from .witness.descent import Descent, Node
+from .witness.peaks import Axis, Errors, Peak, beyond, measure, peak_from
 
 if TYPE_CHECKING:
-    from .strategy import Template
+    from .outer.strategy import Template
 
 _CONCERNS = 10
 _CHASE_BUDGET = 120
@@ -24,11 +24,13 @@ class Search:
     def __init__(self, stages: Sequence[Stage], tolerance: float) -> None:
         self.stages, self._tolerance = stages, tolerance
         self._space = stages[0].starts[0].body.ambient_dim
-        given = [v for stage in stages for move in stage.moves for v in move.cell.choices]
+        given = [v for stage in stages for move in stage.moves for v in move.choices]
         given += [v for stage in stages for start in stage.starts for v in start.body.vertices]
         longest = (256 if self._space <= 2 else 64) + 8 * max(map(bits, given))
         self.growth = {s: ConvexGrowth(s, longest) for s in stages}
-        self.rests = all(zero(self._space) in move.jump.rest for stage in stages for move in stage.moves)
+        self.rests = all(
+            zero(self._space) in move.translation.fixed_states for stage in stages for move in stage.moves
+        )
         """Whether every move can leave zero as it is. Then slides do most of the work."""
         self._templates: dict[Stage, Template] = {}
         self._early: dict[Stage, list[Source]] = {}
@@ -69,12 +71,14 @@ class Search:
 
     def enclose(self) -> tuple[Enclosures, bool]:
         """Polytopes from the present templates, and whether they are invariant."""
-        from .strategy import Template  # NumPy and HiGHS take longer to load than most problems to solve
+        from .outer.strategy import (
+            Template,  # NumPy and HiGHS take longer to load than most problems to solve
+        )
 
         found: dict[Stage, list[Polyhedron]] = {}
         invariant = True
         for stage in self.stages:
-            jumps = [move.jump for move in stage.moves]
+            jumps = [move.translation for move in stage.moves]
             floor = self.growth[stage].hull.body
             if stage.cyclic:
                 floor = hull_of([floor, *(piece for earlier in stage.earlier for piece in found[earlier])])
@@ -98,7 +102,9 @@ class Search:
         ]
         everywhere = self.planar or len(self.stages) > 1
         refined = [
-            template.refine([(a, move.leave) for s, a, move in concerns if s is stage], everywhere=everywhere)
+            template.refine(
+                [(a, move.error_map) for s, a, move in concerns if s is stage], everywhere=everywhere
+            )
             for stage, template in self._templates.items()
         ]
         return any(refined)
@@ -119,7 +125,7 @@ class Search:
         targets = [
             Node(states, stage)
             for stage, move, left in errors.where(beyond(axis, errors.worst(axis), level))
-            if (states := move.leave.backward.image(left) & errors.enclosures[stage][0])
+            if (states := move.error_map.inverse.image(left) & errors.enclosures[stage][0])
         ]
         if (
             found := self._descent(errors.enclosures).search(

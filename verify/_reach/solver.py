@@ -6,13 +6,14 @@ from dataclasses import dataclass
 from .._geometry.unions import covered
 from .._geometry.vectors import Number, rational
 from .._model.problem import Name, Problem
-from .facts import Source
-from .jumps import images
-from .moves import Device, device
-from .nonconvex import UnionGrowth
-from .peaks import Axis, Errors, Peak, peak_from
+from .._system.dynamics import Device
+from .._system.system import systems_of
+from .._system.translations import images
+from .inner.components import Enclosures, Stage, inputs, stages
+from .inner.facts import Source
+from .inner.nonconvex import UnionGrowth
 from .search import Search
-from .stages import Enclosures, Stage, inputs, stages
+from .witness.peaks import Axis, Errors, Peak, peak_from
 
 _RESOLUTIONS = (1, 2, 4, 8, 16)
 _MOST_MOVES = 100
@@ -75,10 +76,10 @@ class Solver:
         problem, tolerance = self.problem, float(min(self._tolerance, 1))
         for resolution in _RESOLUTIONS:
             self.resolution, self.upper, self.peaks = resolution, None, {}
-            self.devices = {n: device(n, s, problem.persistent, resolution) for n, s in problem.sets.items()}
-            exact = all(each.inner is each.outer for each in self.devices.values())
-            inner = stages(problem, self.devices, outer=False)
-            outer = inner if exact else stages(problem, self.devices, outer=True)
+            inner_system, outer_system = systems_of(problem, resolution)
+            self.devices, exact = dict(inner_system.devices), inner_system is outer_system
+            inner = stages(inner_system)
+            outer = inner if exact else stages(outer_system)
             start = inner[0].starts[0]
             for axis in dict.fromkeys([None, *self._limits]):
                 self._record(peak_from([start], inner[0].groups[start.name], axis))
@@ -119,7 +120,10 @@ class Solver:
             return errors
         same = dict(zip(outer, fixed.values(), strict=True))
         reached = (
-            (s, i) for s in outer for p in inputs(s, same) for i in images([m.jump for m in s.moves], p)
+            (s, i)
+            for s in outer
+            for p in inputs(s, same)
+            for i in images([m.translation for m in s.moves], p)
         )
         if all(covered(image, same[stage]) for stage, image in reached):
             self._offer(Upper(Errors(same), minimal))

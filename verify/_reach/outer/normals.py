@@ -5,10 +5,10 @@ from itertools import combinations
 
 import numpy as np
 
-from .._geometry.polyhedron import Polyhedron
-from .._geometry.vectors import Vector, add, bits, dot, primitive, rational, scale, sub, zero
+from ..._geometry.polyhedron import Polyhedron
+from ..._geometry.vectors import Vector, add, bits, dot, primitive, rational, scale, sub, zero
+from ..._system.translations import GuardedTranslation
 from .frame import Floats, direction, length
-from .jumps import Jump
 
 _SAME_DIRECTION = 1e-7
 _BITS = 28
@@ -17,9 +17,11 @@ _FEW_SHAPES = 6
 
 
 class Normals:
-    def __init__(self, jumps: Sequence[Jump], space: int) -> None:
-        bases = [jump.shift.vertices[0] for jump in jumps]
-        shapes = [tuple(sub(q, base) for q in j.shift.vertices) for j, base in zip(jumps, bases, strict=True)]
+    def __init__(self, jumps: Sequence[GuardedTranslation], space: int) -> None:
+        bases = [jump.shifts.vertices[0] for jump in jumps]
+        shapes = [
+            tuple(sub(q, base) for q in j.shifts.vertices) for j, base in zip(jumps, bases, strict=True)
+        ]
         self._shapes = sorted(set(shapes))
         self._shifts = [(base, self._shapes.index(shape)) for base, shape in zip(bases, shapes, strict=True)]
         self._idle: dict[Vector, int] = {}

@@ -10,10 +10,10 @@ from collections.abc import Iterable, Sequence
 from functools import cached_property, reduce
 from operator import and_
 
-from .._geometry.polyhedron import Polyhedron
-from .._geometry.vectors import Vector, scale, zero
+from ..._geometry.polyhedron import Polyhedron
+from ..._geometry.vectors import Vector, scale, zero
+from ..._system.moves import Move
 from .courses import Course, Leg
-from .moves import Move
 
 
 class Loop:
@@ -32,13 +32,13 @@ class Loop:
     def region(self) -> Polyhedron:
         """P, states that the word can return to themselves."""
         if self._fixed is None:
-            return reduce(and_, (move.jump.rest for move in self.word))
+            return reduce(and_, (move.translation.fixed_states for move in self.word))
         return self._fixed
 
     @cached_property
     def tangents(self) -> tuple[Vector, ...] | None:
         """T in the interior of P, where it is simply the sum of the moves' own cones."""
-        cones = [move.jump.tangents for move in self.word]
+        cones = [move.translation.tangents for move in self.word]
         if self.jumps or None in cones or self.region.affine_dim < self.region.ambient_dim:
             return None
         return tuple(ray for cone in cones for ray in cone or ())
@@ -116,11 +116,13 @@ def as_legs(action: Move | Loop, start: Polyhedron, end: Polyhedron) -> tuple[Le
         return (Leg((action,)),)
     if action.jumps:
         return action.course.legs
-    if not all(move.jump.plain for move in action.word):  # along a face, equal requests soon stop moving it
+    if not all(
+        move.translation.one_sided for move in action.word
+    ):  # along a face, equal requests soon stop moving it
         return Leg(action.word), Leg(action.word, _ZIGZAGS), Leg(action.word)
     if len(action.word) > 1:
         return (Leg(action.word, _ZIGZAGS),)
-    rows = [(a, b) for a, b in action.word[0].jump.shift.constraints if b > 0]
+    rows = [(a, b) for a, b in action.word[0].translation.shifts.constraints if b > 0]
     needed = max(((end.support(a) + start.support(scale(-1, a))) // b for a, b in rows), default=0)
     return (Leg(action.word, min(2 << max(int(needed), 0).bit_length(), _MOST_STEPS)),)
 

@@ -11,8 +11,8 @@ from dataclasses import dataclass, replace
 from itertools import count
 from operator import mul
 
-from .._geometry.polyhedron import Polyhedron
-from .._geometry.vectors import (
+from ..._geometry.polyhedron import Polyhedron
+from ..._geometry.vectors import (
     Vector,
     add,
     bits,
@@ -24,12 +24,12 @@ from .._geometry.vectors import (
     sub,
     zero,
 )
-from .courses import Leg
-from .facts import Fact, Source, Stepped, slide
-from .jumps import images
-from .loops import Loop, as_legs, period
-from .moves import Move
-from .stages import Stage
+from ..._system.moves import Move
+from ..._system.translations import images
+from ..inner.components import Stage
+from ..inner.courses import Leg
+from ..inner.facts import Fact, Source, Stepped, slide
+from ..inner.loops import Loop, as_legs, period
 
 _LONGEST_BITS = 100
 _MEMORY = 32
@@ -157,7 +157,7 @@ class Descent:
                     states = loop.slide(held, loop.anchor_in(enclosure), -1)
                     found.append((loop, _core(states) if loop.jumps else states))
             found += zip(
-                stage.moves, images([move.jump.backward for move in stage.moves], target), strict=True
+                stage.moves, images([move.translation.inverse for move in stage.moves], target), strict=True
             )
             for action, states in found:
                 if (
@@ -168,10 +168,10 @@ class Descent:
                     yield Node(states, stage, action, node, as_legs(action, states, target))
 
     def _loops(self, stage: Stage, node: Node, target: Polyhedron) -> list[Loop]:
-        near = [move for move in stage.moves if target & move.jump.rest]
+        near = [move for move in stage.moves if target & move.translation.fixed_states]
         groups = [[move] for move in near]
         for point in (centroid(target.vertices), min(target.vertices, key=self._depths[stage].of)):
-            groups.append([move for move in near if point in move.jump.rest])
+            groups.append([move for move in near if point in move.translation.fixed_states])
         loops = [*self._hints[stage], *(stage.loops.resting(group) for group in groups if group)]
         if stage is node.stage and (
             legs := period(max((legs for legs, _ in node.way()), key=len, default=()))
@@ -188,7 +188,7 @@ class Descent:
         while node.next is not None:
             fact: Fact | None
             if isinstance(node.action, Move):
-                fact = Stepped(node.action.jump.image(source.body), source, node.action)
+                fact = Stepped(node.action.translation.image(source.body), source, node.action)
             else:
                 assert node.action is not None
                 fact = slide(source, node.action)

@@ -4,12 +4,12 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from .._geometry.polyhedron import Polyhedron, Row
-from .._geometry.vectors import Number, Vector, dot, scale
-from .facts import Fact
-from .jumps import images
-from .moves import Move
-from .stages import Enclosures, Stage, inputs
+from ..._geometry.polyhedron import Polyhedron, Row
+from ..._geometry.vectors import Number, Vector, dot, scale
+from ..._system.moves import Move
+from ..._system.translations import images
+from ..inner.components import Enclosures, Stage, inputs
+from ..inner.facts import Fact
 
 Axis = Vector | None
 """What is measured of an error: its product with a direction, or for None its squared norm."""
@@ -33,11 +33,11 @@ class Errors:
         self.enclosures = enclosures
         self._parts: list[tuple[Stage, Sequence[Move], Polyhedron]] = []
         for stage, pieces in enclosures.items():
-            if not stage.moves[0].persistent:  # the states are the errors
+            if stage.moves[0].error_map is stage.moves[0].translation:  # the states are the errors
                 self._parts += [(stage, stage.moves, piece) for piece in pieces]
                 continue
             for piece in inputs(stage, enclosures):
-                left = zip(stage.moves, images([move.leave for move in stage.moves], piece), strict=True)
+                left = zip(stage.moves, images([move.error_map for move in stage.moves], piece), strict=True)
                 self._parts += [(stage, [move], body) for move, body in left if body]
 
     @cached_property
@@ -87,12 +87,12 @@ class Peak:
 
     def states(self, error: Vector) -> Polyhedron:
         """Those of the fact from which the move leaves this error."""
-        return self.move.leave.backward.image(Polyhedron.hull([error])) & self.source.body
+        return self.move.error_map.inverse.image(Polyhedron.hull([error])) & self.source.body
 
 
 def peak_from(sources: Sequence[Fact], moves: Sequence[Move], axis: Axis) -> Peak:
     """The worst error that one of the moves leaves from one of the facts."""
-    jumps = [move.leave for move in moves]
+    jumps = [move.error_map for move in moves]
     peaks = [
         Peak(source, move, body, axis)
         for source in sources

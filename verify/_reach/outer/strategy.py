@@ -13,11 +13,11 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from .._geometry.polyhedron import Polyhedron
-from .._geometry.vectors import Vector, signed_axes
+from ..._geometry.polyhedron import Polyhedron
+from ..._geometry.vectors import Vector, signed_axes
+from ..._system.translations import GuardedTranslation, images
 from .advice import Advice
 from .frame import Floats, Frame, direction
-from .jumps import Jump, images
 from .normals import Normals
 from .program import FloatJump, Reach, sustain
 
@@ -29,10 +29,12 @@ _MOST_HEADROOM = 1e5
 class Template:
     """The least invariant polytope with given normals, and the choice of more normals."""
 
-    def __init__(self, jumps: Sequence[Jump], seed: Polyhedron, tolerance: float) -> None:
+    def __init__(self, jumps: Sequence[GuardedTranslation], seed: Polyhedron, tolerance: float) -> None:
         self._space, self._margin = seed.ambient_dim, min(max(tolerance / 100, _LEAST_MARGIN), 1e-4)
         # A bounded cell that is filled already cannot push anything.
-        self._jumps = jumps = [j for j in jumps if j.after is None or not j.after <= seed] or jumps
+        self._jumps = jumps = [
+            j for j in jumps if j.postcondition is None or not j.postcondition <= seed
+        ] or jumps
         self._normals = Normals(jumps, seed.ambient_dim)
         self._normals.add(signed_axes(seed.ambient_dim))
         if seed.affine_dim <= 2:
@@ -126,7 +128,7 @@ class Template:
         better = np.flatnonzero((gains.max(axis=1) + margin / 2 > self._offsets) & ~self._capped())
         return {i: int(gains[i].argmax()) for i in better.tolist()}
 
-    def refine(self, concerns: Iterable[tuple[Vector, Jump]], *, everywhere: bool) -> bool:
+    def refine(self, concerns: Iterable[tuple[Vector, GuardedTranslation]], *, everywhere: bool) -> bool:
         """Add the normals that the concerns lack most. False when that is the end of what can be done."""
         normals = self._normals
         capped = sorted(set(self._choices) & set(np.flatnonzero(self._capped()).tolist()))
@@ -158,6 +160,6 @@ class Template:
         offset = max(min(gains.max(), self._caps(towards)[0]), (self._floor @ towards[0]).max())
         return offset, int(gains.argmax()) if gains.max() > -np.inf else None
 
-    def _in_floats(self, jump: Jump) -> FloatJump:
+    def _in_floats(self, jump: GuardedTranslation) -> FloatJump:
         sides, room = self._frame.guard(jump.guard, [p for p, _ in jump.pairs])
         return FloatJump(sides, room, self._frame.shifts(q for _, q in jump.pairs))

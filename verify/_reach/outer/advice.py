@@ -11,7 +11,7 @@ from itertools import count
 
 import numpy as np
 
-from .._geometry.vectors import Vector
+from ..._geometry.vectors import Vector
 from .frame import Floats, direction
 from .normals import Normals
 from .program import FloatJump, Reach

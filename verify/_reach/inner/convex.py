@@ -2,14 +2,14 @@
 
 from collections.abc import Iterator, Sequence
 
-from .._geometry.polyhedron import Polyhedron
-from .._geometry.unions import hull_of
-from .._geometry.vectors import Vector, bits, dot, zero
+from ..._geometry.polyhedron import Polyhedron
+from ..._geometry.unions import hull_of
+from ..._geometry.vectors import Vector, bits, dot, zero
+from ..._system.moves import Move
+from ..._system.translations import images
+from .components import Stage
 from .facts import Fact, Hull, Slid, Source, Stepped, origin, slide, steps, word_of
-from .jumps import images
 from .loops import Loop
-from .moves import Move
-from .stages import Stage
 
 _MANY_VERTICES = 40
 _MOST_GROUPS = 5000
@@ -91,7 +91,7 @@ class ConvexGrowth:
         """Slide in all small groups of cells at once. This finds far corners that no vertex leads to."""
         start, moves = self._stage.starts[0], self._stage.moves
         first = hull_of([start.body, *(fact.body for fact in steps(start, moves))])
-        if all(image <= first for image in images([move.jump for move in moves], first)):
+        if all(image <= first for image in images([move.translation for move in moves], first)):
             return  # one step does it all, as on a grid
         groups: list[tuple[int, ...]] = [()]
         for _ in range(start.body.ambient_dim):
@@ -121,7 +121,7 @@ class ConvexGrowth:
     def _proposals(self, vertex: Vector, active: Sequence[Move]) -> Iterator[Loop]:
         """Only cells near a moving vertex can zigzag with those that made it."""
         fact = self._owners[vertex]
-        partners = [move for move in active if vertex in move.jump.rest]
+        partners = [move for move in active if vertex in move.translation.fixed_states]
         if self._rounds > 1 and isinstance(fact, Stepped | Slid) and isinstance(fact.source, Hull):
             parents = fact.source.spanning(origin(fact, vertex))
             partners += [move for parent in parents for move in word_of(fact.source.owners[parent])]
@@ -154,14 +154,16 @@ class ConvexGrowth:
             patch = Polyhedron.hull(hull.body.around(vertex))
             sides = [(a, b) for a, b in hull.body.constraints if dot(a, vertex) == b]
             wedge = Polyhedron.from_constraints(2, sides)
-            inside = [m for m in moves if all(dot(a, vertex) <= b for a, b in m.jump.domain.constraints)]
-            near = [m for m in inside if any(m.jump.shift.support(a) > 0 for a, _ in sides)]
+            inside = [
+                m for m in moves if all(dot(a, vertex) <= b for a, b in m.translation.domain.constraints)
+            ]
+            near = [m for m in inside if any(m.translation.shifts.support(a) > 0 for a, _ in sides)]
             found: list[tuple[Move, Fact]] = []
             for move in near:
                 loop = self._loops.resting([move])
                 if vertex in loop.region and centre in hull.body and loop.anchor_in(hull.body) == centre:
                     found.append((move, Slid(loop.slide(patch & loop.region, centre), hull, loop, centre)))
-            for move, image in zip(near, images([move.jump for move in near], patch), strict=True):
+            for move, image in zip(near, images([move.translation for move in near], patch), strict=True):
                 found.append((move, Stepped(image, hull, move)))
             found = [(move, fact) for move, fact in found if not fact.body <= wedge]
             tips = set(hull_of([patch, *(fact.body for _, fact in found)]).vertices)

@@ -3,12 +3,12 @@
 from collections.abc import Iterator, Sequence
 from itertools import count
 
-from .._geometry.polyhedron import Polyhedron
-from .._geometry.vectors import Vector, add, dot, scale, sub
-from .._model.problem import Name
-from .jumps import images
+from ..._geometry.polyhedron import Polyhedron
+from ..._geometry.vectors import Vector, add, dot, scale, sub
+from ..._model.problem import Name
+from ..._system.moves import Move
+from ..._system.translations import images
 from .loops import Loop
-from .moves import Move
 
 _clock = count()
 
@@ -30,7 +30,7 @@ class Stepped(_Known):
         self.source, self.move = source, move
 
     def origins(self, target: Polyhedron) -> Polyhedron:
-        return self.move.jump.backward.image(target) & self.source.body
+        return self.move.translation.inverse.image(target) & self.source.body
 
 
 class Slid(_Known):
@@ -79,7 +79,7 @@ Source = Fact | Hull
 
 
 def steps(source: Source, moves: Sequence[Move]) -> Iterator[Stepped]:
-    for move, image in zip(moves, images([move.jump for move in moves], source.body), strict=True):
+    for move, image in zip(moves, images([move.translation for move in moves], source.body), strict=True):
         if image:
             yield Stepped(image, source, move)
 

@@ -3,10 +3,10 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from .._geometry.polyhedron import Polyhedron, Row
-from .._geometry.programs import Program
-from .._geometry.vectors import Number, Vector, add, dot, signed_axes, zero
-from .moves import Move
+from ..._geometry.polyhedron import Polyhedron, Row
+from ..._geometry.programs import Program
+from ..._geometry.vectors import Number, Vector, add, dot, signed_axes, zero
+from ..._system.moves import Move
 
 _CONE_BUDGET = 30
 _Form = dict[int, Number]
@@ -30,14 +30,14 @@ class Course:
     def __init__(self, legs: Sequence[Leg]) -> None:
         self.legs = tuple(legs)
         self.word = tuple(move for leg in legs for move in leg.moves * leg.times)
-        self._d = self.word[0].jump.guard.ambient_dim
+        self._d = self.word[0].translation.guard.ambient_dim
         self._shifts: list[list[int]] = []
         self._count = 1
         for leg in legs:
             self._shifts.append([])
             for move in leg.moves:
                 self._shifts[-1].append(self._count)
-                self._count += 1 if move.jump.plain else 2
+                self._count += 1 if move.translation.one_sided else 2
         self._total: _Form = {
             q: leg.times for leg, shifts in zip(legs, self._shifts, strict=True) for q in shifts
         }
@@ -51,15 +51,15 @@ class Course:
         for leg, shifts in zip(self.legs, self._shifts, strict=True):
             lap, here = dict.fromkeys(shifts, 1), origin
             for move, q in zip(leg.moves, shifts, strict=True):
-                jump = move.jump
-                if jump.plain:
-                    yield from (self._row(a, {q: 1}, b) for a, b in jump.shift.constraints)
-                    probe = here if jump.before is not None else _plus(here, {q: 1})
+                jump = move.translation
+                if jump.one_sided:
+                    yield from (self._row(a, {q: 1}, b) for a, b in jump.shifts.constraints)
+                    probe = here if jump.precondition is not None else _plus(here, {q: 1})
                 else:
-                    for a, b in jump.both.constraints:
+                    for a, b in jump.probes_and_shifts.constraints:
                         yield add(self._row(a[:d], {q + 1: 1}, 0)[0], self._row(a[d:], {q: 1}, 0)[0]), b
                     probe = _plus(here, {q + 1: 1})
-                for a, b in (jump.before or jump.after or jump.guard).constraints:
+                for a, b in (jump.precondition or jump.postcondition or jump.guard).constraints:
                     room = b - max(dot(a, state) for state in states)
                     yield from (self._row(a, _plus(probe, lap, k), room) for k in sorted({0, leg.times - 1}))
                 here = _plus(here, {q: 1})

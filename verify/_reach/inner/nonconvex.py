@@ -3,13 +3,13 @@
 from collections.abc import Iterator, Sequence
 from itertools import takewhile
 
-from .._geometry.polyhedron import Polyhedron
-from .._geometry.unions import covered, hull_of
-from .._geometry.vectors import bits
+from ..._geometry.polyhedron import Polyhedron
+from ..._geometry.unions import covered, hull_of
+from ..._geometry.vectors import bits
+from .components import Stage
 from .courses import Leg
 from .facts import Covered, Fact, Hull, Start, Stepped, slide, steps
 from .loops import Loop, as_legs, period
-from .stages import Stage
 
 _MEMORY = 24
 _MOST_ROUNDS = 40

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from .._geometry.polyhedron import Polyhedron
-from .._geometry.vectors import Number, Vector, add, dot, rational, sub
+from ..._geometry.polyhedron import Polyhedron
+from ..._geometry.vectors import Number, Vector, add, dot, rational, sub
 
 Floats = NDArray[np.float64]
 

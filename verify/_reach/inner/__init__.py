@@ -1,0 +1,1 @@
+"""From inside: polytopes that the minimal set must hold, in exact arithmetic."""

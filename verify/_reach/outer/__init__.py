@@ -1,0 +1,1 @@
+"""From outside: invariant polytopes, steered by floats."""

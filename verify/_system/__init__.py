@@ -1,0 +1,1 @@
+"""Turns a problem into modes and moves: the one form in which the search sees every problem."""

@@ -1,0 +1,103 @@
+"""A move: the steps in which a device chooses a setpoint on one face of one of its sets."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+from .._geometry.polyhedron import Polyhedron, Row
+from .._geometry.vectors import Vector, add, dot, signed_axes, sub, to_fraction, to_point, zero
+from .._model.problem import Name
+from .._model.trajectory import Step
+from .cells import Cell
+from .relations import AffineMap, Relation, choices
+from .translations import GuardedTranslation
+
+
+class Law(NamedTuple):
+    """What a step does, as maps of the state s and the choice u = (x, y, …), end to end."""
+
+    error: AffineMap
+    """The error that it results in, which must lie in the cell."""
+    next_state: AffineMap
+
+
+class Move:
+    def __init__(self, name: Name, cell: Cell, law: Law) -> None:
+        self.name, self.cell, self.law = name, cell, law
+        self._d = cell.errors.ambient_dim
+
+    @cached_property
+    def choices(self) -> list[Vector]:
+        """The vertices of the polytope that u lies in."""
+        return choices(self.cell.factors)
+
+    @cached_property
+    def relation(self) -> Relation:
+        """Between a state and the next."""
+        guard = tuple(map(self.law.error.pulled_back, self.cell.errors.constraints))
+        return Relation(self.cell.factors, guard, self.law.next_state)
+
+    @cached_property
+    def error_relation(self) -> Relation:
+        """Between a state and the error that the move results in."""
+        if self.law.error is self.law.next_state:
+            return self.relation
+        return Relation(self.cell.factors, self.relation.guard, self.law.error)
+
+    def step(self, choice: Vector) -> Step:
+        d = self._d
+        parameter = to_fraction(choice[2 * d]) if self.cell.has_parameter else None
+        return Step(
+            self.name, to_point(choice[:d]), to_point(choice[d : 2 * d]), parameter, self.cell.heaters
+        )
+
+    # The rest is for systems whose moves are guarded translations: see `Properties.translations`.
+
+    @cached_property
+    def translation(self) -> GuardedTranslation:
+        """`relation` in its fast form."""
+        at_zero = [zero(self._d) + choice for choice in self.choices]
+        probes = list(map(self.law.error, at_zero))
+        shifts = probes if self.law.error is self.law.next_state else map(self.law.next_state, at_zero)
+        return GuardedTranslation(zip(probes, shifts, strict=True), self.cell.errors)
+
+    @cached_property
+    def error_map(self) -> GuardedTranslation:
+        """`error_relation` in its fast form."""
+        if self.law.error is self.law.next_state:
+            return self.translation
+        return GuardedTranslation([(probe, probe) for probe, _ in self.translation.pairs], self.cell.errors)
+
+    @cached_property
+    def _choice_polytope(self) -> Polyhedron:
+        return Polyhedron.hull(self.choices)
+
+    def step_with_shift(self, states: Sequence[Vector], shift: Vector) -> Step | None:
+        """One request and setpoint that add `shift` to each of the states, if there are any."""
+        *_, setpoints = self.cell.factors
+        if setpoints.ambient_dim == self._d and len(setpoints.vertices) == 1:  # the shift tells the request
+            (setpoint,) = setpoints.vertices
+            choice = add(setpoint, shift) + setpoint
+            allowed = all(self.law.error(state + choice) in self.cell.errors for state in states)
+            return self.step(choice) if allowed and shift in self.translation.shifts else None
+        return self._step_where(states, self._adding(self.law.next_state, shift))
+
+    def step_with_error(self, state: Vector, error: Vector) -> Step | None:
+        """A step from the state that results in this error. If the error does not tell the request, x = y."""
+        if self.law.error is self.law.next_state:
+            return self.step_with_shift([state], sub(error, state))
+        rows = self._adding(self.law.error, sub(error, state)) + self._adding(
+            self.law.next_state, zero(self._d)
+        )
+        return self._step_where([state], rows)
+
+    def _adding(self, result: AffineMap, amount: Vector) -> list[Row]:
+        """The condition on the choice under which a result is the state plus an amount."""
+        rows = (result.pulled_back((axis, dot(axis, amount))) for axis in signed_axes(self._d))
+        return [(a[self._d :], b) for a, b in rows]
+
+    def _step_where(self, states: Sequence[Vector], rows: list[Row]) -> Step | None:
+        d = self._d
+        guard = [(a[d:], b - dot(a[:d], state)) for a, b in self.relation.guard for state in states]
+        allowed = self._choice_polytope.cut(rows + guard)
+        return self.step(allowed.vertices[0]) if allowed else None

@@ -1,0 +1,84 @@
+"""Polyhedral relations between a state and the next: all that the search needs to know of a step."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import product
+
+from .._geometry.linear import reduced_echelon
+from .._geometry.polyhedron import Polyhedron, Row
+from .._geometry.vectors import Number, Vector, add, dot, scale, sub, unit, zero
+
+
+@dataclass(frozen=True)
+class AffineMap:
+    """v goes to matrix·v + offset."""
+
+    matrix: tuple[Vector, ...]
+    offset: Vector
+
+    @classmethod
+    def slice(cls, width: int, first: int, count: int) -> "AffineMap":
+        """Picks `count` of `width` coordinates, from the one with the index `first`."""
+        return cls(tuple(unit(width, first + axis) for axis in range(count)), zero(count))
+
+    def __call__(self, vector: Vector) -> Vector:
+        return tuple([dot(row, vector) + c for row, c in zip(self.matrix, self.offset, strict=True)])
+
+    def __add__(self, other: "AffineMap") -> "AffineMap":
+        return AffineMap(tuple(map(add, self.matrix, other.matrix)), add(self.offset, other.offset))
+
+    def __sub__(self, other: "AffineMap") -> "AffineMap":
+        return AffineMap(tuple(map(sub, self.matrix, other.matrix)), sub(self.offset, other.offset))
+
+    def __rmul__(self, factor: Number) -> "AffineMap":
+        return AffineMap(tuple(scale(factor, row) for row in self.matrix), scale(factor, self.offset))
+
+    def stacked(self, other: "AffineMap") -> "AffineMap":
+        """Gives both results, end to end."""
+        return AffineMap(self.matrix + other.matrix, self.offset + other.offset)
+
+    @cached_property
+    def _columns(self) -> list[Vector]:
+        return list(zip(*self.matrix, strict=True))
+
+    def pulled_back(self, row: Row) -> Row:
+        """An inequality on the result, as an inequality on the argument."""
+        a, b = row
+        return tuple([dot(a, column) for column in self._columns]), b - dot(a, self.offset)
+
+
+@dataclass(frozen=True, eq=False)
+class Relation:
+    """The state s can go to `update(s, u)`, for any choice u such that (s, u) satisfies `guard`.
+
+    A choice is one point of each of the `factors`, end to end: for most moves, a request and a setpoint.
+    A weighted mean of two steps is a step again, which is what every method of the search relies on.
+    """
+
+    factors: tuple[Polyhedron, ...]
+    guard: tuple[Row, ...]
+    update: AffineMap
+
+    @property
+    def state_dim(self) -> int:
+        return len(self.update.matrix[0]) - sum(factor.ambient_dim for factor in self.factors)
+
+    def image(self, states: Polyhedron) -> Polyhedron:
+        """Where the states of a polytope can go."""
+        if not states:
+            return states
+        # Each step is recorded by its result and by what the guard reads of it, which is less than (s, u).
+        pivots, readings = reduced_echelon([a for a, _ in self.guard])
+        record = self.update.stacked(AffineMap(tuple(readings), zero(len(readings))))
+        steps = Polyhedron.hull(
+            sorted({record(s + u) for s in states.vertices for u in choices(self.factors)})
+        )
+        d = len(self.update.matrix)
+        return steps.cut((zero(d) + tuple(a[pivot] for pivot in pivots), b) for a, b in self.guard).project(d)
+
+
+def choices(factors: Iterable[Polyhedron]) -> list[Vector]:
+    """The vertices of a product of polytopes."""
+    parts: Iterable[Sequence[Vector]] = product(*(factor.vertices for factor in factors))
+    return [sum(vertices, ()) for vertices in parts]

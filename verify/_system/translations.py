@@ -1,0 +1,108 @@
+"""Guarded translations: the relations of the paper's dynamics, for which images and loops are cheap."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+from .._geometry.polyhedron import Polyhedron
+from .._geometry.vectors import Vector, add, scale, sub, unit, zero
+
+
+class _Rebased(NamedTuple):
+    """A translation measured from its first shift, `base`. All cells of a point set then shift alike."""
+
+    base: Vector
+    shifts: tuple[Vector, ...]
+    guard: Polyhedron
+
+
+class GuardedTranslation:
+    """s goes to s + shift if s + probe is in `guard`, for any (probe, shift) in the hull of `pairs`."""
+
+    def __init__(self, pairs: Iterable[tuple[Vector, Vector]], guard: Polyhedron) -> None:
+        self.pairs, self.guard = sorted(set(pairs)), guard
+
+    @cached_property
+    def shifts(self) -> Polyhedron:
+        return Polyhedron.hull(shift for _, shift in self.pairs)
+
+    @cached_property
+    def probes_and_shifts(self) -> Polyhedron:
+        return Polyhedron.hull(probe + shift for probe, shift in self.pairs)
+
+    @cached_property
+    def precondition(self) -> Polyhedron | None:
+        """The guard as a condition on the old state alone, where it is one."""
+        probes = {probe for probe, _ in self.pairs}
+        return self.guard.shifted(scale(-1, probes.pop())) if len(probes) == 1 else None
+
+    @cached_property
+    def postcondition(self) -> Polyhedron | None:
+        """The guard as a condition on the new state alone, where it is one."""
+        lags = {sub(shift, probe) for probe, shift in self.pairs}
+        return self.guard.shifted(lags.pop()) if len(lags) == 1 else None
+
+    @property
+    def one_sided(self) -> bool:
+        """Whether the guard reads only the old state or only the new one, as with a single setpoint."""
+        return self.precondition is not None or self.postcondition is not None
+
+    @cached_property
+    def _rebased(self) -> _Rebased | None:
+        if self.precondition is not None or self.postcondition is None:
+            return None
+        base = self.shifts.vertices[0]
+        shifts = tuple(sub(shift, base) for shift in self.shifts.vertices)
+        return _Rebased(base, shifts, self.postcondition.shifted(scale(-1, base)))
+
+    @cached_property
+    def inverse(self) -> "GuardedTranslation":
+        pairs = [(sub(probe, shift), scale(-1, shift)) for probe, shift in self.pairs]
+        return GuardedTranslation(pairs, self.guard)
+
+    @cached_property
+    def domain(self) -> Polyhedron:
+        """The states from which it can be taken."""
+        return self.guard + Polyhedron.hull(scale(-1, probe) for probe, _ in self.pairs)
+
+    @cached_property
+    def tangents(self) -> tuple[Vector, ...] | None:
+        """The directions of small shifts, where they are the same all over the interior of `fixed_states`."""
+        origin = zero(self.guard.ambient_dim)
+        return self.shifts.directions_from(origin) if self.one_sided and origin in self.shifts else None
+
+    @cached_property
+    def fixed_states(self) -> Polyhedron:
+        """The states that it can keep as they are."""
+        if self.tangents is not None:
+            return self.precondition or self.postcondition or self.guard
+        d = self.guard.ambient_dim
+        no_shift = [(unit(2 * d, d + axis, sign), 0) for axis in range(d) for sign in (1, -1)]
+        return self.guard + -self.probes_and_shifts.cut(no_shift).project(d)
+
+    def image(self, states: Polyhedron) -> Polyhedron:
+        if self.precondition is not None:
+            return (states & self.precondition) + self.shifts
+        if self.postcondition is not None:
+            return (states + self.shifts) & self.postcondition
+        if not states:
+            return states
+        d = states.ambient_dim
+        steps = Polyhedron.hull(
+            add(state, shift) + add(state, probe) for state in states.vertices for probe, shift in self.pairs
+        )
+        return steps.cut((zero(d) + a, b) for a, b in self.guard.constraints).project(d)
+
+
+def images(translations: Sequence[GuardedTranslation], states: Polyhedron) -> Iterator[Polyhedron]:
+    """The image under each translation, with one Minkowski sum for all that can share it."""
+    sums: dict[tuple[Vector, ...], Polyhedron] = {}
+    for translation in translations:
+        if translation._rebased is None:
+            yield translation.image(states)
+            continue
+        base, shifts, guard = translation._rebased
+        if shifts not in sums:
+            sums[shifts] = states + Polyhedron.hull(shifts)
+        image = sums[shifts] & guard
+        yield image.shifted(base) if image else image
