@@ -62,4 +62,4 @@ def test_the_contract_sees_every_import():
     package = ROOT / "verify"
     found = {str(path.relative_to(package)) for path in package.rglob("*.py") if imports_by_name(path)}
     # The first runs lines of `_api/public.py`; the second loads the module of a function that it was handed.
-    assert found <= {"__init__.py", "_runtime/cluster.py", "_claims/model.py"}
+    assert found <= {"__init__.py", "_runtime/cluster.py"}

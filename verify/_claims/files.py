@@ -13,10 +13,41 @@ from .._formats.documents import read_document
 from .._formats.fields import keyed, shown, suggestion, table
 from .._model.errors import InputError
 from .._runtime.deadline import checked_seconds
-from .model import KINDS, Claim, file_named, kind_named, texts, words
+from .model import Citing, Claim, Kind, file_named, texts, words
 
 SUFFIX = ".claim.toml"
+KINDS = ("bound", "minimal-set", "iteration", "formula", "theorem", "conjecture")
 _KEYS = ("kind", "statement", "expected", "rests_on", "paper", "argued", "time_limit")
+
+
+def kind_named(name: str) -> Kind:
+    """Each kind loads on use, as some need heavy libraries."""
+    match name:
+        case "bound":
+            from . import bounds
+
+            return bounds
+        case "minimal-set":
+            from . import minimal_sets
+
+            return minimal_sets
+        case "iteration":
+            from . import iterations
+
+            return iterations
+        case "formula":
+            from . import formulas
+
+            return formulas
+        case "theorem":
+            from . import theorems
+
+            return theorems
+        case "conjecture":
+            from . import conjectures
+
+            return conjectures
+    raise KeyError(name)
 
 
 def _choice(value: Any, place: str, options: Iterable[str]) -> Any:
@@ -79,6 +110,15 @@ def _in_folder(folder: Path) -> Iterator[Path]:
                 raise InputError(f"{path}: this claim would be skipped; end its name with {SUFFIX}")
 
 
+def _linked(claim: Claim, claims: Mapping[Path, Claim]) -> Claim:
+    """Hands a claim the very premises that the run will decide."""
+    if not isinstance(claim.question, Citing):
+        return claim
+    with located(claim.path):
+        premises = [claims[path] for path in dict.fromkeys(claim.rests_on)]
+        return replace(claim, question=claim.question.citing(premises))
+
+
 def collect(paths: Iterable[str | os.PathLike[str]]) -> Mapping[Path, Claim]:
     """The claims in files and folders, and all that they rest on, by resolved path."""
     waiting: list[Path] = []
@@ -93,6 +133,7 @@ def collect(paths: Iterable[str | os.PathLike[str]]) -> Mapping[Path, Claim]:
         if (key := Path(os.path.realpath(path))) not in claims:
             claims[key] = read_claim(path)
             waiting += claims[key].rests_on
+    claims = {path: _linked(claim, claims) for path, claim in claims.items()}
     uses = Counter(claim.name for claim in claims.values())
     root = os.path.commonpath([path.parent for path in claims])
     return {

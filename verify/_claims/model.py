@@ -1,10 +1,9 @@
 """Claims, what became of them, and the kinds that there are."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from importlib import import_module
 from pathlib import Path
-from typing import Any, Literal, Protocol
+from typing import Any, Literal, Protocol, runtime_checkable
 
 from .._formats.fields import is_list, shown
 from .._model.errors import InputError
@@ -43,26 +42,17 @@ class Question(Protocol):
 class Kind(Protocol):
     """A module. Reading refuses bad input, and solves nothing."""
 
-    KEYS: tuple[str, ...]
+    @property
+    def KEYS(self) -> tuple[str, ...]: ...
 
     def read(self, fields: Mapping[str, Any], folder: Path) -> Question: ...
 
 
-KINDS = {
-    "bound": "bounds",
-    "minimal-set": "minimal_sets",
-    "iteration": "iterations",
-    "formula": "formulas",
-    "theorem": "theorems",
-    "conjecture": "conjectures",
-}
-"""The module of this package for each `kind`. They load on use, as some need heavy libraries."""
+@runtime_checkable
+class Citing(Protocol):
+    """A question whose proof can use what its premises proved."""
 
-
-def kind_named(name: str) -> Kind:
-    module: Any = import_module(f"{__package__}.{KINDS[name]}")
-    kind: Kind = module
-    return kind
+    def citing(self, premises: "Sequence[Claim]") -> Question: ...
 
 
 @dataclass(frozen=True)

@@ -116,7 +116,7 @@ def call(name: str, sorts: Sequence[str], arguments: Terms = ()) -> Term:
 
 
 def for_all(variables: Sequence[tuple[str, str]], body: Term) -> Term:
-    """Each variable is a name and a sort; the body refers to it as ("bound", name)."""
+    """Each variable is a name and a sort; the body refers to it as ("bound", name, sort)."""
     return ("forall", tuple(variables), body) if variables and not isinstance(body, bool) else body
 
 
@@ -132,10 +132,15 @@ _BUILDERS: dict[str, Callable[..., Term]] = {
 }
 
 
+def applied(operator: tuple[Any, ...], arguments: Terms) -> Term:
+    """The term that begins with `operator` and ends with these arguments, with constants folded."""
+    return _BUILDERS[operator[0]](*arguments) if operator[0] in _BUILDERS else (*operator, *arguments)
+
+
 def evaluated(term: Term, values: Mapping[str, Fraction]) -> Term:
     """With real variables replaced: a truth value or a number, unless something is left open."""
     if isinstance(term, str):
         return values.get(term, term)
     if isinstance(term, tuple) and term[0] in _BUILDERS:
-        return _BUILDERS[term[0]](*(evaluated(part, values) for part in term[1:]))
+        return applied(term[:1], [evaluated(part, values) for part in term[1:]])
     return term

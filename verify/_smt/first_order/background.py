@@ -1,0 +1,101 @@
+"""True facts about the vectors, natural numbers and roots that occur in a formula.
+
+Each is an instance of an axiom, so adding it changes no formula's meaning. Instances are made only for
+terms outside quantifiers, which keeps z3 from generating terms without end.
+"""
+
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from itertools import combinations, permutations
+
+from .. import terms
+from ..terms import ZERO, Term, compare, every, implies, some
+from . import signature
+from .normal_form import normal, weights
+from .signature import DOT, MINUS, NATURAL, PLUS, ROOT, SCALED, VECTOR, arguments, head, is_call, sort_of
+
+ONE = Fraction(1)
+
+
+def ground_terms(formula: Term) -> list[Term]:
+    return list(signature.subterms(formula, under_quantifiers=False))
+
+
+def about_numbers(formula: Term) -> Iterator[Term]:
+    ground = ground_terms(formula)
+    yield from (signature.is_root(term, *arguments(term)) for term in ground if head(term) == ROOT)
+    numbers = [arguments(term)[0] for term in ground if head(term) == NATURAL]
+    for number in numbers:
+        yield implies(
+            signature.natural(number), some([compare(number, "=", ZERO), compare(ONE, "<=", number)])
+        )
+        yield implies(some(compare(number, "=", small) for small in (ZERO, ONE)), signature.natural(number))
+        yield implies(_built_from_naturals(normal(number)), signature.natural(number))
+    for m, n in permutations(numbers, 2):
+        gap = terms.minus(n, m)
+        both = every([signature.natural(m), signature.natural(n)])
+        yield implies(every([both, compare(m, "<", n)]), compare(ONE, "<=", gap))
+        neighbours = some(compare(gap, "=", step) for step in (-ONE, ZERO, ONE))
+        yield implies(every([signature.natural(m), neighbours, compare(ZERO, "<=", n)]), signature.natural(n))
+
+
+def _built_from_naturals(number: Term) -> Term:
+    """Sums and products of natural numbers are natural, and so is a choice between two."""
+    if head(number) in ("+", "*"):
+        return every(map(_built_from_naturals, arguments(number)))
+    if head(number) == "ite":
+        return every(map(_built_from_naturals, arguments(number)[1:]))
+    return signature.natural(number)
+
+
+def multiplied_vectors(ground: Sequence[Term]) -> list[Term]:
+    """The vectors whose inner products occur."""
+    return list(dict.fromkeys(vector for term in ground if head(term) == DOT for vector in arguments(term)))
+
+
+def about_squares(formula: Term) -> Iterator[Term]:
+    """No squared norm is negative. The normal form would hide which sums of products are such."""
+    for term in ground_terms(formula):
+        if head(term) == DOT and len(set(arguments(term))) == 1:
+            yield compare(ZERO, "<=", term)
+
+
+def about_vectors(formula: Term) -> Iterator[Term]:
+    """For a formula in normal form, which has used up the laws of addition, scaling and bilinearity."""
+    ground = ground_terms(formula)
+    atoms = multiplied_vectors(ground)
+    yield from (compare(ZERO, "<=", signature.dot(atom, atom)) for atom in atoms)
+    for u, v in (arguments(term) for term in ground if head(term) == DOT):
+        if signature.dot(u, u) in ground and signature.dot(v, v) in ground:
+            gap = signature.minus(u, v)
+            yield normal(compare(ZERO, "<=", signature.dot(gap, gap)))
+    equations = [term for term in ground if head(term) == "=" and sort_of(arguments(term)[0]) == VECTOR]
+    for equation in equations:
+        gap = signature.minus(*arguments(equation))
+        square = normal(signature.dot(gap, gap))
+        yield implies(equation, compare(square, "=", ZERO))
+        yield implies(compare(square, "<=", ZERO), equation)
+        for atom in atoms:
+            yield implies(equation, compare(normal(signature.dot(gap, atom)), "=", ZERO))
+    for u, v in [*map(arguments, equations), *_rival_arguments(ground)]:
+        same_weights = every(compare(weight, "=", ZERO) for weight in weights(signature.minus(u, v)))
+        yield implies(same_weights, ("=", u, v))
+
+
+def _rival_arguments(ground: Sequence[Term]) -> Iterator[tuple[Term, Term]]:
+    """Pairs of vectors in the same place of the same set or function, which z3 may need to find equal."""
+    places: dict[tuple[str | None, int], dict[Term, None]] = {}
+    for term in ground:
+        if is_call(term) and head(term) not in (PLUS, MINUS, SCALED, DOT):
+            for position, argument in enumerate(arguments(term)):
+                if sort_of(argument) == VECTOR:
+                    places.setdefault((head(term), position), {})[argument] = None
+    for vectors in places.values():
+        yield from combinations(vectors, 2)
+
+
+def laws_of_products() -> Iterator[Term]:
+    """For the inner products that z3 makes when it instantiates a quantifier."""
+    u, v = signature.bound("u", VECTOR), signature.bound("v", VECTOR)
+    yield terms.for_all([("u", VECTOR)], compare(ZERO, "<=", signature.dot(u, u)))
+    yield terms.for_all([("u", VECTOR), ("v", VECTOR)], ("=", signature.dot(u, v), signature.dot(v, u)))
