@@ -5,7 +5,7 @@ from fractions import Fraction as F
 
 import pytest
 
-from verify import InputError, load
+from verify import InputError, certify_set, load
 from verify._formats.candidates import Candidate, ext_text, ine_text, parse_candidate, read_candidate
 from verify._model.exact import points_json
 from verify._model.results import Bound, Iteration, Region
@@ -34,6 +34,9 @@ def test_the_output_of_bound_and_iterate_fits():
         "triangle\n* note\nH-representation\nbegin\n 3 3 integer\n0 1 0\n0 0 1\n1 -2 -1\nend\nincidence",
         "BEGIN\n3 3 real\n0 1.0E+00 0 0 0 1\n1. -2\n-1\nEND",
         "H-representation\nbegin\n***** 3 rational\n0 1 0\n0 0 1\n1 -4/2 -1\nend\n*Totals: facets=3",
+        "H-representation begin 3 3 integer 0 1 0 0 0 1 1 -2 -1 end",
+        *(name + "\n" + ine_text(ROWS) for name in ("nonnegative orthant", "hull of three", "equality test")),
+        ine_text(ROWS) + "maximize 0 1 1\nlponly\nstartingcobasis 1 2\nproject 1 1",
         ine_text(ROWS),
     ],
 )
@@ -62,6 +65,21 @@ def test_what_is_written_follows_cdd():
 def test_linearity_gives_both_sides():
     found = parse_candidate("linearity 1 2\nbegin\n2 2 integer\n0 1\n3 -1\nend", ".ine", 1)
     assert found.inequalities == (((-1,), 0), ((1,), 3), ((-1,), -3))
+
+
+@pytest.mark.parametrize(
+    ("before", "after"), [("linearity 1 1", "linearity 1 1"), ("", "linearity 1 1"), ("linearity 1\n1", "")]
+)
+def test_linearity_wherever_lrs_takes_it(before, after, tmp_path):
+    rows = "3 3 integer\n0 0 1\n1 1 0\n1 -1 0"
+    (tmp_path / "s.ine").write_text(f"H-representation\n{before}\nbegin\n{rows}\nend\n{after}\n")
+    assert certify_set([[0, 0], [1, 0]], tmp_path / "s.ine").verdict == "proved"
+
+
+def test_nonnegative_adds_a_row_for_each_axis(tmp_path):
+    (tmp_path / "s.ine").write_text("H-representation\nnonnegative\nbegin\n1 3 integer\n1 -1 -1\nend\n")
+    assert read_candidate(tmp_path / "s.ine", 2).inequalities == (((1, 1), 1), ((-1, 0), 0), ((0, -1), 0))
+    assert certify_set([[0, 0], [1, 0]], tmp_path / "s.ine").verdict == "refuted"
 
 
 def test_numbers_far_beyond_the_interpreters_limit(tmp_path):
@@ -96,7 +114,10 @@ def test_numbers_far_beyond_the_interpreters_limit(tmp_path):
         ("begin\n1 2 integer\n1 0\nend", "line 2: mixed dimensions"),
         ("begin\n1 3 rational\n1 1/0 0\nend", "line 3: '1/0' has a zero denominator"),
         ("linearity 1 2\nbegin\n1 3 integer\n1 0 0\nend", "line 1: expected a count"),
-        ("nonnegative\nbegin\n1 3 integer\n1 -1 -1\nend", "line 1: write 'nonnegative' out"),
+        ("begin\n1 3 integer\n1 -1 -1\nend\nnonnegative", "line 5: 'nonnegative' counts only before"),
+        ("V-representation\nnonnegative\nbegin\n1 3 integer\n1 1 1\nend", "line 2: 'nonnegative' is for"),
+        ("linearity 1 1\nbegin\n2 3 real\n0 1 0\n0 0 1\nend\nlinearity 1 2", "line 7: this 'linearity'"),
+        ("begin\n1 3 integer\n1 -1 -1\nend linearity 1 1", "line 4: 'linearity' follows 'end'"),
         (ine_text(ROWS) * 2, "line 9: a second 'begin'"),
     ],
 )

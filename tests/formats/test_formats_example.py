@@ -8,6 +8,7 @@ from jsonschema import Draft202012Validator
 
 import verify
 from verify._formats import feasible, limits, problems
+from verify._formats.keys import PROBLEM_KEYS
 
 SCHEMA = json.loads((Path(verify.__file__).parent / "_formats/problem.schema.json").read_text())
 VALIDATOR = Draft202012Validator(SCHEMA)
@@ -39,7 +40,7 @@ def test_the_schema_has_the_readers_keys_and_limits(cli):
     Draft202012Validator.check_schema(SCHEMA)
     keys, parts = SCHEMA["properties"], SCHEMA["$defs"]
     kinds = parts["set"]["anyOf"][1]["properties"]
-    assert set(keys) == set(problems.KEYS)
+    assert set(keys) == set(PROBLEM_KEYS)
     assert set(kinds) == set(feasible.KINDS)
     assert set(kinds["pv"]["properties"]) == set(feasible.PV_KEYS)
     assert set(kinds["family"]["properties"]) == set(feasible.FAMILY_KEYS)
@@ -53,7 +54,7 @@ def test_schema_and_reader_agree():
     values = [0, 2, -1, 0.5, "4/5", "-4/5", "x", "F", "perfect", True, [], [1], [0], [[1], ["1e-3"]], {}]
     values += [[[[1]]], [{"points": [1]}], {"pieces": [[1]]}, {"p_max": 1, "tan_phi": 2}, FAMILY]
     documents = [{"sets": {"a": {kind: value}}} for kind in [*feasible.KINDS, "other"] for value in values]
-    documents += [{"point_sets": [[0]], key: value} for key in [*problems.KEYS, "other"] for value in values]
+    documents += [{"point_sets": [[0]], key: value} for key in [*PROBLEM_KEYS, "other"] for value in values]
     differing = []
     for document in documents:
         try:

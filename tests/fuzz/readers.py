@@ -3,7 +3,7 @@
     pip install atheris
     python tests/fuzz/readers.py problem|table|palette|requests|candidate -max_total_time=60
 
-Later arguments go to libFuzzer. Keep what it finds as a case in tests/test_formats_*.py.
+Later arguments go to libFuzzer. Keep what it finds as a case in tests/formats.
 """
 
 import io
@@ -17,10 +17,11 @@ import atheris
 
 with atheris.instrument_imports(include=["verify"]):
     from verify import InputError, load
-    from verify._formats import palettes  # noqa: F401  (loaded late otherwise, so uninstrumented)
+    from verify._formats import tables  # noqa: F401  (loaded late otherwise, so uninstrumented)
     from verify._formats.candidates import ext_text, ine_text, parse_candidate, read_candidate
     from verify._formats.decoding import read_lines
     from verify._formats.logs import RequestLog
+    from verify._formats.palettes import pictures, text  # noqa: F401
 
 PLANAR = load({"sets": {"a": [[0, 0]], "b": [[1, 1]]}})
 
@@ -73,6 +74,9 @@ TARGETS = {
         problem,
         "GIMP Palette\nName: a\nChannels: RGBA\n#\n0 0 0 255 Black\n",
         "; inks\nFF000000\nred: #f00, 0xffaa11 // new\n",
+        "JASC-PAL\n0100\n1\n0 0 0 255\n",
+        '{"colors":["#000",{"hex":"ffaa11","alpha":1},[1,2,3]],"author":"a"}',
+        "ASEF\0\1\0\0\0\0\0\1\0\1\0\0\0\x0c\0\0Gray?\0\0\0\0\2",
     ),
     "requests": (requests, "time,set,P,Q\n10:00,a,0.5,1\n10:01,b,2,3\n", "0.5;1\n2;3\n4;1\n"),
     "candidate": (

@@ -19,6 +19,8 @@ from .limits import COMPUTED, DIMENSION, POINTS
 from .numbers import number, numbers, point, points, same_dimension
 
 _KEYS = ("pieces", "vertices", "inequalities", "A", "b", "modes")
+_MISSPELT = 0.75
+"""A key this like one of those is taken for a misspelling of it, and refused."""
 
 
 @dataclass(frozen=True)
@@ -67,7 +69,9 @@ def _inequalities(value: Any, place: str, dimension: int) -> Inequalities:
 def _relevant(value: Any, place: str) -> dict[str, Any]:
     """Our keys among those of a command's output. One that is nearly ours is a misspelling."""
     written = table(value, place or "top level")
-    return keyed({k: v for k, v in written.items() if closest(str(k).strip(), _KEYS, 0.75)}, place, _KEYS)
+    return keyed(
+        {k: v for k, v in written.items() if closest(str(k).strip(), _KEYS, _MISSPELT)}, place, _KEYS
+    )
 
 
 def _candidate(value: Any, place: str, dimension: int) -> Candidate:

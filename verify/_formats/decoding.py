@@ -15,6 +15,9 @@ from .limits import LINE, WRITTEN, at_most
 FilePath = str | os.PathLike[str]
 
 _BLOCK = 1 << 16
+_SAMPLE = 512
+"""Bytes by which UTF-16 without its byte-order mark is recognised."""
+_DOS_END = "\x1a"
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32-le"),
     (codecs.BOM_UTF32_BE, "utf-32-be"),
@@ -25,7 +28,10 @@ _NOT_TEXT = {
     b"PK\x03\x04": "a workbook or a zip archive; save the sheet as CSV",
     b"\xd0\xcf\x11\xe0": "a workbook; save the sheet as CSV",
     b"\x1f\x8b": "compressed; unpack it first",
-    b"\x89PNG": "a picture; export its palette as .gpl",
+    b"\x89PNG": "a picture",
+    b"\xff\xd8\xff": "a JPEG picture, whose colours are not exact; export its palette as .gpl",
+    b"GIF87a": "a GIF picture; save it as an indexed PNG",
+    b"GIF89a": "a GIF picture; save it as an indexed PNG",
     b"\x93NUMPY": "a NumPy array; pass numpy.load(...) to verify.load",
 }
 
@@ -62,8 +68,9 @@ def _encoding(head: bytes, name: str) -> str:
     for mark, kind in _NOT_TEXT.items():
         if head.startswith(mark):
             raise InputError(f"{name}: not a text file: it is {kind}")
-    even, odd = head[:512:2].count(0), head[1:512:2].count(0)
-    if abs(even - odd) > len(head[:512]) / 8:  # UTF-16 without its mark: ASCII has a zero byte
+    sample = head[:_SAMPLE]
+    even, odd = sample[0::2].count(0), sample[1::2].count(0)
+    if abs(even - odd) > len(sample) / 8:  # in UTF-16, each ASCII character has a zero byte on one side
         return "utf-16-be" if even > odd else "utf-16-le"
     return "utf-8"
 
@@ -107,7 +114,19 @@ def read_text(path: FilePath, size: int = WRITTEN.size) -> str:
     with _opened(path) as stream:
         if path != "-":
             at_most(os.fstat(stream.fileno()).st_size, size, "bytes", label(path))
-        return "".join(_blocks(stream, label(path), size)).removesuffix("\x1a")  # DOS ends files so
+        return "".join(_blocks(stream, label(path), size)).removesuffix(_DOS_END)
+
+
+def read_bytes(path: FilePath, size: int = WRITTEN.size) -> bytes:
+    """For a file that may not be text. `decode` takes it from there."""
+    with _opened(path) as stream:
+        data = stream.read(size + 1)
+    at_most(len(data), size, "bytes", label(path))
+    return data
+
+
+def decode(data: bytes, name: str) -> str:
+    return "".join(_blocks(io.BytesIO(data), name, None)).removesuffix(_DOS_END)
 
 
 def read_lines(path: FilePath) -> Iterator[str]:
@@ -119,7 +138,7 @@ def read_lines(path: FilePath) -> Iterator[str]:
             count += len(lines)
             at_most(len(rest), LINE, "characters", f"{label(path)}: line {count + 1}")
             yield from lines
-    yield rest.removesuffix("\x1a")
+    yield rest.removesuffix(_DOS_END)
 
 
 @contextmanager

@@ -21,6 +21,8 @@ _TEXT = {
     r"|'''(?:[^']++|'(?!''))*+'{0,5}|'[^'\n]*+'?|#.*+",
 }
 _TYPESET = {**MINUS_SIGNS, **dict.fromkeys(map(ord, "\xa0\u2009\u200b\u202f\u3000"), " ")}
+_MARKS_PER_VALUE = 5
+"""Line ends, quotes, comment signs or escapes that a file may have for each value that it may hold."""
 
 
 class _Fault(str):
@@ -40,18 +42,26 @@ def syntax_of(text: str, extension: str) -> Syntax | None:
     return "json" if head.startswith(("{", "[")) else None
 
 
-def _prepared(text: str, syntax: Syntax, limits: Limits) -> str:
-    """Refuse what would keep a parser busy for long, and undo a word processor's signs and spaces."""
-    own = _TEXT[syntax]
+def _check_size(text: str, limits: Limits) -> None:
+    """Refuse what would keep a parser busy for long. Counting characters takes no time beside that."""
+    most_marks = _MARKS_PER_VALUE * limits.values
     for opener in ",=[{":
         at_most(text.count(opener), limits.values, "values", "the file")
-    at_most(text.count("\n"), 5 * limits.values, "lines", "the file")
+    at_most(text.count("\n"), most_marks, "lines", "the file")
     for quote in "\"'#\\":
-        at_most(text.count(quote), 5 * limits.values, f"{quote} characters", "the file")
-    if not text.isascii():
-        text = re.sub(rf"({own})|[^\x00-\x7f]++", lambda m: m[1] or m[0].translate(_TYPESET), text)
-    if syntax == "json":
+        at_most(text.count(quote), most_marks, f"{quote} characters", "the file")
+
+
+def _without_typesetting(text: str, syntax: Syntax) -> str:
+    """Undo a word processor's signs and spaces, outside strings and comments."""
+    if text.isascii():
         return text
+    return re.sub(rf"({_TEXT[syntax]})|[^\x00-\x7f]++", lambda m: m[1] or m[0].translate(_TYPESET), text)
+
+
+def _safe_for_tomllib(text: str, limits: Limits) -> str:
+    """Write long integers as floats, which we read ourselves, and refuse dotted keys that nest too deep."""
+    own = _TEXT["toml"]
 
     def long_number(match: re.Match[str]) -> str:
         if match[1]:
@@ -60,7 +70,7 @@ def _prepared(text: str, syntax: Syntax, limits: Limits) -> str:
         if len(written) > limits.digits + 20:
             line = text.count("\n", 0, match.start()) + 1
             at_most(len(written), limits.digits, "digits", f"line {line}")
-        return match[0] + "e0" * written.isdigit()  # tomllib has no hook for integers
+        return match[0] + "e0" if written.isdigit() else match[0]  # tomllib has no hook for integers
 
     if re.search(rf"(?<![\w.])[\w.]{{{SAFE_DIGITS}}}", text):
         text = re.sub(rf"({own})|(?<![\w.])[0-9][\w.]{{{SAFE_DIGITS},}}+", long_number, text)
@@ -150,7 +160,10 @@ def parse_document(text: str, syntax: Syntax, limits: Limits = WRITTEN) -> Any:
     """Lists, dicts, strings, booleans, ints and Fractions."""
     if not text.strip():
         raise InputError("the file is empty")
-    text = _prepared(text, syntax, limits)
+    _check_size(text, limits)
+    text = _without_typesetting(text, syntax)
+    if syntax == "toml":
+        text = _safe_for_tomllib(text, limits)
     try:
         document = (_json if syntax == "json" else _toml)(text, limits.digits)
     except RecursionError:

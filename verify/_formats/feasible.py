@@ -1,13 +1,17 @@
-"""Reads the entries of `sets`: one function for each kind of feasible set."""
+"""Reads the entries of `sets`: one function for each kind of feasible set.
+
+A new kind needs a function and a line in `KINDS`, a case in `size`, and an entry in problem.schema.json.
+"""
 
 from collections.abc import Callable, Mapping
 from fractions import Fraction
-from typing import Any
+from typing import Any, assert_never
 
 from .._model.errors import InputError
 from .._model.exact import Vertices
 from .._model.sets import PV, Family, FeasibleSet, Heaters, Points, Polytope, Union
 from .fields import entries, inside, keyed
+from .keys import PROBLEM_KEYS
 from .limits import POINTS, WRITTEN
 from .numbers import number, numbers, points, same_dimension
 
@@ -23,15 +27,23 @@ def not_negative(value: Any, place: str) -> Fraction:
     return found
 
 
+def _points(value: Any, place: str) -> Points:
+    return Points(distinct(value, place))
+
+
+def _polytope(value: Any, place: str) -> Polytope:
+    return Polytope(distinct(value, place))
+
+
 def _union(value: Any, place: str) -> Union:
     parts: list[Points | Polytope] = []
     for i, entry in enumerate(entries(value, place, "parts", limit=POINTS)):
         if not isinstance(entry, Mapping):
             raise InputError(f"{place}[{i}]: a part is a table with the key 'points' or 'polytope'")
         kind, content = _kind(entry, f"{place}[{i}]")
-        if kind not in ("points", "polytope"):
+        if kind not in _PARTS:
             raise InputError(f"{place}[{i}]: a part of a union is 'points' or 'polytope', not {kind!r}")
-        parts.append((Points if kind == "points" else Polytope)(distinct(content, f"{place}[{i}].{kind}")))
+        parts.append(_PARTS[kind](content, f"{place}[{i}].{kind}"))
         same_dimension(parts[-1].dimension, parts[0].dimension, f"{place}[{i}]", "the first part")
     return Union(tuple(parts))
 
@@ -46,15 +58,16 @@ def _heaters(value: Any, place: str) -> Heaters:
 
 def _pv(value: Any, place: str) -> PV:
     given = keyed(value, place, PV_KEYS, required=True)
-    return PV.rated(*(not_negative(given[key], inside(place, key)) for key in PV_KEYS))
+    p_max, tan_phi = (not_negative(given[key], inside(place, key)) for key in PV_KEYS)
+    return PV.rated(p_max, tan_phi)
 
 
 def _family(value: Any, place: str) -> Family:
     given = keyed(value, place, FAMILY_KEYS, required=True)
     normals = points(given["normals"], f"{place}.normals")
-    offsets, slopes, parameter = (
-        numbers(given[k], f"{place}.{k}", "numbers", POINTS) for k in FAMILY_KEYS[1:]
-    )
+    offsets = numbers(given["offsets"], f"{place}.offsets", "numbers", POINTS)
+    slopes = numbers(given["slopes"], f"{place}.slopes", "numbers", POINTS)
+    parameter = numbers(given["parameter"], f"{place}.parameter", "numbers", POINTS)
     for key, row in (("offsets", offsets), ("slopes", slopes)):
         if len(row) != len(normals):
             raise InputError(
@@ -67,9 +80,10 @@ def _family(value: Any, place: str) -> Family:
 
 PV_KEYS = ("p_max", "tan_phi")
 FAMILY_KEYS = ("normals", "offsets", "slopes", "parameter")
+_PARTS: dict[str, Callable[[Any, str], Points | Polytope]] = {"points": _points, "polytope": _polytope}
+"""The kinds that a union can hold."""
 KINDS: dict[str, Callable[[Any, str], FeasibleSet]] = {
-    "points": lambda value, place: Points(distinct(value, place)),
-    "polytope": lambda value, place: Polytope(distinct(value, place)),
+    **_PARTS,
     "union": _union,
     "heaters": _heaters,
     "pv": _pv,
@@ -81,7 +95,7 @@ def _kind(value: Any, place: str) -> tuple[str, Any]:
     try:
         given = keyed(value, place, KINDS)
     except InputError as error:
-        if any(key in value for key in ("prediction", "convex", "initial", "iteration", "A")):
+        if any(key in value for key in PROBLEM_KEYS):
             raise InputError(
                 f"{error} (in TOML, the problem's own keys go above the first [table])"
             ) from None
@@ -94,15 +108,21 @@ def _kind(value: Any, place: str) -> tuple[str, Any]:
 
 def feasible_set(value: Any, place: str) -> FeasibleSet:
     if not isinstance(value, Mapping):
-        return KINDS["points"](value, place)
+        return _points(value, place)
     kind, content = _kind(value, place)
     return KINDS[kind](content, f"{place}.{kind}")
 
 
 def size(feasible: FeasibleSet) -> int:
     """What a set counts towards the limit on points."""
-    if isinstance(feasible, Union):
-        return sum(map(size, feasible.parts))
-    if isinstance(feasible, Heaters):
-        return len(feasible.powers)
-    return len(feasible.normals if isinstance(feasible, Family) else feasible.points)
+    match feasible:
+        case Points() | Polytope():
+            return len(feasible.points)
+        case Union():
+            return sum(map(size, feasible.parts))
+        case Heaters():
+            return len(feasible.powers)
+        case Family():
+            return len(feasible.normals)
+        case _:
+            assert_never(feasible)

@@ -8,11 +8,16 @@ from .._model.errors import InputError
 from .._model.problem import Name
 from .limits import WRITTEN, at_most
 
+_SHOWN = 40
+"""Characters of a value that a message quotes."""
+_LISTED = 32
+"""Choices that a message lists."""
+
 
 def shown(value: object) -> str:
     """A value for a message: short, and without control characters."""
     if isinstance(value, str):
-        return repr(value[:40] + "…" * (len(value) > 40))
+        return repr(value if len(value) <= _SHOWN else value[:_SHOWN] + "…")
     if value is None or isinstance(value, bool):
         return {None: "null", True: "true", False: "false"}[value]
     if isinstance(value, Mapping):
@@ -26,8 +31,9 @@ def inside(place: str, key: object) -> str:
     """The place of an entry, as in `sets.full.points[2]`."""
     if isinstance(key, int):
         return f"{place}[{key}]"
-    plain = isinstance(key, str) and len(key) <= 40 and key.replace("-", "_").isidentifier()
-    return f"{place}{'.' * bool(place)}{key if plain else shown(key)}"
+    plain = isinstance(key, str) and len(key) <= _SHOWN and key.replace("-", "_").isidentifier()
+    name = str(key) if plain else shown(key)
+    return f"{place}.{name}" if place else name
 
 
 def closest(word: str, known: Collection[str], likeness: float = 0.6) -> str | None:
@@ -41,7 +47,8 @@ def closest(word: str, known: Collection[str], likeness: float = 0.6) -> str | N
 def suggestion(word: str, known: Collection[str]) -> str:
     if close := closest(word, known):
         return f"did you mean {shown(close)}?"
-    return f"expected one of {', '.join(map(shown, islice(known, 16)))}{', …' * (len(known) > 16)}"
+    listed = ", ".join(map(shown, islice(known, _LISTED)))
+    return f"expected one of {listed}" + (", …" if len(known) > _LISTED else "")
 
 
 def is_list(value: object) -> bool:

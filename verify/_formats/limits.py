@@ -1,20 +1,36 @@
-"""How much the readers take. Each limit is tested before the work that it guards against."""
+"""How much the readers take. Each limit is tested before the work that it guards against.
+
+They keep a damaged or hostile file from holding a reader for long. Solving is slow well before them.
+"""
 
 from typing import NamedTuple
 
 from .._model.errors import InputError
 
 NESTING = 32
+"""Levels of lists and tables."""
 EXPONENT = 1_000
+"""The largest size of the power of ten in a number."""
 DIMENSION = 64
+"""Coordinates of a point."""
 POINTS = 20_000
+"""Points, heaters and normals of a problem in all; or entries in one list of a candidate set."""
 CORNERS = 1_000
+"""Of a polygon that is cut into triangles, which takes cubic time at worst."""
 COLUMNS = 4_096
+"""Cells in a row of a table."""
 LINE = 1 << 20
+"""Characters in a line."""
 LINES = 250_000
+"""Of a table, a palette or a cdd file. A log of requests may have any number."""
 CELLS = 250_000
+"""Of a table or a cdd file."""
 LABEL = 100
 """Characters in a unit or the name of an axis."""
+PIXELS = 1 << 24
+"""Of a picture that holds a palette."""
+SWATCH_COLOURS = 256
+"""A picture without a colour table that has more is taken for a photograph."""
 
 
 class Limits(NamedTuple):

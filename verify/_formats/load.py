@@ -2,25 +2,45 @@
 
 import os
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from .._model.errors import InputError
 from .._model.problem import Problem
-from .decoding import located, read_text, suffix
+from .decoding import FilePath, decode, label, located, read_bytes, suffix
 from .documents import parse_document, syntax_of
 from .fields import is_list, shown
+from .palettes.binary import read_binary_palette
+from .palettes.colours import HEX
+from .palettes.objects import palette_from
 from .problems import problem_from
+
+_NEVER_DOCUMENTS = (".csv", ".tsv", ".gpl", ".hex")
+_LIKE_COLOURS = "The numbers are read as decimals; if they are hex colours, put # before each."
+
+
+def _from_object(value: Any) -> Problem:
+    return palette_from(value) or problem_from(value)
 
 
 def parse_problem(text: str, extension: str = "") -> Problem:
     if not text.strip():
         raise InputError("the file is empty")
-    if extension not in (".csv", ".tsv", ".gpl", ".hex") and (syntax := syntax_of(text, extension)):
-        return problem_from(parse_document(text, syntax))
-    from .palettes import parse_palette
+    if extension not in _NEVER_DOCUMENTS and (syntax := syntax_of(text, extension)):
+        return _from_object(parse_document(text, syntax))
+    from .palettes.text import parse_palette  # JSON and TOML do not pay for loading these
     from .tables import parse_table
 
-    return parse_palette(text, extension) or parse_table(text)
+    if palette := parse_palette(text, extension):
+        return palette
+    table = parse_table(text)
+    like_colours = all(map(HEX.fullmatch, text.split()))
+    return replace(table, notes=(*table.notes, _LIKE_COLOURS)) if like_colours else table
+
+
+def _from_file(path: FilePath) -> Problem:
+    data, extension = read_bytes(path), suffix(path)
+    return read_binary_palette(data, extension) or parse_problem(decode(data, label(path)), extension)
 
 
 def load(source: Any) -> Problem:
@@ -29,7 +49,7 @@ def load(source: Any) -> Problem:
         return source
     if isinstance(source, str | os.PathLike):
         with located(source):
-            return parse_problem(read_text(source), suffix(source))
+            return _from_file(source)
     if isinstance(source, Mapping) or is_list(source):
-        return problem_from(source)
+        return _from_object(source)
     raise InputError(f"a problem is a path, a mapping or a list of points, not {shown(source)}")

@@ -29,6 +29,7 @@ def is_number(written: str) -> bool:
 
 
 def _integer(digits: str) -> int:
+    """`int`, by halves where the interpreter would refuse so many digits."""
     if len(digits) <= SAFE_DIGITS:
         return int(digits)
     half = len(digits) // 2
@@ -37,14 +38,15 @@ def _integer(digits: str) -> int:
 
 
 def _decimal(parts: tuple[str, ...], place: str, digits: int) -> tuple[int, int]:
+    """A numerator and a power of ten to divide it by, from the five groups of `_DECIMAL`."""
     sign, whole, fraction, exponent_sign, exponent = parts
     at_most(len(whole) + len(fraction), digits, "digits", place)
     exponent = exponent.lstrip("0") or "0"
     if len(exponent) > 9 or int(exponent) > EXPONENT:
         raise InputError(f"{place}: the exponent is beyond ±{EXPONENT:,}, which is the limit")
     power = int(exponent_sign + exponent) - len(fraction)
-    top = _integer(whole + fraction) * (-1 if sign == "-" else 1)
-    return (top * 10**power, 1) if power >= 0 else (top, 10**-power)
+    numerator = _integer(whole + fraction) * (-1 if sign == "-" else 1)
+    return (numerator * 10**power, 1) if power >= 0 else (numerator, 10**-power)
 
 
 def _parse(written: str, place: str, digits: int) -> Fraction:
@@ -59,13 +61,13 @@ def _parse(written: str, place: str, digits: int) -> Fraction:
         )
         raise InputError(f"{place}: {shown(written)} is not a number; {hint}")
     parts = match.groups("")
-    top, bottom = _decimal(parts[:5], place, digits)
+    numerator, denominator = _decimal(parts[:5], place, digits)
     if match[7] is not None:
-        below, above = _decimal(parts[5:], place, digits)
-        if below == 0:
+        divisor, divisor_scale = _decimal(parts[5:], place, digits)
+        if divisor == 0:
             raise InputError(f"{place}: {shown(written)} has a zero denominator")
-        top, bottom = top * above, bottom * below
-    return Fraction(top, bottom)
+        numerator, denominator = numerator * divisor_scale, denominator * divisor
+    return Fraction(numerator, denominator)
 
 
 def number(value: Any, place: str, *, digits: int = WRITTEN.digits) -> Fraction:
@@ -73,19 +75,19 @@ def number(value: Any, place: str, *, digits: int = WRITTEN.digits) -> Fraction:
     if isinstance(value, bool):
         raise InputError(f"{place}: expected a number, found {shown(value)}")
     if isinstance(value, int | Fraction | Rational):
-        top, bottom = int(value.numerator), int(value.denominator)
+        numerator, denominator = int(value.numerator), int(value.denominator)
     elif isinstance(value, str | Decimal | Real) or getattr(value, "is_Float", False):
-        top, bottom = _parse(str(value), place, digits).as_integer_ratio()
+        numerator, denominator = _parse(str(value), place, digits).as_integer_ratio()
     elif getattr(value, "ndim", None) == 0 and hasattr(value, "flat") and value.dtype.kind in "iuf":
         return number(value.flat[0], place, digits=digits)
     else:
         raise InputError(f"{place}: expected a rational number, found {shown(value)}")
-    longest = max(abs(top), bottom)
+    longest = max(abs(numerator), denominator)
     if longest.bit_length() > 3 * digits and longest >= 10**digits:
         at_most(digits + 1, digits, "digits", place)
-    if type(value) is Fraction and value.numerator is top and value.denominator is bottom:
+    if type(value) is Fraction and value.numerator is numerator and value.denominator is denominator:
         return value  # in lowest terms already, and not of gmpy2's integers
-    return Fraction(top) if bottom == 1 else Fraction(top, bottom)
+    return Fraction(numerator) if denominator == 1 else Fraction(numerator, denominator)
 
 
 def numbers(value: Any, place: str, what: str, limit: int, *, digits: int = WRITTEN.digits) -> Point:
@@ -142,9 +144,12 @@ def axis_limits(value: Any, dimension: int) -> tuple[tuple[Fraction, Fraction], 
     rows = entries(value, "limits", "intervals")
     if len(rows) != dimension:
         raise InputError(f"limits: expected an entry for each of {dimension} axes, found {len(rows)}")
-    given = [point(row, f"limits[{i}]", digits=_BOUND_DIGITS) for i, row in enumerate(rows)]
-    pairs = [row if is_list(written) else (-row[0], row[0]) for row, written in zip(given, rows, strict=True)]
-    for axis, pair in enumerate(pairs):
+    pairs = []
+    for axis, written in enumerate(rows):
+        pair = point(written, f"limits[{axis}]", digits=_BOUND_DIGITS)
+        if not is_list(written):
+            pair = (-pair[0], pair[0])
         if len(pair) != 2 or pair[0] > pair[1]:
             raise InputError(f"limits[{axis}]: expected [low, high] with low ≤ high, or L ≥ 0 for [-L, L]")
-    return tuple((pair[0], pair[1]) for pair in pairs)
+        pairs.append((pair[0], pair[1]))
+    return tuple(pairs)

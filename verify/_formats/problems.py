@@ -3,46 +3,38 @@
 from collections.abc import Mapping, Set
 from fractions import Fraction
 from numbers import Integral
-from typing import Any, Literal
+from typing import Any, get_args
 
 from .._geometry.polygons import convex_pieces, hull
+from .._model.dynamics import Dynamics, Prediction
 from .._model.errors import InputError
 from .._model.exact import Vertices
 from .._model.problem import Name, Problem
 from .._model.sets import FeasibleSet, Points
 from .feasible import distinct, feasible_set, not_negative, size
 from .fields import SetNames, entries, inside, is_list, keyed, shown, suggestion, table
+from .keys import PROBLEM_KEYS
 from .labels import read_axes, read_period, read_unit
 from .limits import CORNERS, NESTING, POINTS, at_most
 from .numbers import number, same_dimension
 
-KEYS = (
-    "sets",
-    "point_sets",
-    "prediction",
-    "convex",
-    "iteration",
-    "initial",
-    "A",
-    "transitions",
-    "digit_threshold",
-    "rounding_error",
-    "unit",
-    "axes",
-    "period",
-    "simulation",
-    "name",
-    "description",
-    "$schema",
-)
-Prediction = Literal["perfect", "persistent"]
-PREDICTIONS: dict[str, Prediction] = {"perfect": "perfect", "persistent": "persistent"}
+PREDICTIONS: dict[str, Prediction] = {name: name for name in get_args(Prediction)}
 OPERATORS: dict[str, tuple[Prediction, bool]] = {
     "g": ("perfect", False),
     "G": ("perfect", True),
     "f": ("persistent", False),
     "F": ("persistent", True),
 }
+"""The paper's set operators: the prediction of each, and whether it takes hulls."""
+_MOST_DIGITS = 2**32 - 1
+"""The largest `digit_threshold`."""
+
+
+def _check_set_name(name: object) -> None:
+    if not (isinstance(name, str) and name.strip()):
+        raise InputError(f"sets: a set's name must be text that is not blank, found {shown(name)}")
+    if any("\ud800" <= c <= "\udfff" for c in name):
+        raise InputError(f"sets: the name {shown(name)} holds half of a Unicode character")
 
 
 def _sets(given: Mapping[str, Any]) -> dict[Name, FeasibleSet]:
@@ -62,10 +54,8 @@ def _sets(given: Mapping[str, Any]) -> dict[Name, FeasibleSet]:
     sets: dict[Name, FeasibleSet] = {}
     total = 0
     for name, entry in written.items():
-        if not indexed and not (isinstance(name, str) and name.strip()):
-            raise InputError(f"sets: a set's name must be text that is not blank, found {shown(name)}")
-        if not indexed and any("\ud800" <= c <= "\udfff" for c in str(name)):
-            raise InputError(f"sets: the name {shown(name)} holds half of a Unicode character")
+        if not indexed:
+            _check_set_name(name)
         place = inside(key, name)
         sets[name] = Points(distinct(entry, place)) if indexed else feasible_set(entry, place)
         first = next(iter(sets))
@@ -76,6 +66,7 @@ def _sets(given: Mapping[str, Any]) -> dict[Name, FeasibleSet]:
 
 
 def _operator(given: Mapping[str, Any]) -> tuple[Prediction, bool | None]:
+    """The prediction, and whether hulls are taken: from their own keys, or from `iteration`."""
     written, convex = given.get("prediction", "perfect"), given.get("convex")
     prediction = PREDICTIONS.get(written.strip().casefold()) if isinstance(written, str) else None
     if prediction is None:
@@ -84,7 +75,9 @@ def _operator(given: Mapping[str, Any]) -> tuple[Prediction, bool | None]:
     if convex is not None and not isinstance(convex, bool):
         raise InputError(f"convex: expected true or false, without quotes, found {shown(convex)}")
     if "iteration" not in given:
-        return prediction, True if convex is None and "sets" in given else convex
+        if convex is None and "sets" in given:  # with `point_sets`, each command has its own default
+            convex = True
+        return prediction, convex
     letter = given["iteration"]
     if not isinstance(letter, str) or letter.strip() not in OPERATORS:
         raise InputError(f"iteration: expected 'g', 'G', 'f' or 'F', found {shown(letter)}")
@@ -154,20 +147,33 @@ def _rounding(given: Mapping[str, Any]) -> tuple[int, Fraction]:
     threshold = not_negative(given.get("digit_threshold", Problem.digit_threshold), "digit_threshold")
     if threshold.denominator != 1:
         raise InputError("digit_threshold: expected a whole number")
-    at_most(int(threshold), 2**32 - 1, "digits", "digit_threshold")
+    at_most(int(threshold), _MOST_DIGITS, "digits", "digit_threshold")
     return int(threshold), not_negative(given.get("rounding_error", Problem.rounding_error), "rounding_error")
+
+
+def _scenario(given: Mapping[str, Any]) -> Mapping[str, Any] | None:
+    """`[simulation]`, which the simulator validates."""
+    if "simulation" not in given:
+        return None
+    scenario: Mapping[str, Any] = _passed_on(table(given["simulation"], "simulation"), "simulation", depth=2)
+    return scenario
+
+
+def _from_list(value: Any) -> Problem:
+    """A list of points, or of lists of points. Its first entry tells which."""
+    first, *rest = entries(value, "top level", "points", limit=POINTS)
+    if is_list(first) and not isinstance(first, Set):
+        first = entries(first, "points[0]", "coordinates")  # it may be an iterator, which serves once
+        if is_list(first[0]):
+            return problem_from({"point_sets": [first, *rest]})
+    return Problem({0: Points(distinct([first, *rest], "points"))})
 
 
 def problem_from(value: Any) -> Problem:
     """A problem object; or a list of points, or of lists of points."""
     if is_list(value):
-        rows = entries(value, "top level", "points", limit=POINTS)
-        if is_list(rows[0]) and not isinstance(rows[0], Set):
-            rows = [entries(rows[0], "points[0]", "coordinates"), *rows[1:]]
-        if not (isinstance(rows[0], list) and is_list(rows[0][0])):
-            return Problem({0: Points(distinct(rows, "points"))})
-        value = {"point_sets": rows}
-    given = keyed(value, "", KEYS)
+        return _from_list(value)
+    given = keyed(value, "", PROBLEM_KEYS)
     for key in ("name", "description", "$schema"):
         if not isinstance(given.get(key, ""), str):
             raise InputError(f"{key}: expected text, found {shown(given[key])}")
@@ -175,19 +181,16 @@ def problem_from(value: Any) -> Problem:
     dimension = next(iter(sets.values())).dimension
     prediction, convex = _operator(given)
     digit_threshold, rounding_error = _rounding(given)
-    simulation = given.get("simulation")
     return Problem(
         sets,
         prediction,
         convex,
         initial=_start(given, dimension),
-        initial_is_state="A" in given and prediction == "persistent",
+        initial_is_state="A" in given and not Dynamics(prediction).state_is_error,
         transitions=_transitions(given["transitions"], sets) if "transitions" in given else None,
         digit_threshold=digit_threshold,
         rounding_error=rounding_error,
-        simulation=None
-        if simulation is None
-        else _passed_on(table(simulation, "simulation"), "simulation", 2),
+        simulation=_scenario(given),
         unit=read_unit(given),
         axes=read_axes(given, dimension),
         period=read_period(given),
