@@ -17,7 +17,7 @@ from verify._control import shorten
 from verify._control.halves import by_halves
 from verify._control.loads import _by_table
 from verify._geometry.polyhedron import Polyhedron
-from verify._geometry.vectors import to_point, to_vector
+from verify._geometry.vectors import rational, to_point, to_vector
 from verify._model.exact import add, dot, sub
 
 PV = {"prediction": "persistent", "sets": {"pv": {"pv": {"p_max": 1, "tan_phi": 2}}}}
@@ -210,7 +210,7 @@ def test_numbers_stay_short_on_slanted_faces_and_the_books_balance(kind):
 
 @pytest.mark.parametrize("kind", SLANTED)
 def test_even_a_coarse_grid_keeps_the_certified_set(kind, monkeypatch):
-    monkeypatch.setattr(shorten, "_GRID", 8)
+    monkeypatch.setattr(shorten, "_NUDGE", rational(1, 8))
     monkeypatch.setattr(shorten, "_SPARE_BITS", 1)
     result, aside = verify.bound(SLANTED[kind]), 0
     controller = Controller(SLANTED[kind])
@@ -221,17 +221,6 @@ def test_even_a_coarse_grid_keeps_the_certified_set(kind, monkeypatch):
         assert to_vector(state) in hull(result.modes.get(decision.set, result.region).vertices)
         aside = max(aside, norm(decision.set_aside))
     assert aside > F(1, 10**4)
-
-
-def test_a_shortened_state_is_a_mixture_of_states():
-    chance, anchors = Random(6), ()
-    for _ in range(60):
-        a, b = (F(chance.getrandbits(300), 3**190) for _ in range(2))
-        state = to_vector((a, b, a - 2 * b + 1))  # a plane that misses the origin
-        short, anchors = shorten.shortened(state, anchors)
-        assert short in Polyhedron.hull([state, *anchors])
-        assert norm(to_point(sub(short, state))) < F(1, 2**180)
-    assert len(anchors) == 3
 
 
 def test_pv_with_a_measured_parameter_sets_nothing_aside():

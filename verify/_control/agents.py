@@ -10,7 +10,8 @@ from .._model.errors import InputError
 from .._model.exact import Point, Vertices
 from .._model.problem import Problem
 from .._model.sets import PV, Heaters
-from .controller import Controller, Decision, Policy, Turn
+from .controller import Controller, CopyableLock, Decision, Policy
+from .dynamics import rules_of
 from .state import saved_field
 
 Kind = TypeVar("Kind", Heaters, PV)
@@ -59,14 +60,15 @@ class HeaterAgent:
         self._lock_steps = lock_steps
         self._running: frozenset[int] = frozenset()
         self._waits = [0] * self._count
-        self._turn = Turn()
+        self._lock = CopyableLock()
 
     def _member(self, temperatures: Iterable[float]) -> dict[str, Any]:
         rooms = _finite(temperatures, self._count, "temperatures")
         on, free = [], []
         for index in sorted(range(self._count), key=rooms.__getitem__):
             locked = self._waits[index] > 0
-            if index in self._running if locked else rooms[index] < self._low:
+            must_run = index in self._running if locked else rooms[index] < self._low
+            if must_run:
                 on.append(index)
             elif not locked and rooms[index] <= self._high:
                 free.append(index)
@@ -82,7 +84,7 @@ class HeaterAgent:
 
     def step(self, request: Any, temperatures: Iterable[float]) -> Decision:
         """Answer one request. `Decision.on` lists the heaters to run."""
-        with self._turn.lock:
+        with self._lock:
             decision = self.controller.step(request, **self._member(temperatures))
             switched = self._running.symmetric_difference(decision.on)
             self._waits = [
@@ -94,7 +96,7 @@ class HeaterAgent:
 
     def save(self) -> dict[str, Any]:
         """The controller's state with the switches and locks, as a JSON object."""
-        with self._turn.lock:
+        with self._lock:
             running = [index in self._running for index in range(self._count)]
             return {**self.controller.save(), "running": running, "waits": list(self._waits)}
 
@@ -102,7 +104,7 @@ class HeaterAgent:
         for key, kind in (("running", bool), ("waits", int)):
             if [type(value) for value in saved_field(saved, key, list)] != [kind] * self._count:
                 raise InputError(f"saved state: {key} is not as it was saved")
-        with self._turn.lock:
+        with self._lock:
             self.controller.restore(saved)
             self._running = frozenset(index for index, runs in enumerate(saved["running"]) if runs)
             self._waits = list(saved["waits"])
@@ -118,7 +120,7 @@ class PVAgent:
     def __init__(self, problem: Any, *, outside: Policy = "raise", diffusion: bool = True) -> None:
         self.controller = Controller(problem, outside=outside, diffusion=diffusion)
         self._p_max = only_set(self.controller.problem, PV, "a PV agent").high
-        self._perfect = not self.controller.problem.persistent
+        self._advertises_now = not rules_of(self.controller.problem.dynamics).requests_lag
 
     def _usable(self, available: Any, *, needed: bool) -> Fraction | None:
         if available is None and not needed:
@@ -127,11 +129,11 @@ class PVAgent:
 
     def advertised(self, available: Any = None) -> Vertices:
         """The triangle that the next request may lie in."""
-        return self.controller.advertised(parameter=self._usable(available, needed=self._perfect))
+        return self.controller.advertised(parameter=self._usable(available, needed=self._advertises_now))
 
     def clip(self, request: Any, available: Any = None) -> Point:
         """The advertised request nearest to this one."""
-        return self.controller.clip(request, parameter=self._usable(available, needed=self._perfect))
+        return self.controller.clip(request, parameter=self._usable(available, needed=self._advertises_now))
 
     def step(self, request: Any, available: Any) -> Decision:
         return self.controller.step(request, parameter=self._usable(available, needed=True))

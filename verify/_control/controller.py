@@ -7,19 +7,18 @@ from dataclasses import dataclass, replace
 from typing import Any, Literal, get_args
 
 from .._formats.load import load
+from .._geometry.nearest import Convex
 from .._geometry.vectors import Vector, add, sub, to_point
 from .._model.errors import InputError
 from .._model.exact import Point, Vertices
 from .._model.problem import Name, Problem
-from .device import Device, Member
+from .device import Device
 from .inexact import brief, floats
-from .loads import Switchable
-from .shapes import Convex
-from .shorten import can_grow, denominator, is_long, shortened
+from .sets import Member
+from .shorten import Shortener, can_grow, denominator, is_long
 from .state import State, read_state, write_state
 
 Policy = Literal["raise", "clip", "accept"]
-_EARLY_STEPS = 16  # their states are still short, which makes them the best anchors
 
 
 class GuaranteeError(InputError):
@@ -44,14 +43,20 @@ class Decision:
     """What the step did that the problem does not allow."""
 
 
-class Turn:
+class CopyableLock:
     """A lock that does not stand in the way of copying or pickling its owner."""
 
     def __init__(self) -> None:
-        self.lock = threading.RLock()
+        self._lock = threading.RLock()
+
+    def __enter__(self) -> None:
+        self._lock.acquire()
+
+    def __exit__(self, *_: object) -> None:
+        self._lock.release()
 
     def __reduce__(self) -> tuple[type, tuple[()]]:
-        return Turn, ()
+        return CopyableLock, ()
 
 
 class Controller:
@@ -71,8 +76,8 @@ class Controller:
         self.problem: Problem = load(problem)
         self._device = Device(self.problem)
         self._outside, self._diffusion = outside, diffusion
-        self._shortens = diffusion and can_grow(self.problem)
-        self._turn = Turn()
+        self._shortener = Shortener(self._device) if diffusion and can_grow(self._device) else None
+        self._lock = CopyableLock()
         self._state = State(self._device.start(error), self._device.origin, guaranteed=diffusion)
 
     @property
@@ -139,10 +144,10 @@ class Controller:
         """
         x = self._device.vector(request, "request")
         member = self._device.member(set, parameter, on, free)
-        with self._turn.lock:
+        with self._lock:
             state, x, violation = self._admit(self._state, member, x)
-            if self._shortens:
-                state = self._shorten(state, member, x)
+            if self._shortener:
+                state = self._shorten(self._shortener, state, member, x)
             self._state, y, running = self._implement(state, member, x)
             aside = to_point(self._state.set_aside)
             return Decision(to_point(y), self.error, to_point(x), member.set, aside, running, violation)
@@ -153,14 +158,15 @@ class Controller:
 
     def restore(self, saved: Mapping[str, Any]) -> None:
         """Go on from a state that a controller of the same problem saved."""
-        with self._turn.lock:
+        with self._lock:
             state = read_state(saved, self._device)
             self._state = replace(state, guaranteed=state.guaranteed and self._diffusion)
 
     def _advertised(self, *choice: Any) -> Convex:
         state = self._state
-        member = state.previous if self.problem.persistent else None
-        return self._device.advertised(state.previous, member or self._device.member(*choice), state.carried)
+        if state.previous and self._device.rules.requests_lag:
+            return state.previous.requests  # the next set need not be known yet
+        return self._device.advertised(state.previous, self._device.member(*choice), state.carried)
 
     def _admit(self, state: State, member: Member, x: Vector) -> tuple[State, Vector, str | None]:
         """Hold a step against the problem, and apply the policy if it is not allowed."""
@@ -186,36 +192,29 @@ class Controller:
         state = replace(state, violations=state.violations + 1, guaranteed=state.guaranteed and covered)
         return state, x, "; ".join(faults)
 
-    def _shorten(self, state: State, member: Member, x: Vector) -> State:
+    def _shorten(self, shortener: Shortener, state: State, member: Member, x: Vector) -> State:
+        """Exchanges a long error for a short one, and sets the difference aside."""
         known = denominator((*x, member.parameter or 0), state.denominator)
-        # Whatever was set aside collects the denominators of later shifts, so those are kept few.
-        long = is_long(state.carried, known, strict=any(state.set_aside))
-        if state.previous is None or not (long or state.steps <= _EARLY_STEPS):
-            return state if known == state.denominator else replace(state, denominator=known)
-        # Invariant sets hold the error under perfect prediction, and error plus request under persistent.
-        old = add(state.carried, x) if self.problem.persistent else state.carried
-        mode = str(state.previous.set) if self.problem.transitions else ""
-        new, anchors = shortened(old, state.anchors.get(mode, ()))
-        if not long and new != old:
-            return replace(state, denominator=known)
-        return replace(
-            state,
-            carried=add(state.carried, sub(new, old)),
-            set_aside=add(state.set_aside, sub(old, new)),
-            denominator=denominator(new, known),
-            anchors={**state.anchors, mode: anchors},
-        )
+        advertiser = self._device.advertiser(state.previous, member)
+        if advertiser and state.previous and is_long(state.carried, known):
+            short = shortener.shortened(state.carried, x, advertiser, guaranteed=state.guaranteed)
+            if short is not None:
+                set_aside = add(state.set_aside, sub(state.carried, short))
+                return replace(
+                    state, carried=short, set_aside=set_aside, denominator=denominator(short, known)
+                )
+        return state if known == state.denominator else replace(state, denominator=known)
 
     def _implement(self, state: State, member: Member, x: Vector) -> tuple[State, Vector, tuple[int, ...]]:
-        z = add(state.carried, x)
-        target = z if self._diffusion else x
-        shape = member.shape
-        y, running = shape.choose(target) if isinstance(shape, Switchable) else (shape.nearest(target), ())
-        carried, aside = sub(z, y), state.set_aside
-        if any(aside) and not any(carried) and shape.nearest(add(y, aside)) == add(y, aside):
-            y, aside = add(y, aside), carried  # there is room to deliver what was set aside
-        return (
-            replace(state, carried=carried, set_aside=aside, previous=member, steps=state.steps + 1),
-            y,
-            running,
+        """The next state, the setpoint, and the heaters that run."""
+        z = self._device.rules.target(state.carried, x)
+        y, running = member.implement(z if self._diffusion else x)
+        carried, set_aside = sub(z, y), state.set_aside
+        if any(set_aside) and not any(carried):
+            settling = add(y, set_aside)
+            if member.shape.nearest(settling) == settling:  # there is room to deliver what was set aside
+                y, set_aside = settling, self._device.origin
+        following = replace(
+            state, carried=carried, set_aside=set_aside, previous=member, steps=state.steps + 1
         )
+        return following, y, running

@@ -10,9 +10,9 @@ from fractions import Fraction
 
 from gmpy2 import mpz
 
+from .._geometry.nearest import ConvexHull
 from .._geometry.vectors import Number, Vector, rational, to_fraction
 from .._model.errors import InputError
-from .shapes import Hull
 
 _BITS_PER_ENTRY = 4000  # the table handles this many bits in the time that one half-sum takes
 _MOST_TABLE_BITS = 2**33
@@ -86,7 +86,7 @@ class Switchable:
         self._base = sum(loads.weights[i] for i in on)
         self._weights = [loads.weights[i] for i in free]
         self._room = sum(self._weights)
-        self.hull = Hull([self._setpoint(0), self._setpoint(self._room)])
+        self.hull = ConvexHull([self._setpoint(0), self._setpoint(self._room)])
 
     def _setpoint(self, total: int) -> Vector:
         return (-(self._base + total) * self._unit,)

@@ -3,16 +3,17 @@
 import hashlib
 import json
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
 
 from .._formats import numbers
+from .._geometry.least_squares import independent
 from .._geometry.vectors import Number, Vector, rational, to_point
 from .._model.errors import InputError
 from .._model.exact import point_json
-from .cones import fit, remainder
-from .device import Device, Member
+from .device import Device
+from .sets import Member
 
 _FORMAT = 1
 
@@ -28,8 +29,7 @@ class State:
     violations: int = 0
     guaranteed: bool = True
     denominator: Number = 1
-    """Of the input and the anchors so far."""
-    anchors: Mapping[str, tuple[Vector, ...]] = field(default_factory=dict)
+    """Of the input and the shortened errors so far."""
 
 
 def _fingerprint(device: Device) -> str:
@@ -47,8 +47,8 @@ def write_state(state: State, device: Device) -> dict[str, Any]:
         "steps": state.steps,
         "violations": state.violations,
         "guaranteed": state.guaranteed,
-        "denominator": str(Decimal(int(state.denominator))),
-        "anchors": {name: [point_json(to_point(a)) for a in row] for name, row in state.anchors.items()},
+        "denominator": str(Decimal(int(state.denominator))),  # `str` refuses very long integers
+        "anchors": {},
     }
 
 
@@ -61,13 +61,12 @@ def saved_field(saved: Any, key: str, *kinds: type) -> Any:
     return saved[key]
 
 
-def _anchors(saved: Any, name: str, device: Device) -> tuple[Vector, ...]:
-    anchors = tuple(device.vector(a, "saved state: anchors") for a in saved_field(saved, name, list))
-    lifted = [(*anchor, rational(1)) for anchor in anchors]
-    for index, anchor in enumerate(lifted):
-        if not any(remainder(anchor, lifted[:index], fit(lifted[:index], anchor))):
+def _check_anchors(saved: Any, device: Device) -> None:
+    """Format 1 may list affinely independent states by set. They are not needed, but can show damage."""
+    for name in saved:
+        anchors = [device.vector(each, "saved state: anchors") for each in saved_field(saved, name, list)]
+        if len(independent((*anchor, rational(1)) for anchor in anchors)) < len(anchors):
             raise InputError("saved state: anchors are not as they were saved")
-    return anchors
 
 
 def read_state(saved: Any, device: Device) -> State:
@@ -76,7 +75,8 @@ def read_state(saved: Any, device: Device) -> State:
     if saved_field(saved, "problem", str) != _fingerprint(device):
         raise InputError("saved state: it belongs to another problem")
     previous = saved_field(saved, "previous", dict, type(None))
-    anchors = saved_field(saved, "anchors", dict)
+    _check_anchors(saved_field(saved, "anchors", dict), device)
+    denominator = numbers.number(saved_field(saved, "denominator", str), "saved state: denominator")
     return State(
         device.vector(saved_field(saved, "carried", list), "saved state: carried"),
         device.vector(saved_field(saved, "set_aside", list), "saved state: set_aside"),
@@ -84,6 +84,5 @@ def read_state(saved: Any, device: Device) -> State:
         saved_field(saved, "steps", int),
         saved_field(saved, "violations", int),
         saved_field(saved, "guaranteed", bool),
-        numbers.number(saved_field(saved, "denominator", str), "saved state: denominator").numerator or 1,
-        {name: _anchors(anchors, name, device) for name in anchors},
+        denominator.numerator or 1,
     )

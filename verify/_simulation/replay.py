@@ -12,11 +12,12 @@ from functools import reduce
 from typing import Any
 
 from .._control.controller import Decision
-from .._control.device import Device, Member
-from .._control.shapes import distance_squared
+from .._control.device import Device
+from .._control.sets import Member
 from .._formats import numbers
 from .._formats.fields import entries, inside, is_list, keyed, table
 from .._formats.limits import COMPUTED
+from .._geometry.nearest import is_nearest
 from .._geometry.vectors import Vector, add, dot, scale, sub, to_fraction, to_point, to_vector
 from .._model.errors import InputError
 from .._model.problem import Problem
@@ -87,13 +88,11 @@ def _member_for(device: Device, step: _Step, after: _Step | None, targets: Seque
     """A member in which the recorded setpoint is nearest to each target, and that advertises its request."""
     if after and not device.may_follow(step.member, after.member):
         raise InputError(f"{after.place}: set {after.member.set!r} may not follow set {step.member.set!r}")
-    asked = after if device.problem.persistent else step
+    asked = after if device.rules.requests_lag else step
     fault = f"{step.place}: y is not a nearest setpoint of a set that advertises the request"
     for member in _candidates(device, step, asked.x if asked else step.y):
-        shape = member.shape
-        nearest = all(distance_squared(z, step.y) == distance_squared(z, shape.nearest(z)) for z in targets)
-        if nearest and shape.nearest(step.y) == step.y:
-            if not asked or asked.x in shape.hull:
+        if all(is_nearest(member.shape, step.y, z) for z in targets):
+            if not asked or asked.x in member.requests:
                 return member
             fault = f"{asked.place}: x is outside the advertised set"
     raise InputError(fault)
@@ -127,7 +126,7 @@ class Replay:
         blocks = [
             _read_block(block, f"trajectory[{i}]", device) for i, block in enumerate(given["trajectory"])
         ]
-        if blocks and problem.persistent:
+        if blocks and device.rules.requests_lag:
             first = blocks[0][0][0]
             if not device.allows(None, first.member, error, first.x):
                 raise InputError(f"{first.place}: x is outside the advertised set")

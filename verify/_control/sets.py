@@ -1,0 +1,181 @@
+"""What each kind of set means to the controller. `members_of` is the one place that tells them apart."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from numbers import Integral
+from typing import Any, assert_never
+
+from .._formats import numbers
+from .._formats.limits import COMPUTED
+from .._geometry.nearest import Convex, ConvexHull, FiniteSet, Halfspaces, Shape, UnionOf
+from .._geometry.vectors import Vector, add, centroid, scale, to_fraction, to_vector, zero
+from .._model.errors import InputError
+from .._model.exact import text
+from .._model.problem import Name
+from .._model.sets import Family, FeasibleSet, Heaters, Points, Polytope, Union
+from .loads import Loads, Switchable
+
+
+@dataclass(frozen=True)
+class Member:
+    """One feasible set, down to a family's parameter or the heaters that are locked on and free."""
+
+    set: Name
+    shape: Shape
+    requests: Convex
+    """What may be asked of it."""
+    parameter: Fraction | None = None
+    heaters: tuple[tuple[int, ...], tuple[int, ...]] | None = None
+
+    def implement(self, target: Vector) -> tuple[Vector, tuple[int, ...]]:
+        """The nearest setpoint, and the heaters that then run."""
+        if isinstance(self.shape, Switchable):
+            return self.shape.choose(target)
+        return self.shape.nearest(target), ()
+
+    def to_json(self) -> dict[str, Any]:
+        result: dict[str, Any] = {"set": self.set}
+        if self.parameter is not None:
+            result["parameter"] = text(self.parameter)
+        if self.heaters is not None:
+            result["on"], result["free"] = map(list, self.heaters)
+        return result
+
+
+class Members(ABC):
+    """All that one set of a problem stands for."""
+
+    name: Name
+    finite: bool
+    """Whether each member has finitely many setpoints."""
+
+    @abstractmethod
+    def member(self, parameter: Any = None, on: Any = None, free: Any = None) -> Member:
+        """The one that a step's arguments pick."""
+
+    @property
+    def widest(self) -> Member:
+        """One that extends in every direction in which any does."""
+        return self.member()
+
+    @property
+    def all_requests(self) -> Convex:
+        """The hull of what may be asked of any member."""
+        return self.widest.requests
+
+    def _refuse_parameter(self, parameter: Any) -> None:
+        if parameter is not None:
+            raise InputError(f"parameter: set {self.name!r} is not a family")
+
+    def _refuse_heaters(self, on: Any, free: Any) -> None:
+        if on is not None or free is not None:
+            raise InputError(f"on, free: set {self.name!r} has no heaters")
+
+
+def members_of(name: Name, feasible: FeasibleSet) -> Members:
+    match feasible:
+        case Points(points):
+            return _Single(name, FiniteSet(_vectors(points)), finite=True)
+        case Polytope(points):
+            return _Single(name, ConvexHull(_vectors(points)), finite=False)
+        case Union(parts):
+            each = [members_of(name, part) for part in parts]
+            shape = UnionOf([part.member().shape for part in each])
+            return _Single(name, shape, finite=all(part.finite for part in each))
+        case Heaters(powers):
+            return _HeaterMembers(name, powers)
+        case Family():
+            return _FamilyMembers(name, feasible)
+        case _:
+            assert_never(feasible)
+
+
+def _vectors(points: Iterable[Iterable[Fraction]]) -> list[Vector]:
+    return [to_vector(point) for point in points]
+
+
+class _Single(Members):
+    def __init__(self, name: Name, shape: Shape, *, finite: bool) -> None:
+        self.name, self.finite = name, finite
+        self._member = Member(name, shape, shape.hull)
+
+    def member(self, parameter: Any = None, on: Any = None, free: Any = None) -> Member:
+        self._refuse_parameter(parameter)
+        self._refuse_heaters(on, free)
+        return self._member
+
+
+class _HeaterMembers(Members):
+    """By default no heater is locked on, and all that are not are free."""
+
+    def __init__(self, name: Name, powers: Sequence[Fraction]) -> None:
+        self.name, self.finite = name, True
+        self._count = len(powers)
+        self._loads = Loads(powers, f"set {name!r}")
+
+    def member(self, parameter: Any = None, on: Any = None, free: Any = None) -> Member:
+        self._refuse_parameter(parameter)
+        on = () if on is None else self._indices(on, "on")
+        free = tuple(sorted({*range(self._count)} - {*on})) if free is None else self._indices(free, "free")
+        if len({*on, *free}) < len(on) + len(free):
+            raise InputError("on, free: a heater is listed twice")
+        shape = Switchable(self._loads, on, free)
+        return Member(self.name, shape, shape.hull, heaters=(on, free))
+
+    def _indices(self, values: Any, place: str) -> tuple[int, ...]:
+        if isinstance(values, Iterable):
+            listed = list(values)
+            # Testing the type first is much faster, and nearly always enough.
+            if all((type(i) is int or _is_whole(i)) and 0 <= i < self._count for i in listed):
+                return tuple(map(int, listed))
+        raise InputError(f"{place}: expected a list of heater indices from 0 to {self._count - 1}")
+
+
+def _is_whole(value: Any) -> bool:
+    return isinstance(value, Integral) and not isinstance(value, bool)
+
+
+class _FamilyMembers(Members):
+    """By default the parameter is the highest."""
+
+    def __init__(self, name: Name, family: Family) -> None:
+        self.name, self.finite = name, False
+        self._low, self._high = family.low, family.high
+        self._normals = _vectors(family.normals)
+        self._offsets, self._slopes = to_vector(family.offsets), to_vector(family.slopes)
+
+    def member(self, parameter: Any = None, on: Any = None, free: Any = None) -> Member:
+        self._refuse_heaters(on, free)
+        value = self._high if parameter is None else self._checked(parameter)
+        (t,) = to_vector([value])
+        shape = Halfspaces(self._normals, add(self._offsets, scale(t, self._slopes)))
+        return Member(self.name, shape, shape, parameter=value)
+
+    def _checked(self, parameter: Any) -> Fraction:
+        value = numbers.number(parameter, "parameter", digits=COMPUTED.digits)
+        if not self._low <= value <= self._high:
+            raise InputError(f"parameter: {text(value)} is not from {text(self._low)} to {text(self._high)}")
+        return value
+
+    @cached_property
+    def _graph(self) -> tuple[Vector, ...]:
+        """The vertices of the polytope of all (y, t) with y in the member t."""
+        origin = zero(len(self._normals[0]))
+        normals = [(*normal, -slope) for normal, slope in zip(self._normals, self._slopes, strict=True)]
+        ends = to_vector([self._high, -self._low])
+        graph = Halfspaces([*normals, (*origin, 1), (*origin, -1)], (*self._offsets, *ends))
+        if not graph.vertices:
+            raise InputError(f"set {self.name!r}: the family is empty at every parameter")
+        return graph.vertices
+
+    @cached_property
+    def widest(self) -> Member:
+        """Members can only flatten at the ends of the range, so take one through the graph's centre."""
+        return self.member(to_fraction(centroid(self._graph)[-1]))
+
+    @cached_property
+    def all_requests(self) -> Convex:
+        return ConvexHull([vertex[:-1] for vertex in self._graph])
