@@ -11,7 +11,7 @@ import sys
 import psutil
 import pytest
 
-from verify._cli.main import _COMMANDS
+from verify._cli.commands import SUMMARIES
 
 COMMAND = [sys.executable, "-m", "verify"]
 
@@ -101,9 +101,9 @@ def test_bad_usage(cli, joint, tmp_path, arguments, cause):
     assert (tmp_path / "JOINT").read_text() == joint.read_text()
 
 
-@pytest.mark.parametrize("command", _COMMANDS)
+@pytest.mark.parametrize("command", SUMMARIES)
 def test_help_has_an_example(cli, command):
-    assert f"example:\n  driftproof {command}" in cli(command, "--help").stdout
+    assert f"\n  driftproof {command}" in cli(command, "--help").stdout.partition("\nexample:")[2]
 
 
 def test_names_cannot_drive_the_terminal(cli):

@@ -2,15 +2,16 @@
 
 import argparse
 
+from .._api.problems import load
 from .._api.solving import bound
-from .._formats.load import load
 from .common import DONE, UNKNOWN, add_problem, add_time_limit, emit, progress_line
-from .outputs import add_outputs, check_outputs, write_outputs
+from .outputs import Outputs, add_outputs
 from .parallel import add_runner_flags
 from .wording import bound_lines
 
-EXAMPLE = """driftproof bound examples/joint.toml --certificate joint.cert.json
-driftproof bound examples/*.toml --jobs 2"""
+EXAMPLE = """driftproof example joint > joint.toml
+driftproof bound joint.toml --certificate joint.cert.json
+driftproof bound *.toml --jobs 2"""
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -36,9 +37,8 @@ def run(arguments: argparse.Namespace) -> int:
         from .batch import run_batch
 
         return run_batch(arguments)
-    (arguments.problem,) = arguments.problem
-    problem = load(arguments.problem)
-    check_outputs(arguments, problem)
+    problem, outputs = load(arguments.problem[0]), Outputs.of(arguments)
+    outputs.check(arguments.problem, problem.dimension, as_json=arguments.json)
     with progress_line() as show:
         if arguments.scheduler is not None:
             from .batch import solve_one
@@ -52,6 +52,6 @@ def run(arguments: argparse.Namespace) -> int:
                 time_limit=arguments.time_limit,
                 progress=show,
             )
-    write_outputs(arguments, result, result.pieces, result.certificate)
+    outputs.write(result, result.pieces, result.certificate, result.inequalities)
     emit(arguments, result.to_json(), bound_lines(result))
     return UNKNOWN if result.status == "unknown" else DONE

@@ -1,75 +1,69 @@
 """`driftproof certify`: of a bound or limits by the solver, of a candidate set by z3."""
 
 import argparse
-import re
-import time
-from collections.abc import Iterator
 
+from .._api.problems import load
 from .._api.solving import certify
-from .._formats.load import load
 from .._formats.output import write_file
 from .._model.errors import InputError
 from .._model.problem import Problem
-from .._model.results import Verdict
+from .._runtime.deadline import Deadline
 from .._runtime.worker import within
-from .common import VERDICT_CODES, add_problem, add_time_limit, emit, progress_line
-from .outputs import add_outputs, check_outputs, write_outputs
-from .wording import bound_lines, ranges_text, region_lines, root, trajectory_lines
+from .common import (
+    VERDICT_CODES,
+    add_bound_and_limits,
+    add_problem,
+    add_time_limit,
+    emit,
+    note,
+    progress_line,
+)
+from .outputs import Outputs, add_outputs
+from .wording import verdict_lines, with_context
 
-EXAMPLE = """driftproof certify examples/joint.toml --bound 5
-driftproof certify examples/joint.toml --limit 3 --limit -5:1
-driftproof certify examples/joint.toml --set candidate.ine"""
+EXAMPLE = """driftproof example joint > joint.toml
+driftproof certify joint.toml --bound 5
+driftproof certify joint.toml --limit 3 --limit -5:1
+driftproof bound joint.toml --ine candidate.ine
+driftproof certify joint.toml --set candidate.ine"""
+
+_SECONDS_TO_WRITE = 1.0
+"""Each file that was asked for gets at least this long, even if z3 used up the time limit."""
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser._negative_number_matcher = re.compile(r"-[0-9.]")  # so that -5:1 is a value, not a flag
     add_problem(parser)
-    parser.add_argument("--bound", metavar="B", help="on the norm of the error: a number, or sqrt(85/4)")
-    parser.add_argument(
-        "--limit", action="append", metavar="LOW:HIGH", help="on one axis, given once for each; L means -L:L"
-    )
+    add_bound_and_limits(parser)
     parser.add_argument("--set", metavar="F", help="a candidate invariant set: JSON, TOML, .ine or .ext")
     parser.add_argument("--smtlib", metavar="F", help="with --set, write the query for other solvers")
     add_time_limit(parser)
     add_outputs(parser)
 
 
-def _lines(result: Verdict) -> Iterator[str]:
-    parts = [] if result.bound_squared is None else [f"‖e‖ ≤ {root(result.bound_squared)}"]
-    claim = ", ".join(parts + ([ranges_text(result.limits)] if result.limits else []))
-    if result.region:
-        yield f"proved: every run keeps {claim}"
-        yield from region_lines(f"invariant set{' of z = e + x' * result.problem.persistent}", result.region)
-    elif result.trajectory:
-        yield f"refuted: this run breaks {claim}"
-        yield from trajectory_lines(result.trajectory)
-    elif result.known:
-        yield f"unknown: neither an invariant set nor a run decides {claim}; what is known:"
-        yield from (f"  {line}" for line in bound_lines(result.known))
+def _time_to_write(deadline: Deadline) -> float | None:
+    left = deadline.left
+    return None if left is None else max(left, _SECONDS_TO_WRITE)
 
 
-def _certify_set(arguments: argparse.Namespace, problem: Problem) -> int:
+def _certify_set(arguments: argparse.Namespace, problem: Problem, outputs: Outputs) -> int:
     from .._api.second_opinion import certify_set, smtlib
     from .._evidence.candidates import of_candidate
 
-    began = time.monotonic()
+    deadline = Deadline(arguments.time_limit)
     result = certify_set(problem, arguments.set, time_limit=arguments.time_limit)
-
-    def left() -> float | None:
-        return arguments.time_limit and max(arguments.time_limit - (time.monotonic() - began), 1)
-
-    candidate = {key: value for key, value in result.to_json().items() if key in ("pieces", "modes")}
-    if (
-        arguments.smtlib is not None
-        and result.modes
-        and (query := within(lambda: smtlib(problem, candidate), left()))
-    ):
-        write_file(arguments.smtlib, query)
+    if outputs.smtlib is not None:
+        # The set as it was read, since standard input cannot be read twice.
+        candidate = {key: value for key, value in result.to_json().items() if key in ("pieces", "modes")}
+        query = within(lambda: smtlib(problem, candidate), _time_to_write(deadline)) if result.modes else None
+        if query:
+            write_file(outputs.smtlib, query)
+        else:
+            note(f"--smtlib: {outputs.smtlib} is not written, as the time limit was reached")
     certificate = None
-    if arguments.certificate is not None and result.verdict == "proved" and result.contains_initial:
-        certificate = within(lambda: of_candidate(problem, result.modes), left())
-    write_outputs(arguments, result, result.pieces, certificate)
-    emit(arguments, result.to_json(), result.lines())
+    if outputs.certificate is not None and result.verdict == "proved" and result.contains_initial:
+        certificate = within(lambda: of_candidate(problem, result.modes), _time_to_write(deadline))
+    outputs.write(result, result.pieces, certificate)
+    emit(arguments, result.to_json(), with_context(result.lines(), problem))
     return VERDICT_CODES[result.verdict]
 
 
@@ -80,15 +74,15 @@ def run(arguments: argparse.Namespace) -> int:
         raise InputError("--smtlib goes with --set")
     if arguments.problem == arguments.set == "-":
         raise InputError("only one of the problem and the set can come from standard input")
-    problem = load(arguments.problem)
-    check_outputs(arguments, problem)
+    problem, outputs = load(arguments.problem), Outputs.of(arguments)
+    outputs.check([arguments.problem, arguments.set], problem.dimension, as_json=arguments.json)
     if arguments.set is not None:
-        return _certify_set(arguments, problem)
-    limits = arguments.limit and [limit.split(":") if ":" in limit else limit for limit in arguments.limit]
+        return _certify_set(arguments, problem, outputs)
     with progress_line() as show:
         result = certify(
-            problem, arguments.bound, limits=limits, time_limit=arguments.time_limit, progress=show
+            problem, arguments.bound, limits=arguments.limit, time_limit=arguments.time_limit, progress=show
         )
-    write_outputs(arguments, result, result.region.pieces if result.region else (), result.certificate)
-    emit(arguments, result.to_json(), _lines(result))
+    pieces = result.region.pieces if result.region else ()
+    outputs.write(result, pieces, result.certificate, result.inequalities)
+    emit(arguments, result.to_json(), verdict_lines(result))
     return VERDICT_CODES[result.verdict]

@@ -3,13 +3,17 @@
 import argparse
 import json
 import os
+import re
 import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from typing import Any
 
+from .._model.describing import context_json
 from .._model.errors import InputError
+from .._model.problem import Problem
 from .._runtime.deadline import checked_seconds
+from .wording import with_context
 
 DONE, REFUTED, BAD_INPUT, UNKNOWN, INTERNAL = range(5)
 VERDICT_CODES = {"proved": DONE, "refuted": REFUTED, "unknown": UNKNOWN}
@@ -33,6 +37,22 @@ def count(value: str) -> int:
 def add_problem(parser: argparse.ArgumentParser, **options: Any) -> None:
     parser.add_argument(
         "problem", metavar="PROBLEM", help="a problem file, or - for standard input", **options
+    )
+
+
+def _limit(value: str) -> list[str] | str:
+    return value.split(":") if ":" in value else value
+
+
+def add_bound_and_limits(parser: argparse.ArgumentParser) -> None:
+    parser._negative_number_matcher = re.compile(r"-[0-9.]")  # so that -5:1 is a value, not a flag
+    parser.add_argument("--bound", metavar="B", help="on the norm of the error: a number, or sqrt(85/4)")
+    parser.add_argument(
+        "--limit",
+        action="append",
+        type=_limit,
+        metavar="LOW:HIGH",
+        help="on one axis, given once for each; L means -L:L",
     )
 
 
@@ -60,6 +80,16 @@ def emit(arguments: argparse.Namespace, result: Mapping[str, Any], lines: Iterab
     else:
         for line in lines:
             print(printable(line))
+
+
+def emit_about(
+    problem: Problem | None, arguments: argparse.Namespace, result: Mapping[str, Any], lines: Iterable[str]
+) -> None:
+    """`emit`, for a result that does not itself say what was read and what is assumed."""
+    if problem is None:
+        emit(arguments, result, lines)
+    else:
+        emit(arguments, {**context_json(problem), **result}, with_context(lines, problem))
 
 
 @contextmanager

@@ -2,9 +2,17 @@
 
 import argparse
 
-from .common import VERDICT_CODES, add_problem, add_time_limit, emit
+from .._api.problems import load
+from .common import VERDICT_CODES, add_problem, add_time_limit, emit_about
 
-EXAMPLE = "driftproof conditions examples/pv.toml"
+EXAMPLE = """driftproof example pv > pv.toml
+driftproof conditions pv.toml"""
+
+_HEADLINES = {
+    "proved": "proved: the conditions that concern this problem hold, and its error is bounded",
+    "refuted": "refuted: a condition that concerns this problem fails",
+    "unknown": "unknown: a condition, or the bound, was not decided",
+}
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -15,6 +23,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     from .._api.conditions import conditions
 
-    result = conditions(arguments.problem, time_limit=arguments.time_limit)
-    emit(arguments, result.to_json(), result.lines())
+    problem = load(arguments.problem)
+    result = conditions(problem, time_limit=arguments.time_limit)
+    emit_about(problem, arguments, result.to_json(), [_HEADLINES[result.verdict], *result.lines()])
     return VERDICT_CODES[result.verdict]

@@ -10,15 +10,26 @@ from .._formats.output import check_writable, write_file
 from .._model.errors import InputError
 from .._model.problem import Problem
 from .._model.results import Bound
-from .common import VERDICT_CODES, add_problem, add_time_limit, count, emit, note, positive, progress_line
-from .outputs import check_outputs, write_outputs
+from .common import (
+    VERDICT_CODES,
+    add_problem,
+    add_time_limit,
+    count,
+    emit,
+    emit_about,
+    note,
+    positive,
+    progress_line,
+)
+from .outputs import Outputs
 from .parallel import add_runner_flags, runner_of
 
 if TYPE_CHECKING:
     from .._conjecture.results import Counterexample, Reading
 
 EXAMPLE = """driftproof conjecture
-driftproof conjecture examples/inner-point-5.toml --plot cells.png
+driftproof example inner-point-5 > inner.toml
+driftproof conjecture inner.toml --plot cells.png
 driftproof conjecture --search 1000 --reading touch --jobs 2 --journal search.log --save found"""
 
 _SHAPE = ("dimension", "points", "sets", "size", "seed", "anywhere", "first", "journal", "problem_time_limit")
@@ -54,15 +65,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--problem-time-limit", type=positive, metavar="SECONDS", help="give up on a problem then"
     )
     add_runner_flags(search)
-    parser.set_defaults(ine=None, ext=None)
 
 
 def _prepare(arguments: argparse.Namespace, problem: Problem | None) -> None:
     """Refuse before the work what could not be written after it."""
-    from .._conjecture.domain import problem_of
-
-    stand_in = problem_of([[[0] * min(arguments.dimension or 2, 100)]])
-    check_outputs(argparse.Namespace(**vars(arguments), set=arguments.journal), problem or stand_in)
+    dimension = problem.dimension if problem else arguments.dimension or 2
+    Outputs.of(arguments).check([arguments.problem, arguments.journal], dimension, as_json=arguments.json)
     if arguments.save is not None:
         try:
             os.makedirs(arguments.save, exist_ok=True)
@@ -78,8 +86,7 @@ def _save(arguments: argparse.Namespace, name: str, document: dict[str, Any] | N
 
 def _show(arguments: argparse.Namespace, solved: Bound | None, readings: "list[Reading]") -> None:
     """Writes the certificate and the plot."""
-    without_plot = argparse.Namespace(**vars(arguments) | {"plot": None})
-    write_outputs(without_plot, solved, (), solved.certificate if solved else None)
+    Outputs.of(arguments).write_certificate(solved.certificate if solved else None)
     if arguments.plot is None:
         return
     from .._api.plots import plot
@@ -153,5 +160,5 @@ def run(arguments: argparse.Namespace) -> int:
             for index, approach in enumerate(reading.approaches):
                 _save(arguments, f"{reading.name}-run-{index}.cert.json", approach.certificate)
         _show(arguments, result.bound, readings)
-    emit(arguments, result.to_json(), conjecture_lines(result))
+    emit_about(problem, arguments, result.to_json(), conjecture_lines(result))
     return VERDICT_CODES[result.verdict]

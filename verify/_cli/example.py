@@ -19,9 +19,8 @@ _ENDINGS = (".toml", ".json", ".gpl", ".hex", ".csv", ".tsv")
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    choice = parser.add_mutually_exclusive_group()
-    choice.add_argument("name", nargs="?", metavar="NAME", help="the example to print; without it, list all")
-    choice.add_argument("--schema", action="store_true", help="print the JSON Schema of problem files")
+    parser.add_argument("name", nargs="?", metavar="NAME", help="the example to print; without it, list all")
+    parser.add_argument("--schema", action="store_true", help="print the JSON Schema of problem files")
 
 
 def _examples() -> dict[str, Path]:
@@ -50,6 +49,8 @@ def _describe(name: str, path: Path) -> dict[str, str]:
 
 def run(arguments: argparse.Namespace) -> int:
     if arguments.schema:
+        if arguments.name is not None:
+            raise InputError("give an example's name or --schema, not both")
         sys.stdout.write((_PACKAGE / "_formats" / "problem.schema.json").read_text(encoding="utf-8"))
         return DONE
     examples = _examples()

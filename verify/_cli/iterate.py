@@ -1,17 +1,16 @@
 """`driftproof iterate`."""
 
 import argparse
-from collections.abc import Iterator
 
+from .._api.problems import load
 from .._api.solving import iterate
 from .._evidence.iterating import MAX_ITERATIONS
-from .._formats.load import load
-from .._model.results import Iteration
 from .common import DONE, UNKNOWN, add_problem, add_time_limit, count, emit, progress_line
-from .outputs import add_outputs, check_outputs, write_outputs
-from .wording import plural, region_lines
+from .outputs import Outputs, add_outputs
+from .wording import iteration_lines
 
-EXAMPLE = "driftproof iterate examples/joint.toml --operator g"
+EXAMPLE = """driftproof example joint > joint.toml
+driftproof iterate joint.toml --operator g"""
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -28,20 +27,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add_outputs(parser, certificate=False)
 
 
-def _lines(result: Iteration) -> Iterator[str]:
-    done = f"{plural(result.iterations, 'iteration')} of {result.operator}"
-    yield f"converged after {done}" if result.converged else f"unknown: not converged after {done}"
-    if result.rounded_at:
-        yield f"rounded in iterations {', '.join(map(str, result.rounded_at))}, so the set may not be minimal"
-    elif result.converged:
-        yield "nothing was rounded, so the set is minimal"
-    if result.region.pieces:
-        yield from region_lines("invariant set" if result.converged else "last iterate", result.region)
-
-
 def run(arguments: argparse.Namespace) -> int:
-    problem = load(arguments.problem)
-    check_outputs(arguments, problem)
+    problem, outputs = load(arguments.problem), Outputs.of(arguments)
+    outputs.check([arguments.problem], problem.dimension, as_json=arguments.json)
     with progress_line() as show:
         result = iterate(
             problem,
@@ -50,6 +38,6 @@ def run(arguments: argparse.Namespace) -> int:
             time_limit=arguments.time_limit,
             progress=show,
         )
-    write_outputs(arguments, result, result.region.pieces, None)
-    emit(arguments, result.to_json(), _lines(result))
+    outputs.write(result, result.region.pieces, None)
+    emit(arguments, result.to_json(), iteration_lines(result))
     return DONE if result.converged else UNKNOWN

@@ -6,32 +6,25 @@ import io
 import os
 import signal
 import sys
+import textwrap
 from contextlib import redirect_stdout
-from types import FrameType, ModuleType
+from types import FrameType
 from typing import NoReturn
 
 from .._model.errors import InputError
 from .._version import __version__
-from .common import BAD_INPUT, INTERNAL, note
-
-# Each is a module of this package with EXAMPLE, configure(parser) and run(arguments) -> exit code.
-_COMMANDS = {
-    "bound": "compute the worst-case error and the minimal invariant set",
-    "certify": "prove or refute a proposed bound or invariant set",
-    "check": "check certificates, without any solver",
-    "iterate": "run the paper's fixed-point iteration",
-    "derive": "derive and prove a closed-form bound",
-    "conditions": "test the paper's boundedness and nested-set conditions on a problem",
-    "prove": "run claim files as regression proofs",
-    "conjecture": "test the Voronoi-cover conjecture",
-    "simulate": "run the controller and compare it with the certified bound",
-    "example": "list or print the bundled problems",
-}
+from .commands import SUMMARIES, Command, command_named
+from .common import BAD_INPUT, DONE, INTERNAL, note
 
 _EPILOG = """example:
   driftproof example joint > joint.toml && driftproof bound joint.toml
 
 exit codes: 0 proved or done, 1 refuted or invalid, 2 bad input, 3 unknown, 4 internal error"""
+
+_SIGNALLED = 128
+"""As in shells, the exit code after a signal is this plus its number."""
+_ALLOCATIONS_BETWEEN_COLLECTIONS = 50_000
+"""At Python's default, short runs spend a tenth of their time collecting garbage."""
 
 
 class _Stopped(BaseException):
@@ -43,84 +36,50 @@ def _stop(number: int, _frame: FrameType | None) -> NoReturn:
     raise _Stopped(number)
 
 
-def _module(name: str) -> ModuleType:
-    """Only the command that runs is loaded, with the libraries that it needs."""
-    match name:
-        case "bound":
-            from . import bound
-
-            return bound
-        case "certify":
-            from . import certify
-
-            return certify
-        case "check":
-            from . import check
-
-            return check
-        case "iterate":
-            from . import iterate
-
-            return iterate
-        case "derive":
-            from . import derive
-
-            return derive
-        case "conditions":
-            from . import conditions
-
-            return conditions
-        case "prove":
-            from . import prove
-
-            return prove
-        case "conjecture":
-            from . import conjecture
-
-            return conjecture
-        case "simulate":
-            from . import simulate
-
-            return simulate
-        case "example":
-            from . import example
-
-            return example
-    raise KeyError(name)
-
-
-def _parser(argv: list[str]) -> argparse.ArgumentParser:
-    raw = argparse.RawDescriptionHelpFormatter
+def _overview() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="driftproof",
         description="Exact, checkable bounds on the accumulated error of error diffusion.",
         epilog=_EPILOG,
-        formatter_class=raw,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     parser.add_argument("--version", action="version", version=f"driftproof {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for name, summary in _COMMANDS.items():
-        command = commands.add_parser(
-            name, help=summary, description=summary, formatter_class=raw, allow_abbrev=False
-        )
-        if argv[:1] == [name]:
-            module = _module(name)
-            module.configure(command)
-            command.epilog = "example:\n  " + module.EXAMPLE.replace("\n", "\n  ")
-            command.add_argument("--json", action="store_true", help="print one JSON object")
-            command.set_defaults(run=module.run)
+    for name, summary in SUMMARIES.items():
+        commands.add_parser(name, help=summary)
     return parser
+
+
+def _parsed(argv: list[str]) -> tuple[Command, argparse.Namespace]:
+    """Exits, as argparse does, after help or a complaint."""
+    if not argv or argv[0] not in SUMMARIES:
+        overview = _overview()
+        overview.parse_args(argv)
+        overview.error("the command must come first")
+    name, *words = argv
+    command = command_named(name)
+    parser = argparse.ArgumentParser(
+        prog=f"driftproof {name}",
+        description=SUMMARIES[name],
+        epilog="example:\n" + textwrap.indent(command.EXAMPLE, "  "),
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        allow_abbrev=False,
+    )
+    command.configure(parser)
+    parser.add_argument("--json", action="store_true", help="print one JSON object")
+    # Plain parsing leaves over the arguments behind a flag. It goes first because the other mishandles `--`.
+    arguments, left_over = parser.parse_known_args(words)
+    return command, parser.parse_intermixed_args(words) if left_over else arguments
 
 
 def _dispatch(argv: list[str]) -> int:
     try:
         with redirect_stdout(io.StringIO()) as help_text:  # argparse would hide a failure to write it
-            arguments = _parser(argv).parse_args(argv)
+            command, arguments = _parsed(argv)
     except SystemExit as end:
         print(help_text.getvalue(), end="")
-        return BAD_INPUT if end.code else 0
-    code: int = arguments.run(arguments)
-    return code
+        return BAD_INPUT if end.code else DONE
+    return command.run(arguments)
 
 
 def run(argv: list[str]) -> int:
@@ -134,9 +93,9 @@ def run(argv: list[str]) -> int:
         return BAD_INPUT
     except (KeyboardInterrupt, _Stopped) as stop:
         note("interrupted")
-        return 128 + (stop.number if isinstance(stop, _Stopped) else signal.SIGINT)
+        return _SIGNALLED + (stop.number if isinstance(stop, _Stopped) else signal.SIGINT)
     except BrokenPipeError:
-        return 128 + signal.SIGPIPE
+        return _SIGNALLED + signal.SIGPIPE
     except OSError as error:
         note(f"{error.filename or 'cannot write the output'}: {error.strerror or error}")
         return INTERNAL
@@ -154,7 +113,7 @@ def main() -> NoReturn:
         if signal.getsignal(number) != signal.SIG_IGN:  # respect nohup
             signal.signal(number, _stop)
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the matrices are small, and threads do not fork
-    gc.set_threshold(50_000)  # short runs would spend a tenth of their time collecting
+    gc.set_threshold(_ALLOCATIONS_BETWEEN_COLLECTIONS)
     sys.set_int_max_str_digits(0)  # the readers set their own limits
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="backslashreplace")

@@ -1,18 +1,17 @@
-"""The files that `bound`, `certify` and `iterate` can write beside their answer."""
+"""The files that a command can write beside its answer."""
 
 import argparse
 import json
 import os
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from dataclasses import asdict, dataclass, fields
 from typing import Any
 
 from .._formats.output import check_writable, write_file
 from .._model.errors import InputError
 from .._model.exact import Vertices
-from .._model.problem import Problem
+from .._model.results import Inequalities
 from .common import note
-
-_FLAGS = ("certificate", "plot", "ine", "ext", "smtlib")
 
 
 def add_outputs(parser: argparse.ArgumentParser, *, certificate: bool = True) -> None:
@@ -23,24 +22,63 @@ def add_outputs(parser: argparse.ArgumentParser, *, certificate: bool = True) ->
     parser.add_argument("--ext", metavar="F", help="write the convex set's vertices in cdd format")
 
 
-def check_outputs(arguments: argparse.Namespace, problem: Problem) -> None:
-    """Refuse before the work what could not be written after it."""
-    inputs = [arguments.problem, getattr(arguments, "set", None)]
-    taken = {os.path.realpath(path): "an input file" for path in inputs if path not in (None, "-")}
-    for flag in _FLAGS:
-        if (path := getattr(arguments, flag, None)) is None:
-            continue
-        if path == "-" and arguments.json:
-            raise InputError(f"--{flag} -: with --json, standard output holds the result alone")
-        check_writable(path)
-        real = os.path.realpath(path)
-        if real in taken and (os.path.isfile(real) or not os.path.exists(real)):
-            raise InputError(f"--{flag} {path}: that would overwrite {taken[real]}")
-        taken[real] = f"the file of --{flag}"
-    if arguments.plot is not None:
-        from .._report.target import check_target
+@dataclass(frozen=True)
+class Outputs:
+    """The path that each flag of the same name gave."""
 
-        check_target(arguments.plot, problem.dimension)
+    certificate: str | None = None
+    plot: str | None = None
+    ine: str | None = None
+    ext: str | None = None
+    smtlib: str | None = None
+
+    @classmethod
+    def of(cls, arguments: argparse.Namespace) -> "Outputs":
+        """No command has all of the flags."""
+        return cls(**{flag.name: getattr(arguments, flag.name, None) for flag in fields(cls)})
+
+    def check(self, inputs: Iterable[str | None], dimension: int, *, as_json: bool) -> None:
+        """Refuse before the work what could not be written after it."""
+        taken = {os.path.realpath(path): "an input file" for path in inputs if path and path != "-"}
+        for flag, path in asdict(self).items():
+            if path is None:
+                continue
+            if path == "-" and as_json:
+                raise InputError(f"--{flag} -: with --json, standard output holds the result alone")
+            check_writable(path)
+            real = os.path.realpath(path)
+            is_device = os.path.exists(real) and not os.path.isfile(real)  # /dev/null may serve twice
+            if real in taken and not is_device:
+                raise InputError(f"--{flag} {path}: that would overwrite {taken[real]}")
+            taken[real] = f"the file of --{flag}"
+        if self.plot is not None:
+            from .._report.target import check_target
+
+            check_target(self.plot, dimension)
+
+    def write(
+        self,
+        result: object,
+        pieces: Sequence[Vertices],
+        certificate: dict[str, Any] | None,
+        inequalities: Inequalities | None = None,
+    ) -> None:
+        """A file for which the result has nothing is left as it is, with a note."""
+        self.write_certificate(certificate)
+        if self.ine is not None:
+            _write_ine(self.ine, pieces, inequalities)
+        if self.ext is not None:
+            _write_ext(self.ext, pieces, inequalities)
+        if self.plot is not None:
+            _write_plot(self.plot, result)
+
+    def write_certificate(self, certificate: dict[str, Any] | None) -> None:
+        if self.certificate is None:
+            return
+        if certificate is None:
+            note(f"--certificate: {self.certificate} is not written, as there is nothing to certify")
+        else:
+            write_file(self.certificate, _certificate_text(certificate))
 
 
 def _certificate_text(certificate: dict[str, Any]) -> str:
@@ -51,42 +89,39 @@ def _certificate_text(certificate: dict[str, Any]) -> str:
             return "[\n    " + ",\n    ".join(map(json.dumps, item)) + "\n  ]"
         return json.dumps(item)
 
-    return "{\n" + ",\n".join(f'  "{key}": {value(item)}' for key, item in certificate.items()) + "\n}\n"
+    entries = ",\n".join(f'  "{key}": {value(item)}' for key, item in certificate.items())
+    return "{\n" + entries + "\n}\n"
 
 
-def _cdd_text(flag: str, vertices: Vertices) -> str:
-    from .._formats.cdd import ext_text, ine_text
+def _write_ine(path: str, pieces: Sequence[Vertices], inequalities: Inequalities | None) -> None:
+    from .._formats.cdd import ine_text
 
-    if flag == "ext":
-        return ext_text(vertices)
-    from .._geometry.polyhedron import Polyhedron
-    from .._geometry.vectors import to_fraction, to_point
+    if len(pieces) == 1:
+        from .._geometry.polyhedron import Polyhedron
+        from .._geometry.vectors import to_fraction, to_point
 
-    return ine_text((to_point(a), to_fraction(b)) for a, b in Polyhedron.hull(vertices).constraints)
+        inequalities = tuple((to_point(a), to_fraction(b)) for a, b in Polyhedron.hull(pieces[0]).constraints)
+    if inequalities:
+        write_file(path, ine_text(inequalities))
+    else:
+        note(f"--ine: {path} is not written, as the result is not one convex set")
 
 
-def write_outputs(
-    arguments: argparse.Namespace,
-    result: object,
-    pieces: Sequence[Vertices],
-    certificate: dict[str, Any] | None,
-) -> None:
-    if getattr(arguments, "certificate", None) is not None:
-        if certificate is None:
-            note(f"--certificate: {arguments.certificate} is not written, as there is nothing to certify")
-        else:
-            write_file(arguments.certificate, _certificate_text(certificate))
-    for flag in ("ine", "ext"):
-        if (path := getattr(arguments, flag)) is None:
-            continue
-        if len(pieces) == 1:
-            write_file(path, _cdd_text(flag, pieces[0]))
-        else:
-            note(f"--{flag}: {path} is not written, as the result is not one convex set")
-    if arguments.plot is not None:
-        from .._api.plots import plot
+def _write_ext(path: str, pieces: Sequence[Vertices], inequalities: Inequalities | None) -> None:
+    from .._formats.cdd import ext_text
 
-        try:
-            plot(result, arguments.plot)
-        except InputError as error:
-            note(f"--plot: {arguments.plot} is not written: {error}")
+    if len(pieces) == 1:
+        write_file(path, ext_text(pieces[0]))
+    elif inequalities:
+        note(f"--ext: {path} is not written, as the set is known by its inequalities alone; use --ine")
+    else:
+        note(f"--ext: {path} is not written, as the result is not one convex set")
+
+
+def _write_plot(path: str, result: object) -> None:
+    from .._api.plots import plot
+
+    try:
+        plot(result, path)
+    except InputError as error:
+        note(f"--plot: {path} is not written: {error}")

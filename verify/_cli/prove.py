@@ -9,8 +9,9 @@ from .._model.errors import InputError
 from .common import DONE, REFUTED, UNKNOWN, add_time_limit, emit, progress_line
 from .parallel import add_runner_flags, runner_of
 
-EXAMPLE = """driftproof prove proofs --junit claims.xml
-driftproof prove heater.claim.toml --update"""
+EXAMPLE = """driftproof example heater > heater.toml
+printf 'problem = "heater.toml"\\nbound = 7.5\\n' > heater.claim.toml
+driftproof prove heater.claim.toml --junit claims.xml"""
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -19,7 +20,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         nargs="*",
         default=["proofs"],
         metavar="PATH",
-        help="claim files, or folders to search for *.claim.toml (default: proofs)",
+        help="claim files, or folders to search for *.claim.toml (default: your folder named proofs)",
     )
     parser.add_argument(
         "--junit", metavar="FILE", help="write JUnit XML too; - prints it in place of the table"

@@ -9,15 +9,15 @@ from .._control.inexact import floats, floats_text
 from .._formats.decoding import located
 from .._model.errors import InputError
 from .._model.exact import root_decimal, root_text
-from .common import DONE, REFUTED, UNKNOWN, add_problem, add_time_limit, count, emit, progress_line
+from .common import DONE, REFUTED, UNKNOWN, add_problem, add_time_limit, count, emit_about, progress_line
 
 if TYPE_CHECKING:
     from .._simulation.results import Comparison, Rounding, Simulation
 
-EXAMPLE = """driftproof simulate examples/heater.toml --plot heater.png
-driftproof simulate examples/pv.toml --requests log.csv --trace trace.csv
-driftproof certify examples/joint.toml --bound 4.5 --json > run.json
-driftproof simulate examples/joint.toml --trajectory run.json"""
+EXAMPLE = """driftproof example heater > heater.toml
+driftproof simulate heater.toml --plot heater.png --trace trace.csv
+driftproof certify heater.toml --bound 7 --json > run.json
+driftproof simulate heater.toml --trajectory run.json"""
 
 _SOURCES = {
     "loop": "of the closed loop",
@@ -150,7 +150,7 @@ def run(arguments: argparse.Namespace) -> int:
 
         plot(result, arguments.plot)
     if arguments.trace != "-":
-        emit(arguments, result.to_json(), _lines(result))
+        emit_about(problem, arguments, result.to_json(), _lines(result))
     if result.within_bound is False:
         return REFUTED
     return UNKNOWN if result.timed_out or result.within_bound is None else DONE

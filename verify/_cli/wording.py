@@ -1,48 +1,62 @@
-"""Results in words."""
+"""The results of `bound`, `certify` and `iterate` in words."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 
-from .._model.exact import Point, point_text, root_decimal, root_text, text
-from .._model.results import Bound, Ranges, Region
+from .._model.describing import assumptions, read
+from .._model.exact import Point, dot, point_text, root_decimal, root_text
+from .._model.problem import Problem
+from .._model.results import Bound, Inequalities, Iteration, Ranges, Region, Verdict
 from .._model.trajectory import Block, Step, Trajectory
+from .._model.words import plural as plural
+from .._model.words import short_number, short_point
 
+# What goes past these is left to --json.
 _MOST_POINTS = 40
 _MOST_BLOCKS = 12
 _MOST_STEPS = 8
-_LONGEST_NUMBER = 60
+_LONGEST_ROOT = 60
+
+_LINE_WIDTH = 98
+_PLAIN_EXPONENTS = range(-6, 16)
+"""Decimals of other magnitudes are written with an exponent."""
+
+
+def with_context(lines: Iterable[str], problem: Problem, assumed: Sequence[str] = ()) -> Iterator[str]:
+    """An answer, with what was read and what is assumed under its first line."""
+    rest = iter(lines)
+    yield next(rest)
+    for label, sentences in (("read:", read(problem)), ("assumes:", assumed or assumptions(problem))):
+        for index, sentence in enumerate(sentences):
+            yield f"  {'' if index else label:9}{sentence}"
+    yield from rest
 
 
 def root(square: Fraction, *, up: bool = True) -> str:
     """`sqrt(85/4) ≈ 4.609772229`, with the decimal rounded to the safe side."""
-    exact, decimal = root_text(square), root_decimal(square, up=up).normalize()
-    shown = f"{decimal:f}" if -7 < decimal.adjusted() < 16 else f"{decimal:e}"
-    if len(exact) > _LONGEST_NUMBER:
+    exact = root_text(square)
+    decimal = root_decimal(square, up=up).normalize()
+    shown = f"{decimal:f}" if decimal.adjusted() in _PLAIN_EXPONENTS else f"{decimal:e}"
+    if len(exact) > _LONGEST_ROOT:
         return f"{shown} (rounded {'up' if up else 'down'}; --json has it exactly)"
     if exact == shown:
         return exact
-    return f"{exact} {'=' if Fraction(decimal) ** 2 == square else '≈'} {shown}"
+    relation = "=" if Fraction(decimal) ** 2 == square else "≈"
+    return f"{exact} {relation} {shown}"
 
 
-def _number(value: Fraction) -> str:
-    exact = text(value)
-    if len(exact) <= _LONGEST_NUMBER // 2:
-        return exact
-    return f"≈{'-' * (value < 0)}{root_decimal(value * value, up=True):g}"
-
-
-def _point(point: Point) -> str:
-    return _number(point[0]) if len(point) == 1 else f"({', '.join(map(_number, point))})"
-
-
-def plural(count: int, one: str, many: str = "") -> str:
-    return f"1 {one}" if count == 1 else f"{count:,} {many or one + 's'}"
+def _ranges_text(ranges: Ranges) -> str:
+    names = ["e"] if len(ranges) == 1 else [f"e{axis}" for axis in range(1, len(ranges) + 1)]
+    return ", ".join(
+        f"{short_number(low)} ≤ {name} ≤ {short_number(high)}"
+        for name, (low, high) in zip(names, ranges, strict=True)
+    )
 
 
 def _listed(points: Sequence[Point]) -> Iterator[str]:
     line = " "
-    for word in map(_point, points[:_MOST_POINTS]):
-        if len(line) > 1 and len(line) + len(word) > 98:
+    for word in map(short_point, points[:_MOST_POINTS]):
+        if line.strip() and len(line) + len(word) > _LINE_WIDTH:
             yield line
             line = " "
         line += f" {word}"
@@ -64,45 +78,80 @@ def region_lines(title: str, region: Region) -> Iterator[str]:
             yield from _listed(piece)
 
 
-def ranges_text(ranges: Ranges) -> str:
-    names = ["e"] if len(ranges) == 1 else [f"e{axis}" for axis in range(1, len(ranges) + 1)]
-    return ", ".join(
-        f"{_number(low)} ≤ {e} ≤ {_number(high)}" for e, (low, high) in zip(names, ranges, strict=True)
-    )
-
-
-def bound_lines(result: Bound) -> Iterator[str]:
-    problem, upper, lower = result.problem, result.bound_squared, result.lower_bound_squared
-    stopped = "the time limit was reached" if result.timed_out else "the search gave up"
-    of_runs = not problem.persistent and problem.initial is None  # docs/certificates.md says why
-    at_least = "the worst error is at least" if of_runs else "no invariant set gives less than"
-    at_least += f" {root(lower, up=False)}"
-    if upper is None or result.ranges is None or result.region is None:
-        yield f"unknown: {stopped} before an invariant set was found"
-        yield at_least
-        return
-    yield f"{result.status}: ‖e‖ ≤ {root(upper)}"
-    if upper != lower:
-        yield at_least + f"; {stopped}" * result.timed_out
+def _set_lines(title: str, region: Region | None, inequalities: Inequalities | None) -> Iterator[str]:
+    if region:
+        yield from region_lines(title, region)
+    elif inequalities:
+        yield f"{title}, given by {plural(len(inequalities), 'inequality', 'inequalities')}; --json has them"
     else:
-        yield "no smaller bound holds" if of_runs else "no invariant set gives a smaller bound"
-    yield ranges_text(result.ranges)
-    kind = f"minimal {'convex ' * bool(problem.convex)}" if result.status == "exact" else ""
-    title = f"{kind}invariant set{' of z = e + x' * problem.persistent}"
+        yield f"the {title} is in the certificate"
+
+
+def _invariant_set(problem: Problem) -> str:
+    return "invariant set" if problem.dynamics.state_is_error else "invariant set of z = e + x"
+
+
+def _headline(result: Bound) -> str:
+    """The status `exact` is about the set. Standing alone before a number, it would vouch for that too."""
+    if result.bound_squared is None:
+        return "unknown: no bound on the error was proved"
+    status = "exact set, bound not shown to be tight" if result.status == "exact" else result.status
+    return f"{result.status if result.tight else status}: ‖e‖ ≤ {root(result.bound_squared)}"
+
+
+def _lower_bound(result: Bound) -> str:
+    # docs/certificates.md says why only then real runs are known to approach the lower bound.
+    of_runs = result.problem.dynamics.state_is_error and result.problem.initial is None
+    if result.tight:
+        return "no smaller bound holds" if of_runs else "no invariant set gives a smaller bound"
+    at_least = "the worst error is at least" if of_runs else "no invariant set gives less than"
+    return f"{at_least} {root(result.lower_bound_squared, up=False)}"
+
+
+def _why_stopped(result: Bound) -> Iterator[str]:
+    if result.stopped:
+        yield f"stopped: {result.stopped}"
+    elif result.timed_out:
+        yield "stopped: the time limit was reached"
+    elif result.bound_squared is None:
+        yield "stopped: the search gave up before an invariant set was found"
+
+
+def _invariant_lines(result: Bound) -> Iterator[str]:
+    title = _invariant_set(result.problem)
+    if result.status == "exact":
+        title = f"minimal convex {title}" if result.problem.convex else f"minimal {title}"
+    if result._set_exceeds_bound:
+        yield "that is proved without hulls, so the convex set below reaches farther"
     if not result.modes:
-        yield from region_lines(title, result.region)
-    groups: dict[Region, list[str]] = {}
+        yield from _set_lines(title, result.region, result.inequalities)
+    names_by_region: dict[Region, list[str]] = {}
     for name, region in result.modes.items():
-        groups.setdefault(region, []).append(repr(name))
-    for region, names in groups.items():
+        names_by_region.setdefault(region, []).append(repr(name))
+    for region, names in names_by_region.items():
         yield from region_lines(f"{title} after a step in {', '.join(names)}", region)
 
 
+def _bracket_lines(result: Bound) -> Iterator[str]:
+    yield _headline(result)
+    yield _lower_bound(result)
+    yield from _why_stopped(result)
+    if result.ranges:
+        yield _ranges_text(result.ranges)
+    if result.bound_squared is not None:
+        yield from _invariant_lines(result)
+
+
+def bound_lines(result: Bound) -> Iterator[str]:
+    return with_context(_bracket_lines(result), result.problem)
+
+
 def _step(step: Step) -> str:
-    member = "" if step.parameter is None else f" at parameter {_number(step.parameter)}"
+    member = "" if step.parameter is None else f" at parameter {short_number(step.parameter)}"
     if step.heaters is not None:
-        member = f" with {len(step.heaters[0])} locked on and {len(step.heaters[1])} free"
-    return f"in set {step.set!r}{member}, request {_point(step.x)}; it implements {_point(step.y)}"
+        locked_on, free = step.heaters
+        member = f" with {len(locked_on)} locked on and {len(free)} free"
+    return f"in set {step.set!r}{member}, request {short_point(step.x)}; it implements {short_point(step.y)}"
 
 
 def _block_lines(block: Block) -> Iterator[str]:
@@ -122,6 +171,46 @@ def trajectory_lines(run: Trajectory) -> Iterator[str]:
         yield from _block_lines(block)
     if len(run.blocks) > _MOST_BLOCKS:
         yield f"  … and {plural(len(run.blocks) - _MOST_BLOCKS, 'more block')} (--json has them all)"
-    size = root_decimal(sum((c * c for c in run.end), Fraction(0)), up=False)
-    after = plural(run.length, "step")
-    yield f"after {after} the error is {_point(run.end)}, of norm {size.normalize():g} or more"
+    last = run.end
+    norm = root_decimal(dot(last, last), up=False).normalize()
+    yield f"after {plural(run.length, 'step')} the error is {short_point(last)}, of norm {norm:g} or more"
+
+
+def _decision_lines(result: Verdict) -> Iterator[str]:
+    parts = []
+    if result.bound_squared is not None:
+        parts.append(f"‖e‖ ≤ {root(result.bound_squared)}")
+    if result.limits:
+        parts.append(_ranges_text(result.limits))
+    claim = ", ".join(parts)
+    if result.verdict == "proved":
+        yield f"proved: every run keeps {claim}"
+        yield from _set_lines(_invariant_set(result.problem), result.region, result.inequalities)
+    elif result.trajectory:
+        yield f"refuted: this run breaks {claim}"
+        yield from trajectory_lines(result.trajectory)
+    else:
+        yield f"unknown: neither an invariant set nor a run decides {claim}"
+        if result.known:
+            yield "what is known:"
+            yield from (f"  {line}" for line in _bracket_lines(result.known))
+
+
+def verdict_lines(result: Verdict) -> Iterator[str]:
+    return with_context(_decision_lines(result), result.problem)
+
+
+def _convergence_lines(result: Iteration) -> Iterator[str]:
+    done = f"{plural(result.iterations, 'iteration')} of {result.operator}"
+    yield f"converged after {done}" if result.converged else f"unknown: not converged after {done}"
+    if result.rounded_at:
+        yield f"rounded in iterations {', '.join(map(str, result.rounded_at))}, so the set may not be minimal"
+    elif result.converged:
+        yield "nothing was rounded, so the set is minimal"
+    if result.region.pieces:
+        yield from region_lines("invariant set" if result.converged else "last iterate", result.region)
+
+
+def iteration_lines(result: Iteration) -> Iterator[str]:
+    lines = _convergence_lines(result)
+    return with_context(lines, result.problem, result.assumes) if result.problem else lines

@@ -56,4 +56,4 @@ def iterate(
             progress(f"iteration {iteration.iterations}, {len(iteration.region.vertices)} vertices")
 
     follow(work, keep, time_limit, apart=progress is not None)
-    return latest
+    return replace(latest, problem=problem)

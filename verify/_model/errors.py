@@ -14,4 +14,4 @@ class InternalError(RuntimeError):
 def require_extra(module: str, extra: str, purpose: str) -> None:
     """Refuse, with the install command, when an optional dependency is absent."""
     if find_spec(module) is None:
-        raise InputError(f'{purpose} needs {module}; in a clone of driftproof run: pip install ".[{extra}]"')
+        raise InputError(f"{purpose} needs {module}: pip install {module} (driftproof's extra '{extra}')")

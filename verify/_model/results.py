@@ -6,12 +6,16 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any, Literal
 
+from .describing import assumptions, context_json
 from .display import Displayed
-from .exact import Vertices, point_json, points_json, root_float, text
+from .exact import Point, Vertices, dot, point_json, points_json, root_float, text
 from .problem import Name, Problem
 from .trajectory import Trajectory
 
 Ranges = tuple[tuple[Fraction, Fraction], ...]
+"""A pair (low, high) for each axis."""
+Inequalities = tuple[tuple[Point, Fraction], ...]
+"""Pairs (a, b): the states s with a·s ≤ b for all of them."""
 
 
 @dataclass(frozen=True)
@@ -39,9 +43,31 @@ def _modes_json(modes: Mapping[Name, Region]) -> dict[str, Any]:
     return {"modes": {str(name): region.to_json() for name, region in modes.items()}} if modes else {}
 
 
+def _inequalities_json(inequalities: Inequalities | None) -> dict[str, Any]:
+    """In the form that `certify --set` reads."""
+    if inequalities is None:
+        return {}
+    return {"inequalities": [{"a": point_json(a), "b": text(b)} for a, b in inequalities]}
+
+
+class Answer(Displayed):
+    """A result about one problem."""
+
+    problem: Problem
+
+    @property
+    def assumes(self) -> tuple[str, ...]:
+        """What must be true of a real device for this answer to hold, in sentences."""
+        return assumptions(self.problem)
+
+
 @dataclass(frozen=True)
-class Bound(Displayed):
-    """How large the error can get. Whatever is not None has passed the checker."""
+class Bound(Answer):
+    """How large the error can get. Whatever is not None has passed the checker.
+
+    The status `exact` says that the invariant set is minimal; `tight` says that the bound is the best one.
+    `bound_squared` and `ranges` are the best that is proved, so a convex `region` may reach past them.
+    """
 
     problem: Problem = field(repr=False)
     status: Literal["exact", "bracketed", "unknown"]
@@ -49,16 +75,38 @@ class Bound(Displayed):
     bound_squared: Fraction | None = None
     ranges: Ranges | None = None
     region: Region | None = field(default=None, repr=False)
-    """The invariant set; with transitions, the union of those in `modes`."""
+    """The invariant set; with transitions, the union of those in `modes`. None if no vertices were listed."""
     modes: Mapping[Name, Region] = field(default_factory=dict, repr=False)
     """With transitions, the states that a step in each set can leave."""
     certificate: dict[str, Any] | None = field(default=None, repr=False)
     timed_out: bool = False
+    stopped: str | None = None
+    """Why the search ended short of the tolerance, in a sentence."""
+    inequalities: Inequalities | None = field(default=None, repr=False)
+    """In place of `region`, where the invariant set has too many vertices to list."""
 
     @property
     def bound(self) -> float:
         """The bound on ‖e‖, rounded up; infinity when none is known."""
         return math.inf if self.bound_squared is None else root_float(self.bound_squared)
+
+    @property
+    def tight(self) -> bool:
+        """Whether the lower bound meets the bound."""
+        return self.lower_bound_squared == self.bound_squared
+
+    @property
+    def _set_exceeds_bound(self) -> bool:
+        """Whether `region` visibly holds errors that `bound_squared` or `ranges` rule out."""
+        if self.bound_squared is None or not self.problem.dynamics.state_is_error:
+            return False
+        if any(dot(vertex, vertex) > self.bound_squared for vertex in self.vertices):
+            return True
+        return any(
+            not low <= vertex[axis] <= high
+            for axis, (low, high) in enumerate(self.ranges or ())
+            for vertex in self.vertices
+        )
 
     @property
     def vertices(self) -> Vertices:
@@ -74,15 +122,19 @@ class Bound(Displayed):
             "bound": self.bound if math.isfinite(self.bound) else None,
             "bound_squared": None if self.bound_squared is None else text(self.bound_squared),
             "lower_bound_squared": text(self.lower_bound_squared),
+            "tight": self.tight,
             "ranges": self.ranges and points_json(self.ranges),
             **_region_json(self.region),
             **_modes_json(self.modes),
+            **_inequalities_json(self.inequalities),
             "timed_out": self.timed_out,
+            "stopped": self.stopped,
+            **context_json(self.problem),
         }
 
 
 @dataclass(frozen=True)
-class Verdict(Displayed):
+class Verdict(Answer):
     """Whether the error keeps to a proposed bound on its norm, to limits per axis, or to both."""
 
     problem: Problem = field(repr=False)
@@ -90,11 +142,13 @@ class Verdict(Displayed):
     bound_squared: Fraction | None
     limits: Ranges | None
     region: Region | None = field(default=None, repr=False)
-    """If proved, the invariant set that shows it."""
+    """If proved, the invariant set that shows it, unless no vertices were listed."""
     trajectory: Trajectory | None = field(default=None, repr=False)
     certificate: dict[str, Any] | None = field(default=None, repr=False)
     known: Bound | None = field(default=None, repr=False)
     """If unknown, the best bracket found."""
+    inequalities: Inequalities | None = field(default=None, repr=False)
+    """In place of `region`, where the invariant set has too many vertices to list."""
 
     def to_json(self) -> dict[str, Any]:
         result: dict[str, Any] = {"verdict": self.verdict}
@@ -104,13 +158,14 @@ class Verdict(Displayed):
             result["limits"] = points_json(self.limits)
         if self.region:
             result |= self.region.to_json()
+        result |= _inequalities_json(self.inequalities)
         if self.trajectory:
             result["start"] = point_json(self.trajectory.start)
             result["trajectory"] = self.trajectory.to_json()
             result["final_error"] = point_json(self.trajectory.end)
         if self.known:
             result["known"] = self.known.to_json()
-        return result
+        return result | context_json(self.problem)
 
 
 @dataclass(frozen=True)
@@ -122,6 +177,18 @@ class Iteration(Displayed):
     iterations: int
     rounded_at: tuple[int, ...]
     region: Region = field(repr=False)
+    problem: Problem | None = field(default=None, repr=False, compare=False)
+    """With the prediction that the operator stands for."""
+
+    @property
+    def assumes(self) -> tuple[str, ...]:
+        if self.problem is None:
+            return ()
+        sentences = assumptions(self.problem)
+        start_depends_on_set = not (self.problem.dynamics.state_is_error or self.problem.initial_is_state)
+        if start_depends_on_set and len(self.problem.sets) > 1:
+            return (*sentences, "As in the paper, the first request lies in the hull of the first set.")
+        return sentences
 
     def to_json(self) -> dict[str, Any]:
         return {
@@ -131,4 +198,6 @@ class Iteration(Displayed):
             "rounded_at": list(self.rounded_at),
             "minimal": self.converged and not self.rounded_at,
             **self.region.to_json(),
+            **(context_json(self.problem) if self.problem else {}),
+            "assumes": list(self.assumes),
         }

@@ -3,39 +3,32 @@
 from collections.abc import Sequence
 from fractions import Fraction
 from itertools import product
+from typing import assert_never
 
 from .._geometry.polyhedron import Polyhedron, voronoi_cell
 from .._geometry.vectors import Vector, rational, to_vector
+from .._model.exact import Vertices
 from .._model.sets import Family, FeasibleSet, Heaters, Points, Polytope, Union
 from .canvas import Canvas, Line
 from .style import DASHES, GREEN, GREY, INK, ORANGE, Array, array
 
 MARGIN = 0.18
+"""Around the sets, as a share of their extent, so that the outer cells show."""
 _MOST_CELLS = {1: 64, 2: 300, 3: 16}
+"""By dimension. More cells would be a blur."""
 _MOST_TOTALS = 256
+_CROWD = 40
+"""From this many setpoints on, their dots are small."""
+_MEMBERS_SHOWN = (Fraction(1), Fraction(2, 3), Fraction(1, 3), Fraction(0))
+"""Of a family, as shares of the way from its lowest parameter to its highest."""
 
 
 def _hull(points: Sequence[Sequence[Fraction]]) -> Polyhedron:
     return Polyhedron.hull(map(to_vector, points))
 
 
-def _sites(feasible: FeasibleSet) -> list[Vector]:
-    """The setpoints of a finite set, unless they are too many to list."""
-    if isinstance(feasible, Points):
-        return [to_vector(point) for point in feasible.points]
-    if not isinstance(feasible, Heaters):
-        return []
-    totals = {rational(0)}
-    for power in to_vector(feasible.powers):
-        totals |= {total - power for total in totals}
-        if len(totals) > _MOST_TOTALS:
-            return []
-    return [(total,) for total in sorted(totals)]
-
-
-def draw_cells(canvas: Canvas, feasible: FeasibleSet, low: Array, high: Array) -> None:
+def draw_cells(canvas: Canvas, sites: Sequence[Vector], low: Array, high: Array) -> None:
     """They are cut off beyond the view from `low` to `high`; in space, at the hull."""
-    sites = _sites(feasible)
     if not 1 < len(sites) <= _MOST_CELLS[len(low)]:
         return
     ends = [to_vector(map(Fraction, (2 * a - b, 2 * b - a))) for a, b in zip(low, high, strict=True)]
@@ -48,36 +41,62 @@ def draw_cells(canvas: Canvas, feasible: FeasibleSet, low: Array, high: Array) -
 
 def _family(canvas: Canvas, family: Family) -> None:
     normals = [to_vector(normal) for normal in family.normals]
-    shares = [Fraction(k, 3) for k in (3, 2, 1, 0)][: 4 if family.low < family.high else 1]
+    shares = _MEMBERS_SHOWN if family.low < family.high else _MEMBERS_SHOWN[:1]
     if isinstance(canvas, Line):
         canvas.stacked = True
     for share, dashes in zip(shares, DASHES, strict=False):
         t = family.low + share * (family.high - family.low)
         offsets = to_vector(b + t * slope for b, slope in zip(family.offsets, family.slopes, strict=True))
         if member := Polyhedron.from_constraints(family.dimension, zip(normals, offsets, strict=True)):
-            canvas.region([member], "some members of the family" * (share == 1), GREEN, dashes, 0.14)
+            label = "some members of the family" if share == 1 else ""
+            canvas.region([member], label, GREEN, dashes, 0.14)
 
 
-def draw_set(canvas: Canvas, feasible: FeasibleSet) -> None:
+def _requests(canvas: Canvas, points: Sequence[Sequence[Fraction]], label: str = "requests (hull)") -> None:
+    canvas.region([_hull(points)], label, ORANGE, opacity=0.16)
+
+
+def _finite(canvas: Canvas, points: Vertices, label: str) -> list[Vector]:
+    _requests(canvas, points)
+    canvas.points(array(points), label, INK, size=5 if len(points) < _CROWD else 2)
+    return [to_vector(point) for point in points]
+
+
+def _heaters(canvas: Canvas, powers: Sequence[Fraction]) -> list[Vector]:
+    totals = {Fraction(0)}
+    for power in powers:
+        totals |= {total - power for total in totals}
+        if len(totals) > _MOST_TOTALS:
+            ends = [(-sum(powers, Fraction(0)),), (Fraction(0),)]
+            _requests(canvas, ends, "requests (too many totals to draw)")
+            return []
+    return _finite(canvas, tuple((total,) for total in sorted(totals)), "totals with every heater free")
+
+
+def _part(canvas: Canvas, part: Points | Polytope) -> None:
+    if isinstance(part, Polytope):
+        canvas.region([_hull(part.points)], "continuous setpoints", GREEN, opacity=0.45)
+    else:
+        canvas.points(array(part.points), "setpoints", INK)
+
+
+def draw_set(canvas: Canvas, feasible: FeasibleSet) -> list[Vector]:
+    """Returns the setpoints whose Voronoi cells can be drawn: none unless the set is finite."""
     if isinstance(canvas, Line):
         canvas.stacked = False
-    if sites := _sites(feasible):
-        canvas.region([Polyhedron.hull(sites)], "requests (hull)", ORANGE, opacity=0.16)
-        label = "totals with every heater free" if isinstance(feasible, Heaters) else "setpoints"
-        canvas.points(array(sites), label, INK, size=5 if len(sites) < 40 else 2)
-    elif isinstance(feasible, Heaters):
-        span = _hull([(-sum(feasible.powers, Fraction(0)),), (Fraction(0),)])
-        canvas.region([span], "requests (too many totals to draw)", ORANGE, opacity=0.16)
-    elif isinstance(feasible, Family):
-        _family(canvas, feasible)
-    else:
-        parts = feasible.parts if isinstance(feasible, Union) else (feasible,)
-        if isinstance(feasible, Union):
-            canvas.region(
-                [_hull([p for part in parts for p in part.points])], "requests (hull)", ORANGE, opacity=0.16
-            )
-        for part in parts:
-            if isinstance(part, Polytope):
-                canvas.region([_hull(part.points)], "continuous setpoints", GREEN, opacity=0.45)
-            else:
-                canvas.points(array(part.points), "setpoints", INK)
+    match feasible:
+        case Points(points):
+            return _finite(canvas, points, "setpoints")
+        case Heaters(powers):
+            return _heaters(canvas, powers)
+        case Family():
+            _family(canvas, feasible)
+        case Polytope():
+            _part(canvas, feasible)
+        case Union(parts):
+            _requests(canvas, [point for part in parts for point in part.points])
+            for part in parts:
+                _part(canvas, part)
+        case _:
+            assert_never(feasible)
+    return []

@@ -12,7 +12,10 @@ from .._smt.verdicts import SetVerdict
 from .style import norm_text, plain, unit_of
 
 _PATH_POINTS = 2000
+"""About this many errors of a long run are drawn."""
 _MOST_MODES = 6
+"""There are no more colours to tell their outlines apart."""
+_CONDITION = "as long as every request lies in the hull of its set"
 
 Pieces = tuple[Vertices, ...]
 
@@ -21,10 +24,13 @@ Pieces = tuple[Vertices, ...]
 class Scene:
     title: str
     dimension: int
-    persistent: bool
+    state_is_error: bool
+    """If not, the regions hold z = e + x, and the errors get a panel of their own."""
     problem: Problem | None = None
+    condition: str = ""
+    """Under the title: what it rests on."""
     regions: Mapping[str, Pieces] = field(default_factory=dict)
-    """By label. They hold states: e, or z under persistent prediction."""
+    """Sets of states, by their label."""
     jump: tuple[Point, Point] | None = None
     """A step between two states."""
     upper: tuple[str, Fraction] | None = None
@@ -36,7 +42,7 @@ class Scene:
 
 
 def _about(problem: Problem, title: str) -> Scene:
-    return Scene(title, problem.dimension, problem.persistent, problem)
+    return Scene(title, problem.dimension, problem.dynamics.state_is_error, problem)
 
 
 def _regions(label: str, pieces: Pieces, modes: Mapping[Name, Pieces]) -> dict[str, Pieces]:
@@ -48,55 +54,78 @@ def _regions(label: str, pieces: Pieces, modes: Mapping[Name, Pieces]) -> dict[s
     return {f"after set “{name}”": own for name, own in zip(names, modes.values(), strict=True)}
 
 
+def _sampled_passes(repeat: int, length: int) -> list[int]:
+    """Which passes of a block to draw, in a run of `length` steps: evenly spaced, with the first and last."""
+    count = min(repeat, max(2, repeat * _PATH_POINTS // length))
+    return [index * (repeat - 1) // max(count - 1, 1) for index in range(count)]
+
+
 def _path(trajectory: Trajectory) -> tuple[tuple[int, Point], ...]:
-    """Every error of a short run; of a long one, those of evenly spaced passes of each block."""
-    length, error, done = trajectory.length, trajectory.start, 0
-    path = [(0, error)]
+    """Every error of a short run, and a sample of a long one."""
+    length = trajectory.length
+    path = [(0, trajectory.start)]
     for block in trajectory.blocks:
-        drift, size = block.drift, len(block.steps)
-        passes = min(block.repeat, max(2, block.repeat * _PATH_POINTS // length))
-        for index in range(passes):
-            before = index * (block.repeat - 1) // max(passes - 1, 1)
-            here = add(error, tuple(before * c for c in drift))
-            for count, step in enumerate(block.steps, done + before * size + 1):
-                path.append((count, here := add(here, sub(step.x, step.y))))
-        done, error = path[-1]
+        steps_before, start = path[-1]
+        drift = block.drift
+        for passes in _sampled_passes(block.repeat, length):
+            count = steps_before + passes * len(block.steps)
+            error = add(start, tuple(passes * c for c in drift))
+            for step in block.steps:
+                count += 1
+                error = add(error, sub(step.x, step.y))
+                path.append((count, error))
     return tuple(path)
 
 
+def _region_label(result: Bound) -> str:
+    if result._set_exceeds_bound:
+        return "convex invariant set (the bound is proved without hulls)"
+    if result.status != "exact":
+        return "invariant set"
+    # Without its qualifier, a minimal convex set would suggest that runs reach all of it.
+    return "minimal convex set" if result.problem.convex else "minimal invariant set"
+
+
 def _of_bound(result: Bound) -> Scene:
+    problem = result.problem
     lower = None
-    if result.lower_bound_squared and result.lower_bound_squared != result.bound_squared:
+    if result.lower_bound_squared and not result.tight:
         lower = f"lower bound {norm_text(result.lower_bound_squared, up=False)}", result.lower_bound_squared
     if result.bound_squared is None:
-        return replace(_about(result.problem, "Unknown: no bound was found"), lower=lower)
-    size, exact = norm_text(result.bound_squared), result.status == "exact"
-    title = f"The accumulated error never exceeds {size} {plain(unit_of(result.problem))}".strip()
-    label = "minimal invariant set" if exact else "invariant set"
+        return replace(_about(problem, "Unknown: no bound was found"), lower=lower)
+    size = norm_text(result.bound_squared)
+    title = f"The accumulated error never exceeds {size} {plain(unit_of(problem))}".strip()
+    modes = {name: mode.pieces for name, mode in result.modes.items()}
+    set_shows_ranges = problem.dynamics.state_is_error and result.region and not result._set_exceeds_bound
     return replace(
-        _about(result.problem, title),
-        regions=_regions(label, result.pieces, {name: mode.pieces for name, mode in result.modes.items()}),
+        _about(problem, title),
+        condition=_CONDITION if result.tight else f"{_CONDITION}; the worst error may be smaller",
+        regions=_regions(_region_label(result), result.pieces, modes),
         upper=(f"bound {size}", result.bound_squared),
         lower=lower,
-        box=("range on each axis", result.ranges) if result.problem.persistent and result.ranges else None,
+        box=("range on each axis", result.ranges) if result.ranges and not set_shows_ranges else None,
     )
 
 
 def _of_verdict(result: Verdict) -> Scene:
     scene = _of_bound(result.known) if result.known else _about(result.problem, "")
-    claims = ["the limits"] * (result.limits is not None)
+    claims = []
     upper = None
     if result.bound_squared is not None:
-        claims.insert(0, norm_text(result.bound_squared))
-        upper = f"proposed bound {claims[0]}", result.bound_squared
-    titles = {
-        "proved": f"Proved: the error stays within {' and '.join(claims)}",
-        "refuted": f"Refuted: the error does not stay within {' and '.join(claims)}",
-        "unknown": f"Unknown: whether the error stays within {' and '.join(claims)}",
+        size = norm_text(result.bound_squared)
+        claims.append(size)
+        upper = f"proposed bound {size}", result.bound_squared
+    if result.limits is not None:
+        claims.append("the limits")
+    openings = {
+        "proved": "Proved: the error stays",
+        "refuted": "Refuted: the error does not stay",
+        "unknown": "Unknown: whether the error stays",
     }
     return replace(
         scene,
-        title=titles[result.verdict],
+        title=f"{openings[result.verdict]} within {' and '.join(claims)}",
+        condition=_CONDITION if result.verdict == "proved" else "",
         regions={"invariant set": result.region.pieces} if result.region else scene.regions,
         upper=upper,
         box=("proposed limits", result.limits) if result.limits else None,
@@ -116,14 +145,16 @@ def _of_set(result: SetVerdict) -> Scene:
     )
 
 
-def _of_iteration(result: Iteration) -> Scene:
+def _of_iteration(result: Iteration) -> Scene | None:
+    if not result.region.vertices:  # the time ran out before the first iterate
+        return None
     ending = "converged after" if result.converged else "had not converged after"
     title = f"Operator {result.operator} {ending} {result.iterations:,} iterations"
     regions = {"invariant set" if result.converged else "last iterate": result.region.pieces}
+    if result.rounded_at:
+        title += ", with rounding"
     dimension = len(result.region.vertices[0])
-    return Scene(
-        title + ", with rounding" * bool(result.rounded_at), dimension, result.operator in "fF", None, regions
-    )
+    return Scene(title, dimension, state_is_error=result.operator in "gG", regions=regions)
 
 
 def scene_of(result: object) -> Scene | None:

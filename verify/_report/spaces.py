@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
+from matplotlib.text import Annotation
 
 from .._geometry.polyhedron import Polyhedron
 from .._geometry.vectors import to_vector
@@ -19,6 +20,22 @@ from .scene import Scene
 from .style import DASHES, GREEN, GREY, INK, SERIES, VERMILION, array, axes_of, checked, plain, unit_of
 
 _MOST_SETS = 4
+
+# A legend fits the spare cell among the sets up to these many entries, and characters in each.
+_SPARE_ENTRIES = 8
+_SPARE_CHARACTERS = 26
+
+# Sizes in inches.
+_LEGEND_HANDLE = 0.8
+_LEGEND_CHARACTER = 0.085
+_LINE_WIDTH = 8
+_LINE_OF_SET = 1.1
+_LINE_OF_REGION = 0.45
+_LINE_OF_PATH = 3
+_AXIS_LABELS = 0.8
+_TITLE_AND_LEGEND = 1.2
+_PANEL_SIDE = {2: 5.2, 3: 5.8}
+_LEAST_WIDTH = 6.4
 
 
 def _labels(scene: Scene, word: str, symbol: str) -> list[str]:
@@ -41,14 +58,13 @@ def _sets(figure: Figure, place: Any, scene: Scene, problem: Problem) -> list[Ca
     columns = 2 if len(shown) > 2 and scene.dimension > 1 else 1
     grid = place.subgridspec(math.ceil(len(shown) / columns), columns, hspace=0.08)
     canvases = [canvas_in(figure, grid[index], scene.dimension) for index in range(len(shown))]
-    for canvas, (_, feasible) in zip(canvases, shown, strict=True):
-        draw_set(canvas, feasible)
+    sites = [draw_set(canvas, feasible) for canvas, (_, feasible) in zip(canvases, shown, strict=True)]
     extent = [points for canvas in canvases for points in canvas.extent]
-    for index, (canvas, (name, feasible)) in enumerate(zip(canvases, shown, strict=True)):
+    for index, (canvas, (name, _)) in enumerate(zip(canvases, shown, strict=True)):
         canvas.extent = extent
         view = canvas.finish(_labels(scene, "", "y"), MARGIN if scene.dimension < 3 else 0.02)
-        draw_cells(canvas, feasible, *view)
-        count = f" ({index + 1} of {len(problem.sets)})" * (len(problem.sets) > len(shown))
+        draw_cells(canvas, sites[index], *view)
+        count = f" ({index + 1} of {len(problem.sets)})" if len(problem.sets) > len(shown) else ""
         canvas.axes.set_title(f"set “{plain(name, 24 - len(count))}”{count}", fontsize="medium")
         canvas.axes.tick_params(labelsize="small")
         if scene.dimension == 2 and len(shown) > 1:
@@ -86,52 +102,72 @@ def _legend(figure: Figure, canvases: Sequence[Canvas], spare: Any) -> None:
     """In the spare cell among the sets if there is one, else below everything."""
     entries = {label: handle for canvas in canvases for label, handle in canvas.legend.items()}
     handles, labels = list(entries.values()), list(entries)
-    if spare is not None and len(entries) <= 8 and max(map(len, labels)) <= 26:
+    longest = max(map(len, labels), default=0)
+    if spare is not None and len(entries) <= _SPARE_ENTRIES and longest <= _SPARE_CHARACTERS:
         axes = figure.add_subplot(spare)
         axes.set_axis_off()
         axes.legend(handles, labels, loc="center", frameon=False).set_in_layout(False)
     elif entries:
-        columns = int(figure.get_figwidth() / (0.8 + 0.085 * max(map(len, labels))))
+        columns = int(figure.get_figwidth() / (_LEGEND_HANDLE + _LEGEND_CHARACTER * longest))
         figure.legend(handles, labels, loc="outside lower center", ncols=max(columns, 1), frameon=False)
 
 
 def _sheet(scene: Scene, sets: int, panels: int) -> tuple[Figure, Any]:
     """An empty figure, with a cell for the sets if there are any and one for each further panel."""
     layout = ConstrainedLayoutEngine(h_pad=0.08, w_pad=0.08)
-    if scene.dimension == 1:
-        own = 3 if scene.path else max(0.45 * len(scene.regions), 0.9)
-        heights = [1.1 * sets] * bool(sets) + [own] * panels
-        figure = Figure(figsize=(8, sum(heights) + 0.8 * (panels + sets) + 1.2), layout=layout)
+    if scene.dimension == 1:  # number lines, one above the other
+        panel = _LINE_OF_PATH if scene.path else _LINE_OF_REGION * max(len(scene.regions), 2)
+        heights = [panel] * panels
+        if sets:
+            heights.insert(0, _LINE_OF_SET * sets)
+        height = sum(heights) + _AXIS_LABELS * (panels + sets) + _TITLE_AND_LEGEND
+        figure = Figure(figsize=(_LINE_WIDTH, height), layout=layout)
         return figure, figure.add_gridspec(len(heights), 1, height_ratios=heights)
-    side = 5.2 if scene.dimension == 2 else 5.8
-    widths = [side * (0.55 if sets == 2 else 1)] * bool(sets) + [side] * panels
-    figure = Figure(figsize=(max(sum(widths), 6.4), side + 0.3 + 0.5 * (sets != 3)), layout=layout)
+    side = _PANEL_SIDE[scene.dimension]
+    widths = [side] * panels
+    if sets:
+        widths.insert(0, side * 0.55 if sets == 2 else side)  # two sets stand in one narrow column
+    margins = 0.3 if sets == 3 else 0.8  # three sets leave a cell for the legend
+    figure = Figure(figsize=(max(sum(widths), _LEAST_WIDTH), side + margins), layout=layout)
     return figure, figure.add_gridspec(1, len(widths), width_ratios=widths)
+
+
+def _title(figure: Figure, scene: Scene) -> None:
+    if not scene.condition:
+        figure.suptitle(scene.title, fontweight="bold")
+        return
+    title = figure.suptitle(f"{scene.title}\n", fontweight="bold")  # the empty line makes room
+    figure.add_artist(Annotation(scene.condition, (0.5, 0), xycoords=title, ha="center", va="bottom"))
+
+
+def _overlay(canvas: Canvas, cells: Sequence[Vertices], marks: Mapping[str, Vertices]) -> None:
+    if cells:
+        canvas.region(_polytopes(cells), "shifted Voronoi cells", INK, ":", 0.18)
+    for (label, points), marker in zip(marks.items(), cycle("D^sv")):
+        canvas.points(array(points), plain(label, 60), VERMILION, marker, 7)
 
 
 def draw(scene: Scene, cells: Sequence[Vertices], marks: Mapping[str, Vertices]) -> Figure:
     """`cells` and `marks` go over the errors."""
     has_errors = bool(scene.upper or scene.lower or scene.box or scene.path or cells or marks)
-    split = scene.persistent and bool(scene.regions) and has_errors
+    shows_z = bool(scene.regions) and not scene.state_is_error
+    shows_errors = has_errors or not shows_z
+    panels = 2 if shows_z and shows_errors else 1
     sets = min(len(scene.problem.sets), _MOST_SETS) if scene.problem else 0
-    figure, grid = _sheet(scene, sets, 1 + split)
-    figure.suptitle(scene.title, fontweight="bold")
+    figure, grid = _sheet(scene, sets, panels)
+    _title(figure, scene)
     canvases = _sets(figure, grid[0], scene, scene.problem) if scene.problem else []
     spare = None
     if sets == 3 and scene.dimension > 1:
         spare = canvases[0].axes.get_subplotspec().get_gridspec()[3]
-    states = canvas_in(figure, grid[-1 - split], scene.dimension)
-    errors = canvas_in(figure, grid[-1], scene.dimension) if split else states
+    states = canvas_in(figure, grid[-panels], scene.dimension)
+    errors = canvas_in(figure, grid[-1], scene.dimension) if panels == 2 else states
     _states(states, scene)
-    of_z = scene.persistent and bool(scene.regions)
-    if of_z:
+    if shows_z:
         states.axes.set_title("error plus request, $z = e + x$", fontsize="medium")
         states.finish(_labels(scene, "state", "z"))
-    if split or not of_z:
-        if cells:
-            errors.region(_polytopes(cells), "shifted Voronoi cells", INK, ":", 0.18)
-        for (label, points), marker in zip(marks.items(), cycle("D^sv")):
-            errors.points(array(points), plain(label, 60), VERMILION, marker, 7)
+    if shows_errors:
+        _overlay(errors, cells, marks)
         _errors(errors, scene)
         errors.axes.set_title("accumulated error", fontsize="medium")
         errors.finish(_labels(scene, "error", "e"))

@@ -64,12 +64,16 @@ def norm_text(square: Fraction, *, up: bool = True) -> str:
 
 
 def unit_of(problem: Problem | None) -> str:
-    unit = (problem and problem.simulation and problem.simulation.get("unit")) or ""
+    if problem is None:
+        return ""
+    unit = problem.unit or (problem.simulation or {}).get("unit")
     return unit if isinstance(unit, str) else ""
 
 
 def axes_of(problem: Problem | None, dimension: int, unit: str) -> list[tuple[str, str]]:
-    """Each axis's name, if it is a power, and its unit."""
+    """Each axis's name, if the problem gives one or it is a power, and its unit."""
+    if problem and problem.axes:
+        return [(plain(name), plain(unit)) for name in problem.axes]
     if problem and all(isinstance(feasible, PV | Heaters) for feasible in problem.sets.values()):
         reactive = unit[:-1] + "var" if unit.endswith("W") else unit
         return [("P", plain(unit)), ("Q", plain(reactive))][:dimension]

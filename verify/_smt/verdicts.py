@@ -4,9 +4,10 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from .._model.display import Displayed
+from .._model.describing import context_json
 from .._model.exact import Point, Vertices, point_json, point_text, points_json, text
 from .._model.problem import Name, Problem
+from .._model.results import Answer
 from .._model.trajectory import Step
 
 
@@ -41,7 +42,7 @@ class Counterexample(Step):
 
 
 @dataclass(frozen=True)
-class SetVerdict(Displayed):
+class SetVerdict(Answer):
     """Whether no step leaves a candidate set."""
 
     problem: Problem = field(repr=False)
@@ -71,7 +72,7 @@ class SetVerdict(Displayed):
                 str(name): {"pieces": [points_json(piece) for piece in pieces]}
                 for name, pieces in self.modes.items()
             }
-        return result
+        return result | context_json(self.problem)
 
     def lines(self) -> Iterator[str]:
         if self.counterexample:

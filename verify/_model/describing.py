@@ -1,0 +1,176 @@
+"""What an answer says about its problem: what was read, and what is assumed.
+
+Text, JSON and claims all take these sentences from here. A new kind of set needs a case in `_summary`, and
+a new kind of dynamics a sentence in `assumptions`. The checker describes a certificate's problem on its own.
+"""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any, assert_never
+
+from .exact import Point
+from .problem import RGB, Problem
+from .sets import PV, Family, FeasibleSet, Heaters, Points, Polytope, Union
+from .words import plural, short_number, short_point
+
+# Longer lists than these would push the answer off the screen.
+_MOST_SETS = 4
+_MOST_AXES = 3
+
+
+@dataclass(frozen=True)
+class _Summary:
+    kind: str
+    points: int
+    """How many setpoints and corners the file lists."""
+    extremes: Sequence[Point]
+    """Points with the same bounding box as the set's requests. Empty where finding them needs a solver."""
+    members: str | None = None
+    """For a set that stands for many, a sentence on how its member of the moment limits the requests."""
+
+
+def _summary(feasible: FeasibleSet) -> _Summary:
+    zero = Fraction(0)
+    match feasible:
+        case Points(points):
+            return _Summary("finite", len(points), points)
+        case Polytope(corners):
+            return _Summary("polytope", len(corners), corners)
+        case Union(parts):
+            listed = [point for part in parts for point in part.points]
+            return _Summary("union", len(listed), listed)
+        case Heaters(powers):
+            locks = "Locked heaters narrow that range to what the free ones can add to those locked on."
+            return _Summary(plural(len(powers), "heater"), 0, [(-sum(powers, zero),), (zero,)], locks)
+        case PV(high=p_max, tan_phi=tan_phi):
+            triangle = (
+                f"A PV set is the triangle 0 ≤ P ≤ t, |Q| ≤ {short_number(tan_phi)}·P, "
+                f"where the available power t is at most {short_number(p_max)}."
+            )
+            return _Summary("PV", 0, [(zero, -p_max * tan_phi), (p_max, p_max * tan_phi)], triangle)
+        case Family():
+            ends = _ends(feasible) if feasible.dimension == 1 else []
+            return _Summary("family", 0, ends, "In a family, only the member of that step counts as the set.")
+        case _:
+            assert_never(feasible)
+
+
+def _ends(family: Family) -> list[Point]:
+    """The least and the greatest point of a family on the line, by Fourier–Motzkin elimination of t."""
+    zero, one = Fraction(0), Fraction(1)
+    # Each row (a, b, slope) says a·y ≤ b + slope·t.
+    rows = list(zip((a for (a,) in family.normals), family.offsets, family.slopes, strict=True))
+    rows += [(zero, -family.low, one), (zero, family.high, -one)]
+    rising = [(a / slope, b / slope) for a, b, slope in rows if slope > 0]
+    falling = [(a / -slope, b / -slope) for a, b, slope in rows if slope < 0]
+    without_t = [(a, b) for a, b, slope in rows if slope == 0]
+    without_t += [(a + other_a, b + other_b) for a, b in rising for other_a, other_b in falling]
+    least = max(b / a for a, b in without_t if a < 0)
+    greatest = min(b / a for a, b in without_t if a > 0)
+    return [(least,), (greatest,)]
+
+
+def read(problem: Problem) -> tuple[str, ...]:
+    """A line of counts, and then the reader's notes on what it passed over."""
+    summaries = [_summary(feasible) for feasible in problem.sets.values()]
+    kinds = Counter(summary.kind for summary in summaries)
+    sets = plural(len(summaries), "set")
+    if set(kinds) != {"finite"}:
+        counted = (kind if count == 1 else f"{kind} × {count:,}" for kind, count in kinds.items())
+        sets += f" ({', '.join(counted)})"
+    points = sum(summary.points for summary in summaries)
+    counts = [sets, plural(points, "point")] if points else [sets]
+    line = ", ".join([*counts, f"dimension {problem.dimension}", f"{problem.dynamics.prediction} prediction"])
+    return (line, *problem.notes)
+
+
+def _span(points: Sequence[Point], axis: int = 0) -> str:
+    values = [point[axis] for point in points]
+    return f"{short_number(min(values))} to {short_number(max(values))}"
+
+
+def _extent(points: Sequence[Point]) -> str:
+    return " by ".join(_span(points, axis) for axis in range(len(points[0])))
+
+
+def _requests_on_a_line(problem: Problem, summaries: Sequence[_Summary], whose: str) -> str:
+    unit = f" {problem.unit}" if problem.unit else ""
+    spans = [_span(summary.extremes) + unit for summary in summaries]
+    fixed = not any(summary.members for summary in summaries)
+    if len(set(spans)) == 1 and fixed:
+        return f"Every request lies in the range {spans[0]}."
+    if len(spans) == 1 or len(spans) > _MOST_SETS:
+        widest = _span([point for summary in summaries for point in summary.extremes])
+        return f"Every request lies in the range of {whose}, which is {widest}{unit} at its widest."
+    listed = ", ".join(f"{span} for {name!r}" for name, span in zip(problem.sets, spans, strict=True))
+    return f"Every request lies in the range of {whose}: {listed}."
+
+
+def _requests_in_space(problem: Problem, summaries: Sequence[_Summary], whose: str) -> str:
+    if problem.axes == RGB and len(summaries) == 1:
+        return "Every request is a mix of the palette's colours: it lies in their convex hull."
+    sentence = f"Every request lies in the convex hull of {whose}"
+    if problem.dimension > _MOST_AXES or any(summary.members for summary in summaries):
+        return f"{sentence}."
+    extent = _extent([point for summary in summaries for point in summary.extremes])
+    return f"{sentence} (greatest extent: {extent})."
+
+
+def _requests(problem: Problem) -> Iterator[str]:
+    summaries = [_summary(feasible) for feasible in problem.sets.values()]
+    members = dict.fromkeys(summary.members for summary in summaries if summary.members)
+    if len(summaries) == 1 and not members:
+        whose = "the set"
+    else:
+        match problem.dynamics.prediction:
+            case "perfect":
+                whose = "the set in force"
+            case "persistent":
+                whose = "the set of the step before"
+            case other:
+                assert_never(other)
+    sentence = _requests_on_a_line if problem.dimension == 1 else _requests_in_space
+    yield sentence(problem, summaries, whose)
+    yield from list(members)[:_MOST_SETS]
+
+
+def _start(problem: Problem) -> str:
+    subject = "The first error plus request" if problem.initial_is_state else "The first error"
+    corners = list({corner for piece in problem.initial or () for corner in piece})
+    if not corners:
+        return f"{subject} is zero."
+    if len(corners) == 1:
+        return f"{subject} is {short_point(corners[0])}."
+    if problem.dimension > _MOST_AXES:
+        return f"{subject} lies in the given initial set."
+    return f"{subject} lies in the given initial set, which spans {_extent(corners)}."
+
+
+def _order(problem: Problem) -> Iterator[str]:
+    """Nothing is assumed where any set may follow any."""
+    if problem.transitions is None:
+        return
+    allowed = sum(len(set(row)) for row in problem.transitions.values())
+    possible = len(problem.sets) ** 2
+    if allowed == 0:
+        yield "No set may follow any: the transitions end every run after one step."
+    elif allowed < possible:
+        yield f"Sets follow each other only as the transitions allow ({allowed:,} of {possible:,} pairs)."
+
+
+def assumptions(problem: Problem) -> tuple[str, ...]:
+    """What must be true of a real device for an answer about this problem to hold, in sentences."""
+    loop = "Each step implements a nearest setpoint and carries the whole error."
+    return (*_requests(problem), *_order(problem), _start(problem), loop)
+
+
+def context_json(problem: Problem) -> dict[str, Any]:
+    """The keys `read` and `assumes` of an answer."""
+    counts = {
+        "sets": len(problem.sets),
+        "points": sum(_summary(feasible).points for feasible in problem.sets.values()),
+        "dimension": problem.dimension,
+    }
+    return {"read": {**counts, "notes": list(problem.notes)}, "assumes": list(assumptions(problem))}
