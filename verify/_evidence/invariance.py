@@ -18,7 +18,7 @@ from .._smt.verdicts import SetVerdict
 
 
 def _read(source: Any, dimension: int) -> Candidate:
-    if isinstance(source, Bound | Verdict) and source.region is None:
+    if isinstance(source, Bound | Verdict) and not (source.region or source.inequalities):
         raise InputError("candidate: this result holds no invariant set")
     if isinstance(source, Verdict) and source.problem.transitions is not None:
         raise InputError(
@@ -26,7 +26,7 @@ def _read(source: Any, dimension: int) -> Candidate:
         )
     if isinstance(source, Bound | Verdict | Iteration | Region):
         source = source.to_json()
-        source = {key: source[key] for key in ("pieces", "modes") if key in source}
+        source = {key: source[key] for key in ("pieces", "modes", "inequalities") if key in source}
     return read_candidate(source, dimension)
 
 

@@ -6,7 +6,7 @@ from itertools import product
 from typing import assert_never
 
 from .._geometry.polyhedron import Polyhedron, voronoi_cell
-from .._geometry.vectors import Vector, rational, to_vector
+from .._geometry.vectors import Vector, to_vector
 from .._model.exact import Vertices
 from .._model.sets import Family, FeasibleSet, Heaters, Points, Polytope, Union
 from .canvas import Canvas, Line
