@@ -9,7 +9,9 @@ from .._model.errors import InputError
 from .._runtime.worker import within
 from .common import BAD_INPUT, DONE, REFUTED, UNKNOWN, add_time_limit, emit, note
 
-EXAMPLE = "driftproof check joint.cert.json"
+EXAMPLE = """driftproof example joint > joint.toml
+driftproof bound joint.toml --certificate joint.cert.json
+driftproof check joint.cert.json"""
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

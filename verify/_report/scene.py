@@ -82,8 +82,8 @@ def _region_label(result: Bound) -> str:
         return "convex invariant set (the bound is proved without hulls)"
     if result.status != "exact":
         return "invariant set"
-    # Without its qualifier, a minimal convex set would suggest that runs reach all of it.
-    return "minimal convex set" if result.problem.convex else "minimal invariant set"
+    hulls_may_overstate = result.problem.convex and not result.tight
+    return "minimal convex invariant set" if hulls_may_overstate else "minimal invariant set"
 
 
 def _of_bound(result: Bound) -> Scene:
