@@ -12,6 +12,8 @@ import pytest
 import verify
 from verify._api.second_opinion import certify_set, smtlib
 from verify._model.trajectory import Step
+from verify._smt import invariance
+from verify._smt.dynamics import loop_of
 from verify._smt.replay import is_step
 
 TRIANGLE = [[0, 0], [1, 2], [1, -2]]
@@ -68,12 +70,19 @@ def test_z3_and_cvc5_give_the_known_verdict(problem, candidate, expected):
     assert (result.counterexample is None) == (expected == "proved")
 
     solver = cvc5.Solver(terms := cvc5.TermManager())
+    solver.setOption("strict-parsing", "true")
     parser = cvc5.InputParser(solver, symbols := cvc5.SymbolManager(terms))
     parser.setStringInput(cvc5.InputLanguage.SMT_LIB_2_6, smtlib(problem, candidate), "query")
     printed = ""
     while not (command := parser.nextCommand()).isNull():
         printed += command.invoke(solver, symbols)
     assert printed.strip() == {"proved": "unsat", "refuted": "sat"}[expected]
+
+
+@pytest.mark.parametrize(("problem", "candidate", "expected"), LINEAR)
+def test_linear_programs_in_front_of_z3_change_no_verdict(monkeypatch, problem, candidate, expected):
+    monkeypatch.setattr(invariance, "_MANY_FACETS", 0)
+    assert certify_set(problem, candidate).verdict == expected
 
 
 @pytest.mark.parametrize(
@@ -95,7 +104,7 @@ def test_a_tie_is_the_adversarys():
     # Only at z = 1 can the lower point be chosen with an error above the candidate's own.
     step = certify_set([0, 2], {"pieces": [[-1, "0.999"]]}).counterexample
     assert step.y == (0,) and Fraction("0.999") < step.next[0] <= 1
-    assert is_step(verify.load([0, 2]).sets[0], Step(0, (Fraction(1),), (Fraction(2),)), (Fraction(1),))
+    assert is_step(loop_of(verify.load([0, 2])), Step(0, (Fraction(1),), (Fraction(2),)), (Fraction(1),))
 
 
 def test_heaters_agree_with_the_list_of_all_their_members():
@@ -132,11 +141,11 @@ def test_many_heaters_are_not_listed():
 @pytest.mark.parametrize(("problem", "candidate"), [(p, c) for p, c, v in LINEAR if v == "refuted"])
 def test_replay_rejects_a_step_that_was_tampered_with(problem, candidate):
     result = certify_set(problem, candidate)
-    step, feasible = result.counterexample, result.problem.sets[result.counterexample.set]
+    step, loop = result.counterexample, loop_of(result.problem)
     z = step.state if result.problem.persistent else tuple(map(sum, zip(step.state, step.x, strict=True)))
-    assert is_step(feasible, step, z)
-    assert not is_step(feasible, replace(step, x=tuple(c + 100 for c in step.x)), z)
-    assert not is_step(feasible, replace(step, y=tuple(c + Fraction(1, 7) for c in step.y)), z)
+    assert is_step(loop, step, z)
+    assert not is_step(loop, replace(step, x=tuple(c + 100 for c in step.x)), z)
+    assert not is_step(loop, replace(step, y=tuple(c + Fraction(1, 7) for c in step.y)), z)
 
 
 def test_a_set_that_misses_the_start_is_flagged():

@@ -1,75 +1,90 @@
 """The sizes that the paper's boundedness theorem asks about, and the one that it should have asked about."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from fractions import Fraction
 from itertools import combinations
+from typing import assert_never
 
 from .._geometry.polyhedron import Polyhedron, voronoi_cell
-from .._geometry.vectors import Vector, dot, primitive, scale, sub, to_fraction, to_vector, zero
+from .._geometry.vectors import Vector, dot, primitive, scale, sub, to_fraction, to_point, to_vector, zero
 from .._model.exact import Point
-from .._model.sets import Family, FeasibleSet, Heaters, Points, Union
-from .._smt.hulls import Hull, convex_parts, requests
+from .._model.sets import Family, FeasibleSet, Heaters, Points, Polytope, Union
+from .._smt.sets import encode
 
 
-def radius_squared(polytope: Polyhedron) -> Fraction:
+def _radius_squared(polytope: Polyhedron) -> Fraction:
     return to_fraction(max(dot(v, v) for v in polytope.vertices))
 
 
-def diameter_squared(hull: Hull) -> Fraction:
-    gaps = (sub(a, b) for a, b in combinations(hull.polyhedron.vertices, 2))
+def diameter_squared(polytope: Polyhedron) -> Fraction:
+    gaps = (sub(a, b) for a, b in combinations(polytope.vertices, 2))
     return to_fraction(max((dot(gap, gap) for gap in gaps), default=0))
 
 
-def normals(feasible: FeasibleSet) -> set[Vector]:
-    if isinstance(feasible, Family):
-        return {primitive(to_vector(a)) for a in feasible.normals if any(a)}
-    return {primitive(a) for a, _ in requests(feasible).polyhedron.constraints}
+@dataclass(frozen=True)
+class Shape:
+    """What the theorem asks about one feasible set, and all its members."""
+
+    hull: Polyhedron
+    normals: set[Vector]
+    cells: Sequence[Polyhedron] = ()
+    """Around the Voronoi cells of its points, each seen from its point. A convex set has none to speak of."""
+    sites: Sequence[Vector] = ()
+    """The points of a finite member."""
+
+    def cell_radius_squared(self) -> Fraction:
+        """No bounded cell reaches farther from its point."""
+        return max((_radius_squared(cell) for cell in self.cells if not cell.rays), default=Fraction(0))
+
+    def slide_radius_squared(self) -> Fraction:
+        """The largest error that repeated requests near one site build up: in its cell and tangent cone."""
+        hull, origin = Polyhedron.hull(self.sites), zero(self.hull.ambient_dim)
+        radii = []
+        for site in self.sites:
+            tangent_cone = Polyhedron.hull([origin], hull.directions_from(site))
+            radii.append(_radius_squared(voronoi_cell(site, self.sites) & tangent_cone))
+        return max(radii)
+
+    def site_on_an_edge(self) -> Point | None:
+        """A setpoint on the hull's boundary that is no corner, which the paper's proof takes for one."""
+        hull = Polyhedron.hull(self.sites) if self.sites else self.hull
+        on_edges = (
+            site for site in self.sites if site not in hull.vertices and not hull.in_relative_interior(site)
+        )
+        return next(map(to_point, on_edges), None)
 
 
-def _union_cells(union: Union) -> Iterator[Polyhedron]:
+def _union_cells(parts: Sequence[Polyhedron]) -> Iterator[Polyhedron]:
     """For each face of each part, a polyhedron around the cells of its points, bounded just when they are."""
-    parts = [part.polyhedron for part in convex_parts(union)]
     for part in parts:
-        rivals = [p for other in parts if other is not part for p in other.vertices]
+        rivals = [vertex for other in parts if other is not part for vertex in other.vertices]
         for face, tight in part.faces():
-            rows = [(scale(2, sub(p, face[0])), max(dot(sub(p, y), sub(p, y)) for y in face)) for p in rivals]
-            yield Polyhedron.hull([zero(part.ambient_dim)], [a for a, _ in tight]).cut(rows)
+            normal_cone = Polyhedron.hull([zero(part.ambient_dim)], [a for a, _ in tight])
+            bisectors = []
+            for rival in rivals:
+                farthest = max(dot(sub(rival, y), sub(rival, y)) for y in face)
+                bisectors.append((scale(2, sub(rival, face[0])), farthest))
+            yield normal_cone.cut(bisectors)
 
 
-def _sites(feasible: Points | Heaters) -> list[Vector]:
-    """Of heaters, the member with the widest gap."""
-    if isinstance(feasible, Heaters):
-        return [zero(1), to_vector((-max(feasible.powers),))]
-    return list(map(to_vector, feasible.points))
-
-
-def cell_radius_squared(feasible: FeasibleSet) -> Fraction:
-    """No bounded cell reaches farther from its point. Those of a convex set are single points."""
-    if isinstance(feasible, Heaters):
-        return (max(feasible.powers) / 2) ** 2
-    cells: list[Polyhedron] = []
-    if isinstance(feasible, Points):
-        sites = _sites(feasible)
-        cells = [voronoi_cell(site, sites) for site in sites]
-    elif isinstance(feasible, Union):
-        cells = list(_union_cells(feasible))
-    return max((radius_squared(cell) for cell in cells if not cell.rays), default=Fraction(0))
-
-
-def slide_radius_squared(feasible: Points | Heaters) -> Fraction:
-    """The largest norm in any W_c ∩ T_c: errors that repeated requests near c build up."""
-    sites = _sites(feasible)
-    hull, origin = Polyhedron.hull(sites), zero(feasible.dimension)
-    cones = (Polyhedron.hull([origin], hull.directions_from(site)) for site in sites)
-    return max(
-        radius_squared(voronoi_cell(site, sites) & cone) for site, cone in zip(sites, cones, strict=True)
-    )
-
-
-def point_on_an_edge(feasible: FeasibleSet) -> Point | None:
-    """A setpoint on the hull's boundary that is no corner, which the paper's proof takes for one."""
-    if not isinstance(feasible, Points):
-        return None
-    hull = requests(feasible)
-    others = (p for p in feasible.points if p not in hull.vertices)
-    return next((p for p in others if not hull.polyhedron.in_relative_interior(to_vector(p))), None)
+def shape_of(feasible: FeasibleSet) -> Shape:
+    encoding = encode(feasible)
+    hull = encoding.hull.polyhedron
+    normals = {primitive(a) for a, _ in hull.constraints}
+    match feasible:
+        case Points():
+            sites = list(map(to_vector, feasible.points))
+            return Shape(hull, normals, [voronoi_cell(site, sites) for site in sites], sites)
+        case Polytope():
+            return Shape(hull, normals)
+        case Family():
+            return Shape(hull, {primitive(to_vector(a)) for a in feasible.normals if any(a)})
+        case Heaters():
+            widest_gap = to_vector([max(feasible.powers)])
+            cell = Polyhedron.hull([scale(Fraction(1, 2), widest_gap), scale(Fraction(-1, 2), widest_gap)])
+            return Shape(hull, normals, [cell], [zero(1), scale(-1, widest_gap)])
+        case Union():
+            return Shape(hull, normals, list(_union_cells([part.polyhedron for part in encoding.parts])))
+        case _:
+            assert_never(feasible)

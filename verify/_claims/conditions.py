@@ -9,17 +9,18 @@ from .._evidence.invariance import certify_set
 from .._evidence.solving import bound
 from .._model.exact import point_text, root_text, text
 from .._model.problem import Problem
-from .._model.sets import Heaters, Points
 from .._runtime.worker import supervise
-from .._smt.hulls import Hull, requests
 from .._smt.nesting import not_convex, not_nested
-from . import boundedness
+from .._smt.pieces import ConvexPiece
+from .._smt.sets import encode
+from .boundedness import diameter_squared, shape_of
 
 _NAMES = {"boundedness": ("hulls", "normals", "cells"), "nested": ("convex", "nested", "step")}
 _TITLES = {
     "boundedness": "The conditions of the boundedness theorem",
     "nested": "The conditions for nested convex sets, under persistent prediction",
 }
+_WORDS = {True: "holds", False: "FAILS", None: "unknown"}
 
 
 @dataclass(frozen=True)
@@ -40,10 +41,13 @@ class Conditions:
     lower_bound_squared: Fraction | None = None
     bound_squared: Fraction | None = None
 
+    def _counts(self, group: str) -> bool:
+        """The conditions for nested sets count only for a problem with persistent prediction."""
+        return self.persistent or group != "nested"
+
     @property
     def verdict(self) -> Literal["proved", "refuted", "unknown"]:
-        """The conditions for nested sets count only for a problem with persistent prediction."""
-        answers = [c.holds for c in self.conditions if self.persistent or c.group != "nested"]
+        answers = [condition.holds for condition in self.conditions if self._counts(condition.group)]
         if False in answers:
             return "refuted"
         return "unknown" if None in answers or self.bound_squared is None else "proved"
@@ -59,10 +63,10 @@ class Conditions:
 
     def lines(self) -> Iterator[str]:
         for group, title in _TITLES.items():
-            yield title + " (which this problem does not use)" * (group == "nested" and not self.persistent)
-            for c in (c for c in self.conditions if c.group == group):
-                word = {True: "holds", False: "FAILS", None: "unknown"}[c.holds]
-                yield f"  {word:7} {c.name:7} {c.detail}"
+            yield title if self._counts(group) else f"{title} (which this problem does not use)"
+            for condition in self.conditions:
+                if condition.group == group:
+                    yield f"  {_WORDS[condition.holds]:7} {condition.name:7} {condition.detail}"
         yield "What follows"
         yield from (f"  {sentence}" for sentence in self.follows)
         if self.bound_squared is None:
@@ -78,25 +82,22 @@ class Conditions:
 
 def _boundedness(problem: Problem, known: Conditions) -> Iterator[Conditions]:
     """A problem has finitely many sets and families, so each size exists; what matters is how large it is."""
-    sets = problem.sets.values()
-    widest = max(boundedness.diameter_squared(requests(s)) for s in sets)
-    yield (known := known.finding("hulls", True, f"no hull is wider than {root_text(widest)}"))
-    count = len(set().union(*map(boundedness.normals, sets)))
-    yield (known := known.finding("normals", True, f"the hulls have at most {count} outward normals"))
-    reach = root_text(max(map(boundedness.cell_radius_squared, sets)))
+    shapes = {name: shape_of(feasible) for name, feasible in problem.sets.items()}
+    widest = root_text(max(diameter_squared(shape.hull) for shape in shapes.values()))
+    known = known.finding("hulls", True, f"no hull is wider than {widest}")
+    count = len({normal for shape in shapes.values() for normal in shape.normals})
+    known = known.finding("normals", True, f"the hulls have at most {count} outward normals")
+    reach = root_text(max(shape.cell_radius_squared() for shape in shapes.values()))
     known = known.finding("cells", True, f"no bounded cell reaches farther than {reach} from its point")
-    yield (
-        known := known.concluding(
-            "The theorem is false for infinite collections, so no bound here rests on it."
-        )
-    )
-    for name, feasible in problem.sets.items():
-        if site := boundedness.point_on_an_edge(feasible):
+    known = known.concluding("The theorem is false for infinite collections, so no bound here rests on it.")
+    for name, shape in shapes.items():
+        if site := shape.site_on_an_edge():
             gap = f"Its proof misses {point_text(site)} of set {name!r}: on the boundary, but no corner."
-            yield (known := known.concluding(gap))
+            known = known.concluding(gap)
             break
-    repeating = [s for name, s in problem.sets.items() if name in problem.successors(name)]
-    slides = [boundedness.slide_radius_squared(s) for s in repeating if isinstance(s, Points | Heaters)]
+    yield known
+    repeatable = [shape for name, shape in shapes.items() if name in problem.successors(name)]
+    slides = [shape.slide_radius_squared() for shape in repeatable if shape.sites]
     if slides and problem.initial is None:
         sentence = f"Repeated requests near one setpoint take the error to {root_text(max(slides))}."
         yield known.concluding(sentence, lower_bound_squared=max(slides))
@@ -104,10 +105,12 @@ def _boundedness(problem: Problem, known: Conditions) -> Iterator[Conditions]:
 
 def _nested(problem: Problem, known: Conditions) -> Iterator[Conditions]:
     hole = not_convex(problem)
-    yield (known := known.finding("convex", hole is None, hole or "every set is convex"))
+    known = known.finding("convex", hole is None, hole or "every set is convex")
+    yield known
     apart = not_nested(problem)
-    yield (known := known.finding("nested", apart is None, apart or "of any two sets, one holds the other"))
-    whole = Hull(v for feasible in problem.sets.values() for v in requests(feasible).vertices)
+    known = known.finding("nested", apart is None, apart or "of any two sets, one holds the other")
+    yield known
+    whole = ConvexPiece.hull(v for feasible in problem.sets.values() for v in encode(feasible).hull.vertices)
     name = "the hull of all sets" if hole or apart else "the largest set"
     result = certify_set(replace(problem, prediction="persistent", transitions=None), whole.vertices)
     if step := result.counterexample:
@@ -125,8 +128,8 @@ def _nested(problem: Problem, known: Conditions) -> Iterator[Conditions]:
     if not result.contains_initial:
         yield known.concluding("But z can start outside it, so its diameter need not bound the error.")
         return
-    diameter = boundedness.diameter_squared(whole)
-    if problem.persistent and problem.initial is None:
+    diameter = diameter_squared(whole.polyhedron)
+    if known.persistent and problem.initial is None:
         known = replace(known, bound_squared=diameter)
     yield known.concluding(
         f"So after the first step the error is within its diameter, {root_text(diameter)}."
@@ -135,15 +138,12 @@ def _nested(problem: Problem, known: Conditions) -> Iterator[Conditions]:
 
 def _solved(problem: Problem, known: Conditions) -> Iterator[Conditions]:
     result = bound(problem)
-    if result.bound_squared is not None:
-        low = max(result.lower_bound_squared, known.lower_bound_squared or 0)
-        high = (
-            result.bound_squared
-            if known.bound_squared is None
-            else min(result.bound_squared, known.bound_squared)
-        )
-        sentence = f"By a checked certificate, the error stays within {root_text(result.bound_squared)}."
-        yield known.concluding(sentence, lower_bound_squared=low, bound_squared=high)
+    if result.bound_squared is None:
+        return
+    lower = max(result.lower_bound_squared, known.lower_bound_squared or 0)
+    upper = min(squared for squared in (result.bound_squared, known.bound_squared) if squared is not None)
+    sentence = f"By a checked certificate, the error stays within {root_text(result.bound_squared)}."
+    yield known.concluding(sentence, lower_bound_squared=lower, bound_squared=upper)
 
 
 def conditions(problem: Problem, *, time_limit: float | None = None) -> Conditions:

@@ -7,13 +7,13 @@ from typing import Any
 from .._formats.candidates import Candidate, read_candidate
 from .._formats.fields import SetNames, inside, shown
 from .._geometry.polyhedron import Polyhedron
-from .._geometry.vectors import to_point
 from .._model.errors import InputError
 from .._model.problem import Name, Problem
 from .._model.results import Bound, Iteration, Region, Verdict
 from .._runtime.worker import supervise
-from .._smt.hulls import Hull
 from .._smt.invariance import Search, Undecided, holds_start
+from .._smt.pieces import ConvexPiece
+from .._smt.script import invariance_script
 from .._smt.verdicts import SetVerdict
 
 
@@ -30,18 +30,18 @@ def _read(source: Any, dimension: int) -> Candidate:
     return read_candidate(source, dimension)
 
 
-def _pieces(candidate: Candidate, dimension: int, place: str) -> list[Hull]:
+def _pieces(candidate: Candidate, dimension: int, place: str) -> list[ConvexPiece]:
     if candidate.inequalities is None:
-        return [Hull(piece) for piece in candidate.pieces]
+        return [ConvexPiece.hull(piece) for piece in candidate.pieces]
     solutions = Polyhedron.from_constraints(dimension, candidate.inequalities)
     if not solutions:
         raise InputError(f"{place}: the set is empty: no point satisfies all the inequalities")
     if solutions.rays:
         raise InputError(f"{place}: the set is unbounded: the inequalities must enclose it on every side")
-    return [Hull(map(to_point, solutions.vertices))]
+    return [ConvexPiece(solutions)]
 
 
-def _modes(problem: Problem, candidate: Candidate) -> dict[Name, list[Hull]]:
+def _modes(problem: Problem, candidate: Candidate) -> dict[Name, list[ConvexPiece]]:
     if not candidate.modes:
         return dict.fromkeys(problem.sets, _pieces(candidate, problem.dimension, "candidate"))
     names, modes = SetNames(problem.sets), {}
@@ -62,9 +62,11 @@ def certify_set(problem: Problem, candidate: Any, *, time_limit: float | None = 
 
     def work() -> Iterator[SetVerdict]:
         modes = _modes(problem, given)
-        known = replace(results[0], modes={m: tuple(p.corners for p in modes[m]) for m in problem.sets})
+        corners = {name: tuple(piece.corners for piece in modes[name]) for name in problem.sets}
+        known = replace(results[0], modes=corners)
         yield known
-        yield (known := replace(known, contains_initial=holds_start(problem, modes)))
+        known = replace(known, contains_initial=holds_start(problem, modes))
+        yield known
         try:
             step = Search(problem, modes).counterexample()
             yield replace(known, verdict="refuted" if step else "proved", counterexample=step, reason=None)
@@ -77,4 +79,4 @@ def certify_set(problem: Problem, candidate: Any, *, time_limit: float | None = 
 
 def smtlib(problem: Problem, candidate: Any) -> str:
     """The work of `verify.smtlib`."""
-    return Search(problem, _modes(problem, _read(candidate, problem.dimension))).smtlib()
+    return invariance_script(problem, _modes(problem, _read(candidate, problem.dimension)))

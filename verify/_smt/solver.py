@@ -30,8 +30,8 @@ def _fraction(value: Any) -> Fraction:
         return Fraction(z3.is_true(value))
     if z3.is_algebraic_value(value):
         value = value.approx(30)
-    top, bottom = (int(Decimal(part.as_string())) for part in (value.numerator(), value.denominator()))
-    return Fraction(top, bottom)
+    parts = (value.numerator(), value.denominator())
+    return Fraction(*(int(Decimal(part.as_string())) for part in parts))  # `int` alone refuses long text
 
 
 def solve(formula: Term) -> Answer:

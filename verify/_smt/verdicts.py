@@ -77,9 +77,9 @@ class SetVerdict(Answer):
     def lines(self) -> Iterator[str]:
         if self.counterexample:
             yield "refuted: this step leaves the set (replayed exactly)"
-            yield from self.counterexample.lines(self.problem.persistent)
+            yield from self.counterexample.lines(persistent=not self.problem.dynamics.state_is_error)
         elif self.verdict == "proved":
-            yield "proved: the set is invariant (z3 finds that no step leaves it)"
+            yield "proved: the set is invariant (no step leaves it)"
         else:
             yield f"unknown: {self.reason}"
         if self.contains_initial is False:

@@ -15,9 +15,11 @@ def _symbol(name: str) -> str:
 
 
 def _number(value: Fraction) -> str:
-    top, _, bottom = text(abs(value)).partition("/")
-    size = f"(/ {top}.0 {bottom}.0)" if bottom else f"{top}.0"
-    return f"(- {size})" if value < 0 else size
+    """In the forms that the linear logics allow as coefficients: 2.0, (- 2.0), (/ 1 2) and (/ (- 1) 2)."""
+    numerator, _, denominator = text(abs(value)).partition("/")
+    size = numerator if denominator else f"{numerator}.0"
+    signed = f"(- {size})" if value < 0 else size
+    return f"(/ {signed} {denominator})" if denominator else signed
 
 
 def _sort(name: str, size: int | None) -> str:

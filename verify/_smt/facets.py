@@ -1,0 +1,126 @@
+"""Rules out facets that no step crosses, by one linear program each.
+
+HiGHS maximises a facet's normal over the steps, in floats, and only says which inequalities are tight at
+the optimum. The facet is ruled out if, in exact arithmetic, a nonnegative combination of those is the
+facet's own inequality or a stronger one (Farkas' lemma). Whatever goes wrong leaves the facet to z3.
+"""
+
+from collections.abc import Sequence
+
+import highspy
+import numpy as np
+
+from .._geometry.vectors import Number, Vector, dot, scale, sub, to_vector
+from .escapes import Escape
+from .linear import CONSTANT, Sum, coefficients, is_linear, linear_conjuncts
+from .pieces import Inequalities, satisfies
+from .solver import solve
+from .terms import ZERO, Term, every, inner, minus
+
+_OPTIONS = {
+    "output_flag": False,
+    "presolve": "off",  # each program starts from the basis of the one before
+    "simplex_strategy": 4,  # primal: only the objective changes, so that basis stays feasible
+    # The least that HiGHS takes. The sets that `bound` finds clear their facets by about 1e-9.
+    "primal_feasibility_tolerance": 1e-10,
+    "dual_feasibility_tolerance": 1e-10,
+}
+
+
+def _combination(vectors: Sequence[Vector], goal: Vector) -> list[Number] | None:
+    """Weights by which the vectors sum to the goal, by Gauss–Jordan elimination, or None."""
+    equations = list(zip(*vectors, goal, strict=True))
+    for column in range(len(vectors)):
+        index = next((i for i in range(column, len(equations)) if equations[i][column]), None)
+        if index is None:
+            return None
+        pivot = scale(1 / equations[index][column], equations.pop(index))
+        equations = [sub(row, scale(row[column], pivot)) if row[column] else row for row in equations]
+        equations.insert(column, pivot)
+    if any(row[-1] for row in equations[len(vectors) :]):
+        return None
+    return [row[-1] for row in equations[: len(vectors)]]
+
+
+class _Premises:
+    """The linear part of a formula, as inequalities a·v ≤ b, and what follows from them."""
+
+    def __init__(self, formula: Term) -> None:
+        self._formula = formula
+        sums = list(linear_conjuncts(formula))
+        self._variables = list(dict.fromkeys(part for row in sums for part in row if part != CONSTANT))
+        self._rows = [self._inequality(row) for row in sums]
+        self._highs = highspy.Highs()
+        self._loaded = bool(self._variables) and self._load()
+
+    def _inequality(self, excess: Sum) -> tuple[Vector, Number]:
+        """Scaled so that the largest entry of a is one."""
+        *a, constant = to_vector(excess.get(part, ZERO) for part in (*self._variables, CONSTANT))
+        size = max(map(abs, a), default=0) or 1
+        return tuple(c / size for c in a), -constant / size
+
+    def _load(self) -> bool:
+        highs, width, height = self._highs, len(self._variables), len(self._rows)
+        unit = max(abs(b) for _, b in self._rows) or 1  # so that numbers of any size fit into floats
+        matrix = np.array([a for a, _ in self._rows], dtype=float)
+        limits = np.array([b / unit for _, b in self._rows], dtype=float)
+        rows, columns = np.nonzero(matrix)
+        starts = np.searchsorted(rows, np.arange(height))
+        statuses = [
+            *(highs.setOptionValue(option, value) for option, value in _OPTIONS.items()),
+            highs.addVars(width, np.full(width, -np.inf), np.full(width, np.inf)),
+            highs.addRows(
+                height, np.full(height, -np.inf), limits, len(rows), starts, columns, matrix[rows, columns]
+            ),
+        ]
+        return highspy.HighsStatus.kError not in statuses
+
+    def _tight_rows(self, direction: Vector) -> list[tuple[Vector, Number]] | None:
+        """The inequalities that stop a point moving in this direction. None if HiGHS finds no optimum."""
+        highs, width = self._highs, len(direction)
+        statuses = [
+            highs.changeColsCost(width, np.arange(width), -np.array(direction, dtype=float)),
+            highs.run(),
+        ]
+        if highspy.HighsStatus.kError in statuses:
+            return None
+        if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+            return None
+        at_limit = highspy.HighsBasisStatus.kUpper.value
+        basis = zip(self._rows, highs.getBasis().row_status, strict=True)
+        return [row for row, status in basis if status.value == at_limit]
+
+    def are_contradictory(self) -> bool:
+        """HiGHS only raises the suspicion, and z3 confirms it."""
+        suspect = not self._loaded or self._tight_rows((0,) * len(self._variables)) is None
+        return suspect and solve(self._formula).status == "unsat"
+
+    def imply(self, excess: Sum) -> bool:
+        """Whether the sum is proved to be at most zero."""
+        if not (self._loaded and is_linear(excess) and set(excess) <= {*self._variables, CONSTANT}):
+            return False
+        normal, limit = self._inequality(excess)
+        tight = self._tight_rows(normal)
+        weights = None if tight is None else _combination([a for a, _ in tight], normal)
+        if tight is None or weights is None or any(weight < 0 for weight in weights):
+            return False
+        return bool(dot(tuple(weights), tuple(b for _, b in tight)) <= limit)
+
+
+def crossable_facets(escape: Escape, target: Inequalities) -> Inequalities:
+    """The target's inequalities, without those that every step of the case is proved to keep."""
+    excesses = [coefficients(minus(inner(a, escape.end), b)) for a, b in target]
+    crossable: set[int] = set()
+    for source in escape.sources:
+        starts = satisfies(source, escape.start)
+        for nearest in escape.choice.conjunctions():
+            premises = _Premises(every([starts, escape.conditions, nearest]))
+            if not premises.are_contradictory():
+                crossable.update(
+                    [
+                        i
+                        for i, excess in enumerate(excesses)
+                        if i not in crossable and not premises.imply(excess)
+                    ]
+                )
+    return [target[i] for i in sorted(crossable)]

@@ -1,0 +1,29 @@
+"""The one place where z3's encoding reads the kinds of set. A new kind is a module here, and a case below."""
+
+from typing import assert_never
+
+from ..._model.sets import Family, FeasibleSet, Heaters, Points, Polytope, Union
+from ..metric import Metric
+from .convex import FamilyEncoding, PolytopeEncoding
+from .encoding import SetEncoding
+from .heaters import HeatersEncoding
+from .points import PointsEncoding
+from .unions import UnionEncoding
+
+_EUCLIDEAN = Metric()
+
+
+def encode(feasible: FeasibleSet, metric: Metric = _EUCLIDEAN) -> SetEncoding:
+    match feasible:
+        case Points():
+            return PointsEncoding(feasible, metric)
+        case Polytope():
+            return PolytopeEncoding(feasible, metric)
+        case Family():
+            return FamilyEncoding(feasible, metric)
+        case Heaters():
+            return HeatersEncoding(feasible)  # on a line, every metric picks the same point
+        case Union():
+            return UnionEncoding([piece for part in feasible.parts for piece in encode(part).parts], metric)
+        case _:
+            assert_never(feasible)

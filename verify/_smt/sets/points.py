@@ -1,0 +1,31 @@
+"""Finitely many setpoints: y is one of them, and no other is closer."""
+
+from collections.abc import Iterator
+from functools import cached_property
+
+from ..._model.exact import Point
+from ..._model.sets import Points
+from ..._model.trajectory import Step
+from ..metric import Metric
+from ..pieces import ConvexPiece
+from ..terms import Terms, compare, every
+from .encoding import Choice, SetEncoding
+
+
+class PointsEncoding(SetEncoding):
+    def __init__(self, feasible: Points, metric: Metric) -> None:
+        self._sites, self._metric = feasible.points, metric
+        self.hull = ConvexPiece.hull(self._sites)
+
+    @cached_property
+    def parts(self) -> list[ConvexPiece]:  # type: ignore[override]
+        return [ConvexPiece.hull([site]) for site in self._sites]
+
+    def choices(self, z: Terms, y: Terms) -> Iterator[Choice]:
+        for site in self._sites:
+            yield Choice(site, every(self._metric.prefers(z, site, other) for other in self._sites))
+
+    def is_nearest(self, step: Step, z: Point) -> bool:
+        own = self._metric.squared_distance(z, step.y)
+        others = (self._metric.squared_distance(z, site) for site in self._sites)
+        return step.y in self._sites and all(compare(own, "<=", other) for other in others)

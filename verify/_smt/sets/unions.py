@@ -1,0 +1,49 @@
+"""Unions of convex parts: y is the projection of z on a face of one part, and no other part comes closer."""
+
+from collections.abc import Iterator, Sequence
+
+from ..._model.exact import Point, Vertices
+from ..._model.trajectory import Step
+from ..metric import Metric
+from ..pieces import ConvexPiece
+from ..terms import Terms, compare, every, implies
+from .encoding import Choice, Rival, SetEncoding
+
+
+class UnionEncoding(SetEncoding):
+    def __init__(self, parts: Sequence[ConvexPiece], metric: Metric) -> None:
+        self.parts, self._metric = parts, metric
+        self.hull = ConvexPiece.hull(vertex for part in parts for vertex in part.vertices)
+
+    def choices(self, z: Terms, y: Terms) -> Iterator[Choice]:
+        return (self._on_face(part, face, z) for part in self.parts for face in part.faces)
+
+    def _on_face(self, part: ConvexPiece, face: Vertices, z: Terms) -> Choice:
+        metric = self._metric
+        y = metric.affine_projection(face, z)
+        conditions, rivals = [metric.is_projection(part, z, y, face[0])], []
+        y_is_z = face == part.vertices and part.polyhedron.affine_dim == len(z)  # nothing can be closer
+        others = [] if y_is_z else [other for other in self.parts if other is not part]
+        for other in others:
+            for other_face in other.faces:
+                rival = metric.affine_projection(other_face, z)
+                is_rival = metric.is_projection(other, z, rival, other_face[0])
+                if len(face) == len(other_face) == 1:
+                    conditions.append(metric.prefers(z, face[0], other_face[0]))
+                elif len(z) == 1:  # z is inside the other interval
+                    conditions.append(implies(is_rival, compare(z[0], "=", y[0])))
+                else:
+                    distances = metric.squared_distance(z, y), metric.squared_distance(z, rival)
+                    rivals.append(Rival(is_rival, *distances))
+        return Choice(y, every(conditions), rivals=rivals)
+
+    def is_nearest(self, step: Step, z: Point) -> bool:
+        feasible = any(part.contains(step.y) for part in self.parts)
+        return feasible and all(self._no_closer(part, z, step.y) for part in self.parts)
+
+    def _no_closer(self, part: ConvexPiece, z: Point, y: Point) -> bool:
+        """Finds the part's nearest point to z among the projections on its faces, and compares."""
+        metric = self._metric
+        projections = (metric.affine_projection(face, z) for face in part.faces)
+        nearest = next(point for point in projections if metric.is_projection(part, z, point, point))
+        return bool(compare(metric.squared_distance(z, y), "<=", metric.squared_distance(z, nearest)))
