@@ -4,18 +4,13 @@ To reach the error w of the cell of c, ask m times for c + w/m. The error moves 
 to w, which lies in the cell, so c may be implemented at every step.
 """
 
-from .._geometry.vectors import Vector, add, dot, rational, scale, sub, to_point, zero
+from .._geometry.nearest import FiniteSet, is_nearest
+from .._geometry.vectors import Vector, add, dot, rational, scale, to_point, zero
 from .._model.errors import InternalError
 from .._model.problem import Problem
 from .._model.trajectory import Block, Step, Trajectory
 from .cells import Cell, Diagram
 from .results import Approach
-
-
-def _site_is_nearest(cell: Cell, error: Vector) -> bool:
-    """Whether no point is nearer to c + error than c. It measures distances, and does not ask the cell."""
-    gaps = (sub(add(cell.site, error), other) for other in cell.sites)
-    return bool(min(dot(gap, gap) for gap in gaps) == dot(error, error))
 
 
 def _fewest_steps(cell: Cell, vertex: Vector) -> int:
@@ -34,7 +29,9 @@ def _approach(problem: Problem, cell: Cell, vertex: Vector) -> Approach:
     drift = scale(rational(1, repeat), vertex)
     request = add(cell.site, drift)
     # Cells are convex, so the first and the last step speak for all.
-    if not (request in cell.requests and _site_is_nearest(cell, drift) and _site_is_nearest(cell, vertex)):
+    sites = FiniteSet(cell.sites)  # the replay measures distances, and does not ask the cell
+    chosen = all(is_nearest(sites, cell.site, add(cell.site, error)) for error in (drift, vertex))
+    if not (chosen and request in cell.requests):
         raise InternalError("a run to a vertex of a cell fails its replay")
     step = Step(cell.set_name, to_point(request), to_point(cell.site))
     return Approach(problem, Trajectory(to_point(zero(len(vertex))), (Block((step,), repeat),)))

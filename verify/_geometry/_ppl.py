@@ -7,7 +7,6 @@ is skipped. A program that has imported cysignals itself keeps the handlers that
 
 import ctypes
 import sys
-from importlib import import_module
 from importlib.util import find_spec, module_from_spec
 
 
@@ -20,13 +19,14 @@ def _import_cysignals_without_handlers() -> None:
         return  # importing ppl will say what is missing
     package = sys.modules["cysignals"] = module_from_spec(spec)
     try:
-        signals = vars(import_module("cysignals.signals"))
-        install_handlers = signals["init_cysignals"]
-        signals["init_cysignals"] = lambda: None
+        from cysignals import signals
+
+        install_handlers = signals.init_cysignals
+        signals.init_cysignals = lambda: None
         try:
             spec.loader.exec_module(package)
         finally:
-            signals["init_cysignals"] = vars(package)["init_cysignals"] = install_handlers
+            signals.init_cysignals = vars(package)["init_cysignals"] = install_handlers
     except BaseException:
         del sys.modules["cysignals"]
         raise
