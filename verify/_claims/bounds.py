@@ -3,7 +3,6 @@
 import json
 from collections.abc import Mapping
 from dataclasses import dataclass
-from fractions import Fraction
 from pathlib import Path
 from typing import Any, Literal
 
@@ -14,7 +13,8 @@ from .._formats.output import write_file
 from .._model.errors import InputError
 from .._model.exact import dot, point_text, root_text, text
 from .._model.problem import Problem
-from .._model.results import Ranges
+from ..checker._limits import Limits
+from ..checker._verdicts import changes, proves, refutes
 from .model import Finding, file_named, needed
 
 KEYS = ("problem", "bound", "limits", "certificate")
@@ -30,28 +30,10 @@ def read_problem(fields: Mapping[str, Any], folder: Path) -> Problem:
         raise InputError(f"problem: {error}") from None
 
 
-def _dynamics(problem: Problem) -> dict[str, Any]:
-    """Whether hulls are taken changes the search, and not what the device can do."""
-    return {key: value for key, value in problem.to_json().items() if key != "convex"}
-
-
-@dataclass(frozen=True)
-class _Requirement:
-    squared: Fraction | None
-    limits: Ranges | None
-
-    def implies(self, other: "_Requirement") -> bool:
-        if other.squared is not None and (self.squared is None or self.squared > other.squared):
-            return False
-        if other.limits is None or self.limits is None:
-            return other.limits is None
-        return all(c <= a and b <= d for (a, b), (c, d) in zip(self.limits, other.limits, strict=True))
-
-
 @dataclass(frozen=True)
 class Bounded:
     problem: Problem
-    required: _Requirement
+    required: Limits
     certificate: Path | None
     scope: Literal["instance"] = "instance"
 
@@ -63,7 +45,7 @@ class Bounded:
 
         squared = self.required.squared
         bound = None if squared is None else f"sqrt({text(squared)})"
-        result = certify(self.problem, bound, limits=self.required.limits)
+        result = certify(self.problem, bound, limits=self.required.box or None)
         if result.certificate is None or result.verdict == "unknown":
             return Finding("unknown", "there is neither a proof nor a run that breaks the bound")
         if self.certificate:
@@ -81,20 +63,13 @@ class Bounded:
             checked = checker.check(certificate)
         except (checker.Invalid, checker.Malformed) as error:
             return Finding("invalid", f"the certificate {path.name} fails its check: {error}")
-        old, new = _dynamics(load(certificate["problem"])), _dynamics(self.problem)
-        if old != new:
-            changed = ", ".join(key for key in old | new if old.get(key) != new.get(key))
+        if changed := ", ".join(changes(certificate, self.problem.to_json())):
             return Finding(
                 "stale", f"the problem has changed ({changed}) since {path.name} was made; {_RENEW}"
             )
-        claim = certificate["claim"]
-        shown = _Requirement(
-            squared_bound(f"sqrt({claim['bound_squared']})", "claim") if "bound_squared" in claim else None,
-            axis_limits(claim["limits"], self.problem.dimension) if claim.get("limits") else None,
-        )
-        if claim["kind"] == "bound" and shown.implies(self.required):
+        if proves(certificate, self.required):
             return Finding("proved", f"rechecked {path.name}: {checked}")
-        if claim["kind"] == "refutation" and self.required.implies(shown):
+        if refutes(certificate, self.required):
             return Finding("refuted", f"rechecked {path.name}: {checked}")
         return Finding("stale", f"{path.name} does not settle this bound (it says: {checked}); {_RENEW}")
 
@@ -103,7 +78,7 @@ def read(fields: Mapping[str, Any], folder: Path) -> Bounded:
     problem = read_problem(fields, folder)
     if "bound" not in fields and "limits" not in fields:
         raise InputError("give a 'bound' on the error's norm, 'limits' for each axis, or both")
-    required = _Requirement(
+    required = Limits(
         squared_bound(fields["bound"], "bound") if "bound" in fields else None,
         axis_limits(fields["limits"], problem.dimension) if "limits" in fields else None,
     )

@@ -1,17 +1,23 @@
 """`driftproof check`. It needs nothing beyond the standard library."""
 
 import argparse
-import time
+from functools import partial
 from typing import Any
 
 from .. import checker
+from .._formats.numbers import axis_limits, squared_bound
 from .._model.errors import InputError
+from .._runtime.deadline import Deadline
 from .._runtime.worker import within
-from .common import BAD_INPUT, DONE, REFUTED, UNKNOWN, add_time_limit, emit, note
+from ..checker._limits import Limits
+from ..checker._verdicts import judge, lines
+from .common import BAD_INPUT, DONE, REFUTED, UNKNOWN, add_bound_and_limits, add_time_limit, emit, note
 
 EXAMPLE = """driftproof example joint > joint.toml
 driftproof bound joint.toml --certificate joint.cert.json
-driftproof check joint.cert.json"""
+driftproof check joint.cert.json --problem joint.toml --bound 5"""
+
+_WORST_FIRST = (BAD_INPUT, REFUTED, UNKNOWN, DONE)
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -19,40 +25,56 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "certificates", nargs="+", metavar="CERTIFICATE", help="a file, or - for standard input"
     )
     add_time_limit(parser)
+    ties = parser.add_argument_group("what each certificate must show, or else the exit code is 1")
+    ties.add_argument("--problem", metavar="FILE", help="it is about this problem, in whatever spelling")
+    add_bound_and_limits(parser, ties)
 
 
-def _judge(path: str) -> dict[str, Any]:
+def _required(arguments: argparse.Namespace) -> Limits:
+    squared = None if arguments.bound is None else squared_bound(arguments.bound, "--bound")
+    box = None if arguments.limit is None else axis_limits(arguments.limit, len(arguments.limit))
+    return Limits(squared, box)
+
+
+def _problem(path: str | None) -> dict[str, Any] | None:
+    if path is None:
+        return None
+    from .._api.problems import load
+
+    problem = load(path)
+    for sentence in problem.notes:
+        note(f"{path}: {sentence}")
+    return problem.to_json()
+
+
+def _judged(path: str, problem: dict[str, Any] | None, required: Limits) -> dict[str, Any]:
     try:
-        return {"valid": True, "claim": checker.check(checker.read(path))}
-    except checker.Invalid as failure:
-        return {"valid": False, "rule": failure.rule, "place": failure.place, "reason": failure.reason}
+        return judge(checker.read(path), problem, required)
     except checker.Malformed as failure:
         raise InputError(f"{path}: {failure}") from None
 
 
-def _line(result: dict[str, Any]) -> str:
-    if "rule" in result:
-        return (
-            f"{result['file']}: INVALID: rule {result['rule']} fails at {result['place']}: {result['reason']}"
-        )
-    if result["valid"]:
-        return f"{result['file']}: valid: {result['claim']}"
-    return f"{result['file']}: not checked: {result['reason']}"
-
-
 def run(arguments: argparse.Namespace) -> int:
-    began, results, codes = time.monotonic(), [], set()
+    if arguments.problem == "-" and "-" in arguments.certificates:
+        raise InputError("only one of the problem and the certificate can come from standard input")
+    deadline = Deadline(arguments.time_limit)
+    problem, required = _problem(arguments.problem), _required(arguments)
+    entries, codes = [], set()
     for path in arguments.certificates:
-        left = arguments.time_limit and arguments.time_limit - (time.monotonic() - began)
+        work = partial(_judged, path, problem, required)
         try:
-            result = _judge(path) if left is None else within(lambda: _judge(path), left)  # noqa: B023
-            codes.add(UNKNOWN if result is None else DONE if result["valid"] else REFUTED)
-            results.append(
-                {"file": path, **(result or {"valid": False, "reason": "the time limit was reached"})}
-            )
+            entry = work() if arguments.time_limit is None else within(work, deadline)
         except InputError as error:
             note(str(error))
             codes.add(BAD_INPUT)
-    if results:
-        emit(arguments, {"valid": codes == {DONE}, "certificates": results}, map(_line, results))
-    return next(code for code in (BAD_INPUT, REFUTED, UNKNOWN, DONE) if code in codes)
+            continue
+        if entry is None:
+            entry = {"valid": False, "reason": "the time limit was reached"}
+            codes.add(UNKNOWN)
+        else:
+            codes.add(DONE if entry["valid"] else REFUTED)
+        entries.append({"file": path, **entry})
+    if entries:
+        text = (line for entry in entries for line in lines(entry["file"], entry))
+        emit(arguments, {"valid": codes == {DONE}, "certificates": entries}, text)
+    return min(codes, key=_WORST_FIRST.index)

@@ -44,10 +44,13 @@ def _limit(value: str) -> list[str] | str:
     return value.split(":") if ":" in value else value
 
 
-def add_bound_and_limits(parser: argparse.ArgumentParser) -> None:
+def add_bound_and_limits(
+    parser: argparse.ArgumentParser, group: "argparse._ArgumentGroup | None" = None
+) -> None:
     parser._negative_number_matcher = re.compile(r"-[0-9.]")  # so that -5:1 is a value, not a flag
-    parser.add_argument("--bound", metavar="B", help="on the norm of the error: a number, or sqrt(85/4)")
-    parser.add_argument(
+    flags = group or parser
+    flags.add_argument("--bound", metavar="B", help="on the norm of the error: a number, or sqrt(85/4)")
+    flags.add_argument(
         "--limit",
         action="append",
         type=_limit,

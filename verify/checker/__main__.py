@@ -1,32 +1,70 @@
 """`python -m verify.checker CERTIFICATE…`: the checker with nothing else around it."""
 
+import argparse
+import re
 import sys
+from typing import Any
 
-from . import Invalid, Malformed, check, read
+from ._fields import Field, Invalid, Malformed
+from ._files import read
+from ._limits import Limits
+from ._meaning import Meaning
+from ._verdicts import judge, lines
+
+VALID, NOT_VALID, BAD_INPUT, INTERNAL = 0, 1, 2, 4
 
 
-def main(paths: list[str]) -> int:
-    code = 0
-    for path in paths:
+def _bound(written: str) -> Limits:
+    root = re.fullmatch(r"sqrt\((.*)\)", written)
+    try:
+        number = Field(root[1] if root else written).number()
+    except Invalid:
+        number = -1
+    if number < 0:
+        raise argparse.ArgumentTypeError("expected a number that is not negative, or the like of sqrt(85/4)")
+    return Limits(number if root else number * number, None)
+
+
+def _problem(path: str) -> Any:
+    """The readers of other formats are no part of the checker."""
+    try:
+        problem = read(path)
+        Meaning(Field(problem, "problem"))
+    except (Invalid, Malformed) as failure:
+        reason = str(failure).removeprefix("not a certificate: ")
+        hint = "this takes a problem in JSON; `driftproof check` reads every format"
+        raise argparse.ArgumentTypeError(f"{path}: {reason} ({hint})") from None
+    return problem
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(prog="python -m verify.checker", allow_abbrev=False)
+    parser.add_argument("certificates", nargs="+", metavar="CERTIFICATE")
+    parser.add_argument("--problem", type=_problem, metavar="F.json", help="require that it is about this")
+    parser.add_argument("--bound", type=_bound, metavar="B", help="require that it proves this bound")
+    return parser
+
+
+def main(words: list[str]) -> int:
+    arguments = _parser().parse_intermixed_args(words)
+    code = VALID
+    for path in arguments.certificates:
         try:
-            print(f"{path}: valid: {check(read(path))}")
-        except Invalid as failure:
-            print(f"{path}: INVALID: {failure}")
-            code = max(code, 1)
+            entry = judge(read(path), arguments.problem, arguments.bound)
         except Malformed as failure:
             print(f"{path}: {failure}", file=sys.stderr)
-            code = 2
+            code = BAD_INPUT
+            continue
+        print("\n".join(lines(path, entry)))
+        code = max(code, VALID if entry["valid"] else NOT_VALID)
     return code
 
 
 if __name__ == "__main__":
-    if not sys.argv[1:]:
-        print("usage: python -m verify.checker CERTIFICATE...", file=sys.stderr)
-        sys.exit(2)
     try:
         status = main(sys.argv[1:])
         sys.stdout.flush()
     except Exception as error:  # a crash must not look like a verdict
         print(f"internal error: {error!r}", file=sys.stderr)
-        status = 4
+        status = INTERNAL
     sys.exit(status)

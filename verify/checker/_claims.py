@@ -4,7 +4,8 @@ from typing import Any
 
 from . import _derivation, _invariance, _trajectory
 from ._fields import Field, Invalid, Malformed, show
-from ._polyhedra import Point, dot
+from ._limits import Limits
+from ._polyhedra import dot
 from ._problem import Problem
 
 FORMAT = 1
@@ -12,23 +13,11 @@ MAX_RESOLUTION = 64
 _COMMON = ("format", "problem", "claim", "resolution")
 
 
-class _Limits:
-    """A bound on the norm of the error, an interval on each axis, or both."""
-
-    def __init__(self, claim: Field, dimension: int) -> None:
-        self.squared = claim["bound_squared"].number() if "bound_squared" in claim else None
-        self.box = claim["limits"].points(2) if "limits" in claim else []
-        claim.require(len(self.box) in (0, dimension), "shape", f"expected limits for {dimension} axes")
-        claim.require(self.box or self.squared is not None, "shape", "expected bound_squared or limits")
-
-    def admit(self, error: Point) -> bool:
-        in_ball = self.squared is None or dot(error, error) <= self.squared
-        return in_ball and all(low <= c <= high for c, (low, high) in zip(error, self.box, strict=False))
-
-    def __str__(self) -> str:
-        ball = [] if self.squared is None else [f"|e|^2 <= {show(self.squared)}"]
-        box = [f"{show(low)} <= e{axis} <= {show(high)}" for axis, (low, high) in enumerate(self.box, 1)]
-        return ", ".join(ball + box)
+def _limits(claim: Field, dimension: int) -> Limits:
+    limits = Limits.read(claim)
+    claim.require(len(limits.box) in (0, dimension), "shape", f"expected limits for {dimension} axes")
+    claim.require(limits, "shape", "expected bound_squared or limits")
+    return limits
 
 
 def _bound(certificate: Field, problem: Problem) -> str:
@@ -41,7 +30,7 @@ def _bound(certificate: Field, problem: Problem) -> str:
 
     words, regions = [], []
     if upper:
-        limits = _Limits(claim, problem.dimension)
+        limits = _limits(claim, problem.dimension)
         regions = _invariance.regions(certificate["invariant"], problem)
         if beyond := [e for e in _invariance.errors_within(problem, regions) if not limits.admit(e)]:
             claim.fail("bound", f"the invariant set allows the error {show(min(beyond))}")
@@ -60,14 +49,27 @@ def _bound(certificate: Field, problem: Problem) -> str:
 
 def _refutation(certificate: Field, problem: Problem) -> str:
     claim = certificate.only(*_COMMON, "start", "trajectory")["claim"].only("kind", "bound_squared", "limits")
-    limits = _Limits(claim, problem.dimension)
+    limits = _limits(claim, problem.dimension)
     error, length = _trajectory.replay(certificate, problem)
     claim.require(not limits.admit(error), "exceeds", f"the last error, {show(error)}, keeps to the bound")
     return f"a run of {show(length)} step{'s' * (length != 1)} breaks {limits}"
 
 
-def check(certificate: Any) -> str:
-    """The claim in words, if the evidence establishes it. Otherwise raises `Invalid` or `Malformed`."""
+def _subject(problem: Problem) -> str:
+    """Names whatever narrows the runs, lest the claim be taken for one about the unrestricted device."""
+    from_zero = not problem.initial_is_state and not any(
+        any(vertex) for piece in problem.initial for vertex in piece.vertices
+    )
+    caveats = ["restricted transitions"] if problem.restricts_order else []
+    caveats += [] if from_zero else ["its own initial set"]
+    name = f"this problem with {' and '.join(caveats)}" if caveats else "this problem"
+    prediction = "persistent" if problem.persistent else "perfect"
+    sets = f"{len(problem.sets)} set{'s' * (len(problem.sets) > 1)}"
+    return f"{name} ({sets}, dimension {problem.dimension}, {prediction} prediction)"
+
+
+def established(certificate: Any) -> tuple[Problem, str]:
+    """The problem as it was read, and what `check` returns."""
     field = Field(certificate)
     try:
         field["format"].choice(FORMAT)
@@ -84,6 +86,9 @@ def check(certificate: Any) -> str:
         if failure.rule == "limit":
             raise Malformed(f"{failure.place}: {failure.reason}") from None
         raise
-    prediction = "persistent" if problem.persistent else "perfect"
-    sets = f"{len(problem.sets)} set{'s' * (len(problem.sets) > 1)}"
-    return f"for this problem ({sets}, dimension {problem.dimension}, {prediction} prediction), {words}"
+    return problem, f"for {_subject(problem)}, {words}"
+
+
+def check(certificate: Any) -> str:
+    """The claim in words, if the evidence establishes it. Otherwise raises `Invalid` or `Malformed`."""
+    return established(certificate)[1]

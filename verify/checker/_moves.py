@@ -96,7 +96,7 @@ def heaters(powers: Point) -> Device:
     return Device(ends, outer, inner)
 
 
-def _intervals(parts: Sequence[Sequence[Point]]) -> list[list[Point]]:
+def joined_intervals(parts: Sequence[Sequence[Point]]) -> list[list[Point]]:
     """The same union on the line, with parts that meet joined."""
     joined: list[list[Point]] = []
     for low, high in sorted((min(part), max(part)) for part in parts):
@@ -141,7 +141,7 @@ def union(parts: Sequence[Sequence[Point]], resolution: int) -> Device:
     """Each part is the hull of its points. A lone polytope is a union of one."""
     d = len(parts[0][0])
     requests = Polyhedron.hull([p for part in parts for p in part]).vertices
-    polytopes = [Polyhedron.hull(part) for part in (_intervals(parts) if d == 1 else parts)]
+    polytopes = [Polyhedron.hull(part) for part in (joined_intervals(parts) if d == 1 else parts)]
     resolution = 1 if d == 1 or len(parts) == 1 else resolution
     pieces = [_fragments(polytope.vertices, resolution) for polytope in polytopes]
     outer, inner = [], []

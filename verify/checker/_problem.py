@@ -13,7 +13,7 @@ Name = str | int
 MAX_SETS = 20_000
 MAX_FRAGMENTS = 2**18
 _KEYS = ("prediction", "convex", "iteration", "sets", "point_sets", "initial", "A", "transitions")
-_IRRELEVANT = ("digit_threshold", "rounding_error", "simulation", "name", "description", "$schema")
+IRRELEVANT = ("digit_threshold", "rounding_error", "simulation", "name", "description", "$schema")
 
 
 def _size(value: Any, depth: int) -> int:
@@ -25,7 +25,7 @@ def _size(value: Any, depth: int) -> int:
     return 0
 
 
-def _kind(field: Field, *kinds: str) -> str:
+def kind_of(field: Field, *kinds: str) -> str:
     field.require(len(field.only(*kinds).table()) == 1, "shape", f"expected one of the keys {kinds}")
     return next(iter(field.table()))
 
@@ -43,7 +43,7 @@ def _family(field: Field, normals: list[Point], offsets: Point, slopes: Point, s
 def _device(field: Field, resolution: int) -> _moves.Device:
     if isinstance(field.value, list):
         return _moves.points(field.points())
-    kind = _kind(field, "points", "polytope", "union", "heaters", "pv", "family")
+    kind = kind_of(field, "points", "polytope", "union", "heaters", "pv", "family")
     body = field[kind]
     if kind == "points":
         return _moves.points(body.points())
@@ -62,7 +62,7 @@ def _device(field: Field, resolution: int) -> _moves.Device:
         return _family(body, normals, offsets, slopes, body["parameter"].numbers(2))
     parts: list[list[Point]] = []
     for part in body.items():
-        kind = _kind(part, "points", "polytope")
+        kind = kind_of(part, "points", "polytope")
         points = part[kind].points(len(parts[0][0]) if parts else None)
         parts += [[p] for p in points] if kind == "points" else [points]
     extent = min(len(parts[0][0]), max(map(len, parts)) - 1)  # no part has more dimensions than this
@@ -80,7 +80,7 @@ def _concave(corners: list[Point]) -> bool:
     return not any(edges[one].cut(edges[other].rows).vertices for one, other in apart)
 
 
-def _initial(problem: Field, dimension: int) -> list[Polyhedron]:
+def initial_pieces(problem: Field, dimension: int) -> list[Polyhedron]:
     key = "A" if "A" in problem else "initial"
     if key not in problem:
         return [Polyhedron.hull([(0,) * dimension])]
@@ -93,7 +93,7 @@ def _initial(problem: Field, dimension: int) -> list[Polyhedron]:
     return [Polyhedron.hull(points)]
 
 
-def _operator(field: Field) -> tuple[bool, bool]:
+def operator_of(field: Field) -> tuple[bool, bool]:
     """Whether prediction is persistent, and whether the minimal set is meant to be convex."""
     letter = field["iteration"].choice(*"gGfF") if "iteration" in field else "G"
     implied = persistent, convex = letter in "fF", letter in "GF"
@@ -108,10 +108,10 @@ def _operator(field: Field) -> tuple[bool, bool]:
 
 class Problem:
     def __init__(self, field: Field, resolution: int) -> None:
-        field.only(*_KEYS, *_IRRELEVANT)
+        field.only(*_KEYS, *IRRELEVANT)
         for one, other in (("sets", "point_sets"), ("initial", "A")):
             field.require(not (one in field and other in field), "shape", f"both {one} and {other} are given")
-        self.persistent, self.convex = _operator(field)
+        self.persistent, self.convex = operator_of(field)
 
         entries: dict[Name, Field]
         listed = field["point_sets" if "point_sets" in field else "sets"].limited(MAX_SETS, "sets")
@@ -128,12 +128,16 @@ class Problem:
         field.require(len(dimensions) == 1, "shape", "expected at least one set, and all of one dimension")
         self.dimension = dimensions.pop()
 
-        self.initial = _initial(field, self.dimension)
+        self.initial = initial_pieces(field, self.dimension)
         self.initial_is_state = self.persistent and "A" in field
         self.successors = dict.fromkeys(self.sets, frozenset(self.sets))
         if "transitions" in field:
             rows = field["transitions"].only(*self._names)
             self.successors = {n: frozenset(map(self.name, rows[str(n)].items(least=0))) for n in self.sets}
+
+    @property
+    def restricts_order(self) -> bool:
+        return any(len(row) < len(self.sets) for row in self.successors.values())
 
     def name(self, field: Field) -> Name:
         """An index may be written as a string, and a key of digits as an integer."""
