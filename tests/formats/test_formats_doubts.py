@@ -66,6 +66,8 @@ def test_sets_that_are_not_in_doubt(text, sets):
         "0 W\n500 watts\n0.004 MW",
         "power [W]\n0\n500\n4 KW",
         "power\n0\n500 W\n4 kW",
+        "Boiler 3\npower\n0 W\n500 W\n4 kW",
+        "power unit\n0 W\n500 W\n4 kW",
         "power,unit\n0,W\n500,W\n4,kW",
         "Einheit;Leistung\nW;0\nW;500\nkW;4",
         "0,W\n500,W\n4,kW",
@@ -162,6 +164,39 @@ def test_nor_from_a_single_column(top):
 )
 def test_a_lone_row_may_be_several_setpoints(text):
     assert "put each setpoint on a line of its own, or use the header x1, x2, …" in refusal(text)
+
+
+def test_an_empty_cell_in_a_single_column_is_refused_or_noted():
+    assert refusal('power\n""\n3\n4') == "line 2: the cell is empty"
+    assert "Passed over without a number: lines 2 and 4." in table("power\n\n3\n\n4\n\n").notes
+
+
+def test_dashes_may_be_zeros_unless_their_row_lacks_its_label():
+    assert refusal("P,Q\n-,-\n3,1\n4,0").startswith("line 2: '-' is neither")
+    assert levels("name,P\n-,-\nlow,3\nhigh,4") == levels("name,P\n,-\nlow,3\nhigh,4") == {0: [3, 4]}
+
+
+@pytest.mark.parametrize(
+    "top",
+    [
+        "name,1-phase,3-phase",
+        "Boiler, north wing, 2nd floor\nStufe,Wirk,Blind",
+        "Rated power,15 kW\nStufe,Wirk,Blind",
+        "Boiler\n\nStufe,Wirk,Blind\n---,---,---",
+    ],
+)
+def test_titles_and_names_that_are_not_in_doubt(top):
+    assert table(f"{top}\noff,0,0\nlow,3,1").sets[0].points == ((0, 0), (3, 1))
+
+
+def test_a_markdown_fence_is_passed_over():
+    assert levels("```csv\nname,P\nlow,3\nhigh,4\n```") == {0: [3, 4]}
+
+
+def test_numbers_beside_colours():
+    assert "or the colours in column 2" in refusal("0 #000000\n1 #ffffff\n2 #ff0000")
+    assert table("Grey 0,#000000\nGrey 50,#808080").sets[0].points == ((0, 0, 0), (128, 128, 128))
+    assert levels("power,colour\n0,#000000\n7,#ff0000") == {0: [0, 7]}
 
 
 def test_both_ways_to_settle_a_lone_row():

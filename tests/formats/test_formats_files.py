@@ -75,6 +75,8 @@ def test_bare_numbers_of_many_digits_are_exact(name, form, tmp_path):
         ("p.json", '{"point_sets": [[1/2]]}', "a fraction needs quotes"),
         ("p.json", "{“sets”: 1}", "straight double quotes"),
         ("p.json", "// mine\n{}", "JSON has no comments"),
+        ("p.json", "```json\n{}\n```", "remove the lines of Markdown's"),
+        ("p.json", '{"name": "表示"}'.encode("cp932"), "save the file as UTF-8"),
         ("p.json", "3", "top level: expected a table"),
         ("p.json", '{"point_sets": [[[0, NaN]]]}', "point_sets[0][0][1]: 'NaN' is not a finite number"),
         ("p.json", '{"sets": {"a": [0], "a": [1]}}', "sets: duplicate key 'a'"),

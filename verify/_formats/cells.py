@@ -68,8 +68,8 @@ def is_missing(cell: str) -> bool:
 
 
 def is_meant_as_number(cell: str) -> bool:
-    """True for numbers, and for what stands in their place: `1O`, `~5`, `NaN`, `#DIV/0!`."""
-    return bool(re.match(r"[^\w]*+\d", cell) or is_missing(cell))
+    """True for numbers, and for what stands in their place: `1O`, `~5`, `NaN`, `#DIV/0!`; not `3-phase`."""
+    return bool(re.match(r"[^\w]*+\d++(?!-[^\W\d]{4})", cell) or is_missing(cell))
 
 
 class CellReader:

@@ -6,8 +6,8 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from .._model.errors import InputError
-from .cells import is_missing, is_quantity
-from .columns import role
+from .cells import is_missing, is_quantity, split_unit
+from .columns import UNIT_WORDS, role
 from .limits import COLUMNS, LINE, at_most
 
 _DELIMITERS = "\t;|, "
@@ -39,9 +39,9 @@ class Row(NamedTuple):
 
 
 def is_comment(line: str) -> bool:
-    """`#` then a space or words. `#,x,y` is a header, and `#N/A` stands for a number."""
+    """`#` then a space or words, or a Markdown fence. `#,x,y` is a header, and `#N/A` stands for a number."""
     line = line.strip(" ")
-    return re.match(r"#+ |#$|#[^\t;|,]*$", line) is not None and not is_missing(line)
+    return re.match(r"#+ |#$|#[^\t;|,]*$|```\w*$", line) is not None and not is_missing(line)
 
 
 def _tidied(line: str, delimiter: str) -> str:
@@ -89,6 +89,8 @@ def split_rows(lines: Iterable[Line], delimiter: str, *, strict: bool = True) ->
 
 def _tried(sample: list[Line], delimiter: str) -> list[Row]:
     """The lines that hold a delimiter, split by it."""
+    if delimiter == " ":  # the space in `4 kW` is none
+        sample = [(count, text) for count, text in sample if not split_unit(text.strip()[:_TRIED])[1]]
     holding = [
         (n, text[:_TRIED]) for n, text in sample if delimiter == ONE_COLUMN or delimiter in text.strip(" ")
     ]
@@ -113,6 +115,7 @@ def find_delimiter(sample: list[Line]) -> str:
     for delimiter, rows in tried.items():
         for row in rows:
             axes = delimiter != " " and all(role(cell) == "axis" for cell in row.cells)
-            if len(row.cells) > 1 and (axes or len(row.numbers) == len(row.cells)):
+            names_units = len(row.cells) == 2 and row.cells[1].casefold() in UNIT_WORDS
+            if len(row.cells) > 1 and (axes or names_units or len(row.numbers) == len(row.cells)):
                 return delimiter
     return ONE_COLUMN

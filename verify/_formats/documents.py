@@ -123,6 +123,10 @@ def _json(text: str, digits: int) -> Any:
             cause = "JSON has no comments (TOML has)"
         elif after[0] in "'“”„‘’":
             cause = 'text needs straight double quotes (")'
+        elif after.startswith("```"):
+            cause = "remove the lines of Markdown's ``` around it"
+        elif "escape" in cause:
+            cause = "a backslash stands in text; double it, or save the file as UTF-8"
         elif after[0] == "/":
             cause = 'a fraction needs quotes, as in "4/5"'
         raise InputError(f"line {error.lineno}, column {error.colno}: not valid JSON: {cause}") from None

@@ -10,12 +10,12 @@ from itertools import chain, islice
 from typing import NamedTuple
 
 from .._model.errors import InputError
-from .cells import is_meant_as_number, is_missing, is_quantity
+from .cells import is_meant_as_number, is_missing, is_numeric, is_quantity
 from .columns import UNIT_WORDS, is_known, title, words
 from .delimited import ONE_COLUMN, Line, Row, find_delimiter, is_comment, split_rows
 from .fields import shown
 from .notes import Mentions
-from .units import parse_unit
+from .units import parse_unit, split_name
 
 _SAMPLE = 200
 """The lines from which the delimiter and the header are found."""
@@ -45,6 +45,8 @@ def _is_unit_row(row: Row, numeric: list[int]) -> bool:
         return not _is_no_name(bracketed[1].strip("-")) if bracketed else parse_unit(cell) is not None
 
     stated = [cell for cell in row.cells if cell.strip("-") and cell.casefold() not in UNIT_WORDS]
+    if not stated:  # dashes alone may be a spreadsheet's zeros, unless the row lacks the label of a row
+        return any(at not in numeric for at in range(len(row.cells)))
     return all(map(is_unit, stated)) and any(row.cell(at) in stated for at in numeric)
 
 
@@ -56,8 +58,8 @@ def _is_no_name(cell: str) -> bool:
 
 
 def _names_columns(row: Row, numeric: list[int]) -> bool:
-    """Whether it has a name that we know above a column of numbers."""
-    return any(is_known(row.cell(at)) for at in numeric)
+    """Whether it has a name that we know, or one with a unit, above a column of numbers."""
+    return any(is_known(row.cell(at)) or all(split_name(row.cell(at))) for at in numeric)
 
 
 def _first_data(rows: list[Row]) -> int:
@@ -67,17 +69,18 @@ def _first_data(rows: list[Row]) -> int:
         row = next((row for row in rows if any(map(is_missing, row.cells))), rows[-1])
         found = next(filter(is_missing, row.cells), row.cells[-1])
         raise InputError(f"line {row.line}: found {shown(found)}, and no row with a number in it")
-    shapes_above: list[list[int]] = []
+    shapes_above: list[list[int]] = []  # for each such line, the columns with a bare number
     for i in numeric:
         row, before = rows[i], rows[i - 1]
-        if shapes_above and row.numbers not in shapes_above:
+        shape = [at for at, cell in enumerate(row.cells) if is_numeric(cell)]
+        if shapes_above and shape not in shapes_above:
             is_header = not before.numbers and len(before.cells) >= len(row.cells)
-            if is_header and any(map(is_known, before.cells)):
+            if is_header and (any(map(is_known, before.cells)) or not any(shapes_above)):
                 return i
         starts_with_word = re.match(r"[^\W\d]{2}", row.cells[0])
         if not starts_with_word:
             break
-        shapes_above.append(row.numbers)
+        shapes_above.append(shape)
     return numeric[0]
 
 
@@ -93,9 +96,12 @@ def _choose_header(above: list[Row], numeric: list[int], width: int) -> Row | No
         rival = numeric[0] > 0 and _names_columns(row, numeric)
         if _names_columns(header, numeric) and not rival:
             break
-        is_sentence = len(row.cells) == 1 and " " in row.cells[0]
-        adjoins = row.last_line + 1 == header.line and not is_sentence
-        if len(row.cells) >= len(header.cells) and (adjoins or _names_columns(row, numeric)):
+        # One word may be a mistyped number, but words in several columns of numbers are their names.
+        adjoins = len(numeric) == 1 and row.last_line + 1 == header.line
+        is_title = len(row.cells) == 1 and not row.cells[0].isalnum()
+        if len(row.cells) >= len(header.cells) and (
+            _names_columns(row, numeric) or (adjoins and not is_title)
+        ):
             header = row
     return header
 
@@ -208,6 +214,14 @@ def _layout(sample: list[Line], delimiter: str, stated: bool) -> tuple[str, Row 
     return delimiter, header, units, data[0].line
 
 
+def _refusing_empty_cells(lines: Iterable[Line]) -> Iterator[Line]:
+    """In a single column, `""` is how pandas writes NaN."""
+    for count, text in lines:
+        if text.strip() == '""':
+            raise InputError(f"line {count}: the cell is empty")
+        yield count, text
+
+
 def read_table(text: Iterable[str]) -> Table:
     lines = ((count, line) for count, line in enumerate(text, 1) if line.strip())
     sample = list(islice(lines, _SAMPLE))
@@ -217,5 +231,8 @@ def read_table(text: Iterable[str]) -> Table:
     delimiter = stated[1] if stated else find_delimiter(sample)
     delimiter, header, units, first = _layout(sample, delimiter, bool(stated))
     top = [line for line in sample if line[0] < first]
-    rows = split_rows(chain(sample[len(top) :], lines), delimiter)
+    body: Iterable[Line] = chain(sample, lines)
+    if delimiter == ONE_COLUMN:
+        body = _refusing_empty_cells(line for line in body if not header or line[0] > header.line)
+    rows = split_rows((line for line in body if line[0] >= first), delimiter)
     return Table(delimiter, header, units, rows, _notes(top, header, units))

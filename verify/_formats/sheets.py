@@ -10,7 +10,7 @@ from .._model.errors import InputError
 from .._model.exact import Point
 from .cells import CellReader, split_unit
 from .columns import Column, role
-from .delimited import Row
+from .delimited import ONE_COLUMN, Row
 from .fields import shown
 from .headers import Table
 from .limits import CELLS
@@ -79,7 +79,7 @@ class Sheet:
 
     def __init__(self, table: Table, sample: int) -> None:
         self._table, self.delimiter = table, table.delimiter
-        self._comments, self._joined = Mentions(), Mentions()
+        self._comments, self._joined, self._blank = Mentions(), Mentions(), Mentions()
         self._rows = self._data_rows()
         header, top = table.header, next(self._rows)
         self.place = f"line {(header or top).line}"
@@ -101,7 +101,13 @@ class Sheet:
         self.texts = [c for c in self.columns if c.role == "unknown" and not c.has_numbers]
 
     def _data_rows(self) -> Iterator[Row]:
+        above = self._table.units or self._table.header
+        previous = above.last_line if above else None
         for row in self._table.rows:
+            if self.delimiter == ONE_COLUMN and previous:  # there a blank line may be an empty cell
+                for line in range(previous + 1, row.line):
+                    self._blank.add(line)
+            previous = row.last_line
             if row.last_line > row.line:
                 self._joined.add(f"lines {row.line} to {row.last_line}")
             if row.cells:
@@ -174,4 +180,5 @@ class Sheet:
         left_out = Mentions(c.title for c in self.columns if c.at not in positions and c is not sets)
         notes += left_out.note("Left out")
         notes += self._comments.note("Passed over as comments", "line")
+        notes += self._blank.note("Passed over without a number", "line")
         return notes + self._joined.note("Joined into one row by quotes")

@@ -16,6 +16,7 @@ from .labels import is_label
 from .limits import CELLS, DIMENSION, LINES, POINTS, at_most
 from .notes import Mentions
 from .numbers import MINUS_SIGNS
+from .palettes.colours import HEX
 from .sheets import Record, Sheet
 from .units import Converter, split_name
 
@@ -132,6 +133,18 @@ def _check_orientation(sheet: Sheet, axes: list[Column], groups: _Groups) -> Non
         )
 
 
+def _check_colours(sheet: Sheet, axes: list[Column]) -> None:
+    """In `1 #ff8000` the setpoint is more likely the colour than the number."""
+    if len(axes) > 1 or axes[0].role == "axis":
+        return
+    for column in sheet.columns:
+        if column is not axes[0] and all(map(HEX.fullmatch, column.cells)):
+            raise sheet.ambiguous(
+                f"the setpoints may be the numbers in {axes[0].title} or the colours in {column.title}; "
+                "give the numbers the header 'x', or remove them"
+            )
+
+
 def _axis_names(axes: list[Column]) -> tuple[str, ...] | None:
     names = tuple(split_name(column.name or "")[0] for column in axes)
     if tuple(name.casefold() for name in names) in (("r", "g", "b"), ("red", "green", "blue")):
@@ -151,6 +164,7 @@ def parse_table(text: str) -> Problem:
     if sets:
         _check_split(sheet, sets, groups)
     _check_orientation(sheet, axes, groups)
+    _check_colours(sheet, axes)
     notes = sheet.notes(axes, sets) + converter.notes() + repeated.note("Repeated, and counted once", "line")
     return Problem(
         {name: Points(tuple(points)) for name, points in groups.items()},

@@ -15,6 +15,8 @@ from .colours import FULL, HEX, Colour, check_alpha_order, hex_colour, not_rgb, 
 _SEPARATORS = re.compile(r"""[\s,;:="']+""")
 _SAMPLE = 20_000
 """Characters from which a list of hex colours is told from a table."""
+_NUMBERED_NAME = re.compile(r"(?<=[^\W\d]) [0-9]++(?=\"?[,;:\t])")
+"""The 50 of `Grey 50,#808080` is no cell of a table."""
 _COLOUR_COLUMNS = {"hex", "color", "colour", "rgb"}
 _CMYK_LINE = re.compile(r'(?:"[^"]*"\s*)?(?:[0-9]{1,3}\s+){3}[0-9]{1,3}')
 
@@ -66,7 +68,7 @@ def _jasc(text: str) -> Iterator[Colour]:
 def _words(text: str) -> Iterator[tuple[str, list[str]]]:
     """Those of each line that is not a comment."""
     for place, line in _lines(text):
-        if not re.match(r";|//|#+(?:\s|$)", line):
+        if not re.match(r";|//|#+(?:\s|$)|```", line):
             before_comment = re.split(r"\s(?://|#\s)", line)[0]
             if words := [word for word in _SEPARATORS.split(before_comment) if word]:
                 yield place, words
@@ -74,7 +76,8 @@ def _words(text: str) -> Iterator[tuple[str, list[str]]]:
 
 def _is_hex_list(text: str) -> bool:
     """Colours, perhaps with names; but a column of them beside numbers belongs to a table."""
-    words = [(place, word) for place, line in _words(text[:_SAMPLE]) for word in line]
+    sample = _NUMBERED_NAME.sub("", text[:_SAMPLE])
+    words = [(place, word) for place, line in _words(sample) for word in line]
     colours = [(place, word) for place, word in words if HEX.fullmatch(word)]
     lines_with_numbers = {place for place, word in words if is_number(word) and not HEX.fullmatch(word)}
     lines_with_colours = {place for place, _ in colours} - lines_with_numbers
@@ -137,5 +140,5 @@ def parse_palette(text: str, extension: str) -> Problem | None:
     if extension == ".pal":
         for place, line in _lines(text):
             if _CMYK_LINE.fullmatch(line):  # as CorelDRAW writes them
-                raise not_rgb(place, "CMYK")
+                raise not_rgb(place, "CMYK, to judge by its four numbers")
     return _hex_list(text) if extension == ".hex" or _is_hex_list(text) else None
