@@ -100,7 +100,8 @@ def _is_colour(value: Any) -> bool:
 def _from_list(value: list[Any] | tuple[Any, ...]) -> Problem | None:
     if any(map(_is_colour, value)):
         return _colours(value, "colours", [])
-    if value and all(isinstance(entry, str) and HEX.fullmatch(entry.strip()) for entry in value):
+    like_colours = all(isinstance(entry, str) and HEX.fullmatch(entry.strip()) for entry in value)
+    if like_colours and len(value) > 1:  # one colour is no palette
         word = value[0].strip()
         raise InputError(
             f'top level: ambiguous: "{word}" may be a number or a colour; write "#{word}", or drop the quotes'
