@@ -15,7 +15,8 @@ from checker_helpers import DELETE, accepted, edited, hull, point, replayed, sto
 from verify import certify_set, load
 from verify._geometry.unions import covered
 from verify._model.exact import dot
-from verify._reach.solver import Solver
+from verify._reach import schedule
+from verify._reach.knowledge import Goal, Knowledge
 
 BOUNDS = ["line", "points", "persistent", "states", "pieces", "transitions", "union", "heaters", "pv"]
 RUNS = ["points", "persistent", "states", "transitions", "polytope", "heaters-persistent", "pv", "family"]
@@ -71,14 +72,14 @@ def invariant(problem, modes):
 def solved(written):
     """The solver's set for each mode, confirmed by z3, and its errors. The checker has no part in it."""
     problem = json.loads(written)
-    solver = Solver(load({"convex": True} | problem), tolerance=0)
-    for _ in solver.run():
+    knowledge = Knowledge(load({"convex": True} | problem), Goal())
+    for _ in schedule.run(knowledge):
         pass
-    errors = solver.upper.errors
-    modes = {str(name): pieces for stage, pieces in errors.enclosures.items() for name in stage.groups}
+    enclosure = (knowledge.convex if knowledge.problem.convex else knowledge.best).enclosure
+    modes = {str(name): pieces for mode, pieces in enclosure.regions.items() for name in mode.sets}
     listed = {name: [[list(map(str, v)) for v in p.vertices] for p in modes[name]] for name in modes}
     assert invariant(problem, listed)
-    return modes, [point(list(map(str, e))) for e in errors.vertices]
+    return modes, [point(list(map(str, e))) for e in enclosure.errors]
 
 
 def true_bound(certificate):

@@ -14,7 +14,7 @@ from .._model.problem import Name, Problem
 from .._model.results import Ranges
 from .._model.trajectory import Trajectory
 from .._reach.inner.facts import Source
-from .._reach.witness.peaks import Peak
+from .._reach.inner.witnesses import Witness
 from .derivation import Derivation
 
 Json = dict[str, Any]
@@ -45,7 +45,7 @@ def of_bound(
     regions: Mapping[tuple[Name, ...], Sequence[Polyhedron]],
     resolution: int = 1,
     *,
-    peak: Peak | None = None,
+    peak: Witness | None = None,
     minimal: Sequence[Sequence[Source]] | None = None,
 ) -> Json:
     certificate = _opening(problem, "bound", squared, limits, resolution)

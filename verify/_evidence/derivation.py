@@ -10,9 +10,9 @@ from .._geometry.vectors import Vector, add, sub, to_point, zero
 from .._model.errors import InternalError
 from .._model.exact import point_json, points_json
 from .._model.trajectory import Step
-from .._reach.inner.facts import Covered, Fact, Hull, Source, Start, Stepped, origin
+from .._reach.inner.facts import CoverFact, Fact, HullOfFacts, Source, StartFact, StepFact, origin
 from .._reach.inner.loops import Loop
-from .._reach.witness.peaks import Peak
+from .._reach.inner.witnesses import Witness
 from .._system.moves import Move
 
 Json = dict[str, Any]
@@ -41,12 +41,12 @@ def _run(word: Sequence[Move], state: Vector, shifts: Sequence[Vector] | None) -
 def _circuit(loop: Loop, state: Vector) -> Json:
     still = zero(len(state))
     return _run(
-        loop.word, state, loop.course.shifts([state], still) if loop.jumps else [still] * len(loop.word)
+        loop.word, state, loop.program.shifts([state], still) if loop.is_cycle else [still] * len(loop.word)
     )
 
 
 def _push(loop: Loop, anchor: Vector, way: Vector) -> list[Json]:
-    return _steps(loop.word, anchor, loop.course.push(anchor, way))
+    return _steps(loop.word, anchor, loop.program.push(anchor, way))
 
 
 class Derivation:
@@ -57,7 +57,7 @@ class Derivation:
 
     def cite(self, source: Source, points: Iterable[Vector]) -> list[int]:
         """The entries that hold these points of the source. `entries` fills the list in."""
-        if isinstance(source, Hull):
+        if isinstance(source, HullOfFacts):
             needs = [(source.owners[v], v) for point in points for v in source.spanning(point)]
         else:
             needs = [(source, point) for point in points]
@@ -65,22 +65,22 @@ class Derivation:
 
     def cite_whole(self, sources: Sequence[Source]) -> list[int]:
         return self._cite(
-            [(s.owners[v] if isinstance(s, Hull) else s, v) for s in sources for v in s.body.vertices]
+            [(s.owners[v] if isinstance(s, HullOfFacts) else s, v) for s in sources for v in s.body.vertices]
         )
 
     def _cite(self, needs: Sequence[tuple[Fact, Vector]]) -> list[int]:
         for fact, point in needs:
             if fact not in self._needs:
-                heapq.heappush(self._queue, (-fact.age, fact))
+                heapq.heappush(self._queue, (-fact.serial, fact))
             self._needs.setdefault(fact, set()).add(point)
         self._citations.append(([], [fact for fact, _ in needs]))
         return self._citations[-1][0]
 
-    def peak(self, peak: Peak) -> Json:
-        state = peak.states(peak.error).vertices[0]
-        step = _written(peak.move.step_with_error(state, peak.error))
+    def peak(self, witness: Witness) -> Json:
+        state = witness.states_before(witness.error).vertices[0]
+        step = _written(witness.move.step_with_error(state, witness.error))
         run = {"state": point_json(to_point(state)), "steps": [step]}
-        return {"from": self.cite(peak.source, [state]), "run": run}
+        return {"from": self.cite(witness.source, [state]), "run": run}
 
     def entries(self) -> list[Json]:
         """Works from the newest fact back, so that all that is needed of a fact is known in time."""
@@ -94,9 +94,9 @@ class Derivation:
         return [written[fact] for fact in order]
 
     def _entry(self, fact: Fact, points: Sequence[Vector]) -> Json:
-        if isinstance(fact, Start):
+        if isinstance(fact, StartFact):
             return {"rule": "start", "set": fact.name, "vertices": points_json(map(to_point, points))}
-        if isinstance(fact, Covered):
+        if isinstance(fact, CoverFact):
             return {
                 "rule": "cover",
                 "from": self.cite_whole(fact.parts),
@@ -104,7 +104,7 @@ class Derivation:
             }
         pairs = [(origin(fact, point), point) for point in points]
         origins = [u for u, _ in pairs]
-        if isinstance(fact, Stepped):
+        if isinstance(fact, StepFact):
             runs = [_run([fact.move], u, [sub(v, u)]) for u, v in pairs]
             return {"rule": "step", "from": self.cite(fact.source, origins), "runs": runs}
         loop, anchor = fact.loop, fact.anchor

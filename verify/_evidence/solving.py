@@ -1,5 +1,6 @@
 """Runs the search for a bound or a verdict within a time limit, and keeps its best checked answer."""
 
+import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
@@ -10,9 +11,26 @@ from .._model.errors import InputError
 from .._model.exact import root_decimal
 from .._model.problem import Problem
 from .._model.results import Bound, Verdict
-from .._runtime.worker import follow
+from .._runtime.worker import follow, keeping
 
 Progress = Callable[[str], None]
+
+_QUIET_SECONDS = 1.0
+"""A search that ends sooner is not interrupted by hand, and should not pay for brackets on the way."""
+
+
+def _interim_after(time_limit: float | None, progress: Progress | None) -> float | None:
+    """From when on brackets are checked during the search: only if someone may stop it."""
+    if time_limit is not None:
+        return 0
+    return None if progress is None else _QUIET_SECONDS
+
+
+def _bracket_text(known: Bound) -> str:
+    lower = root_decimal(known.lower_bound_squared, up=False, digits=6)
+    if known.bound_squared is not None:
+        return f", between {lower} and {root_decimal(known.bound_squared, up=True, digits=6)}"
+    return f", at least {lower}" if known.lower_bound_squared else ""
 
 
 class _Tracker:
@@ -21,7 +39,8 @@ class _Tracker:
     def __init__(self, problem: Problem, progress: Progress | None) -> None:
         self.best = self.last = Bound(problem, "unknown", Fraction(0))
         self.verdict: Verdict | None = None
-        self._progress = progress
+        self._progress, self._began = progress, time.monotonic()
+        self._doing = "starting"
 
     def __call__(self, item: str | Bound | Verdict) -> None:
         if isinstance(item, Verdict):
@@ -31,9 +50,15 @@ class _Tracker:
             self.best = max(
                 item, self.best, key=lambda b: (-b.bound, b.status == "exact", b.lower_bound_squared)
             )
-        elif self._progress:
-            known = self.best.lower_bound_squared
-            self._progress(f"{item}; at least {root_decimal(known, up=False, digits=6)}" if known else item)
+            self._report()
+        else:
+            self._doing = item
+            self._report()
+
+    def _report(self) -> None:
+        if self._progress:
+            seconds = time.monotonic() - self._began
+            self._progress(f"{seconds:.0f} s{_bracket_text(self.best)}: {self._doing}")
 
 
 def _resolved(problem: Problem, convex: bool | None) -> Problem:
@@ -56,10 +81,12 @@ def bound(
     def work() -> Iterator[str | Bound]:
         from .answers import bounds
 
-        return bounds(problem, gap, interim=time_limit is not None)
+        eager, interim_after = time_limit is not None, _interim_after(time_limit, progress)
+        return bounds(problem, gap, convex_only=bool(convex), eager=eager, interim_after=interim_after)
 
     tracker = _Tracker(problem, progress)
-    finished = follow(work, tracker, time_limit, apart=progress is not None)
+    with keeping(lambda: tracker.best):
+        finished = follow(work, tracker, time_limit, apart=progress is not None)
     return tracker.last if finished else replace(tracker.best, timed_out=True)
 
 
@@ -81,10 +108,11 @@ def certify(
     def work() -> Iterator[str | Bound | Verdict]:
         from .answers import verdicts
 
-        return verdicts(problem, squared, ranges, interim=time_limit is not None)
+        return verdicts(problem, squared, ranges, interim_after=_interim_after(time_limit, progress))
 
     tracker = _Tracker(problem, progress)
-    follow(work, tracker, time_limit, apart=progress is not None)
+    with keeping(lambda: tracker.best):
+        follow(work, tracker, time_limit, apart=progress is not None)
     return tracker.verdict or Verdict(
         problem, "unknown", squared, ranges, known=replace(tracker.best, timed_out=True)
     )

@@ -1,10 +1,10 @@
-"""Unfolds a peak into a finite run that really exceeds a limit.
+"""Unfolds a witness into a finite run that really exceeds a limit.
 
 A slide only approaches the rim of what it gives. So each point is taken from well inside its polytope, and
 traced back to one well inside the polytope before; between such points a slide is one repeated block.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from functools import reduce
 from itertools import pairwise
 
@@ -22,12 +22,14 @@ from .._geometry.vectors import (
     to_vector,
     zero,
 )
-from .._model.problem import Name, Problem
+from .._model.problem import Name
 from .._model.trajectory import Block, Step, Trajectory
-from .._reach.inner.facts import Covered, Fact, Slid, Start
+from .._reach.inner.facts import CoverFact, Fact, SlideFact, StartFact
 from .._reach.inner.loops import Loop
-from .._reach.witness.peaks import Peak, beyond
-from .._system.dynamics import Device, initial_pieces
+from .._reach.inner.witnesses import Witness
+from .._reach.objectives import NORM
+from .._system.dynamics import initial_pieces
+from .._system.system import System
 
 _MOST_BLOCKS = 2000
 
@@ -44,11 +46,11 @@ def _once(step: Step | None) -> Block:
 
 def _pace(loop: Loop, state: Vector, way: Vector) -> Number:
     """The share of the way that one pass can make from a state, or from a rim that it must stop at, to it."""
-    lap = reduce(add, loop.course.push(state, way) or [zero(len(way))])
+    lap = reduce(add, loop.program.push(state, way) or [zero(len(way))])
     if any(lap):
         return dot(lap, way) / dot(way, way)
     exponent = 0
-    while loop.course.shifts([sub(state, lap := scale(rational(1, 2**exponent), way))], lap) is None:
+    while loop.program.shifts([sub(state, lap := scale(rational(1, 2**exponent), way))], lap) is None:
         if exponent > 4 * bits(state + way) + 64:
             raise _NoFiniteRun
         exponent += 1 + exponent // 4
@@ -64,8 +66,8 @@ def _short(share: Number) -> Number:
 class _Unfolding:
     """Builds blocks in which x is the request that moves the *state*: the next one, if persistent."""
 
-    def __init__(self, problem: Problem, devices: Mapping[Name, Device]) -> None:
-        self._problem, self._devices = problem, devices
+    def __init__(self, system: System) -> None:
+        self._problem, self._devices = system.problem, system.devices
         self._budget = _MOST_BLOCKS
 
     def _idle(self, name: Name, states: Sequence[Vector]) -> Step | None:
@@ -89,7 +91,7 @@ class _Unfolding:
     def _block(self, loop: Loop, start: Vector, end: Vector, repeat: int) -> Block | None:
         lap = scale(rational(1, repeat), sub(end, start))
         states, steps = [start, sub(end, lap)], list[Step]()
-        if (shifts := loop.course.shifts(states, lap)) is None:
+        if (shifts := loop.program.shifts(states, lap)) is None:
             return None
         for (move, following), shift in zip(pairwise(loop.word + loop.word[:1]), shifts, strict=True):
             step = move.step_with_shift(states, shift)
@@ -102,7 +104,7 @@ class _Unfolding:
     def _slide(self, loop: Loop, start: Vector, end: Vector) -> list[Block]:
         if start == end:
             return []
-        if loop.jumps:  # along the rim of a cycle's region, the requests would have to change all the time
+        if loop.is_cycle:  # along the rim of a cycle's region, the requests would have to change all the time
             centre = loop.region.inner_point()
             cone = Polyhedron.hull([zero(len(centre))], loop.cone(centre))
             if centre not in (start, end) and sub(centre, start) in cone and sub(end, centre) in cone:
@@ -132,10 +134,10 @@ class _Unfolding:
                 stride /= 2
         return blocks
 
-    def _trace(self, fact: Fact, state: Vector) -> tuple[Start, Vector, list[Block]]:
+    def _trace(self, fact: Fact, state: Vector) -> tuple[StartFact, Vector, list[Block]]:
         blocks: list[Block] = []
-        while not isinstance(fact, Start):
-            if isinstance(fact, Covered):
+        while not isinstance(fact, StartFact):
+            if isinstance(fact, CoverFact):
                 holders = [part for part in fact.parts if state in part.body]
                 fact = max(
                     holders, key=lambda part: (part.body.affine_dim, part.body.in_relative_interior(state))
@@ -147,21 +149,21 @@ class _Unfolding:
                 origins = fact.origins(Polyhedron.hull([state]))
                 before = (
                     fact.anchor
-                    if isinstance(fact, Slid) and not any(fact.anchor) and fact.anchor in origins
+                    if isinstance(fact, SlideFact) and not any(fact.anchor) and fact.anchor in origins
                     else origins.inner_point()
                 )
-            if isinstance(fact, Slid):
+            if isinstance(fact, SlideFact):
                 blocks[:0] = self._slide(fact.loop, before, state)
             elif before != state:
                 blocks.insert(0, _once(fact.move.step_with_shift([before], sub(state, before))))
-            fact, state = fact.source, before  # type: ignore[assignment]  # a peak rests on no hull
+            fact, state = fact.source, before  # type: ignore[assignment]  # a witness rests on no hull
         return fact, state, blocks
 
-    def run(self, peak: Peak, error: Vector) -> Trajectory:
+    def run(self, witness: Witness, error: Vector) -> Trajectory:
         persistent = self._problem.persistent
-        last = peak.states(error).inner_point()
-        start, first, blocks = self._trace(peak.source, last)
-        blocks.append(_once(peak.move.step_with_error(last, error)))
+        last = witness.states_before(error).inner_point()
+        start, first, blocks = self._trace(witness.source, last)
+        blocks.append(_once(witness.move.step_with_error(last, error)))
         if persistent and not self._problem.initial_is_state and blocks[0].steps[0].set != start.name:
             blocks.insert(0, _once(self._idle(start.name, [first])))
         joined, state = list[Block](), first
@@ -210,12 +212,11 @@ class _Unfolding:
         return []
 
 
-def unfold(problem: Problem, devices: Mapping[Name, Device], peak: Peak, limit: Number) -> Trajectory | None:
-    """A run whose last error measures more than `limit`, which must be below the peak."""
-    error = peak.body.cut(
-        [beyond(peak.axis, peak.error, max(limit, 0) if peak.axis is None else limit)]
-    ).inner_point()
+def unfold(system: System, witness: Witness, limit: Number) -> Trajectory | None:
+    """A run whose last error measures more than `limit`, which must be below the witness."""
+    level = max(limit, 0) if witness.objective == NORM else limit
+    error = witness.errors.cut([witness.objective.at_least(level, near=witness.error)]).inner_point()
     try:
-        return _Unfolding(problem, devices).run(peak, error)
+        return _Unfolding(system).run(witness, error)
     except _NoFiniteRun:
         return None

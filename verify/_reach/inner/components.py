@@ -1,38 +1,25 @@
-"""The modes of a system that can rest, with what the exact search has learnt about each."""
+"""The strongly connected components of the switching graph, with what the exact search has learnt of each."""
 
-from collections.abc import Mapping, Sequence
-
-from ..._geometry.polyhedron import Polyhedron
 from ..._system.system import Mode, System
-from .facts import Start
+from .facts import StartFact
 from .loops import Loops
 
 
-class Stage:
-    def __init__(self, mode: Mode, earlier: list["Stage"]) -> None:
+class Component:
+    def __init__(self, mode: Mode, earlier: list["Component"]) -> None:
         self.mode, self.earlier = mode, earlier
-        self.groups, self.moves, self.cyclic, self.owns = mode.sets, mode.moves, mode.cyclic, mode.has_all
-        self.starts = [Start(start.states, start.name) for start in mode.starts]
+        self.moves, self.cyclic = mode.moves, mode.cyclic
+        self.starts = [StartFact(start.states, start.name) for start in mode.starts]
         self.loops = Loops()
 
     @property
-    def feeds(self) -> list["Stage"]:
-        """The stages whose states a step of this one can start from."""
+    def feeds(self) -> list["Component"]:
+        """The components whose states a step of this one can start from."""
         return [self] if self.cyclic else self.earlier
 
 
-Enclosures = Mapping[Stage, Sequence[Polyhedron]]
-"""For each stage, the pieces of a set of states."""
-
-
-def inputs(stage: Stage, enclosures: Enclosures) -> list[Polyhedron]:
-    """The states that a step of the stage can start from."""
-    found = [piece for feed in stage.feeds for piece in enclosures[feed]]
-    return found if stage.cyclic else found + [start.body for start in stage.starts]
-
-
-def stages(system: System) -> list[Stage]:
-    found: dict[Mode, Stage] = {}
+def components_of(system: System) -> dict[Mode, Component]:
+    found: dict[Mode, Component] = {}
     for mode in system.modes:
-        found[mode] = Stage(mode, [found[source] for source in mode.earlier])
-    return list(found.values())
+        found[mode] = Component(mode, [found[source] for source in mode.earlier])
+    return found

@@ -1,4 +1,8 @@
-"""Polytopes known to lie in the minimal set, each with the reason why."""
+"""Polytopes known to lie in the minimal set, each with the reason why.
+
+There is a kind of fact for each rule of a certificate's derivation, and docs/certificates.md says why each
+rule is sound. A fact refers to its source, so that its derivation can be written down afterwards.
+"""
 
 from collections.abc import Iterator, Sequence
 from itertools import count
@@ -10,21 +14,27 @@ from ..._system.moves import Move
 from ..._system.translations import images
 from .loops import Loop
 
-_clock = count()
+_serials = count()
 
 
 class _Known:
     def __init__(self, body: Polyhedron) -> None:
-        self.body, self.age = body, next(_clock)
+        self.body = body
+        self.serial = next(_serials)
+        """Larger than that of all that it rests on."""
 
 
-class Start(_Known):
+class StartFact(_Known):
+    """Runs can begin here, in the set `name`."""
+
     def __init__(self, body: Polyhedron, name: Name) -> None:
         super().__init__(body)
         self.name = name
 
 
-class Stepped(_Known):
+class StepFact(_Known):
+    """One move leads here from the source."""
+
     def __init__(self, body: Polyhedron, source: "Source", move: Move) -> None:
         super().__init__(body)
         self.source, self.move = source, move
@@ -33,26 +43,30 @@ class Stepped(_Known):
         return self.move.translation.inverse.image(target) & self.source.body
 
 
-class Slid(_Known):
+class SlideFact(_Known):
+    """Repeating a loop leads here from the source, in directions in which it can push the anchor."""
+
     def __init__(self, body: Polyhedron, source: "Source", loop: Loop, anchor: Vector) -> None:
         super().__init__(body)
         self.source, self.loop, self.anchor = source, loop, anchor
 
     def origins(self, target: Polyhedron) -> Polyhedron:
-        return self.loop.slide(target, self.anchor, -1) & self.source.body
+        return self.loop.sweep(target, self.anchor, backward=True) & self.source.body
 
 
-class Covered(_Known):
+class CoverFact(_Known):
+    """Other facts cover it between them."""
+
     def __init__(self, body: Polyhedron, parts: Sequence["Fact"]) -> None:
         super().__init__(body)
         self.parts = parts
 
 
-Fact = Start | Stepped | Slid | Covered
+Fact = StartFact | StepFact | SlideFact | CoverFact
 
 
-class Hull(_Known):
-    """The hull of facts. Its points are in every convex invariant set, but need not be reachable."""
+class HullOfFacts(_Known):
+    """Its points are in every convex invariant set, but need not be reachable."""
 
     def __init__(self, body: Polyhedron, owners: dict[Vector, Fact]) -> None:
         super().__init__(body)
@@ -61,45 +75,48 @@ class Hull(_Known):
 
     def spanning(self, point: Vector) -> list[Vector]:
         """At most d + 1 old vertices whose hull holds the point, by Carathéodory's construction."""
-        if point in self.owners and self.owners[point].age < self.age:
+        if point in self.owners and self.owners[point].serial < self.serial:
             return [point]
         found, face, rows = [], self.body.vertices, self.body.constraints
         while True:
             tight = [(a, b) for a, b in rows if dot(a, point) == b]
             face = tuple(v for v in face if all(dot(a, v) == b for a, b in tight))
-            found.append(min(face, key=lambda v: self.owners[v].age))
+            oldest = min(face, key=lambda v: self.owners[v].serial)
+            found.append(oldest)
             if len(face) == 1:
                 return found
-            away = sub(point, found[-1])
-            length = min((b - dot(a, point)) / rate for a, b in rows if (rate := dot(a, away)) > 0)
+            # Go straight away from that vertex, as far as a smaller face.
+            away = sub(point, oldest)
+            length = min((b - dot(a, point)) / dot(a, away) for a, b in rows if dot(a, away) > 0)
             point = add(point, scale(length, away))
 
 
-Source = Fact | Hull
+Source = Fact | HullOfFacts
 
 
-def steps(source: Source, moves: Sequence[Move]) -> Iterator[Stepped]:
+def steps(source: Source, moves: Sequence[Move]) -> Iterator[StepFact]:
     for move, image in zip(moves, images([move.translation for move in moves], source.body), strict=True):
         if image:
-            yield Stepped(image, source, move)
+            yield StepFact(image, source, move)
 
 
-def slide(source: Source, loop: Loop) -> Slid | None:
-    if not (held := source.body & loop.region):
+def slide(source: Source, loop: Loop) -> SlideFact | None:
+    in_region = source.body & loop.region
+    if not in_region:
         return None
     anchor = loop.anchor_in(source.body)
-    return Slid(loop.slide(held, anchor), source, loop, anchor)
+    return SlideFact(loop.sweep(in_region, anchor), source, loop, anchor)
 
 
-def origin(fact: Stepped | Slid, point: Vector) -> Vector:
+def origin(fact: StepFact | SlideFact, point: Vector) -> Vector:
     """A state of the source that leads to the point; the simplest such vertex."""
-    options = fact.origins(Polyhedron.hull([point]))
-    if isinstance(fact, Slid) and fact.anchor in options:
+    origins = fact.origins(Polyhedron.hull([point]))
+    if isinstance(fact, SlideFact) and fact.anchor in origins:
         return fact.anchor
-    return min(options.vertices, key=lambda v: max(c.denominator for c in v))
+    return min(origins.vertices, key=lambda v: max(c.denominator for c in v))
 
 
 def word_of(fact: Fact) -> tuple[Move, ...]:
-    if isinstance(fact, Stepped):
+    if isinstance(fact, StepFact):
         return (fact.move,)
-    return fact.loop.word if isinstance(fact, Slid) else ()
+    return fact.loop.word if isinstance(fact, SlideFact) else ()

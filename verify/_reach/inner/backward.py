@@ -1,0 +1,174 @@
+"""Finds a real way to a target, where convex hulls only suggest one.
+
+This is backward reachability, best first: from the target to the polytope of states that one move, slide or
+cycle takes into it, always going on from the polytope that lies deepest in an enclosure. A path that repeats
+itself is tried as a cycle. When a polytope meets a known fact, the way is replayed forward by the rules of
+`facts.py`. So the result is sound whatever the search did, and takes no hull that the known fact did not.
+"""
+
+import heapq
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import count
+
+from ..._geometry.polyhedron import Polyhedron
+from ..._geometry.vectors import centroid, zero
+from ..._system.moves import Move
+from ..._system.translations import images
+from .. import options
+from .components import Component
+from .facts import Fact, Source, StepFact, slide
+from .loops import Loop, as_path, period
+from .paths import Path
+from .steering import Gauge, trimmed, without_rim
+
+
+@dataclass(frozen=True, eq=False)
+class Node:
+    """States from which `action`, an action of `component`, leads into the next node."""
+
+    states: Polyhedron
+    component: Component
+    action: Move | Loop | None = None
+    next: "Node | None" = None
+    path: Path = ()
+    """The action, as it would appear in a cycle."""
+
+    def onward(self) -> Iterator[tuple[Path, "Node"]]:
+        """The next few nodes of this component, each with the path that leads there."""
+        node = self
+        path: Path = ()
+        while node.next and node.next.component is self.component and len(path) < options.BACKWARD_HISTORY:
+            node, path = node.next, path + node.path
+            yield path, node
+
+
+class BackwardSearch:
+    """One search. It stays within the enclosures, tries the `hints` at every node, and expands `budget`."""
+
+    def __init__(
+        self,
+        enclosures: Mapping[Component, Polyhedron],
+        hints: Mapping[Component, Sequence[Loop]],
+        budget: int,
+    ) -> None:
+        self._enclosures, self._hints = enclosures, hints
+        self._nodes_left, self._cycles_left = budget, budget // options.NODES_PER_CYCLE
+        self._gauges = {
+            component: Gauge(enclosure, component.starts[0].body.inner_point())
+            for component, enclosure in enclosures.items()
+        }
+        self._seen: dict[Component, list[Polyhedron]] = {component: [] for component in enclosures}
+
+    def run(
+        self, targets: Sequence[Node], known: Mapping[Component, Sequence[Source]]
+    ) -> tuple[Component, Source] | None:
+        """The component of a target, and a fact that meets it, built on `known` and on the start states."""
+        arrival = count()
+        queue = [(0.0, next(arrival), target) for target in targets]
+        while queue and self._nodes_left > 0:
+            node = self._admitted(heapq.heappop(queue)[2])
+            if node is None:
+                continue
+            self._nodes_left -= 1
+            facts = [source for feed in node.component.feeds for source in known.get(feed, ())]
+            for source in (*node.component.starts, *facts):
+                found = self._replay(source, node) if source.body & node.states else None
+                if found is not None:
+                    return found
+            for earlier in self._predecessors(node):
+                depth = self._gauges[earlier.component].least(earlier.states)
+                heapq.heappush(queue, (depth, next(arrival), earlier))
+        return None
+
+    def _admitted(self, node: Node) -> Node | None:
+        """The node as it will be expanded, unless an earlier one has dealt with its states."""
+        seen, whole = self._seen[node.component], node.states
+        if any(whole <= earlier for earlier in reversed(seen)):
+            return None
+        node = replace(node, states=trimmed(whole, self._gauges[node.component]))
+        if node.states.affine_dim > 2:
+            # Above the plane ever new slivers appear at the rim, and would keep the search in one place.
+            interior = without_rim(node.states)
+            is_sliver = any(interior <= earlier for earlier in reversed(seen))
+            if is_sliver and not self._closes_new_cycle(node, interior):
+                return None
+        seen.append(whole)
+        return node
+
+    def _closes_new_cycle(self, node: Node, interior: Polyhedron) -> bool:
+        """Whether the way from a node comes back to about where it is, only further out, by a new cycle."""
+        gauge, loops = self._gauges[node.component], node.component.loops
+        for path, later in node.onward():
+            if later is node.next or not interior <= later.states:
+                continue
+            gains = gauge.least(node.states) < gauge.least(later.states)
+            if not gains or path in loops.cycles or self._cycles_left <= 0:
+                return False
+            self._cycles_left -= 1
+            return loops.learn_cycle(path, node.states, self._enclosures[node.component]) is not None
+        return False
+
+    def _predecessors(self, node: Node) -> Iterator[Node]:
+        own = node.component
+        for component in (own, *own.earlier) if own.cyclic else own.earlier:
+            enclosure = self._enclosures[component]
+            target = node.states if component is own else node.states & enclosure
+            if not target:
+                continue
+            for action, states in self._preimages(component, node, target):
+                if not states or (component is own and states <= target):
+                    continue
+                enclosed = states & enclosure
+                if enclosed:
+                    yield Node(enclosed, component, action, node, as_path(action, enclosed, target))
+
+    def _preimages(
+        self, component: Component, node: Node, target: Polyhedron
+    ) -> Iterator[tuple[Move | Loop, Polyhedron]]:
+        for loop in self._loops_to_try(component, node, target) if component.cyclic else ():
+            in_region = target & loop.region
+            if in_region:
+                states = loop.sweep(in_region, loop.anchor_in(self._enclosures[component]), backward=True)
+                # From the rim of its region a cycle may be unable to push.
+                yield loop, without_rim(states) if loop.is_cycle else states
+        inverses = [move.translation.inverse for move in component.moves]
+        yield from zip(component.moves, images(inverses, target), strict=True)
+
+    def _loops_to_try(self, component: Component, node: Node, target: Polyhedron) -> list[Loop]:
+        """The hints, slides in the cells at the target, and cycles: also the one that the node repeats."""
+        loops = component.loops
+        near = [move for move in component.moves if target & move.translation.fixed_states]
+        groups = [[move] for move in near]
+        for point in (centroid(target.vertices), min(target.vertices, key=self._gauges[component].of)):
+            groups.append([move for move in near if point in move.translation.fixed_states])
+        found = [*self._hints[component], *(loops.resting(group) for group in groups if group)]
+
+        ahead = max((path for path, _ in node.onward()), key=len, default=())
+        repeated = period(ahead) if component is node.component else ()
+        if repeated:
+            found.append(loops.resting(move for part in repeated for move in part.moves))
+            if self._cycles_left > 0 and repeated not in loops.cycles:
+                self._cycles_left -= 1
+                loops.learn_cycle(repeated, target, self._enclosures[component])
+        return list(dict.fromkeys([*found, *loops.cycles.values()]))
+
+    def _replay(self, source: Source, node: Node) -> tuple[Component, Source] | None:
+        """Forward from a fact that meets the node, keeping of each new fact only what leads on."""
+        origin = Polyhedron.hull([zero(node.states.ambient_dim)])
+        while node.next is not None:
+            assert node.action is not None
+            fact: Fact | None
+            if isinstance(node.action, Move):
+                fact = StepFact(node.action.translation.image(source.body), source, node.action)
+            else:
+                fact = slide(source, node.action)
+            if fact is None:
+                return None
+            wanted = fact.body & node.next.states
+            if not wanted:
+                return None
+            wanted = trimmed(wanted, self._gauges[node.component])
+            fact.body = wanted | origin if origin <= fact.body else wanted  # zero is the best anchor
+            source, node = fact, node.next
+        return node.component, source
