@@ -4,7 +4,7 @@ import argparse
 
 from .._api.problems import load
 from .._api.solving import bound
-from .common import DONE, UNKNOWN, add_problem, add_time_limit, emit, progress_line
+from .common import DONE, UNKNOWN, add_problem, add_time_limit, bracket_on_interrupt, emit, progress_line
 from .outputs import Outputs, add_outputs
 from .parallel import add_runner_flags
 from .wording import bound_lines
@@ -39,7 +39,7 @@ def run(arguments: argparse.Namespace) -> int:
         return run_batch(arguments)
     problem, outputs = load(arguments.problem[0]), Outputs.of(arguments)
     outputs.check(arguments.problem, problem.dimension, as_json=arguments.json)
-    with progress_line() as show:
+    with bracket_on_interrupt(arguments), progress_line() as show:
         if arguments.scheduler is not None:
             from .batch import solve_one
 

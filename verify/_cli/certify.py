@@ -14,6 +14,7 @@ from .common import (
     add_bound_and_limits,
     add_problem,
     add_time_limit,
+    bracket_on_interrupt,
     emit,
     note,
     progress_line,
@@ -78,7 +79,7 @@ def run(arguments: argparse.Namespace) -> int:
     outputs.check([arguments.problem, arguments.set], problem.dimension, as_json=arguments.json)
     if arguments.set is not None:
         return _certify_set(arguments, problem, outputs)
-    with progress_line() as show:
+    with bracket_on_interrupt(arguments), progress_line() as show:
         result = certify(
             problem, arguments.bound, limits=arguments.limit, time_limit=arguments.time_limit, progress=show
         )

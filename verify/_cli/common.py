@@ -13,7 +13,8 @@ from .._model.describing import context_json
 from .._model.errors import InputError
 from .._model.problem import Problem
 from .._runtime.deadline import checked_seconds
-from .wording import with_context
+from .._runtime.worker import Interrupted
+from .wording import bound_lines, with_context
 
 DONE, REFUTED, BAD_INPUT, UNKNOWN, INTERNAL = range(5)
 VERDICT_CODES = {"proved": DONE, "refuted": REFUTED, "unknown": UNKNOWN}
@@ -93,6 +94,18 @@ def emit_about(
         emit(arguments, result, lines)
     else:
         emit(arguments, {**context_json(problem), **result}, with_context(lines, problem))
+
+
+@contextmanager
+def bracket_on_interrupt(arguments: argparse.Namespace) -> Iterator[None]:
+    """Prints the best checked bracket, if there is one, when Ctrl-C stops the search inside the block."""
+    try:
+        yield
+    except Interrupted as interrupt:
+        known = interrupt.known
+        if known.certificate is not None:
+            emit(arguments, known.to_json(), bound_lines(known))
+        raise
 
 
 @contextmanager

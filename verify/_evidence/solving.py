@@ -55,6 +55,9 @@ class _Tracker:
             self._doing = item
             self._report()
 
+    def interrupted(self) -> Bound:
+        return replace(self.best, stopped="the search was interrupted")
+
     def _report(self) -> None:
         if self._progress:
             seconds = time.monotonic() - self._began
@@ -85,7 +88,7 @@ def bound(
         return bounds(problem, gap, convex_only=bool(convex), eager=eager, interim_after=interim_after)
 
     tracker = _Tracker(problem, progress)
-    with keeping(lambda: tracker.best):
+    with keeping(tracker.interrupted):
         finished = follow(work, tracker, time_limit, apart=progress is not None)
     return tracker.last if finished else replace(tracker.best, timed_out=True)
 
@@ -111,7 +114,7 @@ def certify(
         return verdicts(problem, squared, ranges, interim_after=_interim_after(time_limit, progress))
 
     tracker = _Tracker(problem, progress)
-    with keeping(lambda: tracker.best):
+    with keeping(tracker.interrupted):
         follow(work, tracker, time_limit, apart=progress is not None)
     return tracker.verdict or Verdict(
         problem, "unknown", squared, ranges, known=replace(tracker.best, timed_out=True)
