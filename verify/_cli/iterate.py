@@ -1,16 +1,32 @@
 """`driftproof iterate`."""
 
 import argparse
+from collections.abc import Iterator
 
 from .._api.problems import load
 from .._api.solving import iterate
 from .._evidence.iterating import MAX_ITERATIONS
+from .._model.diagnosis import ADVICE, MAX_DIGITS, Diagnosis, Observation, StoppedBy
+from .._model.results import Iteration
+from .._model.words import plural, short_point
+from .._runtime.worker import Interrupted
 from .common import DONE, UNKNOWN, add_problem, add_time_limit, count, emit, progress_line
 from .outputs import Outputs, add_outputs
 from .wording import iteration_lines
 
 EXAMPLE = """driftproof example joint > joint.toml
 driftproof iterate joint.toml --operator g"""
+
+_STOPS: dict[StoppedBy, str] = {
+    "max_iterations": "--max-iterations was reached",
+    "time_limit": "the time limit was reached",
+    "digits": f"the numbers passed {MAX_DIGITS:,} digits; with --time-limit it goes on",
+    "interrupt": "it was interrupted",
+}
+_TRENDS = {
+    "grows": "the set still grows: it widened by more than 1%",
+    "creeps": "the set only creeps: it widened by 1% at most",
+}
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -27,17 +43,47 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add_outputs(parser, certificate=False)
 
 
+def _measures(seen: Observation) -> str:
+    size = f"{plural(seen.vertex_count, 'vertex', 'vertices')} of up to {plural(seen.digits, 'digit')}"
+    if not seen.fastest:
+        return f"iterate {seen.iteration:,} has {size}"
+    moved = f"{seen.moving_count:,} moved or appeared, up to {seen.fastest[0].distance:g} from an old one"
+    return f"iterate {seen.iteration:,} has {size}; {moved}"
+
+
+def _diagnosis_lines(diagnosis: Diagnosis) -> Iterator[str]:
+    yield f"stopped: {_STOPS[diagnosis.stopped_by]}"
+    if diagnosis.trend and diagnosis.last and diagnosis.earlier:
+        span = plural(diagnosis.last.iteration - diagnosis.earlier.iteration, "iteration")
+        yield f"{_TRENDS[diagnosis.trend]} in the last {span}"
+        yield f"  {_measures(diagnosis.earlier)}"
+        yield f"  {_measures(diagnosis.last)}"
+        for vertex, distance in diagnosis.last.fastest:
+            yield f"    {short_point(vertex)} is {distance:g} from the nearest old vertex"
+    yield ADVICE
+
+
+def _lines(result: Iteration) -> Iterator[str]:
+    yield from iteration_lines(result)
+    if result.diagnosis:
+        yield from _diagnosis_lines(result.diagnosis)
+
+
 def run(arguments: argparse.Namespace) -> int:
     problem, outputs = load(arguments.problem), Outputs.of(arguments)
     outputs.check([arguments.problem], problem.dimension, as_json=arguments.json)
-    with progress_line() as show:
-        result = iterate(
-            problem,
-            operator=arguments.operator,
-            max_iterations=arguments.max_iterations,
-            time_limit=arguments.time_limit,
-            progress=show,
-        )
+    try:
+        with progress_line() as show:
+            result = iterate(
+                problem,
+                operator=arguments.operator,
+                max_iterations=arguments.max_iterations,
+                time_limit=arguments.time_limit,
+                progress=show,
+            )
+    except Interrupted as interrupt:
+        emit(arguments, interrupt.known.to_json(), _lines(interrupt.known))
+        raise
     outputs.write(result, result.region.pieces, None)
-    emit(arguments, result.to_json(), iteration_lines(result))
+    emit(arguments, result.to_json(), _lines(result))
     return DONE if result.converged else UNKNOWN

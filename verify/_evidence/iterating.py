@@ -3,11 +3,13 @@
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 
+from .._model.diagnosis import Diagnosis
 from .._model.errors import InputError
 from .._model.problem import Problem
 from .._model.results import Iteration, Region
 from .._model.sets import FeasibleSet, Heaters, Polytope, Union
-from .._runtime.worker import follow
+from .._runtime.deadline import Deadline
+from .._runtime.worker import follow, keeping
 
 MAX_ITERATIONS = 1000
 
@@ -42,12 +44,13 @@ def iterate(
         problem = replace(
             problem, prediction="perfect" if problem.persistent else "persistent", initial_is_state=False
         )
-    latest = Iteration(operator, False, 0, (), Region((), ()))
+    deadline = Deadline(time_limit)
+    latest = Iteration(operator, False, 0, (), Region((), ()), diagnosis=Diagnosis("time_limit"))
 
     def work() -> Iterator[Iteration]:
-        from .._reach.iteration import iterates
+        from .._iteration.loop import reports
 
-        return iterates(problem, operator, max_iterations)
+        return reports(problem, operator, max_iterations, deadline)
 
     def keep(iteration: Iteration) -> None:
         nonlocal latest
@@ -55,5 +58,10 @@ def iterate(
         if progress:
             progress(f"iteration {iteration.iterations}, {len(iteration.region.vertices)} vertices")
 
-    follow(work, keep, time_limit, apart=progress is not None)
+    def interrupted() -> Iteration:
+        diagnosis = latest.diagnosis and replace(latest.diagnosis, stopped_by="interrupt")
+        return replace(latest, problem=problem, diagnosis=diagnosis)
+
+    with keeping(interrupted):
+        follow(work, keep, deadline, apart=progress is not None)
     return replace(latest, problem=problem)

@@ -3,16 +3,17 @@
 This needs neither ppl nor gmpy2, so reading a problem file loads neither.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import combinations
 from math import lcm
 from typing import Any
 
 from .._model.exact import Point, Vertices
 
-_Corner = tuple[int, int]
+_Corner = tuple[int, ...]
 _Edge = tuple[_Corner, _Corner]
 _Triple = tuple[_Corner, _Corner, _Corner]
+_Turn = Callable[[Any, Any, Any], int]
 
 
 def turn(a: Sequence[Any], b: Sequence[Any], c: Sequence[Any]) -> int:
@@ -52,17 +53,18 @@ def _is_simple(ring: list[_Corner]) -> bool:
     return not any(_intersect(one, other) for one, other in pairs if set(one).isdisjoint(other))
 
 
-def _holds(triangle: _Triple, point: _Corner) -> bool:
+def _holds(triangle: _Triple, point: _Corner, turn: _Turn) -> bool:
     a, b, c = triangle
     return turn(c, a, point) >= 0 and turn(a, b, point) >= 0 and turn(b, c, point) >= 0
 
 
-def _clip_ears(ring: list[_Corner]) -> list[_Triple]:
+def clip_ears(corners: Sequence[_Corner], turn: _Turn = turn) -> list[_Triple]:
     """Triangles that tile a simple counter-clockwise polygon.
 
     An ear is a convex corner whose triangle holds no other corner. Every simple polygon has one, and is
-    simple again without it.
+    simple again without it. Corners in homogeneous coordinates come with a `turn` of their own.
     """
+    ring = list(corners)
     triangles = []
     at = 0
     while len(ring) > 2:
@@ -71,7 +73,7 @@ def _clip_ears(ring: list[_Corner]) -> list[_Triple]:
         bend = turn(*triangle)
         if bend == 0:
             del ring[at]
-        elif bend > 0 and not any(_holds(triangle, corner) for corner in ring if corner not in triangle):
+        elif bend > 0 and not any(_holds(triangle, other, turn) for other in ring if other not in triangle):
             triangles.append(triangle)
             del ring[at]
         else:
@@ -104,4 +106,4 @@ def convex_pieces(corners: Vertices) -> tuple[Vertices, ...]:
     clockwise = turns[ring.index(min(ring))] < 0  # the least corner is convex
     if clockwise:
         ring.reverse()
-    return tuple(tuple(exact[corner] for corner in triangle) for triangle in _clip_ears(ring))
+    return tuple(tuple(exact[corner] for corner in triangle) for triangle in clip_ears(ring))

@@ -7,6 +7,7 @@ from fractions import Fraction
 from typing import Any, Literal
 
 from .describing import assumptions, context_json
+from .diagnosis import Diagnosis
 from .display import Displayed
 from .exact import Point, Vertices, dot, point_json, points_json, root_float, text
 from .problem import Name, Problem
@@ -179,6 +180,8 @@ class Iteration(Displayed):
     region: Region = field(repr=False)
     problem: Problem | None = field(default=None, repr=False, compare=False)
     """With the prediction that the operator stands for."""
+    diagnosis: Diagnosis | None = field(default=None, repr=False, compare=False)
+    """If it did not converge: why it stopped, and what the iterates were doing."""
 
     @property
     def assumes(self) -> tuple[str, ...]:
@@ -197,6 +200,7 @@ class Iteration(Displayed):
             "iterations": self.iterations,
             "rounded_at": list(self.rounded_at),
             "minimal": self.converged and not self.rounded_at,
+            "diagnosis": self.diagnosis and self.diagnosis.to_json(),
             **self.region.to_json(),
             **(context_json(self.problem) if self.problem else {}),
             "assumes": list(self.assumes),
