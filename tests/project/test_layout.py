@@ -2,6 +2,8 @@
 
 import ast
 import inspect
+import py_compile
+import shutil
 import subprocess
 import sys
 import tomllib
@@ -48,6 +50,16 @@ def test_driftproof_is_verify():
 def test_driftproof_works_beside_a_verify_of_the_users_own(tmp_path, arguments, expected):
     (tmp_path / "verify.py").write_text("MINE = 1")
     assert expected in subprocess.check_output([sys.executable, *arguments], cwd=tmp_path, text=True)
+
+
+def test_the_names_load_from_bytecode_alone(tmp_path):
+    shutil.copytree(ROOT / "verify", tmp_path / "verify", ignore=shutil.ignore_patterns("__pycache__"))
+    listing = tmp_path / "verify/_api/public.py"
+    py_compile.compile(listing, listing.with_suffix(".pyc"))
+    listing.unlink()
+    script = "import verify; print(verify.__file__, verify.load([0, 3]).dimension, *verify.__all__)"
+    printed = subprocess.check_output([sys.executable, "-c", script], cwd=tmp_path, text=True)
+    assert printed.split() == [str(tmp_path / "verify/__init__.py"), "1", *verify.__all__]
 
 
 def test_the_contract_sees_every_import():

@@ -19,6 +19,15 @@ from .._geometry.vectors import dot
 from .style import GREY, INK, PALE, VERMILION, Array, array
 
 _OUTLINED = 60
+"""Of a union of more pieces, finding the outline takes too long, so each piece is drawn."""
+
+# From these counts on, dots are left out and edges are thin, or they would hide the picture.
+_MANY_STEPS = 60
+_MANY_POLYGONS = 20
+_MANY_FACES = 80
+
+_LEAST_VIEW = 1e-14
+"""As a share of the coordinates. Floats cannot tell the ends of a narrower view apart."""
 
 
 class Canvas(ABC):
@@ -84,8 +93,9 @@ class Canvas(ABC):
         """The labels are of the path, its start and its end."""
         self.extent.append(points)
         laid = self._laid_out(points, steps)
+        dots = "." if len(laid) < _MANY_STEPS else ""
         marks: list[tuple[Array, dict[str, Any]]] = [
-            (laid, {"color": INK, "linewidth": 1, "marker": "." if len(laid) < 60 else "", "markersize": 4}),
+            (laid, {"color": INK, "linewidth": 1, "marker": dots, "markersize": 4}),
             (laid[:1], {"color": INK, "marker": "o", "markerfacecolor": "white", "linestyle": ""}),
             (laid[-1:], {"color": VERMILION, "marker": "X", "markersize": 10, "linestyle": ""}),
         ]
@@ -100,8 +110,9 @@ class Canvas(ABC):
         """Fit the view to what was drawn, with one scale for all axes, and return its corners."""
         points = np.vstack(self.extent or [np.zeros(len(labels))])
         low, high = points.min(axis=0), points.max(axis=0)
-        span = float((high - low).max()) or float(np.abs(high).max()) or 1.0
-        half = max(span * (0.5 + margin), float(np.abs(high).max()) * 1e-14)
+        magnitude = float(np.abs(high).max())
+        span = float((high - low).max()) or magnitude or 1.0
+        half = max(span * (0.5 + margin), magnitude * _LEAST_VIEW)
         low, high = (low + high) / 2 - half, (low + high) / 2 + half
         self._frame(low, high, labels)
         return low, high
@@ -158,7 +169,7 @@ class Plane(Canvas):
         style: dict[str, Any] = {
             "edgecolors": colour,
             "linestyles": dashes,
-            "linewidths": 1.6 if len(rings) < 20 else 0.6,
+            "linewidths": 1.6 if len(rings) < _MANY_POLYGONS else 0.6,
         }
         self.axes.add_collection(
             PolyCollection(rings, facecolors=[to_rgba(colour, opacity)], zorder=2, **style)
@@ -187,7 +198,8 @@ def _faces(polytope: Polyhedron) -> list[Array]:
     for face in sorted(face for face in tight if len(face) > 2):
         points = array(face)
         spokes = points - points.mean(axis=0)
-        across, along = np.linalg.svd(spokes)[2][:2] @ spokes.T
+        _, _, directions = np.linalg.svd(spokes)  # the first two span the face
+        across, along = directions[:2] @ spokes.T
         faces.append(points[np.argsort(np.arctan2(across, along))])
     return faces
 
@@ -199,7 +211,7 @@ class Space(Canvas):
             style = {
                 "edgecolors": colour,
                 "linestyles": dashes,
-                "linewidths": 0.7 if len(solid) < 80 else 0.3,
+                "linewidths": 0.7 if len(solid) < _MANY_FACES else 0.3,
             }
             self.axes.add_collection3d(
                 Poly3DCollection(solid, facecolors=to_rgba(colour, opacity / 2), **style)

@@ -27,8 +27,8 @@ class Scene:
     state_is_error: bool
     """If not, the regions hold z = e + x, and the errors get a panel of their own."""
     problem: Problem | None = None
-    condition: str = ""
-    """Under the title: what it rests on."""
+    caveats: tuple[str, ...] = ()
+    """Lines under the title, on what it rests on and what it does not say."""
     regions: Mapping[str, Pieces] = field(default_factory=dict)
     """Sets of states, by their label."""
     jump: tuple[Point, Point] | None = None
@@ -79,11 +79,18 @@ def _path(trajectory: Trajectory) -> tuple[tuple[int, Point], ...]:
 
 def _region_label(result: Bound) -> str:
     if result._set_exceeds_bound:
-        return "convex invariant set (the bound is proved without hulls)"
+        return "convex invariant set"
     if result.status != "exact":
         return "invariant set"
     hulls_may_overstate = result.problem.convex and not result.tight
-    return "minimal convex invariant set" if hulls_may_overstate else "minimal invariant set"
+    return "minimal convex set" if hulls_may_overstate else "minimal invariant set"
+
+
+def _caveats(result: Bound) -> tuple[str, ...]:
+    lines = [_CONDITION if result.tight else f"{_CONDITION}; the worst error may be smaller"]
+    if result._set_exceeds_bound:
+        lines.append("this is proved without hulls, so the convex set reaches farther")
+    return tuple(lines)
 
 
 def _of_bound(result: Bound) -> Scene:
@@ -99,7 +106,7 @@ def _of_bound(result: Bound) -> Scene:
     set_shows_ranges = problem.dynamics.state_is_error and result.region and not result._set_exceeds_bound
     return replace(
         _about(problem, title),
-        condition=_CONDITION if result.tight else f"{_CONDITION}; the worst error may be smaller",
+        caveats=_caveats(result),
         regions=_regions(_region_label(result), result.pieces, modes),
         upper=(f"bound {size}", result.bound_squared),
         lower=lower,
@@ -125,7 +132,7 @@ def _of_verdict(result: Verdict) -> Scene:
     return replace(
         scene,
         title=f"{openings[result.verdict]} within {' and '.join(claims)}",
-        condition=_CONDITION if result.verdict == "proved" else "",
+        caveats=(_CONDITION,) if result.verdict == "proved" else (),
         regions={"invariant set": result.region.pieces} if result.region else scene.regions,
         upper=upper,
         box=("proposed limits", result.limits) if result.limits else None,

@@ -133,11 +133,12 @@ def _sheet(scene: Scene, sets: int, panels: int) -> tuple[Figure, Any]:
 
 
 def _title(figure: Figure, scene: Scene) -> None:
-    if not scene.condition:
-        figure.suptitle(scene.title, fontweight="bold")
-        return
-    title = figure.suptitle(f"{scene.title}\n", fontweight="bold")  # the empty line makes room
-    figure.add_artist(Annotation(scene.condition, (0.5, 0), xycoords=title, ha="center", va="bottom"))
+    room = "\n" * len(scene.caveats)  # the layout knows of the title alone
+    title = figure.suptitle(scene.title + room, fontweight="bold")
+    if scene.caveats:
+        figure.add_artist(
+            Annotation("\n".join(scene.caveats), (0.5, 0), xycoords=title, ha="center", va="bottom")
+        )
 
 
 def _overlay(canvas: Canvas, cells: Sequence[Vertices], marks: Mapping[str, Vertices]) -> None:

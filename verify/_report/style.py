@@ -24,6 +24,10 @@ INK, GREY, PALE = "#222222", "#808080", "#E6E6E6"
 SERIES = (BLUE, PURPLE, GREEN, INK, SKY, ORANGE)
 DASHES = ("-", "--", "-.", ":")
 _LARGEST = 1e150
+"""Squares of larger numbers overflow in floats."""
+_SHOWN_DIGITS = 4
+_LONGEST_EXACT = 20
+_PLAIN_EXPONENTS = range(-4, 7)
 
 
 def checked(values: Any) -> Array:
@@ -45,19 +49,22 @@ def _glyphs() -> frozenset[int]:
 
 def plain(name: object, longest: int = 28) -> str:
     """A user's text as a label: never mathtext, with escapes for what the font cannot show."""
-    shown = "".join(c if c.isprintable() and ord(c) in _glyphs() else ascii(c)[1:-1] for c in str(name)[:200])
-    return (shown if len(shown) <= longest else shown[: longest - 1] + "…").replace("$", r"\$")
+    characters = str(name)[: longest + 1]
+    shown = "".join(c if c.isprintable() and ord(c) in _glyphs() else ascii(c)[1:-1] for c in characters)
+    if len(shown) > longest:
+        shown = shown[: longest - 1] + "…"
+    return shown.replace("$", r"\$")
 
 
 def _decimal(value: Decimal) -> str:
-    rounded = value.normalize(Context(prec=4))
-    return f"{rounded:f}" if -5 < rounded.adjusted() < 7 else f"{rounded:e}"
+    rounded = value.normalize(Context(prec=_SHOWN_DIGITS))
+    return f"{rounded:f}" if rounded.adjusted() in _PLAIN_EXPONENTS else f"{rounded:e}"
 
 
 def norm_text(square: Fraction, *, up: bool = True) -> str:
     """`√(85/4) ≈ 4.61`; where the exact form is long, a decimal rounded in the stated direction."""
-    exact, rounded = root_text(square), root_decimal(square, up=up, digits=4)
-    if len(exact) > 20 or Fraction(rounded) ** 2 == square:
+    exact, rounded = root_text(square), root_decimal(square, up=up, digits=_SHOWN_DIGITS)
+    if len(exact) > _LONGEST_EXACT or Fraction(rounded) ** 2 == square:
         return _decimal(rounded)
     exact = exact.replace("sqrt", "√") if "/" in exact else exact.replace("sqrt(", "√").removesuffix(")")
     return f"{exact} ≈ {_decimal(root_decimal(square, up=up))}"

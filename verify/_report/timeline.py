@@ -10,6 +10,7 @@ from .style import BLUE, GREEN, ORANGE, PALE, VERMILION, Array, array, axes_of, 
 
 _COLOURS = (BLUE, ORANGE, GREEN)
 _MARKERS = ("o", "s", "^")
+_MARKERS_A_CURVE = 7
 
 
 class _Panels:
@@ -39,8 +40,9 @@ class _Panels:
 
     def _marks(self, axis: int, count: int) -> dict[str, Any]:
         """A few markers, where colour alone would tell the axes apart."""
-        every = count // 7 + 1
-        style = {"marker": _MARKERS[axis], "markevery": (every * (axis + 1) // 4, every), "markersize": 5}
+        every = count // _MARKERS_A_CURVE + 1
+        first = every * (axis + 1) // (len(_MARKERS) + 1)  # staggered, so that they do not hide each other
+        style = {"marker": _MARKERS[axis], "markevery": (first, every), "markersize": 5}
         return style if len(self._names) > 1 else {}
 
     def _pair(self, panel: Any, times: Array, requested: Array, implemented: Array, **style: Any) -> None:
