@@ -4,7 +4,8 @@ import argparse
 
 from .._api.problems import load
 from .._api.solving import bound
-from .common import DONE, UNKNOWN, add_problem, add_time_limit, bracket_on_interrupt, emit, progress_line
+from .common import DONE, UNKNOWN, add_problem, add_time_limit, emit, progress_line
+from .interrupts import bracket_on_interrupt
 from .outputs import Outputs, add_outputs
 from .parallel import add_runner_flags
 from .wording import bound_lines

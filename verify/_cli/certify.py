@@ -14,13 +14,14 @@ from .common import (
     add_bound_and_limits,
     add_problem,
     add_time_limit,
-    bracket_on_interrupt,
     emit,
     note,
     progress_line,
 )
+from .context import with_context
+from .interrupts import bracket_on_interrupt
 from .outputs import Outputs, add_outputs
-from .wording import verdict_lines, with_context
+from .wording import verdict_lines
 
 EXAMPLE = """driftproof example joint > joint.toml
 driftproof certify joint.toml --bound 5

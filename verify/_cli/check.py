@@ -1,14 +1,13 @@
 """`driftproof check`. It needs nothing beyond the standard library."""
 
 import argparse
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
 from .. import checker
-from .._formats.numbers import axis_limits, squared_bound
 from .._model.errors import InputError
 from .._runtime.deadline import Deadline
-from .._runtime.worker import within
 from ..checker._limits import Limits
 from ..checker._verdicts import judge, lines
 from .common import BAD_INPUT, DONE, REFUTED, UNKNOWN, add_bound_and_limits, add_time_limit, emit, note
@@ -30,7 +29,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add_bound_and_limits(parser, ties)
 
 
-def _required(arguments: argparse.Namespace) -> Limits:
+def _required(arguments: argparse.Namespace) -> Limits | None:
+    if arguments.bound is None and arguments.limit is None:
+        return None
+    from .._formats.numbers import axis_limits, squared_bound
+
     squared = None if arguments.bound is None else squared_bound(arguments.bound, "--bound")
     box = None if arguments.limit is None else axis_limits(arguments.limit, len(arguments.limit))
     return Limits(squared, box)
@@ -47,11 +50,19 @@ def _problem(path: str | None) -> dict[str, Any] | None:
     return problem.to_json()
 
 
-def _judged(path: str, problem: dict[str, Any] | None, required: Limits) -> dict[str, Any]:
+def _judged(path: str, problem: dict[str, Any] | None, required: Limits | None) -> dict[str, Any]:
     try:
         return judge(checker.read(path), problem, required)
     except checker.Malformed as failure:
         raise InputError(f"{path}: {failure}") from None
+
+
+def _in_time(work: Callable[[], dict[str, Any]], deadline: Deadline) -> dict[str, Any] | None:
+    if deadline.left is None:
+        return work()
+    from .._runtime.worker import within
+
+    return within(work, deadline)
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -61,9 +72,8 @@ def run(arguments: argparse.Namespace) -> int:
     problem, required = _problem(arguments.problem), _required(arguments)
     entries, codes = [], set()
     for path in arguments.certificates:
-        work = partial(_judged, path, problem, required)
         try:
-            entry = work() if arguments.time_limit is None else within(work, deadline)
+            entry = _in_time(partial(_judged, path, problem, required), deadline)
         except InputError as error:
             note(str(error))
             codes.add(BAD_INPUT)

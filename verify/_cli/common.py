@@ -9,12 +9,8 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from typing import Any
 
-from .._model.describing import context_json
 from .._model.errors import InputError
-from .._model.problem import Problem
 from .._runtime.deadline import checked_seconds
-from .._runtime.worker import Interrupted
-from .wording import bound_lines, with_context
 
 DONE, REFUTED, BAD_INPUT, UNKNOWN, INTERNAL = range(5)
 VERDICT_CODES = {"proved": DONE, "refuted": REFUTED, "unknown": UNKNOWN}
@@ -84,28 +80,6 @@ def emit(arguments: argparse.Namespace, result: Mapping[str, Any], lines: Iterab
     else:
         for line in lines:
             print(printable(line))
-
-
-def emit_about(
-    problem: Problem | None, arguments: argparse.Namespace, result: Mapping[str, Any], lines: Iterable[str]
-) -> None:
-    """`emit`, for a result that does not itself say what was read and what is assumed."""
-    if problem is None:
-        emit(arguments, result, lines)
-    else:
-        emit(arguments, {**context_json(problem), **result}, with_context(lines, problem))
-
-
-@contextmanager
-def bracket_on_interrupt(arguments: argparse.Namespace) -> Iterator[None]:
-    """Prints the best checked bracket, if there is one, when Ctrl-C stops the search inside the block."""
-    try:
-        yield
-    except Interrupted as interrupt:
-        known = interrupt.known
-        if known.certificate is not None:
-            emit(arguments, known.to_json(), bound_lines(known))
-        raise
 
 
 @contextmanager

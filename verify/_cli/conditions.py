@@ -3,7 +3,8 @@
 import argparse
 
 from .._api.problems import load
-from .common import VERDICT_CODES, add_problem, add_time_limit, emit_about
+from .common import VERDICT_CODES, add_problem, add_time_limit
+from .context import emit_about
 
 EXAMPLE = """driftproof example pv > pv.toml
 driftproof conditions pv.toml"""

@@ -16,11 +16,11 @@ from .common import (
     add_time_limit,
     count,
     emit,
-    emit_about,
     note,
     positive,
     progress_line,
 )
+from .context import emit_about
 from .outputs import Outputs
 from .parallel import add_runner_flags, runner_of
 

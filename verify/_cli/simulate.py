@@ -9,7 +9,8 @@ from .._control.inexact import floats, floats_text
 from .._formats.decoding import located
 from .._model.errors import InputError
 from .._model.exact import root_decimal, root_text
-from .common import DONE, REFUTED, UNKNOWN, add_problem, add_time_limit, count, emit_about, progress_line
+from .common import DONE, REFUTED, UNKNOWN, add_problem, add_time_limit, count, progress_line
+from .context import emit_about
 
 if TYPE_CHECKING:
     from .._simulation.results import Comparison, Rounding, Simulation

@@ -1,15 +1,15 @@
 """The results of `bound`, `certify` and `iterate` in words."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
-from .._model.describing import assumptions, read
 from .._model.exact import Point, dot, point_text, root_decimal, root_text
 from .._model.problem import Problem
 from .._model.results import Bound, Inequalities, Iteration, Ranges, Region, Verdict
 from .._model.trajectory import Block, Step, Trajectory
 from .._model.words import plural as plural
 from .._model.words import short_number, short_point
+from .context import with_context
 
 # What goes past these is left to --json.
 _MOST_POINTS = 40
@@ -20,16 +20,6 @@ _LONGEST_ROOT = 60
 _LINE_WIDTH = 98
 _PLAIN_EXPONENTS = range(-6, 16)
 """Decimals of other magnitudes are written with an exponent."""
-
-
-def with_context(lines: Iterable[str], problem: Problem, assumed: Sequence[str] = ()) -> Iterator[str]:
-    """An answer, with what was read and what is assumed under its first line."""
-    rest = iter(lines)
-    yield next(rest)
-    for label, sentences in (("read:", read(problem)), ("assumes:", assumed or assumptions(problem))):
-        for index, sentence in enumerate(sentences):
-            yield f"  {'' if index else label:9}{sentence}"
-    yield from rest
 
 
 def root(square: Fraction, *, up: bool = True) -> str:
