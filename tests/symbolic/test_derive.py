@@ -7,7 +7,9 @@ from sympy import Rational, sympify
 import verify
 from verify._api.formulas import derive
 from verify._symbolic import lattices, photovoltaic
-from verify._symbolic.expressions import expression, sympifiable
+from verify._symbolic.expressions import Reader
+from verify._symbolic.obligations import Obligation
+from verify._symbolic.printing import sympifiable
 
 
 def read(result, key="bound"):
@@ -73,7 +75,7 @@ def test_z3_catches_each_wrong_pv_formula(wrong, factor):
 
 @pytest.mark.parametrize("name", ["S", "N", "E", "I", "gamma", "len", "P_1"])
 def test_json_survives_names_that_sympy_uses(name):
-    assert sympify(sympifiable(expression(name, "here"))) == sympy.Symbol(name)
+    assert sympify(sympifiable(Reader().expression(name, "here"))) == sympy.Symbol(name)
 
 
 @pytest.mark.parametrize(
@@ -103,7 +105,7 @@ def test_json_survives_names_that_sympy_uses(name):
 )
 def test_only_the_grammar_is_accepted(text):
     with pytest.raises(verify.InputError, match=r"^here"):
-        expression(text, "here")
+        Reader().expression(text, "here")
 
 
 @pytest.mark.parametrize(
@@ -132,3 +134,56 @@ def test_command_line(cli):
     assert cli("derive", "heaters", "--phi", "1").returncode == 2
     late = cli("derive", "pv", "--time-limit", "0.001", "--json")
     assert (late.returncode, late.json["verdict"], late.json["bound"]) == (3, "unknown", None)
+
+
+@pytest.mark.parametrize(
+    ("power", "conditions"),
+    [
+        ("sqrt(P - 3)^2 + 3", ["P - 3 >= 0"]),
+        ("(P - 3)/(P - 3)", ["P - 3 != 0"]),
+        ("1 + 0*(P - 3)^-1", ["P - 3 != 0"]),
+        ("cos(acos(P))", ["P <= 1"]),
+        ("1 + tan(P) - tan(P)", ["cos(P) != 0"]),
+        ("a - b", ["a - b > 0"]),
+        ("1/(P^2 - P + 1)", []),
+    ],
+)
+def test_a_domain_is_shown_although_sympy_simplifies_it_away(power, conditions):
+    result = derive("heaters", powers=[power])
+    assert result.verdict == "proved" and result.assumes[len(result.premises) :] == conditions
+    assert len([sympify(condition) for condition in result.to_json()["assumptions"]]) == len(conditions)
+
+
+@pytest.mark.parametrize(
+    "power", ["1/((a + 1)^2 - a^2 - 2*a - 1)", "1/(sin(a)^2 + cos(a)^2 - 1)", "sqrt(a - pi) + sqrt(3 - a)"]
+)
+def test_a_value_that_is_nowhere_defined_is_refused(power):
+    with pytest.raises(verify.InputError, match=r"no positive values|not a finite real"):
+        derive("heaters", powers=[power])
+
+
+def test_a_symbol_is_not_made_positive_against_its_declaration():
+    with pytest.raises(verify.InputError, match="declared not to be"):
+        derive("discrete", sets=[0, 1, sympy.Symbol("a", negative=True)])
+
+
+def test_every_form_of_output_says_what_is_assumed(cli):
+    assert "e_0 = 0" in "\n".join(derive("average").lines())
+    assert "e_0 = 0" in derive("average")._repr_latex_()
+    assert "‖e_0‖ <= 2 for the first error" in derive("average", initial=2).to_json()["assumes"]
+    latex = cli("derive", "discrete", "a", "h", "--latex").stdout
+    assert r"\text{assuming} &\quad - a + h \geq 0" in latex and "% assuming a, h > 0" in latex
+
+
+def test_an_obligation_proves_its_domain_and_does_not_assume_it():
+    x = sympy.Symbol("x", real=True)
+    assert Obligation("", [], sympy.sqrt(x - 3) + x >= 3).decide().verdict == "refuted"
+    assert Obligation("", [x >= 3], sympy.sqrt(x - 3) + x >= 3).decide().verdict == "proved"
+    assert Obligation("", [], sympy.Or(x <= 0, 1 / x > 0)).decide().verdict != "proved"
+
+
+def test_an_instance_of_a_lemma_keeps_the_signs_of_its_symbols():
+    size, x = sympy.Symbol("size", nonnegative=True), sympy.Symbol("x", real=True)
+    lemma = Obligation("", [], size**2 - size + 1 <= (size + 1) ** 2 - sympy.Min(size, size**2))
+    assert lemma.decide().verdict == "proved"
+    assert Obligation("", [lemma.at({size: x})], x >= 0).decide().verdict == "refuted"

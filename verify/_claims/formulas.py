@@ -3,50 +3,39 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any
 
-from .._evidence.deriving import checked_values, derive
-from .._formats.fields import inside, suggestion, table
+from .._formats.fields import table
 from .._model.errors import InputError
-from .._symbolic.comparison import same
-from .._symbolic.expressions import Expr, expression, plain
-from .model import Finding, needed
+from .._symbolic.comparison import Statement, judge
+from .._symbolic.expressions import Reader
+from .._symbolic.topics import checked_values
+from .model import Extent, Finding, needed, texts
 
-KEYS = ("derive", "values", "formulas")
+KEYS = ("derive", "values", "hypotheses", "formulas")
 
 
 @dataclass(frozen=True)
 class Formulas:
-    topic: str
-    values: Mapping[str, Any]
-    stated: Mapping[str, Expr]
-
-    @property
-    def scope(self) -> Literal["general", "instance"]:
-        return "general" if any(formula.free_symbols for formula in self.stated.values()) else "instance"
+    statement: Statement
+    scope: Extent
 
     def decide(self, update: bool) -> Finding:
-        found = derive(self.topic, **self.values)
-        if found.verdict != "proved":
-            return Finding("unknown", f"the derivation is not proved: {found.reason}")
-        for key, stated in self.stated.items():
-            if key not in found.formulas:
-                raise InputError(
-                    f"{inside('formulas', key)}: no such formula; {suggestion(key, found.formulas)}"
-                )
-            decision = same(found.formulas[key], stated, found.assumptions)
-            if decision.verdict != "proved":
-                both = (
-                    f"the file says {key} = {plain(stated)}, and sympy derives {plain(found.formulas[key])}"
-                )
-                return Finding(decision.verdict, f"{both}; {decision.reason}")
-        return Finding("proved", f"derived by sympy; z3 proves all {len(found.proved)} steps")
+        judgement = judge(self.statement)
+        decision = judgement.decision
+        at_one_point = decision.verdict == "refuted" or not judgement.has_symbols
+        extent: Extent = "instance" if at_one_point else "general"
+        return Finding(decision.verdict, decision.reason, judgement.assumes, extent=extent)
 
 
 def read(fields: Mapping[str, Any], folder: Path) -> Formulas:
     topic = needed(fields, "derive")
     values = checked_values(topic, table(fields.get("values", {}), "values"))
-    stated = table(needed(fields, "formulas"), "formulas")
-    if not stated:
+    formulas = table(needed(fields, "formulas"), "formulas")
+    if not formulas:
         raise InputError("formulas: the table is empty")
-    return Formulas(topic, values, {k: expression(v, inside("formulas", k)) for k, v in stated.items()})
+    statement = Statement(topic, values, formulas, texts(fields.get("hypotheses", []), "hypotheses"))
+    reader = Reader()
+    statement.read_formulas(reader)
+    statement.read_hypotheses(Reader())  # to refuse bad ones before anything is solved
+    return Formulas(statement, "general" if reader.symbols else "instance")

@@ -67,5 +67,6 @@ def run(arguments: argparse.Namespace) -> int:
         values[_LISTS[topic]] = _listed(topic, arguments.values)
     result = derive(topic, time_limit=arguments.time_limit, **values)
     as_latex = arguments.latex and result.verdict == "proved"
-    emit(arguments, result.to_json(), [result.latex()] if as_latex else result.lines())
+    latex = [result.latex(), *(f"% assuming {premise}" for premise in result.premises)]
+    emit(arguments, result.to_json(), latex if as_latex else result.lines())
     return VERDICT_CODES[result.verdict]

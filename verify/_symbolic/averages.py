@@ -5,43 +5,58 @@ from typing import Any
 import sympy
 from sympy import Eq
 
-from .derivation import Draft, largest, require
-from .expressions import expression, plain, symbol
-from .obligations import Obligation
+from .derivation import Draft, largest
+from .expressions import Reader, symbol
+from .obligations import Induction, Obligation
+from .printing import Expr, plain
+
+_N = symbol("n")
+_LIMIT, _START = sympy.symbols("B E_0", nonnegative=True)  # either may be given as zero
+x, y, first, now, then, so_far, cosine = sympy.symbols("x y e_0 e_n e_next so_far cosine", real=True)
 
 
-def average(*, bound: Any = "B", count: Any = "n", initial: Any = 0) -> Draft:
-    n, limit, start = symbol("n"), symbol("B"), symbol("E_0")
-    chosen = {
-        limit: expression(bound, "bound"),
-        n: expression(count, "count"),
-        start: expression(initial, "initial"),
-    }
-    whole = sympy.false if chosen[n].is_integer is False else chosen[n] >= 1
-    assumptions = require(
-        [
-            (chosen[limit] >= 0, "bound: cannot be negative"),
-            (chosen[start] >= 0, "initial: the norm of the first error cannot be negative"),
-            (whole, "count: must be a whole number of steps, at least 1"),
-        ]
+def _chosen(reader: Reader, bound: Any, count: Any, initial: Any) -> dict[Expr, Expr]:
+    limit = reader.expression(bound, "bound")
+    reader.require(limit >= 0, "bound", "cannot be negative")
+    start = reader.expression(initial, "initial")
+    reader.require(start >= 0, "initial", "the norm of the first error cannot be negative")
+    steps = reader.expression(count, "count")
+    is_count = sympy.false if steps.is_integer is False else steps >= 1
+    reader.require(is_count, "count", "must be a whole number of steps, at least 1", of=steps)
+    return {_LIMIT: limit, _START: start, _N: steps}
+
+
+def _premises(chosen: dict[Expr, Expr]) -> list[str]:
+    start = "e_0 = 0" if chosen[_START] == 0 else f"‖e_0‖ <= {plain(chosen[_START])}"
+    premises = [f"{start} for the first error", f"‖e‖ <= {plain(chosen[_LIMIT])} for every later error"]
+    return (
+        premises if chosen[_N].is_integer else [*premises, f"{plain(chosen[_N])} is a whole number of steps"]
     )
-    e, k, m = (
-        sympy.Function("e"),
-        sympy.Symbol("k", integer=True),
-        sympy.Symbol("m", integer=True, positive=True),
-    )
-    x, y, first, now, then, so_far, cosine = sympy.symbols("x y e_0 e_n e_next so_far cosine", real=True)
+
+
+def _telescoped(dynamics: Expr) -> Expr:
+    """The sum of x − y over the steps from the error `first` to the error `now`."""
+    e, k = sympy.Function("e"), sympy.Symbol("k", integer=True)
+    steps = sympy.Symbol("m", integer=True, positive=True)
+    (request,) = sympy.solve(dynamics, x)
+    total = sympy.summation((request - y).subs({now: e(k), then: e(k + 1)}), (k, 0, steps - 1))
+    return total.subs({e(steps): now, e(0): first})
+
+
+def average(reader: Reader, *, bound: Any = "B", count: Any = "n", initial: Any = 0) -> Draft:
+    chosen = _chosen(reader, bound, count, initial)
     dynamics = Eq(then, now + x - y)
-    (shortfall,) = sympy.solve(dynamics, x)
-    total = sympy.summation((shortfall - y).subs({now: e(k), then: e(k + 1)}), (k, 0, m - 1))
-    total = total.subs({e(m): now, e(0): first})
-    # The total is a combination of two vectors, whose norms are at most B and E_0.
-    a, b = total.coeff(now), total.coeff(first)
-    square = (a * limit) ** 2 + 2 * a * b * limit * start * cosine + (b * start) ** 2
-    general = sympy.sqrt(sympy.factor(largest(sympy.expand(square), cosine, -1, 1))) / n
+    total = _telescoped(dynamics)
 
+    def squared_norm(size_now: Expr, size_first: Expr) -> Expr:
+        """Of the total, from the norms of the two errors and the angle between them."""
+        a, b = total.coeff(now) * size_now, total.coeff(first) * size_first
+        return a**2 + 2 * a * b * cosine + b**2
+
+    worst = largest(sympy.expand(squared_norm(_LIMIT, _START)), cosine, -1, 1)
+    general = sympy.sqrt(sympy.factor(worst)) / _N
     size_now, size_first = sympy.symbols("size_now size_first", nonnegative=True)
-    length = (a * size_now) ** 2 + 2 * a * b * size_now * size_first * cosine + (b * size_first) ** 2
+    sums = Induction(Eq(so_far, total))
     return Draft(
         "with errors within B, the means of n requests and n setpoints differ by at most the bound",
         {"bound": general.xreplace(chosen)},
@@ -50,17 +65,18 @@ def average(*, bound: Any = "B", count: Any = "n", initial: Any = 0) -> Draft:
             f"over all angles between the two, the norm of the mean is at most {plain(general)}",
         ],
         [
-            Obligation("base: no step, no difference", [Eq(now, first)], Eq(total, 0)),
-            Obligation(
+            sums.base("base: no step, no difference", {so_far: 0, now: first}),
+            sums.step(
                 "step, for any number of steps and on each axis: the sum stays a difference of errors",
-                [dynamics, Eq(so_far, total)],
-                Eq(so_far + x - y, total.subs(now, then)),
+                given=[dynamics],
+                smaller=[{}],
+                larger={so_far: so_far + x - y, now: then},
             ),
             Obligation(
                 "in any dimension, the norm of that difference over n is within the bound",
-                [size_now <= limit, size_first <= start, cosine**2 <= 1],
-                length <= (n * general) ** 2,
+                [size_now <= _LIMIT, size_first <= _START, cosine**2 <= 1],
+                sympy.And(general >= 0, squared_norm(size_now, size_first) <= (_N * general) ** 2),
             ),
         ],
-        assumptions,
+        _premises(chosen),
     )

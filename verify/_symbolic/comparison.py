@@ -1,47 +1,140 @@
-"""Decides whether a formula that someone wrote down is the one that was derived."""
+"""Decides whether formulas that someone wrote down are those that were derived.
 
-from collections.abc import Sequence
+They must be defined and equal for all positive values that meet the written hypotheses. Whatever else the
+derivation or the formulas need of the symbols must follow from those. A proof comes from z3. A refutation
+is a point at which the derivation, done again in numbers, gives another value.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
 
 import sympy
 
-from .._model.exact import text
+from .._formats.fields import inside, suggestion
+from .._model.errors import InputError
 from .._smt.proving import Decision
-from .expressions import Expr
-from .obligations import NotAlgebraic, Obligation
+from .assumptions import Assumptions, Point, holds_at, point_text
+from .derivation import Derivation
+from .expressions import OutOfRange, Reader
+from .printing import Expr, plain
+from .topics import derivations, draft, positivity
 
 
-def same(derived: Expr, stated: Expr, assumptions: Sequence[Expr]) -> Decision:
-    """For all values that the assumptions admit. An angle goes to z3 as the tangent of its half."""
-    gap = derived - stated
-    if gap.is_number:
-        gap = sympy.simplify(gap)
-        return Decision("proved" if gap == 0 else "refuted" if gap.is_nonzero else "unknown", "they differ")
-    halves: dict[Expr, Expr] = {}
-    for angle in gap.free_symbols:
-        if (acute := angle < sympy.pi / 2) in assumptions:
-            u = sympy.Symbol(f"tan_half_{angle.name}", nonnegative=True)
-            sine, cosine = 2 * u / (1 + u**2), (1 - u**2) / (1 + u**2)
-            halves |= {
-                sympy.sin(angle): sine,
-                sympy.cos(angle): cosine,
-                sympy.tan(angle): sine / cosine,
-                acute: u < 1,
-            }
-    gap = sympy.expand_trig(gap).xreplace(halves)
-    try:
-        decision = Obligation(
-            "", [a.xreplace(halves) for a in assumptions], sympy.Eq(gap, 0, evaluate=False)
-        ).decide()
-    except NotAlgebraic as beyond:
-        return Decision("proved") if gap == 0 else Decision("unknown", f"z3 cannot reason about {beyond}")
-    if decision.verdict != "refuted":
-        return decision
-    if any(f"tan_half_{name}" in decision.witness for name in decision.witness):
-        return Decision("unknown", "an angle appears both inside and outside of a trigonometric function")
-    values = [
-        f"{name.removeprefix('tan_half_')} = 2*atan({text(v)})"
-        if name.startswith("tan_half_")
-        else f"{name} = {text(v)}"
-        for name, v in sorted(decision.witness.items())
-    ]
-    return Decision("refuted", f"they differ at {', '.join(values)}", decision.witness)
+@dataclass(frozen=True)
+class Statement:
+    """What a claim says of a topic, as it was written."""
+
+    topic: str
+    values: Mapping[str, Any]
+    formulas: Mapping[str, Any]
+    hypotheses: Sequence[tuple[str, str]] = ()
+    """Each with its place."""
+
+    def read_formulas(self, reader: Reader) -> dict[str, Expr]:
+        return {key: reader.expression(text, inside("formulas", key)) for key, text in self.formulas.items()}
+
+    def read_hypotheses(self, reader: Reader) -> list[Expr]:
+        """Who compares a root has said that it exists, so their own domains come first among them."""
+        comparisons = [c for text, place in self.hypotheses for c in reader.comparisons(text, place)]
+        return [*reader.conditions, *(c for c in comparisons if c is not sympy.true)]
+
+
+@dataclass(frozen=True)
+class Judgement:
+    decision: Decision
+    assumes: tuple[str, ...] = ()
+    has_symbols: bool = False
+
+
+def _are_equal(a: Expr, b: Expr) -> bool:
+    """By sympy alone, which is right wherever both are defined."""
+    gap = a - b
+    return bool((sympy.simplify(gap) if gap.is_number else gap) == 0)
+
+
+def _differing(derived: Mapping[str, Expr], stated: Mapping[str, Expr]) -> list[str]:
+    """Of numbers."""
+    return [key for key in stated if key in derived and sympy.expand_trig(derived[key] - stated[key]).is_nonzero]
+
+
+class _Comparison:
+    def __init__(self, statement: Statement) -> None:
+        self._statement = statement
+        self._of_values, self._of_formulas, of_hypotheses = Reader(), Reader(), Reader()
+        self._stated = statement.read_formulas(self._of_formulas)
+        hypotheses = statement.read_hypotheses(of_hypotheses)
+        self._derived: Derivation = list(derivations(statement.topic, statement.values, self._of_values))[-1]
+        self._symbols = self._of_values.symbols | self._of_formulas.symbols | of_hypotheses.symbols
+        for key in self._stated:
+            if key not in self._derived.formulas:
+                hint = suggestion(key, self._derived.formulas)
+                raise InputError(f"{inside('formulas', key)}: no such formula; {hint}")
+        ranges = [c for c in self._derived.assumptions if c in self._of_values.ranges]
+        self._needs = self._of_formulas.conditions | self._of_values.conditions
+        about = [*self._symbols, *self._needs, *self._stated.values(), *self._derived.formulas.values()]
+        self._given = Assumptions([*ranges, *hypotheses], about)
+
+    def judgement(self) -> Judgement:
+        of_values = positivity(self._of_values.symbols)
+        premises = [premise for premise in self._derived.premises if premise not in of_values]
+        assumes = (*premises, *positivity(self._symbols), *map(plain, self._given.conditions))
+        return Judgement(self._decide(), assumes, bool(self._symbols))
+
+    def _decide(self) -> Decision:
+        if self._derived.verdict != "proved":
+            return Decision("unknown", f"the derivation is not proved: {self._derived.reason}")
+        possible = self._given.can_hold()
+        if possible is None:
+            return Decision("unknown", "no values were found that meet the hypotheses")
+        if not possible:
+            return Decision("vacuous", "no positive values meet the hypotheses, so they would prove anything")
+        for condition, place in self._needs.items():
+            if not self._given.imply(condition):
+                need = (
+                    f"{place} needs {plain(condition)}, which does not follow from the claim's 'hypotheses'"
+                )
+                return self._refutation(condition, need)
+        for key, stated in self._stated.items():
+            derived = self._derived.formulas[key]
+            equality = sympy.Eq(derived, stated, evaluate=False)
+            if not (_are_equal(derived, stated) or self._given.imply(equality)):
+                both = f"the file says {key} = {plain(stated)}, and sympy derives {plain(derived)}"
+                return self._refutation(equality, both)
+        return Decision("proved", f"derived by sympy; z3 proves all {len(self._derived.proved)} steps")
+
+    def _refutation(self, unproved: Expr, doubt: str) -> Decision:
+        """The verdict stays unknown unless some point shows the claim to be false."""
+        for point in self._given.points(unproved):
+            if fault := self._fault_at(point):
+                return Decision("refuted", f"{doubt}; {fault}")
+        return Decision("unknown", f"{doubt}; the claim is neither proved nor found false at any point")
+
+    def _fault_at(self, point: Point) -> str | None:
+        where = f" at {point_text(point)}" if point else ""
+        try:
+            stated = self._statement.read_formulas(Reader(point))
+        except OutOfRange:
+            return f"the file's formula has no value{where}" if self._derived_at(point) else None
+        if holds_at(self._of_values.conditions, point):  # then putting the point in is a quick first test
+            derived = {key: formula.xreplace(point) for key, formula in self._derived.formulas.items()}
+            if not _differing(derived, stated):
+                return None
+        derived = self._derived_at(point)
+        for key in _differing(derived, stated):
+            right_value = f", where {key} is {plain(sympy.expand_trig(derived[key]))}" if point else ""
+            return f"they differ{where}{right_value}"
+        return None
+
+    def _derived_at(self, point: Point) -> dict[str, Expr]:
+        """The formulas for these numbers. There are none where the numbers describe no device."""
+        reader = Reader(point)
+        try:
+            formulas = draft(self._statement.topic, self._statement.values, reader).formulas
+        except OutOfRange:
+            return {}
+        return {} if reader.conditions else dict(formulas)
+
+
+def judge(statement: Statement) -> Judgement:
+    return _Comparison(statement).judgement()

@@ -1,15 +1,13 @@
 """What `derive` returns, and how it is printed."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
 import sympy
 
-from .._model.errors import InputError
-from .expressions import Expr, plain, sympifiable
-from .obligations import NotAlgebraic, Obligation
+from .obligations import Obligation
+from .printing import Expr, plain, sympifiable
 
 
 @dataclass(frozen=True)
@@ -20,7 +18,9 @@ class Draft:
     formulas: Mapping[str, Expr]
     steps: Sequence[str]
     obligations: Sequence[Obligation]
-    assumptions: Sequence[Expr] = ()
+    """In order: each may use instances of those before it."""
+    premises: Sequence[str]
+    """What the statement takes for granted of the device and its start."""
 
 
 @dataclass(frozen=True)
@@ -32,12 +32,24 @@ class Derivation:
     statement: str = ""
     formulas: Mapping[str, Expr] = field(default_factory=dict)
     assumptions: Sequence[Expr] = field(default=(), repr=False)
+    """What the symbols must meet, besides being positive."""
     steps: Sequence[str] = field(default=(), repr=False)
     """How sympy got there."""
     proved: Sequence[str] = field(default=(), repr=False)
     """What z3 has proved for all values of the parameters."""
     reason: str | None = None
     """Why the verdict is not `proved`."""
+    premises: Sequence[str] = field(default=(), repr=False)
+    """What is taken for granted of the device, its start and the symbols, in words."""
+
+    @classmethod
+    def unfinished(cls, topic: str) -> "Derivation":
+        return cls(topic, "unknown", reason="the time limit was reached")
+
+    @property
+    def assumes(self) -> list[str]:
+        """All that a reader must grant before the formulas hold."""
+        return [*self.premises, *map(plain, self.assumptions)]
 
     @property
     def bound(self) -> Expr:
@@ -45,10 +57,13 @@ class Derivation:
 
     def latex(self) -> str:
         rows = [rf"\text{{{key.replace('_', ' ')}}} &= {sympy.latex(f)}" for key, f in self.formulas.items()]
+        rows += [rf"\text{{assuming}} &\quad {sympy.latex(condition)}" for condition in self.assumptions]
         return "\\begin{aligned}\n" + " \\\\\n".join(rows) + "\n\\end{aligned}"
 
     def _repr_latex_(self) -> str | None:
-        return f"$${self.latex()}$$" if self.verdict == "proved" else None
+        if self.verdict != "proved":
+            return None
+        return f"$${self.latex()}$$\nThis assumes: {'; '.join(self.premises)}."
 
     def to_json(self) -> dict[str, Any]:
         return {
@@ -59,6 +74,7 @@ class Derivation:
             **{key: sympifiable(formula) for key, formula in self.formulas.items()},
             "latex": {key: sympy.latex(formula) for key, formula in self.formulas.items()},
             "assumptions": list(map(sympifiable, self.assumptions)),
+            "assumes": self.assumes,
             "steps": list(self.steps),
             "proved": list(self.proved),
             "reason": self.reason,
@@ -70,25 +86,13 @@ class Derivation:
             decimal = f" ≈ {formula.evalf(10)}" if formula.is_number and not formula.is_Integer else ""
             yield f"  {key.replace('_', ' ')} = {plain(formula)}{decimal}"
         for title, rows in (
-            ("assuming", list(map(plain, self.assumptions))),
+            ("assuming", self.assumes),
             ("derived by sympy", self.steps),
             ("proved by z3, for all values", self.proved),
         ):
             if rows:
                 yield f"{title}:"
                 yield from (f"  {row}" for row in rows)
-
-
-def require(conditions: Sequence[tuple[Expr, str]]) -> list[Expr]:
-    """Refuse values that break a condition; return those conditions that depend on the symbols."""
-    for condition, complaint in conditions:
-        if condition is sympy.false:
-            raise InputError(complaint)
-    open_ones = [condition for condition, _ in conditions if condition is not sympy.true]
-    with suppress(NotAlgebraic):
-        if open_ones and Obligation("", open_ones, True).decide().verdict == "vacuous":
-            raise InputError(f"no positive values of the symbols give {' and '.join(map(plain, open_ones))}")
-    return list(dict.fromkeys(open_ones))
 
 
 def largest(formula: Expr, variable: Expr, low: Expr, high: Expr) -> Expr:

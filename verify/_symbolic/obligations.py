@@ -1,83 +1,67 @@
-"""Hands statements about sympy expressions to z3."""
+"""The statements that z3 must prove before a formula counts, and the inductions that are made of them."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from fractions import Fraction
-from functools import reduce
 
 import sympy
 
-from .._smt import terms
 from .._smt.proving import Decision, consistent, follows, witness_text
-from .._smt.terms import Term
-from .expressions import Expr, plain
+from .._smt.terms import every
+from .printing import Expr
+from .translation import Translation, variable_of
 
-_FOLDS = {sympy.Mul: terms.times, sympy.Max: terms.larger, sympy.Min: terms.smaller}
-_GATHERS = {sympy.Add: terms.total, sympy.And: terms.every, sympy.Or: terms.some}
-
-
-class NotAlgebraic(Exception):
-    """The expression is beyond the arithmetic that z3 decides."""
-
-
-class _Translation:
-    def __init__(self) -> None:
-        self.roots: dict[Expr, str] = {}
-        self.facts: dict[Term, None] = {}
-        """The signs that sympy assumes of the symbols, and what defines each root."""
-
-    def term(self, value: Expr) -> Term:
-        if isinstance(value, bool) or value in (sympy.true, sympy.false):
-            return bool(value)
-        if value.is_Rational:
-            return Fraction(value.p, value.q)
-        if value.is_Symbol:
-            name = f"v_{value.name}"
-            if value.is_nonnegative:
-                self.facts[terms.compare(terms.ZERO, "<" if value.is_positive else "<=", name)] = None
-            return name
-        if value.is_Pow and value.exp.is_Rational and value.exp.q <= 2:
-            return terms.power(
-                self.term(value.base) if value.exp.q == 1 else self._root(value.base), value.exp.p
-            )
-        parts = [self.term(part) for part in value.args]
-        if value.func in _FOLDS:
-            return reduce(_FOLDS[value.func], parts)
-        if value.func in _GATHERS:
-            return _GATHERS[value.func](parts)
-        if value.func is sympy.Abs:
-            return terms.magnitude(*parts)
-        if value.func is sympy.Implies:
-            return terms.implies(*parts)
-        if value.is_Relational and value.rel_op != "!=":
-            left, right = reversed(parts) if ">" in value.rel_op else parts
-            return terms.compare(left, value.rel_op.replace(">", "<").replace("==", "="), right)
-        raise NotAlgebraic(plain(value))
-
-    def _root(self, square: Expr) -> Term:
-        name = self.roots.setdefault(square, f"root{len(self.roots)}")
-        self.facts[terms.compare(terms.times(name, name), "=", self.term(square))] = None
-        self.facts[terms.compare(terms.ZERO, "<=", name)] = None
-        return name
+Substitution = Mapping[Expr, Expr]
 
 
 @dataclass(frozen=True)
 class Obligation:
-    """For all real values of the symbols, the hypotheses imply the conclusion."""
+    """For all values of the symbols, the hypotheses imply the conclusion, and that all in them is defined."""
 
     statement: str
     hypotheses: Sequence[Expr]
     conclusion: Expr
+    joins_lemmas: bool = False
+    """It follows from instances of earlier obligations by linear arithmetic, so z3 is spared the rest."""
+
+    def at(self, values: Substitution) -> Expr:
+        """An instance, as a hypothesis for an obligation that is decided after this one."""
+        signs = [v > 0 if s.is_positive else v >= 0 for s, v in values.items() if s.is_nonnegative]
+        given = (hypothesis.xreplace(values) for hypothesis in self.hypotheses)
+        return sympy.Implies(sympy.And(*signs, *given), self.conclusion.xreplace(values))
 
     def decide(self) -> Decision:
-        translation = _Translation()
+        translation = Translation(linear=self.joins_lemmas)
         conclusion = translation.term(self.conclusion)
         given = [translation.term(hypothesis) for hypothesis in self.hypotheses]
-        hypotheses = terms.every([*given, *translation.facts])
+        hypotheses = every([*given, *translation.facts])
         if (guard := consistent(hypotheses)).verdict != "proved":
             return guard
-        decision = follows(hypotheses, conclusion)
+        decision = follows(hypotheses, every([*translation.domain, conclusion]))
         if decision.verdict != "refuted":
             return decision
-        values = {name[2:]: value for name, value in decision.witness.items() if name.startswith("v_")}
+        if not translation.is_exact:
+            return Decision("unknown", "z3 cannot reason about all of it")
+        symbols = sympy.Tuple(self.conclusion, *self.hypotheses).free_symbols
+        values = {s.name: decision.witness[v] for s in symbols if (v := variable_of(s)) in decision.witness}
         return Decision("refuted", f"it fails at {witness_text(values)}" if values else "it fails", values)
+
+
+@dataclass(frozen=True)
+class Induction:
+    """A property of all objects that steps build from a base. Its symbols describe one such object.
+
+    The base, the step and every later use are instances of the one formula, so they cannot fail to match.
+    """
+
+    property: Expr
+
+    def at(self, values: Substitution) -> Expr:
+        return self.property.xreplace(values)
+
+    def base(self, statement: str, first: Substitution) -> Obligation:
+        return Obligation(statement, [], self.at(first))
+
+    def step(
+        self, statement: str, given: Sequence[Expr], smaller: Sequence[Substitution], larger: Substitution
+    ) -> Obligation:
+        return Obligation(statement, [*given, *map(self.at, smaller)], self.at(larger))

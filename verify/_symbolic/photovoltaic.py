@@ -11,13 +11,17 @@ import sympy
 from sympy import And, Eq, Implies, Matrix, Max, Or
 
 from .._model.errors import InputError
-from .derivation import Draft, largest, require
-from .expressions import Expr, expression, plain, symbol
+from .derivation import Draft, largest
+from .expressions import Reader, symbol
 from .obligations import Obligation
+from .printing import Expr, plain
 
-P_MAX, PHI = symbol("P_max"), symbol("phi")
-t, available = sympy.symbols("t x", nonnegative=True)
+PHI = symbol("phi")
+P_MAX, t, available = sympy.symbols("P_max t x", nonnegative=True)  # each may be given as zero
 c = symbol("c")
+_ANGLE = Eq(c**2 * (1 + t**2), 1)
+
+_PREMISES = ["every request lies in the triangle of the step before", "z_0 = e_0 + x_0 lies in T(P_max)"]
 
 
 def _point(name: str) -> Expr:
@@ -53,92 +57,128 @@ def _algebraic(formula: Expr) -> Expr:
     return formula.xreplace({sympy.cos(PHI): c, sympy.tan(PHI): t})
 
 
-def obligations(bound: Expr, narrow: Expr, wide: Expr, switch: Expr) -> list[Obligation]:
-    z, y, request, u, v = map(_point, ("z", "y", "r", "u", "v"))
-    bound, narrow, wide = map(_algebraic, (bound, narrow, wide))
-    angle = Eq(c**2 * (1 + t**2), 1)
-    # y is the nearest point of T(x) just when no corner lies ahead of it, seen along z − y.
-    nearest = [_inside(y, available), *((z - y).dot(corner - y) <= 0 for corner in _corners(available))]
-    step = [available <= P_MAX, _inside(z, P_MAX), *nearest]
+def _is_nearest(y: Expr, z: Expr, size: Expr) -> list[Expr]:
+    """y is the nearest point of T(size) to z just when no corner lies ahead of it, seen along z − y."""
+    return [_inside(y, size), *((z - y).dot(corner - y) <= 0 for corner in _corners(size))]
+
+
+def _put(variables: Expr, point: Expr) -> dict[Expr, Expr]:
+    return dict(zip(variables, point, strict=True))
+
+
+def _bound_obligations(bound: Expr) -> list[Obligation]:
+    z, y, request, u = map(_point, ("z", "y", "r", "u"))
+    step = [available <= P_MAX, _inside(z, P_MAX), *_is_nearest(y, z, available)]
+    invariance = Obligation(
+        "invariance: from z in T(P_max), a step in any T(x) stays in T(P_max)",
+        [*step, _inside(request, available)],
+        _inside(z - y + request, P_MAX),
+    )
+    error = Obligation("that step leaves an error in T(P_max - x)", step, _inside(z - y, P_MAX - available))
+    norm = Obligation(
+        "every error in T(P_max - x) is within the bound",
+        [_ANGLE, available <= P_MAX, _inside(u, P_MAX - available)],
+        And(bound >= 0, _squared(u) <= bound**2),
+    )
+    conclusion = Obligation(
+        "so the error of every step is within the bound",
+        [_ANGLE, *step, error.at({}), norm.at(_put(u, z - y))],
+        _squared(z - y) <= bound**2,
+        joins_lemmas=True,
+    )
+    origin = sympy.zeros(2, 1)
+    reached = (
+        And(_inside(v, P_MAX), *_is_nearest(origin, v, 0), Eq(_squared(v), bound**2, evaluate=False))
+        for v in _corners(P_MAX)
+    )
+    tightness = Obligation(
+        "tightness: a corner is requested just as the available power drops to 0", [_ANGLE], Or(*reached)
+    )
+    return [invariance, error, norm, conclusion, tightness]
+
+
+def _diameter_obligations(narrow: Expr, wide: Expr, switch: Expr) -> list[Obligation]:
+    u, v = map(_point, "uv")
     corners = _corners(P_MAX)
-    lengths = [_squared(a - b) for a, b in combinations(corners, 2)]
+    longest = Max(*(_squared(a - b) for a, b in combinations(corners, 2)))
+    farthest = Obligation(
+        "no point of T(P_max) is farther from any point than some corner is",
+        [_inside(u, P_MAX)],
+        Or(*(_squared(u - v) <= _squared(corner - v) for corner in corners)),
+    )
+    from_corners = [farthest.at(_put(u, v) | _put(v, corner)) for corner in corners]
     steep = sympy.tan(switch)
     return [
-        Obligation(
-            "invariance: from z in T(P_max), a step in any T(x) stays in T(P_max)",
-            [*step, _inside(request, available)],
-            _inside(z - y + request, P_MAX),
-        ),
-        Obligation("that step leaves an error in T(P_max - x)", step, _inside(z - y, P_MAX - available)),
-        Obligation(
-            "every error in T(P_max - x) is within the bound",
-            [angle, available <= P_MAX, _inside(u, P_MAX - available)],
-            And(bound >= 0, _squared(u) <= bound**2),
-        ),
-        Obligation(
-            "tightness: a corner is requested just as the available power drops to 0",
-            [angle],
-            Or(*(Eq(_squared(corner), bound**2, evaluate=False) for corner in corners)),
-        ),
-        Obligation(
-            "no point of T(P_max) is farther from any point than some corner is",
-            [_inside(u, P_MAX)],
-            Or(*(_squared(u - v) <= _squared(corner - v) for corner in corners)),
-        ),
+        farthest,
         Obligation(
             "so the diameter is the longest side",
-            [angle],
-            Eq(Max(*lengths), Max(narrow, wide) ** 2, evaluate=False),
+            [_inside(u, P_MAX), _inside(v, P_MAX), farthest.at({}), *from_corners],
+            _squared(u - v) <= longest,
+            joins_lemmas=True,
+        ),
+        Obligation(
+            "that side is a leg or the base",
+            [_ANGLE],
+            And(narrow >= 0, wide >= 0, Eq(longest, Max(narrow, wide) ** 2, evaluate=False)),
         ),
         Obligation(
             "the legs are longest up to the switch, and the base beyond it",
-            [angle],
+            [_ANGLE, P_MAX > 0],
             And(Implies(t <= steep, narrow >= wide), Implies(t > steep, wide > narrow)),
         ),
     ]
 
 
-def _angle(phi: Any, tan_phi: Any, power_factor: Any) -> tuple[Expr, list[tuple[Expr, str]]]:
+def obligations(bound: Expr, narrow: Expr, wide: Expr, switch: Expr) -> list[Obligation]:
+    bound, narrow, wide = map(_algebraic, (bound, narrow, wide))
+    return [*_bound_obligations(bound), *_diameter_obligations(narrow, wide, switch)]
+
+
+def _angle(reader: Reader, phi: Any, tan_phi: Any, power_factor: Any) -> Expr:
     if tan_phi is not None:
-        slope = expression(tan_phi, "tan_phi")
-        return sympy.atan(slope), [(slope >= 0, "tan_phi: cannot be negative")]
+        slope = reader.expression(tan_phi, "tan_phi")
+        reader.require(slope >= 0, "tan_phi", "cannot be negative")
+        return sympy.atan(slope)
     if power_factor is not None:
-        factor, complaint = (
-            expression(power_factor, "power_factor"),
-            "power_factor: must be above 0 and at most 1",
-        )
-        return sympy.acos(factor), [(factor > 0, complaint), (factor <= 1, complaint)]
+        factor = reader.expression(power_factor, "power_factor")
+        for limit in (factor > 0, factor <= 1):
+            reader.require(limit, "power_factor", "must be above 0 and at most 1", of=factor)
+        return sympy.acos(factor)
     degrees = re.fullmatch(r"(.*[\d)\s])(?:°|deg)", phi.strip()) if isinstance(phi, str) else None
-    angle = expression(degrees[1], "phi") * sympy.pi / 180 if degrees else expression(phi, "phi")
-    complaint = "phi: must be from 0 to below pi/2 (in radians; write degrees as 30deg)"
-    return angle, [(angle >= 0, complaint), (angle < sympy.pi / 2, complaint)]
+    if degrees:
+        angle = reader.expression(degrees[1], "phi") * sympy.pi / 180
+    else:
+        angle = reader.expression("phi" if phi is None else phi, "phi")
+    complaint = "must be from 0 to below pi/2 (in radians; write degrees as 30deg)"
+    for limit in (angle >= 0, angle < sympy.pi / 2):
+        reader.require(limit, "phi", complaint, of=angle)
+    return angle
 
 
-def _chosen(p_max: Any, rated_power: Any, angles: list[Any]) -> tuple[dict[Expr, Expr], list[Expr]]:
+def _chosen(reader: Reader, p_max: Any, rated_power: Any, angles: list[Any]) -> dict[Expr, Expr]:
     """The user's values for P_max and φ. The rated power is P_max / cos φ."""
-    given = sum(value is not None for value in angles)
-    if given > 1:
+    given_angles = sum(value is not None for value in angles)
+    if given_angles > 1:
         raise InputError("give only one of phi, tan_phi and power_factor")
-    peak = P_MAX if p_max is None else expression(p_max, "p_max")
-    conditions = [(peak >= 0, "p_max: cannot be negative")]
-    angle, limits = _angle(*angles) if given else _angle("phi", None, None)
-    if rated_power is not None:
-        rated = expression(rated_power, "rated_power")
-        conditions += [
-            (condition, "") for condition in require([(rated > 0, "rated_power: must be positive")])
-        ]
-        if p_max is None:
-            peak = rated * sympy.cos(angle)
-        elif given:
-            raise InputError("any two of p_max, rated_power and the angle fix the third; give only two")
-        else:
-            complaint = "p_max: must be above 0 and at most rated_power"
-            angle, limits = sympy.acos(peak / rated), [(peak > 0, complaint), (peak <= rated, complaint)]
-    assumptions = require(conditions + limits)
-    return {P_MAX: peak, PHI: angle}, assumptions
+    if rated_power is None:
+        peak = reader.expression("P_max" if p_max is None else p_max, "p_max")
+        reader.require(peak >= 0, "p_max", "cannot be negative")
+        return {P_MAX: peak, PHI: _angle(reader, *angles)}
+    rated = reader.expression(rated_power, "rated_power")
+    reader.require(rated > 0, "rated_power", "must be positive")
+    if p_max is None:
+        angle = _angle(reader, *angles)
+        return {P_MAX: rated * sympy.cos(angle), PHI: angle}
+    if given_angles:
+        raise InputError("any two of p_max, rated_power and the angle fix the third; give only two")
+    peak = reader.expression(p_max, "p_max")
+    for limit in (peak > 0, peak <= rated):
+        reader.require(limit, "p_max", "must be above 0 and at most rated_power")
+    return {P_MAX: peak, PHI: sympy.acos(peak / rated)}
 
 
 def pv(
+    reader: Reader,
     *,
     p_max: Any = None,
     rated_power: Any = None,
@@ -146,7 +186,7 @@ def pv(
     tan_phi: Any = None,
     power_factor: Any = None,
 ) -> Draft:
-    chosen, assumptions = _chosen(p_max, rated_power, [phi, tan_phi, power_factor])
+    chosen = _chosen(reader, p_max, rated_power, [phi, tan_phi, power_factor])
     corners = _corners(P_MAX)
     lengths = {sympy.factor(_squared(a - b)) for a, b in combinations(corners, 2)}
     base, leg = sorted(lengths, key=lambda square: bool(square.subs(t, 0)))  # the base closes at φ = 0
@@ -171,5 +211,5 @@ def pv(
             f"a corner's squared distance from T(x) is {plain(Max(*falls))}, convex in x",
         ],
         obligations(bound, narrow, wide, switch),
-        assumptions,
+        _PREMISES,
     )
