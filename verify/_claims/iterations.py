@@ -1,4 +1,4 @@
-"""Claims of the kind `iteration`: the paper's method ends on these vertices, after so many rounds."""
+"""Claims of the kind `iteration`: the paper's method ends on this set, after so many rounds."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -8,31 +8,33 @@ from typing import Any, Literal
 from .._evidence.iterating import iterate
 from .._formats.numbers import number
 from .._model.errors import InputError
-from .._model.exact import Vertices
 from .._model.problem import Problem
+from .._model.words import plural
+from . import stated_sets
 from .bounds import read_problem
-from .minimal_sets import other_vertices, read_vertices
-from .model import Finding
+from .model import Finding, Verdict
+from .stated_sets import StatedSet, read_set
 
-KEYS = ("problem", "vertices", "iterations")
+KEYS = ("problem", *stated_sets.KEYS, "iterations")
 
 
 @dataclass(frozen=True)
 class Iterated:
     problem: Problem
-    vertices: Vertices
+    stated: StatedSet
     iterations: int | None
     scope: Literal["instance"] = "instance"
 
     def decide(self, update: bool) -> Finding:
         result = iterate(self.problem)
+        rounds = plural(result.iterations, "iteration")
         if not result.converged:
-            return Finding("unknown", f"it has not converged after {result.iterations} iterations")
-        as_stated = self.iterations in (None, result.iterations)
-        ending = Finding(
-            "proved" if as_stated else "refuted", f"it converges after {result.iterations} iterations"
-        )
-        return other_vertices(result.region.vertices, self.vertices) or ending
+            return Finding("unknown", f"it has not converged after {rounds}")
+        if difference := self.stated.difference(result.region):
+            return difference
+        verdict: Verdict = "proved" if self.iterations in (None, result.iterations) else "refuted"
+        caveat = "; it rounded on the way, so the set need not be minimal" if result.rounded_at else ""
+        return Finding(verdict, f"it converges after {rounds}{caveat}")
 
 
 def read(fields: Mapping[str, Any], folder: Path) -> Iterated:
@@ -40,4 +42,4 @@ def read(fields: Mapping[str, Any], folder: Path) -> Iterated:
     rounds = number(fields["iterations"], "iterations") if "iterations" in fields else None
     if rounds is not None and (rounds < 0 or rounds.denominator != 1):
         raise InputError("iterations: expected a whole number")
-    return Iterated(problem, read_vertices(fields, problem), None if rounds is None else int(rounds))
+    return Iterated(problem, read_set(fields, problem.dimension), None if rounds is None else int(rounds))

@@ -1,49 +1,70 @@
-"""Claims of the kind `minimal-set`: `bound` proves that a problem's minimal set has these vertices."""
+"""Claims of the kind `minimal-set`: `bound` proves that a problem's minimal set is the one in the file."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Literal
 
-from .._evidence.invariance import certify_set
+from .._evidence.invariance import certify_set, for_each_set
 from .._evidence.solving import bound
-from .._formats.numbers import points, same_dimension
-from .._model.exact import Vertices, point_text
-from .._model.problem import Problem
+from .._formats.fields import keyed, table
+from .._model.describing import assumptions
+from .._model.errors import InputError
+from .._model.problem import Name, Problem
+from . import stated_sets
 from .bounds import read_problem
-from .model import Finding, needed
+from .model import Finding
+from .stated_sets import StatedSet, read_set
 
-KEYS = ("problem", "vertices")
+KEYS = ("problem", *stated_sets.KEYS, "modes")
 
-
-def read_vertices(fields: Mapping[str, Any], problem: Problem) -> Vertices:
-    vertices = points(needed(fields, "vertices"), "vertices")
-    same_dimension(len(vertices[0]), problem.dimension, "vertices", "the problem")
-    return vertices
-
-
-def other_vertices(found: Vertices, stated: Vertices) -> Finding | None:
-    if set(found) == set(stated):
-        return None
-    return Finding("refuted", f"the vertices are {', '.join(map(point_text, found))}")
+_AMONG_CONVEX = "Only convex sets are compared: the set is the least convex invariant one."
+_AMONG_CONVEX_MODES = "Only convex sets are compared: each mode's set is the least convex one."
 
 
 @dataclass(frozen=True)
 class MinimalSet:
     problem: Problem
-    vertices: Vertices
+    whole: StatedSet | None
+    """With transitions, the union over all modes."""
+    modes: Mapping[Name, StatedSet]
     scope: Literal["instance"] = "instance"
 
     def decide(self, update: bool) -> Finding:
-        result = bound(self.problem)
+        convex = self.problem.convex is not False
+        assumes = assumptions(self.problem)
+        if convex:
+            assumes += (_AMONG_CONVEX if self.problem.transitions is None else _AMONG_CONVEX_MODES,)
+        return replace(self._compared(convex), assumes=assumes)
+
+    def _compared(self, convex: bool) -> Finding:
+        result = bound(self.problem, convex=convex)
         if result.status != "exact":
             return Finding("unknown", f"the set is not proved minimal: its status is {result.status}")
+        if result.region is None:
+            return Finding("unknown", "the minimal set has too many vertices to compare")
         if (second := certify_set(self.problem, result).verdict) != "proved":
             return Finding("unknown", f"the checker accepts the set, but z3's verdict is {second}")
-        agreed = Finding("proved", "the checker finds the set minimal, and z3 finds it invariant")
-        return other_vertices(result.vertices, self.vertices) or agreed
+        for name, stated in self.modes.items():
+            if difference := stated.difference(result.modes[name]):
+                return replace(difference, detail=f"in the mode {name!r}, {difference.detail}")
+        if self.whole and (difference := self.whole.difference(result.region)):
+            return difference
+        return Finding("proved", "the checker finds the set minimal, and z3 finds it invariant")
+
+
+def _read_modes(value: Any, problem: Problem) -> dict[Name, StatedSet]:
+    if problem.transitions is None:
+        raise InputError("modes: without transitions one set serves all modes; give 'vertices' or 'pieces'")
+
+    def read_one(entry: Any, place: str) -> StatedSet:
+        return read_set(keyed(entry, place, stated_sets.KEYS), problem.dimension, place)
+
+    return for_each_set(problem, table(value, "modes"), "modes", read_one)
 
 
 def read(fields: Mapping[str, Any], folder: Path) -> MinimalSet:
     problem = read_problem(fields, folder)
-    return MinimalSet(problem, read_vertices(fields, problem))
+    modes = _read_modes(fields["modes"], problem) if "modes" in fields else {}
+    has_whole = not modes or any(key in fields for key in stated_sets.KEYS)
+    return MinimalSet(problem, read_set(fields, problem.dimension) if has_whole else None, modes)

@@ -1,8 +1,9 @@
 """A second opinion, from z3, on whether a set is invariant."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
-from typing import Any
+from functools import partial
+from typing import Any, TypeVar
 
 from .._formats.candidates import Candidate, read_candidate
 from .._formats.fields import SetNames, inside, shown
@@ -15,6 +16,8 @@ from .._smt.invariance import Search, Undecided, holds_start
 from .._smt.pieces import ConvexPiece
 from .._smt.script import invariance_script
 from .._smt.verdicts import SetVerdict
+
+T = TypeVar("T")
 
 
 def _read(source: Any, dimension: int) -> Candidate:
@@ -30,7 +33,7 @@ def _read(source: Any, dimension: int) -> Candidate:
     return read_candidate(source, dimension)
 
 
-def _pieces(candidate: Candidate, dimension: int, place: str) -> list[ConvexPiece]:
+def _pieces(dimension: int, candidate: Candidate, place: str) -> list[ConvexPiece]:
     if candidate.inequalities is None:
         return [ConvexPiece.hull(piece) for piece in candidate.pieces]
     solutions = Polyhedron.from_constraints(dimension, candidate.inequalities)
@@ -41,18 +44,26 @@ def _pieces(candidate: Candidate, dimension: int, place: str) -> list[ConvexPiec
     return [ConvexPiece(solutions)]
 
 
+def for_each_set(
+    problem: Problem, written: Mapping[str, Any], place: str, read: Callable[[Any, str], T]
+) -> dict[Name, T]:
+    """Reads a table that has just one entry for each set. `read` takes an entry and its place."""
+    names, found = SetNames(problem.sets), {}
+    for key, entry in written.items():
+        at = inside(place, key)
+        if (name := names.find(key, at)) in found:
+            raise InputError(f"{at}: the set {shown(str(name))} is given twice")
+        found[name] = read(entry, at)
+    if missing := [name for name in problem.sets if name not in found]:
+        raise InputError(f"{place}: there is no entry for the set {shown(str(missing[0]))}")
+    return found
+
+
 def _modes(problem: Problem, candidate: Candidate) -> dict[Name, list[ConvexPiece]]:
-    if not candidate.modes:
-        return dict.fromkeys(problem.sets, _pieces(candidate, problem.dimension, "candidate"))
-    names, modes = SetNames(problem.sets), {}
-    for written, entry in candidate.modes.items():
-        place = inside("candidate: modes", written)
-        if (name := names.find(written, place)) in modes:
-            raise InputError(f"{place}: the set {shown(str(name))} is given twice")
-        modes[name] = _pieces(entry, problem.dimension, place)
-    if missing := [name for name in problem.sets if name not in modes]:
-        raise InputError(f"candidate: modes: there is no entry for the set {shown(str(missing[0]))}")
-    return modes
+    pieces = partial(_pieces, problem.dimension)
+    if candidate.modes:
+        return for_each_set(problem, candidate.modes, "candidate: modes", pieces)
+    return dict.fromkeys(problem.sets, pieces(candidate, "candidate"))
 
 
 def certify_set(problem: Problem, candidate: Any, *, time_limit: float | None = None) -> SetVerdict:

@@ -2,18 +2,20 @@
 
 A step is written in the variables z (what is rounded), y (the setpoint nearest to it) and x (a request).
 A key of the dynamics belongs in one of these methods: what happens to the error on its way to z in
-`rounded_input`, where requests lie in `requests`, `is_request` and `admits`, and the distance in `metric`.
-`without_request` is only a shortcut, and must answer None for dynamics that it does not fit.
+`rounded_input`, where requests lie in `requests`, `is_request` and `admits`, and the distance in `metric` and
+`picks_nearest`. `without_request` is only a shortcut, and must answer None for dynamics that it does not fit.
 """
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from typing import assert_never
 
+from .._geometry.nearest import is_nearest
 from .._geometry.polyhedron import Polyhedron
+from .._geometry.vectors import to_vector
 from .._model.dynamics import Dynamics
 from .._model.errors import InputError
-from .._model.exact import dot
+from .._model.exact import Point, dot
 from .._model.problem import Name, Problem
 from .._model.trajectory import Step
 from .metric import Metric
@@ -60,8 +62,13 @@ class Loop(ABC):
 
     def admits(self, step: Step) -> bool:
         """The same of a step in numbers."""
-        member = self.sets[step.set].member_hull(step)
-        return bool(member and member.contains(step.x))
+        member = self.sets[step.set].member(step)
+        return member is not None and to_vector(step.x) in member.hull
+
+    def picks_nearest(self, step: Step, z: Point) -> bool:
+        """Whether y is a nearest point to z, by the geometry's own routines."""
+        member = self.sets[step.set].member(step)
+        return member is not None and is_nearest(member, to_vector(step.y), to_vector(z))
 
     def _has_fixed_requests(self, name: Name) -> bool:
         return bool(self.sets[name].parts)

@@ -1,4 +1,4 @@
-"""What "nearest" means, as formulas. On numbers, the same functions give a truth value or a number."""
+"""What "nearest" means, as formulas."""
 
 from collections.abc import Sequence
 from fractions import Fraction

@@ -15,7 +15,7 @@ from .verdicts import Counterexample
 
 def is_step(loop: Loop, step: Step, z: Point) -> bool:
     """Whether x is a request that the set admits, and y one of its nearest points to z."""
-    return loop.admits(step) and loop.sets[step.set].is_nearest(step, z)
+    return loop.admits(step) and loop.picks_nearest(step, z)
 
 
 def replayed(loop: Loop, modes: Modes, escape: Escape, model: Mapping[str, Fraction]) -> Counterexample:

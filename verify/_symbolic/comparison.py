@@ -55,7 +55,9 @@ def _are_equal(a: Expr, b: Expr) -> bool:
 
 def _differing(derived: Mapping[str, Expr], stated: Mapping[str, Expr]) -> list[str]:
     """Of numbers."""
-    return [key for key in stated if key in derived and sympy.expand_trig(derived[key] - stated[key]).is_nonzero]
+    return [
+        key for key in stated if key in derived and sympy.expand_trig(derived[key] - stated[key]).is_nonzero
+    ]
 
 
 class _Comparison:

@@ -4,9 +4,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 
+from ..._geometry.nearest import ConvexHull
 from ..._geometry.polyhedron import Polyhedron, Row
 from ..._geometry.vectors import to_vector
-from ..._model.exact import Point
 from ..._model.sets import Family, Polytope
 from ..._model.trajectory import Step
 from ..metric import Metric
@@ -48,8 +48,8 @@ class PolytopeEncoding(SetEncoding):
         polytope = self.hull.polyhedron
         yield _projection(self._metric, z, y, self.hull.inequalities, polytope, polytope.constraints)
 
-    def is_nearest(self, step: Step, z: Point) -> bool:
-        return bool(self._metric.is_projection(self.hull, z, step.y, step.y))
+    def member(self, step: Step) -> ConvexHull:
+        return ConvexHull(self.hull.polyhedron.vertices)
 
 
 class FamilyEncoding(SetEncoding):
@@ -75,10 +75,6 @@ class FamilyEncoding(SetEncoding):
     def choices(self, z: Terms, y: Terms) -> Iterator[Choice]:
         yield _projection(self._metric, z, y, self._inequalities(PARAMETER), self._lifted, self._lifted_rows)
 
-    def is_nearest(self, step: Step, z: Point) -> bool:
-        member = self.member_hull(step)
-        return bool(member and self._metric.is_projection(member, z, step.y, step.y))
-
     def in_force(self, parameter: str = PARAMETER) -> Term:
         return every(
             [compare(self._family.low, "<=", parameter), compare(parameter, "<=", self._family.high)]
@@ -90,11 +86,11 @@ class FamilyEncoding(SetEncoding):
     def in_member_hull(self, point: Terms) -> Term:
         return self.contains(point, PARAMETER)
 
-    def member_hull(self, step: Step) -> ConvexPiece | None:
+    def member(self, step: Step) -> ConvexHull | None:
         if step.parameter is None or not self._family.low <= step.parameter <= self._family.high:
             return None
-        member = self._members_between(step.parameter, step.parameter)
-        return ConvexPiece(member.project(self._family.dimension)) if member else None
+        member = self._members_between(step.parameter, step.parameter).project(self._family.dimension)
+        return ConvexHull(member.vertices) if member else None
 
     def with_member(self, step: Step, model: Mapping[str, Fraction]) -> Step:
         return replace(step, parameter=model[PARAMETER])

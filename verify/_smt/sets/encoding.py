@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple
 
+from ..._geometry.nearest import Shape
 from ..._model.exact import Point
 from ..._model.trajectory import Step
 from ..pieces import ConvexPiece
@@ -61,8 +62,8 @@ class SetEncoding(ABC):
         """All ways to pick a nearest setpoint to z. `y` are variables, for a choice that needs some."""
 
     @abstractmethod
-    def is_nearest(self, step: Step, z: Point) -> bool:
-        """Whether the step's y is a nearest point to z of its member, by exact arithmetic and no solver."""
+    def member(self, step: Step) -> Shape | None:
+        """The member that a step names, for a replay that shares no formula with the query. None if none."""
 
     def in_force(self, parameter: str = PARAMETER) -> Term:
         """The linear limits on the variables that pick a member."""
@@ -75,10 +76,6 @@ class SetEncoding(ABC):
     def in_member_hull(self, point: Terms) -> Term:
         """The point lies in the hull of the member in force."""
         return self.hull.contains(point)
-
-    def member_hull(self, step: Step) -> ConvexPiece | None:
-        """The hull of the member that the step names. None if there is no such member."""
-        return self.hull
 
     def with_member(self, step: Step, model: Mapping[str, Fraction]) -> Step:
         """The step, naming the member that a solver's model has picked."""

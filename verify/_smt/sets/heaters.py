@@ -9,7 +9,8 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from fractions import Fraction
 
-from ..._model.exact import Point
+from ..._geometry.nearest import FiniteSet
+from ..._geometry.vectors import to_vector
 from ..._model.sets import Heaters
 from ..._model.trajectory import Step
 from ..pieces import ConvexPiece
@@ -48,28 +49,21 @@ class HeatersEncoding(SetEncoding):
             ]
             yield Choice([end], within_widest_gap, every(member + within_each_gap))
 
-    def is_nearest(self, step: Step, z: Point) -> bool:
-        """Takes only steps to an end of the member, whose next point is the least free power away."""
-        member = self.member_hull(step)
-        if member is None or step.heaters is None or step.y not in member.vertices:
-            return False
-        (low,), (high,) = member.vertices[0], member.vertices[-1]
-        gap = min((self._powers[i] for i in step.heaters[1]), default=ZERO)
-        return all(abs(z[0] - step.y[0]) <= abs(z[0] - other) for other in (low, low + gap, high - gap, high))
+    def member(self, step: Step) -> FiniteSet | None:
+        """Only its ends and their neighbours, which is enough just for a step to an end."""
+        on, free = step.heaters or ((), ())
+        high = -sum((self._powers[i] for i in on), ZERO)
+        low = high - sum(self._powers[i] for i in free)
+        if set(on) & set(free) or step.y[0] not in (low, high):
+            return None
+        gap = min((self._powers[i] for i in free), default=ZERO)
+        return FiniteSet([to_vector([point]) for point in (low, low + gap, high - gap, high)])
 
     def in_force(self, parameter: str = PARAMETER) -> Term:
         return every(compare(a, "<=", b) for a, b in ((self._lowest, _LOW), (_LOW, _HIGH), (_HIGH, ZERO)))
 
     def in_member_hull(self, point: Terms) -> Term:
         return every([compare(_LOW, "<=", point[0]), compare(point[0], "<=", _HIGH)])
-
-    def member_hull(self, step: Step) -> ConvexPiece | None:
-        on, free = step.heaters or ((), ())
-        if set(on) & set(free):
-            return None
-        high = -sum((self._powers[i] for i in on), ZERO)
-        low = high - sum(self._powers[i] for i in free)
-        return ConvexPiece.hull([(low,), (high,)])
 
     def with_member(self, step: Step, model: Mapping[str, Fraction]) -> Step:
         def chosen(flags: Terms) -> tuple[int, ...]:

@@ -3,12 +3,13 @@
 from collections.abc import Iterator
 from functools import cached_property
 
-from ..._model.exact import Point
+from ..._geometry.nearest import FiniteSet
+from ..._geometry.vectors import to_vector
 from ..._model.sets import Points
 from ..._model.trajectory import Step
 from ..metric import Metric
 from ..pieces import ConvexPiece
-from ..terms import Terms, compare, every
+from ..terms import Terms, every
 from .encoding import Choice, SetEncoding
 
 
@@ -25,7 +26,5 @@ class PointsEncoding(SetEncoding):
         for site in self._sites:
             yield Choice(site, every(self._metric.prefers(z, site, other) for other in self._sites))
 
-    def is_nearest(self, step: Step, z: Point) -> bool:
-        own = self._metric.squared_distance(z, step.y)
-        others = (self._metric.squared_distance(z, site) for site in self._sites)
-        return step.y in self._sites and all(compare(own, "<=", other) for other in others)
+    def member(self, step: Step) -> FiniteSet:
+        return FiniteSet(list(map(to_vector, self._sites)))

@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 
-from ..._model.exact import Point, Vertices
+from ..._geometry.nearest import ConvexHull, UnionOf
+from ..._model.exact import Vertices
 from ..._model.trajectory import Step
 from ..metric import Metric
 from ..pieces import ConvexPiece
@@ -37,13 +38,5 @@ class UnionEncoding(SetEncoding):
                     rivals.append(Rival(is_rival, *distances))
         return Choice(y, every(conditions), rivals=rivals)
 
-    def is_nearest(self, step: Step, z: Point) -> bool:
-        feasible = any(part.contains(step.y) for part in self.parts)
-        return feasible and all(self._no_closer(part, z, step.y) for part in self.parts)
-
-    def _no_closer(self, part: ConvexPiece, z: Point, y: Point) -> bool:
-        """Finds the part's nearest point to z among the projections on its faces, and compares."""
-        metric = self._metric
-        projections = (metric.affine_projection(face, z) for face in part.faces)
-        nearest = next(point for point in projections if metric.is_projection(part, z, point, point))
-        return bool(compare(metric.squared_distance(z, y), "<=", metric.squared_distance(z, nearest)))
+    def member(self, step: Step) -> UnionOf:
+        return UnionOf([ConvexHull(part.polyhedron.vertices) for part in self.parts])
