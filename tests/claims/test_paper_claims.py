@@ -27,11 +27,12 @@ def test_the_table_matches_the_files(claims):
     )
     assert sorted(rows) == sorted(
         (
-            ", ".join(c.paper) or "(supports others)",
+            ", ".join(c.paper),
             c.name,
             c.expected,
-            c.question.scope + " + argued" * bool(c.argued),
+            "argued" if c.argued else c.question.scope,
         )
         for c in claims
+        if c.paper
     )
     assert all(claim.statement for claim in claims)

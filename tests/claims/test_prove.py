@@ -20,30 +20,11 @@ DEVICE = "[sets.heater]\npoints = [0, 3, 7]\n"
 
 
 @pytest.fixture
-def claim(tmp_path):
-    def write(name="a", **fields):
-        path = tmp_path / f"{name}.claim.toml"
-        path.write_text("".join(f"{key} = {json.dumps(value)}\n" for key, value in fields.items()))
-        return path
-
-    return write
-
-
-@pytest.fixture
-def theorem(claim):
-    def write(name="a", conclusion="x^2 >= 0", given="x: real", **fields):
-        return claim(name, kind="theorem", given=given, conclusion=conclusion, **fields)
-
-    return write
-
-
-@pytest.fixture
-def edited(tmp_path):
-    """Runs one of the paper's claims after an edit."""
+def edited(stored):
+    """Runs one of the paper's claims, as version 0.1.0 wrote it, after an edit."""
 
     def run(name, old, new):
-        folder = shutil.copytree(PROOFS, tmp_path / "proofs")
-        path = folder / f"{name}.claim.toml"
+        path = stored / f"{name}.claim.toml"
         assert old in path.read_text()
         path.write_text(path.read_text().replace(old, new))
         (failure,) = prove(path).failures
@@ -176,7 +157,7 @@ def test_tasks_and_outcomes_can_travel_between_processes():
         function, tasks = pickle.loads(pickle.dumps((function, tasks)))
         return [pickle.loads(pickle.dumps(function(task))) for task in tasks]
 
-    names = ("many-heaters", "grid-example", "thin-set-run")
+    names = ("pv-diameter", "g-grows", "grid-example", "thin-set-run")
     assert run_claims(collect(PROOFS / f"{name}.claim.toml" for name in names), mapper=far_away).passed
 
 

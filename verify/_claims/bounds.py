@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Literal
 
@@ -10,6 +10,7 @@ from .. import checker
 from .._formats.load import load
 from .._formats.numbers import axis_limits, squared_bound
 from .._formats.output import write_file
+from .._model.describing import assumptions
 from .._model.errors import InputError
 from .._model.exact import dot, point_text, root_text, text
 from .._model.problem import Problem
@@ -38,7 +39,8 @@ class Bounded:
     scope: Literal["instance"] = "instance"
 
     def decide(self, update: bool) -> Finding:
-        return self._solve() if update or self.certificate is None else self._recheck(self.certificate)
+        finding = self._solve() if update or self.certificate is None else self._recheck(self.certificate)
+        return replace(finding, assumes=tuple(assumptions(self.problem)))
 
     def _solve(self) -> Finding:
         from .._evidence.solving import certify

@@ -27,7 +27,7 @@ class Outcome:
     @property
     def assumes(self) -> tuple[str, ...]:
         """All that a reader must grant before the verdict holds."""
-        return (*self.conditions, *(f"unchecked: {step}" for step in self.unchecked))
+        return (*self.conditions, *(f"(unchecked) {step}" for step in self.unchecked))
 
     @property
     def name(self) -> str:
@@ -91,7 +91,7 @@ class ProofRun:
         yield heading
         for outcome, row in zip(self.claims, aligned, strict=True):
             yield row
-            yield from (f"{indent}assumes {printable(sentence)}" for sentence in outcome.assumes)
+            yield from (f"{indent}assumes: {printable(sentence)}" for sentence in outcome.assumes)
         yield from (f"{printable(str(outcome.claim.path))}: {outcome.complaint}" for outcome in self.failures)
         yield f"{len(self.claims) - len(self.failures)} of {len(self.claims)} claims are as expected"
 

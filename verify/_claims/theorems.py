@@ -103,7 +103,11 @@ class Theorem:
         )
 
     def _assumptions(self) -> Iterator[str]:
-        yield from (hypothesis.written for hypothesis in self.statement.hypotheses)
+        """A hypothesis that is only a name is shown with its definition."""
+        meanings = {
+            entry.name: entry.written for entry in self.statement.entries if isinstance(entry, Definition)
+        }
+        yield from (meanings.get(formula.written, formula.written) for formula in self.statement.hypotheses)
         yield from (f"there is a {sort}" for sort in self.statement.sorts if sort != VECTOR)
 
     def _unchecked(self, derivation: Derivation) -> Iterator[str]:
@@ -155,12 +159,13 @@ def read(fields: Mapping[str, Any], folder: Path) -> Theorem:
         raise InputError("a theorem needs formulas under either 'conclusion' or 'contradicted_by'")
     if "counterexample" in fields and (clash := {"contradicted_by", "example", "induction"} & set(fields)):
         raise InputError(f"counterexample: it cannot go with '{min(clash)}'")
-    shared = tuple(steps.shared_entries(fields, folder, set()))
-    proof = steps.read_step({**fields, "conclusion": fields[keys[0]]}, shared=shared)
+    shared = steps.Shared().read(fields, folder)
+    proof = steps.read_step({**fields, "conclusion": fields[keys[0]]}, shared=tuple(shared.entries))
     vectors = [symbol for symbol in proof.statement.declarations.values() if symbol.type.gives == VECTOR]
     at_most(len(vectors), DIMENSION, "vectors", "given")
     examples.arbitrary(proof.statement)
-    example, counterexample = (steps.definitions(fields, key) for key in ("example", "counterexample"))
+    example = (*shared.example, *steps.definitions(fields, "example"))
+    counterexample = steps.definitions(fields, "counterexample")
     if example:
         examples.at_example(proof.statement, example)
     return Theorem(proof, example, counterexample, informal_refutation=keys != ["conclusion"])

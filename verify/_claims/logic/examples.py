@@ -66,16 +66,8 @@ def _in_coordinates(statement: Statement, axes: int | None = None) -> Instance:
     return statement.instance(Context(Reader(), {VECTOR: space}, {}), triangular)
 
 
-def _conjuncts(formula: Term) -> Iterator[Term]:
-    if signature.head(formula) != "and":
-        yield formula
-        return
-    for part in signature.arguments(formula):
-        yield from _conjuncts(part)
-
-
 def _defined_hypotheses(instance: Instance) -> list[Term]:
-    return list(_conjuncts(terms.every([*instance.conditions, *map(domain, instance.hypotheses)])))
+    return list(signature.conjuncts(terms.every([*instance.conditions, *map(domain, instance.hypotheses)])))
 
 
 def consistency(statement: Statement, example: Sequence[Definition]) -> Decision:

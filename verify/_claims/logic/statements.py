@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import takewhile
 
 from ..._formats.fields import shown
 from ..._smt import terms
@@ -69,29 +70,32 @@ class Statement:
         return Instance(context, symbols, terms.every(typing), hypotheses, conclusions)
 
     def at_example(self, example: Sequence[Definition]) -> Instance:
-        """With the sorts and symbols that `example` defines. Its other definitions stay in the context."""
-        chosen = Context(Reader(), {}, {})
-        for definition in example:
-            if definition.name in self.sorts:
-                with at(definition.place):
-                    sort = checked_sort(
-                        definition.name, Context(chosen.reader, {}, {}).sort_named(definition.body)
-                    )
-                chosen = replace(chosen, sorts={**chosen.sorts, definition.name: sort})
-        definitions = {d.name: d for d in example if d.name not in self.sorts}
-        for definition in (d for d in example if d.name not in self.sorts):
-            chosen = chosen.define(definition)
+        """With the sorts and symbols that `example` defines. Its other definitions stay in the context.
+
+        It may use the definitions that come before the first symbol, as those cannot depend on any.
+        """
+        empty = Context(Reader(), {}, {})
+        sorts: dict[str, str] = {}
+        for definition in (d for d in example if d.name in self.sorts):
+            with at(definition.place):
+                sorts[definition.name] = checked_sort(definition.name, empty.sort_named(definition.body))
+        start = chosen = replace(empty, sorts=sorts)
+        preamble = takewhile(lambda entry: isinstance(entry, Definition), self.entries)
+        own = {d.name: d for d in example if d.name not in self.sorts}
+        for entry in (*preamble, *(d for d in example if d.name in own)):
+            assert isinstance(entry, Definition)
+            chosen = chosen.define(entry)
 
         def choose(declaration: Declaration, context: Context) -> Value | None:
-            if declaration.name not in definitions:
+            if declaration.name not in own:
                 return None
-            with at(definitions[declaration.name].place):
+            with at(own[declaration.name].place):
                 return context.conforming(chosen.named(declaration.name), declaration)
 
-        instance = self.instance(replace(chosen, own={}), choose)
+        instance = self.instance(start, choose)
         context = instance.context
-        for name in (name for name in definitions if name not in self.declarations):
-            with at(definitions[name].place):
+        for name in (name for name in own if name not in self.declarations):
+            with at(own[name].place):
                 context = context.bind(name, chosen.own[name])
         return replace(instance, context=context)
 

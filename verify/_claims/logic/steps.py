@@ -1,7 +1,7 @@
 """A proof as it is written: a statement, with what it cites and the steps that lead to it."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -60,22 +60,29 @@ def _entries(fields: Mapping[str, Any], place: str) -> Iterator[Declaration | De
     yield from definitions(fields, "define", place)
 
 
-def shared_entries(
-    fields: Mapping[str, Any], folder: Path, seen: set[Path]
-) -> list[Declaration | Definition]:
-    """Those of the files under `use`, and of the files that they use. Each file counts once."""
-    entries: list[Declaration | Definition] = []
-    for name, place in _listed(fields, "use", ""):
-        path = file_named(name, place, folder)
-        document = read_document(path)
-        if path.resolve() not in seen:
-            seen.add(path.resolve())
+@dataclass
+class Shared:
+    """What the files under `use` hold."""
+
+    entries: list[Declaration | Definition] = field(default_factory=list)
+    example: list[Definition] = field(default_factory=list)
+    _files: set[Path] = field(default_factory=set)
+
+    def read(self, fields: Mapping[str, Any], folder: Path) -> "Shared":
+        """Adds the files that `fields` names, each after those that it uses itself, and only once."""
+        for name, place in _listed(fields, "use", ""):
+            path = file_named(name, place, folder)
+            document = read_document(path)
+            if path.resolve() in self._files:
+                continue
+            self._files.add(path.resolve())
             with located(path):
-                shared = keyed(document, "", ("use", "given", "define"))
-                entries += shared_entries(shared, path.parent, seen)
-                own = list(_entries(shared, ""))
-            entries += (replace(entry, place=f"{path.name}: {entry.place}") for entry in own)
-    return entries
+                used = keyed(document, "", ("use", "given", "define", "example"))
+                self.read(used, path.parent)
+                entries, example = list(_entries(used, "")), definitions(used, "example")
+            self.entries += (replace(entry, place=f"{path.name}: {entry.place}") for entry in entries)
+            self.example += (replace(entry, place=f"{path.name}: {entry.place}") for entry in example)
+        return self
 
 
 def read_step(

@@ -41,6 +41,7 @@ class Definition:
     parameters: tuple[str, ...]
     body: ast.expr
     place: str
+    written: str
 
 
 @dataclass(frozen=True)
@@ -82,7 +83,9 @@ def read_definition(written: str, place: str) -> Definition:
     head, _, body = written.partition("=")
     match grammar.parse(head, place):
         case ast.Name(name):
-            return Definition(name, (), grammar.parse(body, place), place)
+            return Definition(name, (), grammar.parse(body, place), place, written)
         case ast.Call(ast.Name(name), [_, *_] as parts, []) if all(isinstance(p, ast.Name) for p in parts):
-            return Definition(name, tuple(map(ast.unparse, parts)), grammar.parse(body, place), place)
+            return Definition(
+                name, tuple(map(ast.unparse, parts)), grammar.parse(body, place), place, written
+            )
     raise InputError(f"{place}: expected 'name = ...' or 'name(a, b) = ...'")

@@ -1,20 +1,37 @@
 """True facts about the vectors, natural numbers and roots that occur in a formula.
 
-Each is an instance of an axiom, so adding it changes no formula's meaning. Instances are made only for
+Each is an instance of an axiom, or defines a new symbol, so a formula that has a model keeps it.
+Instances are made only for
 terms outside quantifiers, which keeps z3 from generating terms without end.
 """
 
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
-from itertools import combinations, permutations
+from itertools import combinations, islice, permutations
 
 from .. import terms
 from ..terms import ZERO, Term, compare, every, implies, some
 from . import signature
 from .normal_form import normal, weights
-from .signature import DOT, MINUS, NATURAL, PLUS, ROOT, SCALED, VECTOR, arguments, head, is_call, sort_of
+from .signature import (
+    DOT,
+    MINUS,
+    NATURAL,
+    PLUS,
+    REAL,
+    ROOT,
+    SCALED,
+    VECTOR,
+    arguments,
+    head,
+    is_call,
+    sort_of,
+)
 
 ONE = Fraction(1)
+MOST_EQUATIONS, MOST_RIVALS = 8, 45
+"""Between vectors: those that are tied to inner products, and those that the formula does not write itself.
+More would slow every question down, and a proof can state the equation that it needs in a step."""
 
 
 def ground_terms(formula: Term) -> list[Term]:
@@ -63,23 +80,38 @@ def about_squares(formula: Term) -> Iterator[Term]:
 def about_vectors(formula: Term) -> Iterator[Term]:
     """For a formula in normal form, which has used up the laws of addition, scaling and bilinearity."""
     ground = ground_terms(formula)
-    atoms = multiplied_vectors(ground)
+    atoms, products = multiplied_vectors(ground), dict.fromkeys(term for term in ground if head(term) == DOT)
     yield from (compare(ZERO, "<=", signature.dot(atom, atom)) for atom in atoms)
-    for u, v in (arguments(term) for term in ground if head(term) == DOT):
-        if signature.dot(u, u) in ground and signature.dot(v, v) in ground:
+    for u, v in map(arguments, products):
+        if signature.dot(u, u) in products and signature.dot(v, v) in products:
             gap = signature.minus(u, v)
             yield normal(compare(ZERO, "<=", signature.dot(gap, gap)))
     equations = [term for term in ground if head(term) == "=" and sort_of(arguments(term)[0]) == VECTOR]
-    for equation in equations:
+    rivals = [("=", u, v) for u, v in islice(_rival_arguments(ground), MOST_RIVALS)]
+    for equation in [*equations, *rivals]:
+        vanishes = compare(_generic_functional(signature.minus(*arguments(equation))), "=", ZERO)
+        yield every([implies(equation, vanishes), implies(vanishes, equation)])
+    for equation in equations[:MOST_EQUATIONS]:
         gap = signature.minus(*arguments(equation))
         square = normal(signature.dot(gap, gap))
         yield implies(equation, compare(square, "=", ZERO))
         yield implies(compare(square, "<=", ZERO), equation)
         for atom in atoms:
             yield implies(equation, compare(normal(signature.dot(gap, atom)), "=", ZERO))
-    for u, v in [*map(arguments, equations), *_rival_arguments(ground)]:
-        same_weights = every(compare(weight, "=", ZERO) for weight in weights(signature.minus(u, v)))
-        yield implies(same_weights, ("=", u, v))
+
+
+def _generic_functional(vector: Term) -> Term:
+    """A linear map to the numbers, which turns equations between vectors into equations between numbers.
+
+    For finitely many vectors that are not zero, some linear map is zero on none of them, as a real vector
+    space is no finite union of proper subspaces. So it can be chosen to fit the formula, once.
+    """
+    return normal(
+        terms.total(
+            terms.times(weight, terms.call("generic_functional", [VECTOR, REAL], [atom]))
+            for atom, weight in weights(vector).items()
+        )
+    )
 
 
 def _rival_arguments(ground: Sequence[Term]) -> Iterator[tuple[Term, Term]]:

@@ -7,8 +7,9 @@ import z3
 from ..terms import Term
 from ..writer import Writer
 
-Engine = Literal["core", "core with loops", "polynomial", "automatic"]
+Engine = Literal["linear", "core", "core with loops", "polynomial", "automatic"]
 """`core` knows functions and quantifiers, and may follow patterns that feed themselves (`with loops`).
+`linear` is the same without reasoning about products.
 `polynomial` is complete for real arithmetic without either. `automatic` lets z3 choose."""
 Status = Literal["sat", "unsat", "unknown"]
 
@@ -18,7 +19,7 @@ _SHORTEST_MILLISECONDS, _WORK_A_MILLISECOND = 1000, 100
 
 def _solver(engine: Engine, context: z3.Context) -> z3.Solver:
     match engine:
-        case "core" | "core with loops":
+        case "linear" | "core" | "core with loops":
             return z3.SimpleSolver(ctx=context)
         case "polynomial":
             return z3.Tactic("qfnra-nlsat", context).solver()
@@ -37,6 +38,8 @@ def ask(formula: Term, engine: Engine, effort: int, *, seed: int = 0, size: int 
     solver = _solver(engine, z3.Context())
     solver.set(ctrl_c=False, rlimit=effort, timeout=_SHORTEST_MILLISECONDS + effort // _WORK_A_MILLISECOND)
     solver.set(**{"seed" if engine == "polynomial" else "random_seed": seed})
+    if engine == "linear":
+        solver.set("arith.nl", False)
     solver.from_string("".join(writer.declarations(size)) + f"(assert {body})")
     status = solver.check()
     return "sat" if status == z3.sat else "unsat" if status == z3.unsat else "unknown"

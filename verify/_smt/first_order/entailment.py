@@ -6,7 +6,6 @@ A model of the failure would give a model of each weakening, so one that has no 
 """
 
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 
 from .. import terms
 from ..terms import Term
@@ -18,6 +17,8 @@ from .signature import DOT, has_quantifier, head, is_call, subterms
 
 EFFORTS = (30_000, 150_000, 750_000, 4_000_000)
 """For each weakening in turn. Most proofs need the first; the last takes a few seconds."""
+INSTANTIATION_ROUNDS = 2
+"""Enough to reach a quantifier inside another. Each round multiplies the terms."""
 MOST_COORDINATES = 4
 """Vectors that are given coordinates. The procedure for polynomials is doubly exponential in them."""
 
@@ -39,28 +40,41 @@ def _as_written(failure: Term) -> Iterator[Question]:
         yield formula, "core with loops"
 
 
+def _without_quantifiers(nearby: Grounding, everything: Grounding) -> Iterator[Question]:
+    few_facts, all_facts = _with_background(nearby.ground), _with_background(everything.ground)
+    yield all_facts, "linear"
+    yield arithmetic(few_facts), "polynomial"
+    yield few_facts, "core"
+    yield all_facts, "core"
+
+
+def _in_polynomials(nearby: Grounding, everything: Grounding) -> Iterator[Question]:
+    few_facts, all_facts = _with_background(nearby.ground), _with_background(everything.ground)
+    if 0 < len(background.multiplied_vectors(background.ground_terms(few_facts))) <= MOST_COORDINATES:
+        yield arithmetic(few_facts, coordinates=True), "polynomial"
+    yield arithmetic(all_facts), "polynomial"
+
+
 def _weakenings(focused: Term, whole: Term) -> Iterator[Question]:
     """The cheapest and likeliest first. `focused` leaves out facts that would only slow the arithmetic."""
-    with suppress(TooLarge):
-        everything, nearby = Grounding(whole, normal), Grounding(focused, normal)
-        yield _with_background(everything.ground), "core"
-        yield arithmetic(_with_background(nearby.ground)), "polynomial"
-    yield from _as_written(whole)
-    with suppress(TooLarge):
-        everything, nearby = Grounding(whole, normal), Grounding(focused, normal)
-        yield arithmetic(_with_background(everything.ground)), "polynomial"
-        if 0 < len(background.multiplied_vectors(background.ground_terms(nearby.ground))) <= MOST_COORDINATES:
-            yield arithmetic(_with_background(nearby.ground), coordinates=True), "polynomial"
+    try:
+        nearby, everything = Grounding(focused, normal), Grounding(whole, normal)
         quantified = everything.quantified
-        for _ in range(2):
+        ground = _without_quantifiers(nearby, everything)
+        yield next(ground)
+        yield from _as_written(whole)
+        yield from ground
+        yield from _in_polynomials(nearby, everything)
+        if not has_quantifier(quantified):
+            return
+        for _ in range(INSTANTIATION_ROUNDS):
             nearby.instantiate()
             everything.instantiate()
-            yield _with_background(everything.ground), "core"
-            yield _with_background(nearby.ground), "core"
-            yield arithmetic(_with_background(nearby.ground)), "polynomial"
-        if has_quantifier(quantified):
-            laws = background.laws_of_products() if DOT in map(head, subterms(quantified)) else []
-            yield terms.every([_with_background(quantified), *laws]), "core"
+            yield from _without_quantifiers(nearby, everything)
+        laws = background.laws_of_products() if DOT in map(head, subterms(quantified)) else []
+        yield terms.every([_with_background(quantified), *laws]), "core"
+    except TooLarge:
+        yield from _as_written(whole)
 
 
 def _distinct(questions: Iterator[Question]) -> Iterator[Question]:

@@ -15,8 +15,8 @@ from .background import ground_terms, multiplied_vectors
 from .normal_form import renamed
 from .signature import DOT, MINUS, PLUS, REAL, SCALED, TRUTH, arguments, head, is_call, mapped, sort_of
 
-MOST_INSTANCES = 24
-"""Of one quantifier in one round. Beyond that the proof must name the instance that it needs."""
+MOST_INSTANCES, MOST_PARTS = 24, 80
+"""Of one quantifier, and in all. Beyond that the proof must name the instances that it needs."""
 
 
 class Grounding:
@@ -29,12 +29,14 @@ class Grounding:
     def __init__(self, formula: Term, rewrite: Callable[[Term], Term]) -> None:
         self._rewrite = rewrite
         self._atoms: dict[Term, Term] = {}
-        self._skolemised: set[Term] = set()
+        formula = terms.every(map(rewrite, signature.conjuncts(renamed(formula))))
+        self._settled: set[Term] = set(signature.conjuncts(formula))
+        """Universal formulas that need no Skolem constants: those that are asserted, or have theirs."""
         self._skolem_constants: list[Term] = []
         self._instances: dict[Term, set[tuple[Term, ...]]] = {}
         """Of each universal formula that may be true."""
         self._parts: list[Term] = []
-        self._parts.append(self._abstracted(rewrite(renamed(formula)), positive=True))
+        self._parts.append(self._abstracted(formula, positive=True))
 
     @property
     def ground(self) -> Term:
@@ -56,8 +58,8 @@ class Grounding:
                 atom = self._atoms.setdefault(formula, terms.call(f"quantifier{len(self._atoms)}", [TRUTH]))
                 if positive:
                     self._instances.setdefault(formula, set())
-                elif formula not in self._skolemised:
-                    self._skolemised.add(formula)
+                elif formula not in self._settled:
+                    self._settled.add(formula)
                     body = self._instance(formula, [self._skolem_constant(sort) for _, sort in variables])
                     self._parts.append(terms.implies(self._abstracted(body, positive=False), atom))
                 return atom
@@ -74,28 +76,43 @@ class Grounding:
         return self._rewrite(renamed(body, dict(zip(names, values, strict=True))))
 
     def instantiate(self) -> None:
-        """One round: each variable takes the terms that stand where it stands, in some set or function."""
+        """One round, with the values that are likeliest to be needed."""
         ground = ground_terms(self.ground)
-        for universal, done in list(self._instances.items()):
-            choices = list(self._candidates(universal, ground))
-            if prod(map(len, choices)) > MOST_INSTANCES:
-                continue
-            for values in product(*choices):
-                if values not in done:
+        for universal, done in reversed(
+            list(self._instances.items())
+        ):  # the goal and its citations come last
+            for values in [*self._skolem_runs(universal), *self._matches(universal, ground)]:
+                if values not in done and len(self._parts) < MOST_PARTS:
                     done.add(values)
                     instance = self._abstracted(self._instance(universal, values), positive=True)
                     self._parts.append(terms.implies(self._atoms[universal], instance))
 
-    def _candidates(self, universal: Term, ground: Sequence[Term]) -> Iterator[list[Term]]:
-        assert isinstance(universal, tuple)
-        _, variables, body = universal
-        applications = list(filter(_is_application, signature.subterms(body)))
-        for name, sort in variables:
-            variable = signature.bound(name, sort)
+    def _skolem_runs(self, universal: Term) -> Iterator[tuple[Term, ...]]:
+        """Consecutive Skolem constants of the right sorts: a step is often the goal in other words."""
+        sorts = [sort_of(variable) for variable in _variables(universal)]
+        for start in range(len(self._skolem_constants)):
+            run = tuple(self._skolem_constants[start : start + len(sorts)])
+            if list(map(sort_of, run)) == sorts:
+                yield run
+
+    def _matches(self, universal: Term, ground: Sequence[Term]) -> Iterator[tuple[Term, ...]]:
+        """Each variable takes the terms that stand where it stands, in some set or function."""
+        applications = list(filter(_is_application, signature.subterms(universal)))
+        choices = []
+        for variable in _variables(universal):
             places = {place for term in applications for place, entry in _places(term) if entry == variable}
             matches = [entry for term in ground for place, entry in _places(term) if place in places]
-            constants = [constant for constant in self._skolem_constants if sort_of(constant) == sort]
-            yield list(dict.fromkeys(matches or constants))
+            constants = [
+                constant for constant in self._skolem_constants if sort_of(constant) == sort_of(variable)
+            ]
+            choices.append(list(dict.fromkeys(matches or constants)))
+        if prod(map(len, choices)) <= MOST_INSTANCES:
+            yield from product(*choices)
+
+
+def _variables(universal: Term) -> list[Term]:
+    assert isinstance(universal, tuple)
+    return [signature.bound(name, sort) for name, sort in universal[1]]
 
 
 def _is_application(term: Term) -> bool:

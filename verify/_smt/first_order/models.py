@@ -66,10 +66,21 @@ def _has_naturals(formula: Term) -> bool:
     return NATURAL in map(head, subterms(formula))
 
 
+def _is_closed(formula: Term) -> bool:
+    """Whether it has no symbol left for z3 to find a value of."""
+    for part in subterms(formula):
+        is_symbol = signature.is_call(part) and head(part) not in (NATURAL, ROOT)
+        if is_symbol or any(isinstance(argument, str) for argument in arguments(part)):
+            return False
+    return True
+
+
 def satisfiable(formulas: Sequence[Term], *, mostly_valid: bool = False) -> Status:
     """`mostly_valid` is for a worked example: z3 proves formulas far more easily than it satisfies them."""
     if mostly_valid:
-        formulas = [formula for formula in formulas if not entailment.entails([], formula)]
+        formulas = [
+            formula for formula in formulas if not (_is_closed(formula) and entailment.entails([], formula))
+        ]
     formula = _with_roots(terms.every(formulas))
     if not (_ranges_over_numbers(formula) or _has_naturals(formula)):
         return solve(formula).status

@@ -10,7 +10,7 @@ depends on that value.
 
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
-from functools import reduce
+from functools import lru_cache, reduce
 
 from .. import terms
 from ..terms import Term
@@ -43,13 +43,18 @@ def renamed(term: Term, values: Mapping[str, Term] | None = None, depth: int = 0
     return mapped(term, lambda argument: renamed(argument, values, depth))
 
 
+@lru_cache(maxsize=20_000, typed=True)
 def normal(term: Term) -> Term:
     """Of a formula, a number, a vector or a term of any other sort."""
     match term:
         case bool():
             return term
-        case ("forall" | "and" | "or" | "not", *_):
+        case ("forall", *_):
             return mapped(term, normal)
+        case ("not", operand):
+            return _negated(normal(operand))
+        case ("and" | "or" as connective, *parts):
+            return _flattened(connective, map(normal, parts))
         case ("<" | "<=" | "=" as relation, left, right):
             return _comparison(left, relation, right)
     if sort_of(term) == REAL:
@@ -59,9 +64,25 @@ def normal(term: Term) -> Term:
     return mapped(term, normal)
 
 
-def weights(vector: Term) -> list[Term]:
-    """Of the atoms in a vector. If all are zero, so is the vector."""
-    return [_as_number(weight) for weight in _combination(vector).values()]
+def weights(vector: Term) -> dict[Term, Term]:
+    """Of each atom in a vector."""
+    return {atom: _as_number(weight) for atom, weight in _combination(vector).items()}
+
+
+def _negated(formula: Term) -> Term:
+    """Of a formula in normal form. Negations move inwards, as far as the atoms and quantifiers."""
+    match formula:
+        case ("not", _):
+            return arguments(formula)[0]
+        case ("and" | "or" as connective, *parts):
+            return _flattened("or" if connective == "and" else "and", map(_negated, parts))
+    return terms.negation(formula)
+
+
+def _flattened(connective: str, parts: Iterable[Term]) -> Term:
+    """A conjunction of conjunctions is one conjunction, in a fixed order; and so for disjunctions."""
+    flat = (inner for part in parts for inner in (arguments(part) if head(part) == connective else [part]))
+    return terms.applied((connective,), sorted(set(flat), key=repr))
 
 
 def _comparison(left: Term, relation: str, right: Term) -> Term:

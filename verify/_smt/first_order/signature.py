@@ -115,3 +115,18 @@ def subterms(term: Term, *, under_quantifiers: bool = True) -> Iterator[Term]:
 
 def has_quantifier(term: Term) -> bool:
     return any(head(part) == "forall" for part in subterms(term))
+
+
+def conjuncts(formula: Term) -> Iterator[Term]:
+    """Formulas that together say the same, split as far as they go."""
+    match formula:
+        case ("and", *parts):
+            for part in parts:
+                yield from conjuncts(part)
+        case ("not", ("or", *parts)):
+            for part in parts:
+                yield from conjuncts(terms.negation(part))
+        case ("not", ("not", operand)):
+            yield from conjuncts(operand)
+        case _:
+            yield formula
