@@ -11,8 +11,7 @@ STATEMENTS = {
     "touch": "where some cell is bounded, one of them reaches the boundary of the minimal convex set",
     "extended": "every invariant set that holds zero error holds W_c ∩ T_c for every point c",
 }
-STATED = "cover"
-"""The paper's own."""
+PAPERS_READING = "cover"
 
 
 def chosen(reading: str | Iterable[str] | None) -> tuple[str, ...]:
@@ -20,7 +19,9 @@ def chosen(reading: str | Iterable[str] | None) -> tuple[str, ...]:
     if reading is None:
         return tuple(STATEMENTS)
     names = list(reading) if isinstance(reading, list | tuple | set | frozenset) else [reading]
-    for name in names or [""]:
+    if not names:
+        raise InputError(f"reading: the list is empty; choose from {', '.join(STATEMENTS)}")
+    for name in names:
         if not isinstance(name, str) or name not in STATEMENTS:
             raise InputError(f"reading: {shown(name)} is not known; {suggestion(str(name), STATEMENTS)}")
     return tuple(name for name in STATEMENTS if name in names)
@@ -28,5 +29,5 @@ def chosen(reading: str | Iterable[str] | None) -> tuple[str, ...]:
 
 def overall(verdicts: dict[str, str], named: bool) -> str:
     """The worst verdict on the readings that were named; with none named, that on the paper's own."""
-    found = set(verdicts.values()) if named else {verdicts[STATED]}
+    found = set(verdicts.values()) if named else {verdicts[PAPERS_READING]}
     return next(verdict for verdict in ("refuted", "unknown", "proved") if verdict in found)

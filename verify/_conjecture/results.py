@@ -15,6 +15,10 @@ from .readings import STATEMENTS, overall
 Json = dict[str, Any]
 
 OUTCOMES = ("holds", "fails", "vacuous", "undecided", "timed_out")
+"""What a search can find of a statement on one problem."""
+
+_JUST_SHORT = Fraction(9999, 10000)
+"""The share of a run's final squared norm that its certificate refutes as a bound."""
 
 
 @dataclass(frozen=True)
@@ -32,8 +36,9 @@ class Approach:
     def certificate(self) -> Json:
         """The checker takes runs as refutations, so this one is set against a ball just short of its end."""
         run = self.trajectory
-        just_short = dot(run.end, run.end) * Fraction(9999, 10000)
-        return of_refutation(replace(self.problem, initial=None), just_short, None, run, 1)
+        bound_squared = dot(run.end, run.end) * _JUST_SHORT
+        from_zero = replace(self.problem, initial=None)
+        return of_refutation(from_zero, bound_squared, None, run, resolution=1)
 
     def to_json(self) -> Json:
         run = self.trajectory
@@ -66,9 +71,11 @@ class Counterexample:
         return self.bound.certificate if self.bound else None
 
     def to_json(self) -> Json:
-        result = {"problem": self.problem.to_json(), "found": self.found.to_json(), "number": self.number}
-        evidence = self.reading.to_json() if self.reading else {}
-        return evidence | result | ({"minimal_set": self.bound.to_json()} if self.bound else {})
+        result = self.reading.to_json() if self.reading else {}
+        result |= {"problem": self.problem.to_json(), "found": self.found.to_json(), "number": self.number}
+        if self.bound:
+            result["minimal_set"] = self.bound.to_json()
+        return result
 
 
 @dataclass(frozen=True)
@@ -125,12 +132,16 @@ class Conjecture:
     def to_json(self) -> Json:
         readings = {name: reading.to_json() for name, reading in self.readings.items()}
         refuted = [reading for reading in readings.values() if reading["verdict"] == "refuted"]
-        for reading in refuted if self.problem else ():
-            reading["problem"] = self.problem and self.problem.to_json()
+        if self.problem:  # without one, each refuted reading has the problem of its counterexample
+            for reading in refuted:
+                reading["problem"] = self.problem.to_json()
         result: Json = {"verdict": self.verdict}
         if self.verdict == "refuted":
             result["problem"] = refuted[0]["problem"]
-        return result | {"readings": readings} | ({"minimal_set": self.bound.to_json()} if self.bound else {})
+        result["readings"] = readings
+        if self.bound:
+            result["minimal_set"] = self.bound.to_json()
+        return result
 
 
 @dataclass(frozen=True)
