@@ -26,6 +26,7 @@ def test_wheel(tmp_path):
     assert python("-c", "import driftproof; print(driftproof.__file__)").startswith(str(tmp_path))
     assert "joint" in python("-m", "driftproof", "example")
     assert "joint" in python("-m", "verify", "example")
+    assert "extended: proved" in python("-m", "verify", "conjecture", "--reading", "extended")
     assert "sqrt(85/4)" in python(
         "-m", "verify", "bound", "-", input=python("-m", "verify", "example", "joint")
     )

@@ -1,14 +1,14 @@
 """`conjecture` and `falsify`."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from .._conjecture import answering
 from .._conjecture.grid_space import GridSpace
 from .._conjecture.random_space import RandomSpace
 from .._conjecture.readings import chosen
-from .._conjecture.results import Conjecture, Search
+from .._conjecture.results import Conjecture, Reading, Search
 from .._conjecture.search import Plan, Progress, search
 from .._conjecture.spaces import DEFAULT_COUNT, Space, default_limits
 from .._conjecture.subjects import Predicate, Readings, UserPredicate
@@ -16,6 +16,12 @@ from .._model.errors import InputError
 from .._runtime.deadline import Deadline, checked_seconds
 from .._runtime.runner import Runner
 from .problems import load
+
+
+def _prove(names: Sequence[str]) -> Mapping[str, Reading]:
+    from .._claims.cover_proof import prove_readings  # a single problem, or a search, need not load it
+
+    return prove_readings(names)
 
 
 def conjecture(
@@ -32,7 +38,9 @@ def conjecture(
     plane the problem's minimal set is computed only if a reading needs it, or with `solve`.
     """
     loaded = None if problem is None else load(problem)
-    return answering.conjecture(loaded, reading, solve=solve, time_limit=time_limit, progress=progress)
+    return answering.conjecture(
+        loaded, reading, _prove, solve=solve, time_limit=time_limit, progress=progress
+    )
 
 
 def falsify(

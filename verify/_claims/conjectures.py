@@ -1,4 +1,4 @@
-"""Claims of the kind `conjecture`: a reading, in general or on a problem; or one lemma of its proof."""
+"""Claims of the kind `conjecture`: a reading, in general or on a problem; or a lemma on one step."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -7,15 +7,17 @@ from typing import Any, Literal, cast
 
 from .._conjecture.answering import conjecture
 from .._conjecture.domain import setpoints
-from .._conjecture.lemmas import STEPS
 from .._conjecture.readings import chosen
 from .._formats.fields import shown, suggestion
+from .._model.describing import assumptions
 from .._model.errors import InputError
 from .._model.problem import Problem
 from .bounds import read_problem
-from .model import Finding, Verdict, needed, words
+from .cover_proof import LEMMA_PREFIX, check_theorems, prove_readings
+from .model import Extent, Finding, Verdict, needed, words
 
 KEYS = ("reading", "problem", "lemma")
+LEMMAS = ("ray", "descent", "slide", "least-norm", "across")
 
 
 @dataclass(frozen=True)
@@ -24,12 +26,14 @@ class ReadingClaim:
     problem: Problem | None
 
     @property
-    def scope(self) -> Literal["general", "instance"]:
+    def scope(self) -> Extent:
         return "instance" if self.problem else "general"
 
     def decide(self, update: bool) -> Finding:
-        found = conjecture(self.problem, self.reading).readings[self.reading]
-        return Finding("vacuous" if found.vacuous else cast(Verdict, found.verdict), found.reason)
+        found = conjecture(self.problem, self.reading, prove_readings).readings[self.reading]
+        verdict = "vacuous" if found.vacuous else cast(Verdict, found.verdict)
+        assumes = tuple(assumptions(self.problem)) if self.problem else found.assumes
+        return Finding(verdict, found.reason, assumes, unchecked=found.argued)
 
 
 @dataclass(frozen=True)
@@ -38,19 +42,22 @@ class LemmaClaim:
     scope: Literal["general"] = "general"
 
     def decide(self, update: bool) -> Finding:
-        step = STEPS[self.name]
-        return Finding(cast(Verdict, step.verdict), f"put to z3: {step.statement}")
+        theorem = LEMMA_PREFIX + self.name
+        outcome = check_theorems([theorem])[theorem]
+        detail = f"put to z3: {outcome.claim.statement}"
+        return Finding(outcome.verdict, detail, outcome.conditions, outcome.unchecked)
 
 
 def read(fields: Mapping[str, Any], folder: Path) -> ReadingClaim | LemmaClaim:
     if "lemma" in fields:
         if len(fields) > 1:
             raise InputError("lemma: it takes neither a reading nor a problem")
-        if (name := words(fields["lemma"], "lemma")) not in STEPS:
-            raise InputError(f"lemma: {shown(name)} is not known; {suggestion(name, STEPS)}")
+        name = words(fields["lemma"], "lemma")
+        if name not in LEMMAS:
+            raise InputError(f"lemma: {shown(name)} is not known; {suggestion(name, LEMMAS)}")
         return LemmaClaim(name)
     (reading,) = chosen(words(needed(fields, "reading"), "reading"))
     problem = read_problem(fields, folder) if "problem" in fields else None
     if problem:
-        setpoints(problem)
+        setpoints(problem)  # refuses a problem outside the conjecture
     return ReadingClaim(reading, problem)

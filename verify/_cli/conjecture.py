@@ -32,7 +32,18 @@ driftproof example inner-point-5 > inner.toml
 driftproof conjecture inner.toml --plot cells.png
 driftproof conjecture --search 1000 --reading touch --jobs 2 --journal search.log --save found"""
 
-_SHAPE = ("dimension", "points", "sets", "size", "seed", "anywhere", "first", "journal", "problem_time_limit")
+_SEARCH_FLAGS = (
+    "dimension",
+    "points",
+    "sets",
+    "size",
+    "seed",
+    "anywhere",
+    "first",
+    "journal",
+    "problem_time_limit",
+)
+"""Those that `falsify` takes under the same name."""
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -84,8 +95,9 @@ def _save(arguments: argparse.Namespace, name: str, document: dict[str, Any] | N
         write_file(os.path.join(arguments.save, name), json.dumps(document) + "\n")
 
 
-def _show(arguments: argparse.Namespace, solved: Bound | None, readings: "list[Reading]") -> None:
-    """Writes the certificate and the plot."""
+def _write_certificate_and_plot(
+    arguments: argparse.Namespace, solved: Bound | None, readings: "list[Reading]"
+) -> None:
     Outputs.of(arguments).write_certificate(solved.certificate if solved else None)
     if arguments.plot is None:
         return
@@ -105,7 +117,8 @@ def _write_examples(arguments: argparse.Namespace, examples: "dict[str, Countere
         _save(arguments, f"{name}.json", found.problem.to_json())
         _save(arguments, f"{name}.cert.json", found.certificate)
     first = next(iter(examples.values()), None)
-    _show(arguments, first.bound if first else None, [first.reading] if first and first.reading else [])
+    readings = [first.reading] if first and first.reading else []
+    _write_certificate_and_plot(arguments, first.bound if first else None, readings)
 
 
 def _search(arguments: argparse.Namespace) -> int:
@@ -113,7 +126,7 @@ def _search(arguments: argparse.Namespace) -> int:
     from .conjecture_wording import search_lines
 
     runner = runner_of(arguments)
-    given = {key: getattr(arguments, key) for key in _SHAPE if getattr(arguments, key) is not None}
+    given = {key: getattr(arguments, key) for key in _SEARCH_FLAGS if getattr(arguments, key) is not None}
     _prepare(arguments, None)
     with progress_line() as show:
         result = falsify(
@@ -137,7 +150,7 @@ def run(arguments: argparse.Namespace) -> int:
         if arguments.problem is not None:
             raise InputError("a search makes its own problems; leave out PROBLEM")
         return _search(arguments)
-    for key in (*_SHAPE, "jobs", "scheduler"):
+    for key in (*_SEARCH_FLAGS, "jobs", "scheduler"):
         if getattr(arguments, key) is not None:
             raise InputError(f"--{key.replace('_', '-')} belongs to a search; add --search N or --exhaustive")
     from .._api.conjectures import conjecture
@@ -159,6 +172,6 @@ def run(arguments: argparse.Namespace) -> int:
         for reading in readings:
             for index, approach in enumerate(reading.approaches):
                 _save(arguments, f"{reading.name}-run-{index}.cert.json", approach.certificate)
-        _show(arguments, result.bound, readings)
+        _write_certificate_and_plot(arguments, result.bound, readings)
     emit_about(problem, arguments, result.to_json(), conjecture_lines(result))
     return VERDICT_CODES[result.verdict]

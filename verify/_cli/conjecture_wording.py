@@ -4,7 +4,6 @@ import textwrap
 from collections.abc import Iterator
 
 from .._conjecture.domain import setpoints
-from .._conjecture.readings import STATEMENTS
 from .._conjecture.results import Conjecture, Counterexample, Reading, Search
 from .._model.exact import point_text
 from .._model.results import Bound
@@ -47,19 +46,30 @@ def _example_lines(found: Counterexample, title: str = "counterexample") -> Iter
     yield from (f"  {line}" for line in _set_lines(found.bound))
 
 
+def _proof_lines(reading: Reading) -> Iterator[str]:
+    if not reading.lemmas:
+        return
+    *premises, theorem = reading.lemmas
+    yield from _wrapped(theorem.statement, "    theorem: ")
+    yield from _wrapped(", ".join(premise.name for premise in premises), "    lemmas:  ")
+    for hypothesis in reading.assumes:
+        yield from _wrapped(hypothesis, "    assumes: ")
+    for step in reading.argued:
+        yield from _wrapped(step, "    argued:  ")
+
+
 def conjecture_lines(result: Conjecture) -> Iterator[str]:
     for name, reading in result.readings.items():
         yield f"{name}: {reading.verdict}{', vacuously' if reading.vacuous else ''}"
-        yield from _wrapped(STATEMENTS[name], "  claim: ")
+        yield from _wrapped(reading.statement, "  claim: ")
+        if reading.scope:
+            yield f"  scope: {reading.scope}"
         if reading.counterexample:
             yield from _example_lines(reading.counterexample)
             continue
         yield from _wrapped(reading.reason)
         yield from _run_lines(reading)
-        for lemma in reading.lemmas:
-            yield from _wrapped(f"{lemma.name} ({lemma.verdict}): {lemma.statement}", "    z3:     ")
-        for step in reading.argued:
-            yield from _wrapped(step, "    argued: ")
+        yield from _proof_lines(reading)
         if reading.caveat:
             yield from _example_lines(reading.caveat, "it fails for a set without zero error")
     yield from _set_lines(result.bound)

@@ -42,7 +42,7 @@ def _holds_the_cells(diagram: Diagram, name: str, estimate: Estimate) -> Reading
             return Reading(name, "proved", f"every vertex is in {estimate.name}")
         reason = "a run from zero error ends on each vertex, and has been replayed exactly"
         if diagram.origin not in diagram.start:
-            reason += "; the minimal set holds zero, as the sets span the space"
+            reason += "; the minimal set holds zero, as it is closed and the sets span the space"
         return Reading(name, "proved", reason, approaches=estimate.runs)
     vertices = (vertex for part in parts for vertex in part.vertices)
     if estimate.outer and (missed := _farthest_outside(vertices, estimate.errors)):

@@ -28,9 +28,12 @@ def _without_the_solver(diagram: Diagram, name: str) -> Iterator[Estimate]:
         yield estimates.run_ends(diagram, name)
 
 
-def _with_outlines(diagram: Diagram, reading: Reading) -> Reading:
+def _in_context(diagram: Diagram, reading: Reading) -> Reading:
+    """With the cells that it speaks of, and whether the problem starts from zero."""
     outlines = (tuple(map(to_point, corners(part))) for _, part in diagram.demanded(reading.name))
-    return replace(reading, cells=tuple(dict.fromkeys(outlines)))
+    return replace(
+        reading, cells=tuple(dict.fromkeys(outlines)), off_zero=diagram.origin not in diagram.start
+    )
 
 
 def examine(problem: Problem, names: Sequence[str], *, solve: bool) -> Iterator[Reading | Bound]:
@@ -42,7 +45,7 @@ def examine(problem: Problem, names: Sequence[str], *, solve: bool) -> Iterator[
     unaided = []
     for name in names:
         unaided.append(decide(diagram, name, _without_the_solver(diagram, name)))
-        yield _with_outlines(diagram, unaided[-1])
+        yield _in_context(diagram, unaided[-1])
 
     needed = any(reading.verdict == "unknown" for reading in unaided)
     if not (solve or needed or problem.dimension in QUICK_DIMENSIONS):
@@ -59,4 +62,4 @@ def examine(problem: Problem, names: Sequence[str], *, solve: bool) -> Iterator[
             raise InternalError(f"two methods disagree on {first.name}: {first.reason}; but {second.reason}")
         # An iterate, by which `touch` is first decided, has no certificate. The solver's set has one.
         if first.verdict == "unknown" or first.name == "touch":
-            yield _with_outlines(diagram, second)
+            yield _in_context(diagram, second)

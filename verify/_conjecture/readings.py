@@ -6,11 +6,16 @@ from .._formats.fields import shown, suggestion
 from .._model.errors import InputError
 
 STATEMENTS = {
-    "cover": "every non-empty invariant set holds V(c) − c for every bounded cell",
+    "cover": "every non-empty invariant set holds V(c) − c for every bounded cell of a finite set",
     "equal": "where some cell is bounded, the minimal convex set is the hull of the bounded cells",
     "touch": "where some cell is bounded, one of them reaches the boundary of the minimal convex set",
     "extended": "every invariant set that holds zero error holds W_c ∩ T_c for every point c",
 }
+EXTENDED_OFF_ZERO = "the minimal convex set that holds the initial error holds W_c ∩ T_c for every point c"
+"""What `extended` asks of a problem that does not start from zero. Unlike the theorem, it can fail."""
+
+THEOREMS = ("cover", "extended")
+"""The readings that are true. Each is proved by the claim of its name in proofs/conjecture."""
 PAPERS_READING = "cover"
 
 

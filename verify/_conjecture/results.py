@@ -10,7 +10,7 @@ from .._model.exact import Point, Vertices, dot, point_json, points_json
 from .._model.problem import Problem
 from .._model.results import Bound
 from .._model.trajectory import Step, Trajectory
-from .readings import STATEMENTS, overall
+from .readings import EXTENDED_OFF_ZERO, STATEMENTS, overall
 
 Json = dict[str, Any]
 
@@ -93,25 +93,36 @@ class Reading:
     """The shifted cells, or parts of cells, that it speaks of."""
     approaches: tuple[Approach, ...] = field(default=(), repr=False)
     lemmas: tuple[Lemma, ...] = ()
-    """The steps of a general proof that z3 has checked."""
+    """The theorems of a general proof, premises first."""
     argued: tuple[str, ...] = ()
     """The steps that no machine has checked."""
     counterexample: Counterexample | None = None
     caveat: Counterexample | None = None
     """A problem that shows why the statement needs its hypothesis."""
+    scope: str | None = None
+    """For a verdict in general: `general`, or `argued` if a step under it is unchecked."""
+    assumes: tuple[str, ...] = ()
+    """The hypotheses of a general proof, as formulas."""
+    off_zero: bool = field(default=False, repr=False)
+    """It is about a problem whose initial errors do not surround zero."""
+
+    @property
+    def statement(self) -> str:
+        return EXTENDED_OFF_ZERO if self.name == "extended" and self.off_zero else STATEMENTS[self.name]
 
     def to_json(self) -> Json:
-        result: Json = {"statement": STATEMENTS[self.name], "verdict": self.verdict, "reason": self.reason}
+        result: Json = {"statement": self.statement, "verdict": self.verdict, "reason": self.reason}
         optional = {
             "vacuous": self.vacuous,
             "point": self.point and point_json(self.point),
             "cells": [points_json(cell) for cell in self.cells],
             "approaches": [approach.to_json() for approach in self.approaches],
             "machine_checked": [vars(lemma) for lemma in self.lemmas],
-            "argued": list(self.argued),
             "caveat": self.caveat and self.caveat.to_json(),
         }
         result |= {key: value for key, value in optional.items() if value}
+        if self.scope:
+            result |= {"scope": self.scope, "assumes": list(self.assumes), "argued": list(self.argued)}
         return (self.counterexample.to_json() if self.counterexample else {}) | result
 
 

@@ -1,18 +1,23 @@
 """Settles each reading in general: by a proof where there is one, else by looking for a counterexample."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from .._runtime.deadline import Deadline
 from .._runtime.runner import Runner
-from .lemmas import PROOFS, STEPS
 from .random_space import RandomSpace
-from .results import Counterexample, Lemma, Reading
+from .readings import THEOREMS
+from .results import Counterexample, Reading
 from .search import Plan, search
 from .subjects import Readings
 
+Prover = Callable[[Sequence[str]], Mapping[str, Reading]]
+"""Checks the proofs of some of the `THEOREMS`. They are claim files, so it comes from the layer above."""
+
 _PLANAR = RandomSpace(dimension=2, points=7, sets=1, size=8, count=2000, seed=0, anywhere=False)
+"""Both false readings fail early in it."""
 _OFF_ZERO = replace(_PLANAR, points=2, anywhere=True)
+"""Flat sets, with an initial error off them. They show why `extended` asks for zero error."""
 
 
 def _counterexample(name: str, space: RandomSpace) -> Counterexample | None:
@@ -20,24 +25,18 @@ def _counterexample(name: str, space: RandomSpace) -> Counterexample | None:
     return search(plan, Runner(), Deadline(), first=True).counterexample
 
 
-def _proof(name: str) -> Iterator[Reading]:
-    checked, argued = PROOFS[name]
-    lemmas = tuple(Lemma(step, STEPS[step].statement, STEPS[step].verdict) for step in checked)
-    if failed := [lemma.name for lemma in lemmas if lemma.verdict != "proved"]:
-        yield Reading(name, "unknown", f"z3 does not prove {', '.join(failed)}", lemmas=lemmas, argued=argued)
-        return
-    reason = "in every dimension: z3 proves the lemmas, and the steps between them are argued"
-    yield (proved := Reading(name, "proved", reason, lemmas=lemmas, argued=argued))
-    if name == "extended":
-        yield replace(proved, caveat=_counterexample(name, _OFF_ZERO))
-
-
 def _refutation(name: str) -> Reading:
-    if (found := _counterexample(name, _PLANAR)) is None or found.reading is None:
+    found = _counterexample(name, _PLANAR)
+    if found is None or found.reading is None:
         return Reading(name, "unknown", f"a search of {_PLANAR.count:,} problems found no counterexample")
-    return Reading(name, "refuted", found.reading.reason, counterexample=found)
+    return Reading(name, "refuted", found.reading.reason, counterexample=found, scope="general")
 
 
-def settle(names: Sequence[str]) -> Iterator[Reading]:
-    for name in names:
-        yield from _proof(name) if name in PROOFS else [_refutation(name)]
+def settle(names: Sequence[str], prove: Prover) -> Iterator[Reading]:
+    """A later verdict on a reading takes the place of an earlier one."""
+    theorems = [name for name in names if name in THEOREMS]
+    proofs = prove(theorems) if theorems else {}
+    yield from proofs.values()
+    yield from (_refutation(name) for name in names if name not in THEOREMS)
+    if "extended" in proofs and proofs["extended"].verdict == "proved":
+        yield replace(proofs["extended"], caveat=_counterexample("extended", _OFF_ZERO))

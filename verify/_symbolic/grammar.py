@@ -48,7 +48,7 @@ def parse(written: object, place: str) -> ast.expr:
         raise InputError(f"{place}: expected a formula as text, found {shown(written)}")
     at_most(len(written), LENGTH, "characters in a formula", place)
     source = " ".join(re.sub("[Α-ω]", _spelt, written.replace("ϕ", "φ")).translate(_SIGNS).split())
-    if stray := re.search(r"[^A-Za-z0-9_ .,+\-*/()\[\]{}<>=!|&]", source):
+    if stray := re.search(r"[^A-Za-z0-9_ .,:+\-*/()\[\]{}<>=!|&]", source):
         raise InputError(f"{place}: {shown(stray[0])} cannot be part of a formula")
     try:
         with warnings.catch_warnings(action="error"):

@@ -118,6 +118,8 @@ class Reader:
             case ast.Call(ast.Name() as name, arguments, []):
                 callee: Callable[..., Value] = self.read(name, names).of(FUNCTION)
                 return callee(*(self.read(argument, names) for argument in arguments))
+            case ast.Lambda(ast.arguments([], [_, *_] as parameters, None, [], [], None, []), body):
+                return self._anonymous([parameter.arg for parameter in parameters], body, names)
             case ast.Set(parts):
                 listed = [Element([], True, self.read(part, names)) for part in parts]
                 return _set(lambda: listed)
@@ -126,6 +128,16 @@ class Reader:
             case ast.SetComp(element, loops):
                 return _set(lambda: self._elements(element, loops, names, {}))
         raise Mismatch(f"this syntax ({type(node).__name__}) is not part of the claim language")
+
+    def _anonymous(self, parameters: Sequence[str], body: ast.expr, names: Names) -> Value:
+        """Unlike a definition, it can depend on the variables of a quantifier around it."""
+        if len(set(parameters)) < len(parameters):
+            raise Mismatch("the parameters of a lambda need a name each")
+
+        def expand(*arguments: Value) -> Value:
+            return self.read(body, {**names, **dict(zip(parameters, arguments, strict=True))})
+
+        return function("a lambda", len(parameters), expand)
 
     def _arithmetic(self, a: Value, operator: ast.operator, b: Value) -> Value:
         match operator:
