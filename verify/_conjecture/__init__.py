@@ -10,6 +10,6 @@ On one problem, data moves one way:
 `examining` asks for the estimates that a user can recheck, and `screening` for the cheapest ones.
 
 `search` screens the problems of a space (`random_space`, `grid_space`) for a subject (`subjects`), and
-hands a counterexample to `shrinking`. `settling` gives each reading its verdict in general, by the
-proofs in proofs/conjecture or by a search. `answering` holds the whole of `verify.conjecture` to its time limit.
+hands a counterexample to `shrinking`. `settling` gives each reading its verdict in general, by the proofs
+in proofs/conjecture or by a search. `answering` holds the whole of `verify.conjecture` to its time limit.
 """
