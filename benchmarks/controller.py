@@ -16,7 +16,7 @@ from functools import partial
 from itertools import islice
 from random import Random
 
-from verify._api.simulation import Controller, Decision, HeaterAgent, PVAgent
+from verify import Controller, Decision, HeaterAgent, PVAgent
 
 Steps = Iterator[Callable[[], Decision]]
 """Calls whose arguments are ready, so that only the controller is timed."""

@@ -8,7 +8,7 @@ from random import Random
 import pytest
 
 import verify
-from verify._api.simulation import GuaranteeError, HeaterAgent, PVAgent
+from verify import GuaranteeError, HeaterAgent, PVAgent
 from verify._simulation.plants import Building
 from verify._simulation.scenario import read_scenario
 

@@ -12,7 +12,7 @@ from random import Random
 import pytest
 
 import verify
-from verify._api.simulation import Controller, GuaranteeError
+from verify import Controller, GuaranteeError
 from verify._control import shorten
 from verify._control.halves import by_halves
 from verify._control.loads import _by_table
@@ -290,7 +290,7 @@ def test_a_fresh_thread_can_load_and_run_it_without_a_solver():
     script = f"""
 import sys, threading
 def work():
-    from verify._api.simulation import Controller
+    from verify import Controller
     print(Controller({PV}).step((1, 0), parameter=0.5).setpoint[0])
 thread = threading.Thread(target=work)
 thread.start(), thread.join()

@@ -8,8 +8,8 @@ from fractions import Fraction as F
 import pytest
 
 import verify
+from verify import GuaranteeError, simulate
 from verify._api import simulation
-from verify._api.simulation import GuaranteeError, simulate
 
 LINE = {"point_sets": [[0, 4]]}
 HEATERS = {"sets": {"h": {"heaters": [2, 3, 7]}}}
@@ -232,3 +232,26 @@ def test_set_names_cannot_become_formulas(tmp_path):
 def test_bad_usage_exits_2(cli, arguments, message):
     done = cli("simulate", *arguments, timeout=60)
     assert done.returncode == 2 and message in done.stderr
+
+
+DEAD_END = {
+    "prediction": "persistent",
+    "A": {"pieces": [[-1], [1]]},
+    "sets": {"a": [0], "b": [-2, 2]},
+    "transitions": {"a": ["b"], "b": []},
+}
+
+
+def test_a_random_run_ends_where_no_set_may_follow():
+    result = simulate(DEAD_END)
+    assert result.steps <= 2 and result.within_bound
+    assert result.note == "the run ends here, since no set may follow set 'b'"
+
+
+def test_the_run_is_held_against_the_bound_that_bound_reports():
+    assert simulate(DEAD_END).resources[0].bound_squared == verify.bound(DEAD_END).bound_squared
+
+
+def test_the_unit_and_the_period_of_the_problem_serve_the_scenario():
+    scenario = simulate({"sets": {"s": [0, 2]}, "unit": "kW", "period": 60}, steps=2).scenario
+    assert (scenario.unit, scenario.period) == ("kW", 60)

@@ -1,43 +1,32 @@
 """Runs the controller with and without error diffusion, and holds it against the certified bound."""
 
-import csv
-import io
 import os
-import time
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import nullcontext
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from fractions import Fraction
 from itertools import islice
 from typing import Any
 
-from .._control.agents import HeaterAgent as HeaterAgent
-from .._control.agents import PVAgent as PVAgent
-from .._control.controller import Controller as Controller
-from .._control.controller import Decision as Decision
-from .._control.controller import GuaranteeError as GuaranteeError
 from .._control.controller import Policy
+from .._evidence.solving import bound
 from .._formats.decoding import FilePath, located, read_lines, suffix
 from .._formats.documents import read_document
 from .._formats.fields import is_list, shown
 from .._formats.limits import COMPUTED
 from .._formats.load import load
 from .._formats.logs import RequestLog
-from .._formats.output import open_output
 from .._model.errors import InputError, InternalError, require_extra
 from .._model.problem import Problem
 from .._model.results import Verdict
 from .._runtime.deadline import Deadline
-from .._runtime.worker import follow
 from .._simulation.log import replay_log, rounding_tolerance
 from .._simulation.loop import closed_loop
-from .._simulation.record import Recorder, Tick
+from .._simulation.record import Tick
 from .._simulation.replay import Replay
-from .._simulation.results import Simulation as Simulation
-from .._simulation.scenario import Scenario, read_scenario, whole
-from .._simulation.trace import header, row
+from .._simulation.results import Simulation
+from .._simulation.running import run
+from .._simulation.scenario import read_scenario, whole
 
-_REPORT_SECONDS = 0.25
 _RUN_SHARE = 0.75  # of the time limit; the search for the bound has the rest
 
 
@@ -62,29 +51,6 @@ def _replayed(problem: Problem, trajectory: Any) -> Iterator[Tick]:
             yield from Replay(problem, read_document(trajectory, COMPUTED))
     else:
         yield from Replay(problem, trajectory.to_json() if isinstance(trajectory, Verdict) else trajectory)
-
-
-def _certified(problem: Problem, time_limit: float | None) -> Fraction | None:
-    from .solving import bound
-
-    # With `progress` the search runs in a worker, where Ctrl-C is safe.
-    return bound(problem, convex=True, time_limit=time_limit, progress=lambda _: None).bound_squared
-
-
-def _reports(
-    scenario: Scenario, source: str, ticks: Iterable[Tick], traced: bool
-) -> Iterator[tuple[Simulation, str]]:
-    """The result so far, now and then, with the rows of the trace since the last time."""
-    recorder, due = Recorder(scenario, source), 0.0
-    rows = io.StringIO()
-    for tick in ticks:
-        recorder.add(tick)
-        if traced and tick.steps == 1:
-            csv.writer(rows).writerow(row(scenario, recorder.steps, tick))
-        if time.monotonic() >= due:
-            yield recorder.result(), rows.getvalue()
-            rows, due = io.StringIO(), time.monotonic() + _REPORT_SECONDS
-    yield recorder.result(), rows.getvalue()
 
 
 def simulate(
@@ -130,34 +96,30 @@ def simulate(
     if requests is None and trajectory is None:
         if scenario.grid:
             require_extra("pandapower", "grid", "a simulation with a grid")
-        source, ticks = "loop" if any(r.cost for r in scenario.resources) else "random", closed_loop(scenario)
+        source = "loop" if any(resource.cost for resource in scenario.resources) else "random"
+        ticks = closed_loop(scenario)
     else:
         scenario = replace(scenario, resources=scenario.resources[:1], grid=None)
         if requests is not None:
             tolerance = rounding_tolerance(loaded, tolerance, outside)
             logged = _logged(loaded, scenario.unit, requests, outside, tolerance)
-            source, ticks = "requests", islice(logged, steps and scenario.steps)
+            source, ticks = "requests", islice(logged, None if steps is None else scenario.steps)
         elif steps is not None:
             raise InputError("steps: a trajectory is replayed whole")
         else:
             source, ticks = "trajectory", _replayed(loaded, trajectory)
-    with nullcontext(None) if trace is None else open_output(trace) as stream:
-        result = Recorder(scenario, source).result()
-
-        def receive(report: tuple[Simulation, str]) -> None:
-            nonlocal result
-            result = report[0]
-            if stream:
-                stream.write(report[1])
-            if progress:
-                progress(result.steps)
-
-        if stream:
-            csv.writer(stream).writerow(header(scenario))
-        reports = _reports(scenario, source, ticks, stream is not None)
-        if not follow(lambda: reports, receive, deadline.share(_RUN_SHARE), apart=False):
-            result = replace(result, timed_out=True)
+    result = run(scenario, source, ticks, deadline.share(_RUN_SHARE), trace, progress)
     return _with_bounds(result, deadline)
+
+
+def _certified(problem: Problem, time_limit: float | None) -> Fraction | None:
+    """The controller keeps every invariant set, so it is held against the best bound, with hulls or not."""
+    found = bound(
+        replace(problem, convex=problem.convex or None),  # no need to find the least non-convex set
+        time_limit=time_limit,
+        progress=lambda _: None,  # with this the search runs in a worker, where Ctrl-C is safe
+    )
+    return found.bound_squared
 
 
 def _with_bounds(result: Simulation, deadline: Deadline) -> Simulation:

@@ -12,6 +12,7 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
+_COARSE_BITS = 61  # so that sums and differences fit in a signed 64-bit integer
 _SLACK = 12  # dropping the low bits of four keys and the goal moves each of two distances by at most 6
 
 
@@ -64,11 +65,15 @@ def by_halves(weights: Sequence[int], goal: Fraction) -> tuple[int, list[bool]]:
     terms = [(weight << count) - (1 << (count - 1 - index)) for index, weight in enumerate(weights)]
     quarters = [_sums(terms[a:b]) for a, b in pairwise(count * k // 4 for k in range(5))]
     level = math.ceil(goal) << count
-    heads, tails = _shortlists(quarters, level, count + max(0, whole.bit_length() - 61))
+    dropped_bits = count + max(0, whole.bit_length() - _COARSE_BITS)
+    heads, tails = _shortlists(quarters, level, dropped_bits)
+    # A key is head + tail + one bit for each weight, which is tail − need.
     needs = sorted(1 - (1 << count) - head for head in heads)
-    far = (whole + 2) << (count + 1)
+    far = (whole + 2) << (count + 1)  # beyond every key, so that each need has a tail on either side
     tails = [-far, *sorted(tails), far]
     below, key = _around(level, needs, tails)
     if goal - (below >> count) <= (key >> count) - goal:
-        key = _around(below >> count << count, needs, tails)[1]
-    return key >> count, [not key >> bit & 1 for bit in reversed(range(count))]
+        lower_total = below >> count
+        _, key = _around(lower_total << count, needs, tails)  # the least key with that total
+    left_out = [(key >> bit) & 1 for bit in reversed(range(count))]
+    return key >> count, [not bit for bit in left_out]

@@ -8,6 +8,8 @@ from .._model.exact import Point, point_text
 
 Floats = tuple[float, ...]
 
+_BRIEF_CHARACTERS = 10  # for each coordinate
+
 
 def floats(point: Iterable[Fraction | int]) -> Floats:
     """Numbers past the range of floats become the largest there are."""
@@ -28,4 +30,4 @@ def floats_text(values: Floats) -> str:
 def brief(point: Point) -> str:
     """Exact if that is short."""
     exact = point_text(point)
-    return exact if len(exact) <= 10 * len(point) else floats_text(floats(point))
+    return exact if len(exact) <= _BRIEF_CHARACTERS * len(point) else floats_text(floats(point))

@@ -15,8 +15,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
-from gmpy2 import gcd, lcm
-
+from .._geometry.gmp import gcd, lcm
 from .._geometry.least_squares import fit, independent, residual
 from .._geometry.vectors import Number, Vector, add, centroid, dot, rational, scale, sub, unit
 from .._model.problem import Name

@@ -5,9 +5,12 @@ inside a call can deadlock. That start-up also fails outside the main thread. pp
 is skipped. A program that has imported cysignals itself keeps the handlers that it has.
 """
 
-import ctypes
+import signal
 import sys
 from importlib.util import find_spec, module_from_spec
+
+from .._runtime.host import handler_kept, rounding_kept
+from . import gmp  # noqa: F401 (before ppl imports gmpy2 itself)
 
 
 def _import_cysignals_without_handlers() -> None:
@@ -34,9 +37,6 @@ def _import_cysignals_without_handlers() -> None:
 
 _import_cysignals_without_handlers()
 
-_libc = ctypes.CDLL(None)
-_rounding = _libc.fegetround()
-try:
+# PPL takes SIGPROF for a watchdog that is not used here, and pplpy 0.9 leaves floats rounding upward.
+with handler_kept(signal.SIGPROF), rounding_kept():
     import ppl as ppl
-finally:
-    _libc.fesetround(_rounding)  # pplpy 0.9 leaves floats rounding upward

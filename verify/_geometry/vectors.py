@@ -9,9 +9,8 @@ from fractions import Fraction
 from functools import cache
 from typing import Any
 
-from gmpy2 import gcd, lcm, mpq
-
 from .._model.exact import Point
+from .gmp import gcd, lcm, mpq
 
 Number = Any
 Vector = tuple[Number, ...]

@@ -10,6 +10,7 @@ from .results import GridRun
 from .scenario import MEGAWATTS, Grid, Scenario
 
 _NUDGE = 1e-4  # MW or Mvar, for the voltages' sensitivities
+# From one flow to the next only the powers change, so pandapower may keep the rest of its model.
 _REUSE = {"bus_pq": True, "trafo": False, "gen": False}
 
 
@@ -52,7 +53,8 @@ class Network:
 
     def apply(self, setpoints: Sequence[Floats]) -> None:
         net = self._net
-        self._voltages = self._flow([c * self._unit for y in setpoints for c in (*y, 0.0)[:2]])
+        powers = [(*setpoint, 0.0)[:2] for setpoint in setpoints]  # Q is zero where it is not given
+        self._voltages = self._flow([c * self._unit for power in powers for c in power])
         self._steps += 1
         self._lowest = min(self._lowest, float(self._voltages.min()))
         self._highest = max(self._highest, float(self._voltages.max()))

@@ -12,7 +12,7 @@ from .plants import plant_for
 from .record import Tick
 from .scenario import Cost, Scenario
 
-_SHARES = 1000
+_SHARES = 1000  # a random request mixes corners in whole thousandths, which keeps its numbers short
 
 
 def _random_request(corners: Vertices, chance: Random) -> Point:
@@ -40,20 +40,20 @@ class Loop:
         ]
         self.network = Network(scenario, scenario.grid) if scenario.grid else None
 
-    def _descent(self, index: int, cost: Cost) -> list[float]:
-        wish = []
+    def _gradient_step(self, index: int, cost: Cost) -> list[float]:
+        request = []
         for axis, y in enumerate(self._implemented[index]):
             slope = 2 * cost.weight[axis] * (y - cost.target[axis]) - cost.reward[axis]
             if self.network:
                 slope += self.network.gradient(index, axis)
-            wish.append(y - self._resources[index].step_size * slope)
-        return wish
+            request.append(y - self._resources[index].step_size * slope)
+        return request
 
     def step(self) -> list[Decision]:
         decisions = []
         for index, (resource, plant) in enumerate(zip(self._resources, self.plants, strict=True)):
             if resource.cost:
-                request = plant.clip(self._descent(index, resource.cost))
+                request = plant.clip(self._gradient_step(index, resource.cost))
             else:
                 request = _random_request(plant.advertised(), self._chance)
             decisions.append(plant.step(request))
@@ -67,9 +67,11 @@ def closed_loop(scenario: Scenario) -> Iterator[Tick]:
     diffused, plain = Loop(scenario, diffusion=True), Loop(scenario, diffusion=False)
     for _ in range(scenario.steps):
         decisions = list(zip(diffused.step(), plain.step(), strict=True))
-        grid = (
-            (diffused.network.summary(), plain.network.summary())
-            if diffused.network and plain.network
-            else None
-        )
-        yield Tick(decisions, grid=grid)
+        grid = None
+        if diffused.network and plain.network:
+            grid = diffused.network.summary(), plain.network.summary()
+        dead_ends = [plant.dead_end for plant in diffused.plants if plant.dead_end is not None]
+        note = f"the run ends here, since no set may follow set {dead_ends[0]!r}" if dead_ends else None
+        yield Tick(decisions, grid=grid, note=note)
+        if dead_ends:
+            return

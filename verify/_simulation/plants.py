@@ -9,14 +9,15 @@ from typing import Any
 from .._control.agents import HeaterAgent, PVAgent
 from .._control.controller import Controller, Decision
 from .._model.exact import Point, Vertices
-from .._model.problem import Problem
-from .._model.sets import Family, Heaters
+from .._model.problem import Name, Problem
+from .members import random_member
 from .scenario import Irradiance, Resource, Rooms
-
-_PARAMETERS = 64
 
 
 class Plant(ABC):
+    dead_end: Name | None = None
+    """The set of the last step, if the transitions let none follow it."""
+
     @abstractmethod
     def advertised(self) -> Vertices: ...
 
@@ -75,7 +76,7 @@ class Solar(Plant):
         return self._agent.step(request, self._available)
 
 
-class Chance(Plant):
+class RandomPlant(Plant):
     """The set, a family's parameter and the heaters' locks are drawn anew at every step."""
 
     def __init__(self, problem: Problem, chance: Random, diffusion: bool) -> None:
@@ -83,16 +84,9 @@ class Chance(Plant):
         self._problem, self._chance = problem, chance
         self._member = self._draw(tuple(problem.sets))
 
-    def _draw(self, names: tuple[str | int, ...]) -> dict[str, Any]:
+    def _draw(self, names: tuple[Name, ...]) -> dict[str, Any]:
         name = self._chance.choice(names)
-        feasible = self._problem.sets[name]
-        if isinstance(feasible, Family):
-            share = Fraction(self._chance.randint(0, _PARAMETERS), _PARAMETERS)
-            return {"set": name, "parameter": feasible.low + share * (feasible.high - feasible.low)}
-        if isinstance(feasible, Heaters):
-            states = self._chance.choices(("off", "on", "free"), (1, 1, 2), k=len(feasible.powers))
-            return {"set": name} | {k: [i for i, s in enumerate(states) if s == k] for k in ("on", "free")}
-        return {"set": name}
+        return {"set": name, **random_member(self._problem.sets[name], self._chance)}
 
     def advertised(self) -> Vertices:
         return self._controller.advertised(**self._member)
@@ -102,7 +96,10 @@ class Chance(Plant):
 
     def step(self, request: Point) -> Decision:
         decision = self._controller.step(request, **self._member)
-        self._member = self._draw(self._problem.successors(decision.set))
+        if successors := self._problem.successors(decision.set):
+            self._member = self._draw(successors)
+        else:
+            self.dead_end = decision.set
         return decision
 
 
@@ -111,4 +108,4 @@ def plant_for(resource: Resource, period: Fraction | None, seed: str, diffusion:
         return Building(resource.problem, resource.rooms, period, diffusion)
     if resource.irradiance and period:
         return Solar(resource.problem, resource.irradiance, period, diffusion)
-    return Chance(resource.problem, Random(seed), diffusion)
+    return RandomPlant(resource.problem, Random(seed), diffusion)

@@ -12,7 +12,8 @@ from .results import Comparison, GridRun, Rounding, Run, Sample, Simulation
 from .scenario import Scenario
 
 OPENING = 45
-_SAMPLES = 1024
+"""How many of the first steps are kept one by one, for the plot."""
+_SAMPLES = 1024  # when the history is this long, neighbours are merged
 
 
 @dataclass(frozen=True)
@@ -38,6 +39,8 @@ def _spanning(first: Sample, last: Sample) -> Sample:
 
 
 class _Tally:
+    """One run of one resource. Its history has a sample for every `_stride` ticks."""
+
     def __init__(self, dimension: int, start_counts: bool) -> None:
         self._requested = self._implemented = self._error = zero(dimension)
         self._worst = self._error[0]

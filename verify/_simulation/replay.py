@@ -7,7 +7,6 @@ largest error.
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from fractions import Fraction
 from functools import reduce
 from typing import Any
 
@@ -18,13 +17,13 @@ from .._formats import numbers
 from .._formats.fields import entries, inside, is_list, keyed, table
 from .._formats.limits import COMPUTED
 from .._geometry.nearest import is_nearest
-from .._geometry.vectors import Vector, add, dot, scale, sub, to_fraction, to_point, to_vector
+from .._geometry.vectors import Vector, add, scale, sub, to_point
 from .._model.errors import InputError
 from .._model.problem import Problem
-from .._model.sets import Family, Heaters
+from .members import likely_members
 from .record import OPENING, Tick
 
-_SHOWN_STEPS = 5000
+_SHOWN_STEPS = 5000  # about how many steps of a long trajectory reach the trace and the plot
 
 
 @dataclass(frozen=True)
@@ -61,27 +60,12 @@ def _read_block(value: Any, place: str, device: Device) -> tuple[list[_Step], in
     return [_read_step(step, f"{place}.steps[{i}]", device) for i, step in enumerate(steps)], repeat.numerator
 
 
-def _parameters(family: Family, points: Sequence[Vector]) -> list[Fraction]:
-    """The ends of the range of members that hold the points. No member between has more tight faces."""
-    low, high = family.low, family.high
-    for normal, offset, slope in zip(family.normals, family.offsets, family.slopes, strict=True):
-        if slope:
-            tight = (to_fraction(max(dot(to_vector(normal), p) for p in points)) - offset) / slope
-            low, high = (max(low, tight), high) if slope > 0 else (low, min(high, tight))
-    return [low, high] if low <= high else []
-
-
 def _candidates(device: Device, step: _Step, request: Vector) -> Iterator[Member]:
-    name = step.member.set
-    feasible = device.problem.sets[name]
     yield step.member
-    if isinstance(feasible, Family) and not step.stated:
-        yield from (device.member(name, t) for t in _parameters(feasible, [step.y, request]))
-    if isinstance(feasible, Heaters) and not step.stated:  # the members that give the largest errors
-        widest = feasible.powers.index(max(feasible.powers))
-        others = [i for i in range(len(feasible.powers)) if i != widest]
-        for on, free in (([], [widest]), (others, [widest]), ([], []), ([*others, widest], [])):
-            yield device.member(name, None, on, free)
+    if not step.stated:
+        name = step.member.set
+        for choice in likely_members(device.problem.sets[name], [step.y, request]):
+            yield device.member(name, **choice)
 
 
 def _member_for(device: Device, step: _Step, after: _Step | None, targets: Sequence[Vector]) -> Member:
@@ -106,10 +90,18 @@ def _checked(device: Device, steps: list[_Step], repeat: int, after: _Step | Non
     later = scale(repeat - 1, _drift(steps))
     members = []
     for step, following in zip(steps, [*steps[1:], after], strict=True):
-        z = add(error, step.x)
-        members.append(_member_for(device, step, following, [z, add(z, later)] if any(later) else [z]))
+        z = device.rules.target(error, step.x)
+        first_and_last = [z, add(z, later)] if any(later) else [z]
+        members.append(_member_for(device, step, following, first_and_last))
         error = sub(z, step.y)
     return _Stretch(steps, members, repeat)
+
+
+def _shown_passes(repeat: int, length: int, opening: int) -> list[int]:
+    """The first `opening` passes of a stretch, and evenly spaced ones in proportion to its length."""
+    count = min(repeat, max(2, repeat * _SHOWN_STEPS // length))
+    spaced = {index * (repeat - 1) // max(count - 1, 1) for index in range(count)}
+    return sorted(spaced.union(range(min(repeat, opening))))
 
 
 class Replay:
@@ -133,6 +125,7 @@ class Replay:
         self._stretches = []
         for index, (steps, repeat) in enumerate(blocks):
             after = blocks[index + 1][0][0] if index + 1 < len(blocks) else None
+            # Every pass but the last is followed by the block's own first step.
             for count, following in ((repeat - 1, steps[0]), (1, after)):
                 if count:
                     self._stretches.append(_checked(device, steps, count, following, error))
@@ -157,17 +150,17 @@ class Replay:
             yield tick(next(iter(self._device.problem.sets)), origin, [origin, origin], 0)
         opening = OPENING
         for stretch in self._stretches:
+            # A move is a set, a request, and the answers with diffusion and without.
             pairs = zip(stretch.steps, stretch.members, strict=True)
             moves = [(member.set, step.x, step.y, member.shape.nearest(step.x)) for step, member in pairs]
-            totals = [reduce(add, column) for column in list(zip(*moves, strict=True))[1:]]
-            shown = min(stretch.repeat, max(2, stretch.repeat * _SHOWN_STEPS // length))
-            passes = {index * (stretch.repeat - 1) // max(shown - 1, 1) for index in range(shown)}
-            passes.update(range(min(stretch.repeat, opening)))
-            opening, done = max(opening - stretch.repeat, 0), 0
-            for index in sorted(passes):
+            names, *columns = zip(*moves, strict=True)
+            totals = [reduce(add, column) for column in columns]
+            done = 0
+            for index in _shown_passes(stretch.repeat, length, opening):
                 if skipped := index - done:
                     x, *answers = (scale(skipped, total) for total in totals)
-                    yield tick(moves[-1][0], x, answers, skipped * len(moves))
+                    yield tick(names[-1], x, answers, skipped * len(moves))
                 for name, x, *answers in moves:
                     yield tick(name, x, answers, 1)
-                done += skipped + 1
+                done = index + 1
+            opening = max(opening - stretch.repeat, 0)

@@ -195,15 +195,15 @@ def read_scenario(problem: Problem) -> Scenario:
         raise given.refuse("resources", f"{shown(name)} is the name of the file's own resource")
     resources = [_resource(given, name, problem, bool(grid))]
     resources += [_other(str(key), value, bool(grid)) for key, value in others.items()]
-    unit = given.text("unit", "")
+    unit = given.text("unit", problem.unit or "")
     if grid and unit not in MEGAWATTS:
         raise given.refuse("unit", "a grid needs W, kW or MW")
-    timed = "period" in given.given or any(r.rooms or r.irradiance for r in resources)
+    timed = "period" in given.given or problem.period or any(r.rooms or r.irradiance for r in resources)
     return Scenario(
         tuple(resources),
         whole(given.given.get("steps", 1000), "simulation.steps", 1),
         whole(given.given.get("seed", 0), "simulation.seed", 0),
-        given.number("period", "1/10", "above zero") if timed else None,
+        given.number("period", problem.period or "1/10", "above zero") if timed else None,
         unit,
         Grid(float(grid.number("voltage_weight", 0)), float(grid.number("load_scale", 1))) if grid else None,
     )
