@@ -5,6 +5,7 @@ from collections import Counter
 from fractions import Fraction
 
 import pytest
+from replay import exact
 
 from verify._geometry.planar.homogeneous import bounding_line, line_through, to_corner
 from verify._geometry.planar.overlay import NotAPolygon, enclosed_by, enlarged, minkowski_sum, union
@@ -89,6 +90,7 @@ def test_clipping_keeps_the_closed_set():
         found = [tile for part in parts for tile in tiles(part)]
         expected = [cut for tile in tiles(shape) if (cut := tile.cut(rows))]
         assert same_set(found, expected)
+        assert all(part == Polygon.through(part.corners) for part in parts)
         seen.update(min(len(part.corners), 3) for part in parts)
         seen["several"] += len(parts) > 1
     assert all(seen[kind] > 2 for kind in (1, 2, 3, "several"))
@@ -135,6 +137,23 @@ def test_a_union_that_is_no_polygon_is_refused(other):
         union([CUP, other])
 
 
+@pytest.mark.parametrize(
+    ("ring", "parts"),
+    [
+        (
+            [(0, -1), (1, -1), (2, 1), (3, 0), (4, 2), (0, 2)],
+            [[(0, 0), ("3/2", 0), (2, 1), (3, 0), (4, 2), (0, 2)]],
+        ),
+        ([(0, -1), (4, -1), (4, 2), (2, 0), (0, 2)], [[(0, 0), (2, 0), (0, 2)], [(2, 0), (4, 0), (4, 2)]]),
+        ([(0, -2), (4, -2), (4, 0), (3, 0), (2, -1), (1, 0)], [[(1, 0)], [(3, 0), (4, 0)]]),
+    ],
+    ids=["a tip from inside", "a notch from inside", "a tip and an edge from outside"],
+)
+def test_corners_on_the_border(ring, parts):
+    found = clipped(polygon(*ring), [bounding_line(to_vector([0, -1]), 0)])
+    assert sorted(part.vertices for part in found) == [tuple(exact(part)) for part in parts]
+
+
 def test_a_later_polygon_may_fill_a_hole():
     assert enlarged(CUP, [box(0, 6, 6, 7), box(2, 2, 4, 6)]).same_as(box(0, 0, 6, 7))
 
@@ -155,3 +174,5 @@ def test_a_ring_loses_repeated_corners_spikes_and_clockwise_loops():
     assert enclosed((0, 0), (5, 0), (4, -1), (4, 4), (0, 4)).same_as(box(0, 0, 4, 4))
     with pytest.raises(NotAPolygon):
         enclosed((0, 0), (1, 1), (2, 2))
+    with pytest.raises(NotAPolygon):
+        enclosed((0, 0), (4, 0), (4, 2), (2, 0), (0, 2))

@@ -18,6 +18,8 @@ from .trend import History
 
 _WORK_PER_REPORT = 20
 """Describing an iterate can cost more than computing it, so reports are spaced to take 5% of the time."""
+_SHORTEST_PAUSE = 0.2
+"""In seconds. Nobody reads a progress line faster."""
 
 
 class _Run:
@@ -94,5 +96,5 @@ def reports(problem: Problem, operator: str, max_iterations: int, deadline: Dead
 
 def _pause(cost: float, deadline: Deadline) -> float:
     """Seconds until the next report. They come closer near the deadline, so that the last one is recent."""
-    pause, left = _WORK_PER_REPORT * cost, deadline.left
+    pause, left = max(_WORK_PER_REPORT * cost, _SHORTEST_PAUSE), deadline.left
     return pause if left is None else min(pause, left / 2)

@@ -58,7 +58,7 @@ def _joined(base: Polygon, other: Polygon) -> Polygon:
     if not outside:
         return base
     junctions = {corner for _, start, end in outside for corner in (start, end)}
-    along_base = {edge[1]: edge for edge in _split(base, junctions)}
+    along_base = {edge[1]: edge for edge in _split(base, junctions.difference(base.corners))}
     detours = {edge[1]: edge for edge in outside[1:]}
     path = [outside[0]]
     while (here := path[-1][2]) != path[0][1]:
@@ -77,7 +77,7 @@ def _joined(base: Polygon, other: Polygon) -> Polygon:
 def _split(polygon: Polygon, points: set[Corner]) -> Iterator[Edge]:
     """The edges, cut at those of the points that lie on them."""
     on_line: defaultdict[Line, list[Corner]] = defaultdict(list)
-    for point, line in product(points.difference(polygon.corners), set(polygon.lines)):
+    for point, line in product(points, set(polygon.lines)):
         if side(line, point) == 0:
             on_line[line].append(point)
     for line, start, end in polygon.edges():
@@ -170,7 +170,10 @@ def enclosed_by(ring: Sequence[Corner]) -> Polygon:
     if not corners:
         raise NotAPolygon
     cycle = Polygon.through(corners)
-    return _linked(_exposed(cycle.edges(), cycle))
+    polygon = _linked(_exposed(cycle.edges(), cycle))
+    if len(list(_split(polygon, set(polygon.corners)))) > len(polygon.corners):
+        raise NotAPolygon  # a corner lies on an edge, so the set is pinched there
+    return polygon
 
 
 def _redundant_corner(ring: list[Corner]) -> int | None:

@@ -100,8 +100,21 @@ def _left_of(polygon: Polygon, border: Line) -> list[Polygon]:
     if polygon.flat:
         kept = {corner for corner in polygon.corners if side(border, corner) >= 0}
         return [convex_hull({*kept, crossing(border, polygon.lines[0])})]
-    solid = _closed_along(_chains(polygon, border, [value > 0 for value in sides]), border)
-    return solid + list(_contacts(polygon, border, sides)) if 0 in sides else solid
+    inside = [value > 0 for value in sides]
+    if 0 not in sides:
+        return _closed_along(_chains(polygon, border, inside), border)
+    for i in _tips(polygon, sides):
+        inside[i] = True
+    return [*_closed_along(_chains(polygon, border, inside), border), *_contacts(polygon, border, sides)]
+
+
+def _tips(polygon: Polygon, sides: list[Number]) -> Iterator[int]:
+    """The convex corners that touch the border from its left. The polygon needs no cut there."""
+    for i, value in enumerate(sides):
+        after = (i + 1) % len(sides)
+        touches = value == 0 and sides[i - 1] > 0 and sides[after] > 0
+        if touches and bend(polygon.lines[i], polygon.lines[after]) > 0:
+            yield i
 
 
 class _Chain(NamedTuple):
