@@ -1,4 +1,7 @@
-"""Immutable exact convex polyhedra in any dimension: flat, unbounded and empty ones too."""
+"""Immutable exact convex polyhedra in any dimension: flat, unbounded and empty ones too.
+
+PPL does the work, save in the plane, where a polyhedron that holds no whole line is a `Ring` of corners.
+"""
 
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property, lru_cache, reduce
@@ -7,6 +10,8 @@ from operator import and_
 from typing import Any
 
 from ._ppl import ppl
+from .planar.convex import EMPTY, HoldsALine, Ring
+from .planar.homogeneous import Corner, Line, bounding_line, coordinates, to_corner
 from .vectors import (
     Number,
     Vector,
@@ -14,6 +19,7 @@ from .vectors import (
     centroid,
     dot,
     integral,
+    primitive,
     rational,
     scale,
     signed_axes,
@@ -46,6 +52,16 @@ def constraint(row: Row) -> Any:
     return ppl.Linear_Expression([-c for c in a], b) >= 0
 
 
+def _constraints_of(raw: Any) -> tuple[Row, ...]:
+    rows = []
+    for each in raw.minimized_constraints():
+        a, b = each.coefficients(), each.inhomogeneous_term()
+        rows.append((scale(-1, a), b))
+        if each.is_equality():
+            rows.append((a, -b))
+    return tuple(sorted(rows))
+
+
 class Polyhedron:
     def __init__(self, raw: Any) -> None:
         self._raw = raw
@@ -55,6 +71,8 @@ class Polyhedron:
     def hull(cls, points: Iterable[Vector], rays: Iterable[Vector] = ()) -> "Polyhedron":
         """The hull of at least one point, swept along the rays."""
         first, *rest = points
+        if len(first) == 2:
+            return _Planar(Ring([to_corner(first)])).including(rest, rays)
         raw = ppl.C_Polyhedron(len(first), "empty")
         raw.add_generator(_point(first))
         return cls(raw).including(rest, rays)
@@ -96,13 +114,12 @@ class Polyhedron:
     @cached_property
     def constraints(self) -> tuple[Row, ...]:
         """Integer inequalities without redundancy. An equality counts as two."""
-        rows = []
-        for raw in self._raw.minimized_constraints():
-            a, b = raw.coefficients(), raw.inhomogeneous_term()
-            rows.append((scale(-1, a), b))
-            if raw.is_equality():
-                rows.append((a, -b))
-        return tuple(sorted(rows))
+        return _constraints_of(self._raw)
+
+    @cached_property
+    def _borders(self) -> list[Line]:
+        """In the plane, the constraints as lines."""
+        return [bounding_line(a, b) for a, b in self.constraints]
 
     @property
     def affine_dim(self) -> int:
@@ -119,21 +136,26 @@ class Polyhedron:
         return bool(other._raw.contains(self._raw))
 
     def __and__(self, other: "Polyhedron") -> "Polyhedron":
+        if isinstance(other, _Planar):
+            return other & self
         raw = self._minimal_copy()
         raw.intersection_assign(other._raw)
-        return Polyhedron(raw)
+        return _wrapped(raw)
 
     def __or__(self, other: "Polyhedron") -> "Polyhedron":
         """The hull of both."""
         raw = self._minimal_copy()
         other._raw.affine_dimension()
         raw.poly_hull_assign(other._raw)
-        return Polyhedron(raw)
+        return _wrapped(raw)
 
     def __add__(self, other: "Polyhedron") -> "Polyhedron":
         """The Minkowski sum: the hull of the sums of a vertex of each, which PPL lacks."""
         if not (self and other):
             return other if self else self
+        if self.ambient_dim == 2:
+            ring = _bounded_part(self).plus(_bounded_part(other))
+            return _Planar(ring).including(rays=_rays_of(self) + _rays_of(other))
         many = len(self.vertices) * len(other.vertices) > _FEW_SUMS
         if many and self.ambient_dim > 2 and not self.rays:
             pairs: Iterable[tuple[Vector, Vector]] = self._undominated_pairs(other.vertices)
@@ -164,13 +186,13 @@ class Polyhedron:
         raw = self._minimal_copy()
         for axis in range(self.ambient_dim):
             raw.affine_image(ppl.Variable(axis), -ppl.Variable(axis))
-        return Polyhedron(raw)
+        return _wrapped(raw)
 
     def cut(self, rows: Iterable[Row]) -> "Polyhedron":
         raw = self._minimal_copy()
         for row in rows:
             raw.add_constraint(constraint(row))
-        return Polyhedron(raw)
+        return _wrapped(raw)
 
     def including(self, points: Iterable[Vector] = (), rays: Iterable[Vector] = ()) -> "Polyhedron":
         """The hull with more points, swept along more rays. The polyhedron must not be empty."""
@@ -180,7 +202,7 @@ class Polyhedron:
         for ray in rays:
             if any(ray):
                 raw.add_generator(_ray(ray))
-        return Polyhedron(raw)
+        return _wrapped(raw)
 
     def shifted(self, offset: Vector) -> "Polyhedron":
         if any(c.denominator != 1 for c in offset):  # pplpy maps with integer coefficients only
@@ -188,13 +210,13 @@ class Polyhedron:
         raw = self._minimal_copy()
         for axis, c in enumerate(offset):
             raw.affine_image(ppl.Variable(axis), ppl.Variable(axis) + c.numerator)
-        return Polyhedron(raw)
+        return _wrapped(raw)
 
     def project(self, ambient_dim: int) -> "Polyhedron":
         """The projection on the first `ambient_dim` coordinates."""
         raw = self._minimal_copy()
         raw.remove_higher_space_dimensions(ambient_dim)
-        return Polyhedron(raw)
+        return _wrapped(raw)
 
     def support(self, direction: Vector) -> Number:
         """The largest direction·x over a bounded polyhedron that is not empty."""
@@ -236,6 +258,9 @@ class Polyhedron:
         slack = min(slacks, default=rational(1))
         return rational(2) ** (slack.numerator.bit_length() - slack.denominator.bit_length() - 2)
 
+    def has_vertex(self, point: Vector) -> bool:
+        return point in self.vertices
+
     def around(self, vertex: Vector) -> list[Vector]:
         """The vertices that share a facet with this one."""
         tight = [(a, b) for a, b in self.constraints if dot(a, vertex) == b]
@@ -249,12 +274,155 @@ class Polyhedron:
     def faces(self, rows: Sequence[Row] | None = None) -> list[tuple[tuple[Vector, ...], list[Row]]]:
         """A polytope and each face that some of the rows hold it to: the vertices, and all those rows."""
         rows = self.constraints if rows is None else rows
-        on = {row: frozenset(v for v in self.vertices if dot(row[0], v) == row[1]) for row in rows}
-        found = {frozenset(self.vertices)}
+        vertices = self.vertices  # faces are sets of their indices, which are far quicker to hash
+        on = {(a, b): frozenset(i for i, v in enumerate(vertices) if dot(a, v) == b) for a, b in rows}
+        found = {frozenset(range(len(vertices)))}
         for tight in on.values():
             found |= {face & tight for face in found}
-        ordered = sorted(tuple(sorted(face)) for face in found if face)
-        return [(face, [row for row in on if on[row].issuperset(face)]) for face in ordered]
+        return [
+            (tuple(vertices[i] for i in face), [row for row, tight in on.items() if tight.issuperset(face)])
+            for face in sorted(map(sorted, found))
+            if face
+        ]
+
+
+class _Planar(Polyhedron):
+    """The same operations on a ring. PPL's form is made only for the few that it lacks."""
+
+    ambient_dim = 2
+
+    def __init__(self, ring: Ring) -> None:
+        self._ring = ring
+
+    @cached_property
+    def _raw(self) -> Any:
+        raw = ppl.C_Polyhedron(2, "empty")
+        for generator in (*map(_point, self.vertices), *map(_ray, self.rays)):
+            raw.add_generator(generator)
+        return raw
+
+    @cached_property
+    def _generators(self) -> tuple[tuple[Vector, ...], tuple[Vector, ...]]:
+        points = [coordinates(corner) for corner in self._ring.corners if corner[2]]
+        rays = [coordinates((x, y, 1)) for x, y, w in self._ring.corners if not w]
+        return tuple(sorted(points)), tuple(sorted(rays))
+
+    @cached_property
+    def constraints(self) -> tuple[Row, ...]:
+        if self._ring.flat:
+            return _constraints_of(self._raw)
+        return tuple(sorted(((-a, -b), c) for a, b, c in self._ring.edges if a or b))
+
+    @cached_property
+    def _borders(self) -> list[Line]:
+        return self._ring.borders() if self else [(0, 0, -1)]
+
+    @property
+    def affine_dim(self) -> int:
+        return min(len(self._ring.corners), 3) - 1
+
+    def __bool__(self) -> bool:
+        return bool(self._ring.corners)
+
+    def __contains__(self, point: Vector) -> bool:
+        return self._ring.holds(to_corner(point))
+
+    def __le__(self, other: Polyhedron) -> bool:
+        if isinstance(other, _Planar):
+            return all(map(other._ring.holds, self._ring.corners))
+        return self._ring.cut(other._borders) is self._ring
+
+    def __and__(self, other: Polyhedron) -> Polyhedron:
+        if isinstance(other, _Planar) and _cheaper_to_cut(other._ring, self._ring):
+            return other._cut(self._borders)
+        return self._cut(other._borders)
+
+    def __or__(self, other: Polyhedron) -> Polyhedron:
+        if not (self and other):
+            return self or other
+        if isinstance(other, _Planar):
+            return self._including(other._ring.corners)
+        return other | self
+
+    def __neg__(self) -> Polyhedron:
+        return _Planar(Ring([(-x, -y, w) for x, y, w in self._ring.corners]))
+
+    def cut(self, rows: Iterable[Row]) -> Polyhedron:
+        return self._cut(bounding_line(a, b) for a, b in rows if b or any(a))
+
+    def _cut(self, borders: Iterable[Line]) -> Polyhedron:
+        ring = self._ring.cut(borders)
+        return self if ring is self._ring else _Planar(ring)
+
+    def including(self, points: Iterable[Vector] = (), rays: Iterable[Vector] = ()) -> Polyhedron:
+        return self._including([*map(to_corner, points), *(_at_infinity(ray) for ray in rays if any(ray))])
+
+    def _including(self, corners: Sequence[Corner]) -> Polyhedron:
+        try:
+            ring = self._ring.including(corners)
+        except HoldsALine:
+            points = [coordinates(corner) for corner in corners if corner[2]]
+            return super().including(points, [(x, y) for x, y, w in corners if not w])
+        return self if ring is self._ring else _Planar(ring)
+
+    def shifted(self, offset: Vector) -> Polyhedron:
+        return _Planar(self._ring.shifted(to_corner(offset)))
+
+    def has_vertex(self, point: Vector) -> bool:
+        return to_corner(point) in self._ring.corners
+
+    def around(self, vertex: Vector) -> list[Vector]:
+        ring = self._ring.corners
+        index = ring.index(to_corner(vertex))
+        near = {ring[index - 1], ring[index], ring[(index + 1) % len(ring)]}
+        return sorted(coordinates(corner) for corner in near if corner[2])
+
+
+def _cheaper_to_cut(one: Ring, other: Ring) -> bool:
+    """Than to cut the other by this one. A flat set has few corners, and a large one soon loses most."""
+    return one.flat or (not other.flat and len(one.corners) > len(other.corners))
+
+
+def _at_infinity(ray: Vector) -> Corner:
+    x, y = primitive(ray)
+    return x, y, 0
+
+
+def _bounded_part(planar: Polyhedron) -> Ring:
+    """The hull of the vertices."""
+    if isinstance(planar, _Planar) and planar._ring.bounded:
+        return planar._ring
+    return EMPTY.including(map(to_corner, planar.vertices))
+
+
+def _rays_of(planar: Polyhedron) -> tuple[Vector, ...]:
+    return () if isinstance(planar, _Planar) and planar._ring.bounded else planar.rays
+
+
+def _wrapped(raw: Any) -> Polyhedron:
+    """A result of PPL, as a ring if it can be one."""
+    general = Polyhedron(raw)
+    if general.ambient_dim != 2:
+        return general
+    try:
+        return _Planar(_bounded_part(general).including(map(_at_infinity, general.rays)))
+    except HoldsALine:
+        return general
+
+
+def which_hold(point: Vector, polyhedra: Iterable[Polyhedron]) -> Iterator[bool]:
+    """`point in polyhedron` for each. It is quick for many planar ones that have few edges."""
+    if len(point) != 2:
+        yield from (point in polyhedron for polyhedron in polyhedra)
+        return
+    x, y, w = to_corner(point)
+    for polyhedron in polyhedra:
+        for a, b, c in polyhedron._borders:
+            if a * x + b * y + c * w < 0:
+                yield False
+                break
+        else:
+            yield True
 
 
 def voronoi_cell(site: Vector, sites: Sequence[Vector]) -> Polyhedron:

@@ -16,6 +16,13 @@ class _Rebased(NamedTuple):
     guard: Polyhedron
 
 
+class _Stages(NamedTuple):
+    """A translation that adds a probe, tests the guard, and then adds a lag that is chosen on its own."""
+
+    probes: Polyhedron
+    lags: Polyhedron
+
+
 class GuardedTranslation:
     """s goes to s + shift if s + probe is in `guard`, for any (probe, shift) in the hull of `pairs`."""
 
@@ -23,7 +30,18 @@ class GuardedTranslation:
         self.pairs, self.guard = sorted(set(pairs)), guard
 
     @cached_property
+    def _stages(self) -> _Stages | None:
+        """They exist if any request goes with any setpoint, and spare a hull in twice the dimension."""
+        probes = {probe for probe, _ in self.pairs}
+        lags = {sub(shift, probe) for probe, shift in self.pairs}
+        if len(probes) * len(lags) != len(self.pairs):
+            return None
+        return _Stages(Polyhedron.hull(sorted(probes)), Polyhedron.hull(sorted(lags)))
+
+    @cached_property
     def shifts(self) -> Polyhedron:
+        if self.guard.ambient_dim <= 2 and self._stages is not None:
+            return self._stages.probes + self._stages.lags
         return Polyhedron.hull(shift for _, shift in self.pairs)
 
     @cached_property
@@ -33,14 +51,15 @@ class GuardedTranslation:
     @cached_property
     def precondition(self) -> Polyhedron | None:
         """The guard as a condition on the old state alone, where it is one."""
-        probes = {probe for probe, _ in self.pairs}
-        return self.guard.shifted(scale(-1, probes.pop())) if len(probes) == 1 else None
+        first, last = self.pairs[0][0], self.pairs[-1][0]  # they are sorted by their probes
+        return self.guard.shifted(scale(-1, first)) if first == last else None
 
     @cached_property
     def postcondition(self) -> Polyhedron | None:
         """The guard as a condition on the new state alone, where it is one."""
-        lags = {sub(shift, probe) for probe, shift in self.pairs}
-        return self.guard.shifted(lags.pop()) if len(lags) == 1 else None
+        lags = (sub(shift, probe) for probe, shift in self.pairs)
+        first = next(lags)
+        return self.guard.shifted(first) if all(lag == first for lag in lags) else None
 
     @property
     def one_sided(self) -> bool:
@@ -76,6 +95,8 @@ class GuardedTranslation:
         """The states that it can keep as they are."""
         if self.tangents is not None:
             return self.precondition or self.postcondition or self.guard
+        if self._stages is not None:
+            return self.guard + (-self._stages.probes & self._stages.lags)
         d = self.guard.ambient_dim
         no_shift = [(unit(2 * d, d + axis, sign), 0) for axis in range(d) for sign in (1, -1)]
         return self.guard + -self.probes_and_shifts.cut(no_shift).project(d)
@@ -87,6 +108,8 @@ class GuardedTranslation:
             return (states + self.shifts) & self.postcondition
         if not states:
             return states
+        if self._stages is not None:
+            return ((states + self._stages.probes) & self.guard) + self._stages.lags
         d = states.ambient_dim
         steps = Polyhedron.hull(
             add(state, shift) + add(state, probe) for state in states.vertices for probe, shift in self.pairs

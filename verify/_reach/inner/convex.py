@@ -6,8 +6,9 @@ stays inside it, it is invariant too, and so minimal.
 """
 
 from collections.abc import Iterator, Sequence
+from itertools import compress
 
-from ..._geometry.polyhedron import Polyhedron
+from ..._geometry.polyhedron import Polyhedron, which_hold
 from ..._geometry.vectors import Vector, bits, dot
 from ..._system.moves import Move
 from .. import options
@@ -111,7 +112,7 @@ class ConvexGrowth:
         """Slide each new vertex on in several cells at once, the farthest first."""
         for vertex in sorted(fresh, key=lambda v: -dot(v, v)):
             for loop in self._zigzags_at(vertex, active):
-                if vertex not in self.hull.body.vertices:
+                if not self.hull.body.has_vertex(vertex):
                     break
                 if loop not in tried and self._may_push(loop, vertex):
                     tried.add(loop)
@@ -123,7 +124,8 @@ class ConvexGrowth:
         own = list(dict.fromkeys(word_of(fact)))
         if not 0 < len(own) <= len(vertex):
             return
-        partners = [move for move in active if vertex in move.translation.fixed_states]
+        can_rest_there = which_hold(vertex, [move.translation.fixed_states for move in active])
+        partners = list(compress(active, can_rest_there))
         assert isinstance(fact, StepFact | SlideFact)
         if self._rounds > 1 and isinstance(fact.source, HullOfFacts):
             parents = fact.source.spanning(origin(fact, vertex))
@@ -157,4 +159,5 @@ class ConvexGrowth:
             for fact in found.outermost:
                 self.absorb(fact)
             fresh = [tip for tip in found.tips if tip in self._owners and tip not in before.body]
-            self._zigzag(fresh, found.active, tried=set())
+            active = list(dict.fromkeys(move for fact in found.outermost for move in word_of(fact)))
+            self._zigzag(fresh, active, tried=set())

@@ -139,7 +139,8 @@ class ExactSearch:
 
 def _vertex_bits(system: System) -> int:
     """How long the numbers of a true vertex are likely to be, at most."""
-    given = [choice for mode in system.modes for move in mode.moves for choice in move.choices]
+    factors = {factor for mode in system.modes for move in mode.moves for factor in move.cell.factors}
+    given = [vertex for factor in factors for vertex in factor.vertices]
     given += [vertex for mode in system.modes for start in mode.starts for vertex in start.states.vertices]
     base = options.PLANAR_VERTEX_BITS if system.problem.dimension <= 2 else options.SOLID_VERTEX_BITS
     return base + options.VERTEX_BITS_PER_INPUT_BIT * max(map(bits, given))
