@@ -1,6 +1,7 @@
 """Candidates with many facets, which linear programs screen before z3 sees them."""
 
 import random
+from dataclasses import replace
 from fractions import Fraction
 from itertools import product
 
@@ -73,3 +74,9 @@ def test_z3_alone_agrees(monkeypatch, prediction, kind):
         assert len(found) == 1
         verdicts |= found
     assert verdicts == {"proved", "refuted"}
+
+
+def test_a_result_that_has_only_inequalities_is_a_candidate():
+    half = Fraction(1, 2)
+    found = replace(verify.bound([0, 1]), region=None, inequalities=(((1,), half), ((-1,), half)))
+    assert verify.certify_set([0, 1], found).pieces == (((-half,), (half,)),)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 from .._model.problem import Name, Problem
 from .dynamics import Loop
@@ -26,7 +27,7 @@ class Escape:
     end: Terms
     targets: Sequence[Inequalities]
 
-    @property
+    @cached_property
     def relaxed(self) -> Term:
         """It is linear, and holds for every such step and perhaps for more."""
         starts, stays = satisfies_any(self.sources, self.start), satisfies_any(self.targets, self.end)

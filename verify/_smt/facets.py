@@ -5,12 +5,14 @@ the optimum. The facet is ruled out if, in exact arithmetic, a nonnegative combi
 facet's own inequality or a stronger one (Farkas' lemma). Whatever goes wrong leaves the facet to z3.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
 
 import highspy
 import numpy as np
 
-from .._geometry.vectors import Number, Vector, dot, scale, sub, to_vector
+from .._geometry.vectors import Number, Vector, dot, scale, sub, to_point, to_vector
 from .escapes import Escape
 from .linear import CONSTANT, Sum, coefficients, is_linear, linear_conjuncts
 from .pieces import Inequalities, satisfies
@@ -25,6 +27,15 @@ _OPTIONS = {
     "primal_feasibility_tolerance": 1e-10,
     "dual_feasibility_tolerance": 1e-10,
 }
+
+
+@dataclass(frozen=True)
+class Crossing:
+    """A facet, by its index, that is not ruled out."""
+
+    facet: int
+    vertex: Mapping[str, Fraction] | None = None
+    """Values of the variables that cross it, and are likely to be a step. Nothing has checked that."""
 
 
 def _combination(vectors: Sequence[Vector], goal: Vector) -> list[Number] | None:
@@ -95,32 +106,36 @@ class _Premises:
         suspect = not self._loaded or self._tight_rows((0,) * len(self._variables)) is None
         return suspect and solve(self._formula).status == "unsat"
 
-    def imply(self, excess: Sum) -> bool:
-        """Whether the sum is proved to be at most zero."""
+    def crossing(self, facet: int, excess: Sum) -> Crossing | None:
+        """None if the sum is proved to be at most zero."""
         if not (self._loaded and is_linear(excess) and set(excess) <= {*self._variables, CONSTANT}):
-            return False
+            return Crossing(facet)
         normal, limit = self._inequality(excess)
         tight = self._tight_rows(normal)
-        weights = None if tight is None else _combination([a for a, _ in tight], normal)
-        if tight is None or weights is None or any(weight < 0 for weight in weights):
-            return False
-        return bool(dot(tuple(weights), tuple(b for _, b in tight)) <= limit)
+        if tight is None:
+            return Crossing(facet)
+        normals, limits = [a for a, _ in tight], tuple(b for _, b in tight)
+        weights = _combination(normals, normal)
+        if weights is None or any(weight < 0 for weight in weights):
+            return Crossing(facet)
+        if dot(tuple(weights), limits) <= limit:
+            return None
+        vertex = _combination(list(zip(*normals, strict=True)), limits)
+        return Crossing(
+            facet, dict(zip(map(str, self._variables), to_point(vertex), strict=True)) if vertex else None
+        )
 
 
-def crossable_facets(escape: Escape, target: Inequalities) -> Inequalities:
-    """The target's inequalities, without those that every step of the case is proved to keep."""
-    excesses = [coefficients(minus(inner(a, escape.end), b)) for a, b in target]
-    crossable: set[int] = set()
+def crossings(escape: Escape, target: Inequalities) -> Iterator[Crossing]:
+    """One for each of the target's inequalities, save those that every step of the case is proved to keep."""
+    kept_so_far = {i: coefficients(minus(inner(a, escape.end), b)) for i, (a, b) in enumerate(target)}
     for source in escape.sources:
         starts = satisfies(source, escape.start)
         for nearest in escape.choice.conjunctions():
             premises = _Premises(every([starts, escape.conditions, nearest]))
-            if not premises.are_contradictory():
-                crossable.update(
-                    [
-                        i
-                        for i, excess in enumerate(excesses)
-                        if i not in crossable and not premises.imply(excess)
-                    ]
-                )
-    return [target[i] for i in sorted(crossable)]
+            if premises.are_contradictory():
+                continue
+            for facet, excess in list(kept_so_far.items()):
+                if crossing := premises.crossing(facet, excess):
+                    del kept_so_far[facet]
+                    yield crossing

@@ -4,8 +4,9 @@ Each case is screened by a linear relaxation, which can only rule it out. z3 is 
 exactly, and a step that it finds is replayed in rationals.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from fractions import Fraction
 
 from .._geometry.unions import covered
 from .._model.problem import Name, Problem
@@ -13,7 +14,7 @@ from .dynamics import equal, loop_of
 from .escapes import Escape, Modes, escapes, source_pieces
 from .replay import replayed
 from .solver import Answer, solve
-from .terms import Term, difference, every
+from .terms import Term, difference, evaluated, every
 from .verdicts import Counterexample
 
 _MANY_FACETS = 24
@@ -34,13 +35,30 @@ def holds_start(problem: Problem, modes: Modes) -> bool:
     )
 
 
-def _narrowed(escape: Escape) -> Escape:
-    """The same steps. Where the targets have many facets, only those are kept that a step may cross."""
-    if all(len(target) < _MANY_FACETS for target in escape.targets):
-        return escape
-    from .facets import crossable_facets  # small problems do not load NumPy and HiGHS
+def _solve_at(formula: Term, values: Mapping[str, Fraction]) -> Answer:
+    """With some variables fixed, which leaves z3 little to do."""
+    answer = solve(evaluated(formula, values))
+    return replace(answer, model={**values, **answer.model})
 
-    return replace(escape, targets=[crossable_facets(escape, target) for target in escape.targets])
+
+def _screen(escape: Escape) -> tuple[Term, Answer]:
+    """A linear formula that all steps of the case satisfy, and whether anything does."""
+    if any(len(target) >= _MANY_FACETS for target in escape.targets):
+        from .facets import crossings  # small problems do not load NumPy and HiGHS
+
+        narrowed = []
+        for target in escape.targets:
+            crossable, has_tried = [], False
+            for crossing in crossings(escape, target):
+                crossable.append(target[crossing.facet])
+                # If there is one target, the first vertex beyond it nearly always settles the case.
+                if crossing.vertex and not has_tried:
+                    has_tried = True
+                    if (answer := _solve_at(escape.relaxed, crossing.vertex)).status == "sat":
+                        return escape.relaxed, answer
+            narrowed.append(crossable)
+        escape = replace(escape, targets=narrowed)
+    return escape.relaxed, solve(escape.relaxed)
 
 
 class Search:
@@ -62,8 +80,9 @@ class Search:
         """For the cases that their screens leave open. Those that are not linear come last."""
         nonlinear = []
         for name in self._loop.sets:
-            for escape, screen in self._screened(name):
-                if (suspect := solve(screen)).status == "unsat":
+            for escape, simplified in self._cases(name):
+                screen, suspect = _screen(simplified)
+                if suspect.status == "unsat":
                     continue
                 if escape.choice.rivals:
                     nonlinear.append((escape, screen))
@@ -72,32 +91,28 @@ class Search:
         for escape, screen in nonlinear:
             yield escape, self._nonlinear(escape, screen)
 
-    def _screened(self, name: Name) -> Iterator[tuple[Escape, Term]]:
-        """Each case of a set, with a linear formula that all its steps satisfy."""
+    def _cases(self, name: Name) -> Iterator[tuple[Escape, Escape]]:
+        """Each case of a set, and the same without its request where the dynamics allow that."""
         loop = self._loop
         sources = source_pieces(loop.problem, self._modes, name)
         regions = loop.without_request(name, sources, self._modes[name])
         for escape in escapes(loop, self._modes, name):
-            screen = escape
-            if regions:
+            if regions is None:
+                yield escape, escape
+            else:
                 inputs, errors = regions
                 error = difference(loop.z, escape.choice.y)
-                screen = replace(
-                    escape, conditions=True, start=loop.z, sources=inputs, end=error, targets=errors
-                )
-            yield escape, _narrowed(screen).relaxed
+                yield escape, Escape(name, escape.choice, True, loop.z, inputs, error, errors)
 
-    def _step(self, escape: Escape, near: Answer | None = None) -> Answer:
-        """A whole step of the case; with `near`, one that has the z of that answer."""
-        z = self._loop.z
-        same_z = near is None or equal(z, [near.model[str(name)] for name in z])
-        return solve(every([same_z, escape.exact, equal(self._loop.y, escape.choice.y)]))
+    def _step(self, escape: Escape, fixed: Mapping[str, Fraction]) -> Answer:
+        """A whole step of the case, in which some variables have given values."""
+        return _solve_at(every([escape.exact, equal(self._loop.y, escape.choice.y)]), fixed)
 
     def _linear(self, escape: Escape, suspect: Answer) -> Answer:
-        """The z that passed the screen nearly always belongs to a real step, and is quick to complete."""
-        if suspect.status == "sat" and (answer := self._step(escape, suspect)).status == "sat":
+        """What passed the screen is nearly always part of a real step, and is quick to complete."""
+        if suspect.status == "sat" and (answer := self._step(escape, suspect.model)).status == "sat":
             return answer
-        return self._step(escape)
+        return self._step(escape, {})
 
     def _nonlinear(self, escape: Escape, screen: Term) -> Answer:
         """Finds z by nonlinear search, and then the rest of the step for that z, rounded if it must be."""
@@ -105,7 +120,7 @@ class Search:
             answer = solve(every([screen, escape.choice.beats_rivals(relation)]))
             if answer.status != "sat":
                 return answer if relation == "<=" else Answer("unknown")
-            answer = self._step(escape, answer)
+            answer = self._step(escape, {str(name): answer.model[str(name)] for name in self._loop.z})
             if answer.status == "sat" and answer.rational:
                 return answer
         return Answer("unknown")
