@@ -1,10 +1,13 @@
 """Which of the paper's conditions a problem meets, on problems where the answer is known by hand."""
 
+from dataclasses import make_dataclass
 from fractions import Fraction
 
 import pytest
 
+import verify
 from verify._api.conditions import conditions
+from verify._model.dynamics import Dynamics
 
 PV = {"pv": {"p_max": 1, "tan_phi": 2}}
 SLIDING = {"family": {"normals": [1, -1], "offsets": [1, 0], "slopes": [1, -1], "parameter": [0, 1]}}
@@ -73,3 +76,10 @@ def test_command_line(cli):
     assert failed.returncode == 1 and "FAILS   convex" in failed.stdout
     late = cli("conditions", persistent(PV), "--time-limit", "0.0001", "--json")
     assert (late.returncode, late.json["verdict"]) == (3, "unknown")
+
+
+def test_dynamics_that_the_paper_does_not_have_are_refused(monkeypatch):
+    leaking = make_dataclass("Leaking", [("leak", float, 0.5)], bases=(Dynamics,), frozen=True)
+    monkeypatch.setattr(verify.Problem, "dynamics", leaking())
+    with pytest.raises(verify.InputError, match="leak: the conditions are about the paper's dynamics"):
+        conditions([0, 1])
