@@ -1,22 +1,104 @@
-"""How the error evolves from step to step, as plain data.
+"""How the error evolves from step to step, as plain data. One step from the error e under the request x is
+
+    z = clamp_input(clamp_error(carry·e) + x);    y = a nearest setpoint to z in the metric;    e' = z − y.
 
 Four modules give this value its meaning, each on its own so that they can be held against each other: one
 in the search, one in z3's encoding, one in the controller and one in the checker. docs/method.md names them.
 All other code asks the properties below.
 """
 
-from dataclasses import dataclass
-from typing import Literal
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+from fractions import Fraction
+from typing import Any, Literal
+
+from .exact import Vertices, points_json, text
+
+Name = str | int
+"""Of a feasible set: its key, or its index if the sets came as a list."""
 
 Prediction = Literal["perfect", "persistent"]
+Box = tuple[tuple[Fraction, Fraction], ...]
+"""A pair (low, high) for each axis."""
+Matrix = tuple[tuple[Fraction, ...], ...]
+
+
+@dataclass(frozen=True)
+class Clamp:
+    error: Box | None = None
+    """On the error that is carried, before the request is added."""
+    input: Box | None = None
+    """On z, the sum of the two."""
+
+    def to_json(self) -> dict[str, Any]:
+        boxes = {"error": self.error, "input": self.input}
+        return {key: points_json(box) for key, box in boxes.items() if box is not None}
 
 
 @dataclass(frozen=True)
 class Dynamics:
+    """Each field is a key of a problem file. The defaults are the dynamics of the paper."""
+
     prediction: Prediction = "perfect"
     """Whether a request is made for the set in force, or for the set of the step before."""
+    requests: Mapping[Name, Vertices] | None = None
+    """Points whose hull holds the requests of a set. A set that is not named keeps its own hull."""
+    headroom: Fraction = Fraction(0)
+    """Each vertex of the polytope of requests moves this share of the way to the mean of its vertices."""
+    carry: Fraction = Fraction(1)
+    """As the problem gives it. `carried` is the share that counts."""
+    clamp: Clamp | None = None
+    metric: Matrix | None = None
+    """Symmetric and positive definite. None is the identity."""
+    dwell: Mapping[Name, tuple[int, ...]] | None = None
+    """For every set and each of its points in order, the steps for which a switch to it holds."""
+    kernel: Matrix | None = None
+    """Rows of weights by which an image spreads an error. The pixel is the zero before the first weight."""
 
     @property
     def state_is_error(self) -> bool:
-        """Whether invariant sets hold the error e. If not, they hold z = e + x."""
+        """Whether invariant sets hold the error e. If not, they hold z."""
         return self.prediction == "perfect"
+
+    @property
+    def carried(self) -> Fraction:
+        """The share of an error that reaches later steps."""
+        if self.kernel is None:
+            return self.carry
+        return sum((weight for row in self.kernel for weight in row), Fraction(0))
+
+    @property
+    def tracks_the_mean(self) -> bool:
+        """Whether the error is always the sum of the requests less that of the setpoints."""
+        return self.carried == 1 and self.clamp is None
+
+    @property
+    def keys(self) -> tuple[str, ...]:
+        """Those in which this differs from the paper, which has both predictions."""
+        own = (field for field in fields(self) if field.name != "prediction")
+        return tuple(field.name for field in own if getattr(self, field.name) != field.default)
+
+    @property
+    def can_rest(self) -> bool:
+        """Whether every set can keep every state as it is, by asking for a setpoint that is nearest."""
+        return set(self.keys) <= {"metric"}
+
+    @property
+    def regions_hold_starts(self) -> bool:
+        """Whether an invariant set holds the start states too, or just the states after a step.
+
+        It does wherever that allows no further runs: where a start state can stand for any other.
+        """
+        return self.can_rest or (self.state_is_error and self.dwell is None)
+
+    def to_json(self) -> dict[str, Any]:
+        written = {
+            "requests": {str(name): points_json(points) for name, points in (self.requests or {}).items()},
+            "headroom": text(self.headroom),
+            "carry": text(self.carry),
+            "clamp": self.clamp and self.clamp.to_json(),
+            "metric": points_json(self.metric or ()),
+            "dwell": {str(name): list(steps) for name, steps in (self.dwell or {}).items()},
+            "kernel": points_json(self.kernel or ()),
+        }
+        return {"prediction": self.prediction} | {key: written[key] for key in self.keys}

@@ -1,15 +1,15 @@
 """A device and what may happen to it."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from fractions import Fraction
+from functools import cached_property
 from typing import Any
 
-from .dynamics import Dynamics, Prediction
+from .dynamics import Clamp, Dynamics, Matrix, Prediction
+from .dynamics import Name as Name
 from .exact import Vertices, points_json
 from .sets import FeasibleSet, Points
-
-Name = str | int
 
 RGB = ("R", "G", "B")
 """The axes of a palette, each from 0 to 255."""
@@ -38,6 +38,14 @@ class Problem:
     rounding_error: Fraction = Fraction(1, 10**8)
     simulation: Mapping[str, Any] | None = None
     """The `[simulation]` table as it was read, with non-integers as fractions."""
+    requests: Mapping[Name, Vertices] | None = None
+    """This and the next six are the keys of the deployed loop. `dynamics` holds and explains them."""
+    headroom: Fraction = Fraction(0)
+    carry: Fraction = Fraction(1)
+    clamp: Clamp | None = None
+    metric: Matrix | None = None
+    dwell: Mapping[Name, tuple[int, ...]] | None = None
+    kernel: Matrix | None = None
     unit: str | None = field(default=None, compare=False)
     """Of every coordinate. This and the fields below are for text and plots: no verdict rests on them."""
     axes: tuple[str, ...] | None = field(default=None, compare=False)
@@ -51,9 +59,9 @@ class Problem:
     def dimension(self) -> int:
         return next(iter(self.sets.values())).dimension
 
-    @property
+    @cached_property
     def dynamics(self) -> Dynamics:
-        return Dynamics(self.prediction)
+        return Dynamics(**{key.name: getattr(self, key.name) for key in fields(Dynamics)})
 
     @property
     def persistent(self) -> bool:
@@ -64,7 +72,7 @@ class Problem:
 
     def to_json(self) -> dict[str, Any]:
         """The dynamics as a problem object that `verify.load` reads back."""
-        result: dict[str, Any] = {"prediction": self.prediction}
+        result = self.dynamics.to_json()
         if self.convex is not None:
             result["convex"] = self.convex
         indexed = [s for name, s in self.sets.items() if isinstance(name, int) and isinstance(s, Points)]

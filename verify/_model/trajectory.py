@@ -51,6 +51,8 @@ class Trajectory:
     start: Point
     """The error before the first step."""
     blocks: tuple[Block, ...]
+    last_error: Point | None = None
+    """Needed where error leaks or is clamped. Otherwise it follows from the steps alone."""
 
     @property
     def length(self) -> int:
@@ -59,6 +61,8 @@ class Trajectory:
     @property
     def end(self) -> Point:
         """The error after the last step."""
+        if self.last_error is not None:
+            return self.last_error
         error = self.start
         for block in self.blocks:
             error = add(error, tuple(block.repeat * c for c in block.drift))

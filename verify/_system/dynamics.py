@@ -78,4 +78,4 @@ def properties_of(problem: Problem, moves: list[Move]) -> Properties:
         and all(origin in piece for piece in initial_pieces(problem))
         and all(origin in move.cell.errors for move in moves)
     )
-    return Properties(translations=True, can_rest=True, star_shaped=star_shaped)
+    return Properties(translations=True, can_rest=not problem.dynamics.keys, star_shaped=star_shaped)
