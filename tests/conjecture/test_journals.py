@@ -61,6 +61,12 @@ def test_the_release_plays_no_part(tmp_path):
     assert b"version" not in (tmp_path / "new").read_bytes()
 
 
+def test_a_journal_that_an_editor_has_saved_resumes(tmp_path):
+    path = tmp_path / "log"
+    path.write_bytes(stored("predicate").replace(b"\n", b" \r\n\r\n"))
+    assert SEARCHES["predicate"](journal=path).resumed == 10
+
+
 def test_a_stored_journal_cut_in_its_first_line_starts_again(tmp_path):
     path = tmp_path / "log"
     for cut in range(stored("predicate").index(b"\n") + 1):

@@ -88,7 +88,9 @@ class Journal:
             if not line.endswith(b"\n") and len(line) < _LONGEST_LINE:  # the kill came in mid-line
                 self._cut_at(self._stream.tell() - len(line))
                 return
-            checksum, _, data = line.rstrip(b"\n").partition(b" ")
+            if line.isspace():  # an editor may leave it, where a damaged line was deleted
+                continue
+            checksum, _, data = line.strip().partition(b" ")
             match _parsed(data):
                 case [int(index), result] if checksum == _checksum(data) and fits(index, result):
                     self.results[index] = result
