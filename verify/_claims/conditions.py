@@ -7,9 +7,8 @@ from typing import Any, Literal
 
 from .._evidence.invariance import certify_set
 from .._evidence.solving import bound
-from .._model.dynamics import Dynamics
-from .._model.errors import InputError
 from .._model.exact import point_text, root_text, text
+from .._model.paper import require_paper_dynamics
 from .._model.problem import Problem
 from .._runtime.worker import supervise
 from .._smt.nesting import not_convex, not_nested
@@ -150,10 +149,7 @@ def _solved(problem: Problem, known: Conditions) -> Iterator[Conditions]:
 
 def conditions(problem: Problem, *, time_limit: float | None = None) -> Conditions:
     """The work of `verify.conditions`."""
-    in_the_paper = asdict(Dynamics(problem.dynamics.prediction))
-    for key, value in asdict(problem.dynamics).items():
-        if key not in in_the_paper or value != in_the_paper[key]:
-            raise InputError(f"{key}: the conditions are about the paper's dynamics; leave this key out")
+    require_paper_dynamics(problem, "the conditions are")
     rows = (Condition(g, name, None, "the time limit was reached") for g in _NAMES for name in _NAMES[g])
     results = [Conditions(tuple(rows), problem.persistent)]
 

@@ -4,13 +4,13 @@ No other module of this package looks at the dynamics or at the kind of a set.
 """
 
 from collections.abc import Iterable, Sequence
-from dataclasses import fields
 from fractions import Fraction
 from typing import assert_never
 
 from .._model.dynamics import Dynamics
 from .._model.errors import InputError
 from .._model.exact import Point, Vertices
+from .._model.paper import require_paper_dynamics
 from .._model.problem import Name, Problem
 from .._model.sets import Family, FeasibleSet, Heaters, Points, Polytope, Union
 
@@ -22,9 +22,7 @@ def _check_dynamics(problem: Problem) -> None:
         raise InputError(
             f"prediction: the conjecture is about perfect prediction, and this is {dynamics.prediction}"
         )
-    for key in (field.name for field in fields(Dynamics) if field.compare):
-        if getattr(dynamics, key) != getattr(default, key):
-            raise InputError(f"{key}: the conjecture is about the paper's dynamics; leave this key out")
+    require_paper_dynamics(problem, "the conjecture is")
     if any(set(problem.successors(name)) != set(problem.sets) for name in problem.sets):
         raise InputError("transitions: the conjecture lets any set follow any; leave them out")
 

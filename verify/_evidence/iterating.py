@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from .._model.diagnosis import Diagnosis
 from .._model.errors import InputError
+from .._model.paper import require_paper_dynamics
 from .._model.problem import Problem
 from .._model.results import Iteration, Region
 from .._model.sets import FeasibleSet, Heaters, Polytope, Union
@@ -30,6 +31,7 @@ def iterate(
     progress: Callable[[str], None] | None = None,
 ) -> Iteration:
     """The work of `verify.iterate`."""
+    require_paper_dynamics(problem, "the iteration is")
     if problem.transitions is not None:
         raise InputError("transitions: the paper's iteration lets any set follow any; use bound")
     for name, feasible in problem.sets.items():

@@ -3,17 +3,34 @@
 A new kind needs a function and a line in `KINDS`, a case in `size`, and an entry in problem.schema.json.
 """
 
-from collections.abc import Callable, Mapping
+import os
+from collections.abc import Callable, Mapping, Set
+from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, assert_never
 
 from .._model.errors import InputError
 from .._model.exact import Vertices
+from .._model.problem import Problem
 from .._model.sets import PV, Family, FeasibleSet, Heaters, Points, Polytope, Union
-from .fields import entries, inside, keyed
+from .fields import entries, inside, keyed, shown
 from .keys import PROBLEM_KEYS
 from .limits import POINTS, WRITTEN
 from .numbers import number, numbers, points, same_dimension
+
+FileReader = Callable[[str], Problem]
+"""Loads the file that a set names."""
+
+
+@dataclass(frozen=True)
+class Listing:
+    """A set, with what only its entry can tell."""
+
+    feasible: FeasibleSet
+    order: Vertices | None = None
+    """The setpoints of a point set as they are listed, with repeats. A Python set has none."""
+    source: Problem | None = None
+    """The table or palette that holds the points, for its notes and labels."""
 
 
 def distinct(value: Any, place: str, *, digits: int = WRITTEN.digits) -> Vertices:
@@ -89,11 +106,12 @@ KINDS: dict[str, Callable[[Any, str], FeasibleSet]] = {
     "pv": _pv,
     "family": _family,
 }
+_SET_KEYS = (*KINDS, "file")
 
 
 def _kind(value: Any, place: str) -> tuple[str, Any]:
     try:
-        given = keyed(value, place, KINDS)
+        given = keyed(value, place, _SET_KEYS)
     except InputError as error:
         if any(key in value for key in PROBLEM_KEYS):
             raise InputError(
@@ -102,15 +120,39 @@ def _kind(value: Any, place: str) -> tuple[str, Any]:
         raise
     if len(given) != 1:
         found = " and ".join(given) + "; 'union' joins parts" if given else "an empty set"
-        raise InputError(f"{place}: expected exactly one of {', '.join(KINDS)}, found {found}")
+        raise InputError(f"{place}: expected exactly one of {', '.join(_SET_KEYS)}, found {found}")
     return given.popitem()
 
 
-def feasible_set(value: Any, place: str) -> FeasibleSet:
+def listed_points(value: Any, place: str) -> Listing:
+    order = points(value, place)
+    return Listing(Points(tuple(dict.fromkeys(order))), None if isinstance(value, Set) else order)
+
+
+def _from_file(name: Any, place: str, read_file: FileReader) -> Listing:
+    """The points of a table or a palette, which has no room for a problem's keys."""
+    if not isinstance(name, str | os.PathLike) or not name:
+        raise InputError(f"{place}: expected the name of a table or a palette, found {shown(name)}")
+    try:
+        source = read_file(os.fspath(name))
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
+    feasible, *others = source.sets.values()
+    if others or not isinstance(feasible, Points):
+        raise InputError(f"{place}: {os.fspath(name)} must hold one set of points")
+    if source != Problem(source.sets, convex=source.convex) or source.convex is False:
+        raise InputError(f"{place}: {os.fspath(name)} has keys beside its points; move them to this file")
+    return Listing(feasible, feasible.points, source)
+
+
+def read_set(value: Any, place: str, read_file: FileReader) -> Listing:
     if not isinstance(value, Mapping):
-        return _points(value, place)
+        return listed_points(value, place)
     kind, content = _kind(value, place)
-    return KINDS[kind](content, f"{place}.{kind}")
+    place = f"{place}.{kind}"
+    if kind == "file":
+        return _from_file(content, place, read_file)
+    return listed_points(content, place) if kind == "points" else Listing(KINDS[kind](content, place))
 
 
 def size(feasible: FeasibleSet) -> int:

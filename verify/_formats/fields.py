@@ -1,12 +1,14 @@
 """Takes lists and tables apart, and words what is wrong with them."""
 
-from collections.abc import Collection, Iterable, Mapping, Sized
+from collections.abc import Callable, Collection, Iterable, Mapping, Sized
 from itertools import islice
-from typing import Any
+from typing import Any, TypeVar
 
 from .._model.errors import InputError
 from .._model.problem import Name
 from .limits import WRITTEN, at_most
+
+_Read = TypeVar("_Read")
 
 _SHOWN = 40
 """Characters of a value that a message quotes."""
@@ -137,3 +139,20 @@ class SetNames:
         if name is None:
             raise InputError(f"{place}: there is no set {shown(written)}; {suggestion(written, self._exact)}")
         return name
+
+
+def by_set(
+    value: Any, key: str, names: Collection[Name], read: Callable[[Any, str], _Read]
+) -> dict[Name, tuple[_Read, str]]:
+    """One value for all sets, or a table that names some. Each comes with its place, in the sets' order."""
+    if not isinstance(value, Mapping):
+        return dict.fromkeys(names, (read(value, key), key))
+    finder = SetNames(names)
+    found = {}
+    for written, entry in value.items():
+        name = finder.find(written, key)
+        place = inside(key, str(name))
+        if name in found:
+            raise InputError(f"{place}: duplicate key")
+        found[name] = (read(entry, place), place)
+    return {name: found[name] for name in names if name in found}

@@ -1,4 +1,4 @@
-"""The keys of a problem object. problems.py reads them, and problem.schema.json describes them."""
+"""The keys of a problem object. problems.py and loop.py read them; problem.schema.json describes them."""
 
 PROBLEM_KEYS = (
     "sets",
@@ -9,6 +9,13 @@ PROBLEM_KEYS = (
     "initial",
     "A",
     "transitions",
+    "requests",
+    "headroom",
+    "carry",
+    "clamp",
+    "metric",
+    "dwell",
+    "kernel",
     "digit_threshold",
     "rounding_error",
     "unit",

@@ -17,6 +17,12 @@ POINTS = 20_000
 """Points, heaters and normals of a problem in all; or entries in one list of a candidate set."""
 CORNERS = 1_000
 """Of a polygon that is cut into triangles, which takes cubic time at worst."""
+CONTROL_STATES = 1_000
+"""Of a problem with `dwell`. Each has a region of its own in an invariant set."""
+DWELL = 10**9
+"""Steps of a hold."""
+KERNEL_SIDE = 64
+"""Rows of a kernel, and weights in a row."""
 COLUMNS = 4_096
 """Cells in a row of a table."""
 LINE = 1 << 20

@@ -1,6 +1,7 @@
 """Validates a problem object, with our keys or those of the authors' program."""
 
 from collections.abc import Mapping, Set
+from dataclasses import replace
 from fractions import Fraction
 from numbers import Integral
 from typing import Any, get_args
@@ -11,11 +12,12 @@ from .._model.errors import InputError
 from .._model.exact import Vertices
 from .._model.problem import Name, Problem
 from .._model.sets import FeasibleSet, Points
-from .feasible import distinct, feasible_set, not_negative, size
+from .feasible import FileReader, Listing, distinct, listed_points, not_negative, read_set, size
 from .fields import SetNames, entries, inside, is_list, keyed, shown, suggestion, table
 from .keys import PROBLEM_KEYS
 from .labels import read_axes, read_period, read_unit
 from .limits import CORNERS, NESTING, POINTS, at_most
+from .loop import with_loop
 from .numbers import number, same_dimension
 
 PREDICTIONS: dict[str, Prediction] = {name: name for name in get_args(Prediction)}
@@ -37,7 +39,7 @@ def _check_set_name(name: object) -> None:
         raise InputError(f"sets: the name {shown(name)} holds half of a Unicode character")
 
 
-def _sets(given: Mapping[str, Any]) -> dict[Name, FeasibleSet]:
+def _sets(given: Mapping[str, Any], read_file: FileReader) -> dict[Name, Listing]:
     if ("sets" in given) == ("point_sets" in given):
         found = "both" if "sets" in given else "neither"
         raise InputError(f"top level: a problem has either 'sets' or 'point_sets'; this has {found}")
@@ -51,16 +53,16 @@ def _sets(given: Mapping[str, Any]) -> dict[Name, FeasibleSet]:
     at_most(len(written), POINTS, "sets", key)
     listed = sum(len(entry) for entry in written.values() if isinstance(entry, list))
     at_most(listed, POINTS, "points", key)
-    sets: dict[Name, FeasibleSet] = {}
+    sets: dict[Name, Listing] = {}
     total = 0
     for name, entry in written.items():
         if not indexed:
             _check_set_name(name)
         place = inside(key, name)
-        sets[name] = Points(distinct(entry, place)) if indexed else feasible_set(entry, place)
-        first = next(iter(sets))
-        same_dimension(sets[name].dimension, sets[first].dimension, place, inside(key, first))
-        total += size(sets[name])
+        sets[name] = listed_points(entry, place) if indexed else read_set(entry, place, read_file)
+        feasible, first = sets[name].feasible, next(iter(sets))
+        same_dimension(feasible.dimension, sets[first].feasible.dimension, place, inside(key, first))
+        total += size(feasible)
         at_most(total, POINTS, "points", key)
     return sets
 
@@ -169,7 +171,25 @@ def _from_list(value: Any) -> Problem:
     return Problem({0: Points(distinct([first, *rest], "points"))})
 
 
-def problem_from(value: Any) -> Problem:
+def _with_sources(problem: Problem, listings: Mapping[Name, Listing]) -> Problem:
+    """Take over the notes of the files that the sets name, and the labels on which those agree."""
+    sources = {name: listing.source for name, listing in listings.items() if listing.source}
+    notes = [
+        f"In the file of the set {shown(name)}: {note}" for name in sources for note in sources[name].notes
+    ]
+    units = {source.unit for source in sources.values() if source.unit} | {problem.unit} - {None}
+    if len(units) > 1:
+        raise InputError(f"sets: the units differ: {' and '.join(sorted(map(shown, units)))}; convert to one")
+    axes = {source.axes for source in sources.values() if source.axes}
+    agreed = axes.pop() if len(axes) == 1 else None
+    return replace(problem, unit=next(iter(units), None), axes=problem.axes or agreed, notes=tuple(notes))
+
+
+def no_files(name: str) -> Problem:
+    raise InputError(f"{shown(name)} is not read: a file that a set names cannot name another")
+
+
+def problem_from(value: Any, read_file: FileReader = no_files) -> Problem:
     """A problem object; or a list of points, or of lists of points."""
     if is_list(value):
         return _from_list(value)
@@ -177,11 +197,12 @@ def problem_from(value: Any) -> Problem:
     for key in ("name", "description", "$schema"):
         if not isinstance(given.get(key, ""), str):
             raise InputError(f"{key}: expected text, found {shown(given[key])}")
-    sets = _sets(given)
+    listings = _sets(given, read_file)
+    sets = {name: listing.feasible for name, listing in listings.items()}
     dimension = next(iter(sets.values())).dimension
     prediction, convex = _operator(given)
     digit_threshold, rounding_error = _rounding(given)
-    return Problem(
+    problem = Problem(
         sets,
         prediction,
         convex,
@@ -195,3 +216,4 @@ def problem_from(value: Any) -> Problem:
         axes=read_axes(given, dimension),
         period=read_period(given),
     )
+    return with_loop(_with_sources(problem, listings), given, listings)

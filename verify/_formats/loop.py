@@ -1,0 +1,224 @@
+"""Reads the keys of the deployed loop, and refuses the combinations that cannot be solved.
+
+A value that means the same as the default becomes the default, so that such a problem is the paper's in
+every respect. `dwell` and `kernel` have modules of their own.
+"""
+
+from collections.abc import Callable, Mapping, Set
+from dataclasses import replace
+from fractions import Fraction
+from typing import Any, assert_never
+
+from .._model.dynamics import Box, Clamp, Matrix, Name
+from .._model.errors import InputError
+from .._model.exact import Vertices
+from .._model.problem import Problem
+from .._model.sets import Family, FeasibleSet, Heaters, Points, Polytope, Union
+from .._model.words import plural, short_number
+from .dwell import check_holds, read_dwell
+from .feasible import Listing, distinct
+from .fields import by_set, entries, is_list, keyed, shown
+from .kernels import read_kernel
+from .limits import DIMENSION, POINTS, at_most
+from .numbers import number, numbers, same_dimension
+
+_MOST_COMPARED = 300
+"""Points of two hulls that are tested for being the same. With more, `requests` stays as it is written."""
+
+
+def _spanning_points(feasible: FeasibleSet, name: Name, place: str) -> Vertices:
+    """Points with the hull of the set. A set that stands for many has no one hull to replace or shrink."""
+    match feasible:
+        case Points() | Polytope():
+            return feasible.points
+        case Union():
+            return tuple(point for part in feasible.parts for point in part.points)
+        case Heaters() | Family():
+            kind = next(iter(feasible.to_json()))
+            raise InputError(
+                f"{place}: cannot be combined with {kind} (the set {shown(str(name))}), "
+                "whose members each have a hull of their own"
+            )
+        case _:
+            assert_never(feasible)
+
+
+def _extent(points: Vertices) -> list[tuple[Fraction, Fraction]]:
+    return [(min(axis), max(axis)) for axis in zip(*points, strict=True)]
+
+
+def _same_hull(first: Vertices, second: Vertices) -> bool:
+    if _extent(first) != _extent(second):
+        return False
+    if len(first[0]) == 1 or set(first) == set(second):
+        return True
+    if len(first) + len(second) > _MOST_COMPARED:
+        return False
+    from .._geometry.nearest import ConvexHull  # few problems get here, and it loads gmpy2
+    from .._geometry.vectors import to_vector
+
+    def holds(outer: Vertices, inner: Vertices) -> bool:
+        hull = ConvexHull([to_vector(point) for point in outer])
+        return all(to_vector(point) in hull for point in set(inner) - set(outer))
+
+    return holds(first, second) and holds(second, first)
+
+
+def _requests(value: Any, problem: Problem) -> dict[Name, Vertices] | None:
+    def polytope(entry: Any, place: str) -> Vertices:
+        vertices = distinct(entry, place)
+        same_dimension(len(vertices[0]), problem.dimension, place, "each set")
+        return vertices
+
+    found, total = {}, 0
+    for name, (vertices, place) in by_set(value, "requests", problem.sets, polytope).items():
+        total += len(vertices)
+        at_most(total, POINTS, "points for all sets together", "requests")
+        if not _same_hull(vertices, _spanning_points(problem.sets[name], name, place)):
+            found[name] = vertices
+    return found or None
+
+
+def _headroom(value: Any, problem: Problem) -> Fraction:
+    share = number(value, "headroom")
+    if not 0 <= share <= 1:
+        raise InputError(f"headroom: expected a share from 0 to 1, found {short_number(share)}")
+    if share:
+        for name, feasible in problem.sets.items():
+            _spanning_points(feasible, name, "headroom")
+    return share
+
+
+def _carry(value: Any) -> Fraction:
+    share = number(value, "carry")
+    if not 0 < share <= 1:
+        raise InputError(f"carry: expected a share above 0 and at most 1, found {short_number(share)}")
+    return share
+
+
+def _for_each_axis(value: Any, place: str, what: str) -> list[Any]:
+    if isinstance(value, Set):
+        raise InputError(f"{place}: a Python set has no order; give the {what} as a list")
+    return entries(value, place, what, limit=DIMENSION)
+
+
+def _box(value: Any, place: str, dimension: int) -> Box:
+    rows = _for_each_axis(value, place, "pairs [low, high]")
+    places = [f"{place}[{axis}]" for axis in range(len(rows))]
+    bare = not any(map(is_list, rows))
+    if bare and dimension == 1:
+        rows, places = [rows], [place]
+    elif bare or len(rows) != dimension:
+        found = plural(len(rows), "number" if bare else "pair")
+        raise InputError(
+            f"{place}: expected a pair [low, high] for each axis, {dimension} in all, found {found}"
+        )
+    box = []
+    for row, where in zip(rows, places, strict=True):
+        pair = numbers(row, where, "two numbers", DIMENSION)
+        if len(pair) != 2:
+            raise InputError(f"{where}: expected [low, high], found {plural(len(pair), 'number')}")
+        low, high = pair
+        if low > high:
+            raise InputError(f"{where}: low, {short_number(low)}, is above high, {short_number(high)}")
+        box.append((low, high))
+    return tuple(box)
+
+
+def _clamp(value: Any, dimension: int) -> Clamp | None:
+    if not isinstance(value, Mapping):
+        raise InputError(f"clamp: expected a table with 'error', 'input' or both, found {shown(value)}")
+    given = keyed(value, "clamp", ("error", "input"))
+    boxes = {key: _box(entry, f"clamp.{key}", dimension) for key, entry in given.items()}
+    return Clamp(**boxes) if boxes else None
+
+
+def _diagonal(weights: tuple[Fraction, ...]) -> Matrix:
+    axes = range(len(weights))
+    return tuple(tuple(weights[i] if i == j else Fraction(0) for j in axes) for i in axes)
+
+
+def _check_positive_definite(matrix: Matrix) -> None:
+    """By Gaussian elimination: a symmetric matrix is positive definite just when every pivot is positive."""
+    for i, row in enumerate(matrix):
+        for j in range(i):
+            if row[j] != matrix[j][i]:
+                raise InputError(f"metric[{i}][{j}]: not symmetric: it differs from metric[{j}][{i}]")
+    rest = [list(row) for row in matrix]
+    for size in range(1, len(matrix) + 1):
+        (pivot, *top), *below = rest
+        if pivot <= 0:
+            raise InputError(
+                f"metric: not positive definite: the determinant of its upper left {size} × {size} block "
+                f"is {'negative' if pivot else 'zero'}"
+            )
+        rest = [[a - first / pivot * b for a, b in zip(row, top, strict=True)] for first, *row in below]
+
+
+def _metric(value: Any, dimension: int) -> Matrix | None:
+    rows = _for_each_axis(value, "metric", "weights or rows")
+    if len(rows) != dimension:
+        raise InputError(
+            f"metric: expected a weight or a row for each axis, {dimension} in all, found {len(rows)}"
+        )
+    if any(map(is_list, rows)):
+        matrix = tuple(numbers(row, f"metric[{i}]", "numbers", DIMENSION) for i, row in enumerate(rows))
+        for i, row in enumerate(matrix):
+            if len(row) != dimension:
+                raise InputError(f"metric[{i}]: expected {plural(dimension, 'number')}, found {len(row)}")
+        _check_positive_definite(matrix)
+    else:
+        weights = numbers(rows, "metric", "weights", DIMENSION)
+        for i, weight in enumerate(weights):
+            if weight <= 0:
+                raise InputError(f"metric[{i}]: a weight must be above 0, or it is not positive definite")
+        matrix = _diagonal(weights)
+    return None if matrix == _diagonal((Fraction(1),) * dimension) else matrix
+
+
+def _check_kernel(problem: Problem, given: Mapping[str, Any]) -> None:
+    """The proof for images is about one convex set, into which the errors of many pixels are averaged."""
+    no_order = "a pixel takes error from several others, and not just from the step before"
+    no_start = "an image starts without error"
+    conflicts = (
+        ("carry", problem.carry != 1, "the sum of its weights takes the place of carry"),
+        ("dwell", problem.dwell is not None, no_order),
+        ("persistent prediction", problem.persistent, no_order),
+        ("transitions", problem.transitions is not None, no_order),
+        ("initial", "initial" in given, no_start),
+        ("A", "A" in given, no_start),
+        ("convex = false", problem.convex is False, "only a convex set bounds the errors of an image"),
+    )
+    for other, present, reason in conflicts:
+        if present:
+            raise InputError(f"kernel: cannot be combined with {other}: {reason}")
+
+
+def _check_together(problem: Problem, given: Mapping[str, Any]) -> None:
+    if problem.kernel is not None:
+        _check_kernel(problem, given)
+    if problem.dwell is not None:
+        check_holds(problem)
+    for key in ("carry", "clamp"):
+        if problem.initial_is_state and key in problem.dynamics.keys:
+            raise InputError(
+                f"A: cannot be combined with {key} under persistent prediction: it gives the first error "
+                "plus request, from which the first error does not follow; use 'initial'"
+            )
+
+
+def with_loop(problem: Problem, given: Mapping[str, Any], listings: Mapping[Name, Listing]) -> Problem:
+    """The problem with those keys of the deployed loop that `given` has."""
+    readers: dict[str, Callable[[Any], Any]] = {
+        "requests": lambda value: _requests(value, problem),
+        "headroom": lambda value: _headroom(value, problem),
+        "carry": _carry,
+        "clamp": lambda value: _clamp(value, problem.dimension),
+        "metric": lambda value: _metric(value, problem.dimension),
+        "dwell": lambda value: read_dwell(value, listings),
+        "kernel": read_kernel,
+    }
+    found = {key: read(given[key]) for key, read in readers.items() if key in given}
+    problem = replace(problem, **found)
+    _check_together(problem, given)
+    return problem
