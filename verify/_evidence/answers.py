@@ -16,7 +16,6 @@ from .._reach.inner.witnesses import Witness
 from .._reach.knowledge import Goal, Knowledge, UpperBound
 from .._reach.objectives import NORM, Objective
 from . import certificates
-from .trajectory import unfold
 
 _CHECKING_SHARE = 1 / 5
 """Of the time, at most, goes into checking brackets that are not the last."""
@@ -129,6 +128,8 @@ def verdicts(
     problem: Problem, squared: Fraction | None, limits: Ranges | None, *, interim_after: float | None
 ) -> Iterator[str | Bound | Verdict]:
     """Words on the progress, brackets, and last the verdict."""
+    from .trajectory import unfold  # `bound` does not pay for loading it
+
     knowledge = Knowledge(problem, Goal(_levels(problem.dimension, squared, limits)), unfold)
     brackets = _Brackets(knowledge)
     yield from brackets.during_search(interim_after)

@@ -1,7 +1,12 @@
-"""Writes down why points lie in the minimal set, keeping only what the final claim rests on."""
+"""Writes down why points lie in the minimal set, keeping only what the final claim rests on.
+
+A fact is a whole polytope, of which later facts need only a few points. So entries are written from the
+newest back: each names runs to just the points that were asked of it, and asks its source for their origins.
+"""
 
 import heapq
 from collections.abc import Iterable, Sequence
+from functools import cache
 from itertools import accumulate
 from typing import Any
 
@@ -10,7 +15,7 @@ from .._geometry.vectors import Vector, add, sub, to_point, zero
 from .._model.errors import InternalError
 from .._model.exact import point_json, points_json
 from .._model.trajectory import Step
-from .._reach.inner.facts import CoverFact, Fact, HullOfFacts, Source, StartFact, StepFact, origin
+from .._reach.inner.facts import CoverFact, Fact, HullOfFacts, SlideFact, Source, StartFact, StepFact, origin
 from .._reach.inner.loops import Loop
 from .._reach.inner.witnesses import Witness
 from .._system.moves import Move
@@ -38,15 +43,10 @@ def _run(word: Sequence[Move], state: Vector, shifts: Sequence[Vector] | None) -
     return {"state": point_json(to_point(state)), "steps": _steps(word, state, shifts)}
 
 
-def _circuit(loop: Loop, state: Vector) -> Json:
-    still = zero(len(state))
-    return _run(
-        loop.word, state, loop.program.shifts([state], still) if loop.is_cycle else [still] * len(loop.word)
-    )
-
-
-def _push(loop: Loop, anchor: Vector, way: Vector) -> list[Json]:
-    return _steps(loop.word, anchor, loop.program.push(anchor, way))
+def _returning_shifts(loop: Loop, state: Vector) -> list[Vector] | None:
+    """Of a pass that returns the state to itself."""
+    no_shift = zero(len(state))
+    return loop.program.shifts([state], no_shift) if loop.is_cycle else [no_shift] * len(loop.word)
 
 
 class Derivation:
@@ -54,6 +54,7 @@ class Derivation:
         self._needs: dict[Fact, set[Vector]] = {}
         self._queue: list[tuple[int, Fact]] = []
         self._citations: list[tuple[list[int], list[Fact]]] = []
+        self._returning_shifts = cache(_returning_shifts)  # each costs a linear program, and many recur
 
     def cite(self, source: Source, points: Iterable[Vector]) -> list[int]:
         """The entries that hold these points of the source. `entries` fills the list in."""
@@ -107,10 +108,20 @@ class Derivation:
         if isinstance(fact, StepFact):
             runs = [_run([fact.move], u, [sub(v, u)]) for u, v in pairs]
             return {"rule": "step", "from": self.cite(fact.source, origins), "runs": runs}
+        cited = self.cite(fact.source, [fact.anchor, *origins])
+        return {"rule": "slide", "from": cited} | self._slides(fact, pairs)
+
+    def _slides(self, fact: SlideFact, pairs: Sequence[tuple[Vector, Vector]]) -> Json:
+        """The runs that carry each origin to its target."""
         loop, anchor = fact.loop, fact.anchor
-        slides = [
-            {"origin": _circuit(loop, u), "target": _circuit(loop, v), "push": _push(loop, anchor, sub(v, u))}
-            for u, v in pairs
-        ]
-        cited = self.cite(fact.source, [anchor, *origins])
-        return {"rule": "slide", "from": cited, "anchor": _circuit(loop, anchor), "slides": slides}
+
+        def circuit(state: Vector) -> Json:
+            return _run(loop.word, state, self._returning_shifts(loop, state))
+
+        slides = []
+        for start, target in pairs:
+            way = sub(target, start)
+            shifts = loop.program.push(anchor, way) if any(way) else self._returning_shifts(loop, anchor)
+            push = _steps(loop.word, anchor, shifts)
+            slides.append({"origin": circuit(start), "target": circuit(target), "push": push})
+        return {"anchor": circuit(anchor), "slides": slides}

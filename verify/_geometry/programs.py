@@ -1,7 +1,6 @@
 """Exact linear programs, for polytopes with too many dimensions to list their vertices."""
 
 from collections.abc import Callable, Iterable, Sequence
-from itertools import takewhile
 
 from ._ppl import ppl
 from .polyhedron import Polyhedron, Row, constraint
@@ -33,16 +32,20 @@ class Program:
     ) -> Polyhedron:
         """The bounded projection on the first coordinates, or a part of it if `budget` programs are too few.
 
-        It is grown from inside, by pushing outward on each facet that matters until none gives way.
+        It is grown from inside, by pushing outward on each facet that matters until none gives way: the
+        convex hull method of Lassez and Lassez.
         """
-        axes = signed_axes(ambient_dim)
-        points = [point[:ambient_dim] for point in takewhile(bool, map(self.maximiser, axes)) if point]
-        if not points:
-            return Polyhedron.from_constraints(ambient_dim, [(zero(ambient_dim), -1)])
+        points = []
+        for axis in signed_axes(ambient_dim):
+            point = self.maximiser(axis)
+            if point is None:
+                return Polyhedron.from_constraints(ambient_dim, [(zero(ambient_dim), -1)])
+            points.append(point[:ambient_dim])
         projection, firm = Polyhedron.hull([*points, *known]), set[Row]()
-        while budget > 0 and (
-            loose := [row for row in projection.constraints if row not in firm and matters(row)]
-        ):
+        while budget > 0:
+            loose = [row for row in projection.constraints if row not in firm and matters(row)]
+            if not loose:
+                break
             points = []
             for a, b in loose[:budget]:
                 point = self.maximiser(a)

@@ -79,7 +79,10 @@ def simplified(pieces: Iterable[Polyhedron]) -> list[Polyhedron]:
     for piece in union:
         if not any(piece <= other for other in joined):
             for other in union:
-                if not other <= piece and covered(both := piece | other, [*joined, piece, *union]):
+                if other <= piece:
+                    continue
+                both = piece | other
+                if covered(both, [*joined, piece, *union]):
                     piece = both
             joined.append(piece)
     return sorted(_needed(joined), key=lambda piece: piece.vertices)

@@ -7,8 +7,7 @@ polyhedra need quadratic time for each.
 
 from collections.abc import Iterable, Sequence
 
-from gmpy2 import gcd
-
+from ..gmp import gcd
 from ..vectors import Number
 from .homogeneous import Corner, Line, bend, line_through, shifted_corner, shifted_line, side
 
