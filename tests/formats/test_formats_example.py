@@ -12,6 +12,7 @@ from verify._formats.keys import PROBLEM_KEYS
 
 SCHEMA = json.loads((Path(verify.__file__).parent / "_formats/problem.schema.json").read_text())
 VALIDATOR = Draft202012Validator(SCHEMA)
+LOOP_KEYS = ("requests", "headroom", "carry", "clamp", "metric", "dwell", "kernel")
 FAMILY = {"normals": [1, -1], "offsets": [0, 0], "slopes": [1, 0], "parameter": [0, 1]}
 
 
@@ -41,7 +42,7 @@ def test_the_schema_has_the_readers_keys_and_limits(cli):
     keys, parts = SCHEMA["properties"], SCHEMA["$defs"]
     kinds = parts["set"]["anyOf"][1]["properties"]
     assert set(keys) == set(PROBLEM_KEYS)
-    assert set(kinds) == set(feasible.KINDS)
+    assert set(kinds) == {*feasible.KINDS, "file"}
     assert set(kinds["pv"]["properties"]) == set(feasible.PV_KEYS)
     assert set(kinds["family"]["properties"]) == set(feasible.FAMILY_KEYS)
     assert keys["iteration"]["enum"] == list(problems.OPERATORS)
@@ -63,8 +64,10 @@ def test_schema_and_reader_agree():
             valid = False
         if valid != VALIDATOR.is_valid(document):
             differing.append(document)
+    assert not [d for d in differing if set(d) & set(LOOP_KEYS) and not VALIDATOR.is_valid(d)]
     # All that differs is what no schema can say: a row for each set, and text that holds a whole number.
-    assert differing == [
+    # tests/formats/test_formats_loop.py has the deployed loop, whose values depend on the sets.
+    assert [document for document in differing if not set(document) & set(LOOP_KEYS)] == [
         {"point_sets": [[0]], "transitions": {}},
         {"point_sets": [[0]], "transitions": FAMILY},
         {"point_sets": [[0]], "digit_threshold": "4/5"},
