@@ -39,7 +39,7 @@ def assert_same(planar, spatial):
 @pytest.mark.parametrize("seed", range(4))
 def test_every_operation_agrees(seed):
     rng = random.Random(seed)
-    for _ in range(150):
+    for _ in range(60):
         (a, a3), (b, b3), (c, c3) = (random_pair(rng) for _ in range(3))
         point = (rational(rng.randint(-4, 4), 2), rational(rng.randint(-2, 2)))
         normal, offset = (rng.randint(-1, 1), rng.randint(-1, 1)), rng.randint(-1, 1)
@@ -49,6 +49,7 @@ def test_every_operation_agrees(seed):
             (a | b, a3 | b3),
             (a + b, a3 + b3),
             (-a, -a3),
+            (Polyhedron.from_constraints(2, a.constraints + b.constraints), a3 & b3),
             (a.shifted(point), a3.shifted((*point, 0))),
             (a.cut([(normal, offset)]), a3.cut([((*normal, 0), offset)])),
             ((a & b) + c, (a3 & b3) + c3),

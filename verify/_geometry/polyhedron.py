@@ -33,6 +33,9 @@ Row = tuple[Vector, Number]
 _FEW_SUMS = 200
 """Up to this many sums of vertices, PPL takes their hull faster than they can be sifted."""
 
+_ROWS_FOR_A_CORNER = (2, 3)
+"""After so many rows a planar polyhedron nearly always has a corner, and a ring can take the rest."""
+
 _SUBSUMES = ppl.Poly_Gen_Relation.subsumes()
 
 
@@ -189,9 +192,13 @@ class Polyhedron:
         return _wrapped(raw)
 
     def cut(self, rows: Iterable[Row]) -> "Polyhedron":
-        raw = self._minimal_copy()
-        for row in rows:
+        raw, rows = self._minimal_copy(), iter(rows)
+        for count, row in enumerate(rows, 1):
             raw.add_constraint(constraint(row))
+            if self.ambient_dim == 2 and count in _ROWS_FOR_A_CORNER:
+                so_far = _wrapped(ppl.C_Polyhedron(raw))
+                if isinstance(so_far, _Planar):
+                    return so_far.cut(rows)
         return _wrapped(raw)
 
     def including(self, points: Iterable[Vector] = (), rays: Iterable[Vector] = ()) -> "Polyhedron":

@@ -5,7 +5,7 @@ A cut takes one pass round the ring, a sum merges two rings, and a point is loca
 polyhedra need quadratic time for each.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 
 from ..gmp import gcd
 from ..vectors import Number
@@ -128,7 +128,7 @@ class Ring:
                 break
             if min(sides) < 0:
                 ring = ring._left_of(border, sides)
-                if not any(w for _, _, w in ring.corners):
+                if ring.flat and not any(w for _, _, w in ring.corners):
                     return EMPTY  # directions alone are no points
         return ring
 
@@ -136,20 +136,19 @@ class Ring:
         corners, count, furthest = self.corners, len(sides), max(sides)
         if furthest <= 0:
             return Ring([corner for corner, value in zip(corners, sides, strict=True) if not value])
-
-        def crossing(inside: int, outside: int) -> Corner:
-            return _between(corners[inside], sides[inside], corners[outside], sides[outside])
-
         first = last = sides.index(furthest)
         if self.flat:
-            return Ring([corners[first], crossing(first, 1 - first)])
+            return Ring([corners[first], _crossing(corners, sides, first, 1 - first)])
         while sides[first - 1] > 0:
             first -= 1
         while sides[(last + 1) % count] > 0:
             last += 1
         inside = _run(corners, first % count, last - first + 1)
-        ring = [crossing(first, first - 1), *inside, crossing(last % count, (last + 1) % count)]
-        return Ring(ring, [*_run(self.edges, (first - 1) % count, len(inside) + 1), border])
+        entering = _crossing(corners, sides, first, first - 1)
+        leaving = _crossing(corners, sides, last % count, (last + 1) % count)
+        return Ring(
+            [entering, *inside, leaving], [*_run(self.edges, (first - 1) % count, len(inside) + 1), border]
+        )
 
     def shifted(self, offset: Corner) -> "Ring":
         corners = [shifted_corner(corner, offset) for corner in self.corners]
@@ -188,16 +187,21 @@ class Ring:
 EMPTY = Ring([])
 
 
-def _run(ring: Sequence[Corner], start: int, length: int) -> list[Corner]:
+def _run(ring: list[Corner], start: int, length: int) -> list[Corner]:
     """So many items in a row, going round."""
-    return [*ring[start : start + length], *ring[: max(start + length - len(ring), 0)]]
+    end = start + length
+    return ring[start:end] if end <= len(ring) else ring[start:] + ring[: end - len(ring)]
 
 
-def _between(inside: Corner, inside_by: Number, outside: Corner, outside_by: Number) -> Corner:
-    """Where an edge meets a line, from the sides of its ends."""
+def _crossing(corners: list[Corner], sides: list[Number], kept: int, dropped: int) -> Corner:
+    """Where the edge between two corners meets a line, from how far they are on its left."""
+    inside, inside_by = corners[kept], sides[kept]
+    outside, outside_by = corners[dropped], sides[dropped]
     if not outside_by:
         return outside
-    x, y, w = [inside_by * far - outside_by * near for near, far in zip(inside, outside, strict=True)]
+    x = inside_by * outside[0] - outside_by * inside[0]
+    y = inside_by * outside[1] - outside_by * inside[1]
+    w = inside_by * outside[2] - outside_by * inside[2]
     common = gcd(x, y, w)
     return x // common, y // common, w // common
 

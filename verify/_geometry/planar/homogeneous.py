@@ -7,7 +7,7 @@ in lowest terms, so equal points and equal lines are equal tuples.
 
 from collections.abc import Callable
 
-from gmpy2 import gcd, mpq
+from gmpy2 import gcd, lcm, mpq
 
 from ..vectors import Number, Vector, integral
 
@@ -24,8 +24,11 @@ def _lowest_terms(p: Number, q: Number, r: Number) -> tuple[Number, Number, Numb
 
 
 def to_corner(vector: Vector) -> Corner:
-    (x, y), w = integral(vector)
-    return x, y, w
+    x, y = vector
+    if x.denominator == y.denominator:
+        return x.numerator, y.numerator, x.denominator
+    w = lcm(x.denominator, y.denominator)
+    return x.numerator * (w // x.denominator), y.numerator * (w // y.denominator), w
 
 
 def coordinates(corner: Corner) -> Vector:
