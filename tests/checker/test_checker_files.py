@@ -68,8 +68,11 @@ def test_problems_mean_what_they_do_to_load(more):
     loaded = verify.load(TRIANGLE | more)
     initial = [list(map(to_point, hull(p).vertices)) for p in loaded.initial or [((0,) * loaded.dimension,)]]
     for written in (TRIANGLE | more, loaded.to_json()):
-        own = Problem(Field(written), 1)
-        assert (own.persistent, own.initial_is_state) == (loaded.persistent, loaded.initial_is_state)
+        own = Problem(Field(written))
+        assert (not own.dynamics.state_is_error, own.initial_is_state) == (
+            loaded.persistent,
+            loaded.initial_is_state,
+        )
         assert own.convex == (loaded.convex is not False)
         assert [sorted(piece.vertices) for piece in own.initial] == initial
         assert own.successors == {name: set(loaded.successors(name)) for name in loaded.sets}
@@ -136,7 +139,7 @@ def test_what_is_not_a_problem(problem, words):
     ("changes", "words"),
     [
         *(({key: DELETE}, f"the key '{key}' is missing") for key in ("format", "problem", "claim")),
-        *(({"format": version}, "this version reads: format") for version in (2, "1", True)),
+        *(({"format": version}, "this version reads: format") for version in (3, "1", True)),
         ({"claim.kind": "theorem"}, "claim.kind"),
         *(({"resolution": n}, "resolution: expected a whole number from 1 to 64") for n in (0, 65)),
         ({"claim.bound_squared": "1e999999999"}, "claim.bound_squared: an exponent is beyond 1000"),
@@ -160,7 +163,7 @@ def test_what_is_not_a_certificate_or_is_past_a_limit(changes, words):
 
 def test_what_is_at_a_limit():
     assert Problem(Field({"point_sets": [[[0] * 64]]}), 1).dimension == 64
-    assert Problem(Field(one({"union": [{"polytope": [[0] * 4] * 4}]})), 64).dimension == 4
+    assert Problem(Field(one({"union": [{"polytope": [[0] * 4] * 4}]})), 1, 64).dimension == 4
     assert Problem(Field(one({"heaters": [1] * 100_000})), 1).dimension == 1
     assert Problem(Field(one({"pv": {"p_max": 0, "tan_phi": 0}})), 1).dimension == 2
     assert Field("-" + "0" * 99_999 + "1").number() == -1
@@ -242,7 +245,9 @@ def test_command_exit_codes(cli, tmp_path):
 
 def test_command_stops_at_the_time_limit(cli):
     axes = [[sign * (i == j) for j in range(40)] for i in range(40) for sign in (1, -1)]
-    endless = LINE | {"problem": {"point_sets": [axes]}}  # this hull has 2^40 facets
+    claim = {"kind": "bound", "bound_squared": 1, "minimal": False}
+    invariant = [{"sets": [0], "pieces": [axes]}]  # this hull has 2^40 facets
+    endless = {"format": 1, "problem": {"point_sets": [axes]}, "claim": claim, "invariant": invariant}
     done = cli("check", endless, "--time-limit", 0.2, timeout=60)
     assert done.returncode == 3 and "not checked" in done.stdout
 

@@ -13,8 +13,8 @@ from verify._geometry.unions import covered
 from verify._geometry.vectors import to_point, to_vector
 from verify._model.exact import add, dot, sub
 from verify.checker._fields import Field
-from verify.checker._invariance import _perfect, _persistent
-from verify.checker._polyhedra import Polyhedron, at_most, faces, gap
+from verify.checker._polygons import hull as own_hull
+from verify.checker._polyhedra import Polyhedron, at_most, faces, gap, point_of
 from verify.checker._problem import Problem
 
 SPACES = pytest.mark.parametrize("d", [1, 2, 3, 4])
@@ -39,7 +39,7 @@ def test_hulls_and_their_faces(d):
     rng = random.Random(d)
     for _ in range(40):
         points = cloud(rng, d, 14)
-        own, reference = Polyhedron.hull(points), hull(tuple(points))
+        own, reference = own_hull(points), hull(tuple(points))
         assert sorted(own.vertices) == corners(reference) and own.bounded
         assert all((p in own) == (to_vector(p) in reference) for p in cloud(rng, d))
         expected = [list(map(to_point, face)) for face, _ in reference.faces()]
@@ -71,7 +71,7 @@ def test_sums(d):
     for _ in range(25):
         points, shifts = cloud(rng, d), cloud(rng, d, 5)
         expected = hull(tuple(add(p, s) for p in points for s in shifts))
-        assert sorted(Polyhedron.hull(points).plus(shifts).vertices) == corners(expected)
+        assert sorted(own_hull(points).plus(own_hull(shifts)).vertices) == corners(expected)
 
 
 @pytest.mark.parametrize("d", [1, 2, 3])
@@ -85,7 +85,7 @@ def test_covers(d):
         parts.pop(rng.randrange(len(parts)) if len(parts) > 1 and rng.random() < 0.6 else 0)
         parts += [hull(tuple(cloud(rng, d))) for _ in range(rng.randrange(3))]
         parts += [hull((p,)) for p in points]  # so that no vertex gives a gap away
-        found = gap(points, [Polyhedron.hull(corners(part)) for part in parts])
+        found = gap(own_hull(points), [own_hull(corners(part)) for part in parts])
         assert (found is None) == covered(hull(tuple(points)), parts)
         if found is not None:
             assert to_vector(found) in hull(tuple(points)) and not any(to_vector(found) in p for p in parts)
@@ -145,12 +145,14 @@ def test_inner_moves_are_real_and_real_steps_are_outer(entry, resolution):
 
 
 def device_of(entry, resolution=1):
-    return Problem(Field({"sets": {"a": entry}}), resolution).sets["a"]
+    return Problem(Field({"sets": {"a": entry}}), 1, resolution).sets["a"]
 
 
 def test_heaters_have_the_moves_that_the_format_lists():
     def listed(moves):
-        return sorted(([y for (y,) in m.setpoints], sorted(e for (e,) in m.cell.vertices)) for m in moves)
+        return sorted(
+            ([y for (y,) in m.setpoints], sorted(e for (e,) in Polyhedron(1, m.cell).vertices)) for m in moves
+        )
 
     device = device_of({"heaters": [2, 4, 6]})
     assert listed(device.outer) == [([-12, 0], [-3, 3]), ([-12, 0], [0]), ([-12, 0], [0])]
@@ -170,20 +172,22 @@ def test_resolution_cuts_only_the_borders_of_unions_above_one_dimension(parts, m
     assert len(device_of({"union": [{"polytope": part} for part in parts]}, 4).outer) == moves
 
 
-@pytest.mark.parametrize("persistent", [False, True])
+@pytest.mark.parametrize("prediction", ["perfect", "persistent"])
 @pytest.mark.parametrize("entry", EXACT[1:] + BRACKETED[1:3])
-def test_images_are_those_of_the_moves(entry, persistent):
-    moves = device_of(entry).outer
-    d = len(moves[0].setpoints[0])
+def test_images_are_those_of_the_moves(entry, prediction):
+    problem = Problem(Field({"sets": {"a": entry}, "prediction": prediction}), 1)
+    d = problem.dimension
     states = [tuple(3 * c + 1 for c in p) for p in cloud(random.Random(5), d)]
-    for move, errors, following in (_persistent if persistent else _perfect)(Polyhedron.hull(states), moves):
-        ends = [(sub(z, y), sub(add(z, x), y)) for z in states for x, y in move.pairs]
-        both = hull(tuple((error if persistent else state) + state for error, state in ends))
-        image = corners(both.cut([(tuple(-c for c in a) + (0,) * d, b) for b, *a in move.cell.rows]))
-        assert bool(errors) == bool(following) == bool(image)
-        if image:
-            assert hull(tuple(errors)).vertices == hull(tuple(v[:d] for v in image)).vertices
-            assert hull(tuple(following)).vertices == hull(tuple(v[d:] for v in image)).vertices
+    for move in problem.sets["a"].outer:
+        choices = [sum(parts, ()) for parts in product(*(factor.vertices for factor in move.factors))]
+        ends = [(sub(z, c[d:]), sub(add(z, c[:d]), c[d:])) for z in states for c in choices]
+        both = hull(tuple((state if prediction == "perfect" else error) + state for error, state in ends))
+        image = corners(both.cut([(tuple(-c for c in a) + (0,) * d, b) for b, *a in move.cell]))
+        found = list(problem.dynamics.images(own_hull(states), [move]))
+        assert len(found) == bool(image)
+        for _, errors, following in found:
+            assert hull(tuple(map(point_of, errors))).vertices == hull(tuple(v[:d] for v in image)).vertices
+            assert sorted(following()[0].vertices) == corners(hull(tuple(v[d:] for v in image)))
 
 
 @pytest.mark.parametrize("prediction", ["perfect", "persistent"])

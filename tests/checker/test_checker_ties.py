@@ -10,11 +10,11 @@ from checker_helpers import STORED, edited, stored
 
 import verify
 from verify.checker import __main__ as bare
-from verify.checker._description import root
 from verify.checker._fields import Field
 from verify.checker._limits import Limits
 from verify.checker._meaning import Meaning, differences
 from verify.checker._verdicts import judge
+from verify.checker._words import root
 
 LEVELS = {"point_sets": [[0, 2, 7]]}
 TWO = {"sets": {"a": [0, 3], "b": [0, 8]}}

@@ -1,16 +1,24 @@
-"""The two kinds of claim, and the evidence that each needs."""
+"""The three kinds of claim, and the evidence that each needs."""
 
-from typing import Any
+from typing import Any, Literal, assert_never
 
-from . import _derivation, _invariance, _trajectory
+from . import _derivation, _keys, _trajectory
 from ._fields import Field, Invalid, Malformed, show
+from ._invariance import Invariant
 from ._limits import Limits
-from ._polyhedra import dot
-from ._problem import Problem
+from ._polyhedra import Number, dot
+from ._problem import IRRELEVANT, KEYS, Problem
+from ._words import plural, point_in_words
 
-FORMAT = 1
+Kind = Literal["bound", "refutation", "unbounded"]
+
 MAX_RESOLUTION = 64
-_COMMON = ("format", "problem", "claim", "resolution")
+_KINDS = {1: ("bound", "refutation"), 2: ("bound", "refutation", "unbounded")}
+_PROBLEM_KEYS = {1: (*KEYS, *IRRELEVANT), 2: (*KEYS, *IRRELEVANT, *_keys.KEYS)}
+_COMMON = {
+    1: ("format", "problem", "claim", "resolution"),
+    2: ("format", "problem", "claim", "cuts", "inner_cuts"),
+}
 
 
 def _limits(claim: Field, dimension: int) -> Limits:
@@ -20,68 +28,164 @@ def _limits(claim: Field, dimension: int) -> Limits:
     return limits
 
 
+def _upper_bound(certificate: Field, problem: Problem, limits: Limits) -> Invariant:
+    invariant = Invariant(certificate, problem)
+    if beyond := [error for error in invariant.errors() if not limits.admit(error)]:
+        certificate["claim"].fail("bound", f"the invariant set allows the error {show(min(beyond))}")
+    return invariant
+
+
+def _lower_bound(certificate: Field, problem: Problem, facts: list[_derivation.Fact]) -> str:
+    if problem.kernel:
+        run = _trajectory.replay(certificate, problem)
+        error, words = max(run.errors, key=lambda e: dot(e, e)), f"{run.words} reaches"
+    else:
+        error, words = (
+            _derivation.peak(certificate["peak"], problem, facts),
+            "every closed invariant set allows",
+        )
+    claim = certificate["claim"]
+    least = claim["lower_bound_squared"].number()
+    claim.require(dot(error, error) >= least, "lower-bound", f"the peak {show(error)} falls short of it")
+    return f"{words} |e|^2 >= {show(least)}"
+
+
+def _clamp_is_idle(claim: Field, problem: Problem) -> str:
+    """Every value that meets a clamp grows with e and with x, so the two extreme corners decide."""
+    dynamics, box = problem.dynamics, Limits.read(claim).box
+    claim.require(box or not dynamics.intervals, "clamp", "that no clamp engages follows only from limits")
+    requests = [x for device in problem.sets.values() for x in device.requests.vertices]
+    for end, extreme in enumerate((min, max) if box else ()):
+        error = tuple(interval[end] for interval in box)
+        _, unclamped = dynamics.input_of(error, tuple(map(extreme, zip(*requests, strict=True))))
+        claim.require(not dynamics.engages(unclamped), "clamp", "within the limits, a clamp may engage")
+    return "no clamp ever engages"
+
+
+def _clamp_engages(field: Field, problem: Problem) -> str:
+    run = _trajectory.replay(field.only(*_trajectory.keys(problem)), problem)
+    field.require(run.engaged, "clamp", "no clamp changes a value in this run")
+    return f"a clamp engages in {run.words}"
+
+
 def _bound(certificate: Field, problem: Problem) -> str:
-    claim = certificate["claim"].only("kind", "bound_squared", "limits", "lower_bound_squared", "minimal")
+    second = problem.version > 1
+    keys = ["kind", "bound_squared", "limits", "lower_bound_squared", "minimal", *["clamp_engages"] * second]
+    claim = certificate["claim"].only(*keys)
     lower = "lower_bound_squared" in claim
     minimal = claim["minimal"].choice(True, False)
     upper = minimal or not lower or "bound_squared" in claim or "limits" in claim
-    derived = ["peak"] * lower + ["minimality"] * minimal + ["derivation"] * (lower or minimal)
-    certificate.only(*_COMMON, *derived, *["invariant"] * upper)
+    engages = claim["clamp_engages"].choice(True, False) if "clamp_engages" in claim else None
+    claim.require(not (minimal and problem.kernel), "kernel", "a run of the one-tap loop is no image")
+    derived = minimal or (lower and not problem.kernel)
+    polyhedra = second and "polyhedra" in certificate
+    evidence = {
+        "invariant": upper and not polyhedra,
+        "polyhedra": upper and polyhedra,
+        "proofs": upper and polyhedra,
+        "derivation": derived,
+        "image" if problem.kernel else "peak": lower,
+        "minimality": minimal,
+        "engagement": engages,
+    }
+    certificate.only(*_COMMON[problem.version], *[key for key, needed in evidence.items() if needed])
 
-    words, regions = [], []
+    words = []
     if upper:
         limits = _limits(claim, problem.dimension)
-        regions = _invariance.regions(certificate["invariant"], problem)
-        if beyond := [e for e in _invariance.errors_within(problem, regions) if not limits.admit(e)]:
-            claim.fail("bound", f"the invariant set allows the error {show(min(beyond))}")
-        words.append(f"every run keeps to {limits}")
+        invariant = _upper_bound(certificate, problem, limits)
+        words.append(f"every {'image' if problem.kernel else 'run'} keeps to {limits}")
     facts = _derivation.derive(certificate["derivation"], problem) if derived else []
     if lower:
-        error = _derivation.peak(certificate["peak"], problem, facts)
-        least = claim["lower_bound_squared"].number()
-        claim.require(dot(error, error) >= least, "lower-bound", f"the peak {show(error)} falls short of it")
-        words.append(f"every closed invariant set allows |e|^2 >= {show(least)}")
+        words.append(_lower_bound(certificate, problem, facts))
     if minimal:
-        _derivation.minimality(certificate["minimality"], problem, facts, regions)
+        _derivation.minimality(certificate["minimality"], problem, facts, invariant)
         words.append(f"the set given is the minimal {'convex ' * problem.convex}invariant set")
+    if engages is not None:
+        words.append(
+            _clamp_engages(certificate["engagement"], problem) if engages else _clamp_is_idle(claim, problem)
+        )
     return "; ".join(words)
 
 
 def _refutation(certificate: Field, problem: Problem) -> str:
-    claim = certificate.only(*_COMMON, "start", "trajectory")["claim"].only("kind", "bound_squared", "limits")
+    certificate.only(*_COMMON[problem.version], *_trajectory.keys(problem))
+    claim = certificate["claim"].only("kind", "bound_squared", "limits")
     limits = _limits(claim, problem.dimension)
-    error, length = _trajectory.replay(certificate, problem)
-    claim.require(not limits.admit(error), "exceeds", f"the last error, {show(error)}, keeps to the bound")
-    return f"a run of {show(length)} step{'s' * (length != 1)} breaks {limits}"
+    run = _trajectory.replay(certificate, problem)
+    if all(map(limits.admit, run.errors)):
+        subject = "every pixel's error" if problem.kernel else f"the last error, {show(run.errors[0])},"
+        claim.fail("exceeds", f"{subject} keeps to the bound")
+    return f"{run.words} breaks {limits}"
+
+
+def _unbounded(certificate: Field, problem: Problem) -> str:
+    """With nothing leaked or clamped, a·e is the sum of all a·(x − y), and each cycle adds to it."""
+    certificate.only(*_COMMON[problem.version], "divergence")["claim"].only("kind")
+    field = certificate["divergence"].only("direction", "cycle")
+    direction = field["direction"].point(problem.dimension)
+    keeps_all = problem.dynamics.carry == 1 and not problem.dynamics.intervals
+    field.require(keeps_all, "divergence", "error leaks or is clamped")
+    cycle = [item.only("set", "x") for item in field["cycle"].items()]
+    field.require(len(cycle) == 1 or not problem.kernel, "divergence", "with a kernel the cycle has one step")
+    names = [problem.name(item["set"]) for item in cycle]
+    growth: Number = 0
+    for index, (item, name) in enumerate(zip(cycle, names, strict=True)):
+        item.require(name in problem.successors[names[index - 1]], "transition", "it cannot come here")
+        device, x = problem.sets[name], item["x"].point(problem.dimension)
+        item.require(x in device.requests, "move", "the set has no such request")
+        growth += dot(direction, x) - max(dot(direction, y) for y in device.feasible.spanning)
+    field.require(growth > 0, "divergence", "the requests do not exceed the setpoints in that direction")
+    along = point_in_words(direction)
+    if problem.kernel:
+        return f"the error is unbounded: along {along} it grows with the size of a flat image"
+    rate = f"by at least {show(growth)} in every {plural(len(cycle), 'step').removeprefix('1 ')}"
+    return f"the error is unbounded: its product with {along} can grow {rate}"
 
 
 def _subject(problem: Problem) -> str:
-    """Names whatever narrows the runs, lest the claim be taken for one about the unrestricted device."""
+    """Names whatever changes the runs, lest the claim be taken for one about the plain device."""
     from_zero = not problem.initial_is_state and not any(
         any(vertex) for piece in problem.initial for vertex in piece.vertices
     )
     caveats = ["restricted transitions"] if problem.restricts_order else []
     caveats += [] if from_zero else ["its own initial set"]
+    if keys := [key for key in _keys.KEYS if key in problem.field]:
+        caveats.append(f"its own {', '.join(keys)}")
     name = f"this problem with {' and '.join(caveats)}" if caveats else "this problem"
-    prediction = "persistent" if problem.persistent else "perfect"
-    sets = f"{len(problem.sets)} set{'s' * (len(problem.sets) > 1)}"
-    return f"{name} ({sets}, dimension {problem.dimension}, {prediction} prediction)"
+    sets = plural(len(problem.sets), "set")
+    return f"{name} ({sets}, dimension {problem.dimension}, {problem.dynamics.prediction} prediction)"
+
+
+def _claim(kind: Kind, certificate: Field, problem: Problem) -> str:
+    for key, inner in (("cuts", False), ("inner_cuts", True)):
+        if problem.version > 1 and key in certificate:
+            problem.cut(certificate[key], inner=inner)
+    match kind:
+        case "bound":
+            return _bound(certificate, problem)
+        case "refutation":
+            return _refutation(certificate, problem)
+        case "unbounded":
+            return _unbounded(certificate, problem)
+        case _:
+            assert_never(kind)
 
 
 def established(certificate: Any) -> tuple[Problem, str]:
     """The problem as it was read, and what `check` returns."""
     field = Field(certificate)
     try:
-        field["format"].choice(FORMAT)
-        kind = field["claim"]["kind"].choice("bound", "refutation")
+        version = field["format"].choice(*_KINDS)
+        kind = field["claim"]["kind"].choice(*_KINDS[version])
         resolution = field["resolution"].whole(1, MAX_RESOLUTION) if "resolution" in field else 1
-        problem = Problem(field["problem"], resolution)
+        problem = Problem(field["problem"].only(*_PROBLEM_KEYS[version]), version, resolution)
     except Invalid as failure:
         raise Malformed(
             f"not a certificate that this version reads: {failure.place}: {failure.reason}"
         ) from None
     try:
-        words = (_bound if kind == "bound" else _refutation)(field, problem)
+        words = _claim(kind, field, problem)
     except Invalid as failure:
         if failure.rule == "limit":
             raise Malformed(f"{failure.place}: {failure.reason}") from None

@@ -1,97 +1,109 @@
 """Lower bounds: polytopes that every closed invariant set must hold, each derived from earlier ones.
 
-One fact is used throughout. Any set can leave any state as it is (ask for a setpoint that is extreme along
-the error), so a state in the region of one set is in the regions of all sets that can come later.
+Where the system can rest, a state in the region of one set is in the regions of all sets that can come later.
+`_homes` and `Problem.later` are the only places that use this. The rules need nothing but convex moves.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
 
 from ._fields import Field, show
-from ._invariance import Region
-from ._polyhedra import Point, Polyhedron, add, gap, integers, sub
-from ._problem import Name, Problem
+from ._invariance import Invariant
+from ._polygons import hull
+from ._polyhedra import Point, Polyhedron, dot, gap, integers, sub
+from ._problem import Control, Hold, Name, Problem
+from ._runs import Replay, Run, read_run, read_steps
 
 
 class Fact:
-    """The hull of `points` lies in the regions of the sets `inside`, and a step in `usable` may follow."""
+    """The hull of `points` lies in the regions of the sets `homes`, with that hold if there is dwell."""
 
-    def __init__(self, problem: Problem, points: list[Point], inside: frozenset[Name], mixed: bool) -> None:
-        self.points, self.inside = points, inside
-        self.mixed = mixed  # then it holds for convex invariant sets only
-        self.usable = frozenset().union(*{problem.later[name] for name in inside})
+    def __init__(
+        self, points: list[Point], homes: frozenset[Name], hold: Hold | None, *, mixed: bool
+    ) -> None:
+        self.points, self.homes, self.hold = points, homes, hold
+        self.mixed = mixed
+        """If so, it holds for convex invariant sets only."""
+        self.first_sets: frozenset[Name] = frozenset()
+        """The sets of which these are start states."""
 
     @cached_property
     def hull(self) -> Polyhedron:
-        return Polyhedron.hull(self.points)
+        return hull(self.points)
+
+    @property
+    def control(self) -> Control | None:
+        """With dwell a fact has at most one home."""
+        return next((Control(name, self.hold) for name in self.homes), None) if self.hold else None
 
 
-class Run:
-    """A state, and steps from it. Under persistent prediction a step's x is the request after its y."""
-
-    def __init__(self, problem: Problem, state: Point, steps: Field) -> None:
-        self.field, self.start, self.end = steps, state, state
-        self.steps: list[tuple[Name, Point, Point, Point]] = []
-        for step in steps.items():
-            name, x, y = read_step(step, problem)
-            following = add(self.end, sub(x, y))
-            self.steps.append((name, x, y, sub(self.end, y) if problem.persistent else following))
-            self.end = following
-
-
-def read_step(field: Field, problem: Problem) -> tuple[Name, Point, Point]:
-    name = problem.name(field.only("set", "x", "y")["set"])
-    return name, field["x"].point(problem.dimension), field["y"].point(problem.dimension)
-
-
-def _run(field: Field, problem: Problem) -> Run:
-    return Run(problem, field.only("state", "steps")["state"].point(problem.dimension), field["steps"])
-
-
-def _along(problem: Problem, source: Fact, runs: Sequence[Run], ends: list[Point]) -> Fact:
-    """Requires all runs to take the same moves, so that any weighted mean of them is a run too."""
-    word = [name for name, *_ in runs[0].steps]
-    for run in runs:
-        run.field.require([name for name, *_ in run.steps] == word, "word", "the runs use different sets")
-    usable = source.usable
-    for index, (name, place) in enumerate(zip(word, runs[0].field.items(), strict=True)):
-        place.require(name in usable, "transition", f"set {name!r} cannot come here")
-        alike = any(all(m.allows(*run.steps[index][1:]) for run in runs) for m in problem.sets[name].inner)
-        place.require(alike, "move", "no one move allows this step in all the runs")
-        usable = problem.later[name]
-    return Fact(problem, ends, usable | {word[-1]}, source.mixed)
+def _homes(problem: Problem, name: Name) -> frozenset[Name]:
+    """The sets whose regions hold all that the region of this one holds."""
+    return problem.later[name] | {name} if problem.can_rest or problem.has_one_region else frozenset([name])
 
 
 def _cited(field: Field, facts: list[Fact]) -> list[Fact]:
     return [facts[item.whole(0, len(facts) - 1)] for item in field.items()]
 
 
-def _common(cited: list[Fact]) -> frozenset[Name]:
-    return frozenset.intersection(*[fact.inside for fact in cited])
+def _shared(points: list[Point], cited: list[Fact], *, mixed: bool) -> Fact:
+    """A fact in the control states that all the cited ones have."""
+    one_hold = all(fact.hold == cited[0].hold for fact in cited)
+    homes = frozenset.intersection(*{fact.homes for fact in cited}) if one_hold else frozenset()
+    return Fact(points, homes, cited[0].hold, mixed=mixed)
 
 
-def _source(field: Field, problem: Problem, facts: list[Fact], runs: Sequence[Run]) -> Fact:
-    """The one fact cited, or the hull of several. The runs must begin in it."""
-    source, *others = cited = _cited(field["from"], facts)
-    if others:
-        source = Fact(problem, [p for fact in cited for p in fact.points], _common(cited), mixed=True)
+def _joined(cited: list[Fact]) -> Fact:
+    """The one fact cited, or the hull of several."""
+    if len(cited) == 1:
+        return cited[0]
+    return _shared([point for fact in cited for point in fact.points], cited, mixed=True)
+
+
+def _source(field: Field, facts: list[Fact], runs: Sequence[Run]) -> Fact:
+    source = _joined(_cited(field["from"], facts))
     for run in runs:
-        run.field.require(run.start in source.hull, "source", "the run begins outside what it cites")
+        run.field.require(run.state in source.hull, "source", "the run begins outside what it cites")
     return source
+
+
+def _replayed(problem: Problem, source: Fact, runs: Sequence[Run]) -> Replay:
+    word = runs[0].word
+    for run in runs[1:]:
+        run.field.require(run.word == word, "word", "the runs use different sets or blocks")
+    usable = source.first_sets.union(*{problem.later[name] for name in source.homes})
+    replay = Replay(problem, [run.state for run in runs], source.control, usable, problem.later)
+    for blocks in zip(*[run.blocks for run in runs], strict=True):
+        replay.take(blocks)
+    return replay
+
+
+def _reached(problem: Problem, source: Fact, replay: Replay, points: list[Point]) -> Fact:
+    assert replay.control  # a run has at least one step
+    name, hold = replay.control
+    return Fact(points, _homes(problem, name), hold, mixed=source.mixed)
+
+
+def _require_repeatable(field: Field, problem: Problem, source: Fact, replay: Replay, run: Run) -> None:
+    again = run.blocks[0].steps[0].name in replay.usable
+    same_hold = not problem.has_dwell or replay.control == source.control
+    field.require(again and same_hold, "transition", "the word cannot be repeated")
 
 
 def _start(field: Field, problem: Problem, _facts: list[Fact]) -> Fact:
     name = problem.name(field.only("rule", "set", "vertices")["set"])
-    points = field["vertices"].points(problem.dimension)
-    field.require(gap(points, problem.starts(name)) is None, "start", "these are not all start states")
-    fact = Fact(problem, points, problem.later[name] | {name}, mixed=False)
-    fact.usable |= {name}
+    homes = _homes(problem, name) if problem.regions_hold_starts else frozenset()
+    fact = Fact(field["vertices"].points(problem.dimension), homes, None, mixed=False)
+    field.require(gap(fact.hull, problem.starts(name)) is None, "start", "these are not all start states")
+    fact.first_sets = frozenset([name])
     return fact
 
 
 def _step(field: Field, problem: Problem, facts: list[Fact]) -> Fact:
-    runs = [_run(item, problem) for item in field.only("rule", "from", "runs")["runs"].items()]
-    return _along(problem, _source(field, problem, facts, runs), runs, [run.end for run in runs])
+    runs = [read_run(item, problem) for item in field.only("rule", "from", "runs")["runs"].items()]
+    source = _source(field, facts, runs)
+    replay = _replayed(problem, source, runs)
+    return _reached(problem, source, replay, replay.states)
 
 
 def _slide(field: Field, problem: Problem, facts: list[Fact]) -> Fact:
@@ -100,64 +112,90 @@ def _slide(field: Field, problem: Problem, facts: list[Fact]) -> Fact:
     Means of those four runs push every point from (1 − ε)u + εw to (1 − ε)v + εw along, by a fixed
     amount or any less. So the last is reached for every ε > 0, and a closed set holds v.
     """
-    anchor = _run(field.only("rule", "from", "anchor", "slides")["anchor"], problem)
-    origins, targets, pushes = [], [], []
-    for item in field["slides"].items():
-        origins.append(_run(item.only("origin", "target", "push")["origin"], problem))
-        targets.append(_run(item["target"], problem))
-        pushes.append(Run(problem, anchor.start, item["push"]))
-        way, push = sub(targets[-1].start, origins[-1].start), sub(pushes[-1].end, anchor.start)
-        item.require(
-            integers(way) == integers(push), "push", "it does not point from the origin to the target"
-        )
-    for run in (anchor, *origins, *targets):
-        run.field.require(run.end == run.start, "cycle", "the run does not return to its state")
-    source = _source(field, problem, facts, [anchor, *origins])
-    fact = _along(problem, source, [anchor, *origins, *targets, *pushes], [run.start for run in targets])
-    first, last = anchor.steps[0][0], anchor.steps[-1][0]
-    field.require(first in problem.later[last], "transition", "the word cannot be repeated")
-    return fact
+    anchor = read_run(field.only("rule", "from", "anchor", "slides")["anchor"], problem)
+    slides = [item.only("origin", "target", "push") for item in field["slides"].items()]
+    origins = [read_run(item["origin"], problem) for item in slides]
+    targets = [read_run(item["target"], problem) for item in slides]
+    pushes = [read_steps(anchor.state, item["push"], problem) for item in slides]
+    cycles = [anchor, *origins, *targets]
+    source = _source(field, facts, [anchor, *origins])
+    replay = _replayed(problem, source, [*cycles, *pushes])
+    for item, origin, target, end in zip(slides, origins, targets, replay.states[len(cycles) :], strict=True):
+        along = integers(sub(target.state, origin.state)) == integers(sub(end, anchor.state))
+        item.require(along, "push", "it does not point from the origin to the target")
+    for run, end in zip(cycles, replay.states, strict=False):
+        run.field.require(end == run.state, "cycle", "the run does not return to its state")
+    _require_repeatable(field, problem, source, replay, anchor)
+    return _reached(problem, source, replay, [run.state for run in targets])
+
+
+def _limit(field: Field, problem: Problem, facts: list[Fact]) -> Fact:
+    """A word returns v to itself, and takes u a share of the way to v.
+
+    Means of the two runs take every point between u and v that share of its own way, so passes tend to v.
+    """
+    orbit = read_run(field.only("rule", "from", "orbit", "approach")["orbit"], problem)
+    approach = read_run(field["approach"], problem)
+    source = _source(field, facts, [approach])
+    replay = _replayed(problem, source, [orbit, approach])
+    returned, arrived = replay.states
+    orbit.field.require(returned == orbit.state, "cycle", "the run does not return to its state")
+    way, gone = sub(orbit.state, approach.state), sub(arrived, approach.state)
+    nearer = integers(gone) == integers(way) and dot(gone, gone) <= dot(way, way)
+    approach.field.require(nearer or not any(way), "approach", "it does not go part of the way to the orbit")
+    _require_repeatable(field, problem, source, replay, orbit)
+    return _reached(problem, source, replay, [orbit.state])
 
 
 def _cover(field: Field, problem: Problem, facts: list[Fact]) -> Fact:
     cited = _cited(field.only("rule", "from", "vertices")["from"], facts)
     points = field["vertices"].points(problem.dimension)
+    fact = _shared(points, cited, mixed=any(own.mixed for own in cited))
     field.require(
-        gap(points, [fact.hull for fact in cited]) is None, "cover", "what it cites does not cover it"
+        gap(fact.hull, [own.hull for own in cited]) is None, "cover", "what it cites does not cover it"
     )
-    return Fact(problem, points, _common(cited), any(fact.mixed for fact in cited))
+    return fact
 
 
-_RULES = {"start": _start, "step": _step, "slide": _slide, "cover": _cover}
+_Rule = Callable[[Field, Problem, list[Fact]], Fact]
+_FIRST_RULES: dict[str, _Rule] = {"start": _start, "step": _step, "slide": _slide, "cover": _cover}
+_RULES = {1: _FIRST_RULES, 2: _FIRST_RULES | {"limit": _limit}}
 
 
 def derive(field: Field, problem: Problem) -> list[Fact]:
+    rules = _RULES[problem.version]
     facts: list[Fact] = []
     for item in field.items():
-        facts.append(_RULES[item["rule"].choice(*_RULES)](item, problem, facts))
+        facts.append(rules[item["rule"].choice(*rules)](item, problem, facts))
     return facts
 
 
 def peak(field: Field, problem: Problem, facts: list[Fact]) -> Point:
     """An error that no closed invariant set, convex or not, can exclude."""
-    run = _run(field.only("from", "run")["run"], problem)
-    source = _source(field, problem, facts, [run])
+    run = read_run(field.only("from", "run")["run"], problem)
+    source = _source(field, facts, [run])
     field.require(not source.mixed, "peak", "it rests on a convex hull, whose points need not be reachable")
-    _along(problem, source, [run], [run.end])
-    return run.steps[-1][-1]
+    return _replayed(problem, source, [run]).outcomes[0].error
 
 
-def minimality(field: Field, problem: Problem, facts: list[Fact], found: list[Region]) -> None:
-    field.require(len(field.items()) == len(found), "minimality", "expected one list for each region")
-    for item, region in zip(field.items(), found, strict=True):
+def minimality(field: Field, problem: Problem, facts: list[Fact], invariant: Invariant) -> None:
+    lists = field.items()
+    field.require(len(lists) == len(invariant.regions), "minimality", "expected one list for each region")
+    for item, region in zip(lists, invariant.regions, strict=True):
         cited = _cited(item, facts)
-        item.require(_common(cited).issuperset(region.sets), "minimality", "a fact belongs to other sets")
+        joined = _joined(cited)
+        at_home = all(name in joined.homes and hold == joined.hold for name, hold in region.controls)
+        item.require(at_home, "minimality", "a fact belongs to other sets")
+        if problem.has_one_region:
+            for_all = len(set(region.controls)) == len(problem.sets)
+            item.require(for_all, "minimality", "expected one region for all sets")
         if problem.convex:
-            item.require(len(region.pieces) == 1, "minimality", "a convex region has one piece")
-            known = [Polyhedron.hull([p for fact in cited for p in fact.points])]
+            one_piece = all(len(invariant.pieces[control]) == 1 for control in region.controls)
+            item.require(one_piece, "minimality", "a convex region has one piece")
+            known = [joined.hull]
         else:
             item.require(not any(fact.mixed for fact in cited), "minimality", "a fact rests on a convex hull")
             known = [fact.hull for fact in cited]
-        for piece in region.pieces:
-            if (point := gap(piece.vertices, known)) is not None:
+        for outline in region.outlines:
+            if (point := gap(outline, known)) is not None:
                 item.fail("minimality", f"nothing shows that the region needs {show(point)}")

@@ -1,92 +1,47 @@
 """A certificate's problem and bound in words, so that a reader can tell whether they are the ones meant."""
 
-import json
 from collections import Counter
-from collections.abc import Iterator, Sequence
-from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
-from fractions import Fraction
-from math import isqrt
+from collections.abc import Iterator
 
+from . import _keys
 from ._fields import Field, show
 from ._limits import Limits
-from ._meaning import kind_and_body, other_keys, set_fields
-from ._polyhedra import Number, Point
 from ._problem import Problem
-
-_MOST_LISTED = 8
-"""Of sets, points or rows of transitions. `--problem` compares them all."""
-_MOST_CHARACTERS = 200
-_DIGITS = 10
+from ._words import MOST_LISTED, extent, listed, literally, point_in_words, points_in_words, root
 
 
-def root(square: Number, *, up: bool = True) -> str:
-    """The square root as a decimal, rounded in the stated direction."""
-    top, bottom = square.numerator, square.denominator
-    scale = 10 ** (2 * _DIGITS)  # the root of top/bottom is the root of top·bottom, over bottom
-    radicand = top * bottom * scale**2
-    whole = isqrt(radicand)
-    if up and whole * whole < radicand:
-        whole += 1
-    context = Context(prec=_DIGITS, rounding=ROUND_CEILING if up else ROUND_FLOOR)
-    decimal = context.divide(Decimal(whole), Decimal(bottom * scale))
-    return f"{decimal:g}" + (
-        "" if Fraction(decimal) ** 2 == square else f" (rounded {'up' if up else 'down'})"
-    )
-
-
-def _point(point: Point) -> str:
-    return show(point[0] if len(point) == 1 else point)
-
-
-def _listed(words: Sequence[str], separator: str = ", ") -> str:
-    more = [f"and {len(words) - _MOST_LISTED} more"] if len(words) > _MOST_LISTED else []
-    return separator.join([*words[:_MOST_LISTED], *more])
-
-
-def _literally(value: object) -> str:
-    written = json.dumps(value, default=str)
-    return written if len(written) <= _MOST_CHARACTERS else f"{written[:_MOST_CHARACTERS]}..."
-
-
-def _extent(points: Sequence[Point]) -> str:
-    return " by ".join(f"{show(min(axis))} to {show(max(axis))}" for axis in zip(*points, strict=True))
-
-
-def _set(field: Field) -> str:
-    kind, body = kind_and_body(field)
-    if kind in ("points", "polytope"):
-        points = _listed([_point(point) for point in dict.fromkeys(body.points())])
-        return f"the points {points}" if kind == "points" else f"the polytope spanned by {points}"
-    if kind == "union":
-        return f"the union of {_listed([_set(part) for part in body.items()], '; ')}"
-    if kind == "heaters":
-        return f"heaters of the powers {_listed([show(power) for power in body.numbers()])}"
-    if kind == "pv":
-        p_max, tan_phi = body["p_max"].number(), body["tan_phi"].number()
-        return f"PV triangles with p_max {show(p_max)} and tan_phi {show(tan_phi)}"
-    return f"the {kind} {_literally(body.value)}"
-
-
-def _sets(field: Field, problem: Problem) -> Iterator[str]:
-    fields = list(set_fields(field).values())
-    for name, own in zip(problem.sets, fields[:_MOST_LISTED], strict=False):
-        yield f"set {name!r}: {_set(own)}"
-    kinds = Counter(kind_and_body(own)[0] for own in fields[_MOST_LISTED:])
+def _sets(problem: Problem) -> Iterator[str]:
+    devices = list(problem.sets.items())
+    for name, device in devices[:MOST_LISTED]:
+        yield f"set {name!r}: {device.feasible.words()}"
+    kinds = Counter(device.feasible.kind for _, device in devices[MOST_LISTED:])
     if kinds:
         yield f"further sets: {', '.join(f'{count} of the kind {kind}' for kind, count in kinds.items())}"
 
 
-def _requests(problem: Problem) -> str:
-    whose = "the set of the step before" if problem.persistent else "the set in force"
-    extent = _extent([request for device in problem.sets.values() for request in device.requests])
-    return f"requests: each lies in the hull of {whose} (greatest extent: {extent})"
+def _requests(problem: Problem) -> Iterator[str]:
+    whose = "the set in force" if problem.dynamics.state_is_error else "the set of the step before"
+    own = {name: device.own_requests for name, device in problem.sets.items() if device.own_requests}
+    widest = extent(
+        [x for device in problem.sets.values() for x in device.own_requests or device.feasible.spanning]
+    )
+    where = "the requests" if own else "the hull"
+    yield f"requests: each lies in {where} of {whose} (greatest extent: {widest})"
+    if own:
+        hulls = [
+            f"of {name!r}, the hull of {points_in_words(sorted(points))}" for name, points in own.items()
+        ]
+        rest = "; of the others, their hull" if len(own) < len(problem.sets) else ""
+        yield f"requests {listed(hulls, '; ')}{rest}"
+    if share := _keys.headroom(problem.field):
+        yield f"headroom: {show(share)}, which those requests include"
 
 
 def _start(problem: Problem) -> str:
     pieces = [sorted(piece.vertices) for piece in problem.initial]
-    words = [_point(p[0]) if len(p) == 1 else f"the hull of {_listed(list(map(_point, p)))}" for p in pieces]
+    words = [("the hull of " if len(piece) > 1 else "") + points_in_words(piece) for piece in pieces]
     subject = "initial error plus request" if problem.initial_is_state else "initial error"
-    return f"{subject}: {_listed(words, '; or ')}"
+    return f"{subject}: {listed(words, '; or ')}"
 
 
 def _transitions(problem: Problem) -> str:
@@ -95,14 +50,37 @@ def _transitions(problem: Problem) -> str:
         return "transitions: any set may follow any"
     if not any(rows.values()):
         return "transitions: NONE, so every run ends after its first step"
-    following = {name: _listed(sorted(map(repr, row))) or "none" for name, row in rows.items()}
-    return "transitions: only " + _listed([f"{name!r} -> {row}" for name, row in following.items()], "; ")
+    following = {name: listed(sorted(map(repr, row))) or "none" for name, row in rows.items()}
+    return "transitions: only " + listed([f"{name!r} -> {row}" for name, row in following.items()], "; ")
+
+
+def _loop(problem: Problem) -> Iterator[str]:
+    dynamics = problem.dynamics
+    if problem.kernel:
+        written = literally(problem.field["kernel"].value)
+        yield f"kernel: {written}, whose weights sum to {show(dynamics.carry)}"
+    elif dynamics.carry != 1:
+        yield f"carry: {show(dynamics.carry)} of the error reaches the next step"
+    for subject, box in (("carried error", dynamics.error_clamp), ("input", dynamics.input_clamp)):
+        if box:
+            yield f"clamp: the {subject} is kept within {extent(list(zip(*box, strict=True)))}"
+    if problem.metric.matrix:
+        yield f"metric: nearest by the matrix with the rows {listed(list(map(show, problem.metric.matrix)))}"
+    holds = [
+        f"{point_in_words(setpoint)} of {name!r} for {show(steps)} steps"
+        for name, device in problem.sets.items()
+        for setpoint, steps in device.dwell.items()
+    ]
+    if holds:
+        yield f"dwell: a switch holds {listed(holds)}"
 
 
 def _bounds(claim: Field) -> Iterator[str]:
     limits = Limits.read(claim)
     greatest = limits.greatest_squared
-    if claim["kind"].value != "bound":
+    if claim["kind"].value == "unbounded":
+        yield "bound: NONE, the error is unbounded"
+    elif claim["kind"].value == "refutation":
         yield "bound: NONE, this is a refutation"
         if limits.squared is not None and limits.squared >= 0 and not limits.box:
             yield f"the run reaches: |e| > {root(limits.squared, up=False)}"
@@ -117,12 +95,11 @@ def _bounds(claim: Field) -> Iterator[str]:
 
 def describe(certificate: Field, problem: Problem) -> list[str]:
     """For a valid certificate, and the problem as the checker read it."""
-    field = certificate["problem"]
     return [
         *_bounds(certificate["claim"]),
-        *_sets(field, problem),
-        _requests(problem),
+        *_sets(problem),
+        *_requests(problem),
         _start(problem),
         _transitions(problem),
-        *(f"{key}: {_literally(value)}" for key, value in other_keys(field).items()),
+        *_loop(problem),
     ]

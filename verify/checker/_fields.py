@@ -56,9 +56,15 @@ def _number(text: str) -> Number | None:
     power = _integer(exponent or "0")
     if abs(power) > MAX_EXPONENT:
         raise OverflowError(f"an exponent is beyond {MAX_EXPONENT}")
-    top, bottom = _integer(whole + decimals), _integer(below or "1")
-    result = Fraction(top * 10 ** max(power, 0), bottom * 10 ** (len(decimals) - min(power, 0)))
+    numerator, denominator = _integer(whole + decimals), _integer(below or "1")
+    result = Fraction(numerator * 10 ** max(power, 0), denominator * 10 ** (len(decimals) - min(power, 0)))
     return result.numerator if result.denominator == 1 else result
+
+
+def _is_plain(value: Any) -> bool:
+    if type(value) is str:
+        return len(value) <= SHORT and value.isascii() and value.isdigit()
+    return type(value) is int and value >= 0
 
 
 class Field:
@@ -121,6 +127,13 @@ class Field:
         if not (isinstance(value, int) and low <= value and (high is None or value <= high)):
             self.fail("shape", f"expected a whole number from {low}{'' if high is None else f' to {high}'}")
         return value
+
+    def wholes(self) -> list[int]:
+        """A list of whole numbers from 0. Proofs hold a million, so plain digits are read at once."""
+        values = self.value
+        if type(values) is list and values and all(map(_is_plain, values)):
+            return list(map(int, values))
+        return [item.whole(0) for item in self.items()]
 
     def numbers(self, count: int | None = None) -> Point:
         """A list of numbers, or one bare."""

@@ -1,89 +1,101 @@
-"""Upper bounds: the claimed regions hold the start, and no move leaves them."""
+"""Upper bounds: the claimed regions hold what the first step results in, and no move leads out of them."""
 
-from collections.abc import Iterator
-from functools import cache
+from collections.abc import Sequence
 
+from . import _regions
 from ._fields import Field, show
-from ._moves import Move
-from ._polyhedra import Point, Polyhedron, add, gap, integers, scale, slack, sub
-from ._problem import Name, Problem
+from ._polyhedra import Point, Polyhedron, Ray, gap, point_of
+from ._problem import Control, Name, Problem
+from ._proofs import Proofs
+from ._regions import Region
 
 
-class Region:
-    """The states that a step in any of `sets` can leave: the union of `pieces`."""
+class Invariant:
+    """Checks an invariant set as it is read."""
 
-    def __init__(self, field: Field, problem: Problem) -> None:
-        self.field = field.only("sets", "pieces")
-        self.sets = [problem.name(name) for name in field["sets"].items()]
-        self.pieces = [Polyhedron.hull(piece.points(problem.dimension)) for piece in field["pieces"].items()]
+    def __init__(self, certificate: Field, problem: Problem) -> None:
+        self._problem = problem
+        self._proofs: Proofs | None = None
+        self.regions: Sequence[Region]
+        if "polyhedra" in certificate:
+            self._field = certificate["polyhedra"]
+            self.regions = polyhedra = _regions.by_inequalities(self._field, problem)
+            self._proofs = Proofs(certificate["proofs"], problem, polyhedra)
+        else:
+            self._field = certificate["invariant"]
+            self.regions = _regions.by_vertices(self._field, problem)
+        self.pieces = _regions.pieces_by_control(self.regions)
+        self._places = {control: region.field for region in self.regions for control in region.controls}
+        self._errors: set[Ray] = set()
 
+        if problem.kernel:
+            self._kernel()
+        for name in dict.fromkeys([*(control.name for control in self._places), *problem.sets]):
+            self._steps_in(name)
+        if self._proofs:
+            self._proofs.require_all_used()
+            if problem.dynamics.state_is_error:
+                self._errors.update(*[region.outlines[0].corners for region in self.regions])
 
-def regions(field: Field, problem: Problem) -> list[Region]:
-    found = [Region(item, problem) for item in field.items()]
-    names = [name for region in found for name in region.sets]
-    field.require(
-        len(set(names)) == len(names) == len(problem.sets), "modes", "every set needs exactly one region"
-    )
-    return found
+    def errors(self) -> list[Point]:
+        """Points whose hull holds every error that can occur."""
+        initial = () if self._problem.initial_is_state else self._problem.initial
+        return [point_of(ray) for ray in self._errors.union(*[piece.spanning for piece in initial])]
 
+    def _kernel(self) -> None:
+        """What reaches a pixel is the carry times a mean of zero and earlier errors. The piece holds it."""
+        region, *others = self.regions
+        one_piece = not others and len(region.pieces) == 1 and len(self.pieces) == len(self._problem.sets)
+        self._field.require(one_piece, "kernel", "expected one convex piece for all sets")
+        origin = (0,) * self._problem.dimension
+        self._field.require(origin in region.pieces[0], "kernel", "the piece does not hold zero")
 
-_Image = tuple[Move, list[Point], list[Point]]
-"""A move, and points whose hulls are the errors and the next states that it can leave."""
+    def _start(self, starts: Sequence[Polyhedron], control: Control) -> None:
+        for start in starts:
+            if (point := gap(start, self.pieces.get(control, ()))) is not None:
+                reason = f"a run in set {control.name!r} can start outside it, at {show(point)}"
+                self._places.get(control, self._field).fail("start", reason)
 
+    def _steps_in(self, name: Name) -> None:
+        problem = self._problem
+        starts = problem.starts(name)
+        if problem.regions_hold_starts:
+            self._start(starts, Control(name, None))
+        sources: list[Polyhedron] = []
+        for region in self.regions:
+            # The control states of a region share their hold, so two differ only in whether it is in force.
+            before = [control for control in region.controls if name in problem.successors[control.name]]
+            for control in {problem.hold_in_force(control, name): control for control in before}.values():
+                self._steps_from(region, control, name)
+                sources += region.pieces
+        for start in starts:
+            if problem.has_dwell or gap(start, sources) is not None:  # otherwise its steps are among those
+                self._by_vertices(start, None, name)
 
-def _within_cell(polytope: Polyhedron, move: Move) -> list[Point]:
-    """The vertices of (polytope − the move's first setpoint) ∩ cell. Further coordinates are free."""
-    back = scale(-1, move.setpoints[0])
-    pad = (0,) * (polytope.space - len(back))
-    cell = [integers((slack(row, back), *row[1:], *pad)) for row in move.cell.rows]
-    return [add(v, back + pad) for v in polytope.cut(cell).vertices]
+    def _steps_from(self, region: Region, control: Control, name: Name) -> None:
+        if self._proofs is None:
+            for piece in region.pieces:
+                self._by_vertices(piece, control, name)
+            return
+        self._proofs.require(region, control, name)
+        if not self._problem.dynamics.state_is_error:
+            moves, count = self._problem.outer_moves(control, name)
+            for image in self._problem.dynamics.images(region.outlines[0], moves, count):
+                self._errors.update(image.errors)
 
+    def _by_vertices(self, source: Polyhedron, control: Control | None, name: Name) -> None:
+        moves, count = self._problem.outer_moves(control, name)
+        done: set[tuple[Polyhedron, Control]] = set()  # many faces of a polytope may have the same image
+        for move, errors, states in self._problem.dynamics.images(source, moves, count):
+            self._errors.update(errors)
+            arrival = self._problem.after(control, name, move.ends[0], count)
+            for part in states():
+                if (part, arrival) not in done:
+                    done.add((part, arrival))
+                    self._require_within(part, arrival, move.setpoints)
 
-def _perfect(source: Polyhedron, moves: list[Move]) -> Iterator[_Image]:
-    plus = cache(source.plus)  # measured from its setpoint, every cell of a point set needs the same sum
-    for move in moves:
-        shifts = tuple(add(x, sub(move.setpoints[0], y)) for x, y in move.pairs)
-        errors = _within_cell(plus(shifts), move)
-        yield move, errors, errors
-
-
-def _persistent(source: Polyhedron, moves: list[Move]) -> Iterator[_Image]:
-    d = source.space
-    for move in moves:
-        if len(move.setpoints) == 1:  # the next request does not depend on the error
-            errors = _within_cell(source, move)
-            yield move, errors, [add(e, x) for e in errors for x, _ in move.pairs]
-        else:  # error and next state, end to end
-            shifts = [sub(move.setpoints[0], y) + sub(x, y) for x, y in move.pairs]
-            both = _within_cell(Polyhedron.hull([z + z for z in source.vertices]).plus(shifts), move)
-            yield move, [v[:d] for v in both], [v[d:] for v in both]
-
-
-def _closed(problem: Problem, name: Name, sources: list[Polyhedron], region: Region) -> set[Point]:
-    images, found = _persistent if problem.persistent else _perfect, set()
-    for source in sources:
-        for move, errors, states in images(source, problem.sets[name].outer):
-            found.update(errors)
-            if (point := gap(states, region.pieces)) is not None:
-                choice = " to ".join(map(show, move.setpoints))
-                region.field.fail(
-                    "invariance", f"in set {name!r}, choosing {choice} leaves it at {show(point)}"
-                )
-    return found
-
-
-def errors_within(problem: Problem, found: list[Region]) -> set[Point]:
-    """Checks the regions, and returns points whose hull holds every error that can occur."""
-    errors = set() if problem.initial_is_state else {v for piece in problem.initial for v in piece.vertices}
-    for region in found:
-        for name in region.sets:
-            starts = problem.starts(name)
-            for start in starts:
-                if (point := gap(start.vertices, region.pieces)) is not None:
-                    region.field.fail(
-                        "start", f"a run in set {name!r} can start outside it, at {show(point)}"
-                    )
-            before = [r for r in found if any(name in problem.successors[other] for other in r.sets)]
-            sources = [piece for r in before for piece in r.pieces]
-            errors |= _closed(problem, name, sources if region in before else sources + starts, region)
-    return errors
+    def _require_within(self, part: Polyhedron, arrival: Control, setpoints: Sequence[Point]) -> None:
+        if (point := gap(part, self.pieces.get(arrival, ()))) is not None:
+            choice = " to ".join(map(show, setpoints))
+            reason = f"in set {arrival.name!r}, choosing {choice} leaves it at {show(point)}"
+            self._places.get(arrival, self._field).fail("invariance", reason)

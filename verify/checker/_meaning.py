@@ -5,120 +5,61 @@ errs on one side only: problems that it finds equal have the same runs, but two 
 pieces, or two lists of inequalities for one family, may be found different.
 """
 
-from collections.abc import Hashable, Iterable, Mapping, Sequence
-from typing import Any
+from collections import Counter
+from collections.abc import Hashable, Mapping
+from typing import NamedTuple
 
+from . import _keys
 from ._fields import Field
-from ._moves import joined_intervals
-from ._polyhedra import Point, Polyhedron, at_most
-from ._problem import IRRELEVANT, initial_pieces, kind_of, operator_of
+from ._polyhedra import integers, unit
+from ._problem import IRRELEVANT, KEYS, Device, Name, Problem
+from ._sets import canonical_union
 
-_UNDERSTOOD = ("prediction", "convex", "iteration", "sets", "point_sets", "initial", "A", "transitions")
 _LABELS = ("unit", "axes", "period")
 
-Shape = tuple[str, Hashable]
-"""A feasible set, in a form that equal sets share."""
 
+class _Canonical(NamedTuple):
+    """A set in the loop, in a form that equal ones share."""
 
-def other_keys(problem: Field) -> dict[str, Any]:
-    """Keys that this module has no rule for. They are taken literally, so that none is overlooked."""
-    known = (*_UNDERSTOOD, *IRRELEVANT, *_LABELS)
-    return {key: value for key, value in problem.table().items() if key not in known}
+    feasible: Hashable
+    requests: Hashable
+    dwell: Hashable
+    name: str | None = None
 
-
-def set_fields(problem: Field) -> dict[str, Field]:
-    if "point_sets" in problem:
-        return {str(index): field for index, field in enumerate(problem["point_sets"].items())}
-    return {name: problem["sets"][name] for name in problem["sets"].table()}
-
-
-def kind_and_body(field: Field) -> tuple[str, Field]:
-    if isinstance(field.value, list):
-        return "points", field
-    kind = kind_of(field, "points", "polytope", "union", "heaters", "pv", "family")
-    return kind, field[kind]
-
-
-def _union(parts: Sequence[Sequence[Point]]) -> Shape:
-    """The vertices of each part that lies in no other."""
-    if len(parts[0][0]) == 1:
-        return "union", frozenset(map(frozenset, joined_intervals(parts)))
-    hulls = [Polyhedron.hull(part) for part in parts if len(set(part)) > 1]
-    polytopes = {frozenset(hull.vertices): hull for hull in hulls}
-    singles = {frozenset(part) for part in parts if len(set(part)) == 1}
-
-    def inside_another(corners: frozenset[Point]) -> bool:
-        others = (hull for own, hull in polytopes.items() if own != corners)
-        return any(all(corner in hull for corner in corners) for hull in others)
-
-    return "union", frozenset(corners for corners in {*polytopes, *singles} if not inside_another(corners))
-
-
-def _parts(field: Field) -> list[list[Point]]:
-    kind, body = kind_and_body(field)
-    if kind == "union":
-        return [part for item in body.items() for part in _parts(item)]
-    field.require(kind in ("points", "polytope"), "shape", "a union is made of points and polytopes")
-    return [body.points()] if kind == "polytope" else [[point] for point in body.points()]
-
-
-def _family(body: Field) -> Shape:
-    """Its inequalities in lowest terms, for a parameter that runs from 0 to 1."""
-    normals = body.only("normals", "offsets", "slopes", "parameter")["normals"].points()
-    offsets, slopes = body["offsets"].numbers(len(normals)), body["slopes"].numbers(len(normals))
-    low, high = body["parameter"].numbers(2)
-    rows = zip(normals, offsets, slopes, strict=True)
-    return "family", frozenset(at_most((*a, slope * (low - high)), b + slope * low) for a, b, slope in rows)
-
-
-def _shape(field: Field) -> Shape:
-    kind, body = kind_and_body(field)
-    if kind == "heaters":
-        return kind, tuple(sorted(body.numbers()))
-    if kind == "pv":
-        return kind, (body.only("p_max", "tan_phi")["p_max"].number(), body["tan_phi"].number())
-    if kind == "family":
-        return _family(body)
-    parts = _parts(field)
-    dimensions = {len(part[0]) for part in parts}
-    field.require(len(dimensions) == 1, "shape", "expected parts of one dimension")
-    return _union(parts)
-
-
-def _successors(problem: Field, names: Iterable[str]) -> dict[str, frozenset[str]]:
-    everything = frozenset(names)
-    if "transitions" not in problem:
-        return dict.fromkeys(everything, everything)
-    rows = problem["transitions"].only(*everything)
-    found = {name: frozenset(str(item.value) for item in rows[name].items(least=0)) for name in everything}
-    rows.require(all(row <= everything for row in found.values()), "shape", "the problem has no such set")
-    return found
-
-
-def _dimension(field: Field) -> int:
-    kind, body = kind_and_body(field)
-    if kind in ("heaters", "pv"):
-        return 1 if kind == "heaters" else 2
-    return len(body["normals"].points()[0] if kind == "family" else _parts(field)[0][0])
+    @classmethod
+    def of(cls, device: Device) -> "_Canonical":
+        return cls(
+            device.feasible.canonical(), frozenset(device.requests.vertices), frozenset(device.dwell.items())
+        )
 
 
 class Meaning:
     """All that a problem object says about runs. Raises `Invalid` if it cannot be read."""
 
-    def __init__(self, problem: Field) -> None:
-        for one, other in (("sets", "point_sets"), ("initial", "A")):
-            both = one in problem and other in problem
-            problem.require(not both, "shape", f"both {one} and {other} are given")
-        fields = set_fields(problem)
-        problem.require(fields, "shape", "expected at least one set")
-        self.persistent, _ = operator_of(problem)
-        self.shapes = {name: _shape(field) for name, field in fields.items()}
-        self.successors = _successors(problem, fields)
-        self.dimension = _dimension(next(iter(fields.values())))
-        pieces = [piece.vertices for piece in initial_pieces(problem, self.dimension)]
-        self.initial = _union(pieces), self.persistent and "A" in problem
-        self.others = other_keys(problem)
-        self.written_sets = {name: field.value for name, field in fields.items()}
+    def __init__(self, field: Field) -> None:
+        problem = Problem(field)
+        self.dimension, self.successors = problem.dimension, problem.successors
+        self.devices = {name: _Canonical.of(device) for name, device in problem.sets.items()}
+        if problem.has_dwell:  # a change of set ends a hold, so two sets that are alike are not one
+            count = Counter(self.devices.values())
+            self.devices |= {
+                n: own._replace(name=str(n)) for n, own in self.devices.items() if count[own] > 1
+            }
+        self.headroom = _keys.headroom(field)
+        dynamics = problem.dynamics
+        matrix = problem.metric.matrix or [unit(axis, self.dimension) for axis in range(self.dimension)]
+        self.by_key = {
+            "prediction": dynamics.prediction,
+            "initial": (canonical_union([p.vertices for p in problem.initial]), problem.initial_is_state),
+            "carry": 1 if problem.kernel else dynamics.carry,
+            "clamp": (dynamics.error_clamp, dynamics.input_clamp),
+            "metric": integers(sum(matrix, ())),  # its scale makes no difference
+            "kernel": problem.kernel,
+        }
+        known = (*KEYS, *IRRELEVANT, *_keys.KEYS, *_LABELS)
+        self.others = {key: value for key, value in field.table().items() if key not in known}
+        """Keys that the checker has no rule for. They are taken literally, so that none is overlooked."""
+        self.written_sets = field["point_sets" if "point_sets" in field else "sets"].value
 
 
 def _same_sequences(one: Meaning, other: Meaning) -> bool:
@@ -128,10 +69,10 @@ def _same_sequences(one: Meaning, other: Meaning) -> bool:
     them. A run may begin in any set, so if no class is left to one problem, both allow the same sequences.
     """
     problems = (one, other)
-    classes: list[Mapping[str, Hashable]] = [problem.shapes for problem in problems]
+    classes: list[Mapping[Name, Hashable]] = [problem.devices for problem in problems]
     while True:
         numbers: dict[Hashable, int] = {}
-        refined: list[Mapping[str, Hashable]] = []
+        refined: list[Mapping[Name, Hashable]] = []
         for problem, known in zip(problems, classes, strict=True):
             rows = problem.successors
             following = {row: frozenset(known[name] for name in row) for row in set(rows.values())}
@@ -142,21 +83,27 @@ def _same_sequences(one: Meaning, other: Meaning) -> bool:
         classes = refined
 
 
+def _difference_in_sets(one: Meaning, other: Meaning) -> str | None:
+    """The first key in which the sets differ. Between different sets, nothing can be said of later keys."""
+    requests = "requests" if one.headroom == other.headroom else "headroom"
+    for length, key in enumerate(("sets", requests, "dwell", "sets"), 1):
+        ours, theirs = ({own[:length] for own in problem.devices.values()} for problem in (one, other))
+        if ours != theirs:
+            return key
+    if one.others or other.others:  # such a key may refer to a set by its name, or to a point by its place
+        if one.written_sets != other.written_sets:
+            return "sets"
+        return None if one.successors == other.successors else "transitions"
+    return None if _same_sequences(one, other) else "transitions"
+
+
 def differences(one: Meaning, other: Meaning) -> list[str]:
     """The keys in which two problems differ; none if they are the same problem."""
     if one.dimension != other.dimension:
         return ["sets"]
-    if one.others or other.others:  # such a key may refer to a set by its name, or to a point by its place
-        same_sets = one.written_sets == other.written_sets
-        same_order = one.successors == other.successors
-    else:
-        same_sets = set(one.shapes.values()) == set(other.shapes.values())
-        same_order = _same_sequences(one, other)
-    agreement = {
-        "sets": same_sets,
-        "prediction": one.persistent == other.persistent,
-        "initial": one.initial == other.initial,
-        "transitions": same_order or not same_sets,  # between different sets, nothing can be said of them
-    }
-    agreement |= {key: one.others.get(key) == other.others.get(key) for key in one.others | other.others}
-    return [key for key, agrees in agreement.items() if not agrees]
+    in_sets = _difference_in_sets(one, other)
+    ours, theirs = one.by_key | one.others, other.by_key | other.others
+    return [
+        *([in_sets] if in_sets else []),
+        *(key for key in ours | theirs if ours.get(key) != theirs.get(key)),
+    ]

@@ -1,159 +1,110 @@
-"""What a feasible set lets happen, as finitely many convex moves.
+"""A move: the requests and setpoints that go together, and the errors that they may result in.
 
 Every real step belongs to an *outer* move, so those serve invariance. Every step of an *inner* move is
-real, so those serve lower bounds. The two hold the same steps except for heaters and for unions above one
-dimension.
+real, so those serve lower bounds. Moves say nothing of how an error is carried to the next step.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
-from fractions import Fraction
-from functools import cached_property, lru_cache
-from itertools import pairwise, product
+from collections.abc import Iterable, Sequence
+from functools import cached_property
 
-from ._polyhedra import Number, Point, Polyhedron, Row, at_most, centre, dot, faces, opposite, scale, sub
+from ._polygons import hull, spanned
+from ._polyhedra import (
+    Number,
+    Point,
+    Polyhedron,
+    Ray,
+    Row,
+    dot,
+    facets,
+    integers,
+    opposite,
+    ray_of,
+    ray_sum,
+    reduced,
+    slack,
+)
 
-_hull = lru_cache(maxsize=256)(Polyhedron.hull)  # the moves of a point set share their requests
+
+class Metric:
+    """The inner product <a, b> = aᵀMb, by which a setpoint is nearest."""
+
+    def __init__(self, matrix: Sequence[Point] | None = None) -> None:
+        self.matrix = matrix
+
+    def weighted(self, vector: Point) -> Point:
+        return vector if self.matrix is None else tuple([dot(row, vector) for row in self.matrix])
+
+    def square(self, vector: Point) -> Number:
+        return dot(vector, self.weighted(vector))
+
+    def normal_cone(self, tight: Sequence[Row], dimension: int) -> list[Row]:
+        """y is the nearest point of a polytope to y + e just when Me is in the cone of the normals at y."""
+        origin = ray_of((0,) * dimension)
+        outward = [(0, *opposite(row[1 : dimension + 1])) for row in tight]
+        return [integers((row[0], *self.weighted(row[1:]))) for row in facets([origin, *outward])]
+
+
+def _negated(ray: Ray) -> Ray:
+    return ray[0], *opposite(ray[1:])
 
 
 class Move:
-    """Request and setpoint (x, y) lie in the hull of `pairs`, and the error left satisfies `cell`.
+    """The choice (x, y) lies in the product of `factors`, and the error satisfies the rows of `cell`.
 
-    Under persistent prediction x is the request that follows y, which is drawn from the same set.
+    There is one factor if x and y depend on each other, and otherwise one for each. Beside a curved
+    border, y has one more coordinate ℓ, and a row of the cell may go on after e to y and ℓ.
     """
 
-    def __init__(self, pairs: Sequence[tuple[Point, Point]], cell: Iterable[Row]) -> None:
-        self.pairs, self._rows = pairs, cell
-        self.setpoints = sorted({y for _, y in pairs})
+    def __init__(self, setpoints: Sequence[Point], factors: list[Polyhedron], cell: Iterable[Row]) -> None:
+        self.setpoints, self.factors, self._lazy_cell = sorted(set(setpoints)), factors, cell
+        self.ends = self.setpoints[0], self.setpoints[-1]
+
+    @classmethod
+    def of(cls, requests: Polyhedron, setpoints: Sequence[Point], cell: Iterable[Row]) -> "Move":
+        return cls(setpoints, [requests, hull(setpoints)], cell)
+
+    @classmethod
+    def of_pairs(cls, pairs: Sequence[tuple[Point, Point]], cell: Iterable[Row]) -> "Move":
+        return cls([y for _, y in pairs], [hull(x + y for x, y in pairs)], cell)
 
     @cached_property
-    def cell(self) -> Polyhedron:
-        return Polyhedron(len(self.setpoints[0]), list(self._rows))
+    def cell(self) -> list[Row]:
+        return list(self._lazy_cell)
 
-    @cached_property
-    def _choices(self) -> Polyhedron:
-        return _hull(tuple(x if len(self.setpoints) == 1 else x + y for x, y in self.pairs))
+    @property
+    def independent(self) -> bool:
+        return len(self.factors) == 2
 
     def allows(self, x: Point, y: Point, error: Point) -> bool:
-        if len(self.setpoints) == 1:
-            return y == self.setpoints[0] and error in self.cell and x in self._choices
-        return error in self.cell and x + y in self._choices
+        """For a move without ℓ, as all inner moves are."""
+        both = ray_of(error + y)
+        if any(slack(row, both) < 0 for row in self.cell):
+            return False
+        if self.independent:
+            return y in self.factors[1] and x in self.factors[0]
+        return x + y in self.factors[0]
 
+    def errors(self, inputs: Polyhedron) -> Sequence[Ray]:
+        """Points that span the errors z − y, for z in a polytope. For an independent move."""
+        size, choices = inputs.ambient_dim + 1, self.factors[1].spanning
+        if len(choices) == 1:
+            return self._errors_at(inputs, choices[0])
+        setpoints = hull(self.setpoints)
+        on_error = [row for row in self.cell if len(row) == size]
+        errors = inputs.plus(spanned([_negated(y) for y in setpoints.spanning])).cut(on_error).spanning
+        if not errors or len(on_error) == len(self.cell):
+            return errors
+        # The other rows need e, y and ℓ end to end. Only the inputs that are left have to be lifted.
+        left = inputs.cut(spanned(errors).plus(setpoints).rows)
+        padding = (0,) * (len(choices[0]) - 1)
+        shifts = spanned([_negated(choice[:size]) + choice[1:] for choice in choices])
+        lifted = spanned([z + padding for z in left.spanning]).plus(shifts).cut(self.cell)
+        return [reduced(list(ray[:size])) for ray in lifted.spanning]
 
-class Device:
-    """A feasible set: the points whose hull holds its requests, and its moves."""
-
-    def __init__(self, requests: Sequence[Point], outer: list[Move], inner: list[Move] | None = None) -> None:
-        self.requests, self.outer, self.inner = requests, outer, inner or outer
-
-
-def _normal_cone(tight: Sequence[Row], dimension: int) -> list[Row]:
-    """y is the nearest point of a polytope to y + e just when e is in the cone of the normals at y."""
-    outward = [scale(-1, row[1 : dimension + 1]) for row in tight]
-    return list(Polyhedron.hull([(0,) * dimension], outward).rows)
-
-
-def _bisectors(site: Point, others: Sequence[Point]) -> Iterator[Row]:
-    """‖e‖ ≤ ‖site + e − other‖ for all others, the nearest first. Worked out only for a cell in use."""
-    gaps = sorted((dot(gap, gap), gap) for gap in (sub(other, site) for other in others))
-    for length, gap in gaps:
-        yield at_most(scale(2, gap), length)
-
-
-def points(sites: Sequence[Point]) -> Device:
-    requests, sites, moves = Polyhedron.hull(sites).vertices, sorted(set(sites)), []
-    for index, y in enumerate(sites):
-        rivals = sites[max(index - 1, 0) : index + 2] if len(y) == 1 else sites  # on a line, the neighbours
-        moves.append(Move([(x, y) for x in requests], _bisectors(y, rivals)))
-    return Device(requests, moves)
-
-
-def family(lifted: Polyhedron, rows: Sequence[Row]) -> Device:
-    """`lifted` holds (y, t) just when y is in member t; `rows` are its inequalities that involve y."""
-    d = lifted.space - 1
-    pad = (0,) * d
-    both = [(r[0], *r[1:-1], *pad, r[-1]) for r in lifted.rows] + [(r[0], *pad, *r[1:]) for r in lifted.rows]
-    triples = Polyhedron(2 * d + 1, both)
-    moves = []
-    for _, tight in faces(lifted, rows):
-        on_face = triples.cut([opposite((r[0], *pad, *r[1:])) for r in tight])
-        moves.append(Move([(v[:d], v[d:-1]) for v in on_face.vertices], _normal_cone(tight, d)))
-    return Device([v[:d] for v in lifted.vertices], moves)
-
-
-def heaters(powers: Point) -> Device:
-    """No member has a gap wider than the largest power, and all lie between −total and 0."""
-    low, widest = -sum(powers), max(powers)
-    ends: list[Point] = [(low,), (0,)]
-    outer = [
-        Move(list(product(ends, ends)), [at_most((2,), widest), at_most((-2,), widest)]),
-        Move([(x, y) for x, y in product(ends, ends) if x <= y], [at_most((-1,), 0)]),  # y is the highest
-        Move([(x, y) for x, y in product(ends, ends) if x >= y], [at_most((1,), 0)]),  # y is the lowest
-    ]
-    members: list[Point] = [(0,), (low,), (0, -widest), (low, low + widest)]
-    inner = [move for member in members for move in points([(y,) for y in member]).inner]
-    for y, neighbour in ((0, -min(powers)), (low, low + min(powers))):  # the ends, when all are free
-        inner.append(Move([(x, (y,)) for x in ends], _bisectors((y,), [(neighbour,)])))
-    return Device(ends, outer, inner)
-
-
-def joined_intervals(parts: Sequence[Sequence[Point]]) -> list[list[Point]]:
-    """The same union on the line, with parts that meet joined."""
-    joined: list[list[Point]] = []
-    for low, high in sorted((min(part), max(part)) for part in parts):
-        if joined and low <= joined[-1][1]:
-            joined[-1][1] = max(joined[-1][1], high)
-        else:
-            joined.append([low, high])
-    return joined
-
-
-def _fragments(vertices: Sequence[Point], resolution: int) -> list[list[Point]]:
-    """A polytope cut into `resolution` equal slabs along each axis in turn."""
-    parts = [list(vertices)]
-    for axis in range(len(vertices[0])):
-        low, high = min(v[axis] for v in vertices), max(v[axis] for v in vertices)
-        unit = tuple(int(i == axis) for i in range(len(vertices[0])))
-        marks = [low + (high - low) * Fraction(k, resolution) for k in range(resolution + 1)]
-        slabs = {(at_most(scale(-1, unit), -a), at_most(unit, b)) for a, b in pairwise(marks)}
-        cuts = [Polyhedron.hull(part).cut(slab).vertices for part in parts for slab in slabs]
-        parts = [cut for cut in cuts if cut]
-    largest = {tuple(sorted(part)) for part in parts}
-    return [list(p) for p in sorted(largest) if not any(set(p) < set(q) for q in largest)]
-
-
-def _necessary(own: Sequence[Point], rival: Point) -> Row:
-    """From 2e·(p − y) ≤ ‖p − y‖². On a face, e·y is the same for all y, as e is normal to it."""
-    return at_most(scale(2, sub(rival, own[0])), max(dot(sub(rival, y), sub(rival, y)) for y in own))
-
-
-def _sufficient(own: Sequence[Point], rivals: Sequence[Point]) -> list[Row]:
-    """The same for all p in a hull, by ‖p − y‖² ≥ 2w·(p − y) − ‖w‖², which holds for any w."""
-    middle = centre(own)
-    w = min((sub(p, middle) for p in sorted(rivals)), key=lambda gap: dot(gap, gap))
-
-    def floor(p: Point) -> Number:
-        return min(2 * dot(w, sub(p, y)) for y in own) - dot(w, w)
-
-    return [at_most(scale(2, sub(p, own[0])), floor(p)) for p in rivals]
-
-
-def union(parts: Sequence[Sequence[Point]], resolution: int) -> Device:
-    """Each part is the hull of its points. A lone polytope is a union of one."""
-    d = len(parts[0][0])
-    requests = Polyhedron.hull([p for part in parts for p in part]).vertices
-    polytopes = [Polyhedron.hull(part) for part in (joined_intervals(parts) if d == 1 else parts)]
-    resolution = 1 if d == 1 or len(parts) == 1 else resolution
-    pieces = [_fragments(polytope.vertices, resolution) for polytope in polytopes]
-    outer, inner = [], []
-    for index, polytope in enumerate(polytopes):
-        rivals = [fragment for other in pieces[:index] + pieces[index + 1 :] for fragment in other]
-        probes = sorted({p for fragment in rivals for p in fragment})
-        for face, tight in faces(polytope, polytope.rows):
-            cone = _normal_cone(tight, d)
-            if len(face) == len(polytope.vertices):  # any feasible point can be hit without error
-                inner.append(Move(list(product(requests, face)), _normal_cone([], d)))
-            for own in _fragments(face, resolution if tight else 1):
-                pairs = list(product(requests, own))
-                outer.append(Move(pairs, cone + [_necessary(own, p) for p in probes]))
-                inner.append(Move(pairs, cone + [row for rival in rivals for row in _sufficient(own, rival)]))
-    return Device(requests, outer, inner)
+    def _errors_at(self, inputs: Polyhedron, choice: Ray) -> list[Ray]:
+        """With one setpoint the cell is moved to it, so that all the cells of a set cut one polytope."""
+        size = inputs.ambient_dim + 1
+        back = _negated(choice[:size])
+        at_zero = back + choice[1:]  # e, y and ℓ where z = 0
+        rows = [(slack(row, at_zero), *[choice[0] * c for c in row[1:size]]) for row in self.cell]
+        return [ray_sum(z, back) for z in inputs.cut(rows).spanning]

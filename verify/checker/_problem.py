@@ -1,19 +1,71 @@
-"""The problem that a certificate is about, read from the certificate itself."""
+"""The problem that a certificate is about, read from the certificate itself, and the order of its steps."""
 
+from collections.abc import Sequence
 from functools import cached_property
 from itertools import combinations, pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
-from . import _moves
+from . import _keys
+from ._dynamics import Prediction
 from ._fields import MAX_POINTS, Field, show
-from ._polyhedra import Point, Polyhedron, add, at_most
+from ._moves import Metric, Move
+from ._polygons import hull
+from ._polyhedra import Point, Polyhedron, ray_of
+from ._sets import FeasibleSet, read_set
 
 Name = str | int
 
 MAX_SETS = 20_000
-MAX_FRAGMENTS = 2**18
-_KEYS = ("prediction", "convex", "iteration", "sets", "point_sets", "initial", "A", "transitions")
+MAX_CLAMPED_AXES = 12
+KEYS = ("prediction", "convex", "iteration", "sets", "point_sets", "initial", "A", "transitions")
 IRRELEVANT = ("digit_threshold", "rounding_error", "simulation", "name", "description", "$schema")
+
+
+class Hold(NamedTuple):
+    setpoint: Point
+    steps: int
+    """How many are still to be held."""
+
+
+class Control(NamedTuple):
+    """A control state: the set of the last step and, with dwell, its hold."""
+
+    name: Name
+    hold: Hold | None
+
+
+class Device:
+    """A feasible set in the loop: its requests, the dwell of its setpoints, and its moves."""
+
+    def __init__(self, problem: Field, name: str, feasible: FeasibleSet, metric: Metric) -> None:
+        self.feasible, self._metric = feasible, metric
+        self.own_requests = _keys.requests(problem, name, feasible)
+        self.dwell = _keys.dwell(problem, name, feasible)
+        self._around: dict[Point, list[Move]] = {}
+
+    @cached_property
+    def requests(self) -> Polyhedron:
+        return hull(self.own_requests or hull(self.feasible.spanning).vertices)
+
+    @cached_property
+    def outer(self) -> list[Move]:
+        return list(self.feasible.moves(self.requests, self._metric, inner=False))
+
+    @cached_property
+    def inner(self) -> list[Move]:
+        if self.feasible.exact:
+            return self.outer
+        return list(self.feasible.moves(self.requests, self._metric, inner=True))
+
+    def inner_around(self, y: Point) -> list[Move]:
+        """The inner moves that may have this setpoint. A hull lies between its lexicographic ends."""
+        if (found := self._around.get(y)) is None:
+            found = self._around[y] = [move for move in self.inner if move.ends[0] <= y <= move.ends[1]]
+        return found
+
+    def holding(self, setpoint: Point) -> Move:
+        """A held step has no cell."""
+        return Move.of(self.requests, [setpoint], [])
 
 
 def _size(value: Any, depth: int) -> int:
@@ -25,119 +77,104 @@ def _size(value: Any, depth: int) -> int:
     return 0
 
 
-def kind_of(field: Field, *kinds: str) -> str:
-    field.require(len(field.only(*kinds).table()) == 1, "shape", f"expected one of the keys {kinds}")
-    return next(iter(field.table()))
-
-
-def _family(field: Field, normals: list[Point], offsets: Point, slopes: Point, span: Point) -> _moves.Device:
-    d = len(normals[0])
-    rows = [at_most((*a, -slope), b) for a, b, slope in zip(normals, offsets, slopes, strict=True)]
-    limits = [at_most((*[0] * d, -1), -span[0]), at_most((*[0] * d, 1), span[1])]
-    lifted = Polyhedron(d + 1, rows + limits)
-    field.require({v[-1] for v in lifted.vertices} >= set(span), "shape", "a member is empty")
-    field.require(lifted.bounded, "shape", "the members are unbounded")
-    return _moves.family(lifted, rows)
-
-
-def _device(field: Field, resolution: int) -> _moves.Device:
-    if isinstance(field.value, list):
-        return _moves.points(field.points())
-    kind = kind_of(field, "points", "polytope", "union", "heaters", "pv", "family")
-    body = field[kind]
-    if kind == "points":
-        return _moves.points(body.points())
-    if kind == "polytope":
-        return _moves.union([body.points()], resolution)
-    if kind == "heaters":
-        body.require(min(body.numbers()) > 0, "shape", "powers must be positive")
-        return _moves.heaters(body.numbers())
-    if kind == "pv":
-        p_max, tan = body.only("p_max", "tan_phi")["p_max"].number(), body["tan_phi"].number()
-        body.require(tan >= 0, "shape", "tan_phi cannot be negative")
-        return _family(body, [(1, 0), (-1, 0), (-tan, 1), (-tan, -1)], (0, 0, 0, 0), (1, 0, 0, 0), (0, p_max))
-    if kind == "family":
-        normals = body.only("normals", "offsets", "slopes", "parameter")["normals"].points()
-        offsets, slopes = body["offsets"].numbers(len(normals)), body["slopes"].numbers(len(normals))
-        return _family(body, normals, offsets, slopes, body["parameter"].numbers(2))
-    parts: list[list[Point]] = []
-    for part in body.items():
-        kind = kind_of(part, "points", "polytope")
-        points = part[kind].points(len(parts[0][0]) if parts else None)
-        parts += [[p] for p in points] if kind == "points" else [points]
-    extent = min(len(parts[0][0]), max(map(len, parts)) - 1)  # no part has more dimensions than this
-    body.require(resolution**extent <= MAX_FRAGMENTS, "limit", "the resolution is too fine")
-    return _moves.union(parts, resolution)
+def _set_fields(problem: Field) -> dict[Name, Field]:
+    entries: dict[Name, Field]
+    listed = problem["point_sets" if "point_sets" in problem else "sets"].limited(MAX_SETS, "sets")
+    if "point_sets" in problem:
+        entries = dict(enumerate(listed.items()))
+        listed.require(all(type(e) is list for e in listed.value), "shape", "expected lists of points")
+    else:
+        entries = {name: listed[str(name)] for name in listed.table()}
+    size = sum(_size(entry.value, 4) for entry in entries.values())
+    problem.require(size <= MAX_POINTS, "limit", f"over {MAX_POINTS} points")
+    return entries
 
 
 def _concave(corners: list[Point]) -> bool:
     """Whether points of the plane outline a simple polygon that is less than their hull."""
-    ring, hull = list(dict.fromkeys(corners)), Polyhedron.hull(corners)
-    if all(map(hull.tight, ring)):
+    ring, around = list(dict.fromkeys(corners)), hull(corners)
+    if all(around.tight(ray_of(corner)) for corner in ring):
         return False
-    edges = {edge: Polyhedron.hull(edge) for edge in pairwise([*ring, ring[0]])}
+    edges = {edge: hull(edge) for edge in pairwise([*ring, ring[0]])}
     apart = ((one, other) for one, other in combinations(edges, 2) if set(one).isdisjoint(other))
-    return not any(edges[one].cut(edges[other].rows).vertices for one, other in apart)
+    return not any(edges[one].cut(edges[other].rows).corners for one, other in apart)
 
 
-def initial_pieces(problem: Field, dimension: int) -> list[Polyhedron]:
+def _initial_pieces(problem: Field, dimension: int) -> list[Polyhedron]:
     key = "A" if "A" in problem else "initial"
     if key not in problem:
-        return [Polyhedron.hull([(0,) * dimension])]
+        return [hull([(0,) * dimension])]
     field = problem[key]
     if isinstance(field.value, dict):
-        return [Polyhedron.hull(piece.points(dimension)) for piece in field.only("pieces")["pieces"].items()]
+        return [hull(piece.points(dimension)) for piece in field.only("pieces")["pieces"].items()]
     points = field.points(dimension)
     if key == "A" and dimension == 2 and _concave(points):  # to the authors' program, that is no hull
         field.fail("shape", "write a concave polygon as convex pieces")
-    return [Polyhedron.hull(points)]
+    return [hull(points)]
 
 
-def operator_of(field: Field) -> tuple[bool, bool]:
-    """Whether prediction is persistent, and whether the minimal set is meant to be convex."""
+def _operator(field: Field) -> tuple[Prediction, bool]:
+    """The prediction, and whether the minimal set is meant to be convex."""
     letter = field["iteration"].choice(*"gGfF") if "iteration" in field else "G"
-    implied = persistent, convex = letter in "fF", letter in "GF"
+    prediction: Prediction = "persistent" if letter in "fF" else "perfect"
+    convex = letter in "GF"
+    implied = prediction, convex
     if "prediction" in field:
-        persistent = field["prediction"].choice("perfect", "persistent") == "persistent"
+        prediction = field["prediction"].choice("perfect", "persistent")
     if "convex" in field:
         convex = field["convex"].choice(True, False)
-    if "iteration" in field and (persistent, convex) != implied:
+    if "iteration" in field and (prediction, convex) != implied:
         field["iteration"].fail("shape", "prediction or convex contradicts it")
-    return persistent, convex
+    return prediction, convex
 
 
 class Problem:
-    def __init__(self, field: Field, resolution: int) -> None:
-        field.only(*_KEYS, *IRRELEVANT)
+    """Reads the keys that it knows. Refusing all others is left to the caller."""
+
+    def __init__(self, field: Field, version: int = 2, resolution: int = 1) -> None:
+        self.field, self.version = field, version
         for one, other in (("sets", "point_sets"), ("initial", "A")):
             field.require(not (one in field and other in field), "shape", f"both {one} and {other} are given")
-        self.persistent, self.convex = operator_of(field)
-
-        entries: dict[Name, Field]
-        listed = field["point_sets" if "point_sets" in field else "sets"].limited(MAX_SETS, "sets")
-        if "point_sets" in field:
-            entries = dict(enumerate(listed.items()))
-            listed.require(all(type(e) is list for e in listed.value), "shape", "expected lists of points")
-        else:
-            entries = {name: listed[str(name)] for name in listed.table()}
-        size = sum(_size(entry.value, 4) for entry in entries.values())
-        field.require(size <= MAX_POINTS, "limit", f"over {MAX_POINTS} points")
-        self.sets = {name: _device(entry, resolution) for name, entry in entries.items()}
-        self._names = {str(name): name for name in self.sets}
-        dimensions = {len(device.requests[0]) for device in self.sets.values()}
-        field.require(len(dimensions) == 1, "shape", "expected at least one set, and all of one dimension")
-        self.dimension = dimensions.pop()
-
-        self.initial = initial_pieces(field, self.dimension)
-        self.initial_is_state = self.persistent and "A" in field
+        prediction, self.convex = _operator(field)
+        self._read_sets(resolution)
+        self.kernel = _keys.kernel(field)
+        self.dynamics = _keys.dynamics(field, prediction, self.kernel, self.dimension)
+        field.require(len(self.dynamics.intervals) <= MAX_CLAMPED_AXES, "limit", "too many axes are clamped")
+        self.initial = _initial_pieces(field, self.dimension)
+        self.initial_is_state = not self.dynamics.state_is_error and "A" in field
         self.successors = dict.fromkeys(self.sets, frozenset(self.sets))
         if "transitions" in field:
             rows = field["transitions"].only(*self._names)
             self.successors = {n: frozenset(map(self.name, rows[str(n)].items(least=0))) for n in self.sets}
+        if self.kernel:
+            others = any(key in field for key in ("carry", "dwell", "transitions", "initial", "A"))
+            field["kernel"].require(
+                self.dynamics.state_is_error and self.convex and not others,
+                "shape",
+                "it needs perfect prediction, convexity, and no carry, dwell, transitions or initial set",
+            )
 
-    @property
-    def restricts_order(self) -> bool:
-        return any(len(row) < len(self.sets) for row in self.successors.values())
+    def _read_sets(self, resolution: int) -> None:
+        field, entries = self.field, _set_fields(self.field)
+        feasible = {name: read_set(entry) for name, entry in entries.items()}
+        if self.version == 1:
+            for name, entry in entries.items():
+                feasible[name].cut_evenly(entry, resolution)
+        dimensions = {len(own.spanning[0]) for own in feasible.values()}
+        field.require(len(dimensions) == 1, "shape", "expected at least one set, and all of one dimension")
+        self.dimension = dimensions.pop()
+        self._names = {str(name): name for name in entries}
+        for key in ("requests", "dwell"):
+            if key in field and isinstance(field[key].value, dict):
+                field[key].only(*self._names)
+        self.metric = _keys.metric(field, self.dimension)
+        self.sets = {name: Device(field, str(name), own, self.metric) for name, own in feasible.items()}
+        self.has_dwell = any(device.dwell for device in self.sets.values())
+
+    def cut(self, cuts: Field, *, inner: bool) -> None:
+        """Takes a table of cuts, before any move is asked for."""
+        for written in cuts.only(*self._names).table():
+            self.sets[self._names[written]].feasible.cut(cuts[written], inner=inner)
 
     def name(self, field: Field) -> Name:
         """An index may be written as a string, and a key of digits as an integer."""
@@ -145,22 +182,64 @@ class Problem:
         field.require(type(written) is str and written in self._names, "shape", "the problem has no such set")
         return self._names[written]
 
-    def starts(self, name: Name) -> list[Polyhedron]:
+    @cached_property
+    def restricts_order(self) -> bool:
+        return any(len(row) < len(self.sets) for row in self.successors.values())
+
+    @cached_property
+    def can_rest(self) -> bool:
+        """Whether any set can leave any state as it is, by a request for a suitable setpoint."""
+        plain = self.dynamics.carry == 1 and not self.dynamics.intervals
+        own_requests = any(device.own_requests for device in self.sets.values())
+        return plain and not (own_requests or self.has_dwell or self.kernel)
+
+    @property
+    def regions_hold_starts(self) -> bool:
+        """Whether the region of a set must hold its start states, besides all that steps result in."""
+        return self.can_rest or (self.dynamics.state_is_error and not self.has_dwell)
+
+    @property
+    def has_one_region(self) -> bool:
+        """Whether minimality is about invariant sets that have the same region for all sets."""
+        return not (self.can_rest or self.restricts_order or self.has_dwell)
+
+    def starts(self, name: Name) -> Sequence[Polyhedron]:
         """The states in which a run that begins in this set can begin."""
-        if not self.persistent or self.initial_is_state:
+        if self.dynamics.state_is_error or self.initial_is_state:
             return self.initial
         requests = self.sets[name].requests
-        return [
-            Polyhedron.hull([add(e, x) for e in piece.vertices for x in requests]) for piece in self.initial
-        ]
+        return [part for piece in self.initial for part in self.dynamics.carried(piece, requests)]
 
     @cached_property
     def later(self) -> dict[Name, frozenset[Name]]:
-        """The sets that can come one or more steps after each."""
+        """The sets that can take up a state after each: the next ones and, by resting, all beyond them."""
         result = dict(self.successors)
         incomplete = [name for name in self.sets if len(result[name]) < len(self.sets)]
-        for via in self.sets:
+        for via in self.sets if self.can_rest else ():
             for name in incomplete:
                 if via in result[name]:
                     result[name] |= result[via]
         return result
+
+    def hold_in_force(self, control: Control | None, name: Name) -> Hold | None:
+        """The hold that decides a step in this set. There is no control state before the first step."""
+        if control and control.hold and control.hold.steps and control.name == name:
+            return control.hold
+        return None
+
+    def after(self, control: Control | None, name: Name, y: Point, count: int = 1) -> Control:
+        """The control state after a step, or after `count` held ones."""
+        if not self.has_dwell:
+            return Control(name, None)
+        if hold := self.hold_in_force(control, name):
+            return Control(name, Hold(y, hold.steps - count))
+        switch = not (control and control.hold and control.hold.setpoint == y)
+        return Control(name, Hold(y, self.sets[name].dwell.get(y, 1) - 1 if switch else 0))
+
+    def outer_moves(self, control: Control | None, name: Name) -> tuple[list[Move], int]:
+        """The moves of a set from a control state, and how many steps each takes."""
+        hold = self.hold_in_force(control, name)
+        if hold is None:
+            return self.sets[name].outer, 1
+        at_once = len(self.sets) == 1 and not self.dynamics.intervals
+        return [self.sets[name].holding(hold.setpoint)], hold.steps if at_once else 1

@@ -1,57 +1,117 @@
-"""Refutations: replays a trajectory, checking each block on its first and last pass."""
+"""Real runs from an initial error: a trajectory or, with a kernel, an image."""
 
-from ._derivation import read_step
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
 from ._fields import Field
-from ._polyhedra import Point, Polyhedron, add, scale, sub
-from ._problem import Name, Problem
-
-Step = tuple[Name, Point, Point]
-
-
-def _passes(field: Field, problem: Problem, step: Step, following: Step | None, errors: list[Point]) -> None:
-    """A step that leaves each of `errors` and, as cells are convex, any between them."""
-    name, x, y = step
-    if following:
-        field.require(
-            following[0] in problem.successors[name], "transition", "the next set cannot follow this"
-        )
-    if problem.persistent:  # this set has advertised the next request
-        x = following[1] if following else y
-    allowed = any(all(move.allows(x, y, error) for error in errors) for move in problem.sets[name].inner)
-    request = "next request" if problem.persistent else "request"
-    field.require(allowed, "move", f"no move has y as a nearest setpoint and the {request} in the hull")
+from ._polyhedra import Point, add, scale, sub
+from ._problem import Problem
+from ._runs import Block, Replay, Step, read_block, read_step
+from ._words import plural
 
 
-def _start(field: Field, problem: Problem, error: Point, first: Step | None) -> None:
-    state = error
+class RealRun(NamedTuple):
+    errors: Sequence[Point]
+    """A trajectory's last error, or that of every pixel."""
+    engaged: bool
+    """Whether a clamp has changed a value."""
+    words: str
+
+
+def _first_state(problem: Problem, error: Point, first: Step | None) -> tuple[Point, bool]:
+    """The state before the first step, and whether a clamp engages in making it."""
+    field = Field(None, "start")
+    state, engaged = error, False
     if problem.initial_is_state:
-        state = add(error, first[1]) if first else field.fail("start", "there is no first request")
-    elif problem.persistent and first:
-        advertised = Polyhedron.hull(problem.sets[first[0]].requests)
-        field.require(first[1] in advertised, "start", "the first request is outside the first set's hull")
-    field.require(any(state in piece for piece in problem.initial), "start", "not a point of the initial set")
+        state = error = add(error, first.x) if first else field.fail("start", "there is no first request")
+    elif first and not problem.dynamics.state_is_error:
+        advertised = first.x in problem.sets[first.name].requests
+        field.require(advertised, "start", "the first request is not one of the first set's")
+        state, unclamped = problem.dynamics.input_of(error, first.x)
+        engaged = problem.dynamics.engages(unclamped)
+    field.require(any(error in piece for piece in problem.initial), "start", "not a point of the initial set")
+    return state, engaged
 
 
-def replay(certificate: Field, problem: Problem) -> tuple[Point, int]:
-    """The last error, and the number of steps."""
-    blocks = [block.only("steps", "repeat") for block in certificate["trajectory"].items(least=0)]
-    words = [[read_step(step, problem) for step in block["steps"].items()] for block in blocks]
-    error = (
-        certificate["start"].point(problem.dimension) if "start" in certificate else (0,) * problem.dimension
+def _linked(problem: Problem, step: Step, following: Step | None) -> Step:
+    """The step as a run has it: where the state is z, with the request of the step that follows."""
+    if following and following.name not in problem.successors[step.name]:
+        step.field.fail("transition", "the next set cannot follow this")
+    if problem.dynamics.state_is_error:
+        return step
+    if following:
+        return step._replace(x=following.x)
+    # Nothing depends on the request after the last. A set's hull holds y, and so does y's member.
+    own_requests = problem.sets[step.name].own_requests
+    return step._replace(x=own_requests[0] if own_requests else step.y)
+
+
+def _as_run(problem: Problem, blocks: Sequence[Block]) -> Iterator[Block]:
+    """The last pass of each block stands apart, a step at a time, as another step follows it."""
+    for index, (steps, repeat, field) in enumerate(blocks):
+        inner = [_linked(problem, step, following) for step, following in pairwise(steps)]
+        if repeat > 1:
+            yield Block([*inner, _linked(problem, steps[-1], steps[0])], repeat - 1, field)
+        after = blocks[index + 1].steps[0] if index + 1 < len(blocks) else None
+        for step in [*inner, _linked(problem, steps[-1], after)]:
+            yield Block([step], 1, field)
+
+
+def _trajectory(evidence: Field, problem: Problem) -> RealRun:
+    blocks = [read_block(item, problem) for item in evidence["trajectory"].items(least=0)]
+    error = evidence["start"].point(problem.dimension) if "start" in evidence else (0,) * problem.dimension
+    state, engaged = _first_state(problem, error, blocks[0].steps[0] if blocks else None)
+    replay = Replay(problem, [state], None, frozenset(problem.sets), problem.successors)
+    before_last = 0
+    for block in _as_run(problem, blocks):
+        before_last = replay.engagements
+        replay.take([block])
+    # Where the state is z, the clamps of the last step act on a request that was never made.
+    engagements = replay.engagements if problem.dynamics.state_is_error else before_last
+    length = sum(len(block.steps) * block.repeat for block in blocks)
+    return RealRun(
+        [replay.outcomes[0].error], engaged or engagements > 0, f"a run of {plural(length, 'step')}"
     )
-    _start(Field(None, "start"), problem, error, words[0][0] if words else None)
-    length = 0
-    for index, (block, word) in enumerate(zip(blocks, words, strict=True)):
-        repeat = block["repeat"].whole(1)
-        drift = tuple(map(sum, zip(*(sub(x, y) for _, x, y in word), strict=True)))
-        for position, (field, step) in enumerate(zip(block["steps"].items(), word, strict=True)):
-            error = add(error, sub(step[1], step[2]))
-            last = add(error, scale(repeat - 1, drift))
-            if position + 1 < len(word):
-                _passes(field, problem, step, word[position + 1], [error, last])
-                continue
-            if repeat > 1:
-                _passes(field, problem, step, word[0], [error, sub(last, drift)])
-            _passes(field, problem, step, words[index + 1][0] if index + 1 < len(words) else None, [last])
-        error, length = last, length + repeat * len(word)
-    return error, length
+
+
+def _pixels(image: Field, problem: Problem) -> list[list[Step]]:
+    def pixel(field: Field) -> Step:
+        if len(problem.sets) > 1 or "set" in field:
+            return read_step(field, problem)
+        x, y = field.only("x", "y")["x"].point(problem.dimension), field["y"].point(problem.dimension)
+        return Step(next(iter(problem.sets)), x, y, field)
+
+    rows = [row.items() for row in image.only("rows", "pixels")["rows"].items()]
+    image["rows"].require(len(set(map(len, rows))) == 1, "shape", "expected rows of one length")
+    if "pixels" not in image:
+        return [[pixel(item) for item in row] for row in rows]
+    table = [pixel(item) for item in image["pixels"].items()]
+    return [[table[item.whole(0, len(table) - 1)]._replace(field=item) for item in row] for row in rows]
+
+
+def _image(image: Field, problem: Problem) -> RealRun:
+    """Scans row by row, from left to right. Error that falls off an edge is lost."""
+    rows = _pixels(image, problem)
+    errors: dict[tuple[int, int], Point] = {}
+    engaged = False
+    for i, row in enumerate(rows):
+        for j, (name, x, y, field) in enumerate(row):
+            carried: Point = (0,) * problem.dimension
+            for (down, right), weight in problem.kernel.items():
+                if (i - down, j - right) in errors:
+                    carried = add(carried, scale(weight, errors[i - down, j - right]))
+            z, unclamped = problem.dynamics.clamped_input(carried, x)
+            errors[i, j] = error = sub(z, y)
+            allowed = any(move.allows(x, y, error) for move in problem.sets[name].inner_around(y))
+            field.require(allowed, "move", "no move has y as a nearest setpoint and allows the request")
+            engaged |= problem.dynamics.engages(unclamped)
+    return RealRun(list(errors.values()), engaged, f"an image of {len(rows[0])} by {len(rows)} pixels")
+
+
+def keys(problem: Problem) -> tuple[str, ...]:
+    return ("image",) if problem.kernel else ("start", "trajectory")
+
+
+def replay(evidence: Field, problem: Problem) -> RealRun:
+    return _image(evidence["image"], problem) if problem.kernel else _trajectory(evidence, problem)

@@ -7,10 +7,11 @@ from collections.abc import Iterator
 from typing import Any
 
 from ._claims import established
-from ._description import describe, root
+from ._description import describe
 from ._fields import Field, Invalid
 from ._limits import Limits
 from ._meaning import Meaning, differences
+from ._words import root
 
 _TIES = ("same-problem", "required-bound")
 """The rules that tie a certificate to what the user asked for."""
@@ -30,6 +31,8 @@ def proves(certificate: Any, required: Limits) -> bool:
 def refutes(certificate: Any, required: Limits) -> bool:
     """Whether a valid certificate shows a run that breaks `required`."""
     claim = Field(certificate)["claim"]
+    if claim["kind"].value == "unbounded":
+        return bool(required)
     return bool(claim["kind"].value == "refutation") and required.imply(Limits.read(claim))
 
 

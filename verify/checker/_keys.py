@@ -1,0 +1,135 @@
+"""Reads the keys that describe the loop: requests, headroom, carry, clamp, metric, dwell and kernel."""
+
+from fractions import Fraction
+
+from ._dynamics import Dynamics, Interval, Prediction
+from ._fields import Field
+from ._moves import Metric
+from ._polygons import hull
+from ._polyhedra import Number, Point, add, centre, scale, sub, unit
+from ._sets import FeasibleSet
+
+KEYS = ("requests", "headroom", "carry", "clamp", "metric", "dwell", "kernel")
+
+Kernel = dict[tuple[int, int], Number]
+"""The weight that goes so many rows down and so many columns to the right."""
+
+_KERNELS = {
+    "floyd-steinberg": (16, [[0, 0, 7], [3, 5, 1]]),
+    "atkinson": (8, [[0, 0, 1, 1], [1, 1, 1, 0], [0, 1, 0, 0]]),
+    "jarvis-judice-ninke": (48, [[0, 0, 0, 7, 5], [3, 5, 7, 5, 3], [1, 3, 5, 3, 1]]),
+    "stucki": (42, [[0, 0, 0, 8, 4], [2, 4, 8, 4, 2], [1, 2, 4, 2, 1]]),
+    "burkes": (32, [[0, 0, 0, 8, 4], [2, 4, 8, 4, 2]]),
+    "sierra": (32, [[0, 0, 0, 5, 3], [2, 4, 5, 4, 2], [0, 2, 3, 2, 0]]),
+    "sierra-two-row": (16, [[0, 0, 0, 4, 3], [1, 2, 3, 2, 1]]),
+    "sierra-lite": (4, [[0, 0, 2], [1, 1, 0]]),
+}
+
+
+def _for_set(problem: Field, key: str, name: str) -> Field | None:
+    """A key's value, or its entry for a set if the value is a table."""
+    if key not in problem:
+        return None
+    field = problem[key]
+    if not isinstance(field.value, dict):
+        return field
+    return field[name] if name in field else None  # noqa: SIM401 (no dict)
+
+
+def headroom(problem: Field) -> Number:
+    share = problem["headroom"].number() if "headroom" in problem else 0
+    if not 0 <= share <= 1:
+        problem["headroom"].fail("shape", "expected a share from 0 to 1")
+    return share
+
+
+def requests(problem: Field, name: str, feasible: FeasibleSet) -> list[Point] | None:
+    """Points that span a set's requests, unless those are its hull."""
+    field, share = _for_set(problem, "requests", name), headroom(problem)
+    if field is None and not share:
+        return None
+    problem.require(not feasible.has_members, "shape", "heaters and families take no requests or headroom")
+    vertices = hull(field.points(len(feasible.spanning[0])) if field else feasible.spanning).vertices
+    middle = centre(vertices)
+    return [add(vertex, scale(share, sub(middle, vertex))) for vertex in vertices] if share else vertices
+
+
+def dwell(problem: Field, name: str, feasible: FeasibleSet) -> dict[Point, int]:
+    """The setpoints that hold for more than one step."""
+    if "dwell" in problem:
+        problem["dwell"].require(feasible.kind == "points", "shape", "all sets must be point sets")
+    field = _for_set(problem, "dwell", name)
+    if field is None:
+        return {}
+    items = field.items() if isinstance(field.value, list) else [field] * len(feasible.spanning)
+    field.require(len(items) == len(feasible.spanning), "shape", "expected one number for each setpoint")
+    steps: dict[Point, int] = {}
+    for point, item in zip(feasible.spanning, items, strict=True):
+        count = item.whole(1)
+        item.require(
+            steps.setdefault(point, count) == count, "shape", "a repeated setpoint has another dwell"
+        )
+    return {point: count for point, count in steps.items() if count > 1}
+
+
+def _positive_definite(matrix: list[Point]) -> bool:
+    """For a symmetric matrix: just when elimination meets only positive pivots."""
+    while matrix:
+        first, *rest = matrix
+        if first[0] <= 0:
+            return False
+        matrix = [sub(row, scale(Fraction(row[0], first[0]), first))[1:] for row in rest]
+    return True
+
+
+def metric(problem: Field, dimension: int) -> Metric:
+    if "metric" not in problem:
+        return Metric()
+    field = problem["metric"]
+    if isinstance(field.items()[0].value, list):
+        matrix = field.points(dimension)
+    else:
+        matrix = [
+            scale(weight, unit(axis, dimension)) for axis, weight in enumerate(field.numbers(dimension))
+        ]
+    field.require(matrix == list(zip(*matrix, strict=True)), "shape", "expected a symmetric matrix")
+    field.require(_positive_definite(matrix), "shape", "the matrix is not positive definite")
+    return Metric(matrix)
+
+
+def kernel(problem: Field) -> Kernel:
+    if "kernel" not in problem:
+        return {}
+    field = problem["kernel"]
+    if isinstance(field.value, str):
+        divisor, table = _KERNELS[field.choice(*_KERNELS)]
+        rows = [scale(Fraction(1, divisor), tuple(row)) for row in table]
+    else:
+        rows = [tuple(weight.number() for weight in row.items()) for row in field.items()]
+    places = [(i, j) for i, row in enumerate(rows) for j in range(len(row))]
+    weights = {(i, j): rows[i][j] for i, j in places if rows[i][j]}
+    field.require(weights and places[0] not in weights, "shape", "expected a zero, and weights after it")
+    field.require(min(weights.values()) > 0, "shape", "a weight is negative")
+    field.require(sum(weights.values()) <= 1, "shape", "the weights sum to more than 1")
+    own_row, own_column = places[places.index(min(weights)) - 1]
+    return {(i - own_row, j - own_column): weight for (i, j), weight in weights.items()}
+
+
+def _clamp(problem: Field, which: str, dimension: int) -> list[Interval]:
+    if "clamp" not in problem or which not in problem["clamp"].only("error", "input"):
+        return []
+    field = problem["clamp"][which]
+    box = field.points(2)
+    field.require(len(box) == dimension, "shape", f"expected a pair for each of {dimension} axes")
+    field.require(all(low <= high for low, high in box), "shape", "low is above high")
+    return box
+
+
+def dynamics(problem: Field, prediction: Prediction, weights: Kernel, dimension: int) -> Dynamics:
+    carry = sum(weights.values()) if weights else 1
+    if "carry" in problem:
+        carry = problem["carry"].number()
+        problem["carry"].require(0 < carry <= 1, "shape", "expected a share above 0, and at most 1")
+    return Dynamics(
+        prediction, carry, _clamp(problem, "error", dimension), _clamp(problem, "input", dimension)
+    )

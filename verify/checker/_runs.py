@@ -1,0 +1,137 @@
+"""Replays runs exactly. Several are replayed side by side, and must then take the same moves.
+
+A move with its clamp pattern is convex, so any weighted mean of such runs is a real run too.
+"""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+from ._dynamics import Outcome
+from ._fields import Field
+from ._polyhedra import Point, add, scale, sub
+from ._problem import Control, Name, Problem
+
+
+class Step(NamedTuple):
+    name: Name
+    x: Point
+    y: Point
+    field: Field
+
+
+class Block(NamedTuple):
+    steps: Sequence[Step]
+    repeat: int
+    field: Field
+
+
+class Run(NamedTuple):
+    """Where the state is z, the x of a step is the request that follows its y."""
+
+    state: Point
+    blocks: Sequence[Block]
+    field: Field
+
+    @property
+    def word(self) -> list[tuple[list[Name], int]]:
+        return [([step.name for step in block.steps], block.repeat) for block in self.blocks]
+
+
+def read_step(field: Field, problem: Problem) -> Step:
+    name = problem.name(field.only("set", "x", "y")["set"])
+    return Step(name, field["x"].point(problem.dimension), field["y"].point(problem.dimension), field)
+
+
+def read_block(field: Field, problem: Problem) -> Block:
+    steps = [read_step(item, problem) for item in field.only("steps", "repeat")["steps"].items()]
+    return Block(steps, field["repeat"].whole(1), field)
+
+
+def read_steps(state: Point, field: Field, problem: Problem) -> Run:
+    def block(item: Field) -> Block:
+        if problem.version > 1 and "steps" in item:
+            return read_block(item, problem)
+        return Block([read_step(item, problem)], 1, item)
+
+    return Run(state, [block(item) for item in field.items()], field)
+
+
+def read_run(field: Field, problem: Problem) -> Run:
+    state = field.only("state", "steps")["state"].point(problem.dimension)
+    return read_steps(state, field["steps"], problem)
+
+
+class Replay:
+    """Where the runs stand: their last `outcomes`, their `control` state, and the sets `usable` next."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        states: Sequence[Point],
+        control: Control | None,
+        usable: frozenset[Name],
+        following: Mapping[Name, frozenset[Name]],
+    ) -> None:
+        self._problem, self._following = problem, following
+        self.control, self.usable = control, usable
+        self.outcomes = [Outcome(state, state, ()) for state in states]
+        self.engagements = 0
+        """The number of steps in which a clamp has changed a value."""
+
+    @property
+    def states(self) -> list[Point]:
+        return [outcome.state for outcome in self.outcomes]
+
+    def take(self, blocks: Sequence[Block]) -> None:
+        """One block of each run. They have the same sets and the same repeat."""
+        first = blocks[0]
+        word = list(zip(*[block.steps for block in blocks], strict=True))
+        hold = self._problem.hold_in_force(self.control, first.steps[0].name)
+        if first.repeat == 1:
+            for steps in word:
+                self._step(steps)
+        elif hold and len(word) == 1:
+            first.field.require(first.repeat <= hold.steps, "block", "it outlasts the hold")
+            first.field.require(not self._problem.dynamics.intervals, "block", "with a clamp, list each step")
+            self._step(word[0], first.repeat)
+        else:
+            self._passes(blocks, word)
+
+    def _passes(self, blocks: Sequence[Block], word: Sequence[Sequence[Step]]) -> None:
+        """If each pass is a translation, the passes between are weighted means of the first and the last."""
+        problem, (steps, repeat, field) = self._problem, blocks[0]
+        field.require(problem.dynamics.carry == 1, "block", "error leaks, so a pass is no translation")
+        control, engagements = self.control, self.engagements
+        for state, block in zip(self.states, blocks, strict=True):
+            for step in block.steps:
+                state = add(state, scale(repeat - 1, sub(step.x, step.y)))
+            self.outcomes.append(Outcome(state, state, ()))
+        for side_by_side in word:
+            self._step([*side_by_side, *side_by_side])
+        self.outcomes = self.outcomes[len(blocks) :]
+        field.require(
+            self.engagements == engagements, "block", "a clamp engages, so a pass is no translation"
+        )
+        if problem.has_dwell:
+            field.require(self.control == control, "block", "a pass ends in another control state")
+        field.require(steps[0].name in self.usable, "transition", "the block cannot be repeated")
+
+    def _step(self, steps: Sequence[Step], count: int = 1) -> None:
+        problem, dynamics = self._problem, self._problem.dynamics
+        name, _, y, field = steps[0]
+        if name not in self.usable:
+            field.fail("transition", f"set {name!r} cannot come here")
+        pairs = zip(self.outcomes, steps, strict=True)
+        self.outcomes = [dynamics.step(last.state, step.x, step.y, None, count) for last, step in pairs]
+        taken = [(step.x, step.y, outcome.error) for step, outcome in zip(steps, self.outcomes, strict=True)]
+
+        device, hold = problem.sets[name], problem.hold_in_force(self.control, name)
+        moves = [device.holding(hold.setpoint)] if hold else device.inner_around(y)
+        if not any(all(move.allows(*one) for one in taken) for move in moves):
+            request = "request" if dynamics.state_is_error else "next request"
+            setpoint = "the held" if hold else "a nearest"
+            field.fail("move", f"no one move has y as {setpoint} setpoint and allows the {request}")
+        if dynamics.intervals:
+            field.require(dynamics.one_pattern(self.outcomes), "move", "a clamp treats the runs differently")
+            self.engagements += any(dynamics.engages(outcome.unclamped) for outcome in self.outcomes)
+        self.control, self.usable = problem.after(self.control, name, y, count), self._following[name]

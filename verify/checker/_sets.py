@@ -1,0 +1,270 @@
+"""The kinds of feasible set. Nothing else in the checker tells them apart.
+
+Each kind is read, gives its moves, has a form that equal sets share, and says what it is in words.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Hashable, Iterator, Sequence
+from itertools import product
+from typing import Any, Literal, assert_never, get_args
+
+from . import _unions
+from ._fields import Field, show
+from ._moves import Metric, Move
+from ._polygons import hull
+from ._polyhedra import Point, Polyhedron, Row, at_most, dot, faces, opposite, over_one_denominator, sub, unit
+from ._words import listed, literally, points_in_words
+
+Kind = Literal["points", "polytope", "union", "heaters", "pv", "family"]
+
+MAX_FRAGMENTS = 2**18
+
+
+class FeasibleSet(ABC):
+    kind: Kind
+    spanning: Sequence[Point]
+    """Points whose hull is that of all its members together."""
+    has_members = False
+    """Whether each step may use another member, whose own hull holds the request."""
+    exact = True
+    """Whether every step of its outer moves is real."""
+
+    @abstractmethod
+    def moves(self, requests: Polyhedron, metric: Metric, *, inner: bool) -> Iterator[Move]: ...
+
+    @abstractmethod
+    def canonical(self) -> Hashable: ...
+
+    @abstractmethod
+    def words(self) -> str: ...
+
+    def cut_evenly(self, field: Field, resolution: int) -> None:  # noqa: B027
+        """Takes the resolution of format 1. Only curved borders depend on it."""
+
+    def cut(self, cuts: Field, *, inner: bool) -> None:
+        cuts.fail("cuts", "only a union with a polytope, above one dimension, can be cut")
+
+
+def _voronoi_moves(sites: Sequence[Point], requests: Polyhedron, metric: Metric) -> Iterator[Move]:
+    sites = sorted(set(sites))
+    whole, denominator = over_one_denominator(sites)
+    weighted, _ = over_one_denominator([metric.weighted(site) for site in whole])
+
+    def bisectors(own: int) -> Iterator[Row]:
+        """2<e, p − y> ≤ <p − y, p − y>, the nearest p first. Worked out only for a cell in use."""
+        rivals = range(len(sites))
+        if len(sites[0]) == 1:
+            rivals = rivals[max(own - 1, 0) : own + 2]  # on a line, the neighbours
+        rows: list[Any] = []
+        for rival in rivals:
+            if rival != own:
+                normal = sub(weighted[rival], weighted[own])
+                length = dot(normal, whole[rival]) - dot(normal, whole[own])
+                rows.append((length, *[-2 * denominator * c for c in normal]))
+        yield from sorted(rows)
+
+    return (Move.of(requests, [site], bisectors(index)) for index, site in enumerate(sites))
+
+
+def _joined_intervals(parts: Sequence[Sequence[Point]]) -> list[list[Point]]:
+    """The same union on the line, with parts that meet joined."""
+    joined: list[list[Point]] = []
+    for low, high in sorted((min(part), max(part)) for part in parts):
+        if joined and low <= joined[-1][1]:
+            joined[-1][1] = max(joined[-1][1], high)
+        else:
+            joined.append([low, high])
+    return joined
+
+
+def canonical_union(parts: Sequence[Sequence[Point]]) -> Hashable:
+    """The vertices of each part that lies in no other."""
+    if len(parts[0][0]) == 1:
+        return frozenset(map(frozenset, _joined_intervals(parts)))
+    hulls = [hull(part) for part in parts if len(set(part)) > 1]
+    polytopes = {frozenset(polytope.vertices): polytope for polytope in hulls}
+    singles = {frozenset(part) for part in parts if len(set(part)) == 1}
+
+    def inside_another(corners: frozenset[Point]) -> bool:
+        others = (polytope for own, polytope in polytopes.items() if own != corners)
+        return any(all(corner in polytope for corner in corners) for polytope in others)
+
+    return frozenset(corners for corners in {*polytopes, *singles} if not inside_another(corners))
+
+
+class Points(FeasibleSet):
+    def __init__(self, body: Field) -> None:
+        self.spanning = body.points()
+
+    def moves(self, requests: Polyhedron, metric: Metric, *, inner: bool) -> Iterator[Move]:
+        return _voronoi_moves(self.spanning, requests, metric)
+
+    def canonical(self) -> Hashable:
+        return canonical_union([[point] for point in self.spanning])
+
+    def words(self) -> str:
+        return f"the points {points_in_words(self.spanning)}"
+
+
+class Union(FeasibleSet):
+    """Of points and polytopes. A lone polytope is a union of one."""
+
+    def __init__(self, entries: Sequence[tuple[Kind, Field]]) -> None:
+        self._parts: list[list[Point]] = []
+        self._words: list[str] = []
+        for kind, body in entries:
+            points = body.points(len(self._parts[0][0]) if self._parts else None)
+            self._parts += [[point] for point in points] if kind == "points" else [points]
+            subject = "the points" if kind == "points" else "the polytope spanned by"
+            self._words.append(f"{subject} {points_in_words(points)}")
+        self.spanning = [point for part in self._parts for point in part]
+        self._dimension = len(self.spanning[0])
+        self._finite = all(len(part) == 1 for part in self._parts)
+        self.exact = self._finite or self._dimension == 1 or len(self._parts) == 1
+        self._resolution: int | None = 1 if self.exact else None
+        self._fragments: dict[bool, list[_unions.Fragment]] = {}
+
+    def _polytopes(self) -> list[Polyhedron]:
+        return [
+            hull(part) for part in (_joined_intervals(self._parts) if self._dimension == 1 else self._parts)
+        ]
+
+    def cut_evenly(self, field: Field, resolution: int) -> None:
+        extent = min(self._dimension, max(map(len, self._parts)) - 1)  # no part has more dimensions than this
+        if self.kind == "union":
+            field["union"].require(resolution**extent <= MAX_FRAGMENTS, "limit", "the resolution is too fine")
+        self._resolution = 1 if self.exact else resolution
+
+    def cut(self, cuts: Field, *, inner: bool) -> None:
+        if self.exact:
+            super().cut(cuts, inner=inner)
+        self._fragments[inner] = _unions.listed_fragments(self._polytopes(), cuts)
+
+    def moves(self, requests: Polyhedron, metric: Metric, *, inner: bool) -> Iterator[Move]:
+        if self._finite:
+            return _voronoi_moves(self.spanning, requests, metric)
+        parts = self._polytopes()
+        fragments = self._fragments.get(inner) or _unions.even_fragments(parts, self._resolution or 1)
+        return _unions.moves(parts, fragments, requests, metric, inner=inner, resolution=self._resolution)
+
+    def canonical(self) -> Hashable:
+        return canonical_union(self._parts)
+
+    def words(self) -> str:
+        return f"the union of {listed(self._words, '; ')}" if self.kind == "union" else self._words[0]
+
+
+class Heaters(FeasibleSet):
+    """No member has a gap wider than the largest power, and all lie between minus the total and 0."""
+
+    has_members, exact = True, False
+
+    def __init__(self, body: Field) -> None:
+        self._powers = body.numbers()
+        body.require(min(self._powers) > 0, "shape", "powers must be positive")
+        self.spanning = [(-sum(self._powers),), (0,)]
+
+    def moves(self, requests: Polyhedron, metric: Metric, *, inner: bool) -> Iterator[Move]:
+        (low,), widest, narrowest = self.spanning[0], max(self._powers), min(self._powers)
+        if inner:
+            for member in ([0], [low], [0, -widest], [low, low + widest]):
+                sites: list[Point] = [(y,) for y in member]
+                yield from _voronoi_moves(sites, hull(sites), metric)
+            # The two ends of the member in which all heaters are free:
+            yield Move.of(requests, [(0,)], [at_most((-2,), narrowest)])
+            yield Move.of(requests, [(low,)], [at_most((2,), narrowest)])
+            return
+        pairs = list(product(self.spanning, repeat=2))
+        yield Move.of(requests, self.spanning, [at_most((2,), widest), at_most((-2,), widest)])
+        yield Move.of_pairs([(x, y) for x, y in pairs if x <= y], [at_most((-1,), 0)])  # y is the highest
+        yield Move.of_pairs([(x, y) for x, y in pairs if x >= y], [at_most((1,), 0)])  # y is the lowest
+
+    def canonical(self) -> Hashable:
+        return "heaters", tuple(sorted(self._powers))
+
+    def words(self) -> str:
+        return f"heaters of the powers {listed([show(power) for power in self._powers])}"
+
+
+class Family(FeasibleSet):
+    """Member t is {y : normal·y ≤ offset + t·slope}, for t between the two ends of `span`."""
+
+    has_members = True
+
+    def __init__(self, body: Field, sides: Sequence[Point], span: Point, words: str) -> None:
+        """Each side is a normal, then its offset and its slope."""
+        self._sides, self._span, self._words = sides, span, words
+        dimension = len(sides[0]) - 2
+        along = unit(dimension, dimension + 1)
+        self._rows = [at_most((*normal, -slope), offset) for *normal, offset, slope in sides]
+        ends = [at_most(opposite(along), -span[0]), at_most(along, span[1])]
+        self._lifted = Polyhedron(dimension + 1, self._rows + ends)  # holds (y, t) when y is in member t
+        body.require({v[-1] for v in self._lifted.vertices} >= set(span), "shape", "a member is empty")
+        body.require(self._lifted.bounded, "shape", "the members are unbounded")
+        self.spanning = [vertex[:dimension] for vertex in self._lifted.vertices]
+
+    def moves(self, requests: Polyhedron, metric: Metric, *, inner: bool) -> Iterator[Move]:
+        d = len(self.spanning[0])
+        zeros = (0,) * d
+        on_request = [(*row[:-1], *zeros, row[-1]) for row in self._lifted.rows]
+        on_setpoint = [(row[0], *zeros, *row[1:]) for row in self._lifted.rows]
+        triples = Polyhedron(2 * d + 1, on_request + on_setpoint)  # (x, y, t), with both in member t
+        for _, tight in faces(self._lifted, self._rows):
+            on_face = triples.cut([opposite((row[0], *zeros, *row[1:])) for row in tight])
+            pairs = [(vertex[:d], vertex[d:-1]) for vertex in on_face.vertices]
+            yield Move.of_pairs(pairs, metric.normal_cone(tight, d))
+
+    def canonical(self) -> Hashable:
+        """Its inequalities in lowest terms, for a parameter that runs from 0 to 1."""
+        low, high = self._span
+        rows = (at_most((*a, slope * (low - high)), b + slope * low) for *a, b, slope in self._sides)
+        return "family", frozenset(rows)
+
+    def words(self) -> str:
+        return self._words
+
+
+def _family(body: Field) -> Family:
+    normals = body.only("normals", "offsets", "slopes", "parameter")["normals"].points()
+    offsets, slopes = body["offsets"].numbers(len(normals)), body["slopes"].numbers(len(normals))
+    sides = [(*a, b, slope) for a, b, slope in zip(normals, offsets, slopes, strict=True)]
+    return Family(body, sides, body["parameter"].numbers(2), f"the family {literally(body.value)}")
+
+
+def _pv(body: Field) -> Family:
+    p_max, tan = body.only("p_max", "tan_phi")["p_max"].number(), body["tan_phi"].number()
+    body.require(tan >= 0, "shape", "tan_phi cannot be negative")
+    sides: list[Point] = [(1, 0, 0, 1), (-1, 0, 0, 0), (-tan, 1, 0, 0), (-tan, -1, 0, 0)]
+    return Family(body, sides, (0, p_max), f"PV triangles with p_max {show(p_max)} and tan_phi {show(tan)}")
+
+
+def _kind_and_body(field: Field, *kinds: Kind) -> tuple[Kind, Field]:
+    field.require(len(field.only(*kinds).table()) == 1, "shape", f"expected one of the keys {kinds}")
+    kind = next(kind for kind in kinds if kind in field)
+    return kind, field[kind]
+
+
+def _of_kind(kind: Kind, body: Field) -> FeasibleSet:
+    match kind:
+        case "points":
+            return Points(body)
+        case "polytope":
+            return Union([(kind, body)])
+        case "union":
+            return Union([_kind_and_body(part, "points", "polytope") for part in body.items()])
+        case "heaters":
+            return Heaters(body)
+        case "pv":
+            return _pv(body)
+        case "family":
+            return _family(body)
+        case _:
+            assert_never(kind)
+
+
+def read_set(field: Field) -> FeasibleSet:
+    bare: tuple[Kind, Field] = "points", field
+    kind, body = bare if isinstance(field.value, list) else _kind_and_body(field, *get_args(Kind))
+    feasible = _of_kind(kind, body)
+    feasible.kind = kind
+    return feasible
