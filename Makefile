@@ -1,9 +1,11 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
-INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --only-binary :all:
+FLOORS := $(VENV)/floors
+PIP_INSTALL := -m pip install --quiet --disable-pip-version-check --only-binary :all:
+INSTALL := $(BIN)/python $(PIP_INSTALL)
 
-.PHONY: demo test lint proofs
+.PHONY: demo test lint proofs floors
 
 demo: $(VENV)/.runtime
 	$(BIN)/driftproof bound examples/joint.toml
@@ -19,6 +21,18 @@ lint: $(VENV)/.test
 
 proofs: $(VENV)/.runtime
 	$(BIN)/driftproof prove proofs
+
+# The oldest versions that pyproject.toml allows. pandapower needs a newer NumPy than the rest does, so it
+# goes first, beside whatever pip picks for it. It is imported, because its test skips if that fails.
+floors:
+	$(PYTHON) -m venv --clear $(FLOORS)
+	$(FLOORS)/bin/python $(PIP_INSTALL) --constraint constraints.txt --editable ".[test]" $(shell grep ^pandapower floors.txt)
+	$(FLOORS)/bin/python -c "import pandapower"
+	$(FLOORS)/bin/pytest -q tests/simulation -k microgrid
+	$(FLOORS)/bin/python -m pip uninstall --quiet --yes pandapower pandas
+	$(FLOORS)/bin/python $(PIP_INSTALL) --constraint floors.txt --editable ".[dask]"
+	$(FLOORS)/bin/driftproof prove proofs
+	$(FLOORS)/bin/pytest -q -n auto
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

@@ -17,7 +17,8 @@ from verify._model.results import Bound, Iteration, Region, Verdict
 from verify._model.trajectory import Block, Step, Trajectory
 from verify._report.target import check_target
 
-pytestmark = pytest.mark.filterwarnings("error")
+# Older releases of matplotlib call pyparsing by names that it has since deprecated.
+pytestmark = pytest.mark.filterwarnings("error", r"ignore:'\w+' (argument is )?deprecated")
 
 TRIANGLE = {"point_sets": [[[0, 0], [2, 0], [0, 2]]]}
 PV = {"prediction": "persistent", "sets": {"pv": {"pv": {"p_max": 1, "tan_phi": 2}}}}
