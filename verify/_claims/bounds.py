@@ -26,7 +26,7 @@ def read_problem(fields: Mapping[str, Any], folder: Path) -> Problem:
     """A file's name, or the problem itself."""
     given = needed(fields, "problem")
     try:
-        return load(file_named(given, "problem", folder) if isinstance(given, str) else given)
+        return load(file_named(given, "problem", folder) if isinstance(given, str) else given, folder)
     except InputError as error:
         raise InputError(f"problem: {error}") from None
 

@@ -8,6 +8,7 @@ from typing import Any, Literal
 from .._evidence.iterating import iterate
 from .._formats.numbers import number
 from .._model.errors import InputError
+from .._model.paper import require_paper_dynamics
 from .._model.problem import Problem
 from .._model.words import plural
 from . import stated_sets
@@ -39,6 +40,7 @@ class Iterated:
 
 def read(fields: Mapping[str, Any], folder: Path) -> Iterated:
     problem = read_problem(fields, folder)
+    require_paper_dynamics(problem, "the iteration is")
     rounds = number(fields["iterations"], "iterations") if "iterations" in fields else None
     if rounds is not None and (rounds < 0 or rounds.denominator != 1):
         raise InputError("iterations: expected a whole number")

@@ -5,9 +5,10 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Literal
 
-from .._evidence.invariance import certify_set, for_each_set
+from .._evidence.invariance import certify_set
 from .._evidence.solving import bound
 from .._formats.fields import keyed, table
+from .._formats.modes import for_each_mode
 from .._model.describing import assumptions
 from .._model.errors import InputError
 from .._model.problem import Name, Problem
@@ -22,11 +23,15 @@ _AMONG_CONVEX = "Only convex sets are compared: the set is the least convex inva
 _AMONG_CONVEX_MODES = "Only convex sets are compared: each mode's set is the least convex one."
 
 
+def _has_modes(problem: Problem) -> bool:
+    return problem.transitions is not None or problem.dwell is not None
+
+
 @dataclass(frozen=True)
 class MinimalSet:
     problem: Problem
     whole: StatedSet | None
-    """With transitions, the union over all modes."""
+    """With transitions or dwell, the union over all modes."""
     modes: Mapping[Name, StatedSet]
     scope: Literal["instance"] = "instance"
 
@@ -34,7 +39,7 @@ class MinimalSet:
         convex = self.problem.convex is not False
         assumes = assumptions(self.problem)
         if convex:
-            assumes += (_AMONG_CONVEX if self.problem.transitions is None else _AMONG_CONVEX_MODES,)
+            assumes += (_AMONG_CONVEX_MODES if _has_modes(self.problem) else _AMONG_CONVEX,)
         return replace(self._compared(convex), assumes=assumes)
 
     def _compared(self, convex: bool) -> Finding:
@@ -45,6 +50,10 @@ class MinimalSet:
             return Finding("unknown", "the minimal set has too many vertices to compare")
         if (second := certify_set(self.problem, result).verdict) != "proved":
             return Finding("unknown", f"the checker accepts the set, but z3's verdict is {second}")
+        if self.modes and (unshared := set(self.modes) ^ set(result.modes)):
+            name = min(unshared, key=str)
+            whose = "the file's set" if name in self.modes else "the set found"
+            return Finding("refuted", f"only {whose} has the mode {name!r}")
         for name, stated in self.modes.items():
             if difference := stated.difference(result.modes[name]):
                 return replace(difference, detail=f"in the mode {name!r}, {difference.detail}")
@@ -54,13 +63,16 @@ class MinimalSet:
 
 
 def _read_modes(value: Any, problem: Problem) -> dict[Name, StatedSet]:
-    if problem.transitions is None:
+    if not _has_modes(problem):
         raise InputError("modes: without transitions one set serves all modes; give 'vertices' or 'pieces'")
 
     def read_one(entry: Any, place: str) -> StatedSet:
         return read_set(keyed(entry, place, stated_sets.KEYS), problem.dimension, place)
 
-    return for_each_set(problem, table(value, "modes"), "modes", read_one)
+    modes = for_each_mode(problem, table(value, "modes"), "modes", read_one)
+    if problem.dwell is not None and any(mode.setpoint is None for mode in modes):
+        raise InputError('modes: with dwell, each is named as bound names it, like "relay holding 1 for 9"')
+    return {mode.label: stated for mode, stated in modes.items()}
 
 
 def read(fields: Mapping[str, Any], folder: Path) -> MinimalSet:

@@ -1,32 +1,33 @@
 """A second opinion, from z3, on whether a set is invariant."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
-from typing import Any, TypeVar
+from typing import Any
 
 from .._formats.candidates import Candidate, read_candidate
-from .._formats.fields import SetNames, inside, shown
+from .._formats.modes import for_each_mode
 from .._geometry.polyhedron import Polyhedron
 from .._model.errors import InputError
-from .._model.problem import Name, Problem
+from .._model.modes import Mode
+from .._model.problem import Problem
 from .._model.results import Bound, Iteration, Region, Verdict
 from .._runtime.worker import supervise
-from .._smt.invariance import Search, Undecided, holds_start
+from .._smt.invariance import Search, Undecided
+from .._smt.kernels import unfit_for_images
+from .._smt.passages import Modes
 from .._smt.pieces import ConvexPiece
 from .._smt.script import invariance_script
 from .._smt.verdicts import SetVerdict
-
-T = TypeVar("T")
 
 
 def _read(source: Any, dimension: int) -> Candidate:
     if isinstance(source, Bound | Verdict) and not (source.region or source.inequalities):
         raise InputError("candidate: this result holds no invariant set")
-    if isinstance(source, Verdict) and source.problem.transitions is not None:
-        raise InputError(
-            "candidate: with transitions, give the result of bound, which has a set for each mode"
-        )
+    if isinstance(source, Verdict) and (source.problem.transitions is not None or source.problem.dwell):
+        key = "dwell" if source.problem.dwell else "transitions"
+        raise InputError(f"candidate: with {key}, give the result of bound, which has a set for each mode")
     if isinstance(source, Bound | Verdict | Iteration | Region):
         source = source.to_json()
         source = {key: source[key] for key in ("pieces", "modes", "inequalities") if key in source}
@@ -44,26 +45,11 @@ def _pieces(dimension: int, candidate: Candidate, place: str) -> list[ConvexPiec
     return [ConvexPiece(solutions)]
 
 
-def for_each_set(
-    problem: Problem, written: Mapping[str, Any], place: str, read: Callable[[Any, str], T]
-) -> dict[Name, T]:
-    """Reads a table that has just one entry for each set. `read` takes an entry and its place."""
-    names, found = SetNames(problem.sets), {}
-    for key, entry in written.items():
-        at = inside(place, key)
-        if (name := names.find(key, at)) in found:
-            raise InputError(f"{at}: the set {shown(str(name))} is given twice")
-        found[name] = read(entry, at)
-    if missing := [name for name in problem.sets if name not in found]:
-        raise InputError(f"{place}: there is no entry for the set {shown(str(missing[0]))}")
-    return found
-
-
-def _modes(problem: Problem, candidate: Candidate) -> dict[Name, list[ConvexPiece]]:
+def _modes(problem: Problem, candidate: Candidate) -> Modes:
     pieces = partial(_pieces, problem.dimension)
     if candidate.modes:
-        return for_each_set(problem, candidate.modes, "candidate: modes", pieces)
-    return dict.fromkeys(problem.sets, pieces(candidate, "candidate"))
+        return for_each_mode(problem, candidate.modes, "candidate: modes", pieces)
+    return dict.fromkeys(map(Mode, problem.sets), pieces(candidate, "candidate"))
 
 
 def certify_set(problem: Problem, candidate: Any, *, time_limit: float | None = None) -> SetVerdict:
@@ -73,16 +59,22 @@ def certify_set(problem: Problem, candidate: Any, *, time_limit: float | None = 
 
     def work() -> Iterator[SetVerdict]:
         modes = _modes(problem, given)
-        corners = {name: tuple(piece.corners for piece in modes[name]) for name in problem.sets}
+        corners = {mode.label: tuple(piece.corners for piece in region) for mode, region in modes.items()}
         known = replace(results[0], modes=corners)
         yield known
-        known = replace(known, contains_initial=holds_start(problem, modes))
+        search = Search(problem, modes)
+        with suppress(Undecided):
+            known = replace(known, contains_initial=search.holds_start())
         yield known
         try:
-            step = Search(problem, modes).counterexample()
-            yield replace(known, verdict="refuted" if step else "proved", counterexample=step, reason=None)
+            step = search.counterexample()
         except Undecided:
             yield replace(known, reason="z3 found neither a proof nor a counterexample in rational numbers")
+            return
+        if step is None and (unfit := unfit_for_images(problem, modes)):
+            yield replace(known, reason=unfit)
+        else:
+            yield replace(known, verdict="refuted" if step else "proved", counterexample=step, reason=None)
 
     supervise(work, results.append, time_limit)
     return results[-1]

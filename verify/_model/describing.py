@@ -1,17 +1,19 @@
 """What an answer says about its problem: what was read, and what is assumed.
 
 Text, JSON and claims all take these sentences from here. A new kind of set needs a case in `_summary`, and
-a new kind of dynamics a sentence in `assumptions`. The checker describes a certificate's problem on its own.
+a new kind of dynamics a sentence in loop_words.py. The checker describes a certificate's problem on its own.
 """
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any, assert_never
 
 from .exact import Point
-from .problem import RGB, Problem
+from .loop_words import step_sentences
+from .problem import RGB, Name, Problem
+from .requests import with_headroom
 from .sets import PV, Family, FeasibleSet, Heaters, Points, Polytope, Union
 from .words import plural, short_number, short_point
 
@@ -83,6 +85,8 @@ def read(problem: Problem) -> tuple[str, ...]:
     points = sum(summary.points for summary in summaries)
     counts = [sets, plural(points, "point")] if points else [sets]
     line = ", ".join([*counts, f"dimension {problem.dimension}", f"{problem.dynamics.prediction} prediction"])
+    if keys := problem.dynamics.keys:
+        line += f", with {' and '.join(keys) if len(keys) == 2 else ', '.join(keys)}"
     return (line, *problem.notes)
 
 
@@ -95,23 +99,41 @@ def _extent(points: Sequence[Point]) -> str:
     return " by ".join(_span(points, axis) for axis in range(len(points[0])))
 
 
+def _requested(problem: Problem, name: Name) -> _Summary:
+    """With the extremes of the set's requests. Above one dimension, they are those before any headroom."""
+    summary = _summary(problem.sets[name])
+    extremes = (problem.requests or {}).get(name, summary.extremes)
+    if problem.headroom and problem.dimension == 1:
+        extremes = with_headroom((min(extremes), max(extremes)), problem.headroom)
+    return replace(summary, extremes=extremes)
+
+
 def _requests_on_a_line(problem: Problem, summaries: Sequence[_Summary], whose: str) -> str:
     unit = f" {problem.unit}" if problem.unit else ""
     spans = [_span(summary.extremes) + unit for summary in summaries]
     fixed = not any(summary.members for summary in summaries)
+    whose = f"{'given for' if problem.requests or problem.headroom else 'of'} {whose}"
     if len(set(spans)) == 1 and fixed:
+        if len(set(summaries[0].extremes)) == 1 and problem.dynamics.keys:
+            return f"Every request is {short_point(summaries[0].extremes[0])}{unit}."
         return f"Every request lies in the range {spans[0]}."
     if len(spans) == 1 or len(spans) > _MOST_SETS:
         widest = _span([point for summary in summaries for point in summary.extremes])
-        return f"Every request lies in the range of {whose}, which is {widest}{unit} at its widest."
+        return f"Every request lies in the range {whose}, which is {widest}{unit} at its widest."
     listed = ", ".join(f"{span} for {name!r}" for name, span in zip(problem.sets, spans, strict=True))
-    return f"Every request lies in the range of {whose}: {listed}."
+    return f"Every request lies in the range {whose}: {listed}."
 
 
 def _requests_in_space(problem: Problem, summaries: Sequence[_Summary], whose: str) -> str:
-    if problem.axes == RGB and len(summaries) == 1:
-        return "Every request is a mix of the palette's colours: it lies in their convex hull."
-    sentence = f"Every request lies in the convex hull of {whose}"
+    if problem.requests is None:
+        if problem.axes == RGB and len(summaries) == 1:
+            return "Every request is a mix of the palette's colours: it lies in their convex hull."
+        sentence = f"Every request lies in the convex hull of {whose}"
+    elif len(summaries) == 1:
+        sentence = "Every request lies in the convex hull of the given requests"
+    else:
+        otherwise = ", or else of that set" if len(problem.requests) < len(summaries) else ""
+        sentence = f"Every request lies in the convex hull of the requests given for {whose}{otherwise}"
     if problem.dimension > _MOST_AXES or any(summary.members for summary in summaries):
         return f"{sentence}."
     extent = _extent([point for summary in summaries for point in summary.extremes])
@@ -119,7 +141,7 @@ def _requests_in_space(problem: Problem, summaries: Sequence[_Summary], whose: s
 
 
 def _requests(problem: Problem) -> Iterator[str]:
-    summaries = [_summary(feasible) for feasible in problem.sets.values()]
+    summaries = [_requested(problem, name) for name in problem.sets]
     members = dict.fromkeys(summary.members for summary in summaries if summary.members)
     if len(summaries) == 1 and not members:
         whose = "the set"
@@ -133,10 +155,18 @@ def _requests(problem: Problem) -> Iterator[str]:
                 assert_never(other)
     sentence = _requests_on_a_line if problem.dimension == 1 else _requests_in_space
     yield sentence(problem, summaries, whose)
+    if problem.headroom:
+        share = short_number(problem.headroom)
+        if problem.dimension == 1:
+            yield f"That is with headroom: each end has moved {share} of the way to the middle."
+        else:
+            yield f"For headroom, each vertex of that hull moves {share} of the way to the vertices' mean."
     yield from list(members)[:_MOST_SETS]
 
 
 def _start(problem: Problem) -> str:
+    if problem.kernel is not None:
+        return "An image starts without error."
     subject = "The first error plus request" if problem.initial_is_state else "The first error"
     corners = list({corner for piece in problem.initial or () for corner in piece})
     if not corners:
@@ -162,8 +192,7 @@ def _order(problem: Problem) -> Iterator[str]:
 
 def assumptions(problem: Problem) -> tuple[str, ...]:
     """What must be true of a real device for an answer about this problem to hold, in sentences."""
-    loop = "Each step implements a nearest setpoint and carries the whole error."
-    return (*_requests(problem), *_order(problem), _start(problem), loop)
+    return (*_requests(problem), *_order(problem), _start(problem), *step_sentences(problem))
 
 
 def context_json(problem: Problem) -> dict[str, Any]:
@@ -173,4 +202,5 @@ def context_json(problem: Problem) -> dict[str, Any]:
         "points": sum(_summary(feasible).points for feasible in problem.sets.values()),
         "dimension": problem.dimension,
     }
-    return {"read": {**counts, "notes": list(problem.notes)}, "assumes": list(assumptions(problem))}
+    keys = {"keys": list(problem.dynamics.keys)} if problem.dynamics.keys else {}
+    return {"read": {**counts, **keys, "notes": list(problem.notes)}, "assumes": list(assumptions(problem))}

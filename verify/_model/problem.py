@@ -8,7 +8,7 @@ from typing import Any
 
 from .dynamics import Clamp, Dynamics, Matrix, Prediction
 from .dynamics import Name as Name
-from .exact import Vertices, points_json
+from .exact import Point, Vertices, points_json
 from .sets import FeasibleSet, Points
 
 RGB = ("R", "G", "B")
@@ -69,6 +69,13 @@ class Problem:
 
     def successors(self, name: Name) -> tuple[Name, ...]:
         return tuple(self.sets) if self.transitions is None else self.transitions[name]
+
+    def dwells(self, name: Name) -> dict[Point, int]:
+        """For each setpoint of a set, the steps for which a switch to it holds. Empty without `dwell`."""
+        feasible = self.sets[name]
+        if self.dwell is None or not isinstance(feasible, Points):
+            return {}
+        return dict(zip(feasible.points, self.dwell[name], strict=True))
 
     def to_json(self) -> dict[str, Any]:
         """The dynamics as a problem object that `verify.load` reads back."""

@@ -1,27 +1,30 @@
 """The one place where z3's encoding reads the dynamics.
 
 A step is written in the variables z (what is rounded), y (the setpoint nearest to it) and x (a request).
-A key of the dynamics belongs in one of these methods: what happens to the error on its way to z in
-`rounded_input`, where requests lie in `requests`, `is_request` and `admits`, and the distance in `metric` and
-`picks_nearest`. `without_request` is only a shortcut, and must answer None for dynamics that it does not fit.
+`carry`, `clamp` and `kernel` act in `Inputs`; `requests` and `headroom` in `requests`; `metric` in `Metric`
+and `picks_nearest`; and `dwell` in `hold` and in passages.py. `without_request` is only a shortcut.
 """
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from typing import assert_never
+from typing import NamedTuple, assert_never
 
-from .._geometry.nearest import is_nearest
+from .._geometry.nearest import ConvexHull, UnionOf, is_nearest
 from .._geometry.polyhedron import Polyhedron
 from .._geometry.vectors import to_vector
-from .._model.dynamics import Dynamics
+from .._geometry.weighted import Embedding
 from .._model.errors import InputError
 from .._model.exact import Point, dot
 from .._model.problem import Name, Problem
+from .._model.requests import with_headroom
 from .._model.trajectory import Step
+from .inputs import Inputs
 from .metric import Metric
 from .pieces import ConvexPiece, Inequalities
 from .sets import encode
-from .terms import ZERO, Term, Terms, compare, difference, every, shifted, vector
+from .terms import ZERO, Term, Terms, compare, difference, every, shifted, times, vector
+
+_KNOWN_KEYS = {"requests", "headroom", "carry", "clamp", "metric", "dwell", "kernel"}
 
 Regions = tuple[Sequence[Inequalities], Sequence[Inequalities]]
 """Two unions of convex sets: where a step starts, and where it should end."""
@@ -32,6 +35,13 @@ _MINKOWSKI_SUMS_UP_TO = 3
 
 def equal(a: Terms, b: Terms) -> Term:
     return every(compare(p, "=", q) for p, q in zip(a, b, strict=True))
+
+
+class HeldSteps(NamedTuple):
+    conditions: Term
+    end: Terms
+    requests: list[tuple[Terms, int]]
+    """Each with the number of steps in a row that ask for it."""
 
 
 class Loop(ABC):
@@ -45,30 +55,70 @@ class Loop(ABC):
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
         self.z, self.x, self.y = (vector(name, problem.dimension) for name in "zxy")
-        self.metric = Metric()
+        self.metric, self.inputs = Metric(problem.dynamics.metric), Inputs(problem.dynamics)
         self.sets = {name: encode(feasible, self.metric) for name, feasible in problem.sets.items()}
+        self._requests = {name: self._own_requests(name) for name in self.sets}
 
-    def rounded_input(self, error: Terms, request: Terms) -> Terms:
-        """The point that the device rounds to a setpoint, given the error that it carries."""
-        return shifted(error, request)
+    def _own_requests(self, name: Name) -> ConvexPiece | None:
+        """None where requests lie in the hull of the member in force."""
+        dynamics = self.problem.dynamics
+        given = (dynamics.requests or {}).get(name)
+        polytope = ConvexPiece.hull(given) if given else None
+        if not dynamics.headroom:
+            return polytope
+        return ConvexPiece.hull(with_headroom((polytope or self.sets[name].hull).vertices, dynamics.headroom))
 
     def requests(self, name: Name) -> ConvexPiece:
         """All requests that the set, or some member of it, admits."""
-        return self.sets[name].hull
+        return self._requests[name] or self.sets[name].hull
 
     def is_request(self, name: Name) -> Term:
         """The member in force admits x."""
-        return self.sets[name].in_member_hull(self.x)
+        own = self._requests[name]
+        return own.contains(self.x) if own else self.sets[name].in_member_hull(self.x)
+
+    def is_nearest_point(self, name: Name, setpoint: Point) -> Term:
+        """Of a set with `dwell`, no other point is nearer to z."""
+        return self.metric.prefers_to_all(self.z, setpoint, tuple(self.problem.dwells(name)))
 
     def admits(self, step: Step) -> bool:
-        """The same of a step in numbers."""
-        member = self.sets[step.set].member(step)
-        return member is not None and to_vector(step.x) in member.hull
+        """`is_request` of a step in numbers."""
+        own = self._requests[step.set]
+        parts = [own.polyhedron.vertices] if own else self.sets[step.set].member(step)
+        return bool(parts) and to_vector(step.x) in ConvexHull([point for part in parts for point in part])
 
     def picks_nearest(self, step: Step, z: Point) -> bool:
         """Whether y is a nearest point to z, by the geometry's own routines."""
-        member = self.sets[step.set].member(step)
-        return member is not None and is_nearest(member, to_vector(step.y), to_vector(z))
+        matrix = self.problem.dynamics.metric
+        plain = Embedding(list(map(to_vector, matrix))).image if matrix else to_vector
+        parts = [ConvexHull(list(map(plain, part))) for part in self.sets[step.set].member(step)]
+        return bool(parts) and is_nearest(UnionOf(parts), plain(to_vector(step.y)), plain(to_vector(z)))
+
+    def after_held_steps(self, state: Terms, x: Terms, y: Terms, count: int) -> Terms:
+        """With one request throughout. Without clamps a step is s ↦ carry·s + drift, a geometric series."""
+        if count == 1:
+            return self._after_step(state, x, y)
+        assert self.inputs.is_affine
+        carry = self.inputs.carry
+        left = carry**count
+        weight = count * left if carry == 1 else (1 - left) / (1 - carry)
+        drift = self._after_step([ZERO] * len(state), x, y)
+        return shifted([times(left, c) for c in state], [times(weight, c) for c in drift])
+
+    def hold(self, name: Name, y: Terms, steps: int) -> HeldSteps:
+        """So many more steps that implement y, after the one in z, x and y.
+
+        Without clamps only a weighted mean of their requests counts, which is a request too.
+        """
+        counts = [steps] if self.inputs.is_affine and steps else [1] * steps
+        state, conditions, requests = self.next_state(y), [], []
+        for index, count in enumerate(counts, start=1):
+            # Each state gets variables of its own, as a clamp repeats the term that it is given.
+            before, x = (vector(f"{letter}{index}_", len(y)) for letter in ("s", "x"))
+            conditions += [equal(before, state), self.requests(name).contains(x)]
+            requests.append((x, count))
+            state = self.after_held_steps(before, x, y, count)
+        return HeldSteps(every(conditions), state, requests)
 
     def _has_fixed_requests(self, name: Name) -> bool:
         return bool(self.sets[name].parts)
@@ -79,6 +129,10 @@ class Loop(ABC):
 
     @abstractmethod
     def next_state(self, y: Terms) -> Terms: ...
+
+    @abstractmethod
+    def _after_step(self, state: Terms, x: Terms, y: Terms) -> Terms:
+        """The next state, without z."""
 
     @abstractmethod
     def start_states(self, name: Name) -> list[Polyhedron]:
@@ -99,10 +153,14 @@ class _PerfectPrediction(Loop):
     def __init__(self, problem: Problem) -> None:
         super().__init__(problem)
         self.state = vector("e", problem.dimension)
-        self.link = equal(self.z, self.rounded_input(self.state, self.x))
+        self.link = equal(self.z, self.inputs.of(self.state, self.x))
+        self._inputs_from: dict[tuple[Name, ConvexPiece], list[Inequalities]] = {}
 
     def next_state(self, y: Terms) -> Terms:
         return difference(self.z, y)
+
+    def _after_step(self, state: Terms, x: Terms, y: Terms) -> Terms:
+        return difference(self.inputs.of(state, x), y)
 
     def start_states(self, name: Name) -> list[Polyhedron]:
         return self._initial()
@@ -112,43 +170,54 @@ class _PerfectPrediction(Loop):
     ) -> Regions | None:
         if not self._has_fixed_requests(name) or self.problem.dimension > _MINKOWSKI_SUMS_UP_TO:
             return None
-        requests = self.requests(name).polyhedron
-        inputs = [ConvexPiece(source.polyhedron + requests) for source in sources]
-        return [piece.inequalities for piece in inputs], [piece.inequalities for piece in targets]
+        inputs = []
+        for source in sources:
+            if (name, source) not in self._inputs_from:
+                pieces = self.inputs.of_all(source.polyhedron, self.requests(name).polyhedron)
+                self._inputs_from[name, source] = [ConvexPiece(piece).inequalities for piece in pieces]
+            inputs += self._inputs_from[name, source]
+        return inputs, [piece.inequalities for piece in targets]
 
 
 class _PersistentPrediction(Loop):
     """The state is z, and x is the request for the next step, made for the set of this one."""
 
-    in_words = "z to z - y + x"
+    in_words = "z to the next z"
 
     def __init__(self, problem: Problem) -> None:
         super().__init__(problem)
         self.state, self.link = self.z, True
 
     def next_state(self, y: Terms) -> Terms:
-        return self.rounded_input(difference(self.z, y), self.x)
+        return self._after_step(self.z, self.x, y)
+
+    def _after_step(self, state: Terms, x: Terms, y: Terms) -> Terms:
+        return self.inputs.of(difference(state, y), x)
 
     def start_states(self, name: Name) -> list[Polyhedron]:
         if self.problem.initial_is_state:
             return self._initial()
-        return [errors + self.requests(name).polyhedron for errors in self._initial()]
+        requests = self.requests(name).polyhedron
+        return [piece for errors in self._initial() for piece in self.inputs.of_all(errors, requests)]
 
     def without_request(
         self, name: Name, sources: Sequence[ConvexPiece], targets: Sequence[ConvexPiece]
     ) -> Regions | None:
-        if not self._has_fixed_requests(name) or len(targets) != 1:
+        if not self._has_fixed_requests(name) or len(targets) != 1 or not self.inputs.is_affine:
             return None
         requests = self.requests(name).vertices
         # The errors that stay in the target whatever is requested: a Pontryagin difference.
-        safe_errors = [(a, b - max(dot(a, x) for x in requests)) for a, b in targets[0].inequalities]
+        safe_errors = [
+            (a, (b - max(dot(a, x) for x in requests)) / self.inputs.carry)
+            for a, b in targets[0].inequalities
+        ]
         return [piece.inequalities for piece in sources], [safe_errors]
 
 
 def loop_of(problem: Problem) -> Loop:
     dynamics = problem.dynamics
-    if dynamics != Dynamics(prediction=dynamics.prediction):  # a key that is not read here is never ignored
-        raise InputError("a candidate set cannot be checked under these dynamics")
+    if unknown_keys := set(dynamics.keys) - _KNOWN_KEYS:  # a key that is not read here is never ignored
+        raise InputError(f"{min(unknown_keys)}: a candidate set cannot be checked under these dynamics")
     match dynamics.prediction:
         case "perfect":
             return _PerfectPrediction(problem)

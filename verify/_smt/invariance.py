@@ -4,14 +4,18 @@ Each case is screened by a linear relaxation, which can only rule it out. z3 is 
 exactly, and a step that it finds is replayed in rationals.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 
+from .._geometry.polyhedron import Polyhedron
 from .._geometry.unions import covered
-from .._model.problem import Name, Problem
+from .._model.modes import Mode
+from .._model.problem import Problem
 from .dynamics import equal, loop_of
-from .escapes import Escape, Modes, escapes, source_pieces
+from .escapes import Escape, escapes
+from .passages import Modes, Passage, before, is_by_hold, passages, passages_from
+from .pieces import ConvexPiece
 from .replay import replayed
 from .solver import Answer, solve
 from .terms import Term, difference, evaluated, every
@@ -25,14 +29,9 @@ class Undecided(Exception):
     """z3 gave up, or found only steps that cannot be replayed in rationals."""
 
 
-def holds_start(problem: Problem, modes: Modes) -> bool:
-    """Whether the candidate holds every state in which a run can start."""
-    loop = loop_of(problem)
-    return all(
-        covered(start, [piece.polyhedron for piece in modes[name]])
-        for name in problem.sets
-        for start in loop.start_states(name)
-    )
+def _holds_all(pieces: Iterable[ConvexPiece], states: Sequence[Polyhedron]) -> bool:
+    union = [piece.polyhedron for piece in dict.fromkeys(pieces)]
+    return all(covered(part, union) for part in states)
 
 
 def _solve_at(formula: Term, values: Mapping[str, Fraction]) -> Answer:
@@ -67,8 +66,32 @@ class Search:
 
     def counterexample(self) -> Counterexample | None:
         """None when the candidate is invariant."""
+        return self._leaving(passages(self._loop.problem, self._modes))
+
+    def holds_start(self) -> bool:
+        """Whether the candidate, if it is invariant, holds every run from its first step on.
+
+        Where the dynamics let an invariant set hold the start states themselves, it must hold those too.
+        """
+        problem, modes = self._loop.problem, self._modes
+        first_steps: list[Passage] = []
+        for name in problem.sets:
+            starts = self._loop.start_states(name)
+            if problem.dynamics.regions_hold_starts:
+                if not _holds_all(modes[Mode(name)], starts):
+                    return False
+                if name in problem.successors(name):
+                    continue
+            earlier = (piece for region in before(problem, modes, name).values() for piece in region)
+            if is_by_hold(modes) or not _holds_all(earlier, starts):
+                first_steps += passages_from(
+                    problem, modes, name, {Mode(name): list(map(ConvexPiece, starts))}
+                )
+        return self._leaving(first_steps) is None
+
+    def _leaving(self, all_passages: Iterable[Passage]) -> Counterexample | None:
         undecided = False
-        for escape, answer in self._answers():
+        for escape, answer in self._answers(all_passages):
             if answer.status == "sat":
                 return replayed(self._loop, self._modes, escape, answer.model)
             undecided |= answer.status == "unknown"
@@ -76,11 +99,11 @@ class Search:
             raise Undecided
         return None
 
-    def _answers(self) -> Iterator[tuple[Escape, Answer]]:
+    def _answers(self, all_passages: Iterable[Passage]) -> Iterator[tuple[Escape, Answer]]:
         """For the cases that their screens leave open. Those that are not linear come last."""
         nonlinear = []
-        for name in self._loop.sets:
-            for escape, simplified in self._cases(name):
+        for passage in all_passages:
+            for escape, simplified in self._cases(passage):
                 screen, suspect = _screen(simplified)
                 if suspect.status == "unsat":
                     continue
@@ -91,18 +114,18 @@ class Search:
         for escape, screen in nonlinear:
             yield escape, self._nonlinear(escape, screen)
 
-    def _cases(self, name: Name) -> Iterator[tuple[Escape, Escape]]:
-        """Each case of a set, and the same without its request where the dynamics allow that."""
+    def _cases(self, passage: Passage) -> Iterator[tuple[Escape, Escape]]:
+        """Each case of a passage, and the same without its request where the dynamics allow that."""
         loop = self._loop
-        sources = source_pieces(loop.problem, self._modes, name)
-        regions = loop.without_request(name, sources, self._modes[name])
-        for escape in escapes(loop, self._modes, name):
+        targets = self._modes.get(passage.target, ())
+        regions = None if passage.then_held else loop.without_request(passage.name, passage.sources, targets)
+        for escape in escapes(loop, self._modes, passage):
             if regions is None:
                 yield escape, escape
             else:
                 inputs, errors = regions
                 error = difference(loop.z, escape.choice.y)
-                yield escape, Escape(name, escape.choice, True, loop.z, inputs, error, errors)
+                yield escape, Escape(passage, escape.choice, True, loop.z, inputs, error, errors)
 
     def _step(self, escape: Escape, fixed: Mapping[str, Fraction]) -> Answer:
         """A whole step of the case, in which some variables have given values."""

@@ -4,17 +4,22 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import cast
 
+from .._model.dynamics import Matrix
 from .._model.exact import Point, Vertices, sub
 from .pieces import ConvexPiece
 from .terms import ZERO, Term, Terms, compare, difference, every, inner, minus, over, shifted, times
 
 
 class Metric:
-    """The distance whose square is vᵀMv, with M the identity."""
+    """The distance whose square is vᵀMv."""
+
+    def __init__(self, matrix: Matrix | None = None) -> None:
+        """None is the identity."""
+        self._matrix = matrix
 
     def weighted(self, vector: Terms) -> Terms:
         """Mv. All else here is written in terms of it, and is right for any positive definite M."""
-        return vector
+        return vector if self._matrix is None else [inner(row, vector) for row in self._matrix]
 
     def product(self, a: Terms, b: Terms) -> Term:
         return inner(self.weighted(a), b)
@@ -27,6 +32,9 @@ class Metric:
         """`site` is no farther from z than `other` is. The squares of z cancel, so this is linear."""
         bisector = over(minus(self.product(other, other), self.product(site, site)), Fraction(2))
         return compare(self.product(sub(other, site), z), "<=", bisector)
+
+    def prefers_to_all(self, z: Terms, site: Point, sites: Vertices) -> Term:
+        return every(self.prefers(z, site, other) for other in sites)
 
     def is_projection(self, piece: ConvexPiece, z: Terms, y: Terms, anchor: Terms) -> Term:
         """y is the nearest point of the piece to z: no vertex lies ahead of y, seen along z − y.

@@ -8,7 +8,8 @@ from .._model.errors import InternalError
 from .._model.exact import Point
 from .._model.trajectory import Step
 from .dynamics import Loop
-from .escapes import Escape, Modes, predecessors
+from .escapes import Escape
+from .passages import Modes
 from .terms import Terms, evaluated
 from .verdicts import Counterexample
 
@@ -22,19 +23,29 @@ def replayed(loop: Loop, modes: Modes, escape: Escape, model: Mapping[str, Fract
     def value(point: Terms) -> Point:
         return cast(Point, tuple(evaluated(coordinate, model) for coordinate in point))
 
-    name = escape.name
-    step = loop.sets[name].with_member(Step(name, value(loop.x), value(loop.y)), model)
-    state, following = value(loop.state), value(loop.next_state(loop.y))
-    origins = [
-        mode
-        for mode in predecessors(loop.problem, name)
-        if any(piece.contains(state) for piece in modes[mode])
-    ]
-    is_real = evaluated(loop.link, model) is True and is_step(loop, step, value(loop.z))
-    stays = any(piece.contains(following) for piece in modes[name])
+    passage = escape.passage
+    step = loop.sets[passage.name].with_member(Step(passage.name, value(loop.x), value(loop.y)), model)
+    state = value(loop.state)
+    origins = [mode for mode, region in passage.origins.items() if any(p.contains(state) for p in region)]
+    is_real = evaluated(loop.link, model) is True and passage.setpoint in (None, step.y)
+    is_real &= loop.admits(step) if passage.is_held else is_step(loop, step, value(loop.z))
+    requests = loop.hold(passage.name, step.y, passage.then_held).requests
+    then_held = tuple((value(x), count) for x, count in requests)
+    following = value(loop.next_state(step.y))
+    for x, count in then_held:
+        is_real &= loop.admits(step.asked(x))
+        following = value(loop.after_held_steps(following, x, step.y, count))
+    stays = any(piece.contains(following) for piece in modes.get(passage.target, ()))
     if not (origins and is_real) or stays:
         raise InternalError("z3's counterexample failed its exact replay")
-    one_for_all = all(pieces is modes[name] for pieces in modes.values())
+    by_hold = passage.target.setpoint is not None
+    one_for_all = not by_hold and all(pieces is modes[passage.target] for pieces in modes.values())
     return Counterexample(
-        **vars(step), state=state, next=following, previous=None if one_for_all else origins[0]
+        **vars(step),
+        state=state,
+        next=following,
+        previous=None if one_for_all else origins[0].label,
+        is_held=passage.is_held,
+        then_held=then_held,
+        next_mode=str(passage.target.label) if by_hold else None,
     )

@@ -1,33 +1,45 @@
 """The question whether a step leaves a candidate set, as one SMT-LIB 2.6 script for other solvers."""
 
+from collections.abc import Iterator
 from fractions import Fraction
 
 from .._model.problem import Problem
 from .dynamics import equal, loop_of
-from .escapes import Modes, escapes
+from .escapes import escapes
+from .kernels import unfit_for_images
 from .linear import expanded
+from .passages import Modes, passages
 from .terms import compare, every
 from .writer import Writer
+
+
+def _remarks(problem: Problem, modes: Modes) -> Iterator[str]:
+    if problem.dwell is not None:
+        yield "; In a hold, y need not be nearest. Held steps may follow, asked for x1_, x2_ and so on."
+    if unfit := unfit_for_images(problem, modes):
+        yield f"; Even if unsat, {unfit}."
 
 
 def invariance_script(problem: Problem, modes: Modes) -> str:
     loop, writer = loop_of(problem), Writer()
     cases = []
-    for position, name in enumerate(problem.sets):
-        in_this_set = compare("mode", "=", Fraction(position))  # names are users' text, and stay out
-        for escape in escapes(loop, modes, name):
+    positions = {name: Fraction(position) for position, name in enumerate(problem.sets)}
+    for passage in passages(problem, modes):
+        in_this_set = compare("mode", "=", positions[passage.name])  # names are users' text, and stay out
+        for escape in escapes(loop, modes, passage):
             case = every([in_this_set, equal(loop.y, escape.choice.y), escape.exact])
             cases.append(writer.write(expanded(case)))
     lines = [
         "; unsat if and only if the candidate set is invariant.",
         f"; A model is a step out of it, from {loop.in_words}: x is the request, y the setpoint",
         "; nearest to z, and mode the position of the feasible set in the problem, from 0.",
+        *_remarks(problem, modes),
         "(set-info :smt-lib-version 2.6)",
         "(set-option :produce-models true)",
         f"(set-logic {writer.logic})",
         *writer.declarations(),
         "(assert (or false",  # `or` needs two arguments, and there may be only one case
-        *(f"  {case}" for case in cases),
+        *(f"  {case}" for case in cases or ["false"]),
         "))",
         "(check-sat)",
     ]

@@ -9,6 +9,7 @@ from .._model.exact import Point, Vertices, point_json, point_text, points_json,
 from .._model.problem import Name, Problem
 from .._model.results import Answer
 from .._model.trajectory import Step
+from .._model.words import plural
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -22,11 +23,23 @@ class Counterexample(Step):
     next: Point
     previous: Name | None = None
     """With a set for each mode, the mode whose set holds `state`."""
+    is_held: bool = False
+    """Whether `y` is implemented because of `dwell`, and need not be nearest."""
+    then_held: tuple[tuple[Point, int], ...] = ()
+    """The held steps between this one and `next`: requests, each with the number of steps that ask for it."""
+    next_mode: str | None = None
+    """With a set for each hold, the one whose set should hold `next`."""
 
     def to_json(self, *, member: bool = True) -> dict[str, Any]:
         result = super().to_json(member=member)
         result |= {"state": point_json(self.state), "next": point_json(self.next)}
-        return result if self.previous is None else {**result, "previous": self.previous}
+        if self.previous is not None:
+            result["previous"] = self.previous
+        if self.is_held:
+            result["is_held"] = True
+        if self.then_held:
+            result["then_held"] = [{"x": point_json(x), "repeat": count} for x, count in self.then_held]
+        return result if self.next_mode is None else {**result, "next_mode": self.next_mode}
 
     def lines(self, persistent: bool) -> Iterator[str]:
         name = "z" if persistent else "e"
@@ -36,9 +49,13 @@ class Counterexample(Step):
         if self.heaters is not None:
             member = f", with heaters {list(self.heaters[0])} locked on and {list(self.heaters[1])} free"
         yield f"  in set     {self.set!r}{member}"
-        moves = [f"  request    x = {point_text(self.x)}", f"  implement  y = {point_text(self.y)}"]
+        held = ", which is held" if self.is_held else ""
+        moves = [f"  request    x = {point_text(self.x)}", f"  implement  y = {point_text(self.y)}{held}"]
         yield from reversed(moves) if persistent else moves
-        yield f"  reach      {name} = {point_text(self.next)}, outside the set"
+        for x, count in self.then_held:
+            yield f"  hold y     for {plural(count, 'more step')}, under the request x = {point_text(x)}"
+        whose = "" if self.next_mode is None else f" of {self.next_mode!r}"
+        yield f"  reach      {name} = {point_text(self.next)}, outside the set{whose}"
 
 
 @dataclass(frozen=True)
@@ -48,9 +65,9 @@ class SetVerdict(Answer):
     problem: Problem = field(repr=False)
     verdict: Literal["proved", "refuted", "unknown"]
     modes: Mapping[Name, tuple[Vertices, ...]] = field(repr=False)
-    """The candidate's convex pieces for each set of the problem. Empty if time ran out on reading it."""
+    """Its convex pieces for each set, or each set and hold. Empty if time ran out on reading it."""
     contains_initial: bool | None
-    """Whether it holds the start states, without which it bounds no run. None if time ran out first."""
+    """Whether runs start in it, without which it bounds none. None if that was not decided."""
     counterexample: Counterexample | None = None
     reason: str | None = None
     """Why the verdict is unknown."""
@@ -67,7 +84,7 @@ class SetVerdict(Answer):
         if self.reason:
             result["reason"] = self.reason
         result["pieces"] = [points_json(piece) for piece in self.pieces]
-        if len(set(self.modes.values())) > 1:
+        if len(set(self.modes.values())) > 1 or not set(self.modes) <= set(self.problem.sets):
             result["modes"] = {
                 str(name): {"pieces": [points_json(piece) for piece in pieces]}
                 for name, pieces in self.modes.items()
@@ -78,6 +95,8 @@ class SetVerdict(Answer):
         if self.counterexample:
             yield "refuted: this step leaves the set (replayed exactly)"
             yield from self.counterexample.lines(persistent=not self.problem.dynamics.state_is_error)
+            if self.problem.kernel is not None:
+                yield "Every pixel that passes error to this one has the error e. No image need lead there."
         elif self.verdict == "proved":
             yield "proved: the set is invariant (no step leaves it)"
         else:

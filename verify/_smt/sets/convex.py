@@ -4,7 +4,6 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 
-from ..._geometry.nearest import ConvexHull
 from ..._geometry.polyhedron import Polyhedron, Row
 from ..._geometry.vectors import to_vector
 from ..._model.sets import Family, Polytope
@@ -12,7 +11,7 @@ from ..._model.trajectory import Step
 from ..metric import Metric
 from ..pieces import ConvexPiece, Inequalities, satisfies
 from ..terms import ZERO, Term, Terms, compare, difference, every, inner, some, times, total, vector
-from .encoding import PARAMETER, Choice, SetEncoding
+from .encoding import PARAMETER, Choice, Parts, SetEncoding
 
 
 def _projection(
@@ -48,8 +47,8 @@ class PolytopeEncoding(SetEncoding):
         polytope = self.hull.polyhedron
         yield _projection(self._metric, z, y, self.hull.inequalities, polytope, polytope.constraints)
 
-    def member(self, step: Step) -> ConvexHull:
-        return ConvexHull(self.hull.polyhedron.vertices)
+    def member(self, step: Step) -> Parts:
+        return [self.hull.polyhedron.vertices]
 
 
 class FamilyEncoding(SetEncoding):
@@ -86,11 +85,11 @@ class FamilyEncoding(SetEncoding):
     def in_member_hull(self, point: Terms) -> Term:
         return self.contains(point, PARAMETER)
 
-    def member(self, step: Step) -> ConvexHull | None:
+    def member(self, step: Step) -> Parts:
         if step.parameter is None or not self._family.low <= step.parameter <= self._family.high:
-            return None
+            return []
         member = self._members_between(step.parameter, step.parameter).project(self._family.dimension)
-        return ConvexHull(member.vertices) if member else None
+        return [member.vertices] if member else []
 
     def with_member(self, step: Step, model: Mapping[str, Fraction]) -> Step:
         return replace(step, parameter=model[PARAMETER])

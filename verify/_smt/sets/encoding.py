@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple
 
-from ..._geometry.nearest import Shape
+from ..._geometry.vectors import Vector
 from ..._model.exact import Point
 from ..._model.trajectory import Step
 from ..pieces import ConvexPiece
@@ -14,6 +14,9 @@ from ..terms import Term, Terms, compare, every, implies, some
 
 PARAMETER = "t"
 """The variable that picks the member in force of a family."""
+
+Parts = Sequence[Sequence[Vector]]
+"""A set as a union of hulls, each given by its points."""
 
 
 class Rival(NamedTuple):
@@ -62,8 +65,8 @@ class SetEncoding(ABC):
         """All ways to pick a nearest setpoint to z. `y` are variables, for a choice that needs some."""
 
     @abstractmethod
-    def member(self, step: Step) -> Shape | None:
-        """The member that a step names, for a replay that shares no formula with the query. None if none."""
+    def member(self, step: Step) -> Parts:
+        """The member that a step names, for a replay that shares no formula with the query. Empty if none."""
 
     def in_force(self, parameter: str = PARAMETER) -> Term:
         """The linear limits on the variables that pick a member."""

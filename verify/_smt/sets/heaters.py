@@ -9,13 +9,12 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from fractions import Fraction
 
-from ..._geometry.nearest import FiniteSet
 from ..._geometry.vectors import to_vector
 from ..._model.sets import Heaters
 from ..._model.trajectory import Step
 from ..pieces import ConvexPiece
 from ..terms import ZERO, Term, Terms, compare, either, every, implies, minus, negation, some, total, vector
-from .encoding import PARAMETER, Choice, SetEncoding
+from .encoding import PARAMETER, Choice, Parts, SetEncoding
 
 _LOW, _HIGH = "low", "high"
 """The variables for the ends of the member in force."""
@@ -49,15 +48,15 @@ class HeatersEncoding(SetEncoding):
             ]
             yield Choice([end], within_widest_gap, every(member + within_each_gap))
 
-    def member(self, step: Step) -> FiniteSet | None:
+    def member(self, step: Step) -> Parts:
         """Only its ends and their neighbours, which is enough just for a step to an end."""
         on, free = step.heaters or ((), ())
         high = -sum((self._powers[i] for i in on), ZERO)
         low = high - sum(self._powers[i] for i in free)
         if set(on) & set(free) or step.y[0] not in (low, high):
-            return None
+            return []
         gap = min((self._powers[i] for i in free), default=ZERO)
-        return FiniteSet([to_vector([point]) for point in (low, low + gap, high - gap, high)])
+        return [[to_vector([point])] for point in (low, low + gap, high - gap, high)]
 
     def in_force(self, parameter: str = PARAMETER) -> Term:
         return every(compare(a, "<=", b) for a, b in ((self._lowest, _LOW), (_LOW, _HIGH), (_HIGH, ZERO)))

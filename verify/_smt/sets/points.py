@@ -3,14 +3,13 @@
 from collections.abc import Iterator
 from functools import cached_property
 
-from ..._geometry.nearest import FiniteSet
 from ..._geometry.vectors import to_vector
 from ..._model.sets import Points
 from ..._model.trajectory import Step
 from ..metric import Metric
 from ..pieces import ConvexPiece
-from ..terms import Terms, every
-from .encoding import Choice, SetEncoding
+from ..terms import Terms
+from .encoding import Choice, Parts, SetEncoding
 
 
 class PointsEncoding(SetEncoding):
@@ -24,7 +23,7 @@ class PointsEncoding(SetEncoding):
 
     def choices(self, z: Terms, y: Terms) -> Iterator[Choice]:
         for site in self._sites:
-            yield Choice(site, every(self._metric.prefers(z, site, other) for other in self._sites))
+            yield Choice(site, self._metric.prefers_to_all(z, site, self._sites))
 
-    def member(self, step: Step) -> FiniteSet:
-        return FiniteSet(list(map(to_vector, self._sites)))
+    def member(self, step: Step) -> Parts:
+        return [[to_vector(site)] for site in self._sites]

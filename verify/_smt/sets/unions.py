@@ -2,13 +2,12 @@
 
 from collections.abc import Iterator, Sequence
 
-from ..._geometry.nearest import ConvexHull, UnionOf
 from ..._model.exact import Vertices
 from ..._model.trajectory import Step
 from ..metric import Metric
 from ..pieces import ConvexPiece
 from ..terms import Terms, compare, every, implies
-from .encoding import Choice, Rival, SetEncoding
+from .encoding import Choice, Parts, Rival, SetEncoding
 
 
 class UnionEncoding(SetEncoding):
@@ -38,5 +37,5 @@ class UnionEncoding(SetEncoding):
                     rivals.append(Rival(is_rival, *distances))
         return Choice(y, every(conditions), rivals=rivals)
 
-    def member(self, step: Step) -> UnionOf:
-        return UnionOf([ConvexHull(part.polyhedron.vertices) for part in self.parts])
+    def member(self, step: Step) -> Parts:
+        return [part.polyhedron.vertices for part in self.parts]
