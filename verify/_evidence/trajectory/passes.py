@@ -15,8 +15,9 @@ from ..._reach.inner.loops import Loop
 from ..._system.system import System
 from .idling import idle_steps_between
 
-_MOST_STAGES = 2000
-"""That may be tried for one run. More would be too long to read or to check."""
+_MOST_STAGES = 10_000
+"""That may be tried for one run. Along a polytope's face the setpoint moves with the state, so no block can
+repeat and thousands are needed. More would take too long to find and to check."""
 _LONGEST_STRIDE = rational(15, 16)
 """The share of what is left that a stage tries to cover."""
 _STRIDE_RECOVERY = rational(5, 4)
