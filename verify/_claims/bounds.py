@@ -14,6 +14,7 @@ from .._model.describing import assumptions
 from .._model.errors import InputError
 from .._model.exact import dot, point_text, root_text, text
 from .._model.problem import Problem
+from .._model.results import Verdict
 from ..checker._limits import Limits
 from ..checker._verdicts import changes, proves, refutes
 from .model import Finding, file_named, needed
@@ -29,6 +30,14 @@ def read_problem(fields: Mapping[str, Any], folder: Path) -> Problem:
         return load(file_named(given, "problem", folder) if isinstance(given, str) else given, folder)
     except InputError as error:
         raise InputError(f"problem: {error}") from None
+
+
+def _refutation(result: Verdict) -> str:
+    assert result.trajectory
+    witness, error = f"run of {result.trajectory.length} steps", result.trajectory.end
+    return (
+        f"a checked {witness} reaches the error {point_text(error)}, of norm {root_text(dot(error, error))}"
+    )
 
 
 @dataclass(frozen=True)
@@ -52,10 +61,9 @@ class Bounded:
             return Finding("unknown", "there is neither a proof nor a run that breaks the bound")
         if self.certificate:
             write_file(self.certificate, json.dumps(result.certificate) + "\n")
-        if run := result.trajectory:
-            end = f"{point_text(run.end)}, of norm {root_text(dot(run.end, run.end))}"
-            return Finding("refuted", f"a checked run of {run.length} steps reaches the error {end}")
-        return Finding("proved", "an invariant set within the bound has passed the checker")
+        if result.verdict == "proved":
+            return Finding("proved", "an invariant set within the bound has passed the checker")
+        return Finding("refuted", _refutation(result))
 
     def _recheck(self, path: Path) -> Finding:
         if not path.exists():
