@@ -1,24 +1,16 @@
 """Writes claim files for the tests of this folder."""
 
-import json
 import shutil
 from pathlib import Path
 
 import pytest
-
-
-def toml(value):
-    if isinstance(value, dict):
-        return "{" + ", ".join(f"{key} = {toml(entry)}" for key, entry in value.items()) + "}"
-    return f"[{', '.join(map(toml, value))}]" if isinstance(value, list) else json.dumps(value)
+from claim_files import write_claim
 
 
 @pytest.fixture
 def claim(tmp_path):
     def write(name="a", **fields):
-        path = tmp_path / f"{name}.claim.toml"
-        path.write_text("".join(f"{key} = {toml(value)}\n" for key, value in fields.items()))
-        return path
+        return write_claim(tmp_path / f"{name}.claim.toml", fields)
 
     return write
 

@@ -164,8 +164,11 @@ def read(fields: Mapping[str, Any], folder: Path) -> Theorem:
     vectors = [symbol for symbol in proof.statement.declarations.values() if symbol.type.gives == VECTOR]
     at_most(len(vectors), DIMENSION, "vectors", "given")
     examples.arbitrary(proof.statement)
-    example = (*shared.example, *steps.definitions(fields, "example"))
-    counterexample = steps.definitions(fields, "counterexample")
+    own_example, counterexample = (steps.definitions(fields, key) for key in ("example", "counterexample"))
+    if "counterexample" in fields and not counterexample:
+        raise InputError("counterexample: the list is empty")
+    examples.refuse_strays(proof.statement, own_example)
+    example = (*shared.example, *own_example)
     if example:
         examples.at_example(proof.statement, example)
     return Theorem(proof, example, counterexample, informal_refutation=keys != ["conclusion"])

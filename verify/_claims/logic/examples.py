@@ -1,7 +1,9 @@
 """Concrete instances of a statement: to show that its hypotheses can hold, or that a conclusion can fail."""
 
+import ast
 from collections.abc import Iterator, Sequence
 
+from ..._formats.fields import shown, suggestion
 from ..._model.errors import InputError
 from ..._smt import terms
 from ..._smt.first_order import signature
@@ -33,6 +35,16 @@ def at_example(statement: Statement, example: Sequence[Definition]) -> Instance:
     if instance.context.sort(VECTOR) == VECTOR:
         raise InputError("an example needs coordinates: let vector be real or vector(N)")
     return instance
+
+
+def refuse_strays(statement: Statement, example: Sequence[Definition]) -> None:
+    """A misspelt symbol would pass for an auxiliary definition."""
+    mentioned = {node.id for entry in example for node in ast.walk(entry.body) if isinstance(node, ast.Name)}
+    known = [*statement.declarations, *statement.sorts]
+    for entry in example:
+        if entry.name not in mentioned and entry.name not in known:
+            stray = f"{shown(entry.name)} is no symbol of the theorem, and nothing uses it"
+            raise InputError(f"{entry.place}: {stray}; {suggestion(entry.name, known)}")
 
 
 def _named_vectors(statement: Statement) -> list[str]:

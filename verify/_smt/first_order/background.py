@@ -91,6 +91,10 @@ def about_vectors(formula: Term) -> Iterator[Term]:
     for equation in [*equations, *rivals]:
         vanishes = compare(_generic_functional(signature.minus(*arguments(equation))), "=", ZERO)
         yield every([implies(equation, vanishes), implies(vanishes, equation)])
+    for equation in rivals:
+        gap = signature.minus(*arguments(equation))
+        if all(signature.dot(atom, atom) in products for atom in weights(gap)):
+            yield implies(normal(compare(signature.dot(gap, gap), "<=", ZERO)), equation)
     for equation in equations[:MOST_EQUATIONS]:
         gap = signature.minus(*arguments(equation))
         square = normal(signature.dot(gap, gap))
