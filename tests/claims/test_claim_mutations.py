@@ -150,7 +150,11 @@ def mutants(name):
         case "theorem":
             return list(theorem_mutants(name, fields, rng))
         case "minimal-set" | "iteration":
-            count = [("count", fields | {"iterations": fields["iterations"] + 1})] if "iterations" in fields else []
+            count = (
+                [("count", fields | {"iterations": fields["iterations"] + 1})]
+                if "iterations" in fields
+                else []
+            )
             return [("vertex", moved_vertex(fields, rng)), *count]
         case "formula":
             key = rng.choice(sorted(fields["formulas"]))
@@ -180,7 +184,9 @@ def decided(path):
 @pytest.mark.parametrize("name", SHIPPED)
 def test_no_false_mutant_stays_green(name, proofs):
     original = proofs / f"{name}.claim.toml"
-    paths = [write_claim(original.with_name(f"mutant-{i}.claim.toml"), m) for i, (_, m) in enumerate(mutants(name))]
+    paths = [
+        write_claim(original.with_name(f"mutant-{i}.claim.toml"), m) for i, (_, m) in enumerate(mutants(name))
+    ]
 
     def verdicts():
         """A theorem is proved as it stands with a small part of z3's effort. Its mutants reuse those steps."""
@@ -193,7 +199,11 @@ def test_no_false_mutant_stays_green(name, proofs):
     finding, of_mutants = within(verdicts, 600)
     if finding:
         assert (finding.verdict, finding.unchecked) == (SHIPPED[name]["expected"], ()), finding.detail
-    green = [m for m, verdict in zip(mutants(name), of_mutants, strict=True) if verdict == SHIPPED[name]["expected"]]
+    green = [
+        m
+        for m, verdict in zip(mutants(name), of_mutants, strict=True)
+        if verdict == SHIPPED[name]["expected"]
+    ]
     assert paths and green == []
 
 

@@ -30,10 +30,17 @@ class Formulas:
 
     def atom(self, vectors):
         a, b = self.rng.choices(vectors, k=2)
-        number, other = self.rng.choices([f"dot({a}, {b})", f"norm2({a} - {b})", "s", "n", "s * n", "0", "1"], k=2)
+        number, other = self.rng.choices(
+            [f"dot({a}, {b})", f"norm2({a} - {b})", "s", "n", "s * n", "0", "1"], k=2
+        )
         order, collection = self.rng.choice(["<", "<=", "=="]), self.rng.choice(["A", "B", "A + B", "A & B"])
         return self.rng.choice(
-            [f"{a} == {b}", f"{a} in {collection}", f"{number} {order} {other}", f"{number} - {other} in natural"]
+            [
+                f"{a} == {b}",
+                f"{a} in {collection}",
+                f"{number} {order} {other}",
+                f"{number} - {other} in natural",
+            ]
         )
 
     def formula(self, depth=2, vectors=None):

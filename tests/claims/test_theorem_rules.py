@@ -94,7 +94,9 @@ def test_a_counterexample_must_be_one(theorem, given, hypotheses, conclusion, co
 
 def test_a_premise_is_instantiated_at_sorts_sets_and_functions(theorem):
     image = "image(X) = {f(x) for x in X}"
-    theorem("lemma", "image(A) <= image(B)", ["A, B: set of P", "f: P -> R"], define=image, hypotheses="A <= B")
+    theorem(
+        "lemma", "image(A) <= image(B)", ["A, B: set of P", "f: P -> R"], define=image, hypotheses="A <= B"
+    )
     theorem("extreme", "norm2(v) <= norm2(v - p)", "v, p: vector", hypotheses="dot(v, p) <= 0")
     outcome = last(
         theorem(
@@ -104,7 +106,10 @@ def test_a_premise_is_instantiated_at_sorts_sets_and_functions(theorem):
             define="lift(s) = (s, s^2)",
             hypotheses="t > 0",
             rests_on=["lemma", "extreme"],
-            by=["lemma(P=real, R=vector(2), A={t}, B=real, f=lift)", "extreme(vector=vector(2), v=(t, 0), p=(0, 1))"],
+            by=[
+                "lemma(P=real, R=vector(2), A={t}, B=real, f=lift)",
+                "extreme(vector=vector(2), v=(t, 0), p=(0, 1))",
+            ],
         )
     )
     assert (outcome.verdict, outcome.scope) == ("proved", "general")
@@ -135,7 +140,11 @@ def test_a_premise_is_instantiated_at_sorts_sets_and_functions(theorem):
         ),
         pytest.param(
             {"given": "x: real", "conclusion": "any(y > x for y in real)"},
-            {"given": "y: real", "conclusion": "any(y > y for y in real)", "by": ["p(x=y)", "all(p(x=y) for y in real)"]},
+            {
+                "given": "y: real",
+                "conclusion": "any(y > y for y in real)",
+                "by": ["p(x=y)", "all(p(x=y) for y in real)"],
+            },
             id="a bound variable captures nothing",
         ),
         pytest.param(
@@ -226,12 +235,13 @@ def test_the_tool_builds_base_and_step(theorem, lemma, failure):
         pytest.param([step("0 == 0", hypotheses="x > 0", step=[step("x > 0")])], id="and its inner steps"),
         pytest.param([step("y > 0 and y == x", obtain="y: real")], id="what is obtained must exist"),
         pytest.param([step("n == x - 1", obtain="n: natural")], id="with its type"),
-        pytest.param([step("0 == 0", hypotheses="x > 0", step=[step("0 < y < x", obtain="y: real")])], id="inside"),
+        pytest.param(
+            [step("0 == 0", hypotheses="x > 0", step=[step("0 < y < x", obtain="y: real")])], id="inside"
+        ),
         pytest.param([step("x > 0", by="any(x > 0 for y in real)(y=1)")], id="a witness must be one"),
         pytest.param([step("x > 0", by="all(y > 0 for y in real)(y=x)")], id="an instance needs its formula"),
         pytest.param([step("x > 0", by="all(y > 0 for y in real if y > 1)(y=x)")], id="and its guard"),
         pytest.param([step("x > 0", by="all(y > 0 for y in [1, 2])(y=x)")], id="and its list"),
-        pytest.param([step("x > 0", by="supremum(A=real, member=0, bound=0)")], id="the line has no supremum"),
         pytest.param([step(["x / (x - x) == 1", "x > 0"])], id="nothing is known of x/0"),
     ],
 )
@@ -261,7 +271,10 @@ def test_a_false_step_fails_a_true_theorem(theorem):
         ({"by": "all(y == y for y in real)(z=1)"}, "no variable 'z'"),
         ({"by": "archimedes(x=(1, 2))"}, "for 'x', expected a number"),
         ({"by": "archimedes(vector=Point)"}, "vector can stand for"),
-        ({"by": "supremum"}, "for 'A', a set or a function needs a value"),
+        (
+            {"by": "lemma", "step": [step("A <= A", given="A: set of real", name="lemma")]},
+            "for 'A', a set or a function needs a value",
+        ),
         ({"conclusion": "y > x", "step": [step("y > x", obtain="y: real")]}, "'y' is not declared"),
         ({"step": [step("x > 0", given="x: real")]}, "already has a meaning"),
         ({"step": [step("y > z", obtain="y: real", given="z: real")]}, "cannot have 'given'"),

@@ -15,6 +15,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from ..._formats.fields import shown, suggestion
+from ..._model.errors import InputError
 from ..._smt import terms
 from ..._smt.terms import Term
 from .context import Context
@@ -45,22 +46,13 @@ class Unusable:
 Lemmas = Mapping[str, Lemma | Unusable]
 
 
-def _axiom(given: Sequence[str], hypotheses: Sequence[str], conclusion: str) -> Lemma:
-    place = "a built-in axiom"
-    entries = tuple(entry for written in given for entry in read_declarations(written, place))
-    conditions = tuple(read_formula(written, place) for written in hypotheses)
-    return Lemma(Statement(entries, conditions, (read_formula(conclusion, place),)))
-
-
-AXIOMS: Lemmas = {
-    "archimedes": _axiom(["x: real"], [], "any(x < n for n in natural)"),
-    "supremum": _axiom(
-        ["A: set of real", "member, bound: real"],
-        ["member in A", "all(a <= bound for a in A)"],
-        "any(all(a <= s for a in A) and all(any(t < a for a in A) for t in real if t < s) for s in real)",
-    ),
-}
-"""What the real numbers have beyond the laws of an ordered field, which z3 knows."""
+_ARCHIMEDES = Statement(
+    entries=tuple(read_declarations("x: real", "archimedes")),
+    hypotheses=(),
+    conclusions=(read_formula("any(x < n for n in natural)", "archimedes"),),
+)
+AXIOMS: Lemmas = {"archimedes": Lemma(_ARCHIMEDES)}
+"""What proofs may use of the real numbers, beyond the algebra that z3 knows."""
 
 
 def instance_of(lemma: Lemma, keywords: Mapping[str, ast.expr], context: Context) -> Term:
@@ -106,12 +98,13 @@ def _keywords(keywords: Sequence[ast.keyword]) -> dict[str, ast.expr]:
 
 
 class Citations:
+    """Reads the citations of one proof, and notes which lemmas they use."""
+
     def __init__(self) -> None:
         self.used: list[Lemma] = []
 
     def read(self, citation: Formula, context: Context, lemmas: Lemmas) -> Term:
-        context.reader.algebra.begin_formula()
-        with at(citation.place):
+        with at(citation.place), context.reader.algebra.size_limit():
             return self._fact(citation.tree, context, lemmas)
 
     def _fact(self, node: ast.expr, context: Context, lemmas: Lemmas) -> Term:
@@ -142,4 +135,7 @@ class Citations:
         if isinstance(lemma, Unusable):
             raise Mismatch(f"{shown(name)} cannot be cited: {lemma.reason}")
         self.used.append(lemma)
-        return instance_of(lemma, keywords, context)
+        try:
+            return instance_of(lemma, keywords, context)
+        except InputError as error:  # its place is in the lemma
+            raise Mismatch(f"{shown(name)} cannot be read with these values: {error}") from None

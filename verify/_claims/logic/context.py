@@ -69,8 +69,7 @@ class Context:
         return self.value(ast.Name(name))
 
     def formula(self, formula: Formula) -> Term:
-        self.reader.algebra.begin_formula()
-        with at(formula.place):
+        with at(formula.place), self.reader.algebra.size_limit():
             term: Term = self.value(formula.tree).of(TRUTH)
         return term
 

@@ -61,10 +61,10 @@ class Statement:
                 for written in (*entry.type.takes, entry.type.gives):
                     context = context.with_sort(written)
             value = _chosen(entry, context, choose)
-            with at(entry.place):
+            with at(entry.place), context.reader.algebra.size_limit():
                 context = context.bind(entry.name, value)
+                typing.append(context.well_typed(value, entry.type))
             symbols[entry.name] = value
-            typing.append(context.well_typed(value, entry.type))
         hypotheses = tuple(map(context.formula, self.hypotheses))
         conclusions = tuple(map(context.formula, self.conclusions))
         return Instance(context, symbols, terms.every(typing), hypotheses, conclusions)
@@ -89,7 +89,7 @@ class Statement:
         def choose(declaration: Declaration, context: Context) -> Value | None:
             if declaration.name not in own:
                 return None
-            with at(own[declaration.name].place):
+            with at(own[declaration.name].place), context.reader.algebra.size_limit():
                 return context.conforming(chosen.named(declaration.name), declaration)
 
         instance = self.instance(start, choose)

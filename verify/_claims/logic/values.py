@@ -1,7 +1,8 @@
 """What the formulas of a claim file denote, and the operators on those things."""
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import count
 from typing import Any, NamedTuple
@@ -141,16 +142,27 @@ class Algebra:
 
     def __init__(self) -> None:
         self._serial_numbers = count()
-        self._work = 0
+        self._work: int | None = None
 
     def serial_number(self) -> int:
         return next(self._serial_numbers)
 
-    def begin_formula(self) -> None:
+    @contextmanager
+    def size_limit(self) -> Iterator[None]:
+        """Counts the parts of one formula, with those of the lemmas that it cites."""
+        if self._work is not None:
+            yield
+            return
         self._work = 0
+        try:
+            yield
+        finally:
+            self._work = None
 
     def charge(self) -> None:
         """Definitions can double a formula's size at each level."""
+        if self._work is None:
+            return
         self._work += 1
         if self._work > SIZE:
             raise Mismatch(f"written out in full, it has more than {SIZE:,} parts, which is the limit")
