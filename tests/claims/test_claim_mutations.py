@@ -189,7 +189,7 @@ def test_no_false_mutant_stays_green(name, proofs):
     ]
 
     def verdicts():
-        """A theorem is proved as it stands with a small part of z3's effort. Its mutants reuse those steps."""
+        """A theorem as it stands needs a small part of z3's effort. Its mutants reuse those steps."""
         theorems.entails = cache(entailment.entails)
         entailment.EFFORTS = entailment.EFFORTS[:2]
         finding = decided(original) if SHIPPED[name]["kind"] == "theorem" else None

@@ -1,4 +1,4 @@
-"""Random formulas about vectors, sets and natural numbers: whatever z3 is made to prove holds in every world."""
+"""Random formulas about vectors, sets and natural numbers: whatever is proved holds in every world."""
 
 import random
 

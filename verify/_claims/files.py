@@ -1,4 +1,4 @@
-"""Finds and reads claim files. They are data: nothing in them is run."""
+"""Finds and reads claim files, and links each to its premises. They are data: nothing in them is run."""
 
 import os
 from collections import Counter

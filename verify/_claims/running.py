@@ -1,4 +1,8 @@
-"""Runs claims in the order of what they rest on."""
+"""Runs claims in the order of what they rest on.
+
+A claim is decided only once its premises are as expected, which is what makes it sound to cite them.
+Whatever is unchecked in a premise is passed on to the claim.
+"""
 
 import time
 from collections.abc import Callable, Iterable, Iterator, Mapping

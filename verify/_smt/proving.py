@@ -1,4 +1,8 @@
-"""Decides whether hypotheses imply a conclusion, and guards against proving it from nothing."""
+"""Decides whether hypotheses imply a conclusion, and guards against proving it from nothing.
+
+A proof is z3's word that hypotheses and negated conclusion have no model. A refutation does not rest on z3:
+its values are put into the formulas here, in exact arithmetic.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -8,6 +12,9 @@ from typing import Literal
 from .._model.exact import text
 from .solver import solve
 from .terms import Term, evaluated, every, negation
+
+_DENOMINATORS = (10, 10**6, None)
+"""The largest to which a model is rounded, in turn: a counterexample in small numbers is easier to read."""
 
 
 @dataclass(frozen=True)
@@ -34,7 +41,7 @@ def follows(hypotheses: Term, conclusion: Term) -> Decision:
         return Decision("proved")
     if answer.status == "unknown":
         return Decision("unknown", "z3 gave up")
-    for limit in (10, 10**6, None):
+    for limit in _DENOMINATORS:
         values = {name: v.limit_denominator(limit) if limit else v for name, v in answer.model.items()}
         if evaluated(failure, values) is True:
             return Decision("refuted", witness=values)
