@@ -23,6 +23,7 @@ from .conditions import conditions as conditions
 from .conjectures import conjecture as conjecture
 from .conjectures import falsify as falsify
 from .formulas import derive as derive
+from .images import save_image as save_image
 from .plots import figure as figure
 from .plots import plot as plot
 from .problems import load as load

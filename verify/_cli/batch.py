@@ -16,14 +16,14 @@ from .._model.errors import InputError, InternalError
 from .._model.problem import Problem
 from .._model.results import Bound
 from .._runtime.deadline import GRACE, Deadline
-from .common import BAD_INPUT, DONE, INTERNAL, UNKNOWN, emit, note, progress_line
+from .common import BAD_INPUT, DONE, INTERNAL, REFUTED, STATUS_CODES, UNKNOWN, emit, note, progress_line
 from .outputs import Outputs
 from .parallel import runner_of
 from .wording import bound_lines
 
 _Result = Bound | InputError | InternalError
 
-_WORST_FIRST = (INTERNAL, BAD_INPUT, UNKNOWN, DONE)
+_WORST_FIRST = (INTERNAL, BAD_INPUT, REFUTED, UNKNOWN, DONE)
 
 
 def _unstarted(problem: Problem) -> Bound:
@@ -63,7 +63,7 @@ def solve_one(arguments: argparse.Namespace, problem: Problem) -> Bound:
 
 def _outputs_of_each(paths: list[str], asked: Outputs) -> list[Outputs]:
     """Each file's certificate goes into the folder that was named."""
-    for flag in ("plot", "ine", "ext"):
+    for flag in ("plot", "ine", "ext", "image"):
         if getattr(asked, flag) is not None:
             raise InputError(f"--{flag} writes one file, so it takes one problem")
     folder = asked.certificate
@@ -86,7 +86,7 @@ def _outputs_of_each(paths: list[str], asked: Outputs) -> list[Outputs]:
 
 def _code(result: _Result) -> int:
     if isinstance(result, Bound):
-        return UNKNOWN if result.status == "unknown" else DONE
+        return STATUS_CODES[result.status]
     return BAD_INPUT if isinstance(result, InputError) else INTERNAL
 
 

@@ -4,9 +4,9 @@ import argparse
 
 from .._api.problems import load
 from .._api.solving import bound
-from .common import DONE, UNKNOWN, add_problem, add_time_limit, emit, progress_line
+from .common import STATUS_CODES, add_problem, add_time_limit, emit, progress_line
 from .interrupts import bracket_on_interrupt
-from .outputs import Outputs, add_outputs
+from .outputs import Outputs, add_image, add_outputs
 from .parallel import add_runner_flags
 from .wording import bound_lines
 
@@ -30,6 +30,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     add_time_limit(parser)
     add_outputs(parser)
+    add_image(parser, "reaches the lower bound")
     add_runner_flags(parser)
 
 
@@ -40,6 +41,7 @@ def run(arguments: argparse.Namespace) -> int:
         return run_batch(arguments)
     problem, outputs = load(arguments.problem[0]), Outputs.of(arguments)
     outputs.check(arguments.problem, problem.dimension, as_json=arguments.json)
+    outputs.check_image(problem)
     with bracket_on_interrupt(arguments), progress_line() as show:
         if arguments.scheduler is not None:
             from .batch import solve_one
@@ -55,4 +57,4 @@ def run(arguments: argparse.Namespace) -> int:
             )
     outputs.write(result, result.pieces, result.certificate, result.inequalities)
     emit(arguments, result.to_json(), bound_lines(result))
-    return UNKNOWN if result.status == "unknown" else DONE
+    return STATUS_CODES[result.status]

@@ -20,7 +20,7 @@ from .common import (
 )
 from .context import with_context
 from .interrupts import bracket_on_interrupt
-from .outputs import Outputs, add_outputs
+from .outputs import Outputs, add_image, add_outputs
 from .wording import verdict_lines
 
 EXAMPLE = """driftproof example joint > joint.toml
@@ -40,6 +40,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--smtlib", metavar="F", help="with --set, write the query for other solvers")
     add_time_limit(parser)
     add_outputs(parser)
+    add_image(parser, "refutes the claim")
 
 
 def _time_to_write(deadline: Deadline) -> float | None:
@@ -74,10 +75,13 @@ def run(arguments: argparse.Namespace) -> int:
         raise InputError("certify takes --bound and --limit, or else --set")
     if arguments.smtlib is not None and arguments.set is None:
         raise InputError("--smtlib goes with --set")
+    if arguments.image is not None and arguments.set is not None:
+        raise InputError("--image goes with --bound and --limit")
     if arguments.problem == arguments.set == "-":
         raise InputError("only one of the problem and the set can come from standard input")
     problem, outputs = load(arguments.problem), Outputs.of(arguments)
     outputs.check([arguments.problem, arguments.set], problem.dimension, as_json=arguments.json)
+    outputs.check_image(problem)
     if arguments.set is not None:
         return _certify_set(arguments, problem, outputs)
     with bracket_on_interrupt(arguments), progress_line() as show:

@@ -14,6 +14,7 @@ from .._runtime.deadline import checked_seconds
 
 DONE, REFUTED, BAD_INPUT, UNKNOWN, INTERNAL = range(5)
 VERDICT_CODES = {"proved": DONE, "refuted": REFUTED, "unknown": UNKNOWN}
+STATUS_CODES = {"exact": DONE, "bracketed": DONE, "unbounded": REFUTED, "unknown": UNKNOWN}
 
 
 def positive(value: str) -> float | None:

@@ -10,7 +10,8 @@ from typing import Any
 from .._formats.output import check_writable, write_file
 from .._model.errors import InputError
 from .._model.exact import Vertices
-from .._model.results import Inequalities
+from .._model.problem import Problem
+from .._model.results import Bound, Inequalities, Verdict
 from .common import note
 
 
@@ -22,6 +23,11 @@ def add_outputs(parser: argparse.ArgumentParser, *, certificate: bool = True) ->
     parser.add_argument("--ext", metavar="F", help="write the convex set's vertices in cdd format")
 
 
+def add_image(parser: argparse.ArgumentParser, purpose: str) -> None:
+    words = f"with a kernel, save the image that {purpose}, as .png, .csv or .json"
+    parser.add_argument("--image", metavar="F", help=words)
+
+
 @dataclass(frozen=True)
 class Outputs:
     """The path that each flag of the same name gave."""
@@ -31,6 +37,7 @@ class Outputs:
     ine: str | None = None
     ext: str | None = None
     smtlib: str | None = None
+    image: str | None = None
 
     @classmethod
     def of(cls, arguments: argparse.Namespace) -> "Outputs":
@@ -56,6 +63,15 @@ class Outputs:
 
             check_target(self.plot, dimension)
 
+    def check_image(self, problem: Problem) -> None:
+        if self.image is None:
+            return
+        if problem.kernel is None:
+            raise InputError("--image: the problem has no kernel, so its evidence is a run and not an image")
+        from .._formats.images import image_suffix
+
+        image_suffix(self.image, problem.dimension)
+
     def write(
         self,
         result: object,
@@ -71,6 +87,8 @@ class Outputs:
             _write_ext(self.ext, pieces, inequalities)
         if self.plot is not None:
             _write_plot(self.plot, result)
+        if self.image is not None and isinstance(result, Bound | Verdict):
+            _write_image(self.image, result)
 
     def write_certificate(self, certificate: dict[str, Any] | None) -> None:
         if self.certificate is None:
@@ -116,6 +134,15 @@ def _write_ext(path: str, pieces: Sequence[Vertices], inequalities: Inequalities
         note(f"--ext: {path} is not written, as the set is known by its inequalities alone; use --ine")
     else:
         note(f"--ext: {path} is not written, as the result is not one convex set")
+
+
+def _write_image(path: str, result: Bound | Verdict) -> None:
+    from .._api.images import save_image
+
+    try:
+        save_image(result, path)
+    except InputError as error:
+        note(f"--image: {path} is not written: {error}")
 
 
 def _write_plot(path: str, result: object) -> None:

@@ -10,6 +10,7 @@ from .._model.trajectory import Block, Step, Trajectory
 from .._model.words import plural as plural
 from .._model.words import short_number, short_point
 from .context import with_context
+from .loop_wording import bits_lines, clamp_lines, divergence_lines, image_lines, image_size
 
 # What goes past these is left to --json.
 _MOST_POINTS = 40
@@ -35,8 +36,8 @@ def root(square: Fraction, *, up: bool = True) -> str:
     return f"{exact} {relation} {shown}"
 
 
-def _ranges_text(ranges: Ranges) -> str:
-    names = ["e"] if len(ranges) == 1 else [f"e{axis}" for axis in range(1, len(ranges) + 1)]
+def _ranges_text(ranges: Ranges, letter: str = "e") -> str:
+    names = [letter] if len(ranges) == 1 else [f"{letter}{axis}" for axis in range(1, len(ranges) + 1)]
     return ", ".join(
         f"{short_number(low)} ≤ {name} ≤ {short_number(high)}"
         for name, (low, high) in zip(names, ranges, strict=True)
@@ -90,6 +91,11 @@ def _headline(result: Bound) -> str:
 
 
 def _lower_bound(result: Bound) -> str:
+    if result.image:
+        reaches = f"{image_size(result.image)} reaches"
+        if result.tight:
+            return f"no smaller bound holds: {reaches} it"
+        return f"{reaches} {root(result.lower_bound_squared, up=False)}"
     # docs/certificates.md says why only then real runs are known to approach the lower bound.
     of_runs = result.problem.dynamics.state_is_error and result.problem.initial is None
     if result.tight:
@@ -123,11 +129,18 @@ def _invariant_lines(result: Bound) -> Iterator[str]:
 
 
 def _bracket_lines(result: Bound) -> Iterator[str]:
+    if result.divergence:
+        yield from divergence_lines(result.problem, result.divergence)
+        return
     yield _headline(result)
     yield _lower_bound(result)
     yield from _why_stopped(result)
     if result.ranges:
         yield _ranges_text(result.ranges)
+    if result.input_ranges:
+        yield _ranges_text(result.input_ranges, "z")
+    yield from bits_lines(result)
+    yield from clamp_lines(result)
     if result.bound_squared is not None:
         yield from _invariant_lines(result)
 
@@ -174,13 +187,19 @@ def _decision_lines(result: Verdict) -> Iterator[str]:
         parts.append(_ranges_text(result.limits))
     claim = ", ".join(parts)
     if result.verdict == "proved":
-        yield f"proved: every run keeps {claim}"
+        yield f"proved: every {'image, of any size,' if result.problem.kernel else 'run'} keeps {claim}"
         yield from _set_lines(_invariant_set(result.problem), result.region, result.inequalities)
     elif result.trajectory:
         yield f"refuted: this run breaks {claim}"
         yield from trajectory_lines(result.trajectory)
+    elif result.image:
+        yield f"refuted: {image_size(result.image)} breaks {claim}"
+        yield from image_lines(result.image)
     else:
-        yield f"unknown: neither an invariant set nor a run decides {claim}"
+        witness = "an image" if result.problem.kernel else "a run"
+        yield f"unknown: neither an invariant set nor {witness} decides {claim}"
+        if result.reason:
+            yield result.reason
         if result.known:
             yield "what is known:"
             yield from (f"  {line}" for line in _bracket_lines(result.known))

@@ -82,7 +82,7 @@ def bound(
         raise InputError("tolerance: it cannot be negative")
 
     def work() -> Iterator[str | Bound]:
-        from .answers import bounds
+        from .deployed.outcomes import bounds
 
         eager, interim_after = time_limit is not None, _interim_after(time_limit, progress)
         return bounds(problem, gap, convex_only=bool(convex), eager=eager, interim_after=interim_after)
@@ -109,7 +109,7 @@ def certify(
     ranges = None if limits is None else axis_limits(limits, problem.dimension)
 
     def work() -> Iterator[str | Bound | Verdict]:
-        from .answers import verdicts
+        from .deployed.outcomes import verdicts
 
         return verdicts(problem, squared, ranges, interim_after=_interim_after(time_limit, progress))
 

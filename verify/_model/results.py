@@ -6,10 +6,13 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any, Literal
 
+from .accumulators import has_whole_setpoints, signed_bits
 from .describing import assumptions, context_json
 from .diagnosis import Diagnosis
 from .display import Displayed
+from .divergence import Divergence
 from .exact import Point, Vertices, dot, point_json, points_json, root_float, text
+from .image import Image
 from .problem import Name, Problem
 from .trajectory import Trajectory
 
@@ -51,6 +54,12 @@ def _inequalities_json(inequalities: Inequalities | None) -> dict[str, Any]:
     return {"inequalities": [{"a": point_json(a), "b": text(b)} for a, b in inequalities]}
 
 
+def _run_json(run: Trajectory | Image) -> dict[str, Any]:
+    if isinstance(run, Image):
+        return {"image": run.to_json(), "final_error": point_json(run.error)}
+    return {"start": point_json(run.start), "trajectory": run.to_json(), "final_error": point_json(run.end)}
+
+
 class Answer(Displayed):
     """A result about one problem."""
 
@@ -71,7 +80,7 @@ class Bound(Answer):
     """
 
     problem: Problem = field(repr=False)
-    status: Literal["exact", "bracketed", "unknown"]
+    status: Literal["exact", "bracketed", "unbounded", "unknown"]
     lower_bound_squared: Fraction
     bound_squared: Fraction | None = None
     ranges: Ranges | None = None
@@ -85,6 +94,36 @@ class Bound(Answer):
     """Why the search ended short of the tolerance, in a sentence."""
     inequalities: Inequalities | None = field(default=None, repr=False)
     """In place of `region`, where the invariant set has too many vertices to list."""
+    divergence: Divergence | None = None
+    """If unbounded, the requests that do it."""
+    image: Image | None = field(default=None, repr=False)
+    """With a kernel, one that reaches the lower bound."""
+    engagement: Trajectory | Image | None = field(default=None, repr=False)
+    """A run in which a clamp changes a value."""
+    clamp_is_idle: bool = field(default=False, repr=False)
+    """Whether the problem has a clamp, and it is proved never to change a value."""
+    input_ranges: Ranges | None = field(default=None, repr=False)
+    """Of z, the point that is rounded to a setpoint. They follow from `ranges` by interval arithmetic."""
+    sum_ranges: Ranges | None = field(default=None, repr=False)
+    """With a clamp on the input, those of z before it."""
+
+    @property
+    def clamp_engages(self) -> bool | None:
+        """Whether a clamp changes a value in some run; None if that is unknown. False without a clamp."""
+        if self.engagement is not None:
+            return True
+        return False if self.clamp_is_idle or self.problem.clamp is None else None
+
+    @property
+    def bits(self) -> dict[str, tuple[int, ...]] | None:
+        """If all setpoints are whole numbers, for each axis the bits that e, z and z before its clamp need.
+
+        They are those before the binary point in two's complement, with the sign.
+        """
+        if self.ranges is None or not has_whole_setpoints(self.problem):
+            return None
+        ranges = {"e": self.ranges, "z": self.input_ranges, "sum": self.sum_ranges}
+        return {variable: signed_bits(box) for variable, box in ranges.items() if box}
 
     @property
     def bound(self) -> float:
@@ -117,6 +156,20 @@ class Bound(Answer):
     def pieces(self) -> tuple[Vertices, ...]:
         return self.region.pieces if self.region else ()
 
+    def _loop_json(self) -> dict[str, Any]:
+        where_they_apply = {
+            "sum_ranges": self.sum_ranges and points_json(self.sum_ranges),
+            "engagement": self.engagement and _run_json(self.engagement),
+            "divergence": self.divergence and self.divergence.to_json(),
+            "image": self.image and self.image.to_json(),
+        }
+        return {
+            "input_ranges": self.input_ranges and points_json(self.input_ranges),
+            "bits": self.bits and {variable: list(bits) for variable, bits in self.bits.items()},
+            "clamp_engages": self.clamp_engages,
+            **{key: value for key, value in where_they_apply.items() if value},
+        }
+
     def to_json(self) -> dict[str, Any]:
         return {
             "status": self.status,
@@ -125,6 +178,7 @@ class Bound(Answer):
             "lower_bound_squared": text(self.lower_bound_squared),
             "tight": self.tight,
             "ranges": self.ranges and points_json(self.ranges),
+            **self._loop_json(),
             **_region_json(self.region),
             **_modes_json(self.modes),
             **_inequalities_json(self.inequalities),
@@ -150,6 +204,10 @@ class Verdict(Answer):
     """If unknown, the best bracket found."""
     inequalities: Inequalities | None = field(default=None, repr=False)
     """In place of `region`, where the invariant set has too many vertices to list."""
+    image: Image | None = field(default=None, repr=False)
+    """With a kernel, it refutes in place of `trajectory`."""
+    reason: str | None = None
+    """If unknown, why, where `known` does not tell."""
 
     def to_json(self) -> dict[str, Any]:
         result: dict[str, Any] = {"verdict": self.verdict}
@@ -160,10 +218,10 @@ class Verdict(Answer):
         if self.region:
             result |= self.region.to_json()
         result |= _inequalities_json(self.inequalities)
-        if self.trajectory:
-            result["start"] = point_json(self.trajectory.start)
-            result["trajectory"] = self.trajectory.to_json()
-            result["final_error"] = point_json(self.trajectory.end)
+        if run := self.trajectory or self.image:
+            result |= _run_json(run)
+        if self.reason:
+            result["reason"] = self.reason
         if self.known:
             result["known"] = self.known.to_json()
         return result | context_json(self.problem)

@@ -1,0 +1,98 @@
+"""Words for what the keys of the deployed loop add to an answer."""
+
+from collections.abc import Iterator
+from fractions import Fraction
+
+from .._model.divergence import Divergence
+from .._model.exact import Point, dot, point_text, root_decimal, text
+from .._model.image import Image
+from .._model.problem import Problem
+from .._model.results import Bound
+from .._model.words import plural, short_point
+
+_MOST_REQUESTS = 8
+_LONGEST_EXACT = 9
+_DIGITS = 4
+
+
+def _decimal(value: Fraction) -> str:
+    """Rounded away from zero."""
+    return f"{'-' * (value < 0)}{root_decimal(value * value, up=True, digits=_DIGITS):g}"
+
+
+def _roughly(point: Point) -> str:
+    if all(len(text(c)) <= _LONGEST_EXACT for c in point):
+        return point_text(point)
+    coordinates = ", ".join(map(_decimal, point))
+    return f"about {coordinates}" if len(point) == 1 else f"about ({coordinates})"
+
+
+def _cure(key: str, divergence: Divergence) -> str:
+    if key == "headroom" and divergence.least_headroom is not None:
+        share = divergence.least_headroom
+        return f"a share of {text(share) if len(text(share)) <= _LONGEST_EXACT else _decimal(share)} or more"
+    return {
+        "requests": "keep them in the hull of their set",
+        "carry": "any share below 1",
+        "kernel": "weights that sum to less than 1, such as atkinson",
+        "clamp": "on the error or on the input",
+    }[key]
+
+
+def _cause(problem: Problem, divergence: Divergence) -> Iterator[str]:
+    (name, request), *others = divergence.requests
+    drift = _roughly(divergence.drift)
+    if others:
+        yield f"these sets and requests, taken in turn, add {drift} to the error a step in the long run:"
+        for name, request in divergence.requests[:_MOST_REQUESTS]:
+            yield f"  in set {name!r}, request {short_point(request)}"
+        if len(divergence.requests) > _MOST_REQUESTS:
+            yield "  … (--json has them all)"
+        return
+    yield f"the request {short_point(request)} lies outside the hull of set {name!r}"
+    if problem.kernel is None:
+        yield f"if it is kept up, each step adds {drift} to the error in the long run"
+    else:
+        yield f"in a large area of that colour, each pixel adds {drift} to the error that it passes on"
+
+
+def divergence_lines(problem: Problem, divergence: Divergence) -> Iterator[str]:
+    yield "unbounded: the error can grow without end"
+    yield from _cause(problem, divergence)
+    yield "any one of these keys would make it bounded:"
+    yield from (f"  {key + ':':10}{_cure(key, divergence)}" for key in divergence.cures)
+
+
+def image_size(image: Image) -> str:
+    return f"an image of {image.width:,} × {image.height:,} pixels"
+
+
+def image_lines(image: Image) -> Iterator[str]:
+    (row, column), error = image.at, image.error
+    norm = root_decimal(dot(error, error), up=False).normalize()
+    pixel = f"the pixel in row {row:,}, column {column:,} (from 0)"
+    yield f"{pixel} has the error {short_point(error)}, of norm {norm:f} or more"
+    yield "--image saves the image"
+
+
+def clamp_lines(result: Bound) -> Iterator[str]:
+    if result.problem.clamp is None:
+        return
+    run = result.engagement
+    if run is not None:
+        where = image_size(run) if isinstance(run, Image) else f"a run of {plural(run.length, 'step')}"
+        yield f"a clamp can engage, as in {where}; the mean of the requests is then not tracked"
+    elif result.clamp_engages is None:
+        yield "whether a clamp can engage is unknown; if one does, the mean of the requests is not tracked"
+    elif result.problem.carry == 1 and result.problem.kernel is None:
+        yield "no clamp ever engages, so the mean of the requests is tracked"
+    else:
+        yield "no clamp ever engages"
+
+
+def bits_lines(result: Bound) -> Iterator[str]:
+    if result.bits is None:
+        return
+    names = {"e": "e", "z": "z", "sum": "z before its clamp"}
+    widths = (f"{max(bits)} for {names[variable]}" for variable, bits in result.bits.items())
+    yield f"signed bits, not counting any for fractions: {', '.join(widths)}"

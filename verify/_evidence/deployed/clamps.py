@@ -1,0 +1,89 @@
+"""Finds real runs in whose last step a clamp changes a value."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+
+from ..._geometry.vectors import Vector, signed_axes, to_point, to_vector
+from ..._model.problem import Name, Problem
+from ..._model.trajectory import Block, Step, Trajectory
+from .divergence import diverging_cycle
+from .escapes import escapes
+from .loop import Control, Loop, State
+from .members import Member, Turn, farthest, farthest_turn, members_of
+from .runs import drive
+
+_STEADY_STEPS = 2_000
+"""For all runs under one extreme request together. What takes longer is left to the search."""
+_MOST_STEADY_STEPS = 200
+"""For one of them."""
+
+
+def _engaged(state: State) -> bool:
+    return state.engaged
+
+
+def plain_engagements(problem: Problem) -> Iterator[Trajectory]:
+    """Under requests that stay the same, or go round a cycle. These need no search."""
+    loop, axes = Loop(problem), signed_axes(problem.dimension)
+    steps = min(max(_STEADY_STEPS // (len(problem.sets) * len(axes)), 2), _MOST_STEADY_STEPS)
+    for name, members in members_of(problem).items():
+        most = steps if name in problem.successors(name) else 1
+        runs = (drive(loop, [farthest_turn(members, axis)], axis, _engaged, most) for axis in axes)
+        yield from filter(None, runs)
+    if cycle := diverging_cycle(replace(problem, clamp=None)):
+        yield from escapes(loop, cycle, _engaged)
+
+
+def _last_control(loop: Loop, run: Trajectory) -> Control | None:
+    """With a clamp, a block that repeats ends each pass in the same control state."""
+    control = None
+    for step in (step for block in run.blocks for step in block.steps):
+        control = loop.after(control, step.set, to_vector(step.y))
+    return control
+
+
+def _extreme_requests(member: Member) -> list[Vector]:
+    axes = signed_axes(member.problem.dimension)
+    return list(dict.fromkeys(farthest(member.request_points, axis) for axis in axes))
+
+
+class _Continuations:
+    """The ways in which a run can go on with extreme requests."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem, self._loop = problem, Loop(problem)
+        self._members: Mapping[Name, Sequence[Member]] = members_of(problem)
+
+    def _turns(self, name: Name, advertised: Sequence[Vector]) -> Iterator[Turn]:
+        for member in (member for later in self._problem.successors(name) for member in self._members[later]):
+            own = self._problem.dynamics.state_is_error
+            yield from (Turn(member, x) for x in (_extreme_requests(member) if own else advertised))
+
+    def _engaging(
+        self, state: State, advertised: Sequence[Vector], depth: int
+    ) -> Iterator[tuple[list[Step], State]]:
+        """Each way of just so many steps, the last of which engages a clamp."""
+        assert state.control is not None
+        for turn in self._turns(state.control.name, advertised):
+            after = self._loop.step(state, turn)
+            assert after.control is not None
+            step = turn.step(after.control.setpoint)
+            if depth > 1:
+                rests = self._engaging(after, _extreme_requests(turn.member), depth - 1)
+                yield from (([step, *steps], end) for steps, end in rests)
+            elif after.engaged:
+                yield [step], after
+
+    def of(self, run: Trajectory) -> Iterator[Trajectory]:
+        last = run.blocks[-1].steps[-1]
+        member = self._members[last.set][0]
+        advertised = [to_vector(last.y)] if member.has_siblings else _extreme_requests(member)
+        state = State(to_vector(run.end), _last_control(self._loop, run))
+        for depth in (1, 2):  # the set with the extreme request may need a step of its own first
+            for steps, end in self._engaging(state, advertised, depth):
+                yield Trajectory(run.start, (*run.blocks, Block(tuple(steps))), to_point(end.error))
+
+
+def continued_engagements(problem: Problem, run: Trajectory) -> Iterator[Trajectory]:
+    """A run whose last error is so large that some request engages a clamp, with that request added."""
+    return _Continuations(problem).of(run) if run.blocks else iter(())

@@ -1,0 +1,163 @@
+"""Feasible sets as a run meets them: one concrete set of setpoints, and the requests that it takes."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple, assert_never
+
+from ..._geometry.nearest import ConvexHull, FiniteSet, Halfspaces
+from ..._geometry.polyhedron import Polyhedron
+from ..._geometry.vectors import (
+    Number,
+    Vector,
+    add,
+    centroid,
+    dot,
+    rational,
+    scale,
+    sub,
+    to_fraction,
+    to_point,
+    to_vector,
+    unit,
+)
+from ..._geometry.weighted import InMetric
+from ..._model.problem import Name, Problem
+from ..._model.sets import Family, Heaters, Points, Polytope, Union
+from ..._model.trajectory import Step
+
+
+class Part(NamedTuple):
+    points: Sequence[Vector]
+    is_convex: bool
+    """Whether the part is the hull of the points, or just the points."""
+
+
+def metric_of(problem: Problem) -> list[Vector] | None:
+    return None if problem.metric is None else list(map(to_vector, problem.metric))
+
+
+def towards(start: Vector, end: Vector, share: Number) -> Vector:
+    return add(start, scale(share, sub(end, start)))
+
+
+def farthest(points: Iterable[Vector], direction: Vector) -> Vector:
+    return max(points, key=lambda point: dot(direction, point))
+
+
+@dataclass(frozen=True, eq=False)
+class Member:
+    """A set, or one of those that heaters or a family stand for."""
+
+    problem: Problem
+    name: Name
+    parts: Sequence[Part]
+    parameter: Number | None = None
+    heaters: tuple[tuple[int, ...], tuple[int, ...]] | None = None
+
+    @property
+    def has_siblings(self) -> bool:
+        """Whether its set has other members, with other requests."""
+        return self.parameter is not None or self.heaters is not None
+
+    @cached_property
+    def points(self) -> list[Vector]:
+        """Setpoints whose hull is that of the member."""
+        return [point for part in self.parts for point in part.points]
+
+    @cached_property
+    def hull(self) -> Polyhedron:
+        return Polyhedron.hull(self.points)
+
+    @cached_property
+    def request_points(self) -> Sequence[Vector]:
+        """Requests whose hull holds all. They cost no hull unless there is headroom."""
+        given = (self.problem.requests or {}).get(self.name)
+        points = self.points if given is None else list(map(to_vector, given))
+        if not self.problem.headroom:
+            return points
+        vertices, (share,) = Polyhedron.hull(points).vertices, to_vector([self.problem.headroom])
+        middle = centroid(vertices)
+        return [towards(vertex, middle, share) for vertex in vertices]
+
+    @cached_property
+    def requests(self) -> Polyhedron:
+        return Polyhedron.hull(self.request_points)
+
+    @cached_property
+    def _shapes(self) -> list[InMetric]:
+        metric = metric_of(self.problem)
+        return [
+            InMetric(ConvexHull if convex else FiniteSet, points, metric) for points, convex in self.parts
+        ]
+
+    def nearest(self, z: Vector) -> Vector:
+        """Of two setpoints that are equally near, the first wins."""
+        first, *others = self._shapes
+        if not others:
+            return first.nearest(z)
+        return min((shape.nearest(z) for shape in self._shapes), key=lambda y: first.square(sub(z, y)))
+
+
+class Turn(NamedTuple):
+    """What the adversary chooses for a step."""
+
+    member: Member
+    request: Vector
+
+    def step(self, setpoint: Vector) -> Step:
+        member = self.member
+        parameter = None if member.parameter is None else to_fraction(member.parameter)
+        return Step(member.name, to_point(self.request), to_point(setpoint), parameter, member.heaters)
+
+
+def _part(part: Points | Polytope) -> Part:
+    return Part(list(map(to_vector, part.points)), isinstance(part, Polytope))
+
+
+def _heater_members(problem: Problem, name: Name, powers: Vector) -> list[Member]:
+    """The two ends of the range, and the widest gap."""
+    off, largest = (rational(0),), max(powers)
+    setpoints: dict[tuple[tuple[int, ...], tuple[int, ...]], list[Vector]] = {
+        ((), ()): [off],
+        (tuple(range(len(powers))), ()): [(-sum(powers),)],
+        ((), (powers.index(largest),)): [off, (-largest,)],
+    }
+    return [Member(problem, name, [Part(y, False)], heaters=states) for states, y in setpoints.items()]
+
+
+def _family_members(problem: Problem, name: Name, family: Family) -> list[Member]:
+    """Those at the vertices of the polytope of all (y, t). Their hull is that of the whole family."""
+    d, (low, high) = family.dimension, to_vector((family.low, family.high))
+    normals, offsets, slopes = list(map(to_vector, family.normals)), family.offsets, family.slopes
+    lifted = [(*normal, -slope) for normal, slope in zip(normals, to_vector(slopes), strict=True)]
+    pairs = Halfspaces([*lifted, unit(d + 1, d, -1), unit(d + 1, d)], (*to_vector(offsets), -low, high))
+    members = []
+    for parameter in sorted({vertex[-1] for vertex in pairs.vertices}):
+        corners = Halfspaces(normals, add(to_vector(offsets), scale(parameter, to_vector(slopes)))).vertices
+        members.append(Member(problem, name, [Part(corners, True)], parameter))
+    return members
+
+
+def _members(problem: Problem, name: Name) -> list[Member]:
+    match feasible := problem.sets[name]:
+        case Points() | Polytope():
+            return [Member(problem, name, [_part(feasible)])]
+        case Union():
+            return [Member(problem, name, list(map(_part, feasible.parts)))]
+        case Heaters():
+            return _heater_members(problem, name, to_vector(feasible.powers))
+        case Family():
+            return _family_members(problem, name, feasible)
+        case _:
+            assert_never(feasible)
+
+
+def members_of(problem: Problem) -> dict[Name, list[Member]]:
+    """For each set, enough members to reach as far as the set does in every direction."""
+    return {name: _members(problem, name) for name in problem.sets}
+
+
+def farthest_turn(members: Iterable[Member], direction: Vector) -> Turn:
+    turns = (Turn(member, farthest(member.request_points, direction)) for member in members)
+    return max(turns, key=lambda turn: dot(direction, turn.request))

@@ -1,0 +1,210 @@
+"""`answers.bounds` and `answers.verdicts`, with what the keys of the deployed loop add to them.
+
+`images` is imported only where there is a kernel, since it loads NumPy.
+"""
+
+from collections.abc import Generator, Iterable, Iterator
+from dataclasses import replace
+from fractions import Fraction
+
+from ..._geometry.vectors import to_point
+from ..._model.exact import Point, dot, root_decimal, text
+from ..._model.image import Image
+from ..._model.problem import Problem
+from ..._model.results import Bound, Ranges, Verdict
+from ..._model.trajectory import Trajectory
+from .. import answers
+from ..certificates import checked
+from . import clamps, evidence
+from .divergence import Cycle, described, diverging_cycle
+from .escapes import MOST_STEPS, escapes
+from .intervals import Extents, lies_within, scaled
+from .loop import Loop
+
+_LONGEST_LOWER_BOUND = 10**24
+"""An image's error with a larger denominator is rounded down, as it can have a thousand digits."""
+_WORTH_A_FRACTION = Fraction(102, 100)
+"""An image of whole numbers can be saved as a PNG. Another must have this many times its squared error."""
+
+
+def _unbounded(problem: Problem, cycle: Cycle) -> Bound:
+    divergence = described(problem, cycle)
+    certificate = checked(evidence.of_divergence(problem, divergence))
+    return Bound(problem, "unbounded", Fraction(0), certificate=certificate, divergence=divergence)
+
+
+def _breaks(error: Point, squared: Fraction | None, limits: Ranges | None) -> bool:
+    outside = any(not low <= c <= high for c, (low, high) in zip(error, limits or (), strict=False))
+    return outside or (squared is not None and dot(error, error) > squared)
+
+
+def _refuted(asked: Verdict, runs: Iterable[Trajectory | Image]) -> Verdict | None:
+    """By the first of the runs that the checker accepts."""
+    for run in runs:
+        written = evidence.of_refutation(asked.problem, asked.bound_squared, asked.limits, run)
+        if certificate := evidence.accepted(asked.problem, written):
+            refuted = replace(asked, verdict="refuted", certificate=certificate)
+            return replace(refuted, image=run) if isinstance(run, Image) else replace(refuted, trajectory=run)
+    return None
+
+
+def _breaking_images(asked: Verdict, *, thorough: bool) -> Iterator[Image]:
+    from .images import LARGE, SMALL, Aim, Search
+
+    for whole in (True, False):
+        search = Search(asked.problem, Aim(asked.bound_squared, asked.limits), whole=whole)
+        image = search.image_past_aim(LARGE if thorough else SMALL)
+        if image and _breaks(image.error, asked.bound_squared, asked.limits):
+            yield image
+        if not (thorough and search.is_rounded):
+            return
+
+
+def _with_image(result: Bound) -> Bound:
+    """A run of the one-tap loop is no image, so the lower bound has to come from one."""
+    from .images import Aim, Search
+
+    image, *finer = Search(result.problem, Aim()).worst_images()
+    lower = dot(image.error, image.error)
+    for other in finer:
+        square = dot(other.error, other.error)
+        if square == result.bound_squared or square > _WORTH_A_FRACTION * lower:
+            image, lower = other, square
+    if lower.denominator > _LONGEST_LOWER_BOUND:
+        lower = Fraction(root_decimal(lower, up=False)) ** 2
+    upper = result.certificate or evidence.opening(result.problem, {"kind": "bound", "minimal": False})
+    written = evidence.extended(upper, {"lower_bound_squared": text(lower)}, evidence.of_run(image))
+    if certificate := evidence.accepted(result.problem, written):
+        return replace(result, lower_bound_squared=lower, image=image, certificate=certificate)
+    return result
+
+
+def _engaged(result: Bound, runs: Iterable[Trajectory | Image]) -> Bound | None:
+    """By the first of the runs that the checker accepts."""
+    for run in runs:
+        if result.certificate is None:
+            break
+        written = evidence.extended(
+            result.certificate, {"clamp_engages": True}, {"engagement": evidence.of_run(run)}
+        )
+        if certificate := evidence.accepted(result.problem, written):
+            return replace(result, engagement=run, certificate=certificate)
+    return None
+
+
+def _engaging_images(problem: Problem, idle: Ranges) -> Iterator[Image]:
+    from .images import LARGE, Aim, Search
+
+    aim = Aim(limits=scaled(problem.dynamics.carried, idle), of_carried=True)
+    for whole in (True, False):
+        search = Search(problem, aim, whole=whole)
+        if image := search.engaging_image(LARGE):
+            yield image
+        if not search.is_rounded:
+            return
+
+
+def _decided(problem: Problem, limits: Ranges) -> Generator[str, None, Verdict | None]:
+    verdict = None
+    if all(low <= high for low, high in limits):
+        for item in answers.verdicts(problem, None, limits, interim_after=None):
+            if isinstance(item, str):
+                yield f"can a clamp engage? {item}"
+            elif isinstance(item, Verdict):
+                verdict = item
+    return verdict
+
+
+def _with_clamp(result: Bound, idle: Ranges) -> Generator[str, None, Bound]:
+    """No clamp engages if the errors stay within `idle`. If they leave it, a further step mostly does."""
+    problem, never = result.problem, {"clamp_engages": False}
+    if result.certificate and result.ranges and lies_within(result.ranges, idle):
+        certificate = checked(evidence.extended(result.certificate, never, {}))
+        return replace(result, certificate=certificate, clamp_is_idle=True)
+    runs = _engaging_images(problem, idle) if problem.kernel else clamps.plain_engagements(problem)
+    if engaged := _engaged(result, runs):
+        return engaged
+    verdict = yield from _decided(problem, idle)
+    if verdict and verdict.verdict == "proved" and verdict.certificate:
+        # The bound's own ranges are too wide to show it, so this rests on a certificate of its own.
+        checked(evidence.extended(verdict.certificate, never, {}))
+        return replace(result, clamp_is_idle=True)
+    if verdict and verdict.trajectory:
+        return _engaged(result, clamps.continued_engagements(problem, verdict.trajectory)) or result
+    return result
+
+
+def bounds(
+    problem: Problem, tolerance: Fraction, *, convex_only: bool, eager: bool, interim_after: float | None
+) -> Iterator[str | Bound]:
+    """Words on the progress, and brackets; the last is the answer."""
+    if cycle := diverging_cycle(problem):
+        yield _unbounded(problem, cycle)
+        return
+    extents, result = None, None
+    for item in answers.bounds(
+        problem, tolerance, convex_only=convex_only, eager=eager, interim_after=interim_after
+    ):
+        if isinstance(item, Bound):
+            extents = extents or Extents(problem)  # not before the search, which refuses a faulty family
+            item = result = extents.with_inputs(item)
+        yield item
+    assert result is not None and extents is not None
+    if problem.kernel is not None:
+        yield "searching for an image"
+        yield (result := _with_image(result))
+    if problem.clamp is not None:
+        yield "can a clamp engage?"
+        yield (yield from _with_clamp(result, extents.idle_errors()))
+
+
+def _verdicts_if_unbounded(asked: Verdict, cycle: Cycle) -> Iterator[str | Bound | Verdict]:
+    """Every bound is false. What remains is to find evidence that is small enough to check."""
+    problem = asked.problem
+    yield (known := _unbounded(problem, cycle))
+    if problem.kernel is None:
+        yield "following the drift"
+        runs = escapes(
+            Loop(problem),
+            cycle,
+            lambda state: _breaks(to_point(state.error), asked.bound_squared, asked.limits),
+        )
+        refuted = _refuted(asked, runs)
+        evidence_missing = f"no run was found that shows it in {MOST_STEPS:,} written steps"
+    else:
+        yield "searching for an image"
+        refuted = _refuted(asked, _breaking_images(asked, thorough=True))
+        evidence_missing = "an image that shows it would be too large to replay exactly"
+    reason = f"the error is unbounded, so the claim is false, but {evidence_missing}"
+    yield refuted or replace(asked, known=known, reason=reason)
+
+
+def _verdicts_for_images(
+    asked: Verdict, search: Iterator[str | Bound | Verdict]
+) -> Iterator[str | Bound | Verdict]:
+    yield "searching for an image"
+    if refuted := _refuted(asked, _breaking_images(asked, thorough=False)):
+        yield refuted
+        return
+    for item in search:
+        if not isinstance(item, Verdict) or item.verdict == "proved":
+            yield item
+            continue
+        if item.known:
+            yield item.known
+        yield "searching for a larger image"
+        reason = "no convex set of the one-tap loop was found to prove it, and no image to refute it"
+        yield _refuted(asked, _breaking_images(asked, thorough=True)) or replace(
+            item, known=item.known and _with_image(item.known), reason=reason
+        )
+
+
+def verdicts(
+    problem: Problem, squared: Fraction | None, limits: Ranges | None, *, interim_after: float | None
+) -> Iterator[str | Bound | Verdict]:
+    """Words on the progress, brackets, and last the verdict."""
+    asked = Verdict(problem, "unknown", squared, limits)
+    if cycle := diverging_cycle(problem):
+        return _verdicts_if_unbounded(asked, cycle)
+    search = answers.verdicts(problem, squared, limits, interim_after=interim_after)
+    return search if problem.kernel is None else _verdicts_for_images(asked, search)

@@ -1,0 +1,166 @@
+"""Runs the loop under a cycle of constant requests, and jumps ahead wherever it repeats itself.
+
+While no error leaks or is clamped, a word of steps adds the same to the error in each pass. The errors for
+which it takes the same setpoints form a convex set, so if a late pass takes them, every pass before it does.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from itertools import cycle, groupby, islice
+from typing import NamedTuple
+
+from ..._geometry.vectors import Vector, add, scale, sub, to_point, to_vector, zero
+from ..._model.problem import Problem
+from ..._model.trajectory import Block, Step, Trajectory
+from .loop import Control, Loop, State
+from .members import Turn, farthest
+
+Ending = Callable[[State], bool]
+"""Whether a step has done what the run is for. The errors for which it has not must form a convex set."""
+
+
+class _Taken(NamedTuple):
+    turn: Turn
+    state: State
+    """After the step."""
+
+    @property
+    def step(self) -> Step:
+        assert self.state.control is not None
+        return self.turn.step(self.state.control.setpoint)
+
+
+def _last_true(holds: Callable[[int], bool], known: int) -> int:
+    """Where a test ends to hold. It holds for `known`, fails somewhere, and fails for good once it does."""
+    stride = known
+    while holds(known + stride):
+        known, stride = known + stride, 2 * stride
+    while stride > 1:
+        stride = (stride + 1) // 2
+        known += stride if holds(known + stride) else 0
+    return known
+
+
+def _period(steps: Sequence[_Taken]) -> int | None:
+    """How many steps earlier the last quarter of these has occurred before."""
+    codes: dict[tuple[Turn, Control | None], int] = {}
+    letters = "".join(chr(codes.setdefault((turn, state.control), len(codes))) for turn, state in steps)
+    tail = letters[-max(1, len(letters) // 4) :]
+    place = letters.rfind(tail, 0, -1)
+    return None if place < 0 else len(letters) - len(tail) - place
+
+
+class _Run:
+    """It jumps only to save more steps than it has taken one by one. A shorter jump would hide the longer
+    period of which it is a part."""
+
+    def __init__(self, loop: Loop, start: Vector, ends: Ending) -> None:
+        self._loop, self._start, self._ends = loop, start, ends
+        self._state, self._work = State(start), 0
+        self._blocks: list[Block] = []
+        self._recent: list[_Taken] = []
+        """The steps that are in no block yet."""
+
+    def take(self, turn: Turn) -> bool:
+        """Whether the step ends the run."""
+        self._state = self._loop.step(self._state, turn)
+        self._recent.append(_Taken(turn, self._state))
+        self._work += 1
+        return self._ends(self._state)
+
+    def _close(self, steps: Sequence[_Taken]) -> None:
+        self._blocks += [Block((taken.step,)) for taken in steps]
+        self._recent = []
+
+    def _goes_alike(self, word: Sequence[_Taken], state: State) -> bool:
+        for turn, expected in word:
+            state = self._loop.step(state, turn)
+            if state.control != expected.control or self._ends(state):
+                return False
+        return True
+
+    def repeat_last_word(self) -> None:
+        count = len(self._recent)
+        if count & (count - 1) or not (length := _period(self._recent)):  # looks at powers of two only
+            return
+        word, before = self._recent[-length:], self._recent[-length - 1].state
+        drift = sub(self._state.error, before.error)
+
+        def after(passes: int) -> State:
+            return before._replace(error=add(before.error, scale(passes, drift)))
+
+        def can_make(passes: int) -> bool:
+            return self._goes_alike(word, after(passes - 1))
+
+        worthwhile = self._work // length + 2
+        if any(drift) and can_make(worthwhile):
+            passes = _last_true(can_make, worthwhile)
+            self._close(self._recent[:-length])
+            self._blocks.append(Block(tuple(taken.step for taken in word), passes))
+            self._state = after(passes)
+
+    def sit_out_hold(self, turn: Turn) -> None:
+        """As far as it lasts under this one turn, short of the step that ends the run."""
+        error, control, _ = self._state
+        if control is None or control.held <= self._work:
+            return
+        drift = sub(turn.request, control.setpoint)
+
+        def after(steps: int) -> State:
+            return State(add(error, scale(steps, drift)), control._replace(held=control.held - steps))
+
+        def can_make(steps: int) -> bool:
+            return steps <= control.held and not self._ends(after(steps))
+
+        if can_make(1):
+            steps = _last_true(can_make, 1)
+            self._close(self._recent)
+            self._blocks.append(Block((turn.step(control.setpoint),), steps))
+            self._state = after(steps)
+
+    def _gathered(self, blocks: Sequence[Block]) -> Iterator[Block]:
+        """Equal neighbours become one block, where the checker takes that: each pass is a translation."""
+        if self._loop.carry != 1 or self._loop.problem.dwell is not None:
+            yield from blocks
+            return
+        apart = len(blocks) - self._state.engaged
+        for steps, alike in groupby(blocks[:apart], key=lambda block: block.steps):
+            yield Block(steps, sum(block.repeat for block in alike))
+        yield from blocks[apart:]
+
+    def finished(self) -> Trajectory:
+        self._close(self._recent)
+        blocks: list[Block] = []
+        for once, alike in groupby(self._gathered(self._blocks), key=lambda block: block.repeat == 1):
+            group = list(alike)
+            blocks += [Block(tuple(step for block in group for step in block.steps))] if once else group
+        return Trajectory(to_point(self._start), tuple(blocks), to_point(self._state.error))
+
+
+def _start(problem: Problem, first: Turn, direction: Vector) -> Vector:
+    corners = [to_vector(corner) for piece in problem.initial or () for corner in piece]
+    corner = farthest(corners or [zero(problem.dimension)], direction)
+    return sub(corner, first.request) if problem.initial_is_state else corner
+
+
+def drive(
+    loop: Loop, turns: Sequence[Turn], direction: Vector, ends: Ending, most_steps: int
+) -> Trajectory | None:
+    """The run that goes round the turns until it ends, if so many steps besides its jumps suffice.
+
+    Each turn has a request of its own set. The run starts as far along the direction as it may.
+    """
+    problem = loop.problem
+    run = _Run(loop, _start(problem, turns[0], direction), ends)
+    if run.take(turns[0]):
+        return run.finished()
+    following = [*turns[1:], turns[0]]
+    if not problem.dynamics.state_is_error:  # a set's request comes one step later
+        following = [Turn(later.member, turn.request) for turn, later in zip(turns, following, strict=True)]
+    for turn in islice(cycle(following), most_steps - 1):
+        if len(turns) == 1 and problem.dynamics.tracks_the_mean:
+            run.sit_out_hold(turn)
+        if run.take(turn):
+            return run.finished()
+        if loop.carry == 1:
+            run.repeat_last_word()
+    return None
