@@ -33,8 +33,12 @@ def read_problem(fields: Mapping[str, Any], folder: Path) -> Problem:
 
 
 def _refutation(result: Verdict) -> str:
-    assert result.trajectory
-    witness, error = f"run of {result.trajectory.length} steps", result.trajectory.end
+    if run := result.trajectory:
+        witness, error = f"run of {run.length} steps", run.end
+    elif image := result.image:
+        witness, error = f"image of {image.width} × {image.height} pixels", image.error
+    else:
+        return "the error is unbounded, by a checked certificate"
     return (
         f"a checked {witness} reaches the error {point_text(error)}, of norm {root_text(dot(error, error))}"
     )
@@ -57,8 +61,11 @@ class Bounded:
         squared = self.required.squared
         bound = None if squared is None else f"sqrt({text(squared)})"
         result = certify(self.problem, bound, limits=self.required.box or None)
+        if result.known and result.known.status == "unbounded":  # even if no run is short enough to show it
+            result = replace(result, verdict="refuted", certificate=result.known.certificate)
         if result.certificate is None or result.verdict == "unknown":
-            return Finding("unknown", "there is neither a proof nor a run that breaks the bound")
+            neither = "there is neither a proof nor a run that breaks the bound"
+            return Finding("unknown", result.reason or neither)
         if self.certificate:
             write_file(self.certificate, json.dumps(result.certificate) + "\n")
         if result.verdict == "proved":

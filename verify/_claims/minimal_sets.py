@@ -44,6 +44,8 @@ class MinimalSet:
 
     def _compared(self, convex: bool) -> Finding:
         result = bound(self.problem, convex=convex)
+        if result.status == "unbounded":
+            return Finding("refuted", "the error is unbounded, so no bounded set is invariant")
         if result.status != "exact":
             return Finding("unknown", f"the set is not proved minimal: its status is {result.status}")
         if result.region is None:

@@ -1,14 +1,17 @@
-"""Draws one feasible set: its setpoints, its hull and its Voronoi cells."""
+"""Draws one feasible set: its setpoints, its requests and its Voronoi cells."""
 
 from collections.abc import Sequence
 from fractions import Fraction
 from itertools import product
 from typing import assert_never
 
-from .._geometry.polyhedron import Polyhedron, voronoi_cell
-from .._geometry.vectors import Vector, to_vector
+from .._geometry.polyhedron import Polyhedron
+from .._geometry.vectors import Vector, dot, scale, sub, to_point, to_vector
+from .._model.dynamics import Matrix
 from .._model.exact import Vertices
-from .._model.sets import Family, FeasibleSet, Heaters, Points, Polytope, Union
+from .._model.problem import Name, Problem
+from .._model.requests import with_headroom
+from .._model.sets import Family, Heaters, Points, Polytope, Union
 from .canvas import Canvas, Line
 from .style import DASHES, GREEN, GREY, INK, ORANGE, Array, array
 
@@ -27,16 +30,25 @@ def _hull(points: Sequence[Sequence[Fraction]]) -> Polyhedron:
     return Polyhedron.hull(map(to_vector, points))
 
 
-def draw_cells(canvas: Canvas, sites: Sequence[Vector], low: Array, high: Array) -> None:
+def _cells(sites: Sequence[Vector], metric: Matrix | None, window: Polyhedron) -> list[Polyhedron]:
+    rows = [to_vector(row) for row in metric or ()]
+    weighted = [tuple(dot(row, site) for row in rows) or site for site in sites]
+    lifted = [(scale(2, image), dot(image, site)) for image, site in zip(weighted, sites, strict=True)]
+    return [
+        window.cut((sub(a, own_a), b - own_b) for a, b in lifted if a != own_a) for own_a, own_b in lifted
+    ]
+
+
+def draw_cells(
+    canvas: Canvas, sites: Sequence[Vector], metric: Matrix | None, low: Array, high: Array
+) -> None:
     """They are cut off beyond the view from `low` to `high`; in space, at the hull."""
     if not 1 < len(sites) <= _MOST_CELLS[len(low)]:
         return
     ends = [to_vector(map(Fraction, (2 * a - b, 2 * b - a))) for a, b in zip(low, high, strict=True)]
     window = Polyhedron.hull(sites if len(low) == 3 else product(*ends))
-    canvas.walls(
-        [voronoi_cell(site, sites).shifted(site) & window for site in sites], color=GREY, linewidth=0.7
-    )
-    canvas.key("Voronoi cells", color=GREY, linewidth=0.7)
+    canvas.walls(_cells(sites, metric, window), color=GREY, linewidth=0.7)
+    canvas.key("Voronoi cells in the metric" if metric else "Voronoi cells", color=GREY, linewidth=0.7)
 
 
 def _family(canvas: Canvas, family: Family) -> None:
@@ -56,8 +68,20 @@ def _requests(canvas: Canvas, points: Sequence[Sequence[Fraction]], label: str =
     canvas.region([_hull(points)], label, ORANGE, opacity=0.16)
 
 
+def _requests_of(canvas: Canvas, problem: Problem, name: Name, listed: Vertices) -> None:
+    """`listed` are points with the hull of the set."""
+    if name not in (problem.requests or {}) and not problem.headroom:
+        _requests(canvas, listed)
+        return
+    vertices = tuple(map(to_point, _hull((problem.requests or {}).get(name, listed)).vertices))
+    _requests(canvas, with_headroom(vertices, problem.headroom), "requests")
+    if problem.dimension > 1:
+        style = {"color": INK, "linestyle": ":", "linewidth": 0.9}
+        canvas.walls([_hull(listed)], **style)
+        canvas.key("hull of the setpoints", **style)
+
+
 def _finite(canvas: Canvas, points: Vertices, label: str) -> list[Vector]:
-    _requests(canvas, points)
     canvas.points(array(points), label, INK, size=5 if len(points) < _CROWD else 2)
     return [to_vector(point) for point in points]
 
@@ -70,7 +94,9 @@ def _heaters(canvas: Canvas, powers: Sequence[Fraction]) -> list[Vector]:
             ends = [(-sum(powers, Fraction(0)),), (Fraction(0),)]
             _requests(canvas, ends, "requests (too many totals to draw)")
             return []
-    return _finite(canvas, tuple((total,) for total in sorted(totals)), "totals with every heater free")
+    points = tuple((total,) for total in sorted(totals))
+    _requests(canvas, points)
+    return _finite(canvas, points, "totals with every heater free")
 
 
 def _part(canvas: Canvas, part: Points | Polytope) -> None:
@@ -80,21 +106,24 @@ def _part(canvas: Canvas, part: Points | Polytope) -> None:
         canvas.points(array(part.points), "setpoints", INK)
 
 
-def draw_set(canvas: Canvas, feasible: FeasibleSet) -> list[Vector]:
+def draw_set(canvas: Canvas, problem: Problem, name: Name) -> list[Vector]:
     """Returns the setpoints whose Voronoi cells can be drawn: none unless the set is finite."""
     if isinstance(canvas, Line):
         canvas.stacked = False
-    match feasible:
+    match feasible := problem.sets[name]:
         case Points(points):
+            _requests_of(canvas, problem, name, points)
             return _finite(canvas, points, "setpoints")
         case Heaters(powers):
             return _heaters(canvas, powers)
         case Family():
             _family(canvas, feasible)
-        case Polytope():
+        case Polytope(corners):
+            if problem.requests or problem.headroom:
+                _requests_of(canvas, problem, name, corners)
             _part(canvas, feasible)
         case Union(parts):
-            _requests(canvas, [point for part in parts for point in part.points])
+            _requests_of(canvas, problem, name, tuple(point for part in parts for point in part.points))
             for part in parts:
                 _part(canvas, part)
         case _:

@@ -4,18 +4,20 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
-from .._model.exact import Point, Vertices, add, sub
+from .._geometry.polyhedron import Polyhedron
+from .._geometry.vectors import to_point
+from .._model.divergence import Divergence
+from .._model.exact import Point, Vertices, dot
+from .._model.image import Image
 from .._model.problem import Name, Problem
 from .._model.results import Bound, Iteration, Ranges, Verdict
-from .._model.trajectory import Trajectory
 from .._smt.verdicts import SetVerdict
+from .runs import Path, path_of
 from .style import norm_text, plain, unit_of
+from .target import check_dimension
 
-_PATH_POINTS = 2000
-"""About this many errors of a long run are drawn."""
 _MOST_MODES = 6
 """There are no more colours to tell their outlines apart."""
-_CONDITION = "as long as every request lies in the hull of its set"
 
 Pieces = tuple[Vertices, ...]
 
@@ -37,44 +39,56 @@ class Scene:
     """The label and squared radius of a ball of errors."""
     lower: tuple[str, Fraction] | None = None
     box: tuple[str, Ranges] | None = None
-    path: tuple[tuple[int, Point], ...] = ()
-    """Errors, each with the number of steps that led to it."""
+    path: Path = ()
+    pixel: tuple[str, Point] | None = None
+    """The label and the error of an image's worst pixel."""
+    divergence: Divergence | None = None
 
 
 def _about(problem: Problem, title: str) -> Scene:
     return Scene(title, problem.dimension, problem.dynamics.state_is_error, problem)
 
 
-def _regions(label: str, pieces: Pieces, modes: Mapping[Name, Pieces]) -> dict[str, Pieces]:
+def _condition(problem: Problem) -> str:
+    where = "the polytope of requests" if problem.requests or problem.headroom else "the hull of its set"
+    if problem.kernel is not None:
+        return f"in any image whose pixels lie in {where}"
+    return f"as long as every request lies in {where}"
+
+
+def _about_the_mean(problem: Problem, clamp_engages: bool | None = None) -> tuple[str, ...]:
+    if problem.dynamics.carried < 1:
+        return ("error leaks, so the mean is not tracked",)
+    if problem.clamp is not None and clamp_engages is not False:
+        return ("once a clamp engages, the mean is not tracked",)
+    return ()
+
+
+def _pieces(result: Bound | Verdict) -> Pieces:
+    """In the few dimensions that can be drawn, vertices are listed even if the result does without."""
+    if result.region:
+        return result.region.pieces
+    if result.inequalities is None:
+        return ()
+    check_dimension(result.problem.dimension)
+    polytope = Polyhedron.from_constraints(result.problem.dimension, result.inequalities)
+    return (tuple(map(to_point, polytope.vertices)),)
+
+
+def _worst_pixel(image: Image | None) -> tuple[str, Point] | None:
+    if image is None:
+        return None
+    return f"worst pixel of an image of {image.width:,} × {image.height:,}", image.error
+
+
+def _regions(problem: Problem, label: str, pieces: Pieces, modes: Mapping[Name, Pieces]) -> dict[str, Pieces]:
     if len(set(modes.values())) < 2 or len(modes) > _MOST_MODES:
         return {label: pieces} if pieces else {}
-    names = [plain(name) for name in modes]
+    by_hold = not set(modes) <= set(problem.sets)
+    names = [plain(name, 40) if by_hold else f"after set “{plain(name)}”" for name in modes]
     if len(set(names)) < len(names):  # long names that were cut alike
         names = [f"{index}: {name}" for index, name in enumerate(names)]
-    return {f"after set “{name}”": own for name, own in zip(names, modes.values(), strict=True)}
-
-
-def _sampled_passes(repeat: int, length: int) -> list[int]:
-    """Which passes of a block to draw, in a run of `length` steps: evenly spaced, with the first and last."""
-    count = min(repeat, max(2, repeat * _PATH_POINTS // length))
-    return [index * (repeat - 1) // max(count - 1, 1) for index in range(count)]
-
-
-def _path(trajectory: Trajectory) -> tuple[tuple[int, Point], ...]:
-    """Every error of a short run, and a sample of a long one."""
-    length = trajectory.length
-    path = [(0, trajectory.start)]
-    for block in trajectory.blocks:
-        steps_before, start = path[-1]
-        drift = block.drift
-        for passes in _sampled_passes(block.repeat, length):
-            count = steps_before + passes * len(block.steps)
-            error = add(start, tuple(passes * c for c in drift))
-            for step in block.steps:
-                count += 1
-                error = add(error, sub(step.x, step.y))
-                path.append((count, error))
-    return tuple(path)
+    return dict(zip(names, modes.values(), strict=True))
 
 
 def _region_label(result: Bound) -> str:
@@ -87,14 +101,26 @@ def _region_label(result: Bound) -> str:
 
 
 def _caveats(result: Bound) -> tuple[str, ...]:
-    lines = [_CONDITION if result.tight else f"{_CONDITION}; the worst error may be smaller"]
+    condition = _condition(result.problem)
+    lines = [condition if result.tight else f"{condition}; the worst error may be smaller"]
     if result._set_exceeds_bound:
         lines.append("this is proved without hulls, so the convex set reaches farther")
-    return tuple(lines)
+    return (*lines, *_about_the_mean(result.problem, result.clamp_engages))
+
+
+def _of_divergence(problem: Problem, divergence: Divergence) -> Scene:
+    rate = f"{norm_text(dot(divergence.drift, divergence.drift), up=False)} {plain(unit_of(problem))}".strip()
+    growth = "with the size of the image" if problem.kernel else f"by {rate} a step"
+    cures = (f"keys that can cure it: {', '.join(divergence.cures)}",) if divergence.cures else ()
+    return replace(
+        _about(problem, f"Unbounded: the error grows {growth}"), caveats=cures, divergence=divergence
+    )
 
 
 def _of_bound(result: Bound) -> Scene:
     problem = result.problem
+    if result.divergence:
+        return _of_divergence(problem, result.divergence)
     lower = None
     if result.lower_bound_squared and not result.tight:
         lower = f"lower bound {norm_text(result.lower_bound_squared, up=False)}", result.lower_bound_squared
@@ -107,15 +133,17 @@ def _of_bound(result: Bound) -> Scene:
     return replace(
         _about(problem, title),
         caveats=_caveats(result),
-        regions=_regions(_region_label(result), result.pieces, modes),
+        regions=_regions(problem, _region_label(result), _pieces(result), modes),
         upper=(f"bound {size}", result.bound_squared),
         lower=lower,
+        pixel=_worst_pixel(result.image),
         box=("range on each axis", result.ranges) if result.ranges and not set_shows_ranges else None,
     )
 
 
 def _of_verdict(result: Verdict) -> Scene:
-    scene = _of_bound(result.known) if result.known else _about(result.problem, "")
+    problem, pieces = result.problem, _pieces(result)
+    scene = _of_bound(result.known) if result.known else _about(problem, "")
     claims = []
     upper = None
     if result.bound_squared is not None:
@@ -132,11 +160,12 @@ def _of_verdict(result: Verdict) -> Scene:
     return replace(
         scene,
         title=f"{openings[result.verdict]} within {' and '.join(claims)}",
-        caveats=(_CONDITION,) if result.verdict == "proved" else (),
-        regions={"invariant set": result.region.pieces} if result.region else scene.regions,
+        caveats=(_condition(problem), *_about_the_mean(problem)) if result.verdict == "proved" else (),
+        regions={"invariant set": pieces} if pieces else scene.regions,
         upper=upper,
         box=("proposed limits", result.limits) if result.limits else None,
-        path=_path(result.trajectory) if result.trajectory else (),
+        path=path_of(result.trajectory, problem.dynamics) if result.trajectory else (),
+        pixel=_worst_pixel(result.image) or scene.pixel,
     )
 
 
@@ -144,10 +173,11 @@ def _of_set(result: SetVerdict) -> Scene:
     step = result.counterexample
     title = "Proved: no step leaves" if result.verdict == "proved" else "Unknown: whether a step leaves"
     if step:
-        title = f"Refuted: a step in set “{plain(step.set)}” leaves"
+        what = "hold" if step.is_held or step.then_held else "step"
+        title = f"Refuted: a {what} in set “{plain(step.set)}” leaves"
     return replace(
         _about(result.problem, f"{title} the candidate"),
-        regions=_regions("candidate set", result.pieces, result.modes),
+        regions=_regions(result.problem, "candidate set", result.pieces, result.modes),
         jump=(step.state, step.next) if step else None,
     )
 

@@ -12,14 +12,31 @@ from matplotlib.text import Annotation
 
 from .._geometry.polyhedron import Polyhedron
 from .._geometry.vectors import to_vector
-from .._model.exact import Vertices, root_float
+from .._model.dynamics import Box
+from .._model.exact import Point, Vertices, root_float
 from .._model.problem import Problem
 from .canvas import Canvas, canvas_in
 from .feasible import MARGIN, draw_cells, draw_set
 from .scene import Scene
-from .style import DASHES, GREEN, GREY, INK, SERIES, VERMILION, array, axes_of, checked, plain, unit_of
+from .style import (
+    DASHES,
+    GREEN,
+    GREY,
+    INK,
+    PURPLE,
+    SERIES,
+    VERMILION,
+    array,
+    axes_of,
+    checked,
+    plain,
+    unit_of,
+)
 
 _MOST_SETS = 4
+_FARTHEST_CLAMP = 4
+"""A clamp is left out if it would widen the view by more than this factor."""
+_DRIFT_STEPS = 10
 
 # A legend fits the spare cell among the sets up to these many entries, and characters in each.
 _SPARE_ENTRIES = 8
@@ -53,17 +70,36 @@ def _polytopes(pieces: Sequence[Vertices]) -> list[Polyhedron]:
     return [Polyhedron.hull(map(to_vector, piece)) for piece in pieces]
 
 
+def _clamp(canvas: Canvas, box: Box | None, label: str) -> None:
+    """It comes last, when the size of all else is known."""
+    if box is None:
+        return
+    corners = array(zip(*box, strict=True))
+    drawn = np.vstack(canvas.extent or [corners])
+    size, size_with_clamp = (np.ptp(points, axis=0).max() for points in (drawn, np.vstack([drawn, corners])))
+    dashes = (0, (5, 1, 1, 1, 1, 1))
+    if size and size_with_clamp > _FARTHEST_CLAMP * size:
+        canvas.key(f"{label} (too wide to draw)", color=PURPLE, linestyle=dashes)
+    else:
+        canvas.box([to_vector(ends) for ends in box], label, PURPLE, dashes)
+
+
 def _sets(figure: Figure, place: Any, scene: Scene, problem: Problem) -> list[Canvas]:
-    shown = list(islice(problem.sets.items(), _MOST_SETS))
+    shown = list(islice(problem.sets, _MOST_SETS))
     columns = 2 if len(shown) > 2 and scene.dimension > 1 else 1
     grid = place.subgridspec(math.ceil(len(shown) / columns), columns, hspace=0.08)
     canvases = [canvas_in(figure, grid[index], scene.dimension) for index in range(len(shown))]
-    sites = [draw_set(canvas, feasible) for canvas, (_, feasible) in zip(canvases, shown, strict=True)]
+    sites = []
+    for canvas, name in zip(canvases, shown, strict=True):
+        sites.append(draw_set(canvas, problem, name))
+        _clamp(canvas, problem.clamp.input if problem.clamp else None, "clamp on the input")
+        if scene.divergence and (asked := [x for own, x in scene.divergence.requests if own == name]):
+            canvas.points(array(asked), "request that does it", VERMILION, "*", 14)
     extent = [points for canvas in canvases for points in canvas.extent]
-    for index, (canvas, (name, _)) in enumerate(zip(canvases, shown, strict=True)):
+    for index, (canvas, name) in enumerate(zip(canvases, shown, strict=True)):
         canvas.extent = extent
         view = canvas.finish(_labels(scene, "", "y"), MARGIN if scene.dimension < 3 else 0.02)
-        draw_cells(canvas, sites[index], *view)
+        draw_cells(canvas, sites[index], problem.metric, *view)
         count = f" ({index + 1} of {len(problem.sets)})" if len(problem.sets) > len(shown) else ""
         canvas.axes.set_title(f"set “{plain(name, 24 - len(count))}”{count}", fontsize="medium")
         canvas.axes.tick_params(labelsize="small")
@@ -80,6 +116,12 @@ def _states(canvas: Canvas, scene: Scene) -> None:
         canvas.path(array(scene.jump), np.arange(2.0), ("", "state before the step", "state after it"))
 
 
+def _drift(canvas: Canvas, drift: Point) -> None:
+    steps = np.arange(_DRIFT_STEPS + 1.0)
+    labels = ("drift in the long run", "zero error", f"drift of {_DRIFT_STEPS} steps")
+    canvas.path(np.outer(steps, array([drift])[0]), steps, labels)
+
+
 def _errors(canvas: Canvas, scene: Scene) -> None:
     for ball, colour, dashes in ((scene.upper, VERMILION, "--"), (scene.lower, GREEN, ":")):
         if ball:
@@ -94,8 +136,14 @@ def _errors(canvas: Canvas, scene: Scene) -> None:
         )
         errors = array(error for _, error in scene.path)
         canvas.path(errors, steps, (label, "first error", f"last, of norm {math.hypot(*errors[-1]):.6g}"))
+    elif scene.divergence:
+        _drift(canvas, scene.divergence.drift)
     else:
         canvas.points(np.zeros((1, scene.dimension)), "zero error", INK, "+", 8)
+    if scene.pixel:
+        canvas.points(array([scene.pixel[1]]), scene.pixel[0], VERMILION, "X", 10)
+    if scene.problem and scene.problem.clamp:
+        _clamp(canvas, scene.problem.clamp.error, "clamp on the carried error")
 
 
 def _legend(figure: Figure, canvases: Sequence[Canvas], spare: Any) -> None:
@@ -116,7 +164,9 @@ def _sheet(scene: Scene, sets: int, panels: int) -> tuple[Figure, Any]:
     """An empty figure, with a cell for the sets if there are any and one for each further panel."""
     layout = ConstrainedLayoutEngine(h_pad=0.08, w_pad=0.08)
     if scene.dimension == 1:  # number lines, one above the other
-        panel = _LINE_OF_PATH if scene.path else _LINE_OF_REGION * max(len(scene.regions), 2)
+        panel = (
+            _LINE_OF_PATH if scene.path or scene.divergence else _LINE_OF_REGION * max(len(scene.regions), 2)
+        )
         heights = [panel] * panels
         if sets:
             heights.insert(0, _LINE_OF_SET * sets)
@@ -165,7 +215,9 @@ def draw(scene: Scene, cells: Sequence[Vertices], marks: Mapping[str, Vertices])
     errors = canvas_in(figure, grid[-1], scene.dimension) if panels == 2 else states
     _states(states, scene)
     if shows_z:
-        states.axes.set_title("error plus request, $z = e + x$", fontsize="medium")
+        is_plain_sum = scene.problem is None or scene.problem.dynamics.tracks_the_mean
+        title = "error plus request, $z = e + x$" if is_plain_sum else "the input $z$ that is rounded"
+        states.axes.set_title(title, fontsize="medium")
         states.finish(_labels(scene, "state", "z"))
     if shows_errors:
         _overlay(errors, cells, marks)
