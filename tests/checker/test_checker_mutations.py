@@ -9,8 +9,10 @@ import random
 from fractions import Fraction
 from functools import cache
 
+import checker_samples
 import pytest
 from checker_helpers import DELETE, accepted, edited, hull, point, replayed, stored
+from checker_plain import Loop, controls_of, merged, within
 
 from verify import certify_set, load
 from verify._geometry.unions import covered
@@ -20,7 +22,12 @@ from verify._reach.knowledge import Goal, Knowledge
 
 BOUNDS = ["line", "points", "persistent", "states", "pieces", "transitions", "union", "heaters", "pv"]
 RUNS = ["points", "persistent", "states", "transitions", "polytope", "heaters-persistent", "pv", "family"]
-WORDS = [["perfect", "persistent"], ["bound", "refutation"], ["start", "step", "slide", "cover"], [*"abc"]]
+WORDS = [
+    ["perfect", "persistent"],
+    ["bound", "refutation"],
+    ["start", "step", "slide", "cover", "limit"],
+    [*"abc"],
+]
 
 
 def fields(value, path=()):
@@ -38,7 +45,7 @@ def replacements(value, rng):
     elif isinstance(value, int):
         yield from (value - 1, value + 1)
     elif isinstance(value, list):
-        yield from (value[::-1], [*value, rng.choice(value)])
+        yield from (value[::-1], [*value, *rng.sample(value, min(1, len(value)))])
     elif isinstance(value, str) and value[-1].isdigit():
         yield from (str(Fraction(value) + sign * Fraction(1, rng.choice([1, 2, 1000]))) for sign in (1, -1))
     elif isinstance(value, str):
@@ -123,3 +130,92 @@ def test_whatever_is_accepted_is_true(name, judge):
 )
 def test_the_judge_can_say_no(changes):
     assert true_bound(stored("line")) and not true_bound(edited(stored("line"), changes))
+
+
+LOOPS = [
+    "PROVED",
+    "LEAK",
+    "DWELL",
+    "ENGAGES",
+    "IDLE",
+    "LATE_LEAK",
+    "BLOCKS",
+    "SLIDE",
+    "UNBOUNDED",
+    "ALTERNATING",
+    "HELD_RUN",
+]
+NEARLY = Fraction(1, 10**4)
+"""Runs of 40 steps come this near to their limits, and a mutant is off by 1/1000 or more."""
+
+
+@cache
+def followed(written, length=40):
+    """On a line: the states and errors of all runs up to a length, and whether a clamp engages."""
+    loop = Loop(json.loads(written))
+    regions = {} if loop.has_dwell or loop.persistent else {(n, None, 0): [loop.starts(n)] for n in loop.sets}
+    errors, engaged = [(min(loop.initial)[0], max(loop.initial)[0])], False
+    for _ in range(length):
+        found, more = loop.image(regions)
+        regions = {c: merged(regions.get(c, []) + found.get(c, [])) for c in regions | found}
+        errors, engaged = merged(errors + more), engaged or loop.engaged
+    return regions, [end for interval in errors for end in interval], engaged
+
+
+def given_intervals(certificate):
+    regions = {}
+    for region in certificate.get("invariant", []) + certificate.get("polyhedra", []):
+        pieces = [[point(end)[0] for end in piece] for piece in region.get("pieces", [])]
+        if rows := list(map(point, region.get("inequalities", []))):
+            pieces = [[max(b / a for a, b in rows if a < 0), min(b / a for a, b in rows if a > 0)]]
+        for control in controls_of(region):
+            regions.setdefault(control, []).extend((min(piece), max(piece)) for piece in pieces)
+    return regions
+
+
+def true_of_the_loop(certificate):
+    written, claim = json.dumps(certificate["problem"]), certificate["claim"]
+    loop = Loop(certificate["problem"])
+    if claim["kind"] == "refutation":
+        listed = [s for block in certificate["trajectory"] for s in block["steps"] * int(block["repeat"])]
+        outcome = loop.replay((0,), [(s["set"], point(s["x"]), point(s["y"])) for s in listed])
+        return outcome and not admits(claim, outcome[0])
+    reached, errors, engaged = followed(written)
+    if claim["kind"] == "unbounded":
+        return max(map(abs, errors)) > max(map(abs, followed(written, 30)[1])) + NEARLY
+    given = given_intervals(certificate)
+    image, _ = loop.image(given, whole_holds=True)
+    hulls = {control: [(own[0][0], own[-1][1])] for control, own in reached.items()}
+    return (
+        (not given or all(within(image[c], given.get(c, [])) for c in image))
+        and all(admits(claim, (error,)) for error in errors)
+        and Fraction(claim.get("lower_bound_squared", 0)) <= max(e * e for e in errors) + NEARLY
+        and (not claim["minimal"] or all(within(given[c], hulls[c], NEARLY) for c in given))
+        and claim.get("clamp_engages", engaged) == engaged
+    )
+
+
+@pytest.mark.parametrize("name", LOOPS)
+def test_whatever_is_accepted_in_format_2_is_true(name):
+    sample = getattr(checker_samples, name)
+    changed = list(mutants(sample))
+    passed = list(filter(accepted, changed))
+    assert 0 < len(passed) < len(changed) / 2
+    for certificate in [sample, *passed]:
+        assert true_of_the_loop(certificate), certificate
+
+
+@pytest.mark.parametrize(
+    ("name", "changes"),
+    [
+        ("LEAK", {"claim.bound_squared": "3.999"}),
+        ("LEAK", {"claim.lower_bound_squared": "4.001"}),
+        ("LEAK", {"invariant.0.pieces.0.0": "-1.001"}),
+        ("PROVED", {"polyhedra.0.inequalities.0.1": "0.999"}),
+        ("IDLE", {"problem.clamp.input.0.1": "3.999"}),
+        ("UNBOUNDED", {"problem.carry": "1/2"}),
+        ("HELD_RUN", {"problem.dwell.a.0": 2}),
+    ],
+)
+def test_the_judge_of_format_2_can_say_no(name, changes):
+    assert not true_of_the_loop(edited(getattr(checker_samples, name), changes))

@@ -1,6 +1,7 @@
 """Each rule of docs/certificates.md: small certificates that pass it, and more that must fail it."""
 
 import pytest
+from checker_builders import cover, lower, minimal, refutation, run, slide, start, step, steps, upper
 from checker_helpers import DELETE, STORED, edited, failure, stored
 
 from verify import checker
@@ -9,57 +10,6 @@ TWO = {"point_sets": [[0, 2]]}
 LATE = TWO | {"prediction": "persistent"}
 CHAIN = {"sets": {"a": [0, 4], "b": [0, 2]}, "transitions": {"a": [], "b": ["a"]}}
 SQUARE = [[-1, -1], [1, -1], [1, 1], [-1, 1]]
-
-
-def upper(problem, squared, *regions):
-    invariant = [{"sets": sets, "pieces": pieces} for sets, pieces in regions]
-    claim = {"kind": "bound", "bound_squared": squared, "minimal": False}
-    return {"format": 1, "problem": problem, "claim": claim, "invariant": invariant}
-
-
-def steps(*triples):
-    return [{"set": name, "x": x, "y": y} for name, x, y in triples]
-
-
-def run(state, *triples):
-    return {"state": state, "steps": steps(*triples)}
-
-
-def start(name, *vertices):
-    return {"rule": "start", "set": name, "vertices": list(vertices)}
-
-
-def step(cited, *runs):
-    return {"rule": "step", "from": cited, "runs": list(runs)}
-
-
-def cover(cited, *vertices):
-    return {"rule": "cover", "from": cited, "vertices": list(vertices)}
-
-
-def lower(problem, squared, derivation, cited, last):
-    claim = {"kind": "bound", "lower_bound_squared": squared, "minimal": False}
-    evidence = {"derivation": derivation, "peak": {"from": cited, "run": last}}
-    return {"format": 1, "problem": problem, "claim": claim} | evidence
-
-
-def minimal(certificate, derivation, *cited):
-    return edited(certificate, {"claim.minimal": True, "derivation": derivation, "minimality": list(cited)})
-
-
-def refutation(problem, squared, *blocks, **more):
-    trajectory = [{"steps": steps(*triples), "repeat": repeat} for repeat, *triples in blocks]
-    claim = {"kind": "refutation", "bound_squared": squared}
-    return {"format": 1, "problem": problem, "claim": claim, "trajectory": trajectory} | more
-
-
-def slide(name):
-    """From 0 to 1 beside the setpoint 0."""
-    still = (name, 0, 0)
-    way = {"origin": run(0, still), "target": run(1, still), "push": steps((name, "1/2", 0))}
-    return {"rule": "slide", "from": [0], "anchor": run(0, still), "slides": [way]}
-
-
 UPPER = upper(TWO, 1, ([0], [[-1, 1]]))
 UPPER_LATE = upper(LATE, 1, ([0], [[-1, 3]]))
 UPPER_CHAIN = upper(CHAIN, 4, (["a"], [[-2, 2]]), (["b"], [[-1, 1]]))

@@ -196,7 +196,7 @@ class Polyhedron:
 
     def implies(self, row: Row) -> bool:
         """True only if all its points satisfy the row."""
-        return not self.corners or all(slack(row, generator) >= 0 for generator in self._cone.generators())
+        return all(slack(row, generator) >= 0 for generator in self._cone.generators())
 
     def holds(self, ray: Ray) -> bool:
         return all(sum(map(mul, row, ray)) >= 0 for row in self.rows)

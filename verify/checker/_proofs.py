@@ -5,10 +5,12 @@ multiples of rows that hold for the step. If what is left is nowhere negative, n
 What is left is bounded from below over the move's choices, and over a cube around the source.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 from functools import cache
-from operator import mul
+from itertools import repeat
+from math import lcm
+from operator import add, mul
 
 from ._dynamics import Pattern, side_rows
 from ._fields import Field, show
@@ -19,7 +21,6 @@ from ._polyhedra import (
     Row,
     integers,
     over_one_denominator,
-    point_of,
     reduced,
     slack,
     sub,
@@ -125,30 +126,33 @@ def _radius(polytope: Polyhedron) -> Fraction:
     return max(Fraction(max(map(abs, corner[1:])), corner[0]) for corner in polytope.corners)
 
 
+def _least(weights: Sequence[int], columns: Sequence[Row]) -> int:
+    """The least product of the weights with a point. Each column holds one coordinate of all points."""
+    totals: Iterable[int] = repeat(0)
+    for weight, column in zip(weights, columns, strict=True):
+        totals = map(add, totals, map(mul, column, repeat(weight)))
+    return min(totals)
+
+
 class _Floor:
     """Bounds a row on v from below, over a move's choices and a cube of states."""
 
     def __init__(self, move: Move, radius: Fraction) -> None:
-        self._radius, self._dimension = radius, len(move.ends[0])
-        points = [[point_of(ray) for ray in factor.spanning] for factor in move.factors]
-        whole, self._denominator = over_one_denominator([point for own in points for point in own])
+        self._radius = radius
+        self._denominator = lcm(*[ray[0] for factor in move.factors for ray in factor.spanning])
+        self._state = place = slice(1, 1 + len(move.ends[0]))
         self._factors = []
-        begin = 1 + self._dimension
-        for own in points:
-            self._factors.append((slice(begin, begin + len(own[0])), whole[: len(own)]))
-            begin, whole = begin + len(own[0]), whole[len(own) :]
-        self._unbounded = slice(begin, None)  # ℓ, in a move that has none
+        for factor in move.factors:
+            place = slice(place.stop, place.stop + factor.ambient_dim)
+            points = [[c * (self._denominator // ray[0]) for c in ray[1:]] for ray in factor.spanning]
+            self._factors.append((place, list(zip(*points, strict=True))))
 
     def sign(self, row: list[int]) -> int:
-        """A number with the sign of that bound."""
-        if any(row[self._unbounded]):
-            return -1
+        """A number with the sign of that bound. No row of a guard has ℓ unless the move does."""
         least = row[0] * self._denominator
-        for place, points in self._factors:
-            weights = row[place]
-            if any(weights):
-                least += min([sum(map(mul, weights, point)) for point in points])
-        by_state = sum(map(abs, row[1 : 1 + self._dimension])) * self._denominator
+        for place, columns in self._factors:
+            least += _least(row[place], columns)
+        by_state = sum(map(abs, row[self._state])) * self._denominator
         return least * self._radius.denominator - by_state * self._radius.numerator
 
 
