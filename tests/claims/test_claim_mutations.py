@@ -83,14 +83,18 @@ def dropped_hypotheses(fields):
     return (fields | {"hypotheses": [h for h in hypotheses if h != dropped]} for dropped in hypotheses)
 
 
-def reversed_premises(name, fields):
-    """A new claim that cites this one, to get a hypothesis from its conclusions."""
-    hypotheses, premise = listed(fields, "hypotheses"), Path(name).name
-    symbols = {key: fields[key] for key in ("kind", "use", "given", "define", "example") if key in fields}
-    for wanted in hypotheses:
-        others = [hypothesis for hypothesis in hypotheses if hypothesis != wanted]
-        converse = {"hypotheses": others + listed(fields, "conclusion"), "conclusion": wanted}
-        yield symbols | converse | {"rests_on": premise, "by": premise.replace("-", "_")}
+def reversed_statements(fields):
+    """Each gets one of the hypotheses from the conclusions."""
+    for wanted in listed(fields, "hypotheses"):
+        others = [hypothesis for hypothesis in listed(fields, "hypotheses") if hypothesis != wanted]
+        yield fields | {"hypotheses": others + listed(fields, "conclusion"), "conclusion": wanted}
+
+
+def citing(name, statements):
+    """New claims whose whole proof is to cite the claim `name`, if any shipped claim does."""
+    premise, kept = Path(name).name, ("kind", "use", "given", "define", "example", "hypotheses", "conclusion")
+    proof = {"rests_on": premise, "by": premise.replace("-", "_")}
+    return [{key: s[key] for key in kept if key in s} | proof for s in statements if premise in CITED]
 
 
 def theorem_mutants(name, fields, rng):
@@ -115,7 +119,8 @@ def theorem_mutants(name, fields, rng):
     candidates = {
         "formula": [*changed_formulas(fields, "conclusion"), *changed_formulas(fields, "define")],
         "dropped hypothesis": list(dropped_hypotheses(fields)),
-        "reversed premise": list(reversed_premises(name, fields)) if Path(name).name in CITED else [],
+        "reversed premise": citing(name, reversed_statements(fields)),
+        "waived premise": citing(name, dropped_hypotheses(fields)),
     }
     found = {how: next(filter(is_false, rng.sample(m, len(m))), None) for how, m in candidates.items()}
     yield from ((how, mutant) for how, mutant in found.items() if mutant)
@@ -210,4 +215,4 @@ def test_no_false_mutant_stays_green(name, proofs):
 def test_every_kind_of_claim_and_of_fault_is_tried():
     assert {fields["kind"] for fields in SHIPPED.values()} == set(KINDS)
     tried = {how for name in ("g-grows", "grid-example") for how, _ in mutants(name)}
-    assert tried >= {"formula", "dropped hypothesis", "reversed premise", "vertex"}
+    assert tried >= {"formula", "dropped hypothesis", "reversed premise", "waived premise", "vertex"}
