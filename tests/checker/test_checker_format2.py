@@ -92,8 +92,73 @@ ROUNDED = edited(
     {"polyhedra.0.inequalities": [[1, 2], [-1, 2], [2, 5]], "claim.bound_squared": 4}
     | {"proofs.0.multipliers": [[100, 3, 99], [1, 1, 1], [1, 3, 2]], "proofs.1.multipliers.2": [1, 0, 2]},
 )
+# The first entry leaves 1/6 of s + x over, and has no room to spare: 5/6 + (5/2 + 3/2)/6 = 3/2.
+UNEVEN = edited(
+    UPPER,
+    {
+        "problem.requests": ["1/3", "3/2"],
+        "claim.bound_squared": 7,
+        "polyhedra.0.inequalities": [[1, "3/2"], [-2, 3], [2, 5]],
+        "polyhedra.0.outline": [1, 2],
+        "proofs.0.multipliers": [[6, 3, 5], [1, 1, 1], [1, 3, 2]],
+        "proofs.1.multipliers.1": [1, 3, 1],
+    },
+)
+SETTLED = [start("a", 0), step([0], run(0, *RESTED))]
+HELD_STILL = minimal(
+    second(upper({"sets": {"a": [0], "b": [0]}, "dwell": 2}, 0)), [start("a", 0), start("b", 0)]
+)
+HELD_STILL["derivation"] += [step([i], run(0, *[(n, 0, 0)] * k)) for i, n in enumerate("ab") for k in (1, 2)]
+HELD_STILL["invariant"] = [held(0, count, [0], sets=name) for name in "ab" for count in (1, 0)]
+HELD_STILL["minimality"] = [[2], [3], [4], [5]]
+APART = {"sets": {"a": [0], "b": [0]}}
+SEGMENT = {"sets": {"a": {"polytope": [0, 2]}}, "requests": [0, 3], "kernel": "burkes"}
 
 TRUE = [
+    *(  # a value at the edge of a clamp is on both sides of it
+        (
+            reaches(
+                TWO | {"clamp": {"input": [box]}},
+                [start("a", 0), step([0], run(0, ("a", 0, 0)), run(0, ("a", 1, 0))), start("a", 0)],
+                run(0, ("a", 0, 0)),
+            ),
+            ">= 0",
+        )
+        for box in ([1, 2], [0, 1], [-1, 0])
+    ),
+    (UNEVEN, "<= 7"),
+    (HELD_STILL, "invariant set"),
+    (
+        minimal(second(upper(APART, 0, (["a"], [[0]]), (["b"], [[0]]))), [start("a", 0)], [0], [0]),
+        "invariant set",
+    ),
+    (reaches(RELAY, [*SETTLED, slide("a") | {"from": [1]}], run(1, ("a", 0, 0)), 1), ">= 1"),
+    (
+        reaches(
+            TWO, [start("a", 0), limit([0], run(1, ("a", 0, 0)), run(0, ("a", 1, 0)))], run(1, ("a", 0, 0)), 1
+        ),
+        ">= 1",
+    ),
+    (
+        reaches(
+            TWO, [start("a", 0), limit([0], run(0, ("a", 0, 0)), run(0, ("a", 1, 0)))], run(0, ("a", 0, 0))
+        ),
+        ">= 0",
+    ),
+    (
+        reaches(
+            TWO | {"clamp": {"input": [["1/2", 2]]}},
+            [start("a", 0), step([0], run(0, ("a", 0, 0)), run(0, ("a", "1/4", 0)))],
+            run("1/2", ("a", 2, 2)),
+        ),
+        ">= 0",
+    ),
+    (
+        edited(late_engagement(("a", 2, 2)), {"problem.initial": [1], "engagement.start": 1}),
+        "a clamp engages in a run of 1 step",
+    ),
+    (edited(IMAGE_RUN, {"problem": SEGMENT}), "breaks |e|^2 <= 2"),
+    (runs({"sets": {"a": [[0] * 12]}, "clamp": {"input": [[0, 1]] * 12}}), "-1"),
     (PROVED, "the minimal convex invariant set"),
     (ROUNDED, "<= 4"),
     (edited(UPPER, {"proofs.0.multipliers.0": ["2", "3", "2.0"]}), "<= 1"),
@@ -188,6 +253,9 @@ FALSE = {
         ("start", runs(TWO | LATE | {"headroom": "1/2"}, (1, ("a", 0, 0)))),
     ],
     "proof": [
+        ("proofs[0].multipliers[0]", edited(UNEVEN, {"problem.requests.1": "1.51"})),
+        ("proofs[0].multipliers[0]", edited(UNEVEN, {"polyhedra.0.inequalities.2.1": "5.01"})),
+        ("proofs[0].guard", edited(UPPER, {"proofs.0.guard": [[1, 1, 0, 1], [1, 0, 0, 0]]})),
         ("polyhedra[0]", edited(UPPER, {"proofs.1": DELETE})),
         ("polyhedra[0]", edited(UPPER, {"proofs": []})),
         (
@@ -226,6 +294,16 @@ FALSE = {
         ),
     ],
     "invariance": [
+        (  # the start lies in a region, but there it is no switch
+            "invariant",
+            second(upper(RELAY | {"requests": [0]}, 0)) | {"invariant": [held(0, 0, [0])]},
+        ),
+        (
+            "invariant",
+            HELD_STILL
+            | {"problem": APART | {"dwell": 3}}
+            | {"invariant": [held(0, k, [0], sets="ab") for k in (0, 2)]},
+        ),
         ("invariant[0]", edited(LEAK, {"problem.carry": "0.51"})),
         ("invariant[0]", edited(LATE_LEAK, {"invariant.0.pieces.0.0": 0})),
         ("invariant[0]", edited(LATE_LEAK, {"problem.A": [9]})),
@@ -253,6 +331,7 @@ FALSE = {
         ("claim", claiming(IMAGE, minimal=True)),
     ],
     "transition": [
+        ("peak.run.steps[0]", reaches(ONWARD | {"requests": {"b": [1]}}, FROM_ZERO[:2], run(1, ("c", 1, 2)))),
         # A fact carries over to later sets only by resting.
         *(
             ("peak.run.steps[0]", reaches(ONWARD | key, FROM_ZERO[:2], run(1, ("c", 1, 0))))
@@ -283,6 +362,8 @@ FALSE = {
         ("divergence.cycle[1]", edited(ALTERNATING, {"problem.transitions.a": []})),
     ],
     "move": [
+        ("trajectory[0].steps[1]", runs(BOTH | {"dwell": {"a": 2}}, (1, ("a", 1, 0), ("a", 2, 2)))),
+        ("trajectory[0].steps[4]", runs(RELAY, (1, *RESTED, ("a", 1, 2), ("a", 0, 0)))),
         (
             "trajectory[0].steps[0]",
             NEAR_BORDER | {"inner_cuts": FINE, "trajectory": [block(1, ("a", ["14/16", "1/2"], [2, "1/2"]))]},
@@ -331,6 +412,7 @@ FALSE = {
         ("image.rows[0][0]", edited(IMAGE_RUN, {"image.pixels.0.x": 4})),
     ],
     "block": [
+        ("trajectory[1]", runs(TWO | {"dwell": 9}, (1, ("a", 0, 0)), (3, ("a", 0, 0), ("a", 1, 0)))),
         ("derivation[1].runs[0].steps[0]", edited(BLOCKS, {"problem.carry": "1/2"})),
         (
             "derivation[1].runs[0].steps[0]",
@@ -371,6 +453,23 @@ FALSE = {
         ("claim", claiming(LIMIT, lower_bound_squared="4.01")),
     ],
     "minimality": [
+        (  # one of its two control states has a second piece
+            "minimality[0]",
+            edited(PROVED, {"problem": APART, "derivation": [start("a", 0)], "minimality": [[0], [0]]})
+            | {
+                "polyhedra": [
+                    {"sets": sets, "inequalities": [[1, 0], [-1, 0]], "outline": [0, 1]}
+                    for sets in (["a", "b"], ["b"])
+                ]
+            }
+            | {
+                "proofs": [
+                    proof(0, [], 0, [1, 0, 1], [1, 1, 1]) | {"from": i, "set": n}
+                    for i in (0, 1)
+                    for n in "ab"
+                ]
+            },
+        ),
         ("minimality[0]", edited(PROVED, {"polyhedra.0.outline": [1, 2], "claim.bound_squared": 9})),
         ("minimality[0]", edited(PROVED, {"problem.convex": False})),
         ("minimality[0]", edited(LEAK, {"minimality.0": [0, 2]})),
@@ -426,6 +525,14 @@ FALSE = {
         ("claim", claiming(HELD_RUN, bound_squared=25)),
     ],
     "shape": [
+        ("the top level", LIMIT | {"polyhedra": []}),
+        ("the top level", LIMIT | {"proofs": []}),
+        ("the top level", LEAK | {"proofs": []}),
+        ("the top level", NEAR_BORDER | {"format": 1, "cuts": {"b": []}}),
+        *((f"proofs[0].{key}", edited(UPPER, {f"proofs.0.{key}": 1})) for key in ("from", "to")),
+        ("polyhedra[0].outline[0]", edited(UPPER, {"polyhedra.0.outline.0": 3})),
+        ("proofs[0].multipliers[0]", edited(UPPER, {"proofs.0.multipliers.0": [1, 0, 1, 4, 1]})),
+        ("image.rows[0][0]", edited(IMAGE_RUN, {"image.rows.0.0": 1})),
         ("the top level", UPPER | {"format": 1}),
         ("the top level", UPPER | {"resolution": 2}),
         ("the top level", UPPER | {"invariant": []}),
@@ -563,6 +670,18 @@ def test_proofs_beside_a_curved_border_agree_with_vertices(prediction):
     assert seen == {True, False}
 
 
+def test_what_is_left_over_is_bounded_by_the_longest_side_of_the_outline():
+    def without_multipliers(height):
+        rows = [[1, 0, 2], [-1, 0, 2], [0, 1, height], [0, -1, height]]
+        problem = {"sets": {"a": [[0, 0]]}, "carry": "1/2"}
+        polyhedra = [{"sets": ["a"], "inequalities": rows, "outline": [0, 1, 2, 3]}]
+        evidence = {"polyhedra": polyhedra, "proofs": [proof([0, 0], [], 0, *[[1]] * 4)]}
+        return UPPER | evidence | {"problem": problem, "claim": UPPER["claim"] | {"bound_squared": 9}}
+
+    assert checker.check(without_multipliers(1))
+    assert failure(without_multipliers("0.99")) == ("proof", "proofs[0].multipliers[2]")
+
+
 def test_the_outline_bounds_the_errors_where_the_state_is_not_the_error():
     certificate = edited(LATE_LEAK, {"invariant": DELETE})
     certificate["polyhedra"] = [{"sets": ["a"], "inequalities": [[1, 4], [-2, 1], [1, 5]], "outline": [0, 1]}]
@@ -583,6 +702,8 @@ def test_the_outline_bounds_the_errors_where_the_state_is_not_the_error():
                 "input is kept within -1/2 to 4",
             ],
         ),
+        (runs(ONWARD | {"initial": [1]}, start=1), ["restricted transitions and its own initial set"]),
+        (UPPER, ["for this problem (1 set"]),
         (DWELL, ["holds 0 of 'a' for 3 steps"]),
         (IMAGE, ["whose weights sum to 1/2"]),
         (UNBOUNDED, ["bound: NONE, the error is unbounded"]),
