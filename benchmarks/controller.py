@@ -67,6 +67,14 @@ def slanted(chance: Random) -> Steps:
         yield partial(controller.step, controller.clip([chance.uniform(-9, 9) for _ in range(3)], name), name)
 
 
+def leaky(chance: Random, *, fixed: bool) -> Steps:
+    """Requests with room are nudged. A fixed one cannot be, and needs an enclosure."""
+    keys = {"carry": "15/16", "requests": [100] if fixed else [0, 255]}
+    controller = Controller({"sets": {"greys": {"points": [0, 85, 170, 255]}}, **keys})
+    while True:
+        yield partial(controller.step, 100 if fixed else chance.uniform(0, 255))
+
+
 def latency(name: str, steps: Steps, count: int, has_target: bool) -> bool:
     """The target is on the clock. Processor time leaves out the waits that a busy machine adds."""
     clock, processor = [], []
@@ -108,6 +116,8 @@ def main() -> int:
     met = [
         endurance("PV triangle", pv(Random(0)), longest),
         endurance("slanted triangles", slanted(Random(0)), longest // 10),
+        endurance("a leak", leaky(Random(0), fixed=False), longest),
+        endurance("a leak, fixed request", leaky(Random(0), fixed=True), longest // 10),
     ]
     print(f"\n{'one step, in ms':46}{'median':>9}{'99%':>9}{'99%, processor':>16}")
     met += [
@@ -117,6 +127,7 @@ def main() -> int:
         latency("20 heaters, powers to the watt", heaters(Random(0), 20, 3, 0), count, True),
         latency("20 heaters, powers to the watt, with locks", heaters(Random(0), 20, 3, 10), count, True),
         latency("20 heaters, powers with 17 digits", heaters(Random(0), 20, 17, 0), count, True),
+        latency("4 greys with a leak", leaky(Random(0), fixed=False), count, True),
         latency("slanted triangles in space", slanted(Random(0)), count, False),
         latency("1,000 heaters, powers to 100 W", heaters(Random(0), 1000, 1, 0), count // 50, False),
     ]

@@ -131,7 +131,7 @@ def test_the_bound_is_compared_exactly():
 
 
 def test_a_run_past_a_wrong_bound_is_an_internal_error(monkeypatch):
-    monkeypatch.setattr(simulation, "_certified", lambda problem, limit: F(1))
+    monkeypatch.setattr(simulation, "_certified", lambda problem, limit: verify.bound([0, 2]))
     with pytest.raises(RuntimeError, match="past the certified bound"):
         simulate(LINE, requests=[2])
 

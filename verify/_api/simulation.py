@@ -1,7 +1,7 @@
 """Runs the controller with and without error diffusion, and holds it against the certified bound."""
 
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from fractions import Fraction
 from itertools import islice
@@ -11,46 +11,51 @@ from .._control.controller import Policy
 from .._evidence.solving import bound
 from .._formats.decoding import FilePath, located, read_lines, suffix
 from .._formats.documents import read_document
-from .._formats.fields import is_list, shown
+from .._formats.fields import is_list, shown, table
 from .._formats.limits import COMPUTED
 from .._formats.load import load
 from .._formats.logs import RequestLog
 from .._model.errors import InputError, InternalError, require_extra
 from .._model.problem import Problem
-from .._model.results import Verdict
+from .._model.results import Bound, Verdict
 from .._runtime.deadline import Deadline
+from .._simulation.image import replay_image
 from .._simulation.log import replay_log, rounding_tolerance
 from .._simulation.loop import closed_loop
 from .._simulation.record import Tick
 from .._simulation.replay import Replay
 from .._simulation.results import Simulation
 from .._simulation.running import run
-from .._simulation.scenario import read_scenario, whole
+from .._simulation.scenario import Scenario, read_scenario, whole
 
 _RUN_SHARE = 0.75  # of the time limit; the search for the bound has the rest
 
 
-def _logged(
-    problem: Problem, unit: str, requests: Any, outside: Policy, tolerance: Fraction
-) -> Iterator[Tick]:
+def _logged(scenario: Scenario, requests: Any, outside: Policy, tolerance: Fraction) -> Iterator[Tick]:
+    problem, width = scenario.resources[0].problem, scenario.resources[0].width
     if isinstance(requests, str | os.PathLike):
         with located(requests):
-            log = RequestLog(read_lines(requests), problem, unit)
+            log = RequestLog(read_lines(requests), problem, scenario.unit)
             entries = ({"x": x, "set": name} for x, name in log)
-            yield from replay_log(problem, entries, outside, tolerance, log.notes)
+            yield from replay_log(problem, entries, outside, tolerance, log.notes, width)
     elif is_list(requests):
         rows = requests.itertuples(index=False) if hasattr(requests, "itertuples") else requests
-        yield from replay_log(problem, rows, outside, tolerance)
+        yield from replay_log(problem, rows, outside, tolerance, width=width)
     else:
         raise InputError(f"requests: expected a path or a list of requests, found {shown(requests)}")
+
+
+def _recorded(problem: Problem, document: Any) -> Iterable[Tick]:
+    given = {"trajectory": document} if is_list(document) else table(document, "top level")
+    return Replay(problem, given) if given.get("image") is None else replay_image(problem, given["image"])
 
 
 def _replayed(problem: Problem, trajectory: Any) -> Iterator[Tick]:
     if isinstance(trajectory, str | os.PathLike):
         with located(trajectory):
-            yield from Replay(problem, read_document(trajectory, COMPUTED))
+            yield from _recorded(problem, read_document(trajectory, COMPUTED))
     else:
-        yield from Replay(problem, trajectory.to_json() if isinstance(trajectory, Verdict) else trajectory)
+        yield from _recorded(problem, trajectory.to_json() if isinstance(trajectory, Verdict) else trajectory)
 
 
 def simulate(
@@ -62,6 +67,7 @@ def simulate(
     seed: int | None = None,
     outside: Policy = "raise",
     tolerance: Any = None,
+    width: int | None = None,
     trace: FilePath | None = None,
     time_limit: float | None = None,
     progress: Callable[[int], None] | None = None,
@@ -74,6 +80,8 @@ def simulate(
 
     A request at most `tolerance` outside the advertised set is taken as rounded: it is moved onto the set,
     and counted in `rounding`. The default is 1e-5 of the width of all requests, or 0 under "accept".
+
+    With a `kernel`, the steps are the pixels of an image of this `width`, or else of the one-tap loop.
     """
     loaded = load(problem)
     scenario = read_scenario(loaded)
@@ -88,6 +96,10 @@ def simulate(
         raise InputError("outside: only a log of requests can leave the advertised set")
     if tolerance is not None and requests is None:
         raise InputError("tolerance: only a log of requests is rounded")
+    if width is not None and trajectory is not None:
+        raise InputError("width: a refutation is replayed as it was written")
+    if width is not None or trajectory is not None:
+        scenario = scenario.with_width(None if width is None else whole(width, "width", 1))
     scenario = replace(
         scenario,
         steps=scenario.steps if steps is None else whole(steps, "steps", 1),
@@ -102,7 +114,7 @@ def simulate(
         scenario = replace(scenario, resources=scenario.resources[:1], grid=None)
         if requests is not None:
             tolerance = rounding_tolerance(loaded, tolerance, outside)
-            logged = _logged(loaded, scenario.unit, requests, outside, tolerance)
+            logged = _logged(scenario, requests, outside, tolerance)
             source, ticks = "requests", islice(logged, None if steps is None else scenario.steps)
         elif steps is not None:
             raise InputError("steps: a trajectory is replayed whole")
@@ -112,21 +124,23 @@ def simulate(
     return _with_bounds(result, deadline)
 
 
-def _certified(problem: Problem, time_limit: float | None) -> Fraction | None:
+def _certified(problem: Problem, time_limit: float | None) -> Bound:
     """The controller keeps every invariant set, so it is held against the best bound, with hulls or not."""
-    found = bound(
+    return bound(
         replace(problem, convex=problem.convex or None),  # no need to find the least non-convex set
         time_limit=time_limit,
         progress=lambda _: None,  # with this the search runs in a worker, where Ctrl-C is safe
     )
-    return found.bound_squared
 
 
 def _with_bounds(result: Simulation, deadline: Deadline) -> Simulation:
     bounded = []
     for index, each in enumerate(result.resources):
         time_limit = deadline.share(1 / (len(result.resources) - index)).left
-        bounded.append(replace(each, bound_squared=_certified(each.resource.problem, time_limit)))
+        found = _certified(each.resource.problem, time_limit)
+        bounded.append(
+            replace(each, bound_squared=found.bound_squared, unbounded=found.status == "unbounded")
+        )
     result = replace(result, resources=tuple(bounded))
     if result.guaranteed and result.within_bound is False:
         raise InternalError("a run that kept every rule went past the certified bound")

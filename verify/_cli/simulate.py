@@ -9,6 +9,7 @@ from .._control.inexact import floats, floats_text
 from .._formats.decoding import located
 from .._model.errors import InputError
 from .._model.exact import root_decimal, root_text
+from .._model.words import plural, short_number
 from .common import DONE, REFUTED, UNKNOWN, add_problem, add_time_limit, count, progress_line
 from .context import emit_about
 
@@ -50,6 +51,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help="a logged request at most this far outside counts as rounded, and is moved onto the advertised "
         "set (default: 1e-5 of the width of all requests)",
     )
+    parser.add_argument(
+        "--width",
+        type=count,
+        metavar="N",
+        help="with a kernel: take the steps as the pixels of an image this wide, row by row",
+    )
     parser.add_argument("--steps", type=count, metavar="N", help="how many steps to run")
     parser.add_argument("--seed", metavar="N", help="for random requests and sets")
     parser.add_argument("--trace", metavar="F.csv", help="write every step as a table")
@@ -60,6 +67,26 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def _table(rows: list[tuple[str, str, str]]) -> Iterator[str]:
     width = max(len(middle) for _, middle, _ in rows) + 3
     return (f"  {label:19}{middle:{width}}{last}" for label, middle, last in rows)
+
+
+def _loop_rows(each: "Comparison") -> Iterator[tuple[str, str]]:
+    """What the keys of the deployed loop did in the run with diffusion."""
+    dynamics, used, width = each.resource.problem.dynamics, each.with_diffusion, each.resource.width
+    if width is not None:
+        yield "kernel", f"the steps are the pixels of an image of width {width:,}, row by row"
+    elif dynamics.kernel is not None:
+        share = short_number(dynamics.carried)
+        yield "kernel", f"run as the one-tap loop with carry {share}; --width dithers an image"
+    if used.clamped_steps:
+        yield (
+            "clamp",
+            f"engaged in {plural(used.clamped_steps, 'step')}, first in step {used.first_clamped:,}",
+        )
+    elif dynamics.clamp is not None:
+        yield "clamp", "did not engage in this run"
+    if not each.tracks_the_mean:
+        lost = "a clamp engaged" if used.clamped_steps else "error falls off the edges"
+        yield "the mean", f"is not tracked, since {'error leaks' if dynamics.carried < 1 else lost}"
 
 
 def _comparison(result: "Simulation", each: "Comparison") -> Iterator[str]:
@@ -77,13 +104,16 @@ def _comparison(result: "Simulation", each: "Comparison") -> Iterator[str]:
     if each.bound_squared is not None:
         cells["within the bound"] = ["yes" if each.within_bound(run) else "no" for run in runs]
     yield from _table([(label, used, plain) for label, (used, plain) in cells.items()])
-    if each.bound_squared is None:
+    if each.unbounded:
+        yield "  certified bound    none: the error is unbounded; `driftproof bound` says by which requests"
+    elif each.bound_squared is None:
         yield "  certified bound    none was found"
     else:
         exact, decimal = root_text(each.bound_squared), root_decimal(each.bound_squared, up=True)
         yield f"  certified bound    {decimal}{unit}" + (f" ({exact})" if exact != str(decimal) else "")
     if aside := each.with_diffusion.max_set_aside:
         yield f"  set aside          at most {aside:.2g}{unit} of the error, to keep numbers short"
+    yield from (f"  {label:19}{words}" for label, words in _loop_rows(each))
 
 
 def _rounding(rounding: "Rounding") -> Iterator[str]:
@@ -142,7 +172,17 @@ def run(arguments: argparse.Namespace) -> int:
         scenario = read_scenario(problem)
     if arguments.plot is not None:
         check_target(arguments.plot, max(resource.problem.dimension for resource in scenario.resources))
-    options = ("requests", "trajectory", "steps", "seed", "outside", "tolerance", "trace", "time_limit")
+    options = (
+        "requests",
+        "trajectory",
+        "steps",
+        "seed",
+        "outside",
+        "tolerance",
+        "width",
+        "trace",
+        "time_limit",
+    )
     with progress_line() as show:
         given = {option: getattr(arguments, option) for option in options}
         result = simulate(problem, **given, progress=lambda steps: show(f"step {steps:,}"))
@@ -152,6 +192,6 @@ def run(arguments: argparse.Namespace) -> int:
         plot(result, arguments.plot)
     if arguments.trace != "-":
         emit_about(problem, arguments, result.to_json(), _lines(result))
-    if result.within_bound is False:
+    if result.within_bound is False or result.unbounded:
         return REFUTED
     return UNKNOWN if result.timed_out or result.within_bound is None else DONE

@@ -120,7 +120,7 @@ class PVAgent:
     def __init__(self, problem: Any, *, outside: Policy = "raise", diffusion: bool = True) -> None:
         self.controller = Controller(problem, outside=outside, diffusion=diffusion)
         self._p_max = only_set(self.controller.problem, PV, "a PV agent").high
-        self._advertises_now = not rules_of(self.controller.problem.dynamics).requests_lag
+        self._advertises_now = not rules_of(self.controller.problem).requests_lag
 
     def _usable(self, available: Any, *, needed: bool) -> Fraction | None:
         if available is None and not needed:

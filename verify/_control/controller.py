@@ -4,8 +4,10 @@ import math
 import threading
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
+from numbers import Integral
 from typing import Any, Literal, get_args
 
+from .._formats.fields import shown
 from .._formats.load import load
 from .._geometry.nearest import Convex
 from .._geometry.vectors import Vector, add, sub, to_point
@@ -13,12 +15,17 @@ from .._model.errors import InputError
 from .._model.exact import Point, Vertices
 from .._model.problem import Name, Problem
 from .device import Device
+from .dynamics import Raster
+from .enclosure import Enclosure
 from .inexact import brief, floats
+from .leaks import Leaks
 from .sets import Member
 from .shorten import Shortener, can_grow, denominator, is_long
 from .state import State, read_state, write_state
 
 Policy = Literal["raise", "clip", "accept"]
+
+_NEAR_TIE = "the error is only known to lie in a tiny box, whose corners have different nearest setpoints"
 
 
 class GuaranteeError(InputError):
@@ -41,6 +48,10 @@ class Decision:
     """For heaters, the indices of those that run."""
     violation: str | None = None
     """What the step did that the problem does not allow."""
+    held: bool = False
+    """Whether `dwell` kept the setpoint, whatever was requested."""
+    clamped: bool = False
+    """Whether a clamp changed a value."""
 
 
 class CopyableLock:
@@ -59,6 +70,16 @@ class CopyableLock:
         return CopyableLock, ()
 
 
+def _raster(device: Device, width: Any) -> Raster | None:
+    if width is None:
+        return None
+    if not isinstance(width, Integral) or isinstance(width, bool) or int(width) < 1:
+        raise InputError(f"width: expected a whole number of pixels, 1 or more, found {shown(width)}")
+    if raster := device.rules.raster(int(width)):
+        return raster
+    raise InputError("width: the problem has no kernel, by which error would spread over an image")
+
+
 class Controller:
     """Implements the feasible point nearest to the request plus the accumulated error, exactly.
 
@@ -66,23 +87,37 @@ class Controller:
     nothing changed. "clip": count the nearest advertised request instead. "accept": go on without the
     guarantee. The last two say so in `Decision.violation`. `error` is the first error, and without
     `diffusion` the error is only counted. Any thread may make and use a controller.
+
+    With a `kernel` and a `width`, the steps are the pixels of an image, row by row from left to right.
+    Without `width` it runs the one-tap loop, in which the next step gets all of the kernel's weight.
     """
 
     def __init__(
-        self, problem: Any, *, outside: Policy = "raise", error: Any = None, diffusion: bool = True
+        self,
+        problem: Any,
+        *,
+        outside: Policy = "raise",
+        error: Any = None,
+        diffusion: bool = True,
+        width: int | None = None,
     ) -> None:
         if outside not in get_args(Policy):
             raise InputError(f"outside: expected 'raise', 'clip' or 'accept', found {outside!r}")
         self.problem: Problem = load(problem)
         self._device = Device(self.problem)
         self._outside, self._diffusion = outside, diffusion
-        self._shortener = Shortener(self._device) if diffusion and can_grow(self._device) else None
+        self._raster = _raster(self._device, width)
+        sums_up = self._device.rules.tracks_the_mean and not self._raster
+        self._shortener = (
+            Shortener(self._device) if sums_up and diffusion and can_grow(self._device) else None
+        )
+        self._leaks = None if sums_up else Leaks(self._device, in_image=self._raster is not None)
         self._lock = CopyableLock()
         self._state = State(self._device.start(error), self._device.origin, guaranteed=diffusion)
 
     @property
     def error(self) -> Point:
-        """The first error, plus all requests, less all setpoints."""
+        """The first error, plus all requests, less all setpoints, and less what has leaked or was clamped."""
         state = self._state
         return to_point(add(state.carried, state.set_aside))
 
@@ -110,8 +145,8 @@ class Controller:
     ) -> Vertices:
         """The vertices of the requests that the next step allows, if it is made in this set.
 
-        Under persistent prediction that is the hull of the last step's set, and before the first step
-        the hull of all members of this one.
+        Under persistent prediction they are those of the last step's set, and before the first step
+        those of all members of this one.
         """
         return tuple(map(to_point, self._advertised(set, parameter, on, free).vertices))
 
@@ -148,18 +183,17 @@ class Controller:
             state, x, violation = self._admit(self._state, member, x)
             if self._shortener:
                 state = self._shorten(self._shortener, state, member, x)
-            self._state, y, running = self._implement(state, member, x)
-            aside = to_point(self._state.set_aside)
-            return Decision(to_point(y), self.error, to_point(x), member.set, aside, running, violation)
+            self._state, decision = self._implement(state, member, x, violation)
+            return decision
 
     def save(self) -> dict[str, Any]:
         """The whole state, exactly, as a JSON object."""
-        return write_state(self._state, self._device)
+        return write_state(self._state, self._device, self._raster)
 
     def restore(self, saved: Mapping[str, Any]) -> None:
         """Go on from a state that a controller of the same problem saved."""
         with self._lock:
-            state = read_state(saved, self._device)
+            state = read_state(saved, self._device, self._raster)
             self._state = replace(state, guaranteed=state.guaranteed and self._diffusion)
 
     def _advertised(self, *choice: Any) -> Convex:
@@ -205,16 +239,60 @@ class Controller:
                 )
         return state if known == state.denominator else replace(state, denominator=known)
 
-    def _implement(self, state: State, member: Member, x: Vector) -> tuple[State, Vector, tuple[int, ...]]:
-        """The next state, the setpoint, and the heaters that run."""
-        z = self._device.rules.target(state.carried, x)
-        y, running = member.implement(z if self._diffusion else x)
-        carried, set_aside = sub(z, y), state.set_aside
+    def _incoming(self, state: State) -> Vector:
+        if self._raster:
+            return self._raster.incoming(state.earlier, state.steps, self.problem.dimension)
+        return self._device.rules.leak(state.carried)
+
+    def _choose(
+        self, member: Member, held: Vector | None, target: Vector, targets: Enclosure | None
+    ) -> tuple[Vector, tuple[int, ...], Enclosure | None]:
+        """The setpoint, the heaters that run, and an enclosure of the error if `targets` leads to one."""
+        if held is not None:
+            return held, (), targets and targets.less(held)
+        if targets and self._leaks and (choice := self._leaks.choose(member, targets)):
+            return choice
+        return *member.implement(target), None
+
+    def _implement(
+        self, state: State, member: Member, x: Vector, violation: str | None
+    ) -> tuple[State, Decision]:
+        rules = self._device.rules
+        incoming = self._incoming(state)
+        fed, targets = rules.clamp_error(incoming), None
+        if self._leaks:
+            state = replace(state, denominator=denominator((*x, member.parameter or 0), state.denominator))
+            fed, targets = self._leaks.shortened(state, fed, x, member)
+        z, held = rules.target(fed, x), rules.held(state.hold, member.set)
+        y, running, enclosure = self._choose(member, held, z if self._diffusion else x, targets)
+        if targets and not enclosure:
+            state = replace(state, violations=state.violations + 1, guaranteed=False)
+            violation = f"{violation}; {_NEAR_TIE}" if violation else _NEAR_TIE
+        carried, set_aside = enclosure.least if enclosure else sub(z, y), state.set_aside
         if any(set_aside) and not any(carried):
             settling = add(y, set_aside)
             if member.shape.nearest(settling) == settling:  # there is room to deliver what was set aside
                 y, set_aside = settling, self._device.origin
-        following = replace(
-            state, carried=carried, set_aside=set_aside, previous=member, steps=state.steps + 1
+        following = State(
+            carried,
+            set_aside,
+            member,
+            state.steps + 1,
+            state.violations,
+            state.guaranteed,
+            state.denominator,
+            rules.next_hold(state.hold, member.set, y),
+            None if enclosure is None or enclosure.is_point else enclosure,
+            (*state.earlier, carried)[-self._raster.memory :] if self._raster else (),
         )
-        return following, y, running
+        return following, Decision(
+            to_point(y),
+            to_point(add(carried, set_aside)),
+            to_point(x),
+            member.set,
+            to_point(set_aside),
+            running,
+            violation,
+            held=held is not None,
+            clamped=bool(rules.clamping(incoming, x)),
+        )

@@ -1,6 +1,7 @@
 """What a problem allows at each step: which set may be in force, and which requests are advertised."""
 
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 from .._formats import numbers
@@ -18,8 +19,11 @@ from .sets import Member, members_of
 class Device:
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
-        self.rules = rules_of(problem.dynamics)
-        self.sets = {name: members_of(name, feasible) for name, feasible in problem.sets.items()}
+        self.rules = rules_of(problem)
+        self.sets = {
+            name: members_of(name, feasible, self.rules.metric, partial(self.rules.requests, name))
+            for name, feasible in problem.sets.items()
+        }
         self.origin = zero(problem.dimension)
         self._names = SetNames(problem.sets)
         pieces = problem.initial or [[to_point(self.origin)]]

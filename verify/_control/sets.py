@@ -1,7 +1,7 @@
 """What each kind of set means to the controller. `members_of` is the one place that tells them apart."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -17,6 +17,7 @@ from .._model.exact import text
 from .._model.problem import Name
 from .._model.sets import Family, FeasibleSet, Heaters, Points, Polytope, Union
 from .loads import Loads, Switchable
+from .metric import Metric, Part
 
 
 @dataclass(frozen=True)
@@ -51,6 +52,7 @@ class Members(ABC):
     name: Name
     finite: bool
     """Whether each member has finitely many setpoints."""
+    convex: bool
 
     @abstractmethod
     def member(self, parameter: Any = None, on: Any = None, free: Any = None) -> Member:
@@ -60,6 +62,11 @@ class Members(ABC):
     def widest(self) -> Member:
         """One that extends in every direction in which any does."""
         return self.member()
+
+    @property
+    def narrowest(self) -> list[Member]:
+        """Those that may extend in fewer directions than the widest. Heaters are finite, and not asked."""
+        return []
 
     @property
     def all_requests(self) -> Convex:
@@ -75,20 +82,19 @@ class Members(ABC):
             raise InputError(f"on, free: set {self.name!r} has no heaters")
 
 
-def members_of(name: Name, feasible: FeasibleSet) -> Members:
+def members_of(
+    name: Name, feasible: FeasibleSet, metric: Metric, requests: Callable[[Convex], Convex]
+) -> Members:
+    """`requests` turns the hull of a single set into what may be asked of it."""
     match feasible:
-        case Points(points):
-            return _Single(name, FiniteSet(_vectors(points)), finite=True)
-        case Polytope(points):
-            return _Single(name, ConvexHull(_vectors(points)), finite=False)
+        case Points() | Polytope():
+            return _Single(name, [feasible], metric, requests)
         case Union(parts):
-            each = [members_of(name, part) for part in parts]
-            shape = UnionOf([part.member().shape for part in each])
-            return _Single(name, shape, finite=all(part.finite for part in each))
+            return _Single(name, parts, metric, requests)
         case Heaters(powers):
             return _HeaterMembers(name, powers)
         case Family():
-            return _FamilyMembers(name, feasible)
+            return _FamilyMembers(name, feasible, metric)
         case _:
             assert_never(feasible)
 
@@ -98,9 +104,21 @@ def _vectors(points: Iterable[Iterable[Fraction]]) -> list[Vector]:
 
 
 class _Single(Members):
-    def __init__(self, name: Name, shape: Shape, *, finite: bool) -> None:
-        self.name, self.finite = name, finite
-        self._member = Member(name, shape, shape.hull)
+    def __init__(
+        self,
+        name: Name,
+        parts: Sequence[Points | Polytope],
+        metric: Metric,
+        requests: Callable[[Convex], Convex],
+    ) -> None:
+        self.name, self.finite = name, all(isinstance(part, Points) for part in parts)
+        self.convex = len(parts) == 1 and not self.finite
+        recipes: list[Part] = [
+            (FiniteSet if isinstance(part, Points) else ConvexHull, _vectors(part.points)) for part in parts
+        ]
+        shapes = [build(points) for build, points in recipes]
+        shape = shapes[0] if len(shapes) == 1 else UnionOf(shapes)
+        self._member = Member(name, metric.shape(shape, recipes), requests(shape.hull))
 
     def member(self, parameter: Any = None, on: Any = None, free: Any = None) -> Member:
         self._refuse_parameter(parameter)
@@ -112,7 +130,7 @@ class _HeaterMembers(Members):
     """By default no heater is locked on, and all that are not are free."""
 
     def __init__(self, name: Name, powers: Sequence[Fraction]) -> None:
-        self.name, self.finite = name, True
+        self.name, self.finite, self.convex = name, True, False
         self._count = len(powers)
         self._loads = Loads(powers, f"set {name!r}")
 
@@ -141,8 +159,9 @@ def _is_whole(value: Any) -> bool:
 class _FamilyMembers(Members):
     """By default the parameter is the highest."""
 
-    def __init__(self, name: Name, family: Family) -> None:
-        self.name, self.finite = name, False
+    def __init__(self, name: Name, family: Family, metric: Metric) -> None:
+        self.name, self.finite, self.convex = name, False, True
+        self._metric = metric
         self._low, self._high = family.low, family.high
         self._normals = _vectors(family.normals)
         self._offsets, self._slopes = to_vector(family.offsets), to_vector(family.slopes)
@@ -152,7 +171,7 @@ class _FamilyMembers(Members):
         value = self._high if parameter is None else self._checked(parameter)
         (t,) = to_vector([value])
         shape = Halfspaces(self._normals, add(self._offsets, scale(t, self._slopes)))
-        return Member(self.name, shape, shape, parameter=value)
+        return Member(self.name, self._metric.polytope(shape), shape, parameter=value)
 
     def _checked(self, parameter: Any) -> Fraction:
         value = numbers.number(parameter, "parameter", digits=COMPUTED.digits)
@@ -175,6 +194,11 @@ class _FamilyMembers(Members):
     def widest(self) -> Member:
         """Members can only flatten at the ends of the range, so take one through the graph's centre."""
         return self.member(to_fraction(centroid(self._graph)[-1]))
+
+    @property
+    def narrowest(self) -> list[Member]:
+        parameters = [to_fraction(vertex[-1]) for vertex in self._graph]
+        return [self.member(min(parameters)), self.member(max(parameters))]
 
     @cached_property
     def all_requests(self) -> Convex:

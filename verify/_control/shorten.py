@@ -8,6 +8,7 @@ So a long state is exchanged for a short one that *another real run* reaches. In
 nudged towards the middle of the advertised set, by just so much that the state falls on a grid. If that
 set is flat, nudged idle steps in other sets supply the directions that it lacks. Every one of these steps
 is allowed by the problem, so the new state lies in every invariant set that holds the old one.
+Most keys of the deployed loop take the idle steps away. leaks.py serves those that do not track the mean.
 """
 
 import math
@@ -20,6 +21,7 @@ from .._geometry.least_squares import fit, independent, residual
 from .._geometry.vectors import Number, Vector, add, centroid, dot, rational, scale, sub, unit
 from .._model.problem import Name
 from .device import Device
+from .metric import Metric
 from .sets import Member
 
 _SPARE_BITS = 128  # what projections may add to a denominator; fewer would shorten more often
@@ -28,6 +30,7 @@ _NUDGE = rational(1, 2**100)  # the share of a set's width by which a request mo
 # and the next, being much finer, then has room.
 _ATTEMPTS = 3
 _REFINEMENT = 2**32
+_HALF = rational(1, 2)
 
 
 def can_grow(device: Device) -> bool:
@@ -96,13 +99,24 @@ class _Grid:
         moved, spacing = add(error, change), self._spacing(share)
         for axis in simplex.axes:
             spaces = dot(self._dual_basis[axis], moved) / spacing
-            change = add(change, scale((math.ceil(spaces) - spaces) * spacing, self._edges[axis]))
+            change = add(change, scale((math.floor(spaces + _HALF) - spaces) * spacing, self._edges[axis]))
         return change
 
     def needs_detours(self, error: Vector, share: Number) -> bool:
         """Whether a coordinate that the advertised set cannot change is off the grid."""
         duals = self._dual_basis[len(self.advertised.axes) :]
         return any((dot(dual, error) / self._spacing(share)).denominator > 1 for dual in duals)
+
+
+def nudged(error: Vector, request: Vector, advertiser: Member) -> Vector:
+    """The error plus a change that the request could have had, which makes it short along the requests."""
+    grid = _Grid(advertiser, (), len(error))
+    return add(error, grid.nudge(grid.advertised, _NUDGE, error, request))
+
+
+def directions(member: Member) -> list[Vector]:
+    """A basis of those in which its requests extend."""
+    return _simplex_in(member).edges
 
 
 class Shortener:
@@ -125,7 +139,7 @@ class Shortener:
             nudge = partial(grid.nudge, simplex, share, error)
             return sub(rules.idle_step(add(error, request), request, simplex.member, nudge), request)
 
-        moved = _without_traces(error, grid.peers) if rules.errors_can_shrink else error
+        moved = _without_traces(error, grid.peers, rules.metric) if rules.errors_can_shrink else error
         for attempt in range(_ATTEMPTS):
             share = _NUDGE / _REFINEMENT**attempt
             for simplex in grid.detours:
@@ -148,6 +162,8 @@ class Shortener:
 
     def _peers(self, name: Name, guaranteed: bool) -> Iterator[Member]:
         """The sets for idle steps. Finite ones come first, since they have no face to block such a step."""
+        if not self._device.rules.can_rest:
+            return
         sets = self._device.sets
         # A run that has broken the rules may not be keeping to the transitions, and has nothing to lose.
         allowed = self._round_trips(name) if guaranteed else set(sets)
@@ -178,12 +194,12 @@ def _reachable(start: Name, neighbours: Mapping[Name, Sequence[Name]]) -> set[Na
     return found
 
 
-def _without_traces(error: Vector, peers: Sequence[_Simplex]) -> Vector:
+def _without_traces(error: Vector, peers: Sequence[_Simplex], metric: Metric) -> Vector:
     """Drops what lies along sets in which the error has all but died away, leaving no room for a nudge."""
 
     def is_trace(edge: Vector) -> bool:
-        return bool(abs(dot(error, edge)) <= _NUDGE * dot(edge, edge))
+        return bool(abs(dot(metric.image(error), metric.image(edge))) <= _NUDGE * metric.square(edge))
 
     edges = independent(edge for peer in peers if all(map(is_trace, peer.edges)) for edge in peer.edges)
-    weights = fit(edges, error)
+    weights = fit([metric.image(edge) for edge in edges], metric.image(error))
     return residual(error, edges, weights) if all(abs(w) <= _NUDGE for w in weights) else error

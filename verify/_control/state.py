@@ -13,9 +13,12 @@ from .._geometry.vectors import Number, Vector, rational, to_point
 from .._model.errors import InputError
 from .._model.exact import point_json
 from .device import Device
+from .dynamics import Hold, Raster
+from .enclosure import Enclosure
 from .sets import Member
 
-_FORMAT = 1
+_FORMATS = (1, 2)
+"""The second adds `hold`, `enclosure` and `image`, and is written only if one of them is there."""
 
 
 @dataclass(frozen=True)
@@ -30,6 +33,11 @@ class State:
     guaranteed: bool = True
     denominator: Number = 1
     """Of the input and the shortened errors so far."""
+    hold: Hold | None = None
+    enclosure: Enclosure | None = None
+    """Holds `carried`, and the error that it stands for, where that could not be kept exact."""
+    earlier: tuple[Vector, ...] = ()
+    """In an image, the errors that can still reach a pixel."""
 
 
 def _fingerprint(device: Device) -> str:
@@ -37,18 +45,31 @@ def _fingerprint(device: Device) -> str:
     return hashlib.sha256(json.dumps(dynamics, sort_keys=True).encode()).hexdigest()
 
 
-def write_state(state: State, device: Device) -> dict[str, Any]:
+def _vector_json(vector: Vector) -> list[str]:
+    return point_json(to_point(vector))
+
+
+def write_state(state: State, device: Device, raster: Raster | None) -> dict[str, Any]:
+    added: dict[str, Any] = {}
+    if state.hold:
+        added["hold"] = {"setpoint": _vector_json(state.hold.setpoint), "steps": state.hold.steps}
+    if state.enclosure:
+        low, high = state.enclosure
+        added["enclosure"] = {"low": _vector_json(low), "high": _vector_json(high)}
+    if raster:
+        added["image"] = {"width": raster.width, "errors": list(map(_vector_json, state.earlier))}
     return {
-        "format": _FORMAT,
+        "format": 2 if added else 1,
         "problem": _fingerprint(device),
-        "carried": point_json(to_point(state.carried)),
-        "set_aside": point_json(to_point(state.set_aside)),
+        "carried": _vector_json(state.carried),
+        "set_aside": _vector_json(state.set_aside),
         "previous": state.previous and state.previous.to_json(),
         "steps": state.steps,
         "violations": state.violations,
         "guaranteed": state.guaranteed,
         "denominator": str(Decimal(int(state.denominator))),  # `str` refuses very long integers
         "anchors": {},
+        **added,
     }
 
 
@@ -69,20 +90,63 @@ def _check_anchors(saved: Any, device: Device) -> None:
             raise InputError("saved state: anchors are not as they were saved")
 
 
-def read_state(saved: Any, device: Device) -> State:
-    if saved_field(saved, "format", int) != _FORMAT:
-        raise InputError(f"saved state: this version reads format {_FORMAT} only")
+def _saved_vector(saved: Any, key: str, device: Device) -> Vector:
+    return device.vector(saved_field(saved, key, list), f"saved state: {key}")
+
+
+def _read_hold(saved: Any, device: Device, previous: Member | None) -> Hold | None:
+    if previous is None or not device.rules.dwells:
+        return None
+    hold = saved_field(saved, "hold", dict)
+    setpoint, steps = _saved_vector(hold, "setpoint", device), saved_field(hold, "steps", int)
+    if steps >= device.rules.dwells[previous.set].get(setpoint, 0):
+        raise InputError("saved state: hold is not as it was saved")
+    return Hold(previous.set, setpoint, steps)
+
+
+def _read_enclosure(saved: Any, device: Device, carried: Vector) -> Enclosure | None:
+    if "enclosure" not in saved:
+        return None
+    low, high = (_saved_vector(saved["enclosure"], key, device) for key in ("low", "high"))
+    holds_carried = all(a <= c <= b for a, c, b in zip(low, carried, high, strict=True))
+    if not (holds_carried and device.rules.leaks):
+        raise InputError("saved state: enclosure is not as it was saved")
+    return Enclosure(low, high)
+
+
+def _read_image(saved: Any, device: Device, raster: Raster | None, steps: int) -> tuple[Vector, ...]:
+    width = saved_field(saved["image"], "width", int) if "image" in saved else None
+    if width != (raster.width if raster else None):
+        raise InputError(f"saved state: it belongs to a controller with width={width}")
+    if raster is None:
+        return ()
+    errors = saved_field(saved["image"], "errors", list)
+    if len(errors) != min(steps, raster.memory):
+        raise InputError("saved state: image is not as it was saved")
+    return tuple(device.vector(error, "saved state: image") for error in errors)
+
+
+def read_state(saved: Any, device: Device, raster: Raster | None) -> State:
+    if saved_field(saved, "format", int) not in _FORMATS:
+        raise InputError("saved state: this version reads format 1 and format 2 only")
     if saved_field(saved, "problem", str) != _fingerprint(device):
         raise InputError("saved state: it belongs to another problem")
-    previous = saved_field(saved, "previous", dict, type(None))
+    written = saved_field(saved, "previous", dict, type(None))
+    previous = None if written is None else device.read_member(written, "saved state: previous")
     _check_anchors(saved_field(saved, "anchors", dict), device)
     denominator = numbers.number(saved_field(saved, "denominator", str), "saved state: denominator")
+    carried, steps = _saved_vector(saved, "carried", device), saved_field(saved, "steps", int)
+    if (saved["format"] == 2) != any(key in saved for key in ("hold", "enclosure", "image")):
+        raise InputError("saved state: format is not as it was saved")
     return State(
-        device.vector(saved_field(saved, "carried", list), "saved state: carried"),
-        device.vector(saved_field(saved, "set_aside", list), "saved state: set_aside"),
-        None if previous is None else device.read_member(previous, "saved state: previous"),
-        saved_field(saved, "steps", int),
+        carried,
+        _saved_vector(saved, "set_aside", device),
+        previous,
+        steps,
         saved_field(saved, "violations", int),
         saved_field(saved, "guaranteed", bool),
         denominator.numerator or 1,
+        _read_hold(saved, device, previous),
+        _read_enclosure(saved, device, carried),
+        _read_image(saved, device, raster, steps),
     )

@@ -100,7 +100,7 @@ def _resource(holder: Any, result: Simulation, each: Comparison) -> None:
         handles, labels = right.get_legend_handles_labels()
         if entries := dict(zip(map(str.strip, labels), handles, strict=True)):
             right.legend(entries.values(), entries, loc="center left", bbox_to_anchor=(1, 0.5), frameon=False)
-    bound = "no bound found"
+    bound = "unbounded" if each.unbounded else "no bound found"
     if each.bound_squared is not None:
         bound = f"certified bound {norm_text(each.bound_squared)} {plain(result.scenario.unit)}".strip()
     void = "" if result.guaranteed else " (void: the requests broke the rules)"

@@ -63,9 +63,10 @@ def replay_log(
     outside: Policy,
     tolerance: Fraction,
     log_notes: Callable[[], tuple[str, ...]] = tuple,
+    width: int | None = None,
 ) -> Iterator[Tick]:
     """Each entry is a request, or a mapping with the request as `x` and the arguments of a step."""
-    used, plain = Controller(problem, outside=outside), Controller(problem, outside=outside, diffusion=False)
+    used, plain = (Controller(problem, outside=outside, diffusion=on, width=width) for on in (True, False))
     first, note, rounding = next(iter(problem.sets)), None, Rounding(tolerance)
     for number, entry in enumerate(entries, 1):
         place = f"request number {number}"

@@ -8,6 +8,7 @@ from typing import Any
 
 from .._control.agents import HeaterAgent, PVAgent
 from .._control.controller import Controller, Decision
+from .._model.errors import InputError
 from .._model.exact import Point, Vertices
 from .._model.problem import Name, Problem
 from .members import random_member
@@ -79,8 +80,8 @@ class Solar(Plant):
 class RandomPlant(Plant):
     """The set, a family's parameter and the heaters' locks are drawn anew at every step."""
 
-    def __init__(self, problem: Problem, chance: Random, diffusion: bool) -> None:
-        self._controller = Controller(problem, diffusion=diffusion)
+    def __init__(self, problem: Problem, chance: Random, diffusion: bool, width: int | None = None) -> None:
+        self._controller = Controller(problem, diffusion=diffusion, width=width)
         self._problem, self._chance = problem, chance
         self._member = self._draw(tuple(problem.sets))
 
@@ -104,8 +105,10 @@ class RandomPlant(Plant):
 
 
 def plant_for(resource: Resource, period: Fraction | None, seed: str, diffusion: bool) -> Plant:
+    if resource.width and (resource.rooms or resource.irradiance):
+        raise InputError("width: the pixels of an image have no rooms or irradiance")
     if resource.rooms and period:
         return Building(resource.problem, resource.rooms, period, diffusion)
     if resource.irradiance and period:
         return Solar(resource.problem, resource.irradiance, period, diffusion)
-    return RandomPlant(resource.problem, Random(seed), diffusion)
+    return RandomPlant(resource.problem, Random(seed), diffusion, resource.width)

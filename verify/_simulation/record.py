@@ -6,8 +6,11 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from .._control.controller import Decision
+from .._control.device import Device
 from .._control.inexact import Floats, floats
 from .._geometry.vectors import add, dot, sub, to_fraction, to_point, to_vector, zero
+from .._model.exact import Point
+from .._model.problem import Problem
 from .results import Comparison, GridRun, Rounding, Run, Sample, Simulation
 from .scenario import Scenario
 
@@ -29,6 +32,12 @@ class Tick:
     rounding: Rounding | None = None
     log_notes: Callable[[], tuple[str, ...]] = tuple
     """Asked only for a report, since it words all that was read so far."""
+    start: Point | None = None
+    """The run's first error, if it is not the one that a controller takes."""
+    width: int | None = None
+    """Of an image that is replayed."""
+    clamped_steps: Sequence[int] = (0, 0)
+    """Among repeats that were skipped, in each run."""
 
 
 def _spanning(first: Sample, last: Sample) -> Sample:
@@ -41,22 +50,26 @@ def _spanning(first: Sample, last: Sample) -> Sample:
 class _Tally:
     """One run of one resource. Its history has a sample for every `_stride` ticks."""
 
-    def __init__(self, dimension: int, start_counts: bool) -> None:
+    def __init__(self, dimension: int) -> None:
         self._requested = self._implemented = self._error = zero(dimension)
         self._worst = self._error[0]
-        self._start_counts = start_counts
+        self._clamped_steps = 0
+        self._first_clamped: int | None = None
         self._steps, self._aside = 0, 0.0
         self._opening: list[tuple[Floats, Floats]] = []
         self._history: list[Sample] = []
         self._stride, self._pending = 1, 0
         self._least = self._greatest = floats(to_point(self._error))
 
-    def add(self, decision: Decision, steps: int) -> None:
+    def begin(self, problem: Problem, start: Point | None) -> None:
+        """Bounds cover the first error too, unless the problem only gives its sum with a request."""
+        if problem.initial is not None and not problem.initial_is_state:
+            error = Device(problem).start(start)
+            self._worst = dot(error, error)
+
+    def add(self, decision: Decision, steps: int, clamped_steps: int) -> None:
         x, y = to_vector(decision.request), to_vector(decision.setpoint)
         self._error = carried = to_vector(decision.error)
-        if not self._steps and self._start_counts:
-            start = sub(carried, sub(x, y))
-            self._worst = dot(start, start)
         if any(decision.set_aside):
             carried = sub(carried, to_vector(decision.set_aside))
             self._aside = max(self._aside, math.hypot(*floats(decision.set_aside)))
@@ -65,6 +78,9 @@ class _Tally:
         if self._steps == len(self._opening) < OPENING and steps == 1:
             self._opening.append((floats(decision.request), floats(decision.setpoint)))
         self._steps += steps
+        self._clamped_steps += clamped_steps + decision.clamped
+        if decision.clamped and self._first_clamped is None:
+            self._first_clamped = self._steps
         error = floats(decision.error)
         self._least = tuple(map(min, self._least, error)) if self._pending else error
         self._greatest = tuple(map(max, self._greatest, error)) if self._pending else error
@@ -98,6 +114,8 @@ class _Tally:
             self._aside,
             tuple(self._opening),
             history,
+            self._clamped_steps,
+            self._first_clamped,
         )
 
 
@@ -105,26 +123,31 @@ class Recorder:
     def __init__(self, scenario: Scenario, source: str) -> None:
         self._scenario, self._source = scenario, source
         problems = [resource.problem for resource in scenario.resources]
-        self._tallies = [[_Tally(p.dimension, not p.initial_is_state) for _ in range(2)] for p in problems]
+        self._tallies = [[_Tally(p.dimension) for _ in range(2)] for p in problems]
         self._last = Tick([])
         self._violations = 0
         self._first_violation: str | None = None
         self.steps = 0
 
     def add(self, tick: Tick) -> None:
+        if not self.steps:
+            for resource, tallies in zip(self._scenario.resources, self._tallies, strict=True):
+                for tally in tallies:
+                    tally.begin(resource.problem, tick.start)
         self.steps += tick.steps
         self._last = tick
         for tallies, decisions in zip(self._tallies, tick.decisions, strict=True):
-            for tally, decision in zip(tallies, decisions, strict=True):
-                tally.add(decision, tick.steps)
+            for tally, decision, clamped in zip(tallies, decisions, tick.clamped_steps, strict=True):
+                tally.add(decision, tick.steps, clamped)
             if violation := decisions[0].violation:
                 self._violations += 1
                 self._first_violation = self._first_violation or f"step {self.steps}: {violation}"
 
     def result(self) -> Simulation:
-        parts = zip(self._scenario.resources, self._tallies, strict=True)
+        scenario = self._scenario.with_width(self._last.width) if self._last.width else self._scenario
+        parts = zip(scenario.resources, self._tallies, strict=True)
         return Simulation(
-            self._scenario,
+            scenario,
             self._source,
             self.steps,
             tuple(Comparison(each, used.run(), plain.run()) for each, (used, plain) in parts),

@@ -39,6 +39,10 @@ class Run:
     opening: tuple[tuple[Floats, Floats], ...] = field(repr=False)
     """The first requests and setpoints."""
     history: tuple[Sample, ...] = field(repr=False)
+    clamped_steps: int = 0
+    """In how many a clamp changed a value."""
+    first_clamped: int | None = None
+    """The first of those, counted from 1."""
 
     @property
     def max_error(self) -> float:
@@ -53,6 +57,8 @@ class Run:
             "max_error_squared": text(self.max_error_squared),
             "final_error": point_json(self.final_error),
             "max_set_aside": self.max_set_aside,
+            "clamped_steps": self.clamped_steps,
+            "first_clamped": self.first_clamped,
         }
 
 
@@ -64,6 +70,15 @@ class Comparison:
     with_diffusion: Run
     without_diffusion: Run
     bound_squared: Fraction | None = None
+    unbounded: bool = False
+    """Whether it is proved that there is no bound."""
+
+    @property
+    def tracks_the_mean(self) -> bool:
+        """Whether the error with diffusion stayed the sum of the requests less that of the setpoints."""
+        dynamics = self.resource.problem.dynamics
+        spills = self.resource.width is not None  # over the edges of an image
+        return dynamics.carried == 1 and not spills and not self.with_diffusion.clamped_steps
 
     @property
     def certified_bound(self) -> float:
@@ -79,6 +94,8 @@ class Comparison:
             **{key: {**run.to_json(), "within_bound": self.within_bound(run)} for key, run in runs.items()},
             "certified_bound": _norm_json(self.bound_squared),
             "bound_squared": None if self.bound_squared is None else text(self.bound_squared),
+            "unbounded": self.unbounded,
+            "tracks_the_mean": self.tracks_the_mean,
         }
 
 
@@ -146,8 +163,15 @@ class Simulation(Displayed):
         answers = [each.within_bound(each.with_diffusion) for each in self.resources]
         return False if False in answers else None if None in answers else True
 
+    @property
+    def unbounded(self) -> bool:
+        """Whether some resource is proved to have no bound, however small its error was in this run."""
+        return any(each.unbounded for each in self.resources)
+
     def to_json(self) -> dict[str, Any]:
         result = self.resources[0].to_json() | {
+            "unbounded": self.unbounded,
+            "width": self.resources[0].resource.width,
             "within_bound": self.within_bound,
             "source": self.source,
             "steps": self.steps,

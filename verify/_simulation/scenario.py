@@ -1,7 +1,7 @@
 """Reads the `[simulation]` table of a problem file."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from fractions import Fraction
 from typing import Any
 
@@ -15,7 +15,7 @@ from .._model.problem import Problem
 from .._model.sets import PV, Heaters
 
 MEGAWATTS = {"W": 1e-6, "kW": 1e-3, "MW": 1.0}
-_RESOURCE_KEYS = ("name", "cost", "step_size", "rooms", "irradiance", "bus")
+_RESOURCE_KEYS = ("name", "cost", "step_size", "rooms", "irradiance", "bus", "width")
 _KEYS = ("steps", "seed", "period", "unit", *_RESOURCE_KEYS, "resources", "grid")
 
 
@@ -55,6 +55,8 @@ class Resource:
     rooms: Rooms | None
     irradiance: Irradiance | None
     bus: str | None
+    width: int | None = None
+    """Of the image whose pixels the steps are, under a kernel. None runs the one-tap loop."""
 
 
 @dataclass(frozen=True)
@@ -72,6 +74,10 @@ class Scenario:
     period: Fraction | None
     unit: str
     grid: Grid | None
+
+    def with_width(self, width: int | None) -> "Scenario":
+        own, *others = self.resources
+        return replace(self, resources=(replace(own, width=width), *others))
 
 
 def whole(value: Any, place: str, least: int) -> int:
@@ -159,6 +165,8 @@ def _resource(given: _Table, name: str, problem: Problem, on_grid: bool) -> Reso
         raise given.refuse("bus", "a resource on a grid has setpoints P or (P, Q)")
     if "step_size" in given.given and not cost:
         raise given.refuse("step_size", "there is no cost to descend")
+    if "width" in given.given and problem.kernel is None:
+        raise given.refuse("width", "the problem has no kernel, by which error would spread over an image")
     return Resource(
         name,
         problem,
@@ -167,6 +175,7 @@ def _resource(given: _Table, name: str, problem: Problem, on_grid: bool) -> Reso
         _rooms(rooms, problem) if rooms else None,
         _irradiance(sun, problem) if sun else None,
         given.text("bus", "") if on_grid else None,
+        whole(given.given["width"], inside(given.place, "width"), 1) if "width" in given.given else None,
     )
 
 

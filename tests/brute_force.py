@@ -1,0 +1,367 @@
+"""The deployed loop by its definition, in one and two dimensions, and a search of it on a grid.
+
+It reads a problem as a user writes it, and uses nothing of the product.
+"""
+
+import math
+from fractions import Fraction
+from itertools import combinations, product
+from typing import NamedTuple
+
+KERNELS = {
+    "floyd-steinberg": [[0, 0, "7/16"], ["3/16", "5/16", "1/16"]],
+    "atkinson": [[0, 0, "1/8", "1/8"], ["1/8", "1/8", "1/8", 0], [0, "1/8", 0, 0]],
+}
+
+
+def vector(value):
+    return tuple(map(Fraction, value)) if isinstance(value, list | tuple) else (Fraction(value),)
+
+
+def vectors(values):
+    return [vector(value) for value in values]
+
+
+def between(a, b, share):
+    return tuple(p + share * (q - p) for p, q in zip(a, b, strict=True))
+
+
+def difference(a, b):
+    return tuple(p - q for p, q in zip(a, b, strict=True))
+
+
+def turn(a, b, c):
+    return (b[0] - a[0]) * (c[1] - a[1]) - (b[1] - a[1]) * (c[0] - a[0])
+
+
+def corners(points):
+    """Of the hull, counter-clockwise."""
+    points = sorted(set(points))
+    if len(points[0]) == 1 or len(points) == 1:
+        return sorted({points[0], points[-1]})
+    ring = []
+    for half in (points, points[::-1]):
+        chain = []
+        for point in half:
+            while len(chain) > 1 and turn(chain[-2], chain[-1], point) <= 0:
+                chain.pop()
+            chain.append(point)
+        ring += chain[:-1]
+    return ring
+
+
+def edges(ring):
+    return zip(ring, ring[1:] + ring[:1], strict=True)
+
+
+def holds(ring, point):
+    if len(ring) > 2:
+        return all(turn(a, b, point) >= 0 for a, b in edges(ring))
+    return ring[0] <= point <= ring[-1] and (len(point) == 1 or turn(ring[0], ring[-1], point) == 0)
+
+
+def clamped(point, box):
+    if box is None:
+        return point
+    return tuple(min(max(c, low), high) for c, (low, high) in zip(point, vectors(box), strict=True))
+
+
+class Member(NamedTuple):
+    """A feasible set as convex rings, a point being one too, and the ring of its requests."""
+
+    name: str
+    rings: tuple
+    requests: tuple
+    choice: tuple = ()
+    """The arguments of a controller's step that pick it."""
+
+
+class State(NamedTuple):
+    error: tuple
+    member: Member | None = None
+    setpoint: tuple | None = None
+    """Kept only under dwell."""
+    still_held: int = 0
+
+
+class Loop:
+    def __init__(self, problem):
+        self.problem = problem
+        self.persistent = problem.get("prediction") == "persistent"
+        self.clamp = problem.get("clamp", {})
+        kernel = problem.get("kernel")
+        self.kernel = kernel and vectors(KERNELS[kernel] if isinstance(kernel, str) else kernel)
+        self.carry = sum(map(sum, self.kernel)) if kernel else Fraction(problem.get("carry", 1))
+        self.members = {name: self._members(name) for name in problem["sets"]}
+        self.dimension = len(next(iter(self.members.values()))[0].requests[0])
+        axes = range(self.dimension)
+        self.metric = [
+            vector(row) if isinstance(row, list) else [Fraction(row) * (i == j) for j in axes]
+            for i, row in enumerate(problem.get("metric", [1] * self.dimension))
+        ]
+        self.starts = vectors(problem.get("initial", [[0] * self.dimension]))
+
+    def _by_set(self, key, name, default):
+        given = self.problem.get(key, default)
+        return given.get(name, default) if isinstance(given, dict) else given
+
+    def member(self, name, parameter=None, on=(), free=()):
+        ((kind, value),) = self.problem["sets"][name].items()
+        choice = ()
+        if kind == "heaters":
+            base = sum(value[i] for i in on)
+            subsets = product(*([0, value[i]] for i in free))
+            rings = [[vector(-total)] for total in sorted({base + sum(subset) for subset in subsets})]
+            choice = (("on", tuple(on)), ("free", tuple(free)))
+        elif kind == "pv":
+            slope = parameter * Fraction(value["tan_phi"])
+            rings = [corners(vectors([[0, 0], [parameter, slope], [parameter, -slope]]))]
+            choice = (("parameter", parameter),)
+        else:
+            parts = value if kind == "union" else [{kind: value}]
+            rings = [corners(vectors(part["polytope"])) for part in parts if "polytope" in part]
+            rings += [[point] for part in parts for point in vectors(part.get("points", []))]
+        asked = corners(vectors(self._by_set("requests", name, [p for ring in rings for p in ring])))
+        mean = [sum(axis) / len(asked) for axis in zip(*asked, strict=True)]
+        asked = corners([between(p, mean, Fraction(self.problem.get("headroom", 0))) for p in asked])
+        return Member(name, tuple(map(tuple, rings)), tuple(asked), choice)
+
+    def _members(self, name):
+        """All of them, but of a PV set just three. The widest comes first."""
+        ((kind, value),) = self.problem["sets"][name].items()
+        if kind == "pv":
+            return [self.member(name, Fraction(value["p_max"]) * halves / 2) for halves in (2, 1, 0)]
+        if kind != "heaters":
+            return [self.member(name)]
+        return [
+            self.member(
+                name, None, *([i for i, r in enumerate(roles) if r == role] for role in ("on", "free"))
+            )
+            for roles in product(("free", "on", "off"), repeat=len(value))
+        ]
+
+    def following(self, state):
+        names = self.problem["sets"]
+        if state.member and "transitions" in self.problem:
+            names = self.problem["transitions"][state.member.name]
+        return [member for name in names for member in self.members[name]]
+
+    def advertised(self, state, member):
+        if not self.persistent:
+            return member.requests
+        return (state.member or self.members[member.name][0]).requests
+
+    def product(self, a, b):
+        return sum(
+            m * p * q for row, p in zip(self.metric, a, strict=True) for m, q in zip(row, b, strict=True)
+        )
+
+    def nearest(self, member, z):
+        """All the nearest setpoints."""
+        found = []
+        for ring in member.rings:
+            if len(ring) == 1:
+                found += ring
+            elif holds(ring, z):
+                return [z]
+            else:
+                for a, b in edges(ring):
+                    along = difference(b, a)
+                    share = self.product(difference(z, a), along) / self.product(along, along)
+                    found.append(between(a, b, min(max(share, 0), 1)))
+        distances = {y: self.product(difference(z, y), difference(z, y)) for y in found}
+        least = min(distances.values())
+        return [y for y in distances if distances[y] == least]
+
+    def target(self, incoming, x):
+        """The point z, and whether a clamp changed a value."""
+        fed = clamped(incoming, self.clamp.get("error"))
+        total = tuple(e + c for e, c in zip(fed, x, strict=True))
+        z = clamped(total, self.clamp.get("input"))
+        return z, fed != incoming or z != total
+
+    def _dwell(self, name, y):
+        steps = self._by_set("dwell", name, 1)
+        return (
+            steps if isinstance(steps, int) else steps[vectors(self.problem["sets"][name]["points"]).index(y)]
+        )
+
+    def steps(self, state, member, x):
+        """The next state for each setpoint that may answer, and whether a clamp engaged."""
+        z, engaged = self.target(tuple(self.carry * e for e in state.error), x)
+        if "dwell" not in self.problem:
+            return {y: State(difference(z, y), member) for y in self.nearest(member, z)}, engaged
+        if state.still_held and state.member.name == member.name:
+            y = state.setpoint
+            return {y: State(difference(z, y), member, y, state.still_held - 1)}, engaged
+        return {
+            y: State(
+                difference(z, y), member, y, 0 if y == state.setpoint else self._dwell(member.name, y) - 1
+            )
+            for y in self.nearest(member, z)
+        }, engaged
+
+    def dither(self, rows, choose):
+        """The errors of an image of (member, x). `choose(row, column, setpoints)` breaks ties."""
+        own = next(j for j, weight in enumerate(self.kernel[0]) if weight) - 1
+        spread, errors = {}, []
+        for i, row in enumerate(rows):
+            for j, (member, x) in enumerate(row):
+                z, _ = self.target(spread.get((i, j), (0,) * self.dimension), x)
+                error = difference(z, choose(i, j, self.nearest(member, z)))
+                errors.append(error)
+                for down, weights in enumerate(self.kernel):
+                    for right, weight in enumerate(weights, -own):
+                        so_far = spread.get((i + down, j + right), (0,) * self.dimension)
+                        spread[i + down, j + right] = difference(so_far, [-weight * e for e in error])
+        return errors
+
+
+class Reached(NamedTuple):
+    errors: set
+    clamp_engaged: bool
+    exhaustive: bool
+    """Whether no requests at all, on the grid or off it, lead beyond the ranges of `errors`."""
+
+    @property
+    def ranges(self):
+        return tuple((min(axis), max(axis)) for axis in zip(*self.errors, strict=True))
+
+
+def grid_requests(ring, spacing):
+    """Its corners, the middles of their pairs in the plane, and the points of the grid in it."""
+    spans = [
+        range(math.ceil(min(axis) / spacing), math.floor(max(axis) / spacing) + 1)
+        for axis in zip(*ring, strict=True)
+    ]
+    inside = [point for whole in product(*spans) if holds(ring, point := tuple(spacing * n for n in whole))]
+    middles = [between(a, b, Fraction(1, 2)) for a, b in combinations(ring, 2) if len(a) > 1]
+    return sorted({*ring, *inside, *middles})
+
+
+def search(loop, chance, budget):
+    """Follows every request on a grid and every tie, for at most about `budget` steps.
+
+    On a line and without a leak, each condition on a run bounds a sum of consecutive requests by a point of
+    the grid. Such systems have their vertices on the grid, so a search that closes up has missed nothing.
+    Nor has one in which every request is fixed. Elsewhere just one state is kept in each small cell.
+    """
+    members = [member for group in loop.members.values() for member in group]
+    on_a_lattice = loop.dimension == 1 and loop.carry == 1
+    fixed = all(len(member.requests) == 1 for member in members) and loop.carry == 1
+    spacing = Fraction(1, 2) if loop.dimension == 1 else Fraction(2)
+    if on_a_lattice:
+        spacing /= math.lcm(*(x.denominator for member in members for (x,) in member.requests))
+    requests = {member.requests: grid_requests(member.requests, spacing) for member in members}
+    remembers_set = "transitions" in loop.problem or "dwell" in loop.problem
+
+    def key(state):
+        place = state.error if on_a_lattice or fixed else tuple(math.floor(4 * e) for e in state.error)
+        past = (
+            state.member.name if remembers_set else None,
+            state.member.requests if loop.persistent else None,
+        )
+        return place, past, state.setpoint, state.still_held
+
+    waiting = [State(start) for start in loop.starts]
+    errors, seen, engaged = set(loop.starts), set(), False
+    while waiting and budget > 0:
+        state = waiting.pop(chance.randrange(len(waiting)) if chance.random() < 0.5 else -1)
+        for member in loop.following(state):
+            for x in requests[loop.advertised(state, member)]:
+                budget -= 1
+                answers, clamps = loop.steps(state, member, x)
+                engaged |= clamps
+                for following in answers.values():
+                    errors.add(following.error)
+                    if key(following) not in seen:
+                        seen.add(key(following))
+                        waiting.append(following)
+    one_start = len(set(loop.starts)) == 1
+    all_members = not any("pv" in feasible for feasible in loop.problem["sets"].values())
+    return Reached(errors, engaged, not waiting and (on_a_lattice or fixed) and one_start and all_members)
+
+
+def recorded_member(loop, step):
+    return loop.member(step.set, step.parameter, *(step.heaters or ()))
+
+
+def replayed(loop, trajectory, most_passes=50):
+    """The last error of a trajectory, each of whose steps must be allowed.
+
+    Of a block with many repeats that only shifts the error, the first and the last passes are taken.
+    """
+    assert holds(corners(loop.starts), trajectory.start)
+    state = State(trajectory.start)
+    for block in trajectory.blocks:
+        left = block.repeat
+        while left:
+            before, clamps = state, False
+            for step in block.steps:
+                member = recorded_member(loop, step)
+                assert member.name in {each.name for each in loop.following(state)}
+                assert holds(loop.advertised(state, member), step.x)
+                answers, engaged = loop.steps(state, member, step.x)
+                state, clamps = answers[step.y], clamps or engaged
+            left -= 1
+            if left > most_passes and loop.carry == 1 and not clamps and before[1:] == state[1:]:
+                state, left = state._replace(error=between(before.error, state.error, left)), 1
+    return state.error
+
+
+def random_problem(chance, dimension):
+    """A small problem with a random mix of the keys, among those that may be combined."""
+
+    def sometimes(odds=0.35):
+        return chance.random() < odds
+
+    def points(least, most, reach=4 if dimension == 1 else 2):
+        every = [list(point) for point in product(range(-reach, reach + 1), repeat=dimension)]
+        return chance.sample(every, chance.randint(least, most))
+
+    def box(least):
+        return [[-chance.randint(least, 6), chance.randint(least, 6)] for _ in range(dimension)]
+
+    def feasible(kind):
+        if kind == "union":
+            return {"union": [{"polytope": points(2, dimension + 1)}, {"points": points(1, 2)}]}
+        if kind == "heaters":
+            return {"heaters": [chance.randint(1, 4) for _ in range(chance.randint(1, 2))]}
+        if kind == "pv":
+            return {"pv": {"p_max": 2, "tan_phi": chance.choice([1, "1/2"])}}
+        return {kind: points(1 if sometimes(0.2) else 2, 4 if kind == "points" else 3)}
+
+    has_kernel = sometimes(0.12)
+    has_dwell = not has_kernel and sometimes(0.3)
+    many = "heaters" if dimension == 1 else "pv"
+    kinds = ["points"] if has_dwell else ["points"] * 5 + ["polytope", "polytope", "union", many]
+    names = list("abc"[: chance.choice([1, 1, 2, 2, 3] if dimension == 1 else [1, 1, 2])])
+    sets = {name: feasible(chance.choice(kinds)) for name in names}
+    problem = {"sets": sets}
+    if has_dwell:
+        each = {name: [chance.randint(1, 3) for _ in sets[name]["points"]] for name in names}
+        problem["dwell"] = each if sometimes(0.5) else chance.randint(2, 4 if dimension == 1 else 2)
+    if not any(many in entry for entry in sets.values()):
+        if sometimes():
+            table = {name: points(1, 3) for name in names if sometimes(0.7)}
+            problem["requests"] = table if table and sometimes(0.5) else points(1, 3)
+        if sometimes(0.25):
+            problem["headroom"] = chance.choice(["1/2", "1/2", "1/4", 1])
+    if sometimes():
+        clamps = chance.choice([["error"], ["input"], ["error", "input"]])
+        problem["clamp"] = {key: box(chance.choice([-1, 1, 1, 1]) if key == "error" else 1) for key in clamps}
+        problem["clamp"] = {key: [sorted(pair) for pair in pairs] for key, pairs in problem["clamp"].items()}
+    if sometimes(0.1 if dimension == 1 else 0.4):
+        planar = [[1, 4], [3, "1/2"], [[2, 1], [1, 2]], [[1, -1], [-1, 3]]]
+        problem["metric"] = [3] if dimension == 1 else chance.choice(planar)
+    if has_kernel:
+        return problem | {"kernel": chance.choice([*KERNELS, [[0, "1/4"], ["1/4", 0]]])}
+    if sometimes():
+        problem["carry"] = chance.choice(["1/2", "3/4", "9/10"])
+    if sometimes(0.4):
+        problem["prediction"] = "persistent"
+    if len(names) > 1 and sometimes(0.5):
+        problem["transitions"] = {name: chance.sample(names, chance.randint(1, 2)) for name in names}
+    if sometimes(0.2):
+        problem["initial"] = points(1, 1, reach=5)
+    return problem

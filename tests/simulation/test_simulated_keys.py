@@ -1,0 +1,125 @@
+"""`simulate` under the keys of the deployed loop."""
+
+from fractions import Fraction as F
+from random import Random
+
+import pytest
+from brute_force import Loop, State, between, random_problem
+
+import verify
+from verify import simulate
+from verify._api import simulation
+from verify._model.results import Bound
+
+
+@pytest.fixture
+def unsolved(monkeypatch):
+    """A replay is judged here by its errors alone."""
+    monkeypatch.setattr(simulation, "_certified", lambda problem, limit: Bound(problem, "unknown", F(0)))
+
+
+def block(repeat, *steps):
+    return {"steps": [{"x": x, "y": y} for x, y in steps], "repeat": repeat}
+
+
+def folded(steps, size):
+    """Equal neighbouring passes of this many steps become one block."""
+    blocks = []
+    for start in range(0, len(steps), size):
+        if blocks and blocks[-1]["steps"] == steps[start : start + size]:
+            blocks[-1]["repeat"] += 1
+        else:
+            blocks.append({"steps": steps[start : start + size], "repeat": 1})
+    return blocks
+
+
+@pytest.mark.usefixtures("unsolved")
+@pytest.mark.parametrize("dimension", [1, 2])
+def test_blocks_replay_as_their_steps_do_one_by_one(dimension, monkeypatch):
+    monkeypatch.setattr("verify._simulation.replay._SHOWN_STEPS", 2)
+    monkeypatch.setattr("verify._simulation.replay.OPENING", 1)
+    repeats = 0
+    for seed in range(50):
+        chance = Random(seed)
+        problem = random_problem(chance, dimension)
+        problem.pop("transitions", None)
+        loop, size = Loop(problem), chance.randint(1, 2)
+        member = chance.choice(loop.following(State(())))
+        asked = [between(*chance.choices(member.requests, k=2), F(1, 16)) for _ in range(size)]
+        state, steps, worst, clamps = State(loop.starts[0]), [], sum(c * c for c in loop.starts[0]), 0
+        for x in asked * 20:
+            answers, engaged = loop.steps(state, member, x)
+            y, state = next(iter(answers.items()))
+            steps.append({"set": member.name, "x": x, "y": y, **dict(member.choice)})
+            worst, clamps = max(worst, sum(c * c for c in state.error)), clamps + engaged
+        blocks = folded(steps, size)
+        repeats += len(steps) // size - len(blocks)
+        leapt, walked = (
+            simulate(problem, trajectory={"start": loop.starts[0], "trajectory": each})
+            for each in (blocks, [{"steps": steps}])
+        )
+        used = leapt.with_diffusion
+        assert (used.final_error, used.max_error_squared, used.clamped_steps) == (state.error, worst, clamps)
+        assert leapt.to_json() == walked.to_json(), problem
+    assert repeats > 400
+
+
+@pytest.mark.usefixtures("unsolved")
+def test_huge_repeats_with_holds_and_clamps(monkeypatch):
+    monkeypatch.setattr("verify._simulation.replay._SHOWN_STEPS", 10)
+    held = simulate(
+        {"point_sets": [[0, 1]], "dwell": 10**9}, trajectory=[block(1, (0, 0)), block(10**9 - 1, (1, 0))]
+    )
+    assert held.with_diffusion.final_error == (10**9 - 1,)
+    saturating = {"point_sets": [[0, 1]], "requests": [0, 2], "clamp": {"error": [[0, 10**12]]}}
+    used = simulate(saturating, trajectory=[block(10**15, (2, 1))]).with_diffusion
+    assert (used.final_error, used.first_clamped) == ((10**12 + 1,), 10**12 + 2)
+    assert used.clamped_steps == 10**15 - 10**12 - 1
+    leaky = simulate(
+        saturating | {"carry": 0.5, "clamp": {"error": [[0, 0.9]]}}, trajectory=[block(10**15, (2, 1))]
+    )
+    assert leaky.with_diffusion.final_error == (F("1.9"),)
+    cycle = block(10**12, (1, 1), (1, 1), (0, 0), (0, 0))
+    assert simulate({"point_sets": [[0, 1]], "dwell": 2}, trajectory=[cycle]).steps == 4 * 10**12
+
+
+@pytest.mark.usefixtures("unsolved")
+def test_the_run_without_diffusion_may_hold_across_passes():
+    problem = {"point_sets": [[0, 1]], "dwell": 3, "initial": [10**15]}
+    run = {"start": 10**15, "trajectory": [block(10**12, (1, 1), (0, 1))]}
+    result = simulate(problem, trajectory=run)
+    assert result.with_diffusion.final_error == (10**15 - 10**12,)
+    assert result.without_diffusion.mean_implemented[0] == pytest.approx(0.5)
+
+
+@pytest.mark.usefixtures("unsolved")
+@pytest.mark.parametrize(
+    "keys, blocks, message",
+    [
+        ({"dwell": 3}, [block(1, (0, 0), (1, 1))], r"steps\[1\]: y is not the setpoint that is still held"),
+        ({"dwell": 3}, [block(1, (0, 0)), block(3, (1, 0))], "not a nearest"),
+        ({"dwell": 3}, [block(1, (0.5, 0.5))], "not a setpoint"),
+        ({"carry": 0.5}, [block(10**9, (0.3, 0))], "not a nearest"),
+        ({"carry": 0.5}, [block(10**9, (0.2, 0))], "longer than"),
+        ({"headroom": 0.5}, [block(1, (0, 0))], "outside the advertised"),
+    ],
+)
+def test_a_run_that_the_keys_forbid_is_refused(keys, blocks, message):
+    with pytest.raises(verify.InputError, match=message):
+        simulate({"point_sets": [[0, 1]], **keys}, trajectory=blocks)
+
+
+@pytest.mark.usefixtures("unsolved")
+def test_an_image_is_replayed_and_a_log_is_dithered():
+    problem = {"point_sets": [[0, 16]], "kernel": "floyd-steinberg"}
+    pixels = [{"x": 8, "y": 0}, {"x": 0, "y": 0}]
+    images = [{"rows": [pixels, pixels[::-1]]}, {"pixels": pixels, "rows": [[0, 1], [1, 0]]}]
+    with pytest.raises(verify.InputError, match=r"image.rows\[1\]\[1\]: y is not a nearest"):
+        simulate(problem, trajectory={"image": images[0]})
+    for image in ({"rows": [pixels, [pixels[1]] * 2]}, images[1] | {"rows": [[0, 1], [1, 1]]}):
+        result = simulate(problem, trajectory={"image": image})
+        assert result.with_diffusion.final_error == (F(1523, 512),) and result.to_json()["width"] == 2
+    assert simulate(problem, requests=[8, 0, 0, 0], width=2).with_diffusion.final_error == (F(1523, 512),)
+    assert simulate(problem, requests=[8, 0, 0, 0]).with_diffusion.final_error == (8,)
+    with pytest.raises(verify.InputError, match="no kernel"):
+        simulate([0, 16], trajectory={"image": images[1]})

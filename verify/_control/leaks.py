@@ -1,0 +1,115 @@
+"""Keeps numbers short where error leaks, is clamped, or spreads over an image.
+
+A leak lengthens the exact error at every step, and plain rounding could carry it past a bound that is
+tight. So there are two ways, and both stay with a *real run*, one that the problem allows.
+
+1. The request is nudged, as in shorten.py, so that the error falls on a grid. The state is then exactly
+   that of a real run. The nudge is not set aside, since what is set aside would have to leak too.
+2. Where requests are flat, as for a device that is off, nothing can be nudged. The real error is then kept
+   in a tiny enclosure, which the leak shrinks, and a setpoint is taken that is nearest for all of it. The
+   first step whose requests have room turns the enclosure into one exact state again.
+
+If neither can be done, the error stays exact and long.
+"""
+
+from functools import cached_property
+
+from .._geometry.least_squares import fit, residual
+from .._geometry.vectors import Number, Vector, add, centroid, sub
+from .device import Device
+from .enclosure import Enclosure
+from .sets import Member, Members
+from .shorten import directions, nudged
+from .state import State
+
+_SPARE_BITS = 1024  # what a denominator may gain over the input's; until then the run is the definition's
+_ENCLOSURE_BITS = 400  # far finer than a nudge, so that a nudge has room for any point of an enclosure
+_MOST_ENCLOSED_AXES = 6  # each step visits the corners of the enclosure
+
+
+def _is_long(vector: Vector, known: Number) -> bool:
+    return bool(max([c.denominator.bit_length() for c in vector]) > known.bit_length() + _SPARE_BITS)
+
+
+def _is_short_across(error: Vector, edges: list[Vector], known: Number) -> bool:
+    """Whether the part that no nudge along these edges can change is short."""
+    return not _is_long(residual(error, edges, fit(edges, error)), known)
+
+
+class Leaks:
+    """It remembers nothing of the run."""
+
+    def __init__(self, device: Device, *, in_image: bool) -> None:
+        self._device, self._rules = device, device.rules
+        self._in_image = in_image
+
+    def shortened(
+        self, state: State, fed: Vector, request: Vector, member: Member
+    ) -> tuple[Vector, Enclosure | None]:
+        """The error to add to the request in place of `fed`, and if it is not exact, the possible targets."""
+        known, rules = state.denominator, self._rules
+        if not state.enclosure and not _is_long(fed, known):
+            return fed, None
+        order = known << _ENCLOSURE_BITS
+        if not state.guaranteed:  # there is nothing to lose
+            return Enclosure(fed, fed).rounded(order).least, None
+        enclosure = Enclosure(fed, fed)
+        if state.enclosure:
+            enclosure = state.enclosure.through(rules.leak).through(rules.clamp_error)
+        advertiser = self._device.advertiser(state.previous, member)
+        if advertiser and (short := self._by_nudging(enclosure, request, advertiser, known)):
+            return short, None
+        if not state.enclosure and not self._can_enclose:
+            return fed, None
+        if _is_long((*enclosure.low, *enclosure.high), known):
+            enclosure = enclosure.rounded(order)
+        return enclosure.least, enclosure.through(lambda error: rules.target(error, request))
+
+    def _by_nudging(
+        self, errors: Enclosure, request: Vector, advertiser: Member, known: Number
+    ) -> Vector | None:
+        """A short error that gives, with this request, what each of `errors` gives with an allowed one."""
+        error, edges = errors.least, directions(advertiser)
+        is_flat = len(edges) < len(error)
+        if is_flat and not (errors.is_point and _is_short_across(error, edges, known)):
+            return None
+        short = nudged(error, request, advertiser)
+        total = add(short, request)
+        return short if all(sub(total, corner) in advertiser.requests for corner in errors.corners) else None
+
+    @cached_property
+    def _can_enclose(self) -> bool:
+        few_corners = self._device.problem.dimension <= _MOST_ENCLOSED_AXES
+        shrinks = self._rules.leaks and not self._in_image
+        return few_corners and shrinks and all(map(self._keeps_enclosures_small, self._device.sets.values()))
+
+    def _keeps_enclosures_small(self, members: Members) -> bool:
+        """A projection on a polytope may widen one, so a nudge must come before the next projection."""
+        dimension = self._device.problem.dimension
+        if members.finite or (members.convex and dimension == 1):
+            return True
+
+        def has_room(member: Member) -> bool:
+            return len(directions(member)) == dimension
+
+        if not members.convex:  # the nudge must come first, or the enclosure might meet two parts
+            return has_room(members.widest) and not self._rules.requests_lag
+        telling = [members.widest, *members.narrowest]
+        return all(has_room(member) or len(member.shape.hull.points) == 1 for member in telling)
+
+    def choose(self, member: Member, targets: Enclosure) -> tuple[Vector, tuple[int, ...], Enclosure] | None:
+        """A setpoint for these targets, its heaters and the possible errors. None if they straddle a tie."""
+        corners = targets.corners
+        # The targets to which a setpoint is nearest form a convex set, so the corners vouch for the rest.
+        for y, running in dict.fromkeys(map(member.implement, corners)):
+            if all(self._rules.is_nearest(member, y, corner) for corner in corners):
+                return y, running, targets.less(y)
+        if not self._device.sets[member.set].convex:
+            return None
+        centre = centroid(targets)
+        y, running = member.implement(centre)
+        if len(centre) == 1:  # on a line, the error never falls as the target rises
+            return y, running, targets.through(lambda z: sub(z, member.shape.nearest(z)))
+        # On a convex set, two errors are no further apart in the metric than their targets.
+        reach = (self._rules.metric.distortion * max(sub(targets.high, centre)),) * len(centre)
+        return y, running, Enclosure(sub(centre, reach), add(centre, reach)).less(y)

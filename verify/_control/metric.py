@@ -1,0 +1,66 @@
+"""Distances in a problem's metric, and shapes that find their nearest points by it."""
+
+from collections.abc import Callable, Sequence
+from functools import cached_property
+
+from .._geometry.least_squares import fit
+from .._geometry.nearest import Convex, ConvexHull, Shape
+from .._geometry.vectors import Number, Vector, dot, sub, to_vector, unit
+from .._geometry.weighted import Embedding, InMetric
+from .._model.dynamics import Matrix
+
+Part = tuple[Callable[[Sequence[Vector]], Shape], Sequence[Vector]]
+"""A kind of shape, and the points that it is made of."""
+
+
+class Metric:
+    def __init__(self, matrix: Matrix | None, dimension: int) -> None:
+        self._dimension = dimension
+        # On a line, all metrics have the same nearest points.
+        self.rows = [to_vector(row) for row in matrix] if matrix and dimension > 1 else None
+        self._embedding = Embedding(self.rows) if self.rows else None
+
+    def image(self, vector: Vector) -> Vector:
+        """Euclidean products of these images are the products in the metric."""
+        return self._embedding.image(vector) if self._embedding else vector
+
+    def square(self, vector: Vector) -> Number:
+        image = self.image(vector)
+        return dot(image, image)
+
+    @cached_property
+    def distortion(self) -> Number:
+        """If u is no longer than v, no coordinate of u exceeds this multiple of the largest one of v.
+
+        That is because uᵢ² ≤ (M⁻¹)ᵢᵢ·uᵀMu. The square root is left out, which only makes it larger.
+        """
+        axes = [unit(self._dimension, axis) for axis in range(self._dimension)]
+        rows = self.rows or axes
+        inverse_diagonal = [dot(fit(rows, axis), axis) for axis in axes]
+        return max(inverse_diagonal) * sum(abs(entry) for row in rows for entry in row)
+
+    def shape(self, euclidean: Shape, parts: Sequence[Part]) -> Shape:
+        """The same set of points, which is the union of `parts`."""
+        return _Weighted(self, euclidean, parts) if self.rows else euclidean
+
+    def polytope(self, euclidean: Convex) -> Shape:
+        """Its points are listed only if there is a metric. An empty one is left to report itself."""
+        if self.rows and euclidean.points:
+            return self.shape(euclidean, [(ConvexHull, euclidean.points)])
+        return euclidean
+
+
+class _Weighted:
+    """Of two parts that are equally near, the first wins."""
+
+    def __init__(self, metric: Metric, euclidean: Shape, parts: Sequence[Part]) -> None:
+        self._metric, self._euclidean = metric, euclidean
+        self._parts = [InMetric(build, points, metric.rows) for build, points in parts]
+
+    @property
+    def hull(self) -> Convex:
+        return self._euclidean.hull
+
+    def nearest(self, target: Vector) -> Vector:
+        candidates = [part.nearest(target) for part in self._parts]
+        return min(candidates, key=lambda point: self._metric.square(sub(point, target)))

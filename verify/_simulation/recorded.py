@@ -1,0 +1,50 @@
+"""Reads the steps of a refutation, and holds each against what the problem allows."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from .._control.device import Device
+from .._control.sets import Member
+from .._formats.fields import inside, keyed
+from .._geometry.vectors import Vector
+from .._model.errors import InputError
+from .members import likely_members
+
+
+@dataclass(frozen=True)
+class Recorded:
+    place: str
+    member: Member
+    x: Vector
+    y: Vector
+    stated: bool
+    """Whether the member of a family or of heaters was given. If not, one that fits is looked for."""
+
+
+def read_step(value: Any, place: str, device: Device) -> Recorded:
+    given = keyed(value, place, ("set", "x", "y", "parameter", "on", "free"))
+    x, y = (device.vector(given.get(key), inside(place, key)) for key in "xy")
+    return Recorded(place, device.read_member(given, place), x, y, bool(given.keys() - {"set", "x", "y"}))
+
+
+def _candidates(device: Device, step: Recorded, request: Vector) -> Iterator[Member]:
+    yield step.member
+    if not step.stated:
+        name = step.member.set
+        for choice in likely_members(device.problem.sets[name], [step.y, request]):
+            yield device.member(name, **choice)
+
+
+def member_for(device: Device, step: Recorded, after: Recorded | None, targets: Sequence[Vector]) -> Member:
+    """A member in which the recorded setpoint is nearest to each target, and that advertises its request."""
+    if after and not device.may_follow(step.member, after.member):
+        raise InputError(f"{after.place}: set {after.member.set!r} may not follow set {step.member.set!r}")
+    asked = after if device.rules.requests_lag else step
+    fault = f"{step.place}: y is not a nearest setpoint of a set that advertises the request"
+    for member in _candidates(device, step, asked.x if asked else step.y):
+        if all(device.rules.is_nearest(member, step.y, z) for z in targets):
+            if not asked or asked.x in member.requests:
+                return member
+            fault = f"{asked.place}: x is outside the advertised set"
+    raise InputError(fault)
