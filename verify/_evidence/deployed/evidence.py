@@ -94,7 +94,7 @@ def accepted(problem: Problem, certificate: Json) -> Json | None:
         return checked(certificate)
     rounds = zip(*map(_finer_cuts, curved.values()), strict=True)
     finer = (certificate | {"inner_cuts": dict(zip(curved, cuts, strict=True))} for cuts in rounds)
-    rests_on_its_cuts = "derivation" in certificate
+    rests_on_its_cuts = "inner_cuts" in certificate
     for attempt in [certificate, *([] if rests_on_its_cuts else finer)]:
         try:
             checker.check(attempt)

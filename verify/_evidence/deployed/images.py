@@ -1,7 +1,8 @@
 """Searches for an image whose dithering results in a large error, and replays it exactly.
 
-Flat colours and greedy policies (see `sketches`) compete on a small image. The best few then paint larger
-and larger ones, for as long as that pays. Last, the colour of the worst pixel is tuned on its own.
+Flat colours and greedy policies (see `sketches`) compete on a small image, and in a run of the one-tap loop.
+The best few then paint larger and larger images, for as long as that pays. Last, the colour of the worst
+pixel is tuned on its own.
 """
 
 from collections.abc import Iterator, Sequence
@@ -17,7 +18,7 @@ from ..._model.problem import Problem
 from .colours import Gamut, mixes
 from .loop import Loop
 from .members import Member, Turn, farthest_turn, members_of
-from .sketches import Array, FloatLoop, Policies, Sketch, skew_of, taps_of
+from .sketches import Array, FloatLoop, Frame, Policies, Sketch, Tap, taps_of
 
 SMALL = 1_600
 """Pixels. The checker replays so many in a fraction of a second."""
@@ -25,6 +26,7 @@ LARGE = 40_000
 _LONGEST_CHAIN = 2_000
 """Of pixels that take error from each other. Exact numbers grow by a few bits with each."""
 _TRIAL_PIXELS = 200
+_LONGEST_TRIAL_RUN = 400
 _GROWTH = 1.4
 """Of an image's sides, from one size to the next."""
 _ASPECT = 1.5
@@ -88,7 +90,6 @@ class Search:
         each = max(count // len(self._members), 2)
         self._turns = [turn for gamut in self._gamuts.values() for turn in gamut.sample(each, whole=whole)]
         self._colours = self._floats.colours(self._turns)
-        self._finalists = self._trials()
 
     @property
     def is_rounded(self) -> bool:
@@ -111,21 +112,20 @@ class Search:
     def _is_met(self, draft: _Draft) -> bool:
         return (self._radius is not None or bool(self._ends)) and draft.value > _NOISE
 
-    def _sizes(self, most_pixels: int) -> Iterator[tuple[int, int]]:
+    def _frames(self, most_pixels: int) -> Iterator[Frame]:
         spreads_down, spreads_sideways = (any(tap[axis] for tap in self._taps) for axis in (0, 1))
         side = 1.0
         while True:
-            height = int(side) if spreads_down else 1
-            width = int(side * _ASPECT) if spreads_sideways else 1
-            if height * width > most_pixels or width + (skew_of(self._taps) + 1) * height > _LONGEST_CHAIN:
+            height, width = int(side) if spreads_down else 1, int(side * _ASPECT) if spreads_sideways else 1
+            frame = Frame(self._taps, height, width)
+            if height * width > most_pixels or frame.depth > _LONGEST_CHAIN:
                 return
-            yield height, width
+            yield frame
             side = max(side * _GROWTH, side + 1)
 
-    def _best_of(self, policies: Policies) -> tuple[Policies, Array]:
-        """The finalists on an image of the trial size, and their worst errors."""
-        *_, size = self._sizes(_TRIAL_PIXELS)
-        sketch = self._floats.dither(self._colours, policies, *size)
+    def _best_of(self, policies: Policies, frame: Frame) -> tuple[Policies, Array]:
+        """The finalists, and their worst errors."""
+        sketch = self._floats.dither(self._colours, policies, frame)
         values = self._values(sketch).reshape(len(policies.colours), -1)
         best = np.argsort(-values.max(axis=1), kind="stable")[:_FINALISTS]
         errors = sketch.errors.reshape(*values.shape, -1)[best, values[best].argmax(axis=1)]
@@ -134,39 +134,58 @@ class Search:
     def _greedy(self, directions: Array) -> Policies:
         return Policies(np.tile(np.arange(len(self._turns)), (len(directions), 1)), directions)
 
-    def _trials(self) -> list[Policies]:
+    def _trial(self, frame: Frame) -> Iterator[Policies]:
+        """The policies that do best in this frame, each on its own."""
         count, dimension = self._colours.requests.shape
-        flat, errors = self._best_of(Policies(np.arange(count)[:, None], np.zeros((count, dimension))))
+        flat, errors = self._best_of(Policies(np.arange(count)[:, None], np.zeros((count, dimension))), frame)
         directions = np.array(signed_axes(dimension), dtype=float)
         if dimension > 1:
             # Errors grow largest beyond a facet of the hull that has a setpoint just below it.
             normals = [a for member in self._members for a, _ in member.hull.constraints]
-            facets = [[float(c / max(map(abs, a))) for c in a] for a in normals[:: 1 + len(normals) // 32]]
-            scattered = np.random.default_rng(0).normal(size=(max(_DIRECTIONS - len(facets), 0), dimension))
-            first, errors = self._best_of(self._greedy(np.vstack([directions, errors, facets, scattered])))
-            directions = np.vstack([first.directions, errors])
-        return [flat, self._best_of(self._greedy(directions))[0]]
+            some = normals[:: 1 + len(normals) // _DIRECTIONS]
+            facets = [[float(c / max(map(abs, a))) for c in a] for a in some]
+            scattered = np.random.default_rng(0).normal(size=(_DIRECTIONS - len(facets), dimension))
+            first = self._greedy(np.vstack([directions, errors, facets, scattered]))
+            greedy, errors = self._best_of(first, frame)
+            directions = np.vstack([greedy.directions, errors])
+        for best in (flat, self._best_of(self._greedy(directions), frame)[0]):
+            yield from (Policies(colours[None], way[None]) for colours, way in zip(*best, strict=True))
 
-    def _draft(self, policies: Policies, height: int, width: int) -> _Draft:
-        sketch = self._floats.dither(self._colours, policies, height, width)
-        values = self._values(sketch)
-        place = np.unravel_index(values.argmax(), values.shape)
-        policy, row, column = map(int, place)
-        turns = [[self._turns[choice] for choice in line] for line in sketch.choices[policy, : row + 1]]
-        return _Draft(turns, column, sketch.carried[place], float(values[place]))
+    def _finalists(self, most_pixels: int) -> list[Policies]:
+        """An error that grows slowly but for long shows in a run of the one-tap loop, which is cheap."""
+        *_, small = self._frames(_TRIAL_PIXELS)
+        *_, largest = self._frames(most_pixels)
+        one_tap = Frame([Tap(0, 1, self._loop.carry)], 1, min(largest.depth, _LONGEST_TRIAL_RUN))
+        return [*self._trial(small), *self._trial(one_tap)]
+
+    def _draft(self, policy: Policies, frame: Frame) -> _Draft:
+        sketch = self._floats.dither(self._colours, policy, frame)
+        values = self._values(sketch)[0]
+        row, column = map(int, np.unravel_index(values.argmax(), values.shape))
+        turns = [[self._turns[choice] for choice in line] for line in sketch.choices[0, : row + 1]]
+        return _Draft(turns, column, sketch.carried[0, row, column], float(values[row, column]))
 
     def _grown(self, most_pixels: int) -> _Draft:
-        best = None
-        for height, width in self._sizes(most_pixels):
-            earlier = best
-            for policies in self._finalists:
-                draft = self._draft(policies, height, width)
+        """Past the trial size, a policy stays in only if its last gain, made again and again, could win."""
+        frames, best = list(self._frames(most_pixels)), None
+        running = [(policy, -np.inf) for policy in self._finalists(most_pixels)]
+        for index, frame in enumerate(frames):
+            gains = []
+            for policy, earlier in running:
+                draft = self._draft(policy, frame)
                 if best is None or draft.value > best.value + _NOISE:
                     best = draft
                 if self._is_met(best):
                     return best
-            if best is earlier and height * width > SMALL:
-                break
+                gains.append((policy, draft.value, draft.value - earlier))
+            assert best is not None
+            gains_to_come = sum(_GROWTH**later for later in range(1, len(frames) - index))
+            running = [
+                (policy, value)
+                for policy, value, gain in gains
+                if frame.height * frame.width < _TRIAL_PIXELS
+                or value + gain * gains_to_come > best.value + _NOISE
+            ]
         assert best is not None
         return best
 

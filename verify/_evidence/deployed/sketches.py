@@ -36,9 +36,31 @@ def taps_of(kernel: Matrix) -> list[Tap]:
     return [Tap(i - own_row, j - own_column, weight) for i, j, weight in cells if weight]
 
 
-def skew_of(taps: Iterable[Tap]) -> int:
-    """By how many pixels a row must lag behind the one above, for both to be dithered at once."""
-    return max([0, *(-((tap.right - 1) // tap.down) for tap in taps if tap.down)])
+class Frame(NamedTuple):
+    """An image without its colours."""
+
+    taps: Sequence[Tap]
+    height: int
+    width: int
+
+    @property
+    def _lag(self) -> int:
+        """By how many pixels a row must stay behind the one above, for both to be dithered at once."""
+        return max([0, *(-((tap.right - 1) // tap.down) for tap in self.taps if tap.down)])
+
+    @property
+    def depth(self) -> int:
+        """No chain of pixels that take error from each other is longer."""
+        return self.width + self._lag * (self.height - 1)
+
+    def wavefronts(self) -> Iterator[tuple[Array, Array]]:
+        """The rows and columns of pixels that do not depend on each other, in an order that a scan allows."""
+        rows = np.arange(self.height)
+        for time in range(self.depth):
+            columns = time - self._lag * rows
+            inside = (columns >= 0) & (columns < self.width)
+            if inside.any():
+                yield rows[inside], columns[inside]
 
 
 def power_of_two_near(number: Number) -> Number:
@@ -73,8 +95,7 @@ class FloatLoop:
 
     def __init__(self, problem: Problem, sites: dict[Member, Sequence[Vector]]) -> None:
         """`sites` stand for each member's setpoints: all of them, or a sample if it has a polytope."""
-        assert problem.kernel is not None
-        self._taps, self._members = taps_of(problem.kernel), list(sites)
+        self._members = list(sites)
         points = [point for member in sites for point in (*member.points, *member.request_points)]
         self._origin = points[0]
         self._unit = power_of_two_near(max(abs(c) for p in points for c in sub(p, self._origin)) or 1)
@@ -125,28 +146,20 @@ class FloatLoop:
         errors: Array = flat.reshape(z.shape)
         return errors
 
-    def _wavefronts(self, height: int, width: int) -> Iterator[tuple[Array, Array]]:
-        """The rows and columns of pixels that do not depend on each other, in an order that a scan allows."""
-        skew, rows = skew_of(self._taps), np.arange(height)
-        for time in range(width + skew * (height - 1)):
-            columns = time - skew * rows
-            inside = (columns >= 0) & (columns < width)
-            if inside.any():
-                yield rows[inside], columns[inside]
-
-    def dither(self, colours: Colours, policies: Policies, height: int, width: int) -> Sketch:
+    def dither(self, colours: Colours, policies: Policies, frame: Frame) -> Sketch:
+        taps, height, width = frame
         count, dimension = policies.directions.shape
-        below, beside = max(tap.down for tap in self._taps), max(abs(tap.right) for tap in self._taps)
+        below, beside = max(tap.down for tap in taps), max(abs(tap.right) for tap in taps)
         # The margin takes what falls off an edge: a negative column wraps round into it.
         carried = np.zeros((count, height + below, width + beside, dimension))
         errors, choices = np.zeros((count, height, width, dimension)), np.zeros((count, height, width), int)
         offered = Colours(*(array[policies.colours][:, None] for array in colours))
         each = np.arange(count)[:, None]
-        for rows, columns in self._wavefronts(height, width):
+        for rows, columns in frame.wavefronts():
             options = self.errors(carried[:, rows, columns, None], offered)
             best = (options @ policies.directions[:, None, :, None])[..., 0].argmax(axis=2)
             errors[:, rows, columns] = taken = options[each, np.arange(len(rows)), best]
             choices[:, rows, columns] = policies.colours[each, best]
-            for down, right, weight in self._taps:
+            for down, right, weight in taps:
                 carried[:, rows + down, columns + right] += float(weight) * taken
         return Sketch(choices, carried[:, :height, :width], errors)
