@@ -144,6 +144,15 @@ def test_a_huge_bound_is_refuted_by_a_short_run(name, prediction):
     checker.check(result.certificate)
 
 
+def test_a_run_that_never_repeats_leaves_a_huge_bound_unknown():
+    skew = {"a": {"polytope": [[-9, -9, 0], [9, 9, 0]]}, "b": {"polytope": [[0, -9, -9], [0, 9, 9]]}}
+    problem = {"sets": skew, "requests": {"a": [[1, 0, 0]], "b": [[0, 0, 0]]}, "transitions": ALTERNATING}
+    assert verify.certify(problem, 10).verdict == "refuted"
+    result = verify.certify(problem, 10**9)
+    assert (result.verdict, result.known.status) == ("unknown", "unbounded")
+    assert "the claim is false" in result.reason
+
+
 def test_a_run_stops_at_the_first_error_past_the_limits():
     run = verify.certify(GREYS, limits=[(-(10**6), 450)]).trajectory
     assert (run.length, run.end) == (11, (495,))

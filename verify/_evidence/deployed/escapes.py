@@ -15,11 +15,11 @@ from ..._model.trajectory import Trajectory
 from .divergence import Cycle, drift_of, excess
 from .loop import Loop
 from .members import Turn, towards
-from .runs import Ending, drive
+from .runs import Ending, drive, length_guard
 
 _FEW_STEPS = 64
 """The cycle's own requests read best, so they get a brief first try."""
-MOST_STEPS = 30_000
+_MOST_STEPS = 30_000
 """Written out in one run. The checker takes some seconds for as many."""
 _LONGEST_MIX = 2_000
 _MIXES_TRIED = 3
@@ -56,10 +56,13 @@ def _over_short_mixes(turns: Sequence[Turn]) -> Iterator[list[Turn]]:
     """
     drift, requested = drift_of(turns), reduce(add, (turn.request for turn in turns))
     error, served, seen = scale(_FAR, drift), zero(len(drift)), set[Vector]()
+    is_too_long = length_guard(turns)
     for rounds in range(1, _LONGEST_MIX + 1):
         for member, request in turns:
             setpoint = member.nearest(add(error, request))
             error, served = add(error, sub(request, setpoint)), add(served, setpoint)
+        if is_too_long(error):
+            return
         mix = scale(rational(1, rounds), served)
         if mix in seen:
             continue
@@ -75,7 +78,7 @@ def escapes(loop: Loop, cycle: Cycle, ends: Ending) -> Iterator[Trajectory]:
 
     def attempts() -> Iterator[tuple[list[Turn], int]]:
         yield cycle.turns, _FEW_STEPS
-        yield from ((turns, MOST_STEPS) for turns in islice(_over_short_mixes(_eased(cycle)), _MIXES_TRIED))
-        yield cycle.turns, MOST_STEPS
+        yield from ((turns, _MOST_STEPS) for turns in islice(_over_short_mixes(_eased(cycle)), _MIXES_TRIED))
+        yield cycle.turns, _MOST_STEPS
 
     return filter(None, (drive(loop, turns, cycle.direction, ends, most) for turns, most in attempts()))

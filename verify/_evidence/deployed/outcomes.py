@@ -17,7 +17,7 @@ from .. import answers
 from ..certificates import checked
 from . import clamps, evidence
 from .divergence import Cycle, described, diverging_cycle
-from .escapes import MOST_STEPS, escapes
+from .escapes import escapes
 from .intervals import Extents, lies_within, scaled
 from .loop import Loop
 
@@ -170,11 +170,11 @@ def _verdicts_if_unbounded(asked: Verdict, cycle: Cycle) -> Iterator[str | Bound
             lambda state: _breaks(to_point(state.error), asked.bound_squared, asked.limits),
         )
         refuted = _refuted(asked, runs)
-        evidence_missing = f"no run was found that shows it in {MOST_STEPS:,} written steps"
+        evidence_missing = "no run was found that shows it and is short enough to write down"
     else:
         yield "searching for an image"
         refuted = _refuted(asked, _breaking_images(asked, thorough=True))
-        evidence_missing = "an image that shows it would be too large to replay exactly"
+        evidence_missing = "no image was found that shows it and is small enough to replay"
     reason = f"the error is unbounded, so the claim is false, but {evidence_missing}"
     yield refuted or replace(asked, known=known, reason=reason)
 

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import cycle, groupby, islice
 from typing import NamedTuple
 
-from ..._geometry.vectors import Vector, add, scale, sub, to_point, to_vector, zero
+from ..._geometry.vectors import Vector, add, bits, scale, sub, to_point, to_vector, zero
 from ..._model.problem import Problem
 from ..._model.trajectory import Block, Step, Trajectory
 from .loop import Control, Loop, State
@@ -16,6 +16,17 @@ from .members import Turn, farthest
 
 Ending = Callable[[State], bool]
 """Whether a step has done what the run is for. The errors for which it has not must form a convex set."""
+
+_MOST_BITS = 1_000
+_MOST_BITS_PER_INPUT_BIT = 16
+
+
+def length_guard(turns: Sequence[Turn]) -> Callable[[Vector], bool]:
+    """A test for an error that has gained too many digits. Between skew polytopes it never repeats."""
+    starts = [corner for piece in turns[0].member.problem.initial or () for corner in piece]
+    given = [*starts, *(point for member, request in turns for point in (request, *member.points))]
+    most = _MOST_BITS + _MOST_BITS_PER_INPUT_BIT * max(map(bits, given))
+    return lambda error: any(c.denominator.bit_length() > most for c in error)
 
 
 class _Taken(NamedTuple):
@@ -59,6 +70,10 @@ class _Run:
         self._blocks: list[Block] = []
         self._recent: list[_Taken] = []
         """The steps that are in no block yet."""
+
+    @property
+    def error(self) -> Vector:
+        return self._state.error
 
     def take(self, turn: Turn) -> bool:
         """Whether the step ends the run."""
@@ -153,7 +168,7 @@ def drive(
     run = _Run(loop, _start(problem, turns[0], direction), ends)
     if run.take(turns[0]):
         return run.finished()
-    following = [*turns[1:], turns[0]]
+    following, is_too_long = [*turns[1:], turns[0]], length_guard(turns)
     if not problem.dynamics.state_is_error:  # a set's request comes one step later
         following = [Turn(later.member, turn.request) for turn, later in zip(turns, following, strict=True)]
     for turn in islice(cycle(following), most_steps - 1):
@@ -161,6 +176,8 @@ def drive(
             run.sit_out_hold(turn)
         if run.take(turn):
             return run.finished()
+        if is_too_long(run.error):
+            break
         if loop.carry == 1:
             run.repeat_last_word()
     return None
