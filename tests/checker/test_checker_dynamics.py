@@ -8,12 +8,15 @@ from random import Random
 import pytest
 from checker_builders import block, second, upper
 from checker_helpers import accepted, is_real, point
+from checker_helpers import hull as reference_hull
 from checker_plain import Loop, clamp, proofs, within
 
 from verify import load
+from verify._geometry.vectors import to_point
 from verify._model.exact import add, dot, sub
 from verify.checker._fields import Field
 from verify.checker._polygons import hull, spanned
+from verify.checker._polyhedra import point_of
 from verify.checker._problem import Problem
 
 HALVES = [Fraction(k, 2) for k in range(-8, 13)]
@@ -226,6 +229,46 @@ def test_inner_moves_are_real_and_real_steps_lie_in_the_images(index, cut, shear
         assert inner == real or index in CUTS
         seen.add((inner, real))
     assert seen >= {(True, True), (False, False)}
+
+
+def cell_of(moves, ends):
+    """Of two moves with these ends, the first is the one whose cell is {0}."""
+    return set([move for move in moves if move.ends == ends][-1].cell)
+
+
+def test_curved_borders_have_the_rows_that_the_formats_give():
+    """For the segment from (2, 0) to (2, 2), beside that from (0, 0) to (−1, 0). A row is (b, −a)."""
+    union = {"union": [{"polytope": [[0, 0], [-1, 0]]}, {"polytope": [[2, 0], [2, 2]]}]}
+    first, later = (Problem(Field({"sets": {"a": union}}), version).sets["a"] for version in (1, 2))
+    ends, cone = ((2, 0), (2, 2)), {(0, 0, 1), (0, 0, -1), (1, 0, 0)}
+    assert cell_of(first.outer, ends) - cone == {(2, 1, 0), (13, 6, 0)}
+    assert cell_of(first.inner, ends) - cone == {(3, 4, 0), (7, 6, 0)}
+    assert cell_of(later.outer, ends) - cone == {(0, 4, 0, 0, 0, 1), (1, 6, 0, 2, 0, 1)}
+    assert cell_of(later.inner, ends) - cone == {(-5, 4, 0, 4, 2), (-1, 6, 0, 4, 2)}
+
+
+def test_a_fragment_has_a_move_only_where_it_spans_a_face():
+    moves = problem_of(4, cut=True).sets["a"].outer
+    on_triangle = sorted(len(move.setpoints) for move in moves if move.ends[1][0] <= 1)
+    assert on_triangle == [1] * 3 + [2] * 5 + [3]
+    assert len(problem_of(5, cut=True).sets["a"].outer) == 2 * (2 + 2)
+
+
+@pytest.mark.parametrize("index", list(CUTS))
+def test_errors_beside_a_curved_border_are_those_of_the_move(index):
+    inputs = [(-1, -2), (4, 0), (Fraction(1, 2), 3)]
+    for move in problem_of(index, cut=True).sets["a"].outer:
+        choices = move.factors[1].vertices
+        lifted = reference_hull(tuple(sub(z, choice[:2]) + choice for z in inputs for choice in choices))
+        padded = [(*(-c for c in a), *[0] * (2 + len(choices[0]) - len(a))) for _, *a in move.cell]
+        expected = lifted.cut([(a, row[0]) for a, row in zip(padded, move.cell, strict=True)]).vertices
+        found = tuple(map(point_of, move.errors(hull(inputs))))
+        assert bool(found) == bool(expected)
+        if found:
+            assert (
+                reference_hull(found).vertices
+                == reference_hull(tuple(to_point(v[:2]) for v in expected)).vertices
+            )
 
 
 def test_cuts_narrow_the_band_between_inner_and_outer_moves():

@@ -115,6 +115,7 @@ APART = {"sets": {"a": [0], "b": [0]}}
 SEGMENT = {"sets": {"a": {"polytope": [0, 2]}}, "requests": [0, 3], "kernel": "burkes"}
 
 TRUE = [
+    (runs(TWO | {"headroom": 1}, (1, ("a", 1, 0))), "-1"),
     *(  # a value at the edge of a clamp is on both sides of it
         (
             reaches(
@@ -565,6 +566,8 @@ FALSE = {
         ),
         ("proofs[0].multipliers[0][1]", edited(UPPER, {"proofs.0.multipliers.0.1": -1})),
         ("cuts.a[0]", NEAR_BORDER | {"cuts": {"a": [[1, 1]]}}),
+        ("cuts.a[0][0]", NEAR_BORDER | {"cuts": {"a": [[2, 1, 0]]}}),
+        ("cuts.a[0][1]", NEAR_BORDER | {"cuts": {"a": [[1, 2, 0]]}}),
         ("cuts", NEAR_BORDER | {"cuts": {"b": []}}),
         ("image.rows", edited(IMAGE_RUN, {"image.rows.1": [0]})),
         ("image.pixels[0]", edited(IMAGE_RUN, {"problem.sets.b": [0, 2]})),
@@ -596,7 +599,7 @@ PLANE = {"sets": {"a": [[0, 0], [1, 1]]}}
         ({"requests": {"b": [0]}}, "problem.requests: unexpected key"),
         ({"requests": [[0, 0]]}, "problem.requests[0]"),
         ({"sets": {"a": {"heaters": [1]}}, "headroom": "1/2"}, "take no requests"),
-        ({"clamp": {"error": [[1, 0]]}}, "low is above high"),
+        (PLANE | {"clamp": {"error": [[0, 1], [1, 0]]}}, "low is above high"),
         ({"clamp": {"error": [[0, 1], [0, 1]]}}, "each of 1 axes"),
         ({"clamp": {"output": [[0, 1]]}}, "unexpected key"),
         ({"sets": {"a": [[0] * 13]}, "clamp": {"input": [[0, 1]] * 13}}, "too many axes"),

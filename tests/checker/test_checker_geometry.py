@@ -74,6 +74,18 @@ def test_sums(d):
         assert sorted(own_hull(points).plus(own_hull(shifts)).vertices) == corners(expected)
 
 
+def test_polygons_keep_their_corners_in_order_through_sums_and_cuts():
+    rng = random.Random(4)
+    for _ in range(150):
+        points, shifts = cloud(rng, 2), cloud(rng, 2, 4)
+        sides = [(a, rng.randint(-1, 2)) for a in cloud(rng, 2, 3)]
+        own = own_hull(points).plus(own_hull(shifts)).cut([at_most(*side) for side in sides])
+        total = hull(tuple(add(p, s) for p in points for s in shifts))
+        reference = total.cut([(to_vector(a), b) for a, b in sides])
+        assert sorted(own.vertices) == corners(reference)
+        assert all((p in own) == (to_vector(p) in reference) for p in cloud(rng, 2) + own.vertices)
+
+
 @pytest.mark.parametrize("d", [1, 2, 3])
 def test_covers(d):
     rng, seen = random.Random(d), set()
