@@ -84,6 +84,9 @@ def test_polygons_keep_their_corners_in_order_through_sums_and_cuts():
         reference = total.cut([(to_vector(a), b) for a, b in sides])
         assert sorted(own.vertices) == corners(reference)
         assert all((p in own) == (to_vector(p) in reference) for p in cloud(rng, 2) + own.vertices)
+        if reference:
+            again = hull(tuple(add(p, s) for p in own.vertices for s in shifts))
+            assert sorted(own.plus(own_hull(shifts)).vertices) == corners(again)
 
 
 @pytest.mark.parametrize("d", [1, 2, 3])
