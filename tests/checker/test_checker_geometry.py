@@ -148,7 +148,7 @@ def tries(feasible, count):
 
 @pytest.mark.parametrize(("entry", "resolution"), [(e, 1) for e in EXACT] + list(product(BRACKETED, [1, 3])))
 def test_inner_moves_are_real_and_real_steps_are_outer(entry, resolution):
-    feasible, device = load({"sets": {"a": entry}}).sets["a"], device_of(entry, resolution)
+    feasible, device = load({"sets": {"a": entry}}).sets["a"], Device(entry, resolution)
     seen = set()
     for step in tries(feasible, 300):
         inner, outer = (any(move.allows(*step) for move in moves) for moves in (device.inner, device.outer))
@@ -159,7 +159,7 @@ def test_inner_moves_are_real_and_real_steps_are_outer(entry, resolution):
     assert seen >= {(True, True), (False, False)}
 
 
-def device_of(entry, resolution=1):
+def Device(entry, resolution=1):
     return Problem(Field({"sets": {"a": entry}}), 1, resolution).sets["a"]
 
 
@@ -169,7 +169,7 @@ def test_heaters_have_the_moves_that_the_format_lists():
             ([y for (y,) in m.setpoints], sorted(e for (e,) in Polyhedron(1, m.cell).vertices)) for m in moves
         )
 
-    device = device_of({"heaters": [2, 4, 6]})
+    device = Device({"heaters": [2, 4, 6]})
     assert listed(device.outer) == [([-12, 0], [-3, 3]), ([-12, 0], [0]), ([-12, 0], [0])]
     ends = [([-12], [0]), ([-12], [1]), ([-12], [3]), ([0], [-3]), ([0], [-1]), ([0], [0])]
     assert listed(device.inner) == sorted([*ends, ([-6], [-3]), ([-6], [3])])
@@ -184,7 +184,7 @@ def test_heaters_have_the_moves_that_the_format_lists():
     ],
 )
 def test_resolution_cuts_only_the_borders_of_unions_above_one_dimension(parts, moves):
-    assert len(device_of({"union": [{"polytope": part} for part in parts]}, 4).outer) == moves
+    assert len(Device({"union": [{"polytope": part} for part in parts]}, 4).outer) == moves
 
 
 @pytest.mark.parametrize("prediction", ["perfect", "persistent"])

@@ -38,7 +38,7 @@ class Approach:
         run = self.trajectory
         bound_squared = dot(run.end, run.end) * _JUST_SHORT
         from_zero = replace(self.problem, initial=None)
-        return of_refutation(from_zero, bound_squared, None, run, resolution=1)
+        return of_refutation(from_zero, bound_squared, None, run)
 
     def to_json(self) -> Json:
         run = self.trajectory

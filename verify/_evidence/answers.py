@@ -4,72 +4,100 @@ import time
 from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
+from math import inf
 
-from .._geometry.polyhedron import Polyhedron
 from .._geometry.unions import describe, simplified
-from .._geometry.vectors import Number, to_fraction, to_vector, unit
+from .._geometry.vectors import Number, to_fraction, to_point, to_vector, unit
+from .._model.exact import shortened
+from .._model.modes import Mode
 from .._model.problem import Name, Problem
-from .._model.results import Bound, Ranges, Region, Verdict
-from .._reach import schedule
-from .._reach.enclosures import Enclosure
-from .._reach.inner.witnesses import Witness
+from .._model.results import Bound, Inequalities, Ranges, Region, Verdict
+from .._model.trajectory import Trajectory
+from .._reach import options, schedule
+from .._reach.enclosures import Enclosure, ProvedPolyhedra
 from .._reach.knowledge import Goal, Knowledge, UpperBound
 from .._reach.objectives import NORM, Objective
+from .._system.dynamics import initial_pieces
 from . import certificates
 
 _CHECKING_SHARE = 1 / 5
 """Of the time, at most, goes into checking brackets that are not the last."""
+_MOST_PIECES_TO_JOIN = 24
+"""Joining pieces takes time that grows with the cube of their number."""
 
 
-def _by_sets(enclosure: Enclosure) -> dict[tuple[Name, ...], list[Polyhedron]]:
-    return {tuple(mode.sets): list(pieces) for mode, pieces in enclosure.regions.items()}
+def _whole(enclosure: Enclosure) -> Region | None:
+    if enclosure.listed is None:
+        return None
+    pieces = [piece for pieces in enclosure.listed.values() for piece in pieces]
+    few = len(pieces) <= _MOST_PIECES_TO_JOIN and not (
+        isinstance(enclosure, ProvedPolyhedra) and not enclosure.exact
+    )
+    return describe(simplified(pieces) if len(enclosure.listed) > 1 and few else pieces, outlined=few)
 
 
-def _whole(enclosure: Enclosure) -> Region:
-    pieces = [piece for pieces in enclosure.regions.values() for piece in pieces]
-    return describe(simplified(pieces) if len(enclosure.regions) > 1 else pieces)
+def _inequalities(enclosure: Enclosure) -> Inequalities | None:
+    """In place of vertices. With several pieces, only the certificate has them."""
+    if (
+        enclosure.listed is not None
+        or not isinstance(enclosure, ProvedPolyhedra)
+        or len(enclosure.pieces) > 1
+    ):
+        return None
+    (piece,) = enclosure.pieces.values()
+    return tuple((to_point(a), to_fraction(b)) for a, b in piece.rows)
 
 
 def _modes(problem: Problem, enclosure: Enclosure) -> dict[Name, Region]:
-    if not problem.transitions:
+    if not (problem.transitions or problem.dynamics.dwell) or enclosure.listed is None:
         return {}
-    modes: dict[Name, Region] = {}
-    for names, pieces in _by_sets(enclosure).items():
-        modes |= dict.fromkeys(names, describe(pieces))
-    return {name: modes[name] for name in problem.sets}
+    modes: dict[Mode, Region] = {}
+    for mode, pieces in enclosure.listed.items():
+        hold = (to_point(mode.hold.setpoint), mode.hold.steps) if mode.hold else ()
+        modes |= dict.fromkeys((Mode(name, *hold) for name in mode.sets), describe(pieces))
+    order = {name: place for place, name in enumerate(problem.sets)}
+    return {mode.label: modes[mode] for mode in sorted(modes, key=lambda mode: (order[mode.set], mode[1:]))}
 
 
 def _extent(upper: UpperBound) -> tuple[Fraction, Ranges]:
-    return to_fraction(upper.enclosure.maximum(NORM)), certificates.ranges_of(upper.enclosure.errors)
-
-
-def _checked(knowledge: Knowledge, upper: UpperBound | None, witness: Witness | None) -> certificates.Json:
-    squared, ranges = _extent(upper) if upper else (None, None)
-    regions, minimality = (_by_sets(upper.enclosure), upper.minimality) if upper else ({}, None)
-    certificate = certificates.of_bound(
-        knowledge.problem, squared, ranges, regions, knowledge.resolution, peak=witness, minimal=minimality
+    """Where a margin has made the numbers long, they are rounded outward."""
+    enclosure = upper.enclosure
+    squared, ranges = to_fraction(enclosure.maximum(NORM)), certificates.ranges_of(enclosure.errors)
+    if not isinstance(enclosure, ProvedPolyhedra) or enclosure.exact:
+        return squared, ranges
+    return shortened(squared, up=True), tuple(
+        (shortened(low, up=False), shortened(high, up=True)) for low, high in ranges
     )
-    return certificates.checked(certificate)
 
 
 def _bound(knowledge: Knowledge) -> Bound:
     """The numbers and the certificate are those of the best enclosure. The set has the shape asked for."""
-    problem, witness, best = knowledge.problem, knowledge.witnesses[NORM], knowledge.best
-    lower, certificate = to_fraction(witness.value), _checked(knowledge, best, witness)
+    problem, best = knowledge.problem, knowledge.best
+    squared, ranges = _extent(best) if best else (None, None)
+    # With a kernel, a run of the loop with one tap is no image, and so gives no lower bound.
+    witness = knowledge.witnesses.get(NORM) if problem.dynamics.kernel is None else None
+    lower = Fraction(0) if witness is None else to_fraction(witness.value)
+    lower = lower if lower == squared else shortened(lower, up=False)
+    if best is None and witness is None:
+        return Bound(problem, "unknown", lower, stopped=knowledge.stopped)
+    evidence = certificates.of_bound(problem, squared, ranges, best, (lower, witness) if witness else None)
+    certificate = certificates.checked(evidence)
     if best is None:
-        return Bound(problem, "unknown", lower, certificate=certificate)
+        return Bound(problem, "unknown", lower, certificate=certificate, stopped=knowledge.stopped)
     shown = knowledge.convex if problem.convex and knowledge.convex else best
-    if shown is not best:
-        _checked(knowledge, shown, None)  # the set and its minimality rest on a certificate of their own
-    region, modes = _whole(shown.enclosure), _modes(problem, shown.enclosure)
+    if shown is not best:  # the set and its minimality rest on a certificate of their own
+        certificates.checked(certificates.of_bound(problem, *_extent(shown), shown))
     return Bound(
         problem,
         "exact" if shown.minimality else "bracketed",
         lower,
-        *_extent(best),
-        region,
-        modes,
+        squared,
+        ranges,
+        _whole(shown.enclosure),
+        _modes(problem, shown.enclosure),
         certificate,
+        stopped=knowledge.stopped,
+        inequalities=_inequalities(shown.enclosure),
     )
 
 
@@ -81,7 +109,7 @@ class _Brackets:
         self._checked: tuple[object, Bound] | None = None
 
     def _state(self) -> object:
-        return self._knowledge.convex, self._knowledge.union, self._knowledge.witnesses[NORM]
+        return self._knowledge.convex, self._knowledge.union, self._knowledge.witnesses.get(NORM)
 
     @property
     def _has_news(self) -> bool:
@@ -90,7 +118,7 @@ class _Brackets:
     def latest(self) -> Bound:
         if self._checked is None or self._has_news:
             self._checked = self._state(), _bound(self._knowledge)
-        return self._checked[1]
+        return replace(self._checked[1], stopped=self._knowledge.stopped)
 
     def during_search(self, first_after: float | None) -> Iterator[str | Bound]:
         """Runs the search. Yields words on its progress, and brackets once so many seconds have passed."""
@@ -106,11 +134,19 @@ class _Brackets:
         yield "checking the evidence"
 
 
+def _effort(timed: bool) -> float:
+    """Under a time limit the work goes on until then."""
+    return inf if timed else options.DEFAULT_EFFORT
+
+
 def bounds(
     problem: Problem, tolerance: Fraction, *, convex_only: bool, eager: bool, interim_after: float | None
 ) -> Iterator[str | Bound]:
-    """Words on the progress, and brackets; the last is the answer."""
-    goal = Goal(tolerance=to_vector([tolerance])[0], convex_only=convex_only, eager=eager)
+    """Words on the progress, and brackets; the last is the answer. `eager` stands for a time limit."""
+    convex_only = convex_only or problem.dynamics.kernel is not None
+    goal = Goal(
+        {}, to_vector([tolerance])[0], convex_only, eager or interim_after is not None, _effort(eager)
+    )
     brackets = _Brackets(Knowledge(problem, goal))
     yield from brackets.during_search(interim_after)
     yield brackets.latest()
@@ -124,23 +160,40 @@ def _levels(dimension: int, squared: Fraction | None, limits: Ranges | None) -> 
     return levels
 
 
+def _broken_from_the_start(problem: Problem, levels: dict[Objective, Number]) -> Trajectory | None:
+    """Where sets cannot rest, no step may be able to keep an initial error that breaks a limit."""
+    if problem.dynamics.can_rest or problem.initial_is_state or problem.dynamics.kernel is not None:
+        return None
+    errors = (vertex for piece in initial_pieces(problem) for vertex in piece.vertices)
+    broken = next((e for e in errors if any(each.value(e) > level for each, level in levels.items())), None)
+    return None if broken is None else Trajectory(to_point(broken), ())
+
+
 def verdicts(
     problem: Problem, squared: Fraction | None, limits: Ranges | None, *, interim_after: float | None
 ) -> Iterator[str | Bound | Verdict]:
-    """Words on the progress, brackets, and last the verdict."""
+    """Words on the progress, brackets, and last the verdict. Brackets from the start mean a time limit."""
     from .trajectory import unfold  # `bound` does not pay for loading it
 
-    knowledge = Knowledge(problem, Goal(_levels(problem.dimension, squared, limits)), unfold)
+    levels, has_kernel = _levels(problem.dimension, squared, limits), problem.dynamics.kernel is not None
+    goal = Goal(levels, convex_only=has_kernel, eager=interim_after == 0, effort=_effort(interim_after == 0))
+    knowledge = Knowledge(problem, goal, None if has_kernel else unfold)
     brackets = _Brackets(knowledge)
-    yield from brackets.during_search(interim_after)
-    verdict = Verdict(problem, "unknown", squared, limits)
-    run, best, resolution = knowledge.refutation, knowledge.best, knowledge.resolution
+    run, system = _broken_from_the_start(problem, levels), None
+    if run is None:
+        yield from brackets.during_search(interim_after)
+        run, system = knowledge.refutation or (None, None)
+    verdict, best = Verdict(problem, "unknown", squared, limits), knowledge.best
     if run is not None:
-        evidence = certificates.of_refutation(problem, squared, limits, run, resolution)
+        evidence = certificates.of_refutation(problem, squared, limits, run, system)
         yield replace(verdict, verdict="refuted", trajectory=run, certificate=certificates.checked(evidence))
     elif best is not None and knowledge.settled:
-        evidence = certificates.of_bound(problem, squared, limits, _by_sets(best.enclosure), resolution)
-        region = _whole(best.enclosure)
-        yield replace(verdict, verdict="proved", region=region, certificate=certificates.checked(evidence))
+        certificate = certificates.checked(
+            certificates.of_bound(problem, squared, limits, UpperBound(best.enclosure))
+        )
+        region, inequalities = _whole(best.enclosure), _inequalities(best.enclosure)
+        yield replace(
+            verdict, verdict="proved", region=region, certificate=certificate, inequalities=inequalities
+        )
     else:
         yield replace(verdict, known=brackets.latest())

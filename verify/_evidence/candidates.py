@@ -3,35 +3,40 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from .._formats.modes import for_each_mode
 from .._geometry.polyhedron import Polyhedron
 from .._geometry.unions import covered
-from .._geometry.vectors import dot, to_fraction, to_vector
+from .._geometry.vectors import to_fraction, to_point, to_vector
 from .._model.exact import Vertices
+from .._model.modes import Mode as Label
 from .._model.problem import Name, Problem
-from .._system.dynamics import device_of, initial_pieces, start_states
-from .._system.translations import images
+from .._reach.enclosures import Enclosure
+from .._reach.knowledge import UpperBound
+from .._reach.objectives import NORM
+from .._system.system import System, devices_of
 from . import certificates
 
 
 def of_candidate(problem: Problem, modes: Mapping[Name, Sequence[Vertices]]) -> dict[str, Any] | None:
     """For an invariant set that holds the start states. None where only z3's finer reasoning shows that."""
-    regions = {name: [Polyhedron.hull(map(to_vector, p)) for p in pieces] for name, pieces in modes.items()}
-    errors = (
-        [] if problem.initial_is_state else [v for piece in initial_pieces(problem) for v in piece.vertices]
+    given = for_each_mode(
+        problem, modes, "", lambda pieces, _: [Polyhedron.hull(map(to_vector, p)) for p in pieces]
     )
-    for name in problem.sets:
-        requests, moves, _ = device_of(problem, name)
-        before = {modes[other]: regions[other] for other in problem.sets if name in problem.successors(other)}
-        for source in start_states(problem, requests) + [
-            piece for pieces in before.values() for piece in pieces
-        ]:
-            if not all(
-                covered(image, regions[name]) for image in images([m.translation for m in moves], source)
-            ):
-                return None
-            errors += [v for left in images([m.error_map for m in moves], source) for v in left.vertices]
-    alike = {tuple(n for n in modes if modes[n] == modes[name]): regions[name] for name in modes}
-    squared = to_fraction(max(dot(e, e) for e in errors))
-    return certificates.checked(
-        certificates.of_bound(problem, squared, certificates.ranges_of(errors), alike)
-    )
+    alike = len({tuple(pieces) for pieces in modes.values()}) == 1
+    system = System(problem, devices_of(problem, None), None, outer=True, shared=alike)
+    regions = {}
+    for mode in system.modes:
+        name = next(iter(mode.sets))
+        label = Label(name, to_point(mode.hold.setpoint), mode.hold.steps) if mode.hold else Label(name)
+        if label in given:
+            regions[mode] = given[label]
+
+    steps = [(start.states, move, target) for start, move, target in system.entries]
+    steps += [
+        (piece, move, target) for source, move, target in system.edges for piece in regions.get(source, ())
+    ]
+    if not all(covered(move.image(states), regions.get(target, ())) for states, move, target in steps):
+        return None
+    enclosure = Enclosure(regions, system)
+    squared, ranges = to_fraction(enclosure.maximum(NORM)), certificates.ranges_of(enclosure.errors)
+    return certificates.checked(certificates.of_bound(problem, squared, ranges, UpperBound(enclosure)))

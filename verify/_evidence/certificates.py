@@ -1,76 +1,106 @@
 """Assembles certificates (docs/certificates.md), and has the checker judge each before it is used."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from fractions import Fraction
-from typing import Any
+from typing import Any, cast
 
 from .. import checker
-from .._geometry.plane import corners
-from .._geometry.polyhedron import Polyhedron
-from .._geometry.vectors import Vector, to_fraction, to_point
+from .._geometry.vectors import Vector, to_fraction
 from .._model.errors import InternalError
 from .._model.exact import point_json, points_json, text
-from .._model.problem import Name, Problem
+from .._model.problem import Problem
 from .._model.results import Ranges
 from .._model.trajectory import Trajectory
+from .._reach.enclosures import ProvedPolyhedra
 from .._reach.inner.facts import Source
 from .._reach.inner.witnesses import Witness
+from .._reach.knowledge import RealError, UpperBound
+from .._system.system import System
+from . import invariants
 from .derivation import Derivation
 
 Json = dict[str, Any]
-
-_FORMAT = 1
 
 
 def ranges_of(errors: Sequence[Vector]) -> Ranges:
     return tuple((to_fraction(min(c)), to_fraction(max(c))) for c in zip(*errors, strict=True))
 
 
-def _opening(
-    problem: Problem, kind: str, squared: Fraction | None, limits: Ranges | None, resolution: int
-) -> Json:
+def _opening(problem: Problem, kind: str, squared: Fraction | None, limits: Ranges | None) -> Json:
+    """In format 1, unless the problem or some evidence needs format 2."""
     claim: Json = {"kind": kind}
     if squared is not None:
         claim["bound_squared"] = text(squared)
     if limits is not None:
         claim["limits"] = points_json(limits)
-    certificate = {"format": _FORMAT, "problem": problem.to_json(), "claim": claim}
-    return certificate | ({"resolution": resolution} if resolution > 1 else {})
+    return {"format": 2 if problem.dynamics.keys else 1, "problem": problem.to_json(), "claim": claim}
+
+
+def _cuts(key: str, system: System | None) -> Json:
+    if system is None or not system.cuts:
+        return {}
+    cuts = {
+        str(name): [[i, axis, text(to_fraction(mark))] for i, axis, mark in own]
+        for name, own in system.cuts.items()
+    }
+    return {"format": 2, key: cuts}
 
 
 def of_bound(
     problem: Problem,
     squared: Fraction | None,
     limits: Ranges | None,
-    regions: Mapping[tuple[Name, ...], Sequence[Polyhedron]],
-    resolution: int = 1,
-    *,
-    peak: Witness | None = None,
-    minimal: Sequence[Sequence[Source]] | None = None,
+    upper: UpperBound | None,
+    lower: tuple[Fraction, RealError] | None = None,
 ) -> Json:
-    certificate = _opening(problem, "bound", squared, limits, resolution)
-    derivation = Derivation()
-    if regions:
-        certificate["invariant"] = [
-            {"sets": list(names), "pieces": [points_json(map(to_point, corners(piece))) for piece in pieces]}
-            for names, pieces in regions.items()
-        ]
-    if peak:
-        certificate["claim"]["lower_bound_squared"] = text(to_fraction(peak.value))
+    certificate = _opening(problem, "bound", squared, limits)
+    minimality = upper.minimality if upper else None
+    certificate["claim"]["minimal"] = minimality is not None
+    if upper is not None:
+        certificate |= _cuts("cuts", upper.enclosure.system) | invariants.written(problem, upper.enclosure)
+    if lower is not None:
+        certificate["claim"]["lower_bound_squared"] = text(lower[0])
+
+    # What the exact search found comes first. Lassos each add their own entries after that.
+    by_runs = upper is not None and isinstance(upper.enclosure, ProvedPolyhedra)
+    derivation, peak = Derivation(), lower and lower[1]
+    if isinstance(peak, Witness):
         certificate["peak"] = derivation.peak(peak)
-    certificate["claim"]["minimal"] = minimal is not None
-    if minimal:
-        certificate["minimality"] = [derivation.cite_whole(sources) for sources in minimal]
-    if peak or minimal:
-        certificate["derivation"] = derivation.entries()
-    return certificate
+    if minimality and not by_runs:
+        certificate["minimality"] = [derivation.cite_whole(cast(Sequence[Source], own)) for own in minimality]
+    entries = derivation.entries()
+    if by_runs or (peak and "peak" not in certificate):
+        certificate |= _of_lassos(
+            None if isinstance(peak, Witness) else peak, minimality if by_runs else None, entries
+        )
+    return certificate | ({"derivation": entries} if entries else {})
+
+
+def _of_lassos(
+    peak: RealError | None, minimality: Sequence[Sequence[object]] | None, entries: list[Json]
+) -> Json:
+    from .._reach.witness.plans import Lasso  # only a search that has loaded NumPy has any
+    from .lassos import fact_of, peak_of
+
+    evidence: Json = {"format": 2}
+    if isinstance(peak, Lasso):
+        evidence |= _cuts("inner_cuts", peak.planner.system) | {"peak": peak_of(peak, entries)}
+    if minimality:
+        evidence["minimality"] = [
+            [fact_of(cast(Lasso, lasso), entries) for lasso in own] for own in minimality
+        ]
+    return evidence
 
 
 def of_refutation(
-    problem: Problem, squared: Fraction | None, limits: Ranges | None, run: Trajectory, resolution: int
+    problem: Problem,
+    squared: Fraction | None,
+    limits: Ranges | None,
+    run: Trajectory,
+    system: System | None = None,
 ) -> Json:
     evidence = {"start": point_json(run.start), "trajectory": run.to_json(member=False)}
-    return _opening(problem, "refutation", squared, limits, resolution) | evidence
+    return _opening(problem, "refutation", squared, limits) | _cuts("inner_cuts", system) | evidence
 
 
 def checked(certificate: Json) -> Json:

@@ -1,8 +1,10 @@
 """Exact linear algebra."""
 
-from collections.abc import Iterable
+import heapq
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
 
-from .vectors import Vector, rational, scale, sub, unit
+from .vectors import Number, Vector, rational, scale, sub, unit
 
 
 def reduced_echelon(vectors: Iterable[Vector]) -> tuple[list[int], list[Vector]]:
@@ -34,3 +36,51 @@ def orthogonal_complement(ambient_dim: int, vectors: Iterable[Vector]) -> dict[i
             coordinates[pivot] = -vector[free]
         complement[free] = tuple(coordinates)
     return complement
+
+
+Equation = tuple[dict[int, Number], Number]
+"""The coefficient of each unknown that occurs, and what their sum is."""
+
+
+def solve_sparse(equations: Sequence[Equation]) -> dict[int, Number] | None:
+    """A solution, or None. Unknowns that the equations leave open are absent from it, and so zero.
+
+    Gaussian elimination, always on the shortest equation and its rarest unknown, which keeps the rest sparse.
+    """
+    rows = [dict(terms) for terms, _ in equations]
+    sums = [rational(total) for _, total in equations]
+    holders: defaultdict[int, set[int]] = defaultdict(set)
+    for index, row in enumerate(rows):
+        for unknown in row:
+            holders[unknown].add(index)
+    queue = [(len(row), index) for index, row in enumerate(rows)]
+    heapq.heapify(queue)
+    pivots: dict[int, int] = {}
+    while queue:
+        size, index = heapq.heappop(queue)
+        row = rows[index]
+        if index in pivots or size != len(row):
+            continue
+        if not row:
+            if sums[index]:
+                return None
+            continue
+        pivots[index] = pivot = min(row, key=lambda unknown: len(holders[unknown]))
+        for unknown in row:
+            holders[unknown].discard(index)
+        for other in list(holders[pivot]):
+            factor = rational(rows[other][pivot], row[pivot])
+            sums[other] -= factor * sums[index]
+            for unknown, coefficient in row.items():
+                if remainder := rows[other].get(unknown, 0) - factor * coefficient:
+                    rows[other][unknown] = remainder
+                    holders[unknown].add(other)
+                else:
+                    del rows[other][unknown]
+                    holders[unknown].discard(other)
+            heapq.heappush(queue, (len(rows[other]), other))
+    solution: dict[int, Number] = {}
+    for index, pivot in reversed(pivots.items()):
+        known = sum(c * solution.get(unknown, 0) for unknown, c in rows[index].items() if unknown != pivot)
+        solution[pivot] = (sums[index] - known) / rows[index][pivot]
+    return solution

@@ -10,7 +10,7 @@ from .._model.diagnosis import MAX_DIGITS, StoppedBy
 from .._model.problem import Problem
 from .._model.results import Iteration
 from .._runtime.deadline import Deadline
-from .._system.dynamics import device_of, start_states
+from .._system.dynamics import Device, start_states
 from . import general, planar
 from .iterates import Iterate, digits_of, hull_around, is_convex, region_of, union_of
 from .rounding import ROUNDING_PERIOD, rounded
@@ -27,7 +27,7 @@ class _Run:
 
     def __init__(self, problem: Problem, operator: str) -> None:
         self._problem, self._operator, self._convex = problem, operator, operator.isupper()
-        devices = [device_of(problem, name) for name in problem.sets]
+        devices = [Device(problem, name) for name in problem.sets]
         self._moves = [[move.translation for move in device.outer] for device in devices]
         suited = planar.suits(self._moves)
         self._planar = planar.PlanarOperator(self._moves, convex=self._convex) if suited else None

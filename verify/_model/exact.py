@@ -6,11 +6,13 @@ Text goes through `Decimal`, which has no limit on digits, while `str(int)` refu
 import math
 import sys
 from collections.abc import Iterable
-from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
+from decimal import MAX_EMAX, MIN_EMIN, ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 from fractions import Fraction
 
 Point = tuple[Fraction, ...]
 Vertices = tuple[Point, ...]
+
+_SHORT_DIGITS = 12
 
 
 def dot(a: Iterable[Fraction], b: Iterable[Fraction]) -> Fraction:
@@ -29,6 +31,16 @@ def text(number: Fraction | int) -> str:
     """`-9/2` or `3`: the form that exact numbers take in JSON."""
     top = str(Decimal(number.numerator))
     return top if number.denominator == 1 else f"{top}/{Decimal(number.denominator)}"
+
+
+def shortened(number: Fraction, *, up: bool) -> Fraction:
+    """The number itself if it is short, and else a decimal that is rounded in the stated direction."""
+    if number.denominator < 10**_SHORT_DIGITS:
+        return number
+    context = Context(
+        prec=_SHORT_DIGITS, rounding=ROUND_CEILING if up else ROUND_FLOOR, Emax=MAX_EMAX, Emin=MIN_EMIN
+    )
+    return Fraction(context.divide(Decimal(number.numerator), Decimal(number.denominator)))
 
 
 def point_json(point: Point) -> list[str]:

@@ -7,9 +7,11 @@ from typing import NamedTuple
 from .._geometry.polyhedron import Polyhedron, Row
 from .._geometry.unions import covered
 from .._geometry.vectors import Number, Vector, dot
+from .._system.dynamics import initial_pieces
 from .._system.moves import Move
-from .._system.system import Mode
+from .._system.system import Mode, System
 from .._system.translations import images
+from . import options
 from .objectives import Objective
 
 Regions = Mapping[Mode, Sequence[Polyhedron]]
@@ -31,6 +33,17 @@ def successors(mode: Mode, regions: Regions) -> Iterator[Polyhedron]:
         yield from images(translations, piece)
 
 
+def _errors(system: System, regions: Regions) -> Iterator[Polyhedron]:
+    if not system.problem.initial_is_state:
+        yield from initial_pieces(system.problem)
+    if system.problem.dynamics.state_is_error:
+        yield from (piece for pieces in regions.values() for piece in pieces)
+        return
+    yield from (move.errors_from(start.states) for start, move, _ in system.entries)
+    for source, move in dict.fromkeys((source, move) for source, move, _ in system.edges):
+        yield from map(move.errors_from, regions.get(source, ()))
+
+
 class _Errors(NamedTuple):
     """A polytope of errors, each of which may be the result of one of the moves."""
 
@@ -42,8 +55,14 @@ class _Errors(NamedTuple):
 class Enclosure:
     """Regions that are meant to hold every run. If they are invariant, their errors bound all others."""
 
-    def __init__(self, regions: Regions) -> None:
-        self.regions = regions
+    def __init__(self, regions: Regions, system: System | None = None) -> None:
+        """Without a system, the modes must be those of one that can rest and has guarded translations."""
+        self.regions, self.system = regions, system
+
+    @property
+    def listed(self) -> Regions | None:
+        """The invariant set itself, unless it has too many vertices."""
+        return self.regions
 
     def is_invariant(self) -> bool:
         return all(
@@ -68,7 +87,12 @@ class Enclosure:
     @cached_property
     def errors(self) -> list[Vector]:
         """Errors that the regions allow, and whose hull holds all others."""
-        return sorted({vertex for part in self._parts for vertex in part.polytope.vertices})
+        parts = (
+            (part.polytope for part in self._parts)
+            if self.system is None
+            else _errors(self.system, self.regions)
+        )
+        return sorted({vertex for part in parts for vertex in part.vertices})
 
     def worst_error(self, objective: Objective) -> Vector:
         return max(self.errors, key=objective.value)
@@ -88,12 +112,60 @@ class Enclosure:
                 if errors:
                     yield mode, move, errors
 
-    def errors_above(
-        self, objective: Objective, level: Number, count: int
-    ) -> Iterator[tuple[Mode, Move, Vector]]:
-        """The worst few errors above a level, each with every move that can result in it."""
-        corners = [(error, part) for part in self._parts for error in part.polytope.vertices]
-        corners.sort(key=lambda corner: -objective.value(corner[0]))
-        for error, part in corners[:count]:
-            if objective.value(error) > level:
-                yield from ((part.mode, move, error) for move in part.moves if error in move.cell.errors)
+
+class Piece(NamedTuple):
+    mode: Mode
+    rows: Sequence[Row]
+    outline: Sequence[int]
+    """The indices of a few rows that allow no worse errors than all of them."""
+    outlined: Polyhedron
+
+
+class Proof(NamedTuple):
+    """That a move takes all states of one piece into another; or, without a target, cannot be taken."""
+
+    source: int
+    move: Move
+    target: int | None
+    guard: Sequence[Row]
+    multipliers: Sequence[Mapping[int, Number]]
+    """For each row of the target, on the rows of the source followed by those of the guard."""
+
+
+class ProvedPolyhedra(Enclosure):
+    """An invariant set by its inequalities. Its `regions` are the outlines, which hold it."""
+
+    def __init__(
+        self, system: System, pieces: Mapping[int, Piece], proofs: Sequence[Proof], *, exact: bool
+    ) -> None:
+        regions: dict[Mode, list[Polyhedron]] = {}
+        for piece in pieces.values():
+            regions.setdefault(piece.mode, []).append(piece.outlined)
+        super().__init__(regions, system)
+        self._system, self.pieces, self.proofs = system, pieces, proofs
+        self.exact = exact
+        """Whether it has no margin, and so may be the minimal set."""
+
+    @cached_property
+    def listed(self) -> Regions | None:
+        regions: dict[Mode, list[Polyhedron]] = {}
+        for piece in self.pieces.values():
+            polytope, rest = (
+                piece.outlined,
+                [row for i, row in enumerate(piece.rows) if i not in piece.outline],
+            )
+            for first in range(0, len(rest), options.ROWS_LISTED_AT_ONCE):
+                if len(polytope.vertices) > options.MOST_LISTED_VERTICES:
+                    return None
+                polytope = polytope.cut(rest[first : first + options.ROWS_LISTED_AT_ONCE])
+            regions.setdefault(piece.mode, []).append(polytope)
+        return regions
+
+    def whole(self) -> "ProvedPolyhedra":
+        """With every row in its outline. It must be listed, and have one piece to a mode."""
+        assert self.listed is not None
+        pieces = {
+            node: piece._replace(outline=range(len(piece.rows)), outlined=self.listed[piece.mode][0])
+            for node, piece in self.pieces.items()
+        }
+        return ProvedPolyhedra(self._system, pieces, self.proofs, exact=self.exact)

@@ -2,17 +2,33 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
+from math import inf
+from typing import Protocol
 
-from .._geometry.vectors import Number, signed_axes
+from .._geometry.vectors import Number, Vector, signed_axes
 from .._model.problem import Problem
 from .._model.trajectory import Trajectory
-from .._system.system import System
+from .._system.system import System, systems_of
+from . import options, reasons
+from .effort import Effort
 from .enclosures import Enclosure
 from .inner.facts import Source
-from .inner.witnesses import Witness
 from .objectives import NORM, Objective
 
-Unfold = Callable[[System, Witness, Number], Trajectory | None]
+
+class RealError(Protocol):
+    """An error that runs reach or approach: an `inner.witnesses.Witness`, or a `witness.plans.Lasso`."""
+
+    @property
+    def objective(self) -> Objective: ...
+    @property
+    def error(self) -> Vector: ...
+    @property
+    def value(self) -> Number: ...
+
+
+Unfold = Callable[[System, RealError, Number], Trajectory | None]
 """Makes a finite run that exceeds a limit out of a witness that does, if it can."""
 
 
@@ -26,15 +42,17 @@ class Goal:
     convex_only: bool = False
     """Only a convex invariant set may give the upper bound."""
     eager: bool = False
-    """The search may be stopped at any time, so early lower bounds are worth some work."""
+    """The search may be stopped at any time, so early bounds are worth some work."""
+    effort: float = inf
+    """After so much work it gives up."""
 
 
 @dataclass(frozen=True)
 class UpperBound:
     enclosure: Enclosure
     """It is invariant under the outer moves."""
-    minimality: Sequence[Sequence[Source]] | None = None
-    """For each mode, the facts which show that its region cannot be smaller."""
+    minimality: Sequence[Sequence[Source]] | Sequence[Sequence[RealError]] | None = None
+    """For each region, the facts or the runs which show that it cannot be smaller."""
 
 
 class Knowledge:
@@ -42,23 +60,36 @@ class Knowledge:
 
     def __init__(self, problem: Problem, goal: Goal, unfold: Unfold | None = None) -> None:
         self.problem, self.goal, self._unfold = problem, goal, unfold
+        self.effort = Effort()
         self.convex: UpperBound | None = None
         """With one convex region for each mode."""
         self.union: UpperBound | None = None
-        """Found without taking hulls."""
-        self.witnesses: dict[Objective, Witness] = {}
-        self.refutation: Trajectory | None = None
-        self.resolution = 1
-        self._system: System | None = None
+        """With several pieces to a mode."""
+        self.witnesses: dict[Objective, RealError] = {}
+        self.refutation: tuple[Trajectory, System] | None = None
+        self.stopped: str | None = None
+        """Why the search has ended short of its goal."""
+        self._exceeded = False
 
-    def restart(self, system: System, resolution: int) -> None:
-        """For a system whose curved cells are cut more finely. One certificate cannot mix resolutions."""
-        self._system, self.resolution = system, resolution
-        self.convex, self.union, self.witnesses = None, None, {}
+    @cached_property
+    def systems(self) -> tuple[System, System]:
+        """The inner and the outer one, with curved cells in their coarse form."""
+        return systems_of(self.problem)
 
-    @property
+    @cached_property
+    def reported(self) -> list[Objective]:
+        """All that an answer gives a bound on."""
+        return [NORM, *map(Objective, signed_axes(self.problem.dimension))]
+
+    @cached_property
     def objectives(self) -> list[Objective]:
-        return list(dict.fromkeys([NORM, *self.goal.limits]))
+        """Those that get a witness. Where sets cannot rest, hulls often overstate just a range."""
+        if self.goal.limits:
+            return list(dict.fromkeys([NORM, *self.goal.limits]))
+        ranges_matter = (
+            not self.problem.dynamics.can_rest and self.problem.dimension <= options.MOST_AXES_TO_BRACKET
+        )
+        return self.reported if ranges_matter and not self.goal.convex_only else [NORM]
 
     @property
     def best(self) -> UpperBound | None:
@@ -67,17 +98,36 @@ class Knowledge:
             return self.convex
         if self.convex is None or not self.problem.convex:
             return self.union
-        reported = [NORM, *map(Objective, signed_axes(self.problem.dimension))]
-        return self.convex if _as_good(self.convex, self.union, reported) else self.union
+        at_stake = list(self.goal.limits) or self.reported
+        if _as_good(self.convex, self.union, at_stake):
+            return self.convex
+        return (
+            self.union
+            if self.goal.limits or _as_good(self.union, self.convex, [NORM], self._noise)
+            else self.convex
+        )
 
-    def open_levels(self) -> dict[Objective, Number]:
-        """For each objective on which the upper bound is too high, the value that would do."""
-        levels = self.goal.limits or {NORM: self.witnesses[NORM].value * (1 + self.goal.tolerance) ** 2}
-        best = self.best
+    @property
+    def _noise(self) -> Number:
+        return self.goal.tolerance * options.NOISE_SHARE_OF_TOLERANCE
+
+    def _level(self, objective: Objective) -> Number | None:
+        if self.goal.limits:
+            return self.goal.limits[objective]
+        if objective not in self.witnesses:
+            return None
+        value, tolerance = self.witnesses[objective].value, self.goal.tolerance
+        if objective == NORM:
+            return value * (1 + tolerance) ** 2
+        return value + tolerance * max(abs(c) for known in self.witnesses.values() for c in known.error)
+
+    def open_levels(self) -> dict[Objective, Number | None]:
+        """For each objective on which the upper bound is too high, the value that would do, if known."""
+        levels, best = {each: self._level(each) for each in self.goal.limits or self.objectives}, self.best
         return {
             objective: level
             for objective, level in levels.items()
-            if best is None or best.enclosure.maximum(objective) > level
+            if best is None or level is None or best.enclosure.maximum(objective) > level
         }
 
     @property
@@ -85,25 +135,49 @@ class Knowledge:
         """Whether the goal is met."""
         return self.refutation is not None or not self.open_levels()
 
-    def add_witness(self, witness: Witness) -> None:
+    @property
+    def tired(self) -> bool:
+        return self.effort.spent >= self.goal.effort
+
+    def add_witness(self, witness: RealError, system: System) -> None:
         objective = witness.objective
         known = self.witnesses.get(objective)
         if known is None or witness.value > known.value:
             self.witnesses[objective] = witness
         limit = self.goal.limits.get(objective)
         if limit is not None and witness.value > limit and self.refutation is None:
-            assert self._unfold is not None and self._system is not None
-            self.refutation = self._unfold(self._system, witness, limit)
+            self._exceeded = True
+            run = self._unfold and self._unfold(system, witness, limit)
+            self.refutation = (run, system) if run else None
+            if self._unfold is None:
+                self.stopped = reasons.NO_INVARIANT_SET
 
     def add_convex(self, found: UpperBound) -> None:
-        known = self.convex
-        if known is None:
+        if self.convex is None or (self.convex.minimality is None and self._improves(found, self.convex)):
             self.convex = found
-        elif known.minimality is None:
-            at_stake = list(self.open_levels()) or [NORM]
-            if found.minimality is not None or _as_good(found, known, at_stake):
-                self.convex = found
+
+    def add_union(self, found: UpperBound) -> None:
+        if self.union is None or (self.union.minimality is None and self._improves(found, self.union)):
+            self.union = found
+
+    def _improves(self, found: UpperBound, known: UpperBound) -> bool:
+        at_stake = list(self.open_levels()) or [NORM]
+        return found.minimality is not None or _as_good(found, known, at_stake, self._noise)
+
+    def explain_stop(self) -> None:
+        """At the end of the search, makes `stopped` say why it is short of its goal, if it is."""
+        if self.settled:
+            self.stopped = None
+            return
+        if self._exceeded and self._unfold is not None:
+            self.stopped = reasons.NO_SHORT_RUN
+        elif self.tired:
+            self.stopped = reasons.EFFORT_SPENT
+        self.stopped = self.stopped or reasons.NO_WAY_ON
+        if self.effort.undecided:
+            self.stopped += f" ({self.effort.undecided} linear programs were too ill-conditioned for floats)"
 
 
-def _as_good(one: UpperBound, other: UpperBound, objectives: Sequence[Objective]) -> bool:
-    return all(one.enclosure.maximum(each) <= other.enclosure.maximum(each) for each in objectives)
+def _as_good(one: UpperBound, other: UpperBound, objectives: Sequence[Objective], noise: Number = 0) -> bool:
+    pairs = ((one.enclosure.maximum(each), other.enclosure.maximum(each)) for each in objectives)
+    return all(own <= rival + noise * abs(rival) for own, rival in pairs)

@@ -4,12 +4,36 @@ from math import inf
 
 from .._geometry.vectors import rational
 
-# Curved cells
+# The schedule
 
-RESOLUTIONS = (1, 2, 4, 8, 16)
-"""Into how many slabs along each axis a union's polytopes are cut, in turn."""
-MOST_MOVES_TO_REFINE = 200
-"""Of moves times dimensions. The next resolution has several times as many, and would take minutes."""
+DEFAULT_EFFORT = 60.0
+"""Without a time limit, the search gives up after about so many seconds' worth of work. See `Effort`."""
+FEW_MOVES = 8
+"""Up to so many, a problem in three dimensions is first grown exactly."""
+MOST_MOVES_TO_GROW, SMALL_ERRORS = 32, 2
+"""A larger one is grown last, if it has no more moves than this and its errors stay within so many widths."""
+MOST_AXES_TO_BRACKET = 2
+"""In more dimensions, a witness for each end of each range would cost several times that of the norm."""
+NOISE_SHARE_OF_TOLERANCE = rational(1, 16)
+"""An upper bound that is worse by less than this may still replace another, for what it gains elsewhere."""
+FINEST_PRECISION, PRECISION_FOR_LIMITS = 1e-8, 1e-6
+"""What floats aim for under a smaller tolerance, and where there is none."""
+GAIN_SHARE, LARGEST_LEAST_GAIN = 0.1, 1e-4
+"""A normal or a split must promise this share of the tolerance, or at least that share of the bound."""
+CUT_GAIN_SHARE = 0.1
+"""The same for a cut."""
+WORTH_BISECTING = 1.2
+"""A level between one that failed and the lower bound is tried if their gaps differ by this factor."""
+STALLED_ROUNDS, STALLED_CUTS = 8, 1
+"""Refinement pauses when so many rounds together have gained no more."""
+FIRST_GAP, GAP_ABOVE_A_LIMIT = 3e-4, 1e-3
+"""How far below the upper bound a run is sought. Nearer, the polytopes get thin; further, they get many."""
+JUST_ABOVE_A_LIMIT = 0.9
+"""If that fails, this share of the way down to the limit."""
+FIRST_PATIENCE, PATIENCE_AFTER_A_CHANGE = 2.0, 1.15
+"""The effort for one search for a run. It doubles whenever the template cannot be tightened."""
+MOST_AIMS = 3
+"""How many of the worst corners one search starts from."""
 
 # Growth from inside
 
@@ -47,6 +71,9 @@ PLANAR_EXTRA_BITS, SOLID_EXTRA_BITS = 1000, 100
 UNION_HISTORY = 24
 """How many of the words that led to a piece are searched for a period."""
 
+PLAIN_IMAGES, PLAIN_EXTRA_BITS = 3000, 64
+"""Where sets cannot rest: about how many images may be taken, and how much longer their numbers may get."""
+
 # Cycles
 
 CYCLE_SEARCHES = 4
@@ -70,19 +97,50 @@ FEWER_PASSES = (1, 4, 16)
 PASSES_WORTH_CUTTING = 8
 """Up to here, the linear programs that try it cost more than the passes."""
 
-# Templates
+# Templates. Lengths are in the unit of the frame, which is about the width of the requests.
 
-MOST_ENCLOSURES = 39
-"""Each has up to a quarter more normals than the last, so later ones are out of reach anyway."""
-REFINED_CORNERS = 10
-"""How many of an enclosure's worst errors ask for normals at once."""
-STEADY_GAIN = rational(1, 512)
-"""An enclosure that gains less than this share on the last is close enough for witnesses to be sought."""
-STALLED_ENCLOSURES = 3
-"""Refinement ends when so many together have gained next to nothing, which is the larger of these two:"""
-STALLED_SHARE_OF_TOLERANCE, STALLED_GAIN = rational(1, 8), rational(1, 2**44)
+FIRST_MARGIN, LAST_MARGIN = 1e-9, 1e-3
+"""What each offset gets on top, so that it holds in rationals. It grows whenever that test fails."""
+MARGIN_GROWTH = 8
+FIRST_RADIUS, LAST_RADIUS = 4096.0, 1e10
+"""The cap on all offsets. Real palettes reach thousands of times their width; past the last, floats fail."""
+RADIUS_GROWTH = 16
+ROUNDS_PER_RADIUS = 4
+"""Rounds of new normals after which the set is taken to be really larger than the cap."""
+MOST_IMPROVEMENTS, MOST_NEWTON_STEPS = 150, 30
+"""Each normally ends within a tenth of this. They guard against cycling in rounding noise."""
+SECONDS_AN_UNKNOWN = 5e-6
+"""What `Effort` charges for a linear system."""
+ASCENTS, ASCENT_STEPS = 300, 3
+"""From about how many directions the error of greatest norm is sought, and for how many steps."""
+REFINED_CORNERS = 12
+"""How many of the worst errors ask for normals at once."""
+MOST_DOUBTS, DOUBTS_AT_ONCE = 400, 100
+"""How many states are explained in one round, and in one batch."""
+LEAST_INFLUENCE = 1e-4
+"""A state that moves the worst error by less than this share of its own move needs no explanation."""
+STRONG_INFLUENCE = 0.05
+"""From here on, a facet gets the very normal that it depends on."""
+DISTANCE_IN_MARGINS = 20
+"""A state that is outside its explanation by less is there because of the margins."""
+NEAR_THE_TOP = 0.02
+"""Errors within this share of the worst are refined with it, since one of them is likely to be next."""
+LEAST_GAIN, LEAST_GAIN_AT_THE_CAPS = 1e-7, 1e-6
+"""For normals that are added all round, and for those that are to bring a facet in from its cap."""
+FACES_FROM_DIMENSION = 4
+"""From here on, finding normals one by one is slow, and a simplex starts with one for each face."""
+SPLITS_AT_ONCE, MOST_FACETS = 3, 12_000
+"""Each split adds a node with all normals. More facets than this would take minutes to solve and to check."""
+SKETCH_ROUNDS, CORNER_TILT, LANDMARK_PLACES = 6, 1e-4, 7
+"""For a planar set's landmarks: rounds of normals, how to tell a facet's ends apart, and equal points."""
+OUTLINE_SLACK, CUTS_AT_ONCE = 1e-13, 8
+"""How far beyond the worst error a vertex of an outline may lie, and how many are cut off together."""
+MOST_OUTLINE_VERTICES, MOST_LISTED_VERTICES, ROWS_LISTED_AT_ONCE = 6000, 6000, 32
+"""Past this many vertices an outline is left as it is, and an answer gives inequalities instead."""
+NORMALS_AT_ONCE = 30
+"""In one round, or a third of those there are if that is more."""
 
-# The backward search. A gap is the share of the present bracket that a witness may leave open.
+# The exact backward search. A gap is the share of the present bracket that a witness may leave open.
 
 TINY_GAP = rational(1, 2**22)
 """For a corner that runs only approach: within the default tolerance, but with room to push from."""
@@ -90,15 +148,13 @@ SMALL_GAP = rational(1, 64)
 """Wide enough to take in the slack of a template."""
 GAPS_BELOW_A_FIXED_POINT = (0, TINY_GAP, SMALL_GAP, rational(1, 2))
 """The corner itself is nearly always real, so it comes first."""
-GAPS_TO_FALL_BACK_ON = (rational(1, 2), rational(7, 8))
-"""When the tolerance is out of reach, any progress is welcome."""
 GAPS_ABOVE_A_LIMIT = (rational(1, 2), rational(63, 64))
 """Any run above a limit refutes it, and one with some margin unfolds into a shorter trajectory."""
-NODES, NODES_ABOVE_THE_PLANE = 100, 50
-"""For one search. Above the plane a node costs far more."""
+NODES = 100
+"""For one search."""
 NODES_FOR_A_CORNER = 20
 """A single point has few predecessors, so it is reached soon or not at all."""
-NODES_EARLY, NODES_WHILE_GROWING = 40, 10
+NODES_WHILE_GROWING = 10
 """For searches whose result a later one will probably better."""
 NODES_PER_CYCLE = 8
 """A search may try one new cycle for so many nodes of its budget, since each costs linear programs."""
@@ -110,3 +166,59 @@ ROUNDING_SHARE = rational(1, 2**24)
 """How far a node's vertices are pulled in to make room for rounding them."""
 RIM_SHARE = rational(1, 32)
 """How much of the way from its boundary to its centre counts as a polytope's rim."""
+
+# The backward search in floats
+
+WAYPOINTS_AT_ONCE = 12
+"""Their programs are solved in one batch. More would be cheaper each, but less to the point."""
+SAME_DEPTH = 1e-6
+"""Depths that differ by a smaller share count as equal."""
+SURVEY_ROUNDS = 3
+FIRST_DIRECTIONS, MORE_DIRECTIONS = 5, 8
+"""For each dimension, along how many a waypoint's states are sought at first, and in each further round."""
+COVER_SHARE, COVER_NOISE = 0.01, 1e-11
+"""States count as visited if they are within this share of the room that the level leaves, or of the size."""
+LEAST_SIZE, LEAST_RADIUS = 1e-6, 0.01
+"""Keep depths finite where the template is a point, or has a start state on its boundary."""
+FEW_CELLS = 6
+"""Up to so many at a waypoint, each and each pair is tried as a slide. Otherwise only those that meet."""
+PASSES_PER_GAP, PASS_EXPONENTS = 8, (8, 24)
+"""A slide has enough passes for its strides to be small beside the gap, within these powers of 2."""
+CYCLES_AT_ONCE, LONGEST_CYCLE = 4, 40
+"""A cycle costs as much as several waypoints."""
+LEAST_CYCLE_GAIN = 1e-7
+"""Where cycles cannot start from zero, one is tried only if it leads deeper by this share."""
+RATE_EXPONENTS = (1, 4, 7, 10, 13)
+"""Such a cycle is tried at the rates ½ to these powers. A slower one allows more, but takes more passes."""
+WORTH_A_SLOWER_RATE = 1.2
+TURNS, SETTLED_TURN = 6, 1e-13
+"""How often the aim of a plan is turned to its result, unless that gains less than this share."""
+LEAST_PUSH = 1e-8
+"""A cycle that moves zero by less is taken not to move it."""
+GUARD_MARGINS = (0, 2.0**-26)
+"""If the basis that floats found breaks a guard by a hair, the guards are narrowed by this."""
+SECONDS_A_BLOCK, SECONDS_A_FACET, SECONDS_AN_EXACT_PROGRAM = 4e-5, 1e-5, 0.02
+"""What `Effort` charges."""
+SECONDS_A_WAYPOINT = 1e-3
+UNROLLED_WORDS = 32
+"""About how many stand for a cycle inside another."""
+RIM, POSTPONED_SHARE = 0.2, 0.25
+"""A waypoint whose polytope has been visited but for this rim counts as only so deep."""
+DEAD_ENDS = 6
+"""How many waypoints of a failed search ask the template for normals or splits."""
+MOST_VERTICES, EFFORT_FOR_A_VERTEX, VERTEX_GAP = 64, 1.5, 1e-5
+"""To show minimality: how many vertices may need a search of their own, and for each its effort and gap."""
+
+# Trajectories
+
+SHORTFALL_EXPONENTS = (4, 7, 10, 14, 20, 28, 40)
+"""A cycle is left when ½ to one of these powers of the way remains: the first that breaks the limit."""
+ESTIMATE_NOISE = 1e-10
+QUICK_RATE = rational(1, 256)
+"""A cycle that makes this share of the way in a pass is written out pass by pass."""
+SHORT_SLIDES = (1, 4, 16, 64, 256, 1024, 4096)
+"""In a slower one, slides are cut to the first of these numbers of passes that still breaks the limit."""
+MOST_STEPS, GRACE_SHARE = 200_000, rational(1, 50)
+"""How many steps a trajectory may list, and the share of them after which its progress is held to account."""
+GAIN_BITS, LONGEST_REACH_BITS = 8, 20_000
+"""The binary digits of a pass's gain, and of all gains together where they cannot be rounded."""

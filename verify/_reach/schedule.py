@@ -1,14 +1,17 @@
-"""The order in which the search takes its steps. `steps.py` has each step and condition.
+"""The order in which the search takes its steps. `exact_steps.py` and `float_steps.py` have each of them.
 
-It counts rounds and nodes, and never reads the clock, so a result does not depend on the machine's speed.
+It counts work, and never reads the clock, so a result does not depend on the machine's speed.
 """
 
 from collections.abc import Iterator
+from functools import cache
+from typing import TYPE_CHECKING
 
-from .._system.system import systems_of
-from . import options
+from .exact_steps import ExactSteps
 from .knowledge import Knowledge
-from .steps import Search
+
+if TYPE_CHECKING:
+    from .float_steps import FloatSteps
 
 
 def run(knowledge: Knowledge) -> Iterator[str]:
@@ -17,33 +20,43 @@ def run(knowledge: Knowledge) -> Iterator[str]:
         yield doing
         if knowledge.goal.limits and knowledge.settled:
             return  # without limits it goes on, since the minimal set is wanted as well as the bound
+    knowledge.explain_stop()
 
 
 def _schedule(knowledge: Knowledge) -> Iterator[str]:
-    for resolution in options.RESOLUTIONS:
-        inner, outer = systems_of(knowledge.problem, resolution)
-        knowledge.restart(inner, resolution)
-        search = Search(knowledge, inner, outer, moves_are_real=True)
-        yield from search.take_first_step()
-        yield from _with_hulls(search)
-        if knowledge.convex is None and inner is not outer:
-            yield from _with_hulls(Search(knowledge, outer, outer, moves_are_real=False))
-        if not search.finer_cells_may_help():
-            break
-    if search.union_is_wanted():
-        yield from search.grow_without_hulls()
+    @cache
+    def floats() -> "FloatSteps":
+        from .float_steps import FloatSteps  # NumPy takes longer to load than most problems take to solve
 
+        return FloatSteps(knowledge)
 
-def _with_hulls(search: Search) -> Iterator[str]:
-    yield from search.grow()
-    while not search.closed:
-        yield from search.enclose_by_templates()
-        if search.cycles_may_close_it():
-            yield from search.discover_cycles()
-            yield from search.grow()
-        if search.enclosure_has_just_steadied():
-            yield from search.find_witnesses_early()
-        if search.templates_are_done() or not search.refine_templates():
-            break
-    if search.witnesses_are_wanted():
-        yield from search.find_witnesses()
+    exact = ExactSteps(knowledge)
+    yield from exact.take_first_step() if exact.apply else floats().take_first_step()
+
+    # From inside, in exact polyhedra. This closes nearly every problem in the plane.
+    if exact.come_first():
+        yield from exact.grow()
+    while exact.cycles_may_close_it():
+        yield from exact.discover_cycles(floats().sketch(exact.modes))
+        yield from exact.grow()
+    if exact.closed:
+        yield from exact.find_witnesses()
+
+    # From both sides, steered by floats.
+    if not exact.closed:
+        yield from floats().enclose()
+        yield from floats().find_witnesses()
+        if floats().minimality_is_worth_a_try():
+            yield from floats().show_minimality()
+        elif exact.come_last():
+            yield from exact.grow()
+
+    # A hull may hold states that no run reaches.
+    if exact.union_is_wanted():
+        yield from exact.grow_without_hulls()
+    if exact.closed and not knowledge.settled:
+        yield from floats().enclose()
+    while not knowledge.settled and floats().may_go_on:
+        yield from floats().find_witnesses()
+        if floats().may_go_on:
+            yield from floats().tighten()

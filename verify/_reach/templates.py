@@ -1,83 +1,167 @@
-"""Upper bounds by templates: the schedule's one door to `outer`.
+"""Upper bounds by templates: the schedule's one door to `outer`."""
 
-It gives a convex region for each mode in turn, from the template of that mode if it is cyclic, and else by
-one step from the regions before it. `outer/strategy.py` has the method, and tests invariance exactly.
-"""
+from collections.abc import Iterator, Mapping, Sequence
 
-from collections.abc import Mapping
-from typing import TYPE_CHECKING
+import numpy as np
 
 from .._geometry.polyhedron import Polyhedron
-from .._geometry.unions import hull_of
-from .._geometry.vectors import Number, Vector
-from .._system.system import Mode, System
+from .._geometry.vectors import Vector
+from .._system.curved import Cut, finer_cuts, first_cuts
+from .._system.system import Mode, System, devices_of
 from . import options
-from .enclosures import Enclosure, successors
+from .effort import Effort
+from .enclosures import Enclosure, ProvedPolyhedra
 from .objectives import Objective
-
-if TYPE_CHECKING:
-    from .outer.strategy import Template
+from .outer import polyhedra
+from .outer.corners import Corner, all_corners, worst_corners
+from .outer.directions import Directions
+from .outer.multipliers import both_ways, hull_equations
+from .outer.network import Network
+from .outer.proofs import proved
+from .outer.refinement import Diagnosis
+from .outer.template import Template
 
 
 class Templates:
-    def __init__(self, system: System, tolerance: Number) -> None:
-        self._system, self._tolerance = system, float(min(tolerance, 1))
-        self._templates: dict[Mode, Template] = {}
-        self.attempts = 0
-        self.latest = Enclosure({})
-        """The result of the last attempt, invariant or not."""
-        self.invariant: list[Enclosure] = []
-        """The results that were invariant, in order."""
+    def __init__(self, systems: tuple[System, System], effort: Effort) -> None:
+        self._problem, self._effort = systems[0].problem, effort
+        self._inner: System | None
+        self._inner, self.outer = systems
+        self._cuts = {
+            name: first_cuts(d.curved_parts) for name, d in self.outer.devices.items() if d.curved_parts
+        }
+        if self._cuts:
+            self._cut()
+        network = Network(self.outer)
+        self._directions = Directions(
+            network.frame, [device.requests for device in self.outer.devices.values()]
+        )
+        self._directions.add_facets()
+        self.has_faces = network.frame.affine_dim >= options.FACES_FROM_DIMENSION
+        if self.has_faces:
+            self._directions.add_faces()
+        self.template = Template(network, self._directions, effort)
+        self.bounded = False
+        """Whether the template is solved for the present normals, nodes and cuts, and is within its caps."""
 
-    @property
-    def succeeded(self) -> bool:
-        """Whether the last attempt gave an invariant enclosure."""
-        return self.latest in self.invariant[-1:]
-
-    def enclose(self, floors: Mapping[Mode, Polyhedron]) -> None:
-        """One attempt with the present normals. Each region will hold its floor."""
-        from .outer.strategy import (
-            Template,  # NumPy and HiGHS take longer to load than most problems to solve
+    def _cut(self) -> None:
+        self._inner, self.outer = (
+            None,
+            System(self._problem, devices_of(self._problem, self._cuts), self._cuts, outer=True),
         )
 
-        regions: dict[Mode, list[Polyhedron]] = {}
-        invariant = True
-        for mode in self._system.modes:
-            if not mode.cyclic:
-                regions[mode] = [hull_of([floors[mode], *successors(mode, regions)])]
-                continue
-            floor = hull_of([floors[mode], *(regions[source][0] for source in mode.earlier)])
-            if mode not in self._templates:
-                translations = [move.translation for move in mode.moves]
-                self._templates[mode] = Template(translations, floor, self._tolerance)
-            template = self._templates[mode]
-            invariant &= template.solve(floor, resume=self._system.properties.star_shaped)
-            regions[mode] = [template.polytope]
-        self.attempts += 1
-        self.latest = Enclosure(regions)
-        if invariant:
-            self.invariant.append(self.latest)
+    @property
+    def inner(self) -> System:
+        """With the same cuts as the outer one."""
+        self._inner = self._inner or System(self._problem, self.outer.devices, self._cuts, outer=False)
+        return self._inner
 
-    def refine(self, levels: Mapping[Objective, Number], *, everywhere: bool) -> bool:
-        """Add normals against the errors above their levels, or all round. False if there are none to add."""
-        excesses = [
-            (mode, objective.ascent(error), move.error_map)
-            for objective, level in (levels.items() if self.succeeded else ())
-            for mode, move, error in self.latest.errors_above(objective, level, options.REFINED_CORNERS)
-        ]
-        refined = False
-        for mode, template in self._templates.items():
-            own = [(ascent, error_map) for at, ascent, error_map in excesses if at is mode and any(ascent)]
-            refined |= template.refine(own, everywhere=everywhere or len(self._system.modes) > 1)
-        return refined
+    @property
+    def curved(self) -> bool:
+        return bool(self._cuts)
 
-    def landmarks(self) -> dict[Mode, list[Vector]]:
-        """The points that hold up the facets, which are likely vertices of the minimal set."""
-        return {mode: template.landmarks() for mode, template in self._templates.items()}
+    @property
+    def simple(self) -> bool:
+        return self._directions.simple
 
-    def gained_little(self, levels: Mapping[Objective, Number], attempts: int, share: Number) -> bool:
-        """Whether the last few invariant enclosures have lowered no open objective by more than a share."""
-        if len(self.invariant) <= attempts:
+    def solve(self, give_up: float) -> Iterator[str]:
+        """Adds normals and widens the caps until there is a bounded solution, or so much effort is spent."""
+        template, rounds = self.template, 0
+        while not (bounded := template.solve()):
+            rounds += 1
+            if not template.capped.any():  # it goes round in rounding noise
+                template.margin *= options.MARGIN_GROWTH
+                template.restart()
+            elif (
+                not Diagnosis(template, []).add_normals(options.LEAST_GAIN_AT_THE_CAPS)
+                or rounds % options.ROUNDS_PER_RADIUS == 0
+            ):
+                template.radius *= options.RADIUS_GROWTH
+            if (
+                template.radius > options.LAST_RADIUS
+                or template.margin > options.LAST_MARGIN
+                or self._effort.spent > give_up
+            ):
+                break
+            yield f"seeking a bounded set, {len(template.rows)} normals"
+        self.bounded = bounded
+
+    def corners(self, objective: Objective) -> list[Corner]:
+        return worst_corners(self.template, objective)
+
+    def proof(self, objectives: Sequence[Objective]) -> ProvedPolyhedra | None:
+        """The template in rationals. If its margin proves too small, it is solved again with a larger one."""
+        template = self.template
+        offsets = polyhedra.without_margin(template) if self.simple else None
+        found = proved(template, offsets, objectives, exact=True) if offsets else []
+        while not isinstance(found, ProvedPolyhedra) and self.bounded:
+            found = proved(template, polyhedra.with_margin(template), objectives, exact=False)
+            if not isinstance(found, ProvedPolyhedra):
+                if found:
+                    template.extra_margins[found] = options.MARGIN_GROWTH * (
+                        template.extra_margins[found] + template.margin
+                    )
+                else:
+                    template.margin *= options.MARGIN_GROWTH
+                self.bounded = (
+                    template.margin + template.extra_margins.max() <= options.LAST_MARGIN and template.solve()
+                )
+        return found if isinstance(found, ProvedPolyhedra) else None
+
+    # Three ways to make it tighter. Each says whether it has changed anything.
+
+    def add_normals(self, corners: Sequence[Corner], least_gain: float) -> bool:
+        return Diagnosis(self.template, corners).add_normals(least_gain) > 0
+
+    def split_nodes(self, corners: Sequence[Corner], least_gain: float) -> bool:
+        template = self.template
+        room = options.MOST_FACETS // len(template.rows) - len(template.offsets)
+        dents = Diagnosis(template, corners).dents(least_gain)[: max(min(room, options.SPLITS_AT_ONCE), 0)]
+        for arc, staying in dents:
+            template.split(arc, staying)
+        return bool(dents)
+
+    def cut_cells(self, corners: Sequence[Corner], least_gain: float) -> bool:
+        """Halves the fragments at which the worst errors meet a curved border. Split nodes are lost."""
+        borders = Diagnosis(self.template, corners).curved_borders()
+        cuts: dict[str | int, list[Cut]] = {}
+        for name, known in self._cuts.items():
+            own = [
+                (move.cell.patch, border, weight)
+                for move, border, weight in borders
+                if move.name == name and move.cell.patch
+            ]
+            cuts[name] = [*known, *finer_cuts(self.outer.devices[name].curved_parts, known, own, least_gain)]
+        if cuts == self._cuts:
             return False
-        old, new = self.invariant[-1 - attempts], self.invariant[-1]
-        return all(old.maximum(each) - new.maximum(each) <= abs(new.maximum(each)) * share for each in levels)
+        self._cuts, old = cuts, self.template
+        self._cut()
+        self.template = Template(Network(self.outer), self._directions, self._effort)
+        self.template.radius = old.radius
+        return True
+
+    # For the exact search in the plane
+
+    def add_normals_all_round(self) -> bool:
+        return self.add_normals(all_corners(self.template), options.LEAST_GAIN)
+
+    def sketch(self, modes: Sequence[Mode]) -> tuple[Enclosure, Mapping[Mode, list[Vector]]]:
+        """The polytopes, unproved, and the points that hold up their facets: likely true vertices."""
+        template, frame, d = self.template, self.template.network.frame, self._problem.dimension
+        flat = both_ways(hull_equations(frame))
+        offsets, chosen = polyhedra.with_margin(template), template.chosen()
+        regions = {
+            modes[node]: [
+                Polyhedron.from_constraints(d, [*zip(self._directions.exact, own, strict=True), *flat])
+            ]
+            for node, own in offsets.items()
+        }
+        points, nodes = template.support_points(chosen), template.network.targets[chosen.arcs]
+        landmarks = {}
+        for node in offsets:
+            own = points[nodes == node]
+            distinct = np.unique(own.round(options.LANDMARK_PLACES), axis=0, return_index=True)[1]
+            landmarks[modes[node]] = [frame.exact_point(point) for point in own[np.sort(distinct)]] * modes[
+                node
+            ].cyclic
+        return Enclosure(regions), landmarks

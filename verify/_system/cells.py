@@ -6,15 +6,17 @@ for heaters, which stand for exponentially many sets, and for unions above one d
 are curved.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
-from itertools import pairwise
+from collections.abc import Callable, Iterable, Sequence
+from operator import attrgetter
 from typing import NamedTuple, assert_never
 
-from .._geometry.polyhedron import Polyhedron, Row, voronoi_cell
-from .._geometry.vectors import Vector, centroid, dot, rational, scale, sub, to_vector, unit, zero
+from .._geometry.polyhedron import Polyhedron, Row
+from .._geometry.vectors import Vector, rational, scale, to_vector, unit, zero
 from .._model.errors import InputError
 from .._model.problem import Name
 from .._model.sets import Family, FeasibleSet, Heaters, Points, Polytope, Union
+from . import curved
+from .metric import Metric
 
 HeaterStates = tuple[tuple[int, ...], tuple[int, ...]]
 """The indices of the heaters that are locked on, and of those that are free."""
@@ -24,51 +26,63 @@ class Cell(NamedTuple):
     """Requests x and setpoints y, and the errors e for which y is a nearest setpoint to y + e."""
 
     factors: tuple[Polyhedron, ...]
-    """Their product holds x and y end to end, followed for a family by its parameter."""
+    """Their product holds x and y end to end, followed by a family's parameter or a curved cell's ℓ."""
     errors: Polyhedron
     heaters: HeaterStates | None = None
     has_parameter: bool = False
+    borders: tuple[Row, ...] = ()
+    """Further conditions, on the error followed by all of the choice but x."""
+    patch: curved.Patch | None = None
+    """What an outer cell with `borders` is made from. It has one for each of the patch's probes."""
 
 
 class Cells(NamedTuple):
     requests: Polyhedron
     outer: list[Cell]
-    inner: list[Cell] | None = None
-    """None when the outer cells hold real steps only."""
+    inner: Callable[[], list[Cell]] | None = None
+    """They are made on demand. None when the outer cells hold real steps only."""
+    curved_parts: Sequence[Polyhedron] = ()
+    """What `Setting.cuts` cuts."""
 
 
-def cells_of(name: Name, feasible: FeasibleSet, resolution: int) -> Cells:
+class Setting(NamedTuple):
+    """What the cells depend on besides the set."""
+
+    metric: Metric
+    requests: Callable[[Polyhedron], Polyhedron]
+    """From the hull of a set that has one, to the polytope of its requests."""
+    cuts: Sequence[curved.Cut] | None
+    """None asks for coarse cells without `borders`, whose moves are guarded translations."""
+
+
+def cells_of(name: Name, feasible: FeasibleSet, setting: Setting) -> Cells:
     match feasible:
         case Points():
-            return _point_cells(map(to_vector, feasible.points))
+            return _point_cells(map(to_vector, feasible.points), setting)
         case Polytope():
-            return _union_cells(_parts([feasible]), resolution)
+            return _union_cells(_parts([feasible]), setting)
         case Union():
-            return _union_cells(_parts(feasible.parts), resolution)
+            return _union_cells(_parts(feasible.parts), setting)
         case Heaters():
-            return _heater_cells(to_vector(feasible.powers))
+            return _heater_cells(to_vector(feasible.powers), setting)
         case Family():
-            return _family_cells(name, feasible)
+            return _family_cells(name, feasible, setting.metric)
         case _:
             assert_never(feasible)
 
 
-def _point_cells(points: Iterable[Vector], heaters: HeaterStates | None = None) -> Cells:
+def _point_cells(points: Iterable[Vector], setting: Setting, heaters: HeaterStates | None = None) -> Cells:
     sites = sorted(set(points))
-    requests = Polyhedron.hull(sites)
+    requests = setting.requests(Polyhedron.hull(sites))
     cells = []
     for index, site in enumerate(sites):
         neighbours_on_a_line = sites[max(index - 1, 0) : index + 2]
-        errors = voronoi_cell(site, neighbours_on_a_line if len(site) == 1 else sites)
+        errors = setting.metric.voronoi_cell(site, neighbours_on_a_line if len(site) == 1 else sites)
         cells.append(Cell((requests, Polyhedron.hull([site])), errors, heaters))
     return Cells(requests, cells)
 
 
-def _normal_cone(tight: Iterable[Row], d: int) -> Polyhedron:
-    return Polyhedron.hull([zero(d)], (a[:d] for a, _ in tight))
-
-
-def _heater_cells(powers: Vector) -> Cells:
+def _heater_cells(powers: Vector, setting: Setting) -> Cells:
     """No member has a gap wider than the largest power, so a larger error occurs only at a member's end."""
     all_on, largest, least = -sum(powers), max(powers), min(powers)
     all_off = rational(0)
@@ -91,14 +105,14 @@ def _heater_cells(powers: Vector) -> Cells:
     }
     inner = []
     for states, setpoints in members.items():
-        inner += _point_cells([(y,) for y in setpoints], states).outer
+        inner += _point_cells([(y,) for y in setpoints], setting, states).outer
     for end, neighbour in ((all_off, -least), (all_on, all_on + least)):  # of the member with all free
-        errors = voronoi_cell((end,), [(neighbour,)])
+        errors = setting.metric.voronoi_cell((end,), [(neighbour,)])
         inner.append(Cell((requests, Polyhedron.hull([(end,)])), errors, ((), everyone)))
-    return Cells(requests, outer, inner)
+    return Cells(requests, outer, lambda: inner)
 
 
-def _family_cells(name: Name, family: Family) -> Cells:
+def _family_cells(name: Name, family: Family, metric: Metric) -> Cells:
     """A cell for each face of the polytope of all (y, t) such that y is in the member with parameter t."""
     d, (low, high) = family.dimension, to_vector((family.low, family.high))
     sides = zip(family.normals, family.slopes, to_vector(family.offsets), strict=True)
@@ -116,7 +130,7 @@ def _family_cells(name: Name, family: Family) -> Cells:
     cells = []
     for _, tight in members.faces(rows):
         y_on_face = triples.cut((zero(d) + scale(-1, a), -b) for a, b in tight)
-        cells.append(Cell((y_on_face,), _normal_cone(tight, d), has_parameter=True))
+        cells.append(Cell((y_on_face,), metric.normal_cone((a[:d] for a, _ in tight), d), has_parameter=True))
     return Cells(Polyhedron.hull(vertex[:d] for vertex in members.vertices), cells)
 
 
@@ -136,46 +150,48 @@ def _joined(intervals: Sequence[Polyhedron]) -> list[Polyhedron]:
     return joined
 
 
-def _fragments(polytope: Polyhedron, resolution: int) -> list[tuple[Vector, ...]]:
-    parts = [polytope]
-    for axis in range(polytope.ambient_dim):
-        up, down = unit(polytope.ambient_dim, axis), unit(polytope.ambient_dim, axis, -1)
-        low, high = -polytope.support(down), polytope.support(up)
-        if low < high:
-            marks = [low + (high - low) * rational(k, resolution) for k in range(resolution + 1)]
-            parts = [
-                cut for part in parts for a, b in pairwise(marks) if (cut := part.cut([(down, -a), (up, b)]))
-            ]
-    return sorted({part.vertices for part in parts if part.affine_dim == polytope.affine_dim})
-
-
-def _clear_of(own: Sequence[Vector], rival: Sequence[Vector]) -> Iterator[Row]:
-    """Errors for which no point of the rival is nearer: ‖p − y‖² is replaced by a tangent below it."""
-    w = min((sub(p, centroid(own)) for p in rival), key=lambda gap: dot(gap, gap))
-    for p in rival:
-        yield scale(2, sub(p, own[0])), min(2 * dot(w, sub(p, y)) for y in own) - dot(w, w)
-
-
-def _union_cells(parts: list[Polyhedron], resolution: int) -> Cells:
+def _union_cells(parts: list[Polyhedron], setting: Setting) -> Cells:
     if all(part.affine_dim == 0 for part in parts):
-        return _point_cells(part.vertices[0] for part in parts)
+        return _point_cells([part.vertices[0] for part in parts], setting)
     d = parts[0].ambient_dim
+    requests = setting.requests(Polyhedron.hull(vertex for part in parts for vertex in part.vertices))
+    if d > 1 and len(parts) > 1:
+        return _curved_cells(parts, requests, setting)
     parts = _joined(parts) if d == 1 else parts
-    exact = d == 1 or len(parts) == 1
-    resolution = 1 if exact else resolution
-    requests = Polyhedron.hull(v for part in parts for v in part.vertices)
-    fragments = [_fragments(part, resolution) for part in parts]
-    outer, inner = [], []
-    for index, part in enumerate(parts):
-        rivals = [fragment for other in fragments[:index] + fragments[index + 1 :] for fragment in other]
-        probes = sorted({p for rival in rivals for p in rival})
-        inner.append(Cell((requests, part), _normal_cone([], d)))
+    cells = []
+    for part in parts:
+        ends_of_others = [end for other in parts if other is not part for end in other.vertices]
         for face, tight in part.faces():
-            cone = _normal_cone(tight, d)
-            for own in _fragments(Polyhedron.hull(face), resolution if tight else 1):
-                reach = [max(dot(gap, gap) for gap in (sub(p, y) for y in own)) for p in probes]
-                rows = [(scale(2, sub(p, own[0])), far) for p, far in zip(probes, reach, strict=True)]
-                outer.append(Cell((requests, Polyhedron.hull(own)), cone.cut(rows)))
-                if not exact and (clear := cone.cut(row for r in rivals for row in _clear_of(own, r))):
-                    inner.append(Cell(outer[-1].factors, clear))
-    return Cells(requests, outer, None if exact else inner)
+            errors = setting.metric.normal_cone((a for a, _ in tight), d)
+            if tight and ends_of_others:
+                errors &= setting.metric.voronoi_cell(face[0], ends_of_others)
+            cells.append(Cell((requests, Polyhedron.hull(face)), errors))
+    return Cells(requests, cells)
+
+
+def _curved_cells(parts: list[Polyhedron], requests: Polyhedron, setting: Setting) -> Cells:
+    metric, coarse = setting.metric, setting.cuts is None
+    patches = list(curved.patches(parts, setting.cuts or (), metric))
+
+    def outer(patch: curved.Patch) -> Cell:
+        if not patch.rivals:
+            return Cell((requests, patch.setpoints), patch.cone)
+        rows, lifted = curved.chords(patch, metric), curved.lifted(patch.setpoints, metric)
+        if coarse:
+            errors = patch.cone.cut(curved.on_errors_alone(rows, lifted, for_all=False))
+            return Cell((requests, patch.setpoints), errors)
+        return Cell((requests, lifted), patch.cone, borders=tuple(rows), patch=patch)
+
+    def inner(patch: curved.Patch) -> Cell:
+        rows = curved.tangents(patch, metric)
+        if coarse:
+            errors = patch.cone.cut(curved.on_errors_alone(rows, patch.setpoints, for_all=True))
+            return Cell((requests, patch.setpoints), errors)
+        return Cell((requests, patch.setpoints), patch.cone, borders=tuple(rows))
+
+    def inner_cells() -> list[Cell]:
+        no_error = Polyhedron.hull([zero(requests.ambient_dim)])
+        cells = [Cell((requests, part), no_error) for part in parts]
+        return cells + [cell for cell in map(inner, filter(attrgetter("rivals"), patches)) if cell.errors]
+
+    return Cells(requests, list(map(outer, patches)), inner_cells, parts)

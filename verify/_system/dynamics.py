@@ -1,15 +1,34 @@
-"""The one place where the search reads the dynamics: what a step does, and where runs start."""
+"""The one place where the search reads the dynamics: what a step does, and where runs start.
 
-from functools import cache
+`holds.py` adds what `dwell` does to the order of the steps.
+"""
+
+from collections.abc import Iterator, Sequence
+from functools import cache, cached_property, partial
+from itertools import product
 from typing import NamedTuple, assert_never
 
-from .._geometry.polyhedron import Polyhedron
-from .._geometry.vectors import to_vector, zero
-from .._model.dynamics import Dynamics
-from .._model.problem import Name, Problem
-from .cells import Cell, cells_of
+from .._geometry.polyhedron import Polyhedron, Row
+from .._geometry.vectors import (
+    Number,
+    Vector,
+    add,
+    centroid,
+    dot,
+    rational,
+    scale,
+    sub,
+    to_vector,
+    unit,
+    zero,
+)
+from .._model.dynamics import Box, Clamp, Name, Prediction
+from .._model.problem import Problem
+from .cells import Cell, Cells, Setting, cells_of
+from .curved import Cut
+from .metric import Metric
 from .moves import Law, Move
-from .relations import AffineMap
+from .relations import AffineMap, Relation
 
 
 class Properties(NamedTuple):
@@ -25,37 +44,109 @@ class Properties(NamedTuple):
     a run too, and every reachable state is joined to zero by reachable ones."""
 
 
-class Device(NamedTuple):
-    """A feasible set under the problem's dynamics."""
+class Device:
+    """A feasible set under the problem's dynamics. `cuts` is as in `Setting`."""
 
-    requests: Polyhedron
-    outer: list[Move]
-    inner: list[Move]
-    """The very same list when the outer moves hold real steps only."""
+    def __init__(self, problem: Problem, name: Name, cuts: Sequence[Cut] | None = None) -> None:
+        self._problem, self._name, self._cells = problem, name, _cells(problem, name, cuts)
+        self.requests, self.curved_parts = self._cells.requests, self._cells.curved_parts
+        self.exact = self._cells.inner is None
+        """Whether the outer moves hold real steps only, and so are the inner ones too."""
+        self.outer = self._moves(self._cells.outer)
+
+    @cached_property
+    def inner(self) -> list[Move]:
+        return self.outer if self._cells.inner is None else self._moves(self._cells.inner())
+
+    def _moves(self, cells: Sequence[Cell]) -> list[Move]:
+        return [move for cell in cells for move in moves_in(self._problem, self._name, cell)]
+
+
+class _Case(NamedTuple):
+    """A value as an affine map, and where that map is right."""
+
+    value: AffineMap
+    guard: tuple[Row, ...] = ()
+    clamped: tuple[int, ...] = ()
+
+
+def _clamped(case: _Case, box: Box | None) -> Iterator[_Case]:
+    """The cases of a value after a clamp: one for each face of the box, and one for its inside."""
+    if box is None:
+        yield case
+        return
+    d, ends = len(box), list(map(to_vector, box))
+    for sides in product((0, -1, 1), repeat=d):
+        rows, constants = [], list[Number | None]()
+        for axis, (side, (low, high)) in enumerate(zip(sides, ends, strict=True)):
+            up, down = unit(d, axis), unit(d, axis, -1)
+            rows += {-1: [(up, low)], 0: [(down, -low), (up, high)], 1: [(down, -high)]}[side]
+            constants.append({-1: low, 0: None, 1: high}[side])
+        guard = (*case.guard, *map(case.value.pulled_back, rows))
+        yield _Case(case.value.with_constants(constants), guard, case.clamped + sides)
+
+
+def _inputs(error: AffineMap, request: AffineMap, carried: Number, clamp: Clamp) -> Iterator[_Case]:
+    """The cases of z, the point that is rounded to a setpoint."""
+    for kept in _clamped(_Case(carried * error), clamp.error):
+        yield from _clamped(kept._replace(value=kept.value + request), clamp.input)
 
 
 @cache
-def _law(dynamics: Dynamics, d: int, choice_dim: int) -> Law:
+def _laws(
+    prediction: Prediction, carried: Number, clamp: Clamp, d: int, choice_dim: int, steps: int
+) -> list[Law]:
     state, request, setpoint = (AffineMap.slice(d + choice_dim, first, d) for first in (0, d, 2 * d))
-    match dynamics.prediction:
+    # Several steps come at once only without clamps. All but the last then leave a geometric sum behind.
+    earlier = steps - 1
+    remaining = carried**earlier
+    summed = rational(earlier) if carried == 1 else (1 - remaining) / (1 - carried)
+    laws = []
+    match prediction:
         case "perfect":
-            error = state + request - setpoint
-            return Law(error, next_state=error)
-        case "persistent":  # the state holds this step's request already, so x is the next one
-            error = state - setpoint
-            return Law(error, next_state=error + request)
+            before = remaining * state + summed * (request - setpoint)
+            for z, guard, clamped in _inputs(before, request, carried, clamp):
+                error = z - setpoint
+                laws.append(Law(error, error, guard, clamped, steps))
+        case "persistent":  # the state is z, and holds this step's request already, so x is the next one
+            error = remaining * (state - setpoint) + summed * (request - setpoint)
+            for z, guard, clamped in _inputs(error, request, carried, clamp):
+                laws.append(Law(error, z, guard, clamped, steps))
         case _:
-            assert_never(dynamics.prediction)
+            assert_never(prediction)
+    return laws
 
 
-def device_of(problem: Problem, name: Name, resolution: int = 1) -> Device:
-    def move(cell: Cell) -> Move:
-        choice_dim = sum(factor.ambient_dim for factor in cell.factors)
-        return Move(name, cell, _law(problem.dynamics, problem.dimension, choice_dim))
+def _carried(problem: Problem) -> Number:
+    return to_vector([problem.dynamics.carried])[0]
 
-    cells = cells_of(name, problem.sets[name], resolution)
-    outer = list(map(move, cells.outer))
-    return Device(cells.requests, outer, outer if cells.inner is None else list(map(move, cells.inner)))
+
+def moves_in(problem: Problem, name: Name, cell: Cell, steps: int = 1) -> list[Move]:
+    """One for each case of the clamps."""
+    dynamics, choice_dim = problem.dynamics, sum(factor.ambient_dim for factor in cell.factors)
+    clamp = dynamics.clamp or Clamp()
+    laws = _laws(dynamics.prediction, _carried(problem), clamp, problem.dimension, choice_dim, steps)
+    return [Move(name, cell, law) for law in laws]
+
+
+def _requests(problem: Problem, name: Name, hull: Polyhedron) -> Polyhedron:
+    given = (problem.dynamics.requests or {}).get(name)
+    requests = hull if given is None else Polyhedron.hull(map(to_vector, given))
+    if not problem.dynamics.headroom:
+        return requests
+    (share,), middle = to_vector([problem.dynamics.headroom]), centroid(requests.vertices)
+    return Polyhedron.hull(add(vertex, scale(share, sub(middle, vertex))) for vertex in requests.vertices)
+
+
+def _cells(problem: Problem, name: Name, cuts: Sequence[Cut] | None) -> Cells:
+    matrix = problem.dynamics.metric
+    metric = Metric(matrix and list(map(to_vector, matrix)))
+    return cells_of(name, problem.sets[name], Setting(metric, partial(_requests, problem, name), cuts))
+
+
+def requests_of(problem: Problem, name: Name) -> Polyhedron:
+    """What a set can be asked for; with heaters and families, any of its members."""
+    return _cells(problem, name, None).requests
 
 
 def initial_pieces(problem: Problem) -> list[Polyhedron]:
@@ -64,18 +155,54 @@ def initial_pieces(problem: Problem) -> list[Polyhedron]:
     return [Polyhedron.hull(map(to_vector, piece)) for piece in problem.initial]
 
 
+def _openings(problem: Problem, requests: Polyhedron) -> list[Relation]:
+    """From an initial error to z, under a first request."""
+    d = problem.dimension
+    error, request = AffineMap.slice(2 * d, 0, d), AffineMap.slice(2 * d, d, d)
+    cases = _inputs(error, request, _carried(problem), problem.dynamics.clamp or Clamp())
+    return [Relation((requests,), case.guard, case.value) for case in cases]
+
+
 def start_states(problem: Problem, requests: Polyhedron) -> list[Polyhedron]:
     """Of a run whose first request is one of `requests`."""
     if problem.dynamics.state_is_error or problem.initial_is_state:
         return initial_pieces(problem)
-    return [errors + requests for errors in initial_pieces(problem)]
-
-
-def properties_of(problem: Problem, moves: list[Move]) -> Properties:
-    origin = zero(problem.dimension)
-    star_shaped = (
-        problem.dynamics.state_is_error
-        and all(origin in piece for piece in initial_pieces(problem))
-        and all(origin in move.cell.errors for move in moves)
+    if problem.dynamics.tracks_the_mean:
+        return [errors + requests for errors in initial_pieces(problem)]
+    found = (
+        each.image(errors) for errors in initial_pieces(problem) for each in _openings(problem, requests)
     )
-    return Properties(translations=True, can_rest=not problem.dynamics.keys, star_shaped=star_shaped)
+    return [states for states in found if states]
+
+
+def opening_of(problem: Problem, requests: Polyhedron, state: Vector) -> tuple[Vector, Vector]:
+    """An initial error and a first request that give this start state, where the state is z."""
+    d = problem.dimension
+    if problem.initial_is_state:
+        request = state if state in requests else requests.vertices[0]
+        return sub(state, request), request
+    gives_state = Polyhedron.hull([state]).constraints
+    for errors, opening in product(initial_pieces(problem), _openings(problem, requests)):
+        pairs = Polyhedron.hull(e + x for e in errors.vertices for x in requests.vertices)
+        fitting = pairs.cut([*opening.guard, *map(opening.update.pulled_back, gives_state)])
+        if fitting:
+            return fitting.vertices[0][:d], fitting.vertices[0][d:]
+    raise ValueError("this is no start state")
+
+
+def properties_of(problem: Problem, moves: Sequence[Move]) -> Properties:
+    dynamics, origin = problem.dynamics, zero(problem.dimension)
+
+    def keeps_zero(move: Move) -> bool:
+        if origin not in move.cell.errors or not move.cell.borders:
+            return origin in move.cell.errors
+        setpoint = (move.resting_choice or ())[len(origin) :]
+        return all(dot(a[len(origin) :], setpoint) <= b for a, b in move.cell.borders)
+
+    star_shaped = (
+        dynamics.can_rest
+        and dynamics.state_is_error
+        and all(origin in piece for piece in initial_pieces(problem))
+        and all(map(keeps_zero, moves))
+    )
+    return Properties(all(move.is_guarded_translation for move in moves), dynamics.can_rest, star_shaped)

@@ -5,7 +5,18 @@ from functools import cached_property
 from typing import NamedTuple
 
 from .._geometry.polyhedron import Polyhedron, Row
-from .._geometry.vectors import Vector, add, dot, signed_axes, sub, to_fraction, to_point, zero
+from .._geometry.vectors import (
+    Vector,
+    add,
+    centroid,
+    dot,
+    signed_axes,
+    sub,
+    to_fraction,
+    to_point,
+    unit,
+    zero,
+)
 from .._model.problem import Name
 from .._model.trajectory import Step
 from .cells import Cell
@@ -19,6 +30,18 @@ class Law(NamedTuple):
     error: AffineMap
     """The error that it results in, which must lie in the cell."""
     next_state: AffineMap
+    guard: tuple[Row, ...] = ()
+    """Where it applies, if a clamp cuts the step into cases."""
+    clamped: tuple[int, ...] = ()
+    """That case: for each clamp and axis, −1 at the low end, 1 at the high end, and 0 between."""
+    steps: int = 1
+    """More only for a hold, which is so many steps under one request."""
+
+    @property
+    def translates(self) -> bool:
+        """Whether it adds to the state what depends on the choice alone."""
+        d = len(self.next_state.matrix)
+        return all(row[:d] == unit(d, axis) for axis, row in enumerate(self.next_state.matrix))
 
 
 class Move:
@@ -34,8 +57,14 @@ class Move:
     @cached_property
     def relation(self) -> Relation:
         """Between a state and the next."""
-        guard = tuple(map(self.law.error.pulled_back, self.cell.errors.constraints))
-        return Relation(self.cell.factors, guard, self.law.next_state)
+        d, error = self._d, self.law.error
+        guard = [*self.law.guard, *map(error.pulled_back, self.cell.errors.constraints)]
+        if self.cell.borders:
+            width = len(error.matrix[0])
+            guard += map(
+                error.stacked(AffineMap.slice(width, 2 * d, width - 2 * d)).pulled_back, self.cell.borders
+            )
+        return Relation(self.cell.factors, tuple(guard), self.law.next_state)
 
     @cached_property
     def error_relation(self) -> Relation:
@@ -44,6 +73,35 @@ class Move:
             return self.relation
         return Relation(self.cell.factors, self.relation.guard, self.law.error)
 
+    @cached_property
+    def setpoints(self) -> tuple[Vector, ...]:
+        """Points whose hull holds y, in lexicographic order."""
+        if len(self.cell.factors) == 1:
+            return tuple(sorted({choice[self._d : 2 * self._d] for choice in self.choices}))
+        return tuple(vertex[: self._d] for vertex in self.cell.factors[1].vertices)
+
+    @cached_property
+    def resting_choice(self) -> Vector | None:
+        """One that keeps as they are all the states that meet the guard with it, if there is one."""
+        d = self._d
+        if not self.law.translates or any(self.law.clamped):
+            return None
+        if len(self.cell.factors) == 1:
+            return centroid([choice for choice in self.choices if choice[:d] == choice[d : 2 * d]])
+        requests, setpoints = self.cell.factors
+        middle = centroid(setpoints.vertices)
+        return middle[:d] + middle if middle[:d] in requests else None
+
+    @property
+    def is_guarded_translation(self) -> bool:
+        return self.law.translates and not self.law.guard and not self.cell.borders and self.law.steps == 1
+
+    def image(self, states: Polyhedron) -> Polyhedron:
+        return (self.translation if self.is_guarded_translation else self.relation).image(states)
+
+    def errors_from(self, states: Polyhedron) -> Polyhedron:
+        return (self.error_map if self.is_guarded_translation else self.error_relation).image(states)
+
     def step(self, choice: Vector) -> Step:
         d = self._d
         parameter = to_fraction(choice[2 * d]) if self.cell.has_parameter else None
@@ -51,7 +109,7 @@ class Move:
             self.name, to_point(choice[:d]), to_point(choice[d : 2 * d]), parameter, self.cell.heaters
         )
 
-    # The rest is for systems whose moves are guarded translations: see `Properties.translations`.
+    # The rest is for moves that are guarded translations.
 
     @cached_property
     def translation(self) -> GuardedTranslation:
@@ -75,7 +133,8 @@ class Move:
     def step_with_shift(self, states: Sequence[Vector], shift: Vector) -> Step | None:
         """One request and setpoint that add `shift` to each of the states, if there are any."""
         *_, setpoints = self.cell.factors
-        if setpoints.ambient_dim == self._d and len(setpoints.vertices) == 1:  # the shift tells the request
+        if setpoints.ambient_dim == self._d and len(setpoints.vertices) == 1 and not self.cell.borders:
+            # The shift tells the request.
             (setpoint,) = setpoints.vertices
             choice = add(setpoint, shift) + setpoint
             allowed = all(self.law.error(state + choice) in self.cell.errors for state in states)

@@ -34,18 +34,30 @@ class AffineMap:
     def __rmul__(self, factor: Number) -> "AffineMap":
         return AffineMap(tuple(scale(factor, row) for row in self.matrix), scale(factor, self.offset))
 
+    def with_constants(self, values: Sequence[Number | None]) -> "AffineMap":
+        """The same map, but for the coordinates that are given a value."""
+        still = zero(len(self.matrix[0]))
+        return AffineMap(
+            tuple(row if value is None else still for row, value in zip(self.matrix, values, strict=True)),
+            tuple(own if value is None else value for own, value in zip(self.offset, values, strict=True)),
+        )
+
     def stacked(self, other: "AffineMap") -> "AffineMap":
         """Gives both results, end to end."""
         return AffineMap(self.matrix + other.matrix, self.offset + other.offset)
 
     @cached_property
-    def _columns(self) -> list[Vector]:
-        return list(zip(*self.matrix, strict=True))
+    def _entries(self) -> list[tuple[int, int, Number]]:
+        """Those that are not zero, which are few."""
+        return [(i, j, c) for i, row in enumerate(self.matrix) for j, c in enumerate(row) if c]
 
     def pulled_back(self, row: Row) -> Row:
         """An inequality on the result, as an inequality on the argument."""
         a, b = row
-        return tuple([dot(a, column) for column in self._columns]), b - dot(a, self.offset)
+        pulled = list(zero(len(self.matrix[0])))
+        for i, j, c in self._entries:
+            pulled[j] += a[i] * c
+        return tuple(pulled), b - dot(a, self.offset) if any(self.offset) else b
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,14 +72,12 @@ class Relation:
     guard: tuple[Row, ...]
     update: AffineMap
 
-    @property
-    def state_dim(self) -> int:
-        return len(self.update.matrix[0]) - sum(factor.ambient_dim for factor in self.factors)
-
     def image(self, states: Polyhedron) -> Polyhedron:
         """Where the states of a polytope can go."""
         if not states:
             return states
+        if any(b < 0 for a, b in self.guard if not any(a)):
+            return Polyhedron.from_constraints(states.ambient_dim, [(zero(states.ambient_dim), -1)])
         # Each step is recorded by its result and by what the guard reads of it, which is less than (s, u).
         pivots, readings = reduced_echelon([a for a, _ in self.guard])
         record = self.update.stacked(AffineMap(tuple(readings), zero(len(readings))))

@@ -1,8 +1,9 @@
 """The modes of a problem, and the moves between them.
 
-A *mode* is a place in the switching graph that has one set of states. Where every set can rest, a state
-that is reached in one set is reached in all sets that can come later. The modes are then the strongly
-connected components of the graph, and there is just one if the problem has no `transitions`.
+A *mode* is what the past decides about the next step, and each has one set of states. Without `transitions`
+and `dwell` there is just one. Otherwise it is the set of the last step, with what that step left on hold.
+Where every set can rest, a state that is reached in one set is reached in all sets that can come later, and
+each strongly connected component of the switching graph is then a single mode.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
@@ -10,13 +11,22 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
+from .._geometry.linear import reduced_echelon
 from .._geometry.polyhedron import Polyhedron
-from .._model.problem import Name, Problem
-from .dynamics import Device, Properties, device_of, properties_of, start_states
+from .._geometry.vectors import sub
+from .._model.dynamics import Name
+from .._model.problem import Problem
+from .curved import Cut
+from .dynamics import Device, Properties, properties_of, start_states
+from .holds import Hold, Holds
 from .moves import Move
 
+Cuts = Mapping[Name, Sequence[Cut]]
+"""For each set with curved cells, how its parts are cut into fragments."""
 
-class Start(NamedTuple):
+
+@dataclass(frozen=True, eq=False)
+class Start:
     """States in which a run can begin, if its first step is in the set `name`."""
 
     name: Name
@@ -28,8 +38,10 @@ class Mode:
     sets: dict[Name, list[Move]]
     """The sets whose steps end in this mode, each with its moves."""
     starts: list[Start]
+    """Those that count among the mode's own states. See `Dynamics.regions_hold_starts`."""
     sources: list["Mode"] = field(default_factory=list, repr=False)
     """The modes from which those steps can be taken."""
+    hold: Hold | None = None
 
     @cached_property
     def moves(self) -> list[Move]:
@@ -54,50 +66,122 @@ class Edge(NamedTuple):
     target: Mode
 
 
+class Entry(NamedTuple):
+    """The first step of a run."""
+
+    start: Start
+    move: Move
+    target: Mode
+
+
 class System:
     """A problem's modes with its outer moves, which serve upper bounds, or with its inner ones."""
 
-    def __init__(self, problem: Problem, devices: Mapping[Name, Device], *, outer: bool) -> None:
-        self.problem, self.devices = problem, devices
-        moves = {name: device.outer if outer else device.inner for name, device in devices.items()}
-        self.properties: Properties = properties_of(problem, [m for each in moves.values() for m in each])
+    def __init__(
+        self,
+        problem: Problem,
+        devices: Mapping[Name, Device],
+        cuts: Cuts | None,
+        *,
+        outer: bool,
+        shared: bool = True,
+    ) -> None:
+        """Unless modes are `shared`, each set has its own."""
+        self.problem, self.devices, self.cuts = problem, devices, cuts
+        self._moves = {name: device.outer if outer else device.inner for name, device in devices.items()}
         self.modes: list[Mode] = []
-        """Each comes after those that lead into it."""
-        for names in _components(problem):
-            mode = Mode({name: moves[name] for name in names}, self._starts(names))
-            self.modes.append(mode)
-            mode.sources = [source for source in self.modes if self._can_follow(source, mode)]
+        """Where sets can rest, each comes after those that lead into it."""
+        self.edges: list[Edge] = []
+        self.entries: list[Entry] = []
+        if problem.dynamics.dwell is None:
+            self._connect_sets(_groups(problem) if shared else [[name] for name in problem.sets])
+        else:
+            self._connect_holds()
+        for source, _, target in self.edges:
+            if source not in target.sources:
+                target.sources.append(source)
+        self.properties: Properties = properties_of(problem, [m for mode in self.modes for m in mode.moves])
 
-    def _starts(self, names: Sequence[Name]) -> list[Start]:
-        if self.problem.dynamics.state_is_error:
-            names = names[:1]  # they all have the same start states, and can rest until another's turn
-        return [
-            Start(name, states)
-            for name in names
-            for states in start_states(self.problem, self.devices[name].requests)
+    @cached_property
+    def affine_dim(self) -> int:
+        """Of the space that setpoints, requests and start states span, each measured from one of its kind."""
+        d, points = self.problem.dimension, []
+        for name, device in self.devices.items():
+            own = [*device.requests.vertices, *(y for move in self._moves[name] for y in move.setpoints)]
+            points += [sub(point, own[0]) for point in own]
+        starts = [
+            vertex for start in {entry.start: 0 for entry in self.entries} for vertex in start.states.vertices
         ]
+        return min(d, len(reduced_echelon([*points, *(sub(start, starts[0]) for start in starts)])[1]))
 
-    def _can_follow(self, source: Mode, target: Mode) -> bool:
-        return any(after in target.sets for name in source.sets for after in self.problem.successors(name))
+    def _starts(self, name: Name) -> list[Start]:
+        return [Start(name, states) for states in start_states(self.problem, self.devices[name].requests)]
 
-    def edges(self) -> Iterator[Edge]:
-        for target in self.modes:
-            yield from (Edge(source, move, target) for source in target.sources for move in target.moves)
+    def _connect_sets(self, groups: Sequence[Sequence[Name]]) -> None:
+        problem, dynamics = self.problem, self.problem.dynamics
+        for names in groups:
+            alike = dynamics.state_is_error  # then all sets have the same start states
+            starts = [start for name in (names[:1] if alike else names) for start in self._starts(name)]
+            mode = Mode(
+                {name: self._moves[name] for name in names}, starts if dynamics.regions_hold_starts else []
+            )
+            self.modes.append(mode)
+            for start in starts:
+                self.entries += [
+                    Entry(start, move, mode) for move in (mode.moves if alike else mode.sets[start.name])
+                ]
+        for source in self.modes:
+            following = {after for name in source.sets for after in problem.successors(name)}
+            for target in self.modes:
+                if following & target.sets.keys():
+                    self.edges += [Edge(source, move, target) for move in target.moves]
+
+    def _connect_holds(self) -> None:
+        holds, known = Holds(self.problem, self.devices), dict[tuple[Name, Hold], Mode]()
+
+        def steps(before: Name | None, hold: Hold | None, name: Name) -> Iterator[tuple[Move, Mode]]:
+            for move, held in holds.steps(before, hold, name):
+                if (name, held) not in known:
+                    known[name, held] = Mode({name: []}, [], hold=held)
+                    self.modes.append(known[name, held])
+                if move not in known[name, held].sets[name]:
+                    known[name, held].sets[name].append(move)
+                yield move, known[name, held]
+
+        for name in self.problem.sets:
+            self.entries += [
+                Entry(start, *step) for start in self._starts(name) for step in steps(None, None, name)
+            ]
+        for mode in self.modes:  # the list grows on the way
+            (before,) = mode.sets
+            for name in self.problem.successors(before):
+                self.edges += [Edge(mode, *step) for step in steps(before, mode.hold, name)]
 
 
-def systems_of(problem: Problem, resolution: int = 1) -> tuple[System, System]:
-    """With the inner moves, and with the outer ones. They are one object where the moves are exact."""
-    devices = {name: device_of(problem, name, resolution) for name in problem.sets}
-    inner = System(problem, devices, outer=False)
-    exact = all(device.inner is device.outer for device in devices.values())
-    return inner, inner if exact else System(problem, devices, outer=True)
+def devices_of(problem: Problem, cuts: Cuts | None) -> dict[Name, Device]:
+    return {
+        name: Device(problem, name, None if cuts is None else cuts.get(name, ())) for name in problem.sets
+    }
 
 
-def _components(problem: Problem) -> list[list[Name]]:
-    """The strongly connected components of the switching graph, in topological order."""
+def systems_of(problem: Problem, cuts: Cuts | None = None) -> tuple[System, System]:
+    """With the inner moves, and with the outer ones. They are one object where the moves are exact.
+
+    Without `cuts`, curved cells come in their coarse form.
+    """
+    devices = devices_of(problem, cuts)
+    inner = System(problem, devices, cuts, outer=False)
+    exact = all(device.exact for device in devices.values())
+    return inner, inner if exact else System(problem, devices, cuts, outer=True)
+
+
+def _groups(problem: Problem) -> list[list[Name]]:
+    """The sets that share a mode. Components of the switching graph come in topological order."""
     names = list(problem.sets)
     if problem.transitions is None:
         return [names]
+    if not problem.dynamics.can_rest:
+        return [[name] for name in names]
     import networkx  # it takes longer to load than most problems take to solve
 
     index = {name: position for position, name in enumerate(names)}

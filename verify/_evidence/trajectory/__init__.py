@@ -1,9 +1,22 @@
 """Unfolds a witness into a finite run that really exceeds a limit.
 
-`tracing` follows its facts back to a start state, `passes` turns each slide into repeated blocks, `idling`
-joins them along the switching graph, and `requests` restates them for persistent prediction.
+For the exact search, `tracing` follows its facts back to a start state, and `passes` turns each slide into
+repeated blocks. A lasso has its steps from the search itself. In both cases `idling` joins the blocks along
+the switching graph, and `requests` restates them for persistent prediction.
 """
 
-from .tracing import unfold
+from ..._geometry.vectors import Number
+from ..._model.trajectory import Trajectory
+from ..._reach.inner.witnesses import Witness
+from ..._reach.knowledge import RealError
+from ..._system.system import System
+from .tracing import traced
 
-__all__ = ["unfold"]
+
+def unfold(system: System, witness: RealError, limit: Number) -> Trajectory | None:
+    """A run whose last error has a value above `limit`, which must be below that of the witness."""
+    if isinstance(witness, Witness):
+        return traced(system, witness, limit)
+    from .lassos import of_lasso  # only a search that has loaded NumPy has any
+
+    return of_lasso(system, witness, limit)

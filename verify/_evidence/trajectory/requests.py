@@ -3,16 +3,15 @@
 from ..._geometry.vectors import Vector, add, sub, to_point, to_vector
 from ..._model.problem import Name
 from ..._model.trajectory import Block, Trajectory
-from ..._system.dynamics import initial_pieces
+from ..._system.dynamics import opening_of
 from ..._system.system import System
 
 
 def with_own_requests(system: System, first_state: Vector, blocks: list[Block]) -> Trajectory:
     """Hands each request on to the step that receives it."""
     opening = blocks[0].steps[0]
-    request = _first_request(system, opening.set, first_state)
-    first_error = sub(first_state, request)
-    if opening.parameter is not None or opening.heaters is not None:
+    first_error, request = opening_of(system.problem, system.devices[opening.set].requests, first_state)
+    if system.properties.can_rest and (opening.parameter is not None or opening.heaters is not None):
         advertising = _advertising(system, opening.set, first_error, request)
         if advertising is not None:
             blocks, request = [advertising, *blocks], to_vector(advertising.steps[0].y)
@@ -25,15 +24,6 @@ def with_own_requests(system: System, first_state: Vector, blocks: list[Block]) 
         if block.repeat > 1:  # later passes receive their first request from the block itself
             result.append(Block((first_pass[0].asked(pending), *first_pass[1:]), block.repeat - 1))
     return Trajectory(to_point(first_error), tuple(result))
-
-
-def _first_request(system: System, name: Name, state: Vector) -> Vector:
-    """One that makes up the first state together with an initial error."""
-    requests = system.devices[name].requests
-    if system.problem.initial_is_state:
-        return state if state in requests else requests.vertices[0]
-    fitting = ((-errors).shifted(state) & requests for errors in initial_pieces(system.problem))
-    return next(filter(None, fitting)).vertices[0]
 
 
 def _advertising(system: System, name: Name, error: Vector, request: Vector) -> Block | None:

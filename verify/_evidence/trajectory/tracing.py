@@ -16,8 +16,7 @@ from .passes import NoFiniteRun, Passes
 from .requests import with_own_requests
 
 
-def unfold(system: System, witness: Witness, limit: Number) -> Trajectory | None:
-    """A run whose last error has a value above `limit`, which must be below that of the witness."""
+def traced(system: System, witness: Witness, limit: Number) -> Trajectory | None:
     level = max(limit, 0) if witness.objective == NORM else limit
     too_high = witness.errors.cut([witness.objective.at_least(level, near=witness.error)])
     try:

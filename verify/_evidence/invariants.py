@@ -1,0 +1,85 @@
+"""Writes down an invariant set: by the vertices of its pieces, or by inequalities with their proofs."""
+
+from collections.abc import Mapping
+from math import lcm
+from typing import Any
+
+from .._geometry.plane import corners
+from .._geometry.polyhedron import Row
+from .._geometry.vectors import Number, Vector, to_point
+from .._model.exact import point_json, points_json, text
+from .._model.problem import Problem
+from .._reach.enclosures import Enclosure, Piece, Proof, ProvedPolyhedra
+from .._system.system import Mode
+
+Json = dict[str, Any]
+
+_SAFE_INTEGER = 2**53
+"""Larger ones are written as strings, which every reader of JSON keeps whole."""
+
+
+def written(problem: Problem, enclosure: Enclosure) -> Json:
+    if not isinstance(enclosure, ProvedPolyhedra):
+        return {
+            "invariant": [
+                _home(mode) | {"pieces": [points_json(map(to_point, corners(piece))) for piece in pieces]}
+                for mode, pieces in enclosure.regions.items()
+            ]
+        }
+    pieces, d = enclosure.pieces, problem.dimension
+    places = {node: place for place, node in enumerate(pieces)}
+    following = {
+        node: {after for name in p.mode.sets for after in problem.successors(name)}
+        for node, p in pieces.items()
+    }
+    return {
+        "polyhedra": [
+            _home(piece.mode) | {"inequalities": list(map(_row, piece.rows)), "outline": list(piece.outline)}
+            for piece in pieces.values()
+        ],
+        "proofs": [
+            _proof(proof, pieces[proof.source], places, d)
+            for proof in enclosure.proofs
+            if proof.move.name in following[proof.source]
+        ],
+    }
+
+
+def _home(mode: Mode) -> Json:
+    home: Json = {"sets": list(mode.sets)}
+    if mode.hold is not None:
+        home["held"] = {"setpoint": point_json(to_point(mode.hold.setpoint)), "steps": mode.hold.steps}
+    return home
+
+
+def _whole(number: Number) -> int | str:
+    return int(number) if abs(number) < _SAFE_INTEGER else text(int(number))
+
+
+def _row(row: Row) -> list[int | str]:
+    return list(map(_whole, (*row[0], row[1])))
+
+
+def _proof(proof: Proof, source: Piece, places: Mapping[int, int], d: int) -> Json:
+    move, first_guard = proof.move, len(source.rows)
+    used = sorted({index for weights in proof.multipliers for index in weights if index >= first_guard})
+    renumbered = {index: first_guard + place for place, index in enumerate(used)}
+
+    def entry(weights: Mapping[int, Number]) -> list[int | str]:
+        common = lcm(*(int(weight.denominator) for weight in weights.values()))
+        pairs = ((renumbered.get(index, index), _whole(weight * common)) for index, weight in weights.items())
+        return [_whole(common), *(part for pair in pairs for part in pair)]
+
+    def without_parameter(a: Vector) -> Vector:
+        return a[: 3 * d] if move.cell.has_parameter else a
+
+    guard = (proof.guard[index - first_guard] for index in used)
+    return {
+        "from": places[proof.source],
+        "set": move.name,
+        "setpoints": points_json(map(to_point, (move.setpoints[0], move.setpoints[-1]))),
+        **({"clamp": list(move.law.clamped)} if move.law.clamped else {}),
+        "guard": [_row((without_parameter(a), b)) for a, b in guard],
+        "to": None if proof.target is None else places[proof.target],
+        "multipliers": list(map(entry, proof.multipliers)),
+    }

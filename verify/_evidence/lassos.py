@@ -1,0 +1,73 @@
+"""Writes down a lasso as entries of a derivation."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from .._geometry.vectors import Vector, to_point
+from .._model.exact import point_json
+from .._reach.witness.plans import Lasso, Leg, Limit, Run
+
+Json = dict[str, Any]
+
+
+def _steps(legs: Sequence[Leg], idle: Sequence[Sequence[bool]] | None = None) -> list[Json]:
+    written: list[Json] = []
+    for index, (word, choices) in enumerate(legs):
+        steps = [
+            move.step(choice).to_json(member=False) for move, choice in zip(word.moves, choices, strict=True)
+        ]
+        if idle is not None:
+            steps = [step for step, rests in zip(steps, idle[index], strict=True) if not rests] or steps[:1]
+        times = word.times * word.moves[0].law.steps
+        written += steps if times == 1 else [{"steps": steps, "repeat": times}]
+    return written
+
+
+def _run(state: Vector, steps: list[Json]) -> Json:
+    return {"state": point_json(to_point(state)), "steps": steps}
+
+
+def _limit(limit: Limit) -> Json:
+    """Moves of a slide that rest in both runs are left out."""
+    d, runs = len(limit.orbit.state), (limit.orbit, limit.approach)
+    idle = [
+        [all(u[:d] == u[d : 2 * d] for u in alike) for alike in zip(one.choices, other.choices, strict=True)]
+        for one, other in zip(limit.orbit.legs, limit.approach.legs, strict=True)
+    ]
+    orbit, approach = (_run(run.state, _steps(run.legs, idle)) for run in runs)
+    return {"rule": "limit", "orbit": orbit, "approach": approach}
+
+
+def _up_to_the_last_run(lasso: Lasso, entries: list[Json]) -> tuple[int, Run]:
+    """Appends entries. Returns the index of the last, and the steps that follow it."""
+    assert lasso.plan.start is not None
+    first = next((stage.orbit if isinstance(stage, Limit) else stage for stage in lasso.stages), None)
+    name = first.legs[0].word.moves[0].name if first else lasso.plan.start.name
+    entries.append({"rule": "start", "set": name, "vertices": [point_json(to_point(lasso.state))]})
+    run = Run(lasso.state, (), lasso.state)
+    for stage in lasso.stages:
+        if isinstance(stage, Run):
+            run = Run(run.state, run.legs + stage.legs, stage.end)
+        else:
+            entries.append(_limit(stage) | {"from": [_stepped(run, len(entries) - 1, entries)]})
+            run = Run(stage.orbit.state, (), stage.orbit.state)
+    return len(entries) - 1, run
+
+
+def _stepped(run: Run, source: int, entries: list[Json]) -> int:
+    if run.legs:
+        entries.append({"rule": "step", "from": [source], "runs": [_run(run.state, _steps(run.legs))]})
+    return len(entries) - 1
+
+
+def fact_of(lasso: Lasso, entries: list[Json]) -> int:
+    """Appends entries, and returns the index of the one that holds the lasso's last state."""
+    source, run = _up_to_the_last_run(lasso, entries)
+    return _stepped(run, source, entries)
+
+
+def peak_of(lasso: Lasso, entries: list[Json]) -> Json:
+    source, run = _up_to_the_last_run(lasso, entries)
+    last = lasso.stages[-1]
+    legs = last.orbit.legs if isinstance(last, Limit) else run.legs  # a peak needs a step
+    return {"from": [source], "run": _run(run.state, _steps(legs))}

@@ -1,0 +1,197 @@
+"""The steps of `schedule.py` that work in exact polyhedra, with the conditions for taking them."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cached_property
+
+from .._geometry.vectors import Number, Vector
+from .._system.system import Mode
+from . import options
+from .enclosures import Enclosure, Regions
+from .inner.facts import Source
+from .inner.plain import reachable
+from .inner.search import ExactSearch
+from .knowledge import Knowledge, UpperBound
+from .objectives import NORM
+
+
+class ExactSteps:
+    def __init__(self, knowledge: Knowledge) -> None:
+        self._knowledge, self._goal = knowledge, knowledge.goal
+        self._system, self._outer = knowledge.systems
+        self.apply = ExactSearch.applies_to(self._system)
+        """Whether the system has the properties that slides and cycles need."""
+        self._growths = self._cycle_searches = 0
+        self._fixed_point: Enclosure | None = None
+        self.closed = False
+        """Whether the hulls have stopped growing, and the outer moves keep them too."""
+
+    @cached_property
+    def _exact(self) -> ExactSearch:
+        return ExactSearch(self._system)
+
+    @property
+    def modes(self) -> list[Mode]:
+        return self._system.modes
+
+    def take_first_step(self) -> Iterator[str]:
+        """So that there is a lower bound from the start."""
+        for objective in self._knowledge.objectives:
+            self._knowledge.add_witness(self._exact.first_witness(objective), self._system)
+        yield "starting"
+
+    # Hulls
+
+    def come_first(self) -> bool:
+        """Above the plane a round is costly and the hulls seldom close, so only small problems begin here."""
+        moves = sum(len(mode.moves) for mode in self.modes)
+        dimension = self._system.affine_dim
+        return self.apply and (dimension <= 2 or (dimension == 3 and moves <= options.FEW_MOVES))
+
+    def come_last(self) -> bool:
+        """A larger problem may close as well, if its errors stay about as small as its requests."""
+        best = self._knowledge.convex
+        if (
+            not self.apply
+            or self._growths
+            or self._goal.limits
+            or best is None
+            or self._system.affine_dim > 4
+        ):
+            return False
+        requests = [device.requests for device in self._system.devices.values()]
+        width = max(max(axis) - min(axis) for each in requests for axis in zip(*each.vertices, strict=True))
+        few = sum(len(mode.moves) for mode in self.modes) <= options.MOST_MOVES_TO_GROW
+        return few and bool(best.enclosure.maximum(NORM) <= (options.SMALL_ERRORS * width) ** 2)
+
+    def grow(self) -> Iterator[str]:
+        """Rounds of steps and slides, until the hulls close or other methods are more promising."""
+        exact, first_time, rounds = self._exact, not self._growths, 0
+        self._growths += 1
+        while exact.grow():
+            rounds += 1
+            if first_time and rounds == 1:
+                self._take_witnesses_at_hand()
+            yield f"round {rounds}, {exact.vertex_count} vertices"
+            in_a_hurry = self._goal.limits or self._goal.eager
+            if first_time and in_a_hurry and exact.planar and rounds.bit_count() == 1:
+                yield from self._aim_at(Enclosure(exact.regions), [0], options.NODES_WHILE_GROWING)
+            if rounds >= self._patience(first_time):
+                return
+        self._fixed_point = Enclosure(exact.regions)
+        found = self._as_upper_bound(exact.regions, exact.hulls if self._knowledge.problem.convex else None)
+        if found is not None:
+            self.closed = True
+            self._knowledge.add_convex(found)
+        # In the plane the witness follows at once, and one check of both is cheaper than a check of each.
+        if self._goal.limits or not exact.planar:
+            yield "found a fixed point"
+
+    def _patience(self, first_time: bool) -> int:
+        if not self._exact.planar:
+            size = self._exact.vertex_count
+            return next(rounds for most, rounds in options.ROUNDS_ABOVE_THE_PLANE if size <= most)
+        if not first_time:
+            return options.ROUNDS_AFTER_CYCLES
+        at_rest = self._system.problem.dynamics.state_is_error
+        return options.ROUNDS_WITH_SLIDES if at_rest else options.ROUNDS_BEFORE_CYCLES
+
+    def _as_upper_bound(
+        self, fixed_point: Regions, minimality: Sequence[Sequence[Source]] | None
+    ) -> UpperBound | None:
+        """A fixed point of the inner moves, if the outer moves keep it too."""
+        enclosure = Enclosure(dict(zip(self._outer.modes, fixed_point.values(), strict=True)))
+        if self._system is self._outer or enclosure.is_invariant():
+            return UpperBound(enclosure, minimality)
+        return None
+
+    def cycles_may_close_it(self) -> bool:
+        if not self._growths or self._fixed_point is not None or self._system is not self._outer:
+            return False
+        return self._exact.planar and self._cycle_searches < options.CYCLE_SEARCHES
+
+    def discover_cycles(
+        self, sketch: tuple[Enclosure, Mapping[Mode, Sequence[Vector]]] | None
+    ) -> Iterator[str]:
+        self._cycle_searches += 1
+        if sketch is not None:
+            for _ in self._exact.discover_cycles(*sketch, repeated=self._cycle_searches > 1):
+                yield "closing cycles"
+
+    # Unions
+
+    def union_is_wanted(self) -> bool:
+        """Whether it is asked for, or hulls may overstate the answer and a union has a chance to close."""
+        knowledge, problem = self._knowledge, self._knowledge.problem
+        if not problem.convex:
+            return True
+        if self._goal.convex_only and not (self.apply and self._growths):
+            return False
+        if problem.dimension > 1 and self._system is not self._outer:
+            return False  # what inner cells reach is not kept by the outer ones
+        if not knowledge.settled:
+            return self._system.affine_dim <= 2 or self.closed
+        # The norm is tight, but on a line a hull of states that lie apart may still widen the other end.
+        apart = problem.initial is not None or len(self.modes) > 1
+        reported = not (self._goal.convex_only or self._goal.limits)
+        return (
+            reported
+            and self.apply
+            and problem.dimension == 1
+            and apart
+            and not self._system.properties.star_shaped
+        )
+
+    def grow_without_hulls(self) -> Iterator[str]:
+        knowledge, unions = self._knowledge, []
+        if not self.apply:
+            if (regions := reachable(self._outer)) is not None:
+                knowledge.add_union(UpperBound(Enclosure(regions, self._outer)))
+            yield "done without hulls"
+            return
+        if not self._growths:
+            yield from self.grow()
+        for union in self._exact.unions():
+            yield from union.run()
+            unions.append(union)
+            for objective in knowledge.objectives:
+                knowledge.add_witness(union.witness(objective), self._system)
+        if all(union.closed for union in unions):
+            pieces = {union.component.mode: union.pieces for union in unions}
+            minimality = None if knowledge.problem.convex else [union.facts for union in unions]
+            if (found := self._as_upper_bound(pieces, minimality)) is not None:
+                knowledge.add_union(found)
+        yield "done without hulls"
+
+    # Witnesses
+
+    def _take_witnesses_at_hand(self) -> None:
+        for objective in self._knowledge.objectives:
+            for witness in self._exact.witnesses_at_hand(objective):
+                self._knowledge.add_witness(witness, self._system)
+
+    def find_witnesses(self) -> Iterator[str]:
+        """A fixed point is worth an equal lower bound, even if the tolerance is met."""
+        assert self._fixed_point is not None
+        gaps = options.GAPS_BELOW_A_FIXED_POINT if self._exact.planar else [0]
+        yield from self._aim_at(
+            self._fixed_point, gaps, options.NODES if self._exact.planar else options.NODES_FOR_A_CORNER
+        )
+
+    def _aim_at(self, enclosure: Enclosure, gaps: Sequence[Number], nodes: int) -> Iterator[str]:
+        """Seeks witnesses near the enclosure's worst errors. Each gap is the share that may stay open."""
+        knowledge, limits = self._knowledge, self._goal.limits
+        for objective in limits or [NORM]:
+            upper = enclosure.maximum(objective)
+            lower = limits.get(objective, knowledge.witnesses[objective].value)
+            if upper <= lower:
+                continue
+            for gap in options.GAPS_ABOVE_A_LIMIT if limits else gaps:
+                budget = nodes if gap else min(nodes, options.NODES_FOR_A_CORNER)
+                witness = self._exact.find_witness(
+                    enclosure, objective, upper - (upper - lower) * gap, budget
+                )
+                if witness is not None:
+                    knowledge.add_witness(witness, self._system)
+                yield "looking for a worst run"
+                if witness is not None and not limits:
+                    break

@@ -1,0 +1,271 @@
+"""The steps of `schedule.py` that floats steer: templates from outside, and real runs from inside."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from math import inf, sqrt
+
+import numpy as np
+
+from .._geometry.vectors import Vector
+from .._system.system import Mode
+from . import options, reasons
+from .enclosures import Enclosure, ProvedPolyhedra
+from .knowledge import Knowledge, UpperBound
+from .numeric.batch import Floats
+from .numeric.frame import direction
+from .objectives import NORM, Objective
+from .outer.corners import Corner
+from .templates import Templates
+from .witness.actions import Actions
+from .witness.backward import BackwardSearch, Target
+from .witness.minimality import runs_to_vertices
+from .witness.plans import Plan, Planner, size_of
+
+
+class FloatSteps:
+    def __init__(self, knowledge: Knowledge) -> None:
+        self._knowledge, self._goal, self._effort = knowledge, knowledge.goal, knowledge.effort
+        self._templates = Templates(knowledge.systems, self._effort)
+        self._frame = self._templates.template.network.frame
+        self._last_planner: Planner | None = None
+        self._precision = max(float(min(self._goal.tolerance, 1)), options.FINEST_PRECISION)
+        if self._goal.limits:
+            self._precision = options.PRECISION_FOR_LIMITS
+        self._least_gain = min(self._precision * options.GAIN_SHARE, options.LARGEST_LEAST_GAIN)
+        self._proof: ProvedPolyhedra | None = None
+        self._patience = options.FIRST_PATIENCE
+        self._dead_ends: list[Corner] = []
+        self._searches_closed = False
+        self._out_of_reach: dict[Objective, float] = {}
+        """The least level that a search has failed to reach."""
+        self._enclosures = 0
+
+    # From outside
+
+    def enclose(self) -> Iterator[str]:
+        """Refines the template until that gains nothing or meets the goal, and hands it in."""
+        templates, knowledge = self._templates, self._knowledge
+        self._enclosures += 1
+        sizes: list[float] = []
+        sizes_by_cuts: list[float] = []
+        while True:
+            yield from templates.solve(self._goal.effort)
+            if not templates.bounded:
+                knowledge.stopped = (
+                    reasons.NO_BOUNDED_SET if knowledge.best is None else reasons.TOO_ILL_CONDITIONED
+                )
+                return
+            corners = self._worst_corners()
+            sizes.append(sum(own[0].size for own in corners.values() if own))
+            may_be_exact = templates.has_faces and templates.simple and self._enclosures == 1
+            stalled = _stalled(sizes, options.STALLED_ROUNDS, self._least_gain)
+            if may_be_exact or self._would_settle(corners) or knowledge.tired:
+                break
+            if knowledge.best is None and self._goal.eager:
+                self._hand_in()
+            yield f"{len(templates.template.rows)} normals"
+            near_the_top = self._near_the_top(corners)
+            if stalled or not templates.add_normals(near_the_top, self._least_gain):
+                sizes, sizes_by_cuts = [], [*sizes_by_cuts, sizes[-1]]
+                if _stalled(sizes_by_cuts, options.STALLED_CUTS, self._precision / 2) or not self._cut_cells(
+                    near_the_top
+                ):
+                    break
+        self._hand_in()
+        yield "found an invariant set"
+
+    def _worst_corners(self) -> dict[Objective, list[Corner]]:
+        knowledge = self._knowledge
+        at_stake = (
+            knowledge.open_levels() if self._goal.limits or self._enclosures > 1 else knowledge.reported
+        )
+        return {objective: self._templates.corners(objective) for objective in at_stake}
+
+    def _would_settle(self, corners: Mapping[Objective, Sequence[Corner]]) -> bool:
+        levels = self._knowledge.open_levels()
+        return bool(levels) and all(
+            level is not None
+            and corners[objective]
+            and corners[objective][0].size < size_of(self._frame, objective, level)
+            for objective, level in levels.items()
+        )
+
+    def _near_the_top(self, corners: Mapping[Objective, Sequence[Corner]]) -> list[Corner]:
+        return [
+            corner
+            for own in corners.values()
+            for corner in own[: options.REFINED_CORNERS]
+            if corner.size >= own[0].size - options.NEAR_THE_TOP * abs(own[0].size)
+        ]
+
+    def _hand_in(self) -> None:
+        knowledge = self._knowledge
+        self._proof = self._templates.proof(list(self._goal.limits) or knowledge.reported)
+        if self._proof is None:
+            knowledge.stopped = reasons.TOO_ILL_CONDITIONED
+        elif self._templates.template.network.is_split:
+            knowledge.add_union(UpperBound(self._proof))
+        else:
+            knowledge.add_convex(UpperBound(self._proof))
+
+    def _cut_cells(self, corners: Sequence[Corner]) -> bool:
+        return self._templates.curved and self._templates.cut_cells(
+            corners, self._precision * options.CUT_GAIN_SHARE
+        )
+
+    @property
+    def may_go_on(self) -> bool:
+        knowledge = self._knowledge
+        return self._templates.bounded and not (knowledge.settled or knowledge.tired or knowledge.stopped)
+
+    def tighten(self) -> Iterator[str]:
+        """Where the search for a real run got stuck, the template holds states that no run reaches."""
+        templates, gain = self._templates, self._least_gain
+        corners = self._near_the_top(self._worst_corners()) + self._dead_ends
+        changed = templates.add_normals(corners, gain) or self._cut_cells(corners)
+        if not changed and not self._goal.convex_only:
+            changed = templates.split_nodes(corners, gain)
+        if changed:
+            self._patience *= options.PATIENCE_AFTER_A_CHANGE
+            yield from self.enclose()
+        elif self._searches_closed:
+            self._knowledge.stopped = reasons.HULL_OVERSTATES if self._goal.convex_only else reasons.NO_WAY_ON
+        else:
+            self._patience *= 2
+
+    def sketch(self, modes: Sequence[Mode]) -> tuple[Enclosure, Mapping[Mode, list[Vector]]] | None:
+        """See `Templates.sketch`. None if there is no bounded template."""
+        for _ in range(options.SKETCH_ROUNDS):
+            for _ in self._templates.solve(self._goal.effort):
+                pass
+            if not self._templates.bounded or not self._templates.add_normals_all_round():
+                break
+        else:
+            for _ in self._templates.solve(self._goal.effort):
+                pass
+        return self._templates.sketch(modes) if self._templates.bounded else None
+
+    # From inside
+
+    @property
+    def _planner(self) -> Planner:
+        if self._last_planner is None or self._last_planner.system is not self._templates.inner:
+            self._last_planner = Planner(self._templates.inner, self._frame, self._effort)
+        return self._last_planner
+
+    def take_first_step(self) -> Iterator[str]:
+        """So that there is a lower bound from the start."""
+        planner, d = self._planner, self._knowledge.problem.dimension
+        for objective in self._knowledge.objectives:
+            aim = np.eye(d)[0] if objective.direction is None else direction(objective.direction)
+            plans = (Plan(start, (), move) for start, move, _ in planner.system.entries)
+            lasso = next(filter(None, (planner.solve(plan, aim, objective) for plan in plans)), None)
+            if lasso is not None:
+                self._knowledge.add_witness(lasso, planner.system)
+        yield "starting"
+
+    def find_witnesses(self) -> Iterator[str]:
+        """Just below the upper bound, and ever nearer to it. If that fails, further down for a start."""
+        knowledge = self._knowledge
+        if not self._templates.bounded:
+            return
+        actions = Actions(self._planner.system, self._templates.template)
+        self._dead_ends, self._searches_closed = [], True
+        for objective in knowledge.open_levels():
+            corners = self._templates.corners(objective)
+            while (
+                corners
+                and objective in knowledge.open_levels()
+                and not (knowledge.settled or knowledge.tired)
+            ):
+                upper, scale, bracket = self._bracket(objective, corners)
+                if bracket <= options.FINEST_PRECISION / 10:
+                    break
+                gap = max(min(options.FIRST_GAP, bracket / 4), self._precision / 2)
+                if self._goal.limits:
+                    gap = min(options.GAP_ABOVE_A_LIMIT, bracket / 2)
+                found = self._seek(actions, objective, corners, upper - gap * scale, gap, nearest=True)
+                yield "looking for a worst run"
+                if not found:
+                    # Halfway, in orders of magnitude, between what has failed and what is known.
+                    failed = max(gap, (upper - self._out_of_reach.get(objective, upper)) / scale)
+                    lower_gap = (
+                        bracket * options.JUST_ABOVE_A_LIMIT if self._goal.limits else sqrt(failed * bracket)
+                    )
+                    if self._goal.limits or bracket > options.WORTH_BISECTING * failed:
+                        level = upper - lower_gap * scale
+                        if not self._seek(actions, objective, corners, level, lower_gap, nearest=False):
+                            self._out_of_reach[objective] = level
+                        self._searches_closed &= bool(self._goal.limits)
+                        yield "looking for a worst run"
+                    break
+
+    def _bracket(self, objective: Objective, corners: Sequence[Corner]) -> tuple[float, float, float]:
+        """The upper bound, the scale that gaps are shares of, and the share down to what is worth beating."""
+        knowledge, upper = self._knowledge, corners[0].size
+        if knowledge.best is not None:
+            upper = min(upper, size_of(self._frame, objective, knowledge.best.enclosure.maximum(objective)))
+        beaten = [knowledge.witnesses[objective].value] if objective in knowledge.witnesses else []
+        beaten += [self._goal.limits[objective]] if self._goal.limits else []
+        lower = size_of(self._frame, objective, max(beaten)) if beaten else -inf
+        template = self._templates.template
+        scale = (
+            abs(upper)
+            if objective == NORM
+            else float(np.abs(template.offsets[template.alive]).max() + abs(upper)) / 2
+        )
+        return upper, scale or 1, min((upper - lower) / (scale or 1), 1)
+
+    def _seek(
+        self,
+        actions: Actions,
+        objective: Objective,
+        corners: Sequence[Corner],
+        level: float,
+        gap: float,
+        *,
+        nearest: bool,
+    ) -> bool:
+        """Whether it finds a better witness that reaches the level."""
+        aims: list[Floats] = []
+        for corner in corners:
+            if (
+                corner.size > level
+                and len(aims) < options.MOST_AIMS
+                and all(corner.size * (corner.aim @ aim) < level for aim in aims)
+            ):
+                aims.append(corner.aim)
+        target = Target(
+            aims[: None if objective == NORM else 1], level, gap, min(gap, self._precision), objective == NORM
+        )
+        search = BackwardSearch(self._templates.template, actions, self._planner, target)
+        until = min(self._effort.spent + self._patience, self._goal.effort)
+        while not (search.found or search.exhausted) and self._effort.spent < until:
+            search.advance()
+        known, best = self._knowledge.witnesses.get(objective), search.best
+        lasso = best and self._planner.solve(best.plan, best.aim, objective)
+        better = lasso is not None and (known is None or lasso.value > known.value)
+        if lasso is not None:
+            self._knowledge.add_witness(lasso, self._planner.system)
+        if nearest and not (better and search.found):
+            self._dead_ends += search.dead_ends()
+        self._searches_closed &= (search.exhausted or search.found) and not better
+        return better and search.found
+
+    def minimality_is_worth_a_try(self) -> bool:
+        knowledge, convex = self._knowledge, self._knowledge.convex
+        wanted = (
+            not self._goal.limits and knowledge.problem.convex and knowledge.problem.dynamics.kernel is None
+        )
+        shown = convex is not None and convex.minimality is None and convex.enclosure is self._proof
+        return bool(wanted and shown and self._proof and self._proof.exact)
+
+    def show_minimality(self) -> Iterator[str]:
+        assert self._proof is not None
+        runs = runs_to_vertices(self._templates.template, self._planner, self._proof)
+        if runs is not None:
+            self._knowledge.add_convex(UpperBound(self._proof.whole(), runs))
+        yield "looking for runs to all vertices"
+
+
+def _stalled(sizes: Sequence[float], rounds: int, share: float) -> bool:
+    return len(sizes) > rounds and sizes[-1 - rounds] - sizes[-1] <= share * abs(sizes[-1])

@@ -1,0 +1,42 @@
+"""Reachable states by plain steps, in exact polytopes, for systems that cannot rest.
+
+No slide or cycle hurries it, so it ends only where runs reach everything within a few steps. That is just
+where hulls overstate most: under a fixed request, a run visits a handful of points.
+"""
+
+from ..._geometry.polyhedron import Polyhedron
+from ..._geometry.unions import covered, simplified
+from ..._geometry.vectors import Vector, bits
+from ..._system.system import Edge, Mode, System
+from .. import options
+from ..enclosures import Regions
+
+
+def reachable(system: System) -> Regions | None:
+    """None if it does not close before it grows unwieldy."""
+    leaving: dict[Mode, list[Edge]] = {mode: [] for mode in system.modes}
+    for edge in system.edges:
+        leaving[edge.source].append(edge)
+    points: dict[Mode, dict[Vector, Polyhedron]] = {mode: {} for mode in system.modes}
+    solids: dict[Mode, list[Polyhedron]] = {mode: [] for mode in system.modes}
+    waiting = [(mode, start.states) for mode in system.modes for start in mode.starts]
+    waiting += [(target, move.image(start.states)) for start, move, target in system.entries]
+    longest = options.PLAIN_EXTRA_BITS + max(bits(v) for _, states in waiting for v in states.vertices)
+    budget = options.PLAIN_IMAGES
+
+    for mode, states in waiting:  # the list grows on the way
+        if not states or covered(states, solids[mode]):
+            continue
+        if len(states.vertices) > 1:
+            solids[mode] = simplified([*solids[mode], states])
+        elif points[mode].setdefault(states.vertices[0], states) is not states:
+            continue
+        budget -= len(leaving[mode]) * (1 + len(solids[mode])) * states.ambient_dim**2
+        if budget < 0 or max(map(bits, states.vertices)) > longest:
+            return None
+        waiting += [(target, move.image(states)) for _, move, target in leaving[mode]]
+    regions = {
+        mode: solids[mode] + [point for point in points[mode].values() if not covered(point, solids[mode])]
+        for mode in system.modes
+    }
+    return {mode: pieces for mode, pieces in regions.items() if pieces}

@@ -1,0 +1,90 @@
+"""The worst errors that a template allows, in floats."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .. import options
+from ..numeric.batch import Flags, Floats, Indices, Solutions
+from ..numeric.frame import direction
+from ..objectives import Objective
+from .template import Template
+
+
+class Corner(NamedTuple):
+    size: float
+    """The norm of the error, or how far it lies along a unit direction, in the frame's unit."""
+    aim: Floats
+    """The unit direction along which the error is extreme."""
+    node: int
+    state: Floats
+    """The one that the error comes from, in the coordinates of the frame."""
+    duals: Floats
+    """How much each of the node's offsets adds to the size."""
+
+
+def extremes(template: Template, aims: Floats, nodes: Indices, blocks: Indices) -> tuple[Floats, Solutions]:
+    """The error that lies furthest along each aim, from a node through a block of `Network.error_blocks`."""
+    matrices = template.network.error_matrices[blocks]
+    found = template.batch.solve(np.einsum("pi,pij->pj", aims, matrices), blocks, nodes)
+    return np.einsum("pij,pj->pi", matrices, found.points) + template.network.error_constants[blocks], found
+
+
+def worst_corners(template: Template, objective: Objective) -> list[Corner]:
+    """Locally worst errors, the worst first. For the norm, a still worse one may have been missed."""
+    network = template.network
+    template.load(template.offsets)
+    nodes, blocks = network.error_blocks()
+    nodes, blocks = nodes[template.alive[nodes]], blocks[template.alive[nodes]]
+    if objective.direction is None:
+        count = max(options.ASCENTS // max(len(nodes), 1), 2 * len(network.frame.origin))
+        every = max(len(template.normals) // count, 1)
+        axes = 2 * len(network.frame.origin)  # the first normals
+        starts = np.vstack([template.normals[:axes], template.normals[axes::every]])
+    else:
+        starts = direction(objective.direction)[None]
+    aims = np.tile(starts, (len(nodes), 1))
+    nodes, blocks = np.repeat(nodes, len(starts)), np.repeat(blocks, len(starts))
+
+    errors, found = extremes(template, aims, nodes, blocks)
+    for _ in range(options.ASCENT_STEPS if objective.direction is None else 0):
+        # The norm is convex, so the vertex that is extreme along an error is no nearer to zero.
+        sizes = np.linalg.norm(errors, axis=1)
+        kept = _distinct(errors, nodes, found.optimal & (sizes > 0))
+        if not len(kept):
+            break
+        aims, nodes, blocks = errors[kept] / sizes[kept, None], nodes[kept], blocks[kept]
+        errors, found = extremes(template, aims, nodes, blocks)
+
+    return _corners(template, aims, nodes, errors, found)
+
+
+def all_corners(template: Template) -> list[Corner]:
+    """Of the states: the vertices at the ends of each facet, in the plane."""
+    template.load(template.offsets)
+    tilt = options.CORNER_TILT * template.network.frame.basis @ np.cos(1 + np.arange(template.rows.shape[1]))
+    starts, alive = (
+        np.vstack([template.normals + tilt, template.normals - tilt]),
+        np.flatnonzero(template.alive),
+    )
+    aims, nodes = np.tile(starts, (len(alive), 1)), np.repeat(alive, len(starts))
+    states, found = extremes(template, aims, nodes, np.full(len(nodes), template.network.idle))
+    return _corners(template, aims, nodes, states - template.network.error_constants[-1], found)
+
+
+def _corners(
+    template: Template, aims: Floats, nodes: Indices, errors: Floats, found: Solutions
+) -> list[Corner]:
+    sizes, corners = np.einsum("pi,pi->p", aims, errors), []
+    for i in sorted(_distinct(errors, nodes, found.optimal).tolist(), key=lambda i: -sizes[i]):
+        shared = found.bases[i] >= template.batch.first_shared
+        duals = np.zeros(len(template.rows))
+        duals[found.bases[i, shared] - template.batch.first_shared] = found.duals[i, shared]
+        state = found.points[i, : template.network.frame.affine_dim]
+        corners.append(Corner(float(sizes[i]), aims[i], int(nodes[i]), state, duals))
+    return corners
+
+
+def _distinct(errors: Floats, nodes: Indices, wanted: Flags) -> Indices:
+    rounded = np.column_stack([errors.astype(np.float32), nodes])[wanted]
+    return np.flatnonzero(wanted)[np.unique(rounded, axis=0, return_index=True)[1]]

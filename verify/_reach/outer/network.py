@@ -1,0 +1,103 @@
+"""A system as a graph for the template method: a polytope at each node, and a move on each arc.
+
+At first each mode is one node, and so has a convex set. `split` gives a mode more nodes, and its set is
+then their union. A node is a memory of the last moves: each node has one arc for each move that can follow.
+"""
+
+from collections.abc import Collection
+
+import numpy as np
+
+from ..._geometry.vectors import Vector, zero
+from ..._system.system import Mode, System
+from ..numeric.batch import Flags, Indices
+from ..numeric.frame import stacked, state_frame
+from ..numeric.moves import FloatMoves
+
+
+class Network:
+    def __init__(self, system: System) -> None:
+        self.system = system
+        moves = [move for mode in system.modes for move in mode.moves]
+        starts = [
+            vertex
+            for start in {entry.start: 0 for entry in system.entries}
+            for vertex in start.states.vertices
+        ]
+        origin = [zero(system.problem.dimension)] if system.properties.star_shaped else []
+        self.frame = state_frame(origin + starts, [move.relation for move in moves])
+        self.moves = FloatMoves(moves, self.frame)
+
+        self.modes: list[Mode] = list(system.modes)
+        """Of each node."""
+        node_of = {mode: node for node, mode in enumerate(system.modes)}
+        arcs = [
+            (node_of[source], self.moves.index[move], node_of[target])
+            for source, move, target in system.edges
+        ]
+        self.sources, self.arc_moves, self.targets = np.array(arcs, dtype=np.intp).reshape(-1, 3).T.copy()
+        self.seeds: list[list[Vector]] = [_seeds(system, mode) for mode in system.modes]
+        """For each node, states that it must hold whatever the arcs bring."""
+        self.seed_points = [self.frame.points(seeds) for seeds in self.seeds]
+
+        # The moves as blocks of one batch, followed by one that constrains nothing and changes nothing.
+        each, basis = self.moves.each, self.frame.basis
+        self.idle = len(each)
+        width = max(move.relation.basis.shape[1] for move in each)
+        self.normals = stacked([*(move.relation.normals for move in each), np.zeros((0, 1))], width=width)
+        self.offsets = stacked([*(move.relation.offsets for move in each), np.zeros(0)], filler=1)
+        self.next_matrices = stacked([move.next_state.matrix for move in each], width=width)
+        self.next_constants = np.array([move.next_state.constant for move in each])
+        self.error_matrices = stacked([*(move.error.matrix for move in each), basis], width=width)
+        self.error_constants = np.vstack(
+            [*(m.error.constant for m in each), self.frame.shifts([self.frame.origin])]
+        )
+        self.choice_extent = 2 * max(float(np.abs(move.relation.choices).max(initial=1)) for move in each)
+
+    @property
+    def is_split(self) -> bool:
+        return len(self.modes) > len(self.system.modes)
+
+    def error_blocks(self) -> tuple[Indices, Indices]:
+        """Pairs of a node and a block whose error map gives, from the node's states, every error."""
+        if self.system.problem.dynamics.state_is_error:
+            return np.arange(len(self.modes)), np.full(len(self.modes), self.idle)
+        return self.sources, self.arc_moves
+
+    def reaching(self, node: int, moves: Flags) -> Flags:
+        """The nodes from which these moves alone lead to a node, itself included."""
+        found: Flags = np.arange(len(self.modes)) == node
+        while True:
+            more = self.sources[moves[self.arc_moves] & found[self.targets]]
+            if found[more].all():
+                return found
+            found[more] = True
+
+    def split(self, arc: int, staying: Collection[int]) -> Indices:
+        """Gives an arc a new target, which keeps what it brings for as long as only `staying` moves follow.
+
+        Any routing of the moves is sound. Returns the arcs of the old target that the new arcs copy.
+        """
+        old, new = int(self.targets[arc]), len(self.modes)
+        self.modes.append(self.modes[old])
+        self.seeds.append([])
+        self.seed_points.append(self.frame.points([]))
+        self.targets[arc] = new
+        copied = np.flatnonzero(self.sources == old)
+        within_mode = np.array(
+            [self.modes[target] is self.modes[new] for target in self.targets[copied]], bool
+        )
+        stays = within_mode & np.isin(self.arc_moves[copied], list(staying))
+        self.sources = np.concatenate([self.sources, np.full(len(copied), new)])
+        self.targets = np.concatenate([self.targets, np.where(stays, new, self.targets[copied])])
+        self.arc_moves = np.concatenate([self.arc_moves, self.arc_moves[copied]])
+        return copied
+
+
+def _seeds(system: System, mode: Mode) -> list[Vector]:
+    """Its start states, and the results of first steps that its own arcs do not cover."""
+    seeds = [vertex for start in mode.starts for vertex in start.states.vertices]
+    if not (mode.starts and mode.cyclic):
+        first_steps = (move.image(start.states) for start, move, target in system.entries if target is mode)
+        seeds += [vertex for image in first_steps for vertex in image.vertices]
+    return list(dict.fromkeys(seeds))

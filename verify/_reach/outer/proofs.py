@@ -1,0 +1,127 @@
+"""Shows in rationals that a template is invariant, without listing its vertices."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..._geometry.vectors import Number, rational, zero
+from ..enclosures import Piece, Proof, ProvedPolyhedra
+from ..numeric.batch import Indices
+from ..objectives import Objective
+from .multipliers import Multipliers, Weights, conflict_duals, whole
+from .outlines import outlines
+from .polyhedra import Offsets
+from .template import Template
+
+_CLEAR = 1e-7
+"""A program that stays this share of the template's size below its facet needs no exact test here."""
+_SPARE = 64
+"""Rounding the multipliers may use up one part in so many of a program's slack."""
+
+
+def proved(
+    template: Template, offsets: Offsets, objectives: Sequence[Objective], *, exact: bool
+) -> ProvedPolyhedra | list[int]:
+    """If these offsets cannot be shown to be invariant, the normals that are to blame, if some are."""
+    network, normals = template.network, template.directions.exact
+    facets = {node: list(map(whole, zip(normals, own, strict=True))) for node, own in offsets.items()}
+    floats = np.full(template.offsets.shape, -np.inf)
+    for node, rows in facets.items():
+        floats[node] = list(map(network.frame.offset, rows))
+    steering, template.offsets = template.offsets, floats
+    try:
+        multipliers = Multipliers(template, facets)
+        outlined = outlines(template, multipliers.rows, objectives)
+        if not all(polytope for _, polytope in outlined.values()):
+            return []
+        multipliers.radius = {n: max(abs(c) for v in p.vertices for c in v) for n, (_, p) in outlined.items()}
+        prover = _Prover(template, multipliers, all_faults=not exact)
+        proofs = prover.proofs()
+    finally:
+        template.offsets = steering
+    if proofs is None or prover.faults:
+        return sorted(prover.faults)
+    pieces = {node: Piece(network.modes[node], multipliers.rows[node], *outlined[node]) for node in offsets}
+    return ProvedPolyhedra(network.system, pieces, proofs, exact=exact)
+
+
+class _Prover:
+    def __init__(self, template: Template, multipliers: Multipliers, *, all_faults: bool) -> None:
+        self._all_faults, self.faults = all_faults, set[int]()
+        self._template, self._network, self._multipliers = template, template.network, multipliers
+        farthest = max(multipliers.radius.values()) / self._network.frame.unit
+        self._radius = float(min(farthest, 1e100)) + 1
+        self._clear = _CLEAR * (1 + float(np.abs(template.offsets[template.alive]).max()))
+
+    def proofs(self) -> list[Proof] | None:
+        template, network = self._template, self._network
+        template.load(template.offsets)
+        feasible, probes = template.probe_arcs()
+        if not template.alive[network.targets[feasible]].all():
+            return None
+        proofs = []
+        for arc in np.flatnonzero(template.alive[network.sources]).tolist():
+            entries = (
+                self._closed(arc)
+                if feasible[arc]
+                else self._empty(arc, probes.bases[arc], probes.conflict[arc])
+            )
+            if entries is None:
+                return None
+            move, target = int(network.arc_moves[arc]), int(network.targets[arc]) if feasible[arc] else None
+            guard = self._multipliers.guard(move)[0]
+            proofs.append(
+                Proof(int(network.sources[arc]), network.moves.each[move].exact, target, guard, entries)
+            )
+        return proofs
+
+    def _empty(self, arc: int, basis: Indices, conflict: int) -> list[Weights] | None:
+        multipliers, nothing = self._multipliers, (zero(len(self._network.frame.origin)), 0)
+        rows, duals = conflict_duals(self._template, int(self._network.arc_moves[arc]), basis, conflict)
+        for precision in (1e-6 / self._radius, 1e-17):
+            weights = multipliers.completed(arc, nothing, multipliers.rounded(arc, 1, rows, duals, precision))
+            if multipliers.excess(arc, nothing, weights) < 0:
+                return [weights]
+        return None
+
+    def _closed(self, arc: int) -> list[Weights] | None:
+        """For each inequality of the arc's target, multipliers which show that the arc keeps to it."""
+        template, network, multipliers = self._template, self._network, self._multipliers
+        source, target, count = network.sources[arc], network.targets[arc], len(template.rows)
+        rows, allowed = multipliers.rows[target], template.offsets[target]
+        entries: dict[int, Weights] = {}
+
+        def accept(index: int, weights: Weights | None, slack: float) -> bool:
+            if weights is not None:
+                weights = multipliers.completed(arc, rows[index], weights)
+                if slack > self._clear or multipliers.excess(arc, rows[index], weights) <= 0:
+                    entries[index] = weights
+            return index in entries
+
+        for index in range(count, len(rows)):  # the equations of the affine hull
+            accept(index, {}, 0)
+        slacks = allowed - template.offsets[source] - template.pushes[network.arc_moves[arc]]
+        for index in np.flatnonzero(slacks > -self._clear).tolist():  # the source's own facet may be enough
+            accept(index, {index: _ratio(rows[index][0], multipliers.rows[source][index][0])}, slacks[index])
+
+        others = np.array([index for index in range(count) if index not in entries], dtype=np.intp)
+        found = template.run(np.full(len(others), arc), others, allowed[others] - 2 * self._clear)
+        for index, basis, duals, value in zip(
+            others.tolist(), found.bases, found.duals, found.values, strict=True
+        ):
+            slack, size = float(allowed[index] - value), multipliers.length(rows[index][0])
+            precision = max(slack, template.margin / 4) / self._radius / _SPARE / len(basis)
+            if slack > template.margin / 8 and accept(
+                index, multipliers.rounded(arc, size, basis, duals, precision), slack
+            ):
+                continue
+            if not accept(index, multipliers.exact(arc, rows[index], basis, duals), 0):
+                if not self._all_faults:
+                    return None
+                self.faults.add(index)
+                entries[index] = {}
+        return [entries[index] for index in range(len(rows))] if len(entries) == len(rows) else None
+
+
+def _ratio(one: Sequence[Number], parallel: Sequence[Number]) -> Number:
+    return next(rational(a, b) for a, b in zip(one, parallel, strict=True) if b)

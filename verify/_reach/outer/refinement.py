@@ -1,0 +1,271 @@
+"""Which normals a template lacks, and which of its hulls hold states that no run reaches.
+
+Each facet is held up by a *support point*: where its arc carries some state of the source. That state is a
+corner of the template, and may lie outside the true set. It is *explained* if it is a mean of support
+points, followed by a slide of the moves that can rest at it. Support points of those very moves do not count,
+since a state that stays where it is would explain itself. One linear program finds the weights, or else the
+normal that cuts the state off. So the search goes back from the worst errors, through the explanations, and
+asks for normals only where they matter.
+
+Once all is explained the convex set is as small as it can be. A state whose explanation needs several arcs
+may then lie in a dent of the true set, and the hull is opened there by giving those arcs a node each.
+"""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._system.moves import Move
+from .. import options
+from ..numeric.batch import Batch, Flags, Floats, Indices
+from ..numeric.frame import stacked
+from .corners import Corner
+from .template import SEEDED, Template
+
+_NEGLIGIBLE = 1e-9
+_LONGEST_NORMAL = 1e3
+"""Bounds the programs that seek a normal, for a state that nothing is near."""
+
+
+class _Doubt(NamedTuple):
+    """A state that the worst error rests on, and what was found out about it."""
+
+    node: int
+    state: Floats
+    weight: float
+    """How much the worst error moves with it, as a share of that error."""
+    resting: Flags
+    """For each move, whether it can rest there."""
+    normal: Floats
+    distance: float
+    """How far outside all explanations it lies, along `normal`."""
+    arcs: Indices
+    """Those of the support points that explain it, the weightiest first."""
+
+
+class Diagnosis:
+    """Of a solved template. With no corners it is about the facets that are capped."""
+
+    def __init__(self, template: Template, corners: Sequence[Corner]) -> None:
+        self._template, self._network = template, template.network
+        network, d = template.network, template.network.frame.affine_dim
+        self._chosen = chosen = template.chosen()
+        self._capped = template.capped.ravel()[chosen.facets]
+        seeds = np.vstack(network.seed_points)
+        self._supports = np.vstack([template.support_points(chosen), seeds]) @ network.frame.basis
+        seed_nodes = np.repeat(np.arange(len(network.modes)), list(map(len, network.seeds)))
+        self._support_nodes = np.concatenate([network.targets[chosen.arcs], seed_nodes])
+        self._support_arcs = np.concatenate([chosen.arcs, np.full(len(seeds), SEEDED)])
+        labelled = np.column_stack(
+            [self._supports.astype(np.float32), self._support_nodes, self._support_arcs]
+        )
+        self._distinct = np.sort(np.unique(labelled, axis=0, return_index=True)[1])
+
+        concern = template.capped / template.radius
+        scale = max((abs(corner.size) for corner in corners), default=0) or 1
+        for corner in corners:
+            concern[corner.node] = np.maximum(concern[corner.node], corner.duals / scale)
+        linear = template.linearised(chosen)[1]
+        # A capped facet would run away. Damping it keeps the influences finite.
+        linear.weights[self._capped] /= 2 * np.maximum(
+            linear.weights[self._capped].sum(axis=1, keepdims=True), 1
+        )
+        self._needs = np.einsum(
+            "pi,pij->pj", linear.weights, template.rows[linear.columns % len(template.rows)]
+        )
+        """For each chosen facet, the direction in which it depends on its source."""
+        self._blended = (linear.weights > _NEGLIGIBLE).sum(axis=1) > 1
+        self._weights = template.influence(chosen, linear, concern)
+        self._influence = self._weights * np.linalg.norm(self._needs, axis=1)
+        self._scale = scale if corners else template.radius
+
+        states = np.vstack([chosen.found.points[:, :d], *(corner.state for corner in corners)])
+        nodes = np.array([*network.sources[chosen.arcs], *(corner.node for corner in corners)], dtype=np.intp)
+        self._doubts = list(
+            self._follow(states, nodes, np.array([*self._influence, *[1 / scale] * len(corners)]))
+        )
+
+    def _follow(self, states: Floats, nodes: Indices, weights: Floats) -> Iterator[_Doubt]:
+        """Explains the weightiest states, and hands their weight on to those that the explanations use."""
+        waiting, left = np.ones(len(states), bool), options.MOST_DOUBTS
+        while left > 0:
+            due = np.flatnonzero(waiting & (weights * self._scale > options.LEAST_INFLUENCE))
+            due = due[np.argsort(-weights[due], kind="stable")][: min(left, options.DOUBTS_AT_ONCE)]
+            if not len(due):
+                return
+            waiting[due] = False
+            labelled = np.column_stack([states[due].astype(np.float32), nodes[due]])
+            due = due[np.sort(np.unique(labelled, axis=0, return_index=True)[1])]
+            left -= len(due)
+            resting = self._network.moves.resting_at(states[due])
+            normals, distances, parents, shares = self._explain(states[due], nodes[due], resting)
+            for i, index in enumerate(due.tolist()):
+                used = np.argsort(-shares[i])[: int((shares[i] > _NEGLIGIBLE).sum())]
+                arcs = self._support_arcs[parents[i, used]]
+                yield _Doubt(
+                    int(nodes[index]),
+                    states[index],
+                    weights[index],
+                    resting[i],
+                    normals[i],
+                    distances[i],
+                    arcs,
+                )
+            pushed = parents < len(self._chosen.facets)
+            np.maximum.at(weights, parents[pushed], (weights[due, None] * shares)[pushed])
+
+    def _explain(
+        self, states: Floats, nodes: Indices, resting: Flags
+    ) -> tuple[Floats, Floats, Indices, Floats]:
+        """For each state a normal, how far out along it the state lies, and support points with their shares.
+
+        The program maximises a·(state − centre), with a·(support point − centre) ≤ 1 and a·shift ≤ 0.
+        """
+        network, supports = self._network, self._distinct
+        support_moves = np.append(network.arc_moves, -1)[self._support_arcs[supports]]
+        blocks, used, centres = [], [], []
+        for node, moves in zip(nodes.tolist(), resting, strict=True):
+            nearby = network.reaching(node, moves)[self._support_nodes[supports]]
+            own = supports[nearby & ~np.append(moves, False)[support_moves]]
+            centre = self._supports[own].mean(axis=0) if len(own) else np.zeros(states.shape[1])
+            shifts = [network.moves.each[move].shift_directions for move in np.flatnonzero(moves)]
+            blocks.append(np.vstack([self._supports[own] - centre, *shifts]))
+            used.append(own)
+            centres.append(centre)
+        rows = stacked(blocks)
+        is_support = np.arange(rows.shape[1]) < np.array(list(map(len, used)))[:, None]
+        extent, no_rows = np.full(states.shape[1], _LONGEST_NORMAL), np.zeros((0, states.shape[1]))
+        batch = Batch(extent, rows, is_support.astype(float), no_rows, self._template.effort)
+        each = np.arange(len(states))
+        found = batch.solve(states - np.array(centres), each, 0 * each)
+
+        places = np.clip(found.bases - batch.first_own, 0, rows.shape[1] - 1)
+        counts = (found.bases >= batch.first_own) & is_support[each[:, None], places]
+        parents = stacked([own.astype(float) for own in used], width=rows.shape[1]).astype(np.intp)[
+            each[:, None], places
+        ]
+        shares = np.where(counts, found.duals, 0) / np.maximum(found.values, 1)[:, None]
+        lengths = np.maximum(np.linalg.norm(found.points, axis=1), _NEGLIGIBLE)
+        return found.points / lengths[:, None], (found.values - 1) / lengths, parents, shares
+
+    def add_normals(self, least_gain: float) -> int:
+        """Adds those that may each lower the worst error by this share. Returns how many are new."""
+        template, directions = self._template, self._template.directions
+        known = len(directions.exact)
+        most = max(options.NORMALS_AT_ONCE, known // 3)
+
+        def add(candidates: Iterator[Floats], count: int) -> None:
+            before = len(directions.exact)
+            for towards in candidates:
+                if len(directions.exact) >= before + count:
+                    return
+                if np.linalg.norm(towards) > _NEGLIGIBLE:
+                    directions.near(self._network.frame.basis @ towards)
+
+        add(map(self._least_pushed, np.flatnonzero(self._capped).tolist()), 4 * most)
+        outside = [
+            doubt for doubt in self._doubts if doubt.distance > options.DISTANCE_IN_MARGINS * template.margin
+        ]
+        outside.sort(key=lambda doubt: -doubt.weight * doubt.distance)
+        add((doubt.normal for doubt in outside if doubt.weight * doubt.distance > least_gain), most)
+        if len(directions.exact) > known or not self._network.system.properties.can_rest:
+            # Where no facet has the normal that an arc depends on, an edge stands in for it and overshoots.
+            strength = self._influence * self._scale * self._blended
+            order = np.argsort(-strength, kind="stable")
+            add(iter(self._needs[order[strength[order] > options.STRONG_INFLUENCE]]), most // 2)
+        return len(directions.exact) - known
+
+    def _least_pushed(self, index: int) -> Floats:
+        """For a facet that runs away: the shortest direction that bounds its arc, were the set a huge ball.
+
+        It is the normal less a sum of the guard's normals, by the active-set method of Lawson and Hanson.
+        """
+        network, d = self._network, self._network.frame.affine_dim
+        move = network.arc_moves[self._chosen.arcs[index]]
+        relation = network.moves.each[move].relation
+        guard = relation.normals[: len(relation.guard_rows), :d]
+        towards = rest = self._template.objectives[move, self._chosen.normals[index], :d]
+        active: list[int] = []
+        for _ in range(4 * d):
+            if (guard @ rest).max(initial=0) < _NEGLIGIBLE**1.5:
+                break
+            active.append(int((guard @ rest).argmax()))
+            weights = np.linalg.lstsq(guard[active].T, towards, rcond=None)[0]
+            while weights.min() < 0 and len(active) > 1:
+                del active[int(weights.argmin())]
+                weights = np.linalg.lstsq(guard[active].T, towards, rcond=None)[0]
+            rest = towards - weights @ guard[active]
+        return np.asarray(rest)
+
+    def curved_borders(self) -> list[tuple[Move, int, float]]:
+        """Those that hold back the worst error: the move, its border, and the weight of that border."""
+        network, found, first_own = self._network, self._chosen.found, self._template.batch.first_own
+        borders = []
+        for index in np.flatnonzero(self._weights * self._scale > options.LEAST_INFLUENCE).tolist():
+            move = network.moves.each[network.arc_moves[self._chosen.arcs[index]]]
+            guard, first_border = (
+                move.relation.guard_rows,
+                len(move.exact.relation.guard) - len(move.exact.cell.borders),
+            )
+            for row, dual in zip(
+                (found.bases[index] - first_own).tolist(), found.duals[index].tolist(), strict=True
+            ):
+                if dual > _NEGLIGIBLE and 0 <= row < len(guard) and guard[row] >= first_border:
+                    weight = (
+                        self._weights[index] * dual / move.relation.guard_lengths[row] / network.frame.unit
+                    )
+                    borders.append((move.exact, guard[row] - first_border, weight))
+        return borders
+
+    def dents(self, least_gain: float) -> list[tuple[int, list[int]]]:
+        """Arguments for `Template.split`, the most promising first."""
+        mixed = [doubt for doubt in self._doubts if len(set(doubt.arcs.tolist())) > 1]
+        gains = [
+            doubt.weight * depth for doubt, depth in zip(mixed, self._depths_of_dents(mixed), strict=True)
+        ]
+        splits: dict[int, list[int]] = {}
+        for gain, doubt in sorted(zip(gains, mixed, strict=True), key=lambda pair: -pair[0]):
+            arcs = [arc for arc in dict.fromkeys(doubt.arcs.tolist()) if arc != SEEDED]
+            if gain > least_gain and not splits.keys() & set(arcs):
+                staying = np.flatnonzero(doubt.resting).tolist()
+                splits |= dict.fromkeys(arcs[1:] or arcs, staying)
+        return list(splits.items())
+
+    def _depths_of_dents(self, doubts: Sequence[_Doubt]) -> Floats:
+        """How far each state is from all that a single arc and a slide can reach."""
+        network, template = self._network, self._template
+        basis, variables = network.frame.basis, template.batch.variables
+        feasible = template.probe_arcs()[0]
+        owners, arcs, normals, offsets = [], [], [], []
+        for index, doubt in enumerate(doubts):
+            into = (
+                network.reaching(doubt.node, doubt.resting)[network.targets]
+                & ~doubt.resting[network.arc_moves]
+            )
+            cone = network.moves.cone(np.flatnonzero(doubt.resting).tolist())
+            # An arc that falls short of the state along the normal of its explanation cannot reach it.
+            for arc in dict.fromkeys(
+                [*doubt.arcs[doubt.arcs != SEEDED].tolist(), *np.flatnonzero(into & feasible).tolist()]
+            ):
+                move = network.arc_moves[arc]
+                matrix, constant = (
+                    basis.T @ network.next_matrices[move],
+                    basis.T @ network.next_constants[move],
+                )
+                misses = np.column_stack([-cone @ matrix, -np.ones(len(cone))])
+                normals.append(np.vstack([np.pad(network.normals[move], ((0, 0), (0, 1))), misses]))
+                offsets.append(np.concatenate([network.offsets[move], cone @ (constant - doubt.state)]))
+                owners.append(index)
+                arcs.append(arc)
+        depths = np.full(len(doubts), np.inf)
+        if not arcs:
+            return depths
+        extent = np.full(variables + 1, 4 * template.radius)
+        batch = Batch(extent, stacked(normals), stacked(offsets, filler=1), template.rows, template.effort)
+        batch.share(np.where(template.alive[:, None], template.offsets, 0))
+        objectives = np.zeros((len(arcs), variables + 1))
+        objectives[:, -1] = -1
+        found = batch.solve(objectives, np.arange(len(arcs)), network.sources[arcs])
+        np.minimum.at(depths, owners, np.where(found.conflict < 0, -found.values, np.inf))
+        return depths

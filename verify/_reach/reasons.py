@@ -1,0 +1,13 @@
+"""Why a search can end short of its goal, in the words that the user reads."""
+
+EFFORT_SPENT = "the default limit on effort, about a minute's work, was reached; a time limit takes its place"
+NO_BOUNDED_SET = "no invariant set was found within ten billion times the width of the requests"
+TOO_ILL_CONDITIONED = "the problem is too ill-conditioned for the floats that steer the search"
+HULL_OVERSTATES = (
+    "no real run comes near the corner of the convex set, so a smaller bound may hold without hulls"
+)
+NO_WAY_ON = "the search finds neither a tighter invariant set nor a worse run"
+NO_SHORT_RUN = (
+    "limits of runs break the bound, but no run was found that does so and is short enough to write"
+)
+NO_INVARIANT_SET = "the loop with one tap breaks the bound, so no invariant set can prove it"

@@ -1,0 +1,250 @@
+"""From a sequence of moves to the worst real run through it: first in floats, then exactly.
+
+A plan may have cycles. If a word can return the state v to itself, and can also take u some share of the way
+to v, then weighted means of those two runs take u as near to v as one likes. So a run of a billion steps
+is a *lasso* of a few, and one small linear program finds the best v.
+
+In a star-shaped system u can be zero, and any share will do: a cycle is real as soon as its moves can
+together push zero in its direction.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from math import sqrt
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._geometry.vectors import Number, Vector, add, rational, scale, zero
+from ..._system.moves import Move
+from ..._system.system import Start, System
+from .. import options
+from ..effort import Effort
+from ..inner.paths import RepeatedWord
+from ..numeric.batch import Floats, Indices
+from ..numeric.frame import Frame
+from ..numeric.programs import Array, Term
+from ..objectives import Objective
+from .runs import Path, RunProgram, Tabulation, choice_of
+
+_HUGE = 1e100
+
+
+@dataclass(frozen=True)
+class Cycle:
+    words: tuple[RepeatedWord, ...]
+    rate: Number | None
+    """The share of the way that a pass makes. None for a cycle that is approached from zero, at any rate."""
+    reach: Number = 1
+    """The share of the way after which the run goes on. At 1 it is only a limit of runs."""
+    pauses: bool = False
+    """Whether the word must also be able to return u to itself, so that a pass can make any smaller share."""
+
+
+class Plan(NamedTuple):
+    start: Start | None
+    """None while it is still open where the run comes from."""
+    stages: tuple[RepeatedWord | Cycle, ...]
+    last: Move | None = None
+    """One more step, whose error counts. Without it the last state counts."""
+
+
+class Leg(NamedTuple):
+    word: RepeatedWord
+    choices: tuple[Vector, ...]
+
+
+class Run(NamedTuple):
+    state: Vector
+    legs: tuple[Leg, ...]
+    end: Vector
+
+
+class Limit(NamedTuple):
+    """A cycle, solved."""
+
+    orbit: Run
+    approach: Run
+    pause: Run | None
+    rate: Number
+    reach: Number
+
+
+@dataclass(frozen=True, eq=False)
+class Lasso:
+    """A real run, or a limit of real runs, in exact numbers."""
+
+    planner: "Planner"
+    plan: Plan
+    aim: Floats
+    objective: Objective
+    state: Vector
+    """The first one."""
+    stages: tuple[Run | Limit, ...]
+    error: Vector
+    """What the plan counts."""
+
+    @property
+    def value(self) -> Number:
+        return self.objective.value(self.error)
+
+
+class _CycleVariables(NamedTuple):
+    cycle: Cycle
+    orbit: Path
+    approach: Path | None
+    pause: Path | None
+
+
+class _Layout(NamedTuple):
+    program: RunProgram
+    first: Indices
+    stages: list[tuple[RepeatedWord, Path] | _CycleVariables]
+    result: Indices
+
+
+def size_of(frame: Frame, objective: Objective, value: Number) -> float:
+    """A value of an objective as the floats measure it: a length in the frame's unit."""
+    if objective.direction is None:
+        return sqrt(float(min(max(value, 0) / frame.unit**2, _HUGE**2)))
+    return float(min(max(value / frame.unit, -_HUGE), _HUGE))
+
+
+def _push_from_zero(
+    program: RunProgram, words: Sequence[RepeatedWord], state: Array, size: Number
+) -> tuple[Path, Indices]:
+    """A run from zero towards a state of this size, and how far it gets."""
+    start, distance = program.state(), program.variables(1, signed=False)
+    program.fix(start, program.zeros)
+    path = program.path(start, words)
+    program.require(
+        [(path.states[-1], program.identity), (distance, -state[:, None] / size)], program.zeros, equal=True
+    )
+    program.require([(distance, np.array([[program.one]]))], np.array([size]))
+    return path, distance
+
+
+class Planner:
+    def __init__(self, system: System, frame: Frame, effort: Effort) -> None:
+        self.system, self.frame, self._effort = system, frame, effort
+        self._tabulation = Tabulation(frame)
+        self._origin = frame.shifts([frame.origin])[0]
+
+    def lay_out(self, plan: Plan, *, exact: bool = False, margin: float = 0) -> _Layout:
+        program = RunProgram(self._tabulation, exact=exact, margin=margin)
+        first = state = program.state() if plan.start is None else program.state_in(plan.start.states)
+        stages: list[tuple[RepeatedWord, Path] | _CycleVariables] = []
+        for stage in plan.stages:
+            if isinstance(stage, RepeatedWord):
+                path = program.path(state, [stage])
+                stages.append((stage, path))
+                state = path.states[-1]
+                continue
+            fixed = program.state()
+            orbit, approach, pause = program.path(fixed, stage.words, fixed), None, None
+            if stage.rate is None:
+                program.fix(state, program.zeros)
+            else:
+                approach = program.path(state, stage.words, program.mixture(state, fixed, stage.rate))
+                pause = program.path(state, stage.words, state) if stage.pauses else None
+            stages.append(_CycleVariables(stage, orbit, approach, pause))
+            state = program.mixture(state, fixed, stage.reach)
+        if plan.last is not None:
+            path, state = program.last_error(state, plan.last)
+            stages.append((RepeatedWord((plan.last,)), path))
+        return _Layout(program, first, stages, state)
+
+    def estimate(
+        self, plan: Plan, aim: Floats, *, turning: bool, above: float = -np.inf
+    ) -> tuple[float, Floats] | None:
+        """How far the plan gets along an aim, if that is `above`. If `turning`, the aim follows the result."""
+        layout = self.lay_out(plan)
+        solver = layout.program.solver(self._effort)
+        size, solution = -np.inf, None
+        for _ in range(options.TURNS if turning else 1):
+            solution = solver.maximiser((layout.result, aim))
+            if solution is None:
+                return None
+            result = solution[layout.result] + (self._origin if plan.last is None else 0)
+            size = float(aim @ result)
+            if not turning or np.linalg.norm(result) <= size * (1 + options.SETTLED_TURN) or not result.any():
+                break
+            aim = result / np.linalg.norm(result)
+        if size <= above or solution is None:
+            return None
+        first = layout.stages[0]
+        if isinstance(first, _CycleVariables) and first.cycle.rate is None:
+            state, program = solution[first.orbit.states[0]], RunProgram(self._tabulation)
+            if extent := np.abs(state).max():
+                distance = _push_from_zero(program, first.cycle.words, state, extent)[1]
+                pushed = program.solver(self._effort).maximiser((distance, np.ones(1)))
+                if pushed is None or pushed[distance][0] < options.LEAST_PUSH:
+                    return None
+        return size, aim
+
+    def solve(self, plan: Plan, aim: Floats, objective: Objective) -> Lasso | None:
+        """The exact optimum if floats find its basis, and else a run a little inside the guards."""
+        for margin in options.GUARD_MARGINS:
+            layout = self.lay_out(plan, exact=True, margin=margin)
+            point = self._exact_maximiser(layout.program, (layout.result, aim), margin)
+            stages = None if point is None else self._stages(layout, point)
+            if point is not None and stages is not None:
+                result = scale(self.frame.unit, tuple(point[layout.result]))
+                error = add(self.frame.origin, result) if plan.last is None else result
+                return Lasso(self, plan, aim, objective, self._state(point[layout.first]), stages, error)
+        return None
+
+    def _exact_maximiser(self, program: RunProgram, term: Term, margin: float) -> Array | None:
+        solver = program.solver(self._effort)
+        self._effort.spent += options.SECONDS_AN_EXACT_PROGRAM
+        if solver.maximiser(term) is None:
+            return None
+        return program.exact_solution(solver.basis(), slack=rational(margin))
+
+    def _stages(self, layout: _Layout, point: Array) -> tuple[Run | Limit, ...] | None:
+        stages: list[Run | Limit] = []
+        for stage in layout.stages:
+            if not isinstance(stage, _CycleVariables):
+                stages.append(self._run([stage[0]], stage[1], point))
+                continue
+            cycle, words = stage.cycle, stage.cycle.words
+            orbit = self._run(words, stage.orbit, point)
+            if stage.approach is not None:
+                pause = stage.pause and self._run(words, stage.pause, point)
+                stages.append(
+                    Limit(orbit, self._run(words, stage.approach, point), pause, cycle.rate, cycle.reach)
+                )
+            elif limit := self._from_zero(cycle, orbit):
+                stages.append(limit)
+            else:
+                return None
+        return tuple(stages)
+
+    def _from_zero(self, cycle: Cycle, orbit: Run) -> Limit | None:
+        """With the longest push from zero that the cycle's words can make towards its state."""
+        origin, words = zero(len(orbit.state)), cycle.words
+        pause = Run(
+            origin, tuple(Leg(w, tuple(move.resting_choice or () for move in w.moves)) for w in words), origin
+        )
+        size = max(map(abs, orbit.state)) / self.frame.unit
+        if not size:
+            return Limit(orbit, orbit, pause, rational(1), cycle.reach)
+        for margin in options.GUARD_MARGINS:
+            program = RunProgram(self._tabulation, exact=True, margin=margin)
+            path, distance = _push_from_zero(program, words, program.point(orbit.state), size)
+            point = self._exact_maximiser(program, (distance, np.ones(1)), margin)
+            if point is not None and point[distance][0] > 0:
+                return Limit(
+                    orbit, self._run(words, path, point), pause, point[distance][0] / size, cycle.reach
+                )
+        return None
+
+    def _state(self, measured: Array) -> Vector:
+        return add(self.frame.origin, scale(self.frame.unit, tuple(measured)))
+
+    def _run(self, words: Sequence[RepeatedWord], path: Path, point: Array) -> Run:
+        legs = []
+        for word, weights in zip(words, path.weights, strict=True):
+            pairs = zip(word.moves, weights, strict=True)
+            legs.append(Leg(word, tuple(choice_of(move, point[own], word.times) for move, own in pairs)))
+        return Run(self._state(point[path.states[0]]), tuple(legs), self._state(point[path.states[-1]]))

@@ -1,0 +1,160 @@
+"""Turns a lasso into a finite run that still exceeds a limit.
+
+A cycle is left a little short of its limit, and its passes are weighted means of its orbit, its approach and
+its pause. Where passes are many, each is repeated with the same requests for as long as the guards allow.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from math import ceil
+from typing import NamedTuple
+
+from ..._geometry.vectors import Number, Vector, add, dot, rational, scale, sub
+from ..._system.moves import Move
+from .. import options
+from .plans import Cycle, Lasso, Leg, Limit, Plan, Run, size_of
+
+
+class Stretch(NamedTuple):
+    """Moves with their choices, taken in order `times` times."""
+
+    steps: tuple[tuple[Move, Vector], ...]
+    times: int
+
+
+class _TooLong(Exception):
+    pass
+
+
+def unrolled(lasso: Lasso, limit: Number) -> tuple[Lasso, list[Stretch]] | None:
+    """A lasso like this one without limits of runs, and its steps. Its value is above `limit`."""
+    for plan in _shorter_slides(lasso):
+        finite = _stopping_short(lasso, plan, limit)
+        if finite is None:
+            continue
+        try:
+            stretches = []
+            for stage in finite.stages:
+                stretches += _stretches(stage.legs) if isinstance(stage, Run) else _passes(stage)
+            return finite, stretches
+        except _TooLong:
+            continue
+    return None
+
+
+def _shorter_slides(lasso: Lasso) -> Iterator[Plan]:
+    """Blocks do not nest. So a slow cycle is written out pass by pass, or else its slides step by step."""
+    slowest = min((stage.rate for stage in lasso.stages if isinstance(stage, Limit)), default=1)
+    if slowest >= options.QUICK_RATE:
+        yield lasso.plan
+    for most in options.SHORT_SLIDES:
+        yield lasso.plan._replace(
+            stages=tuple(
+                replace(
+                    stage, words=tuple(word._replace(times=min(word.times, most)) for word in stage.words)
+                )
+                if isinstance(stage, Cycle)
+                else stage
+                for stage in lasso.plan.stages
+            )
+        )
+    yield lasso.plan
+
+
+def _stopping_short(lasso: Lasso, plan: Plan, limit: Number) -> Lasso | None:
+    planner, objective = lasso.planner, lasso.objective
+    level = size_of(planner.frame, objective, limit)
+    for exponent in options.SHORTFALL_EXPONENTS:
+        for pausing in (True, False):
+            stages = [_finite(s, exponent, pausing) if isinstance(s, Cycle) else s for s in plan.stages]
+            if None in stages:
+                continue
+            finite = plan._replace(stages=tuple(filter(None, stages)))
+            estimate = planner.estimate(finite, lasso.aim, turning=objective.direction is None)
+            if estimate is not None and estimate[0] > level - options.ESTIMATE_NOISE * (1 + abs(level)):
+                found = planner.solve(finite, estimate[1], objective)
+                if found is not None and found.value > limit:
+                    return found
+    return None
+
+
+def _finite(cycle: Cycle, exponent: int, pausing: bool) -> Cycle | None:
+    """The cycle, left when about ½ to this power of the way remains."""
+    if pausing or cycle.rate is None:
+        return replace(cycle, reach=1 - rational(1, 2**exponent), pauses=True)
+    passes = ceil(exponent / cycle.rate)  # without a pause, each pass must go at the full rate
+    if passes * cycle.rate.denominator.bit_length() > options.LONGEST_REACH_BITS:
+        return None
+    return replace(cycle, reach=1 - (1 - cycle.rate) ** passes)
+
+
+def _stretches(legs: Sequence[Leg]) -> list[Stretch]:
+    return [Stretch(tuple(zip(word.moves, choices, strict=True)), word.times) for word, choices in legs]
+
+
+def _mean(runs: Sequence[Run], weights: Sequence[Number]) -> Run:
+    def mean(vectors: Sequence[Vector]) -> Vector:
+        return tuple(dot(tuple(weights), coordinates) for coordinates in zip(*vectors, strict=True))
+
+    legs = tuple(
+        Leg(alike[0].word, tuple(map(mean, zip(*(leg.choices for leg in alike), strict=True))))
+        for alike in zip(*(run.legs for run in runs), strict=True)
+    )
+    return Run(mean([run.state for run in runs]), legs, mean([run.end for run in runs]))
+
+
+def _passes(limit: Limit) -> list[Stretch]:
+    orbit, approach, pause, rate, reach = limit
+    if orbit.state == approach.state:
+        return []
+    folded = sum(len(leg.choices) for leg in orbit.legs)
+    written_out = sum(len(word.moves) * word.times * word.moves[0].law.steps for word, _ in orbit.legs)
+    may_repeat = written_out <= options.MOST_STEPS and all(
+        move.law.translates and not any(move.law.clamped) for word, _ in orbit.legs for move in word.moves
+    )
+    stretches, done, budget = [], rational(0), options.MOST_STEPS
+    while done < reach:
+        most = (1 - done) * rate
+        if pause is None:
+            run, gain, times = _mean([orbit, approach], [done, 1 - done]), most, 1
+        else:
+            # Half of the pause's room is kept, so that the same requests go on to serve in later passes.
+            gain = min(_rounded_down(most / 2 if may_repeat else most), reach - done)
+            run = _mean([orbit, approach, pause], [done, gain / rate, 1 - done - gain / rate])
+            times = _most_passes(run, int((reach - done) // gain)) if may_repeat else 1
+        if times > 1 and times * folded > written_out:
+            once = _stretches(run.legs)
+            stretches.append(Stretch(tuple(step for part in once for step in part.steps * part.times), times))
+            budget -= written_out
+        else:
+            stretches += _stretches(run.legs)
+            times, budget = 1, budget - folded
+        done += times * gain
+        # The rest of the way takes at least as many steps for each halving of what remains.
+        if budget < 0 or options.MOST_STEPS - budget > options.MOST_STEPS * (done + options.GRACE_SHARE):
+            raise _TooLong
+    return stretches
+
+
+def _rounded_down(share: Number) -> Number:
+    """To a few binary digits, so that the states stay short."""
+    grid = rational(2) ** (share.numerator.bit_length() - share.denominator.bit_length() - options.GAIN_BITS)
+    return share // grid * grid
+
+
+def _most_passes(run: Run, wanted: int) -> int:
+    """How many times in a row, up to `wanted`, a run of translations stays within its guards."""
+    drift, state = sub(run.end, run.state), run.state
+    for word, choices in run.legs:
+        before = [state]
+        for move, choice in zip(word.moves, choices, strict=True):
+            before.append(move.law.next_state(before[-1] + choice))
+        stride = sub(before.pop(), state)
+        later = scale(word.times - 1, stride)
+        for move, choice, first in zip(word.moves, choices, before, strict=True):
+            for a, b in move.relation.guard:
+                if (closing := dot(a, drift)) > 0:
+                    slack = b - dot(a, first + choice) - max(dot(a, later), 0)
+                    wanted = min(wanted, 1 + int(slack // closing))
+        state = add(state, scale(word.times, stride))
+    return wanted

@@ -1,0 +1,140 @@
+"""Cells for unions above one dimension, where the border between a polytope and another part is curved.
+
+The setpoint y of a face beats the point p of another part if 2⟨e, p − y⟩ ≤ ‖p − y‖². On the face, ⟨e, y⟩ is
+the same for all y, so only the square on the right is not linear. The parts are cut into *fragments*, and on
+each the square is replaced: by its chord, which lies above it, for the outer cells, and by a tangent, which
+lies below it, for the inner ones. Both are off by the square of the fragments' size, so a few cuts where
+the worst run passes are enough.
+"""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from .._geometry.polyhedron import Polyhedron, Row
+from .._geometry.vectors import Number, Vector, centroid, dot, scale, sub, unit
+from .metric import Metric
+
+_FIRST_HALVINGS = 2
+_MOST_FRAGMENTS = 250
+"""Each has a row for every other, so the work grows with their square."""
+
+
+class Cut(NamedTuple):
+    """Replaces a fragment by its half below `mark` on an axis, and appends the other half."""
+
+    fragment: int
+    axis: int
+    mark: Number
+
+
+class Fragment(NamedTuple):
+    part: int
+    polytope: Polyhedron
+
+
+class Patch(NamedTuple):
+    """A fragment of a face, and the fragments of the other parts that it must beat."""
+
+    setpoints: Polyhedron
+    cone: Polyhedron
+    rivals: dict[int, Polyhedron]
+    fragment: int
+
+    @property
+    def probes(self) -> list[Vector]:
+        return sorted({vertex for rival in self.rivals.values() for vertex in rival.vertices})
+
+
+def fragments_of(parts: Sequence[Polyhedron], cuts: Sequence[Cut]) -> list[Fragment]:
+    fragments = [Fragment(index, part) for index, part in enumerate(parts)]
+    for index, axis, mark in cuts:
+        part, whole = fragments[index]
+        d = whole.ambient_dim
+        fragments[index] = Fragment(part, whole.cut([(unit(d, axis), mark)]))
+        fragments.append(Fragment(part, whole.cut([(unit(d, axis, -1), -mark)])))
+    return fragments
+
+
+def _halving(fragment: int, polytope: Polyhedron) -> tuple[Cut, Number]:
+    """A cut of a fragment across the axis on which some part of it is longest, and that length."""
+    extents = [(max(c) - min(c), min(c)) for c in zip(*polytope.vertices, strict=True)]
+    width, low = max(extents)
+    return Cut(fragment, extents.index((width, low)), low + width / 2), width
+
+
+def first_cuts(parts: Sequence[Polyhedron]) -> list[Cut]:
+    """Uncut, the outer cells are so wide that errors may seem to grow without end."""
+    cuts: list[Cut] = []
+    for _ in range(_FIRST_HALVINGS):
+        halvings = (
+            _halving(index, polytope) for index, (_, polytope) in enumerate(fragments_of(parts, cuts))
+        )
+        cuts += [cut for cut, width in halvings if width]
+    return cuts
+
+
+def finer_cuts(
+    parts: Sequence[Polyhedron],
+    cuts: Sequence[Cut],
+    borders: Sequence[tuple[Patch, int, Number]],
+    least_gain: float,
+) -> list[Cut]:
+    """Halves the fragments at some outer borders, each of which comes with the weight of its offset."""
+    fragments, gains = fragments_of(parts, cuts), dict[Cut, Number]()
+    for patch, border, weight in borders:
+        probe = patch.probes[border]
+        beside = [(index, rival) for index, rival in patch.rivals.items() if probe in rival.vertices]
+        for index, polytope in ((patch.fragment, patch.setpoints), *beside):
+            cut, width = _halving(index, polytope)
+            gains[cut] = gains.get(cut, 0) + weight * width**2 / 4  # how far a chord is from its parabola
+    worthwhile = sorted((cut for cut, gain in gains.items() if gain > least_gain), key=lambda cut: gains[cut])
+    best_of_each = list({cut.fragment: cut for cut in worthwhile}.values())
+    return best_of_each if len(fragments) + len(best_of_each) <= _MOST_FRAGMENTS else []
+
+
+def patches(parts: Sequence[Polyhedron], cuts: Sequence[Cut], metric: Metric) -> Iterator[Patch]:
+    fragments, d = fragments_of(parts, cuts), parts[0].ambient_dim
+    for index, part in enumerate(parts):
+        own = {i: polytope for i, (owner, polytope) in enumerate(fragments) if owner == index}
+        rivals = {i: polytope for i, (owner, polytope) in enumerate(fragments) if owner != index}
+        for vertices, tight in part.faces():
+            face, cone = Polyhedron.hull(vertices), metric.normal_cone((a for a, _ in tight), d)
+            if not tight:  # inside a solid part there is no error, and nothing can be nearer
+                yield Patch(face, cone, {}, index)
+                continue
+            pieces = ((i, face & fragment) for i, fragment in own.items())
+            whole = {piece.vertices: (i, piece) for i, piece in pieces if piece.affine_dim == face.affine_dim}
+            yield from (Patch(piece, cone, rivals, i) for i, piece in whole.values())
+
+
+def chords(patch: Patch, metric: Metric) -> list[Row]:
+    """Necessary conditions, on e, y and ℓ end to end, where ℓ stands for ‖y‖². See `lifted`."""
+    base = patch.setpoints.vertices[0]
+    return [
+        ((*scale(2, metric.weighted(sub(p, base))), *scale(2, metric.weighted(p)), -1), metric.square(p))
+        for p in patch.probes
+    ]
+
+
+def lifted(setpoints: Polyhedron, metric: Metric) -> Polyhedron:
+    """The points (y, ℓ) on the chords through the vertices' (y, ‖y‖²)."""
+    return Polyhedron.hull((*vertex, metric.square(vertex)) for vertex in setpoints.vertices)
+
+
+def tangents(patch: Patch, metric: Metric) -> list[Row]:
+    """Sufficient conditions, on e and y end to end, from ‖p − y‖² ≥ 2⟨w, p − y⟩ − ‖w‖² for any w."""
+    base, middle = patch.setpoints.vertices[0], centroid(patch.setpoints.vertices)
+    rows = []
+    for rival in patch.rivals.values():
+        w = min((sub(p, middle) for p in rival.vertices), key=metric.square)
+        slope = scale(2, metric.weighted(w))
+        for p in rival.vertices:
+            rows.append((scale(2, metric.weighted(sub(p, base))) + slope, dot(slope, p) - metric.square(w)))
+    return rows
+
+
+def on_errors_alone(rows: Sequence[Row], setpoints: Polyhedron, *, for_all: bool) -> list[Row]:
+    """Coarser conditions: that each row holds for all the setpoints, or for some."""
+    d = len(rows[0][0]) - setpoints.ambient_dim if rows else 0
+    pick = max if for_all else min
+    return [(a[:d], b - pick(dot(a[d:], vertex) for vertex in setpoints.vertices)) for a, b in rows]
