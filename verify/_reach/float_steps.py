@@ -18,7 +18,7 @@ from .templates import Templates
 from .witness.actions import Actions
 from .witness.backward import BackwardSearch, Target
 from .witness.minimality import runs_to_vertices
-from .witness.plans import Plan, Planner, size_of
+from .witness.plans import Lasso, Plan, Planner, size_of
 
 
 class FloatSteps:
@@ -112,6 +112,13 @@ class FloatSteps:
             corners, self._precision * options.CUT_GAIN_SHARE
         )
 
+    def _cut_for_witnesses(self) -> bool:
+        witnesses = map(self._knowledge.witnesses.get, self._knowledge.open_levels())
+        lassos = [witness for witness in witnesses if isinstance(witness, Lasso)]
+        return self._templates.cut_cells_at(
+            [contact for lasso in lassos for contact in lasso.curved_contacts()]
+        )
+
     @property
     def may_go_on(self) -> bool:
         knowledge = self._knowledge
@@ -121,11 +128,15 @@ class FloatSteps:
         """Where the search for a real run got stuck, the template holds states that no run reaches."""
         templates, gain = self._templates, self._least_gain
         corners = self._near_the_top(self._worst_corners()) + self._dead_ends
-        changed = templates.add_normals(corners, gain) or self._cut_cells(corners)
+        changed = templates.add_normals(corners, gain)
+        if templates.curved:
+            changed |= self._cut_for_witnesses() or (not changed and self._cut_cells(corners))
         if not changed and not self._goal.convex_only:
             changed = templates.split_nodes(corners, gain)
         if changed:
             self._patience *= options.PATIENCE_AFTER_A_CHANGE
+            if templates.curved:
+                self._out_of_reach = {}
             yield from self.enclose()
         elif self._searches_closed:
             self._knowledge.stopped = reasons.HULL_OVERSTATES if self._goal.convex_only else reasons.NO_WAY_ON

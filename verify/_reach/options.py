@@ -137,6 +137,8 @@ OUTLINE_SLACK, CUTS_AT_ONCE = 1e-13, 8
 """How far beyond the worst error a vertex of an outline may lie, and how many are cut off together."""
 MOST_OUTLINE_VERTICES, MOST_LISTED_VERTICES, ROWS_LISTED_AT_ONCE = 6000, 6000, 32
 """Past this many vertices an outline is left as it is, and an answer gives inequalities instead."""
+FEW_NORMALS = 4
+"""If a round finds fewer, the explanations are cross-examined."""
 NORMALS_AT_ONCE = 30
 """In one round, or a third of those there are if that is more."""
 
@@ -195,6 +197,8 @@ TURNS, SETTLED_TURN = 6, 1e-13
 """How often the aim of a plan is turned to its result, unless that gains less than this share."""
 LEAST_PUSH = 1e-8
 """A cycle that moves zero by less is taken not to move it."""
+CONTACT = 1e-7
+"""A run that comes so near to a curved border is held back by it."""
 GUARD_MARGINS = (0, 2.0**-26)
 """If the basis that floats found breaks a guard by a hair, the guards are narrowed by this."""
 SECONDS_A_BLOCK, SECONDS_A_FACET, SECONDS_AN_EXACT_PROGRAM = 4e-5, 1e-5, 0.02

@@ -6,7 +6,8 @@ import numpy as np
 
 from .._geometry.polyhedron import Polyhedron
 from .._geometry.vectors import Vector
-from .._system.curved import Cut, finer_cuts, first_cuts
+from .._model.dynamics import Name
+from .._system.curved import Cut, cuts_at, finer_cuts, first_cuts
 from .._system.system import Mode, System, devices_of
 from . import options
 from .effort import Effort
@@ -124,7 +125,7 @@ class Templates:
     def cut_cells(self, corners: Sequence[Corner], least_gain: float) -> bool:
         """Halves the fragments at which the worst errors meet a curved border. Split nodes are lost."""
         borders = Diagnosis(self.template, corners).curved_borders()
-        cuts: dict[str | int, list[Cut]] = {}
+        cuts: dict[Name, list[Cut]] = {}
         for name, known in self._cuts.items():
             own = [
                 (move.cell.patch, border, weight)
@@ -132,6 +133,19 @@ class Templates:
                 if move.name == name and move.cell.patch
             ]
             cuts[name] = [*known, *finer_cuts(self.outer.devices[name].curved_parts, known, own, least_gain)]
+        return self._recut(cuts)
+
+    def cut_cells_at(self, contacts: Sequence[tuple[Name, Vector]]) -> bool:
+        """The same where a real run meets one."""
+        return self._recut(
+            {
+                name: known
+                + cuts_at(self.outer.devices[name].curved_parts, known, (p for n, p in contacts if n == name))
+                for name, known in self._cuts.items()
+            }
+        )
+
+    def _recut(self, cuts: dict[Name, list[Cut]]) -> bool:
         if cuts == self._cuts:
             return False
         self._cuts, old = cuts, self.template

@@ -33,7 +33,7 @@ class Cell(NamedTuple):
     borders: tuple[Row, ...] = ()
     """Further conditions, on the error followed by all of the choice but x."""
     patch: curved.Patch | None = None
-    """What an outer cell with `borders` is made from. It has one for each of the patch's probes."""
+    """What a cell with `borders` is made from."""
 
 
 class Cells(NamedTuple):
@@ -187,7 +187,7 @@ def _curved_cells(parts: list[Polyhedron], requests: Polyhedron, setting: Settin
         if coarse:
             errors = patch.cone.cut(curved.on_errors_alone(rows, patch.setpoints, for_all=True))
             return Cell((requests, patch.setpoints), errors)
-        return Cell((requests, patch.setpoints), patch.cone, borders=tuple(rows))
+        return Cell((requests, patch.setpoints), patch.cone, borders=tuple(rows), patch=patch)
 
     def inner_cells() -> list[Cell]:
         no_error = Polyhedron.hull([zero(requests.ambient_dim)])

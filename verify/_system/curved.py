@@ -7,7 +7,8 @@ lies below it, for the inner ones. Both are off by the square of the fragments' 
 the worst run passes are enough.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import starmap
 from typing import NamedTuple
 
 from .._geometry.polyhedron import Polyhedron, Row
@@ -41,8 +42,14 @@ class Patch(NamedTuple):
     fragment: int
 
     @property
+    def tangent_points(self) -> list[Vector]:
+        """The rivals' vertices, one for each inner border."""
+        return [vertex for rival in self.rivals.values() for vertex in rival.vertices]
+
+    @property
     def probes(self) -> list[Vector]:
-        return sorted({vertex for rival in self.rivals.values() for vertex in rival.vertices})
+        """The same, one for each outer border."""
+        return sorted(set(self.tangent_points))
 
 
 def fragments_of(parts: Sequence[Polyhedron], cuts: Sequence[Cut]) -> list[Fragment]:
@@ -90,6 +97,16 @@ def finer_cuts(
     worthwhile = sorted((cut for cut, gain in gains.items() if gain > least_gain), key=lambda cut: gains[cut])
     best_of_each = list({cut.fragment: cut for cut in worthwhile}.values())
     return best_of_each if len(fragments) + len(best_of_each) <= _MOST_FRAGMENTS else []
+
+
+def cuts_at(parts: Sequence[Polyhedron], cuts: Sequence[Cut], points: Iterable[Vector]) -> list[Cut]:
+    """Halves the fragments that hold some points."""
+    fragments, wanted = fragments_of(parts, cuts), set(points)
+    holders = (
+        (i, polytope) for i, (_, polytope) in enumerate(fragments) if any(p in polytope for p in wanted)
+    )
+    halvings = [cut for cut, width in starmap(_halving, holders) if width]
+    return halvings if len(fragments) + len(halvings) <= _MOST_FRAGMENTS else []
 
 
 def patches(parts: Sequence[Polyhedron], cuts: Sequence[Cut], metric: Metric) -> Iterator[Patch]:

@@ -99,21 +99,49 @@ class Diagnosis:
             due = due[np.sort(np.unique(labelled, axis=0, return_index=True)[1])]
             left -= len(due)
             resting = self._network.moves.resting_at(states[due])
-            normals, distances, parents, shares = self._explain(states[due], nodes[due], resting)
-            for i, index in enumerate(due.tolist()):
-                used = np.argsort(-shares[i])[: int((shares[i] > _NEGLIGIBLE).sum())]
-                arcs = self._support_arcs[parents[i, used]]
-                yield _Doubt(
-                    int(nodes[index]),
-                    states[index],
-                    weights[index],
-                    resting[i],
-                    normals[i],
-                    distances[i],
-                    arcs,
-                )
+            doubts, parents, shares = self._examined(states[due], nodes[due], weights[due], resting)
+            yield from doubts
             pushed = parents < len(self._chosen.facets)
             np.maximum.at(weights, parents[pushed], (weights[due, None] * shares)[pushed])
+
+    def _cross_examined(self) -> list[_Doubt]:
+        """The explained states again, with more moves barred from explaining them.
+
+        Two moves that hand states to and fro along a face would each explain the other's. So the moves of an
+        explanation join the resting ones in turn, for as long as some normal is left that none of them pushes.
+        """
+        network, found = self._network, list[_Doubt]()
+        doubts = sorted(self._doubts, key=lambda doubt: -doubt.weight)[: options.DOUBTS_AT_ONCE]
+        for level in range(network.frame.affine_dim - 1):
+            widened = []
+            for doubt in doubts:
+                moves = network.arc_moves[doubt.arcs[doubt.arcs != SEEDED]].tolist()
+                for move in list(dict.fromkeys(moves))[: 1 if level else None]:
+                    barred = doubt.resting | (np.arange(len(doubt.resting)) == move)
+                    if network.moves.each[move].exact.law.translates and len(
+                        network.moves.cone(np.flatnonzero(barred).tolist())
+                    ):
+                        widened.append(doubt._replace(resting=barred))
+            if not widened:
+                break
+            states, nodes, barred = (
+                np.array(part) for part in zip(*((d.state, d.node, d.resting) for d in widened), strict=True)
+            )
+            doubts = self._examined(states, nodes, np.array([doubt.weight for doubt in widened]), barred)[0]
+            found += doubts
+        return found
+
+    def _examined(
+        self, states: Floats, nodes: Indices, weights: Floats, resting: Flags
+    ) -> tuple[list[_Doubt], Indices, Floats]:
+        """Also the support points that explain each state, and their shares."""
+        normals, distances, parents, shares = self._explain(states, nodes, resting)
+        doubts = []
+        for i, node in enumerate(nodes.tolist()):
+            used = np.argsort(-shares[i])[: int((shares[i] > _NEGLIGIBLE).sum())]
+            arcs = self._support_arcs[parents[i, used]]
+            doubts.append(_Doubt(node, states[i], weights[i], resting[i], normals[i], distances[i], arcs))
+        return doubts, parents, shares
 
     def _explain(
         self, states: Floats, nodes: Indices, resting: Flags
@@ -164,17 +192,21 @@ class Diagnosis:
                     directions.near(self._network.frame.basis @ towards)
 
         add(map(self._least_pushed, np.flatnonzero(self._capped).tolist()), 4 * most)
-        outside = [
-            doubt for doubt in self._doubts if doubt.distance > options.DISTANCE_IN_MARGINS * template.margin
-        ]
-        outside.sort(key=lambda doubt: -doubt.weight * doubt.distance)
-        add((doubt.normal for doubt in outside if doubt.weight * doubt.distance > least_gain), most)
+        add(self._cutting_normals(self._doubts, least_gain), most)
+        if len(directions.exact) < known + options.FEW_NORMALS:
+            add(self._cutting_normals(self._cross_examined(), least_gain), most)
         if len(directions.exact) > known or not self._network.system.properties.can_rest:
             # Where no facet has the normal that an arc depends on, an edge stands in for it and overshoots.
             strength = self._influence * self._scale * self._blended
             order = np.argsort(-strength, kind="stable")
             add(iter(self._needs[order[strength[order] > options.STRONG_INFLUENCE]]), most // 2)
         return len(directions.exact) - known
+
+    def _cutting_normals(self, doubts: Sequence[_Doubt], least_gain: float) -> Iterator[Floats]:
+        noise = options.DISTANCE_IN_MARGINS * self._template.margin
+        for doubt in sorted(doubts, key=lambda doubt: -doubt.weight * doubt.distance):
+            if doubt.distance > noise and doubt.weight * doubt.distance > least_gain:
+                yield doubt.normal
 
     def _least_pushed(self, index: int) -> Floats:
         """For a facet that runs away: the shortest direction that bounds its arc, were the set a huge ball.

@@ -8,9 +8,10 @@ linear program then finds the best run through those moves, which is often far a
 """
 
 import heapq
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import count, pairwise
+from itertools import count, pairwise, takewhile
 from typing import NamedTuple
 
 import numpy as np
@@ -60,6 +61,8 @@ class _Waypoint:
     depth: float = 0
     """0 on the boundary of the template, and 1 at the centre of the start states."""
     polytope: FloatPolytope | None = None
+    faint: bool = False
+    """Whether it lies within one polytope that was visited, up to the tolerance."""
     postponed: bool = False
     """It adds little to the states that were visited, so all others come first."""
 
@@ -92,7 +95,7 @@ class BackwardSearch:
 
         self._queue: list[tuple[int, int, _Waypoint]] = []
         self._order = count()
-        self._seen: dict[int, _Union] = {}
+        self._seen: defaultdict[int, _Union] = defaultdict(_Union)
         self._tried: set[Plan] = set()
         self._visited: list[_Waypoint] = []
         self.best: Estimate | None = None
@@ -110,38 +113,56 @@ class BackwardSearch:
     def advance(self) -> None:
         """Visits the next few waypoints."""
         due = [heapq.heappop(self._queue)[2] for _ in range(min(len(self._queue), options.WAYPOINTS_AT_ONCE))]
-        samples = self._survey(due)
-        earlier, entering, cycles = [], [], 0
         self._template.effort.spent += options.SECONDS_A_WAYPOINT * len(due)
-        for waypoint, points in sorted(zip(due, samples, strict=True), key=lambda pair: -_spread(pair[1])):
+        surveyed = sorted(zip(due, self._survey(due), strict=True), key=lambda pair: -_spread(pair[1]))
+        earlier, entering, cycles = [], [], 0
+        for waypoint, points in surveyed:
             if self._star_shaped and np.abs(waypoint.deepest).max() <= self._tolerance:
                 self._try_from_zero(waypoint)
-            elif cycles < options.CYCLES_AT_ONCE:
+            elif cycles < options.CYCLES_AT_ONCE and not waypoint.postponed:
                 cycles += self._try_cycle(waypoint, points)
-            seen = self._seen.setdefault(waypoint.node, _Union())
-            if waypoint.polytope is None or seen.covers(waypoint.polytope.vertices, self._tolerance):
+            if not self._is_due(waypoint, points):
                 continue
-            corners = waypoint.polytope.vertices
-            core = corners + options.RIM * (corners.mean(axis=0) - corners)
-            if not waypoint.postponed and seen.covers_together(core, self._tolerance):
-                waypoint.postponed = True
-                self._push(waypoint)
-                continue
-            seen.add(waypoint.polytope)
+            assert waypoint.polytope is not None
+            self._seen[waypoint.node].add(waypoint.polytope)
             self._visited.append(waypoint)
-            states, last = waypoint.polytope.vertices, waypoint.action
+            states, aim = waypoint.polytope.vertices, waypoint.aim
             for action, node in self._actions.before(waypoint.node, states, self._tolerance):
-                if not (action.slides and action is last):
-                    earlier.append(_Waypoint(node, action, waypoint, waypoint.aim))
+                if not (action.slides and action is waypoint.action):
+                    earlier.append(_Waypoint(node, action, waypoint, aim))
             if not self._star_shaped:
                 first_steps = self._actions.first_steps(waypoint.node, states, self._tolerance)
-                entering += [
-                    (_Waypoint(-1, action, waypoint, waypoint.aim), start) for action, start in first_steps
-                ]
+                entering += [(_Waypoint(-1, action, waypoint, aim), start) for action, start in first_steps]
             elif (waypoint.polytope.offsets >= -self._tolerance).all():
                 self._try_from_zero(waypoint)
         self._try_from_starts(entering)
         self._enqueue(earlier)
+
+    def _is_due(self, waypoint: _Waypoint, points: Floats) -> bool:
+        """Whether to go on from it now. If it adds little to what was visited, it is put off or dropped."""
+        seen = self._seen[waypoint.node]
+        waypoint.faint = seen.covers(points, self._tolerance)
+        if waypoint.faint and not self._may_begin_a_cycle(waypoint, points):
+            return False
+        if waypoint.polytope is None:
+            waypoint.polytope = hull_of(points, self._tolerance / 8)
+        core = points + options.RIM * (points.mean(axis=0) - points)
+        if waypoint.postponed or not seen.covers_together(core, self._tolerance):
+            return True
+        waypoint.postponed = True
+        self._push(waypoint)
+        return False
+
+    def _may_begin_a_cycle(self, waypoint: _Waypoint, points: Floats) -> bool:
+        """A cycle may gain a millionth in a pass, far less than the tolerance. Its moves are then all faint."""
+        faint = [
+            w.action.moves
+            for w in takewhile(lambda w: w.faint, waypoint.way())
+            if isinstance(w.action, Action)
+        ]
+        adds_a_move = bool(faint) and not set(faint[0]) <= {move for moves in faint[1:] for move in moves}
+        gains = not self._seen[waypoint.node].covers(points, options.COVER_NOISE * self._size)
+        return adds_a_move and gains and len(faint) <= self._frame.affine_dim
 
     def dead_ends(self) -> list[Corner]:
         """Where the search got deepest, and where it got last. These states may lie outside the true set."""
@@ -250,9 +271,7 @@ class BackwardSearch:
                 if known and (points @ known.normals.T - known.offsets).max(initial=0) < self._tolerance / 4:
                     continue
                 samples[index] = np.vstack([samples[index], points])
-                if not done and self._seen.get(waypoint.node, _Union()).covers(
-                    samples[index], self._tolerance
-                ):
+                if not done and self._seen[waypoint.node].covers(samples[index], self._tolerance):
                     continue
                 waypoint.polytope = hull_of(samples[index], self._tolerance / 8)
                 self._template.effort.spent += options.SECONDS_A_FACET * (len(waypoint.polytope.offsets) + 30)

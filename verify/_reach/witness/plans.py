@@ -8,14 +8,15 @@ In a star-shaped system u can be zero, and any share will do: a cycle is real as
 together push zero in its direction.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from math import sqrt
 from typing import NamedTuple
 
 import numpy as np
 
-from ..._geometry.vectors import Number, Vector, add, rational, scale, zero
+from ..._geometry.vectors import Number, Vector, add, dot, rational, scale, sub, zero
+from ..._model.dynamics import Name
 from ..._system.moves import Move
 from ..._system.system import Start, System
 from .. import options
@@ -59,6 +60,18 @@ class Run(NamedTuple):
     legs: tuple[Leg, ...]
     end: Vector
 
+    def steps(self) -> Iterator[tuple[Move, Vector]]:
+        """Those of the first and the last pass of each leg: the move, and the state followed by the choice."""
+        state = self.state
+        for word, choices in self.legs:
+            before = [state]
+            for move, choice in zip(word.moves, choices, strict=True):
+                before.append(move.law.next_state(before[-1] + choice))
+            later = scale(word.times - 1, sub(before[-1], state))
+            for move, choice, first in zip(word.moves, choices, before, strict=False):
+                yield from ((move, own + choice) for own in {first: 0, add(first, later): 0})
+            state = add(before[-1], later)
+
 
 class Limit(NamedTuple):
     """A cycle, solved."""
@@ -87,6 +100,19 @@ class Lasso:
     @property
     def value(self) -> Number:
         return self.objective.value(self.error)
+
+    def curved_contacts(self) -> Iterator[tuple[Name, Vector]]:
+        """Where it is held back by a curved border: the setpoints there, and their rivals."""
+        d, near = len(self.state), self.planner.frame.unit**2 * rational(options.CONTACT)
+        for stage in self.stages:
+            for move, step in (stage if isinstance(stage, Run) else stage.orbit).steps():
+                if (patch := move.cell.patch) is not None:
+                    borders = zip(
+                        move.relation.guard[-len(move.cell.borders) :], patch.tangent_points, strict=True
+                    )
+                    rivals = [point for (a, b), point in borders if b - dot(a, step) <= near]
+                    own = [step[2 * d : 3 * d]] * bool(rivals and move.setpoints[1:])
+                    yield from ((move.name, point) for point in rivals + own)
 
 
 class _CycleVariables(NamedTuple):
@@ -157,7 +183,7 @@ class Planner:
     def estimate(
         self, plan: Plan, aim: Floats, *, turning: bool, above: float = -np.inf
     ) -> tuple[float, Floats] | None:
-        """How far the plan gets along an aim, if that is `above`. If `turning`, the aim follows the result."""
+        """How far the plan gets along an aim, if that is `above`. If `turning`, the aim follows suit."""
         layout = self.lay_out(plan)
         solver = layout.program.solver(self._effort)
         size, solution = -np.inf, None

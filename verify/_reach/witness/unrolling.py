@@ -9,7 +9,7 @@ from dataclasses import replace
 from math import ceil
 from typing import NamedTuple
 
-from ..._geometry.vectors import Number, Vector, add, dot, rational, scale, sub
+from ..._geometry.vectors import Number, Vector, dot, rational, sub
 from ..._system.moves import Move
 from .. import options
 from .plans import Cycle, Lasso, Leg, Limit, Plan, Run, size_of
@@ -144,17 +144,9 @@ def _rounded_down(share: Number) -> Number:
 
 def _most_passes(run: Run, wanted: int) -> int:
     """How many times in a row, up to `wanted`, a run of translations stays within its guards."""
-    drift, state = sub(run.end, run.state), run.state
-    for word, choices in run.legs:
-        before = [state]
-        for move, choice in zip(word.moves, choices, strict=True):
-            before.append(move.law.next_state(before[-1] + choice))
-        stride = sub(before.pop(), state)
-        later = scale(word.times - 1, stride)
-        for move, choice, first in zip(word.moves, choices, before, strict=True):
-            for a, b in move.relation.guard:
-                if (closing := dot(a, drift)) > 0:
-                    slack = b - dot(a, first + choice) - max(dot(a, later), 0)
-                    wanted = min(wanted, 1 + int(slack // closing))
-        state = add(state, scale(word.times, stride))
+    drift = sub(run.end, run.state)
+    for move, step in run.steps():
+        for a, b in move.relation.guard:
+            if (closing := dot(a, drift)) > 0:
+                wanted = min(wanted, 1 + int((b - dot(a, step)) // closing))
     return wanted
