@@ -90,9 +90,12 @@ class FloatSteps:
         )
 
     def _near_the_top(self, corners: Mapping[Objective, Sequence[Corner]]) -> list[Corner]:
+        at_stake = self._goal.limits or self._knowledge.objectives
         return [
             corner
-            for own in corners.values()
+            if objective == NORM or objective in at_stake
+            else corner._replace(weight=options.RANGE_WEIGHT)
+            for objective, own in corners.items()
             for corner in own[: options.REFINED_CORNERS]
             if corner.size >= own[0].size - options.NEAR_THE_TOP * abs(own[0].size)
         ]
@@ -249,6 +252,7 @@ class FloatSteps:
             aims[: None if objective == NORM else 1], level, gap, min(gap, self._precision), objective == NORM
         )
         search = BackwardSearch(self._templates.template, actions, self._planner, target)
+        search.guess(corners[0])
         until = min(self._effort.spent + self._patience, self._goal.effort)
         while not (search.found or search.exhausted) and self._effort.spent < until:
             search.advance()

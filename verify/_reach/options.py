@@ -32,6 +32,8 @@ JUST_ABOVE_A_LIMIT = 0.9
 """If that fails, this share of the way down to the limit."""
 FIRST_PATIENCE, PATIENCE_AFTER_A_CHANGE = 2.0, 1.15
 """The effort for one search for a run. It doubles whenever the template cannot be tightened."""
+RANGE_WEIGHT = 0.1
+"""How much the end of a range matters beside the norm, where the tolerance is about the norm alone."""
 MOST_AIMS = 3
 """How many of the worst corners one search starts from."""
 
@@ -186,6 +188,8 @@ FEW_CELLS = 6
 """Up to so many at a waypoint, each and each pair is tried as a slide. Otherwise only those that meet."""
 PASSES_PER_GAP, PASS_EXPONENTS = 8, (8, 24)
 """A slide has enough passes for its strides to be small beside the gap, within these powers of 2."""
+THINNINGS = 3
+"""How many slides may be taken out of the run that the template suggests."""
 CYCLES_AT_ONCE, LONGEST_CYCLE = 4, 40
 """A cycle costs as much as several waypoints."""
 LEAST_CYCLE_GAIN = 1e-7

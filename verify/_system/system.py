@@ -178,7 +178,7 @@ def systems_of(problem: Problem, cuts: Cuts | None = None) -> tuple[System, Syst
 def _groups(problem: Problem) -> list[list[Name]]:
     """The sets that share a mode. Components of the switching graph come in topological order."""
     names = list(problem.sets)
-    if problem.transitions is None:
+    if all(len(set(problem.successors(name))) == len(names) for name in names):
         return [names]
     if not problem.dynamics.can_rest:
         return [[name] for name in names]

@@ -21,6 +21,8 @@ class Corner(NamedTuple):
     """The one that the error comes from, in the coordinates of the frame."""
     duals: Floats
     """How much each of the node's offsets adds to the size."""
+    weight: float = 1
+    """How much it matters."""
 
 
 def extremes(template: Template, aims: Floats, nodes: Indices, blocks: Indices) -> tuple[Floats, Solutions]:

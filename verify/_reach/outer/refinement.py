@@ -65,7 +65,7 @@ class Diagnosis:
         concern = template.capped / template.radius
         scale = max((abs(corner.size) for corner in corners), default=0) or 1
         for corner in corners:
-            concern[corner.node] = np.maximum(concern[corner.node], corner.duals / scale)
+            concern[corner.node] = np.maximum(concern[corner.node], corner.weight * corner.duals / scale)
         linear = template.linearised(chosen)[1]
         # A capped facet would run away. Damping it keeps the influences finite.
         linear.weights[self._capped] /= 2 * np.maximum(
@@ -83,7 +83,9 @@ class Diagnosis:
         states = np.vstack([chosen.found.points[:, :d], *(corner.state for corner in corners)])
         nodes = np.array([*network.sources[chosen.arcs], *(corner.node for corner in corners)], dtype=np.intp)
         self._doubts = list(
-            self._follow(states, nodes, np.array([*self._influence, *[1 / scale] * len(corners)]))
+            self._follow(
+                states, nodes, np.array([*self._influence, *(corner.weight / scale for corner in corners)])
+            )
         )
 
     def _follow(self, states: Floats, nodes: Indices, weights: Floats) -> Iterator[_Doubt]:
@@ -107,8 +109,8 @@ class Diagnosis:
     def _cross_examined(self) -> list[_Doubt]:
         """The explained states again, with more moves barred from explaining them.
 
-        Two moves that hand states to and fro along a face would each explain the other's. So the moves of an
-        explanation join the resting ones in turn, for as long as some normal is left that none of them pushes.
+        Two moves that hand states to and fro along a face would each explain the other's. So the moves of
+        an explanation join the resting ones in turn, while some normal is left that none of them pushes.
         """
         network, found = self._network, list[_Doubt]()
         doubts = sorted(self._doubts, key=lambda doubt: -doubt.weight)[: options.DOUBTS_AT_ONCE]
@@ -179,7 +181,7 @@ class Diagnosis:
 
     def add_normals(self, least_gain: float) -> int:
         """Adds those that may each lower the worst error by this share. Returns how many are new."""
-        template, directions = self._template, self._template.directions
+        directions = self._template.directions
         known = len(directions.exact)
         most = max(options.NORMALS_AT_ONCE, known // 3)
 

@@ -25,6 +25,7 @@ from ..numeric.frame import stacked
 from ..outer.corners import Corner
 from ..outer.template import Template
 from .actions import Action, Actions
+from .guesses import plan_of_strategy, without_one_slide
 from .plans import Cycle, Plan, Planner
 from .polytopes import FloatPolytope, hull_of
 
@@ -110,6 +111,23 @@ class BackwardSearch:
         """Whether all ways back have closed up without meeting a start state."""
         return not self._queue
 
+    def guess(self, corner: Corner) -> None:
+        """Tries the run that the template suggests, and thins it out for as long as that helps."""
+        network = self._template.network
+        if not self._star_shaped or self._actions.moves is not network.moves or len(network.system.modes) > 1:
+            return
+        plan = plan_of_strategy(self._template, corner, self._passes)
+        if plan is None or not self._try(plan, corner.aim):
+            return
+        for _ in range(options.THINNINGS):
+            before = self.best
+            for thinner in without_one_slide(before.plan if before else plan):
+                if self.found:
+                    return
+                self._try(thinner, corner.aim)
+            if self.best is before:
+                return
+
     def advance(self) -> None:
         """Visits the next few waypoints."""
         due = [heapq.heappop(self._queue)[2] for _ in range(min(len(self._queue), options.WAYPOINTS_AT_ONCE))]
@@ -154,7 +172,7 @@ class BackwardSearch:
         return False
 
     def _may_begin_a_cycle(self, waypoint: _Waypoint, points: Floats) -> bool:
-        """A cycle may gain a millionth in a pass, far less than the tolerance. Its moves are then all faint."""
+        """A cycle may gain far less in a pass than the tolerance. Its waypoints are then all faint."""
         faint = [
             w.action.moves
             for w in takewhile(lambda w: w.faint, waypoint.way())

@@ -61,7 +61,7 @@ class Run(NamedTuple):
     end: Vector
 
     def steps(self) -> Iterator[tuple[Move, Vector]]:
-        """Those of the first and the last pass of each leg: the move, and the state followed by the choice."""
+        """Of the first and the last pass of each leg: the move, and the state followed by the choice."""
         state = self.state
         for word, choices in self.legs:
             before = [state]
