@@ -114,7 +114,13 @@ HELD_STILL["minimality"] = [[2], [3], [4], [5]]
 APART = {"sets": {"a": [0], "b": [0]}}
 SEGMENT = {"sets": {"a": {"polytope": [0, 2]}}, "requests": [0, 3], "kernel": "burkes"}
 
+ORIGIN, STAYS = {"sets": {"a": [[0, 0]]}}, ("a", [0, 0], [0, 0])
+FAR = TWO | {"carry": "1/2", "initial": [6]}
+AT_ONCE = reaches(FAR, [start("a", 6)], run(6), 36)
+
 TRUE = [
+    (AT_ONCE, ">= 36"),
+    (reaches(FAR | LATE, [start("a", 3)], run(6), 36), ">= 36"),
     (runs(TWO | {"headroom": 1}, (1, ("a", 1, 0))), "-1"),
     *(  # a value at the edge of a clamp is on both sides of it
         (
@@ -439,21 +445,34 @@ FALSE = {
     "source": [("derivation[1].approach.steps", edited(LIMIT, {"derivation.1.approach.state": 1}))],
     "cycle": [("derivation[1].orbit.steps", edited(LIMIT, {"derivation.1.orbit.state": 3}))],
     "approach": [
-        ("derivation[1].approach.steps", edited(LIMIT, {"derivation.1.approach.steps.0.x": x}))
-        for x in (2, 1)
-    ]
-    + [  # past it, where the moves may differ
-        (
+        *(
+            ("derivation[1].approach.steps", edited(LIMIT, {"derivation.1.approach.steps.0.x": x}))
+            for x in (2, 1)
+        ),
+        (  # past it, where the moves may differ
             "derivation[1].approach.steps",
             reaches(TWO, [start("a", 0), limit([0], run("1/2", ("a", 0, 0)), run(0, ("a", 1, 0)))], None),
-        )
+        ),
+        (  # the two states share one coordinate only
+            "derivation[1].approach.steps",
+            reaches(ORIGIN, [start("a", [0, 0]), limit([0], run([0, 9], STAYS), run([0, 0], STAYS))], None),
+        ),
     ],
-    "peak": [("peak", edited(LIMIT, {"derivation.1.from": [0, 0]}))],
+    "peak": [
+        ("peak", edited(LIMIT, {"derivation.1.from": [0, 0]})),
+        ("peak.run.state", edited(AT_ONCE, {"peak.run.state": 7})),
+        ("peak.run.state", reaches(FAR | LATE, [start("a", 5)], run(5))),
+        ("peak.run.state", reaches(TWO | LATE | {"A": [6]}, [start("a", 6)], run(6))),
+    ],
     "lower-bound": [
         ("claim", claiming(IMAGE, lower_bound_squared="170/64")),
         ("claim", claiming(LIMIT, lower_bound_squared="4.01")),
     ],
     "minimality": [
+        (  # "a" may be followed by any set, but as "b" may not, each has a region of its own
+            "minimality[0]",
+            one_fixed_point(STILL | {"transitions": {"a": ["a", "b"], "b": []}}, (["a", "b"], [[0]])),
+        ),
         (  # one of its two control states has a second piece
             "minimality[0]",
             edited(PROVED, {"problem": APART, "derivation": [start("a", 0)], "minimality": [[0], [0]]})
@@ -526,6 +545,8 @@ FALSE = {
         ("claim", claiming(HELD_RUN, bound_squared=25)),
     ],
     "shape": [
+        ("peak.run.steps", lower(TWO, 0, [start("a", 0)], [0], run(0))),
+        ("peak.from[0]", edited(AT_ONCE, {"peak.from": [1]})),
         ("the top level", LIMIT | {"polyhedra": []}),
         ("the top level", LIMIT | {"proofs": []}),
         ("the top level", LEAK | {"proofs": []}),
@@ -670,6 +691,8 @@ def test_proofs_beside_a_curved_border_agree_with_vertices(prediction):
         by_proofs["proofs"] = list(proofs(loop, polyhedra, beside_a_segment))
         seen.add(valid := judge(by_vertices)["valid"])
         assert judge(by_proofs)["valid"] == valid
+        for share in (0, "-1/2") if valid else ():  # less of ℓ makes the border too strict
+            assert failure(edited(by_proofs, {"proofs.1.guard.2.6": share})) == ("proof", "proofs[1].guard")
     assert seen == {True, False}
 
 

@@ -145,12 +145,23 @@ LOOPS = [
     "ALTERNATING",
     "HELD_RUN",
 ]
+SOLVED_LOOPS = [
+    "carry",
+    "clamp",
+    "idle-clamp",
+    "dwell",
+    "headroom",
+    "unbounded",
+    "dwell-refuted",
+    "clamp-refuted",
+]
+MOST_MUTANTS = 600
 NEARLY = Fraction(1, 10**4)
-"""Runs of 40 steps come this near to their limits, and a mutant is off by 1/1000 or more."""
+"""Runs of 70 steps come this near to their limits, and a mutant is off by 1/1000 or more."""
 
 
 @cache
-def followed(written, length=40):
+def followed(written, length=70):
     """On a line: the states and errors of all runs up to a length, and whether a clamp engages."""
     loop = Loop(json.loads(written))
     regions = {} if loop.has_dwell or loop.persistent else {(n, None, 0): [loop.starts(n)] for n in loop.sets}
@@ -178,7 +189,9 @@ def true_of_the_loop(certificate):
     loop = Loop(certificate["problem"])
     if claim["kind"] == "refutation":
         listed = [s for block in certificate["trajectory"] for s in block["steps"] * int(block["repeat"])]
-        outcome = loop.replay((0,), [(s["set"], point(s["x"]), point(s["y"])) for s in listed])
+        outcome = loop.replay(
+            point(certificate.get("start", 0)), [(s["set"], point(s["x"]), point(s["y"])) for s in listed]
+        )
         return outcome and not admits(claim, outcome[0])
     reached, errors, engaged = followed(written)
     if claim["kind"] == "unbounded":
@@ -195,10 +208,11 @@ def true_of_the_loop(certificate):
     )
 
 
-@pytest.mark.parametrize("name", LOOPS)
+@pytest.mark.parametrize("name", LOOPS + SOLVED_LOOPS)
 def test_whatever_is_accepted_in_format_2_is_true(name):
-    sample = getattr(checker_samples, name)
+    sample = getattr(checker_samples, name) if name in LOOPS else stored(name)
     changed = list(mutants(sample))
+    changed = random.Random(0).sample(changed, min(len(changed), MOST_MUTANTS))
     passed = list(filter(accepted, changed))
     assert 0 < len(passed) < len(changed) / 2
     for certificate in [sample, *passed]:

@@ -323,7 +323,7 @@ def test_stored_certificates_stay_valid(name):
     claim = stored(name)["claim"]
     words = checker.check(checker.read(STORED / f"{name}.json"))
     assert ("breaks" in words) == name.endswith("refuted")
-    assert claim.get("bound_squared", "e2") in words
+    assert claim.get("bound_squared", "e2" if "limits" in claim else "unbounded") in words
 
 
 def test_a_failure_names_the_step_that_leaves():

@@ -15,6 +15,8 @@ Kind = Literal["bound", "refutation", "unbounded"]
 MAX_RESOLUTION = 64
 _KINDS = {1: ("bound", "refutation"), 2: ("bound", "refutation", "unbounded")}
 _PROBLEM_KEYS = {1: (*KEYS, *IRRELEVANT), 2: (*KEYS, *IRRELEVANT, *_keys.KEYS)}
+_FIRST_BOUND_KEYS = ("kind", "bound_squared", "limits", "lower_bound_squared", "minimal")
+_BOUND_KEYS = {1: _FIRST_BOUND_KEYS, 2: (*_FIRST_BOUND_KEYS, "clamp_engages")}
 _COMMON = {
     1: ("format", "problem", "claim", "resolution"),
     2: ("format", "problem", "claim", "cuts", "inner_cuts"),
@@ -38,12 +40,11 @@ def _upper_bound(certificate: Field, problem: Problem, limits: Limits) -> Invari
 def _lower_bound(certificate: Field, problem: Problem, facts: list[_derivation.Fact]) -> str:
     if problem.kernel:
         run = _trajectory.replay(certificate, problem)
-        error, words = max(run.errors, key=lambda e: dot(e, e)), f"{run.words} reaches"
+        error = max(run.errors, key=lambda e: dot(e, e))
+        words = f"{run.words} reaches"
     else:
-        error, words = (
-            _derivation.peak(certificate["peak"], problem, facts),
-            "every closed invariant set allows",
-        )
+        error = _derivation.peak(certificate["peak"], problem, facts)
+        words = "every closed invariant set allows"
     claim = certificate["claim"]
     least = claim["lower_bound_squared"].number()
     claim.require(dot(error, error) >= least, "lower-bound", f"the peak {show(error)} falls short of it")
@@ -55,9 +56,11 @@ def _clamp_is_idle(claim: Field, problem: Problem) -> str:
     dynamics, box = problem.dynamics, Limits.read(claim).box
     claim.require(box or not dynamics.intervals, "clamp", "that no clamp engages follows only from limits")
     requests = [x for device in problem.sets.values() for x in device.requests.vertices]
-    for end, extreme in enumerate((min, max) if box else ()):
-        error = tuple(interval[end] for interval in box)
-        _, unclamped = dynamics.input_of(error, tuple(map(extreme, zip(*requests, strict=True))))
+    axes = list(zip(*requests, strict=True))
+    lowest = tuple(low for low, _ in box), tuple(map(min, axes))
+    highest = tuple(high for _, high in box), tuple(map(max, axes))
+    for error, x in (lowest, highest) if box else ():
+        _, unclamped = dynamics.input_of(error, x)
         claim.require(not dynamics.engages(unclamped), "clamp", "within the limits, a clamp may engage")
     return "no clamp ever engages"
 
@@ -69,16 +72,14 @@ def _clamp_engages(field: Field, problem: Problem) -> str:
 
 
 def _bound(certificate: Field, problem: Problem) -> str:
-    second = problem.version > 1
-    keys = ["kind", "bound_squared", "limits", "lower_bound_squared", "minimal", *["clamp_engages"] * second]
-    claim = certificate["claim"].only(*keys)
+    claim = certificate["claim"].only(*_BOUND_KEYS[problem.version])
     lower = "lower_bound_squared" in claim
     minimal = claim["minimal"].choice(True, False)
     upper = minimal or not lower or "bound_squared" in claim or "limits" in claim
     engages = claim["clamp_engages"].choice(True, False) if "clamp_engages" in claim else None
     claim.require(not (minimal and problem.kernel), "kernel", "a run of the one-tap loop is no image")
     derived = minimal or (lower and not problem.kernel)
-    polyhedra = second and "polyhedra" in certificate
+    polyhedra = problem.version > 1 and "polyhedra" in certificate
     evidence = {
         "invariant": upper and not polyhedra,
         "polyhedra": upper and polyhedra,
@@ -101,10 +102,10 @@ def _bound(certificate: Field, problem: Problem) -> str:
     if minimal:
         _derivation.minimality(certificate["minimality"], problem, facts, invariant)
         words.append(f"the set given is the minimal {'convex ' * problem.convex}invariant set")
-    if engages is not None:
-        words.append(
-            _clamp_engages(certificate["engagement"], problem) if engages else _clamp_is_idle(claim, problem)
-        )
+    if engages is True:
+        words.append(_clamp_engages(certificate["engagement"], problem))
+    elif engages is False:
+        words.append(_clamp_is_idle(claim, problem))
     return "; ".join(words)
 
 

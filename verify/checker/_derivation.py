@@ -170,9 +170,21 @@ def derive(field: Field, problem: Problem) -> list[Fact]:
     return facts
 
 
+def _initial_error(field: Field, problem: Problem) -> Point:
+    """Every invariant set allows these, even where no step can result in them."""
+    error = field.point(problem.dimension)
+    is_initial = not problem.initial_is_state and any(error in piece for piece in problem.initial)
+    field.require(is_initial, "peak", "a peak with no step must be an initial error")
+    return error
+
+
 def peak(field: Field, problem: Problem, facts: list[Fact]) -> Point:
     """An error that no closed invariant set, convex or not, can exclude."""
-    run = read_run(field.only("from", "run")["run"], problem)
+    written = field.only("from", "run")["run"].only("state", "steps")
+    if problem.version > 1 and written["steps"].value == []:
+        _cited(field["from"], facts)
+        return _initial_error(written["state"], problem)
+    run = read_run(written, problem)
     source = _source(field, facts, [run])
     field.require(not source.mixed, "peak", "it rests on a convex hull, whose points need not be reachable")
     return _replayed(problem, source, [run]).outcomes[0].error

@@ -78,6 +78,7 @@ class Invariant:
                 self._by_vertices(piece, control, name)
             return
         self._proofs.require(region, control, name)
+        # Where the state is the error, the corners of the outlines stand for all errors.
         if not self._problem.dynamics.state_is_error:
             moves, count = self._problem.outer_moves(control, name)
             for image in self._problem.dynamics.images(region.outlines[0], moves, count):

@@ -266,7 +266,10 @@ def faces(polytope: Polyhedron, rows: Sequence[Row]) -> list[tuple[list[Point], 
 
 
 def gap(polytope: Polyhedron, pieces: Sequence[Polyhedron]) -> Point | None:
-    """A point of the polytope that is in none of the pieces, if there is one."""
+    """A point of the polytope that is in none of the pieces, if there is one.
+
+    It picks a piece that holds the polytope's centre, and goes on with what lies beyond that piece's rows.
+    """
     points = polytope.spanning
     if not points or any(all(map(piece.holds, points)) for piece in pieces):
         return None

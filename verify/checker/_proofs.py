@@ -94,6 +94,8 @@ class _Relation:
 
 
 class _Proof:
+    """One item of `proofs`, read but not yet checked."""
+
     def __init__(self, field: Field, problem: Problem, regions: Sequence[ByInequalities]) -> None:
         d, clamped = problem.dimension, len(problem.dynamics.intervals)
         self.field = field.only(
@@ -157,6 +159,8 @@ class _Floor:
 
 
 class Proofs:
+    """All the proofs of a certificate, found by the move that they name."""
+
     def __init__(self, field: Field, problem: Problem, regions: Sequence[ByInequalities]) -> None:
         self._field, self._problem = field, problem
         self._by_key: dict[Key, list[_Proof]] = {}
