@@ -35,7 +35,7 @@ class Loop:
     """A control state is (set, setpoint, steps still to hold), with None and 0 if there is no dwell."""
 
     def __init__(self, problem):
-        listed = {name: own["points"] if "points" in own else own for name, own in problem["sets"].items()}
+        listed = {name: own if type(own) is list else own["points"] for name, own in problem["sets"].items()}
         self.sets = {name: list(map(point, points)) for name, points in listed.items()}
         self.dimension = d = len(next(iter(self.sets.values()))[0])
         self.persistent = problem.get("prediction") == "persistent"

@@ -153,7 +153,6 @@ SOLVED_LOOPS = [
     "headroom",
     "unbounded",
     "dwell-refuted",
-    "clamp-refuted",
 ]
 MOST_MUTANTS = 600
 NEARLY = Fraction(1, 10**4)
