@@ -27,6 +27,8 @@ _LONGEST_CHAIN = 2_000
 """Of pixels that take error from each other. Exact numbers grow by a few bits with each."""
 _TRIAL_PIXELS = 200
 _LONGEST_TRIAL_RUN = 400
+_MOST_FORGETFUL_CARRY = 0.9
+"""With no more than this, errors settle within the trial image."""
 _GROWTH = 1.4
 """Of an image's sides, from one size to the next."""
 _ASPECT = 1.5
@@ -155,8 +157,11 @@ class Search:
         """An error that grows slowly but for long shows in a run of the one-tap loop, which is cheap."""
         *_, small = self._frames(_TRIAL_PIXELS)
         *_, largest = self._frames(most_pixels)
-        one_tap = Frame([Tap(0, 1, self._loop.carry)], 1, min(largest.depth, _LONGEST_TRIAL_RUN))
-        return [*self._trial(small), *self._trial(one_tap)]
+        finalists = list(self._trial(small))
+        if self._loop.carry > _MOST_FORGETFUL_CARRY:
+            steps = min(largest.depth, _LONGEST_TRIAL_RUN)
+            finalists += self._trial(Frame([Tap(0, 1, self._loop.carry)], 1, steps))
+        return finalists
 
     def _draft(self, policy: Policies, frame: Frame) -> _Draft:
         sketch = self._floats.dither(self._colours, policy, frame)
@@ -227,11 +232,16 @@ class Search:
         return image, carried.get(meant, nothing)
 
     def worst_images(self) -> Iterator[Image]:
-        """The worst small image that is found. Then, if it is worse, that with one pixel not rounded."""
+        """The worst small image that is found. Then any that are worse, with one pixel not rounded.
+
+        One of those is a single pixel, which often meets a bound that larger images only approach.
+        """
         draft = self._tuned(self._grown(SMALL), whole=True)
         yield self._replayed(draft)[0]
-        if self.is_rounded and (finer := self._tuned(draft, whole=False)).value > draft.value:
-            yield self._replayed(finer)[0]
+        single = self._draft(self._greedy(np.ones((1, len(draft.carried)))), Frame(self._taps, 1, 1))
+        for other in (single, draft) if self.is_rounded else (single,):
+            if (finer := self._tuned(other, whole=False)).value > draft.value:
+                yield self._replayed(finer)[0]
 
     def image_past_aim(self, most_pixels: int) -> Image | None:
         """One that floats take past the aim. Its exact error may still fall short."""
