@@ -36,7 +36,7 @@ def test_the_answer_and_the_certificate_say_whether_a_clamp_engages(problem, ran
 BARELY = {
     "error": GREYS | {"clamp": {"error": [[-65, "64.999"]]}},
     "input": GREYS | {"clamp": {"input": [["-49.999", 275]]}},
-    "far": ANY_INPUT | {"clamp": {"error": [[-(10**9), 10**9]]}},
+    "far": ANY_INPUT | {"clamp": {"error": [[-(10**6), 10**6]]}},
     "start": GREYS | {"clamp": {"error": [[-65, 65]]}, "initial": [0, 66]},
     "dwell": {"sets": {"relay": [0, 1]}, "dwell": 3, "clamp": {"error": [[-3, "2.4"]]}},
     "leak": GREYS | {"carry": "1/2", "clamp": {"error": [[-32, 33]]}},

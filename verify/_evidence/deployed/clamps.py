@@ -1,21 +1,27 @@
 """Finds real runs in whose last step a clamp changes a value."""
 
+import random
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from itertools import islice
 
-from ..._geometry.vectors import Vector, signed_axes, to_point, to_vector
+from ..._geometry.vectors import Vector, rational, signed_axes, to_point, to_vector
 from ..._model.problem import Name, Problem
 from ..._model.trajectory import Block, Step, Trajectory
 from .divergence import diverging_cycle
 from .escapes import escapes
 from .loop import Control, Loop, State
-from .members import Member, Turn, farthest, farthest_turn, members_of
-from .runs import drive
+from .members import Member, Turn, farthest, farthest_turn, members_of, towards
+from .runs import drive, start_of
 
 _STEADY_STEPS = 2_000
 """For all runs under one extreme request together. What takes longer is left to the search."""
 _MOST_STEADY_STEPS = 200
 """For one of them."""
+_RANDOM_STEPS = 4_000
+"""For all random walks together, divided by the number of sets, each of which is tried after every step."""
+_WALK_LENGTH = 40
+_REQUEST_LEVELS = 64
 
 
 def _engaged(state: State) -> bool:
@@ -82,6 +88,38 @@ class _Continuations:
         for depth in (1, 2):  # the set with the extreme request may need a step of its own first
             for steps, end in self._engaging(state, advertised, depth):
                 yield Trajectory(run.start, (*run.blocks, Block(tuple(steps))), to_point(end.error))
+
+    def _after_walk(self, draw: random.Random) -> Iterator[Trajectory]:
+        problem = self._problem
+
+        def some_request(member: Member) -> Vector:
+            first, second = draw.choices(member.request_points, k=2)
+            return towards(first, second, rational(draw.randint(0, _REQUEST_LEVELS), _REQUEST_LEVELS))
+
+        member = draw.choice(self._members[draw.choice(list(problem.sets))])
+        turn = Turn(member, some_request(member))
+        start = start_of(problem, turn, draw.choice(signed_axes(problem.dimension)))
+        state, steps = State(start), list[Step]()
+        for _ in range(_WALK_LENGTH):
+            state = self._loop.step(state, turn)
+            assert state.control is not None
+            steps.append(turn.step(state.control.setpoint))
+            for last, end in self._engaging(state, _extreme_requests(turn.member), 1):
+                yield Trajectory(to_point(start), (Block((*steps, *last)),), to_point(end.error))
+            if not (following := problem.successors(turn.member.name)):
+                return
+            member = draw.choice(self._members[draw.choice(following)])
+            turn = Turn(member, some_request(member if problem.dynamics.state_is_error else turn.member))
+
+    def after_walks(self) -> Iterator[Trajectory]:
+        draw = random.Random(0)
+        for _ in range(1 + _RANDOM_STEPS // (_WALK_LENGTH * len(self._members))):
+            yield from islice(self._after_walk(draw), 1)
+
+
+def random_engagements(problem: Problem) -> Iterator[Trajectory]:
+    """For where the largest errors arise in one set, and the requests that engage a clamp in another."""
+    return _Continuations(problem).after_walks()
 
 
 def continued_engagements(problem: Problem, run: Trajectory) -> Iterator[Trajectory]:

@@ -6,6 +6,7 @@
 from collections.abc import Generator, Iterable, Iterator
 from dataclasses import replace
 from fractions import Fraction
+from itertools import chain, islice
 
 from ..._geometry.vectors import to_point
 from ..._model.exact import Point, dot, root_decimal, text
@@ -23,6 +24,8 @@ from .loop import Loop
 
 _LONGEST_LOWER_BOUND = 10**24
 """An image's error with a larger denominator is rounded down, as it can have a thousand digits."""
+_MOST_OFFERED = 8
+"""Runs that engage a clamp. The checker declines one only beside a curved border, and slowly."""
 _WORTH_A_FRACTION = Fraction(102, 100)
 """An image of whole numbers can be saved as a PNG. Another must have this many times its squared error."""
 
@@ -81,9 +84,9 @@ def _with_image(result: Bound) -> Bound:
 
 def _engaged(result: Bound, runs: Iterable[Trajectory | Image]) -> Bound | None:
     """By the first of the runs that the checker accepts."""
-    for run in runs:
-        if result.certificate is None:
-            break
+    if result.certificate is None:
+        return None
+    for run in islice(runs, _MOST_OFFERED):
         written = evidence.extended(
             result.certificate, {"clamp_engages": True}, {"engagement": evidence.of_run(run)}
         )
@@ -129,9 +132,11 @@ def _with_clamp(result: Bound, idle: Ranges) -> Generator[str, None, Bound]:
         # The bound's own ranges are too wide to show it, so this rests on a certificate of its own.
         checked(evidence.extended(verdict.certificate, never, {}))
         return replace(result, clamp_is_idle=True)
-    if verdict and verdict.trajectory:
-        return _engaged(result, clamps.continued_engagements(problem, verdict.trajectory)) or result
-    return result
+    if problem.kernel is not None:
+        return result
+    run = verdict and verdict.trajectory
+    continued = clamps.continued_engagements(problem, run) if run else ()
+    return _engaged(result, chain(continued, clamps.random_engagements(problem))) or result
 
 
 def bounds(

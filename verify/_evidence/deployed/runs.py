@@ -151,7 +151,8 @@ class _Run:
         return Trajectory(to_point(self._start), tuple(blocks), to_point(self._state.error))
 
 
-def _start(problem: Problem, first: Turn, direction: Vector) -> Vector:
+def start_of(problem: Problem, first: Turn, direction: Vector) -> Vector:
+    """The error before the first turn, as far along the direction as it may be."""
     corners = [to_vector(corner) for piece in problem.initial or () for corner in piece]
     corner = farthest(corners or [zero(problem.dimension)], direction)
     return sub(corner, first.request) if problem.initial_is_state else corner
@@ -165,7 +166,7 @@ def drive(
     Each turn has a request of its own set. The run starts as far along the direction as it may.
     """
     problem = loop.problem
-    run = _Run(loop, _start(problem, turns[0], direction), ends)
+    run = _Run(loop, start_of(problem, turns[0], direction), ends)
     if run.take(turns[0]):
         return run.finished()
     following, is_too_long = [*turns[1:], turns[0]], length_guard(turns)
