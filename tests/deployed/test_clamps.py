@@ -68,6 +68,20 @@ def test_with_a_kernel_an_image_engages_it(high, engages):
     assert ("a clamp engages in an image" in checker.check(result.certificate)) is engages
 
 
+@pytest.mark.parametrize(
+    ("keys", "bound", "length"),
+    [
+        ({"clamp": {"error": [[-300, 300]]}}, 300, 7),
+        ({"clamp": {"error": [[-300, 300]]}}, 344, 8),
+        ({"clamp": {"error": [[100, 10**6]]}}, 1000, 21),
+        ({"carry": "3/4"}, 179, 19),
+    ],
+)
+def test_a_steady_request_refutes_where_it_can(keys, bound, length):
+    run = verify.certify(ANY_INPUT | keys, bound).trajectory
+    assert (run.length, {step.x for step in run}) == (length, {(255,)})
+
+
 def test_without_a_clamp_none_engages():
     result = verify.bound(GREYS)
     assert result.to_json()["clamp_engages"] is False

@@ -153,6 +153,12 @@ def test_a_run_that_never_repeats_leaves_a_huge_bound_unknown():
     assert "the claim is false" in result.reason
 
 
+def test_a_faulty_family_is_refused_first():
+    family = {"normals": [1, -1], "offsets": [0, -1], "slopes": [1, 0], "parameter": [0, 3]}
+    with pytest.raises(verify.InputError, match="parameter 0 is empty"):
+        verify.bound({"sets": {"a": {"family": family}, "b": [0, 1]}, "requests": {"b": [0, 2]}})
+
+
 def test_a_run_stops_at_the_first_error_past_the_limits():
     run = verify.certify(GREYS, limits=[(-(10**6), 450)]).trajectory
     assert (run.length, run.end) == (11, (495,))

@@ -11,13 +11,9 @@ from ..._model.trajectory import Block, Step, Trajectory
 from .divergence import diverging_cycle
 from .escapes import escapes
 from .loop import Control, Loop, State
-from .members import Member, Turn, farthest, farthest_turn, members_of, towards
-from .runs import drive, start_of
+from .members import Member, Turn, farthest, members_of, towards
+from .runs import start_of, steady_runs
 
-_STEADY_STEPS = 2_000
-"""For all runs under one extreme request together. What takes longer is left to the search."""
-_MOST_STEADY_STEPS = 200
-"""For one of them."""
 _RANDOM_STEPS = 4_000
 """For all random walks together, divided by the number of sets, each of which is tried after every step."""
 _WALK_LENGTH = 40
@@ -30,12 +26,8 @@ def _engaged(state: State) -> bool:
 
 def plain_engagements(problem: Problem) -> Iterator[Trajectory]:
     """Under requests that stay the same, or go round a cycle. These need no search."""
-    loop, axes = Loop(problem), signed_axes(problem.dimension)
-    steps = min(max(_STEADY_STEPS // (len(problem.sets) * len(axes)), 2), _MOST_STEADY_STEPS)
-    for name, members in members_of(problem).items():
-        most = steps if name in problem.successors(name) else 1
-        runs = (drive(loop, [farthest_turn(members, axis)], axis, _engaged, most) for axis in axes)
-        yield from filter(None, runs)
+    loop = Loop(problem)
+    yield from steady_runs(loop, _engaged)
     if cycle := diverging_cycle(replace(problem, clamp=None)):
         yield from escapes(loop, cycle, _engaged)
 

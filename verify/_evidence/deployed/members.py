@@ -25,6 +25,7 @@ from ..._geometry.weighted import InMetric
 from ..._model.problem import Name, Problem
 from ..._model.sets import Family, Heaters, Points, Polytope, Union
 from ..._model.trajectory import Step
+from ..._system.dynamics import requests_of
 
 
 class Part(NamedTuple):
@@ -128,6 +129,7 @@ def _heater_members(problem: Problem, name: Name, powers: Vector) -> list[Member
 
 def _family_members(problem: Problem, name: Name, family: Family) -> list[Member]:
     """Those at the vertices of the polytope of all (y, t). Their hull is that of the whole family."""
+    requests_of(problem, name)  # refuses a family with an empty or an unbounded member
     d, (low, high) = family.dimension, to_vector((family.low, family.high))
     normals, offsets, slopes = list(map(to_vector, family.normals)), family.offsets, family.slopes
     lifted = [(*normal, -slope) for normal, slope in zip(normals, to_vector(slopes), strict=True)]

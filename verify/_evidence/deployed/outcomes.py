@@ -21,6 +21,7 @@ from .divergence import Cycle, described, diverging_cycle
 from .escapes import escapes
 from .intervals import Extents, lies_within, scaled
 from .loop import Loop
+from .runs import Ending, steady_runs
 
 _LONGEST_LOWER_BOUND = 10**24
 """An image's error with a larger denominator is rounded down, as it can have a thousand digits."""
@@ -39,6 +40,10 @@ def _unbounded(problem: Problem, cycle: Cycle) -> Bound:
 def _breaks(error: Point, squared: Fraction | None, limits: Ranges | None) -> bool:
     outside = any(not low <= c <= high for c, (low, high) in zip(error, limits or (), strict=False))
     return outside or (squared is not None and dot(error, error) > squared)
+
+
+def _breaking(asked: Verdict) -> Ending:
+    return lambda state: _breaks(to_point(state.error), asked.bound_squared, asked.limits)
 
 
 def _refuted(asked: Verdict, runs: Iterable[Trajectory | Image]) -> Verdict | None:
@@ -146,15 +151,14 @@ def bounds(
     if cycle := diverging_cycle(problem):
         yield _unbounded(problem, cycle)
         return
-    extents, result = None, None
+    extents, result = Extents(problem), None
     for item in answers.bounds(
         problem, tolerance, convex_only=convex_only, eager=eager, interim_after=interim_after
     ):
         if isinstance(item, Bound):
-            extents = extents or Extents(problem)  # not before the search, which refuses a faulty family
             item = result = extents.with_inputs(item)
         yield item
-    assert result is not None and extents is not None
+    assert result is not None
     if problem.kernel is not None:
         yield "searching for an image"
         yield (result := _with_image(result))
@@ -169,12 +173,7 @@ def _verdicts_if_unbounded(asked: Verdict, cycle: Cycle) -> Iterator[str | Bound
     yield (known := _unbounded(problem, cycle))
     if problem.kernel is None:
         yield "following the drift"
-        runs = escapes(
-            Loop(problem),
-            cycle,
-            lambda state: _breaks(to_point(state.error), asked.bound_squared, asked.limits),
-        )
-        refuted = _refuted(asked, runs)
+        refuted = _refuted(asked, escapes(Loop(problem), cycle, _breaking(asked)))
         evidence_missing = "no run was found that shows it and is short enough to write down"
     else:
         yield "searching for an image"
@@ -212,4 +211,10 @@ def verdicts(
     if cycle := diverging_cycle(problem):
         return _verdicts_if_unbounded(asked, cycle)
     search = answers.verdicts(problem, squared, limits, interim_after=interim_after)
-    return search if problem.kernel is None else _verdicts_for_images(asked, search)
+    if problem.kernel is not None:
+        return _verdicts_for_images(asked, search)
+    if not problem.dynamics.can_rest and (
+        refuted := _refuted(asked, steady_runs(Loop(problem), _breaking(asked)))
+    ):
+        return iter([refuted])
+    return search

@@ -8,15 +8,19 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import cycle, groupby, islice
 from typing import NamedTuple
 
-from ..._geometry.vectors import Vector, add, bits, scale, sub, to_point, to_vector, zero
+from ..._geometry.vectors import Vector, add, bits, scale, signed_axes, sub, to_point, to_vector, zero
 from ..._model.problem import Problem
 from ..._model.trajectory import Block, Step, Trajectory
 from .loop import Control, Loop, State
-from .members import Turn, farthest
+from .members import Turn, farthest, farthest_turn, members_of
 
 Ending = Callable[[State], bool]
 """Whether a step has done what the run is for. The errors for which it has not must form a convex set."""
 
+_STEADY_STEPS = 2_000
+"""For all runs under one extreme request together. What takes longer is left to the search."""
+_MOST_STEADY_STEPS = 200
+"""For one of them."""
 _MOST_BITS = 1_000
 _MOST_BITS_PER_INPUT_BIT = 16
 
@@ -70,6 +74,8 @@ class _Run:
         self._blocks: list[Block] = []
         self._recent: list[_Taken] = []
         """The steps that are in no block yet."""
+        self._translates = loop.carry == 1
+        """Whether every step before the last has just added x − y to the error."""
 
     @property
     def error(self) -> Vector:
@@ -77,6 +83,7 @@ class _Run:
 
     def take(self, turn: Turn) -> bool:
         """Whether the step ends the run."""
+        self._translates &= not self._state.engaged
         self._state = self._loop.step(self._state, turn)
         self._recent.append(_Taken(turn, self._state))
         self._work += 1
@@ -89,11 +96,13 @@ class _Run:
     def _goes_alike(self, word: Sequence[_Taken], state: State) -> bool:
         for turn, expected in word:
             state = self._loop.step(state, turn)
-            if state.control != expected.control or self._ends(state):
+            if state.control != expected.control or state.engaged or self._ends(state):
                 return False
         return True
 
     def repeat_last_word(self) -> None:
+        if not self._translates or self._state.engaged:
+            return
         count = len(self._recent)
         if count & (count - 1) or not (length := _period(self._recent)):  # looks at powers of two only
             return
@@ -134,7 +143,7 @@ class _Run:
 
     def _gathered(self, blocks: Sequence[Block]) -> Iterator[Block]:
         """Equal neighbours become one block, where the checker takes that: each pass is a translation."""
-        if self._loop.carry != 1 or self._loop.problem.dwell is not None:
+        if not self._translates or self._loop.problem.dwell is not None:
             yield from blocks
             return
         apart = len(blocks) - self._state.engaged
@@ -179,6 +188,14 @@ def drive(
             return run.finished()
         if is_too_long(run.error):
             break
-        if loop.carry == 1:
-            run.repeat_last_word()
+        run.repeat_last_word()
     return None
+
+
+def steady_runs(loop: Loop, ends: Ending) -> Iterator[Trajectory]:
+    """Those that end soon under one extreme request. They are the easiest for a reader to follow."""
+    problem, axes = loop.problem, signed_axes(loop.problem.dimension)
+    steps = min(max(_STEADY_STEPS // (len(problem.sets) * len(axes)), 2), _MOST_STEADY_STEPS)
+    for name, members in members_of(problem).items():
+        most = steps if name in problem.successors(name) else 1
+        yield from filter(None, (drive(loop, [farthest_turn(members, a)], a, ends, most) for a in axes))
