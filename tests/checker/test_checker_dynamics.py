@@ -307,7 +307,9 @@ def test_clamped_and_leaky_steps_lie_in_the_images(entry, prediction):
                 assert any(error in errors and any(following in p for p in parts) for errors, parts in images)
                 tried += 1
     assert tried > 20
-    if prediction == "persistent":
+    if prediction == "perfect":
+        assert all(set(errors.vertices) == set(parts[0].vertices) for errors, parts in images)
+    else:
         assert all(
             clamp(v, list(map(point, boxes["input"]))) == v
             for _, parts in images
