@@ -164,6 +164,23 @@ def test_an_enclosure_holds_the_exact_error_which_is_never_overstated(kind):
     assert F(box["low"][0]) <= state.error[0] <= F(box["high"][0])
 
 
+@pytest.mark.parametrize(
+    "keys", [{}, {"dwell": 2}, {"prediction": "persistent"}, {"clamp": {"error": [-1, 2]}}]
+)
+def test_even_huge_nudges_keep_the_exact_range(keys, monkeypatch):
+    monkeypatch.setattr(leaks, "_SPARE_BITS", 0)
+    monkeypatch.setattr(shorten, "_NUDGE", rational(1, 4))
+    sets = {"on": {"points": [0, 3]}, "off": {"points": [0]}}
+    problem = {"sets": sets, "requests": {"on": [0, 4]}, "carry": "2/3", **keys}
+    ((low, high),) = verify.bound(problem).ranges
+    controller, chance, errors = Controller(problem), Random(0), []
+    for _ in range(600):
+        name = "on" if chance.random() < 0.8 else "off"
+        request = some_request(controller.advertised(name), chance)
+        errors += controller.step(request, name).error
+    assert low <= min(errors) and high / 2 < max(errors) <= high and controller.guaranteed
+
+
 def test_an_error_that_tends_to_the_end_of_its_range_never_passes_it():
     controller = Controller({"point_sets": [[0, 1]], "requests": [0, 2], "carry": "2/3"})
     errors = [controller.step(2).error[0] for _ in range(2000)]

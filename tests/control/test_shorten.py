@@ -53,6 +53,7 @@ NOT_CONVEX = {
         "sets": {"a": {"polytope": [[0, 0], [-2, 0]]}, "b": {"polytope": [[0, 0], [-3, 1]]}, "c": PAIR}
     },
     "one way": {**NOTCHED, "sets": {**SEGMENTS, "c": {"points": [[0, 0], [1, 0]]}}, "transitions": ONE_WAY},
+    "a metric": {**NOTCHED, "metric": [[2, 1], [1, 3]]},
     "persistent": {"prediction": "persistent", "sets": SEGMENTS, "A": [[4, -1]]},
 }
 
@@ -99,6 +100,7 @@ GROWING = {
         "sets": polytopes([[0, 0, 0], [7, 2, 0]], [[0, 0, 0], [-3, 8, 0]], [[0, 0, 0], [0, 0, 1]]),
         "initial": [[1, 1, 1]],
     },
+    "a metric": {**NOTCHED, "metric": [[2, 1], [1, 3]]},
     "a family": {"prediction": "persistent", "sets": {"a": {"family": SLIDING}, "b": SEGMENTS["b"]}},
 }
 

@@ -123,3 +123,25 @@ def test_an_image_is_replayed_and_a_log_is_dithered():
     assert simulate(problem, requests=[8, 0, 0, 0]).with_diffusion.final_error == (8,)
     with pytest.raises(verify.InputError, match="no kernel"):
         simulate([0, 16], trajectory={"image": images[1]})
+
+
+@pytest.mark.parametrize(
+    "keys, options, code, words",
+    [
+        ({"carry": 0.5}, [], 0, ["is not tracked, since error leaks"]),
+        ({"clamp": {"input": [[0, 4]]}}, [], 0, ["engaged in", "is not tracked, since a clamp engaged"]),
+        ({"clamp": {"error": [[-9, 9]]}}, [], 0, ["did not engage in this run"]),
+        ({"requests": [0, 5]}, [], 1, ["the error is unbounded"]),
+        ({"kernel": "atkinson"}, [], 0, ["one-tap loop with carry 3/4"]),
+        ({"kernel": "burkes"}, ["--width", "8"], 0, ["image of width 8", "falls off the edges"]),
+    ],
+)
+def test_the_report_says_what_the_keys_did(keys, options, code, words, cli):
+    done = cli("simulate", {"point_sets": [[0, 4]], **keys}, "--steps", 64, *options)
+    assert done.returncode == code and all(word in done.stdout for word in words), done.stdout
+
+
+def test_the_papers_heater_under_a_controller_that_does_not_know_of_its_lock(examples):
+    result = simulate(examples / "locked-heater.toml", steps=300)
+    assert result.certified_bound == 157.5 and result.within_bound
+    assert result.with_diffusion.max_error > verify.bound(examples / "heater.toml").bound
