@@ -38,6 +38,8 @@ class FloatSteps:
         self._out_of_reach: dict[Objective, float] = {}
         """The least level that a search has failed to reach."""
         self._enclosures = 0
+        self._searches: dict[tuple[Objective, float], BackwardSearch] = {}
+        """They go on where they stopped, for as long as the template stays as it is."""
 
     # From outside
 
@@ -45,6 +47,7 @@ class FloatSteps:
         """Refines the template until that gains nothing or meets the goal, and hands it in."""
         templates, knowledge = self._templates, self._knowledge
         self._enclosures += 1
+        self._searches = {}
         sizes: list[float] = []
         sizes_by_cuts: list[float] = []
         while True:
@@ -244,18 +247,21 @@ class FloatSteps:
         for corner in corners:
             if (
                 corner.size > level
-                and len(aims) < options.MOST_AIMS
+                and len(aims) < (options.MOST_AIMS if objective == NORM else 1)
                 and all(corner.size * (corner.aim @ aim) < level for aim in aims)
             ):
                 aims.append(corner.aim)
-        target = Target(
-            aims[: None if objective == NORM else 1], level, gap, min(gap, self._precision), objective == NORM
-        )
-        search = BackwardSearch(self._templates.template, actions, self._planner, target)
-        search.guess(corners[0])
+        key = objective, level
+        if key not in self._searches:
+            enough = level + (gap - self._precision / 2) * abs(level) if not self._goal.limits else level
+            target = Target(aims, level, gap, min(gap, self._precision), objective == NORM, enough=enough)
+            self._searches[key] = BackwardSearch(self._templates.template, actions, self._planner, target)
+            self._searches[key].guess(corners[0])
+        search = self._searches[key]
         until = min(self._effort.spent + self._patience, self._goal.effort)
         while not (search.found or search.exhausted) and self._effort.spent < until:
             search.advance()
+        search.polish()
         known, best = self._knowledge.witnesses.get(objective), search.best
         lasso = best and self._planner.solve(best.plan, best.aim, objective)
         better = lasso is not None and (known is None or lasso.value > known.value)

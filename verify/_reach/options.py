@@ -188,8 +188,10 @@ FEW_CELLS = 6
 """Up to so many at a waypoint, each and each pair is tried as a slide. Otherwise only those that meet."""
 PASSES_PER_GAP, PASS_EXPONENTS = 8, (8, 24)
 """A slide has enough passes for its strides to be small beside the gap, within these powers of 2."""
-THINNINGS = 3
-"""How many slides may be taken out of the run that the template suggests."""
+EFFORT_TO_POLISH, FAILED_POLISHES, LONGEST_PLAN = 1.5, 3, 300
+"""Polishing ends after so much work, so many attempts in vain, or at so many words."""
+LEAST_POLISH, LEAST_WORTH, IDLE_TRAVEL = 1e-9, 1e-9, 1e-9
+"""Below these, a gain, the worth of a push and the shift of a word are noise."""
 CYCLES_AT_ONCE, LONGEST_CYCLE = 4, 40
 """A cycle costs as much as several waypoints."""
 LEAST_CYCLE_GAIN = 1e-7

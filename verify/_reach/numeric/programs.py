@@ -81,6 +81,10 @@ class Program:
         self._limits.append(limits)
         self._equal += [equal] * len(limits)
 
+    @property
+    def row_count(self) -> int:
+        return len(self._equal)
+
     def solver(self, effort: Effort) -> "Solver":
         columns, values, sizes = [], [], []
         for variables, matrix in self._blocks:
@@ -159,6 +163,10 @@ class Solver:
         if status not in _NO_MAXIMUM:
             self._effort.undecided += 1
         return None
+
+    def duals(self) -> Floats:
+        """What the last maximum would gain for each unit by which a row's limit rose."""
+        return -np.array(self._highs.getSolution().row_dual)
 
     def basis(self) -> Basis:
         found, basic = self._highs.getBasis(), highspy.HighsBasisStatus.kBasic

@@ -25,8 +25,9 @@ from ..numeric.frame import stacked
 from ..outer.corners import Corner
 from ..outer.template import Template
 from .actions import Action, Actions
-from .guesses import plan_of_strategy, without_one_slide
-from .plans import Cycle, Plan, Planner
+from .guesses import plan_of_strategy
+from .plans import Cycle, Estimate, Plan, Planner
+from .polishing import polished, unrolled
 from .polytopes import FloatPolytope, hull_of
 
 
@@ -42,12 +43,8 @@ class Target(NamedTuple):
     turning: bool
     """Whether it is the norm that counts, and not the aims themselves."""
     nodes: Sequence[int] | None = None
-
-
-class Estimate(NamedTuple):
-    size: float
-    aim: Floats
-    plan: Plan
+    enough: float = np.inf
+    """A run that gets so far needs no polishing."""
 
 
 @dataclass(eq=False)
@@ -100,6 +97,7 @@ class BackwardSearch:
         self._tried: set[Plan] = set()
         self._visited: list[_Waypoint] = []
         self.best: Estimate | None = None
+        self._polished: Estimate | None = None
         self._enqueue(self._last_waypoints())
 
     @property
@@ -112,21 +110,33 @@ class BackwardSearch:
         return not self._queue
 
     def guess(self, corner: Corner) -> None:
-        """Tries the run that the template suggests, and thins it out for as long as that helps."""
+        """Tries the run that the template suggests."""
         network = self._template.network
         if not self._star_shaped or self._actions.moves is not network.moves or len(network.system.modes) > 1:
             return
         plan = plan_of_strategy(self._template, corner, self._passes)
-        if plan is None or not self._try(plan, corner.aim):
+        if plan is not None:
+            self._try(plan, corner.aim)
+            self.polish()
+
+    def polish(self) -> None:
+        """Makes the most of the best plan, unless that has been done."""
+        best, target = self.best, self._target
+        if (
+            not self._star_shaped
+            or best is None
+            or best is self._polished
+            or not best.plan.stages
+            or best.plan.last
+        ):
             return
-        for _ in range(options.THINNINGS):
-            before = self.best
-            for thinner in without_one_slide(before.plan if before else plan):
-                if self.found:
-                    return
-                self._try(thinner, corner.aim)
-            if self.best is before:
-                return
+        until = self._template.effort.spent + options.EFFORT_TO_POLISH
+        for self.best in polished(
+            self._planner, self._actions.moves, best, self._passes, turning=target.turning
+        ):
+            if self._template.effort.spent > until or self.best.size >= target.enough:
+                break
+        self._polished = self.best
 
     def advance(self) -> None:
         """Visits the next few waypoints."""
@@ -327,7 +337,7 @@ class BackwardSearch:
             plan, aim, turning=self._target.turning, above=self.best.size if self.best else -np.inf
         )
         if found is not None:
-            self.best = Estimate(*found, plan)
+            self.best = found
         return True
 
     def _try_from_zero(self, waypoint: _Waypoint) -> None:
@@ -357,7 +367,7 @@ class BackwardSearch:
             returns = self._modes[later.node] is self._modes[waypoint.node] and later.polytope is not None
             if not (returns and later.polytope and later.polytope.may_meet(points, 4 * self._tolerance)):
                 continue
-            words = tuple(word for stage in self._stages(way[:length]) for word in _unrolled(stage))
+            words = tuple(word for stage in self._stages(way[:length]) for word in unrolled(stage))
             if self._star_shaped:
                 pushes = self._actions.moves.cone(sorted(moves)) @ waypoint.deepest
                 plan = self._plan(self._planner.system.entries[0].start, [Cycle(words, None)], way[length:])
@@ -440,13 +450,6 @@ def _spread(points: Floats) -> float:
     """Grows with the volume of their hull. Taken in this order, small polytopes are covered by large ones."""
     widths = np.linalg.svd(points - points.mean(axis=0), compute_uv=False) / np.sqrt(len(points))
     return float(np.log(widths + 1e-12).sum()) if len(points) > points.shape[1] else -np.inf
-
-
-def _unrolled(stage: RepeatedWord | Cycle) -> tuple[RepeatedWord, ...]:
-    """Cycles cannot be nested, so inside another one a cycle stands for some passes."""
-    if isinstance(stage, RepeatedWord):
-        return (stage,)
-    return stage.words * max(options.UNROLLED_WORDS // len(stage.words), 1)
 
 
 def _thinned(rows: Floats, most: int) -> Floats:

@@ -5,7 +5,7 @@ on, until a facet recurs or rests on zero. Those arcs are the steps of the run. 
 must cross a facet without sinking, by slides of the moves that do not push that facet either way.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -56,16 +56,3 @@ def plan_of_strategy(template: Template, corner: Corner, passes: int) -> Plan | 
 
 def _in_time(links: Sequence[Sequence[RepeatedWord]]) -> tuple[RepeatedWord, ...]:
     return tuple(word for link in reversed(links) for word in link)
-
-
-def without_one_slide(plan: Plan) -> Iterator[Plan]:
-    """A slide confines the state to its cells, so a plan may do better without it."""
-    for index, stage in enumerate(plan.stages):
-        before, after = plan.stages[:index], plan.stages[index + 1 :]
-        if isinstance(stage, RepeatedWord):
-            yield from [plan._replace(stages=before + after)] * (stage.times > 1)
-            continue
-        for place, word in enumerate(stage.words):
-            if word.times > 1:
-                fewer = Cycle(stage.words[:place] + stage.words[place + 1 :], stage.rate)
-                yield plan._replace(stages=(*before, fewer, *after))

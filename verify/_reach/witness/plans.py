@@ -10,6 +10,7 @@ together push zero in its direction.
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from math import sqrt
 from typing import NamedTuple
 
@@ -48,6 +49,24 @@ class Plan(NamedTuple):
     stages: tuple[RepeatedWord | Cycle, ...]
     last: Move | None = None
     """One more step, whose error counts. Without it the last state counts."""
+
+
+class Stop(NamedTuple):
+    """The end of a word in a plan's best run, in floats. For a cycle, that is its orbit."""
+
+    word: RepeatedWord
+    state: Floats
+    travel: float
+    """How far the word has moved the state."""
+    worth: Floats
+    """What the result would gain from a small push there, in each direction."""
+
+
+class Estimate(NamedTuple):
+    size: float
+    aim: Floats
+    plan: Plan
+    stops: list[Stop]
 
 
 class Leg(NamedTuple):
@@ -180,9 +199,7 @@ class Planner:
             stages.append((RepeatedWord((plan.last,)), path))
         return _Layout(program, first, stages, state)
 
-    def estimate(
-        self, plan: Plan, aim: Floats, *, turning: bool, above: float = -np.inf
-    ) -> tuple[float, Floats] | None:
+    def estimate(self, plan: Plan, aim: Floats, *, turning: bool, above: float = -np.inf) -> Estimate | None:
         """How far the plan gets along an aim, if that is `above`. If `turning`, the aim follows suit."""
         layout = self.lay_out(plan)
         solver = layout.program.solver(self._effort)
@@ -206,7 +223,17 @@ class Planner:
                 pushed = program.solver(self._effort).maximiser((distance, np.ones(1)))
                 if pushed is None or pushed[distance][0] < options.LEAST_PUSH:
                     return None
-        return size, aim
+        duals, stops = solver.duals(), []
+        for stage in layout.stages:
+            words, path = (
+                (stage.cycle.words, stage.orbit)
+                if isinstance(stage, _CycleVariables)
+                else ([stage[0]], stage[1])
+            )
+            for word, (before, after), link in zip(words, pairwise(path.states), path.links, strict=True):
+                travel = float(np.abs(solution[after] - solution[before]).max())
+                stops.append(Stop(word, solution[after], travel, -duals[link]))
+        return Estimate(size, aim, plan, stops)
 
     def solve(self, plan: Plan, aim: Floats, objective: Objective) -> Lasso | None:
         """The exact optimum if floats find its basis, and else a run a little inside the guards."""

@@ -95,6 +95,8 @@ class Path(NamedTuple):
     """Before each block, and after the last."""
     weights: list[list[Indices]]
     """For each block and each of its moves. See `choice_of`."""
+    links: list[slice]
+    """For each block, the rows which say that its start plus its shifts, less its end, is zero."""
 
 
 class RunProgram(Program):
@@ -125,11 +127,12 @@ class RunProgram(Program):
         return weights
 
     def path(self, start: Indices, blocks: Sequence[RepeatedWord], end: Indices | None = None) -> Path:
-        path = Path([start], [])
+        path = Path([start], [], [])
         for index, block in enumerate(blocks):
             following = end if end is not None and index == len(blocks) - 1 else self.state()
             path.weights.append(self._block(path.states[-1], block, following))
             path.states.append(following)
+            path.links.append(slice(self.row_count - self.dimension, self.row_count))
         return path
 
     def _block(self, start: Indices, block: RepeatedWord, end: Indices) -> list[Indices]:

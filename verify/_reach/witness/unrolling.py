@@ -71,8 +71,8 @@ def _stopping_short(lasso: Lasso, plan: Plan, limit: Number) -> Lasso | None:
                 continue
             finite = plan._replace(stages=tuple(filter(None, stages)))
             estimate = planner.estimate(finite, lasso.aim, turning=objective.direction is None)
-            if estimate is not None and estimate[0] > level - options.ESTIMATE_NOISE * (1 + abs(level)):
-                found = planner.solve(finite, estimate[1], objective)
+            if estimate is not None and estimate.size > level - options.ESTIMATE_NOISE * (1 + abs(level)):
+                found = planner.solve(finite, estimate.aim, objective)
                 if found is not None and found.value > limit:
                     return found
     return None
