@@ -12,12 +12,10 @@ from .._model.exact import shortened
 from .._model.modes import Mode
 from .._model.problem import Name, Problem
 from .._model.results import Bound, Inequalities, Ranges, Region, Verdict
-from .._model.trajectory import Trajectory
 from .._reach import options, schedule
 from .._reach.enclosures import Enclosure, ProvedPolyhedra
 from .._reach.knowledge import Goal, Knowledge, UpperBound
 from .._reach.objectives import NORM, Objective
-from .._system.dynamics import initial_pieces
 from . import certificates
 
 _CHECKING_SHARE = 1 / 5
@@ -160,15 +158,6 @@ def _levels(dimension: int, squared: Fraction | None, limits: Ranges | None) -> 
     return levels
 
 
-def _broken_from_the_start(problem: Problem, levels: dict[Objective, Number]) -> Trajectory | None:
-    """Where sets cannot rest, no step may be able to keep an initial error that breaks a limit."""
-    if problem.dynamics.can_rest or problem.initial_is_state or problem.dynamics.kernel is not None:
-        return None
-    errors = (vertex for piece in initial_pieces(problem) for vertex in piece.vertices)
-    broken = next((e for e in errors if any(each.value(e) > level for each, level in levels.items())), None)
-    return None if broken is None else Trajectory(to_point(broken), ())
-
-
 def verdicts(
     problem: Problem, squared: Fraction | None, limits: Ranges | None, *, interim_after: float | None
 ) -> Iterator[str | Bound | Verdict]:
@@ -179,10 +168,8 @@ def verdicts(
     goal = Goal(levels, convex_only=has_kernel, eager=interim_after == 0, effort=_effort(interim_after == 0))
     knowledge = Knowledge(problem, goal, None if has_kernel else unfold)
     brackets = _Brackets(knowledge)
-    run, system = _broken_from_the_start(problem, levels), None
-    if run is None:
-        yield from brackets.during_search(interim_after)
-        run, system = knowledge.refutation or (None, None)
+    yield from brackets.during_search(interim_after)
+    run, system = knowledge.refutation or (None, None)
     verdict, best = Verdict(problem, "unknown", squared, limits), knowledge.best
     if run is not None:
         evidence = certificates.of_refutation(problem, squared, limits, run, system)

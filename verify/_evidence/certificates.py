@@ -5,7 +5,7 @@ from fractions import Fraction
 from typing import Any, cast
 
 from .. import checker
-from .._geometry.vectors import Vector, to_fraction
+from .._geometry.vectors import Vector, to_fraction, to_point
 from .._model.errors import InternalError
 from .._model.exact import point_json, points_json, text
 from .._model.problem import Problem
@@ -14,7 +14,8 @@ from .._model.trajectory import Trajectory
 from .._reach.enclosures import ProvedPolyhedra
 from .._reach.inner.facts import Source
 from .._reach.inner.witnesses import Witness
-from .._reach.knowledge import RealError, UpperBound
+from .._reach.knowledge import InitialError, RealError, UpperBound
+from .._system.dynamics import requests_of, start_states
 from .._system.system import System
 from . import invariants
 from .derivation import Derivation
@@ -63,17 +64,26 @@ def of_bound(
 
     # What the exact search found comes first. Lassos each add their own entries after that.
     by_runs = upper is not None and isinstance(upper.enclosure, ProvedPolyhedra)
-    derivation, peak = Derivation(), lower and lower[1]
+    derivation, peak = Derivation(), lower[1] if lower else None
     if isinstance(peak, Witness):
         certificate["peak"] = derivation.peak(peak)
     if minimality and not by_runs:
         certificate["minimality"] = [derivation.cite_whole(cast(Sequence[Source], own)) for own in minimality]
     entries = derivation.entries()
-    if by_runs or (peak and "peak" not in certificate):
-        certificate |= _of_lassos(
-            None if isinstance(peak, Witness) else peak, minimality if by_runs else None, entries
-        )
+    if isinstance(peak, InitialError):
+        certificate["peak"] = _without_a_step(problem, peak, entries)
+    if by_runs or (peak is not None and "peak" not in certificate):
+        lasso = None if "peak" in certificate else peak
+        certificate |= _of_lassos(lasso, minimality if by_runs else None, entries)
     return certificate | ({"derivation": entries} if entries else {})
+
+
+def _without_a_step(problem: Problem, peak: InitialError, entries: list[Json]) -> Json:
+    """A peak must cite some fact, and any start state will do."""
+    name = next(iter(problem.sets))
+    state = start_states(problem, requests_of(problem, name))[0].vertices[0]
+    entries.append({"rule": "start", "set": name, "vertices": [point_json(to_point(state))]})
+    return {"from": [len(entries) - 1], "run": {"state": point_json(to_point(peak.error)), "steps": []}}
 
 
 def _of_lassos(

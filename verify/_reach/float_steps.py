@@ -6,10 +6,11 @@ from math import inf, sqrt
 import numpy as np
 
 from .._geometry.vectors import Vector
+from .._system.dynamics import initial_pieces
 from .._system.system import Mode
 from . import options, reasons
 from .enclosures import Enclosure, ProvedPolyhedra
-from .knowledge import Knowledge, UpperBound
+from .knowledge import InitialError, Knowledge, UpperBound
 from .numeric.batch import Floats
 from .numeric.frame import direction
 from .objectives import NORM, Objective
@@ -38,6 +39,7 @@ class FloatSteps:
         self._out_of_reach: dict[Objective, float] = {}
         """The least level that a search has failed to reach."""
         self._enclosures = 0
+        self._sought_below: UpperBound | None = None
         self._searches: dict[tuple[Objective, float], BackwardSearch] = {}
         """They go on where they stopped, for as long as the template stays as it is."""
 
@@ -125,7 +127,10 @@ class FloatSteps:
             [contact for lasso in lassos for contact in lasso.curved_contacts()]
         )
 
-    @property
+    def has_news(self) -> bool:
+        """Whether the upper bound has changed since runs were last sought."""
+        return self._knowledge.best is not self._sought_below
+
     def may_go_on(self) -> bool:
         knowledge = self._knowledge
         return self._templates.bounded and not (knowledge.settled or knowledge.tired or knowledge.stopped)
@@ -144,6 +149,8 @@ class FloatSteps:
             if templates.curved:
                 self._out_of_reach = {}
             yield from self.enclose()
+        elif self._knowledge.problem.dynamics.kernel is not None:
+            self._knowledge.stopped = reasons.ONE_TAP_HULL
         elif self._searches_closed:
             self._knowledge.stopped = reasons.HULL_OVERSTATES if self._goal.convex_only else reasons.NO_WAY_ON
         else:
@@ -172,7 +179,12 @@ class FloatSteps:
     def take_first_step(self) -> Iterator[str]:
         """So that there is a lower bound from the start."""
         planner, d = self._planner, self._knowledge.problem.dimension
+        problem = self._knowledge.problem
+        initial = [] if problem.initial_is_state else [v for p in initial_pieces(problem) for v in p.vertices]
         for objective in self._knowledge.objectives:
+            if initial:
+                worst = InitialError(objective, max(initial, key=objective.value))
+                self._knowledge.add_witness(worst, planner.system)
             aim = np.eye(d)[0] if objective.direction is None else direction(objective.direction)
             plans = (Plan(start, (), move) for start, move, _ in planner.system.entries)
             lasso = next(filter(None, (planner.solve(plan, aim, objective) for plan in plans)), None)
@@ -183,10 +195,10 @@ class FloatSteps:
     def find_witnesses(self) -> Iterator[str]:
         """Just below the upper bound, and ever nearer to it. If that fails, further down for a start."""
         knowledge = self._knowledge
-        if not self._templates.bounded:
+        if not self.may_go_on():
             return
         actions = Actions(self._planner.system, self._templates.template)
-        self._dead_ends, self._searches_closed = [], True
+        self._dead_ends, self._searches_closed, self._sought_below = [], True, knowledge.best
         for objective in knowledge.open_levels():
             corners = self._templates.corners(objective)
             while (
@@ -208,7 +220,8 @@ class FloatSteps:
                     lower_gap = (
                         bracket * options.JUST_ABOVE_A_LIMIT if self._goal.limits else sqrt(failed * bracket)
                     )
-                    if self._goal.limits or bracket > options.WORTH_BISECTING * failed:
+                    worthwhile = bracket > options.WORTH_BISECTING * failed and knowledge.problem.dynamics.kernel is None
+                    if self._goal.limits or worthwhile:
                         level = upper - lower_gap * scale
                         if not self._seek(actions, objective, corners, level, lower_gap, nearest=False):
                             self._out_of_reach[objective] = level
@@ -264,6 +277,9 @@ class FloatSteps:
         search.polish()
         known, best = self._knowledge.witnesses.get(objective), search.best
         lasso = best and self._planner.solve(best.plan, best.aim, objective)
+        if best and lasso and self._proof and self._proof.exact and not self._goal.limits:
+            endless = self._planner.solve(best.plan.with_endless_slides(), best.aim, objective)
+            lasso = endless if endless is not None and endless.value > lasso.value else lasso
         better = lasso is not None and (known is None or lasso.value > known.value)
         if lasso is not None:
             self._knowledge.add_witness(lasso, self._planner.system)

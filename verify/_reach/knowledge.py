@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from math import inf
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 from .._geometry.vectors import Number, Vector, signed_axes
 from .._model.problem import Problem
@@ -18,7 +18,7 @@ from .objectives import NORM, Objective
 
 
 class RealError(Protocol):
-    """An error that runs reach or approach: an `inner.witnesses.Witness`, or a `witness.plans.Lasso`."""
+    """An error that runs reach or approach: an exact `Witness`, a `Lasso` or an `InitialError`."""
 
     @property
     def objective(self) -> Objective: ...
@@ -26,6 +26,17 @@ class RealError(Protocol):
     def error(self) -> Vector: ...
     @property
     def value(self) -> Number: ...
+
+
+class InitialError(NamedTuple):
+    """Where sets cannot rest, no step may be able to keep it."""
+
+    objective: Objective
+    error: Vector
+
+    @property
+    def value(self) -> Number:
+        return self.objective.value(self.error)
 
 
 Unfold = Callable[[System, RealError, Number], Trajectory | None]

@@ -205,6 +205,8 @@ LEAST_PUSH = 1e-8
 """A cycle that moves zero by less is taken not to move it."""
 CONTACT = 1e-7
 """A run that comes so near to a curved border is held back by it."""
+SLIDE_RATE = rational(1, 2**12)
+"""The share of its way that a slide makes in a pass, when it is written as a cycle."""
 GUARD_MARGINS = (0, 2.0**-26)
 """If the basis that floats found breaks a guard by a hair, the guards are narrowed by this."""
 SECONDS_A_BLOCK, SECONDS_A_FACET, SECONDS_AN_EXACT_PROGRAM = 4e-5, 1e-5, 0.02
@@ -221,13 +223,11 @@ MOST_VERTICES, EFFORT_FOR_A_VERTEX, VERTEX_GAP = 64, 1.5, 1e-5
 
 # Trajectories
 
-SHORTFALL_EXPONENTS = (4, 7, 10, 14, 20, 28, 40)
+SHORTFALL_EXPONENTS = (2, 4, 7, 10, 14, 20, 28, 40)
 """A cycle is left when ½ to one of these powers of the way remains: the first that breaks the limit."""
 ESTIMATE_NOISE = 1e-10
-QUICK_RATE = rational(1, 256)
-"""A cycle that makes this share of the way in a pass is written out pass by pass."""
-SHORT_SLIDES = (1, 4, 16, 64, 256, 1024, 4096)
-"""In a slower one, slides are cut to the first of these numbers of passes that still breaks the limit."""
+SHORT_SLIDES = (1, 4, 16, 64, 256, 1024, 4096, 65536)
+"""Slides are cut to the first of these numbers of passes with which a short run still breaks the limit."""
 MOST_STEPS, GRACE_SHARE = 200_000, rational(1, 50)
 """How many steps a trajectory may list, and the share of them after which its progress is held to account."""
 GAIN_BITS, LONGEST_REACH_BITS = 8, 20_000

@@ -56,7 +56,8 @@ def _schedule(knowledge: Knowledge) -> Iterator[str]:
         yield from exact.grow_without_hulls()
     if exact.closed and not knowledge.settled:
         yield from floats().enclose()
-    while not knowledge.settled and floats().may_go_on:
+    if not knowledge.settled and floats().has_news():
         yield from floats().find_witnesses()
-        if floats().may_go_on:
-            yield from floats().tighten()
+    while not knowledge.settled and floats().may_go_on():
+        yield from floats().tighten()
+        yield from floats().find_witnesses()

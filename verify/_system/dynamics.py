@@ -9,6 +9,7 @@ from itertools import product
 from typing import NamedTuple, assert_never
 
 from .._geometry.polyhedron import Polyhedron, Row
+from .._geometry.unions import maximal
 from .._geometry.vectors import (
     Number,
     Vector,
@@ -172,7 +173,7 @@ def start_states(problem: Problem, requests: Polyhedron) -> list[Polyhedron]:
     found = (
         each.image(errors) for errors in initial_pieces(problem) for each in _openings(problem, requests)
     )
-    return [states for states in found if states]
+    return maximal(found)
 
 
 def opening_of(problem: Problem, requests: Polyhedron, state: Vector) -> tuple[Vector, Vector]:

@@ -5,10 +5,10 @@ repeated blocks. A lasso has its steps from the search itself. In both cases `id
 the switching graph, and `requests` restates them for persistent prediction.
 """
 
-from ..._geometry.vectors import Number
+from ..._geometry.vectors import Number, to_point
 from ..._model.trajectory import Trajectory
 from ..._reach.inner.witnesses import Witness
-from ..._reach.knowledge import RealError
+from ..._reach.knowledge import InitialError, RealError
 from ..._system.system import System
 from .tracing import traced
 
@@ -17,6 +17,8 @@ def unfold(system: System, witness: RealError, limit: Number) -> Trajectory | No
     """A run whose last error has a value above `limit`, which must be below that of the witness."""
     if isinstance(witness, Witness):
         return traced(system, witness, limit)
+    if isinstance(witness, InitialError):
+        return Trajectory(to_point(witness.error), ())
     from .lassos import of_lasso  # only a search that has loaded NumPy has any
 
     return of_lasso(system, witness, limit)

@@ -12,7 +12,7 @@ from ..._system.moves import Move
 from .batch import Flags, Floats
 from .frame import Converter, FloatMap, Frame, direction, stacked
 
-_ON_THE_BORDER = 1e-9
+_ON_THE_BORDER = 1e-8
 """A state that is outside a cell by less than this share of its size counts as inside."""
 
 

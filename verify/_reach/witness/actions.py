@@ -1,6 +1,7 @@
 """What the backward search can undo: a step of one move, or a slide of several."""
 
 from collections.abc import Iterator, Sequence
+from functools import cache
 from itertools import combinations
 from typing import NamedTuple
 
@@ -80,6 +81,7 @@ class Actions:
             (), False, np.zeros((0, d)), np.zeros(0), basis, self._frame.shifts([self._frame.origin])[0]
         )
         """Reads a state along the problem's own axes."""
+        self._start_rows = cache(lambda start: self._rows([start.states.constraints]))
         self._slides: dict[tuple[int, ...], Action] = {}
         # Where the state is the error, a move ends in its cell, which rules out most moves at once.
         cells = [
@@ -146,7 +148,7 @@ class Actions:
         near = self._near(states, tolerance)
         for start, move in self._entries[node]:
             if near[move]:
-                step, ((normals,), (offsets,)) = self._steps[move], self._rows([start.states.constraints])
+                step, ((normals,), (offsets,)) = self._steps[move], self._start_rows(start)
                 padded = np.pad(normals, ((0, 0), (0, step.normals.shape[1] - normals.shape[1])))
                 yield (
                     step._replace(

@@ -114,10 +114,21 @@ class BackwardSearch:
         network = self._template.network
         if not self._star_shaped or self._actions.moves is not network.moves or len(network.system.modes) > 1:
             return
+        self.slide_to(corner.state, corner.aim)
+        if self.best is not None and self.best.size >= self._target.enough:
+            return
         plan = plan_of_strategy(self._template, corner, self._passes)
         if plan is not None:
             self._try(plan, corner.aim)
             self.polish()
+
+    def slide_to(self, state: Floats, aim: Floats) -> None:
+        """Tries to get all the way from zero with the moves that can rest at a state."""
+        moves, system = self._actions.moves, self._planner.system
+        resting = np.flatnonzero(moves.resting_at(state[None])[0]).tolist()
+        if self._star_shaped and resting and len(system.modes) == 1:
+            word = RepeatedWord(tuple(moves.each[index].exact for index in resting))
+            self._try(Plan(system.entries[0].start, (Cycle((word,), None),)), aim)
 
     def polish(self) -> None:
         """Makes the most of the best plan, unless that has been done."""
@@ -131,10 +142,10 @@ class BackwardSearch:
         ):
             return
         until = self._template.effort.spent + options.EFFORT_TO_POLISH
-        for self.best in polished(
-            self._planner, self._actions.moves, best, self._passes, turning=target.turning
-        ):
-            if self._template.effort.spent > until or self.best.size >= target.enough:
+        moves = self._actions.moves
+        for better in polished(self._planner, moves, best, self._passes, turning=target.turning):
+            self.best = better
+            if self._template.effort.spent > until or better.size >= target.enough:
                 break
         self._polished = self.best
 

@@ -67,14 +67,17 @@ def _run_to(
         Target([aim], level, options.VERTEX_GAP, options.VERTEX_GAP, False, [node]),
     )
     until, tried = template.effort.spent + options.EFFORT_FOR_A_VERTEX, None
-    while not search.exhausted and template.effort.spent < until:
-        search.advance()
+    search.slide_to(planner.frame.points([vertex])[0] @ planner.frame.basis, aim)
+    while True:
         if search.found and search.best is not None and search.best is not tried:
             tried = search.best
-            lasso = planner.solve(tried.plan, aim, NORM)
-            if lasso is not None and lasso.error == vertex:
-                return lasso
-    return None
+            for plan in dict.fromkeys([tried.plan, tried.plan.with_endless_slides()]):
+                lasso = planner.solve(plan, aim, NORM)
+                if lasso is not None and lasso.error == vertex:
+                    return lasso
+        if search.exhausted or template.effort.spent > until:
+            return None
+        search.advance()
 
 
 def _orbit(lasso: Lasso, maps: Sequence[Symmetry]) -> dict[Vector, Lasso]:

@@ -50,6 +50,16 @@ class Plan(NamedTuple):
     last: Move | None = None
     """One more step, whose error counts. Without it the last state counts."""
 
+    def with_endless_slides(self) -> "Plan":
+        """A slide of finitely many passes stops a stride short of the rim. As a cycle it gets there."""
+        stages = (
+            Cycle((stage._replace(times=1),), options.SLIDE_RATE)
+            if isinstance(stage, RepeatedWord) and stage.times > 1
+            else stage
+            for stage in self.stages
+        )
+        return self._replace(stages=tuple(stages))
+
 
 class Stop(NamedTuple):
     """The end of a word in a plan's best run, in floats. For a cycle, that is its orbit."""

@@ -12,6 +12,7 @@ from typing import NamedTuple
 from ..._geometry.vectors import Number, Vector, dot, rational, sub
 from ..._system.moves import Move
 from .. import options
+from ..inner.paths import RepeatedWord
 from .plans import Cycle, Lasso, Leg, Limit, Plan, Run, size_of
 
 
@@ -28,7 +29,7 @@ class _TooLong(Exception):
 
 def unrolled(lasso: Lasso, limit: Number) -> tuple[Lasso, list[Stretch]] | None:
     """A lasso like this one without limits of runs, and its steps. Its value is above `limit`."""
-    for plan in _shorter_slides(lasso):
+    for plan in _shorter_slides(lasso, limit):
         finite = _stopping_short(lasso, plan, limit)
         if finite is None:
             continue
@@ -42,28 +43,31 @@ def unrolled(lasso: Lasso, limit: Number) -> tuple[Lasso, list[Stretch]] | None:
     return None
 
 
-def _shorter_slides(lasso: Lasso) -> Iterator[Plan]:
-    """Blocks do not nest. So a slow cycle is written out pass by pass, or else its slides step by step."""
-    slowest = min((stage.rate for stage in lasso.stages if isinstance(stage, Limit)), default=1)
-    if slowest >= options.QUICK_RATE:
-        yield lasso.plan
-    for most in options.SHORT_SLIDES:
-        yield lasso.plan._replace(
-            stages=tuple(
-                replace(
-                    stage, words=tuple(word._replace(times=min(word.times, most)) for word in stage.words)
-                )
-                if isinstance(stage, Cycle)
-                else stage
-                for stage in lasso.plan.stages
-            )
-        )
-    yield lasso.plan
+def _shorter_slides(lasso: Lasso, limit: Number) -> Iterator[Plan]:
+    """A run of few steps is easier to follow. And blocks do not nest, so a slow cycle needs short slides."""
+    plans = (
+        lasso.plan._replace(stages=tuple(_with_at_most(most, stage) for stage in lasso.plan.stages))
+        for most in options.SHORT_SLIDES
+    )
+    turning = lasso.objective.direction is None
+    for plan in dict.fromkeys([*plans, lasso.plan]):
+        if lasso.planner.estimate(plan, lasso.aim, turning=turning, above=_level(lasso, limit)):
+            yield plan
+
+
+def _with_at_most(passes: int, stage: RepeatedWord | Cycle) -> RepeatedWord | Cycle:
+    if isinstance(stage, RepeatedWord):
+        return stage._replace(times=min(stage.times, passes))
+    return replace(stage, words=tuple(word._replace(times=min(word.times, passes)) for word in stage.words))
+
+
+def _level(lasso: Lasso, limit: Number) -> float:
+    level = size_of(lasso.planner.frame, lasso.objective, limit)
+    return level - options.ESTIMATE_NOISE * (1 + abs(level))
 
 
 def _stopping_short(lasso: Lasso, plan: Plan, limit: Number) -> Lasso | None:
     planner, objective = lasso.planner, lasso.objective
-    level = size_of(planner.frame, objective, limit)
     for exponent in options.SHORTFALL_EXPONENTS:
         for pausing in (True, False):
             stages = [_finite(s, exponent, pausing) if isinstance(s, Cycle) else s for s in plan.stages]
@@ -71,7 +75,7 @@ def _stopping_short(lasso: Lasso, plan: Plan, limit: Number) -> Lasso | None:
                 continue
             finite = plan._replace(stages=tuple(filter(None, stages)))
             estimate = planner.estimate(finite, lasso.aim, turning=objective.direction is None)
-            if estimate is not None and estimate.size > level - options.ESTIMATE_NOISE * (1 + abs(level)):
+            if estimate is not None and estimate.size > _level(lasso, limit):
                 found = planner.solve(finite, estimate.aim, objective)
                 if found is not None and found.value > limit:
                     return found
