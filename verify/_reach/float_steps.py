@@ -220,7 +220,10 @@ class FloatSteps:
                     lower_gap = (
                         bracket * options.JUST_ABOVE_A_LIMIT if self._goal.limits else sqrt(failed * bracket)
                     )
-                    worthwhile = bracket > options.WORTH_BISECTING * failed and knowledge.problem.dynamics.kernel is None
+                    worthwhile = (
+                        bracket > options.WORTH_BISECTING * failed
+                        and knowledge.problem.dynamics.kernel is None
+                    )
                     if self._goal.limits or worthwhile:
                         level = upper - lower_gap * scale
                         if not self._seek(actions, objective, corners, level, lower_gap, nearest=False):

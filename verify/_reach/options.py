@@ -225,6 +225,8 @@ MOST_VERTICES, EFFORT_FOR_A_VERTEX, VERTEX_GAP = 64, 1.5, 1e-5
 
 SHORTFALL_EXPONENTS = (2, 4, 7, 10, 14, 20, 28, 40)
 """A cycle is left when ½ to one of these powers of the way remains: the first that breaks the limit."""
+PAUSE_ROOMS = (2.0**-5, 2.0**-9, 0.0, None)
+"""How far inside its guards a cycle should be able to pause. With None it need not pause at all."""
 ESTIMATE_NOISE = 1e-10
 SHORT_SLIDES = (1, 4, 16, 64, 256, 1024, 4096, 65536)
 """Slides are cut to the first of these numbers of passes with which a short run still breaks the limit."""

@@ -11,4 +11,6 @@ NO_SHORT_RUN = (
     "limits of runs break the bound, but no run was found that does so and is short enough to write"
 )
 NO_INVARIANT_SET = "the loop with one tap breaks the bound, so no invariant set can prove it"
-ONE_TAP_HULL = "no smaller convex set was found for the loop with one tap, and only a convex one bounds images"
+ONE_TAP_HULL = (
+    "no smaller convex set was found for the loop with one tap, and only a convex one bounds images"
+)

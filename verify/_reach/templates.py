@@ -34,9 +34,7 @@ class Templates:
         if self._cuts:
             self._cut()
         network = Network(self.outer)
-        self._directions = Directions(
-            network.frame, [device.requests for device in self.outer.devices.values()]
-        )
+        self._directions = Directions(network.frame, self.outer.devices.values())
         self._directions.add_facets()
         self.has_faces = network.frame.affine_dim >= options.FACES_FROM_DIMENSION
         if self.has_faces:

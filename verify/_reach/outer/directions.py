@@ -13,8 +13,8 @@ from itertools import combinations
 import numpy as np
 
 from ..._geometry.linear import orthogonal_complement
-from ..._geometry.polyhedron import Polyhedron
 from ..._geometry.vectors import Vector, add, bits, dot, primitive, rational, scale, signed_axes, sub, zero
+from ..._system.dynamics import Device
 from ..numeric.batch import Floats
 from ..numeric.frame import Frame, direction
 
@@ -32,10 +32,16 @@ _MOST_CORNERS = 12
 
 
 class Directions:
-    def __init__(self, frame: Frame, hulls: Iterable[Polyhedron]) -> None:
+    def __init__(self, frame: Frame, devices: Iterable[Device]) -> None:
         self._frame = frame
-        self._hulls = list({hull.vertices: hull for hull in hulls if len(hull.vertices) > 1}.values())
-        self._corners = [frame.shifts(sub(v, h.vertices[0]) for v in h.vertices) for h in self._hulls]
+        distinct = {}
+        for device in devices:
+            lone = (move.setpoints[0] for move in device.outer if len(move.setpoints) == 1)
+            distinct[tuple(dict.fromkeys([*device.requests.vertices, *lone]))] = device.requests
+        self._hulls = list(distinct.values())
+        self._points = list(distinct)
+        """For each hull of requests its vertices, followed by the other setpoints."""
+        self._shifts = [frame.shifts(sub(point, own[0]) for point in own) for own in self._points]
         self._complements: dict[tuple[tuple[int, ...], ...], dict[int, Vector]] = {}
         self._perpendiculars: list[Vector] = []  # to the affine hull, and by Gram and Schmidt to each other
         for vector in frame.perpendiculars:
@@ -71,19 +77,19 @@ class Directions:
         return self.add(normal)
 
     def _ties(self, towards: Floats) -> tuple[tuple[int, ...], ...]:
-        """For each hull, its vertices that are extreme along a direction, if there are several."""
+        """For each hull, the points that are as far along a direction as its furthest, if there are several."""
         ties = []
-        for corners in self._corners:
-            scores = corners @ towards
-            extreme = np.flatnonzero(scores > scores.max() - _TIE)
-            ties.append(tuple(extreme.tolist()) if len(extreme) > 1 else ())
+        for hull, shifts in zip(self._hulls, self._shifts, strict=True):
+            scores = shifts @ towards
+            level = np.flatnonzero(np.abs(scores - scores[: len(hull.vertices)].max()) < _TIE)
+            ties.append(tuple(level.tolist()) if len(level) > 1 else ())
         return tuple(ties)
 
     def _complement(self, ties: tuple[tuple[int, ...], ...]) -> dict[int, Vector]:
         if ties not in self._complements:
             edges = [
-                sub(hull.vertices[index], hull.vertices[tied[0]])
-                for hull, tied in zip(self._hulls, ties, strict=False)
+                sub(points[index], points[tied[0]])
+                for points, tied in zip(self._points, ties, strict=False)
                 for index in tied[1:]
             ]
             origin = self._frame.origin
@@ -101,7 +107,7 @@ class Directions:
         """The axes, which bound any template, and the normals of the hulls' facets."""
         for normal in (
             *signed_axes(len(self._frame.origin)),
-            *(a for h in self._hulls for a, _ in h.constraints),
+            *(a for h in self._hulls if h.affine_dim for a, _ in h.constraints),
         ):
             self.along(normal)
 

@@ -39,8 +39,9 @@ class Cycle:
     """The share of the way that a pass makes. None for a cycle that is approached from zero, at any rate."""
     reach: Number = 1
     """The share of the way after which the run goes on. At 1 it is only a limit of runs."""
-    pauses: bool = False
-    """Whether the word must also be able to return u to itself, so that a pass can make any smaller share."""
+    pause_room: float | None = None
+    """If set, the word must also be able to return u to itself, this far inside its guards. A pass can then
+    make any smaller share of the way, and the same requests serve for several passes."""
 
 
 class Plan(NamedTuple):
@@ -201,7 +202,8 @@ class Planner:
                 program.fix(state, program.zeros)
             else:
                 approach = program.path(state, stage.words, program.mixture(state, fixed, stage.rate))
-                pause = program.path(state, stage.words, state) if stage.pauses else None
+                if stage.pause_room is not None:
+                    pause = program.narrowed_path(state, stage.words, stage.pause_room)
             stages.append(_CycleVariables(stage, orbit, approach, pause))
             state = program.mixture(state, fixed, stage.reach)
         if plan.last is not None:

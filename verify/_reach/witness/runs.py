@@ -135,6 +135,13 @@ class RunProgram(Program):
             path.links.append(slice(self.row_count - self.dimension, self.row_count))
         return path
 
+    def narrowed_path(self, state: Indices, blocks: Sequence[RepeatedWord], room: float) -> Path:
+        """From a state back to itself, with more room to its guards than other paths keep."""
+        margin, self._margin = self._margin, self._margin + self.number(room)
+        path = self.path(state, blocks, state)
+        self._margin = margin
+        return path
+
     def _block(self, start: Indices, block: RepeatedWord, end: Indices) -> list[Indices]:
         tables = [self.tables(move) for move in block.moves]
         if block.times == 1 and len(tables) == 1:

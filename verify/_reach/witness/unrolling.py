@@ -68,9 +68,11 @@ def _level(lasso: Lasso, limit: Number) -> float:
 
 def _stopping_short(lasso: Lasso, plan: Plan, limit: Number) -> Lasso | None:
     planner, objective = lasso.planner, lasso.objective
-    for exponent in options.SHORTFALL_EXPONENTS:
-        for pausing in (True, False):
-            stages = [_finite(s, exponent, pausing) if isinstance(s, Cycle) else s for s in plan.stages]
+    cycles = [stage for stage in plan.stages if isinstance(stage, Cycle)]
+    needs_room = any(cycle.rate is not None for cycle in cycles)
+    for exponent in options.SHORTFALL_EXPONENTS if cycles else [0]:
+        for room in options.PAUSE_ROOMS if needs_room else [0.0]:
+            stages = [_finite(s, exponent, room) if isinstance(s, Cycle) else s for s in plan.stages]
             if None in stages:
                 continue
             finite = plan._replace(stages=tuple(filter(None, stages)))
@@ -82,10 +84,10 @@ def _stopping_short(lasso: Lasso, plan: Plan, limit: Number) -> Lasso | None:
     return None
 
 
-def _finite(cycle: Cycle, exponent: int, pausing: bool) -> Cycle | None:
+def _finite(cycle: Cycle, exponent: int, room: float | None) -> Cycle | None:
     """The cycle, left when about ½ to this power of the way remains."""
-    if pausing or cycle.rate is None:
-        return replace(cycle, reach=1 - rational(1, 2**exponent), pauses=True)
+    if room is not None or cycle.rate is None:
+        return replace(cycle, reach=1 - rational(1, 2**exponent), pause_room=room)
     passes = ceil(exponent / cycle.rate)  # without a pause, each pass must go at the full rate
     if passes * cycle.rate.denominator.bit_length() > options.LONGEST_REACH_BITS:
         return None
