@@ -232,5 +232,7 @@ SHORT_SLIDES = (1, 4, 16, 64, 256, 1024, 4096, 65536)
 """Slides are cut to the first of these numbers of passes with which a short run still breaks the limit."""
 MOST_STEPS, GRACE_SHARE = 200_000, rational(1, 50)
 """How many steps a trajectory may list, and the share of them after which its progress is held to account."""
+REPEAT_SHORTFALL = 8
+"""Passes are not tried for repeats again once these would have to be so many times more to pay."""
 GAIN_BITS, LONGEST_REACH_BITS = 8, 20_000
 """The binary digits of a pass's gain, and of all gains together where they cannot be rounded."""

@@ -77,7 +77,7 @@ class Directions:
         return self.add(normal)
 
     def _ties(self, towards: Floats) -> tuple[tuple[int, ...], ...]:
-        """For each hull, the points that are as far along a direction as its furthest, if there are several."""
+        """For each hull, the points as far along a direction as its furthest, if there are several."""
         ties = []
         for hull, shifts in zip(self._hulls, self._shifts, strict=True):
             scores = shifts @ towards

@@ -120,14 +120,17 @@ def _passes(limit: Limit) -> list[Stretch]:
     )
     stretches, done, budget = [], rational(0), options.MOST_STEPS
     while done < reach:
-        most = (1 - done) * rate
+        most, times = (1 - done) * rate, 1
         if pause is None:
-            run, gain, times = _mean([orbit, approach], [done, 1 - done]), most, 1
-        else:
-            # Half of the pause's room is kept, so that the same requests go on to serve in later passes.
-            gain = min(_rounded_down(most / 2 if may_repeat else most), reach - done)
+            run, gain = _mean([orbit, approach], [done, 1 - done]), most
+        elif may_repeat:  # half of the pause's room is kept, so that the same requests go on to serve
+            gain = min(_rounded_down(most / 2), reach - done)
             run = _mean([orbit, approach, pause], [done, gain / rate, 1 - done - gain / rate])
-            times = _most_passes(run, int((reach - done) // gain)) if may_repeat else 1
+            times = _most_passes(run, int((reach - done) // gain))
+            may_repeat = times * folded * options.REPEAT_SHORTFALL > written_out
+        else:
+            gain = min(_rounded_down(most), reach - done)
+            run = _mean([orbit, approach, pause], [done, gain / rate, 1 - done - gain / rate])
         if times > 1 and times * folded > written_out:
             once = _stretches(run.legs)
             stretches.append(Stretch(tuple(step for part in once for step in part.steps * part.times), times))
