@@ -15,6 +15,7 @@ from ._version import __version__ as __version__
 if TYPE_CHECKING:
     from . import checker as checker
     from ._api.public import *  # noqa: F403
+    from ._model.display import Words as _Words
 
 _API = f"{__name__}._api"
 
@@ -29,6 +30,12 @@ def _homes() -> dict[str, str]:
     return {name: home for home, name in re.findall(r"^from (\S+) import (\w+)", source, re.MULTILINE)}
 
 
+def _words() -> "_Words":
+    from ._cli import notebook  # only once a notebook asks
+
+    return notebook
+
+
 if not TYPE_CHECKING:  # or a type checker would accept any name
 
     def __getattr__(name: str) -> Any:
@@ -38,6 +45,9 @@ if not TYPE_CHECKING:  # or a type checker would accept any name
             return import_module(".checker", __name__)
         if name.startswith("_") or name not in _homes():
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        from ._model.display import word_with
+
+        word_with(_words)
         return getattr(import_module(_homes()[name], _API), name)
 
 

@@ -24,6 +24,7 @@ CALLS = {
     "prove": "verify.prove('proofs/grid-example.claim.toml').to_json()['claims'][0]['verdict'] == 'proved'",
     "conjecture": "verify.conjecture(SQUARE, reading='cover').readings['cover'].verdict == 'proved'",
     "falsify": "verify.falsify(lambda problem: len(problem.sets) > 0, count=2).to_json()['tested'] == 2",
+    "sweep": "verify.sweep([0, 2], 'dwell=1,2', bound=1).best.value == 1",
     "load": "verify.load(SQUARE).dimension == 2",
     "simulate": "verify.simulate(SQUARE, steps=5).within_bound",
     "figure": "verify.figure(verify.certify_set(SQUARE, BOX)).axes",

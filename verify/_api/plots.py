@@ -11,7 +11,7 @@ from .._report.target import check_target
 
 
 def figure(result: object, *, cells: Iterable[Any] = (), marks: Mapping[str, Any] | None = None) -> Figure:
-    """The picture of a result of `bound`, `certify`, `certify_set`, `iterate` or `simulate`.
+    """The picture of a result of `bound`, `certify`, `certify_set`, `iterate`, `simulate` or `sweep`.
 
     `cells` (lists of vertices, such as shifted Voronoi cells) and `marks` (lists of points, by their label)
     are drawn over the errors.
@@ -29,7 +29,15 @@ def plot(
 
 def png(result: object) -> bytes | None:
     """For notebooks: None when the result has no picture."""
+    from .._conjecture.results import Conjecture, Search, overlays
+
+    over: dict[str, Any] = {}
+    if isinstance(result, Conjecture):
+        over = overlays(list(result.readings.values()))
+        result = result.bound
+    elif isinstance(result, Search) and (found := next(iter(result.counterexamples.values()), None)):
+        result, over = found.bound, overlays([found.reading] if found.reading else [])
     try:
-        return rendered(figure(result), "png")
+        return rendered(figure(result, **over), "png")
     except InputError:
         return None

@@ -17,6 +17,7 @@ from .._model.results import Verdict as Verdict
 from .._model.trajectory import Trajectory as Trajectory
 from .._simulation.results import Simulation as Simulation
 from .._smt.verdicts import SetVerdict as SetVerdict
+from .._sweep.results import Sweep as Sweep
 from .._symbolic.derivation import Derivation as Derivation
 from .claims import prove as prove
 from .conditions import conditions as conditions
@@ -33,3 +34,4 @@ from .simulation import simulate as simulate
 from .solving import bound as bound
 from .solving import certify as certify
 from .solving import iterate as iterate
+from .sweeps import sweep as sweep

@@ -7,6 +7,7 @@ from typing import Any, Literal
 
 from .._evidence.invariance import certify_set
 from .._evidence.solving import bound
+from .._model.display import Displayed
 from .._model.exact import point_text, root_text, text
 from .._model.paper import require_paper_dynamics
 from .._model.problem import Problem
@@ -33,7 +34,7 @@ class Condition:
 
 
 @dataclass(frozen=True)
-class Conditions:
+class Conditions(Displayed):
     """`holds` is None where time ran out. The two bounds are on the squared norm of this problem's error."""
 
     conditions: tuple[Condition, ...]

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
+from .._model.display import Displayed
 from .junit import junit_xml, printable
 from .model import Claim, Extent, Scope, Verdict
 
@@ -64,7 +65,7 @@ class Outcome:
 
 
 @dataclass(frozen=True)
-class ProofRun:
+class ProofRun(Displayed):
     claims: tuple[Outcome, ...]
     """Premises come before what rests on them."""
 

@@ -63,7 +63,7 @@ def solve_one(arguments: argparse.Namespace, problem: Problem) -> Bound:
 
 def _outputs_of_each(paths: list[str], asked: Outputs) -> list[Outputs]:
     """Each file's certificate goes into the folder that was named."""
-    for flag in ("plot", "ine", "ext", "image"):
+    for flag in ("plot", "ine", "ext", "image", "report"):
         if getattr(asked, flag) is not None:
             raise InputError(f"--{flag} writes one file, so it takes one problem")
     folder = asked.certificate

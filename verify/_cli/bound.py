@@ -6,7 +6,7 @@ from .._api.problems import load
 from .._api.solving import bound
 from .common import STATUS_CODES, add_problem, add_time_limit, emit, progress_line
 from .interrupts import bracket_on_interrupt
-from .outputs import Outputs, add_image, add_outputs
+from .outputs import Outputs, add_image, add_outputs, add_report
 from .parallel import add_runner_flags
 from .wording import bound_lines
 
@@ -31,6 +31,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add_time_limit(parser)
     add_outputs(parser)
     add_image(parser, "reaches the lower bound")
+    add_report(parser)
     add_runner_flags(parser)
 
 
@@ -55,6 +56,7 @@ def run(arguments: argparse.Namespace) -> int:
                 time_limit=arguments.time_limit,
                 progress=show,
             )
+    outputs.write_report(arguments.problem[0], result, result.certificate)
     outputs.write(result, result.pieces, result.certificate, result.inequalities)
     emit(arguments, result.to_json(), bound_lines(result))
     return STATUS_CODES[result.status]

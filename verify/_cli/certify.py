@@ -20,7 +20,7 @@ from .common import (
 )
 from .context import with_context
 from .interrupts import bracket_on_interrupt
-from .outputs import Outputs, add_image, add_outputs
+from .outputs import Outputs, add_image, add_outputs, add_report
 from .wording import verdict_lines
 
 EXAMPLE = """driftproof example joint > joint.toml
@@ -41,6 +41,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add_time_limit(parser)
     add_outputs(parser)
     add_image(parser, "refutes the claim")
+    add_report(parser)
 
 
 def _time_to_write(deadline: Deadline) -> float | None:
@@ -63,8 +64,10 @@ def _certify_set(arguments: argparse.Namespace, problem: Problem, outputs: Outpu
         else:
             note(f"--smtlib: {outputs.smtlib} is not written, as the time limit was reached")
     certificate = None
-    if outputs.certificate is not None and result.verdict == "proved" and result.contains_initial:
+    wants_certificate = outputs.certificate is not None or outputs.report is not None
+    if wants_certificate and result.verdict == "proved" and result.contains_initial:
         certificate = within(lambda: of_candidate(problem, result.modes), _time_to_write(deadline))
+    outputs.write_report(arguments.problem, result, certificate)
     outputs.write(result, result.pieces, certificate)
     emit(arguments, result.to_json(), with_context(result.lines(), problem))
     return VERDICT_CODES[result.verdict]
@@ -89,6 +92,7 @@ def run(arguments: argparse.Namespace) -> int:
             problem, arguments.bound, limits=arguments.limit, time_limit=arguments.time_limit, progress=show
         )
     pieces = result.region.pieces if result.region else ()
+    outputs.write_report(arguments.problem, result, result.certificate)
     outputs.write(result, pieces, result.certificate, result.inequalities)
     emit(arguments, result.to_json(), verdict_lines(result))
     return VERDICT_CODES[result.verdict]

@@ -1,10 +1,14 @@
 """`driftproof conditions`: which of the paper's conditions a problem meets, and what follows."""
 
 import argparse
+from typing import TYPE_CHECKING
 
 from .._api.problems import load
 from .common import VERDICT_CODES, add_problem, add_time_limit
 from .context import emit_about
+
+if TYPE_CHECKING:
+    from .._claims.conditions import Conditions
 
 EXAMPLE = """driftproof example pv > pv.toml
 driftproof conditions pv.toml"""
@@ -21,10 +25,14 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add_time_limit(parser)
 
 
+def conditions_lines(result: "Conditions") -> list[str]:
+    return [_HEADLINES[result.verdict], *result.lines()]
+
+
 def run(arguments: argparse.Namespace) -> int:
     from .._api.conditions import conditions
 
     problem = load(arguments.problem)
     result = conditions(problem, time_limit=arguments.time_limit)
-    emit_about(problem, arguments, result.to_json(), [_HEADLINES[result.verdict], *result.lines()])
+    emit_about(problem, arguments, result.to_json(), conditions_lines(result))
     return VERDICT_CODES[result.verdict]

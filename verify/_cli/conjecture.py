@@ -102,12 +102,12 @@ def _write_certificate_and_plot(
     if arguments.plot is None:
         return
     from .._api.plots import plot
+    from .._conjecture.results import overlays
 
     try:
         if solved is None:
             raise InputError("there is no minimal set to draw")
-        marks = {f"{r.name}: {r.verdict} here": [r.point] for r in readings if r.point}
-        plot(solved, arguments.plot, cells=readings[0].cells if readings else (), marks=marks)
+        plot(solved, arguments.plot, **overlays(readings))
     except InputError as error:
         note(f"--plot: {arguments.plot} is not written: {error}")
 

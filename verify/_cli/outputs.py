@@ -5,7 +5,7 @@ import json
 import os
 from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass, fields
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from .._formats.output import check_writable, write_file
 from .._model.errors import InputError
@@ -13,6 +13,9 @@ from .._model.exact import Vertices
 from .._model.problem import Problem
 from .._model.results import Bound, Inequalities, Verdict
 from .common import note
+
+if TYPE_CHECKING:
+    from .._smt.verdicts import SetVerdict
 
 
 def add_outputs(parser: argparse.ArgumentParser, *, certificate: bool = True) -> None:
@@ -28,6 +31,10 @@ def add_image(parser: argparse.ArgumentParser, purpose: str) -> None:
     parser.add_argument("--image", metavar="F", help=words)
 
 
+def add_report(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--report", metavar="F", help="write one self-contained HTML page for a reviewer")
+
+
 @dataclass(frozen=True)
 class Outputs:
     """The path that each flag of the same name gave."""
@@ -38,6 +45,7 @@ class Outputs:
     ext: str | None = None
     smtlib: str | None = None
     image: str | None = None
+    report: str | None = None
 
     @classmethod
     def of(cls, arguments: argparse.Namespace) -> "Outputs":
@@ -62,6 +70,8 @@ class Outputs:
             from .._report.target import check_target
 
             check_target(self.plot, dimension)
+        if self.report is not None and os.path.splitext(self.report)[1].lower() not in ("", ".html", ".htm"):
+            raise InputError(f"--report {self.report}: a report is a web page, so let its name end in .html")
 
     def check_image(self, problem: Problem) -> None:
         if self.image is None:
@@ -90,16 +100,24 @@ class Outputs:
         if self.image is not None and isinstance(result, Bound | Verdict):
             _write_image(self.image, result)
 
+    def write_report(
+        self, source: str, result: "Bound | Verdict | SetVerdict", certificate: dict[str, Any] | None
+    ) -> None:
+        if self.report is not None:
+            from .report import report_html  # it loads matplotlib
+
+            write_file(self.report, report_html(source, result, certificate))
+
     def write_certificate(self, certificate: dict[str, Any] | None) -> None:
         if self.certificate is None:
             return
         if certificate is None:
             note(f"--certificate: {self.certificate} is not written, as there is nothing to certify")
         else:
-            write_file(self.certificate, _certificate_text(certificate))
+            write_file(self.certificate, certificate_text(certificate))
 
 
-def _certificate_text(certificate: dict[str, Any]) -> str:
+def certificate_text(certificate: dict[str, Any]) -> str:
     """JSON with a line for each entry of the evidence, so that it can be read and compared."""
 
     def value(item: Any) -> str:

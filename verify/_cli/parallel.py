@@ -9,9 +9,11 @@ if TYPE_CHECKING:
     from .._runtime.runner import Runner
 
 
-def add_runner_flags(parser: "argparse._ActionsContainer") -> None:
+def add_runner_flags(parser: "argparse._ActionsContainer", default: str = "1") -> None:
     where = parser.add_mutually_exclusive_group()
-    where.add_argument("--jobs", type=count, metavar="N", help="work in N local processes (default: 1)")
+    where.add_argument(
+        "--jobs", type=count, metavar="N", help=f"work in N local processes (default: {default})"
+    )
     where.add_argument("--scheduler", metavar="ADDRESS", help="work on this dask.distributed cluster")
 
 

@@ -122,7 +122,7 @@ def _rounding(rounding: "Rounding") -> Iterator[str]:
     yield f"  by at most {rounding.largest_move:.3g} each, and {rounding.total_move:.3g} in all"
 
 
-def _lines(result: "Simulation") -> Iterator[str]:
+def simulation_lines(result: "Simulation") -> Iterator[str]:
     yield f"{result.steps:,} steps {_SOURCES[result.source]}" + ", until the time limit" * result.timed_out
     for each in result.resources:
         if len(result.resources) > 1:
@@ -191,7 +191,7 @@ def run(arguments: argparse.Namespace) -> int:
 
         plot(result, arguments.plot)
     if arguments.trace != "-":
-        emit_about(problem, arguments, result.to_json(), _lines(result))
+        emit_about(problem, arguments, result.to_json(), simulation_lines(result))
     if result.within_bound is False or result.unbounded:
         return REFUTED
     return UNKNOWN if result.timed_out or result.within_bound is None else DONE

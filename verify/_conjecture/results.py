@@ -1,11 +1,12 @@
 """What `conjecture` and `falsify` return."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Any
 
 from .._evidence.certificates import of_refutation
+from .._model.display import Displayed
 from .._model.exact import Point, Vertices, dot, point_json, points_json
 from .._model.problem import Problem
 from .._model.results import Bound
@@ -126,8 +127,14 @@ class Reading:
         return (self.counterexample.to_json() if self.counterexample else {}) | result
 
 
+def overlays(readings: Sequence[Reading]) -> Json:
+    """The cells and marks to draw over the minimal set."""
+    marks = {f"{each.name}: {each.verdict} here": [each.point] for each in readings if each.point}
+    return {"cells": readings[0].cells if readings else (), "marks": marks}
+
+
 @dataclass(frozen=True)
-class Conjecture:
+class Conjecture(Displayed):
     readings: Mapping[str, Reading]
     named: bool = field(repr=False)
     """Whether the caller chose the readings."""
@@ -156,7 +163,7 @@ class Conjecture:
 
 
 @dataclass(frozen=True)
-class Search:
+class Search(Displayed):
     """What a search met. It never proves anything: without a counterexample the verdict is unknown."""
 
     tested: int

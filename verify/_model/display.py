@@ -1,17 +1,36 @@
-"""Lets results show themselves in a notebook."""
+"""Lets results show themselves in a notebook.
+
+Words and plots depend on results and never the other way round, so the layers above supply them: `_api`
+the function that draws, and the package itself the command line's words.
+"""
 
 from collections.abc import Callable
-from typing import ClassVar
+from typing import Any, ClassVar, Protocol
+
+
+class Words(Protocol):
+    def text_of(self, result: object) -> str: ...
+
+    def html_of(self, result: object, png: bytes | None) -> str: ...
 
 
 class Displayed:
-    """Plots depend on results and never the other way round, so `_api` supplies the function that draws."""
-
     _draw: ClassVar[Callable[[object], bytes | None] | None] = None
+    _words: ClassVar[Callable[[], Words] | None] = None
 
     def _repr_png_(self) -> bytes | None:
         return Displayed._draw(self) if Displayed._draw else None
 
+    def _repr_html_(self) -> str | None:
+        return Displayed._words().html_of(self, self._repr_png_()) if Displayed._words else None
+
+    def _repr_pretty_(self, printer: Any, _is_cycle: bool) -> None:
+        printer.text(Displayed._words().text_of(self) if Displayed._words else repr(self))
+
 
 def draw_with(function: Callable[[object], bytes | None]) -> None:
     Displayed._draw = function
+
+
+def word_with(loader: Callable[[], Words]) -> None:
+    Displayed._words = loader

@@ -12,7 +12,8 @@ from .._formats.limits import COMPUTED
 from .._model.errors import InputError
 from .._model.exact import Vertices
 from .._simulation.results import Simulation
-from . import spaces, timeline
+from .._sweep.results import Sweep
+from . import curve, spaces, timeline
 from .scene import scene_of
 from .target import check_dimension
 
@@ -32,6 +33,10 @@ def draw(result: object, cells: Iterable[Any], marks: Mapping[str, Any]) -> Figu
             raise InputError("cells and marks cannot be drawn over a simulation")
         check_dimension(max(each.resource.problem.dimension for each in result.resources))
         drawn = timeline.draw(result)
+    elif isinstance(result, Sweep):
+        if cells or marks:
+            raise InputError("cells and marks cannot be drawn over a sweep")
+        drawn = curve.draw(result)
     elif scene := scene_of(result):
         check_dimension(scene.dimension)
         drawn = spaces.draw(

@@ -65,6 +65,9 @@ class Derivation:
             return None
         return f"$${self.latex()}$$\nThis assumes: {'; '.join(self.premises)}."
 
+    def _repr_pretty_(self, printer: Any, _is_cycle: bool) -> None:
+        printer.text("\n".join(self.lines()))
+
     def to_json(self) -> dict[str, Any]:
         return {
             "topic": self.topic,

@@ -1,0 +1,44 @@
+"""Times sweeps of 20 values on a seven-colour palette, as whole processes with the default options.
+
+    python benchmarks/sweep.py [carry] [headroom]
+
+Exits with 1 if a row has no bound, or if a sweep takes a minute.
+"""
+
+import argparse
+import sys
+from pathlib import Path
+
+from timing import DRIFTPROOF, gap, heading, row, timed
+
+_PALETTE = Path(__file__).parents[1] / "examples/inky-7.toml"
+_VALUES = {
+    "carry": [f"{step}/20" for step in range(1, 21)],
+    "headroom": [f"{step}/40" for step in range(20)],
+}
+_TARGET_SECONDS = 60
+_LIMIT_SECONDS = 600
+
+
+def meets_target(key: str) -> bool:
+    vary = f"{key}={','.join(_VALUES[key])}"
+    run = timed([DRIFTPROOF, "sweep", str(_PALETTE), "--vary", vary, "--json"], _LIMIT_SECONDS)
+    gaps = [gap(each) for each in run.result.get("rows", ()) if each["bound"] is not None]
+    widest = max(gaps, key=lambda text: float(text.replace("∞", "inf")), default="")
+    row(key, f"{len(gaps)} of {len(_VALUES[key])}", widest, f"{run.seconds:.1f} s", f"{run.megabytes:.0f} MB")
+    return run.code == 0 and len(gaps) == len(_VALUES[key]) and run.seconds < _TARGET_SECONDS
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description="Times sweeps on a seven-colour palette.")
+    parser.add_argument("keys", nargs="*", default=list(_VALUES), help="carry, headroom or both")
+    keys = parser.parse_args().keys
+    if not set(keys) <= set(_VALUES):
+        parser.error(f"the keys are {' and '.join(_VALUES)}")
+    heading("Key", "Rows with a bound", "Widest gap", "Time", "Memory")
+    met = [meets_target(key) for key in keys]
+    return int(not all(met))
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,43 @@
+"""`sweep`."""
+
+from collections.abc import Callable
+from typing import Any
+
+from .._formats.numbers import number, squared_bound
+from .._model.errors import InputError
+from .._runtime.deadline import Deadline
+from .._runtime.runner import Runner
+from .._sweep import sweeping
+from .._sweep.results import Sweep
+from .._sweep.values import read_values
+from .problems import load
+
+
+def sweep(
+    problem: Any,
+    vary: str | None = None,
+    values: Any = None,
+    *,
+    drop: bool = False,
+    bound: Any = None,
+    tolerance: Any = 1e-3,
+    time_limit: float | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    progress: Callable[[str], None] | None = None,
+) -> Sweep:
+    """The worst-case error for each value of the key `vary`, or with `drop` without each setpoint.
+
+    `values` is a list, or text such as "0.5,0.9" or the range "0.5:1"; `vary` may also be "carry=0.5:1".
+    With `bound`, the result's `best` is the row that gives up least and is proved to keep it.
+    `time_limit` is for the whole sweep. Without `jobs` or `scheduler`, each core gets a process.
+    """
+    if bool(drop) == (vary is not None or values is not None):
+        raise InputError("a sweep either varies a key or drops setpoints: give one of vary and drop")
+    loaded, gap = load(problem), number(tolerance, "tolerance")
+    if gap < 0:
+        raise InputError("tolerance: it cannot be negative")
+    squared = None if bound is None else squared_bound(bound, "bound")
+    runner = Runner(sweeping.cores() if jobs is None and scheduler is None else jobs, scheduler)
+    table = sweeping.Table(squared, gap, runner, Deadline(time_limit), progress)
+    return sweeping.drop(loaded, table) if drop else sweeping.vary(loaded, read_values(vary, values), table)

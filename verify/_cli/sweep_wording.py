@@ -1,0 +1,101 @@
+"""A sweep as a verdict and a table."""
+
+from collections.abc import Iterator
+from fractions import Fraction
+
+from .._model.exact import root_decimal
+from .._model.results import Bound
+from .._model.words import plural
+from .._sweep.keys import KEYS
+from .._sweep.results import Row, Sweep
+from .common import printable
+from .context import with_context
+from .wording import root
+
+_DIGITS = 6
+_LONGEST_PLAIN = 12
+_KEEPS = {"proved": "yes", "refuted": "no", "unknown": "unknown", None: ""}
+
+
+def _norm(square: Fraction, *, up: bool) -> str:
+    rounded = root_decimal(square, up=up, digits=_DIGITS).normalize()
+    return f"{rounded:f}" if len(f"{rounded:f}") <= _LONGEST_PLAIN else f"{rounded:e}"
+
+
+def _choice(result: Sweep, row: Row) -> str:
+    if result.key is not None:
+        return f"{result.key} = {row.label}"
+    return f"leaving out {row.label}" + (f" of set {row.set!r}" if len(result.problem.sets) > 1 else "")
+
+
+def _headline(result: Sweep) -> str:
+    best, fit = result.best, "row" if result.key else "row that serves all requests"
+    if result.bound_squared is not None:
+        claim = f"‖e‖ ≤ {root(result.bound_squared)}"
+        if best:
+            merit = f"{KEYS[result.key].best} that does" if result.key else f"the least bound of any {fit}"
+            return f"proved: {_choice(result, best)} keeps {claim}, and is {merit} in this table"
+        if result.verdict == "refuted":
+            return f"refuted: no {fit} keeps {claim}"
+        return f"unknown: no {fit} is proved to keep {claim}"
+    if result.key is not None:
+        return f"the worst error for {plural(len(result.rows), 'value')} of {result.key}"
+    if best and best.bound_squared is not None:
+        return f"best: {_choice(result, best)} keeps ‖e‖ ≤ {_norm(best.bound_squared, up=True)}"
+    if any(row.serves_requests for row in result.rows):
+        return f"unknown: no {fit} has a proved bound"
+    return "no setpoint can be left out: each is needed to serve all requests"
+
+
+def _bracket(result: Bound | None) -> list[str]:
+    if result is None:
+        return ["refused", "", ""]
+    upper = "" if result.bound_squared is None else _norm(result.bound_squared, up=True)
+    has_lower = result.lower_bound_squared or upper
+    return [result.status, upper, _norm(result.lower_bound_squared, up=False) if has_lower else ""]
+
+
+def _remarks(row: Row) -> Iterator[str]:
+    if row.result is None:
+        yield str(row.refusal)
+        return
+    if not row.in_reach:
+        yield "cannot serve all requests"
+    if row.result.clamp_engages is not False:
+        yield "a clamp can engage" if row.result.clamp_engages else "a clamp may engage"
+    if row.result.timed_out:
+        yield "the time limit was reached"
+    elif row.result.stopped and (row.bound_squared is None or row.verdict == "unknown"):
+        yield row.result.stopped
+
+
+def _table(result: Sweep) -> Iterator[str]:
+    unit = f" ({result.problem.unit} × steps)" if result.problem.unit else ""
+    keeps = "" if result.bound_squared is None else "keeps it"
+    has_sets, best = result.key is None and len(result.problem.sets) > 1, result.best
+    cells = [
+        ["set" * has_sets, result.key or "left out", "status", f"‖e‖ at most{unit}", "at least", keeps, ""]
+    ]
+    if result.baseline:
+        cells.append(["", "nothing", *_bracket(result.baseline), "", ""])
+    for row in result.rows:
+        name = printable(str(row.set)) if has_sets else ""
+        remarks = "; ".join(["← best"] * (row is best) + list(_remarks(row)))
+        cells.append([name, row.label, *_bracket(row.result), _KEEPS[row.verdict], remarks])
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    for line in cells:
+        yield "  ".join(cell.ljust(width) for cell, width in zip(line, widths, strict=True) if width).rstrip()
+
+
+def _lines(result: Sweep) -> Iterator[str]:
+    yield _headline(result)
+    yield from _table(result)
+    yield from result.notes
+    if best := result.best:
+        undecided = (row for row in result.rows if row.verdict == "unknown" or row.status == "unknown")
+        if any(row.serves_requests and result.sacrifice(row) <= result.sacrifice(best) for row in undecided):
+            yield "A row that is unknown may be better still."
+
+
+def sweep_lines(result: Sweep) -> Iterator[str]:
+    return with_context(_lines(result), result.problem, result.assumes or ["See each row in --json."])

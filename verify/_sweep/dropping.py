@@ -1,0 +1,60 @@
+"""A problem without one of its setpoints. The requests stay those of the whole problem."""
+
+from dataclasses import replace
+
+from .._formats.fields import shown
+from .._geometry.nearest import ConvexHull
+from .._geometry.vectors import to_point, to_vector
+from .._model.errors import InputError
+from .._model.exact import Point, Vertices
+from .._model.problem import Name, Problem
+from .._model.requests import with_headroom
+from .._model.sets import FeasibleSet, Points, Polytope, Union
+from .keys import changed
+
+
+def _parts(feasible: FeasibleSet) -> tuple[Points | Polytope, ...]:
+    if isinstance(feasible, Union):
+        return feasible.parts
+    return (feasible,) if isinstance(feasible, Points | Polytope) else ()
+
+
+def _corners(feasible: FeasibleSet) -> Vertices:
+    return tuple(dict.fromkeys(point for part in _parts(feasible) for point in part.points))
+
+
+def setpoints(feasible: FeasibleSet) -> Vertices:
+    """Those that are listed one by one."""
+    listed = (point for part in _parts(feasible) if isinstance(part, Points) for point in part.points)
+    return tuple(dict.fromkeys(listed))
+
+
+def _requests(problem: Problem, name: Name) -> Vertices:
+    return (problem.requests or {}).get(name) or _corners(problem.sets[name])
+
+
+def without(problem: Problem, name: Name, point: Point) -> Problem:
+    feasible = problem.sets[name]
+    thinned = (
+        Points(tuple(other for other in part.points if other != point)) if isinstance(part, Points) else part
+        for part in _parts(feasible)
+    )
+    parts = tuple(part for part in thinned if part.points)
+    if not parts:
+        raise InputError(f"it is the only setpoint of the set {shown(str(name))}")
+    dwells = tuple(steps for other, steps in problem.dwells(name).items() if other != point)
+    smaller = replace(
+        problem,
+        sets={**problem.sets, name: Union(parts) if len(parts) > 1 else parts[0]},
+        requests={**(problem.requests or {}), name: _requests(problem, name)},
+        dwell=problem.dwell and {**problem.dwell, name: dwells},
+    )
+    return changed(smaller, {})
+
+
+def holds_its_requests(problem: Problem, name: Name) -> bool:
+    """Whether every request of a set is a mix of its setpoints."""
+    requests = ConvexHull([to_vector(point) for point in _requests(problem, name)])
+    extremes = with_headroom(tuple(map(to_point, requests.vertices)), problem.headroom)
+    hull = ConvexHull([to_vector(point) for point in _corners(problem.sets[name])])
+    return all(to_vector(request) in hull for request in extremes)

@@ -1,0 +1,119 @@
+"""The keys that a sweep can vary: how a value is read, what it does to a problem, and what it gives up."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from typing import Any
+
+from .._formats.fields import shown, suggestion
+from .._formats.kernels import read_kernel
+from .._formats.keys import PROBLEM_KEYS
+from .._formats.load import load
+from .._formats.numbers import number
+from .._formats.problems import PREDICTIONS
+from .._model.dynamics import Dynamics
+from .._model.errors import InputError
+from .._model.exact import text
+from .._model.kernels import KERNELS, name_of
+from .._model.problem import Problem
+from .._model.words import short_number
+
+Setting = Fraction | int | str
+"""A value of a key. Only `dwell` has ints."""
+
+NONE = "none"
+"""The value that takes a clamp or a kernel away."""
+
+
+def changed(problem: Problem, entries: Mapping[str, Any]) -> Problem:
+    """With these keys of its file replaced, or removed by None. The reader validates the outcome."""
+    written = {key: entry for key, entry in (problem.to_json() | dict(entries)).items() if entry is not None}
+    labels = ("unit", "axes", "period", "notes", "simulation")
+    return replace(load(written), **{label: getattr(problem, label) for label in labels})
+
+
+@dataclass(frozen=True)
+class Key:
+    name: str
+    read: Callable[[Any], Setting]
+    """Raises `InputError` for a value that no problem could have."""
+    sacrifice: Callable[[Any], Fraction | float]
+    """Orders values from the one that gives up least."""
+    best: str
+    """That value in words."""
+    is_numeric: bool = True
+
+    def applied(self, problem: Problem, value: Setting) -> Problem:
+        if self.name == "clamp.error":
+            box = None if isinstance(value, str) else [[-value, value]] * problem.dimension
+            sides = (problem.clamp.to_json() if problem.clamp else {}) | {"error": box}
+            return changed(problem, {"clamp": {side: pairs for side, pairs in sides.items() if pairs}})
+        if self.name == "prediction" and problem.initial_is_state and value != problem.prediction:
+            raise InputError("A: it would mean something else under perfect prediction; use 'initial'")
+        return changed(problem, {self.name: None if value == NONE else value})
+
+
+def _is_none(value: Any) -> bool:
+    return value is None or (isinstance(value, str) and value.strip().casefold() == NONE)
+
+
+def _as_in_a_file(key: str, value: Any) -> Fraction:
+    """A number that the reader accepts for this key in the simplest of problems."""
+    found = number(value, key)
+    load({"point_sets": [[0]], key: found})
+    return found
+
+
+def _clamp_size(value: Any) -> Setting:
+    if _is_none(value):
+        return NONE
+    size = number(value, "clamp.error")
+    if size < 0:
+        raise InputError(f"clamp.error: expected a size L ≥ 0, for -L to L, found {short_number(size)}")
+    return size
+
+
+def _kernel(value: Any) -> str:
+    if _is_none(value):
+        return NONE
+    name = name_of(read_kernel(value))
+    if name is None:
+        raise InputError(f"kernel: a sweep takes the names {', '.join(KERNELS)} and {NONE}")
+    return name
+
+
+def _lost_share(kernel: str) -> Fraction:
+    return Fraction(0) if kernel == NONE else 1 - Dynamics(kernel=KERNELS[kernel]).carried
+
+
+def _prediction(value: Any) -> str:
+    name = value.strip().casefold() if isinstance(value, str) else ""
+    if name not in PREDICTIONS:
+        raise InputError(f"prediction: found {shown(value)}; {suggestion(name, PREDICTIONS)}")
+    return name
+
+
+_KEYS = (
+    Key("carry", lambda value: _as_in_a_file("carry", value), lambda share: -share, "the largest carry"),
+    Key("headroom", lambda value: _as_in_a_file("headroom", value), Fraction, "the least headroom"),
+    Key("dwell", lambda value: int(_as_in_a_file("dwell", value)), lambda steps: -steps, "the longest dwell"),
+    Key("clamp.error", _clamp_size, lambda size: -math.inf if size == NONE else -size, "the widest clamp"),
+    Key("kernel", _kernel, _lost_share, "the kernel that passes on the most error", is_numeric=False),
+    # To know each set before asking for a setpoint is a demand on the device.
+    Key("prediction", _prediction, lambda name: name == "perfect", "the least foresight", is_numeric=False),
+)
+KEYS = {key.name: key for key in _KEYS}
+
+
+def key_named(name: Any) -> Key:
+    written = name.strip() if isinstance(name, str) else ""
+    if written in KEYS:
+        return KEYS[written]
+    if written.partition(".")[0] in PROBLEM_KEYS:
+        raise InputError(f"vary: {shown(name)} cannot be varied; the keys that can are {', '.join(KEYS)}")
+    raise InputError(f"vary: there is no key {shown(name)}; {suggestion(written, KEYS)}")
+
+
+def setting_json(value: Setting) -> int | str:
+    return text(value) if isinstance(value, Fraction) else value

@@ -1,0 +1,136 @@
+"""What `sweep` returns."""
+
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Any, Literal
+
+from .._model.describing import context_json
+from .._model.display import Displayed
+from .._model.exact import Point, point_json, root_decimal, text
+from .._model.problem import Name, Problem
+from .._model.results import Bound
+from .keys import KEYS, Setting, setting_json
+
+Decision = Literal["proved", "refuted", "unknown"]
+
+_LONGEST_DECIMAL = 12
+
+
+def _number_text(value: Fraction | int) -> str:
+    """Exact: as a decimal, such as users write, where a short one will do."""
+    size = root_decimal(Fraction(value) ** 2, up=True, digits=_LONGEST_DECIMAL).normalize()
+    decimal = f"{'-' * (value < 0)}{size:f}"
+    return decimal if len(decimal) <= _LONGEST_DECIMAL and Fraction(decimal) == value else text(value)
+
+
+@dataclass(frozen=True)
+class Row:
+    value: Setting | Point
+    """Of the key, or the setpoint that is left out."""
+    result: Bound | None = None
+    """None if the problem is refused with this value."""
+    refusal: str | None = None
+    verdict: Decision | None = None
+    """Whether it keeps the bound, if one was given."""
+    set: Name | None = None
+    """The set from which the setpoint is left out."""
+    in_reach: bool = field(default=True, repr=False)
+    """False if the setpoint is needed to mix some request."""
+
+    @property
+    def status(self) -> str:
+        """That of `bound`, or `refused`."""
+        return self.result.status if self.result else "refused"
+
+    @property
+    def serves_requests(self) -> bool:
+        return self.in_reach and self.status not in ("unbounded", "refused")
+
+    @property
+    def bound_squared(self) -> Fraction | None:
+        return self.result.bound_squared if self.result else None
+
+    @property
+    def label(self) -> str:
+        if isinstance(self.value, tuple):
+            coordinates = ", ".join(map(_number_text, self.value))
+            return coordinates if len(self.value) == 1 else f"({coordinates})"
+        return self.value if isinstance(self.value, str) else _number_text(self.value)
+
+    def to_json(self) -> dict[str, Any]:
+        result: dict[str, Any]
+        if isinstance(self.value, tuple):
+            result = {
+                "value": point_json(self.value),
+                "set": self.set,
+                "serves_requests": self.serves_requests,
+            }
+        else:
+            result = {"value": setting_json(self.value)}
+        if self.verdict:
+            result["verdict"] = self.verdict
+        if self.result:
+            return result | self.result.to_json()
+        nothing = dict.fromkeys(("bound", "bound_squared", "lower_bound_squared", "ranges"))
+        return result | {"status": self.status, "reason": self.refusal, **nothing}
+
+
+@dataclass(frozen=True)
+class Sweep(Displayed):
+    """The worst error for each value of a key, or without each setpoint. Each row is proved on its own."""
+
+    problem: Problem = field(repr=False)
+    key: str | None
+    """None if setpoints are left out."""
+    rows: tuple[Row, ...]
+    bound_squared: Fraction | None = None
+    """Of the bound to keep."""
+    baseline: Bound | None = field(default=None, repr=False)
+    """If setpoints are left out, the answer with all of them."""
+    notes: tuple[str, ...] = ()
+
+    @property
+    def best(self) -> Row | None:
+        """The row that gives up least and is proved to keep the bound; of equals, that with the least bound.
+
+        If setpoints are left out, it must still serve all requests, and there need be no bound to keep.
+        """
+        if self.key is not None and self.bound_squared is None:
+            return None
+        fit = (row for row in self.rows if row.serves_requests and row.verdict in ("proved", None))
+        bounded = [row for row in fit if row.bound_squared is not None]
+        return min(bounded, key=lambda row: (self.sacrifice(row), row.bound_squared), default=None)
+
+    def sacrifice(self, row: Row) -> Fraction | float:
+        return 0 if self.key is None else KEYS[self.key].sacrifice(row.value)
+
+    @property
+    def verdict(self) -> Decision | None:
+        """Whether some row keeps the bound; None if none was given. It says nothing of values not tried."""
+        if self.bound_squared is None:
+            return None
+        if self.best:
+            return "proved"
+        is_open = any(row.verdict == "unknown" and row.serves_requests for row in self.rows)
+        return "unknown" if is_open else "refuted"
+
+    @property
+    def timed_out(self) -> bool:
+        return any(row.result.timed_out for row in self.rows if row.result)
+
+    @property
+    def assumes(self) -> tuple[str, ...]:
+        """What the best row assumes; without one, what all rows do."""
+        rows = [self.best] if self.best else self.rows
+        first, *others = [row.result.assumes for row in rows if row.result] or [()]
+        return tuple(sentence for sentence in first if all(sentence in other for other in others))
+
+    def to_json(self) -> dict[str, Any]:
+        result: dict[str, Any] = {"key": self.key, "rows": [row.to_json() for row in self.rows]}
+        result["best"] = self.best and self.best.to_json()
+        if self.bound_squared is not None:
+            result |= {"bound_squared": text(self.bound_squared), "verdict": self.verdict}
+        if self.baseline:
+            result["baseline"] = self.baseline.to_json()
+        result |= {"timed_out": self.timed_out, "notes": list(self.notes)}
+        return result | context_json(self.problem) | {"assumes": list(self.assumes)}

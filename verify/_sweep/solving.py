@@ -1,0 +1,74 @@
+"""The work on one row, as a worker does it."""
+
+from dataclasses import dataclass, replace
+from fractions import Fraction
+
+from .._evidence import solving
+from .._evidence.deployed import outcomes as outcomes  # loaded once, and not again by each row's process
+from .._model.errors import InputError, InternalError
+from .._model.exact import root_text
+from .._model.problem import Problem
+from .._model.results import Bound
+from .._runtime.deadline import Deadline
+from .results import Decision, Row
+
+_LEAST_SECONDS = 5.0
+"""A row may take this long whatever its share, since many rows cut short are worth less than a few done."""
+_SHARE_FOR_BRACKET = 2 / 3
+"""Of a row's time, if a verdict may have to follow."""
+
+
+def _verdict(result: Bound, squared: Fraction) -> Decision:
+    if result.bound_squared is not None and result.bound_squared <= squared:
+        return "proved"
+    # docs/certificates.md says why only then real runs are known to approach the lower bound.
+    of_runs = result.problem.dynamics.state_is_error and result.problem.initial is None
+    is_broken = result.status == "unbounded" or (of_runs and result.lower_bound_squared > squared)
+    return "refuted" if is_broken else "unknown"
+
+
+def _decided(row: Row, result: Bound, squared: Fraction, deadline: Deadline) -> Row:
+    """Where the bracket leaves it open, `certify` is asked, so that the tolerance decides nothing."""
+    verdict = _verdict(result, squared)
+    if verdict == "unknown" and not deadline.passed():
+        answer = solving.certify(result.problem, root_text(squared), time_limit=deadline.left)
+        verdict = answer.verdict
+        if verdict == "proved":
+            if result.bound_squared is None:
+                result = replace(
+                    result, status="bracketed", region=answer.region, inequalities=answer.inequalities
+                )
+            result = replace(result, bound_squared=squared, certificate=answer.certificate)
+    if verdict == "unknown" and deadline.passed():
+        result = replace(result, timed_out=True)
+    return replace(row, result=result, verdict=verdict)
+
+
+@dataclass(frozen=True)
+class Task:
+    row: Row
+    """As it stands if time runs out first."""
+    problem: Problem
+    tolerance: Fraction
+    squared: Fraction | None
+    deadline: Deadline
+    share: float
+    """Of the time that is left when it starts, so that one hard row does not starve the rest."""
+
+
+def solve(task: Task) -> Row:
+    if task.deadline.passed():
+        return task.row
+    left = task.deadline.left
+    deadline = Deadline(left and min(left, max(left * task.share, _LEAST_SECONDS)))
+    first = deadline if task.squared is None else deadline.share(_SHARE_FOR_BRACKET)
+    try:
+        result = solving.bound(task.problem, tolerance=task.tolerance, time_limit=first.left)
+        if task.squared is None:
+            return replace(task.row, result=result)
+        return _decided(task.row, result, task.squared, deadline)
+    except InputError as error:
+        return replace(task.row, result=None, refusal=str(error), verdict=None)
+    except InternalError as error:
+        failed = Bound(task.problem, "unknown", Fraction(0), stopped=f"internal error: {error}")
+        return replace(task.row, result=failed)
