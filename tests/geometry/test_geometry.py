@@ -9,8 +9,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from verify._geometry.metric import voronoi_cell
 from verify._geometry.plane import corners, outline
-from verify._geometry.polyhedron import Polyhedron, voronoi_cell
+from verify._geometry.polyhedron import Polyhedron
 from verify._geometry.programs import Program
 from verify._geometry.unions import covered, simplified
 from verify._geometry.vectors import add, to_vector

@@ -6,7 +6,8 @@ from fractions import Fraction
 from itertools import combinations
 from typing import assert_never
 
-from .._geometry.polyhedron import Polyhedron, voronoi_cell
+from .._geometry.metric import voronoi_cell
+from .._geometry.polyhedron import Polyhedron
 from .._geometry.vectors import Vector, dot, primitive, scale, sub, to_fraction, to_point, to_vector, zero
 from .._model.exact import Point
 from .._model.sets import Family, FeasibleSet, Heaters, Points, Polytope, Union

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from .._geometry.polyhedron import Polyhedron, voronoi_cell
+from .._geometry.metric import voronoi_cell
+from .._geometry.polyhedron import Polyhedron
 from .._geometry.unions import hull_of
 from .._geometry.vectors import Vector, dot, sub, to_vector, zero
 from .._model.problem import Name, Problem

@@ -5,14 +5,13 @@ No other module of this package looks at the dynamics or at the kind of a set.
 
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
-from typing import assert_never
 
 from .._model.dynamics import Dynamics
 from .._model.errors import InputError
 from .._model.exact import Point, Vertices
 from .._model.paper import require_paper_dynamics
 from .._model.problem import Name, Problem
-from .._model.sets import Family, FeasibleSet, Heaters, Points, Polytope, Union
+from .._model.sets import FeasibleSet, Points
 
 
 def _check_dynamics(problem: Problem) -> None:
@@ -28,17 +27,9 @@ def _check_dynamics(problem: Problem) -> None:
 
 
 def _listed(name: Name, feasible: FeasibleSet) -> set[Point]:
-    match feasible:
-        case Points():
-            return set(feasible.points)
-        case Union():
-            return {point for part in feasible.parts for point in _listed(name, part)}
-        case Polytope() | Heaters() | Family():
-            raise InputError(
-                f"sets.{name}: the conjecture is about listed points, and this set is not a list"
-            )
-        case _:
-            assert_never(feasible)
+    if not feasible.is_listed:
+        raise InputError(f"sets.{name}: the conjecture is about listed points, and this set is not a list")
+    return set(feasible.hull_points)
 
 
 def setpoints(problem: Problem) -> dict[Name, Vertices]:

@@ -1,16 +1,13 @@
 """Distances in a problem's metric, and shapes that find their nearest points by it."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import cached_property
 
 from .._geometry.least_squares import fit
 from .._geometry.nearest import Convex, ConvexHull, Shape
-from .._geometry.vectors import Number, Vector, dot, sub, to_vector, unit
-from .._geometry.weighted import Embedding, InMetric
+from .._geometry.vectors import Number, Vector, dot, to_vector, unit
+from .._geometry.weighted import Embedding, Part, UnionInMetric
 from .._model.dynamics import Matrix
-
-Part = tuple[Callable[[Sequence[Vector]], Shape], Sequence[Vector]]
-"""A kind of shape, and the points that it is made of."""
 
 
 class Metric:
@@ -50,17 +47,13 @@ class Metric:
         return euclidean
 
 
-class _Weighted:
-    """Of two parts that are equally near, the first wins."""
+class _Weighted(UnionInMetric):
+    """A shape whose hull, which no metric changes, is that of its Euclidean twin."""
 
     def __init__(self, metric: Metric, euclidean: Shape, parts: Sequence[Part]) -> None:
-        self._metric, self._euclidean = metric, euclidean
-        self._parts = [InMetric(build, points, metric.rows) for build, points in parts]
+        super().__init__(parts, metric.rows)
+        self._euclidean = euclidean
 
     @property
     def hull(self) -> Convex:
         return self._euclidean.hull
-
-    def nearest(self, target: Vector) -> Vector:
-        candidates = [part.nearest(target) for part in self._parts]
-        return min(candidates, key=lambda point: self._metric.square(sub(point, target)))

@@ -12,12 +12,13 @@ from .._formats import numbers
 from .._formats.limits import COMPUTED
 from .._geometry.nearest import Convex, ConvexHull, FiniteSet, Halfspaces, Shape, UnionOf
 from .._geometry.vectors import Vector, add, centroid, scale, to_fraction, to_vector, zero
+from .._geometry.weighted import Part
 from .._model.errors import InputError
 from .._model.exact import text
 from .._model.problem import Name
-from .._model.sets import Family, FeasibleSet, Heaters, Points, Polytope, Union
+from .._model.sets import Family, FeasibleSet, Heaters, HeaterStates, Points, Polytope, Union
 from .loads import Loads, Switchable
-from .metric import Metric, Part
+from .metric import Metric
 
 
 @dataclass(frozen=True)
@@ -29,7 +30,7 @@ class Member:
     requests: Convex
     """What may be asked of it."""
     parameter: Fraction | None = None
-    heaters: tuple[tuple[int, ...], tuple[int, ...]] | None = None
+    heaters: HeaterStates | None = None
 
     def implement(self, target: Vector) -> tuple[Vector, tuple[int, ...]]:
         """The nearest setpoint, and the heaters that then run."""
@@ -87,10 +88,8 @@ def members_of(
 ) -> Members:
     """`requests` turns the hull of a single set into what may be asked of it."""
     match feasible:
-        case Points() | Polytope():
-            return _Single(name, [feasible], metric, requests)
-        case Union(parts):
-            return _Single(name, parts, metric, requests)
+        case Points() | Polytope() | Union():
+            return _Single(name, feasible.parts, metric, requests)
         case Heaters(powers):
             return _HeaterMembers(name, powers)
         case Family():
@@ -111,10 +110,10 @@ class _Single(Members):
         metric: Metric,
         requests: Callable[[Convex], Convex],
     ) -> None:
-        self.name, self.finite = name, all(isinstance(part, Points) for part in parts)
+        self.name, self.finite = name, all(part.is_listed for part in parts)
         self.convex = len(parts) == 1 and not self.finite
         recipes: list[Part] = [
-            (FiniteSet if isinstance(part, Points) else ConvexHull, _vectors(part.points)) for part in parts
+            (FiniteSet if part.is_listed else ConvexHull, _vectors(part.points)) for part in parts
         ]
         shapes = [build(points) for build, points in recipes]
         shape = shapes[0] if len(shapes) == 1 else UnionOf(shapes)

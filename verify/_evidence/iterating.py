@@ -8,18 +8,17 @@ from .._model.errors import InputError
 from .._model.paper import require_paper_dynamics
 from .._model.problem import Problem
 from .._model.results import Iteration, Region
-from .._model.sets import FeasibleSet, Heaters, Polytope, Union
 from .._runtime.deadline import Deadline
 from .._runtime.worker import follow, keeping
 
 MAX_ITERATIONS = 1000
-
-
-def _is_exact_on(feasible: FeasibleSet) -> bool:
-    """Above one dimension, the cells between a polytope and another part of a union are curved."""
-    if isinstance(feasible, Union) and len(feasible.parts) > 1 and feasible.dimension > 1:
-        return not any(isinstance(part, Polytope) for part in feasible.parts)
-    return not isinstance(feasible, Heaters)
+_OPERATORS = {
+    ("perfect", False): "g",
+    ("perfect", True): "G",
+    ("persistent", False): "f",
+    ("persistent", True): "F",
+}
+"""The paper's letters, by the prediction and by whether hulls are taken."""
 
 
 def iterate(
@@ -35,12 +34,12 @@ def iterate(
     if problem.transitions is not None:
         raise InputError("transitions: the paper's iteration lets any set follow any; use bound")
     for name, feasible in problem.sets.items():
-        if not _is_exact_on(feasible):
+        if not feasible.has_exact_cells:
             raise InputError(f"sets.{name}: the paper's operators cannot be applied exactly to it; use bound")
     if type(max_iterations) is not int or max_iterations < 0:
         raise InputError(f"max_iterations: {max_iterations!r} is not a whole number")
-    operator = operator or "gGfF"[2 * problem.persistent + bool(problem.convex)]
-    if operator not in list("gGfF"):
+    operator = operator or _OPERATORS[problem.prediction, bool(problem.convex)]
+    if operator not in _OPERATORS.values():
         raise InputError(f"operator: {operator!r} is none of g, G, f and F")
     if (operator in "fF") != problem.persistent:
         problem = replace(

@@ -61,9 +61,8 @@ def read_dwell(value: Any, listings: Mapping[Name, Listing]) -> dict[Name, tuple
     for name, listing in listings.items():
         steps, place = written.get(name, (1, "dwell"))
         if not isinstance(listing.feasible, Points):
-            kind = next(iter(listing.feasible.to_json()))
             raise InputError(
-                f"{place}: cannot be combined with {kind} (the set {shown(str(name))}): "
+                f"{place}: cannot be combined with {listing.feasible.key} (the set {shown(str(name))}): "
                 "every set must be a list of points"
             )
         if isinstance(steps, int):

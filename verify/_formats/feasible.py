@@ -1,13 +1,13 @@
 """Reads the entries of `sets`: one function for each kind of feasible set.
 
-A new kind needs a function and a line in `KINDS`, a case in `size`, and an entry in problem.schema.json.
+A new kind needs a function and a line in `KINDS`, and an entry in problem.schema.json.
 """
 
 import os
 from collections.abc import Callable, Mapping, Set
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any, assert_never
+from typing import Any
 
 from .._model.errors import InputError
 from .._model.exact import Vertices
@@ -153,18 +153,3 @@ def read_set(value: Any, place: str, read_file: FileReader) -> Listing:
     if kind == "file":
         return _from_file(content, place, read_file)
     return listed_points(content, place) if kind == "points" else Listing(KINDS[kind](content, place))
-
-
-def size(feasible: FeasibleSet) -> int:
-    """What a set counts towards the limit on points."""
-    match feasible:
-        case Points() | Polytope():
-            return len(feasible.points)
-        case Union():
-            return sum(map(size, feasible.parts))
-        case Heaters():
-            return len(feasible.powers)
-        case Family():
-            return len(feasible.normals)
-        case _:
-            assert_never(feasible)

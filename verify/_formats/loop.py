@@ -7,13 +7,13 @@ every respect. `dwell` and `kernel` have modules of their own.
 from collections.abc import Callable, Mapping, Set
 from dataclasses import replace
 from fractions import Fraction
-from typing import Any, assert_never
+from typing import Any
 
 from .._model.dynamics import Box, Clamp, Matrix, Name
 from .._model.errors import InputError
 from .._model.exact import Vertices
 from .._model.problem import Problem
-from .._model.sets import Family, FeasibleSet, Heaters, Points, Polytope, Union
+from .._model.sets import FeasibleSet
 from .._model.words import plural, short_number
 from .dwell import check_holds, read_dwell
 from .feasible import Listing, distinct
@@ -28,19 +28,12 @@ _MOST_COMPARED = 300
 
 def _spanning_points(feasible: FeasibleSet, name: Name, place: str) -> Vertices:
     """Points with the hull of the set. A set that stands for many has no one hull to replace or shrink."""
-    match feasible:
-        case Points() | Polytope():
-            return feasible.points
-        case Union():
-            return tuple(point for part in feasible.parts for point in part.points)
-        case Heaters() | Family():
-            kind = next(iter(feasible.to_json()))
-            raise InputError(
-                f"{place}: cannot be combined with {kind} (the set {shown(str(name))}), "
-                "whose members each have a hull of their own"
-            )
-        case _:
-            assert_never(feasible)
+    if feasible.has_members:
+        raise InputError(
+            f"{place}: cannot be combined with {feasible.key} (the set {shown(str(name))}), "
+            "whose members each have a hull of their own"
+        )
+    return feasible.hull_points
 
 
 def _extent(points: Vertices) -> list[tuple[Fraction, Fraction]]:

@@ -12,7 +12,7 @@ from .._model.errors import InputError
 from .._model.exact import Vertices
 from .._model.problem import Name, Problem
 from .._model.sets import FeasibleSet, Points
-from .feasible import FileReader, Listing, distinct, listed_points, not_negative, read_set, size
+from .feasible import FileReader, Listing, distinct, listed_points, not_negative, read_set
 from .fields import SetNames, entries, inside, is_list, keyed, shown, suggestion, table
 from .keys import PROBLEM_KEYS
 from .labels import read_axes, read_period, read_unit
@@ -62,7 +62,7 @@ def _sets(given: Mapping[str, Any], read_file: FileReader) -> dict[Name, Listing
         sets[name] = listed_points(entry, place) if indexed else read_set(entry, place, read_file)
         feasible, first = sets[name].feasible, next(iter(sets))
         same_dimension(feasible.dimension, sets[first].feasible.dimension, place, inside(key, first))
-        total += size(feasible)
+        total += feasible.size
         at_most(total, POINTS, "points", key)
     return sets
 

@@ -430,9 +430,3 @@ def which_hold(point: Vector, polyhedra: Iterable[Polyhedron]) -> Iterator[bool]
                 break
         else:
             yield True
-
-
-def voronoi_cell(site: Vector, sites: Sequence[Vector]) -> Polyhedron:
-    """V(site) − site: the errors that choosing `site` can leave. Unbounded cells stay unbounded."""
-    gaps = sorted((dot(gap, gap), gap) for gap in (sub(other, site) for other in sites))
-    return Polyhedron.from_constraints(len(site), [(scale(2, gap), length) for length, gap in gaps if length])

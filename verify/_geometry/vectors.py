@@ -1,6 +1,6 @@
 """Vectors of GMP rationals, which are some twenty times faster than `Fraction`.
 
-They stay inside the search: `to_point` converts whatever leaves it.
+They stay out of results: `to_point` converts whatever a user gets.
 """
 
 import operator
@@ -61,6 +61,15 @@ def sub(a: Vector, b: Vector) -> Vector:
 
 def scale(factor: Number, a: Vector) -> Vector:
     return tuple([factor * p for p in a])
+
+
+def towards(start: Vector, end: Vector, share: Number) -> Vector:
+    """The point at this share of the way."""
+    return add(start, scale(share, sub(end, start)))
+
+
+def farthest(points: Iterable[Vector], direction: Vector) -> Vector:
+    return max(points, key=lambda point: dot(direction, point))
 
 
 def centroid(vectors: Sequence[Vector]) -> Vector:

@@ -11,6 +11,9 @@ from .least_squares import fit
 from .nearest import Shape
 from .vectors import Number, Vector, dot, rational, scale, sub
 
+Part = tuple[Callable[[Sequence[Vector]], Shape], Sequence[Vector]]
+"""A kind of shape, and the points that it is made of."""
+
 
 def _roots_of_squares(total: Number) -> Iterator[Number]:
     """Rationals whose squares sum to `total`. Each round halves the digits of what is left."""
@@ -66,3 +69,16 @@ class InMetric:
     def square(self, vector: Vector) -> Number:
         image = self._image(vector)
         return dot(image, image)
+
+
+class UnionInMetric:
+    """Of two parts that are equally near, the first wins."""
+
+    def __init__(self, parts: Sequence[Part], matrix: Sequence[Vector] | None) -> None:
+        self._parts = [InMetric(build, points, matrix) for build, points in parts]
+
+    def nearest(self, target: Vector) -> Vector:
+        candidates = [part.nearest(target) for part in self._parts]
+        if len(candidates) == 1:
+            return candidates[0]
+        return min(candidates, key=lambda point: self._parts[0].square(sub(point, target)))

@@ -2,29 +2,13 @@
 
 import math
 from fractions import Fraction
-from typing import assert_never
 
 from .dynamics import Box
 from .problem import Problem
-from .sets import Family, FeasibleSet, Heaters, Points, Polytope, Union
-
-
-def _is_whole(feasible: FeasibleSet) -> bool:
-    match feasible:
-        case Points(points):
-            return all(c.denominator == 1 for point in points for c in point)
-        case Heaters(powers):
-            return all(power.denominator == 1 for power in powers)
-        case Union(parts):
-            return all(map(_is_whole, parts))
-        case Polytope() | Family():
-            return False
-        case _:
-            assert_never(feasible)
 
 
 def has_whole_setpoints(problem: Problem) -> bool:
-    return all(map(_is_whole, problem.sets.values()))
+    return all(feasible.is_whole for feasible in problem.sets.values())
 
 
 def _width(value: Fraction) -> int:

@@ -1,43 +1,134 @@
-"""The kinds of feasible set. `Heaters` and `Family` each stand for many sets, their members."""
+"""The kinds of feasible set, with the plain facts about each.
 
+Code that needs only such a fact asks the set, and works for any kind. Code that gives a kind its meaning has
+one `match` on `FeasibleSet` that ends in `assert_never`, so mypy names each place that a new kind must reach.
+"""
+
+from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
+from typing import Any, ClassVar
 
 from .exact import Point, Vertices, point_json, points_json, text
 
+HeaterStates = tuple[tuple[int, ...], tuple[int, ...]]
+"""The indices of the heaters that are locked on, and of those that are free."""
+
+
+class _Set(ABC):
+    """Every kind also has `parts`: the `Points` and `Polytope`s that make it up, unless it has members."""
+
+    key: ClassVar[str]
+    """That of its kind in a problem file."""
+    has_members: ClassVar[bool] = False
+    """Whether it stands for many sets, its *members*, of which any may be in force at a step."""
+    is_power: ClassVar[bool] = False
+    """Whether its axes are known to be real and reactive power."""
+
+    @property
+    @abstractmethod
+    def dimension(self) -> int: ...
+
+    @property
+    @abstractmethod
+    def size(self) -> int:
+        """What it counts towards the limit on points."""
+
+    @property
+    @abstractmethod
+    def pieces(self) -> tuple[Vertices, ...]:
+        """The points of each polytope, and each listed setpoint on its own. Empty if it has members."""
+
+    @property
+    def hull_points(self) -> Vertices:
+        """Points whose hull is that of the set. Empty if it has members, as each has a hull of its own."""
+        return tuple(point for piece in self.pieces for point in piece)
+
+    @property
+    def is_listed(self) -> bool:
+        """Whether `hull_points` are all of its setpoints."""
+        return False
+
+    @property
+    def is_whole(self) -> bool:
+        """Whether all of its setpoints are known to be whole numbers."""
+        return self.is_listed and all(c.denominator == 1 for point in self.hull_points for c in point)
+
+    @property
+    def has_curved_cells(self) -> bool:
+        """Whether the border between the Voronoi cells of two pieces may be curved."""
+        return False
+
+    @property
+    def has_exact_cells(self) -> bool:
+        """Whether the search's cells hold just its real steps. If not, there are outer and inner ones."""
+        return not self.has_curved_cells
+
+    @abstractmethod
+    def to_json(self) -> dict[str, Any]: ...
+
 
 @dataclass(frozen=True)
-class Points:
+class _Part(_Set):
+    """A kind that is given by points, and that a union can hold."""
+
+    points: Vertices
+
+    @property
+    def dimension(self) -> int:
+        return len(self.points[0])
+
+    @property
+    def size(self) -> int:
+        return len(self.points)
+
+    @property
+    def hull_points(self) -> Vertices:
+        return self.points
+
+    def to_json(self) -> dict[str, Any]:
+        return {self.key: points_json(self.points)}
+
+
+@dataclass(frozen=True)
+class Points(_Part):
     """Finitely many setpoints, without duplicates."""
 
-    points: Vertices
+    key = "points"
 
     @property
-    def dimension(self) -> int:
-        return len(self.points[0])
+    def parts(self) -> tuple["Points"]:
+        return (self,)
 
-    def to_json(self) -> dict[str, Any]:
-        return {"points": points_json(self.points)}
+    @property
+    def pieces(self) -> tuple[Vertices, ...]:
+        return tuple((point,) for point in self.points)
+
+    @property
+    def is_listed(self) -> bool:
+        return True
 
 
 @dataclass(frozen=True)
-class Polytope:
+class Polytope(_Part):
     """Every point of the hull of `points`."""
 
-    points: Vertices
+    key = "polytope"
 
     @property
-    def dimension(self) -> int:
-        return len(self.points[0])
+    def parts(self) -> tuple["Polytope"]:
+        return (self,)
 
-    def to_json(self) -> dict[str, Any]:
-        return {"polytope": points_json(self.points)}
+    @property
+    def pieces(self) -> tuple[Vertices, ...]:
+        return (self.points,)
 
 
 @dataclass(frozen=True)
-class Union:
+class Union(_Set):
     """One non-convex set. Its parts may overlap."""
+
+    key = "union"
 
     parts: tuple[Points | Polytope, ...]
 
@@ -45,17 +136,46 @@ class Union:
     def dimension(self) -> int:
         return self.parts[0].dimension
 
+    @property
+    def size(self) -> int:
+        return sum(part.size for part in self.parts)
+
+    @property
+    def pieces(self) -> tuple[Vertices, ...]:
+        return tuple(piece for part in self.parts for piece in part.pieces)
+
+    @property
+    def is_listed(self) -> bool:
+        return all(part.is_listed for part in self.parts)
+
+    @property
+    def has_curved_cells(self) -> bool:
+        """Above one dimension they are curved between a polytope and any other part."""
+        return self.dimension > 1 and len(self.parts) > 1 and not self.is_listed
+
     def to_json(self) -> dict[str, Any]:
-        return {"union": [part.to_json() for part in self.parts]}
+        return {self.key: [part.to_json() for part in self.parts]}
+
+
+class _WithMembers(_Set):
+    has_members = True
+    parts: ClassVar[tuple[Points | Polytope, ...]] = ()
+
+    @property
+    def pieces(self) -> tuple[Vertices, ...]:
+        return ()
 
 
 @dataclass(frozen=True)
-class Heaters:
+class Heaters(_WithMembers):
     """On/off loads of positive `powers`, each locked on, locked off or free.
 
     Consumption is negative, as in the paper: a member holds −(the locked-on powers) − (any subset
     of the free ones).
     """
+
+    key = "heaters"
+    is_power = True
 
     powers: tuple[Fraction, ...]
 
@@ -63,13 +183,42 @@ class Heaters:
     def dimension(self) -> int:
         return 1
 
+    @property
+    def size(self) -> int:
+        return len(self.powers)
+
+    @property
+    def is_whole(self) -> bool:
+        return all(power.denominator == 1 for power in self.powers)
+
+    @property
+    def has_exact_cells(self) -> bool:
+        """Its members are exponentially many."""
+        return False
+
+    @property
+    def extreme_members(self) -> dict[HeaterStates, tuple[Fraction, ...]]:
+        """The widest gap at either end of the range, and each end alone, with their setpoints."""
+        all_off, largest = Fraction(0), max(self.powers)
+        all_on = -sum(self.powers, all_off)
+        everyone, big = tuple(range(len(self.powers))), self.powers.index(largest)
+        all_but_big = everyone[:big] + everyone[big + 1 :]
+        return {
+            ((), (big,)): (all_off, -largest),
+            (all_but_big, (big,)): (all_on, all_on + largest),
+            ((), ()): (all_off,),
+            (everyone, ()): (all_on,),
+        }
+
     def to_json(self) -> dict[str, Any]:
-        return {"heaters": point_json(self.powers)}
+        return {self.key: point_json(self.powers)}
 
 
 @dataclass(frozen=True)
-class Family:
+class Family(_WithMembers):
     """The polytopes {y : normals[i]·y ≤ offsets[i] + t·slopes[i]} for all low ≤ t ≤ high."""
+
+    key = "family"
 
     normals: Vertices
     offsets: Point
@@ -80,6 +229,10 @@ class Family:
     @property
     def dimension(self) -> int:
         return len(self.normals[0])
+
+    @property
+    def size(self) -> int:
+        return len(self.normals)
 
     def to_json(self) -> dict[str, Any]:
         return {
@@ -96,6 +249,9 @@ class Family:
 class PV(Family):
     """The triangles 0 ≤ P ≤ t, |Q| ≤ P·tan φ for all 0 ≤ t ≤ p_max."""
 
+    key = "pv"
+    is_power = True
+
     tan_phi: Fraction
 
     @classmethod
@@ -105,7 +261,7 @@ class PV(Family):
         return cls(normals, (zero,) * 4, (one, zero, zero, zero), zero, p_max, tan_phi)
 
     def to_json(self) -> dict[str, Any]:
-        return {"pv": {"p_max": text(self.high), "tan_phi": text(self.tan_phi)}}
+        return {self.key: {"p_max": text(self.high), "tan_phi": text(self.tan_phi)}}
 
 
 FeasibleSet = Points | Polytope | Union | Heaters | Family

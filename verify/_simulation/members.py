@@ -39,15 +39,8 @@ def likely_members(feasible: FeasibleSet, points: Sequence[Vector]) -> list[Choi
             return []
         case Family():
             return [{"parameter": t} for t in _extreme_parameters(feasible, points)]
-        case Heaters(powers):
-            largest = powers.index(max(powers))
-            others = [index for index in range(len(powers)) if index != largest]
-            return [
-                {"on": [], "free": [largest]},
-                {"on": others, "free": [largest]},
-                {"on": [], "free": []},
-                {"on": [*others, largest], "free": []},
-            ]
+        case Heaters():
+            return [{"on": list(on), "free": list(free)} for on, free in feasible.extreme_members]
         case _:
             assert_never(feasible)
 

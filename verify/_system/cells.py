@@ -1,25 +1,21 @@
 """What each kind of feasible set lets happen, as finitely many convex cells.
 
-This is the one place where the search reads the kinds of set. docs/certificates.md lists the cells and says
-why they are right. *Outer* cells hold every real step, and *inner* cells hold real steps only. They differ
-for heaters, which stand for exponentially many sets, and for unions above one dimension, whose true cells
-are curved.
+docs/certificates.md lists the cells and says why they are right. *Outer* cells hold every real step, and
+*inner* cells hold real steps only. They differ for heaters, which stand for exponentially many sets, and for
+unions above one dimension, whose true cells are curved.
 """
 
 from collections.abc import Callable, Iterable, Sequence
 from operator import attrgetter
 from typing import NamedTuple, assert_never
 
+from .._geometry.metric import Metric
 from .._geometry.polyhedron import Polyhedron, Row
 from .._geometry.vectors import Vector, rational, scale, to_vector, unit, zero
 from .._model.errors import InputError
 from .._model.problem import Name
-from .._model.sets import Family, FeasibleSet, Heaters, Points, Polytope, Union
+from .._model.sets import Family, FeasibleSet, Heaters, HeaterStates, Points, Polytope, Union
 from . import curved
-from .metric import Metric
-
-HeaterStates = tuple[tuple[int, ...], tuple[int, ...]]
-"""The indices of the heaters that are locked on, and of those that are free."""
 
 
 class Cell(NamedTuple):
@@ -59,12 +55,12 @@ def cells_of(name: Name, feasible: FeasibleSet, setting: Setting) -> Cells:
     match feasible:
         case Points():
             return _point_cells(map(to_vector, feasible.points), setting)
-        case Polytope():
-            return _union_cells(_parts([feasible]), setting)
-        case Union():
-            return _union_cells(_parts(feasible.parts), setting)
+        case Polytope() | Union():
+            return _union_cells(
+                [Polyhedron.hull(map(to_vector, piece)) for piece in feasible.pieces], setting
+            )
         case Heaters():
-            return _heater_cells(to_vector(feasible.powers), setting)
+            return _heater_cells(feasible, setting)
         case Family():
             return _family_cells(name, feasible, setting.metric)
         case _:
@@ -82,8 +78,9 @@ def _point_cells(points: Iterable[Vector], setting: Setting, heaters: HeaterStat
     return Cells(requests, cells)
 
 
-def _heater_cells(powers: Vector, setting: Setting) -> Cells:
+def _heater_cells(heaters: Heaters, setting: Setting) -> Cells:
     """No member has a gap wider than the largest power, so a larger error occurs only at a member's end."""
+    powers = to_vector(heaters.powers)
     all_on, largest, least = -sum(powers), max(powers), min(powers)
     all_off = rational(0)
     requests = Polyhedron.hull([(all_on,), (all_off,)])
@@ -95,17 +92,10 @@ def _heater_cells(powers: Vector, setting: Setting) -> Cells:
         Cell((request_above,), Polyhedron.hull([(0,)], rays=[(-1,)])),
     ]
 
-    everyone, big = tuple(range(len(powers))), powers.index(largest)
-    all_but_big = everyone[:big] + everyone[big + 1 :]
-    members: dict[HeaterStates, Vector] = {
-        ((), (big,)): (all_off, -largest),
-        (all_but_big, (big,)): (all_on, all_on + largest),
-        ((), ()): (all_off,),
-        (everyone, ()): (all_on,),
-    }
     inner = []
-    for states, setpoints in members.items():
-        inner += _point_cells([(y,) for y in setpoints], setting, states).outer
+    for states, setpoints in heaters.extreme_members.items():
+        inner += _point_cells([(y,) for y in to_vector(setpoints)], setting, states).outer
+    everyone = tuple(range(len(powers)))
     for end, neighbour in ((all_off, -least), (all_on, all_on + least)):  # of the member with all free
         errors = setting.metric.voronoi_cell((end,), [(neighbour,)])
         inner.append(Cell((requests, Polyhedron.hull([(end,)])), errors, ((), everyone)))
@@ -132,15 +122,6 @@ def _family_cells(name: Name, family: Family, metric: Metric) -> Cells:
         y_on_face = triples.cut((zero(d) + scale(-1, a), -b) for a, b in tight)
         cells.append(Cell((y_on_face,), metric.normal_cone((a[:d] for a, _ in tight), d), has_parameter=True))
     return Cells(Polyhedron.hull(vertex[:d] for vertex in members.vertices), cells)
-
-
-def _parts(parts: Iterable[Points | Polytope]) -> list[Polyhedron]:
-    """Each polytope, and each point on its own."""
-    found = []
-    for part in parts:
-        groups = [part.points] if isinstance(part, Polytope) else [(point,) for point in part.points]
-        found += [Polyhedron.hull(map(to_vector, group)) for group in groups]
-    return found
 
 
 def _joined(intervals: Sequence[Polyhedron]) -> list[Polyhedron]:

@@ -11,9 +11,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import starmap
 from typing import NamedTuple
 
+from .._geometry.metric import Metric
 from .._geometry.polyhedron import Polyhedron, Row
 from .._geometry.vectors import Number, Vector, centroid, dot, scale, sub, unit
-from .metric import Metric
 
 _FIRST_HALVINGS = 2
 _MOST_FRAGMENTS = 250

@@ -1,6 +1,6 @@
-"""The one place where the search reads the dynamics: what a step does, and where runs start.
+"""What the dynamics mean to the search: what a step does, and where runs start.
 
-`holds.py` adds what `dwell` does to the order of the steps.
+`holds.py` adds what `dwell` does to the order of the steps, and `stepping.py` takes single steps in numbers.
 """
 
 from collections.abc import Iterator, Sequence
@@ -8,18 +8,18 @@ from functools import cache, cached_property, partial
 from itertools import product
 from typing import NamedTuple, assert_never
 
+from .._geometry.metric import Metric
 from .._geometry.polyhedron import Polyhedron, Row
 from .._geometry.unions import maximal
 from .._geometry.vectors import (
     Number,
     Vector,
-    add,
     centroid,
     dot,
     rational,
-    scale,
     sub,
     to_vector,
+    towards,
     unit,
     zero,
 )
@@ -27,7 +27,6 @@ from .._model.dynamics import Box, Clamp, Name, Prediction
 from .._model.problem import Problem
 from .cells import Cell, Cells, Setting, cells_of
 from .curved import Cut
-from .metric import Metric
 from .moves import Law, Move
 from .relations import AffineMap, Relation
 
@@ -130,19 +129,32 @@ def moves_in(problem: Problem, name: Name, cell: Cell, steps: int = 1) -> list[M
     return [Move(name, cell, law) for law in laws]
 
 
-def _requests(problem: Problem, name: Name, hull: Polyhedron) -> Polyhedron:
+def request_points(problem: Problem, name: Name, hull_points: Sequence[Vector]) -> Sequence[Vector]:
+    """Requests whose hull holds all, for a set with these points. They cost a hull only under headroom."""
     given = (problem.dynamics.requests or {}).get(name)
-    requests = hull if given is None else Polyhedron.hull(map(to_vector, given))
+    points = hull_points if given is None else list(map(to_vector, given))
     if not problem.dynamics.headroom:
-        return requests
-    (share,), middle = to_vector([problem.dynamics.headroom]), centroid(requests.vertices)
-    return Polyhedron.hull(add(vertex, scale(share, sub(middle, vertex))) for vertex in requests.vertices)
+        return points
+    vertices = Polyhedron.hull(points).vertices
+    (share,), middle = to_vector([problem.dynamics.headroom]), centroid(vertices)
+    return [towards(vertex, middle, share) for vertex in vertices]
+
+
+def _requests(problem: Problem, name: Name, hull: Polyhedron) -> Polyhedron:
+    if problem.dynamics.headroom or name in (problem.dynamics.requests or {}):
+        return Polyhedron.hull(request_points(problem, name, hull.vertices))
+    return hull
+
+
+def metric_of(problem: Problem) -> list[Vector] | None:
+    """The rows of its matrix. None is the identity."""
+    matrix = problem.dynamics.metric
+    return None if matrix is None else list(map(to_vector, matrix))
 
 
 def _cells(problem: Problem, name: Name, cuts: Sequence[Cut] | None) -> Cells:
-    matrix = problem.dynamics.metric
-    metric = Metric(matrix and list(map(to_vector, matrix)))
-    return cells_of(name, problem.sets[name], Setting(metric, partial(_requests, problem, name), cuts))
+    setting = Setting(Metric(metric_of(problem)), partial(_requests, problem, name), cuts)
+    return cells_of(name, problem.sets[name], setting)
 
 
 def requests_of(problem: Problem, name: Name) -> Polyhedron:

@@ -7,7 +7,6 @@ from .._geometry.polyhedron import Polyhedron
 from .._geometry.vectors import Vector, to_vector
 from .._model.dynamics import Name
 from .._model.problem import Problem
-from .._model.sets import Points
 from .cells import Cell
 from .dynamics import Device, moves_in
 from .moves import Move
@@ -20,14 +19,15 @@ class Hold(NamedTuple):
     """For how many more it is implemented whatever is requested."""
 
 
+def dwells_of(problem: Problem) -> dict[tuple[Name, Vector], int]:
+    """For each set and setpoint, the steps for which a switch to it holds. Empty without `dwell`."""
+    return {(name, to_vector(y)): steps for name in problem.sets for y, steps in problem.dwells(name).items()}
+
+
 class Holds:
     def __init__(self, problem: Problem, devices: Mapping[Name, Device]) -> None:
         self._problem, self._devices = problem, devices
-        self._dwell: dict[tuple[Name, Vector], int] = {}
-        for name, dwells in (problem.dynamics.dwell or {}).items():
-            feasible = problem.sets[name]
-            assert isinstance(feasible, Points), "the reader refuses dwell for other kinds"
-            self._dwell |= {(name, to_vector(y)): n for y, n in zip(feasible.points, dwells, strict=True)}
+        self._dwell = dwells_of(problem)
         # With one set nothing can end a hold, and without clamps its steps add up to one affine map. Errors
         # inside it then lie between its ends, so a long hold costs no more than a short one.
         self._at_once = len(problem.sets) == 1 and problem.dynamics.clamp is None

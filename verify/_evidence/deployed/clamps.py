@@ -5,13 +5,13 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import islice
 
-from ..._geometry.vectors import Vector, rational, signed_axes, to_point, to_vector
+from ..._geometry.vectors import Vector, farthest, rational, signed_axes, to_point, to_vector, towards
 from ..._model.problem import Name, Problem
 from ..._model.trajectory import Block, Step, Trajectory
+from ..._system.members import Member, Turn, members_of
+from ..._system.stepping import Control, State, Stepper
 from .divergence import diverging_cycle
 from .escapes import escapes
-from .loop import Control, Loop, State
-from .members import Member, Turn, farthest, members_of, towards
 from .runs import start_of, steady_runs
 
 _RANDOM_STEPS = 4_000
@@ -26,17 +26,17 @@ def _engaged(state: State) -> bool:
 
 def plain_engagements(problem: Problem) -> Iterator[Trajectory]:
     """Under requests that stay the same, or go round a cycle. These need no search."""
-    loop = Loop(problem)
-    yield from steady_runs(loop, _engaged)
+    stepper = Stepper(problem)
+    yield from steady_runs(stepper, _engaged)
     if cycle := diverging_cycle(replace(problem, clamp=None)):
-        yield from escapes(loop, cycle, _engaged)
+        yield from escapes(stepper, cycle, _engaged)
 
 
-def _last_control(loop: Loop, run: Trajectory) -> Control | None:
+def _last_control(stepper: Stepper, run: Trajectory) -> Control | None:
     """With a clamp, a block that repeats ends each pass in the same control state."""
     control = None
     for step in (step for block in run.blocks for step in block.steps):
-        control = loop.after(control, step.set, to_vector(step.y))
+        control = stepper.after(control, step.set, to_vector(step.y))
     return control
 
 
@@ -49,7 +49,7 @@ class _Continuations:
     """The ways in which a run can go on with extreme requests."""
 
     def __init__(self, problem: Problem) -> None:
-        self._problem, self._loop = problem, Loop(problem)
+        self._problem, self._stepper = problem, Stepper(problem)
         self._members: Mapping[Name, Sequence[Member]] = members_of(problem)
 
     def _turns(self, name: Name, advertised: Sequence[Vector]) -> Iterator[Turn]:
@@ -63,7 +63,7 @@ class _Continuations:
         """Each way of just so many steps, the last of which engages a clamp."""
         assert state.control is not None
         for turn in self._turns(state.control.name, advertised):
-            after = self._loop.step(state, turn)
+            after = self._stepper.step(state, turn)
             assert after.control is not None
             step = turn.step(after.control.setpoint)
             if depth > 1:
@@ -76,7 +76,7 @@ class _Continuations:
         last = run.blocks[-1].steps[-1]
         member = self._members[last.set][0]
         advertised = [to_vector(last.y)] if member.has_siblings else _extreme_requests(member)
-        state = State(to_vector(run.end), _last_control(self._loop, run))
+        state = State(to_vector(run.end), _last_control(self._stepper, run))
         for depth in (1, 2):  # the set with the extreme request may need a step of its own first
             for steps, end in self._engaging(state, advertised, depth):
                 yield Trajectory(run.start, (*run.blocks, Block(tuple(steps))), to_point(end.error))
@@ -93,7 +93,7 @@ class _Continuations:
         start = start_of(problem, turn, draw.choice(signed_axes(problem.dimension)))
         state, steps = State(start), list[Step]()
         for _ in range(_WALK_LENGTH):
-            state = self._loop.step(state, turn)
+            state = self._stepper.step(state, turn)
             assert state.control is not None
             steps.append(turn.step(state.control.setpoint))
             for last, end in self._engaging(state, _extreme_requests(turn.member), 1):

@@ -11,6 +11,7 @@ from fractions import Fraction
 from functools import reduce
 from typing import NamedTuple
 
+from ..._geometry.metric import Metric
 from ..._geometry.nearest import ConvexHull
 from ..._geometry.polyhedron import Polyhedron
 from ..._geometry.vectors import (
@@ -28,7 +29,8 @@ from ..._geometry.vectors import (
 from ..._geometry.weighted import InMetric
 from ..._model.divergence import Divergence
 from ..._model.problem import Name, Problem
-from .members import Member, Turn, farthest_turn, members_of, metric_of
+from ..._system.dynamics import metric_of
+from ..._system.members import Member, Turn, farthest_turn, members_of
 
 _Members = Mapping[Name, Sequence[Member]]
 
@@ -42,11 +44,6 @@ class Cycle(NamedTuple):
 
 def excess(turns: Iterable[Turn], direction: Vector) -> Number:
     return sum(dot(direction, request) - member.hull.support(direction) for member, request in turns)
-
-
-def _weighted(problem: Problem, vector: Vector) -> Vector:
-    metric = metric_of(problem)
-    return vector if metric is None else tuple(dot(row, vector) for row in metric)
 
 
 def _sum_of_hulls(members: Iterable[Member]) -> Polyhedron:
@@ -74,7 +71,7 @@ def _fastest_alone(problem: Problem, outside: Sequence[Turn]) -> Cycle:
     }
     drifts = {turn: sub(turn.request, shapes[turn.member].nearest(turn.request)) for turn in outside}
     turn = max(outside, key=lambda turn: shapes[turn.member].square(drifts[turn]))
-    return Cycle([turn], _weighted(problem, drifts[turn]))
+    return Cycle([turn], Metric(metric_of(problem)).weighted(drifts[turn]))
 
 
 def _heaviest_cycle(weights: Mapping[Name, Number], before: Mapping[Name, Sequence[Name]]) -> list[Name]:
@@ -112,7 +109,7 @@ def _steepened(problem: Problem, members: _Members, names: Sequence[Name], direc
     """Turns the direction towards the drift, which grows each time, until the two agree."""
     while True:
         turns = [farthest_turn(members[name], direction) for name in names]
-        following = _weighted(problem, drift_of(turns))
+        following = Metric(metric_of(problem)).weighted(drift_of(turns))
         if following == direction:
             return Cycle(turns, direction)
         direction = following
@@ -170,8 +167,8 @@ def _least_headroom(problem: Problem, cycle: Cycle | None) -> Fraction | None:
 def described(problem: Problem, cycle: Cycle) -> Divergence:
     """A cure is named only if the reader takes it together with the problem's other keys."""
     turns, direction = cycle
-    has_families = any(member.has_siblings for each in members_of(problem).values() for member in each)
-    headroom = None if has_families else _least_headroom(problem, cycle)
+    has_members = any(feasible.has_members for feasible in problem.sets.values())
+    headroom = None if has_members else _least_headroom(problem, cycle)
     cures = ["requests"] + ["headroom"] * (headroom is not None)
     if not problem.initial_is_state:
         cures += ["carry" if problem.kernel is None else "kernel", "clamp"]

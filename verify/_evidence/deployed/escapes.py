@@ -10,11 +10,11 @@ from functools import reduce
 from itertools import islice
 
 from ..._geometry.polyhedron import Polyhedron
-from ..._geometry.vectors import Vector, add, centroid, dot, rational, scale, sub, zero
+from ..._geometry.vectors import Vector, add, centroid, dot, rational, scale, sub, towards, zero
 from ..._model.trajectory import Trajectory
+from ..._system.members import Turn
+from ..._system.stepping import Stepper
 from .divergence import Cycle, drift_of, excess
-from .loop import Loop
-from .members import Turn, towards
 from .runs import Ending, drive, length_guard
 
 _FEW_STEPS = 64
@@ -73,7 +73,7 @@ def _over_short_mixes(turns: Sequence[Turn]) -> Iterator[list[Turn]]:
                 break
 
 
-def escapes(loop: Loop, cycle: Cycle, ends: Ending) -> Iterator[Trajectory]:
+def escapes(stepper: Stepper, cycle: Cycle, ends: Ending) -> Iterator[Trajectory]:
     """Runs that drift until they end. Without its clamps, the loop must have this diverging cycle."""
 
     def attempts() -> Iterator[tuple[list[Turn], int]]:
@@ -81,4 +81,4 @@ def escapes(loop: Loop, cycle: Cycle, ends: Ending) -> Iterator[Trajectory]:
         yield from ((turns, _MOST_STEPS) for turns in islice(_over_short_mixes(_eased(cycle)), _MIXES_TRIED))
         yield cycle.turns, _MOST_STEPS
 
-    return filter(None, (drive(loop, turns, cycle.direction, ends, most) for turns, most in attempts()))
+    return filter(None, (drive(stepper, turns, cycle.direction, ends, most) for turns, most in attempts()))

@@ -12,7 +12,7 @@ from ..._model.exact import point_json, points_json, text
 from ..._model.image import Image
 from ..._model.problem import Problem
 from ..._model.results import Ranges
-from ..._model.sets import Polytope, Union
+from ..._model.sets import FeasibleSet
 from ..._model.trajectory import Step, Trajectory
 from ..certificates import Json, checked
 
@@ -53,18 +53,10 @@ def of_refutation(
     return opening(problem, claim) | of_run(run)
 
 
-def _fragments(union: Union) -> list[Polyhedron]:
-    groups = [
-        group
-        for part in union.parts
-        for group in ([part.points] if isinstance(part, Polytope) else [(point,) for point in part.points])
-    ]
-    return [Polyhedron.hull(map(to_vector, group)) for group in groups]
-
-
-def _finer_cuts(union: Union) -> Iterator[list[list[Any]]]:
+def _finer_cuts(union: FeasibleSet) -> Iterator[list[list[Any]]]:
     """After each round that halves every fragment across its longest side, all the cuts so far."""
-    fragments, cuts = _fragments(union), list[list[Any]]()
+    fragments = [Polyhedron.hull(map(to_vector, piece)) for piece in union.pieces]
+    cuts: list[list[Any]] = []
     for _ in range(_ROUNDS_OF_CUTS):
         for index, fragment in enumerate(list(fragments)):
             spans = [(min(values), max(values)) for values in zip(*fragment.vertices, strict=True)]
@@ -83,13 +75,7 @@ def accepted(problem: Problem, certificate: Json) -> Json | None:
     Where a union has curved cells, the checker knows only those steps to be real that keep clear of the
     borders. Finer cuts let it see more of them. If even they do not suffice, the result is None.
     """
-    curved = {
-        str(name): feasible
-        for name, feasible in problem.sets.items()
-        if isinstance(feasible, Union)
-        and feasible.dimension > 1
-        and any(isinstance(part, Polytope) for part in feasible.parts)
-    }
+    curved = {str(name): feasible for name, feasible in problem.sets.items() if feasible.has_curved_cells}
     if not curved:
         return checked(certificate)
     rounds = zip(*map(_finer_cuts, curved.values()), strict=True)

@@ -15,9 +15,9 @@ from ..._geometry.vectors import Vector, add, scale, signed_axes, sub, to_point,
 from ..._model.dynamics import Box
 from ..._model.image import Image
 from ..._model.problem import Problem
+from ..._system.members import Member, Turn, farthest_turn, members_of
+from ..._system.stepping import Stepper
 from .colours import Gamut, mixes
-from .loop import Loop
-from .members import Member, Turn, farthest_turn, members_of
 from .sketches import Array, FloatLoop, Frame, Policies, Sketch, Tap, taps_of
 
 SMALL = 1_600
@@ -81,7 +81,12 @@ class Search:
     def __init__(self, problem: Problem, aim: Aim, *, whole: bool = True) -> None:
         """With `whole`, pixels are whole numbers wherever the requests have enough of them."""
         assert problem.kernel is not None
-        self._loop, self._taps, self._aim, self._whole = Loop(problem), taps_of(problem.kernel), aim, whole
+        self._stepper, self._taps, self._aim, self._whole = (
+            Stepper(problem),
+            taps_of(problem.kernel),
+            aim,
+            whole,
+        )
         self._members = [member for members in members_of(problem).values() for member in members]
         self._gamuts = {member: Gamut(member) for member in self._members}
         sites: dict[Member, Sequence[Vector]] = {member: _sites(member) for member in self._members}
@@ -158,9 +163,9 @@ class Search:
         *_, small = self._frames(_TRIAL_PIXELS)
         *_, largest = self._frames(most_pixels)
         finalists = list(self._trial(small))
-        if self._loop.carry > _MOST_FORGETFUL_CARRY:
+        if self._stepper.carry > _MOST_FORGETFUL_CARRY:
             steps = min(largest.depth, _LONGEST_TRIAL_RUN)
-            finalists += self._trial(Frame([Tap(0, 1, self._loop.carry)], 1, steps))
+            finalists += self._trial(Frame([Tap(0, 1, self._stepper.carry)], 1, steps))
         return finalists
 
     def _draft(self, policy: Policies, frame: Frame) -> _Draft:
@@ -209,13 +214,13 @@ class Search:
 
     def _replayed(self, draft: _Draft) -> tuple[Image, Vector]:
         """The exact image, and what is carried into the draft's worst pixel."""
-        nothing = zero(self._loop.problem.dimension)
+        nothing = zero(self._stepper.problem.dimension)
         carried: dict[tuple[int, int], Vector] = {}
         rows, errors = [], []
         for i, turns in enumerate(draft.turns):
             row = []
             for j, turn in enumerate(turns):
-                z, _ = self._loop.input(carried.get((i, j), nothing), turn.request)
+                z, _ = self._stepper.input(carried.get((i, j), nothing), turn.request)
                 setpoint = turn.member.nearest(z)
                 row.append(turn.step(setpoint))
                 errors.append(sub(z, setpoint))
@@ -256,7 +261,7 @@ class Search:
         _, carried = self._replayed(draft)
         for axis in signed_axes(len(carried)):
             turn = farthest_turn(self._members, axis)
-            _, engaged = self._loop.input(carried, turn.request)
+            _, engaged = self._stepper.input(carried, turn.request)
             if engaged:
                 return self._replayed(draft.with_worst(turn, draft.value))[0]
         return None

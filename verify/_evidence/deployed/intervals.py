@@ -7,8 +7,8 @@ from ..._geometry.vectors import Vector
 from ..._model.dynamics import Box, Clamp
 from ..._model.problem import Problem
 from ..._model.results import Bound
+from ..._system.members import members_of
 from ..certificates import ranges_of
-from .members import members_of
 
 
 def _sum(first: Box, second: Box) -> Box:

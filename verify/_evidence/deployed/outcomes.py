@@ -14,13 +14,13 @@ from ..._model.image import Image
 from ..._model.problem import Problem
 from ..._model.results import Bound, Ranges, Verdict
 from ..._model.trajectory import Trajectory
+from ..._system.stepping import Stepper
 from .. import answers
 from ..certificates import checked
 from . import clamps, evidence
 from .divergence import Cycle, described, diverging_cycle
 from .escapes import escapes
 from .intervals import Extents, lies_within, scaled
-from .loop import Loop
 from .runs import Ending, steady_runs
 
 _LONGEST_LOWER_BOUND = 10**24
@@ -173,7 +173,7 @@ def _verdicts_if_unbounded(asked: Verdict, cycle: Cycle) -> Iterator[str | Bound
     yield (known := _unbounded(problem, cycle))
     if problem.kernel is None:
         yield "following the drift"
-        refuted = _refuted(asked, escapes(Loop(problem), cycle, _breaking(asked)))
+        refuted = _refuted(asked, escapes(Stepper(problem), cycle, _breaking(asked)))
         evidence_missing = "no run was found that shows it and is short enough to write down"
     else:
         yield "searching for an image"
@@ -214,7 +214,7 @@ def verdicts(
     if problem.kernel is not None:
         return _verdicts_for_images(asked, search)
     if not problem.dynamics.can_rest and (
-        refuted := _refuted(asked, steady_runs(Loop(problem), _breaking(asked)))
+        refuted := _refuted(asked, steady_runs(Stepper(problem), _breaking(asked)))
     ):
         return iter([refuted])
     return search

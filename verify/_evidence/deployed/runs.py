@@ -8,11 +8,22 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import cycle, groupby, islice
 from typing import NamedTuple
 
-from ..._geometry.vectors import Vector, add, bits, scale, signed_axes, sub, to_point, to_vector, zero
+from ..._geometry.vectors import (
+    Vector,
+    add,
+    bits,
+    farthest,
+    scale,
+    signed_axes,
+    sub,
+    to_point,
+    to_vector,
+    zero,
+)
 from ..._model.problem import Problem
 from ..._model.trajectory import Block, Step, Trajectory
-from .loop import Control, Loop, State
-from .members import Turn, farthest, farthest_turn, members_of
+from ..._system.members import Turn, farthest_turn, members_of
+from ..._system.stepping import Control, State, Stepper
 
 Ending = Callable[[State], bool]
 """Whether a step has done what the run is for. The errors for which it has not must form a convex set."""
@@ -68,13 +79,13 @@ class _Run:
     """It jumps only to save more steps than it has taken one by one. A shorter jump would hide the longer
     period of which it is a part."""
 
-    def __init__(self, loop: Loop, start: Vector, ends: Ending) -> None:
-        self._loop, self._start, self._ends = loop, start, ends
+    def __init__(self, stepper: Stepper, start: Vector, ends: Ending) -> None:
+        self._stepper, self._start, self._ends = stepper, start, ends
         self._state, self._work = State(start), 0
         self._blocks: list[Block] = []
         self._recent: list[_Taken] = []
         """The steps that are in no block yet."""
-        self._translates = loop.carry == 1
+        self._translates = stepper.carry == 1
         """Whether every step before the last has just added x − y to the error."""
 
     @property
@@ -84,7 +95,7 @@ class _Run:
     def take(self, turn: Turn) -> bool:
         """Whether the step ends the run."""
         self._translates &= not self._state.engaged
-        self._state = self._loop.step(self._state, turn)
+        self._state = self._stepper.step(self._state, turn)
         self._recent.append(_Taken(turn, self._state))
         self._work += 1
         return self._ends(self._state)
@@ -95,7 +106,7 @@ class _Run:
 
     def _goes_alike(self, word: Sequence[_Taken], state: State) -> bool:
         for turn, expected in word:
-            state = self._loop.step(state, turn)
+            state = self._stepper.step(state, turn)
             if state.control != expected.control or state.engaged or self._ends(state):
                 return False
         return True
@@ -143,7 +154,7 @@ class _Run:
 
     def _gathered(self, blocks: Sequence[Block]) -> Iterator[Block]:
         """Equal neighbours become one block, where the checker takes that: each pass is a translation."""
-        if not self._translates or self._loop.problem.dwell is not None:
+        if not self._translates or self._stepper.problem.dwell is not None:
             yield from blocks
             return
         apart = len(blocks) - self._state.engaged
@@ -168,14 +179,14 @@ def start_of(problem: Problem, first: Turn, direction: Vector) -> Vector:
 
 
 def drive(
-    loop: Loop, turns: Sequence[Turn], direction: Vector, ends: Ending, most_steps: int
+    stepper: Stepper, turns: Sequence[Turn], direction: Vector, ends: Ending, most_steps: int
 ) -> Trajectory | None:
     """The run that goes round the turns until it ends, if so many steps besides its jumps suffice.
 
     Each turn has a request of its own set. The run starts as far along the direction as it may.
     """
-    problem = loop.problem
-    run = _Run(loop, start_of(problem, turns[0], direction), ends)
+    problem = stepper.problem
+    run = _Run(stepper, start_of(problem, turns[0], direction), ends)
     if run.take(turns[0]):
         return run.finished()
     following, is_too_long = [*turns[1:], turns[0]], length_guard(turns)
@@ -192,10 +203,10 @@ def drive(
     return None
 
 
-def steady_runs(loop: Loop, ends: Ending) -> Iterator[Trajectory]:
+def steady_runs(stepper: Stepper, ends: Ending) -> Iterator[Trajectory]:
     """Those that end soon under one extreme request. They are the easiest for a reader to follow."""
-    problem, axes = loop.problem, signed_axes(loop.problem.dimension)
+    problem, axes = stepper.problem, signed_axes(stepper.problem.dimension)
     steps = min(max(_STEADY_STEPS // (len(problem.sets) * len(axes)), 2), _MOST_STEADY_STEPS)
     for name, members in members_of(problem).items():
         most = steps if name in problem.successors(name) else 1
-        yield from filter(None, (drive(loop, [farthest_turn(members, a)], a, ends, most) for a in axes))
+        yield from filter(None, (drive(stepper, [farthest_turn(members, a)], a, ends, most) for a in axes))

@@ -13,7 +13,8 @@ import numpy as np
 from ..._geometry.vectors import Number, Vector, rational, sub, to_vector, zero
 from ..._model.dynamics import Box, Clamp, Matrix
 from ..._model.problem import Problem
-from .members import Member, Turn, metric_of
+from ..._system.dynamics import metric_of
+from ..._system.members import Member, Turn
 
 Array = np.ndarray[Any, Any]
 

@@ -1,10 +1,13 @@
-"""The distance by which a setpoint is nearest. It changes the cells, and nothing else."""
+"""Voronoi cells and normal cones, in the distance by which a setpoint is nearest.
+
+These are polyhedra, and so need PPL. `weighted.py` finds single nearest points in a metric without it.
+"""
 
 from collections.abc import Iterable, Sequence
 
-from .._geometry.linear import reduced_echelon
-from .._geometry.polyhedron import Polyhedron
-from .._geometry.vectors import Number, Vector, dot, scale, sub, unit, zero
+from .linear import reduced_echelon
+from .polyhedron import Polyhedron
+from .vectors import Number, Vector, dot, scale, sub, unit, zero
 
 _FIRST_RIVALS = 24
 """The nearest so many close most cells. The others are then tested against the cell's few vertices."""
@@ -39,3 +42,8 @@ class Metric:
             inverse = Metric([row[d:] for _, row in sorted(zip(pivots, rows, strict=True))])
             normals = map(inverse.weighted, normals)
         return Polyhedron.hull([zero(d)], normals)
+
+
+def voronoi_cell(site: Vector, sites: Sequence[Vector]) -> Polyhedron:
+    """The Euclidean cell, as seen from its site. Unbounded cells stay unbounded."""
+    return Metric().voronoi_cell(site, sites)

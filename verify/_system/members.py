@@ -5,45 +5,32 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple, assert_never
 
-from ..._geometry.nearest import ConvexHull, FiniteSet, Halfspaces
-from ..._geometry.polyhedron import Polyhedron
-from ..._geometry.vectors import (
+from .._geometry.nearest import ConvexHull, FiniteSet, Halfspaces
+from .._geometry.polyhedron import Polyhedron
+from .._geometry.vectors import (
     Number,
     Vector,
     add,
-    centroid,
     dot,
+    farthest,
     rational,
     scale,
-    sub,
     to_fraction,
     to_point,
     to_vector,
     unit,
 )
-from ..._geometry.weighted import InMetric
-from ..._model.problem import Name, Problem
-from ..._model.sets import Family, Heaters, Points, Polytope, Union
-from ..._model.trajectory import Step
-from ..._system.dynamics import requests_of
+from .._geometry.weighted import UnionInMetric
+from .._model.problem import Name, Problem
+from .._model.sets import Family, Heaters, HeaterStates, Points, Polytope, Union
+from .._model.trajectory import Step
+from .dynamics import metric_of, request_points, requests_of
 
 
 class Part(NamedTuple):
     points: Sequence[Vector]
     is_convex: bool
     """Whether the part is the hull of the points, or just the points."""
-
-
-def metric_of(problem: Problem) -> list[Vector] | None:
-    return None if problem.metric is None else list(map(to_vector, problem.metric))
-
-
-def towards(start: Vector, end: Vector, share: Number) -> Vector:
-    return add(start, scale(share, sub(end, start)))
-
-
-def farthest(points: Iterable[Vector], direction: Vector) -> Vector:
-    return max(points, key=lambda point: dot(direction, point))
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,7 +41,7 @@ class Member:
     name: Name
     parts: Sequence[Part]
     parameter: Number | None = None
-    heaters: tuple[tuple[int, ...], tuple[int, ...]] | None = None
+    heaters: HeaterStates | None = None
 
     @property
     def has_siblings(self) -> bool:
@@ -72,32 +59,20 @@ class Member:
 
     @cached_property
     def request_points(self) -> Sequence[Vector]:
-        """Requests whose hull holds all. They cost no hull unless there is headroom."""
-        given = (self.problem.requests or {}).get(self.name)
-        points = self.points if given is None else list(map(to_vector, given))
-        if not self.problem.headroom:
-            return points
-        vertices, (share,) = Polyhedron.hull(points).vertices, to_vector([self.problem.headroom])
-        middle = centroid(vertices)
-        return [towards(vertex, middle, share) for vertex in vertices]
+        return request_points(self.problem, self.name, self.points)
 
     @cached_property
     def requests(self) -> Polyhedron:
         return Polyhedron.hull(self.request_points)
 
     @cached_property
-    def _shapes(self) -> list[InMetric]:
-        metric = metric_of(self.problem)
-        return [
-            InMetric(ConvexHull if convex else FiniteSet, points, metric) for points, convex in self.parts
-        ]
+    def _shape(self) -> UnionInMetric:
+        parts = [(ConvexHull if is_convex else FiniteSet, points) for points, is_convex in self.parts]
+        return UnionInMetric(parts, metric_of(self.problem))
 
     def nearest(self, z: Vector) -> Vector:
         """Of two setpoints that are equally near, the first wins."""
-        first, *others = self._shapes
-        if not others:
-            return first.nearest(z)
-        return min((shape.nearest(z) for shape in self._shapes), key=lambda y: first.square(sub(z, y)))
+        return self._shape.nearest(z)
 
 
 class Turn(NamedTuple):
@@ -112,14 +87,10 @@ class Turn(NamedTuple):
         return Step(member.name, to_point(self.request), to_point(setpoint), parameter, member.heaters)
 
 
-def _part(part: Points | Polytope) -> Part:
-    return Part(list(map(to_vector, part.points)), isinstance(part, Polytope))
-
-
 def _heater_members(problem: Problem, name: Name, powers: Vector) -> list[Member]:
     """The two ends of the range, and the widest gap."""
     off, largest = (rational(0),), max(powers)
-    setpoints: dict[tuple[tuple[int, ...], tuple[int, ...]], list[Vector]] = {
+    setpoints: dict[HeaterStates, list[Vector]] = {
         ((), ()): [off],
         (tuple(range(len(powers))), ()): [(-sum(powers),)],
         ((), (powers.index(largest),)): [off, (-largest,)],
@@ -143,10 +114,9 @@ def _family_members(problem: Problem, name: Name, family: Family) -> list[Member
 
 def _members(problem: Problem, name: Name) -> list[Member]:
     match feasible := problem.sets[name]:
-        case Points() | Polytope():
-            return [Member(problem, name, [_part(feasible)])]
-        case Union():
-            return [Member(problem, name, list(map(_part, feasible.parts)))]
+        case Points() | Polytope() | Union():
+            parts = [Part(list(map(to_vector, part.points)), not part.is_listed) for part in feasible.parts]
+            return [Member(problem, name, parts)]
         case Heaters():
             return _heater_members(problem, name, to_vector(feasible.powers))
         case Family():

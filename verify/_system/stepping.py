@@ -1,12 +1,12 @@
-"""One exact step of the deployed loop."""
+"""One exact step in numbers, for the runs that are tried directly and not found among the moves."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from ..._geometry.vectors import Vector, add, scale, sub, to_vector
-from ..._model.dynamics import Box, Clamp, Name
-from ..._model.problem import Problem
-from ..._model.sets import Points
+from .._geometry.vectors import Vector, add, scale, sub, to_vector
+from .._model.dynamics import Box, Clamp, Name
+from .._model.problem import Problem
+from .holds import dwells_of
 from .members import Turn
 
 
@@ -37,16 +37,12 @@ def _clamped(value: Vector, box: Sequence[Vector] | None) -> Vector:
     return tuple([min(max(c, low), high) for c, (low, high) in zip(value, box, strict=True)])
 
 
-class Loop:
+class Stepper:
     def __init__(self, problem: Problem) -> None:
         self.problem, clamp = problem, problem.clamp or Clamp()
         (self.carry,) = to_vector([problem.dynamics.carried])
         self._error_box, self._input_box = _ends(clamp.error), _ends(clamp.input)
-        self._dwell: dict[tuple[Name, Vector], int] = {}
-        for name, dwells in (problem.dwell or {}).items():
-            feasible = problem.sets[name]
-            assert isinstance(feasible, Points), "the reader refuses dwell for other kinds"
-            self._dwell |= {(name, to_vector(y)): n for y, n in zip(feasible.points, dwells, strict=True)}
+        self._dwell = dwells_of(problem)
 
     def input(self, carried: Vector, request: Vector) -> tuple[Vector, bool]:
         """z, and whether a clamp changed a value."""
