@@ -9,23 +9,17 @@ from .._model.errors import InputError
 from .._model.exact import Point, Vertices
 from .._model.problem import Name, Problem
 from .._model.requests import with_headroom
-from .._model.sets import FeasibleSet, Points, Polytope, Union
+from .._model.sets import FeasibleSet, Points, Union
 from .keys import changed
 
 
-def _parts(feasible: FeasibleSet) -> tuple[Points | Polytope, ...]:
-    if isinstance(feasible, Union):
-        return feasible.parts
-    return (feasible,) if isinstance(feasible, Points | Polytope) else ()
-
-
 def _corners(feasible: FeasibleSet) -> Vertices:
-    return tuple(dict.fromkeys(point for part in _parts(feasible) for point in part.points))
+    return tuple(dict.fromkeys(feasible.hull_points))
 
 
 def setpoints(feasible: FeasibleSet) -> Vertices:
     """Those that are listed one by one."""
-    listed = (point for part in _parts(feasible) if isinstance(part, Points) for point in part.points)
+    listed = (point for part in feasible.parts if part.is_listed for point in part.points)
     return tuple(dict.fromkeys(listed))
 
 
@@ -36,8 +30,8 @@ def _requests(problem: Problem, name: Name) -> Vertices:
 def without(problem: Problem, name: Name, point: Point) -> Problem:
     feasible = problem.sets[name]
     thinned = (
-        Points(tuple(other for other in part.points if other != point)) if isinstance(part, Points) else part
-        for part in _parts(feasible)
+        Points(tuple(other for other in part.points if other != point)) if part.is_listed else part
+        for part in feasible.parts
     )
     parts = tuple(part for part in thinned if part.points)
     if not parts:
