@@ -28,9 +28,8 @@ def _whole(enclosure: Enclosure) -> Region | None:
     if enclosure.listed is None:
         return None
     pieces = [piece for pieces in enclosure.listed.values() for piece in pieces]
-    few = len(pieces) <= _MOST_PIECES_TO_JOIN and not (
-        isinstance(enclosure, ProvedPolyhedra) and not enclosure.exact
-    )
+    has_margin = isinstance(enclosure, ProvedPolyhedra) and not enclosure.exact
+    few = len(pieces) <= _MOST_PIECES_TO_JOIN and not has_margin
     return describe(simplified(pieces) if len(enclosure.listed) > 1 and few else pieces, outlined=few)
 
 
@@ -143,7 +142,10 @@ def bounds(
     """Words on the progress, and brackets; the last is the answer. `eager` stands for a time limit."""
     convex_only = convex_only or problem.dynamics.kernel is not None
     goal = Goal(
-        {}, to_vector([tolerance])[0], convex_only, eager or interim_after is not None, _effort(eager)
+        tolerance=to_vector([tolerance])[0],
+        convex_only=convex_only,
+        eager=eager or interim_after is not None,
+        effort=_effort(eager),
     )
     brackets = _Brackets(Knowledge(problem, goal))
     yield from brackets.during_search(interim_after)

@@ -2,9 +2,9 @@
 
     z = clamp_input(clamp_error(carry·e) + x);    y = a nearest setpoint to z in the metric;    e' = z − y.
 
-Four modules give this value its meaning, each on its own so that they can be held against each other: one
-in the search, one in z3's encoding, one in the controller and one in the checker. docs/method.md names them.
-All other code asks the properties below.
+The search, z3's encoding, the controller and the checker give this value its meaning, each on its own so that
+they can be held against each other. Other code asks the properties below where it can. docs/method.md names
+the files that a new key needs.
 """
 
 from collections.abc import Mapping

@@ -150,10 +150,8 @@ class ProvedPolyhedra(Enclosure):
     def listed(self) -> Regions | None:
         regions: dict[Mode, list[Polyhedron]] = {}
         for piece in self.pieces.values():
-            polytope, rest = (
-                piece.outlined,
-                [row for i, row in enumerate(piece.rows) if i not in piece.outline],
-            )
+            polytope = piece.outlined
+            rest = [row for i, row in enumerate(piece.rows) if i not in piece.outline]
             for first in range(0, len(rest), options.ROWS_LISTED_AT_ONCE):
                 if len(polytope.vertices) > options.MOST_LISTED_VERTICES:
                     return None

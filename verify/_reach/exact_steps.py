@@ -17,8 +17,9 @@ from .objectives import NORM
 class ExactSteps:
     def __init__(self, knowledge: Knowledge) -> None:
         self._knowledge, self._goal = knowledge, knowledge.goal
-        self._system, self._outer = knowledge.systems
-        self.apply = ExactSearch.applies_to(self._system)
+        self._inner, self._outer = knowledge.systems
+        """They are one object where the moves are exact."""
+        self.applicable = ExactSearch.applies_to(self._inner)
         """Whether the system has the properties that slides and cycles need."""
         self._growths = self._cycle_searches = 0
         self._fixed_point: Enclosure | None = None
@@ -27,41 +28,43 @@ class ExactSteps:
 
     @cached_property
     def _exact(self) -> ExactSearch:
-        return ExactSearch(self._system)
+        return ExactSearch(self._inner)
 
     @property
     def modes(self) -> list[Mode]:
-        return self._system.modes
+        return self._inner.modes
 
-    def take_first_step(self) -> Iterator[str]:
+    @property
+    def _move_count(self) -> int:
+        return sum(len(mode.moves) for mode in self.modes)
+
+    def seek_first_witnesses(self) -> Iterator[str]:
         """So that there is a lower bound from the start."""
         for objective in self._knowledge.objectives:
-            self._knowledge.add_witness(self._exact.first_witness(objective), self._system)
+            self._knowledge.add_witness(self._exact.first_witness(objective), self._inner)
         yield "starting"
 
     # Hulls
 
-    def come_first(self) -> bool:
+    def should_grow_first(self) -> bool:
         """Above the plane a round is costly and the hulls seldom close, so only small problems begin here."""
-        moves = sum(len(mode.moves) for mode in self.modes)
-        dimension = self._system.affine_dim
-        return self.apply and (dimension <= 2 or (dimension == 3 and moves <= options.FEW_MOVES))
+        dimension = self._inner.affine_dim
+        is_small = dimension <= 2 or (dimension == 3 and self._move_count <= options.FEW_MOVES)
+        return self.applicable and is_small
 
-    def come_last(self) -> bool:
+    def should_grow_last(self) -> bool:
         """A larger problem may close as well, if its errors stay about as small as its requests."""
         best = self._knowledge.convex
+        if not self.applicable or self._growths or self._goal.limits or best is None:
+            return False
         if (
-            not self.apply
-            or self._growths
-            or self._goal.limits
-            or best is None
-            or self._system.affine_dim > 4
+            self._inner.affine_dim > options.MOST_AXES_TO_GROW
+            or self._move_count > options.MOST_MOVES_TO_GROW
         ):
             return False
-        requests = [device.requests for device in self._system.devices.values()]
+        requests = [device.requests for device in self._inner.devices.values()]
         width = max(max(axis) - min(axis) for each in requests for axis in zip(*each.vertices, strict=True))
-        few = sum(len(mode.moves) for mode in self.modes) <= options.MOST_MOVES_TO_GROW
-        return few and bool(best.enclosure.maximum(NORM) <= (options.SMALL_ERRORS * width) ** 2)
+        return bool(best.enclosure.maximum(NORM) <= (options.SMALL_ERRORS * width) ** 2)
 
     def grow(self) -> Iterator[str]:
         """Rounds of steps and slides, until the hulls close or other methods are more promising."""
@@ -73,9 +76,10 @@ class ExactSteps:
                 self._take_witnesses_at_hand()
             yield f"round {rounds}, {exact.vertex_count} vertices"
             in_a_hurry = self._goal.limits or self._goal.eager
-            if first_time and in_a_hurry and exact.planar and rounds.bit_count() == 1:
+            is_power_of_two = rounds.bit_count() == 1  # so these searches take ever less of the work
+            if first_time and in_a_hurry and exact.planar and is_power_of_two:
                 yield from self._aim_at(Enclosure(exact.regions), [0], options.NODES_WHILE_GROWING)
-            if rounds >= self._patience(first_time):
+            if rounds >= self._most_rounds(first_time):
                 return
         self._fixed_point = Enclosure(exact.regions)
         found = self._as_upper_bound(exact.regions, exact.hulls if self._knowledge.problem.convex else None)
@@ -86,32 +90,34 @@ class ExactSteps:
         if self._goal.limits or not exact.planar:
             yield "found a fixed point"
 
-    def _patience(self, first_time: bool) -> int:
+    def _most_rounds(self, first_time: bool) -> int:
         if not self._exact.planar:
             size = self._exact.vertex_count
             return next(rounds for most, rounds in options.ROUNDS_ABOVE_THE_PLANE if size <= most)
         if not first_time:
             return options.ROUNDS_AFTER_CYCLES
-        at_rest = self._system.problem.dynamics.state_is_error
-        return options.ROUNDS_WITH_SLIDES if at_rest else options.ROUNDS_BEFORE_CYCLES
+        slides_suffice = self._inner.problem.dynamics.state_is_error
+        return options.ROUNDS_WITH_SLIDES if slides_suffice else options.ROUNDS_BEFORE_CYCLES
 
     def _as_upper_bound(
         self, fixed_point: Regions, minimality: Sequence[Sequence[Source]] | None
     ) -> UpperBound | None:
         """A fixed point of the inner moves, if the outer moves keep it too."""
         enclosure = Enclosure(dict(zip(self._outer.modes, fixed_point.values(), strict=True)))
-        if self._system is self._outer or enclosure.is_invariant():
+        if self._inner is self._outer or enclosure.is_invariant():
             return UpperBound(enclosure, minimality)
         return None
 
     def cycles_may_close_it(self) -> bool:
-        if not self._growths or self._fixed_point is not None or self._system is not self._outer:
+        """Whether growth in the plane has stopped short of a fixed point that would be an upper bound."""
+        if not self._growths or self._fixed_point is not None or self._inner is not self._outer:
             return False
         return self._exact.planar and self._cycle_searches < options.CYCLE_SEARCHES
 
     def discover_cycles(
         self, sketch: tuple[Enclosure, Mapping[Mode, Sequence[Vector]]] | None
     ) -> Iterator[str]:
+        """The sketch is a rough enclosure with its *landmarks*: points that are likely true vertices."""
         self._cycle_searches += 1
         if sketch is not None:
             for _ in self._exact.discover_cycles(*sketch, repeated=self._cycle_searches > 1):
@@ -124,26 +130,26 @@ class ExactSteps:
         knowledge, problem = self._knowledge, self._knowledge.problem
         if not problem.convex:
             return True
-        if self._goal.convex_only and not (self.apply and self._growths):
+        if self._goal.convex_only and not (self.applicable and self._growths):
             return False
-        if problem.dimension > 1 and self._system is not self._outer:
+        if problem.dimension > 1 and self._inner is not self._outer:
             return False  # what inner cells reach is not kept by the outer ones
         if not knowledge.settled:
-            return self._system.affine_dim <= 2 or self.closed
+            return self._inner.affine_dim <= 2 or self.closed
         # The norm is tight, but on a line a hull of states that lie apart may still widen the other end.
         apart = problem.initial is not None or len(self.modes) > 1
         reported = not (self._goal.convex_only or self._goal.limits)
         return (
             reported
-            and self.apply
+            and self.applicable
             and problem.dimension == 1
             and apart
-            and not self._system.properties.star_shaped
+            and not self._inner.properties.star_shaped
         )
 
     def grow_without_hulls(self) -> Iterator[str]:
         knowledge, unions = self._knowledge, []
-        if not self.apply:
+        if not self.applicable:
             if (regions := reachable(self._outer)) is not None:
                 knowledge.add_union(UpperBound(Enclosure(regions, self._outer)))
             yield "done without hulls"
@@ -154,7 +160,7 @@ class ExactSteps:
             yield from union.run()
             unions.append(union)
             for objective in knowledge.objectives:
-                knowledge.add_witness(union.witness(objective), self._system)
+                knowledge.add_witness(union.witness(objective), self._inner)
         if all(union.closed for union in unions):
             pieces = {union.component.mode: union.pieces for union in unions}
             minimality = None if knowledge.problem.convex else [union.facts for union in unions]
@@ -167,7 +173,7 @@ class ExactSteps:
     def _take_witnesses_at_hand(self) -> None:
         for objective in self._knowledge.objectives:
             for witness in self._exact.witnesses_at_hand(objective):
-                self._knowledge.add_witness(witness, self._system)
+                self._knowledge.add_witness(witness, self._inner)
 
     def find_witnesses(self) -> Iterator[str]:
         """A fixed point is worth an equal lower bound, even if the tolerance is met."""
@@ -191,7 +197,7 @@ class ExactSteps:
                     enclosure, objective, upper - (upper - lower) * gap, budget
                 )
                 if witness is not None:
-                    knowledge.add_witness(witness, self._system)
+                    knowledge.add_witness(witness, self._inner)
                 yield "looking for a worst run"
                 if witness is not None and not limits:
                     break

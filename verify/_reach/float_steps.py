@@ -127,8 +127,8 @@ class FloatSteps:
             [contact for lasso in lassos for contact in lasso.curved_contacts()]
         )
 
-    def has_news(self) -> bool:
-        """Whether the upper bound has changed since runs were last sought."""
+    def upper_bound_has_changed(self) -> bool:
+        """Since runs were last sought."""
         return self._knowledge.best is not self._sought_below
 
     def may_go_on(self) -> bool:
@@ -176,7 +176,7 @@ class FloatSteps:
             self._last_planner = Planner(self._templates.inner, self._frame, self._effort)
         return self._last_planner
 
-    def take_first_step(self) -> Iterator[str]:
+    def seek_first_witnesses(self) -> Iterator[str]:
         """So that there is a lower bound from the start."""
         planner, d = self._planner, self._knowledge.problem.dimension
         problem = self._knowledge.problem

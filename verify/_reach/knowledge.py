@@ -29,7 +29,7 @@ class RealError(Protocol):
 
 
 class InitialError(NamedTuple):
-    """Where sets cannot rest, no step may be able to keep it."""
+    """An error that a run starts with. It is a witness of its own, since no step need lead back to it."""
 
     objective: Objective
     error: Vector
@@ -55,7 +55,7 @@ class Goal:
     eager: bool = False
     """The search may be stopped at any time, so early bounds are worth some work."""
     effort: float = inf
-    """After so much work it gives up."""
+    """After so much work the search gives up. See `Effort`."""
 
 
 @dataclass(frozen=True)
@@ -112,17 +112,16 @@ class Knowledge:
         at_stake = list(self.goal.limits) or self.reported
         if _as_good(self.convex, self.union, at_stake):
             return self.convex
-        return (
-            self.union
-            if self.goal.limits or _as_good(self.union, self.convex, [NORM], self._noise)
-            else self.convex
-        )
+        if self.goal.limits or _as_good(self.union, self.convex, [NORM], self._noise):
+            return self.union
+        return self.convex
 
     @property
     def _noise(self) -> Number:
         return self.goal.tolerance * options.NOISE_SHARE_OF_TOLERANCE
 
     def _level(self, objective: Objective) -> Number | None:
+        """The upper bound that would meet the goal: the limit, or the best witness plus the tolerance."""
         if self.goal.limits:
             return self.goal.limits[objective]
         if objective not in self.witnesses:

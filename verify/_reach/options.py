@@ -10,8 +10,10 @@ DEFAULT_EFFORT = 60.0
 """Without a time limit, the search gives up after about so many seconds' worth of work. See `Effort`."""
 FEW_MOVES = 8
 """Up to so many, a problem in three dimensions is first grown exactly."""
+MOST_AXES_TO_GROW = 4
+"""In more dimensions, exact hulls cost too much to be tried at all."""
 MOST_MOVES_TO_GROW, SMALL_ERRORS = 32, 2
-"""A larger one is grown last, if it has no more moves than this and its errors stay within so many widths."""
+"""A problem is grown last if it has no more moves than this, and its errors stay within so many widths."""
 MOST_AXES_TO_BRACKET = 2
 """In more dimensions, a witness for each end of each range would cost several times that of the norm."""
 NOISE_SHARE_OF_TOLERANCE = rational(1, 16)

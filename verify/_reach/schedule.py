@@ -1,6 +1,11 @@
 """The order in which the search takes its steps. `exact_steps.py` and `float_steps.py` have each of them.
 
-It counts work, and never reads the clock, so a result does not depend on the machine's speed.
+An upper bound comes from an invariant set, and a lower bound from a witness: an error that real runs reach or
+approach. Each step hands what it finds to the `Knowledge`, which is *settled* once they meet the goal. Steps
+are generators of words on their progress, so that the caller can look at the knowledge, or stop, in between.
+
+The search counts work, and never reads the clock, so a result does not depend on the machine's speed.
+docs/method.md has a glossary.
 """
 
 from collections.abc import Iterator
@@ -31,10 +36,13 @@ def _schedule(knowledge: Knowledge) -> Iterator[str]:
         return FloatSteps(knowledge)
 
     exact = ExactSteps(knowledge)
-    yield from exact.take_first_step() if exact.apply else floats().take_first_step()
+    if exact.applicable:
+        yield from exact.seek_first_witnesses()
+    else:
+        yield from floats().seek_first_witnesses()
 
     # From inside, in exact polyhedra. This closes nearly every problem in the plane.
-    if exact.come_first():
+    if exact.should_grow_first():
         yield from exact.grow()
     while exact.cycles_may_close_it():
         yield from exact.discover_cycles(floats().sketch(exact.modes))
@@ -48,15 +56,17 @@ def _schedule(knowledge: Knowledge) -> Iterator[str]:
         yield from floats().find_witnesses()
         if floats().minimality_is_worth_a_try():
             yield from floats().show_minimality()
-        elif exact.come_last():
+        elif exact.should_grow_last():
             yield from exact.grow()
 
     # A hull may hold states that no run reaches.
     if exact.union_is_wanted():
         yield from exact.grow_without_hulls()
+
+    # What is left is a gap between the bounds. Each side shows the other where to work.
     if exact.closed and not knowledge.settled:
         yield from floats().enclose()
-    if not knowledge.settled and floats().has_news():
+    if not knowledge.settled and floats().upper_bound_has_changed():
         yield from floats().find_witnesses()
     while not knowledge.settled and floats().may_go_on():
         yield from floats().tighten()

@@ -109,10 +109,11 @@ class System:
         for name, device in self.devices.items():
             own = [*device.requests.vertices, *(y for move in self._moves[name] for y in move.setpoints)]
             points += [sub(point, own[0]) for point in own]
-        starts = [
-            vertex for start in {entry.start: 0 for entry in self.entries} for vertex in start.states.vertices
-        ]
-        return min(d, len(reduced_echelon([*points, *(sub(start, starts[0]) for start in starts)])[1]))
+        starts = dict.fromkeys(entry.start for entry in self.entries)
+        states = [vertex for start in starts for vertex in start.states.vertices]
+        points += [sub(state, states[0]) for state in states]
+        _, independent_rows = reduced_echelon(points)
+        return min(d, len(independent_rows))
 
     def _starts(self, name: Name) -> list[Start]:
         return [Start(name, states) for states in start_states(self.problem, self.devices[name].requests)]

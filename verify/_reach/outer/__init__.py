@@ -1,1 +1,10 @@
-"""From outside: invariant polytopes, steered by floats."""
+"""From outside: invariant polytopes, steered by floats. `../templates.py` is the door.
+
+network      the system as a graph, with a polytope at each node
+directions   the normals that those polytopes share
+template     their least offsets, by strategy iteration
+corners      the worst errors that they allow
+refinement   which normals to add, and which nodes to split
+polyhedra    the template in rationals
+proofs       that it is invariant, by Farkas `multipliers`; `outlines` bound its errors
+"""

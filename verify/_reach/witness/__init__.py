@@ -1,1 +1,9 @@
-"""Real runs towards the worst error: the source of every lower bound and trajectory."""
+"""Real runs towards a template's worst error. Floats find them, and they are then solved exactly.
+
+backward     the search, which undoes `actions` on small `polytopes`, and first tries `guesses`
+plans        the moves that it finds, and the worst run through them: a lasso
+runs         the linear program of a plan
+polishing    small changes that better a plan
+minimality   a run to each vertex of an invariant polytope
+unrolling    a lasso as a finite run
+"""
