@@ -89,6 +89,11 @@ def primitive(a: Vector) -> Vector:
     return tuple(c // common for c in numerators)
 
 
+def power_of_two_near(number: Number) -> Number:
+    """It is within a factor of two. Scaling by it rounds nothing in floats, so ties stay ties."""
+    return rational(2) ** (number.numerator.bit_length() - number.denominator.bit_length())
+
+
 def bits(a: Vector) -> int:
     """How long the longest numerator or denominator is."""
     return max(int(max(c.numerator.bit_length(), c.denominator.bit_length())) for c in a)

@@ -7,6 +7,7 @@ from typing import Any
 
 from .exact import Point, add, point_json, sub, text
 from .problem import Name
+from .sets import HeaterStates
 
 
 @dataclass(frozen=True)
@@ -18,7 +19,7 @@ class Step:
     y: Point
     parameter: Fraction | None = None
     """Which member of a family is in force."""
-    heaters: tuple[tuple[int, ...], tuple[int, ...]] | None = None
+    heaters: HeaterStates | None = None
     """The indices of the heaters that are locked on, and of those that are free."""
 
     def asked(self, x: Point) -> "Step":

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 from .._geometry.linear import reduced_echelon
 from .._geometry.polyhedron import Polyhedron
-from .._geometry.vectors import sub
+from .._geometry.vectors import Vector, sub
 from .._model.dynamics import Name
 from .._model.problem import Problem
 from .curved import Cut
@@ -103,15 +103,18 @@ class System:
         self.properties: Properties = properties_of(problem, [m for mode in self.modes for m in mode.moves])
 
     @cached_property
+    def start_vertices(self) -> list[Vector]:
+        starts = dict.fromkeys(entry.start for entry in self.entries)
+        return [vertex for start in starts for vertex in start.states.vertices]
+
+    @cached_property
     def affine_dim(self) -> int:
         """Of the space that setpoints, requests and start states span, each measured from one of its kind."""
         d, points = self.problem.dimension, []
         for name, device in self.devices.items():
             own = [*device.requests.vertices, *(y for move in self._moves[name] for y in move.setpoints)]
             points += [sub(point, own[0]) for point in own]
-        starts = dict.fromkeys(entry.start for entry in self.entries)
-        states = [vertex for start in starts for vertex in start.states.vertices]
-        points += [sub(state, states[0]) for state in states]
+        points += [sub(state, self.start_vertices[0]) for state in self.start_vertices]
         _, independent_rows = reduced_echelon(points)
         return min(d, len(independent_rows))
 

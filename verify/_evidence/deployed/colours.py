@@ -5,9 +5,17 @@ from collections.abc import Iterator, Sequence
 from functools import cached_property
 
 from ..._geometry.nearest import ConvexHull
-from ..._geometry.vectors import Number, Vector, centroid, farthest, rational, signed_axes, towards
+from ..._geometry.vectors import (
+    Number,
+    Vector,
+    centroid,
+    farthest,
+    power_of_two_near,
+    rational,
+    signed_axes,
+    towards,
+)
 from ..._system.members import Member, Turn
-from .sketches import power_of_two_near
 
 _LEVELS = 256
 """Mixes are made in such parts."""

@@ -81,12 +81,8 @@ class Search:
     def __init__(self, problem: Problem, aim: Aim, *, whole: bool = True) -> None:
         """With `whole`, pixels are whole numbers wherever the requests have enough of them."""
         assert problem.kernel is not None
-        self._stepper, self._taps, self._aim, self._whole = (
-            Stepper(problem),
-            taps_of(problem.kernel),
-            aim,
-            whole,
-        )
+        self._stepper, self._taps = Stepper(problem), taps_of(problem.kernel)
+        self._aim, self._whole = aim, whole
         self._members = [member for members in members_of(problem).values() for member in members]
         self._gamuts = {member: Gamut(member) for member in self._members}
         sites: dict[Member, Sequence[Vector]] = {member: _sites(member) for member in self._members}

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._geometry.vectors import Number, Vector, rational, sub, to_vector, zero
+from ..._geometry.vectors import Number, Vector, power_of_two_near, sub, to_vector, zero
 from ..._model.dynamics import Box, Clamp, Matrix
 from ..._model.problem import Problem
 from ..._system.dynamics import metric_of
@@ -62,11 +62,6 @@ class Frame(NamedTuple):
             inside = (columns >= 0) & (columns < self.width)
             if inside.any():
                 yield rows[inside], columns[inside]
-
-
-def power_of_two_near(number: Number) -> Number:
-    """Dividing by it rounds nothing, so ties between setpoints stay ties in floats."""
-    return rational(2) ** (number.numerator.bit_length() - number.denominator.bit_length())
 
 
 class Colours(NamedTuple):
