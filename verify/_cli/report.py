@@ -95,14 +95,14 @@ def _instruction(outcome: str, certificate: dict[str, Any] | None, *, has_flags:
     if certificate is None:
         return "This answer has no certificate, so there is nothing for driftproof check to confirm."
     if outcome == "unknown":
-        shows = "shows what is known so far, which leaves the question open"
+        shows = "It prints what is known so far, which leaves the question open."
     elif has_flags:
-        shows = "proves this bound or a smaller one"
+        shows = "The certificate must also prove the bound in the command, or a smaller one."
     elif certificate["claim"]["kind"] == "unbounded":
-        shows = "shows what it then prints: that the error is unbounded"
+        shows = "It should print that the error is unbounded."
     else:
-        shows = "shows what it then prints: that the claim is false"
-    return f"{_SAVE} It exits with 0 only if the certificate is valid, is about this problem, and {shows}."
+        shows = "It should print that the claim above is broken."
+    return f"{_SAVE} It exits with 0 only if the certificate is valid and is about this problem. {shows}"
 
 
 def _png(result: "_Result") -> bytes | str:
@@ -132,7 +132,7 @@ def report_html(source: str, result: "_Result", certificate: dict[str, Any] | No
     answer = json.dumps(result.to_json()).encode()
     downloads = [
         problem_file,
-        Download(f"{stem}.answer.json", "the answer in exact numbers, as of --json", answer),
+        Download(f"{stem}.answer.json", "the answer in exact numbers", answer),
     ]
     command, flags = None, []
     if certificate is not None:

@@ -19,8 +19,8 @@ _MOST_NAMES = 64
 _MOST_LEVEL_CHARACTERS = 60
 """Names that are longer together are slanted."""
 _WITHOUT_BOUND = {"unbounded": ("^", VERMILION), "unknown": ("s", GREY), "refused": ("x", GREY)}
-_TOP = 0.96
-"""The share of the height at which rows without a bound are marked."""
+_ABOVE = 1.04
+"""Rows without a bound are marked at this share of the height: off the scale, as they have no value on it."""
 
 _Placed = Sequence[tuple[float, Row]]
 
@@ -58,8 +58,8 @@ def _bounds(axes: Axes, placed: _Placed, *, joined: bool) -> None:
         axes.plot(*zip(*short, strict=True), "x", color=VERMILION, markersize=11, label=label)
     for status, (marker, colour) in _WITHOUT_BOUND.items():
         if found := [place for place, row in placed if row.status == status]:
-            at_top = axes.get_xaxis_transform()
-            axes.plot(found, [_TOP] * len(found), marker, color=colour, transform=at_top, label=status)
+            heights, frame = [_ABOVE] * len(found), axes.get_xaxis_transform()
+            axes.plot(found, heights, marker, color=colour, transform=frame, clip_on=False, label=status)
 
 
 def _marks(axes: Axes, sweep: Sweep, placed: _Placed) -> None:

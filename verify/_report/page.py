@@ -25,7 +25,7 @@ pre { padding: .75rem; background: var(--shade); font-size: .85rem; white-space:
 img { background: #fff; }
 summary { cursor: pointer; }
 footer { margin-top: 2rem; font-size: .85rem; }
-#command { user-select: all; }
+#command { user-select: all; white-space: pre; overflow-x: auto; }
 .verdict { padding: .75rem; font-size: 1.15rem; font-weight: 600; background: var(--shade);
   border-left: .4rem solid; }
 .good { color: var(--good); } .bad { color: var(--bad); } .open { color: var(--open); }
