@@ -80,7 +80,10 @@ def test_values_are_round(vary, values):
 
 
 def test_the_answer_does_not_depend_on_the_workers():
-    one, three = (verify.sweep(BEYOND, "headroom=0.25:0.5", bound=5, jobs=jobs).to_json() for jobs in (1, 3))
+    one, three = (
+        verify.sweep(BEYOND, "headroom=0.25:0.5", bound=5, tolerance=0.01, jobs=jobs).to_json()
+        for jobs in (1, 3)
+    )
     assert one == three and one["best"]["value"] == "1429/5000"
 
 
@@ -135,6 +138,17 @@ def test_the_table_and_its_files(cli, tmp_path):
 def test_the_curve_has_the_bounds():
     (axes,) = verify.figure(verify.sweep(RELAY, "dwell", [3, 1, 2])).axes
     assert axes.lines[0].get_xydata().tolist() == [[1, 1], [2, 3], [3, 5]]
+
+
+def test_a_curve_without_any_bound():
+    assert verify.sweep(BEYOND, "carry=1")._repr_png_()
+
+
+def test_a_quick_row_goes_on_until_it_has_a_bound(monkeypatch):
+    monkeypatch.setattr(solving, "_EFFORT_FOR_BRACKET", 0)
+    triangle = [[0, 0], [7, 1], [2, 5]]
+    (quick,), (full,) = (verify.sweep(triangle, "carry=0.9", tolerance=gap).rows for gap in (None, 0.01))
+    assert quick.bound_squared >= full.result.lower_bound_squared and not full.is_cut_short
 
 
 @pytest.mark.parametrize(

@@ -20,7 +20,7 @@ def sweep(
     *,
     drop: bool = False,
     bound: Any = None,
-    tolerance: Any = 1e-3,
+    tolerance: Any = None,
     time_limit: float | None = None,
     jobs: int | None = None,
     scheduler: str | None = None,
@@ -30,12 +30,14 @@ def sweep(
 
     `values` is a list, or text such as "0.5,0.9" or the range "0.5:1"; `vary` may also be "carry=0.5:1".
     With `bound`, the result's `best` is the row that gives up least and is proved to keep it.
-    `time_limit` is for the whole sweep. Without `jobs` or `scheduler`, each core gets a process.
+    `time_limit` is for the whole sweep. With neither that nor a `tolerance`, a row stops at the relative
+    gap 0.001, or after a few seconds' work if it has a bound.
+    Without `jobs` or `scheduler`, each core gets a process.
     """
     if bool(drop) == (vary is not None or values is not None):
         raise InputError("a sweep either varies a key or drops setpoints: give one of vary and drop")
-    loaded, gap = load(problem), number(tolerance, "tolerance")
-    if gap < 0:
+    loaded, gap = load(problem), None if tolerance is None else number(tolerance, "tolerance")
+    if gap is not None and gap < 0:
         raise InputError("tolerance: it cannot be negative")
     squared = None if bound is None else squared_bound(bound, "bound")
     runner = Runner(sweeping.cores() if jobs is None and scheduler is None else jobs, scheduler)

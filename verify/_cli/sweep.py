@@ -43,7 +43,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     kind.add_argument("--drop", action="store_true", help="leave out each setpoint in turn")
     parser.add_argument("--bound", metavar="B", help="find the row that gives up least and keeps ‖e‖ ≤ B")
     parser.add_argument(
-        "--tolerance", default="1e-3", metavar="GAP", help="the relative gap at which a row stops (1e-3)"
+        "--tolerance", metavar="GAP", help="the relative gap at which a row stops (1e-3, or after some work)"
     )
     add_time_limit(parser)
     parser.add_argument("--plot", metavar="F", help="draw the curve as .png, .svg or .pdf")

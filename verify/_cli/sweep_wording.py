@@ -63,8 +63,8 @@ def _remarks(row: Row) -> Iterator[str]:
         yield "cannot serve all requests"
     if row.result.clamp_engages is not False:
         yield "a clamp can engage" if row.result.clamp_engages else "a clamp may engage"
-    if row.result.timed_out:
-        yield "the time limit was reached"
+    if row.is_cut_short:
+        yield "cut short"
     elif row.result.stopped and (row.bound_squared is None or row.verdict == "unknown"):
         yield row.result.stopped
 
@@ -91,6 +91,8 @@ def _lines(result: Sweep) -> Iterator[str]:
     yield _headline(result)
     yield from _table(result)
     yield from result.notes
+    if any(row.is_cut_short for row in result.rows):
+        yield "With a long --time-limit, the rows that were cut short may get a smaller bound."
     if best := result.best:
         undecided = (row for row in result.rows if row.verdict == "unknown" or row.status == "unknown")
         if any(row.serves_requests and result.sacrifice(row) <= result.sacrifice(best) for row in undecided):
@@ -98,4 +100,4 @@ def _lines(result: Sweep) -> Iterator[str]:
 
 
 def sweep_lines(result: Sweep) -> Iterator[str]:
-    return with_context(_lines(result), result.problem, result.assumes or ["See each row in --json."])
+    return with_context(_lines(result), result.problem, result.assumes)

@@ -19,6 +19,7 @@ _MOST_NAMES = 64
 _MOST_LEVEL_CHARACTERS = 60
 """Names that are longer together are slanted."""
 _WITHOUT_BOUND = {"unbounded": ("^", VERMILION), "unknown": ("s", GREY), "refused": ("x", GREY)}
+_HEIGHT_OVER_HIGHEST = 1.1
 _ABOVE = 1.04
 """Rows without a bound are marked at this share of the height: off the scale, as they have no value on it."""
 
@@ -76,6 +77,12 @@ def _marks(axes: Axes, sweep: Sweep, placed: _Placed) -> None:
         )
 
 
+def _highest(sweep: Sweep) -> float:
+    results = [result for result in (sweep.baseline, *(row.result for row in sweep.rows)) if result]
+    squares = [result.bound_squared or result.lower_bound_squared for result in results]
+    return _norm(max([*squares, sweep.bound_squared or Fraction(0)]))
+
+
 def draw(sweep: Sweep) -> Figure:
     numbers = [row.value for row in sweep.rows if isinstance(row.value, Fraction | int)]
     is_numeric = len(numbers) == len(sweep.rows)
@@ -91,8 +98,7 @@ def draw(sweep: Sweep) -> Figure:
     placed = sorted(zip(places, sweep.rows, strict=True), key=lambda pair: pair[0])
     _bounds(axes, placed, joined=is_numeric)
     _marks(axes, sweep, placed)
-    highest = axes.dataLim.ymax
-    axes.set_ylim(0, 1.15 * highest if highest > 0 else 1)
+    axes.set_ylim(0, _HEIGHT_OVER_HIGHEST * _highest(sweep) or 1)
     unit = plain(unit_of(sweep.problem))
     axes.set_xlabel({None: "setpoint left out", "dwell": "dwell (steps)"}.get(sweep.key, str(sweep.key)))
     axes.set_ylabel(f"worst error ‖e‖ ({unit} × steps)" if unit else "worst error ‖e‖")

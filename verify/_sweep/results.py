@@ -13,6 +13,8 @@ from .keys import KEYS, Setting, setting_json
 
 Decision = Literal["proved", "refuted", "unknown"]
 
+CUT_SHORT = "the effort that a sweep gives a row was spent; a tolerance or a time limit takes its place"
+
 _LONGEST_DECIMAL = 12
 
 
@@ -49,6 +51,11 @@ class Row:
     @property
     def bound_squared(self) -> Fraction | None:
         return self.result.bound_squared if self.result else None
+
+    @property
+    def is_cut_short(self) -> bool:
+        """Whether more time might narrow its bracket."""
+        return self.result is not None and (self.result.timed_out or self.result.stopped == CUT_SHORT)
 
     @property
     def label(self) -> str:
@@ -123,7 +130,9 @@ class Sweep(Displayed):
         """What the best row assumes; without one, what all rows do."""
         rows = [self.best] if self.best else self.rows
         first, *others = [row.result.assumes for row in rows if row.result] or [()]
-        return tuple(sentence for sentence in first if all(sentence in other for other in others))
+        shared = tuple(sentence for sentence in first if all(sentence in other for other in others))
+        is_all = all(len(own) == len(shared) for own in (first, *others))
+        return shared if is_all else (*shared, "Each row also assumes what follows from its own value.")
 
     def to_json(self) -> dict[str, Any]:
         result: dict[str, Any] = {"key": self.key, "rows": [row.to_json() for row in self.rows]}

@@ -1,19 +1,25 @@
 """The work on one row, as a worker does it."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from .._evidence import solving
-from .._evidence.deployed import outcomes as outcomes  # loaded once, and not again by each row's process
+from .._evidence.deployed import outcomes as outcomes  # loaded once, and not again by each process
 from .._model.errors import InputError, InternalError
 from .._model.exact import root_text
 from .._model.problem import Problem
 from .._model.results import Bound
+from .._reach import options
+from .._reach.reasons import EFFORT_SPENT
 from .._runtime.deadline import Deadline
-from .results import Decision, Row
+from .results import CUT_SHORT, Decision, Row
 
 _LEAST_SECONDS = 5.0
 """A row may take this long whatever its share, since many rows cut short are worth less than a few done."""
+_EFFORT_FOR_BRACKET, _EFFORT_FOR_VERDICT = 2.0, 10.0
+"""In a quick sweep, about so many seconds' worth of work. More seldom moves the bound of a small palette."""
 _SHARE_FOR_BRACKET = 2 / 3
 """Of a row's time, if a verdict may have to follow."""
 
@@ -54,6 +60,31 @@ class Task:
     deadline: Deadline
     share: float
     """Of the time that is left when it starts, so that one hard row does not starve the rest."""
+    is_quick: bool
+    """With no tolerance and no time limit asked for, a hard row settles for the bracket that it has soon."""
+
+
+@contextmanager
+def _effort(task: Task, quick: float) -> Iterator[None]:
+    """Lowers the search's limit on work, which unlike a time limit gives the same answer on every machine.
+
+    The runner gives each task a process to itself, so no other search sees it.
+    """
+    usual = options.DEFAULT_EFFORT
+    options.DEFAULT_EFFORT = quick if task.is_quick else usual
+    try:
+        yield
+    finally:
+        options.DEFAULT_EFFORT = usual
+
+
+def _bracket(task: Task, deadline: Deadline) -> Bound:
+    with _effort(task, _EFFORT_FOR_BRACKET):
+        result = solving.bound(task.problem, tolerance=task.tolerance, time_limit=deadline.left)
+    if task.is_quick and result.status == "unknown":  # a row without a bound tells nothing
+        return solving.bound(task.problem, tolerance=task.tolerance)
+    is_spent = task.is_quick and (result.stopped or "").startswith(EFFORT_SPENT)
+    return replace(result, stopped=CUT_SHORT) if is_spent else result
 
 
 def solve(task: Task) -> Row:
@@ -61,12 +92,12 @@ def solve(task: Task) -> Row:
         return task.row
     left = task.deadline.left
     deadline = Deadline(left and min(left, max(left * task.share, _LEAST_SECONDS)))
-    first = deadline if task.squared is None else deadline.share(_SHARE_FOR_BRACKET)
     try:
-        result = solving.bound(task.problem, tolerance=task.tolerance, time_limit=first.left)
         if task.squared is None:
-            return replace(task.row, result=result)
-        return _decided(task.row, result, task.squared, deadline)
+            return replace(task.row, result=_bracket(task, deadline))
+        result = _bracket(task, deadline.share(_SHARE_FOR_BRACKET))
+        with _effort(task, _EFFORT_FOR_VERDICT):
+            return _decided(task.row, result, task.squared, deadline)
     except InputError as error:
         return replace(task.row, result=None, refusal=str(error), verdict=None)
     except InternalError as error:

@@ -21,6 +21,8 @@ from .results import Row, Sweep
 from .solving import Task, solve
 from .values import MOST_ROWS, Values
 
+_TOLERANCE = Fraction(1, 1000)
+"""Unless another is asked for. A curve shows no more."""
 _ROWS_TO_NARROW = 8
 """About so many rows close in on a threshold. Under a time limit, the others leave them their share."""
 
@@ -35,7 +37,7 @@ class Table:
     """The rows so far, and how they are solved."""
 
     squared: Fraction | None
-    tolerance: Fraction
+    tolerance: Fraction | None
     runner: Runner
     deadline: Deadline
     progress: Callable[[str], None] | None
@@ -53,11 +55,13 @@ class Table:
 
     def solve(self, indices: Sequence[int], rows_to_follow: int = 0) -> None:
         waiting = [(index, result) for index in indices if (result := self.rows[index].result)]
+        tolerance = _TOLERANCE if self.tolerance is None else self.tolerance
+        is_quick = self.tolerance is None and self.deadline.left is None
         tasks = []
         for place, (index, result) in enumerate(waiting):
             share = (self.runner.jobs or 1) / (len(waiting) - place + rows_to_follow)
             late = replace(self.rows[index], result=replace(result, timed_out=True, stopped=None))
-            tasks.append(Task(late, result.problem, self.tolerance, self.squared, self.deadline, share))
+            tasks.append(Task(late, result.problem, tolerance, self.squared, self.deadline, share, is_quick))
         unfinished = dict(enumerate(tasks))
         finishing = self.runner.completed(solve, tasks, range(len(tasks)), self.deadline.extended(GRACE))
         with closing(finishing):
