@@ -95,10 +95,11 @@ def _entry(path: str, result: _Result) -> dict[str, Any]:
     return {"file": path, "exit_code": _code(result), **found}
 
 
-def _lines(paths: list[str], results: list[_Result]) -> Iterator[str]:
+def _lines(paths: list[str], results: list[_Result], *, full: bool) -> Iterator[str]:
     for path, result in zip(paths, results, strict=True):
         yield f"{path}:"
-        yield from (f"  {line}" for line in (bound_lines(result) if isinstance(result, Bound) else ["error"]))
+        lines = bound_lines(result, full=full) if isinstance(result, Bound) else ["error"]
+        yield from (f"  {line}" for line in lines)
 
 
 def run_batch(arguments: argparse.Namespace) -> int:
@@ -132,5 +133,7 @@ def run_batch(arguments: argparse.Namespace) -> int:
     results = [
         found.get(index) or runner_failure or _unstarted(problems[index]) for index in range(len(paths))
     ]
-    emit(arguments, {"results": list(map(_entry, paths, results))}, _lines(paths, results))
+    emit(
+        arguments, {"results": list(map(_entry, paths, results))}, _lines(paths, results, full=arguments.full)
+    )
     return min(map(_code, results), key=_WORST_FIRST.index)

@@ -8,6 +8,7 @@ from .common import STATUS_CODES, add_problem, add_time_limit, emit, progress_li
 from .interrupts import bracket_on_interrupt
 from .outputs import Outputs, add_image, add_outputs, add_report
 from .parallel import add_runner_flags
+from .screen import add_full
 from .wording import bound_lines
 
 EXAMPLE = """driftproof example joint > joint.toml
@@ -29,6 +30,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help="where the minimal set is out of reach, the relative gap between the bounds to stop at (1e-6)",
     )
     add_time_limit(parser)
+    add_full(parser, "every vertex of the invariant set")
     add_outputs(parser)
     add_image(parser, "reaches the lower bound")
     add_report(parser)
@@ -58,5 +60,5 @@ def run(arguments: argparse.Namespace) -> int:
             )
     outputs.write_report(arguments.problem[0], result, result.certificate)
     outputs.write(result, result.pieces, result.certificate, result.inequalities)
-    emit(arguments, result.to_json(), bound_lines(result))
+    emit(arguments, result.to_json(), bound_lines(result, full=arguments.full))
     return STATUS_CODES[result.status]

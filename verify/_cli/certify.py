@@ -21,6 +21,7 @@ from .common import (
 from .context import with_context
 from .interrupts import bracket_on_interrupt
 from .outputs import Outputs, add_image, add_outputs, add_report
+from .screen import add_full, wrapped
 from .wording import verdict_lines
 
 EXAMPLE = """driftproof example joint > joint.toml
@@ -39,6 +40,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--set", metavar="F", help="a candidate invariant set: JSON, TOML, .ine or .ext")
     parser.add_argument("--smtlib", metavar="F", help="with --set, write the query for other solvers")
     add_time_limit(parser)
+    add_full(parser, "every vertex or step")
     add_outputs(parser)
     add_image(parser, "refutes the claim")
     add_report(parser)
@@ -69,7 +71,7 @@ def _certify_set(arguments: argparse.Namespace, problem: Problem, outputs: Outpu
         certificate = within(lambda: of_candidate(problem, result.modes), _time_to_write(deadline))
     outputs.write_report(arguments.problem, result, certificate)
     outputs.write(result, result.pieces, certificate)
-    emit(arguments, result.to_json(), with_context(result.lines(), problem))
+    emit(arguments, result.to_json(), wrapped(with_context(result.lines(), problem)))
     return VERDICT_CODES[result.verdict]
 
 
@@ -94,5 +96,5 @@ def run(arguments: argparse.Namespace) -> int:
     pieces = result.region.pieces if result.region else ()
     outputs.write_report(arguments.problem, result, result.certificate)
     outputs.write(result, pieces, result.certificate, result.inequalities)
-    emit(arguments, result.to_json(), verdict_lines(result))
+    emit(arguments, result.to_json(), verdict_lines(result, full=arguments.full))
     return VERDICT_CODES[result.verdict]

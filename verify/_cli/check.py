@@ -11,6 +11,7 @@ from .._runtime.deadline import Deadline
 from ..checker._limits import Limits
 from ..checker._verdicts import judge, lines
 from .common import BAD_INPUT, DONE, REFUTED, UNKNOWN, add_bound_and_limits, add_time_limit, emit, note
+from .screen import add_full
 
 EXAMPLE = """driftproof example joint > joint.toml
 driftproof bound joint.toml --certificate joint.cert.json
@@ -24,6 +25,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "certificates", nargs="+", metavar="CERTIFICATE", help="a file, or - for standard input"
     )
     add_time_limit(parser)
+    add_full(parser, "the problem's sets")
     ties = parser.add_argument_group("what each certificate must show, or else the exit code is 1")
     ties.add_argument("--problem", metavar="FILE", help="it is about this problem, in whatever spelling")
     add_bound_and_limits(parser, ties)
@@ -85,6 +87,6 @@ def run(arguments: argparse.Namespace) -> int:
             codes.add(DONE if entry["valid"] else REFUTED)
         entries.append({"file": path, **entry})
     if entries:
-        text = (line for entry in entries for line in lines(entry["file"], entry))
+        text = (line for entry in entries for line in lines(entry["file"], entry, full=arguments.full))
         emit(arguments, {"valid": codes == {DONE}, "certificates": entries}, text)
     return min(codes, key=_WORST_FIRST.index)

@@ -7,7 +7,8 @@ from .._conjecture.domain import setpoints
 from .._conjecture.results import Conjecture, Counterexample, Reading, Search
 from .._model.exact import point_text
 from .._model.results import Bound
-from .wording import plural, region_lines
+from .._model.words import plural
+from .listings import region_lines
 
 _MOST_RUNS = 12
 

@@ -17,5 +17,5 @@ def bracket_on_interrupt(arguments: argparse.Namespace) -> Iterator[None]:
     except Interrupted as interrupt:
         known = interrupt.known
         if known.certificate is not None:
-            emit(arguments, known.to_json(), bound_lines(known))
+            emit(arguments, known.to_json(), bound_lines(known, full=arguments.full))
         raise

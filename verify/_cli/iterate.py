@@ -12,6 +12,7 @@ from .._model.words import plural, short_point
 from .._runtime.worker import Interrupted
 from .common import DONE, UNKNOWN, add_problem, add_time_limit, count, emit, progress_line
 from .outputs import Outputs, add_outputs
+from .screen import add_full
 from .wording import iteration_lines
 
 EXAMPLE = """driftproof example joint > joint.toml
@@ -40,6 +41,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help="give up after N (%(default)s)",
     )
     add_time_limit(parser)
+    add_full(parser, "every vertex of the last iterate")
     add_outputs(parser, certificate=False)
 
 
@@ -63,10 +65,9 @@ def _diagnosis_lines(diagnosis: Diagnosis) -> Iterator[str]:
     yield ADVICE
 
 
-def _lines(result: Iteration) -> Iterator[str]:
-    yield from iteration_lines(result)
-    if result.diagnosis:
-        yield from _diagnosis_lines(result.diagnosis)
+def _emit(arguments: argparse.Namespace, result: Iteration) -> None:
+    diagnosis = _diagnosis_lines(result.diagnosis) if result.diagnosis else ()
+    emit(arguments, result.to_json(), iteration_lines(result, diagnosis, full=arguments.full))
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -82,8 +83,8 @@ def run(arguments: argparse.Namespace) -> int:
                 progress=show,
             )
     except Interrupted as interrupt:
-        emit(arguments, interrupt.known.to_json(), _lines(interrupt.known))
+        _emit(arguments, interrupt.known)
         raise
     outputs.write(result, result.region.pieces, None)
-    emit(arguments, result.to_json(), _lines(result))
+    _emit(arguments, result)
     return DONE if result.converged else UNKNOWN

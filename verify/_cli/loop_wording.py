@@ -8,16 +8,17 @@ from .._model.exact import Point, dot, point_text, root_decimal, text
 from .._model.image import Image
 from .._model.problem import Problem
 from .._model.results import Bound
-from .._model.words import plural, short_point
+from .._model.units import error_unit, total_of
+from .._model.words import plural, rounded, short_point
 
-_MOST_REQUESTS = 8
+_MOST_REQUESTS = 4
 _LONGEST_EXACT = 9
 _DIGITS = 4
 
 
 def _decimal(value: Fraction) -> str:
     """Rounded away from zero."""
-    return f"{'-' * (value < 0)}{root_decimal(value * value, up=True, digits=_DIGITS):g}"
+    return rounded(value, up=value > 0, digits=_DIGITS)
 
 
 def _roughly(point: Point) -> str:
@@ -39,15 +40,17 @@ def _cure(key: str, divergence: Divergence) -> str:
     }[key]
 
 
-def _cause(problem: Problem, divergence: Divergence) -> Iterator[str]:
+def _cause(problem: Problem, divergence: Divergence, *, full: bool) -> Iterator[str]:
     (name, request), *others = divergence.requests
-    drift = _roughly(divergence.drift)
+    drift = f"{_roughly(divergence.drift)} {error_unit(problem)}".rstrip()
+    if total := total_of(problem):
+        drift += f" ({total.of_norm(dot(divergence.drift, divergence.drift), up=False)})"
     if others:
         yield f"these sets and requests, taken in turn, add {drift} to the error a step in the long run:"
-        for name, request in divergence.requests[:_MOST_REQUESTS]:
+        for name, request in divergence.requests[: None if full else _MOST_REQUESTS]:
             yield f"  in set {name!r}, request {short_point(request)}"
-        if len(divergence.requests) > _MOST_REQUESTS:
-            yield "  … (--json has them all)"
+        if len(divergence.requests) > _MOST_REQUESTS and not full:
+            yield "  … (--full lists them all)"
         return
     yield f"the request {short_point(request)} lies outside the hull of set {name!r}"
     if problem.kernel is None:
@@ -56,9 +59,9 @@ def _cause(problem: Problem, divergence: Divergence) -> Iterator[str]:
         yield f"in a large area of that colour, each pixel adds {drift} to the error that it passes on"
 
 
-def divergence_lines(problem: Problem, divergence: Divergence) -> Iterator[str]:
+def divergence_lines(problem: Problem, divergence: Divergence, *, full: bool) -> Iterator[str]:
     yield "unbounded: the error can grow without end"
-    yield from _cause(problem, divergence)
+    yield from _cause(problem, divergence, full=full)
     yield "any one of these keys would make it bounded:"
     yield from (f"  {key + ':':10}{_cure(key, divergence)}" for key in divergence.cures)
 

@@ -14,7 +14,7 @@ from .common import printable
 from .conditions import conditions_lines
 from .conjecture_wording import conjecture_lines, search_lines
 from .context import with_context
-from .simulate import simulation_lines
+from .simulation_wording import simulation_lines
 from .sweep_wording import sweep_lines
 from .wording import bound_lines, iteration_lines, verdict_lines
 

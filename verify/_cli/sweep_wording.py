@@ -5,12 +5,13 @@ from fractions import Fraction
 
 from .._model.exact import root_decimal
 from .._model.results import Bound
+from .._model.units import error_unit
 from .._model.words import plural
 from .._sweep.keys import KEYS
 from .._sweep.results import Row, Sweep
 from .common import printable
 from .context import with_context
-from .wording import root
+from .quantities import root
 
 _DIGITS = 6
 _LONGEST_PLAIN = 12
@@ -70,7 +71,7 @@ def _remarks(row: Row) -> Iterator[str]:
 
 
 def _table(result: Sweep) -> Iterator[str]:
-    unit = f" ({result.problem.unit} × steps)" if result.problem.unit else ""
+    unit = f" ({error_unit(result.problem)})" if error_unit(result.problem) else ""
     keeps = "" if result.bound_squared is None else "keeps it"
     has_sets, best = result.key is None and len(result.problem.sets) > 1, result.best
     cells = [

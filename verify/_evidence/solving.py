@@ -81,11 +81,14 @@ def bound(
     if gap < 0:
         raise InputError("tolerance: it cannot be negative")
 
-    def work() -> Iterator[str | Bound]:
+    def work() -> Iterator[str | Bound | Verdict]:
+        from .causes.explaining import explained
         from .deployed.outcomes import bounds
 
         eager, interim_after = time_limit is not None, _interim_after(time_limit, progress)
-        return bounds(problem, gap, convex_only=bool(convex), eager=eager, interim_after=interim_after)
+        return explained(
+            bounds(problem, gap, convex_only=bool(convex), eager=eager, interim_after=interim_after)
+        )
 
     tracker = _Tracker(problem, progress)
     with keeping(tracker.interrupted):
@@ -109,9 +112,12 @@ def certify(
     ranges = None if limits is None else axis_limits(limits, problem.dimension)
 
     def work() -> Iterator[str | Bound | Verdict]:
+        from .causes.explaining import explained
         from .deployed.outcomes import verdicts
 
-        return verdicts(problem, squared, ranges, interim_after=_interim_after(time_limit, progress))
+        return explained(
+            verdicts(problem, squared, ranges, interim_after=_interim_after(time_limit, progress))
+        )
 
     tracker = _Tracker(problem, progress)
     with keeping(tracker.interrupted):

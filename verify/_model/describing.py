@@ -12,9 +12,10 @@ from typing import Any, assert_never
 
 from .exact import Point
 from .loop_words import step_sentences
-from .problem import RGB, Name, Problem
+from .problem import Name, Problem
 from .requests import with_headroom
 from .sets import PV, Family, FeasibleSet, Heaters, Points, Polytope, Union
+from .units import is_palette, unit_of
 from .words import plural, short_number, short_point
 
 # Longer lists than these would push the answer off the screen.
@@ -109,7 +110,7 @@ def _requested(problem: Problem, name: Name) -> _Summary:
 
 
 def _requests_on_a_line(problem: Problem, summaries: Sequence[_Summary], whose: str) -> str:
-    unit = f" {problem.unit}" if problem.unit else ""
+    unit = f" {unit_of(problem)}".rstrip()
     spans = [_span(summary.extremes) + unit for summary in summaries]
     fixed = not any(summary.members for summary in summaries)
     whose = f"{'given for' if problem.requests or problem.headroom else 'of'} {whose}"
@@ -126,7 +127,7 @@ def _requests_on_a_line(problem: Problem, summaries: Sequence[_Summary], whose: 
 
 def _requests_in_space(problem: Problem, summaries: Sequence[_Summary], whose: str) -> str:
     if problem.requests is None:
-        if problem.axes == RGB and len(summaries) == 1:
+        if is_palette(problem) and len(summaries) == 1:
             return "Every request is a mix of the palette's colours: it lies in their convex hull."
         sentence = f"Every request lies in the convex hull of {whose}"
     elif len(summaries) == 1:

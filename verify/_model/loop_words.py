@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from .dynamics import Box, Dynamics, Matrix
 from .kernels import name_of
 from .problem import Problem
+from .units import error_unit
 from .words import plural, short_number, short_point
 
 _MOST_LISTED = 4
@@ -78,7 +79,7 @@ def step_sentences(problem: Problem) -> Iterator[str]:
     if dynamics.dwell is not None:
         yield from _dwell(problem)
     if dynamics.clamp and dynamics.clamp.error:
-        yield f"The carried error is clamped to {_box(dynamics.clamp.error, problem.unit)}."
+        yield f"The carried error is clamped to {_box(dynamics.clamp.error, error_unit(problem))}."
     if dynamics.clamp and dynamics.clamp.input:
         yield f"The carried error plus the request is clamped to {_box(dynamics.clamp.input, problem.unit)}."
     yield from _mean(dynamics)

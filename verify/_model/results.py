@@ -7,6 +7,7 @@ from fractions import Fraction
 from typing import Any, Literal
 
 from .accumulators import has_whole_setpoints, signed_bits
+from .cause import Cause
 from .describing import assumptions, context_json
 from .diagnosis import Diagnosis
 from .display import Displayed
@@ -106,6 +107,8 @@ class Bound(Answer):
     """Of z, the point that is rounded to a setpoint. They follow from `ranges` by interval arithmetic."""
     sum_ranges: Ranges | None = field(default=None, repr=False)
     """With a clamp on the input, those of z before it."""
+    cause: Cause | None = field(default=None, repr=False, compare=False)
+    """The setpoints and requests behind the lower bound. None if that is zero."""
 
     @property
     def clamp_engages(self) -> bool | None:
@@ -184,6 +187,7 @@ class Bound(Answer):
             **_inequalities_json(self.inequalities),
             "timed_out": self.timed_out,
             "stopped": self.stopped,
+            "cause": self.cause and self.cause.to_json(),
             **context_json(self.problem),
         }
 
@@ -208,6 +212,8 @@ class Verdict(Answer):
     """With a kernel, it refutes in place of `trajectory`."""
     reason: str | None = None
     """If unknown, why, where `known` does not tell."""
+    cause: Cause | None = field(default=None, repr=False, compare=False)
+    """If refuted, the setpoints and requests that add most to the witness's error."""
 
     def to_json(self) -> dict[str, Any]:
         result: dict[str, Any] = {"verdict": self.verdict}
@@ -222,6 +228,8 @@ class Verdict(Answer):
             result |= _run_json(run)
         if self.reason:
             result["reason"] = self.reason
+        if self.cause:
+            result["cause"] = self.cause.to_json()
         if self.known:
             result["known"] = self.known.to_json()
         return result | context_json(self.problem)

@@ -10,7 +10,7 @@ from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.colors import to_rgba
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import EngFormatter, MaxNLocator
 from mpl_toolkits.mplot3d.art3d import Poly3DCollection  # type: ignore[import-untyped]
 
 from .._geometry.plane import corners, outline
@@ -25,6 +25,9 @@ _OUTLINED = 60
 _MANY_STEPS = 60
 _MANY_POLYGONS = 20
 _MANY_FACES = 80
+
+# Between these widths, ticks in space are written as 100k, or they would run into the labels.
+_LONG_TICKS, _PAST_PREFIXES = 1e4, 1e15
 
 _LEAST_VIEW = 1e-14
 """As a share of the coordinates. Floats cannot tell the ends of a narrower view apart."""
@@ -76,6 +79,19 @@ class Canvas(ABC):
         self.extent.append(points)
         self._line(points, zorder=6, **style)
         self.key(label, **style)
+
+    def swatches(self, points: Array, colours: Array, label: str, size: float) -> None:
+        """Points in their own colours, with an edge that shows the pale ones."""
+        style: dict[str, Any] = {"marker": "o", "markersize": size, "markeredgecolor": INK, "linestyle": ""}
+        self.extent.append(points)
+        for point, colour in zip(points, colours, strict=True):
+            self._line(point[np.newaxis], zorder=6, color=colour, markeredgewidth=size / 16, **style)
+        self.key(label, color="white", **style)
+
+    def rings(self, points: Array, label: str, colour: str) -> None:
+        style: dict[str, Any] = {"marker": "o", "markersize": 18, "fillstyle": "none", "linestyle": ""}
+        self._line(points, zorder=7, color=colour, markeredgewidth=1.6, **style)
+        self.key(label, color=colour, **style | {"markersize": 11})
 
     def ball(self, radius: float, label: str, colour: str, dashes: Any) -> None:
         lines = self._sphere(radius)
@@ -231,6 +247,8 @@ class Space(Canvas):
             self.axes.set(**{f"{name}lim": (start, end), f"{name}label": label})
             axis = getattr(self.axes, f"{name}axis")
             axis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10], prune="both"))
+            if _LONG_TICKS <= end - start < _PAST_PREFIXES and start < 0 < end:
+                axis.set_major_formatter(EngFormatter(sep=""))
             axis.set_pane_color(to_rgba(PALE, 0.35))
         self.axes.grid(False)
         self.axes.tick_params(colors=GREY, labelcolor=INK, labelsize="small", pad=1)

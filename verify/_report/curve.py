@@ -9,8 +9,9 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from .._model.exact import root_float
+from .._model.units import error_unit
 from .._sweep.results import Row, Sweep
-from .style import BLUE, GREEN, GREY, INK, PALE, VERMILION, checked, norm_text, plain, unit_of
+from .style import BLUE, GREEN, GREY, INK, PALE, VERMILION, checked, norm_text, plain
 
 # Sizes in inches.
 _WIDTH, _HEIGHT = 7.2, 4.6
@@ -99,9 +100,9 @@ def draw(sweep: Sweep) -> Figure:
     _bounds(axes, placed, joined=is_numeric)
     _marks(axes, sweep, placed)
     axes.set_ylim(0, _HEIGHT_OVER_HIGHEST * _highest(sweep) or 1)
-    unit = plain(unit_of(sweep.problem))
+    unit = plain(error_unit(sweep.problem))
     axes.set_xlabel({None: "setpoint left out", "dwell": "dwell (steps)"}.get(sweep.key, str(sweep.key)))
-    axes.set_ylabel(f"worst error ‖e‖ ({unit} × steps)" if unit else "worst error ‖e‖")
+    axes.set_ylabel(f"worst error ‖e‖ ({unit})" if unit else "worst error ‖e‖")
     axes.grid(color=PALE)
     figure.legend(loc="outside lower center", ncols=3, frameon=False)
     return figure

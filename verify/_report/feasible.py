@@ -12,14 +12,16 @@ from .._model.exact import Vertices
 from .._model.problem import Name, Problem
 from .._model.requests import with_headroom
 from .._model.sets import Family, Heaters, Points, Polytope, Union
+from .._model.units import is_palette
 from .canvas import Canvas, Line
-from .style import DASHES, GREEN, GREY, INK, ORANGE, Array, array
+from .style import DASHES, GREEN, GREY, INK, ORANGE, Array, array, colours_of
 
 MARGIN = 0.18
 """Around the sets, as a share of their extent, so that the outer cells show."""
 _MOST_CELLS = {1: 64, 2: 300, 3: 16}
 """By dimension. More cells would be a blur."""
 _MOST_TOTALS = 256
+_MOST_SWATCHES = 4096
 _CROWD = 40
 """From this many setpoints on, their dots are small."""
 _MEMBERS_SHOWN = (Fraction(1), Fraction(2, 3), Fraction(1, 3), Fraction(0))
@@ -86,6 +88,13 @@ def _finite(canvas: Canvas, points: Vertices, label: str) -> list[Vector]:
     return [to_vector(point) for point in points]
 
 
+def _colours(canvas: Canvas, points: Vertices) -> list[Vector]:
+    canvas.swatches(
+        array(points), colours_of(points), "the palette's colours", 11 if len(points) < _CROWD else 5
+    )
+    return [to_vector(point) for point in points]
+
+
 def _heaters(canvas: Canvas, powers: Sequence[Fraction]) -> list[Vector]:
     totals = {Fraction(0)}
     for power in powers:
@@ -113,6 +122,8 @@ def draw_set(canvas: Canvas, problem: Problem, name: Name) -> list[Vector]:
     match feasible := problem.sets[name]:
         case Points(points):
             _requests_of(canvas, problem, name, points)
+            if is_palette(problem) and len(points) <= _MOST_SWATCHES:
+                return _colours(canvas, points)
             return _finite(canvas, points, "setpoints")
         case Heaters(powers):
             return _heaters(canvas, powers)

@@ -14,6 +14,7 @@ from .._model.exact import Vertices
 from .._simulation.results import Simulation
 from .._sweep.results import Sweep
 from . import curve, spaces, timeline
+from .fonts import add_fallbacks
 from .scene import scene_of
 from .target import check_dimension
 
@@ -52,6 +53,7 @@ def draw(result: object, cells: Iterable[Any], marks: Mapping[str, Any]) -> Figu
         raise InputError(f"there is no picture of a {type(result).__name__}")
     for text in drawn.findobj(Text):
         text.set_usetex(False)  # whatever the user's settings: names must not reach LaTeX
+        add_fallbacks(text)
     return drawn
 
 

@@ -6,14 +6,16 @@ from fractions import Fraction
 
 from .._geometry.polyhedron import Polyhedron
 from .._geometry.vectors import to_point
+from .._model.cause import Cause
 from .._model.divergence import Divergence
 from .._model.exact import Point, Vertices, dot
 from .._model.image import Image
 from .._model.problem import Name, Problem
 from .._model.results import Bound, Iteration, Ranges, Verdict
+from .._model.units import unit_of
 from .._smt.verdicts import SetVerdict
 from .runs import Path, path_of
-from .style import norm_text, plain, unit_of
+from .style import amount_text, norm_text, plain
 from .target import check_dimension
 
 _MOST_MODES = 6
@@ -43,6 +45,9 @@ class Scene:
     pixel: tuple[str, Point] | None = None
     """The label and the error of an image's worst pixel."""
     divergence: Divergence | None = None
+    cause: Cause | None = None
+    shows_sets: bool = True
+    """If not, the problem only names the axes."""
 
 
 def _about(problem: Problem, title: str) -> Scene:
@@ -127,7 +132,7 @@ def _of_bound(result: Bound) -> Scene:
     if result.bound_squared is None:
         return replace(_about(problem, "Unknown: no bound was found"), lower=lower)
     size = norm_text(result.bound_squared)
-    title = f"The accumulated error never exceeds {size} {plain(unit_of(problem))}".strip()
+    title = f"The accumulated error never exceeds {amount_text(problem, result.bound_squared)}"
     modes = {name: mode.pieces for name, mode in result.modes.items()}
     set_shows_ranges = problem.dynamics.state_is_error and result.region and not result._set_exceeds_bound
     return replace(
@@ -137,6 +142,7 @@ def _of_bound(result: Bound) -> Scene:
         upper=(f"bound {size}", result.bound_squared),
         lower=lower,
         pixel=_worst_pixel(result.image),
+        cause=result.cause,
         box=("range on each axis", result.ranges) if result.ranges and not set_shows_ranges else None,
     )
 
@@ -148,7 +154,7 @@ def _of_verdict(result: Verdict) -> Scene:
     upper = None
     if result.bound_squared is not None:
         size = norm_text(result.bound_squared)
-        claims.append(size)
+        claims.append(amount_text(problem, result.bound_squared))
         upper = f"proposed bound {size}", result.bound_squared
     if result.limits is not None:
         claims.append("the limits")
@@ -191,7 +197,7 @@ def _of_iteration(result: Iteration) -> Scene | None:
     if result.rounded_at:
         title += ", with rounding"
     dimension = len(result.region.vertices[0])
-    return Scene(title, dimension, state_is_error=result.operator in "gG", regions=regions)
+    return Scene(title, dimension, result.operator in "gG", result.problem, regions=regions, shows_sets=False)
 
 
 def scene_of(result: object) -> Scene | None:

@@ -12,9 +12,11 @@ from matplotlib.text import Annotation
 
 from .._geometry.polyhedron import Polyhedron
 from .._geometry.vectors import to_vector
+from .._model import units
 from .._model.dynamics import Box
 from .._model.exact import Point, Vertices, root_float
 from .._model.problem import Problem
+from .._model.units import error_unit, is_palette, period_of, total_in, total_of, unit_of
 from .canvas import Canvas, canvas_in
 from .feasible import MARGIN, draw_cells, draw_set
 from .scene import Scene
@@ -26,11 +28,11 @@ from .style import (
     PURPLE,
     SERIES,
     VERMILION,
+    add_total_axis,
     array,
     axes_of,
     checked,
     plain,
-    unit_of,
 )
 
 _MOST_SETS = 4
@@ -55,15 +57,34 @@ _PANEL_SIDE = {2: 5.2, 3: 5.8}
 _LEAST_WIDTH = 6.4
 
 
+def _symbol(letter: str, axis: int | None, unit: str) -> str:
+    """A label with mathtext in it has no other font to fall back on, which a unit may need."""
+    if unit.isascii():
+        return f"${letter}$" if axis is None else f"${letter}_{axis + 1}$"
+    return letter if axis is None else letter + "₁₂₃"[axis]
+
+
 def _labels(scene: Scene, word: str, symbol: str) -> list[str]:
-    labels = []
-    for axis, (name, unit) in enumerate(axes_of(scene.problem, scene.dimension, unit_of(scene.problem))):
-        numbered = f"${symbol}_{axis + 1}$" if scene.dimension > 1 else f"${symbol}$"
-        if word:
-            labels.append(f"{word} {f'in {name}' if name else numbered} ({unit or 'setpoint units'})")
-        else:
+    problem, labels = scene.problem, []
+    for axis, (name, unit) in enumerate(axes_of(problem, scene.dimension, unit_of(problem))):
+        numbered = _symbol(symbol, axis if scene.dimension > 1 else None, unit)
+        if not word:
             labels.append((name or f"setpoint {numbered}") + f" ({unit})" * bool(unit))
+            continue
+        if total_of(problem):
+            unit += "·steps"
+        elif not (problem and is_palette(problem)):
+            unit = unit or "setpoint units"
+        labels.append(f"{word} {f'in {name}' if name else numbered}" + f" ({unit})" * bool(unit))
     return labels
+
+
+def _totals(canvas: Canvas, scene: Scene) -> None:
+    """Second scales for the errors. Axes in space have no room for them."""
+    if scene.dimension < 3:
+        axes = units.axes_of(scene.problem, scene.dimension, unit_of(scene.problem))
+        for side, (_, unit) in zip(("top", "right"), axes, strict=False):
+            add_total_axis(canvas.axes, side, total_in(unit, period_of(scene.problem)))
 
 
 def _polytopes(pieces: Sequence[Vertices]) -> list[Polyhedron]:
@@ -95,6 +116,8 @@ def _sets(figure: Figure, place: Any, scene: Scene, problem: Problem) -> list[Ca
         _clamp(canvas, problem.clamp.input if problem.clamp else None, "clamp on the input")
         if scene.divergence and (asked := [x for own, x in scene.divergence.requests if own == name]):
             canvas.points(array(asked), "request that does it", VERMILION, "*", 14)
+        if scene.cause and scene.cause.face and name in scene.cause.sets:
+            canvas.rings(array(scene.cause.setpoints), "setpoint with a long cell", VERMILION)
     extent = [points for canvas in canvases for points in canvas.extent]
     for index, (canvas, name) in enumerate(zip(canvases, shown, strict=True)):
         canvas.extent = extent
@@ -163,6 +186,7 @@ def _legend(figure: Figure, canvases: Sequence[Canvas], spare: Any) -> None:
 def _sheet(scene: Scene, sets: int, panels: int) -> tuple[Figure, Any]:
     """An empty figure, with a cell for the sets if there are any and one for each further panel."""
     layout = ConstrainedLayoutEngine(h_pad=0.08, w_pad=0.08)
+    second_scale = _AXIS_LABELS if total_of(scene.problem) and scene.dimension < 3 else 0
     if scene.dimension == 1:  # number lines, one above the other
         panel = (
             _LINE_OF_PATH if scene.path or scene.divergence else _LINE_OF_REGION * max(len(scene.regions), 2)
@@ -170,7 +194,7 @@ def _sheet(scene: Scene, sets: int, panels: int) -> tuple[Figure, Any]:
         heights = [panel] * panels
         if sets:
             heights.insert(0, _LINE_OF_SET * sets)
-        height = sum(heights) + _AXIS_LABELS * (panels + sets) + _TITLE_AND_LEGEND
+        height = sum(heights) + _AXIS_LABELS * (panels + sets) + _TITLE_AND_LEGEND + second_scale
         figure = Figure(figsize=(_LINE_WIDTH, height), layout=layout)
         return figure, figure.add_gridspec(len(heights), 1, height_ratios=heights)
     side = _PANEL_SIDE[scene.dimension]
@@ -178,7 +202,7 @@ def _sheet(scene: Scene, sets: int, panels: int) -> tuple[Figure, Any]:
     if sets:
         widths.insert(0, side * 0.55 if sets == 2 else side)  # two sets stand in one narrow column
     margins = 0.3 if sets == 3 else 0.8  # three sets leave a cell for the legend
-    figure = Figure(figsize=(max(sum(widths), _LEAST_WIDTH), side + margins), layout=layout)
+    figure = Figure(figsize=(max(sum(widths), _LEAST_WIDTH), side + margins + second_scale), layout=layout)
     return figure, figure.add_gridspec(1, len(widths), width_ratios=widths)
 
 
@@ -204,10 +228,10 @@ def draw(scene: Scene, cells: Sequence[Vertices], marks: Mapping[str, Vertices])
     shows_z = bool(scene.regions) and not scene.state_is_error
     shows_errors = has_errors or not shows_z
     panels = 2 if shows_z and shows_errors else 1
-    sets = min(len(scene.problem.sets), _MOST_SETS) if scene.problem else 0
+    sets = min(len(scene.problem.sets), _MOST_SETS) if scene.problem and scene.shows_sets else 0
     figure, grid = _sheet(scene, sets, panels)
     _title(figure, scene)
-    canvases = _sets(figure, grid[0], scene, scene.problem) if scene.problem else []
+    canvases = _sets(figure, grid[0], scene, scene.problem) if scene.problem and sets else []
     spare = None
     if sets == 3 and scene.dimension > 1:
         spare = canvases[0].axes.get_subplotspec().get_gridspec()[3]
@@ -222,7 +246,11 @@ def draw(scene: Scene, cells: Sequence[Vertices], marks: Mapping[str, Vertices])
     if shows_errors:
         _overlay(errors, cells, marks)
         _errors(errors, scene)
-        errors.axes.set_title("accumulated error", fontsize="medium")
+        is_of_a_rate = scene.problem and error_unit(scene.problem) != unit_of(scene.problem)
+        errors.axes.set_title(
+            "accumulated error" + ", summed over steps" * bool(is_of_a_rate), fontsize="medium"
+        )
         errors.finish(_labels(scene, "error", "e"))
+        _totals(errors, scene)
     _legend(figure, [*canvases, states, errors], spare)
     return figure

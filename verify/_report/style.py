@@ -1,20 +1,20 @@
 """Colours, labels and number conversion that all plots share."""
 
+import unicodedata
 from collections.abc import Iterable
 from decimal import Context, Decimal
 from fractions import Fraction
-from functools import cache
 from typing import Any
 
 import numpy as np
-from matplotlib.font_manager import FontProperties, findfont, get_font
 from numpy.typing import NDArray
 
 from .._control.inexact import floats
+from .._model import units
 from .._model.errors import InputError
-from .._model.exact import root_decimal, root_text
+from .._model.exact import Vertices, root_decimal, root_text
 from .._model.problem import Problem
-from .._model.sets import PV, Heaters
+from .fonts import can_draw
 
 Array = NDArray[np.float64]
 
@@ -25,8 +25,11 @@ SERIES = (BLUE, PURPLE, GREEN, INK, SKY, ORANGE)
 DASHES = ("-", "--", "-.", ":")
 _LARGEST = 1e150
 """Squares of larger numbers overflow in floats."""
+_WHITE = 255
+_JOINERS = "\u200c\u200d"
+"""Invisible, but part of the spelling in Persian and in the scripts of India."""
 _SHOWN_DIGITS = 4
-_LONGEST_EXACT = 20
+_LONGEST_EXACT = 16
 _PLAIN_EXPONENTS = range(-4, 7)
 
 
@@ -42,15 +45,15 @@ def array(points: Iterable[Iterable[Any]]) -> Array:
     return checked([[float(c) for c in floats(point)] for point in points])
 
 
-@cache
-def _glyphs() -> frozenset[int]:
-    return frozenset(get_font(findfont(FontProperties())).get_charmap())
+def _shown(character: str) -> str:
+    is_text = character.isprintable() or character in _JOINERS or unicodedata.category(character) == "Zs"
+    return character if is_text and can_draw(character) else ascii(character)[1:-1]
 
 
 def plain(name: object, longest: int = 28) -> str:
-    """A user's text as a label: never mathtext, with escapes for what the font cannot show."""
+    """A user's text as a label: never mathtext, with escapes for what no installed font can show."""
     characters = str(name)[: longest + 1]
-    shown = "".join(c if c.isprintable() and ord(c) in _glyphs() else ascii(c)[1:-1] for c in characters)
+    shown = "".join(map(_shown, characters))
     if len(shown) > longest:
         shown = shown[: longest - 1] + "…"
     return shown.replace("$", r"\$")
@@ -70,18 +73,33 @@ def norm_text(square: Fraction, *, up: bool = True) -> str:
     return f"{exact} ≈ {_decimal(root_decimal(square, up=up))}"
 
 
-def unit_of(problem: Problem | None) -> str:
-    if problem is None:
-        return ""
-    unit = problem.unit or (problem.simulation or {}).get("unit")
-    return unit if isinstance(unit, str) else ""
-
-
 def axes_of(problem: Problem | None, dimension: int, unit: str) -> list[tuple[str, str]]:
-    """Each axis's name, if the problem gives one or it is a power, and its unit."""
-    if problem and problem.axes:
-        return [(plain(name), plain(unit)) for name in problem.axes]
-    if problem and all(isinstance(feasible, PV | Heaters) for feasible in problem.sets.values()):
-        reactive = unit[:-1] + "var" if unit.endswith("W") else unit
-        return [("P", plain(unit)), ("Q", plain(reactive))][:dimension]
-    return [("", plain(unit))] * dimension
+    """Each axis's name and unit, as labels."""
+    return [(plain(name), plain(own)) for name, own in units.axes_of(problem, dimension, unit)]
+
+
+def amount_text(problem: Problem, square: Fraction) -> str:
+    """A bound with its unit, and what it amounts to: `228 kW·steps (3.8 kWh)`."""
+    total = units.total_of(problem)
+    amount = f" ({plain(total.of_norm(square))})" if total else ""
+    return f"{norm_text(square)} {plain(units.error_unit(problem))}".strip() + amount
+
+
+def add_total_axis(axes: Any, side: str, total: units.Total | None) -> None:
+    """A second scale beside one of errors, in what they amount to."""
+    if total is None or not 1 / _LARGEST < total.factor < _LARGEST:
+        return
+    factor, label = float(total.factor), plain(total.unit)
+    scales = (lambda error: error * factor, lambda amount: amount / factor)
+    if side == "top":
+        second = axes.secondary_xaxis(side, functions=scales, xlabel=label)
+    else:
+        second = axes.secondary_yaxis(side, functions=scales, ylabel=label)
+    second.locator_params(axis="x" if side == "top" else "y", nbins=5)
+    second.tick_params(labelsize="small")
+
+
+def colours_of(points: Vertices) -> Array:
+    """A palette's colours for matplotlib. Channels run to 255, or to 1 if none is above that."""
+    channels = array(points)
+    return np.clip(channels / (1 if channels.max() <= 1 else _WHITE), 0, 1)

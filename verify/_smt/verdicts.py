@@ -5,11 +5,12 @@ from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from .._model.describing import context_json
-from .._model.exact import Point, Vertices, point_json, point_text, points_json, text
+from .._model.exact import Point, Vertices, point_json, points_json
 from .._model.problem import Name, Problem
 from .._model.results import Answer
 from .._model.trajectory import Step
-from .._model.words import plural
+from .._model.units import locks_text
+from .._model.words import plural, short_number, short_point
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -41,21 +42,24 @@ class Counterexample(Step):
             result["then_held"] = [{"x": point_json(x), "repeat": count} for x, count in self.then_held]
         return result if self.next_mode is None else {**result, "next_mode": self.next_mode}
 
-    def lines(self, persistent: bool) -> Iterator[str]:
+    def lines(self, persistent: bool, problem: Problem | None = None) -> Iterator[str]:
+        """With the problem, heaters are named by their power."""
         name = "z" if persistent else "e"
         after = "" if self.previous is None else f", after a step in set {self.previous!r}"
-        yield f"  from       {name} = {point_text(self.state)}{after}"
-        member = "" if self.parameter is None else f", at parameter {text(self.parameter)}"
-        if self.heaters is not None:
+        yield f"  from       {name} = {short_point(self.state)}{after}"
+        member = "" if self.parameter is None else f", at parameter {short_number(self.parameter)}"
+        if self.heaters is not None and problem is not None:
+            member = f", {locks_text(problem, self.set, *self.heaters)}"
+        elif self.heaters is not None:
             member = f", with heaters {list(self.heaters[0])} locked on and {list(self.heaters[1])} free"
         yield f"  in set     {self.set!r}{member}"
         held = ", which is held" if self.is_held else ""
-        moves = [f"  request    x = {point_text(self.x)}", f"  implement  y = {point_text(self.y)}{held}"]
+        moves = [f"  request    x = {short_point(self.x)}", f"  implement  y = {short_point(self.y)}{held}"]
         yield from reversed(moves) if persistent else moves
         for x, count in self.then_held:
-            yield f"  hold y     for {plural(count, 'more step')}, under the request x = {point_text(x)}"
+            yield f"  hold y     for {plural(count, 'more step')}, under the request x = {short_point(x)}"
         whose = "" if self.next_mode is None else f" of {self.next_mode!r}"
-        yield f"  reach      {name} = {point_text(self.next)}, outside the set{whose}"
+        yield f"  reach      {name} = {short_point(self.next)}, outside the set{whose}"
 
 
 @dataclass(frozen=True)
@@ -94,7 +98,7 @@ class SetVerdict(Answer):
     def lines(self) -> Iterator[str]:
         if self.counterexample:
             yield "refuted: this step leaves the set (replayed exactly)"
-            yield from self.counterexample.lines(persistent=not self.problem.dynamics.state_is_error)
+            yield from self.counterexample.lines(not self.problem.dynamics.state_is_error, self.problem)
             if self.problem.kernel is not None:
                 yield "Every pixel that passes error to this one has the error e. No image need lead there."
         elif self.verdict == "proved":

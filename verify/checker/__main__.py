@@ -42,6 +42,7 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("certificates", nargs="+", metavar="CERTIFICATE")
     parser.add_argument("--problem", type=_problem, metavar="F.json", help="require that it is about this")
     parser.add_argument("--bound", type=_bound, metavar="B", help="require that it proves this bound")
+    parser.add_argument("--full", action="store_true", help="describe the sets, even past one screen")
     return parser
 
 
@@ -55,7 +56,7 @@ def main(words: list[str]) -> int:
             print(f"{path}: {failure}", file=sys.stderr)
             code = BAD_INPUT
             continue
-        print("\n".join(lines(path, entry)))
+        print("\n".join(lines(path, entry, full=arguments.full)))
         code = max(code, VALID if entry["valid"] else NOT_VALID)
     return code
 

@@ -3,7 +3,6 @@
 Both `driftproof check` and `python -m verify.checker` print what this module gives them.
 """
 
-from collections.abc import Iterator
 from typing import Any
 
 from ._claims import established
@@ -11,6 +10,7 @@ from ._description import describe
 from ._fields import Field, Invalid
 from ._limits import Limits
 from ._meaning import Meaning, differences
+from ._screen import ROWS, fitted, folded, shortened
 from ._words import root
 
 _TIES = ("same-problem", "required-bound")
@@ -70,14 +70,16 @@ def judge(certificate: Any, problem: Any = None, required: Limits | None = None)
     return entry
 
 
-def lines(path: str, entry: dict[str, Any]) -> Iterator[str]:
+def lines(path: str, entry: dict[str, Any], *, full: bool = False) -> list[str]:
+    claim = entry.get("claim", "")
+    claim = shortened(claim, inward=" breaks " in claim)
     if entry["valid"]:
-        yield f"{path}: valid: {entry['claim']}"
+        opening = folded(f"{path}: valid: ", claim)
     elif "rule" not in entry:
-        yield f"{path}: not checked: {entry['reason']}"
+        opening = folded(f"{path}: not checked: ", entry["reason"])
     elif entry["rule"] in _TIES:
-        yield f"{path}: REJECTED: {entry['reason']}"
-        yield f"  it shows only: {entry['claim']}"
+        opening = [*folded(f"{path}: REJECTED: ", entry["reason"]), *folded("  it shows only: ", claim)]
     else:
-        yield f"{path}: INVALID: rule {entry['rule']} fails at {entry['place']}: {entry['reason']}"
-    yield from (f"  {line}" for line in entry.get("description", ()))
+        reason = shortened(entry["reason"])
+        opening = folded(f"{path}: INVALID: rule {entry['rule']} fails at {entry['place']}: ", reason)
+    return opening + fitted(entry.get("description", ()), None if full else ROWS - len(opening))

@@ -1,0 +1,1 @@
+"""Reads from checked evidence which setpoints and requests cause an error, and says so in words."""

@@ -1,0 +1,210 @@
+"""The part of a run, a derivation or an image in which most of an error builds up.
+
+Nothing here decides a verdict. It only chooses which of the checked steps are worth naming.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+from ..._model.dynamics import Box
+from ..._model.exact import Point, add, dot, shortened, sub
+from ..._model.image import Image
+from ..._model.problem import Name, Problem
+from ..._model.trajectory import Block, Step, Trajectory
+from .shapes import is_outside, listed_points
+
+Json = dict[str, Any]
+Blocks = tuple[Block, ...]
+
+_NEIGHBOURHOOD = 4
+"""In rows and columns: the pixels whose requests are held to account for the error of the worst one."""
+_MOST_PASSES = 10**18
+"""A leak has long settled by then, and floats take no longer exponent."""
+
+
+class Push(NamedTuple):
+    """The steps that implement one setpoint."""
+
+    step: Step
+    """That which adds most to the error. Its x is the request that its y answers."""
+    times: int
+    gain: Fraction
+    """What they add along the error, together."""
+
+
+@dataclass(frozen=True)
+class Buildup:
+    error: Point
+    pushes: tuple[Push, ...]
+    """The greatest gain first. Steps that get just what they ask for are left out."""
+
+
+def _buildup(error: Point, blocks: Sequence[Block]) -> Buildup:
+    by_setpoint: dict[tuple[Name, Point], list[Push]] = defaultdict(list)
+    for block in blocks:
+        for step in block.steps:
+            if step.x != step.y:
+                gain = block.repeat * dot(error, sub(step.x, step.y))
+                by_setpoint[step.set, step.y].append(Push(step, block.repeat, gain))
+    pushes = [
+        Push(
+            max(alike, key=lambda push: push.gain).step,
+            sum(push.times for push in alike),
+            sum((push.gain for push in alike), Fraction(0)),
+        )
+        for alike in by_setpoint.values()
+    ]
+    return Buildup(error, tuple(sorted(pushes, key=lambda push: -push.gain)))
+
+
+def of_run(run: Trajectory) -> Buildup:
+    return _buildup(run.end, run.blocks)
+
+
+def of_image(image: Image) -> Buildup:
+    row, column = image.at
+    left = max(column - _NEIGHBOURHOOD, 0)
+    above = [
+        own[left : column + _NEIGHBOURHOOD + 1] for own in image.rows[max(row - _NEIGHBOURHOOD, 0) : row]
+    ]
+    return _buildup(image.error, [Block(pixels) for pixels in (*above, image.rows[row][left : column + 1])])
+
+
+def _point(written: Sequence[str]) -> Point:
+    """Through `Decimal`, which has no limit on digits."""
+    fractions = (str(number).partition("/") for number in written)
+    return tuple(Fraction(Decimal(top)) / Fraction(Decimal(bottom or 1)) for top, _, bottom in fractions)
+
+
+def _blocks(written: Sequence[Json]) -> Blocks:
+    def step(item: Json) -> Step:
+        return Step(item["set"], _point(item["x"]), _point(item["y"]))
+
+    return tuple(
+        Block(tuple(map(step, item.get("steps", [item]))), int(item.get("repeat", 1))) for item in written
+    )
+
+
+def _clamped(point: Point, box: Box | None) -> Point:
+    return tuple(min(max(c, low), high) for c, (low, high) in zip(point, box, strict=True)) if box else point
+
+
+def _after(problem: Problem, state: Point, blocks: Blocks) -> tuple[Point, Point]:
+    """The state and the error after a certificate's run, to about twelve digits."""
+    clamp, error = problem.clamp, state
+
+    def input_of(error: Point, x: Point) -> Point:
+        carried = _clamped(tuple(problem.carry * c for c in error), clamp.error if clamp else None)
+        return _clamped(add(carried, x), clamp.input if clamp else None)
+
+    def one_pass(state: Point, steps: Sequence[Step]) -> tuple[Point, Point]:
+        for step in steps:
+            error = sub(state if problem.persistent else input_of(state, step.x), step.y)
+            state = input_of(error, step.x) if problem.persistent else error
+            if problem.carry != 1:
+                state = tuple(shortened(c, up=True) for c in state)
+        return state, error
+
+    for block in blocks:
+        if block.repeat > 1:  # no clamp engages, so each pass adds a fixed share of what the one before did
+            kept, passes = problem.carry ** len(block.steps), block.repeat - 1
+            total = (
+                passes if kept == 1 else (1 - Fraction(float(kept) ** min(passes, _MOST_PASSES))) / (1 - kept)
+            )
+            first = sub(one_pass(state, block.steps)[0], state)
+            state = add(state, tuple(total * c for c in first))
+        state, error = one_pass(state, block.steps)
+    return state, error
+
+
+class _Stage(NamedTuple):
+    """A run, or a cycle that is repeated without end, from one state to another."""
+
+    origin: Point
+    end: Point
+    blocks: Blocks
+    is_cycle: bool
+    cites: Sequence[int]
+
+
+def _stages_of(problem: Problem, entries: Sequence[Json], index: int) -> Iterator[_Stage]:
+    """The ways in which an entry of a derivation reaches its points."""
+    entry = entries[index]
+    match entry["rule"]:
+        case "step":
+            for run in entry["runs"]:
+                origin, blocks = _point(run["state"]), _blocks(run["steps"])
+                yield _Stage(origin, _after(problem, origin, blocks)[0], blocks, False, entry["from"])
+        case "slide":
+            for slide in entry["slides"]:
+                origin, end = (_point(slide[key]["state"]) for key in ("origin", "target"))
+                yield _Stage(origin, end, _blocks(slide["push"]), True, entry["from"])
+        case "limit":
+            origin, end = (_point(entry[key]["state"]) for key in ("approach", "orbit"))
+            # Where nothing is lost the orbit adds nothing to the error, so it is the approach that tells.
+            telling = entry["approach" if problem.dynamics.tracks_the_mean else "orbit"]
+            yield _Stage(origin, end, _blocks(telling["steps"]), True, entry["from"])
+        case "cover":
+            for part in entry["from"]:
+                yield from _stages_of(problem, entries, part)
+
+
+def _history(problem: Problem, entries: Sequence[Json], last: _Stage) -> list[_Stage]:
+    """The stages that lead to the last one, in order. Runs that follow each other are joined."""
+    stages = [last]
+    while True:
+        later = stages[-1]
+        ways = [stage for index in later.cites for stage in _stages_of(problem, entries, index)]
+        if not ways:
+            return stages[::-1]
+        misses = [sub(stage.end, later.origin) for stage in ways]
+        stage = min(zip(ways, misses, strict=True), key=lambda pair: dot(pair[1], pair[1]))[0]
+        if stage.is_cycle or later.is_cycle:
+            stages.append(stage)
+        else:
+            stages[-1] = stage._replace(end=later.end, blocks=stage.blocks + later.blocks)
+
+
+def _answering(blocks: Blocks, request: Point | None) -> Iterator[Block]:
+    """Under persistent prediction a certificate gives each y the request that follows it, not its own."""
+    for block in blocks:
+        for repeat in filter(None, (1, block.repeat - 1)):
+            steps = []
+            for step in block.steps:
+                if request is not None:
+                    steps.append(replace(step, x=request))
+                request = step.x
+            yield Block(tuple(steps), repeat)
+
+
+def _first_request(problem: Problem, stage: _Stage) -> Point | None:
+    """Under persistent prediction, a request that makes the start state, if that can be told."""
+    if problem.initial is not None:
+        return None
+    clamp, state = problem.clamp, stage.origin
+    request = sub(state, _clamped((Fraction(0),) * len(state), clamp.error if clamp else None))
+    if all(low < c < high for c, (low, high) in zip(state, (clamp and clamp.input) or (), strict=False)):
+        return request
+    feasible = problem.sets[stage.blocks[0].steps[0].set]
+    asks_for_the_hull = listed_points(feasible) and not (problem.requests or problem.headroom)
+    return request if asks_for_the_hull and not is_outside(feasible, request) else None
+
+
+def of_peak(problem: Problem, certificate: Json) -> Buildup:
+    """Of the stage that takes the state farthest in the direction of the peak's error."""
+    peak = certificate["peak"]
+    origin, blocks = _point(peak["run"]["state"]), _blocks(peak["run"]["steps"])
+    error = _after(problem, origin, blocks)[1]
+    stages = _history(problem, certificate["derivation"], _Stage(origin, error, blocks, False, peak["from"]))
+    for stage in sorted(stages, key=lambda stage: dot(error, sub(stage.origin, stage.end))):
+        blocks = stage.blocks
+        if problem.persistent and blocks:
+            first = _first_request(problem, stage) if stage is stages[0] else None
+            blocks = tuple(_answering(blocks, blocks[-1].steps[-1].x if stage.is_cycle else first))
+        if (buildup := _buildup(error, blocks)).pushes:
+            return buildup
+    return Buildup(error, ())

@@ -1,0 +1,102 @@
+"""Gives an answer its `cause`, and says how much of the bound that accounts for."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from fractions import Fraction
+
+from ..._model.cause import Cause
+from ..._model.divergence import Divergence
+from ..._model.exact import dot, root_decimal
+from ..._model.problem import Problem
+from ..._model.results import Bound, Verdict
+from ..._model.words import decimal_text, in_a_row, short_point
+from . import buildup
+from .kinds import Reading
+
+_CLOSE = Fraction(101, 100) ** 2
+"""Of squares. A lower bound this close to the bound leaves little to other causes."""
+_FAR = Fraction(110, 100) ** 2
+
+_INITIAL = Cause("initial", "is one that the initial set allows from the start. Try a smaller initial set.")
+
+
+def _of_divergence(divergence: Divergence) -> Cause:
+    names, requests = zip(*divergence.requests, strict=True)
+    listed = in_a_row([f"{short_point(x)} in set {name!r}" for name, x in divergence.requests], 3)
+    text = f"The error grows without end under requests that the setpoints cannot match: {listed}."
+    if divergence.cures:
+        text += f" Try {' or '.join(f'`{key}`' for key in divergence.cures)}."
+    return Cause("outside", text, tuple(dict.fromkeys(names)), requests=requests, is_worst=True)
+
+
+def _read(problem: Problem, found: buildup.Buildup) -> Cause | None:
+    if not any(found.error):
+        return None
+    if not found.pushes:
+        return _INITIAL if problem.initial else None
+    return Reading(problem, found).cause()
+
+
+def _starts_that_large(problem: Problem, square: Fraction) -> bool:
+    pieces = () if problem.initial_is_state else problem.initial or ()
+    return any(dot(corner, corner) >= square for piece in pieces for corner in piece)
+
+
+def _hedged(cause: Cause, result: Bound) -> Cause:
+    lower, upper = result.lower_bound_squared, result.bound_squared
+    is_close = upper is not None and upper <= _CLOSE * lower
+    # docs/certificates.md says why only then real runs are known to approach the lower bound.
+    of_runs = result.problem.dynamics.state_is_error and result.problem.initial is None
+    if of_runs or cause is _INITIAL:
+        subject = "The worst error" if is_close else "The largest error found"
+    else:
+        subject = "The bound" if is_close else "The lower bound"
+    text = f"{subject} {cause.text}"
+    if upper is None:
+        text += " No bound is known, so other requests may do much worse."
+    elif upper > _FAR * lower:
+        ratio = decimal_text(root_decimal(upper / lower, up=True, digits=2))
+        text += f" The bound is {ratio} times as large, so other requests may do worse."
+    return replace(cause, text=text, is_worst=is_close)
+
+
+def _of_bound(result: Bound) -> Cause | None:
+    if result.divergence:
+        return _of_divergence(result.divergence)
+    if not result.lower_bound_squared:
+        return None
+    if _starts_that_large(result.problem, result.lower_bound_squared):
+        return _hedged(_INITIAL, result)
+    if result.image:
+        found = buildup.of_image(result.image)
+    elif result.certificate and "peak" in result.certificate:
+        found = buildup.of_peak(result.problem, result.certificate)
+    else:
+        return None
+    cause = _read(result.problem, found)
+    return cause and _hedged(cause, result)
+
+
+def _of_refutation(result: Verdict) -> Cause | None:
+    if result.trajectory:
+        found = buildup.of_run(result.trajectory)
+    elif result.image:
+        found = buildup.of_image(result.image)
+    else:
+        return None
+    is_initial = result.trajectory and any(found.error) and result.trajectory.start == found.error
+    cause = _INITIAL if is_initial else _read(result.problem, found)
+    return cause and replace(cause, text=f"This error {cause.text}")
+
+
+def explained_bound(result: Bound) -> Bound:
+    return replace(result, cause=_of_bound(result))
+
+
+def explained(items: Iterable[str | Bound | Verdict]) -> Iterator[str | Bound | Verdict]:
+    """What a search yields, with a cause in each answer."""
+    for item in items:
+        if isinstance(item, Verdict):
+            yield replace(item, cause=_of_refutation(item), known=item.known and explained_bound(item.known))
+        else:
+            yield explained_bound(item) if isinstance(item, Bound) else item

@@ -1,0 +1,187 @@
+"""The kinds of cause. Each is named only if its condition holds exactly; the last fits any evidence."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from fractions import Fraction
+
+from ..._model.cause import Cause, Kind
+from ..._model.exact import Point, dot, root_decimal
+from ..._model.problem import Name, Problem
+from ..._model.sets import Family, Heaters
+from ..._model.trajectory import Step
+from ..._model.units import heaters_text, is_palette, unit_of
+from ..._model.words import decimal_text, in_a_row, plural, short_point
+from . import shapes
+from .buildup import Buildup
+
+_DIGITS = 5
+_MOST_NAMED = 3
+_NOTABLE = Fraction(1, 50)
+"""A set is named if one of its setpoints moves the error this share as far as any other does."""
+_ROUNDING = Fraction(1, 10**9)
+"""Under a leak the error is replayed to about twelve digits."""
+
+
+class Reading:
+    """Words a buildup. Each text lacks its subject: it begins with "comes from"."""
+
+    def __init__(self, problem: Problem, buildup: Buildup) -> None:
+        self._problem, self._buildup = problem, buildup
+        self._push = buildup.pushes[0]
+        self._step = self._push.step
+        self._feasible = problem.sets[self._step.set]
+        self._noun = "colour" if is_palette(problem) else "setpoint"
+
+    def cause(self) -> Cause:
+        kinds = (self._hold, self._outside, self._prediction, self._heater, self._gap, self._face, self._sets)
+        return next(filter(None, (kind() for kind in kinds)), None) or self._requests()
+
+    def _words(self, point: Point) -> str:
+        unit = unit_of(self._problem) if len(point) == 1 else ""
+        return f"{short_point(point, _DIGITS)} {unit}".rstrip()
+
+    def _all(self, points: Sequence[Point]) -> str:
+        return in_a_row([self._words(point) for point in dict.fromkeys(points)], _MOST_NAMED)
+
+    def _where(self, name: Name) -> str:
+        return f" of set {name!r}" if len(self._problem.sets) > 1 else ""
+
+    def _headroom(self) -> list[str]:
+        if any(isinstance(feasible, Heaters | Family) for feasible in self._problem.sets.values()):
+            return []
+        return ["more `headroom`" if self._problem.headroom else "`headroom`"]
+
+    def _leak(self) -> list[str]:
+        if self._problem.kernel is not None:
+            return ["a kernel that passes on less"]
+        return ["a `carry` below 1" if self._problem.carry == 1 else "a lower `carry`"]
+
+    def _cause(self, kind: Kind, what: str, remedies: Sequence[str], steps: Sequence[Step] = ()) -> Cause:
+        steps = steps or [self._step]
+        *others, last = remedies
+        advice = f"{', '.join(others)} or {last}" if others else last
+        return Cause(
+            kind,
+            f"comes from {what}. Try {advice}.",
+            sets=tuple(dict.fromkeys(step.set for step in steps)),
+            setpoints=tuple(dict.fromkeys(step.y for step in steps)),
+            requests=tuple(dict.fromkeys(step.x for step in steps)),
+        )
+
+    def _hold(self) -> Cause | None:
+        step, error = self._step, self._buildup.error
+        dwells = self._problem.dwells(step.set)
+        could_do_better = any(dot(error, other) > dot(error, step.y) for other in dwells)
+        if dwells.get(step.y, 1) == 1 or self._push.times == 1 or not could_do_better:
+            return None
+        lengths = {length for name in self._problem.sets for length in self._problem.dwells(name).values()}
+        longest = ", the longest" if len(lengths) > 1 and dwells[step.y] == max(lengths) else ""
+        what = (
+            f"the hold at {self._words(step.y)}{self._where(step.set)}{longest}: "
+            f"it lasts {plural(dwells[step.y], 'step')}, even while {self._words(step.x)} is requested"
+        )
+        return self._cause("hold", what, ["a shorter `dwell` there", *self._headroom()])
+
+    def _outside(self) -> Cause | None:
+        step = self._step
+        if not (self._problem.requests and shapes.is_outside(self._feasible, step.x)):
+            return None
+        what = (
+            f"requests outside the hull{self._where(step.set) or f' of the {self._noun}s'}, "
+            f"such as {self._words(step.x)}, which gets {self._words(step.y)}"
+        )
+        loss = ["a tighter `clamp`"] if self._problem.clamp else self._leak()
+        return self._cause("outside", what, ["narrower `requests`", *self._headroom(), *loss])
+
+    def _prediction(self) -> Cause | None:
+        step, has_members = self._step, isinstance(self._feasible, Heaters | Family)
+        if not (self._problem.persistent and (has_members or shapes.is_outside(self._feasible, step.x))):
+            return None
+        change = "the locks of" if isinstance(self._feasible, Heaters) else "the member of"
+        event = f"{change} {step.set!r} can change" if has_members else f"set {step.set!r} cannot reach it"
+        what = (
+            f"requests made for the set of the step before: after {self._words(step.x)} is requested, "
+            f"{event}, and {self._words(step.y)} is implemented"
+        )
+        return self._cause("prediction", what, ["a better prediction", *self._headroom(), *self._leak()])
+
+    def _within_half_of(self, width: Fraction) -> bool:
+        return 2 * abs(self._buildup.error[0]) <= width * (1 + _ROUNDING)
+
+    def _heater(self) -> Cause | None:
+        if not isinstance(self._feasible, Heaters):
+            return None
+        powers, member = self._feasible.powers, self._step.heaters
+        free = member[1] if member else range(len(powers))
+        enough = [index for index in free if self._within_half_of(powers[index])]
+        if len({powers[index] for index in enough}) != 1:  # else the evidence does not tell which it is
+            return None
+        heater = heaters_text(self._problem, self._step.set, enough[:1]) + self._where(self._step.set)
+        largest = ", the largest" if len(set(powers)) > 1 and powers[enough[0]] == max(powers) else ""
+        what = (
+            f"{heater}{largest}: while it alone is free, a request between off and on "
+            "is missed by up to half its power"
+        )
+        return self._cause("heater", what, ["smaller heaters in its place"])
+
+    def _gap(self) -> Cause | None:
+        if self._problem.dimension > 1:
+            return None
+        step, (error,) = self._step, self._buildup.error
+        beside = [gap for gap in shapes.gaps(self._feasible) if (gap[0 if error > 0 else 1],) == step.y]
+        if not beside or not self._within_half_of(beside[0][1] - beside[0][0]):
+            return None
+        low, high = beside[0]
+        widths = [b - a for feasible in self._problem.sets.values() for a, b in shapes.gaps(feasible)]
+        is_unique, rank = widths.count(high - low) == 1, ""
+        if len(widths) > 1 and high - low == max(widths):
+            rank = ", the widest" if is_unique else ", as wide as any"
+        example = f", as under the request {self._words(step.x)}" if low < step.x[0] < high else ""
+        what = (
+            f"the gap between the setpoints {self._all([(low,), (high,)])}{self._where(step.set)}{rank}: "
+            f"it leaves an error of up to half its width{example}"
+        )
+        remedy = "a setpoint inside it" if is_unique else "a setpoint inside each such gap"
+        return replace(self._cause("gap", what, [remedy]), setpoints=((low,), (high,)))
+
+    def _face(self) -> Cause | None:
+        steps = [push.step for push in self._buildup.pushes]
+        face = shapes.face_behind(self._problem, self._buildup.error, steps)
+        if face is None or (len(self._set_names()) > 1 and not face.is_inner):
+            return None
+        step, side = face.step, "edge" if self._problem.dimension == 2 else "face"
+        depth = decimal_text(root_decimal(face.depth_squared, up=True, digits=3))
+        what = (
+            f"the {self._noun} {self._words(step.y)}{self._where(step.set)}, which lies "
+            f"{'just ' * face.is_shallow}{depth} inside the hull's {side} "
+            f"through {self._all(face.vertices)}. "
+            f"Its Voronoi cell reaches far past that {side}, so requests on or near the {side}, "
+            f"such as {self._words(step.x)}, pile up error"
+        )
+        remedies = [*self._headroom(), *self._leak(), *[f"leaving that {self._noun} out"] * face.is_inner]
+        return replace(self._cause("face", what, remedies, [step]), face=face.vertices)
+
+    def _set_names(self) -> list[Name]:
+        least = _NOTABLE * max(abs(push.gain) for push in self._buildup.pushes)
+        return list(dict.fromkeys(push.step.set for push in self._buildup.pushes if abs(push.gain) >= least))
+
+    def _sets(self) -> Cause | None:
+        names = self._set_names()
+        if len(names) < 2:
+            return None
+        steps = [next(push.step for push in self._buildup.pushes if push.step.set == name) for name in names]
+        served = [
+            f"in set {step.set!r} the request {self._words(step.x)} gets {self._words(step.y)}"
+            for step in steps
+        ]
+        sets = in_a_row(list(map(repr, names)), _MOST_NAMED)
+        what = f"changes between the sets {sets}: {', and '.join(served[:2])}"
+        remedies = [*self._headroom(), *self._leak(), "`transitions` that rule out such changes"]
+        return self._cause("sets", what, remedies, steps)
+
+    def _requests(self) -> Cause:
+        steps = [push.step for push in self._buildup.pushes if push.gain > 0][:2] or [self._step]
+        served = ", and ".join(f"{self._words(step.x)}, which gets {self._words(step.y)}" for step in steps)
+        what = f"requests that the {self._noun}s{self._where(self._step.set)} miss, such as {served}"
+        remedies = [f"a {self._noun} nearer to them", *self._headroom(), *self._leak()]
+        return self._cause("requests", what, remedies, steps)

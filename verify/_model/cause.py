@@ -1,0 +1,36 @@
+"""Why an error gets as large as it does."""
+
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from .exact import Vertices, points_json
+from .problem import Name
+
+Kind = Literal["initial", "outside", "hold", "prediction", "heater", "gap", "face", "sets", "requests"]
+
+
+@dataclass(frozen=True)
+class Cause:
+    """It describes checked evidence. The advice in it is not checked: solve the changed problem."""
+
+    kind: Kind
+    text: str
+    """A sentence on what happens, and one on what to try."""
+    sets: tuple[Name, ...] = ()
+    setpoints: Vertices = ()
+    requests: Vertices = ()
+    face: Vertices = ()
+    """For the kind `face`, the vertices of that face of the hull."""
+    is_worst: bool = False
+    """Whether the error that it explains is proved to be within 1% of the worst."""
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "kind": self.kind,
+            "text": self.text,
+            "sets": list(self.sets),
+            "setpoints": points_json(self.setpoints),
+            "requests": points_json(self.requests),
+            **({"face": points_json(self.face)} if self.face else {}),
+            "is_worst": self.is_worst,
+        }

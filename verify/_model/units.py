@@ -1,0 +1,141 @@
+"""What `unit`, `axes` and `period` mean for an error, in text and in plots.
+
+An error is a sum over steps of requests less setpoints. If those are in kW it is in kW·steps, and
+multiplied by the length of a step it is an energy.
+"""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+from .exact import root_decimal
+from .problem import RGB, Name, Problem
+from .sets import PV, Heaters
+from .words import decimal_text, in_a_row, rounded, short_number
+
+_ELECTRICAL = re.compile(r"[nuµμmkMGT]?(W|VA|var|VAr|VAR|A)")
+"""Powers and currents, whose sums over time are counted in hours: kWh, kvarh, mAh."""
+_SECONDS: dict[str, Fraction | int] = {
+    "ms": Fraction(1, 1000),
+    "s": 1,
+    "sec": 1,
+    "min": 60,
+    "h": 3600,
+    "hr": 3600,
+    "d": 86400,
+    "day": 86400,
+}
+_DIGITS = 4
+_MOST_POWERS = 5
+
+
+@dataclass(frozen=True)
+class Total:
+    """What an error amounts to in time: an energy, a charge or a volume."""
+
+    unit: str
+    factor: Fraction
+    """An error of 1 is this much."""
+    period: Fraction
+
+    def of_norm(self, square: Fraction, *, up: bool = True) -> str:
+        return f"{decimal_text(root_decimal(square * self.factor**2, up=up, digits=_DIGITS))} {self.unit}"
+
+    def of_end(self, value: Fraction, *, up: bool) -> str:
+        """Without the unit."""
+        return rounded(value * self.factor, up=up, digits=_DIGITS)
+
+    @property
+    def pace(self) -> str:
+        decimal = rounded(self.period, up=True)
+        return f"at {decimal if Fraction(decimal) == self.period else short_number(self.period)} s a step"
+
+
+def _summed(unit: str) -> tuple[str, Fraction] | None:
+    """If the unit is a rate: that of its sum over time, and the seconds in which a rate of 1 adds 1."""
+    if _ELECTRICAL.fullmatch(unit):
+        return f"{unit}h", Fraction(_SECONDS["h"])
+    amount, _, time = (part.strip() for part in unit.rpartition("/"))
+    return (amount, Fraction(_SECONDS[time])) if amount and time in _SECONDS else None
+
+
+def total_in(unit: str, period: Fraction | None) -> Total | None:
+    if not unit or not period:
+        return None
+    summed, seconds = _summed(unit) or (f"{unit}·s", Fraction(1))
+    return Total(summed, period / seconds, period)
+
+
+def unit_of(problem: Problem | None) -> str:
+    """Of requests and setpoints."""
+    if problem is None:
+        return ""
+    unit = problem.unit or (problem.simulation or {}).get("unit")
+    return unit if isinstance(unit, str) else ""
+
+
+def period_of(problem: Problem | None) -> Fraction | None:
+    """None with a kernel, whose errors are summed over pixels and not over time."""
+    if problem is None or problem.kernel is not None:
+        return None
+    period: Any = problem.period or (problem.simulation or {}).get("period")
+    is_number = isinstance(period, int | Fraction) and not isinstance(period, bool)
+    return Fraction(period) if is_number and period > 0 else None
+
+
+def total_of(problem: Problem | None) -> Total | None:
+    return total_in(unit_of(problem), period_of(problem))
+
+
+def error_unit(problem: Problem, unit: str | None = None) -> str:
+    """Of the figure that `--bound` takes. A sum of amounts, such as grey levels, keeps their unit."""
+    unit = unit_of(problem) if unit is None else unit
+    over_time = problem.kernel is None and (_summed(unit) or period_of(problem))
+    return f"{unit}·steps" if unit and over_time else unit
+
+
+def axes_of(problem: Problem | None, dimension: int, unit: str) -> list[tuple[str, str]]:
+    """Each axis's name, if the problem gives one or it is a power, and its unit."""
+    if problem and problem.axes:
+        names = list(problem.axes)
+    elif problem and all(isinstance(feasible, PV | Heaters) for feasible in problem.sets.values()):
+        names = ["P", "Q"][:dimension]
+    else:
+        names = [""] * dimension
+    is_reactive = names == ["P", "Q"] and unit.endswith("W")
+    return [(name, f"{unit[:-1]}var" if is_reactive and name == "Q" else unit) for name in names]
+
+
+def is_palette(problem: Problem) -> bool:
+    return tuple(name.upper() for name in problem.axes or ()) in (RGB, ("RED", "GREEN", "BLUE"))
+
+
+def heaters_text(problem: Problem, name: Name, indices: Sequence[int]) -> str:
+    """Some heaters of a set, by their power: `the heater of 7 kW`, `the heaters of 2 × 3 and 5 kW`."""
+    feasible, unit = problem.sets[name], unit_of(problem)
+    assert isinstance(feasible, Heaters)
+    counts = Counter(sorted(feasible.powers[index] for index in indices))
+    if not counts:
+        return "no heater"
+    if len(counts) > _MOST_POWERS:
+        subject, powers = (
+            f"{len(indices):,} heaters",
+            f"{short_number(min(counts))} to {short_number(max(counts))}",
+        )
+    else:
+        is_one_of_several = len(indices) == 1 and feasible.powers.count(min(counts)) > 1
+        subject = "the heaters" if len(indices) > 1 else "a heater" if is_one_of_several else "the heater"
+        each = [f"{count} × " * (count > 1) + short_number(power) for power, count in counts.items()]
+        powers = in_a_row(each, _MOST_POWERS)
+    return f"{subject} of {powers} {unit}" if unit else f"{subject} of power {powers}"
+
+
+def locks_text(problem: Problem, name: Name, locked_on: Sequence[int], free: Sequence[int]) -> str:
+    """Heaters that it does not name are locked off."""
+    if not locked_on:
+        return f"with {heaters_text(problem, name, free)} free and none locked on"
+    on = heaters_text(problem, name, locked_on)
+    return f"with {on} locked on and {heaters_text(problem, name, free) if free else 'none'} free"
