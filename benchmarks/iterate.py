@@ -16,10 +16,8 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
+from suites import JOINT
 from timing import DRIFTPROOF, Timing, heading, row, timed
-
-_FULL = [[-1, -1], [0, -1], [1, -1], [1, 0], [1, 1], [0, 1], [-1, 1], [-1, 0]]
-_JOINT = {"point_sets": [_FULL, _FULL[:1] + _FULL[2:], _FULL[2:]]}
 
 
 def _cpu_of_children() -> float:
@@ -71,7 +69,7 @@ def main() -> int:
     disagreements = 0
     with tempfile.TemporaryDirectory() as scratch:
         path = Path(scratch, "problem.json")
-        for name, problem in (cases or {"three-set example": _JOINT}).items():
+        for name, problem in (cases or {"three-set example": {"point_sets": JOINT}}).items():
             for operator in arguments.operators:
                 path.write_text(json.dumps(problem | {"iteration": operator}))
                 ours = cpu_timed(

@@ -1,6 +1,8 @@
 """Times whole processes, start-up included."""
 
+import compileall
 import json
+import math
 import os
 import statistics
 import subprocess
@@ -9,11 +11,16 @@ import tempfile
 import threading
 import time
 from collections.abc import Sequence
+from contextlib import suppress
 from fractions import Fraction
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import verify
+
 DRIFTPROOF = str(Path(sys.executable).with_name("driftproof"))
+_BRACKET = b", between "
+"""The progress line holds this once there is a checked upper bound."""
 
 
 class Timing(NamedTuple):
@@ -23,6 +30,8 @@ class Timing(NamedTuple):
     megabytes: float
     """The peak resident size of the largest process."""
     output: bytes
+    first_bound: float
+    """Seconds until the progress line showed an upper bound; infinite if it never did."""
 
     @property
     def result(self) -> dict[str, Any]:
@@ -30,18 +39,38 @@ class Timing(NamedTuple):
         return parsed
 
 
+def compile_package() -> None:
+    """An installation holds bytecode, and a working copy may not."""
+    compileall.compile_dir(Path(verify.__file__).parent, quiet=1)
+
+
+def _first_bracket(screen: int) -> float:
+    """Reads a terminal until the process has closed it. Returns the clock at the first bracket on it."""
+    seen, text = math.inf, b""
+    with open(screen, "rb", buffering=0) as lines, suppress(OSError):  # Linux's way to say "closed"
+        while chunk := lines.read(4096):
+            text = text[-len(_BRACKET) :] + chunk
+            if _BRACKET in text:
+                seen = min(seen, time.perf_counter())
+    return seen
+
+
 def _once(command: Sequence[str], limit: float) -> Timing:
+    screen, terminal = os.openpty()  # progress is shown on a terminal alone
     with tempfile.TemporaryFile() as output:
         began = time.perf_counter()
-        process = subprocess.Popen(command, stdout=output, stderr=subprocess.DEVNULL)
+        process = subprocess.Popen(command, stdout=output, stderr=terminal)
+        os.close(terminal)
         timer = threading.Timer(limit, process.kill)
         timer.start()
+        first_bound = _first_bracket(screen) - began
         _, status, usage = os.wait4(process.pid, 0)
         seconds = time.perf_counter() - began
         timer.cancel()
-        process.returncode = code = os.waitstatus_to_exitcode(status)
+        process.returncode = os.waitstatus_to_exitcode(status)
+        code = None if seconds >= limit else process.returncode
         output.seek(0)
-        return Timing(None if seconds >= limit else code, seconds, usage.ru_maxrss / 1024, output.read())
+        return Timing(code, seconds, usage.ru_maxrss / 1024, output.read(), first_bound)
 
 
 def timed(command: Sequence[str], limit: float, repeat: int = 1) -> Timing:

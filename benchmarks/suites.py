@@ -1,0 +1,240 @@
+"""The problems that `bounds.py` runs, written from their numbers or drawn from a seed.
+
+What is known of an answer is given by any of these keys:
+
+- `vertices`, `bound_squared`, `bound`, `ranges`: the exact answer, as `driftproof bound --json` writes it;
+- `each_axis`: the exact range, where all axes have the same;
+- `at_least`, `at_most`: the worst error lies between them;
+- `status`, `clamp_engages`: as in the answer.
+"""
+
+import json
+import math
+import tomllib
+from collections.abc import Callable, Iterator
+from fractions import Fraction
+from itertools import combinations, product
+from pathlib import Path
+from random import Random
+from typing import Any, NamedTuple
+
+Json = dict[str, Any]
+Points = list[list[int]]
+
+
+class Case(NamedTuple):
+    name: str
+    problem: Json | Path
+    expected: Json
+    plain: bool = False
+    """Runs with no tolerance and no time limit given, as a problem with a quick exact answer would."""
+
+
+def _colours(text: str) -> Points:
+    return [list(bytes.fromhex(colour)) for colour in text.split()]
+
+
+_PALETTES = {
+    name: _colours(text)
+    for name, text in tomllib.loads(Path(__file__).with_name("palettes.toml").read_text()).items()
+}
+_RING = [[-1, -1], [0, -1], [1, -1], [1, 0], [1, 1], [0, 1], [-1, 1], [-1, 0]]
+JOINT = [_RING, _RING[:1] + _RING[2:], _RING[2:]]
+"""The paper's three-set example."""
+
+
+def _collection(*sets: Points, persistent: bool = False) -> Json:
+    """In the format that convex_dynamics reads too."""
+    return {"iteration": "F" if persistent else "G", "point_sets": list(sets)}
+
+
+def _drawn(seed: int, sets: int, count: int, dimension: int, low: int = -10, high: int = 10) -> list[Points]:
+    chance = Random(seed)
+
+    def point() -> list[int]:
+        return [chance.randint(low, high) for _ in range(dimension)]
+
+    return [[point() for _ in range(count)] for _ in range(sets)]
+
+
+def _off_or(*polytopes: Points) -> Json:
+    """A device that is off, or anywhere in one of the polytopes."""
+    off = {"points": [[0] * len(polytopes[0][0])]}
+    return {"sets": {"device": {"union": [off, *({"polytope": corners} for corners in polytopes)]}}}
+
+
+def _battery(least: int, most: int, reactive: int) -> Json:
+    box = [[least, -reactive], [least, reactive], [most, reactive], [most, -reactive]]
+    return _off_or(box, [[-p, q] for p, q in box])
+
+
+def _charger(least: int, most: int) -> Json:
+    """It draws on one phase, or on all three alike."""
+    return _off_or([[least, 0, 0], [most, 0, 0]], [[least] * 3, [most] * 3])
+
+
+def _inverter(corners: int, radius: int) -> Json:
+    angles = (math.tau * corner / corners for corner in range(corners))
+    polygon = [[round(radius * math.cos(angle), 3), round(radius * math.sin(angle), 3)] for angle in angles]
+    return {"prediction": "persistent", "sets": {"on": {"polytope": polygon}, "off": {"points": [[0, 0]]}}}
+
+
+def _units(count: int) -> Points:
+    return [[int(axis == point) for axis in range(count)] for point in range(count)]
+
+
+def simplex(count: int) -> Case:
+    """The range on each axis is from 1/n − 1 to 1/2 + … + 1/n."""
+    low, high = Fraction(1, count) - 1, sum(Fraction(1, k) for k in range(2, count + 1))
+    return Case(f"simplex-{count}", _collection(_units(count)), {"each_axis": [str(low), str(high)]})
+
+
+def _between(at_least: float, at_most: float = math.inf) -> Json:
+    return {"at_least": at_least, "at_most": at_most}
+
+
+def planar(seeds: range) -> Iterator[Case]:
+    yield Case("joint", _collection(*JOINT), {"bound_squared": "85/4"}, plain=True)
+    yield Case("joint-persistent", _collection(*JOINT, persistent=True), {"status": "exact"}, plain=True)
+    for persistent, shapes in ((False, [(1, 5), (1, 10), (2, 5), (3, 6), (5, 10)]), (True, [(2, 5), (3, 6)])):
+        for (sets, count), seed in product(shapes, seeds):
+            name = f"{'persistent' if persistent else 'perfect'}-{sets}x{count}-{seed}"
+            yield Case(
+                name, _collection(*_drawn(seed, sets, count, 2), persistent=persistent), {}, plain=True
+            )
+
+
+def large(seeds: range) -> Iterator[Case]:
+    for seed in seeds:
+        chance = Random(seed)
+        heaters = {"sets": {"building": {"heaters": [chance.randint(500, 5000) for _ in range(1000)]}}}
+        yield Case(f"heaters-1000-{seed}", heaters, {}, plain=True)
+        yield Case(f"planar-1x200-{seed}", _collection(*_drawn(seed, 1, 200, 2, -100, 100)), {}, plain=True)
+        yield Case(f"planar-50x10-{seed}", _collection(*_drawn(seed, 50, 10, 2)), {}, plain=True)
+
+
+def palettes(_seeds: range) -> Iterator[Case]:
+    return (Case(name, _collection(colours), {}) for name, colours in _PALETTES.items() if len(colours) <= 16)
+
+
+def hard(_seeds: range) -> Iterator[Case]:
+    for name, known in {
+        "commodore64": _between(808.8482, 808.8484),
+        "db16": _between(180000.09, 182344.4359),
+        "db32": _between(111543.5118, 116247.6744),
+        "nes": _between(592642.0931, 757110.3829),
+        "aap-splendor128": _between(41058.0417, 97905.6975),
+        "vga-13h": _between(124.4782, 124.4783),
+    }.items():
+        yield Case(name, _collection(_PALETTES[name]), known)
+
+    yield from map(simplex, (5, 6, 7))
+    faces = [list(face) for size in range(1, 6) for face in combinations(_units(5), size)]
+    yield Case("simplex-faces-5", _collection(*faces), {"each_axis": ["-2", "2"], "bound_squared": "10"})
+    cube = [list(corner) for corner in product((0, 1), repeat=6)]
+    yield Case("cube-6", _collection(cube), {"bound_squared": "3/2"})
+
+    yield Case("inverter-64", _inverter(64, 10), {"bound_squared": "100008361/1000000"})
+    yield Case("battery", _battery(1, 5, 2), _between(1.3922, 1.4143))
+    yield Case("charger", _charger(6, 16), _between(18.5699, 19.596))
+    yield Case("heat-pump", _off_or([[3, 1], [10, 3]]), _between(362.7565, 396.766))
+
+    problem = _collection(
+        [[0, -6, 2], [10, -9, -8], [7, -7, 1], [8, -9, 6], [-4, -9, -8]],
+        [[3, 3, -8], [-3, -8, 7], [3, -9, 8], [-7, -3, 10], [10, 8, -9]],
+    )
+    yield Case("space-2x5", problem, _between(600.01, 600.5191))
+    problem = _collection(
+        [[-3, 1, 2], [-6, -4, -9], [-8, -6, -3], [6, -4, 2], [10, -10, 4], [5, 4, 2]],
+        [[5, 8, -4], [2, -8, 5], [-3, -10, -2], [6, 3, 5], [2, -7, -2], [-7, -8, 2]],
+        [[9, 2, -7], [-9, 0, -3], [-8, 5, 10], [6, -4, 8], [-6, 9, -8], [7, -9, 5]],
+    )
+    yield Case("space-3x6", problem, _between(569.6498, 569.8243))
+    problem = _collection(
+        [[4, 9, 1], [-2, -6, -5], [-10, 0, 6], [4, 9, -8], [0, 7, 9]],
+        [[-9, 2, -5], [4, 3, -5], [-5, -3, -9], [-7, -6, 6], [8, -8, 2]],
+        persistent=True,
+    )
+    yield Case("space-persistent", problem, _between(446.7869, 484.2699))
+    points = [[8, -9, 3, 5], [8, -10, -4, 4], [5, -2, 10, -5], [-9, 6, 5, 0], [-8, -3, 1, -9]]
+    yield Case("four-5", _collection(points), _between(26.5035, 36.2378))
+    points = [[4, 7, 4, 4], [6, 8, -4, -5], [6, 5, 10, 9], [-5, -7, 4, -1]]
+    points += [[-6, -8, 7, 10], [-9, 9, 2, 4], [10, 9, 10, -5], [9, -10, 6, -8]]
+    yield Case("four-8", _collection(points), _between(460.3087))
+
+
+def fresh(seeds: range) -> Iterator[Case]:
+    """New problems of the kinds in `hard`, which show whether the search is tuned to those."""
+    for seed in seeds:
+        chance = Random(seed)
+        least, most, reactive = chance.randint(1, 7), chance.randint(9, 32), chance.randint(1, 5)
+        problems = {
+            "space-2x5": _collection(*_drawn(seed, 2, 5, 3)),
+            "space-3x6": _collection(*_drawn(seed, 3, 6, 3)),
+            "space-persistent": _collection(*_drawn(seed, 2, 5, 3), persistent=True),
+            "four-5": _collection(*_drawn(seed, 1, 5, 4)),
+            "four-8": _collection(*_drawn(seed, 1, 8, 4)),
+            **{f"colours-{n}": _collection(*_drawn(seed, 1, n, 3, 0, 255)) for n in (7, 16, 32, 64)},
+            "battery": _battery(least, most, reactive),
+            "charger": _charger(least, most),
+            "heat-pump": _off_or([[least, reactive], [most, reactive + chance.randint(1, 5)]]),
+            "inverter": _inverter(chance.randint(24, 96), most),
+        }
+        yield from (Case(f"{kind}-{seed}", problem, {}) for kind, problem in problems.items())
+
+
+def loop(_seeds: range) -> Iterator[Case]:
+    """Loops as they are deployed: with free requests, leaks, kernels, clamps, dwell times and metrics."""
+
+    def device(setpoints: list[Any], **keys: Any) -> Json:
+        return {"sets": {"device": setpoints}, **keys}
+
+    def spans(low: str, high: str, **more: Any) -> Json:
+        return {"ranges": [[low, high]], **more}
+
+    unbounded = {"status": "unbounded"}
+    levels = [15, 30, 80, 210]
+    greys = device(levels, requests=[0, 255])
+    yield Case("greys-any-input", greys, unbounded)
+    clamped = greys | {"clamp": {"error": [[-2048, 2048]]}}
+    yield Case("greys-error-clamp", clamped, spans("-2063", "2093", clamp_engages=True))
+    clamped = greys | {"clamp": {"input": [[0, 255]]}}
+    yield Case("greys-input-clamp", clamped, spans("-65", "65", clamp_engages=True))
+    clamped = device(levels, clamp={"error": [[-65, 65]]})
+    yield Case("greys-idle-clamp", clamped, spans("-65", "65", clamp_engages=False))
+    yield Case("greys-carry", greys | {"carry": "3/4"}, spans("-65", "180"))
+    yield Case("greys-atkinson", greys | {"kernel": "atkinson"}, spans("-65", "180"))
+    leaky = [[0, 0, "6/16"], ["3/16", "4/16", "1/16"]]
+    yield Case("greys-leaky-kernel", greys | {"kernel": leaky}, spans("-120", "360"))
+    yield Case("greys-floyd-steinberg", greys | {"kernel": "floyd-steinberg"}, unbounded)
+
+    yield Case("relay-dwell", device([0, 1], dwell=10), spans("-19/2", "19/2"))
+    yield Case("boiler-dwell", device([0, 1], dwell=600), spans("-1199/2", "1199/2"))
+    yield Case("relay-uneven-dwell", device([0, 1], dwell=[3, 10]), spans("-19/2", "5/2"))
+    yield Case("three-levels-dwell", device([0, 3, 7], dwell=4), spans("-23", "45/2"))
+    yield Case("three-modes-dwell", device(_units(3), dwell=4), {})
+    yield Case("narrow-requests", device([0, 3, 7, 20], requests=[0, 5]), spans("-2", "2"))
+    yield Case("fixed-request", device([0, 1], requests=["1/3"]), spans("-1/3", "1/3"))
+    weighted = device([[0, 0], [4, 0], [1, 1], [3, 3]], metric=[1, 4])
+    yield Case("weighted-axes", weighted, {"ranges": [["-27/10", "1027/296"], ["-47/32", "2069/1184"]]})
+
+    acep = device(_PALETTES["acep"], requests=[list(corner) for corner in product((0, 255), repeat=3)])
+    yield Case("acep-any-input", acep, unbounded)
+    yield Case("acep-atkinson", acep | {"kernel": "atkinson"}, {})
+    yield Case("acep-input-clamp", acep | {"clamp": {"input": [[0, 255]] * 3}}, {})
+    yield Case("acep-luminance", device(_PALETTES["acep"], metric=["0.2126", "0.7152", "0.0722"]), {})
+    yield Case("db16-headroom", device(_PALETTES["db16"], headroom="1/20"), {})
+    yield Case("db16-carry", device(_PALETTES["db16"], carry="15/16"), {})
+
+
+SUITES: dict[str, Callable[[range], Iterator[Case]]] = {
+    suite.__name__: suite for suite in (planar, large, palettes, hard, fresh, loop)
+}
+
+
+def in_folder(folder: Path) -> Iterator[Case]:
+    """The files that each expected.jsonl below `folder` lists: a line has `file`, and what is known."""
+    for index in sorted(folder.rglob("expected.jsonl")):
+        for expected in map(json.loads, index.read_text().splitlines()):
+            path = index.parent / expected.pop("file")
+            yield Case(f"{index.parent.name}/{path.stem}", path, expected, plain="vertices" in expected)
