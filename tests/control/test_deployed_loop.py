@@ -201,3 +201,9 @@ def test_neighbours_are_the_nearest_fractions_of_their_order():
     for value in (F(p, 97) for p in range(-190, 190)):
         expected = max(f for f in simple if f <= value), min(f for f in simple if f >= value)
         assert enclosure.neighbours(rational(value.numerator, value.denominator), 12) == expected
+
+
+def test_a_key_that_the_controller_does_not_read_is_refused(monkeypatch):
+    monkeypatch.setattr("verify._model.dynamics.Dynamics.keys", ("delay",))
+    with pytest.raises(verify.InputError, match="delay: the controller cannot run"):
+        Controller([0, 1])

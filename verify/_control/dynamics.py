@@ -11,9 +11,12 @@ from typing import NamedTuple, assert_never
 from .._geometry.nearest import Convex, ConvexHull
 from .._geometry.vectors import Number, Vector, add, centroid, dot, scale, sub, to_vector, zero
 from .._model.dynamics import Box, Matrix
+from .._model.errors import InputError
 from .._model.problem import Name, Problem
 from .metric import Metric
 from .sets import Member
+
+_KNOWN_KEYS = {"requests", "headroom", "carry", "clamp", "metric", "dwell", "kernel"}
 
 Nudge = Callable[[Vector], Vector]
 """Takes a request, and gives a small change that keeps it among those advertised."""
@@ -127,6 +130,10 @@ class Rules(ABC):
 
 
 def rules_of(problem: Problem) -> Rules:
+    if (
+        unknown_keys := set(problem.dynamics.keys) - _KNOWN_KEYS
+    ):  # a key that is not read here is never ignored
+        raise InputError(f"{min(unknown_keys)}: the controller cannot run under these dynamics")
     match problem.prediction:
         case "perfect":
             return _PerfectPrediction(problem)

@@ -1,20 +1,19 @@
 """What an answer says about its problem: what was read, and what is assumed.
 
-Text, JSON and claims all take these sentences from here. A new kind of set needs a case in `_summary`, and
-a new kind of dynamics a sentence in loop_words.py. The checker describes a certificate's problem on its own.
+Text, JSON and claims all take these sentences from here. Each set gives its own `summary`, and
+loop_words.py words the dynamics. The checker describes a certificate's problem on its own.
 """
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
-from fractions import Fraction
+from dataclasses import replace
 from typing import Any, assert_never
 
 from .exact import Point
 from .loop_words import step_sentences
 from .problem import Name, Problem
 from .requests import with_headroom
-from .sets import PV, Family, FeasibleSet, Heaters, Points, Polytope, Union
+from .sets import Summary
 from .units import is_palette, unit_of
 from .words import plural, short_number, short_point
 
@@ -23,61 +22,9 @@ _MOST_SETS = 4
 _MOST_AXES = 3
 
 
-@dataclass(frozen=True)
-class _Summary:
-    kind: str
-    points: int
-    """How many setpoints and corners the file lists."""
-    extremes: Sequence[Point]
-    """Points with the same bounding box as the set's requests. Empty where finding them needs a solver."""
-    members: str | None = None
-    """For a set that stands for many, a sentence on how its member of the moment limits the requests."""
-
-
-def _summary(feasible: FeasibleSet) -> _Summary:
-    zero = Fraction(0)
-    match feasible:
-        case Points(points):
-            return _Summary("finite", len(points), points)
-        case Polytope(corners):
-            return _Summary("polytope", len(corners), corners)
-        case Union(parts):
-            listed = [point for part in parts for point in part.points]
-            return _Summary("union", len(listed), listed)
-        case Heaters(powers):
-            locks = "Locked heaters narrow that range to what the free ones can add to those locked on."
-            return _Summary(plural(len(powers), "heater"), 0, [(-sum(powers, zero),), (zero,)], locks)
-        case PV(high=p_max, tan_phi=tan_phi):
-            triangle = (
-                f"A PV set is the triangle 0 ≤ P ≤ t, |Q| ≤ {short_number(tan_phi)}·P, "
-                f"where the available power t is at most {short_number(p_max)}."
-            )
-            return _Summary("PV", 0, [(zero, -p_max * tan_phi), (p_max, p_max * tan_phi)], triangle)
-        case Family():
-            ends = _ends(feasible) if feasible.dimension == 1 else []
-            return _Summary("family", 0, ends, "In a family, only the member of that step counts as the set.")
-        case _:
-            assert_never(feasible)
-
-
-def _ends(family: Family) -> list[Point]:
-    """The least and the greatest point of a family on the line, by Fourier–Motzkin elimination of t."""
-    zero, one = Fraction(0), Fraction(1)
-    # Each row (a, b, slope) says a·y ≤ b + slope·t.
-    rows = list(zip((a for (a,) in family.normals), family.offsets, family.slopes, strict=True))
-    rows += [(zero, -family.low, one), (zero, family.high, -one)]
-    rising = [(a / slope, b / slope) for a, b, slope in rows if slope > 0]
-    falling = [(a / -slope, b / -slope) for a, b, slope in rows if slope < 0]
-    without_t = [(a, b) for a, b, slope in rows if slope == 0]
-    without_t += [(a + other_a, b + other_b) for a, b in rising for other_a, other_b in falling]
-    least = max(b / a for a, b in without_t if a < 0)
-    greatest = min(b / a for a, b in without_t if a > 0)
-    return [(least,), (greatest,)]
-
-
 def read(problem: Problem) -> tuple[str, ...]:
     """A line of counts, and then the reader's notes on what it passed over."""
-    summaries = [_summary(feasible) for feasible in problem.sets.values()]
+    summaries = [feasible.summary for feasible in problem.sets.values()]
     kinds = Counter(summary.kind for summary in summaries)
     sets = plural(len(summaries), "set")
     if set(kinds) != {"finite"}:
@@ -100,16 +47,16 @@ def _extent(points: Sequence[Point]) -> str:
     return " by ".join(_span(points, axis) for axis in range(len(points[0])))
 
 
-def _requested(problem: Problem, name: Name) -> _Summary:
+def _requested(problem: Problem, name: Name) -> Summary:
     """With the extremes of the set's requests. Above one dimension, they are those before any headroom."""
-    summary = _summary(problem.sets[name])
+    summary = problem.sets[name].summary
     extremes = (problem.requests or {}).get(name, summary.extremes)
     if problem.headroom and problem.dimension == 1:
         extremes = with_headroom((min(extremes), max(extremes)), problem.headroom)
     return replace(summary, extremes=extremes)
 
 
-def _requests_on_a_line(problem: Problem, summaries: Sequence[_Summary], whose: str) -> str:
+def _requests_on_a_line(problem: Problem, summaries: Sequence[Summary], whose: str) -> str:
     unit = f" {unit_of(problem)}".rstrip()
     spans = [_span(summary.extremes) + unit for summary in summaries]
     fixed = not any(summary.members for summary in summaries)
@@ -125,7 +72,7 @@ def _requests_on_a_line(problem: Problem, summaries: Sequence[_Summary], whose: 
     return f"Every request lies in the range {whose}: {listed}."
 
 
-def _requests_in_space(problem: Problem, summaries: Sequence[_Summary], whose: str) -> str:
+def _requests_in_space(problem: Problem, summaries: Sequence[Summary], whose: str) -> str:
     if problem.requests is None:
         if is_palette(problem) and len(summaries) == 1:
             return "Every request is a mix of the palette's colours: it lies in their convex hull."
@@ -200,7 +147,7 @@ def context_json(problem: Problem) -> dict[str, Any]:
     """The keys `read` and `assumes` of an answer."""
     counts = {
         "sets": len(problem.sets),
-        "points": sum(_summary(feasible).points for feasible in problem.sets.values()),
+        "points": sum(feasible.summary.points for feasible in problem.sets.values()),
         "dimension": problem.dimension,
     }
     keys = {"keys": list(problem.dynamics.keys)} if problem.dynamics.keys else {}

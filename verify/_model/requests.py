@@ -1,4 +1,4 @@
-"""`headroom`, for words, plots and z3. The search and the checker each have their own."""
+"""`headroom`, for words, plots, sweeps and z3. The search, the controller and the checker have their own."""
 
 from fractions import Fraction
 

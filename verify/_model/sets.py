@@ -5,14 +5,29 @@ one `match` on `FeasibleSet` that ends in `assert_never`, so mypy names each pla
 """
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, ClassVar
 
 from .exact import Point, Vertices, point_json, points_json, text
+from .words import plural, short_number
 
 HeaterStates = tuple[tuple[int, ...], tuple[int, ...]]
 """The indices of the heaters that are locked on, and of those that are free."""
+
+
+@dataclass(frozen=True)
+class Summary:
+    """What an answer says about a set."""
+
+    kind: str
+    points: int
+    """How many setpoints and corners the file lists."""
+    extremes: Sequence[Point]
+    """Points with the same bounding box as the set's requests. Empty where finding them needs a solver."""
+    members: str | None = None
+    """For a set that stands for many, a sentence on how its member of the moment limits the requests."""
 
 
 class _Set(ABC):
@@ -64,6 +79,10 @@ class _Set(ABC):
         """Whether the search's cells hold just its real steps. If not, there are outer and inner ones."""
         return not self.has_curved_cells
 
+    @property
+    @abstractmethod
+    def summary(self) -> Summary: ...
+
     @abstractmethod
     def to_json(self) -> dict[str, Any]: ...
 
@@ -108,6 +127,10 @@ class Points(_Part):
     def is_listed(self) -> bool:
         return True
 
+    @property
+    def summary(self) -> Summary:
+        return Summary("finite", self.size, self.points)
+
 
 @dataclass(frozen=True)
 class Polytope(_Part):
@@ -122,6 +145,10 @@ class Polytope(_Part):
     @property
     def pieces(self) -> tuple[Vertices, ...]:
         return (self.points,)
+
+    @property
+    def summary(self) -> Summary:
+        return Summary("polytope", self.size, self.points)
 
 
 @dataclass(frozen=True)
@@ -152,6 +179,10 @@ class Union(_Set):
     def has_curved_cells(self) -> bool:
         """Above one dimension they are curved between a polytope and any other part."""
         return self.dimension > 1 and len(self.parts) > 1 and not self.is_listed
+
+    @property
+    def summary(self) -> Summary:
+        return Summary("union", self.size, self.hull_points)
 
     def to_json(self) -> dict[str, Any]:
         return {self.key: [part.to_json() for part in self.parts]}
@@ -210,6 +241,12 @@ class Heaters(_WithMembers):
             (everyone, ()): (all_on,),
         }
 
+    @property
+    def summary(self) -> Summary:
+        zero = Fraction(0)
+        locks = "Locked heaters narrow that range to what the free ones can add to those locked on."
+        return Summary(plural(self.size, "heater"), 0, [(-sum(self.powers, zero),), (zero,)], locks)
+
     def to_json(self) -> dict[str, Any]:
         return {self.key: point_json(self.powers)}
 
@@ -233,6 +270,25 @@ class Family(_WithMembers):
     @property
     def size(self) -> int:
         return len(self.normals)
+
+    @property
+    def summary(self) -> Summary:
+        ends = self._ends() if self.dimension == 1 else []
+        return Summary("family", 0, ends, "In a family, only the member of that step counts as the set.")
+
+    def _ends(self) -> list[Point]:
+        """The least and the greatest point of a family on the line, by Fourier–Motzkin elimination of t."""
+        zero, one = Fraction(0), Fraction(1)
+        # Each row (a, b, slope) says a·y ≤ b + slope·t.
+        rows = list(zip((a for (a,) in self.normals), self.offsets, self.slopes, strict=True))
+        rows += [(zero, -self.low, one), (zero, self.high, -one)]
+        rising = [(a / slope, b / slope) for a, b, slope in rows if slope > 0]
+        falling = [(a / -slope, b / -slope) for a, b, slope in rows if slope < 0]
+        without_t = [(a, b) for a, b, slope in rows if slope == 0]
+        without_t += [(a + other_a, b + other_b) for a, b in rising for other_a, other_b in falling]
+        least = max(b / a for a, b in without_t if a < 0)
+        greatest = min(b / a for a, b in without_t if a > 0)
+        return [(least,), (greatest,)]
 
     def to_json(self) -> dict[str, Any]:
         return {
@@ -259,6 +315,15 @@ class PV(Family):
         zero, one = Fraction(0), Fraction(1)
         normals = ((one, zero), (-one, zero), (-tan_phi, one), (-tan_phi, -one))
         return cls(normals, (zero,) * 4, (one, zero, zero, zero), zero, p_max, tan_phi)
+
+    @property
+    def summary(self) -> Summary:
+        p_max, q_max = self.high, self.high * self.tan_phi
+        triangle = (
+            f"A PV set is the triangle 0 ≤ P ≤ t, |Q| ≤ {short_number(self.tan_phi)}·P, "
+            f"where the available power t is at most {short_number(p_max)}."
+        )
+        return Summary("PV", 0, [(Fraction(0), -q_max), (p_max, q_max)], triangle)
 
     def to_json(self) -> dict[str, Any]:
         return {self.key: {"p_max": text(self.high), "tan_phi": text(self.tan_phi)}}

@@ -13,7 +13,7 @@ from typing import Any
 
 from .exact import root_decimal
 from .problem import RGB, Name, Problem
-from .sets import PV, Heaters
+from .sets import Heaters
 from .words import decimal_text, in_a_row, rounded, short_number
 
 _ELECTRICAL = re.compile(r"[nuµμmkMGT]?(W|VA|var|VAr|VAR|A)")
@@ -101,7 +101,7 @@ def axes_of(problem: Problem | None, dimension: int, unit: str) -> list[tuple[st
     """Each axis's name, if the problem gives one or it is a power, and its unit."""
     if problem and problem.axes:
         names = list(problem.axes)
-    elif problem and all(isinstance(feasible, PV | Heaters) for feasible in problem.sets.values()):
+    elif problem and all(feasible.is_power for feasible in problem.sets.values()):
         names = ["P", "Q"][:dimension]
     else:
         names = [""] * dimension
@@ -121,10 +121,8 @@ def heaters_text(problem: Problem, name: Name, indices: Sequence[int]) -> str:
     if not counts:
         return "no heater"
     if len(counts) > _MOST_POWERS:
-        subject, powers = (
-            f"{len(indices):,} heaters",
-            f"{short_number(min(counts))} to {short_number(max(counts))}",
-        )
+        subject = f"{len(indices):,} heaters"
+        powers = f"{short_number(min(counts))} to {short_number(max(counts))}"
     else:
         is_one_of_several = len(indices) == 1 and feasible.powers.count(min(counts)) > 1
         subject = "the heaters" if len(indices) > 1 else "a heater" if is_one_of_several else "the heater"

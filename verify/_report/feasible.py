@@ -109,10 +109,10 @@ def _heaters(canvas: Canvas, powers: Sequence[Fraction]) -> list[Vector]:
 
 
 def _part(canvas: Canvas, part: Points | Polytope) -> None:
-    if isinstance(part, Polytope):
-        canvas.region([_hull(part.points)], "continuous setpoints", GREEN, opacity=0.45)
-    else:
+    if part.is_listed:
         canvas.points(array(part.points), "setpoints", INK)
+    else:
+        canvas.region([_hull(part.points)], "continuous setpoints", GREEN, opacity=0.45)
 
 
 def draw_set(canvas: Canvas, problem: Problem, name: Name) -> list[Vector]:
@@ -134,7 +134,7 @@ def draw_set(canvas: Canvas, problem: Problem, name: Name) -> list[Vector]:
                 _requests_of(canvas, problem, name, corners)
             _part(canvas, feasible)
         case Union(parts):
-            _requests_of(canvas, problem, name, tuple(point for part in parts for point in part.points))
+            _requests_of(canvas, problem, name, feasible.hull_points)
             for part in parts:
                 _part(canvas, part)
         case _:

@@ -15,7 +15,7 @@ from ..._model.exact import Point, add, dot, shortened, sub
 from ..._model.image import Image
 from ..._model.problem import Name, Problem
 from ..._model.trajectory import Block, Step, Trajectory
-from .shapes import is_outside, listed_points
+from .shapes import is_outside
 
 Json = dict[str, Any]
 Blocks = tuple[Block, ...]
@@ -190,7 +190,7 @@ def _first_request(problem: Problem, stage: _Stage) -> Point | None:
     if all(low < c < high for c, (low, high) in zip(state, (clamp and clamp.input) or (), strict=False)):
         return request
     feasible = problem.sets[stage.blocks[0].steps[0].set]
-    asks_for_the_hull = listed_points(feasible) and not (problem.requests or problem.headroom)
+    asks_for_the_hull = feasible.hull_points and not (problem.requests or problem.headroom)
     return request if asks_for_the_hull and not is_outside(feasible, request) else None
 
 

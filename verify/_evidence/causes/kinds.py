@@ -7,7 +7,7 @@ from fractions import Fraction
 from ..._model.cause import Cause, Kind
 from ..._model.exact import Point, dot, root_decimal
 from ..._model.problem import Name, Problem
-from ..._model.sets import Family, Heaters
+from ..._model.sets import Heaters
 from ..._model.trajectory import Step
 from ..._model.units import heaters_text, is_palette, unit_of
 from ..._model.words import decimal_text, in_a_row, plural, short_point
@@ -47,7 +47,7 @@ class Reading:
         return f" of set {name!r}" if len(self._problem.sets) > 1 else ""
 
     def _headroom(self) -> list[str]:
-        if any(isinstance(feasible, Heaters | Family) for feasible in self._problem.sets.values()):
+        if any(feasible.has_members for feasible in self._problem.sets.values()):
             return []
         return ["more `headroom`" if self._problem.headroom else "`headroom`"]
 
@@ -94,7 +94,7 @@ class Reading:
         return self._cause("outside", what, ["narrower `requests`", *self._headroom(), *loss])
 
     def _prediction(self) -> Cause | None:
-        step, has_members = self._step, isinstance(self._feasible, Heaters | Family)
+        step, has_members = self._step, self._feasible.has_members
         if not (self._problem.persistent and (has_members or shapes.is_outside(self._feasible, step.x))):
             return None
         change = "the locks of" if isinstance(self._feasible, Heaters) else "the member of"

@@ -10,7 +10,7 @@ from ..._geometry.polyhedron import Polyhedron
 from ..._geometry.vectors import to_fraction, to_point, to_vector
 from ..._model.exact import Point, Vertices, dot, sub
 from ..._model.problem import Problem
-from ..._model.sets import FeasibleSet, Points, Polytope, Union
+from ..._model.sets import FeasibleSet, Points
 from ..._model.trajectory import Step
 
 _MOST_POINTS_FOR_FACES = {2: 2000, 3: 300, 4: 40}
@@ -23,29 +23,15 @@ _SHALLOW = 10
 """A setpoint lies just behind a face if the error is this many times its distance from it."""
 
 
-def _parts(feasible: FeasibleSet) -> tuple[Points | Polytope, ...]:
-    """Empty for heaters and families, whose members differ."""
-    if isinstance(feasible, Union):
-        return feasible.parts
-    return (feasible,) if isinstance(feasible, Points | Polytope) else ()
-
-
-def listed_points(feasible: FeasibleSet) -> Vertices:
-    return tuple(point for part in _parts(feasible) for point in part.points)
-
-
 def is_outside(feasible: FeasibleSet, request: Point) -> bool:
-    points = listed_points(feasible)
+    points = feasible.hull_points
     return bool(points) and to_vector(request) not in ConvexHull([to_vector(point) for point in points])
 
 
 def gaps(feasible: FeasibleSet) -> list[tuple[Fraction, Fraction]]:
     """Of a set on the line: the ends of each stretch without a setpoint."""
-    stretches = []
-    for part in _parts(feasible):
-        values = [value for (value,) in part.points]
-        stretches += [(min(values), max(values))] if isinstance(part, Polytope) else [(v, v) for v in values]
-    found, stretches = [], sorted(stretches)
+    stretches = sorted((min(piece)[0], max(piece)[0]) for piece in feasible.pieces)
+    found = []
     reached = stretches[0][1] if stretches else Fraction(0)
     for _, (low, high) in pairwise(stretches):
         if low > reached:
