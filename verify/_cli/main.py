@@ -120,4 +120,5 @@ def main() -> NoReturn:
     code = run(sys.argv[1:])
     if code >= INTERNAL:
         os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # or Python fails again on flushing at exit
+    gc.freeze()  # or Python searches all that is loaded for garbage, only to exit
     sys.exit(code)

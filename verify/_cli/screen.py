@@ -20,6 +20,8 @@ def add_full(parser: argparse.ArgumentParser, what: str) -> None:
 
 def width(line: str) -> int:
     """In columns, of which a Chinese character takes two and an accent none."""
+    if line.isascii():
+        return len(line)
     wide = sum(unicodedata.east_asian_width(c) in "WF" for c in line)
     return len(line) + wide - sum(bool(unicodedata.combining(c)) for c in line)
 

@@ -3,8 +3,9 @@
 import signal
 
 from .._runtime.host import handler_kept
+from .._runtime.metadata import version_at_hand
 
-with handler_kept(signal.SIGFPE):
+with handler_kept(signal.SIGFPE), version_at_hand("gmpy2"):
     from gmpy2 import gcd, lcm, mpq, mpz
 
 __all__ = ["gcd", "lcm", "mpq", "mpz"]

@@ -75,7 +75,8 @@ class ExactSteps:
             if first_time and rounds == 1:
                 self._take_witnesses_at_hand()
             yield f"round {rounds}, {exact.vertex_count} vertices"
-            in_a_hurry = self._goal.limits or self._goal.eager
+            is_long = rounds * self._move_count >= options.STEPS_BEFORE_INTERIM_WITNESSES
+            in_a_hurry = self._goal.limits or (self._goal.eager and is_long)
             is_power_of_two = rounds.bit_count() == 1  # so these searches take ever less of the work
             if first_time and in_a_hurry and exact.planar and is_power_of_two:
                 yield from self._aim_at(Enclosure(exact.regions), [0], options.NODES_WHILE_GROWING)

@@ -5,11 +5,9 @@ from math import inf, sqrt
 
 import numpy as np
 
-from .._geometry.vectors import Vector
 from .._system.dynamics import initial_pieces
-from .._system.system import Mode
 from . import options, reasons
-from .enclosures import Enclosure, ProvedPolyhedra
+from .enclosures import ProvedPolyhedra
 from .knowledge import InitialError, Knowledge, UpperBound
 from .numeric.batch import Floats
 from .numeric.frame import direction
@@ -23,9 +21,9 @@ from .witness.plans import Lasso, Plan, Planner, size_of
 
 
 class FloatSteps:
-    def __init__(self, knowledge: Knowledge) -> None:
+    def __init__(self, knowledge: Knowledge, templates: Templates) -> None:
         self._knowledge, self._goal, self._effort = knowledge, knowledge.goal, knowledge.effort
-        self._templates = Templates(knowledge.systems, self._effort)
+        self._templates = templates
         self._frame = self._templates.template.network.frame
         self._last_planner: Planner | None = None
         self._precision = max(float(min(self._goal.tolerance, 1)), options.FINEST_PRECISION)
@@ -155,18 +153,6 @@ class FloatSteps:
             self._knowledge.stopped = reasons.HULL_OVERSTATES if self._goal.convex_only else reasons.NO_WAY_ON
         else:
             self._patience *= 2
-
-    def sketch(self, modes: Sequence[Mode]) -> tuple[Enclosure, Mapping[Mode, list[Vector]]] | None:
-        """See `Templates.sketch`. None if there is no bounded template."""
-        for _ in range(options.SKETCH_ROUNDS):
-            for _ in self._templates.solve(self._goal.effort):
-                pass
-            if not self._templates.bounded or not self._templates.add_normals_all_round():
-                break
-        else:
-            for _ in self._templates.solve(self._goal.effort):
-                pass
-        return self._templates.sketch(modes) if self._templates.bounded else None
 
     # From inside
 

@@ -164,6 +164,8 @@ NODES_FOR_A_CORNER = 20
 """A single point has few predecessors, so it is reached soon or not at all."""
 NODES_WHILE_GROWING = 10
 """For searches whose result a later one will probably better."""
+STEPS_BEFORE_INTERIM_WITNESSES = 200
+"""Rounds times moves. Less growth than this is over before anyone could use a better lower bound."""
 NODES_PER_CYCLE = 8
 """A search may try one new cycle for so many nodes of its budget, since each costs linear programs."""
 BACKWARD_HISTORY = 32

@@ -17,6 +17,7 @@ from .knowledge import Knowledge
 
 if TYPE_CHECKING:
     from .float_steps import FloatSteps
+    from .templates import Templates
 
 
 def run(knowledge: Knowledge) -> Iterator[str]:
@@ -30,10 +31,16 @@ def run(knowledge: Knowledge) -> Iterator[str]:
 
 def _schedule(knowledge: Knowledge) -> Iterator[str]:
     @cache
-    def floats() -> "FloatSteps":
-        from .float_steps import FloatSteps  # NumPy takes longer to load than most problems take to solve
+    def templates() -> "Templates":
+        from .templates import Templates  # NumPy takes longer to load than most problems take to solve
 
-        return FloatSteps(knowledge)
+        return Templates(knowledge.systems, knowledge.effort)
+
+    @cache
+    def floats() -> "FloatSteps":
+        from .float_steps import FloatSteps  # this loads HiGHS, which a sketch does without
+
+        return FloatSteps(knowledge, templates())
 
     exact = ExactSteps(knowledge)
     if exact.applicable:
@@ -45,7 +52,7 @@ def _schedule(knowledge: Knowledge) -> Iterator[str]:
     if exact.should_grow_first():
         yield from exact.grow()
     while exact.cycles_may_close_it():
-        yield from exact.discover_cycles(floats().sketch(exact.modes))
+        yield from exact.discover_cycles(templates().sketch(exact.modes, knowledge.goal.effort))
         yield from exact.grow()
     if exact.closed:
         yield from exact.find_witnesses()

@@ -154,10 +154,20 @@ class Templates:
 
     # For the exact search in the plane
 
-    def add_normals_all_round(self) -> bool:
-        return self.add_normals(all_corners(self.template), options.LEAST_GAIN)
+    def sketch(
+        self, modes: Sequence[Mode], give_up: float
+    ) -> tuple[Enclosure, Mapping[Mode, list[Vector]]] | None:
+        """After a few rounds of normals at all corners. None if there is no bounded template."""
+        for rounds_left in reversed(range(options.SKETCH_ROUNDS + 1)):
+            for _ in self.solve(give_up):
+                pass
+            if not self.bounded:
+                return None
+            if not rounds_left or not self.add_normals(all_corners(self.template), options.LEAST_GAIN):
+                break
+        return self._with_landmarks(modes)
 
-    def sketch(self, modes: Sequence[Mode]) -> tuple[Enclosure, Mapping[Mode, list[Vector]]]:
+    def _with_landmarks(self, modes: Sequence[Mode]) -> tuple[Enclosure, Mapping[Mode, list[Vector]]]:
         """The polytopes, unproved, and the points that hold up their facets: likely true vertices."""
         template, frame, d = self.template, self.template.network.frame, self._problem.dimension
         flat = both_ways(hull_equations(frame))
