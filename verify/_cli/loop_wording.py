@@ -62,7 +62,7 @@ def _cause(problem: Problem, divergence: Divergence, *, full: bool) -> Iterator[
 def divergence_lines(problem: Problem, divergence: Divergence, *, full: bool) -> Iterator[str]:
     yield "unbounded: the error can grow without end"
     yield from _cause(problem, divergence, full=full)
-    yield "any one of these keys would make it bounded:"
+    yield "any one of these keys would stop that drift:"
     yield from (f"  {key + ':':10}{_cure(key, divergence)}" for key in divergence.cures)
 
 

@@ -74,9 +74,10 @@ def _table(result: Sweep) -> Iterator[str]:
     unit = f" ({error_unit(result.problem)})" if error_unit(result.problem) else ""
     keeps = "" if result.bound_squared is None else "keeps it"
     has_sets, best = result.key is None and len(result.problem.sets) > 1, result.best
-    cells = [
-        ["set" * has_sets, result.key or "left out", "status", f"‖e‖ at most{unit}", "at least", keeps, ""]
-    ]
+    brackets = filter(None, [result.baseline, *(row.result for row in result.rows)])
+    of_runs = all(bracket._runs_approach_lower_bound for bracket in brackets)
+    lower = "at least" if of_runs else "lower bound"
+    cells = [["set" * has_sets, result.key or "left out", "status", f"‖e‖ at most{unit}", lower, keeps, ""]]
     if result.baseline:
         cells.append(["", "nothing", *_bracket(result.baseline), "", ""])
     for row in result.rows:

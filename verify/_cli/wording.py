@@ -50,8 +50,7 @@ def _lower_bound(result: Bound) -> str:
         if result.tight:
             return f"no smaller bound holds: {reaches} it"
         return f"{reaches} {least}"
-    # docs/certificates.md says why only then real runs are known to approach the lower bound.
-    of_runs = result.problem.dynamics.state_is_error and result.problem.initial is None
+    of_runs = result._runs_approach_lower_bound
     if result.tight:
         return "no smaller bound holds" if of_runs else "no invariant set gives a smaller bound"
     at_least = "the worst error is at least" if of_runs else "no invariant set gives less than"

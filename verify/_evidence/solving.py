@@ -30,7 +30,8 @@ def _bracket_text(known: Bound) -> str:
     lower = root_decimal(known.lower_bound_squared, up=False, digits=6)
     if known.bound_squared is not None:
         return f", between {lower} and {root_decimal(known.bound_squared, up=True, digits=6)}"
-    return f", at least {lower}" if known.lower_bound_squared else ""
+    words = "at least" if known._runs_approach_lower_bound else "lower bound"
+    return f", {words} {lower}" if known.lower_bound_squared else ""
 
 
 class _Tracker:

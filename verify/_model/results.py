@@ -76,7 +76,7 @@ class Answer(Displayed):
 class Bound(Answer):
     """How large the error can get. Whatever is not None has passed the checker.
 
-    The status `exact` says that the invariant set is minimal; `tight` says that the bound is the best one.
+    The status `exact` says that the invariant set is minimal; `tight`, that none gives a smaller bound.
     `bound_squared` and `ranges` are the best that is proved, so a convex `region` may reach past them.
     """
 
@@ -137,6 +137,21 @@ class Bound(Answer):
     def tight(self) -> bool:
         """Whether the lower bound meets the bound."""
         return self.lower_bound_squared == self.bound_squared
+
+    @property
+    def _runs_approach_lower_bound(self) -> bool:
+        """Whether the lower bound is known to hold for real runs, and not just for closed invariant sets.
+
+        A tie at a state that is only approached can lead where no run goes (docs/certificates.md).
+        """
+        dynamics = self.problem.dynamics
+        if not dynamics.state_is_error or self.problem.initial is not None:
+            return False
+        if dynamics.can_rest or not self.lower_bound_squared:
+            return True
+        if self.certificate is None or "lower_bound_squared" not in self.certificate["claim"]:
+            return False
+        return all(fact["rule"] not in ("slide", "limit") for fact in self.certificate.get("derivation", ()))
 
     @property
     def _set_exceeds_bound(self) -> bool:

@@ -107,7 +107,8 @@ def _region_label(result: Bound) -> str:
 
 def _caveats(result: Bound) -> tuple[str, ...]:
     condition = _condition(result.problem)
-    lines = [condition if result.tight else f"{condition}; the worst error may be smaller"]
+    is_worst = result.tight and result._runs_approach_lower_bound
+    lines = [condition if is_worst else f"{condition}; the worst error may be smaller"]
     if result._set_exceeds_bound:
         lines.append("this is proved without hulls, so the convex set reaches farther")
     return (*lines, *_about_the_mean(result.problem, result.clamp_engages))

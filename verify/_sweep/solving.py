@@ -27,8 +27,7 @@ _SHARE_FOR_BRACKET = 2 / 3
 def _verdict(result: Bound, squared: Fraction) -> Decision:
     if result.bound_squared is not None and result.bound_squared <= squared:
         return "proved"
-    # docs/certificates.md says why only then real runs are known to approach the lower bound.
-    of_runs = result.problem.dynamics.state_is_error and result.problem.initial is None
+    of_runs = result._runs_approach_lower_bound
     is_broken = result.status == "unbounded" or (of_runs and result.lower_bound_squared > squared)
     return "refuted" if is_broken else "unknown"
 
