@@ -28,6 +28,7 @@ def result():
 
 def test_the_text_does_not_call_it_the_worst_error(result):
     assert "no invariant set gives less than" in "\n".join(bound_lines(result))
+    assert result.cause.text.startswith("The bound ")
     tight = replace(result, bound_squared=result.lower_bound_squared)
     assert "no invariant set gives a smaller bound" in bound_lines(tight)
     assert any("may be smaller" in text.get_text() for text in verify.figure(tight).findobj(Text))

@@ -45,9 +45,7 @@ def _starts_that_large(problem: Problem, square: Fraction) -> bool:
 def _hedged(cause: Cause, result: Bound) -> Cause:
     lower, upper = result.lower_bound_squared, result.bound_squared
     is_close = upper is not None and upper <= _CLOSE * lower
-    # docs/certificates.md says why only then real runs are known to approach the lower bound.
-    of_runs = result.problem.dynamics.state_is_error and result.problem.initial is None
-    if of_runs or cause is _INITIAL:
+    if result._runs_approach_lower_bound or cause is _INITIAL:
         subject = "The worst error" if is_close else "The largest error found"
     else:
         subject = "The bound" if is_close else "The lower bound"
