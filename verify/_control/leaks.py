@@ -10,6 +10,11 @@ tight. So there are two ways, and both stay with a *real run*, one that the prob
    first step whose requests have room turns the enclosure into one exact state again.
 
 If neither can be done, the error stays exact and long.
+
+Both begin once a denominator has gained 1,024 bits. Enclosures need a leak and at most six dimensions. They
+are not used in images, nor where flat requests can meet a polytope again and again (one interval excepted).
+The error reported for an enclosure is its point nearest to zero, which keeps the bound, and every range that
+holds zero.
 """
 
 from functools import cached_property

@@ -1,4 +1,15 @@
-"""Reads a table of setpoints, in CSV or the like, as a problem."""
+"""Reads a table of setpoints, in CSV or the like, as a problem.
+
+A column headed `mode`, `group` or `scenario` names the sets if every set has several setpoints, or every set
+shares one with another. Any other column of text that repeats does so only in the second case. A leading `i`,
+`k`, `n` or `t` that counts the rows is left out. These tables are ambiguous, and refused:
+
+    a column such as `status`, which may name sets or describe setpoints
+    a line above the data that may be a row without its number
+    the lone row `0,2,7`, or `0,5` under the lone header `P`
+    an unnamed first column 0, 1, 2, …, or a column such as `cost` beside `P` and `Q`
+    `1.500` with semicolons or `1,500` with tabs, unless another cell shows the decimal mark
+"""
 
 from collections import Counter
 from collections.abc import Iterable, Mapping

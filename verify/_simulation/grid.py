@@ -1,4 +1,8 @@
-"""AC power flow on the CIGRE low-voltage benchmark (Task Force C6.04.02), as pandapower models it."""
+"""AC power flow on the CIGRE low-voltage benchmark (Task Force C6.04.02), as pandapower models it.
+
+The network is balanced and connected to the upstream grid, with constant loads and no storage. The gradient
+of the cost of voltages uses the last flow's voltages, and sensitivities that are taken once at the start.
+"""
 
 from collections.abc import Sequence
 from typing import Any

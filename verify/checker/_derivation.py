@@ -2,6 +2,17 @@
 
 Where the system can rest, a state in the region of one set is in the regions of all sets that can come later.
 `_homes` and `Problem.later` are the only places that use this. The rules need nothing but convex moves.
+
+Why `step` holds. Moves are convex, so any weighted mean of the runs is a real run from the source. Each pass
+of a block is a translation, so the passes between are means of the first and the last.
+
+Why `slide` holds. Let u, v and a be the states of origin, target and anchor. A mean of their runs and the
+push takes any point between (1 − ε)u + εa and (1 − ε)v + εa further along that segment, by a fixed amount or
+any less. The first end is in the source, so finitely many passes reach the other, and a closed set holds the
+limit v as ε → 0. The same goes for a mean of several slides.
+
+Why `limit` holds. A mean of the two runs takes any point between u and v the share μ of its way to v. So
+repeated passes tend to v, and a closed set holds it.
 """
 
 from collections.abc import Callable, Sequence

@@ -1,4 +1,9 @@
-"""Upper bounds: the claimed regions hold what the first step results in, and no move leads out of them."""
+"""Upper bounds: the claimed regions hold what the first step results in, and no move leads out of them.
+
+With one set and no clamp, a whole hold is one move under a constant request. That is enough: a real error
+inside a hold lies between the error before the hold and the last error under the mean of the requests so far,
+so it keeps to any convex bound that those do.
+"""
 
 from collections.abc import Sequence
 
