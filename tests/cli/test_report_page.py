@@ -79,6 +79,14 @@ def test_the_command_rechecks_the_verdict(cli, reviewed, arguments, code, flags)
     assert cli(*page.command[1:]).returncode == 0
 
 
+def test_the_page_says_each_thing_once(reviewed):
+    _, page = reviewed(
+        "certify", LEVELS | {"unit": "kW", "period": 60, "dwell": 3}, "--bound", 50, "--limit", 60
+    )
+    assert page.text.count("The first error is zero.") == 1 and "assumes:" not in page.text
+    assert "kWh" in page.text
+
+
 def test_the_command_fails_for_another_problem(cli, reviewed, tmp_path):
     _, page = reviewed("bound", LEVELS)
     (tmp_path / page.command[4]).write_text(json.dumps({"sets": {"s": [0, 3, 5]}}))

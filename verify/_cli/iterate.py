@@ -53,7 +53,7 @@ def _measures(seen: Observation) -> str:
     return f"iterate {seen.iteration:,} has {size}; {moved}"
 
 
-def _diagnosis_lines(diagnosis: Diagnosis) -> Iterator[str]:
+def diagnosis_lines(diagnosis: Diagnosis) -> Iterator[str]:
     yield f"stopped: {_STOPS[diagnosis.stopped_by]}"
     if diagnosis.trend and diagnosis.last and diagnosis.earlier:
         span = plural(diagnosis.last.iteration - diagnosis.earlier.iteration, "iteration")
@@ -66,7 +66,7 @@ def _diagnosis_lines(diagnosis: Diagnosis) -> Iterator[str]:
 
 
 def _emit(arguments: argparse.Namespace, result: Iteration) -> None:
-    diagnosis = _diagnosis_lines(result.diagnosis) if result.diagnosis else ()
+    diagnosis = diagnosis_lines(result.diagnosis) if result.diagnosis else ()
     emit(arguments, result.to_json(), iteration_lines(result, diagnosis, full=arguments.full))
 
 

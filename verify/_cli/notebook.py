@@ -14,6 +14,7 @@ from .common import printable
 from .conditions import conditions_lines
 from .conjecture_wording import conjecture_lines, search_lines
 from .context import with_context
+from .iterate import diagnosis_lines
 from .simulation_wording import simulation_lines
 from .sweep_wording import sweep_lines
 from .wording import bound_lines, iteration_lines, verdict_lines
@@ -28,7 +29,7 @@ def _lines(result: object) -> Iterable[str]:
         case SetVerdict():
             return with_context(result.lines(), result.problem)
         case Iteration():
-            return iteration_lines(result)
+            return iteration_lines(result, diagnosis_lines(result.diagnosis) if result.diagnosis else ())
         case Sweep():
             return sweep_lines(result)
         case Simulation():

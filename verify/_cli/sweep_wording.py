@@ -11,7 +11,8 @@ from .._sweep.keys import KEYS
 from .._sweep.results import Row, Sweep
 from .common import printable
 from .context import with_context
-from .quantities import root
+from .quantities import norm_text
+from .screen import width, wrapped
 
 _DIGITS = 6
 _LONGEST_PLAIN = 12
@@ -32,7 +33,7 @@ def _choice(result: Sweep, row: Row) -> str:
 def _headline(result: Sweep) -> str:
     best, fit = result.best, "row" if result.key else "row that serves all requests"
     if result.bound_squared is not None:
-        claim = f"‖e‖ ≤ {root(result.bound_squared)}"
+        claim = f"‖e‖ ≤ {norm_text(result.problem, result.bound_squared)}"
         if best:
             merit = f"{KEYS[result.key].best} that does" if result.key else f"the least bound of any {fit}"
             return f"proved: {_choice(result, best)} keeps {claim}, and is {merit} in this table"
@@ -84,15 +85,16 @@ def _table(result: Sweep) -> Iterator[str]:
         name = printable(str(row.set)) if has_sets else ""
         remarks = "; ".join(["← best"] * (row is best) + list(_remarks(row)))
         cells.append([name, row.label, *_bracket(row.result), _KEEPS[row.verdict], remarks])
-    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    widths = [max(map(width, column)) for column in zip(*cells, strict=True)]
     for line in cells:
-        yield "  ".join(cell.ljust(width) for cell, width in zip(line, widths, strict=True) if width).rstrip()
+        padded = (cell + " " * (room - width(cell)) for cell, room in zip(line, widths, strict=True) if room)
+        yield "  ".join(padded).rstrip()
 
 
 def _lines(result: Sweep) -> Iterator[str]:
-    yield _headline(result)
+    yield "\n".join(wrapped([_headline(result)]))
     yield from _table(result)
-    yield from result.notes
+    yield from wrapped(result.notes)
     if any(row.is_cut_short for row in result.rows):
         yield "With a long --time-limit, the rows that were cut short may get a smaller bound."
     if best := result.best:

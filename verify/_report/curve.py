@@ -9,9 +9,9 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from .._model.exact import root_float
-from .._model.units import error_unit
+from .._model.units import error_unit, total_of
 from .._sweep.results import Row, Sweep
-from .style import BLUE, GREEN, GREY, INK, PALE, VERMILION, checked, norm_text, plain
+from .style import BLUE, GREEN, GREY, INK, PALE, VERMILION, add_total_axis, checked, norm_text, plain
 
 # Sizes in inches.
 _WIDTH, _HEIGHT = 7.2, 4.6
@@ -103,6 +103,7 @@ def draw(sweep: Sweep) -> Figure:
     unit = plain(error_unit(sweep.problem))
     axes.set_xlabel({None: "setpoint left out", "dwell": "dwell (steps)"}.get(sweep.key, str(sweep.key)))
     axes.set_ylabel(f"worst error ‖e‖ ({unit})" if unit else "worst error ‖e‖")
+    add_total_axis(axes, "right", total_of(sweep.problem))
     axes.grid(color=PALE)
     figure.legend(loc="outside lower center", ncols=3, frameon=False)
     return figure

@@ -18,8 +18,10 @@ from .results import CUT_SHORT, Decision, Row
 
 _LEAST_SECONDS = 5.0
 """A row may take this long whatever its share, since many rows cut short are worth less than a few done."""
-_EFFORT_FOR_BRACKET, _EFFORT_FOR_VERDICT = 2.0, 10.0
+_EFFORTS_FOR_BRACKET, _EFFORT_FOR_VERDICT = (2.0, 6.0), 10.0
 """In a quick sweep, about so many seconds' worth of work. More seldom moves the bound of a small palette."""
+_MOST_IMPROVEMENTS = 14
+"""Effort does not stop a template that cycles in rounding noise, which at the usual limit takes minutes."""
 _SHARE_FOR_BRACKET = 2 / 3
 """Of a row's time, if a verdict may have to follow."""
 
@@ -69,21 +71,24 @@ def _effort(task: Task, quick: float) -> Iterator[None]:
 
     The runner gives each task a process to itself, so no other search sees it.
     """
-    usual = options.DEFAULT_EFFORT
-    options.DEFAULT_EFFORT = quick if task.is_quick else usual
+    usual = options.DEFAULT_EFFORT, options.MOST_IMPROVEMENTS
+    if task.is_quick:
+        options.DEFAULT_EFFORT, options.MOST_IMPROVEMENTS = quick, _MOST_IMPROVEMENTS
     try:
         yield
     finally:
-        options.DEFAULT_EFFORT = usual
+        options.DEFAULT_EFFORT, options.MOST_IMPROVEMENTS = usual
 
 
 def _bracket(task: Task, deadline: Deadline) -> Bound:
-    with _effort(task, _EFFORT_FOR_BRACKET):
-        result = solving.bound(task.problem, tolerance=task.tolerance, time_limit=deadline.left)
-    if task.is_quick and result.status == "unknown":  # a row without a bound tells nothing
-        return solving.bound(task.problem, tolerance=task.tolerance)
-    is_spent = task.is_quick and (result.stopped or "").startswith(EFFORT_SPENT)
-    return replace(result, stopped=CUT_SHORT) if is_spent else result
+    """A row without a bound tells nothing, so even in a quick sweep it gets the usual effort in the end."""
+    for effort in _EFFORTS_FOR_BRACKET if task.is_quick else ():
+        with _effort(task, effort):
+            result = solving.bound(task.problem, tolerance=task.tolerance)
+        if result.status != "unknown":
+            is_spent = (result.stopped or "").startswith(EFFORT_SPENT)
+            return replace(result, stopped=CUT_SHORT) if is_spent else result
+    return solving.bound(task.problem, tolerance=task.tolerance, time_limit=deadline.left)
 
 
 def solve(task: Task) -> Row:
