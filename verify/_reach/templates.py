@@ -157,8 +157,13 @@ class Templates:
     def sketch(
         self, modes: Sequence[Mode], give_up: float
     ) -> tuple[Enclosure, Mapping[Mode, list[Vector]]] | None:
-        """After a few rounds of normals at all corners. None if there is no bounded template."""
-        for rounds_left in reversed(range(options.SKETCH_ROUNDS + 1)):
+        """None if there is no bounded template.
+
+        The first sketch is the first bounded template, which nearly always shows the cycles. Each later one
+        has a few more rounds of normals.
+        """
+        rounds = options.SKETCH_ROUNDS if self.bounded else 0
+        for rounds_left in reversed(range(rounds + 1)):
             for _ in self.solve(give_up):
                 pass
             if not self.bounded:

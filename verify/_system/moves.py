@@ -21,7 +21,7 @@ from .._model.problem import Name
 from .._model.trajectory import Step
 from .cells import Cell
 from .relations import AffineMap, Relation, choices
-from .translations import GuardedTranslation
+from .translations import GuardedTranslation, StagedTranslation
 
 
 class Law(NamedTuple):
@@ -114,17 +114,35 @@ class Move:
     @cached_property
     def translation(self) -> GuardedTranslation:
         """`relation` in its fast form."""
+        if (staged := self._in_stages()) is not None:
+            return staged
         at_zero = [zero(self._d) + choice for choice in self.choices]
         probes = list(map(self.law.error, at_zero))
-        shifts = probes if self.law.error is self.law.next_state else map(self.law.next_state, at_zero)
-        return GuardedTranslation(zip(probes, shifts, strict=True), self.cell.errors)
+        shifts = map(self.law.next_state, at_zero)
+        return GuardedTranslation(list(zip(probes, shifts, strict=True)), self.cell.errors)
+
+    def _in_stages(self) -> StagedTranslation | None:
+        """There are stages if the state is the error, or if the request is added after the error is made."""
+        d, error = self._d, self.law.error
+        if error is self.law.next_state:
+            probes = (error(zero(d) + choice) for choice in self.choices)
+            return StagedTranslation(probes, [zero(d)], self.cell.errors)
+        if len(self.cell.factors) != 2:
+            return None
+        requests, setpoints = (factor.vertices for factor in self.cell.factors)
+        lag = self.law.next_state - error
+        if any(any(row[d : 2 * d]) for row in error.matrix) or any(any(row[2 * d :]) for row in lag.matrix):
+            return None
+        probes = (error(zero(2 * d) + setpoint) for setpoint in setpoints)
+        lags = (lag(zero(d) + request + setpoints[0]) for request in requests)
+        return StagedTranslation(probes, lags, self.cell.errors)
 
     @cached_property
     def error_map(self) -> GuardedTranslation:
         """`error_relation` in its fast form."""
         if self.law.error is self.law.next_state:
             return self.translation
-        return GuardedTranslation([(probe, probe) for probe, _ in self.translation.pairs], self.cell.errors)
+        return StagedTranslation(self.translation.probes, [zero(self._d)], self.cell.errors)
 
     @cached_property
     def _choice_polytope(self) -> Polyhedron:

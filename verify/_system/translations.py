@@ -1,7 +1,7 @@
 """Guarded translations: the relations of the paper's dynamics, for which images and loops are cheap."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 from .._geometry.polyhedron import Polyhedron
@@ -23,20 +23,39 @@ class _Stages(NamedTuple):
     lags: Polyhedron
 
 
+@lru_cache(maxsize=8)
+def _hull(*points: Vector) -> Polyhedron:
+    """Under persistent prediction all moves of a set have its requests as one of their stages."""
+    return Polyhedron.hull(points)
+
+
 class GuardedTranslation:
     """s goes to s + shift if s + probe is in `guard`, for any (probe, shift) in the hull of `pairs`."""
 
-    def __init__(self, pairs: Iterable[tuple[Vector, Vector]], guard: Polyhedron) -> None:
-        self.pairs, self.guard = sorted(set(pairs)), guard
+    def __init__(self, pairs: Sequence[tuple[Vector, Vector]], guard: Polyhedron) -> None:
+        self._given, self.guard = pairs, guard
+
+    @cached_property
+    def pairs(self) -> list[tuple[Vector, Vector]]:
+        return sorted(set(self._given))
+
+    @cached_property
+    def probes(self) -> list[Vector]:
+        return sorted({probe for probe, _ in self.pairs})
+
+    @cached_property
+    def _lags(self) -> list[Vector]:
+        """What is added after the probe, to make up the shift."""
+        return sorted({sub(shift, probe) for probe, shift in self.pairs})
+
+    @property
+    def _is_staged(self) -> bool:
+        return len(self.probes) * len(self._lags) == len(self.pairs)
 
     @cached_property
     def _stages(self) -> _Stages | None:
         """They exist if any request goes with any setpoint, and spare a hull in twice the dimension."""
-        probes = {probe for probe, _ in self.pairs}
-        lags = {sub(shift, probe) for probe, shift in self.pairs}
-        if len(probes) * len(lags) != len(self.pairs):
-            return None
-        return _Stages(Polyhedron.hull(sorted(probes)), Polyhedron.hull(sorted(lags)))
+        return _Stages(_hull(*self.probes), _hull(*self._lags)) if self._is_staged else None
 
     @cached_property
     def shifts(self) -> Polyhedron:
@@ -51,15 +70,12 @@ class GuardedTranslation:
     @cached_property
     def precondition(self) -> Polyhedron | None:
         """The guard as a condition on the old state alone, where it is one."""
-        first, last = self.pairs[0][0], self.pairs[-1][0]  # they are sorted by their probes
-        return self.guard.shifted(scale(-1, first)) if first == last else None
+        return self.guard.shifted(scale(-1, self.probes[0])) if len(self.probes) == 1 else None
 
     @cached_property
     def postcondition(self) -> Polyhedron | None:
         """The guard as a condition on the new state alone, where it is one."""
-        lags = (sub(shift, probe) for probe, shift in self.pairs)
-        first = next(lags)
-        return self.guard.shifted(first) if all(lag == first for lag in lags) else None
+        return self.guard.shifted(self._lags[0]) if len(self._lags) == 1 else None
 
     @property
     def one_sided(self) -> bool:
@@ -82,7 +98,7 @@ class GuardedTranslation:
     @cached_property
     def domain(self) -> Polyhedron:
         """The states from which it can be taken."""
-        return self.guard + Polyhedron.hull(scale(-1, probe) for probe, _ in self.pairs)
+        return self.guard + Polyhedron.hull(scale(-1, probe) for probe in self.probes)
 
     @cached_property
     def tangents(self) -> tuple[Vector, ...] | None:
@@ -115,6 +131,26 @@ class GuardedTranslation:
             add(state, shift) + add(state, probe) for state in states.vertices for probe, shift in self.pairs
         )
         return steps.cut((zero(d) + a, b) for a, b in self.guard.constraints).project(d)
+
+
+class StagedTranslation(GuardedTranslation):
+    """One in which any probe goes with any lag. Its pairs may be many, and are seldom needed."""
+
+    def __init__(self, probes: Iterable[Vector], lags: Iterable[Vector], guard: Polyhedron) -> None:
+        self.probes, self._lags, self.guard = sorted(set(probes)), sorted(set(lags)), guard
+
+    @cached_property
+    def pairs(self) -> list[tuple[Vector, Vector]]:
+        return [(probe, add(probe, lag)) for probe in self.probes for lag in self._lags]
+
+    @property
+    def _is_staged(self) -> bool:
+        return True
+
+    @cached_property
+    def inverse(self) -> GuardedTranslation:
+        probes, lags = ([scale(-1, vector) for vector in stage] for stage in (self._lags, self.probes))
+        return StagedTranslation(probes, lags, self.guard)
 
 
 def images(translations: Sequence[GuardedTranslation], states: Polyhedron) -> Iterator[Polyhedron]:

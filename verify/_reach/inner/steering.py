@@ -26,7 +26,12 @@ class Gauge:
 
     def of(self, point: Vector) -> float:
         offset = [float(c / self._unit) for c in sub(point, self._centre)]
-        return round(float(max((sum(map(mul, side, offset)) for side in self._sides), default=0)), _DIGITS)
+        if len(offset) == 2:  # spelt out, since the planar search spends a tenth of its time here
+            x, y = offset
+            heights = [a * x + b * y for a, b in self._sides]
+        else:
+            heights = [sum(map(mul, side, offset)) for side in self._sides]
+        return round(max(heights, default=0.0), _DIGITS)
 
     def least(self, states: Polyhedron) -> float:
         """About the least over a polytope."""
