@@ -23,7 +23,7 @@ exit codes: 0 proved or done, 1 refuted or invalid, 2 bad input, 3 unknown, 4 in
 
 _SIGNALLED = 128
 """As in shells, the exit code after a signal is this plus its number."""
-_ALLOCATIONS_BETWEEN_COLLECTIONS = 50_000
+_ALLOCATIONS_BETWEEN_COLLECTIONS = 100_000
 """At Python's default, short runs spend a tenth of their time collecting garbage."""
 
 

@@ -6,6 +6,6 @@ from .._runtime.host import handler_kept
 from .._runtime.metadata import version_at_hand
 
 with handler_kept(signal.SIGFPE), version_at_hand("gmpy2"):
-    from gmpy2 import gcd, lcm, mpq, mpz
+    from gmpy2 import gcd, lcm, mpfr, mpq, mpz
 
-__all__ = ["gcd", "lcm", "mpq", "mpz"]
+__all__ = ["gcd", "lcm", "mpfr", "mpq", "mpz"]

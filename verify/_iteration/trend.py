@@ -4,8 +4,7 @@ from collections import deque
 from collections.abc import Callable, Sequence
 from decimal import Context, Decimal
 
-from gmpy2 import mpfr, mpq
-
+from .._geometry.gmp import mpfr, mpq
 from .._geometry.vectors import Number, Vector, dot, rational, sub, to_fraction, to_point
 from .._model.diagnosis import Diagnosis, Motion, Observation, StoppedBy
 from .._model.exact import root_decimal

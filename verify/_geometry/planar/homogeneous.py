@@ -7,8 +7,7 @@ in lowest terms, so equal points and equal lines are equal tuples.
 
 from collections.abc import Callable
 
-from gmpy2 import gcd, lcm, mpq
-
+from ..gmp import gcd, lcm, mpq
 from ..vectors import Number, Vector, integral
 
 Corner = tuple[Number, Number, Number]
