@@ -29,6 +29,7 @@ CALLS = {
     "simulate": "verify.simulate(SQUARE, steps=5).within_bound",
     "figure": "verify.figure(verify.certify_set(SQUARE, BOX)).axes",
     "plot": "verify.plot(verify.bound(SQUARE, time_limit=600), picture()) is None",
+    "save_image": "verify.save_image(verify.bound(DITHERED), picture() + '.csv') is None",
     "Controller": "verify.Controller(SQUARE).step((0.5, 1.5)).setpoint == (0, 2)",
     "HeaterAgent": "verify.HeaterAgent({'sets': {'h': {'heaters': [2, 3]}}}).step(-3, [20, 20]).on == (1,)",
     "PVAgent": "verify.PVAgent('examples/pv.toml').step((20, 0), available=4).setpoint == (4, 0)",
@@ -40,6 +41,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 SQUARE = [[0, 0], [2, 0], [0, 2], [2, 2]]
 BOX = [[-1, -1], [1, -1], [1, 1], [-1, 1]]
+DITHERED = {"sets": {"greys": [0, 2]}, "kernel": "atkinson"}
 libc = ctypes.CDLL(None)
 folder, prelude, *calls = sys.argv[1:]
 
