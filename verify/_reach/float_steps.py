@@ -32,8 +32,11 @@ class FloatSteps:
         self._least_gain = min(self._precision * options.GAIN_SHARE, options.LARGEST_LEAST_GAIN)
         self._proof: ProvedPolyhedra | None = None
         self._patience = options.FIRST_PATIENCE
+        """The effort that one search for a run may take."""
         self._dead_ends: list[Corner] = []
+        """Where the last searches got stuck."""
         self._searches_closed = False
+        """Whether the last searches all ended with nothing better, so that more patience is no use."""
         self._out_of_reach: dict[Objective, float] = {}
         """The least level that a search has failed to reach."""
         self._enclosures = 0
@@ -61,7 +64,7 @@ class FloatSteps:
             sizes.append(sum(own[0].size for own in corners.values() if own))
             may_be_exact = templates.has_faces and templates.simple and self._enclosures == 1
             stalled = _stalled(sizes, options.STALLED_ROUNDS, self._least_gain)
-            if may_be_exact or self._would_settle(corners) or knowledge.tired:
+            if may_be_exact or self._would_settle(corners) or knowledge.out_of_effort:
                 break
             if knowledge.best is None and self._goal.eager:
                 self._hand_in()
@@ -69,9 +72,8 @@ class FloatSteps:
             near_the_top = self._near_the_top(corners)
             if stalled or not templates.add_normals(near_the_top, self._least_gain):
                 sizes, sizes_by_cuts = [], [*sizes_by_cuts, sizes[-1]]
-                if _stalled(sizes_by_cuts, options.STALLED_CUTS, self._precision / 2) or not self._cut_cells(
-                    near_the_top
-                ):
+                cuts_stalled = _stalled(sizes_by_cuts, options.STALLED_CUTS, self._precision / 2)
+                if cuts_stalled or not self._cut_cells(near_the_top):
                     break
         self._hand_in()
         yield "found an invariant set"
@@ -104,6 +106,7 @@ class FloatSteps:
         ]
 
     def _hand_in(self) -> None:
+        """Proves the template in rationals, and offers it as an upper bound."""
         knowledge = self._knowledge
         self._proof = self._templates.proof(list(self._goal.limits) or knowledge.reported)
         if self._proof is None:
@@ -131,7 +134,9 @@ class FloatSteps:
 
     def may_go_on(self) -> bool:
         knowledge = self._knowledge
-        return self._templates.bounded and not (knowledge.settled or knowledge.tired or knowledge.stopped)
+        return self._templates.bounded and not (
+            knowledge.settled or knowledge.out_of_effort or knowledge.stopped
+        )
 
     def tighten(self) -> Iterator[str]:
         """Where the search for a real run got stuck, the template holds states that no run reaches."""
@@ -164,14 +169,17 @@ class FloatSteps:
 
     def seek_first_witnesses(self) -> Iterator[str]:
         """So that there is a lower bound from the start."""
-        planner, d = self._planner, self._knowledge.problem.dimension
-        problem = self._knowledge.problem
+        planner, problem = self._planner, self._knowledge.problem
         initial = [] if problem.initial_is_state else [v for p in initial_pieces(problem) for v in p.vertices]
         for objective in self._knowledge.objectives:
             if initial:
                 worst = InitialError(objective, max(initial, key=objective.value))
                 self._knowledge.add_witness(worst, planner.system)
-            aim = np.eye(d)[0] if objective.direction is None else direction(objective.direction)
+            aim = (
+                np.eye(problem.dimension)[0]
+                if objective.direction is None
+                else direction(objective.direction)
+            )
             plans = (Plan(start, (), move) for start, move, _ in planner.system.entries)
             lasso = next(filter(None, (planner.solve(plan, aim, objective) for plan in plans)), None)
             if lasso is not None:
@@ -190,7 +198,7 @@ class FloatSteps:
             while (
                 corners
                 and objective in knowledge.open_levels()
-                and not (knowledge.settled or knowledge.tired)
+                and not (knowledge.settled or knowledge.out_of_effort)
             ):
                 upper, scale, bracket = self._bracket(objective, corners)
                 if bracket <= options.FINEST_PRECISION / 10:
@@ -294,4 +302,5 @@ class FloatSteps:
 
 
 def _stalled(sizes: Sequence[float], rounds: int, share: float) -> bool:
+    """Whether so many of the last rounds have together gained no more than this share."""
     return len(sizes) > rounds and sizes[-1 - rounds] - sizes[-1] <= share * abs(sizes[-1])

@@ -146,7 +146,7 @@ class Knowledge:
         return self.refutation is not None or not self.open_levels()
 
     @property
-    def tired(self) -> bool:
+    def out_of_effort(self) -> bool:
         return self.effort.spent >= self.goal.effort
 
     def add_witness(self, witness: RealError, system: System) -> None:
@@ -181,7 +181,7 @@ class Knowledge:
             return
         if self._exceeded and self._unfold is not None:
             self.stopped = reasons.NO_SHORT_RUN
-        elif self.tired:
+        elif self.out_of_effort:
             self.stopped = reasons.EFFORT_SPENT
         self.stopped = self.stopped or reasons.NO_WAY_ON
         if self.effort.undecided:

@@ -12,6 +12,7 @@ from .._system.system import Mode, System, devices_of
 from . import options
 from .effort import Effort
 from .enclosures import Enclosure, ProvedPolyhedra
+from .numeric.frame import distinct_rows
 from .objectives import Objective
 from .outer import polyhedra
 from .outer.corners import Corner, all_corners, worst_corners
@@ -19,7 +20,7 @@ from .outer.directions import Directions
 from .outer.multipliers import both_ways, hull_equations
 from .outer.network import Network
 from .outer.proofs import proved
-from .outer.refinement import Diagnosis
+from .outer.refinement import Refinement
 from .outer.template import Template
 
 
@@ -44,10 +45,9 @@ class Templates:
         """Whether the template is solved for the present normals, nodes and cuts, and is within its caps."""
 
     def _cut(self) -> None:
-        self._inner, self.outer = (
-            None,
-            System(self._problem, devices_of(self._problem, self._cuts), self._cuts, outer=True),
-        )
+        """Makes the outer system anew for the present cuts. The inner one follows on demand."""
+        self.outer = System(self._problem, devices_of(self._problem, self._cuts), self._cuts, outer=True)
+        self._inner = None
 
     @property
     def inner(self) -> System:
@@ -57,10 +57,12 @@ class Templates:
 
     @property
     def curved(self) -> bool:
+        """Whether any set has curved cells."""
         return bool(self._cuts)
 
     @property
     def simple(self) -> bool:
+        """See `Directions.simple`."""
         return self._directions.simple
 
     def solve(self, give_up: float) -> Iterator[str]:
@@ -72,7 +74,7 @@ class Templates:
                 template.margin *= options.MARGIN_GROWTH
                 template.restart()
             elif (
-                not Diagnosis(template, []).add_normals(options.LEAST_GAIN_AT_THE_CAPS)
+                not Refinement(template, []).add_normals(options.LEAST_GAIN_AT_THE_CAPS)
                 or rounds % options.ROUNDS_PER_RADIUS == 0
             ):
                 template.radius *= options.RADIUS_GROWTH
@@ -110,19 +112,19 @@ class Templates:
     # Three ways to make it tighter. Each says whether it has changed anything.
 
     def add_normals(self, corners: Sequence[Corner], least_gain: float) -> bool:
-        return Diagnosis(self.template, corners).add_normals(least_gain) > 0
+        return Refinement(self.template, corners).add_normals(least_gain) > 0
 
     def split_nodes(self, corners: Sequence[Corner], least_gain: float) -> bool:
         template = self.template
         room = options.MOST_FACETS // len(template.rows) - len(template.offsets)
-        dents = Diagnosis(template, corners).dents(least_gain)[: max(min(room, options.SPLITS_AT_ONCE), 0)]
+        dents = Refinement(template, corners).dents(least_gain)[: max(min(room, options.SPLITS_AT_ONCE), 0)]
         for arc, staying in dents:
             template.split(arc, staying)
         return bool(dents)
 
     def cut_cells(self, corners: Sequence[Corner], least_gain: float) -> bool:
         """Halves the fragments at which the worst errors meet a curved border. Split nodes are lost."""
-        borders = Diagnosis(self.template, corners).curved_borders()
+        borders = Refinement(self.template, corners).curved_borders()
         cuts: dict[Name, list[Cut]] = {}
         for name, known in self._cuts.items():
             own = [
@@ -135,13 +137,11 @@ class Templates:
 
     def cut_cells_at(self, contacts: Sequence[tuple[Name, Vector]]) -> bool:
         """The same where a real run meets one."""
-        return self._recut(
-            {
-                name: known
-                + cuts_at(self.outer.devices[name].curved_parts, known, (p for n, p in contacts if n == name))
-                for name, known in self._cuts.items()
-            }
-        )
+        cuts: dict[Name, list[Cut]] = {}
+        for name, known in self._cuts.items():
+            points = (point for owner, point in contacts if owner == name)
+            cuts[name] = known + cuts_at(self.outer.devices[name].curved_parts, known, points)
+        return self._recut(cuts)
 
     def _recut(self, cuts: dict[Name, list[Cut]]) -> bool:
         if cuts == self._cuts:
@@ -187,8 +187,7 @@ class Templates:
         landmarks = {}
         for node in offsets:
             own = points[nodes == node]
-            distinct = np.unique(own.round(options.LANDMARK_PLACES), axis=0, return_index=True)[1]
-            landmarks[modes[node]] = [frame.exact_point(point) for point in own[np.sort(distinct)]] * modes[
-                node
-            ].cyclic
+            distinct = distinct_rows(own.round(options.LANDMARK_PLACES))
+            likely = own[np.sort(distinct)] if modes[node].cyclic else []
+            landmarks[modes[node]] = [frame.exact_point(point) for point in likely]
         return Enclosure(regions), landmarks

@@ -40,6 +40,8 @@ _FLAT_NOISE = 100
 """The same for an inequality that contradicts the basis."""
 _SECONDS_A_ROUND, _SECONDS_A_PIVOT = 1.5e-4, 8e-7
 """What `Effort` charges for a round of pivots, and for each program in it."""
+_SIZE_OF_A_DOUBLE_PIVOT = 150
+"""A pivot is charged twice over in a program of this size."""
 _PROGRAMS_PER_PRODUCT = 12
 """From this many programs a block on, one matrix product a block is faster than gathering the blocks."""
 _REFRESH_PERIOD = 16
@@ -151,7 +153,8 @@ class Batch:
         offsets = self.offsets(found.bases[active], own[active, None], shared[active, None])
         last_round = _PIVOTS_PER_VARIABLE * n
         for done in range(last_round + 1):
-            self._effort.spent += _SECONDS_A_ROUND + len(active) * _SECONDS_A_PIVOT * (1 + self._size / 150)
+            dearness = 1 + self._size / _SIZE_OF_A_DOUBLE_PIVOT
+            self._effort.spent += _SECONDS_A_ROUND + len(active) * _SECONDS_A_PIVOT * dearness
             if done % _REFRESH_PERIOD == 0:
                 inverses = _inverses(self.normals(found.bases[active], own[active, None]))
             points = (inverses @ offsets[:, :, None])[:, :, 0]

@@ -2,15 +2,16 @@
 
 from collections.abc import Iterable, Sequence
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..._geometry.linear import orthogonal_complement, reduced_echelon
 from ..._geometry.polyhedron import Polyhedron, Row
-from ..._geometry.vectors import Number, Vector, add, dot, rational, sub
+from ..._geometry.vectors import Number, Vector, add, dot, power_of_two_near, rational, sub
 from ..._system.relations import AffineMap, Relation
-from .batch import Floats
+from .batch import Floats, Indices
 
 _FLAT = 1e-12
 """An inequality whose unit normal is shorter than this within an affine hull does not bound that hull."""
@@ -27,6 +28,11 @@ def length(vector: Vector) -> Number:
 def direction(vector: Vector) -> Floats:
     size = length(vector) or 1
     return np.array([float(c / size) for c in vector])
+
+
+def distinct_rows(rows: NDArray[Any]) -> Indices:
+    """The index of the first of each group of equal rows, in the order of their values."""
+    return np.unique(rows, axis=0, return_index=True)[1]
 
 
 class Frame:
@@ -199,11 +205,10 @@ def state_frame(starts: Sequence[Vector], relations: Sequence[Relation]) -> Fram
         mapped = [tuple(dot(row, vector) for row in matrix) for matrix in matrices for vector in directions]
         directions = reduced_echelon([*directions, *sorted(mapped)])[1]
     # A stride to a far clamp says nothing about the scale on which the work is done.
-    typical_stride = sorted(max(map(abs, stride)) for stride in strides)[len(strides) // 4]
+    lengths = sorted(max(map(abs, stride)) for stride in strides)
+    typical_stride = lengths[len(lengths) // 4]  # the lower quartile
     width = rational(max(abs(c) for spread in spreads for c in spread) or typical_stride or 1)
-    return Frame(
-        origin, directions, rational(2) ** (width.numerator.bit_length() - width.denominator.bit_length())
-    )
+    return Frame(origin, directions, power_of_two_near(width))
 
 
 def _block_diagonal(blocks: Sequence[Floats]) -> Floats:

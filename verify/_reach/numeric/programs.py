@@ -97,10 +97,8 @@ class Program:
         model = highspy.HighsLp()
         model.num_col_, model.num_row_ = len(self._signed), len(upper)
         model.col_cost_ = np.zeros(len(self._signed))
-        model.col_lower_, model.col_upper_ = (
-            np.where(self._signed, -np.inf, 0),
-            np.full(len(self._signed), np.inf),
-        )
+        model.col_lower_ = np.where(self._signed, -np.inf, 0)
+        model.col_upper_ = np.full(len(self._signed), np.inf)
         model.row_lower_, model.row_upper_ = np.where(self._equal, upper, -np.inf), upper
         model.a_matrix_.format_ = highspy.MatrixFormat.kRowwise
         model.a_matrix_.start_ = np.concatenate([[0], np.cumsum(np.concatenate(sizes))])

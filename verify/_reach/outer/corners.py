@@ -6,7 +6,7 @@ import numpy as np
 
 from .. import options
 from ..numeric.batch import Flags, Floats, Indices, Solutions
-from ..numeric.frame import direction
+from ..numeric.frame import direction, distinct_rows
 from ..objectives import Objective
 from .template import Template
 
@@ -65,10 +65,8 @@ def all_corners(template: Template) -> list[Corner]:
     """Of the states: the vertices at the ends of each facet, in the plane."""
     template.load(template.offsets)
     tilt = options.CORNER_TILT * template.network.frame.basis @ np.cos(1 + np.arange(template.rows.shape[1]))
-    starts, alive = (
-        np.vstack([template.normals + tilt, template.normals - tilt]),
-        np.flatnonzero(template.alive),
-    )
+    starts = np.vstack([template.normals + tilt, template.normals - tilt])
+    alive = np.flatnonzero(template.alive)
     aims, nodes = np.tile(starts, (len(alive), 1)), np.repeat(alive, len(starts))
     states, found = extremes(template, aims, nodes, np.full(len(nodes), template.network.idle))
     return _corners(template, aims, nodes, states - template.network.error_constants[-1], found)
@@ -89,4 +87,4 @@ def _corners(
 
 def _distinct(errors: Floats, nodes: Indices, wanted: Flags) -> Indices:
     rounded = np.column_stack([errors.astype(np.float32), nodes])[wanted]
-    return np.flatnonzero(wanted)[np.unique(rounded, axis=0, return_index=True)[1]]
+    return np.flatnonzero(wanted)[distinct_rows(rounded)]

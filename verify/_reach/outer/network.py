@@ -19,13 +19,8 @@ class Network:
     def __init__(self, system: System) -> None:
         self.system = system
         moves = [move for mode in system.modes for move in mode.moves]
-        starts = [
-            vertex
-            for start in {entry.start: 0 for entry in system.entries}
-            for vertex in start.states.vertices
-        ]
         origin = [zero(system.problem.dimension)] if system.properties.star_shaped else []
-        self.frame = state_frame(origin + starts, [move.relation for move in moves])
+        self.frame = state_frame(origin + system.start_vertices, [move.relation for move in moves])
         self.moves = FloatMoves(moves, self.frame)
 
         self.modes: list[Mode] = list(system.modes)

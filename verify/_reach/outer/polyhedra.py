@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..._geometry.linear import Equation, solve_sparse
-from ..._geometry.vectors import Number, dot, rational
+from ..._geometry.vectors import Number, dot, power_of_two_near, rational
 from ..numeric.frame import length
 from .multipliers import Multipliers, push
 from .template import Template
@@ -22,7 +22,8 @@ def _floor(template: Template, node: int, normal: int) -> Number:
 def with_margin(template: Template) -> Offsets:
     network, frame, normals = template.network, template.network.frame, template.directions.exact
     grids = [
-        _power_of_two(length(a) * frame.unit * rational(template.margin * _GRID_IN_MARGINS)) for a in normals
+        power_of_two_near(length(a) * frame.unit * rational(template.margin * _GRID_IN_MARGINS))
+        for a in normals
     ]
     offsets: Offsets = {}
     for node in np.flatnonzero(template.alive).tolist():
@@ -109,7 +110,3 @@ def without_margin(template: Template) -> Offsets | None:
         for index in range(count)
     )
     return offsets if all(seeds_held) else None
-
-
-def _power_of_two(size: Number) -> Number:
-    return rational(2) ** (size.numerator.bit_length() - size.denominator.bit_length())

@@ -17,6 +17,10 @@ _CLEAR = 1e-7
 """A program that stays this share of the template's size below its facet needs no exact test here."""
 _SPARE = 64
 """Rounding the multipliers may use up one part in so many of a program's slack."""
+_COARSE, _FINEST = 1e-6, 1e-17
+"""The precisions of multipliers that show an arc to be impossible: short ones first, then all of a float."""
+_HUGE = 1e100
+"""Stands for any larger number, which might not fit a float."""
 
 
 def proved(
@@ -50,7 +54,7 @@ class _Prover:
         self._all_faults, self.faults = all_faults, set[int]()
         self._template, self._network, self._multipliers = template, template.network, multipliers
         farthest = max(multipliers.radius.values()) / self._network.frame.unit
-        self._radius = float(min(farthest, 1e100)) + 1
+        self._radius = float(min(farthest, _HUGE)) + 1
         self._clear = _CLEAR * (1 + float(np.abs(template.offsets[template.alive]).max()))
 
     def proofs(self) -> list[Proof] | None:
@@ -78,7 +82,7 @@ class _Prover:
     def _empty(self, arc: int, basis: Indices, conflict: int) -> list[Weights] | None:
         multipliers, nothing = self._multipliers, (zero(len(self._network.frame.origin)), 0)
         rows, duals = conflict_duals(self._template, int(self._network.arc_moves[arc]), basis, conflict)
-        for precision in (1e-6 / self._radius, 1e-17):
+        for precision in (_COARSE / self._radius, _FINEST):
             weights = multipliers.completed(arc, nothing, multipliers.rounded(arc, 1, rows, duals, precision))
             if multipliers.excess(arc, nothing, weights) < 0:
                 return [weights]
@@ -111,9 +115,8 @@ class _Prover:
         ):
             slack, size = float(allowed[index] - value), multipliers.length(rows[index][0])
             precision = max(slack, template.margin / 4) / self._radius / _SPARE / len(basis)
-            if slack > template.margin / 8 and accept(
-                index, multipliers.rounded(arc, size, basis, duals, precision), slack
-            ):
+            may_round = slack > template.margin / 8
+            if may_round and accept(index, multipliers.rounded(arc, size, basis, duals, precision), slack):
                 continue
             if not accept(index, multipliers.exact(arc, rows[index], basis, duals), 0):
                 if not self._all_faults:

@@ -19,11 +19,14 @@ import numpy as np
 from ..._system.moves import Move
 from .. import options
 from ..numeric.batch import Batch, Flags, Floats, Indices
-from ..numeric.frame import stacked
+from ..numeric.frame import distinct_rows, stacked
 from .corners import Corner
 from .template import SEEDED, Template
 
 _NEGLIGIBLE = 1e-9
+"""A smaller weight, share or length is rounding noise."""
+_MET = _NEGLIGIBLE**1.5
+"""A direction that leans less than this towards a guard's normal has no part along it."""
 _LONGEST_NORMAL = 1e3
 """Bounds the programs that seek a normal, for a state that nothing is near."""
 
@@ -44,7 +47,7 @@ class _Doubt(NamedTuple):
     """Those of the support points that explain it, the weightiest first."""
 
 
-class Diagnosis:
+class Refinement:
     """Of a solved template. With no corners it is about the facets that are capped."""
 
     def __init__(self, template: Template, corners: Sequence[Corner]) -> None:
@@ -60,7 +63,7 @@ class Diagnosis:
         labelled = np.column_stack(
             [self._supports.astype(np.float32), self._support_nodes, self._support_arcs]
         )
-        self._distinct = np.sort(np.unique(labelled, axis=0, return_index=True)[1])
+        self._distinct = np.sort(distinct_rows(labelled))
 
         concern = template.capped / template.radius
         scale = max((abs(corner.size) for corner in corners), default=0) or 1
@@ -68,9 +71,8 @@ class Diagnosis:
             concern[corner.node] = np.maximum(concern[corner.node], corner.weight * corner.duals / scale)
         linear = template.linearised(chosen)[1]
         # A capped facet would run away. Damping it keeps the influences finite.
-        linear.weights[self._capped] /= 2 * np.maximum(
-            linear.weights[self._capped].sum(axis=1, keepdims=True), 1
-        )
+        amplification = linear.weights[self._capped].sum(axis=1, keepdims=True)
+        linear.weights[self._capped] /= 2 * np.maximum(amplification, 1)
         self._needs = np.einsum(
             "pi,pij->pj", linear.weights, template.rows[linear.columns % len(template.rows)]
         )
@@ -82,11 +84,8 @@ class Diagnosis:
 
         states = np.vstack([chosen.found.points[:, :d], *(corner.state for corner in corners)])
         nodes = np.array([*network.sources[chosen.arcs], *(corner.node for corner in corners)], dtype=np.intp)
-        self._doubts = list(
-            self._follow(
-                states, nodes, np.array([*self._influence, *(corner.weight / scale for corner in corners)])
-            )
-        )
+        weights = np.array([*self._influence, *(corner.weight / scale for corner in corners)])
+        self._doubts = list(self._follow(states, nodes, weights))
 
     def _follow(self, states: Floats, nodes: Indices, weights: Floats) -> Iterator[_Doubt]:
         """Explains the weightiest states, and hands their weight on to those that the explanations use."""
@@ -98,7 +97,7 @@ class Diagnosis:
                 return
             waiting[due] = False
             labelled = np.column_stack([states[due].astype(np.float32), nodes[due]])
-            due = due[np.sort(np.unique(labelled, axis=0, return_index=True)[1])]
+            due = due[np.sort(distinct_rows(labelled))]
             left -= len(due)
             resting = self._network.moves.resting_at(states[due])
             doubts, parents, shares = self._examined(states[due], nodes[due], weights[due], resting)
@@ -120,9 +119,8 @@ class Diagnosis:
                 moves = network.arc_moves[doubt.arcs[doubt.arcs != SEEDED]].tolist()
                 for move in list(dict.fromkeys(moves))[: 1 if level else None]:
                     barred = doubt.resting | (np.arange(len(doubt.resting)) == move)
-                    if network.moves.each[move].exact.law.translates and len(
-                        network.moves.cone(np.flatnonzero(barred).tolist())
-                    ):
+                    translates = network.moves.each[move].exact.law.translates
+                    if translates and len(network.moves.cone(np.flatnonzero(barred).tolist())):
                         widened.append(doubt._replace(resting=barred))
             if not widened:
                 break
@@ -172,9 +170,8 @@ class Diagnosis:
 
         places = np.clip(found.bases - batch.first_own, 0, rows.shape[1] - 1)
         counts = (found.bases >= batch.first_own) & is_support[each[:, None], places]
-        parents = stacked([own.astype(float) for own in used], width=rows.shape[1]).astype(np.intp)[
-            each[:, None], places
-        ]
+        support_indices = stacked([own.astype(float) for own in used], width=rows.shape[1]).astype(np.intp)
+        parents = support_indices[each[:, None], places]
         shares = np.where(counts, found.duals, 0) / np.maximum(found.values, 1)[:, None]
         lengths = np.maximum(np.linalg.norm(found.points, axis=1), _NEGLIGIBLE)
         return found.points / lengths[:, None], (found.values - 1) / lengths, parents, shares
@@ -222,7 +219,7 @@ class Diagnosis:
         towards = rest = self._template.objectives[move, self._chosen.normals[index], :d]
         active: list[int] = []
         for _ in range(4 * d):
-            if (guard @ rest).max(initial=0) < _NEGLIGIBLE**1.5:
+            if (guard @ rest).max(initial=0) < _MET:
                 break
             active.append(int((guard @ rest).argmax()))
             weights = np.linalg.lstsq(guard[active].T, towards, rcond=None)[0]
@@ -238,13 +235,10 @@ class Diagnosis:
         borders = []
         for index in np.flatnonzero(self._weights * self._scale > options.LEAST_INFLUENCE).tolist():
             move = network.moves.each[network.arc_moves[self._chosen.arcs[index]]]
-            guard, first_border = (
-                move.relation.guard_rows,
-                len(move.exact.relation.guard) - len(move.exact.cell.borders),
-            )
-            for row, dual in zip(
-                (found.bases[index] - first_own).tolist(), found.duals[index].tolist(), strict=True
-            ):
+            guard = move.relation.guard_rows
+            first_border = len(move.exact.relation.guard) - len(move.exact.cell.borders)
+            rows = (found.bases[index] - first_own).tolist()
+            for row, dual in zip(rows, found.duals[index].tolist(), strict=True):
                 if dual > _NEGLIGIBLE and 0 <= row < len(guard) and guard[row] >= first_border:
                     weight = (
                         self._weights[index] * dual / move.relation.guard_lengths[row] / network.frame.unit
@@ -279,14 +273,11 @@ class Diagnosis:
             )
             cone = network.moves.cone(np.flatnonzero(doubt.resting).tolist())
             # An arc that falls short of the state along the normal of its explanation cannot reach it.
-            for arc in dict.fromkeys(
-                [*doubt.arcs[doubt.arcs != SEEDED].tolist(), *np.flatnonzero(into & feasible).tolist()]
-            ):
+            explaining = doubt.arcs[doubt.arcs != SEEDED].tolist()
+            for arc in dict.fromkeys([*explaining, *np.flatnonzero(into & feasible).tolist()]):
                 move = network.arc_moves[arc]
-                matrix, constant = (
-                    basis.T @ network.next_matrices[move],
-                    basis.T @ network.next_constants[move],
-                )
+                matrix = basis.T @ network.next_matrices[move]
+                constant = basis.T @ network.next_constants[move]
                 misses = np.column_stack([-cone @ matrix, -np.ones(len(cone))])
                 normals.append(np.vstack([np.pad(network.normals[move], ((0, 0), (0, 1))), misses]))
                 offsets.append(np.concatenate([network.offsets[move], cone @ (constant - doubt.state)]))

@@ -28,6 +28,10 @@ NO_PUSH = 1e-13
 """Normals are exactly perpendicular to edges or clearly not, so a smaller push is rounding noise."""
 _NOISE = 2e-13
 """Of an offset, as a share of its size."""
+_NOISE_OF_A_SOLUTION = 100
+"""Newton steps that have stopped shrinking are noise, once they are within so many times that of the cap."""
+_GAIN_OF_A_COPY = 1 / 64
+"""In margins, what an arc must gain to take over a facet by copying an offset, which gets no margin."""
 _MOST_GAIN = 1e11
 """A cycle of facets that amplifies a rise by more than this is taken to be unstable."""
 
@@ -87,6 +91,7 @@ class Template:
         self.floors = np.array(
             [(self.normals @ p.T).max(axis=1, initial=-np.inf) for p in network.seed_points]
         )
+        """For each facet, the offset that the node's seeds alone demand."""
 
         extent = np.full(network.normals.shape[2], network.choice_extent)
         extent[:d] = 4 * len(network.frame.origin) ** 2 * self.radius
@@ -95,9 +100,8 @@ class Template:
         self._bases = np.concatenate([self._bases, self.batch.cold_bases(new)], axis=1)
         self._duals = np.concatenate([self._duals, np.abs(new)], axis=1)
         alive = (self.offsets > -np.inf).all(axis=1, keepdims=True)
-        self.offsets = np.hstack(
-            [self.offsets, np.where(alive, self.radius, -np.inf) + 0 * self.rows[known:, 0]]
-        )
+        caps = np.repeat(np.where(alive, self.radius, -np.inf), len(self.rows) - known, axis=1)
+        self.offsets = np.hstack([self.offsets, caps])
         self.strategy = np.pad(self.strategy, ((0, 0), (0, len(self.rows) - known)), constant_values=SEEDED)
         self.extra_margins = np.pad(self.extra_margins, (0, len(self.rows) - known))
         self._first_new = known
@@ -226,7 +230,9 @@ class Template:
 
         demands, copies = self._demands(arcs, normals, found.values)
         nodes = network.targets[arcs]
-        least_gain = np.where(copies, self.margin / 64, self.margin / 2) + _NOISE * np.abs(demands)
+        least_gain = np.where(copies, self.margin * _GAIN_OF_A_COPY, self.margin / 2) + _NOISE * np.abs(
+            demands
+        )
         better = (demands > present[nodes, normals] + least_gain) & (self.strategy[nodes, normals] != arcs)
         order = np.flatnonzero(better)[np.argsort(demands[better], kind="stable")]
         self.offsets[:, new] = self.floors[:, new]
@@ -250,11 +256,10 @@ class Template:
             if lost.any():  # new normals have cut off the states that an arc started from
                 self.strategy.reshape(-1)[facets[lost]], offsets[facets[lost]] = SEEDED, floors[facets[lost]]
                 continue
-            changes = np.abs(np.minimum(demands, self.radius) - offsets[facets]) - _NOISE * np.abs(
-                offsets[facets]
-            )
+            present = offsets[facets]
+            changes = np.abs(np.minimum(demands, self.radius) - present) - _NOISE * np.abs(present)
             change = changes.max(initial=0)
-            at_the_noise = last_change <= change < self.radius * _NOISE * 100
+            at_the_noise = last_change <= change < self.radius * _NOISE * _NOISE_OF_A_SOLUTION
             if step and (change < self.margin / 4 or at_the_noise):
                 return
             last_change = change

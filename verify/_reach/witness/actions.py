@@ -11,9 +11,12 @@ from ..._geometry.polyhedron import Row
 from ..._system.system import Start, System
 from .. import options
 from ..numeric.batch import Flags, Floats
-from ..numeric.frame import direction, stacked
+from ..numeric.frame import direction, distinct_rows, stacked
 from ..numeric.moves import FloatMoves
 from ..outer.template import Template
+
+_SAME_ROW = 12
+"""Inequalities that agree to so many decimal places count as one."""
 
 
 class Action(NamedTuple):
@@ -34,28 +37,23 @@ class Actions:
     def __init__(self, system: System, template: Template) -> None:
         self._network = network = template.network
         self._frame, self._alive = network.frame, template.alive
-        if system is network.system:
-            self.moves = network.moves
-            template.load(template.offsets)
-            taken = template.probe_arcs()[0]
-            arcs = list(
-                zip(
-                    *(part[taken].tolist() for part in (network.sources, network.arc_moves, network.targets)),
-                    strict=True,
-                )
-            )
-        else:
-            self.moves = FloatMoves((move for mode in system.modes for move in mode.moves), self._frame)
         nodes_of = {
             own: [node for node, mode in enumerate(network.modes) if mode is outer and self._alive[node]]
             for own, outer in zip(system.modes, network.system.modes, strict=True)
         }
-        if system is not network.system:
+        if system is network.system:  # the outer moves are real, so the template knows which arcs are taken
+            self.moves = network.moves
+            template.load(template.offsets)
+            taken = template.probe_arcs()[0]
+            columns = (part[taken].tolist() for part in (network.sources, network.arc_moves, network.targets))
+            arcs = list(zip(*columns, strict=True))
+        else:
+            self.moves = FloatMoves((move for mode in system.modes for move in mode.moves), self._frame)
             arcs = [
-                (s, self.moves.index[e.move], t)
-                for e in system.edges
-                for s in nodes_of[e.source]
-                for t in nodes_of[e.target]
+                (source, self.moves.index[edge.move], target)
+                for edge in system.edges
+                for source in nodes_of[edge.source]
+                for target in nodes_of[edge.target]
             ]
         self._into: list[list[tuple[int, int]]] = [[] for _ in network.modes]
         for source, move, target in arcs:
@@ -84,10 +82,8 @@ class Actions:
         self._start_rows = cache(lambda start: self._rows([start.states.constraints]))
         self._slides: dict[tuple[int, ...], Action] = {}
         # Where the state is the error, a move ends in its cell, which rules out most moves at once.
-        cells = [
-            move.exact.cell.errors.constraints * system.problem.dynamics.state_is_error
-            for move in self.moves.each
-        ]
+        state_is_error = system.problem.dynamics.state_is_error
+        cells = [move.exact.cell.errors.constraints if state_is_error else () for move in self.moves.each]
         self._cell_normals, self._cell_offsets = self._rows(cells)
 
     def _rows(self, polyhedra: Sequence[Sequence[Row]]) -> tuple[Floats, Floats]:
@@ -96,9 +92,8 @@ class Actions:
         normals = [
             np.array([direction(a) for a, _ in rows]).reshape(-1, ambient) @ frame.basis for rows in kept
         ]
-        return stacked(normals), stacked(
-            [np.array([frame.offset(row) for row in rows]) for rows in kept], filler=1
-        )
+        offsets = [np.array([frame.offset(row) for row in rows]) for rows in kept]
+        return stacked(normals), stacked(offsets, filler=1)
 
     def last_steps(self) -> Iterator[tuple[Action, int]]:
         """With the nodes that they start from. These give the error, along the problem's own axes."""
@@ -150,12 +145,8 @@ class Actions:
             if near[move]:
                 step, ((normals,), (offsets,)) = self._steps[move], self._start_rows(start)
                 padded = np.pad(normals, ((0, 0), (0, step.normals.shape[1] - normals.shape[1])))
-                yield (
-                    step._replace(
-                        normals=np.vstack([step.normals, padded]), offsets=np.append(step.offsets, offsets)
-                    ),
-                    start,
-                )
+                all_normals, all_offsets = np.vstack([step.normals, padded]), np.append(step.offsets, offsets)
+                yield step._replace(normals=all_normals, offsets=all_offsets), start
 
     def _slide(self, group: tuple[int, ...]) -> Action:
         """Where the moves can all rest, small requests zigzag the state along the sum of their cones."""
@@ -163,7 +154,7 @@ class Actions:
             normals, offsets = map(
                 np.concatenate, zip(*(self.moves.each[move].fixed_states for move in group), strict=True)
             )
-            distinct = np.unique(np.column_stack([normals, offsets]).round(12), axis=0, return_index=True)[1]
+            distinct = distinct_rows(np.column_stack([normals, offsets]).round(_SAME_ROW))
             normals, offsets = normals[distinct], offsets[distinct]
             cone, same = self.moves.cone(group, resting=True), np.eye(self._frame.affine_dim)
             self._slides[group] = Action(

@@ -20,7 +20,7 @@ from ..._geometry.vectors import rational
 from ..._system.system import Start
 from .. import options
 from ..inner.paths import RepeatedWord
-from ..numeric.batch import Batch, Flags, Floats
+from ..numeric.batch import Batch, Floats
 from ..numeric.frame import stacked
 from ..outer.corners import Corner
 from ..outer.template import Template
@@ -28,7 +28,18 @@ from .actions import Action, Actions
 from .guesses import plan_of_strategy
 from .plans import Cycle, Estimate, Plan, Planner
 from .polishing import polished, unrolled
-from .polytopes import FloatPolytope, hull_of
+from .polytopes import FloatPolytope, FloatUnion, hull_of
+
+_NO_NODE = -1
+"""Of a waypoint whose states no template bounds: the target, or the start of a run."""
+_EXTENT, _NO_BOUND = 16, 1e3
+"""The variables' box is so many times the template's size, and the offsets of `_NO_NODE` so many boxes."""
+_TINY = 1e-12
+"""Keeps the logarithm of zero finite."""
+_SAME_DIRECTION = 1 - 1e-14
+"""Unit vectors with so large a product count as one."""
+_HULL_OVERHEAD = 30
+"""`Effort` charges for each hull as if it had so many more facets."""
 
 
 class Target(NamedTuple):
@@ -78,9 +89,7 @@ class BackwardSearch:
         self._frame, self._modes = template.network.frame, template.network.modes
         self._star_shaped = planner.system.properties.star_shaped
         self._offsets = np.where(template.alive[:, None], template.offsets, 0)
-        starts = [
-            v for start in {entry.start: 0 for entry in planner.system.entries} for v in start.states.vertices
-        ]
+        starts = planner.system.start_vertices
         self._centre = self._frame.points(starts).mean(axis=0) @ self._frame.basis * (not self._star_shaped)
         radii = template.offsets.max(axis=0) - template.rows @ self._centre
         self._size = max(float(np.abs(self._offsets).max()), float(radii.max()), options.LEAST_SIZE)
@@ -88,12 +97,15 @@ class BackwardSearch:
         self._tolerance = max(
             options.COVER_SHARE * target.gap * self._radii.min(), options.COVER_NOISE * self._size
         )
+        self._thickness = self._tolerance / 8
+        """Flat polytopes are taken to be so thick, which is too little to decide any test for cover."""
         passes = self._size / target.precision * options.PASSES_PER_GAP
         self._passes = 2 ** int(np.clip(np.log2(passes), *options.PASS_EXPONENTS))
 
         self._queue: list[tuple[int, int, _Waypoint]] = []
         self._order = count()
-        self._seen: defaultdict[int, _Union] = defaultdict(_Union)
+        self._seen: defaultdict[int, FloatUnion] = defaultdict(FloatUnion)
+        """For each node, the polytopes that it has been visited with."""
         self._tried: set[Plan] = set()
         self._visited: list[_Waypoint] = []
         self.best: Estimate | None = None
@@ -171,7 +183,9 @@ class BackwardSearch:
                     earlier.append(_Waypoint(node, action, waypoint, aim))
             if not self._star_shaped:
                 first_steps = self._actions.first_steps(waypoint.node, states, self._tolerance)
-                entering += [(_Waypoint(-1, action, waypoint, aim), start) for action, start in first_steps]
+                entering += [
+                    (_Waypoint(_NO_NODE, action, waypoint, aim), start) for action, start in first_steps
+                ]
             elif (waypoint.polytope.offsets >= -self._tolerance).all():
                 self._try_from_zero(waypoint)
         self._try_from_starts(entering)
@@ -184,7 +198,7 @@ class BackwardSearch:
         if waypoint.faint and not self._may_begin_a_cycle(waypoint, points):
             return False
         if waypoint.polytope is None:
-            waypoint.polytope = hull_of(points, self._tolerance / 8)
+            waypoint.polytope = hull_of(points, self._thickness)
         core = points + options.RIM * (points.mean(axis=0) - points)
         if waypoint.postponed or not seen.covers_together(core, self._tolerance):
             return True
@@ -232,13 +246,17 @@ class BackwardSearch:
         waypoints = []
         for aim in target.aims:
             goal = _Waypoint(
-                -1, None, None, aim, polytope=FloatPolytope(-aim[None], -np.array([target.level]), aim[None])
+                _NO_NODE,
+                None,
+                None,
+                aim,
+                polytope=FloatPolytope(-aim[None], -np.array([target.level]), aim[None]),
             )
             waypoints += [_Waypoint(node, action, goal, aim) for action, node in last]
         return waypoints
 
     def _batch(self, waypoints: Sequence[_Waypoint]) -> Batch:
-        """Over the depth and the variables of each action. The node −1 stands for no bound on the state."""
+        """Over the depth and the variables of each action."""
         normals, offsets = [], []
         for waypoint in waypoints:
             action, following = waypoint.action, waypoint.following
@@ -251,11 +269,11 @@ class BackwardSearch:
                 np.concatenate([[0], action.offsets, facets.offsets - facets.normals @ action.constant])
             )
         own = stacked(normals)
-        extent = np.full(own.shape[2], 16 * max(self._size, self._template.network.choice_extent))
+        extent = np.full(own.shape[2], _EXTENT * max(self._size, self._template.network.choice_extent))
         extent[0] = 2
         shared = np.column_stack([self._radii, self._template.rows])
         batch = Batch(extent, own, stacked(offsets, filler=1), shared, self._template.effort)
-        batch.share(np.vstack([self._offsets, np.full(len(shared), 1e3 * extent[-1])]))
+        batch.share(np.vstack([self._offsets, np.full(len(shared), _NO_BOUND * extent[-1])]))
         self._template.effort.spent += options.SECONDS_A_BLOCK * len(waypoints)
         return batch
 
@@ -278,7 +296,7 @@ class BackwardSearch:
     def _push(self, waypoint: _Waypoint) -> None:
         # Depths that differ by noise count as equal, and are then taken in the order in which they came.
         depth = waypoint.depth * (options.POSTPONED_SHARE if waypoint.postponed else 1)
-        rank = -round(np.log(max(depth, 0) + 1e-12) / options.SAME_DEPTH)
+        rank = -round(np.log(max(depth, 0) + _TINY) / options.SAME_DEPTH)
         heapq.heappush(self._queue, (rank, next(self._order), waypoint))
 
     def _survey(self, waypoints: Sequence[_Waypoint]) -> list[Floats]:
@@ -302,20 +320,20 @@ class BackwardSearch:
             found = batch.solve(objectives, blocks, nodes)
             for block in list(directions):
                 index, asked = open_ones[block], directions.pop(block)
-                waypoint, points = (
-                    waypoints[index],
-                    found.points[(blocks == block) & found.optimal, 1 : 1 + d],
-                )
+                waypoint = waypoints[index]
+                points = found.points[(blocks == block) & found.optimal, 1 : 1 + d]
                 known = waypoint.polytope
                 if known and (points @ known.normals.T - known.offsets).max(initial=0) < self._tolerance / 4:
                     continue
                 samples[index] = np.vstack([samples[index], points])
                 if not done and self._seen[waypoint.node].covers(samples[index], self._tolerance):
                     continue
-                waypoint.polytope = hull_of(samples[index], self._tolerance / 8)
-                self._template.effort.spent += options.SECONDS_A_FACET * (len(waypoint.polytope.offsets) + 30)
+                waypoint.polytope = hull_of(samples[index], self._thickness)
+                self._template.effort.spent += options.SECONDS_A_FACET * (
+                    len(waypoint.polytope.offsets) + _HULL_OVERHEAD
+                )
                 samples[index], normals = waypoint.polytope.vertices, waypoint.polytope.normals
-                new = normals[(normals @ asked.T).max(axis=1) < 1 - 1e-14]
+                new = normals[(normals @ asked.T).max(axis=1) < _SAME_DIRECTION]
                 if len(new):
                     directions[block] = _thinned(new, options.MORE_DIRECTIONS * d)
             if not directions:
@@ -423,7 +441,7 @@ class BackwardSearch:
                 states = (
                     np.array([found[first] for found in (deepest, *extremes) if found is not None]) @ basis
                 )
-                polytope = hull_of(states, self._tolerance / 8)
+                polytope = hull_of(states, self._thickness)
                 best = _Waypoint(
                     following.node, cycle, following, following.aim, states[0], deepest[depth][0], polytope
                 )
@@ -432,35 +450,10 @@ class BackwardSearch:
         return True
 
 
-class _Union:
-    """The polytopes that a node has been visited with."""
-
-    def __init__(self) -> None:
-        self._normals: Floats = np.zeros((0, 0))
-        self._offsets: Floats = np.zeros((0, 1))
-        self._firsts: list[int] = []
-
-    def add(self, polytope: FloatPolytope) -> None:
-        self._normals = np.vstack([self._normals, polytope.normals]) if self._firsts else polytope.normals
-        self._firsts.append(len(self._offsets))
-        self._offsets = np.vstack([self._offsets, polytope.offsets[:, None]])
-
-    def covers(self, points: Floats, tolerance: float) -> bool:
-        """Whether one of them holds all the points."""
-        return bool(self._firsts) and bool(self._holding(points, tolerance).all(axis=1).any())
-
-    def covers_together(self, points: Floats, tolerance: float) -> bool:
-        return bool(self._firsts) and bool(self._holding(points, tolerance).any(axis=0).all())
-
-    def _holding(self, points: Floats, tolerance: float) -> Flags:
-        excess = np.maximum.reduceat(self._normals @ points.T - self._offsets, self._firsts, axis=0)
-        return np.asarray(excess <= tolerance)
-
-
 def _spread(points: Floats) -> float:
     """Grows with the volume of their hull. Taken in this order, small polytopes are covered by large ones."""
     widths = np.linalg.svd(points - points.mean(axis=0), compute_uv=False) / np.sqrt(len(points))
-    return float(np.log(widths + 1e-12).sum()) if len(points) > points.shape[1] else -np.inf
+    return float(np.log(widths + _TINY).sum()) if len(points) > points.shape[1] else -np.inf
 
 
 def _thinned(rows: Floats, most: int) -> Floats:

@@ -17,6 +17,9 @@ from .actions import Actions
 from .backward import BackwardSearch, Target
 from .plans import Lasso, Leg, Limit, Plan, Planner, Run
 
+_CANCELLED = 1e-9
+"""A shorter sum of unit normals has no direction: they are those of a flat polytope."""
+
 
 def runs_to_vertices(
     template: Template, planner: Planner, found: ProvedPolyhedra
@@ -54,7 +57,7 @@ def _run_to(
     normals: Sequence[Floats],
 ) -> Lasso | None:
     aim = np.sum(normals, axis=0)
-    aim = aim / np.linalg.norm(aim) if np.linalg.norm(aim) > 1e-9 else normals[0]
+    aim = aim / np.linalg.norm(aim) if np.linalg.norm(aim) > _CANCELLED else normals[0]
     for start in template.network.modes[node].starts:
         if vertex in start.states:
             return Lasso(planner, Plan(start, ()), aim, NORM, vertex, (), vertex)

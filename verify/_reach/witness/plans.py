@@ -30,6 +30,7 @@ from ..objectives import Objective
 from .runs import Path, RunProgram, Tabulation, choice_of
 
 _HUGE = 1e100
+"""Stands for any larger number, which might not fit a float."""
 
 
 @dataclass(frozen=True)
@@ -74,6 +75,8 @@ class Stop(NamedTuple):
 
 
 class Estimate(NamedTuple):
+    """How far a plan's best run gets along an aim, in floats."""
+
     size: float
     aim: Floats
     plan: Plan
@@ -81,6 +84,8 @@ class Estimate(NamedTuple):
 
 
 class Leg(NamedTuple):
+    """A part of a run: a word, with the choice that each of its moves makes in every pass."""
+
     word: RepeatedWord
     choices: tuple[Vector, ...]
 
@@ -99,7 +104,7 @@ class Run(NamedTuple):
                 before.append(move.law.next_state(before[-1] + choice))
             later = scale(word.times - 1, sub(before[-1], state))
             for move, choice, first in zip(word.moves, choices, before, strict=False):
-                yield from ((move, own + choice) for own in {first: 0, add(first, later): 0})
+                yield from ((move, own + choice) for own in dict.fromkeys([first, add(first, later)]))
             state = add(before[-1], later)
 
 
@@ -181,6 +186,8 @@ def _push_from_zero(
 
 
 class Planner:
+    """Lays a plan out as a linear program, and solves that: to `estimate` in floats, to `solve` exactly."""
+
     def __init__(self, system: System, frame: Frame, effort: Effort) -> None:
         self.system, self.frame, self._effort = system, frame, effort
         self._tabulation = Tabulation(frame)

@@ -82,7 +82,7 @@ def _without_idle_words(estimate: Estimate) -> Plan:
     for place, stop in enumerate(estimate.stops):
         needed = place < in_cycle and not present.issuperset(stop.word.moves)
         present.update(stop.word.moves if place < in_cycle else ())
-        kept.append([stop.word] * (busy[place] or needed))
+        kept.append([stop.word] if busy[place] or needed else [])
     return _rebuilt(estimate.plan, kept)
 
 
