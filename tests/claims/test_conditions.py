@@ -79,7 +79,7 @@ def test_command_line(cli):
 
 
 def test_dynamics_that_the_paper_does_not_have_are_refused(monkeypatch):
-    leaking = make_dataclass("Leaking", [("leak", float, 0.5)], bases=(Dynamics,), frozen=True)
-    monkeypatch.setattr(verify.Problem, "dynamics", leaking())
+    leaking = make_dataclass("Leaking", [("leak", float, 0.0)], bases=(Dynamics,), frozen=True)
+    monkeypatch.setattr(verify.Problem, "dynamics", leaking(leak=0.5))
     with pytest.raises(verify.InputError, match="leak: the conditions are about the paper's dynamics"):
         conditions([0, 1])
