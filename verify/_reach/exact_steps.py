@@ -126,8 +126,20 @@ class ExactSteps:
 
     # Unions
 
+    def plain_steps_are_wanted(self) -> bool:
+        """Where slides do not apply. They cost little, and may save chasing a corner that is not real."""
+        return not self.applicable and self._hulls_may_overstate()
+
+    def take_plain_steps(self) -> Iterator[str]:
+        if (regions := reachable(self._outer)) is not None:
+            self._knowledge.add_union(UpperBound(Enclosure(regions, self._outer)))
+        yield "done without hulls"
+
     def union_is_wanted(self) -> bool:
-        """Whether it is asked for, or hulls may overstate the answer and a union has a chance to close."""
+        return self.applicable and self._hulls_may_overstate()
+
+    def _hulls_may_overstate(self) -> bool:
+        """And a union has a chance to close. Also true if a union is what the problem asks for."""
         knowledge, problem = self._knowledge, self._knowledge.problem
         if not problem.convex:
             return True
@@ -150,11 +162,6 @@ class ExactSteps:
 
     def grow_without_hulls(self) -> Iterator[str]:
         knowledge, unions = self._knowledge, []
-        if not self.applicable:
-            if (regions := reachable(self._outer)) is not None:
-                knowledge.add_union(UpperBound(Enclosure(regions, self._outer)))
-            yield "done without hulls"
-            return
         if not self._growths:
             yield from self.grow()
         for union in self._exact.unions():

@@ -16,6 +16,7 @@ from .outer.corners import Corner
 from .templates import Templates
 from .witness.actions import Actions
 from .witness.backward import BackwardSearch, Target
+from .witness.forward import ForwardSearch
 from .witness.minimality import runs_to_vertices
 from .witness.plans import Lasso, Plan, Planner, size_of
 
@@ -40,6 +41,7 @@ class FloatSteps:
         self._out_of_reach: dict[Objective, float] = {}
         """The least level that a search has failed to reach."""
         self._enclosures = 0
+        self._has_run_forward = False
         self._sought_below: UpperBound | None = None
         self._searches: dict[tuple[Objective, float], BackwardSearch] = {}
         """They go on where they stopped, for as long as the template stays as it is."""
@@ -66,7 +68,8 @@ class FloatSteps:
             stalled = _stalled(sizes, options.STALLED_ROUNDS, self._least_gain)
             if may_be_exact or self._would_settle(corners) or knowledge.out_of_effort:
                 break
-            if knowledge.best is None and self._goal.eager:
+            # With clamps or holds, floats may fail on a finer template, so the first one is kept in hand.
+            if knowledge.best is None and (self._goal.eager or knowledge.problem.dynamics.keys):
                 self._hand_in()
             yield f"{len(templates.template.rows)} normals"
             near_the_top = self._near_the_top(corners)
@@ -171,10 +174,13 @@ class FloatSteps:
         """So that there is a lower bound from the start."""
         planner, problem = self._planner, self._knowledge.problem
         initial = [] if problem.initial_is_state else [v for p in initial_pieces(problem) for v in p.vertices]
+        for objective in self._knowledge.objectives if initial else ():
+            worst = InitialError(objective, max(initial, key=objective.value))
+            self._knowledge.add_witness(worst, planner.system)
+        if not planner.system.properties.star_shaped:
+            yield from self._run_forward()
+            return
         for objective in self._knowledge.objectives:
-            if initial:
-                worst = InitialError(objective, max(initial, key=objective.value))
-                self._knowledge.add_witness(worst, planner.system)
             aim = (
                 np.eye(problem.dimension)[0]
                 if objective.direction is None
@@ -186,11 +192,26 @@ class FloatSteps:
                 self._knowledge.add_witness(lasso, planner.system)
         yield "starting"
 
+    def _run_forward(self) -> Iterator[str]:
+        """Once is enough, since it does not depend on the template."""
+        if self._has_run_forward:
+            return
+        self._has_run_forward, planner, knowledge = True, self._planner, self._knowledge
+        search = ForwardSearch(planner.system, self._frame, knowledge.objectives, self._effort)
+        for objective, plan, aim in search.plans():
+            estimate = planner.estimate(plan, aim, turning=objective == NORM)
+            if lasso := estimate and planner.solve(plan, estimate.aim, objective):
+                knowledge.add_witness(lasso, planner.system)
+        yield "trying runs"
+
     def find_witnesses(self) -> Iterator[str]:
         """Just below the upper bound, and ever nearer to it. If that fails, further down for a start."""
         knowledge = self._knowledge
         if not self.may_go_on():
             return
+        has_failed_before = self._sought_below is not None
+        if has_failed_before or not self._planner.system.properties.star_shaped:
+            yield from self._run_forward()
         actions = Actions(self._planner.system, self._templates.template)
         self._dead_ends, self._searches_closed, self._sought_below = [], True, knowledge.best
         for objective in knowledge.open_levels():
@@ -209,22 +230,32 @@ class FloatSteps:
                 found = self._seek(actions, objective, corners, upper - gap * scale, gap, nearest=True)
                 yield "looking for a worst run"
                 if not found:
-                    # Halfway, in orders of magnitude, between what has failed and what is known.
-                    failed = max(gap, (upper - self._out_of_reach.get(objective, upper)) / scale)
-                    lower_gap = (
-                        bracket * options.JUST_ABOVE_A_LIMIT if self._goal.limits else sqrt(failed * bracket)
-                    )
-                    worthwhile = (
-                        bracket > options.WORTH_BISECTING * failed
-                        and knowledge.problem.dynamics.kernel is None
-                    )
-                    if self._goal.limits or worthwhile:
-                        level = upper - lower_gap * scale
-                        if not self._seek(actions, objective, corners, level, lower_gap, nearest=False):
-                            self._out_of_reach[objective] = level
-                        self._searches_closed &= bool(self._goal.limits)
-                        yield "looking for a worst run"
+                    yield from self._seek_lower(actions, objective, corners, gap)
                     break
+
+    def _seek_lower(
+        self, actions: Actions, objective: Objective, corners: Sequence[Corner], failed_gap: float
+    ) -> Iterator[str]:
+        """Halfway, in orders of magnitude, between the gap that has failed and the one that is known.
+
+        A level with no way back at all is soon seen to be so, and then the next one is tried at once.
+        """
+        knowledge, limits = self._knowledge, self._goal.limits
+        while not knowledge.out_of_effort:
+            upper, scale, bracket = self._bracket(objective, corners)
+            failed = max(failed_gap, (upper - self._out_of_reach.get(objective, upper)) / scale)
+            worthwhile = bracket > options.WORTH_BISECTING * failed
+            if not limits and not (worthwhile and knowledge.problem.dynamics.kernel is None):
+                return
+            gap = bracket * options.JUST_ABOVE_A_LIMIT if limits else sqrt(failed * bracket)
+            level = upper - gap * scale
+            found = self._seek(actions, objective, corners, level, gap, nearest=False)
+            if not found:
+                self._out_of_reach[objective] = level
+            self._searches_closed &= bool(limits)
+            yield "looking for a worst run"
+            if found or limits or not self._searches[objective, level].exhausted:
+                return
 
     def _bracket(self, objective: Objective, corners: Sequence[Corner]) -> tuple[float, float, float]:
         """The upper bound, the scale that gaps are shares of, and the share down to what is worth beating."""

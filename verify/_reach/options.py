@@ -79,6 +79,8 @@ UNION_HISTORY = 24
 
 PLAIN_IMAGES, PLAIN_EXTRA_BITS = 3000, 64
 """Where sets cannot rest: about how many images may be taken, and how much longer their numbers may get."""
+SHARE_FOR_AN_EMPTY_IMAGE = 0.2
+"""With clamps most moves cannot be taken from a state, and that is quickly seen."""
 
 # Cycles
 
@@ -226,6 +228,20 @@ DEAD_ENDS = 6
 """How many waypoints of a failed search ask the template for normals or splits."""
 MOST_VERTICES, EFFORT_FOR_A_VERTEX, VERTEX_GAP = 64, 1.5, 1e-5
 """To show minimality: how many vertices may need a search of their own, and for each its effort and gap."""
+
+# The forward search
+
+FORWARD_RUNS, AIMS_FOR_A_MOVE, MOST_TRIALS = 40, 3, 400
+"""How many runs go on after a step, how often each tries each of its moves, and how many trials in all."""
+FORWARD_DIRECTIONS = 12
+"""For each dimension after the first, along how many directions records are kept besides the axes."""
+WIDEST_TURN = 5.0
+"""An aim is turned from outward by between the inverse of this and this many times its length."""
+LONGEST_FORWARD_RUN, IDLE_FORWARD_STEPS, LEAST_FORWARD_GAIN = 120, 12, 1e-7
+"""The search ends after so many steps, or so many in a row that gain less than this."""
+EFFORT_FORWARD, SECONDS_A_TRIAL = 0.6, 4e-6
+FORWARD_EXTENT = 1e4
+"""A box that no state leaves in so few steps, unless it starts far out."""
 
 # Trajectories
 

@@ -60,6 +60,8 @@ def _schedule(knowledge: Knowledge) -> Iterator[str]:
     # From both sides, steered by floats.
     if not exact.closed:
         yield from floats().enclose()
+        if exact.plain_steps_are_wanted():
+            yield from exact.take_plain_steps()
         yield from floats().find_witnesses()
         if floats().minimality_is_worth_a_try():
             yield from floats().show_minimality()

@@ -22,7 +22,7 @@ def reachable(system: System) -> Regions | None:
     waiting = [(mode, start.states) for mode in system.modes for start in mode.starts]
     waiting += [(target, move.image(start.states)) for start, move, target in system.entries]
     longest = options.PLAIN_EXTRA_BITS + max(bits(v) for _, states in waiting for v in states.vertices)
-    budget = options.PLAIN_IMAGES
+    budget: float = options.PLAIN_IMAGES
 
     for mode, states in waiting:  # the list grows on the way
         if not states or covered(states, solids[mode]):
@@ -31,10 +31,12 @@ def reachable(system: System) -> Regions | None:
             solids[mode] = simplified([*solids[mode], states])
         elif points[mode].setdefault(states.vertices[0], states) is not states:
             continue
-        budget -= len(leaving[mode]) * (1 + len(solids[mode])) * states.ambient_dim**2
+        images = [(target, image) for _, move, target in leaving[mode] if (image := move.image(states))]
+        work = len(images) * (1 + len(solids[mode])) + len(leaving[mode]) * options.SHARE_FOR_AN_EMPTY_IMAGE
+        budget -= work * states.ambient_dim**2
         if budget < 0 or max(map(bits, states.vertices)) > longest:
             return None
-        waiting += [(target, move.image(states)) for _, move, target in leaving[mode]]
+        waiting += images
     regions = {
         mode: solids[mode] + [point for point in points[mode].values() if not covered(point, solids[mode])]
         for mode in system.modes

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from ..._geometry.linear import orthogonal_complement, reduced_echelon
 from ..._geometry.polyhedron import Polyhedron, Row
-from ..._geometry.vectors import Number, Vector, add, dot, power_of_two_near, rational, sub
+from ..._geometry.vectors import Number, Vector, add, dot, power_of_two_near, rational, sub, unit
 from ..._system.relations import AffineMap, Relation
 from .batch import Floats, Indices
 
@@ -208,7 +208,8 @@ def state_frame(starts: Sequence[Vector], relations: Sequence[Relation]) -> Fram
     lengths = sorted(max(map(abs, stride)) for stride in strides)
     typical_stride = lengths[len(lengths) // 4]  # the lower quartile
     width = rational(max(abs(c) for spread in spreads for c in spread) or typical_stride or 1)
-    return Frame(origin, directions, power_of_two_near(width))
+    # Where the state never moves, one axis keeps the programs from having no variable.
+    return Frame(origin, directions or [unit(len(origin), 0)], power_of_two_near(width))
 
 
 def _block_diagonal(blocks: Sequence[Floats]) -> Floats:

@@ -32,6 +32,8 @@ _NOISE_OF_A_SOLUTION = 100
 """Newton steps that have stopped shrinking are noise, once they are within so many times that of the cap."""
 _GAIN_OF_A_COPY = 1 / 64
 """In margins, what an arc must gain to take over a facet by copying an offset, which gets no margin."""
+_CLEARLY_SINKING = 1e-3
+"""Offsets are sinking if none is asked to rise by more than this share of the deepest fall."""
 _MOST_GAIN = 1e11
 """A cycle of facets that amplifies a rise by more than this is taken to be unstable."""
 
@@ -257,16 +259,25 @@ class Template:
                 self.strategy.reshape(-1)[facets[lost]], offsets[facets[lost]] = SEEDED, floors[facets[lost]]
                 continue
             present = offsets[facets]
-            changes = np.abs(np.minimum(demands, self.radius) - present) - _NOISE * np.abs(present)
-            change = changes.max(initial=0)
+            rises = np.minimum(demands, self.radius) - present
+            change = (np.abs(rises) - _NOISE * np.abs(present)).max(initial=0)
             at_the_noise = last_change <= change < self.radius * _NOISE * _NOISE_OF_A_SOLUTION
             if step and (change < self.margin / 4 or at_the_noise):
                 return
             last_change = change
-            self._newton_step(facets, linear, demands < self.radius)
+            sinking = step > 0 and self._may_sink and rises.max() < _CLEARLY_SINKING * -rises.min()
+            self._newton_step(facets, linear, demands < self.radius, sinking=sinking)
 
-    def _newton_step(self, facets: Indices, linear: Linear, free: Flags) -> None:
-        """Solves for the free facets with the others at their caps. Any that would run away is capped too."""
+    @property
+    def _may_sink(self) -> bool:
+        """Whether a strategy can fail to sustain any offsets. In a star-shaped system it sustains zero."""
+        return not self.network.system.properties.star_shaped
+
+    def _newton_step(self, facets: Indices, linear: Linear, free: Flags, *, sinking: bool) -> None:
+        """Solves for the free facets with the others at their caps. Any that would run away is capped too.
+
+        If the offsets are `sinking`, it would run away inward, and so goes back to its seeds.
+        """
         offsets = self.offsets.reshape(-1)
         while True:
             offsets[facets[~free]] = self.radius
@@ -280,6 +291,10 @@ class Template:
             stable = (gains > 1 / 2) & (gains < _MOST_GAIN)
             if stable.all():
                 offsets[facets[free]] = np.minimum(solution, self.radius)
+                return
+            if sinking:
+                lost = facets[free][~stable]
+                self.strategy.reshape(-1)[lost], offsets[lost] = SEEDED, self.floors.reshape(-1)[lost]
                 return
             free[np.flatnonzero(free)[~stable]] = False
 

@@ -1,6 +1,7 @@
 """Real runs towards a template's worst error. Floats find them, and they are then solved exactly.
 
 backward     the search, which undoes `actions` on small `polytopes`, and first tries `guesses`
+forward      runs by trial, for a lower bound where that search is slow to find one
 plans        the moves that it finds, and the worst run through them: a lasso
 runs         the linear program of a plan
 polishing    small changes that better a plan
