@@ -12,7 +12,7 @@ from .knowledge import InitialError, Knowledge, UpperBound
 from .numeric.batch import Floats
 from .numeric.frame import direction
 from .objectives import NORM, Objective
-from .outer.corners import Corner
+from .outer.corners import Corner, singled_out
 from .templates import Templates
 from .witness.actions import Actions
 from .witness.backward import BackwardSearch, Target
@@ -284,6 +284,10 @@ class FloatSteps:
         nearest: bool,
     ) -> bool:
         """Whether it finds a better witness that reaches the level."""
+        key = objective, level
+        if objective != NORM and self._is_exact_in_many_dimensions():
+            vertex = singled_out(self._templates.template, corners[0])
+            corners, level = [vertex], vertex.size - (corners[0].size - level) * options.SHARE_AT_A_VERTEX
         aims: list[Floats] = []
         for corner in corners:
             if (
@@ -292,7 +296,6 @@ class FloatSteps:
                 and all(corner.size * (corner.aim @ aim) < level for aim in aims)
             ):
                 aims.append(corner.aim)
-        key = objective, level
         if key not in self._searches:
             enough = level + (gap - self._precision / 2) * abs(level) if not self._goal.limits else level
             target = Target(aims, level, gap, min(gap, self._precision), objective == NORM, enough=enough)
@@ -315,6 +318,10 @@ class FloatSteps:
             self._dead_ends += search.dead_ends()
         self._searches_closed &= (search.exhausted or search.found) and not better
         return better and search.found
+
+    def _is_exact_in_many_dimensions(self) -> bool:
+        state_is_error = self._knowledge.problem.dynamics.state_is_error
+        return bool(self._templates.has_faces and state_is_error and self._proof and self._proof.exact)
 
     def minimality_is_worth_a_try(self) -> bool:
         knowledge, convex = self._knowledge, self._knowledge.convex

@@ -38,6 +38,8 @@ FIRST_PATIENCE, PATIENCE_AFTER_A_CHANGE = 2.0, 1.15
 """The effort for one search for a run. It doubles whenever the template cannot be tightened."""
 RANGE_WEIGHT = 0.1
 """How much the end of a range matters beside the norm, where the tolerance is about the norm alone."""
+SHARE_AT_A_VERTEX = 0.01
+"""Of a gap below a facet, what is left of it when the search aims at one vertex of that facet instead."""
 MOST_AIMS = 3
 """How many of the worst corners one search starts from."""
 

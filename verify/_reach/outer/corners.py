@@ -61,6 +61,19 @@ def worst_corners(template: Template, objective: Objective) -> list[Corner]:
     return _corners(template, aims, nodes, errors, found)
 
 
+def singled_out(template: Template, corner: Corner) -> Corner:
+    """With an aim along which no other state gets as far, where the state is the error.
+
+    The errors near a whole facet make polytopes with very many vertices, and those near one vertex do not.
+    """
+    frame = template.network.frame
+    slack = template.offsets[corner.node] - template.rows @ corner.state
+    aim = template.normals[slack <= options.CONTACT].sum(axis=0)
+    aim = aim / np.linalg.norm(aim)
+    error = frame.basis @ corner.state + frame.shifts([frame.origin])[0]
+    return corner._replace(aim=aim, size=float(aim @ error))
+
+
 def all_corners(template: Template) -> list[Corner]:
     """Of the states: the vertices at the ends of each facet, in the plane."""
     template.load(template.offsets)
