@@ -5,6 +5,7 @@ from fractions import Fraction
 import pytest
 
 import verify
+from verify._reach import options
 
 GREYS = {"sets": {"grey": [15, 30, 80, 210]}, "requests": [0, 255]}
 RELAY = {"sets": {"relay": [0, 1]}}
@@ -51,3 +52,36 @@ def test_transitions_that_allow_everything_are_no_transitions():
     }
     listed = problem | {"transitions": {"a": ["a", "b"], "b": ["b", "a"]}}
     assert verify.bound(listed).ranges == verify.bound(problem).ranges
+
+
+@pytest.mark.parametrize(
+    "problem",
+    [{"point_sets": [[-2]], "dwell": 2}, {"sets": {"a": {"points": [[1, -1]]}}, "kernel": "atkinson"}],
+)
+def test_a_single_setpoint_makes_no_error(problem):
+    assert verify.bound(problem).bound_squared == 0
+
+
+def test_a_fixed_request_in_the_plane_gets_the_ranges_of_its_one_run():
+    points = [[-2, 2], [0, 2], [2, -2], [-1, 0]]
+    result = verify.bound({"sets": {"a": {"points": points}}, "requests": [[1, -1]], "initial": [[-3, 1]]})
+    assert (result.ranges, result.tight) == (((-3, 2), (-1, 2)), True)
+
+
+def test_an_input_clamp_always_gives_a_bound():
+    problem = {
+        "sets": {"a": {"points": [[-2, 0], [0, 2]]}},
+        "dwell": [1, 2],
+        "requests": [[-1, 2], [2, -2]],
+        "clamp": {"error": [[-6, 3], [-2, -1]], "input": [[-1, 6], [-1, 6]]},
+        "metric": [[1, -1], [-1, 3]],
+        "initial": [[-5, -4]],
+    }
+    result = verify.bound(problem, tolerance="0.01")
+    assert result.lower_bound_squared == 50 and result.bound == pytest.approx(50**0.5, rel=0.01)
+
+
+def test_a_palette_with_headroom_soon_has_both_bounds(examples, monkeypatch):
+    monkeypatch.setattr(options, "DEFAULT_EFFORT", 1)
+    result = verify.bound(verify.load(examples / "inky-7.toml").to_json() | {"headroom": "0.4"})
+    assert 250**2 < result.lower_bound_squared <= result.bound_squared < 450**2

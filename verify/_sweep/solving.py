@@ -20,8 +20,6 @@ _LEAST_SECONDS = 5.0
 """A row may take this long whatever its share, since many rows cut short are worth less than a few done."""
 _EFFORTS_FOR_BRACKET, _EFFORT_FOR_VERDICT = (2.0, 6.0), 10.0
 """In a quick sweep, about so many seconds' worth of work. More seldom moves the bound of a small palette."""
-_MOST_IMPROVEMENTS = 14
-"""Effort does not stop a template that cycles in rounding noise, which at the usual limit takes minutes."""
 _SHARE_FOR_BRACKET = 2 / 3
 """Of a row's time, if a verdict may have to follow."""
 
@@ -71,13 +69,13 @@ def _effort(task: Task, quick: float) -> Iterator[None]:
 
     The runner gives each task a process to itself, so no other search sees it.
     """
-    usual = options.DEFAULT_EFFORT, options.MOST_IMPROVEMENTS
+    usual = options.DEFAULT_EFFORT
     if task.is_quick:
-        options.DEFAULT_EFFORT, options.MOST_IMPROVEMENTS = quick, _MOST_IMPROVEMENTS
+        options.DEFAULT_EFFORT = quick
     try:
         yield
     finally:
-        options.DEFAULT_EFFORT, options.MOST_IMPROVEMENTS = usual
+        options.DEFAULT_EFFORT = usual
 
 
 def _bracket(task: Task, deadline: Deadline) -> Bound:

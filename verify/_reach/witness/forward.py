@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._system.system import Mode, Start, System
+from ..._system.system import Edge, Entry, Mode, Start, System
 from .. import options
 from ..effort import Effort
 from ..inner.paths import RepeatedWord
@@ -46,7 +46,8 @@ class ForwardSearch:
         self._moves = FloatMoves((move for mode in system.modes for move in mode.moves), frame)
         self._chance = np.random.default_rng(0)
         self._leaving: dict[Mode | Start, list[tuple[int, Mode]]] = {}
-        for place, move, target in (*system.entries, *system.edges):
+        steps: list[Entry | Edge] = [*system.entries, *system.edges]
+        for place, move, target in steps:
             self._leaving.setdefault(place, []).append((self._moves.index[move], target))
         self._runs = [
             _Run(start, (), start, state)
