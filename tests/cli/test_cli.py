@@ -124,18 +124,10 @@ def test_time_limit(cli, slow):
     assert cli("certify", slow, "--bound", "1e9", "--time-limit", 0.5, "--json").json["verdict"] == "unknown"
 
 
-def heed_signals():
-    """Under nohup, or in a shell's background, the tests inherit an order to ignore these."""
-    for number in (signal.SIGINT, signal.SIGHUP):
-        signal.signal(number, signal.SIG_DFL)
-
-
 def started(slow, *flags):
     """The command and its worker, once a terminal has shown progress."""
     terminal, end = pty.openpty()
-    process = subprocess.Popen(
-        [*COMMAND, "bound", slow, *flags], stdout=subprocess.PIPE, stderr=end, preexec_fn=heed_signals
-    )
+    process = subprocess.Popen([*COMMAND, "bound", slow, *flags], stdout=subprocess.PIPE, stderr=end)
     os.close(end)
     shown = os.read(terminal, 1000)
     assert b"starting" in shown and b"\x1b" not in shown

@@ -75,9 +75,13 @@ def _check_address(address: str) -> None:
 
 @contextmanager
 def _client(address: str, deadline: Deadline) -> Iterator[Any]:
-    logger = logging.getLogger("distributed")
-    level = logger.level
-    logger.setLevel(logging.CRITICAL)  # it logs tracebacks of failures that are reported in words here
+    # Dask logs failures that it recovers from, or that are reported in words here. Its client has a level
+    # of its own.
+    levels = {
+        logger: logger.level for logger in map(logging.getLogger, ("distributed", "distributed.client"))
+    }
+    for logger in levels:
+        logger.setLevel(logging.CRITICAL)
     try:
         seconds = min(deadline.left or _CONNECT_SECONDS, _CONNECT_SECONDS)
         try:
@@ -93,7 +97,8 @@ def _client(address: str, deadline: Deadline) -> Iterator[Any]:
             with suppress(OSError):
                 client.close(timeout=_CLOSE_SECONDS)
     finally:
-        logger.setLevel(level)
+        for logger, level in levels.items():
+            logger.setLevel(level)
 
 
 def _result(future: Any) -> Any:
