@@ -121,3 +121,10 @@ def test_the_scale_and_the_place_of_a_problem_do_not_matter(scale):
     moved = verify.bound([[(c + 10**6) * scale for c in point] for point in points], tolerance=TOLERANCE)
     assert moved.stopped is None
     assert moved.bound / float(scale) == pytest.approx(plain.bound, rel=1.1e-3)
+
+
+def test_a_blunt_corner_that_floats_overlook_is_refined(monkeypatch):
+    monkeypatch.setattr(options, "DEFAULT_EFFORT", 2)
+    spectra = "1a0d23 b9cacd cab800 790900 00458b 285239"  # from OpenDisplay/epaper-dithering
+    result = verify.bound([list(bytes.fromhex(colour)) for colour in spectra.split()])
+    assert result.stopped is None and result.bound == pytest.approx(9597.7006, rel=1e-6)

@@ -1,6 +1,6 @@
 """The steps of `schedule.py` that floats steer: templates from outside, and real runs from inside."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Generator, Iterator, Mapping, Sequence
 from math import inf, sqrt
 
 import numpy as np
@@ -50,9 +50,26 @@ class FloatSteps:
 
     def enclose(self) -> Iterator[str]:
         """Refines the template until that gains nothing or meets the goal, and hands it in."""
-        templates, knowledge = self._templates, self._knowledge
         self._enclosures += 1
         self._searches = {}
+        for _ in range(options.MOST_OVERLOOKED_CORNERS):
+            size = yield from self._refine()
+            if size is None:
+                return
+            self._hand_in()
+            yield "found an invariant set"
+            if self._knowledge.settled or self._knowledge.out_of_effort or not self._proof_is_worse(size):
+                return
+
+    def _proof_is_worse(self, size: float) -> bool:
+        """Than the floats have taken its norm to be. They have then overlooked a corner, and now know it."""
+        if self._proof is None or not self._templates.bounded:
+            return False
+        return size_of(self._frame, NORM, self._proof.maximum(NORM)) > size * (1 + self._precision / 2)
+
+    def _refine(self) -> Generator[str, None, float | None]:
+        """Returns the greatest norm that it sees: infinity if it seeks none, None if nothing is bounded."""
+        templates, knowledge = self._templates, self._knowledge
         sizes: list[float] = []
         sizes_by_cuts: list[float] = []
         while True:
@@ -61,7 +78,7 @@ class FloatSteps:
                 knowledge.stopped = (
                     reasons.NO_BOUNDED_SET if knowledge.best is None else reasons.TOO_ILL_CONDITIONED
                 )
-                return
+                return None
             corners = self._worst_corners()
             sizes.append(sum(own[0].size for own in corners.values() if own))
             may_be_exact = templates.has_faces and templates.simple and self._enclosures == 1
@@ -78,8 +95,7 @@ class FloatSteps:
                 cuts_stalled = _stalled(sizes_by_cuts, options.STALLED_CUTS, self._precision / 2)
                 if cuts_stalled or not self._cut_cells(near_the_top):
                     break
-        self._hand_in()
-        yield "found an invariant set"
+        return corners[NORM][0].size if corners.get(NORM) else inf
 
     def _worst_corners(self) -> dict[Objective, list[Corner]]:
         knowledge = self._knowledge

@@ -30,6 +30,8 @@ WORTH_BISECTING = 1.2
 """A level between one that failed and the lower bound is tried if their gaps differ by this factor."""
 STALLED_ROUNDS, STALLED_CUTS = 8, 1
 """Refinement pauses when so many rounds together have gained no more."""
+MOST_OVERLOOKED_CORNERS = 4
+"""How often it resumes because the exact proof shows a worse corner than the floats saw."""
 FIRST_GAP, GAP_ABOVE_A_LIMIT = 3e-4, 1e-3
 """How far below the upper bound a run is sought. Nearer, the polytopes get thin; further, they get many."""
 JUST_ABOVE_A_LIMIT = 0.9

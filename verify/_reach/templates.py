@@ -12,8 +12,9 @@ from .._system.system import Mode, System, devices_of
 from . import options
 from .effort import Effort
 from .enclosures import Enclosure, ProvedPolyhedra
-from .numeric.frame import distinct_rows
-from .objectives import Objective
+from .numeric.batch import Floats
+from .numeric.frame import direction, distinct_rows
+from .objectives import NORM, Objective
 from .outer import polyhedra
 from .outer.corners import Corner, all_corners, worst_corners
 from .outer.directions import Directions
@@ -41,6 +42,8 @@ class Templates:
         if self.has_faces:
             self._directions.add_faces()
         self.template = Template(network, self._directions, effort)
+        self._worst_directions: list[Floats] = []
+        """Of the worst error of each proof, which is exact where floats may overlook a corner."""
         self.bounded = False
         """Whether the template is solved for the present normals, nodes and cuts, and is within its caps."""
 
@@ -88,7 +91,7 @@ class Templates:
         self.bounded = bounded
 
     def corners(self, objective: Objective) -> list[Corner]:
-        return worst_corners(self.template, objective)
+        return worst_corners(self.template, objective, self._worst_directions)
 
     def proof(self, objectives: Sequence[Objective]) -> ProvedPolyhedra | None:
         """The template in rationals. If its margin proves too small, it is solved again with a larger one."""
@@ -107,7 +110,11 @@ class Templates:
                 self.bounded = (
                     template.margin + template.extra_margins.max() <= options.LAST_MARGIN and template.solve()
                 )
-        return found if isinstance(found, ProvedPolyhedra) else None
+        if not isinstance(found, ProvedPolyhedra):
+            return None
+        if NORM in objectives and any(worst := found.worst_error(NORM)):
+            self._worst_directions.append(direction(worst))
+        return found
 
     # Three ways to make it tighter. Each says whether it has changed anything.
 

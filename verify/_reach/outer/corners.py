@@ -1,5 +1,6 @@
 """The worst errors that a template allows, in floats."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -32,8 +33,11 @@ def extremes(template: Template, aims: Floats, nodes: Indices, blocks: Indices) 
     return np.einsum("pij,pj->pi", matrices, found.points) + template.network.error_constants[blocks], found
 
 
-def worst_corners(template: Template, objective: Objective) -> list[Corner]:
-    """Locally worst errors, the worst first. For the norm, a still worse one may have been missed."""
+def worst_corners(template: Template, objective: Objective, hints: Sequence[Floats] = ()) -> list[Corner]:
+    """Locally worst errors, the worst first. For the norm, a still worse one may have been missed.
+
+    The hints are directions in which one was missed before.
+    """
     network = template.network
     template.load(template.offsets)
     nodes, blocks = network.error_blocks()
@@ -42,7 +46,7 @@ def worst_corners(template: Template, objective: Objective) -> list[Corner]:
         count = max(options.ASCENTS // max(len(nodes), 1), 2 * len(network.frame.origin))
         every = max(len(template.normals) // count, 1)
         axes = 2 * len(network.frame.origin)  # the first normals
-        starts = np.vstack([template.normals[:axes], template.normals[axes::every]])
+        starts = np.vstack([template.normals[:axes], template.normals[axes::every], *hints])
     else:
         starts = direction(objective.direction)[None]
     aims = np.tile(starts, (len(nodes), 1))
