@@ -53,7 +53,10 @@ class ExactSteps:
         return self.applicable and is_small
 
     def should_grow_last(self) -> bool:
-        """A larger problem may close as well, if its errors stay about as small as its requests."""
+        """A larger problem may close as well, if its errors stay about as small as its requests.
+
+        And where floats have found no run anywhere near the bound, slides give a better lower one.
+        """
         best = self._knowledge.convex
         if not self.applicable or self._growths or self._goal.limits or best is None:
             return False
@@ -62,9 +65,12 @@ class ExactSteps:
             or self._move_count > options.MOST_MOVES_TO_GROW
         ):
             return False
+        upper, witness = best.enclosure.maximum(NORM), self._knowledge.witnesses.get(NORM)
+        if witness is not None and upper > options.WIDE_BRACKET**2 * witness.value:
+            return True
         requests = [device.requests for device in self._inner.devices.values()]
         width = max(max(axis) - min(axis) for each in requests for axis in zip(*each.vertices, strict=True))
-        return bool(best.enclosure.maximum(NORM) <= (options.SMALL_ERRORS * width) ** 2)
+        return bool(upper <= (options.SMALL_ERRORS * width) ** 2)
 
     def grow(self) -> Iterator[str]:
         """Rounds of steps and slides, until the hulls close or other methods are more promising."""

@@ -16,6 +16,8 @@ MOST_AXES_TO_GROW = 4
 """In more dimensions, exact hulls cost too much to be tried at all."""
 MOST_MOVES_TO_GROW, SMALL_ERRORS = 32, 2
 """A problem is grown last if it has no more moves than this, and its errors stay within so many widths."""
+WIDE_BRACKET = 10
+"""It is also grown if its bounds differ by more than this factor."""
 MOST_AXES_TO_BRACKET = 2
 """In more dimensions, a witness for each end of each range would cost several times that of the norm."""
 NOISE_SHARE_OF_TOLERANCE = rational(1, 16)
