@@ -86,6 +86,8 @@ def test_iterate(cli, joint):
         (["bound", "JOINT", "--certificate", "JOINT"], "overwrite an input"),
         (["bound", "JOINT", "--ine", "a", "--ext", "a"], "overwrite the file of --ine"),
         (["bound", "JOINT", "--json", "--certificate", "-"], "standard output"),
+        (["bound", "JOINT", "--certficate", "c.json"], "did you mean --certificate?"),
+        (["check", "JOINT"], "it is not JSON"),
         (["certify", "JOINT"], "--bound"),
         (["certify", "JOINT", "--bound", "5", "--set", "a.json"], "or else --set"),
         (["certify", "JOINT", "--bound", "5", "--smtlib", "q"], "goes with --set"),

@@ -47,7 +47,8 @@ def add_bound_and_limits(
 ) -> None:
     parser._negative_number_matcher = re.compile(r"-[0-9.]")  # so that -5:1 is a value, not a flag
     flags = group or parser
-    flags.add_argument("--bound", metavar="B", help="on the norm of the error: a number, or sqrt(85/4)")
+    words = "on the norm of the error, in the setpoints' unit times steps: a number, or sqrt(85/4)"
+    flags.add_argument("--bound", metavar="B", help=words)
     flags.add_argument(
         "--limit",
         action="append",

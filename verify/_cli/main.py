@@ -8,6 +8,7 @@ import signal
 import sys
 import textwrap
 from contextlib import redirect_stdout
+from itertools import takewhile
 from types import FrameType
 from typing import NoReturn
 
@@ -21,6 +22,8 @@ _EPILOG = """example:
 
 exit codes: 0 proved or done, 1 refuted or invalid, 2 bad input, 3 unknown, 4 internal error"""
 
+_LIKE_A_FLAG = 0.8
+"""All flags share their dashes, so a misspelling must be closer than that of a key."""
 _SIGNALLED = 128
 """As in shells, the exit code after a signal is this plus its number."""
 _ALLOCATIONS_BETWEEN_COLLECTIONS = 100_000
@@ -69,7 +72,20 @@ def _parsed(argv: list[str]) -> tuple[Command, argparse.Namespace]:
     parser.add_argument("--json", action="store_true", help="print one JSON object")
     # Plain parsing leaves over the arguments behind a flag. It goes first because the other mishandles `--`.
     arguments, left_over = parser.parse_known_args(words)
-    return command, parser.parse_intermixed_args(words) if left_over else arguments
+    if left_over:
+        _refuse_misspelt_flags(parser, left_over)
+        arguments = parser.parse_intermixed_args(words)
+    return command, arguments
+
+
+def _refuse_misspelt_flags(parser: argparse.ArgumentParser, left_over: list[str]) -> None:
+    from .._formats.fields import closest  # a command line that parses does not pay for loading it
+
+    known = parser._option_string_actions
+    for word in takewhile(lambda word: word != "--", left_over):
+        flag = word.partition("=")[0]
+        if flag.startswith("--") and flag not in known and (close := closest(flag, known, _LIKE_A_FLAG)):
+            parser.error(f"unrecognized arguments: {word}; did you mean {close}?")
 
 
 def _dispatch(argv: list[str]) -> int:

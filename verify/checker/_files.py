@@ -52,5 +52,7 @@ def read(path: str | PathLike[str]) -> Any:
         raise Malformed(f"cannot be read: {error.strerror}") from None
     except RecursionError:
         raise Malformed(f"not a certificate: it is nested over {MAX_NESTING} deep") from None
+    except json.JSONDecodeError as error:
+        raise Malformed(f"not a certificate: it is not JSON ({error})") from None
     except ValueError as error:
         raise Malformed(f"not a certificate: {error}") from None
