@@ -249,6 +249,20 @@ class FloatSteps:
                     yield from self._seek_lower(actions, objective, corners, gap)
                     break
 
+    def equal_witness_is_worth_a_try(self) -> bool:
+        """An exact template is worth an equal lower bound, even if a run has already met the tolerance."""
+        knowledge, proof = self._knowledge, self._proof
+        if self._goal.limits or knowledge.problem.dynamics.kernel is not None or not knowledge.settled:
+            return False
+        leads = proof is not None and knowledge.best is not None and knowledge.best.enclosure is proof
+        return bool(leads and proof and proof.exact and knowledge.witnesses[NORM].value < proof.maximum(NORM))
+
+    def seek_equal_witness(self) -> Iterator[str]:
+        if corners := self._templates.corners(NORM):
+            actions, gap = Actions(self._planner.system, self._templates.template), options.FIRST_GAP
+            self._seek(actions, NORM, corners, corners[0].size * (1 - gap), gap, nearest=False)
+        yield "looking for a worst run"
+
     def _seek_lower(
         self, actions: Actions, objective: Objective, corners: Sequence[Corner], failed_gap: float
     ) -> Iterator[str]:

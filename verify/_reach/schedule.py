@@ -63,6 +63,8 @@ def _schedule(knowledge: Knowledge) -> Iterator[str]:
         if exact.plain_steps_are_wanted():
             yield from exact.take_plain_steps()
         yield from floats().find_witnesses()
+        if floats().equal_witness_is_worth_a_try():
+            yield from floats().seek_equal_witness()
         if floats().minimality_is_worth_a_try():
             yield from floats().show_minimality()
         elif exact.should_grow_last():
