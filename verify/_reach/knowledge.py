@@ -57,6 +57,13 @@ class Goal:
     effort: float = inf
     """After so much work the search gives up. See `Effort`."""
 
+    @property
+    def precision(self) -> float:
+        """The relative gap that floats aim for."""
+        if self.limits:
+            return options.PRECISION_FOR_LIMITS
+        return max(float(min(self.tolerance, 1)), options.FINEST_PRECISION)
+
 
 @dataclass(frozen=True)
 class UpperBound:

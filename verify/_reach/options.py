@@ -246,8 +246,31 @@ WIDEST_TURN = 5.0
 LONGEST_FORWARD_RUN, IDLE_FORWARD_STEPS, LEAST_FORWARD_GAIN = 120, 12, 1e-7
 """The search ends after so many steps, or so many in a row that gain less than this."""
 EFFORT_FORWARD, SECONDS_A_TRIAL = 0.6, 4e-6
-FORWARD_EXTENT = 1e4
-"""A box that no state leaves in so few steps, unless it starts far out."""
+
+# Climbing. Lengths are in the unit of the frame.
+
+LONG_SET = 4.0
+"""Nearer to zero, a run has no need of slow cycles."""
+CLIMBING_ROUNDS, CLIMBING_STALLS = 30, 4
+"""An ascent ends after so many rounds, or so many in a row that gain nothing."""
+LEAST_CLIMB = 0.02
+"""A gain counts if it is this share of the way that is left, or of the way that is done."""
+NEAR_THE_TIP = 0.98
+"""From below this share of a tip's height, the way on to the corner is hardly worth seeking."""
+BEAM_TRIALS, BEAM_STEPS, BEAM_TRAILS = 1000, 16, 12
+"""How many steps a beam tries at once, how often in a round, and in how many runs loops are sought."""
+BEAM_SQUARES, BEAM_WIDTH = (1 / 4, 1 / 16, 1 / 64), 150
+"""The sides of the squares in each of its grids, and how many squares of each keep a state."""
+BEAM_TILTS = (1e-4, 3.0)
+"""How far a step's aim is turned aside. Slight tilts find the ends of a face that is nearly level."""
+BEAM_AGEING = 1
+"""A state's chance to be stepped from falls with this power of its age."""
+LONGEST_LOOP, WIDEST_MISS, SLIGHT_MISS = 20, 0.25, 0.01
+"""How many steps a loop may have, by how much it may fail to close, and what is as good as closed."""
+LOOPS_AT_ONCE, LOOPS_TO_FOLLOW = 16, 4
+"""In a round, so many are tried alone, and the best of them with the way that leads there."""
+RATE_RESERVE = 16
+"""A cycle is made so many times slower than its loop, which lets it lead further."""
 
 # Trajectories
 

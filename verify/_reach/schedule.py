@@ -1,4 +1,4 @@
-"""The order in which the search takes its steps. `exact_steps.py` and `float_steps.py` have each of them.
+"""The order in which the search takes its steps. The three `_steps.py` modules have each of them.
 
 An upper bound comes from an invariant set, and a lower bound from a witness: an error that real runs reach or
 approach. Each step hands what it finds to the `Knowledge`, which is *settled* once they meet the goal. Steps
@@ -16,8 +16,9 @@ from .exact_steps import ExactSteps
 from .knowledge import Knowledge
 
 if TYPE_CHECKING:
-    from .float_steps import FloatSteps
+    from .outer_steps import OuterSteps
     from .templates import Templates
+    from .witness_steps import WitnessSteps
 
 
 def run(knowledge: Knowledge) -> Iterator[str]:
@@ -37,16 +38,22 @@ def _schedule(knowledge: Knowledge) -> Iterator[str]:
         return Templates(knowledge.systems, knowledge.effort)
 
     @cache
-    def floats() -> "FloatSteps":
-        from .float_steps import FloatSteps  # this loads HiGHS, which a sketch does without
+    def outside() -> "OuterSteps":
+        from .outer_steps import OuterSteps  # this loads HiGHS, which a sketch does without
 
-        return FloatSteps(knowledge, templates())
+        return OuterSteps(knowledge, templates())
+
+    @cache
+    def runs() -> "WitnessSteps":
+        from .witness_steps import WitnessSteps
+
+        return WitnessSteps(knowledge, templates())
 
     exact = ExactSteps(knowledge)
     if exact.applicable:
         yield from exact.seek_first_witnesses()
     else:
-        yield from floats().seek_first_witnesses()
+        yield from runs().seek_first_witnesses()
 
     # From inside, in exact polyhedra. This closes nearly every problem in the plane.
     if exact.should_grow_first():
@@ -59,14 +66,14 @@ def _schedule(knowledge: Knowledge) -> Iterator[str]:
 
     # From both sides, steered by floats.
     if not exact.closed:
-        yield from floats().enclose()
+        yield from outside().enclose()
         if exact.plain_steps_are_wanted():
             yield from exact.take_plain_steps()
-        yield from floats().find_witnesses()
-        if floats().equal_witness_is_worth_a_try():
-            yield from floats().seek_equal_witness()
-        if floats().minimality_is_worth_a_try():
-            yield from floats().show_minimality()
+        yield from runs().find_witnesses()
+        if runs().equal_witness_is_worth_a_try():
+            yield from runs().seek_equal_witness()
+        if runs().minimality_is_worth_a_try():
+            yield from runs().show_minimality()
         elif exact.should_grow_last():
             yield from exact.grow()
 
@@ -76,9 +83,12 @@ def _schedule(knowledge: Knowledge) -> Iterator[str]:
 
     # What is left is a gap between the bounds. Each side shows the other where to work.
     if exact.closed and not knowledge.settled:
-        yield from floats().enclose()
-    if not knowledge.settled and floats().upper_bound_has_changed():
-        yield from floats().find_witnesses()
-    while not knowledge.settled and floats().may_go_on():
-        yield from floats().tighten()
-        yield from floats().find_witnesses()
+        yield from outside().enclose()
+    if not knowledge.settled and runs().upper_bound_has_changed():
+        yield from runs().find_witnesses()
+    while not knowledge.settled and runs().may_go_on():
+        changed = outside().tighten(runs().dead_ends)
+        runs().prepare_to_go_on(template_changed=changed)
+        if changed:
+            yield from outside().enclose()
+        yield from runs().find_witnesses()

@@ -46,6 +46,10 @@ class Templates:
         """Of the worst error of each proof, which is exact where floats may overlook a corner."""
         self.bounded = False
         """Whether the template is solved for the present normals, nodes and cuts, and is within its caps."""
+        self.revision = 0
+        """How often it has been solved."""
+        self.proof: ProvedPolyhedra | None = None
+        """The last one."""
 
     def _cut(self) -> None:
         """Makes the outer system anew for the present cuts. The inner one follows on demand."""
@@ -71,6 +75,7 @@ class Templates:
     def solve(self, give_up: float) -> Iterator[str]:
         """Adds normals and widens the caps until there is a bounded solution, or so much effort is spent."""
         template, rounds = self.template, 0
+        self.revision += 1
         while not (bounded := template.solve()):
             rounds += 1
             if not template.capped.any():  # it goes round in rounding noise
@@ -93,7 +98,7 @@ class Templates:
     def corners(self, objective: Objective) -> list[Corner]:
         return worst_corners(self.template, objective, self._worst_directions)
 
-    def proof(self, objectives: Sequence[Objective]) -> ProvedPolyhedra | None:
+    def prove(self, objectives: Sequence[Objective]) -> ProvedPolyhedra | None:
         """The template in rationals. If its margin proves too small, it is solved again with a larger one."""
         template = self.template
         offsets = polyhedra.without_margin(template) if self.simple else None
@@ -110,11 +115,10 @@ class Templates:
                 self.bounded = (
                     template.margin + template.extra_margins.max() <= options.LAST_MARGIN and template.solve()
                 )
-        if not isinstance(found, ProvedPolyhedra):
-            return None
-        if NORM in objectives and any(worst := found.worst_error(NORM)):
+        self.proof = found if isinstance(found, ProvedPolyhedra) else None
+        if self.proof is not None and NORM in objectives and any(worst := self.proof.worst_error(NORM)):
             self._worst_directions.append(direction(worst))
-        return found
+        return self.proof
 
     # Three ways to make it tighter. Each says whether it has changed anything.
 

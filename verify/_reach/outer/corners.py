@@ -78,6 +78,19 @@ def singled_out(template: Template, corner: Corner) -> Corner:
     return corner._replace(aim=aim, size=float(aim @ error))
 
 
+def tip_behind(template: Template, corner: Corner) -> Floats | None:
+    """The state whose facet adds most to a corner in the end, in the coordinates of the frame.
+
+    A cycle that creeps to its limit multiplies any rise of its facets. So this is the tip that it leads to.
+    """
+    chosen, concern = template.chosen(), np.zeros(template.offsets.shape)
+    if not len(chosen.facets):
+        return None
+    concern[corner.node] = corner.duals
+    influence = template.influence(chosen, template.linearised(chosen)[1], concern)
+    return np.asarray(template.support_points(chosen)[influence.argmax()] @ template.network.frame.basis)
+
+
 def all_corners(template: Template) -> list[Corner]:
     """Of the states: the vertices at the ends of each facet, in the plane."""
     template.load(template.offsets)

@@ -2,7 +2,9 @@
 
 backward     the search, which undoes `actions` on small `polytopes`, and first tries `guesses`
 forward      runs by trial, for a lower bound where that search is slow to find one
-plans        the moves that it finds, and the worst run through them: a lasso
+climbing     a chain of cycles to the tip of a long set, which `beams` of runs suggest
+stepping     the steps that those two take
+plans        the moves that they find, and the worst run through them: a lasso
 runs         the linear program of a plan
 polishing    small changes that better a plan
 minimality   a run to each vertex of an invariant polytope

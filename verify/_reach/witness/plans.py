@@ -163,6 +163,11 @@ class _Layout(NamedTuple):
     stages: list[tuple[RepeatedWord, Path] | _CycleVariables]
     result: Indices
 
+    @property
+    def paths(self) -> list[Path]:
+        """One for each stage. That of a cycle is its orbit."""
+        return [stage.orbit if isinstance(stage, _CycleVariables) else stage[1] for stage in self.stages]
+
 
 def size_of(frame: Frame, objective: Objective, value: Number) -> float:
     """A value of an objective as the floats measure it: a length in the frame's unit."""
@@ -243,12 +248,8 @@ class Planner:
                 if pushed is None or pushed[distance][0] < options.LEAST_PUSH:
                     return None
         duals, stops = solver.duals(), []
-        for stage in layout.stages:
-            words, path = (
-                (stage.cycle.words, stage.orbit)
-                if isinstance(stage, _CycleVariables)
-                else ([stage[0]], stage[1])
-            )
+        for stage, path in zip(layout.stages, layout.paths, strict=True):
+            words = stage.cycle.words if isinstance(stage, _CycleVariables) else [stage[0]]
             for word, (before, after), link in zip(words, pairwise(path.states), path.links, strict=True):
                 travel = float(np.abs(solution[after] - solution[before]).max())
                 stops.append(Stop(word, solution[after], travel, -duals[link]))

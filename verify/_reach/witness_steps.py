@@ -1,6 +1,6 @@
-"""The steps of `schedule.py` that floats steer: templates from outside, and real runs from inside."""
+"""The steps of `schedule.py` that find real runs in floats, led by the template's worst errors."""
 
-from collections.abc import Generator, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from math import inf, sqrt
 
 import numpy as np
@@ -12,140 +12,42 @@ from .knowledge import InitialError, Knowledge, UpperBound
 from .numeric.batch import Floats
 from .numeric.frame import direction
 from .objectives import NORM, Objective
-from .outer.corners import Corner, singled_out
+from .outer.corners import Corner, singled_out, tip_behind
 from .templates import Templates
 from .witness.actions import Actions
 from .witness.backward import BackwardSearch, Target
+from .witness.climbing import Climber
 from .witness.forward import ForwardSearch
 from .witness.minimality import runs_to_vertices
-from .witness.plans import Lasso, Plan, Planner, size_of
+from .witness.plans import Plan, Planner, size_of
+from .witness.stepping import Stepper
 
 
-class FloatSteps:
+class WitnessSteps:
     def __init__(self, knowledge: Knowledge, templates: Templates) -> None:
         self._knowledge, self._goal, self._effort = knowledge, knowledge.goal, knowledge.effort
         self._templates = templates
-        self._frame = self._templates.template.network.frame
+        self._frame = templates.template.network.frame
+        self._precision = self._goal.precision
         self._last_planner: Planner | None = None
-        self._precision = max(float(min(self._goal.tolerance, 1)), options.FINEST_PRECISION)
-        if self._goal.limits:
-            self._precision = options.PRECISION_FOR_LIMITS
-        self._least_gain = min(self._precision * options.GAIN_SHARE, options.LARGEST_LEAST_GAIN)
-        self._proof: ProvedPolyhedra | None = None
+        self._chance = np.random.default_rng(0)
         self._patience = options.FIRST_PATIENCE
         """The effort that one search for a run may take."""
-        self._dead_ends: list[Corner] = []
+        self.dead_ends: list[Corner] = []
         """Where the last searches got stuck."""
         self._searches_closed = False
         """Whether the last searches all ended with nothing better, so that more patience is no use."""
         self._out_of_reach: dict[Objective, float] = {}
         """The least level that a search has failed to reach."""
-        self._enclosures = 0
         self._has_run_forward = False
         self._sought_below: UpperBound | None = None
         self._searches: dict[tuple[Objective, float], BackwardSearch] = {}
-        """They go on where they stopped, for as long as the template stays as it is."""
+        self._searched_revision = templates.revision
+        """Those searches go on where they stopped, for as long as the template stays as it is."""
 
-    # From outside
-
-    def enclose(self) -> Iterator[str]:
-        """Refines the template until that gains nothing or meets the goal, and hands it in."""
-        self._enclosures += 1
-        self._searches = {}
-        for _ in range(options.MOST_OVERLOOKED_CORNERS):
-            size = yield from self._refine()
-            if size is None:
-                return
-            self._hand_in()
-            yield "found an invariant set"
-            if self._knowledge.settled or self._knowledge.out_of_effort or not self._proof_is_worse(size):
-                return
-
-    def _proof_is_worse(self, size: float) -> bool:
-        """Than the floats have taken its norm to be. They have then overlooked a corner, and now know it."""
-        if self._proof is None or not self._templates.bounded:
-            return False
-        return size_of(self._frame, NORM, self._proof.maximum(NORM)) > size * (1 + self._precision / 2)
-
-    def _refine(self) -> Generator[str, None, float | None]:
-        """Returns the greatest norm that it sees: infinity if it seeks none, None if nothing is bounded."""
-        templates, knowledge = self._templates, self._knowledge
-        sizes: list[float] = []
-        sizes_by_cuts: list[float] = []
-        while True:
-            yield from templates.solve(self._goal.effort)
-            if not templates.bounded:
-                knowledge.stopped = (
-                    reasons.NO_BOUNDED_SET if knowledge.best is None else reasons.TOO_ILL_CONDITIONED
-                )
-                return None
-            corners = self._worst_corners()
-            sizes.append(sum(own[0].size for own in corners.values() if own))
-            may_be_exact = templates.has_faces and templates.simple and self._enclosures == 1
-            stalled = _stalled(sizes, options.STALLED_ROUNDS, self._least_gain)
-            if may_be_exact or self._would_settle(corners) or knowledge.out_of_effort:
-                break
-            # With clamps or holds, floats may fail on a finer template, so the first one is kept in hand.
-            if knowledge.best is None and (self._goal.eager or knowledge.problem.dynamics.keys):
-                self._hand_in()
-            yield f"{len(templates.template.rows)} normals"
-            near_the_top = self._near_the_top(corners)
-            if stalled or not templates.add_normals(near_the_top, self._least_gain):
-                sizes, sizes_by_cuts = [], [*sizes_by_cuts, sizes[-1]]
-                cuts_stalled = _stalled(sizes_by_cuts, options.STALLED_CUTS, self._precision / 2)
-                if cuts_stalled or not self._cut_cells(near_the_top):
-                    break
-        return corners[NORM][0].size if corners.get(NORM) else inf
-
-    def _worst_corners(self) -> dict[Objective, list[Corner]]:
-        knowledge = self._knowledge
-        at_stake = (
-            knowledge.open_levels() if self._goal.limits or self._enclosures > 1 else knowledge.reported
-        )
-        return {objective: self._templates.corners(objective) for objective in at_stake}
-
-    def _would_settle(self, corners: Mapping[Objective, Sequence[Corner]]) -> bool:
-        levels = self._knowledge.open_levels()
-        return bool(levels) and all(
-            level is not None
-            and corners[objective]
-            and corners[objective][0].size < size_of(self._frame, objective, level)
-            for objective, level in levels.items()
-        )
-
-    def _near_the_top(self, corners: Mapping[Objective, Sequence[Corner]]) -> list[Corner]:
-        at_stake = self._goal.limits or self._knowledge.objectives
-        return [
-            corner
-            if objective == NORM or objective in at_stake
-            else corner._replace(weight=options.RANGE_WEIGHT)
-            for objective, own in corners.items()
-            for corner in own[: options.REFINED_CORNERS]
-            if corner.size >= own[0].size - options.NEAR_THE_TOP * abs(own[0].size)
-        ]
-
-    def _hand_in(self) -> None:
-        """Proves the template in rationals, and offers it as an upper bound."""
-        knowledge = self._knowledge
-        self._proof = self._templates.proof(list(self._goal.limits) or knowledge.reported)
-        if self._proof is None:
-            knowledge.stopped = reasons.TOO_ILL_CONDITIONED
-        elif self._templates.template.network.is_split:
-            knowledge.add_union(UpperBound(self._proof))
-        else:
-            knowledge.add_convex(UpperBound(self._proof))
-
-    def _cut_cells(self, corners: Sequence[Corner]) -> bool:
-        return self._templates.curved and self._templates.cut_cells(
-            corners, self._precision * options.CUT_GAIN_SHARE
-        )
-
-    def _cut_for_witnesses(self) -> bool:
-        witnesses = map(self._knowledge.witnesses.get, self._knowledge.open_levels())
-        lassos = [witness for witness in witnesses if isinstance(witness, Lasso)]
-        return self._templates.cut_cells_at(
-            [contact for lasso in lassos for contact in lasso.curved_contacts()]
-        )
+    @property
+    def _proof(self) -> ProvedPolyhedra | None:
+        return self._templates.proof
 
     def upper_bound_has_changed(self) -> bool:
         """Since runs were last sought."""
@@ -157,28 +59,19 @@ class FloatSteps:
             knowledge.settled or knowledge.out_of_effort or knowledge.stopped
         )
 
-    def tighten(self) -> Iterator[str]:
-        """Where the search for a real run got stuck, the template holds states that no run reaches."""
-        templates, gain = self._templates, self._least_gain
-        corners = self._near_the_top(self._worst_corners()) + self._dead_ends
-        changed = templates.add_normals(corners, gain)
-        if templates.curved:
-            changed |= self._cut_for_witnesses() or (not changed and self._cut_cells(corners))
-        if not changed and not self._goal.convex_only:
-            changed = templates.split_nodes(corners, gain)
-        if changed:
+    def prepare_to_go_on(self, *, template_changed: bool) -> None:
+        """After searches that fell short. If nothing is left to try, the knowledge is told why."""
+        knowledge = self._knowledge
+        if template_changed:
             self._patience *= options.PATIENCE_AFTER_A_CHANGE
-            if templates.curved:
+            if self._templates.curved:
                 self._out_of_reach = {}
-            yield from self.enclose()
-        elif self._knowledge.problem.dynamics.kernel is not None:
-            self._knowledge.stopped = reasons.ONE_TAP_HULL
+        elif knowledge.problem.dynamics.kernel is not None:
+            knowledge.stopped = reasons.ONE_TAP_HULL
         elif self._searches_closed:
-            self._knowledge.stopped = reasons.HULL_OVERSTATES if self._goal.convex_only else reasons.NO_WAY_ON
+            knowledge.stopped = reasons.HULL_OVERSTATES if self._goal.convex_only else reasons.NO_WAY_ON
         else:
             self._patience *= 2
-
-    # From inside
 
     @property
     def _planner(self) -> Planner:
@@ -213,12 +106,47 @@ class FloatSteps:
         if self._has_run_forward:
             return
         self._has_run_forward, planner, knowledge = True, self._planner, self._knowledge
-        search = ForwardSearch(planner.system, self._frame, knowledge.objectives, self._effort)
+        search = ForwardSearch(
+            Stepper(planner.system, self._frame, self._effort), knowledge.objectives, self._effort
+        )
         for objective, plan, aim in search.plans():
-            estimate = planner.estimate(plan, aim, turning=objective == NORM)
-            if lasso := estimate and planner.solve(plan, estimate.aim, objective):
-                knowledge.add_witness(lasso, planner.system)
+            self._hand_in(plan, aim, objective)
         yield "trying runs"
+
+    def _hand_in(self, plan: Plan, aim: Floats, objective: Objective) -> None:
+        planner = self._planner
+        estimate = planner.estimate(plan, aim, turning=objective == NORM)
+        if lasso := estimate and planner.solve(plan, estimate.aim, objective):
+            self._knowledge.add_witness(lasso, planner.system)
+
+    def _is_open(self, objective: Objective) -> bool:
+        knowledge = self._knowledge
+        return objective in knowledge.open_levels() and not (knowledge.settled or knowledge.out_of_effort)
+
+    def _is_long(self, corner: Corner) -> bool:
+        """With a kernel a run is no image, and so not worth a climb."""
+        far_out = np.linalg.norm(corner.state) > options.LONG_SET
+        return (
+            bool(far_out) and self._frame.affine_dim > 1 and self._knowledge.problem.dynamics.kernel is None
+        )
+
+    def _climb(self, objective: Objective, corners: Sequence[Corner]) -> Iterator[str]:
+        """As often as patience allows, since each climb goes another way."""
+        planner, corner, until = self._planner, corners[0], self._effort.spent + self._patience
+        stepper = Stepper(planner.system, self._frame, self._effort)
+        climber = Climber(planner, stepper, self._chance, self._effort, self._precision)
+        tip = tip_behind(self._templates.template, corner)
+        while self._is_open(objective) and self._effort.spent < until:
+            upper, scale, bracket = self._bracket(objective, corners)
+            shortfall = bracket / 4 if self._goal.limits else self._precision / 2
+            plan = None
+            for plan in climber.climb(tip, corner, upper - shortfall * scale):  # noqa: B007
+                yield "climbing"
+                if self._knowledge.out_of_effort:
+                    break
+            if plan is not None:
+                self._hand_in(plan, corner.aim, objective)
+            yield "climbing"
 
     def find_witnesses(self) -> Iterator[str]:
         """Just below the upper bound, and ever nearer to it. If that fails, further down for a start."""
@@ -229,14 +157,15 @@ class FloatSteps:
         if has_failed_before or not self._planner.system.properties.star_shaped:
             yield from self._run_forward()
         actions = Actions(self._planner.system, self._templates.template)
-        self._dead_ends, self._searches_closed, self._sought_below = [], True, knowledge.best
+        self.dead_ends, self._searches_closed, self._sought_below = [], True, knowledge.best
         for objective in knowledge.open_levels():
             corners = self._templates.corners(objective)
-            while (
-                corners
-                and objective in knowledge.open_levels()
-                and not (knowledge.settled or knowledge.out_of_effort)
-            ):
+            is_long = bool(corners) and self._is_long(corners[0])
+            # Guesses and polishing need a star-shaped system. Without them the backward search is the slower.
+            climbs_first = is_long and not self._planner.system.properties.star_shaped
+            if climbs_first:
+                yield from self._climb(objective, corners)
+            while corners and self._is_open(objective):
                 upper, scale, bracket = self._bracket(objective, corners)
                 if bracket <= options.FINEST_PRECISION / 10:
                     break
@@ -246,6 +175,8 @@ class FloatSteps:
                 found = self._seek(actions, objective, corners, upper - gap * scale, gap, nearest=True)
                 yield "looking for a worst run"
                 if not found:
+                    if is_long and not climbs_first:
+                        yield from self._climb(objective, corners)
                     yield from self._seek_lower(actions, objective, corners, gap)
                     break
 
@@ -271,7 +202,7 @@ class FloatSteps:
         A level with no way back at all is soon seen to be so, and then the next one is tried at once.
         """
         knowledge, limits = self._knowledge, self._goal.limits
-        while not knowledge.out_of_effort:
+        while self._is_open(objective):
             upper, scale, bracket = self._bracket(objective, corners)
             failed = max(failed_gap, (upper - self._out_of_reach.get(objective, upper)) / scale)
             worthwhile = bracket > options.WORTH_BISECTING * failed
@@ -314,6 +245,8 @@ class FloatSteps:
         nearest: bool,
     ) -> bool:
         """Whether it finds a better witness that reaches the level."""
+        if self._searched_revision != self._templates.revision:
+            self._searches, self._searched_revision = {}, self._templates.revision
         key = objective, level
         if objective != NORM and self._is_exact_in_many_dimensions():
             vertex = singled_out(self._templates.template, corners[0])
@@ -345,7 +278,7 @@ class FloatSteps:
         if lasso is not None:
             self._knowledge.add_witness(lasso, self._planner.system)
         if nearest and not (better and search.found):
-            self._dead_ends += search.dead_ends()
+            self.dead_ends += search.dead_ends()
         self._searches_closed &= (search.exhausted or search.found) and not better
         return better and search.found
 
@@ -367,8 +300,3 @@ class FloatSteps:
         if runs is not None:
             self._knowledge.add_convex(UpperBound(self._proof.whole(), runs))
         yield "looking for runs to all vertices"
-
-
-def _stalled(sizes: Sequence[float], rounds: int, share: float) -> bool:
-    """Whether so many of the last rounds have together gained no more than this share."""
-    return len(sizes) > rounds and sizes[-1 - rounds] - sizes[-1] <= share * abs(sizes[-1])
