@@ -269,6 +269,8 @@ LONGEST_LOOP, WIDEST_MISS, SLIGHT_MISS = 20, 0.25, 0.01
 """How many steps a loop may have, by how much it may fail to close, and what is as good as closed."""
 LOOPS_AT_ONCE, LOOPS_TO_FOLLOW = 16, 4
 """In a round, so many are tried alone, and the best of them with the way that leads there."""
+CLIMBING_ROOM = 2.0**-7
+"""To refute a limit, cycles must be able to pause so far inside their guards, or less near the top."""
 RATE_RESERVE = 16
 """A cycle is made so many times slower than its loop, which lets it lead further."""
 
@@ -276,8 +278,8 @@ RATE_RESERVE = 16
 
 SHORTFALL_EXPONENTS = (2, 4, 7, 10, 14, 20, 28, 40)
 """A cycle is left when ½ to one of these powers of the way remains: the first that breaks the limit."""
-PAUSE_ROOMS = (2.0**-5, 2.0**-9, 0.0, None)
-"""How far inside its guards a cycle should be able to pause. With None it need not pause at all."""
+PAUSE_ROOMS = (2.0**-5, 2.0**-7, 2.0**-9, 2.0**-12, 0.0)
+"""How far inside its guards a cycle should be able to pause. If none will do, it does not pause."""
 ESTIMATE_NOISE = 1e-10
 SHORT_SLIDES = (1, 4, 16, 64, 256, 1024, 4096, 65536)
 """Slides are cut to the first of these numbers of passes with which a short run still breaks the limit."""

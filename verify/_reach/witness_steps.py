@@ -134,12 +134,12 @@ class WitnessSteps:
         """As often as patience allows, since each climb goes another way."""
         planner, corner, until = self._planner, corners[0], self._effort.spent + self._patience
         stepper = Stepper(planner.system, self._frame, self._effort)
-        climber = Climber(planner, stepper, self._chance, self._effort, self._precision)
         tip = tip_behind(self._templates.template, corner)
         while self._is_open(objective) and self._effort.spent < until:
             upper, scale, bracket = self._bracket(objective, corners)
             shortfall = bracket / 4 if self._goal.limits else self._precision / 2
-            plan = None
+            room = min(shortfall, options.CLIMBING_ROOM) if self._goal.limits else None
+            climber, plan = Climber(planner, stepper, self._chance, self._effort, self._precision, room), None
             for plan in climber.climb(tip, corner, upper - shortfall * scale):  # noqa: B007
                 yield "climbing"
                 if self._knowledge.out_of_effort:

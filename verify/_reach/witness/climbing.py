@@ -58,6 +58,8 @@ class Climber:
     effort: Effort
     precision: float
     """The share of a height that is worth gaining."""
+    room: float | None
+    """That a cycle must have to pause in. Without any, its passes cannot be listed as a few repeated blocks."""
 
     def climb(self, tip: Floats | None, corner: Corner, enough: float) -> Iterator[Plan | None]:
         """To a tip, and then towards a corner until the error is large `enough`.
@@ -153,7 +155,9 @@ class _Ascent:
         """At a rate that the loop's own gain could keep up all the way to the top."""
         way_left = max(self._top - loop.trail.states[loop.first] @ self._upward, loop.gain)
         exponent = int(np.ceil(np.log2(options.RATE_RESERVE * way_left / loop.gain)))
-        return Cycle(self._climber.stepper.words(loop.moves), rational(1, 2**exponent))
+        return Cycle(
+            self._climber.stepper.words(loop.moves), rational(1, 2**exponent), pause_room=self._climber.room
+        )
 
     def _promise(self, loop: _Loop) -> float:
         """How high the loop leads as a cycle, from any state near its own."""

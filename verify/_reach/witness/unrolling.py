@@ -4,7 +4,7 @@ A cycle is left a little short of its limit, and its passes are weighted means o
 its pause. Where passes are many, each is repeated with the same requests for as long as the guards allow.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from math import ceil
 from typing import NamedTuple
@@ -13,7 +13,7 @@ from ..._geometry.vectors import Number, Vector, dot, rational, sub
 from ..._system.moves import Move
 from .. import options
 from ..inner.paths import RepeatedWord
-from .plans import Cycle, Lasso, Leg, Limit, Plan, Run, size_of
+from .plans import Cycle, Estimate, Lasso, Leg, Limit, Plan, Run, size_of
 
 
 class Stretch(NamedTuple):
@@ -67,31 +67,43 @@ def _level(lasso: Lasso, limit: Number) -> float:
 
 
 def _stopping_short(lasso: Lasso, plan: Plan, limit: Number) -> Lasso | None:
+    """Each cycle is left as early as the limit allows, and gets as much room to pause."""
     planner, objective = lasso.planner, lasso.objective
-    cycles = [stage for stage in plan.stages if isinstance(stage, Cycle)]
-    needs_room = any(cycle.rate is not None for cycle in cycles)
-    for exponent in options.SHORTFALL_EXPONENTS if cycles else [0]:
-        for room in options.PAUSE_ROOMS if needs_room else [0.0]:
-            stages = [_finite(s, exponent, room) if isinstance(s, Cycle) else s for s in plan.stages]
-            if None in stages:
-                continue
-            finite = plan._replace(stages=tuple(filter(None, stages)))
-            estimate = planner.estimate(finite, lasso.aim, turning=objective.direction is None)
-            if estimate is not None and estimate.size > _level(lasso, limit):
-                found = planner.solve(finite, estimate.aim, objective)
-                if found is not None and found.value > limit:
-                    return found
+    cycles = {place: stage for place, stage in enumerate(plan.stages) if isinstance(stage, Cycle)}
+    rates = {place: cycle.rate for place, cycle in cycles.items() if cycle.rate is not None}
+
+    def tried(exponent: int, rooms: Mapping[int, float]) -> Estimate | None:
+        stages = list(plan.stages)
+        for place, cycle in cycles.items():
+            stages[place] = _finite(cycle, exponent, rooms.get(place))
+        finite, turning = plan._replace(stages=tuple(stages)), objective.direction is None
+        return planner.estimate(finite, lasso.aim, turning=turning, above=_level(lasso, limit))
+
+    exponents = options.SHORTFALL_EXPONENTS if cycles else [0]
+    for exponent, later in zip(exponents, [*exponents[1:], exponents[-1]], strict=True):
+        if not (estimate := tried(exponent, {})):
+            continue
+        rooms: dict[int, float] = {}
+        for place in sorted(rates, key=rates.__getitem__):  # room saves the slowest cycle most
+            for room in options.PAUSE_ROOMS:
+                if roomy := tried(later, rooms | {place: room}):
+                    estimate, rooms[place] = roomy, room
+                    break
+        estimate = (rooms and tried(exponent, rooms)) or estimate
+        found = planner.solve(estimate.plan, estimate.aim, objective)
+        if found is not None and found.value > limit:
+            return found
     return None
 
 
-def _finite(cycle: Cycle, exponent: int, room: float | None) -> Cycle | None:
+def _finite(cycle: Cycle, exponent: int, room: float | None) -> Cycle:
     """The cycle, left when about ½ to this power of the way remains."""
-    if room is not None or cycle.rate is None:
-        return replace(cycle, reach=1 - rational(1, 2**exponent), pause_room=room)
-    passes = ceil(exponent / cycle.rate)  # without a pause, each pass must go at the full rate
-    if passes * cycle.rate.denominator.bit_length() > options.LONGEST_REACH_BITS:
-        return None
-    return replace(cycle, reach=1 - (1 - cycle.rate) ** passes)
+    if room is None and cycle.rate is not None:
+        passes = ceil(exponent / cycle.rate)  # without a pause, each pass must go at the full rate
+        if passes * cycle.rate.denominator.bit_length() <= options.LONGEST_REACH_BITS:
+            return replace(cycle, reach=1 - (1 - cycle.rate) ** passes)
+        room = 0.0
+    return replace(cycle, reach=1 - rational(1, 2**exponent), pause_room=room)
 
 
 def _stretches(legs: Sequence[Leg]) -> list[Stretch]:
