@@ -258,21 +258,25 @@ LEAST_CLIMB = 0.02
 NEAR_THE_TIP = 0.98
 """From below this share of a tip's height, the way on to the corner is hardly worth seeking."""
 BEAM_TRIALS, BEAM_STEPS, BEAM_TRAILS = 1000, 16, 12
-"""How many steps a beam tries at once, how often in a round, and in how many runs loops are sought."""
+"""How many steps a beam tries at once, how often in a round, and in how many runs laps are sought."""
 BEAM_SQUARES, BEAM_WIDTH = (1 / 4, 1 / 16, 1 / 64), 150
 """The sides of the squares in each of its grids, and how many squares of each keep a state."""
 BEAM_TILTS = (1e-4, 3.0)
 """How far a step's aim is turned aside. Slight tilts find the ends of a face that is nearly level."""
 BEAM_AGEING = 1
 """A state's chance to be stepped from falls with this power of its age."""
-LONGEST_LOOP, WIDEST_MISS, SLIGHT_MISS = 20, 0.25, 0.01
-"""How many steps a loop may have, by how much it may fail to close, and what is as good as closed."""
-LOOPS_AT_ONCE, LOOPS_TO_FOLLOW = 16, 4
+LONGEST_LAP, WIDEST_MISS, SLIGHT_MISS = 20, 0.25, 0.01
+"""How many steps a lap may have, by how much it may fail to close, and what is as good as closed."""
+LAPS_AT_ONCE, LAPS_TO_FOLLOW = 16, 8
 """In a round, so many are tried alone, and the best of them with the way that leads there."""
+DETOUR_TRAILS, DETOURS_AT_ONCE, WIDEST_DETOUR_MISS, DETOUR_SLOWNESS = 300, 24, 1.0, 3
+"""After a stall: from how many runs so many detours are taken, their miss, and a factor on their passes."""
+PATIENCES_TO_CLIMB = 2
+"""Where climbing comes first, it gets so many times the effort of a backward search."""
 CLIMBING_ROOM = 2.0**-7
 """To refute a limit, cycles must be able to pause so far inside their guards, or less near the top."""
 RATE_RESERVE = 16
-"""A cycle is made so many times slower than its loop, which lets it lead further."""
+"""A cycle is made so many times slower than its lap, which lets it lead further."""
 
 # Trajectories
 

@@ -130,9 +130,9 @@ class WitnessSteps:
             bool(far_out) and self._frame.affine_dim > 1 and self._knowledge.problem.dynamics.kernel is None
         )
 
-    def _climb(self, objective: Objective, corners: Sequence[Corner]) -> Iterator[str]:
-        """As often as patience allows, since each climb goes another way."""
-        planner, corner, until = self._planner, corners[0], self._effort.spent + self._patience
+    def _climb(self, objective: Objective, corners: Sequence[Corner], patience: float) -> Iterator[str]:
+        """As often as the patience allows, since each climb goes another way."""
+        planner, corner, until = self._planner, corners[0], self._effort.spent + patience
         stepper = Stepper(planner.system, self._frame, self._effort)
         tip = tip_behind(self._templates.template, corner)
         while self._is_open(objective) and self._effort.spent < until:
@@ -164,7 +164,7 @@ class WitnessSteps:
             # Guesses and polishing need a star-shaped system. Without them the backward search is the slower.
             climbs_first = is_long and not self._planner.system.properties.star_shaped
             if climbs_first:
-                yield from self._climb(objective, corners)
+                yield from self._climb(objective, corners, self._patience * options.PATIENCES_TO_CLIMB)
             while corners and self._is_open(objective):
                 upper, scale, bracket = self._bracket(objective, corners)
                 if bracket <= options.FINEST_PRECISION / 10:
@@ -176,7 +176,7 @@ class WitnessSteps:
                 yield "looking for a worst run"
                 if not found:
                     if is_long and not climbs_first:
-                        yield from self._climb(objective, corners)
+                        yield from self._climb(objective, corners, self._patience)
                     yield from self._seek_lower(actions, objective, corners, gap)
                     break
 

@@ -2,7 +2,7 @@
 
 backward     the search, which undoes `actions` on small `polytopes`, and first tries `guesses`
 forward      runs by trial, for a lower bound where that search is slow to find one
-climbing     a chain of cycles to the tip of a long set, which `beams` of runs suggest
+climbing     a chain of cycles to the tip of a long set, made of the `laps` in `beams` of runs
 stepping     the steps that those two take
 plans        the moves that they find, and the worst run through them: a lasso
 runs         the linear program of a plan

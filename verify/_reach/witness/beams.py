@@ -99,6 +99,10 @@ class Beam:
         ranks = np.unique(np.geomspace(1, len(self._kept), options.BEAM_TRAILS).astype(int)) - 1
         return [self._trail(end) for end in self._kept[ranks].tolist()]
 
+    def random_trails(self, count: int) -> list[Trail]:
+        """To any states that it has reached, kept or not."""
+        return [self._trail(end) for end in self._chance.integers(len(self._states), size=count).tolist()]
+
     def _trail(self, end: int) -> Trail:
         way = [end]
         while self._parents[way[-1]] != _NONE:

@@ -9,43 +9,31 @@ The worst error seldom lies at the very tip. A run climbs to that first, and the
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from math import ceil, log2
 from typing import NamedTuple
 
 import numpy as np
 
 from ..._geometry.vectors import rational
-from ..._system.system import Start
 from .. import options
 from ..effort import Effort
 from ..inner.paths import RepeatedWord
 from ..numeric.batch import Floats, Indices
 from ..outer.corners import Corner
 from .beams import Beam, Trail
+from .laps import Lap, Orbit, detours, gaining_laps, likeliest
 from .plans import Cycle, Plan, Planner
-from .stepping import Stepper, noise_of
+from .stepping import Stepper
 
 
 class _Camp(NamedTuple):
-    """States that runs reach. Each field has an entry for each of them."""
+    """States that runs reach, which seed a beam: the start states, or those of an orbit."""
 
     places: Indices
     states: Floats
     plans: list[Plan]
-
-
-class _Loop(NamedTuple):
-    """A stretch of a trail that ends higher than it began, and near there across the aim."""
-
-    trail: Trail
-    first: int
-    end: int
-    gain: float
-    miss: float
-    """How far across."""
-
-    @property
-    def moves(self) -> list[int]:
-        return self.trail.moves[self.first : self.end]
+    """The way to each."""
+    orbit: Orbit | None = None
 
 
 @dataclass(frozen=True)
@@ -59,7 +47,7 @@ class Climber:
     precision: float
     """The share of a height that is worth gaining."""
     room: float | None
-    """That a cycle must have to pause in. Without any, its passes cannot be listed as a few repeated blocks."""
+    """That a cycle must have to pause in. Without any, its passes do not fold into repeated blocks."""
 
     def climb(self, tip: Floats | None, corner: Corner, enough: float) -> Iterator[Plan | None]:
         """To a tip, and then towards a corner until the error is large `enough`.
@@ -67,9 +55,8 @@ class Climber:
         After each round it yields the plan of the worst error so far, if it has come to the corner's turn.
         """
         stepper, basis = self.stepper, self.stepper.frame.basis
-        starts: list[Start] = [stepper.start_at(place) for place in stepper.start_places.tolist()]
-        camp = _Camp(stepper.start_places, stepper.start_states, [Plan(start, ()) for start in starts])
-        arrived = True
+        plans = [Plan(stepper.start_at(place), ()) for place in stepper.start_places.tolist()]
+        camp, arrived = _Camp(stepper.start_places, stepper.start_states, plans), True
         if tip is not None and (top := float(np.linalg.norm(tip))):
             ascent = _Ascent(self, camp, basis @ tip / top, top)
             while ascent.goes_on(options.CLIMBING_STALLS) and ascent.height < top * (1 - self.precision / 4):
@@ -119,10 +106,12 @@ class _Ascent:
         height = float(trails[0].states[-1] @ self._upward)
         way_left = max(self._top - height, self._climber.precision * abs(self._top))
         least_gain = options.LEAST_CLIMB * min(way_left, abs(height))
-        promises = sorted(((self._promise(loop), loop) for loop in self._loops(trails)), key=lambda p: -p[0])
+        promises = sorted(
+            ((self._promise(lap), lap) for lap in self._laps(trails)), key=lambda pair: -pair[0]
+        )
         higher = None
-        for promise, loop in promises[: options.LOOPS_TO_FOLLOW]:
-            camp = self._followed(loop) if promise > height + least_gain else None
+        for promise, lap in promises[: options.LAPS_TO_FOLLOW]:
+            camp = self._followed(lap) if promise > height + least_gain else None
             if camp is not None and camp.states[0] @ self._upward > height + least_gain:
                 height, higher = float(camp.states[0] @ self._upward), camp
         if higher is not None:
@@ -130,59 +119,44 @@ class _Ascent:
         self._stalls = 0 if height > self.height + least_gain else self._stalls + 1
         self._rounds, self.height = self._rounds + 1, height
 
-    def _loops(self, trails: Sequence[Trail]) -> list[_Loop]:
-        """Those that gain most for their length and close best. No word is given twice, however rotated."""
-        loops = []
-        for trail in trails:
-            shifts, steps = trail.states - trail.states[:, None], np.arange(len(trail.states))
-            gains, lengths = shifts @ self._upward, steps - steps[:, None]
-            misses = np.linalg.norm(shifts - gains[:, :, None] * self._upward, axis=2)
-            closes = (trail.places == trail.places[:, None]) & (misses < options.WIDEST_MISS)
-            closes &= (lengths > 0) & (lengths <= options.LONGEST_LOOP) & (gains > noise_of(trail.states))
-            loops += [_Loop(trail, i, j, gains[i, j], misses[i, j]) for i, j in np.argwhere(closes).tolist()]
-        new: list[_Loop] = []
-        for loop in sorted(loops, key=lambda o: len(o.moves) * (o.miss + options.SLIGHT_MISS) / o.gain):
-            word = loop.moves
-            least_rotation = min(tuple(word[place:] + word[:place]) for place in range(len(word)))
-            if least_rotation not in self._tried:
-                self._tried.add(least_rotation)
-                new.append(loop)
-            if len(new) == options.LOOPS_AT_ONCE:
-                break
-        return new
+    def _laps(self, trails: Sequence[Trail]) -> list[Lap]:
+        gaining = (lap for trail in trails for lap in gaining_laps(trail, self._upward))
+        laps = likeliest(gaining, options.LAPS_AT_ONCE, self._tried)
+        if self._stalls and self.camp.orbit is not None:
+            closed = detours(self._beam.random_trails(options.DETOUR_TRAILS), self.camp.orbit)
+            laps += likeliest(closed, options.DETOURS_AT_ONCE, self._tried)
+        return laps
 
-    def _cycle(self, loop: _Loop) -> Cycle:
-        """At a rate that the loop's own gain could keep up all the way to the top."""
-        way_left = max(self._top - loop.trail.states[loop.first] @ self._upward, loop.gain)
-        exponent = int(np.ceil(np.log2(options.RATE_RESERVE * way_left / loop.gain)))
-        return Cycle(
-            self._climber.stepper.words(loop.moves), rational(1, 2**exponent), pause_room=self._climber.room
-        )
+    def _cycle(self, lap: Lap) -> Cycle:
+        """At a rate that the lap's gain could keep up all the way to the top.
 
-    def _promise(self, loop: _Loop) -> float:
-        """How high the loop leads as a cycle, from any state near its own."""
-        program, first, _, result = self._climber.planner.lay_out(Plan(None, (self._cycle(loop),)))
-        state = self._basis @ loop.trail.states[loop.first]
+        Without one it is guessed. The borders meet at an angle of 1/top, and rates go with its square.
+        """
+        way_left = self._top - float(lap.state @ self._upward)
+        passes = max(way_left / lap.gain if lap.gain else options.DETOUR_SLOWNESS * self._top**2, 1)
+        rate = rational(1, 2 ** ceil(log2(options.RATE_RESERVE * passes)))
+        return Cycle(self._climber.stepper.words(lap.moves), rate, pause_room=self._climber.room)
+
+    def _promise(self, lap: Lap) -> float:
+        """How high the lap leads as a cycle, from any state that is near its own and no higher."""
+        program, first, _, result = self._climber.planner.lay_out(Plan(None, (self._cycle(lap),)))
+        state = self._basis @ lap.state
+        program.require([(first, self._aim[None])], self._aim[None] @ state)
         for sign in (1, -1):
             program.require([(first, sign * program.identity)], sign * state + options.WIDEST_MISS)
         found = program.solver(self._climber.effort).maximiser((result, self._aim))
         return -np.inf if found is None else float(found[result] @ self._aim)
 
-    def _followed(self, loop: _Loop) -> _Camp | None:
-        """The states of the highest orbit that the loop leads to, by way of its trail."""
-        trail, cycle = loop.trail, self._cycle(loop)
-        more: tuple[RepeatedWord | Cycle, ...] = (
-            *self._climber.stepper.words(trail.moves[: loop.first]),
-            cycle,
-        )
+    def _followed(self, lap: Lap) -> _Camp | None:
+        """The highest orbit that the lap leads to from the camp."""
+        cycle = self._cycle(lap)
+        more: tuple[RepeatedWord | Cycle, ...] = (*self._climber.stepper.words(lap.lead_in), cycle)
         layout = self._climber.planner.lay_out(Plan(None, more))
-        layout.program.fix(layout.first, self._basis @ trail.states[0])
+        layout.program.fix(layout.first, self._basis @ self.camp.states[lap.seed])
         found = layout.program.solver(self._climber.effort).maximiser((layout.result, self._aim))
         if found is None:
             return None
-        start, stages, _ = self.camp.plans[trail.seed]
-        return _Camp(
-            trail.places[loop.first : loop.end],
-            np.array([found[state] for state in layout.paths[-1].states[:-1]]) @ self._basis,
-            [Plan(start, (*stages, *more, *cycle.words[:done])) for done in range(len(cycle.words))],
-        )
+        states = np.array([found[state] for state in layout.paths[-1].states[:-1]]) @ self._basis
+        start, stages, _ = self.camp.plans[lap.seed]
+        plans = [Plan(start, (*stages, *more, *cycle.words[:done])) for done in range(len(states))]
+        return _Camp(lap.places, states, plans, Orbit(lap.moves, lap.places, states))
