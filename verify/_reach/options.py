@@ -254,7 +254,7 @@ LONG_SET = 4.0
 CLIMBING_ROUNDS, CLIMBING_STALLS = 30, 4
 """An ascent ends after so many rounds, or so many in a row that gain nothing."""
 LEAST_CLIMB = 0.02
-"""A gain counts if it is this share of the way that is left, or of the way that is done."""
+"""A gain counts if it is this share of the way that is left, or of `LONG_SET`."""
 NEAR_THE_TIP = 0.98
 """From below this share of a tip's height, the way on to the corner is hardly worth seeking."""
 BEAM_TRIALS, BEAM_STEPS, BEAM_TRAILS = 1000, 16, 12
@@ -267,6 +267,8 @@ BEAM_AGEING = 1
 """A state's chance to be stepped from falls with this power of its age."""
 LONGEST_LAP, WIDEST_MISS, SLIGHT_MISS = 20, 0.25, 0.01
 """How many steps a lap may have, by how much it may fail to close, and what is as good as closed."""
+FLATTEST_TRAVEL = 30
+"""It may go so many times as far across as it gains, besides. A cycle can also travel in a straight line."""
 LAPS_AT_ONCE, LAPS_TO_FOLLOW = 16, 8
 """In a round, so many are tried alone, and the best of them with the way that leads there."""
 DETOUR_TRAILS, DETOURS_AT_ONCE, WIDEST_DETOUR_MISS, DETOUR_SLOWNESS = 300, 24, 1.0, 3

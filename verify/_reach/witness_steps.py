@@ -114,9 +114,12 @@ class WitnessSteps:
         yield "trying runs"
 
     def _hand_in(self, plan: Plan, aim: Floats, objective: Objective) -> None:
-        planner = self._planner
-        estimate = planner.estimate(plan, aim, turning=objective == NORM)
-        if lasso := estimate and planner.solve(plan, estimate.aim, objective):
+        """Or a shortcut of it that is as good, which makes for a smaller certificate."""
+        planner, best = self._planner, None
+        for each in [*plan.shortcuts(), plan] if planner.system.properties.star_shaped else [plan]:
+            above = -inf if best is None else best.size + options.FINEST_PRECISION * abs(best.size)
+            best = planner.estimate(each, aim, turning=objective == NORM, above=above) or best
+        if lasso := best and planner.solve(best.plan, best.aim, objective):
             self._knowledge.add_witness(lasso, planner.system)
 
     def _is_open(self, objective: Objective) -> bool:

@@ -105,7 +105,7 @@ class _Ascent:
         trails = beam.high_trails()
         height = float(trails[0].states[-1] @ self._upward)
         way_left = max(self._top - height, self._climber.precision * abs(self._top))
-        least_gain = options.LEAST_CLIMB * min(way_left, abs(height))
+        least_gain = options.LEAST_CLIMB * min(way_left, options.LONG_SET)
         promises = sorted(
             ((self._promise(lap), lap) for lap in self._laps(trails)), key=lambda pair: -pair[0]
         )

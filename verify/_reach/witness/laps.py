@@ -42,14 +42,14 @@ class Lap(NamedTuple):
 
 
 def gaining_laps(trail: Trail, upward: Floats) -> Iterator[Lap]:
-    """The stretches of a trail that nearly close, and end higher than they began."""
+    """The stretches of a trail that end higher than they began, and nearly close or else travel uphill."""
     seed, moves, places, states = trail
     shifts, steps = states - states[:, None], np.arange(len(states))
     gains, lengths = shifts @ upward, steps - steps[:, None]
     misses = np.linalg.norm(shifts - gains[:, :, None] * upward, axis=2)
-    closes = (places == places[:, None]) & (misses < options.WIDEST_MISS)
-    closes &= (lengths > 0) & (lengths <= options.LONGEST_LAP) & (gains > noise_of(states))
-    for i, j in np.argwhere(closes).tolist():
+    fits = (places == places[:, None]) & (lengths > 0) & (lengths <= options.LONGEST_LAP)
+    fits &= (gains > noise_of(states)) & (misses < options.WIDEST_MISS + options.FLATTEST_TRAVEL * gains)
+    for i, j in np.argwhere(fits).tolist():
         yield Lap(seed, moves[:i], moves[i:j], places[i:j], states[i], gains[i, j], misses[i, j])
 
 
@@ -65,7 +65,7 @@ def detours(trails: Iterable[Trail], orbit: Orbit) -> Iterator[Lap]:
         rejoined = int(misses.argmin())
         if moves and misses[rejoined] < options.WIDEST_DETOUR_MISS:
             rest = (rejoined + np.arange((seed - rejoined) % length)) % length
-            word = [*moves, *(orbit.moves[index] for index in rest)]
+            word = [*moves, *(orbit.moves[index] for index in rest.tolist())]
             yield Lap(
                 seed, [], word, np.append(places[:-1], orbit.places[rest]), states[0], None, misses[rejoined]
             )

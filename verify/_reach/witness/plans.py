@@ -62,6 +62,12 @@ class Plan(NamedTuple):
         )
         return self._replace(stages=tuple(stages))
 
+    def shortcuts(self) -> Iterator["Plan"]:
+        """In a star-shaped system a cycle may be approached from zero, without all that comes before it."""
+        for place, stage in reversed(list(enumerate(self.stages))):
+            if isinstance(stage, Cycle):
+                yield self._replace(stages=(Cycle(stage.words, None), *self.stages[place + 1 :]))
+
 
 class Stop(NamedTuple):
     """The end of a word in a plan's best run, in floats. For a cycle, that is its orbit."""
