@@ -32,6 +32,8 @@ WORTH_BISECTING = 1.2
 """A level between one that failed and the lower bound is tried if their gaps differ by this factor."""
 STALLED_ROUNDS, STALLED_CUTS = 8, 1
 """Refinement pauses when so many rounds together have gained no more."""
+COSTLY_REFINEMENT = 3.0
+"""After so much effort a single such round will do, since a run may well show that the bound is reached."""
 MOST_OVERLOOKED_CORNERS = 4
 """How often it resumes because the exact proof shows a worse corner than the floats saw."""
 FIRST_GAP, GAP_ABOVE_A_LIMIT = 3e-4, 1e-3
@@ -245,7 +247,9 @@ WIDEST_TURN = 5.0
 """An aim is turned from outward by between the inverse of this and this many times its length."""
 LONGEST_FORWARD_RUN, IDLE_FORWARD_STEPS, LEAST_FORWARD_GAIN = 120, 12, 1e-7
 """The search ends after so many steps, or so many in a row that gain less than this."""
-EFFORT_FORWARD, SECONDS_A_TRIAL = 0.6, 4e-6
+EFFORT_FORWARD = 0.6
+SECONDS_A_TRIAL, SECONDS_A_TRIAL_ROW = 4e-6, 4e-8
+"""What `Effort` charges for a step, besides its pivots."""
 
 # Climbing. Lengths are in the unit of the frame.
 
@@ -273,8 +277,8 @@ LAPS_AT_ONCE, LAPS_TO_FOLLOW = 16, 8
 """In a round, so many are tried alone, and the best of them with the way that leads there."""
 DETOUR_TRAILS, DETOURS_AT_ONCE, WIDEST_DETOUR_MISS, DETOUR_SLOWNESS = 300, 24, 1.0, 3
 """After a stall: from how many runs so many detours are taken, their miss, and a factor on their passes."""
-PATIENCES_TO_CLIMB = 2
-"""Where climbing comes first, it gets so many times the effort of a backward search."""
+PATIENCES_TO_CLIMB, PATIENCE_BEFORE_CLIMBING = 2, 0.25
+"""In a long set: the effort for climbs, and for a backward search before them, in shares of the patience."""
 CLIMBING_ROOM = 2.0**-7
 """To refute a limit, cycles must be able to pause so far inside their guards, or less near the top."""
 RATE_RESERVE = 16

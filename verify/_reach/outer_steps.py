@@ -44,6 +44,8 @@ class OuterSteps:
         templates, knowledge = self._templates, self._knowledge
         sizes: list[float] = []
         sizes_by_cuts: list[float] = []
+        open_sizes: list[float] = []
+        began = knowledge.effort.spent
         while True:
             yield from templates.solve(self._goal.effort)
             if not templates.bounded:
@@ -53,9 +55,14 @@ class OuterSteps:
                 return None
             corners = self._worst_corners()
             sizes.append(sum(own[0].size for own in corners.values() if own))
+            open_sizes.append(
+                sum(corners[each][0].size for each in knowledge.open_levels() if corners.get(each))
+            )
             may_be_exact = templates.has_faces and templates.simple and self._enclosures == 1
             stalled = _stalled(sizes, options.STALLED_ROUNDS, self._least_gain)
-            if may_be_exact or self._would_settle(corners) or knowledge.out_of_effort:
+            is_costly = knowledge.effort.spent - began > options.COSTLY_REFINEMENT and not templates.curved
+            runs_are_due = is_costly and _stalled(open_sizes, 1, self._least_gain)
+            if may_be_exact or runs_are_due or self._would_settle(corners) or knowledge.out_of_effort:
                 break
             # With clamps or holds, floats may fail on a finer template, so the first one is kept in hand.
             if knowledge.best is None and (self._goal.eager or knowledge.problem.dynamics.keys):

@@ -1,6 +1,6 @@
 """The steps of `schedule.py` that find real runs in floats, led by the template's worst errors."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Generator, Iterator, Sequence
 from math import inf, sqrt
 
 import numpy as np
@@ -128,10 +128,9 @@ class WitnessSteps:
 
     def _is_long(self, corner: Corner) -> bool:
         """With a kernel a run is no image, and so not worth a climb."""
-        far_out = np.linalg.norm(corner.state) > options.LONG_SET
-        return (
-            bool(far_out) and self._frame.affine_dim > 1 and self._knowledge.problem.dynamics.kernel is None
-        )
+        if self._frame.affine_dim == 1 or self._knowledge.problem.dynamics.kernel is not None:
+            return False
+        return bool(np.linalg.norm(corner.state) > options.LONG_SET)
 
     def _climb(self, objective: Objective, corners: Sequence[Corner], patience: float) -> Iterator[str]:
         """As often as the patience allows, since each climb goes another way."""
@@ -163,25 +162,33 @@ class WitnessSteps:
         self.dead_ends, self._searches_closed, self._sought_below = [], True, knowledge.best
         for objective in knowledge.open_levels():
             corners = self._templates.corners(objective)
-            is_long = bool(corners) and self._is_long(corners[0])
-            # Guesses and polishing need a star-shaped system. Without them the backward search is the slower.
-            climbs_first = is_long and not self._planner.system.properties.star_shaped
-            if climbs_first:
+            if corners and self._is_long(corners[0]):
+                # Guesses and polishing often save the climb. They need a star-shaped system.
+                if self._planner.system.properties.star_shaped:
+                    patience = self._patience * options.PATIENCE_BEFORE_CLIMBING
+                    yield from self._seek_near(actions, objective, corners, patience)
                 yield from self._climb(objective, corners, self._patience * options.PATIENCES_TO_CLIMB)
-            while corners and self._is_open(objective):
-                upper, scale, bracket = self._bracket(objective, corners)
-                if bracket <= options.FINEST_PRECISION / 10:
-                    break
-                gap = max(min(options.FIRST_GAP, bracket / 4), self._precision / 2)
-                if self._goal.limits:
-                    gap = min(options.GAP_ABOVE_A_LIMIT, bracket / 2)
-                found = self._seek(actions, objective, corners, upper - gap * scale, gap, nearest=True)
-                yield "looking for a worst run"
-                if not found:
-                    if is_long and not climbs_first:
-                        yield from self._climb(objective, corners, self._patience)
-                    yield from self._seek_lower(actions, objective, corners, gap)
-                    break
+            failed_gap = yield from self._seek_near(actions, objective, corners, self._patience)
+            if failed_gap is not None:
+                yield from self._seek_lower(actions, objective, corners, failed_gap)
+
+    def _seek_near(
+        self, actions: Actions, objective: Objective, corners: Sequence[Corner], patience: float
+    ) -> Generator[str, None, float | None]:
+        """Backward from ever nearer to the upper bound. Returns the gap at which that fails, if it does."""
+        while corners and self._is_open(objective):
+            upper, scale, bracket = self._bracket(objective, corners)
+            if bracket <= options.FINEST_PRECISION / 10:
+                break
+            gap = max(min(options.FIRST_GAP, bracket / 4), self._precision / 2)
+            if self._goal.limits:
+                gap = min(options.GAP_ABOVE_A_LIMIT, bracket / 2)
+            level = upper - gap * scale
+            found = self._seek(actions, objective, corners, level, gap, patience, nearest=True)
+            yield "looking for a worst run"
+            if not found:
+                return gap
+        return None
 
     def equal_witness_is_worth_a_try(self) -> bool:
         """An exact template is worth an equal lower bound, even if a run has already met the tolerance."""
@@ -194,7 +201,9 @@ class WitnessSteps:
     def seek_equal_witness(self) -> Iterator[str]:
         if corners := self._templates.corners(NORM):
             actions, gap = Actions(self._planner.system, self._templates.template), options.FIRST_GAP
-            self._seek(actions, NORM, corners, corners[0].size * (1 - gap), gap, nearest=False)
+            self._seek(
+                actions, NORM, corners, corners[0].size * (1 - gap), gap, self._patience, nearest=False
+            )
         yield "looking for a worst run"
 
     def _seek_lower(
@@ -213,7 +222,7 @@ class WitnessSteps:
                 return
             gap = bracket * options.JUST_ABOVE_A_LIMIT if limits else sqrt(failed * bracket)
             level = upper - gap * scale
-            found = self._seek(actions, objective, corners, level, gap, nearest=False)
+            found = self._seek(actions, objective, corners, level, gap, self._patience, nearest=False)
             if not found:
                 self._out_of_reach[objective] = level
             self._searches_closed &= bool(limits)
@@ -244,6 +253,7 @@ class WitnessSteps:
         corners: Sequence[Corner],
         level: float,
         gap: float,
+        patience: float,
         *,
         nearest: bool,
     ) -> bool:
@@ -268,7 +278,7 @@ class WitnessSteps:
             self._searches[key] = BackwardSearch(self._templates.template, actions, self._planner, target)
             self._searches[key].guess(corners[0])
         search = self._searches[key]
-        until = min(self._effort.spent + self._patience, self._goal.effort)
+        until = min(self._effort.spent + patience, self._goal.effort)
         while not (search.found or search.exhausted) and self._effort.spent < until:
             search.advance()
         search.polish()

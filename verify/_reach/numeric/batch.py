@@ -11,7 +11,7 @@ The method is that of Chvátal, Linear Programming (1983), chapter 10, with the 
 
 from contextlib import suppress
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import pairwise, starmap
 
 import numpy as np
 from numpy.typing import NDArray
@@ -203,10 +203,10 @@ class Batch:
 
     def _most_broken(self, points: Floats, own: Indices, shared: Indices) -> tuple[Indices, Floats]:
         """For each point, the inequality that it breaks most, and by how much."""
-        each, own_runs = np.arange(len(points)), _runs(own)
-        if len(own_runs) * _PROGRAMS_PER_PRODUCT <= len(points):
+        each, changes = np.arange(len(points)), np.flatnonzero(own[1:] != own[:-1]) + 1
+        if (len(changes) + 1) * _PROGRAMS_PER_PRODUCT <= len(points):
             broken = np.empty((len(points), self._own_offsets.shape[1]))
-            for run in own_runs:
+            for run in starmap(slice, pairwise([0, *changes.tolist(), len(own)])):
                 block = own[run.start]
                 np.matmul(points[run], self._own_normals[block].T, out=broken[run])
                 broken[run] -= self._own_offsets[block]
@@ -228,12 +228,6 @@ def _inverses(matrices: Floats) -> Floats:
         return np.asarray(np.linalg.inv(matrices), dtype=float)
     except np.linalg.LinAlgError:  # the program then ends as not optimal
         return np.asarray(np.linalg.pinv(matrices), dtype=float)
-
-
-def _runs(labels: Indices) -> list[slice]:
-    """The stretches over which the label stays the same."""
-    changes = (np.flatnonzero(labels[1:] != labels[:-1]) + 1).tolist()
-    return [slice(first, end) for first, end in pairwise([0, *changes, len(labels)])]
 
 
 def _ratio_test(duals: Floats, column: Floats, tie_duals: Floats | None) -> Indices:

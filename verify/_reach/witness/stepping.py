@@ -62,10 +62,10 @@ class Stepper:
         normals = stacked([relation.normals for relation in relations], width=width)
         self._of_state, self._of_choice = normals[:, :, :d], normals[:, :, d:]
         self._offsets = stacked([relation.offsets for relation in relations], filler=1)
-        self._loosest_offsets = stacked(
-            [r.offsets - (r.normals[:, d:] @ r.choices.T).min(axis=1) for r in relations], filler=1
-        )
-        """What is left of each inequality for the state, if the choice suits it best."""
+        loosest = [r.offsets - (r.normals[:, d:] @ r.choices.T).min(axis=1) for r in relations]
+        guards = max(len(relation.guard_rows) for relation in relations) or 1
+        self._guards, self._loosest_offsets = normals[:, :guards, :d], stacked(loosest, filler=1)[:, :guards]
+        """What is left of the guards for the state, if the choice suits each best."""
         widest_choice = max(np.abs(relation.choices).max(initial=0) for relation in relations)
         self._extent = np.full(normals.shape[2] - d, 1 + widest_choice)
         self._next_matrices = stacked([frame.basis.T @ move.next_state.matrix for move in each], width=width)
@@ -86,11 +86,11 @@ class Stepper:
         """States by their index, each with a link that it may be able to take."""
         loosest = self._loosest_offsets + noise_of(states)
         low, high = states.min(axis=0), states.max(axis=0)
-        least = self._of_state @ (low + high) / 2 - np.abs(self._of_state) @ (high - low) / 2
+        least = self._guards @ (low + high) / 2 - np.abs(self._guards) @ (high - low) / 2
         meets_the_box = (least <= loosest).all(axis=1)
         is_near = np.zeros((len(loosest), len(states)), bool)
         is_near[meets_the_box] = (
-            self._of_state[meets_the_box] @ states.T <= loosest[meets_the_box, :, None]
+            self._guards[meets_the_box] @ states.T <= loosest[meets_the_box, :, None]
         ).all(axis=1)
         links = np.flatnonzero(meets_the_box[self._link_moves] & np.isin(self._sources, places))
         chosen, parents = np.nonzero(
@@ -111,15 +111,19 @@ class Stepper:
         normals, room = self._of_choice[moves], self._offsets[moves] - _times(self._of_state[moves], before)
         room[~normals.any(axis=2)] = 1  # these are about the state alone, and `possible` has seen to them
         if onward is not None:
-            guards = self._of_state[self._link_moves[onward]] * (onward >= 0)[:, None, None]
+            guards = self._guards[self._link_moves[onward]] * (onward >= 0)[:, None, None]
             room_onward = self._loosest_offsets[self._link_moves[onward]] - _times(guards, unshifted)
             normals = np.concatenate([normals, guards @ shifts], axis=1)
             room = np.hstack([room, np.where(guards.any(axis=2), room_onward, 1)])
 
+        may_bind = (np.abs(normals) @ self._extent > room).any(axis=0)
+        may_bind[0] = True  # a program needs a row
+        normals, room = normals[:, may_bind], room[:, may_bind]
+
         batch = Batch(self._extent, normals, room, np.zeros((0, len(self._extent))), self._effort)
         each = np.arange(len(moves))
         found = batch.solve(np.einsum("pi,pij->pj", aims, shifts), each, 0 * each)
-        self._effort.spent += options.SECONDS_A_TRIAL * len(moves)
+        self._effort.spent += options.SECONDS_A_TRIAL * len(moves) + options.SECONDS_A_TRIAL_ROW * room.size
         errors = _times(self._error_matrices[moves], np.hstack([before, found.points]))
         errors += self._error_constants[moves]
         after, taken = unshifted + _times(shifts, found.points), found.optimal
