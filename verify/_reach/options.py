@@ -259,6 +259,10 @@ CLIMBING_ROUNDS, CLIMBING_STALLS = 30, 4
 """An ascent ends after so many rounds, or so many in a row that gain nothing."""
 LEAST_CLIMB = 0.02
 """A gain counts if it is this share of the way that is left, or of `LONG_SET`."""
+HEAD_START = 0.25
+"""A run that has got this share of the way to the tip is worth going on from."""
+BELOW_THE_TIP = (0.6, 0.95)
+"""Between these shares of the way, a beam looks for a cycle that can be approached from zero."""
 NEAR_THE_TIP = 0.98
 """From below this share of a tip's height, the way on to the corner is hardly worth seeking."""
 BEAM_TRIALS, BEAM_STEPS, BEAM_TRAILS = 1000, 16, 12
@@ -299,3 +303,4 @@ REPEAT_SHORTFALL = 8
 """Passes are not tried for repeats again once these would have to be so many times more to pay."""
 GAIN_BITS, LONGEST_REACH_BITS = 8, 20_000
 """The binary digits of a pass's gain, and of all gains together where they cannot be rounded."""
+CLIMB_FROM = 3

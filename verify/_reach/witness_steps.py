@@ -19,7 +19,7 @@ from .witness.backward import BackwardSearch, Target
 from .witness.climbing import Climber
 from .witness.forward import ForwardSearch
 from .witness.minimality import runs_to_vertices
-from .witness.plans import Plan, Planner, size_of
+from .witness.plans import Lasso, Plan, Planner, size_of
 from .witness.stepping import Stepper
 
 
@@ -40,6 +40,8 @@ class WitnessSteps:
         self._out_of_reach: dict[Objective, float] = {}
         """The least level that a search has failed to reach."""
         self._has_run_forward = False
+        self._climbs = 0
+        self._best_lassos: dict[Objective, Lasso] = {}
         self._sought_below: UpperBound | None = None
         self._searches: dict[tuple[Objective, float], BackwardSearch] = {}
         self._searched_revision = templates.revision
@@ -120,17 +122,17 @@ class WitnessSteps:
             above = -inf if best is None else best.size + options.FINEST_PRECISION * abs(best.size)
             best = planner.estimate(each, aim, turning=objective == NORM, above=above) or best
         if lasso := best and planner.solve(best.plan, best.aim, objective):
-            self._knowledge.add_witness(lasso, planner.system)
+            self._add(lasso)
+
+    def _add(self, lasso: Lasso) -> None:
+        best = self._best_lassos.get(lasso.objective)
+        if best is None or lasso.value > best.value:
+            self._best_lassos[lasso.objective] = lasso
+        self._knowledge.add_witness(lasso, lasso.planner.system)
 
     def _is_open(self, objective: Objective) -> bool:
         knowledge = self._knowledge
         return objective in knowledge.open_levels() and not (knowledge.settled or knowledge.out_of_effort)
-
-    def _is_long(self, corner: Corner) -> bool:
-        """With a kernel a run is no image, and so not worth a climb."""
-        if self._frame.affine_dim == 1 or self._knowledge.problem.dynamics.kernel is not None:
-            return False
-        return bool(np.linalg.norm(corner.state) > options.LONG_SET)
 
     def _climb(self, objective: Objective, corners: Sequence[Corner], patience: float) -> Iterator[str]:
         """As often as the patience allows, since each climb goes another way."""
@@ -140,9 +142,12 @@ class WitnessSteps:
         while self._is_open(objective) and self._effort.spent < until:
             upper, scale, bracket = self._bracket(objective, corners)
             shortfall = bracket / 4 if self._goal.limits else self._precision / 2
-            room = min(shortfall, options.CLIMBING_ROOM) if self._goal.limits else None
-            climber, plan = Climber(planner, stepper, self._chance, self._effort, self._precision, room), None
-            for plan in climber.climb(tip, corner, upper - shortfall * scale):  # noqa: B007
+            needs_room = self._goal.limits and not planner.system.properties.star_shaped  # zero has plenty
+            room = min(shortfall, options.CLIMBING_ROOM) if needs_room else None
+            climber, plan = Climber(planner, stepper, self._chance, self._effort, shortfall, room), None
+            self._climbs += 1
+            known = self._best_lassos.get(objective) if self._climbs % 2 else None  # it may be a dead end
+            for plan in climber.climb(tip, corner, upper - shortfall * scale, known):  # noqa: B007
                 yield "climbing"
                 if self._knowledge.out_of_effort:
                     break
@@ -162,7 +167,9 @@ class WitnessSteps:
         self.dead_ends, self._searches_closed, self._sought_below = [], True, knowledge.best
         for objective in knowledge.open_levels():
             corners = self._templates.corners(objective)
-            if corners and self._is_long(corners[0]):
+            may_climb = self._frame.affine_dim > 1 and knowledge.problem.dynamics.kernel is None
+            climbs_first = may_climb and corners and np.linalg.norm(corners[0].state) > options.LONG_SET
+            if climbs_first:
                 # Guesses and polishing often save the climb. They need a star-shaped system.
                 if self._planner.system.properties.star_shaped:
                     patience = self._patience * options.PATIENCE_BEFORE_CLIMBING
@@ -170,6 +177,8 @@ class WitnessSteps:
                 yield from self._climb(objective, corners, self._patience * options.PATIENCES_TO_CLIMB)
             failed_gap = yield from self._seek_near(actions, objective, corners, self._patience)
             if failed_gap is not None:
+                if may_climb and not climbs_first and self._frame.affine_dim >= options.CLIMB_FROM:
+                    yield from self._climb(objective, corners, self._patience)
                 yield from self._seek_lower(actions, objective, corners, failed_gap)
 
     def _seek_near(
@@ -289,7 +298,7 @@ class WitnessSteps:
             lasso = endless if endless is not None and endless.value > lasso.value else lasso
         better = lasso is not None and (known is None or lasso.value > known.value)
         if lasso is not None:
-            self._knowledge.add_witness(lasso, self._planner.system)
+            self._add(lasso)
         if nearest and not (better and search.found):
             self.dead_ends += search.dead_ends()
         self._searches_closed &= (search.exhausted or search.found) and not better

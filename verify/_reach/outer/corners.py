@@ -88,7 +88,8 @@ def tip_behind(template: Template, corner: Corner) -> Floats | None:
         return None
     concern[corner.node] = corner.duals
     influence = template.influence(chosen, template.linearised(chosen)[1], concern)
-    return np.asarray(template.support_points(chosen)[influence.argmax()] @ template.network.frame.basis)
+    tip: Floats = template.support_points(chosen)[influence.argmax()] @ template.network.frame.basis
+    return tip if tip.any() else None
 
 
 def all_corners(template: Template) -> list[Corner]:

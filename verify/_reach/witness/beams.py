@@ -47,6 +47,10 @@ class Beam:
         self._worst = _NONE
 
     def advance(self) -> None:
+        for _ in range(options.BEAM_STEPS):
+            self._step()
+
+    def _step(self) -> None:
         """Takes a sample of steps. Half must end where a random move can follow, and so find its borders."""
         kept, chance, count = self._kept, self._chance, options.BEAM_TRIALS
         parents, links = self._stepper.possible(self._places[kept], self._states[kept])

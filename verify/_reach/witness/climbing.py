@@ -22,12 +22,12 @@ from ..numeric.batch import Floats, Indices
 from ..outer.corners import Corner
 from .beams import Beam, Trail
 from .laps import Lap, Orbit, detours, gaining_laps, likeliest
-from .plans import Cycle, Plan, Planner
+from .plans import Cycle, Lasso, Plan, Planner
 from .stepping import Stepper
 
 
 class _Camp(NamedTuple):
-    """States that runs reach, which seed a beam: the start states, or those of an orbit."""
+    """States that runs reach, which seed a beam: the start states, the end of a run, or an orbit."""
 
     places: Indices
     states: Floats
@@ -44,22 +44,23 @@ class Climber:
     stepper: Stepper
     chance: np.random.Generator
     effort: Effort
-    precision: float
-    """The share of a height that is worth gaining."""
+    shortfall: float
+    """The share of a height by which a climb may stay below it."""
     room: float | None
     """That a cycle must have to pause in. Without any, its passes do not fold into repeated blocks."""
 
-    def climb(self, tip: Floats | None, corner: Corner, enough: float) -> Iterator[Plan | None]:
+    def climb(
+        self, tip: Floats | None, corner: Corner, enough: float, known: Lasso | None
+    ) -> Iterator[Plan | None]:
         """To a tip, and then towards a corner until the error is large `enough`.
 
         After each round it yields the plan of the worst error so far, if it has come to the corner's turn.
         """
-        stepper, basis = self.stepper, self.stepper.frame.basis
-        plans = [Plan(stepper.start_at(place), ()) for place in stepper.start_places.tolist()]
-        camp, arrived = _Camp(stepper.start_places, stepper.start_states, plans), True
-        if tip is not None and (top := float(np.linalg.norm(tip))):
+        basis, camp, arrived = self.stepper.frame.basis, self._base_camp(tip, known), True
+        if tip is not None:
+            top = float(np.linalg.norm(tip))
             ascent = _Ascent(self, camp, basis @ tip / top, top)
-            while ascent.goes_on(options.CLIMBING_STALLS) and ascent.height < top * (1 - self.precision / 4):
+            while ascent.goes_on(options.CLIMBING_STALLS) and ascent.height < top * (1 - self.shortfall / 2):
                 ascent.advance()
                 yield None
             camp, arrived = ascent.camp, ascent.height > top * options.NEAR_THE_TIP
@@ -67,6 +68,33 @@ class Climber:
         while ascent.goes_on(options.CLIMBING_STALLS if arrived else 1) and ascent.worst_error < enough:
             ascent.advance()
             yield ascent.worst_plan
+
+    def _base_camp(self, tip: Floats | None, known: Lasso | None) -> _Camp:
+        """A head start on the way to the tip if there is one, and otherwise the start states."""
+        stepper, system = self.stepper, self.planner.system
+        if tip is not None and len(system.modes) == 1:
+            place = np.array([stepper.places.index(system.modes[0])])
+            ends = list(self._cycles_near(tip, place)) if system.properties.star_shaped else []
+            if known is not None and known.planner is self.planner:
+                ends.append((stepper.frame.points([known.last_state])[0], known.plan._replace(last=None)))
+            basis = stepper.frame.basis
+            for state, plan in sorted(ends, key=lambda end: -end[0] @ basis @ tip)[:1]:
+                if state @ basis @ tip > options.HEAD_START * (tip @ tip):
+                    return _Camp(place, state[None] @ basis, [plan])
+        plans = [Plan(stepper.start_at(place), ()) for place in stepper.start_places.tolist()]
+        return _Camp(stepper.start_places, stepper.start_states, plans)
+
+    def _cycles_near(self, tip: Floats, place: Indices) -> Iterator[tuple[Floats, Plan]]:
+        """Those that can be approached from zero, with their highest states. They need no way up."""
+        stepper, upward = self.stepper, tip / np.linalg.norm(tip)
+        aim, start = stepper.frame.basis @ upward, self.planner.system.entries[0].start
+        beam = Beam(stepper, self.chance, aim, place, tip[None] * self.chance.uniform(*options.BELOW_THE_TIP))
+        beam.advance()
+        gaining = (lap for trail in beam.high_trails() for lap in gaining_laps(trail, upward))
+        for lap in likeliest(gaining, options.LAPS_AT_ONCE, set()):
+            plan = Plan(start, (Cycle(stepper.words(lap.moves), None),))
+            if estimate := self.planner.estimate(plan, aim, turning=False):
+                yield estimate.stops[-1].state, plan
 
 
 class _Ascent:
@@ -76,7 +104,7 @@ class _Ascent:
         self._climber, self._aim, self._top = climber, aim, top
         self._basis = climber.stepper.frame.basis
         self._upward = aim @ self._basis
-        self.height = self.worst_error = -np.inf
+        self.height, self.worst_error = float((camp.states @ self._upward).max()), -np.inf
         self.worst_plan: Plan | None = None
         self._rounds = self._stalls = 0
         self._set_out(camp)
@@ -92,8 +120,7 @@ class _Ascent:
     def advance(self) -> None:
         """Runs the beam for a while, and moves the camp if any cycle leads higher."""
         beam = self._beam
-        for _ in range(options.BEAM_STEPS):
-            beam.advance()
+        beam.advance()
         if beam.worst_error > self.worst_error and (trail := beam.worst_trail()):
             start, stages, _ = self.camp.plans[trail.seed]
             *words, last = self._climber.stepper.words(trail.moves)
@@ -104,7 +131,7 @@ class _Ascent:
 
         trails = beam.high_trails()
         height = float(trails[0].states[-1] @ self._upward)
-        way_left = max(self._top - height, self._climber.precision * abs(self._top))
+        way_left = max(self._top - height, self._climber.shortfall * abs(self._top))
         least_gain = options.LEAST_CLIMB * min(way_left, options.LONG_SET)
         promises = sorted(
             ((self._promise(lap), lap) for lap in self._laps(trails)), key=lambda pair: -pair[0]

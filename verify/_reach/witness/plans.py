@@ -142,6 +142,12 @@ class Lasso:
     def value(self) -> Number:
         return self.objective.value(self.error)
 
+    @property
+    def last_state(self) -> Vector:
+        """After the plan's stages, and so before its last step if it has one."""
+        last = self.stages[-1]
+        return self.error if self.plan.last is None or isinstance(last, Limit) else last.state
+
     def curved_contacts(self) -> Iterator[tuple[Name, Vector]]:
         """Where it is held back by a curved border: the setpoints there, and their rivals."""
         d, near = len(self.state), self.planner.frame.unit**2 * rational(options.CONTACT)
