@@ -42,6 +42,8 @@ JUST_ABOVE_A_LIMIT = 0.9
 """If that fails, this share of the way down to the limit."""
 FIRST_PATIENCE, PATIENCE_AFTER_A_CHANGE = 2.0, 1.15
 """The effort for one search for a run. It doubles whenever the template cannot be tightened."""
+SAME_LEVEL = 0.01
+"""A search goes on, instead of a new one, if their levels differ by less than this share of the gap."""
 RANGE_WEIGHT = 0.1
 """How much the end of a range matters beside the norm, where the tolerance is about the norm alone."""
 SHARE_AT_A_VERTEX = 0.01
@@ -303,4 +305,3 @@ REPEAT_SHORTFALL = 8
 """Passes are not tried for repeats again once these would have to be so many times more to pay."""
 GAIN_BITS, LONGEST_REACH_BITS = 8, 20_000
 """The binary digits of a pass's gain, and of all gains together where they cannot be rounded."""
-CLIMB_FROM = 3

@@ -47,7 +47,7 @@ class Templates:
         self.bounded = False
         """Whether the template is solved for the present normals, nodes and cuts, and is within its caps."""
         self.revision = 0
-        """How often it has been solved."""
+        """How often its nodes or moves have changed."""
         self.proof: ProvedPolyhedra | None = None
         """The last one."""
 
@@ -75,7 +75,6 @@ class Templates:
     def solve(self, give_up: float) -> Iterator[str]:
         """Adds normals and widens the caps until there is a bounded solution, or so much effort is spent."""
         template, rounds = self.template, 0
-        self.revision += 1
         while not (bounded := template.solve()):
             rounds += 1
             if not template.capped.any():  # it goes round in rounding noise
@@ -131,6 +130,7 @@ class Templates:
         dents = Refinement(template, corners).dents(least_gain)[: max(min(room, options.SPLITS_AT_ONCE), 0)]
         for arc, staying in dents:
             template.split(arc, staying)
+        self.revision += len(dents)
         return bool(dents)
 
     def cut_cells(self, corners: Sequence[Corner], least_gain: float) -> bool:
@@ -161,6 +161,7 @@ class Templates:
         self._cut()
         self.template = Template(Network(self.outer), self._directions, self._effort)
         self.template.radius = old.radius
+        self.revision += 1
         return True
 
     # For the exact search in the plane

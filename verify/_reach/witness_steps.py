@@ -45,7 +45,6 @@ class WitnessSteps:
         self._sought_below: UpperBound | None = None
         self._searches: dict[tuple[Objective, float], BackwardSearch] = {}
         self._searched_revision = templates.revision
-        """Those searches go on where they stopped, for as long as the template stays as it is."""
 
     @property
     def _proof(self) -> ProvedPolyhedra | None:
@@ -161,7 +160,8 @@ class WitnessSteps:
         if not self.may_go_on():
             return
         has_failed_before = self._sought_below is not None
-        if has_failed_before or not self._planner.system.properties.star_shaped:
+        star_shaped = self._planner.system.properties.star_shaped
+        if has_failed_before or not star_shaped:
             yield from self._run_forward()
         actions = Actions(self._planner.system, self._templates.template)
         self.dead_ends, self._searches_closed, self._sought_below = [], True, knowledge.best
@@ -171,13 +171,13 @@ class WitnessSteps:
             climbs_first = may_climb and corners and np.linalg.norm(corners[0].state) > options.LONG_SET
             if climbs_first:
                 # Guesses and polishing often save the climb. They need a star-shaped system.
-                if self._planner.system.properties.star_shaped:
+                if star_shaped:
                     patience = self._patience * options.PATIENCE_BEFORE_CLIMBING
                     yield from self._seek_near(actions, objective, corners, patience)
                 yield from self._climb(objective, corners, self._patience * options.PATIENCES_TO_CLIMB)
             failed_gap = yield from self._seek_near(actions, objective, corners, self._patience)
             if failed_gap is not None:
-                if may_climb and not climbs_first and self._frame.affine_dim >= options.CLIMB_FROM:
+                if may_climb and not (climbs_first or star_shaped) and self._frame.affine_dim > 2:
                     yield from self._climb(objective, corners, self._patience)
                 yield from self._seek_lower(actions, objective, corners, failed_gap)
 
@@ -236,7 +236,8 @@ class WitnessSteps:
                 self._out_of_reach[objective] = level
             self._searches_closed &= bool(limits)
             yield "looking for a worst run"
-            if found or limits or not self._searches[objective, level].exhausted:
+            search = self._search_at(objective, level, gap)
+            if found or limits or not (search and search.exhausted):
                 return
 
     def _bracket(self, objective: Objective, corners: Sequence[Corner]) -> tuple[float, float, float]:
@@ -267,26 +268,12 @@ class WitnessSteps:
         nearest: bool,
     ) -> bool:
         """Whether it finds a better witness that reaches the level."""
-        if self._searched_revision != self._templates.revision:
-            self._searches, self._searched_revision = {}, self._templates.revision
-        key = objective, level
-        if objective != NORM and self._is_exact_in_many_dimensions():
-            vertex = singled_out(self._templates.template, corners[0])
-            corners, level = [vertex], vertex.size - (corners[0].size - level) * options.SHARE_AT_A_VERTEX
-        aims: list[Floats] = []
-        for corner in corners:
-            if (
-                corner.size > level
-                and len(aims) < (options.MOST_AIMS if objective == NORM else 1)
-                and all(corner.size * (corner.aim @ aim) < level for aim in aims)
-            ):
-                aims.append(corner.aim)
-        if key not in self._searches:
-            enough = level + (gap - self._precision / 2) * abs(level) if not self._goal.limits else level
-            target = Target(aims, level, gap, min(gap, self._precision), objective == NORM, enough=enough)
-            self._searches[key] = BackwardSearch(self._templates.template, actions, self._planner, target)
-            self._searches[key].guess(corners[0])
-        search = self._searches[key]
+        if (search := self._search_at(objective, level, gap)) is not None:
+            search.read_template()
+        else:
+            search = self._searches[objective, level] = self._new_search(
+                actions, objective, corners, level, gap
+            )
         until = min(self._effort.spent + patience, self._goal.effort)
         while not (search.found or search.exhausted) and self._effort.spent < until:
             search.advance()
@@ -303,6 +290,35 @@ class WitnessSteps:
             self.dead_ends += search.dead_ends()
         self._searches_closed &= (search.exhausted or search.found) and not better
         return better and search.found
+
+    def _search_at(self, objective: Objective, level: float, gap: float) -> BackwardSearch | None:
+        """One that is under way at about this level. It outlasts new normals, but no split and no cut."""
+        if self._searched_revision != self._templates.revision:
+            self._searches, self._searched_revision = {}, self._templates.revision
+        for (own_objective, own_level), search in self._searches.items():
+            if own_objective == objective and abs(own_level - level) <= options.SAME_LEVEL * gap * abs(level):
+                return search
+        return None
+
+    def _new_search(
+        self, actions: Actions, objective: Objective, corners: Sequence[Corner], level: float, gap: float
+    ) -> BackwardSearch:
+        if objective != NORM and self._is_exact_in_many_dimensions():
+            vertex = singled_out(self._templates.template, corners[0])
+            corners, level = [vertex], vertex.size - (corners[0].size - level) * options.SHARE_AT_A_VERTEX
+        aims: list[Floats] = []
+        for corner in corners:
+            if (
+                corner.size > level
+                and len(aims) < (options.MOST_AIMS if objective == NORM else 1)
+                and all(corner.size * (corner.aim @ aim) < level for aim in aims)
+            ):
+                aims.append(corner.aim)
+        enough = level + (gap - self._precision / 2) * abs(level) if not self._goal.limits else level
+        target = Target(aims, level, gap, min(gap, self._precision), objective == NORM, enough=enough)
+        search = BackwardSearch(self._templates.template, actions, self._planner, target)
+        search.guess(corners[0])
+        return search
 
     def _is_exact_in_many_dimensions(self) -> bool:
         state_is_error = self._knowledge.problem.dynamics.state_is_error

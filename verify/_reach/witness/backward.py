@@ -88,12 +88,9 @@ class BackwardSearch:
         self._template, self._actions, self._planner, self._target = template, actions, planner, target
         self._frame, self._modes = template.network.frame, template.network.modes
         self._star_shaped = planner.system.properties.star_shaped
-        self._offsets = np.where(template.alive[:, None], template.offsets, 0)
         starts = planner.system.start_vertices
         self._centre = self._frame.points(starts).mean(axis=0) @ self._frame.basis * (not self._star_shaped)
-        radii = template.offsets.max(axis=0) - template.rows @ self._centre
-        self._size = max(float(np.abs(self._offsets).max()), float(radii.max()), options.LEAST_SIZE)
-        self._radii = np.maximum(radii, options.LEAST_RADIUS * min(self._size, 1))
+        self.read_template()
         self._tolerance = max(
             options.COVER_SHARE * target.gap * self._radii.min(), options.COVER_NOISE * self._size
         )
@@ -111,6 +108,14 @@ class BackwardSearch:
         self.best: Estimate | None = None
         self._polished: Estimate | None = None
         self._enqueue(self._last_waypoints())
+
+    def read_template(self) -> None:
+        """Again whenever it has got new normals. What has been visited stays so."""
+        template = self._template
+        self._offsets = np.where(template.alive[:, None], template.offsets, 0)
+        radii = template.offsets.max(axis=0) - template.rows @ self._centre
+        self._size = max(float(np.abs(self._offsets).max()), float(radii.max()), options.LEAST_SIZE)
+        self._radii = np.maximum(radii, options.LEAST_RADIUS * min(self._size, 1))
 
     @property
     def found(self) -> bool:
