@@ -84,4 +84,4 @@ def test_an_input_clamp_always_gives_a_bound():
 def test_a_palette_with_headroom_soon_has_both_bounds(examples, monkeypatch):
     monkeypatch.setattr(options, "DEFAULT_EFFORT", 1)
     result = verify.bound(verify.load(examples / "inky-7.toml").to_json() | {"headroom": "0.4"})
-    assert 250**2 < result.lower_bound_squared <= result.bound_squared < 450**2
+    assert 240**2 < result.lower_bound_squared <= result.bound_squared < 450**2

@@ -2,6 +2,7 @@
 
 from collections.abc import Generator, Iterator, Sequence
 from math import inf, sqrt
+from typing import NamedTuple
 
 import numpy as np
 
@@ -21,6 +22,14 @@ from .witness.forward import ForwardSearch
 from .witness.minimality import runs_to_vertices
 from .witness.plans import Lasso, Plan, Planner, size_of
 from .witness.stepping import Stepper
+
+
+class _Failure(NamedTuple):
+    """Of a backward search."""
+
+    gap: float
+    is_final: bool
+    """Whether all ways back have closed up, so that no other search will reach its level either."""
 
 
 class WitnessSteps:
@@ -133,9 +142,10 @@ class WitnessSteps:
         knowledge = self._knowledge
         return objective in knowledge.open_levels() and not (knowledge.settled or knowledge.out_of_effort)
 
-    def _climb(self, objective: Objective, corners: Sequence[Corner], patience: float) -> Iterator[str]:
+    def _climb(self, objective: Objective, corners: Sequence[Corner]) -> Iterator[str]:
         """As often as the patience allows, since each climb goes another way."""
-        planner, corner, until = self._planner, corners[0], self._effort.spent + patience
+        planner, corner, patience = self._planner, corners[0], self._patience * options.PATIENCES_TO_CLIMB
+        until = self._effort.spent + patience
         stepper = Stepper(planner.system, self._frame, self._effort)
         tip = tip_behind(self._templates.template, corner)
         while self._is_open(objective) and self._effort.spent < until:
@@ -148,7 +158,7 @@ class WitnessSteps:
             known = self._best_lassos.get(objective) if self._climbs % 2 else None  # it may be a dead end
             for plan in climber.climb(tip, corner, upper - shortfall * scale, known):  # noqa: B007
                 yield "climbing"
-                if self._knowledge.out_of_effort:
+                if self._effort.spent > min(until + patience, self._goal.effort):
                     break
             if plan is not None:
                 self._hand_in(plan, corner.aim, objective)
@@ -160,31 +170,33 @@ class WitnessSteps:
         if not self.may_go_on():
             return
         has_failed_before = self._sought_below is not None
-        star_shaped = self._planner.system.properties.star_shaped
-        if has_failed_before or not star_shaped:
+        if has_failed_before or not self._planner.system.properties.star_shaped:
             yield from self._run_forward()
         actions = Actions(self._planner.system, self._templates.template)
         self.dead_ends, self._searches_closed, self._sought_below = [], True, knowledge.best
         for objective in knowledge.open_levels():
-            corners = self._templates.corners(objective)
-            may_climb = self._frame.affine_dim > 1 and knowledge.problem.dynamics.kernel is None
-            climbs_first = may_climb and corners and np.linalg.norm(corners[0].state) > options.LONG_SET
-            if climbs_first:
-                # Guesses and polishing often save the climb. They need a star-shaped system.
-                if star_shaped:
-                    patience = self._patience * options.PATIENCE_BEFORE_CLIMBING
-                    yield from self._seek_near(actions, objective, corners, patience)
-                yield from self._climb(objective, corners, self._patience * options.PATIENCES_TO_CLIMB)
-            failed_gap = yield from self._seek_near(actions, objective, corners, self._patience)
-            if failed_gap is not None:
-                if may_climb and not (climbs_first or star_shaped) and self._frame.affine_dim > 2:
-                    yield from self._climb(objective, corners, self._patience)
-                yield from self._seek_lower(actions, objective, corners, failed_gap)
+            if corners := self._templates.corners(objective):
+                yield from self._pursue(actions, objective, corners)
+
+    def _pursue(self, actions: Actions, objective: Objective, corners: Sequence[Corner]) -> Iterator[str]:
+        """Backward, and if that neither arrives nor closes up, by climbing."""
+        is_long, dimension = np.linalg.norm(corners[0].state) > options.LONG_SET, self._frame.affine_dim
+        # In a long set above the plane, the backward search mostly succeeds by its first guess or not at all.
+        patience = self._patience * (options.PATIENCE_BEFORE_CLIMBING if is_long and dimension > 2 else 1)
+        failure = yield from self._seek_near(actions, objective, corners, patience)
+        lacks_guesses = dimension > 2 and not self._planner.system.properties.star_shaped
+        runs_count = self._knowledge.problem.dynamics.kernel is None  # with a kernel, a run is no image
+        if failure and not failure.is_final and (is_long or lacks_guesses) and dimension > 1 and runs_count:
+            yield from self._climb(objective, corners)
+            if patience < self._patience:
+                failure = yield from self._seek_near(actions, objective, corners, self._patience)
+        if failure:
+            yield from self._seek_lower(actions, objective, corners, failure.gap)
 
     def _seek_near(
         self, actions: Actions, objective: Objective, corners: Sequence[Corner], patience: float
-    ) -> Generator[str, None, float | None]:
-        """Backward from ever nearer to the upper bound. Returns the gap at which that fails, if it does."""
+    ) -> Generator[str, None, _Failure | None]:
+        """Backward from ever nearer to the upper bound."""
         while corners and self._is_open(objective):
             upper, scale, bracket = self._bracket(objective, corners)
             if bracket <= options.FINEST_PRECISION / 10:
@@ -196,7 +208,7 @@ class WitnessSteps:
             found = self._seek(actions, objective, corners, level, gap, patience, nearest=True)
             yield "looking for a worst run"
             if not found:
-                return gap
+                return _Failure(gap, self._is_exhausted(objective, level, gap))
         return None
 
     def equal_witness_is_worth_a_try(self) -> bool:
@@ -236,8 +248,7 @@ class WitnessSteps:
                 self._out_of_reach[objective] = level
             self._searches_closed &= bool(limits)
             yield "looking for a worst run"
-            search = self._search_at(objective, level, gap)
-            if found or limits or not (search and search.exhausted):
+            if found or limits or not self._is_exhausted(objective, level, gap):
                 return
 
     def _bracket(self, objective: Objective, corners: Sequence[Corner]) -> tuple[float, float, float]:
@@ -299,6 +310,10 @@ class WitnessSteps:
             if own_objective == objective and abs(own_level - level) <= options.SAME_LEVEL * gap * abs(level):
                 return search
         return None
+
+    def _is_exhausted(self, objective: Objective, level: float, gap: float) -> bool:
+        search = self._search_at(objective, level, gap)
+        return search is not None and search.exhausted
 
     def _new_search(
         self, actions: Actions, objective: Objective, corners: Sequence[Corner], level: float, gap: float

@@ -54,7 +54,7 @@ class Climber:
     ) -> Iterator[Plan | None]:
         """To a tip, and then towards a corner until the error is large `enough`.
 
-        After each round it yields the plan of the worst error so far, if it has come to the corner's turn.
+        After each round it yields the plan of the worst error so far along its present aim.
         """
         basis, camp, arrived = self.stepper.frame.basis, self._base_camp(tip, known), True
         if tip is not None:
@@ -62,7 +62,7 @@ class Climber:
             ascent = _Ascent(self, camp, basis @ tip / top, top)
             while ascent.goes_on(options.CLIMBING_STALLS) and ascent.height < top * (1 - self.shortfall / 2):
                 ascent.advance()
-                yield None
+                yield ascent.worst_plan
             camp, arrived = ascent.camp, ascent.height > top * options.NEAR_THE_TIP
         ascent = _Ascent(self, camp, corner.aim, float(corner.aim @ basis @ corner.state))
         while ascent.goes_on(options.CLIMBING_STALLS if arrived else 1) and ascent.worst_error < enough:
