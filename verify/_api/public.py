@@ -25,6 +25,7 @@ from .conjectures import conjecture as conjecture
 from .conjectures import falsify as falsify
 from .formulas import derive as derive
 from .images import save_image as save_image
+from .iterating import iterate as iterate
 from .plots import figure as figure
 from .plots import plot as plot
 from .problems import load as load
@@ -33,5 +34,4 @@ from .second_opinion import smtlib as smtlib
 from .simulation import simulate as simulate
 from .solving import bound as bound
 from .solving import certify as certify
-from .solving import iterate as iterate
 from .sweeps import sweep as sweep

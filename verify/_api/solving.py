@@ -1,10 +1,10 @@
-"""`bound`, `certify` and `iterate`."""
+"""`bound` and `certify`."""
 
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from .._evidence import iterating, solving
-from .._model.results import Bound, Iteration, Verdict
+from .._evidence import solving
+from .._model.results import Bound, Verdict
 from .problems import load
 
 
@@ -40,21 +40,3 @@ def certify(
     number L for (−L, L).
     """
     return solving.certify(load(problem), bound, limits=limits, time_limit=time_limit, progress=progress)
-
-
-def iterate(
-    problem: Any,
-    *,
-    operator: str | None = None,
-    max_iterations: int = iterating.MAX_ITERATIONS,
-    time_limit: float | None = None,
-    progress: Callable[[str], None] | None = None,
-) -> Iteration:
-    """The paper's iteration, with the defaults of its authors' program. `bound` is faster, and certified."""
-    return iterating.iterate(
-        load(problem),
-        operator=operator,
-        max_iterations=max_iterations,
-        time_limit=time_limit,
-        progress=progress,
-    )

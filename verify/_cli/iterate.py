@@ -3,8 +3,8 @@
 import argparse
 from collections.abc import Iterator
 
+from .._api.iterating import iterate
 from .._api.problems import load
-from .._api.solving import iterate
 from .._evidence.iterating import MAX_ITERATIONS
 from .._model.diagnosis import ADVICE, MAX_DIGITS, Diagnosis, Observation, StoppedBy
 from .._model.results import Iteration

@@ -7,7 +7,7 @@ import os
 import signal
 import sys
 import textwrap
-from contextlib import redirect_stdout
+from contextlib import redirect_stdout, suppress
 from itertools import takewhile
 from types import FrameType
 from typing import NoReturn
@@ -24,6 +24,7 @@ exit codes: 0 proved or done, 1 refuted or invalid, 2 bad input, 3 unknown, 4 in
 
 _LIKE_A_FLAG = 0.8
 """All flags share their dashes, so a misspelling must be closer than that of a key."""
+_USUAL_COLUMNS, _HELP_MARGIN = 80, 2
 _SIGNALLED = 128
 """As in shells, the exit code after a signal is this plus its number."""
 _ALLOCATIONS_BETWEEN_COLLECTIONS = 100_000
@@ -39,12 +40,26 @@ def _stop(number: int, _frame: FrameType | None) -> NoReturn:
     raise _Stopped(number)
 
 
+class _Formatter(argparse.RawDescriptionHelpFormatter):
+    """argparse makes one for each flag, and its own loads three compressors just to measure the terminal."""
+
+    def __init__(self, prog: str) -> None:
+        super().__init__(prog, width=_columns() - _HELP_MARGIN)
+
+
+def _columns() -> int:
+    with suppress(KeyError, ValueError):
+        if (asked := int(os.environ["COLUMNS"])) > 0:
+            return asked
+    return (os.isatty(1) and os.get_terminal_size(1).columns) or _USUAL_COLUMNS
+
+
 def _overview() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="driftproof",
         description="Exact, checkable bounds on the accumulated error of error diffusion.",
         epilog=_EPILOG,
-        formatter_class=argparse.RawDescriptionHelpFormatter,
+        formatter_class=_Formatter,
     )
     parser.add_argument("--version", action="version", version=f"driftproof {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
@@ -65,7 +80,7 @@ def _parsed(argv: list[str]) -> tuple[Command, argparse.Namespace]:
         prog=f"driftproof {name}",
         description=SUMMARIES[name],
         epilog="example:\n" + textwrap.indent(command.EXAMPLE, "  "),
-        formatter_class=argparse.RawDescriptionHelpFormatter,
+        formatter_class=_Formatter,
         allow_abbrev=False,
     )
     command.configure(parser)

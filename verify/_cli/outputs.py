@@ -4,8 +4,7 @@ import argparse
 import json
 import os
 from collections.abc import Iterable, Sequence
-from dataclasses import asdict, dataclass, fields
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from .._formats.output import check_writable, write_file
 from .._model.errors import InputError
@@ -35,8 +34,7 @@ def add_report(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--report", metavar="F", help="write one self-contained HTML page for a reviewer")
 
 
-@dataclass(frozen=True)
-class Outputs:
+class Outputs(NamedTuple):
     """The path that each flag of the same name gave."""
 
     certificate: str | None = None
@@ -50,12 +48,12 @@ class Outputs:
     @classmethod
     def of(cls, arguments: argparse.Namespace) -> "Outputs":
         """No command has all of the flags."""
-        return cls(**{flag.name: getattr(arguments, flag.name, None) for flag in fields(cls)})
+        return cls(**{flag: getattr(arguments, flag, None) for flag in cls._fields})
 
     def check(self, inputs: Iterable[str | None], dimension: int, *, as_json: bool) -> None:
         """Refuse before the work what could not be written after it."""
         taken = {os.path.realpath(path): "an input file" for path in inputs if path and path != "-"}
-        for flag, path in asdict(self).items():
+        for flag, path in self._asdict().items():
             if path is None:
                 continue
             if path == "-" and as_json:

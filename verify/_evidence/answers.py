@@ -4,7 +4,6 @@ import time
 from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
-from math import inf
 
 from .._geometry.unions import describe, simplified
 from .._geometry.vectors import Number, to_fraction, to_point, to_vector, unit
@@ -12,11 +11,13 @@ from .._model.exact import shortened
 from .._model.modes import Mode
 from .._model.problem import Name, Problem
 from .._model.results import Bound, Inequalities, Ranges, Region, Verdict
-from .._reach import options, schedule
+from .._reach import schedule
 from .._reach.enclosures import Enclosure, ProvedPolyhedra
 from .._reach.knowledge import Goal, Knowledge, UpperBound
 from .._reach.objectives import NORM, Objective
 from . import certificates
+from .intervals import Extents
+from .pace import Pace
 
 _CHECKING_SHARE = 1 / 5
 """Of the time, at most, goes into checking brackets that are not the last."""
@@ -131,25 +132,18 @@ class _Brackets:
         yield "checking the evidence"
 
 
-def _effort(timed: bool) -> float:
-    """Under a time limit the work goes on until then."""
-    return inf if timed else options.DEFAULT_EFFORT
-
-
-def bounds(
-    problem: Problem, tolerance: Fraction, *, convex_only: bool, eager: bool, interim_after: float | None
-) -> Iterator[str | Bound]:
-    """Words on the progress, and brackets; the last is the answer. `eager` stands for a time limit."""
-    convex_only = convex_only or problem.dynamics.kernel is not None
+def bounds(problem: Problem, tolerance: Fraction, pace: Pace, *, convex_only: bool) -> Iterator[str | Bound]:
+    """Words on the progress, and brackets; the last is the answer."""
     goal = Goal(
         tolerance=to_vector([tolerance])[0],
-        convex_only=convex_only,
-        eager=eager or interim_after is not None,
-        effort=_effort(eager),
+        convex_only=convex_only or problem.dynamics.kernel is not None,
+        eager=pace.interim_after is not None,
+        effort=pace.effort,
     )
-    brackets = _Brackets(Knowledge(problem, goal))
-    yield from brackets.during_search(interim_after)
-    yield brackets.latest()
+    brackets, extents = _Brackets(Knowledge(problem, goal)), Extents(problem)
+    for item in brackets.during_search(pace.interim_after):
+        yield extents.with_inputs(item) if isinstance(item, Bound) else item
+    yield extents.with_inputs(brackets.latest())
 
 
 def _levels(dimension: int, squared: Fraction | None, limits: Ranges | None) -> dict[Objective, Number]:
@@ -161,16 +155,16 @@ def _levels(dimension: int, squared: Fraction | None, limits: Ranges | None) -> 
 
 
 def verdicts(
-    problem: Problem, squared: Fraction | None, limits: Ranges | None, *, interim_after: float | None
+    problem: Problem, squared: Fraction | None, limits: Ranges | None, pace: Pace
 ) -> Iterator[str | Bound | Verdict]:
     """Words on the progress, brackets, and last the verdict. Brackets from the start mean a time limit."""
     from .trajectory import unfold  # `bound` does not pay for loading it
 
     levels, has_kernel = _levels(problem.dimension, squared, limits), problem.dynamics.kernel is not None
-    goal = Goal(levels, convex_only=has_kernel, eager=interim_after == 0, effort=_effort(interim_after == 0))
+    goal = Goal(levels, convex_only=has_kernel, eager=pace.interim_after == 0, effort=pace.effort)
     knowledge = Knowledge(problem, goal, None if has_kernel else unfold)
     brackets = _Brackets(knowledge)
-    yield from brackets.during_search(interim_after)
+    yield from brackets.during_search(pace.interim_after)
     run, system = knowledge.refutation or (None, None)
     verdict, best = Verdict(problem, "unknown", squared, limits), knowledge.best
     if run is not None:

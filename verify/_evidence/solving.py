@@ -12,18 +12,21 @@ from .._model.exact import root_decimal
 from .._model.problem import Problem
 from .._model.results import Bound, Verdict
 from .._runtime.worker import follow, keeping
+from .pace import Pace
 
 Progress = Callable[[str], None]
-
-_QUIET_SECONDS = 1.0
-"""A search that ends sooner is not interrupted by hand, and should not pay for brackets on the way."""
+_Search = Callable[..., Iterator[str | Bound | Verdict]]
 
 
-def _interim_after(time_limit: float | None, progress: Progress | None) -> float | None:
-    """From when on brackets are checked during the search: only if someone may stop it."""
-    if time_limit is not None:
-        return 0
-    return None if progress is None else _QUIET_SECONDS
+def _searches(problem: Problem) -> tuple[_Search, _Search]:
+    """They load the solver, which a caller that only watches a child process does not need."""
+    from . import answers
+
+    if not problem.dynamics.keys:
+        return answers.bounds, answers.verdicts
+    from .deployed import outcomes
+
+    return outcomes.bounds, outcomes.verdicts
 
 
 def _bracket_text(known: Bound) -> str:
@@ -76,21 +79,20 @@ def bound(
     tolerance: Any = 1e-6,
     time_limit: float | None = None,
     progress: Progress | None = None,
+    effort: float | None = None,
 ) -> Bound:
-    """The work of `verify.bound`."""
+    """The work of `verify.bound`. An `effort` takes the place of the default limit on work."""
     problem, gap = _resolved(problem, convex), number(tolerance, "tolerance")
     if gap < 0:
         raise InputError("tolerance: it cannot be negative")
 
     def work() -> Iterator[str | Bound | Verdict]:
         from .causes.explaining import explained
-        from .deployed.outcomes import bounds
 
-        eager, interim_after = time_limit is not None, _interim_after(time_limit, progress)
-        return explained(
-            bounds(problem, gap, convex_only=bool(convex), eager=eager, interim_after=interim_after)
-        )
+        bounds, _ = _searches(problem)
+        return explained(bounds(problem, gap, pace, convex_only=bool(convex)))
 
+    pace = Pace.of(timed=time_limit is not None, watched=progress is not None, effort=effort)
     tracker = _Tracker(problem, progress)
     with keeping(tracker.interrupted):
         finished = follow(work, tracker, time_limit, apart=progress is not None)
@@ -104,6 +106,7 @@ def certify(
     limits: Sequence[Any] | None = None,
     time_limit: float | None = None,
     progress: Progress | None = None,
+    effort: float | None = None,
 ) -> Verdict:
     """The work of `verify.certify`."""
     problem = _resolved(problem, None)
@@ -114,12 +117,11 @@ def certify(
 
     def work() -> Iterator[str | Bound | Verdict]:
         from .causes.explaining import explained
-        from .deployed.outcomes import verdicts
 
-        return explained(
-            verdicts(problem, squared, ranges, interim_after=_interim_after(time_limit, progress))
-        )
+        _, verdicts = _searches(problem)
+        return explained(verdicts(problem, squared, ranges, pace))
 
+    pace = Pace.of(timed=time_limit is not None, watched=progress is not None, effort=effort)
     tracker = _Tracker(problem, progress)
     with keeping(tracker.interrupted):
         follow(work, tracker, time_limit, apart=progress is not None)

@@ -5,9 +5,8 @@ A new kind needs a function and a line in `KINDS`, and an entry in problem.schem
 
 import os
 from collections.abc import Callable, Mapping, Set
-from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
 from .._model.errors import InputError
 from .._model.exact import Vertices
@@ -22,8 +21,7 @@ FileReader = Callable[[str], Problem]
 """Loads the file that a set names."""
 
 
-@dataclass(frozen=True)
-class Listing:
+class Listing(NamedTuple):
     """A set, with what only its entry can tell."""
 
     feasible: FeasibleSet

@@ -10,7 +10,7 @@ from operator import and_
 from typing import Any
 
 from ._ppl import ppl
-from .planar.convex import EMPTY, HoldsALine, Ring
+from .planar.convex import EMPTY, HoldsALine, Ring, wedge
 from .planar.homogeneous import Corner, Line, bounding_line, coordinates, to_corner
 from .vectors import (
     Number,
@@ -82,6 +82,11 @@ class Polyhedron:
 
     @classmethod
     def from_constraints(cls, ambient_dim: int, rows: Iterable[Row] = ()) -> "Polyhedron":
+        if ambient_dim == 2:
+            rows = [(a, b) for a, b in rows if b or any(a)]
+            borders = list(starmap(bounding_line, rows))
+            if (ring := wedge(borders)) is not None:
+                return _Planar(ring.cut(borders))
         return cls(ppl.C_Polyhedron(ambient_dim, "universe")).cut(rows)
 
     def _copy(self) -> Any:

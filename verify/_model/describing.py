@@ -6,7 +6,6 @@ loop_words.py words the dynamics. The checker describes a certificate's problem 
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from typing import Any, assert_never
 
 from .exact import Point
@@ -53,7 +52,7 @@ def _requested(problem: Problem, name: Name) -> Summary:
     extremes = (problem.requests or {}).get(name, summary.extremes)
     if problem.headroom and problem.dimension == 1:
         extremes = with_headroom((min(extremes), max(extremes)), problem.headroom)
-    return replace(summary, extremes=extremes)
+    return summary._replace(extremes=extremes)
 
 
 def _requests_on_a_line(problem: Problem, summaries: Sequence[Summary], whose: str) -> str:

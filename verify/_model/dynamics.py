@@ -10,6 +10,7 @@ the files that a new key needs.
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from fractions import Fraction
+from functools import cached_property
 from typing import Any, Literal
 
 from .exact import Vertices, points_json, text
@@ -72,7 +73,7 @@ class Dynamics:
         """Whether the error is always the sum of the requests less that of the setpoints."""
         return self.carried == 1 and self.clamp is None
 
-    @property
+    @cached_property
     def keys(self) -> tuple[str, ...]:
         """Those in which this differs from the paper, which has both predictions."""
         own = (field for field in fields(self) if field.name != "prediction")

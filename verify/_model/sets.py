@@ -8,7 +8,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any, ClassVar
+from typing import Any, ClassVar, NamedTuple
 
 from .exact import Point, Vertices, point_json, points_json, text
 from .words import plural, short_number
@@ -17,8 +17,7 @@ HeaterStates = tuple[tuple[int, ...], tuple[int, ...]]
 """The indices of the heaters that are locked on, and of those that are free."""
 
 
-@dataclass(frozen=True)
-class Summary:
+class Summary(NamedTuple):
     """What an answer says about a set."""
 
     kind: str
@@ -109,7 +108,6 @@ class _Part(_Set):
         return {self.key: points_json(self.points)}
 
 
-@dataclass(frozen=True)
 class Points(_Part):
     """Finitely many setpoints, without duplicates."""
 
@@ -132,7 +130,6 @@ class Points(_Part):
         return Summary("finite", self.size, self.points)
 
 
-@dataclass(frozen=True)
 class Polytope(_Part):
     """Every point of the hull of `points`."""
 

@@ -7,9 +7,8 @@ multiplied by the length of a step it is an energy.
 import re
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
 from .exact import root_decimal
 from .problem import RGB, Name, Problem
@@ -32,8 +31,7 @@ _DIGITS = 4
 _MOST_POWERS = 5
 
 
-@dataclass(frozen=True)
-class Total:
+class Total(NamedTuple):
     """What an error amounts to in time: an energy, a charge or a volume."""
 
     unit: str

@@ -1,9 +1,9 @@
 """What the search is asked for, and the best that it knows so far. None of it has been checked yet."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
 from functools import cached_property
 from math import inf
+from types import MappingProxyType
 from typing import NamedTuple, Protocol
 
 from .._geometry.vectors import Number, Vector, signed_axes
@@ -43,11 +43,10 @@ Unfold = Callable[[System, RealError, Number], Trajectory | None]
 """Makes a finite run that exceeds a limit out of a witness that does, if it can."""
 
 
-@dataclass(frozen=True)
-class Goal:
+class Goal(NamedTuple):
     """To decide whether the `limits` hold; without any, to bracket the worst error within `tolerance`."""
 
-    limits: Mapping[Objective, Number] = field(default_factory=dict)
+    limits: Mapping[Objective, Number] = MappingProxyType({})
     tolerance: Number = 0
     """The relative gap between the bounds on the norm."""
     convex_only: bool = False
@@ -65,8 +64,7 @@ class Goal:
         return max(float(min(self.tolerance, 1)), options.FINEST_PRECISION)
 
 
-@dataclass(frozen=True)
-class UpperBound:
+class UpperBound(NamedTuple):
     enclosure: Enclosure
     """It is invariant under the outer moves."""
     minimality: Sequence[Sequence[Source]] | Sequence[Sequence[RealError]] | None = None

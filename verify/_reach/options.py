@@ -7,9 +7,7 @@ from .._geometry.vectors import rational
 # The schedule
 
 DEFAULT_EFFORT = 60.0
-"""Without a time limit, the search gives up after about so many seconds' worth of work. See `Effort`.
-
-A sweep lowers it in the process of a row, so it must be read when a search starts."""
+"""Without a time limit, the search gives up after about so many seconds' worth of work. See `Effort`."""
 FEW_MOVES = 8
 """Up to so many, a problem in three dimensions is first grown exactly."""
 MOST_AXES_TO_GROW = 4

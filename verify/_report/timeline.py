@@ -1,6 +1,5 @@
 """The paper's time plots: requested against implemented, accumulated error, and running averages."""
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -124,7 +123,7 @@ def _resource(holder: Any, result: Simulation, each: Comparison) -> None:
                 for _, own in units.axes_of(problem, problem.dimension, scenario.unit)
             )
             names = ", ".join(dict.fromkeys(own.unit for own in totals if own))
-            add_total_axis(column[1], "right", replace(total, unit=names))
+            add_total_axis(column[1], "right", total._replace(unit=names))
     holder.align_ylabels()
     for left, right in panels[[0, 2]]:
         limits = [*left.get_ylim(), *right.get_ylim()]

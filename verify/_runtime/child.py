@@ -11,8 +11,7 @@ import signal
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass
-from typing import Any, NoReturn
+from typing import Any, NamedTuple, NoReturn
 
 from .._model.errors import InputError, InternalError
 from .deadline import Deadline
@@ -35,8 +34,7 @@ class OutOfTime(Exception):
     """The deadline passed before the next answer came."""
 
 
-@dataclass(frozen=True)
-class _Raised:
+class _Raised(NamedTuple):
     """Sent in place of an answer, for the parent to raise."""
 
     error: Exception

@@ -1,7 +1,5 @@
 """The work on one row, as a worker does it."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
@@ -11,7 +9,6 @@ from .._model.errors import InputError, InternalError
 from .._model.exact import root_text
 from .._model.problem import Problem
 from .._model.results import Bound
-from .._reach import options
 from .._reach.reasons import EFFORT_SPENT
 from .._runtime.deadline import Deadline
 from .results import CUT_SHORT, Decision, Row
@@ -19,7 +16,9 @@ from .results import CUT_SHORT, Decision, Row
 _LEAST_SECONDS = 5.0
 """A row may take this long whatever its share, since many rows cut short are worth less than a few done."""
 _EFFORTS_FOR_BRACKET, _EFFORT_FOR_VERDICT = (2.0, 6.0), 10.0
-"""In a quick sweep, about so many seconds' worth of work. More seldom moves the bound of a small palette."""
+"""In a quick sweep, about so many seconds' worth of work. More seldom moves the bound of a small palette.
+
+Unlike a time limit, it gives the same answer on every machine."""
 _SHARE_FOR_BRACKET = 2 / 3
 """Of a row's time, if a verdict may have to follow."""
 
@@ -32,11 +31,11 @@ def _verdict(result: Bound, squared: Fraction) -> Decision:
     return "refuted" if is_broken else "unknown"
 
 
-def _decided(row: Row, result: Bound, squared: Fraction, deadline: Deadline) -> Row:
+def _decided(row: Row, result: Bound, squared: Fraction, deadline: Deadline, effort: float | None) -> Row:
     """Where the bracket leaves it open, `certify` is asked, so that the tolerance decides nothing."""
     verdict = _verdict(result, squared)
     if verdict == "unknown" and not deadline.passed():
-        answer = solving.certify(result.problem, root_text(squared), time_limit=deadline.left)
+        answer = solving.certify(result.problem, root_text(squared), time_limit=deadline.left, effort=effort)
         verdict = answer.verdict
         if verdict == "proved":
             if result.bound_squared is None:
@@ -63,26 +62,10 @@ class Task:
     """With no tolerance and no time limit asked for, a hard row settles for the bracket that it has soon."""
 
 
-@contextmanager
-def _effort(task: Task, quick: float) -> Iterator[None]:
-    """Lowers the search's limit on work, which unlike a time limit gives the same answer on every machine.
-
-    The runner gives each task a process to itself, so no other search sees it.
-    """
-    usual = options.DEFAULT_EFFORT
-    if task.is_quick:
-        options.DEFAULT_EFFORT = quick
-    try:
-        yield
-    finally:
-        options.DEFAULT_EFFORT = usual
-
-
 def _bracket(task: Task, deadline: Deadline) -> Bound:
     """A row without a bound tells nothing, so even in a quick sweep it gets the usual effort in the end."""
     for effort in _EFFORTS_FOR_BRACKET if task.is_quick else ():
-        with _effort(task, effort):
-            result = solving.bound(task.problem, tolerance=task.tolerance)
+        result = solving.bound(task.problem, tolerance=task.tolerance, effort=effort)
         if result.status != "unknown":
             is_spent = (result.stopped or "").startswith(EFFORT_SPENT)
             return replace(result, stopped=CUT_SHORT) if is_spent else result
@@ -98,8 +81,9 @@ def solve(task: Task) -> Row:
         if task.squared is None:
             return replace(task.row, result=_bracket(task, deadline))
         result = _bracket(task, deadline.share(_SHARE_FOR_BRACKET))
-        with _effort(task, _EFFORT_FOR_VERDICT):
-            return _decided(task.row, result, task.squared, deadline)
+        return _decided(
+            task.row, result, task.squared, deadline, _EFFORT_FOR_VERDICT if task.is_quick else None
+        )
     except InputError as error:
         return replace(task.row, result=None, refusal=str(error), verdict=None)
     except InternalError as error:

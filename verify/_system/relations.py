@@ -60,7 +60,6 @@ class AffineMap:
         return tuple(pulled), b - dot(a, self.offset) if any(self.offset) else b
 
 
-@dataclass(frozen=True, eq=False)
 class Relation:
     """The state s can go to `update(s, u)`, for any choice u such that (s, u) satisfies `guard`.
 
@@ -68,9 +67,8 @@ class Relation:
     A weighted mean of two steps is a step again, which is what every method of the search relies on.
     """
 
-    factors: tuple[Polyhedron, ...]
-    guard: tuple[Row, ...]
-    update: AffineMap
+    def __init__(self, factors: tuple[Polyhedron, ...], guard: tuple[Row, ...], update: AffineMap) -> None:
+        self.factors, self.guard, self.update = factors, guard, update
 
     def image(self, states: Polyhedron) -> Polyhedron:
         """Where the states of a polytope can go."""

@@ -7,7 +7,6 @@ each strongly connected component of the switching graph is then a single mode.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
@@ -25,23 +24,22 @@ Cuts = Mapping[Name, Sequence[Cut]]
 """For each set with curved cells, how its parts are cut into fragments."""
 
 
-@dataclass(frozen=True, eq=False)
 class Start:
     """States in which a run can begin, if its first step is in the set `name`."""
 
-    name: Name
-    states: Polyhedron
+    def __init__(self, name: Name, states: Polyhedron) -> None:
+        self.name, self.states = name, states
 
 
-@dataclass(eq=False)
 class Mode:
-    sets: dict[Name, list[Move]]
-    """The sets whose steps end in this mode, each with its moves."""
-    starts: list[Start]
-    """Those that count among the mode's own states. See `Dynamics.regions_hold_starts`."""
-    sources: list["Mode"] = field(default_factory=list, repr=False)
-    """The modes from which those steps can be taken."""
-    hold: Hold | None = None
+    def __init__(self, sets: dict[Name, list[Move]], starts: list[Start], hold: Hold | None = None) -> None:
+        self.sets = sets
+        """The sets whose steps end in this mode, each with its moves."""
+        self.starts = starts
+        """Those that count among the mode's own states. See `Dynamics.regions_hold_starts`."""
+        self.sources: list[Mode] = []
+        """The modes from which those steps can be taken."""
+        self.hold = hold
 
     @cached_property
     def moves(self) -> list[Move]:

@@ -5,7 +5,7 @@ Nothing here decides a verdict. It only chooses which of the checked steps are w
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any, NamedTuple
@@ -36,8 +36,7 @@ class Push(NamedTuple):
     """What they add along the error, together."""
 
 
-@dataclass(frozen=True)
-class Buildup:
+class Buildup(NamedTuple):
     error: Point
     pushes: tuple[Push, ...]
     """The greatest gain first. Steps that get just what they ask for are left out."""

@@ -4,5 +4,5 @@
 error is unbounded, and `escapes` turns that into a run. `clamps` decides whether a clamp can engage.
 `images` finds images for a kernel, steered by the floats of `sketches`. They all take their steps by
 `_system/stepping.py`, and `runs` jumps ahead where those repeat. None of that is trusted: `evidence` has the
-checker replay it. `intervals` derives the ranges of z from those of the error.
+checker replay it.
 """

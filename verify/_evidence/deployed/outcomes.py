@@ -7,6 +7,7 @@ from collections.abc import Generator, Iterable, Iterator
 from dataclasses import replace
 from fractions import Fraction
 from itertools import chain, islice
+from typing import TYPE_CHECKING
 
 from ..._geometry.vectors import to_point
 from ..._model.exact import Point, dot, root_decimal, text
@@ -17,11 +18,15 @@ from ..._model.trajectory import Trajectory
 from ..._system.stepping import Stepper
 from .. import answers
 from ..certificates import checked
+from ..intervals import Extents, lies_within, scaled
+from ..pace import Pace
 from . import clamps, evidence
 from .divergence import Cycle, described, diverging_cycle
 from .escapes import escapes
-from .intervals import Extents, lies_within, scaled
 from .runs import Ending, steady_runs
+
+if TYPE_CHECKING:
+    from .images import Aim, Search
 
 _LONGEST_LOWER_BOUND = 10**24
 """An image's error with a larger denominator is rounded down, as it can have a thousand digits."""
@@ -56,16 +61,23 @@ def _refuted(asked: Verdict, runs: Iterable[Trajectory | Image]) -> Verdict | No
     return None
 
 
-def _breaking_images(asked: Verdict, *, thorough: bool) -> Iterator[Image]:
-    from .images import LARGE, SMALL, Aim, Search
+def _image_searches(problem: Problem, aim: "Aim") -> Iterator["Search"]:
+    """In whole numbers, which can be saved as a PNG. If that has rounded anything, then without rounding."""
+    from .images import Search
 
-    for whole in (True, False):
-        search = Search(asked.problem, Aim(asked.bound_squared, asked.limits), whole=whole)
+    yield (whole := Search(problem, aim, whole=True))
+    if whole.is_rounded:
+        yield Search(problem, aim, whole=False)
+
+
+def _breaking_images(asked: Verdict, *, thorough: bool) -> Iterator[Image]:
+    from .images import LARGE, SMALL, Aim
+
+    searches = _image_searches(asked.problem, Aim(asked.bound_squared, asked.limits))
+    for search in searches if thorough else islice(searches, 1):
         image = search.image_past_aim(LARGE if thorough else SMALL)
         if image and _breaks(image.error, asked.bound_squared, asked.limits):
             yield image
-        if not (thorough and search.is_rounded):
-            return
 
 
 def _with_image(result: Bound) -> Bound:
@@ -101,21 +113,18 @@ def _engaged(result: Bound, runs: Iterable[Trajectory | Image]) -> Bound | None:
 
 
 def _engaging_images(problem: Problem, idle: Ranges) -> Iterator[Image]:
-    from .images import LARGE, Aim, Search
+    from .images import LARGE, Aim
 
     aim = Aim(limits=scaled(problem.dynamics.carried, idle), of_carried=True)
-    for whole in (True, False):
-        search = Search(problem, aim, whole=whole)
+    for search in _image_searches(problem, aim):
         if image := search.engaging_image(LARGE):
             yield image
-        if not search.is_rounded:
-            return
 
 
-def _decided(problem: Problem, limits: Ranges) -> Generator[str, None, Verdict | None]:
+def _decided(problem: Problem, limits: Ranges, pace: Pace) -> Generator[str, None, Verdict | None]:
     verdict = None
     if all(low <= high for low, high in limits):
-        for item in answers.verdicts(problem, None, limits, interim_after=None):
+        for item in answers.verdicts(problem, None, limits, pace):
             if isinstance(item, str):
                 yield f"can a clamp engage? {item}"
             elif isinstance(item, Verdict):
@@ -123,7 +132,7 @@ def _decided(problem: Problem, limits: Ranges) -> Generator[str, None, Verdict |
     return verdict
 
 
-def _with_clamp(result: Bound, idle: Ranges) -> Generator[str, None, Bound]:
+def _with_clamp(result: Bound, idle: Ranges, pace: Pace) -> Generator[str, None, Bound]:
     """No clamp engages if the errors stay within `idle`. If they leave it, a further step mostly does."""
     problem, never = result.problem, {"clamp_engages": False}
     if result.certificate and result.ranges and lies_within(result.ranges, idle):
@@ -132,7 +141,7 @@ def _with_clamp(result: Bound, idle: Ranges) -> Generator[str, None, Bound]:
     runs = _engaging_images(problem, idle) if problem.kernel else clamps.plain_engagements(problem)
     if engaged := _engaged(result, runs):
         return engaged
-    verdict = yield from _decided(problem, idle)
+    verdict = yield from _decided(problem, idle, pace.aside())
     if verdict and verdict.verdict == "proved" and verdict.certificate:
         # The bound's own ranges are too wide to show it, so this rests on a certificate of its own.
         checked(evidence.extended(verdict.certificate, never, {}))
@@ -144,19 +153,15 @@ def _with_clamp(result: Bound, idle: Ranges) -> Generator[str, None, Bound]:
     return _engaged(result, chain(continued, clamps.random_engagements(problem))) or result
 
 
-def bounds(
-    problem: Problem, tolerance: Fraction, *, convex_only: bool, eager: bool, interim_after: float | None
-) -> Iterator[str | Bound]:
+def bounds(problem: Problem, tolerance: Fraction, pace: Pace, *, convex_only: bool) -> Iterator[str | Bound]:
     """Words on the progress, and brackets; the last is the answer."""
     if cycle := diverging_cycle(problem):
         yield _unbounded(problem, cycle)
         return
-    extents, result = Extents(problem), None
-    for item in answers.bounds(
-        problem, tolerance, convex_only=convex_only, eager=eager, interim_after=interim_after
-    ):
+    result = None
+    for item in answers.bounds(problem, tolerance, pace, convex_only=convex_only):
         if isinstance(item, Bound):
-            item = result = extents.with_inputs(item)
+            result = item
         yield item
     assert result is not None
     if problem.kernel is not None:
@@ -164,7 +169,7 @@ def bounds(
         yield (result := _with_image(result))
     if problem.clamp is not None:
         yield "can a clamp engage?"
-        yield (yield from _with_clamp(result, extents.idle_errors()))
+        yield (yield from _with_clamp(result, Extents(problem).idle_errors(), pace))
 
 
 def _verdicts_if_unbounded(asked: Verdict, cycle: Cycle) -> Iterator[str | Bound | Verdict]:
@@ -204,13 +209,13 @@ def _verdicts_for_images(
 
 
 def verdicts(
-    problem: Problem, squared: Fraction | None, limits: Ranges | None, *, interim_after: float | None
+    problem: Problem, squared: Fraction | None, limits: Ranges | None, pace: Pace
 ) -> Iterator[str | Bound | Verdict]:
     """Words on the progress, brackets, and last the verdict."""
     asked = Verdict(problem, "unknown", squared, limits)
     if cycle := diverging_cycle(problem):
         return _verdicts_if_unbounded(asked, cycle)
-    search = answers.verdicts(problem, squared, limits, interim_after=interim_after)
+    search = answers.verdicts(problem, squared, limits, pace)
     if problem.kernel is not None:
         return _verdicts_for_images(asked, search)
     if not problem.dynamics.can_rest and (

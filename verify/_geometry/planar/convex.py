@@ -5,11 +5,21 @@ A cut takes one pass round the ring, a sum merges two rings, and a point is loca
 polyhedra need quadratic time for each.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from ..gmp import gcd
 from ..vectors import Number
-from .homogeneous import Corner, Line, bend, line_through, shifted_corner, shifted_line, side
+from .homogeneous import (
+    Corner,
+    Line,
+    bend,
+    crossing,
+    line_through,
+    opposite,
+    shifted_corner,
+    shifted_line,
+    side,
+)
 
 
 class HoldsALine(Exception):
@@ -185,6 +195,22 @@ class Ring:
 
 
 EMPTY = Ring([])
+
+
+def wedge(borders: Sequence[Line]) -> Ring | None:
+    """A ring that holds all that is on the left of the lines. None if they are all parallel."""
+    first = next((border for border in borders if border[0] or border[1]), None)
+    second = first and next((border for border in borders if bend(first, border)), None)
+    if first is None or second is None:
+        return None
+    inward, outward = (first, second) if bend(first, second) > 0 else (second, first)
+    return Ring([_far_end(opposite(inward)), crossing(inward, outward), _far_end(outward)])
+
+
+def _far_end(line: Line) -> Corner:
+    a, b, _ = line
+    common = gcd(a, b)
+    return b // common, -a // common, 0
 
 
 def _run(ring: list[Corner], start: int, length: int) -> list[Corner]:

@@ -8,8 +8,8 @@ itself is tried as a cycle. When a polytope meets a known fact, the way is repla
 
 import heapq
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
 from itertools import count
+from typing import NamedTuple
 
 from ..._geometry.polyhedron import Polyhedron
 from ..._geometry.vectors import centroid, zero
@@ -23,8 +23,7 @@ from .paths import Path
 from .steering import Gauge, trimmed, without_rim
 
 
-@dataclass(frozen=True, eq=False)
-class Node:
+class Node(NamedTuple):
     """States from which `action`, an action of `component`, leads into the next node."""
 
     states: Polyhedron
@@ -86,7 +85,7 @@ class BackwardSearch:
         seen, whole = self._seen[node.component], node.states
         if any(whole <= earlier for earlier in reversed(seen)):
             return None
-        node = replace(node, states=trimmed(whole, self._gauges[node.component]))
+        node = node._replace(states=trimmed(whole, self._gauges[node.component]))
         if node.states.affine_dim > 2:
             # Above the plane ever new slivers appear at the rim, and would keep the search in one place.
             interior = without_rim(node.states)

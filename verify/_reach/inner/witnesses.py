@@ -1,7 +1,6 @@
 """Errors that real runs reach or approach: the source of every lower bound and trajectory."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import cached_property
 
 from ..._geometry.polyhedron import Polyhedron
@@ -12,15 +11,13 @@ from ..objectives import Objective
 from .facts import Fact
 
 
-@dataclass(frozen=True)
 class Witness:
     """One move from a fact that rests on no hull. A certificate calls it the `peak`."""
 
-    source: Fact
-    move: Move
-    errors: Polyhedron
-    """All that this move can result in from this fact."""
-    objective: Objective
+    def __init__(self, source: Fact, move: Move, errors: Polyhedron, objective: Objective) -> None:
+        self.source, self.move, self.objective = source, move, objective
+        self.errors = errors
+        """All that this move can result in from this fact."""
 
     @cached_property
     def error(self) -> Vector:

@@ -3,12 +3,12 @@
 from dataclasses import replace
 from fractions import Fraction
 
-from ..._geometry.vectors import Vector
-from ..._model.dynamics import Box, Clamp
-from ..._model.problem import Problem
-from ..._model.results import Bound
-from ..._system.members import members_of
-from ..certificates import ranges_of
+from .._geometry.vectors import Vector
+from .._model.dynamics import Box, Clamp
+from .._model.problem import Problem
+from .._model.results import Bound
+from .._system.members import members_of
+from .certificates import ranges_of
 
 
 def _sum(first: Box, second: Box) -> Box:
