@@ -17,11 +17,14 @@ from .._runtime.deadline import Deadline, checked_seconds
 from .._runtime.runner import Runner
 from .problems import load
 
+_LEMMAS_AT_ONCE = 2
+"""Each lemma has a process anyway. Few do not rest on each other, so more would gain little."""
+
 
 def _prove(names: Sequence[str]) -> Mapping[str, Reading]:
     from .._claims.cover_proof import prove_readings  # a single problem, or a search, need not load it
 
-    return prove_readings(names)
+    return prove_readings(names, jobs=_LEMMAS_AT_ONCE)
 
 
 def conjecture(

@@ -4,9 +4,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
 from .._conjecture.results import Lemma, Reading
+from .._runtime.runner import Runner
 from .files import SUFFIX, collect
 from .report import Outcome
-from .running import run_claims
+from .running import run_claims, spread
 
 _PACKAGE = Path(__file__).parents[1]
 _INSTALLED = _PACKAGE / ".proofs" / "conjecture"
@@ -16,9 +17,9 @@ FOLDER = _INSTALLED if _INSTALLED.is_dir() else _PACKAGE.parent / "proofs" / "co
 LEMMA_PREFIX = "lemma-"
 
 
-def check_theorems(names: Sequence[str]) -> dict[str, Outcome]:
+def check_theorems(names: Sequence[str], jobs: int | None = None) -> dict[str, Outcome]:
     """These theorems and all that they rest on, premises first."""
-    run = run_claims(collect(FOLDER / f"{name}{SUFFIX}" for name in names))
+    run = run_claims(collect(FOLDER / f"{name}{SUFFIX}" for name in names), mapper=spread(Runner(jobs), None))
     return {outcome.name: outcome for outcome in run.claims}
 
 
@@ -49,7 +50,7 @@ def _reading(name: str, outcomes: Mapping[str, Outcome]) -> Reading:
     )
 
 
-def prove_readings(names: Sequence[str]) -> dict[str, Reading]:
+def prove_readings(names: Sequence[str], jobs: int | None = None) -> dict[str, Reading]:
     """A reading is proved by the theorem of its name, and has the scope that the run computes for that."""
-    outcomes = check_theorems(names)
+    outcomes = check_theorems(names, jobs)
     return {name: _reading(name, outcomes) for name in names}

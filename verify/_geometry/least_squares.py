@@ -8,14 +8,16 @@ from .vectors import Number, Vector, dot, integral, rational
 
 def fit(columns: Sequence[Vector], target: Vector) -> Vector:
     """The weights that bring independent columns closest to the target, from the normal equations."""
-    rows = [[dot(a, b) for b in (*columns, target)] for a in columns]
-    for column in range(len(rows)):  # the matrix is positive definite, so no pivot is zero
-        inverse = rational(1, rows[column][column])
-        pivot = rows[column] = [c * inverse for c in rows[column]]
+    rows = [integral(tuple([dot(a, b) for b in (*columns, target)]))[0] for a in columns]
+    divisor = 1  # Bareiss's elimination keeps to whole numbers, which need no greatest common divisor
+    for column, pivot_row in enumerate(rows):
+        pivot = pivot_row[column]  # the matrix is positive definite, so this is not zero
         for i, row in enumerate(rows):
-            if i != column and (factor := row[column]):
-                rows[i] = [c - factor * p for c, p in zip(row, pivot, strict=True)]
-    return tuple([row[-1] for row in rows])
+            if i != column:
+                factor = row[column]
+                rows[i] = [(c * pivot - factor * p) // divisor for c, p in zip(row, pivot_row, strict=True)]
+        divisor = pivot
+    return tuple([rational(row[-1], divisor) for row in rows])
 
 
 def residual(target: Vector, columns: Sequence[Vector], weights: Sequence[Number]) -> Vector:

@@ -25,6 +25,8 @@ ONE: Polynomial = {(): Fraction(1)}
 MINUS_ONE: Polynomial = {(): Fraction(-1)}
 MOST_PRODUCTS = 200_000
 """Of monomials, in multiplying two polynomials. Powers of sums would otherwise fill the memory."""
+_REMEMBERED = 20_000
+"""Terms. The weakenings of one question share most of theirs."""
 
 
 class TooLarge(Exception):
@@ -43,7 +45,7 @@ def renamed(term: Term, values: Mapping[str, Term] | None = None, depth: int = 0
     return mapped(term, lambda argument: renamed(argument, values, depth))
 
 
-@lru_cache(maxsize=20_000, typed=True)
+@lru_cache(maxsize=_REMEMBERED, typed=True)
 def normal(term: Term) -> Term:
     """Of a formula, a number, a vector or a term of any other sort."""
     match term:
@@ -64,7 +66,8 @@ def normal(term: Term) -> Term:
     return mapped(term, normal)
 
 
-def weights(vector: Term) -> dict[Term, Term]:
+@lru_cache(maxsize=_REMEMBERED)
+def weights(vector: Term) -> Mapping[Term, Term]:
     """Of each atom in a vector."""
     return {atom: _as_number(weight) for atom, weight in _combination(vector).items()}
 
