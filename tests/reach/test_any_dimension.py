@@ -128,3 +128,12 @@ def test_a_blunt_corner_that_floats_overlook_is_refined(monkeypatch):
     spectra = "1a0d23 b9cacd cab800 790900 00458b 285239"  # from OpenDisplay/epaper-dithering
     result = verify.bound([list(bytes.fromhex(colour)) for colour in spectra.split()])
     assert result.stopped is None and result.bound == pytest.approx(9597.7006, rel=1e-6)
+
+
+def test_a_flat_polytope_leaves_no_singular_basis_in_a_proof():
+    """Its cells are flat, so each has two opposite inequalities, which noise can bring into one basis."""
+    points = [[6, -3, -4], [10, 8, 4], [-8, 0, -4], [-3, -2, 0], [1, -5, -7]]
+    triangle = [[0, -1, -6], [-1, -1, -1], [-4, -4, 6]]
+    problem = {"prediction": "persistent", "sets": {"a": {"points": points}, "b": {"polytope": triangle}}}
+    verdict = verify.certify(problem, 857)
+    assert verdict.verdict == "proved" and checker.check(verdict.certificate)

@@ -10,7 +10,7 @@ The method is that of Chvátal, Linear Programming (1983), chapter 10, with the 
 """
 
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from itertools import pairwise, starmap
 
 import numpy as np
@@ -28,6 +28,8 @@ _LEAST_PIVOT = 1e-9
 """A smaller share of the largest entry is taken for rounding noise, since it would ruin the inverse."""
 _LEAST_TIED_PIVOT = 1e-5
 """Of pivots that tie, one that is a smaller share of the largest is never taken."""
+_LEAST_PIVOT_ON_NOISE = 1e-6
+"""The same where noise alone may break the entering inequality, such as the other half of an equality."""
 _DUAL_SLACK = 1e-14
 """How far below zero a dual may go, for the sake of a larger pivot."""
 _PIVOTS_PER_VARIABLE = 25
@@ -46,6 +48,8 @@ _PROGRAMS_PER_PRODUCT = 12
 """From this many programs a block on, one matrix product a block is faster than gathering the blocks."""
 _REFRESH_PERIOD = 16
 """Pivots after which the inverses are computed afresh, to shed the rounding errors of updating them."""
+_GROSS_RESIDUE = 1e-6
+"""Duals that miss their objective by more come from a singular basis."""
 _CHUNK = 2048
 """Programs that pivot together. More would no longer fit the processor's cache."""
 
@@ -62,6 +66,12 @@ class Solutions:
     """Whether the point meets every inequality, so that the value is the maximum."""
     conflict: Indices
     """−1, or for an infeasible program an inequality that contradicts those of its basis."""
+    residues: Floats
+    """By how much the duals' sum misses the objective. Only `Batch.solve_carefully` measures that."""
+
+    def put(self, places: Indices, others: "Solutions") -> None:
+        for field in fields(self):
+            getattr(self, field.name)[places] = getattr(others, field.name)
 
 
 class Batch:
@@ -122,6 +132,7 @@ class Batch:
             np.zeros(count),
             np.zeros(count, bool),
             np.full(count, -1),
+            np.zeros(count),
         )
         cutoffs = np.full(count, -np.inf) if cutoffs is None else cutoffs
         order = np.argsort(own, kind="stable")
@@ -129,14 +140,27 @@ class Batch:
             self._pivot(order[first : first + _CHUNK], objectives, own, shared, cutoffs, found)
         return found
 
-    def polish(self, found: Solutions, objectives: Floats, own: Indices, shared: Indices) -> None:
+    def solve_carefully(
+        self, objectives: Floats, own: Indices, shared: Indices, bases: Indices, cutoffs: Floats | None = None
+    ) -> Solutions:
+        """With duals that are fit for a proof. A program whose basis has gone singular starts afresh."""
+        found = self.solve(objectives, own, shared, bases, cutoffs)
+        self._polish(found, objectives, own, shared)
+        if len(spoilt := np.flatnonzero(~(found.residues < _GROSS_RESIDUE))):
+            programs = objectives[spoilt], own[spoilt], shared[spoilt]
+            again = self.solve(*programs, None, None if cutoffs is None else cutoffs[spoilt])
+            self._polish(again, *programs)
+            found.put(spoilt, again)
+        return found
+
+    def _polish(self, found: Solutions, objectives: Floats, own: Indices, shared: Indices) -> None:
         """Solves for the duals afresh. Those of the updated inverses miss the objective by far more."""
         transposed = self.normals(found.bases, own[:, None]).transpose(0, 2, 1)
         with suppress(np.linalg.LinAlgError):  # then they stay as they are
             found.duals = np.maximum(np.linalg.solve(transposed, objectives[:, :, None])[:, :, 0], 0)
-        found.values = np.einsum(
-            "pi,pi->p", found.duals, self.offsets(found.bases, own[:, None], shared[:, None])
-        )
+        offsets = self.offsets(found.bases, own[:, None], shared[:, None])
+        found.values = np.einsum("pi,pi->p", found.duals, offsets)
+        found.residues = np.abs(np.einsum("pij,pj->pi", transposed, found.duals) - objectives).sum(axis=1)
 
     def _pivot(
         self,
@@ -178,7 +202,8 @@ class Batch:
             tie_duals = (
                 (tie_breakers[active, None, :] @ inverses)[:, 0] if done >= _PATIENT_PIVOTS * n else None
             )
-            leaving = _ratio_test(duals, columns, tie_duals)
+            least_pivots = np.where(excess <= _NOISE * allowed, _LEAST_PIVOT_ON_NOISE, _LEAST_PIVOT)
+            leaving = _ratio_test(duals, columns, tie_duals, least_pivots)
             stuck = going & (leaving < 0)
             # A conflict within rounding noise is a polyhedron without interior, not an empty one.
             found.optimal[active[stuck]] = excess[stuck] <= _FLAT_NOISE * allowed[stuck]
@@ -230,9 +255,9 @@ def _inverses(matrices: Floats) -> Floats:
         return np.asarray(np.linalg.pinv(matrices), dtype=float)
 
 
-def _ratio_test(duals: Floats, column: Floats, tie_duals: Floats | None) -> Indices:
+def _ratio_test(duals: Floats, column: Floats, tie_duals: Floats | None, least_pivots: Floats) -> Indices:
     """The place in each basis whose dual reaches zero first as the entering one grows; −1 if none does."""
-    falling = column > _LEAST_PIVOT * np.abs(column).max(axis=1, keepdims=True)
+    falling = column > least_pivots[:, None] * np.abs(column).max(axis=1, keepdims=True)
     rates = np.where(falling, column, 1.0)
     longest = np.where(falling, (duals + _DUAL_SLACK) / rates, np.inf).min(axis=1, keepdims=True)
     pivots = np.where(falling & (duals / rates <= longest), column, -1.0)

@@ -17,6 +17,8 @@ _CLEAR = 1e-7
 """A program that stays this share of the template's size below its facet needs no exact test here."""
 _SPARE = 64
 """Rounding the multipliers may use up one part in so many of a program's slack."""
+_PRICE_RESERVE = 64
+"""A residue is measured in the frame, but the checker prices it along up to so many axes."""
 _COARSE, _FINEST = 1e-6, 1e-17
 """The precisions of multipliers that show an arc to be impossible: short ones first, then all of a float."""
 _HUGE = 1e100
@@ -110,13 +112,16 @@ class _Prover:
 
         others = np.array([index for index in range(count) if index not in entries], dtype=np.intp)
         found = template.run(np.full(len(others), arc), others, allowed[others] - 2 * self._clear)
-        for index, basis, duals, value in zip(
-            others.tolist(), found.bases, found.duals, found.values, strict=True
+        prices = found.residues * self._radius * _PRICE_RESERVE
+        for index, basis, duals, value, price in zip(
+            others.tolist(), found.bases, found.duals, found.values, prices, strict=True
         ):
             slack, size = float(allowed[index] - value), multipliers.length(rows[index][0])
             precision = max(slack, template.margin / 4) / self._radius / _SPARE / len(basis)
             may_round = slack > template.margin / 8
-            if may_round and accept(index, multipliers.rounded(arc, size, basis, duals, precision), slack):
+            if may_round and accept(
+                index, multipliers.rounded(arc, size, basis, duals, precision), slack - price
+            ):
                 continue
             if not accept(index, multipliers.exact(arc, rows[index], basis, duals), 0):
                 if not self._all_faults:

@@ -148,8 +148,7 @@ class Template:
         constants = self.constants[moves, normals]
         cutoffs = None if cutoffs is None else cutoffs - constants
         objectives, sources = self.objectives[moves, normals], self.network.sources[arcs]
-        found = self.batch.solve(objectives, moves, sources, self._bases[arcs, normals], cutoffs)
-        self.batch.polish(found, objectives, moves, sources)
+        found = self.batch.solve_carefully(objectives, moves, sources, self._bases[arcs, normals], cutoffs)
         self._bases[arcs, normals], self._duals[arcs, normals] = found.bases, found.duals
         found.values += constants
         return found
