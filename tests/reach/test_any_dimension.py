@@ -137,3 +137,12 @@ def test_a_flat_polytope_leaves_no_singular_basis_in_a_proof():
     problem = {"prediction": "persistent", "sets": {"a": {"points": points}, "b": {"polytope": triangle}}}
     verdict = verify.certify(problem, 857)
     assert verdict.verdict == "proved" and checker.check(verdict.certificate)
+
+
+def test_edges_of_two_sets_that_nearly_align_still_give_a_bound():
+    """A facet must be perpendicular to an edge of each. Projecting on them in turn never gets there."""
+    points = [[2, 7, -9], [5, -2, -8], [-4, -6, 2], [6, -2, 3]]
+    solid = [[-6, 9, -2], [-9, -3, 4], [-1, -4, 3], [-4, -7, -5]]
+    problem = {"prediction": "persistent", "sets": {"a": {"points": points}, "b": {"polytope": solid}}}
+    verdict = verify.certify(problem, 1508)
+    assert verdict.verdict == "proved" and checker.check(verdict.certificate)

@@ -143,6 +143,8 @@ NEAR_THE_TOP = 0.02
 """Errors within this share of the worst are refined with it, since one of them is likely to be next."""
 LEAST_GAIN, LEAST_GAIN_AT_THE_CAPS = 1e-7, 1e-6
 """For normals that are added all round, and for those that are to bring a facet in from its cap."""
+LEAST_CROSSING = 0.5
+"""A normal that is perpendicular to more edges must keep this share of the one that it stands beside."""
 FACES_FROM_DIMENSION = 4
 """From here on, finding normals one by one is slow, and a simplex starts with one for each face."""
 SPLITS_AT_ONCE, MOST_FACETS = 3, 12_000

@@ -38,6 +38,7 @@ class Templates:
         network = Network(self.outer)
         self._directions = Directions(network.frame, self.outer.devices.values())
         self._directions.add_facets()
+        self._directions.add_crossings()
         self.has_faces = network.frame.affine_dim >= options.FACES_FROM_DIMENSION
         if self.has_faces:
             self._directions.add_faces()

@@ -27,6 +27,8 @@ _SIMPLE_DENOMINATOR = 2000
 _SIMPLE_DISTANCE = 1e-11
 """A coordinate this near to a fraction with so small a denominator is taken to be that fraction."""
 _SIMPLE_BITS = 20
+_MOST_CROSSINGS = 400
+"""Facets of a sum of hulls. More would slow every round down."""
 _MOST_CORNERS = 12
 """A larger simplex has too many faces."""
 
@@ -76,6 +78,19 @@ class Directions:
             normal = add(normal, scale(rational(weight.numerator, weight.denominator), vector))
         return self.add(normal)
 
+    def crossing(self, one: Floats, other: Floats) -> Floats:
+        """The part of the second direction that is perpendicular to every edge that either of them is."""
+        edges = [
+            shifts[index] - shifts[tied[0]]
+            for towards in (one, other)
+            for shifts, tied in zip(self._shifts, self._ties(towards / np.linalg.norm(towards)), strict=True)
+            for index in tied[1:]
+        ]
+        if not edges:
+            return other
+        columns = np.array(edges).T
+        return np.asarray(other - columns @ np.linalg.lstsq(columns, other, rcond=_TIE)[0])
+
     def _ties(self, towards: Floats) -> tuple[tuple[int, ...], ...]:
         """For each hull, the points as far along a direction as its furthest, if there are several."""
         ties = []
@@ -110,6 +125,21 @@ class Directions:
             *(a for h in self._hulls if h.affine_dim for a, _ in h.constraints),
         ):
             self.along(normal)
+
+    def add_crossings(self) -> None:
+        """The normals that are perpendicular to edges of several hulls: those of the facets of their sum.
+
+        Refinement would only creep towards them, by projecting on one hull's edges and then on another's.
+        """
+        if self._frame.affine_dim < 3 or len(self._hulls) < 2:
+            return
+        total = self._hulls[0]
+        for hull in self._hulls[1:]:
+            total += hull
+            if len(total.constraints) > _MOST_CROSSINGS:
+                return
+            for normal, _ in total.constraints:
+                self.along(normal)
 
     def add_faces(self) -> None:
         """A normal for each face of each hull that is a simplex. For a regular one these are all it takes."""

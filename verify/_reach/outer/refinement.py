@@ -190,7 +190,7 @@ class Refinement:
                 if np.linalg.norm(towards) > _NEGLIGIBLE:
                     directions.near(self._network.frame.basis @ towards)
 
-        add(map(self._least_pushed, np.flatnonzero(self._capped).tolist()), 4 * most)
+        add((a for index in np.flatnonzero(self._capped).tolist() for a in self._stoppers(index)), 4 * most)
         add(self._cutting_normals(self._doubts, least_gain), most)
         if len(directions.exact) < known + options.FEW_NORMALS:
             add(self._cutting_normals(self._cross_examined(), least_gain), most)
@@ -206,6 +206,20 @@ class Refinement:
         for doubt in sorted(doubts, key=lambda doubt: -doubt.weight * doubt.distance):
             if doubt.distance > noise and doubt.weight * doubt.distance > least_gain:
                 yield doubt.normal
+
+    def _stoppers(self, index: int) -> Iterator[Floats]:
+        """Normals for a facet that runs away.
+
+        With several sets, each new one runs away by the next set, and they would only creep towards one that
+        is perpendicular to an edge of each. So that one comes too.
+        """
+        basis = self._network.frame.basis
+        yield (least_pushed := self._least_pushed(index))
+        if np.linalg.norm(least_pushed) > _NEGLIGIBLE:
+            own = self._template.normals[self._chosen.normals[index]]
+            crossing = self._template.directions.crossing(own, basis @ least_pushed) @ basis
+            if np.linalg.norm(crossing) > options.LEAST_CROSSING * np.linalg.norm(least_pushed):
+                yield crossing
 
     def _least_pushed(self, index: int) -> Floats:
         """For a facet that runs away: the shortest direction that bounds its arc, were the set a huge ball.
