@@ -164,6 +164,8 @@ class Polyhedron:
         if self.ambient_dim == 2:
             ring = _bounded_part(self).plus(_bounded_part(other))
             return _Planar(ring).including(rays=_rays_of(self) + _rays_of(other))
+        if len(other.vertices) == 1 and not other.rays and all(c.denominator == 1 for c in other.vertices[0]):
+            return self.shifted(other.vertices[0])  # which keeps the facets, where a hull must find them anew
         many = len(self.vertices) * len(other.vertices) > _FEW_SUMS
         if many and self.ambient_dim > 2 and not self.rays:
             pairs: Iterable[tuple[Vector, Vector]] = self._undominated_pairs(other.vertices)
