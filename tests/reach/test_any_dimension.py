@@ -146,3 +146,12 @@ def test_edges_of_two_sets_that_nearly_align_still_give_a_bound():
     problem = {"prediction": "persistent", "sets": {"a": {"points": points}, "b": {"polytope": solid}}}
     verdict = verify.certify(problem, 1508)
     assert verdict.verdict == "proved" and checker.check(verdict.certificate)
+
+
+def test_a_polished_run_keeps_to_the_transitions():
+    solid = [[1, -5, 0], [4, -1, 9], [-8, 7, -1], [2, 9, -6]]
+    points = [[-9, -6, 6], [2, -9, 1], [6, -8, -9], [-2, 1, -7], [-4, 1, -4], [9, -7, 6]]
+    sets = {"a": {"polytope": solid}, "b": {"points": points}}
+    verdict = verify.certify({"sets": sets, "transitions": {"a": ["a"], "b": ["b"]}}, "69.54")
+    assert verdict.verdict == "refuted" and checker.check(verdict.certificate)
+    assert {step.set for block in verdict.trajectory.blocks for step in block.steps} == {"b"}

@@ -10,6 +10,8 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from ..._system.moves import Move
+from ..._system.system import System
 from .. import options
 from ..inner.paths import RepeatedWord
 from ..numeric.batch import Floats
@@ -32,7 +34,7 @@ def polished(
         lean = planner.estimate(_without_idle_words(current), current.aim, turning=turning)
         if lean is not None and lean.size >= current.size * (1 - options.LEAST_POLISH / 10):
             current = lean
-        richer = _with_pushes(current, moves, passes, failures)
+        richer = _with_pushes(current, moves, planner.system, passes, failures)
         found = planner.estimate(richer, current.aim, turning=turning) if richer != current.plan else None
         current = found if found is not None and found.size > current.size else current
         failures = 0 if current.size > best + options.LEAST_POLISH * abs(best) else failures + 1
@@ -86,15 +88,21 @@ def _without_idle_words(estimate: Estimate) -> Plan:
     return _rebuilt(estimate.plan, kept)
 
 
-def _with_pushes(estimate: Estimate, moves: FloatMoves, passes: int, attempt: int) -> Plan:
+def _with_pushes(estimate: Estimate, moves: FloatMoves, system: System, passes: int, attempt: int) -> Plan:
     """After a failure only every other place is tried, since two changes can be in each other's way."""
     basis = moves.frame.basis
     resting = moves.resting_at(np.array([stop.state for stop in estimate.stops]) @ basis)
     replacements = []
     for place, stop in enumerate(estimate.stops):
         near = np.flatnonzero(resting[place]).tolist() if not attempt or (place + attempt) % 2 else []
+        near = [index for index in near if _may_alternate(system, stop.word, moves.each[index].exact)]
         replacements.append([stop.word, *_pushes(stop, near, moves, passes, basis)])
     return _rebuilt(estimate.plan, replacements)
+
+
+def _may_alternate(system: System, word: RepeatedWord, move: Move) -> bool:
+    """Whether `transitions` let a run go from one to the other and back."""
+    return any(mode.cyclic and mode.has_all([*word.moves, move]) for mode in system.modes)
 
 
 def _pushes(
