@@ -115,7 +115,8 @@ def test_a_simulation_has_the_three_time_plots_twice(examples):
     result = simulate(examples / "heater.toml", steps=200)
     drawn = figure(result)
     assert [axes.get_xlabel() for axes in drawn.axes] == ["time (s)"] * 6
-    assert all("(kW)" in axes.get_ylabel() for axes in drawn.axes)
+    units = [axes.get_ylabel().split("\n")[1] for axes in drawn.axes[::2]]
+    assert units == ["(kW)", "(kW·steps)", "(kW)"]
     assert [min(axes.lines[0].get_ydata()) for axes in drawn.axes[2:4]] == [-150, -7.5]
     assert result._repr_png_().startswith(b"\x89PNG")
 

@@ -263,6 +263,10 @@ LEAST_CLIMB = 0.02
 """A gain counts if it is this share of the way that is left, or of `LONG_SET`."""
 HEAD_START = 0.25
 """A run that has got this share of the way to the tip is worth going on from."""
+LEAP = 4
+"""A run on the way is worth solving exactly if it is so many times as good as the best."""
+MOST_TIPS, TIPS_APART = 5, 4.0
+"""If a climb fails, the next may go by way of another tip: of so many, which are so far apart."""
 BELOW_THE_TIP = (0.6, 0.95)
 """Between these shares of the way, a beam looks for a cycle that can be approached from zero."""
 NEAR_THE_TIP = 0.98
@@ -285,8 +289,8 @@ DETOUR_TRAILS, DETOURS_AT_ONCE, WIDEST_DETOUR_MISS, DETOUR_SLOWNESS = 300, 24, 1
 """After a stall: from how many runs so many detours are taken, their miss, and a factor on their passes."""
 PATIENCES_TO_CLIMB, PATIENCE_BEFORE_CLIMBING = 2, 0.25
 """In a long set: the effort for climbs, and for a backward search before them, in shares of the patience."""
-CLIMBING_ROOM = 2.0**-7
-"""To refute a limit, cycles must be able to pause so far inside their guards, or less near the top."""
+CLIMBING_ROOM = 2.0**-12
+"""To refute a limit, cycles must be able to pause at least so far inside their guards."""
 RATE_RESERVE = 16
 """A cycle is made so many times slower than its lap, which lets it lead further."""
 
@@ -294,8 +298,10 @@ RATE_RESERVE = 16
 
 SHORTFALL_EXPONENTS = (2, 4, 7, 10, 14, 20, 28, 40)
 """A cycle is left when ½ to one of these powers of the way remains: the first that breaks the limit."""
-PAUSE_ROOMS = (2.0**-5, 2.0**-7, 2.0**-9, 2.0**-12, 0.0)
+PAUSE_ROOMS = (0.0, 2.0**-12, 2.0**-9, 2.0**-7, 2.0**-5)
 """How far inside its guards a cycle should be able to pause. If none will do, it does not pause."""
+SPEED_UP, SPEED_UPS = 4, 2
+"""A cycle is made so many times faster, so many times, if it can be."""
 ESTIMATE_NOISE = 1e-10
 SHORT_SLIDES = (1, 4, 16, 64, 256, 1024, 4096, 65536)
 """Slides are cut to the first of these numbers of passes with which a short run still breaks the limit."""

@@ -13,11 +13,11 @@ from .knowledge import InitialError, Knowledge, UpperBound
 from .numeric.batch import Floats
 from .numeric.frame import direction
 from .objectives import NORM, Objective
-from .outer.corners import Corner, singled_out, tip_behind
+from .outer.corners import Corner, singled_out, tips
 from .templates import Templates
 from .witness.actions import Actions
 from .witness.backward import BackwardSearch, Target
-from .witness.climbing import Climber
+from .witness.climbing import Climber, Progress
 from .witness.forward import ForwardSearch
 from .witness.minimality import runs_to_vertices
 from .witness.plans import Lasso, Plan, Planner, size_of
@@ -144,25 +144,43 @@ class WitnessSteps:
 
     def _climb(self, objective: Objective, corners: Sequence[Corner]) -> Iterator[str]:
         """As often as the patience allows, since each climb goes another way."""
-        planner, corner, patience = self._planner, corners[0], self._patience * options.PATIENCES_TO_CLIMB
-        until = self._effort.spent + patience
-        stepper = Stepper(planner.system, self._frame, self._effort)
-        tip = tip_behind(self._templates.template, corner)
-        while self._is_open(objective) and self._effort.spent < until:
+        patience = self._patience * options.PATIENCES_TO_CLIMB
+        last_start = self._effort.spent + patience
+        stepper = Stepper(self._planner.system, self._frame, self._effort)
+        peaks = tips(self._templates.template, corners[0])
+        while self._is_open(objective) and self._effort.spent < last_start:
             upper, scale, bracket = self._bracket(objective, corners)
             shortfall = bracket / 4 if self._goal.limits else self._precision / 2
-            needs_room = self._goal.limits and not planner.system.properties.star_shaped  # zero has plenty
-            room = min(shortfall, options.CLIMBING_ROOM) if needs_room else None
-            climber, plan = Climber(planner, stepper, self._chance, self._effort, shortfall, room), None
-            self._climbs += 1
-            known = self._best_lassos.get(objective) if self._climbs % 2 else None  # it may be a dead end
-            for plan in climber.climb(tip, corner, upper - shortfall * scale, known):  # noqa: B007
-                yield "climbing"
-                if self._effort.spent > min(until + patience, self._goal.effort):
-                    break
-            if plan is not None:
-                self._hand_in(plan, corner.aim, objective)
+            # A refutation lists its cycles' passes, which needs room. From zero there is plenty.
+            needs_room = self._goal.limits and not self._planner.system.properties.star_shaped
+            room = options.CLIMBING_ROOM if needs_room else None
+            climber = Climber(self._planner, stepper, self._chance, self._effort, shortfall, room)
+            known = None if self._climbs % 2 else self._best_lassos.get(objective)  # it may be a dead end
+            rounds = climber.climb(self._next_route(peaks), corners[0], upper - shortfall * scale, known)
+            yield from self._follow(rounds, objective, min(last_start + patience, self._goal.effort))
+
+    def _follow(self, rounds: Iterator[Progress | None], objective: Objective, until: float) -> Iterator[str]:
+        """Hands in the last run of a climb. If the search may be stopped, also those that are a leap."""
+        pending = None
+        for progress in rounds:
+            pending, known = progress or pending, self._knowledge.witnesses.get(objective)
+            lower = size_of(self._frame, objective, known.value) if known else 0
+            if pending and self._goal.eager and pending.error > options.LEAP * max(lower, options.LONG_SET):
+                self._hand_in(pending.plan, pending.aim, objective)
+                pending = None
             yield "climbing"
+            if self._effort.spent > until or not self._is_open(objective):
+                break
+        if pending and not self._knowledge.settled:
+            self._hand_in(pending.plan, pending.aim, objective)
+        yield "climbing"
+
+    def _next_route(self, peaks: Sequence[Floats]) -> list[Floats]:
+        """Every other one goes by way of another tip, since the straight way up may have a gap."""
+        detours, is_detour = divmod(self._climbs, 2)
+        self._climbs += 1
+        straight, others = list(peaks[:1]), peaks[1:]
+        return [others[detours % len(others)], *straight] if is_detour and others else straight
 
     def find_witnesses(self) -> Iterator[str]:
         """Just below the upper bound, and ever nearer to it. If that fails, further down for a start."""

@@ -115,8 +115,12 @@ def _resource(holder: Any, result: Simulation, each: Comparison) -> None:
     for column, (title, run) in zip(panels.T, runs.items(), strict=True):
         unit = _Panels(result, each, run, column).unit
         column[0].set_title(title, fontsize="medium")
-        for panel, quantity in zip(column, ("first setpoints", error, "running average"), strict=True):
-            panel.set_ylabel(f"{quantity}\n({unit})")
+        unit_of_error = (
+            unit if summed == scenario.unit else ", ".join(f"{own}·steps" for own in unit.split(", "))
+        )
+        labels = {"first setpoints": unit, error: unit_of_error, "running average": unit}
+        for panel, (quantity, own) in zip(column, labels.items(), strict=True):
+            panel.set_ylabel(f"{quantity}\n({own})")
         if total:
             totals = (
                 total_in(own, scenario.period)

@@ -78,18 +78,26 @@ def singled_out(template: Template, corner: Corner) -> Corner:
     return corner._replace(aim=aim, size=float(aim @ error))
 
 
-def tip_behind(template: Template, corner: Corner) -> Floats | None:
-    """The state whose facet adds most to a corner in the end, in the coordinates of the frame.
+def tips(template: Template, corner: Corner) -> list[Floats]:
+    """The states that cycles creep to, in the coordinates of the frame. A corner rests most on the first.
 
-    A cycle that creeps to its limit multiplies any rise of its facets. So this is the tip that it leads to.
+    Such a cycle multiplies any rise of its facets, so their influence gives it away.
     """
     chosen, concern = template.chosen(), np.zeros(template.offsets.shape)
     if not len(chosen.facets):
-        return None
+        return []
     concern[corner.node] = corner.duals
-    influence = template.influence(chosen, template.linearised(chosen)[1], concern)
-    tip: Floats = template.support_points(chosen)[influence.argmax()] @ template.network.frame.basis
-    return tip if tip.any() else None
+    linear, states = (
+        template.linearised(chosen)[1],
+        template.support_points(chosen) @ template.network.frame.basis,
+    )
+    on_the_corner, on_all = (template.influence(chosen, linear, own) for own in (concern, 1 + 0 * concern))
+    found: list[Floats] = []
+    for state in states[[on_the_corner.argmax(), *np.argsort(-on_all, kind="stable")]]:
+        is_new = all(np.linalg.norm(state - known) > options.TIPS_APART for known in found)
+        if is_new and state.any() and len(found) < options.MOST_TIPS:
+            found.append(state)
+    return found
 
 
 def all_corners(template: Template) -> list[Corner]:

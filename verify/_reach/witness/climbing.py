@@ -36,6 +36,14 @@ class _Camp(NamedTuple):
     orbit: Orbit | None = None
 
 
+class Progress(NamedTuple):
+    """The run with the worst error that an ascent has seen along its aim."""
+
+    error: float
+    aim: Floats
+    plan: Plan
+
+
 @dataclass(frozen=True)
 class Climber:
     """It goes by chance, so a climb that has failed is worth another try."""
@@ -50,24 +58,25 @@ class Climber:
     """That a cycle must have to pause in. Without any, its passes do not fold into repeated blocks."""
 
     def climb(
-        self, tip: Floats | None, corner: Corner, enough: float, known: Lasso | None
-    ) -> Iterator[Plan | None]:
-        """To a tip, and then towards a corner until the error is large `enough`.
-
-        After each round it yields the plan of the worst error so far along its present aim.
-        """
-        basis, camp, arrived = self.stepper.frame.basis, self._base_camp(tip, known), True
-        if tip is not None:
+        self, route: Sequence[Floats], corner: Corner, enough: float, known: Lasso | None
+    ) -> Iterator[Progress | None]:
+        """To each tip of a route, and then towards a corner until the error is large `enough`."""
+        basis, camp, arrived = (
+            self.stepper.frame.basis,
+            self._base_camp(route[0] if route else None, known),
+            True,
+        )
+        for tip in route:
             top = float(np.linalg.norm(tip))
             ascent = _Ascent(self, camp, basis @ tip / top, top)
             while ascent.goes_on(options.CLIMBING_STALLS) and ascent.height < top * (1 - self.shortfall / 2):
                 ascent.advance()
-                yield ascent.worst_plan
+                yield ascent.progress
             camp, arrived = ascent.camp, ascent.height > top * options.NEAR_THE_TIP
         ascent = _Ascent(self, camp, corner.aim, float(corner.aim @ basis @ corner.state))
         while ascent.goes_on(options.CLIMBING_STALLS if arrived else 1) and ascent.worst_error < enough:
             ascent.advance()
-            yield ascent.worst_plan
+            yield ascent.progress
 
     def _base_camp(self, tip: Floats | None, known: Lasso | None) -> _Camp:
         """A head start on the way to the tip if there is one, and otherwise the start states."""
@@ -104,8 +113,8 @@ class _Ascent:
         self._climber, self._aim, self._top = climber, aim, top
         self._basis = climber.stepper.frame.basis
         self._upward = aim @ self._basis
-        self.height, self.worst_error = float((camp.states @ self._upward).max()), -np.inf
-        self.worst_plan: Plan | None = None
+        self.height = float((camp.states @ self._upward).max())
+        self.progress: Progress | None = None
         self._rounds = self._stalls = 0
         self._set_out(camp)
 
@@ -113,6 +122,10 @@ class _Ascent:
         self.camp = camp
         self._beam = Beam(self._climber.stepper, self._climber.chance, self._aim, camp.places, camp.states)
         self._tried: set[tuple[int, ...]] = set()
+
+    @property
+    def worst_error(self) -> float:
+        return self.progress.error if self.progress else -np.inf
 
     def goes_on(self, most_stalls: int) -> bool:
         return self._stalls < most_stalls and self._rounds < options.CLIMBING_ROUNDS
@@ -124,10 +137,8 @@ class _Ascent:
         if beam.worst_error > self.worst_error and (trail := beam.worst_trail()):
             start, stages, _ = self.camp.plans[trail.seed]
             *words, last = self._climber.stepper.words(trail.moves)
-            self.worst_error, self.worst_plan = (
-                beam.worst_error,
-                Plan(start, (*stages, *words), last.moves[0]),
-            )
+            plan = Plan(start, (*stages, *words), last.moves[0])
+            self.progress = Progress(beam.worst_error, self._aim, plan)
 
         trails = beam.high_trails()
         height = float(trails[0].states[-1] @ self._upward)

@@ -4,8 +4,9 @@ A cycle is left a little short of its limit, and its passes are weighted means o
 its pause. Where passes are many, each is repeated with the same requests for as long as the guards allow.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from math import ceil
 from typing import NamedTuple
 
@@ -67,43 +68,65 @@ def _level(lasso: Lasso, limit: Number) -> float:
 
 
 def _stopping_short(lasso: Lasso, plan: Plan, limit: Number) -> Lasso | None:
-    """Each cycle is left as early as the limit allows, and gets as much room to pause."""
+    """Each cycle is left as early as the limit allows, and is made to need few blocks."""
     planner, objective = lasso.planner, lasso.objective
     cycles = {place: stage for place, stage in enumerate(plan.stages) if isinstance(stage, Cycle)}
-    rates = {place: cycle.rate for place, cycle in cycles.items() if cycle.rate is not None}
 
-    def tried(exponent: int, rooms: Mapping[int, float]) -> Estimate | None:
-        stages = list(plan.stages)
-        for place, cycle in cycles.items():
-            stages[place] = _finite(cycle, exponent, rooms.get(place))
+    def tried(exponent: int, changed: Mapping[int, Cycle]) -> Estimate | None:
+        stages = (_finite(changed[i], exponent) if i in changed else s for i, s in enumerate(plan.stages))
         finite, turning = plan._replace(stages=tuple(stages)), objective.direction is None
         return planner.estimate(finite, lasso.aim, turning=turning, above=_level(lasso, limit))
 
     exponents = options.SHORTFALL_EXPONENTS if cycles else [0]
     for exponent, later in zip(exponents, [*exponents[1:], exponents[-1]], strict=True):
-        if not (estimate := tried(exponent, {})):
+        if not (estimate := tried(exponent, cycles)):
             continue
-        rooms: dict[int, float] = {}
-        for place in sorted(rates, key=rates.__getitem__):  # room saves the slowest cycle most
-            for room in options.PAUSE_ROOMS:
-                if roomy := tried(later, rooms | {place: room}):
-                    estimate, rooms[place] = roomy, room
-                    break
-        estimate = (rooms and tried(exponent, rooms)) or estimate
+        brisk = _brisker(cycles, partial(tried, later))
+        if brisk != cycles:
+            estimate = tried(exponent, brisk) or tried(later, brisk) or estimate
         found = planner.solve(estimate.plan, estimate.aim, objective)
         if found is not None and found.value > limit:
             return found
     return None
 
 
-def _finite(cycle: Cycle, exponent: int, room: float | None) -> Cycle:
+def _brisker(
+    cycles: Mapping[int, Cycle], will_do: Callable[[Mapping[int, Cycle]], object]
+) -> dict[int, Cycle]:
+    """With more room to pause, and then at higher rates. They gain in turns, since they compete for it."""
+    brisk = dict(cycles)
+    slowest_first = sorted(
+        (i for i in cycles if cycles[i].rate is not None), key=lambda i: cycles[i].rate or 0
+    )
+    widenings = [partial(_with_room, room) for room in options.PAUSE_ROOMS]
+    for changes in (widenings, [_faster] * options.SPEED_UPS):
+        gaining = slowest_first
+        for change in changes:
+            changed = {place: change(brisk[place]) for place in gaining}
+            for trial in [changed, *({place: changed[place]} for place in gaining)]:
+                if (candidate := brisk | trial) != brisk and will_do(candidate):
+                    brisk = candidate
+            gaining = [place for place in gaining if brisk[place] == changed[place]]
+    return brisk
+
+
+def _with_room(room: float, cycle: Cycle) -> Cycle:
+    return replace(cycle, pause_room=max(room, cycle.pause_room or 0))
+
+
+def _faster(cycle: Cycle) -> Cycle:
+    assert cycle.rate is not None
+    return replace(cycle, rate=min(cycle.rate * options.SPEED_UP, rational(1, 2)))
+
+
+def _finite(cycle: Cycle, exponent: int) -> Cycle:
     """The cycle, left when about ½ to this power of the way remains."""
-    if room is None and cycle.rate is not None:
+    if cycle.pause_room is None and cycle.rate is not None:
         passes = ceil(exponent / cycle.rate)  # without a pause, each pass must go at the full rate
         if passes * cycle.rate.denominator.bit_length() <= options.LONGEST_REACH_BITS:
             return replace(cycle, reach=1 - (1 - cycle.rate) ** passes)
-        room = 0.0
-    return replace(cycle, reach=1 - rational(1, 2**exponent), pause_room=room)
+        cycle = replace(cycle, pause_room=0.0)
+    return replace(cycle, reach=1 - rational(1, 2**exponent))
 
 
 def _stretches(legs: Sequence[Leg]) -> list[Stretch]:
