@@ -42,7 +42,7 @@ def test_ctrl_c_prints_the_bracket_without_a_time_limit(command, examples, monke
         yield interrupt_at_a_bracket
 
     monkeypatch.setattr(f"verify._cli.{command[0]}.progress_line", impatient_user)
-    monkeypatch.setattr("verify._evidence.solving._QUIET_SECONDS", 0)
+    monkeypatch.setattr("verify._evidence.pace._QUIET_SECONDS", 0)
     assert run([*command, str(examples / "joint.toml"), "--json"]) == 130
     printed = json.loads(capsys.readouterr().out)
     assert (printed["status"], printed["stopped"]) == ("unknown", "the search was interrupted")
