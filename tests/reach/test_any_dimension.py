@@ -155,3 +155,11 @@ def test_a_polished_run_keeps_to_the_transitions():
     verdict = verify.certify({"sets": sets, "transitions": {"a": ["a"], "b": ["b"]}}, "69.54")
     assert verdict.verdict == "refuted" and checker.check(verdict.certificate)
     assert {step.set for block in verdict.trajectory.blocks for step in block.steps} == {"b"}
+
+
+def test_a_narrow_dead_band_beside_wide_ranges_is_cut_only_where_it_matters():
+    """Off is nearest up to (0, 1). From there the request (0, 3) gets a corner, with the error (1, 1)."""
+    charging = [[1, -3], [1, 3], [31, 3], [31, -3]]
+    result = verify.bound(union([[0, 0]], charging, [[-p, q] for p, q in charging]), tolerance=TOLERANCE)
+    assert result.stopped is None and checker.check(result.certificate)
+    assert 2 / (1 + TOLERANCE) ** 2 <= result.lower_bound_squared <= 2 <= result.bound_squared

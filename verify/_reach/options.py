@@ -145,6 +145,10 @@ LEAST_GAIN, LEAST_GAIN_AT_THE_CAPS = 1e-7, 1e-6
 """For normals that are added all round, and for those that are to bring a facet in from its cap."""
 LEAST_CROSSING = 0.5
 """A normal that is perpendicular to more edges must keep this share of the one that it stands beside."""
+GRADED_CONTACTS = 12
+"""Fragments are graded round so many of the places where the worst errors meet a curved border."""
+SECONDS_A_FRAGMENT_PAIR = 2e-4
+"""What `Effort` charges for making the moves anew after a cut, with all that must then be done again."""
 FACES_FROM_DIMENSION = 4
 """From here on, finding normals one by one is slow, and a simplex starts with one for each face."""
 SPLITS_AT_ONCE, MOST_FACETS = 3, 12_000

@@ -115,8 +115,10 @@ class OuterSteps:
             knowledge.add_convex(UpperBound(proof))
 
     def _cut_cells(self, corners: Sequence[Corner]) -> bool:
-        return self._templates.curved and self._templates.cut_cells(
-            corners, self._precision * options.CUT_GAIN_SHARE
+        templates = self._templates
+        return templates.curved and (
+            templates.grade_cells(corners, self._precision)
+            or templates.cut_cells(corners, self._precision * options.CUT_GAIN_SHARE)
         )
 
     def _cut_for_witnesses(self) -> bool:

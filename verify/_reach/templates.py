@@ -1,13 +1,16 @@
 """Upper bounds by templates: the schedule's one door to `outer`."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from math import sqrt
 
 import numpy as np
 
 from .._geometry.polyhedron import Polyhedron
-from .._geometry.vectors import Vector
+from .._geometry.vectors import Vector, rational
 from .._model.dynamics import Name
 from .._system.curved import Cut, cuts_at, finer_cuts, first_cuts
+from .._system.dynamics import metric_of
+from .._system.grading import graded_cuts
 from .._system.system import Mode, System, devices_of
 from . import options
 from .effort import Effort
@@ -141,10 +144,22 @@ class Templates:
         for name, known in self._cuts.items():
             own = [
                 (move.cell.patch, border, weight)
-                for move, border, weight in borders
+                for move, border, weight, _ in borders
                 if move.name == name and move.cell.patch
             ]
             cuts[name] = [*known, *finer_cuts(self.outer.devices[name].curved_parts, known, own, least_gain)]
+        return self._recut(cuts)
+
+    def grade_cells(self, corners: Sequence[Corner], precision: float) -> bool:
+        """The same by several cuts, until a tangent is within the precision too. See `graded_cuts`."""
+        contacts = sorted(Refinement(self.template, corners).curved_borders(), key=lambda own: -own.weight)
+        size = max((abs(corner.size) for corner in corners), default=0)
+        finest = rational(min(size, 1) * sqrt(precision)) * self.template.network.frame.unit
+        cuts: dict[Name, list[Cut]] = {}
+        for name, known in self._cuts.items():
+            own = dict.fromkeys(each.point_and_setpoint for each in contacts if each.move.name == name)
+            parts, weightiest = self.outer.devices[name].curved_parts, list(own)[: options.GRADED_CONTACTS]
+            cuts[name] = known + graded_cuts(parts, known, weightiest, metric_of(self._problem), finest)
         return self._recut(cuts)
 
     def cut_cells_at(self, contacts: Sequence[tuple[Name, Vector]]) -> bool:
@@ -159,6 +174,7 @@ class Templates:
         if cuts == self._cuts:
             return False
         self._cuts, old = cuts, self.template
+        self._effort.spent += options.SECONDS_A_FRAGMENT_PAIR * sum(len(own) ** 2 for own in cuts.values())
         self._cut()
         self.template = Template(Network(self.outer), self._directions, self._effort)
         self.template.radius = old.radius

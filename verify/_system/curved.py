@@ -8,6 +8,7 @@ the worst run passes are enough.
 """
 
 from collections.abc import Iterable, Iterator, Sequence
+from functools import reduce
 from itertools import starmap
 from typing import NamedTuple
 
@@ -16,7 +17,7 @@ from .._geometry.polyhedron import Polyhedron, Row
 from .._geometry.vectors import Number, Vector, centroid, dot, scale, sub, unit
 
 _FIRST_HALVINGS = 2
-_MOST_FRAGMENTS = 250
+MOST_FRAGMENTS = 250
 """Each has a row for every other, so the work grows with their square."""
 
 
@@ -54,15 +55,19 @@ class Patch(NamedTuple):
 
 def fragments_of(parts: Sequence[Polyhedron], cuts: Sequence[Cut]) -> list[Fragment]:
     fragments = [Fragment(index, part) for index, part in enumerate(parts)]
-    for index, axis, mark in cuts:
-        part, whole = fragments[index]
-        d = whole.ambient_dim
-        fragments[index] = Fragment(part, whole.cut([(unit(d, axis), mark)]))
-        fragments.append(Fragment(part, whole.cut([(unit(d, axis, -1), -mark)])))
-    return fragments
+    return reduce(halved, cuts, fragments)
 
 
-def _halving(fragment: int, polytope: Polyhedron) -> tuple[Cut, Number]:
+def halved(fragments: Sequence[Fragment], cut: Cut) -> list[Fragment]:
+    index, axis, mark = cut
+    part, whole = fragments[index]
+    d = whole.ambient_dim
+    below = Fragment(part, whole.cut([(unit(d, axis), mark)]))
+    above = Fragment(part, whole.cut([(unit(d, axis, -1), -mark)]))
+    return [*fragments[:index], below, *fragments[index + 1 :], above]
+
+
+def halving(fragment: int, polytope: Polyhedron) -> tuple[Cut, Number]:
     """A cut of a fragment across the axis on which some part of it is longest, and that length."""
     extents = [(max(c) - min(c), min(c)) for c in zip(*polytope.vertices, strict=True)]
     width, low = max(extents)
@@ -73,9 +78,7 @@ def first_cuts(parts: Sequence[Polyhedron]) -> list[Cut]:
     """Uncut, the outer cells are so wide that errors may seem to grow without end."""
     cuts: list[Cut] = []
     for _ in range(_FIRST_HALVINGS):
-        halvings = (
-            _halving(index, polytope) for index, (_, polytope) in enumerate(fragments_of(parts, cuts))
-        )
+        halvings = (halving(index, polytope) for index, (_, polytope) in enumerate(fragments_of(parts, cuts)))
         cuts += [cut for cut, width in halvings if width]
     return cuts
 
@@ -92,11 +95,11 @@ def finer_cuts(
         probe = patch.probes[border]
         beside = [(index, rival) for index, rival in patch.rivals.items() if probe in rival.vertices]
         for index, polytope in ((patch.fragment, patch.setpoints), *beside):
-            cut, width = _halving(index, polytope)
+            cut, width = halving(index, polytope)
             gains[cut] = gains.get(cut, 0) + weight * width**2 / 4  # how far a chord is from its parabola
     worthwhile = sorted((cut for cut, gain in gains.items() if gain > least_gain), key=lambda cut: gains[cut])
     best_of_each = list({cut.fragment: cut for cut in worthwhile}.values())
-    return best_of_each if len(fragments) + len(best_of_each) <= _MOST_FRAGMENTS else []
+    return best_of_each if len(fragments) + len(best_of_each) <= MOST_FRAGMENTS else []
 
 
 def cuts_at(parts: Sequence[Polyhedron], cuts: Sequence[Cut], points: Iterable[Vector]) -> list[Cut]:
@@ -105,8 +108,8 @@ def cuts_at(parts: Sequence[Polyhedron], cuts: Sequence[Cut], points: Iterable[V
     holders = (
         (i, polytope) for i, (_, polytope) in enumerate(fragments) if any(p in polytope for p in wanted)
     )
-    halvings = [cut for cut, width in starmap(_halving, holders) if width]
-    return halvings if len(fragments) + len(halvings) <= _MOST_FRAGMENTS else []
+    halvings = [cut for cut, width in starmap(halving, holders) if width]
+    return halvings if len(fragments) + len(halvings) <= MOST_FRAGMENTS else []
 
 
 def patches(parts: Sequence[Polyhedron], cuts: Sequence[Cut], metric: Metric) -> Iterator[Patch]:

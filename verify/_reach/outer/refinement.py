@@ -16,6 +16,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..._geometry.vectors import Vector, add
 from ..._system.moves import Move
 from .. import options
 from ..numeric.batch import Batch, Flags, Floats, Indices
@@ -45,6 +46,23 @@ class _Doubt(NamedTuple):
     """How far outside all explanations it lies, along `normal`."""
     arcs: Indices
     """Those of the support points that explain it, the weightiest first."""
+
+
+class Contact(NamedTuple):
+    """A step that a curved border holds back."""
+
+    move: Move
+    border: int
+    weight: float
+    """Of that border's offset."""
+    step: Vector
+    """The state, followed by the choice."""
+
+    @property
+    def point_and_setpoint(self) -> tuple[Vector, Vector]:
+        error = self.move.law.error(self.step)
+        setpoint = self.step[2 * len(error) : 3 * len(error)]
+        return add(error, setpoint), setpoint
 
 
 class Refinement:
@@ -243,8 +261,8 @@ class Refinement:
             rest = towards - weights @ guard[active]
         return np.asarray(rest)
 
-    def curved_borders(self) -> list[tuple[Move, int, float]]:
-        """Those that hold back the worst error: the move, its border, and the weight of that border."""
+    def curved_borders(self) -> list[Contact]:
+        """Those that hold back the worst error."""
         network, found, first_own = self._network, self._chosen.found, self._template.batch.first_own
         borders = []
         for index in np.flatnonzero(self._weights * self._scale > options.LEAST_INFLUENCE).tolist():
@@ -257,7 +275,8 @@ class Refinement:
                     weight = (
                         self._weights[index] * dual / move.relation.guard_lengths[row] / network.frame.unit
                     )
-                    borders.append((move.exact, guard[row] - first_border, weight))
+                    step = move.exact_step(found.points[index])
+                    borders.append(Contact(move.exact, guard[row] - first_border, weight, step))
         return borders
 
     def dents(self, least_gain: float) -> list[tuple[int, list[int]]]:
