@@ -52,6 +52,10 @@ class ExactSteps:
         is_small = dimension <= 2 or (dimension == 3 and self._move_count <= options.FEW_MOVES)
         return self.applicable and is_small
 
+    def has_little_to_show(self) -> bool:
+        """It has only its first step, and with curved cells the template will be long in coming."""
+        return self.applicable and not self._growths and self._inner is not self._outer
+
     def should_grow_last(self) -> bool:
         """A larger problem may close as well, if its errors stay about as small as its requests.
 

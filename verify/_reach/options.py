@@ -231,6 +231,8 @@ SLIDE_RATE = rational(1, 2**12)
 """The share of its way that a slide makes in a pass, when it is written as a cycle."""
 GUARD_MARGINS = (0, 2.0**-26)
 """If the basis that floats found breaks a guard by a hair, the guards are narrowed by this."""
+STURDIER_SLIDES = (2**14, 2**8, 2**4)
+"""If that fails too, slides are cut to so many passes."""
 SECONDS_A_BLOCK, SECONDS_A_FACET, SECONDS_AN_EXACT_PROGRAM = 4e-5, 1e-5, 0.02
 """What `Effort` charges."""
 SECONDS_A_WAYPOINT = 1e-3
@@ -254,7 +256,7 @@ WIDEST_TURN = 5.0
 LONGEST_FORWARD_RUN, IDLE_FORWARD_STEPS, LEAST_FORWARD_GAIN = 120, 12, 1e-7
 """The search ends after so many steps, or so many in a row that gain less than this."""
 EFFORT_FORWARD = 0.6
-SECONDS_A_TRIAL, SECONDS_A_TRIAL_ROW = 4e-6, 4e-8
+SECONDS_A_TRIAL, SECONDS_AN_ENTRY = 4e-6, 2e-8
 """What `Effort` charges for a step, besides its pivots."""
 
 # Climbing. Lengths are in the unit of the frame.
@@ -277,6 +279,8 @@ NEAR_THE_TIP = 0.98
 """From below this share of a tip's height, the way on to the corner is hardly worth seeking."""
 BEAM_TRIALS, BEAM_STEPS, BEAM_TRAILS = 1000, 16, 12
 """How many steps a beam tries at once, how often in a round, and in how many runs laps are sought."""
+BEAM_ENTRIES, FEWEST_BEAM_TRIALS = 400_000, 250
+"""It tries fewer if their programs would have more entries than this, as with curved cells."""
 BEAM_SQUARES, BEAM_WIDTH = (1 / 4, 1 / 16, 1 / 64), 150
 """The sides of the squares in each of its grids, and how many squares of each keep a state."""
 BEAM_TILTS = (1e-4, 3.0)

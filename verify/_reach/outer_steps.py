@@ -60,7 +60,7 @@ class OuterSteps:
             )
             may_be_exact = templates.has_faces and templates.simple and self._enclosures == 1
             stalled = _stalled(sizes, options.STALLED_ROUNDS, self._least_gain)
-            is_costly = knowledge.effort.spent - began > options.COSTLY_REFINEMENT and not templates.curved
+            is_costly = knowledge.effort.spent - began > options.COSTLY_REFINEMENT
             runs_are_due = is_costly and _stalled(open_sizes, 1, self._least_gain)
             if may_be_exact or runs_are_due or self._would_settle(corners) or knowledge.out_of_effort:
                 break
@@ -72,7 +72,7 @@ class OuterSteps:
             if stalled or not templates.add_normals(near_the_top, self._least_gain):
                 sizes, sizes_by_cuts = [], [*sizes_by_cuts, sizes[-1]]
                 cuts_stalled = _stalled(sizes_by_cuts, options.STALLED_CUTS, self._precision / 2)
-                if cuts_stalled or not self._cut_cells(near_the_top):
+                if cuts_stalled or is_costly or not self._cut_cells(near_the_top):
                     break
         return corners[NORM][0].size if corners.get(NORM) else inf
 

@@ -66,6 +66,8 @@ def _schedule(knowledge: Knowledge) -> Iterator[str]:
 
     # From both sides, steered by floats.
     if not exact.closed:
+        if exact.has_little_to_show():
+            yield from runs().try_runs()
         yield from outside().enclose()
         if exact.plain_steps_are_wanted():
             yield from exact.take_plain_steps()

@@ -113,9 +113,12 @@ class WitnessSteps:
 
     def _run_forward(self) -> Iterator[str]:
         """Once is enough, since it does not depend on the template."""
-        if self._has_run_forward:
-            return
-        self._has_run_forward, planner, knowledge = True, self._planner, self._knowledge
+        if not self._has_run_forward:
+            self._has_run_forward = True
+            yield from self.try_runs()
+
+    def try_runs(self) -> Iterator[str]:
+        planner, knowledge = self._planner, self._knowledge
         search = ForwardSearch(
             Stepper(planner.system, self._frame, self._effort), knowledge.objectives, self._effort
         )
@@ -208,7 +211,9 @@ class WitnessSteps:
             yield from self._climb(objective, corners)
             if patience < self._patience:
                 failure = yield from self._seek_near(actions, objective, corners, self._patience)
-        if failure:
+        if failure and self._goal.limits:
+            yield from self._seek_above_the_limit(actions, objective, corners, failure.gap)
+        elif failure:
             yield from self._seek_lower(actions, objective, corners, failure.gap)
 
     def _seek_near(
@@ -252,21 +257,33 @@ class WitnessSteps:
 
         A level with no way back at all is soon seen to be so, and then the next one is tried at once.
         """
-        knowledge, limits = self._knowledge, self._goal.limits
-        while self._is_open(objective):
+        while self._is_open(objective) and self._knowledge.problem.dynamics.kernel is None:
             upper, scale, bracket = self._bracket(objective, corners)
             failed = max(failed_gap, (upper - self._out_of_reach.get(objective, upper)) / scale)
-            worthwhile = bracket > options.WORTH_BISECTING * failed
-            if not limits and not (worthwhile and knowledge.problem.dynamics.kernel is None):
+            if bracket <= options.WORTH_BISECTING * failed:
                 return
-            gap = bracket * options.JUST_ABOVE_A_LIMIT if limits else sqrt(failed * bracket)
+            gap = sqrt(failed * bracket)
             level = upper - gap * scale
             found = self._seek(actions, objective, corners, level, gap, self._patience, nearest=False)
             if not found:
                 self._out_of_reach[objective] = level
-            self._searches_closed &= bool(limits)
+            self._searches_closed = False
             yield "looking for a worst run"
-            if found or limits or not self._is_exhausted(objective, level, gap):
+            if found or not self._is_exhausted(objective, level, gap):
+                return
+
+    def _seek_above_the_limit(
+        self, actions: Actions, objective: Objective, corners: Sequence[Corner], failed_gap: float
+    ) -> Iterator[str]:
+        """Just above it. If too many states lead there, halfway up too, where they are fewer."""
+        upper, scale, bracket = self._bracket(objective, corners)
+        for gap in (bracket * options.JUST_ABOVE_A_LIMIT, sqrt(failed_gap * bracket)):
+            level = upper - gap * scale
+            if not self._is_open(objective):
+                return
+            found = self._seek(actions, objective, corners, level, gap, self._patience, nearest=False)
+            yield "looking for a worst run"
+            if found or self._is_exhausted(objective, level, gap):
                 return
 
     def _bracket(self, objective: Objective, corners: Sequence[Corner]) -> tuple[float, float, float]:
@@ -308,7 +325,7 @@ class WitnessSteps:
             search.advance()
         search.polish()
         known, best = self._knowledge.witnesses.get(objective), search.best
-        lasso = best and self._planner.solve(best.plan, best.aim, objective)
+        lasso = best and self._planner.solve_somehow(best.plan, best.aim, objective)
         if best and lasso and self._proof and self._proof.exact and not self._goal.limits:
             endless = self._planner.solve(best.plan.with_endless_slides(), best.aim, objective)
             lasso = endless if endless is not None and endless.value > lasso.value else lasso

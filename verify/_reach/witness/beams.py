@@ -52,7 +52,12 @@ class Beam:
 
     def _step(self) -> None:
         """Takes a sample of steps. Half must end where a random move can follow, and so find its borders."""
-        kept, chance, count = self._kept, self._chance, options.BEAM_TRIALS
+        kept, chance, affordable = (
+            self._kept,
+            self._chance,
+            options.BEAM_ENTRIES // self._stepper.entries_a_step,
+        )
+        count = min(max(affordable, options.FEWEST_BEAM_TRIALS), options.BEAM_TRIALS)
         parents, links = self._stepper.possible(self._places[kept], self._states[kept])
         if not len(parents):
             return

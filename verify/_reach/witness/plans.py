@@ -9,7 +9,7 @@ together push zero in its direction.
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from math import sqrt
 from typing import NamedTuple
@@ -58,6 +58,20 @@ class Plan(NamedTuple):
             Cycle((stage._replace(times=1),), options.SLIDE_RATE)
             if isinstance(stage, RepeatedWord) and stage.times > 1
             else stage
+            for stage in self.stages
+        )
+        return self._replace(stages=tuple(stages))
+
+    def with_at_most(self, passes: int) -> "Plan":
+        """With slides of no more passes than that."""
+
+        def shortened(word: RepeatedWord) -> RepeatedWord:
+            return word._replace(times=min(word.times, passes))
+
+        stages = (
+            replace(stage, words=tuple(map(shortened, stage.words)))
+            if isinstance(stage, Cycle)
+            else shortened(stage)
             for stage in self.stages
         )
         return self._replace(stages=tuple(stages))
@@ -278,6 +292,11 @@ class Planner:
                 error = add(self.frame.origin, result) if plan.last is None else result
                 return Lasso(self, plan, aim, objective, self._state(point[layout.first]), stages, error)
         return None
+
+    def solve_somehow(self, plan: Plan, aim: Floats, objective: Objective) -> Lasso | None:
+        """With shorter slides if need be. Floats overlook a guard that a tiny stride breaks by a hair."""
+        plans = dict.fromkeys([plan, *map(plan.with_at_most, options.STURDIER_SLIDES)])
+        return next(filter(None, (self.solve(each, aim, objective) for each in plans)), None)
 
     def _exact_maximiser(self, program: RunProgram, term: Term, margin: float) -> Array | None:
         solver = program.solver(self._effort)

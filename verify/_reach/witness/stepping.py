@@ -73,6 +73,11 @@ class Stepper:
         self._error_matrices = stacked([move.error.matrix for move in each], width=width)
         self._error_constants = np.array([move.error.constant for move in each])
 
+    @property
+    def entries_a_step(self) -> int:
+        """The size of a step's program."""
+        return int(self._of_choice[0].size)
+
     def words(self, moves: Iterable[int]) -> tuple[RepeatedWord, ...]:
         """One for each move."""
         return tuple(RepeatedWord((self._moves.each[move].exact,)) for move in moves)
@@ -123,7 +128,7 @@ class Stepper:
         batch = Batch(self._extent, normals, room, np.zeros((0, len(self._extent))), self._effort)
         each = np.arange(len(moves))
         found = batch.solve(np.einsum("pi,pij->pj", aims, shifts), each, 0 * each)
-        self._effort.spent += options.SECONDS_A_TRIAL * len(moves) + options.SECONDS_A_TRIAL_ROW * room.size
+        self._effort.spent += options.SECONDS_A_TRIAL * len(moves) + options.SECONDS_AN_ENTRY * normals.size
         errors = _times(self._error_matrices[moves], np.hstack([before, found.points]))
         errors += self._error_constants[moves]
         after, taken = unshifted + _times(shifts, found.points), found.optimal

@@ -13,7 +13,6 @@ from typing import NamedTuple
 from ..._geometry.vectors import Number, Vector, dot, rational, sub
 from ..._system.moves import Move
 from .. import options
-from ..inner.paths import RepeatedWord
 from .plans import Cycle, Estimate, Lasso, Leg, Limit, Plan, Run, size_of
 
 
@@ -46,20 +45,11 @@ def unrolled(lasso: Lasso, limit: Number) -> tuple[Lasso, list[Stretch]] | None:
 
 def _shorter_slides(lasso: Lasso, limit: Number) -> Iterator[Plan]:
     """A run of few steps is easier to follow. And blocks do not nest, so a slow cycle needs short slides."""
-    plans = (
-        lasso.plan._replace(stages=tuple(_with_at_most(most, stage) for stage in lasso.plan.stages))
-        for most in options.SHORT_SLIDES
-    )
+    plans = map(lasso.plan.with_at_most, options.SHORT_SLIDES)
     turning = lasso.objective.direction is None
     for plan in dict.fromkeys([*plans, lasso.plan]):
         if lasso.planner.estimate(plan, lasso.aim, turning=turning, above=_level(lasso, limit)):
             yield plan
-
-
-def _with_at_most(passes: int, stage: RepeatedWord | Cycle) -> RepeatedWord | Cycle:
-    if isinstance(stage, RepeatedWord):
-        return stage._replace(times=min(stage.times, passes))
-    return replace(stage, words=tuple(word._replace(times=min(word.times, passes)) for word in stage.words))
 
 
 def _level(lasso: Lasso, limit: Number) -> float:
