@@ -9,6 +9,10 @@ from replay import final_error, squared
 import verify
 from verify import checker
 from verify._reach import options, reasons
+from verify._reach.effort import Effort
+from verify._reach.knowledge import Goal, Knowledge
+from verify._reach.outer_steps import OuterSteps
+from verify._reach.templates import Templates
 
 TOLERANCE = Fraction(1, 1000)
 DB16 = (
@@ -163,3 +167,19 @@ def test_a_narrow_dead_band_beside_wide_ranges_is_cut_only_where_it_matters():
     result = verify.bound(union([[0, 0]], charging, [[-p, q] for p, q in charging]), tolerance=TOLERANCE)
     assert result.stopped is None and checker.check(result.certificate)
     assert 2 / (1 + TOLERANCE) ** 2 <= result.lower_bound_squared <= 2 <= result.bound_squared
+
+
+def test_the_search_goes_on_without_splits_if_floats_fail_on_them(monkeypatch):
+    knowledge = Knowledge(verify.load({"point_sets": TWO_SETS}), Goal(tolerance=1))
+    templates = Templates(knowledge.systems, Effort())
+    steps, prove = OuterSteps(knowledge, templates), templates.prove
+    list(steps.enclose())
+    templates.template.split(0, [])
+    monkeypatch.setattr(
+        templates,
+        "prove",
+        lambda objectives: None if templates.template.network.is_split else prove(objectives),
+    )
+    list(steps.enclose())
+    assert knowledge.stopped is None and templates.bounded
+    assert not templates.template.network.is_split

@@ -299,6 +299,8 @@ PATIENCES_TO_CLIMB, PATIENCE_BEFORE_CLIMBING = 2, 0.25
 """In a long set: the effort for climbs, and for a backward search before them, in shares of the patience."""
 CLIMBING_ROOM = 2.0**-12
 """To refute a limit, cycles must be able to pause at least so far inside their guards."""
+RATES_FROM_ZERO = (rational(1, 2**16), rational(1, 2**26))
+"""For the first cycle of a chain, if it must have one."""
 RATE_RESERVE = 16
 """A cycle is made so many times slower than its lap, which lets it lead further."""
 

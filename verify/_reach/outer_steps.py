@@ -23,6 +23,12 @@ class OuterSteps:
     def enclose(self) -> Iterator[str]:
         """Refines the template until that gains nothing or meets the goal, and hands it in."""
         self._enclosures += 1
+        yield from self._enclose()
+        if self._knowledge.stopped == reasons.TOO_ILL_CONDITIONED and self._templates.undo_splits():
+            self._knowledge.stopped = None  # runs may still close the gap
+            yield from self._enclose()
+
+    def _enclose(self) -> Iterator[str]:
         for _ in range(options.MOST_OVERLOOKED_CORNERS):
             size = yield from self._refine()
             if size is None:

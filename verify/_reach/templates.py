@@ -50,6 +50,7 @@ class Templates:
         """Of the worst error of each proof, which is exact where floats may overlook a corner."""
         self.bounded = False
         """Whether the template is solved for the present normals, nodes and cuts, and is within its caps."""
+        self._may_split = True
         self.revision = 0
         """How often its nodes or moves have changed."""
         self.proof: ProvedPolyhedra | None = None
@@ -129,6 +130,8 @@ class Templates:
         return Refinement(self.template, corners).add_normals(least_gain) > 0
 
     def split_nodes(self, corners: Sequence[Corner], least_gain: float) -> bool:
+        if not self._may_split:
+            return False
         template = self.template
         room = options.MOST_FACETS // len(template.rows) - len(template.offsets)
         dents = Refinement(template, corners).dents(least_gain)[: max(min(room, options.SPLITS_AT_ONCE), 0)]
@@ -173,13 +176,25 @@ class Templates:
     def _recut(self, cuts: dict[Name, list[Cut]]) -> bool:
         if cuts == self._cuts:
             return False
-        self._cuts, old = cuts, self.template
+        self._cuts = cuts
         self._effort.spent += options.SECONDS_A_FRAGMENT_PAIR * sum(len(own) ** 2 for own in cuts.values())
         self._cut()
-        self.template = Template(Network(self.outer), self._directions, self._effort)
-        self.template.radius = old.radius
-        self.revision += 1
+        self._start_over()
         return True
+
+    def undo_splits(self) -> bool:
+        """For good, since floats have failed on them. False if there are none."""
+        if not self.template.network.is_split:
+            return False
+        self._may_split = False
+        self._start_over()
+        return True
+
+    def _start_over(self) -> None:
+        radius = self.template.radius
+        self.template = Template(Network(self.outer), self._directions, self._effort)
+        self.template.radius = radius
+        self.revision += 1
 
     # For the exact search in the plane
 

@@ -127,9 +127,9 @@ class WitnessSteps:
         yield "trying runs"
 
     def _hand_in(self, plan: Plan, aim: Floats, objective: Objective) -> None:
-        """Or a shortcut of it that is as good, which makes for a smaller certificate."""
+        """Or the best of its variants. Of equal ones the shortest makes for the smallest certificate."""
         planner, best = self._planner, None
-        for each in [*plan.shortcuts(), plan] if planner.system.properties.star_shaped else [plan]:
+        for each in plan.variants() if planner.system.properties.star_shaped else [plan]:
             above = -inf if best is None else best.size + options.FINEST_PRECISION * abs(best.size)
             best = planner.estimate(each, aim, turning=objective == NORM, above=above) or best
         if lasso := best and planner.solve(best.plan, best.aim, objective):

@@ -76,11 +76,20 @@ class Plan(NamedTuple):
         )
         return self._replace(stages=tuple(stages))
 
-    def shortcuts(self) -> Iterator["Plan"]:
-        """In a star-shaped system a cycle may be approached from zero, without all that comes before it."""
+    def variants(self) -> Iterator["Plan"]:
+        """In a star-shaped system: itself, and others that may get as far. The shortest come first.
+
+        Any cycle may be approached from zero, without all that comes before it. But the program does not see
+        to it that zero can be pushed that way, so its best run may be void. With a rate it does.
+        """
         for place, stage in reversed(list(enumerate(self.stages))):
             if isinstance(stage, Cycle):
                 yield self._replace(stages=(Cycle(stage.words, None), *self.stages[place + 1 :]))
+        if not (self.stages and isinstance(first := self.stages[0], Cycle) and first.rate is None):
+            yield self
+            return
+        for rate in options.RATES_FROM_ZERO:
+            yield self._replace(stages=(replace(first, rate=rate), *self.stages[1:]))
 
 
 class Stop(NamedTuple):
