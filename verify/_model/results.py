@@ -4,20 +4,18 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Any, Literal
 
 from .accumulators import has_whole_setpoints, signed_bits
 from .cause import Cause
 from .describing import assumptions, context_json
+from .diagnosis import Diagnosis
 from .display import Displayed
 from .divergence import Divergence
 from .exact import Point, Vertices, dot, point_json, points_json, root_float, text
 from .image import Image
 from .problem import Name, Problem
 from .trajectory import Trajectory
-
-if TYPE_CHECKING:  # `bound` does not pay for loading it
-    from .diagnosis import Diagnosis
 
 Ranges = tuple[tuple[Fraction, Fraction], ...]
 """A pair (low, high) for each axis."""
@@ -263,7 +261,7 @@ class Iteration(Displayed):
     region: Region = field(repr=False)
     problem: Problem | None = field(default=None, repr=False, compare=False)
     """With the prediction that the operator stands for."""
-    diagnosis: "Diagnosis | None" = field(default=None, repr=False, compare=False)
+    diagnosis: Diagnosis | None = field(default=None, repr=False, compare=False)
     """If it did not converge: why it stopped, and what the iterates were doing."""
 
     @property
