@@ -9,7 +9,6 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from .._api.problems import load
 from .._api.solving import bound
 from .._formats.numbers import number
 from .._model.errors import InputError, InternalError
@@ -19,6 +18,7 @@ from .._runtime.deadline import GRACE, Deadline
 from .common import BAD_INPUT, DONE, INTERNAL, REFUTED, STATUS_CODES, UNKNOWN, emit, note, progress_line
 from .outputs import Outputs
 from .parallel import runner_of
+from .problem_files import read_problem
 from .wording import bound_lines
 
 _Result = Bound | InputError | InternalError
@@ -111,7 +111,7 @@ def run_batch(arguments: argparse.Namespace) -> int:
     found: dict[int, _Result] = {}
     for index, path in enumerate(paths):
         try:
-            problem = load(path)
+            problem = read_problem(path, arguments)
             outputs[index].check([path], problem.dimension, as_json=arguments.json)
             problems[index] = problem
         except InputError as error:

@@ -2,12 +2,12 @@
 
 import argparse
 
-from .._api.problems import load
 from .._api.solving import bound
-from .common import STATUS_CODES, add_problem, add_time_limit, emit, progress_line
+from .common import STATUS_CODES, add_time_limit, emit, progress_line
 from .interrupts import bracket_on_interrupt
 from .outputs import Outputs, add_image, add_outputs, add_report
 from .parallel import add_runner_flags
+from .problem_files import add_problem, read_problem
 from .screen import add_full
 from .wording import bound_lines
 
@@ -42,7 +42,7 @@ def run(arguments: argparse.Namespace) -> int:
         from .batch import run_batch
 
         return run_batch(arguments)
-    problem, outputs = load(arguments.problem[0]), Outputs.of(arguments)
+    problem, outputs = read_problem(arguments.problem[0], arguments), Outputs.of(arguments)
     outputs.check(arguments.problem, problem.dimension, as_json=arguments.json)
     outputs.check_image(problem)
     with bracket_on_interrupt(arguments), progress_line() as show:

@@ -2,7 +2,6 @@
 
 import argparse
 
-from .._api.problems import load
 from .._api.solving import certify
 from .._formats.output import write_file
 from .._model.errors import InputError
@@ -12,7 +11,6 @@ from .._runtime.worker import within
 from .common import (
     VERDICT_CODES,
     add_bound_and_limits,
-    add_problem,
     add_time_limit,
     emit,
     note,
@@ -21,6 +19,7 @@ from .common import (
 from .context import with_context
 from .interrupts import bracket_on_interrupt
 from .outputs import Outputs, add_image, add_outputs, add_report
+from .problem_files import add_problem, read_problem
 from .screen import add_full, wrapped
 from .wording import verdict_lines
 
@@ -84,7 +83,7 @@ def run(arguments: argparse.Namespace) -> int:
         raise InputError("--image goes with --bound and --limit")
     if arguments.problem == arguments.set == "-":
         raise InputError("only one of the problem and the set can come from standard input")
-    problem, outputs = load(arguments.problem), Outputs.of(arguments)
+    problem, outputs = read_problem(arguments.problem, arguments), Outputs.of(arguments)
     outputs.check([arguments.problem, arguments.set], problem.dimension, as_json=arguments.json)
     outputs.check_image(problem)
     if arguments.set is not None:

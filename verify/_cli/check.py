@@ -11,6 +11,7 @@ from .._runtime.deadline import Deadline
 from ..checker._limits import Limits
 from ..checker._verdicts import judge, lines
 from .common import BAD_INPUT, DONE, REFUTED, UNKNOWN, add_bound_and_limits, add_time_limit, emit, note
+from .problem_files import add_reading_flags, read_problem
 from .screen import add_full
 
 EXAMPLE = """driftproof example joint > joint.toml
@@ -29,6 +30,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     ties = parser.add_argument_group("what each certificate must show, or else the exit code is 1")
     ties.add_argument("--problem", metavar="FILE", help="it is about this problem, in whatever spelling")
     add_bound_and_limits(parser, ties)
+    add_reading_flags(parser)
 
 
 def _required(arguments: argparse.Namespace) -> Limits | None:
@@ -41,12 +43,12 @@ def _required(arguments: argparse.Namespace) -> Limits | None:
     return Limits(squared, box)
 
 
-def _problem(path: str | None) -> dict[str, Any] | None:
+def _problem(arguments: argparse.Namespace) -> dict[str, Any] | None:
+    path = arguments.problem
     if path is None:
         return None
-    from .._api.problems import load
 
-    problem = load(path)
+    problem = read_problem(path, arguments)
     for sentence in problem.notes:
         note(f"{path}: {sentence}")
     return problem.to_json()
@@ -71,7 +73,7 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.problem == "-" and "-" in arguments.certificates:
         raise InputError("only one of the problem and the certificate can come from standard input")
     deadline = Deadline(arguments.time_limit)
-    problem, required = _problem(arguments.problem), _required(arguments)
+    problem, required = _problem(arguments), _required(arguments)
     entries, codes = [], set()
     for path in arguments.certificates:
         try:

@@ -32,12 +32,6 @@ def count(value: str) -> int:
     return int(value)
 
 
-def add_problem(parser: argparse.ArgumentParser, **options: Any) -> None:
-    parser.add_argument(
-        "problem", metavar="PROBLEM", help="a problem file, or - for standard input", **options
-    )
-
-
 def _limit(value: str) -> list[str] | str:
     return value.split(":") if ":" in value else value
 

@@ -3,9 +3,9 @@
 import argparse
 from typing import TYPE_CHECKING
 
-from .._api.problems import load
-from .common import VERDICT_CODES, add_problem, add_time_limit
+from .common import VERDICT_CODES, add_time_limit
 from .context import emit_about
+from .problem_files import add_problem, read_problem
 
 if TYPE_CHECKING:
     from .._claims.conditions import Conditions
@@ -32,7 +32,7 @@ def conditions_lines(result: "Conditions") -> list[str]:
 def run(arguments: argparse.Namespace) -> int:
     from .._api.conditions import conditions
 
-    problem = load(arguments.problem)
+    problem = read_problem(arguments.problem, arguments)
     result = conditions(problem, time_limit=arguments.time_limit)
     emit_about(problem, arguments, result.to_json(), conditions_lines(result))
     return VERDICT_CODES[result.verdict]

@@ -5,14 +5,12 @@ import json
 import os
 from typing import TYPE_CHECKING, Any
 
-from .._formats.load import load
 from .._formats.output import check_writable, write_file
 from .._model.errors import InputError
 from .._model.problem import Problem
 from .._model.results import Bound
 from .common import (
     VERDICT_CODES,
-    add_problem,
     add_time_limit,
     count,
     emit,
@@ -23,6 +21,7 @@ from .common import (
 from .context import emit_about
 from .outputs import Outputs
 from .parallel import add_runner_flags, runner_of
+from .problem_files import add_problem, read_problem
 
 if TYPE_CHECKING:
     from .._conjecture.results import Counterexample, Reading
@@ -156,7 +155,7 @@ def run(arguments: argparse.Namespace) -> int:
     from .._api.conjectures import conjecture
     from .conjecture_wording import conjecture_lines
 
-    problem = None if arguments.problem is None else load(arguments.problem)
+    problem = None if arguments.problem is None else read_problem(arguments.problem, arguments)
     _prepare(arguments, problem)
     solve = arguments.plot is not None or arguments.certificate is not None
     with progress_line() as show:

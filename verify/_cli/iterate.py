@@ -4,14 +4,14 @@ import argparse
 from collections.abc import Iterator
 
 from .._api.iterating import iterate
-from .._api.problems import load
 from .._evidence.iterating import MAX_ITERATIONS
 from .._model.diagnosis import ADVICE, MAX_DIGITS, Diagnosis, Observation, StoppedBy
 from .._model.results import Iteration
 from .._model.words import plural, short_point
 from .._runtime.worker import Interrupted
-from .common import DONE, UNKNOWN, add_problem, add_time_limit, count, emit, progress_line
+from .common import DONE, UNKNOWN, add_time_limit, count, emit, progress_line
 from .outputs import Outputs, add_outputs
+from .problem_files import add_problem, read_problem
 from .screen import add_full
 from .wording import iteration_lines
 
@@ -71,7 +71,7 @@ def _emit(arguments: argparse.Namespace, result: Iteration) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    problem, outputs = load(arguments.problem), Outputs.of(arguments)
+    problem, outputs = read_problem(arguments.problem, arguments), Outputs.of(arguments)
     outputs.check([arguments.problem], problem.dimension, as_json=arguments.json)
     try:
         with progress_line() as show:

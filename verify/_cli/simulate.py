@@ -5,7 +5,8 @@ import os
 
 from .._formats.decoding import located
 from .._model.errors import InputError
-from .common import DONE, REFUTED, UNKNOWN, add_problem, add_time_limit, count, emit, progress_line
+from .common import DONE, REFUTED, UNKNOWN, add_time_limit, count, emit, progress_line
+from .problem_files import add_problem, read_problem
 from .screen import add_full
 
 EXAMPLE = """driftproof example heater > heater.toml
@@ -66,14 +67,13 @@ def _check_files(arguments: argparse.Namespace) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     from .._api.simulation import simulate
-    from .._formats.load import load
     from .._model.describing import context_json
     from .._report.target import check_target
     from .._simulation.scenario import read_scenario
     from .simulation_wording import simulation_lines
 
     _check_files(arguments)
-    problem = load(arguments.problem)
+    problem = read_problem(arguments.problem, arguments)
     with located(arguments.problem):
         scenario = read_scenario(problem)
     if arguments.plot is not None:

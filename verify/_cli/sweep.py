@@ -3,7 +3,6 @@
 import argparse
 from typing import TYPE_CHECKING
 
-from .._api.problems import load
 from .._model.errors import InputError
 from .._runtime.worker import Interrupted
 from .common import (
@@ -11,7 +10,6 @@ from .common import (
     DONE,
     UNKNOWN,
     VERDICT_CODES,
-    add_problem,
     add_time_limit,
     emit,
     note,
@@ -19,6 +17,7 @@ from .common import (
 )
 from .outputs import Outputs
 from .parallel import add_runner_flags
+from .problem_files import add_problem, read_problem
 
 if TYPE_CHECKING:
     from .._sweep.results import Sweep
@@ -71,7 +70,7 @@ def run(arguments: argparse.Namespace) -> int:
         raise InputError("--vary: a sweep varies one key; set the others in the problem")
     if arguments.certificate is not None and arguments.bound is None and not arguments.drop:
         raise InputError("--certificate is that of the best row, so it goes with --bound or --drop")
-    problem, outputs = load(arguments.problem), Outputs.of(arguments)
+    problem, outputs = read_problem(arguments.problem, arguments), Outputs.of(arguments)
     outputs.check([arguments.problem], _AXES_OF_THE_CURVE, as_json=arguments.json)
     options = ("drop", "bound", "tolerance", "time_limit", "jobs", "scheduler")
     try:
