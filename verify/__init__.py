@@ -1,13 +1,10 @@
 """Exact, checkable bounds on the accumulated error of error diffusion.
 
-The public API is the names in `_api/public.py`, and `verify.checker`. Each loads on first use, so that
+The public API is the names in `_HOMES`, and `verify.checker`. Each loads on first use, so that
 importing the package, or the checker, needs nothing beyond the standard library.
 """
 
-import re
-from functools import cache
 from importlib import import_module
-from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any
 
 from ._version import __version__ as __version__
@@ -17,17 +14,40 @@ if TYPE_CHECKING:
     from ._api.public import *  # noqa: F403
     from ._model.display import Words as _Words
 
-_API = f"{__name__}._api"
-
-
-@cache
-def _homes() -> dict[str, str]:
-    """The module of each public name, relative to `_api`, found by reading the list without running it."""
-    spec: Any = find_spec(".public", _API)
-    source = spec.loader.get_source(spec.name)
-    if source is None:  # installed as bytecode alone
-        return {name: ".public" for name in vars(import_module(spec.name)) if not name.startswith("_")}
-    return {name: home for home, name in re.findall(r"^from (\S+) import (\w+)", source, re.MULTILINE)}
+_HOMES = {
+    "HeaterAgent": "._control.agents",
+    "PVAgent": "._control.agents",
+    "Controller": "._control.controller",
+    "Decision": "._control.controller",
+    "GuaranteeError": "._control.controller",
+    "InputError": "._model.errors",
+    "Problem": "._model.problem",
+    "Bound": "._model.results",
+    "Iteration": "._model.results",
+    "Verdict": "._model.results",
+    "Trajectory": "._model.trajectory",
+    "Simulation": "._simulation.results",
+    "SetVerdict": "._smt.verdicts",
+    "Sweep": "._sweep.results",
+    "Derivation": "._symbolic.derivation",
+    "prove": "._api.claims",
+    "conditions": "._api.conditions",
+    "conjecture": "._api.conjectures",
+    "falsify": "._api.conjectures",
+    "derive": "._api.formulas",
+    "save_image": "._api.images",
+    "iterate": "._api.iterating",
+    "figure": "._api.plots",
+    "plot": "._api.plots",
+    "load": "._api.problems",
+    "certify_set": "._api.second_opinion",
+    "smtlib": "._api.second_opinion",
+    "simulate": "._api.simulation",
+    "bound": "._api.solving",
+    "certify": "._api.solving",
+    "sweep": "._api.sweeps",
+}
+"""The module of each public name. Loading them all at once would load every library."""
 
 
 def _words() -> "_Words":
@@ -37,19 +57,18 @@ def _words() -> "_Words":
 
 
 if not TYPE_CHECKING:  # or a type checker would accept any name
+    __all__ = sorted(_HOMES)
 
     def __getattr__(name: str) -> Any:
-        if name == "__all__":
-            return sorted(_homes())
         if name == "checker":
             return import_module(".checker", __name__)
-        if name.startswith("_") or name not in _homes():
+        if name not in _HOMES:
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
         from ._model.display import word_with
 
         word_with(_words)
-        return getattr(import_module(_homes()[name], _API), name)
+        return getattr(import_module(_HOMES[name], __name__), name)
 
 
 def __dir__() -> list[str]:
-    return [*_homes(), "checker", "__version__"]
+    return [*_HOMES, "checker", "__version__"]

@@ -2,8 +2,6 @@
 
 import ast
 import inspect
-import py_compile
-import shutil
 import subprocess
 import sys
 import tomllib
@@ -19,7 +17,7 @@ ROOT = Path(__file__).parents[2]
 CERTIFICATE = ROOT / "tests/certificates/line.json"
 
 
-def test_the_list_is_read_as_python_reads_it():
+def test_type_checkers_see_the_names_that_load():
     listed = {name: value for name, value in vars(public).items() if not name.startswith("_")}
     assert {name: getattr(verify, name) for name in verify.__all__} == listed
     assert not hasattr(verify, "solving")
@@ -52,16 +50,6 @@ def test_driftproof_works_beside_a_verify_of_the_users_own(tmp_path, arguments, 
     assert expected in subprocess.check_output([sys.executable, *arguments], cwd=tmp_path, text=True)
 
 
-def test_the_names_load_from_bytecode_alone(tmp_path):
-    shutil.copytree(ROOT / "verify", tmp_path / "verify", ignore=shutil.ignore_patterns("__pycache__"))
-    listing = tmp_path / "verify/_api/public.py"
-    py_compile.compile(listing, listing.with_suffix(".pyc"))
-    listing.unlink()
-    script = "import verify; print(verify.__file__, verify.load([0, 3]).dimension, *verify.__all__)"
-    printed = subprocess.check_output([sys.executable, "-c", script], cwd=tmp_path, text=True)
-    assert printed.split() == [str(tmp_path / "verify/__init__.py"), "1", *verify.__all__]
-
-
 def test_the_contract_sees_every_import():
     settings = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["importlinter"]
     assert not settings.get("exclude_type_checking_imports")
@@ -73,5 +61,5 @@ def test_the_contract_sees_every_import():
 
     package = ROOT / "verify"
     found = {str(path.relative_to(package)) for path in package.rglob("*.py") if imports_by_name(path)}
-    # The first runs lines of `_api/public.py`; the second loads the module of a function that it was handed.
+    # The first loads what `_api/public.py` lists, and the second the module of a function that it was handed.
     assert found <= {"__init__.py", "_runtime/cluster.py"}

@@ -1,7 +1,6 @@
-"""The one list of public names. To make a name public, add its line here.
+"""The public names as plain imports, for type checkers and the import contract.
 
-Type checkers and the import contract take these lines as they stand. At run time `verify` carries out
-only the line of the name that is asked for, as all of them together would load every library.
+At run time `verify` loads each from the table in its `__init__.py`. A test holds the two lists together.
 """
 
 from .._control.agents import HeaterAgent as HeaterAgent
