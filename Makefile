@@ -5,13 +5,24 @@ FLOORS := $(VENV)/floors
 PIP_INSTALL := -m pip install --quiet --disable-pip-version-check --only-binary :all:
 INSTALL := $(BIN)/python $(PIP_INSTALL)
 
-.PHONY: demo test lint proofs floors
+.PHONY: demo test test-slow test-installed lint proofs floors
 
 demo: $(VENV)/.runtime
 	$(BIN)/driftproof bound examples/joint.toml
 
 test: $(VENV)/.test
-	$(BIN)/pytest -q -n auto
+	$(BIN)/pytest -q -n auto -m "not slow"
+
+test-slow: $(VENV)/.test
+	$(BIN)/pytest -q -n auto -m slow
+
+# An editable install hides faults, so this uses the wheel from a user's project, away from the checkout.
+test-installed:
+	scratch=$$(mktemp -d) && trap 'rm -rf "$$scratch"' EXIT && unset PYTHONPATH && \
+	$(PYTHON) -m venv "$$scratch/env" && \
+	"$$scratch/env/bin/python" -m pip wheel --quiet --no-deps --wheel-dir "$$scratch" . && \
+	"$$scratch/env/bin/python" $(PIP_INSTALL) --no-compile --constraint constraints.txt "$$scratch"/*.whl pytest && \
+	cp -R .ci/project "$$scratch" && cd "$$scratch/project" && ../env/bin/pytest -q
 
 lint: $(VENV)/.test
 	$(BIN)/ruff check .
@@ -39,11 +50,9 @@ $(BIN)/python:
 
 $(VENV)/.runtime: pyproject.toml | $(BIN)/python
 	$(INSTALL) --editable .
-	$(BIN)/python -m compileall -q verify
 	touch $@
 
 # The tools are pinned, so that a new release of one cannot fail an old commit.
 $(VENV)/.test: pyproject.toml constraints.txt | $(BIN)/python
 	$(INSTALL) --constraint constraints.txt --editable ".[test]"
-	$(BIN)/python -m compileall -q verify
 	touch $@ $(VENV)/.runtime

@@ -163,6 +163,7 @@ def test_peak_of_a_family_names_its_own_setpoint():
     assert solved(problem).bound_squared > 4
 
 
+@pytest.mark.slow_after(1)
 @pytest.mark.parametrize(
     "sets",
     [

@@ -16,6 +16,7 @@ def plain(result):
     return "".join(said)
 
 
+@pytest.mark.slow_after(2)
 @pytest.mark.parametrize(
     ("make", "words", "has_picture"),
     [

@@ -3,6 +3,7 @@
 import random
 from fractions import Fraction
 
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from replay import exact, final_error, random_states, squared
@@ -32,6 +33,7 @@ def test_random_runs_stay_inside(sets, operator, seed):
         assert all(low <= c <= high for c, (low, high) in zip(error, result.ranges, strict=True))
 
 
+@pytest.mark.slow
 @given(collections, st.lists(st.tuples(fractions, fractions), min_size=2, max_size=2))
 def test_translating_each_set_changes_nothing(sets, shifts):
     moved = [[(x + dx, y + dy) for x, y in points] for points, (dx, dy) in zip(sets, shifts, strict=False)]
@@ -69,6 +71,7 @@ def test_a_plane_inside_a_larger_space(sets):
     assert vertices([list(map(lifted, points)) for points in sets]) == set(map(lifted, vertices(sets)))
 
 
+@pytest.mark.slow
 @settings(max_examples=15)
 @given(collections, st.sampled_from("GF"), st.booleans())
 def test_the_bound_is_proved_and_a_little_less_is_refuted(sets, operator, alternate):

@@ -66,6 +66,7 @@ def pulled_in(pieces, corner):
     return [[moved(piece) if v == corner else v for v in piece] for piece in pieces]
 
 
+@pytest.mark.slow_after(1)
 @pytest.mark.parametrize(("prediction", "seed"), [("perfect", 0), ("perfect", 2), ("persistent", 2)])
 @pytest.mark.parametrize("kind", KINDS)
 def test_z3_accepts_the_set_and_no_smaller_one(kind, prediction, seed):
@@ -110,6 +111,7 @@ def pv(rng):
     return values, named({"pv": values}, prediction="persistent")
 
 
+@pytest.mark.slow_after(1)
 @pytest.mark.parametrize("seed", range(2))
 @pytest.mark.parametrize("instance", [discrete, heaters, grid, pv])
 def test_closed_forms_agree_with_bound(instance, seed):

@@ -86,11 +86,13 @@ def test_every_public_function_has_a_call():
     assert functions <= CALLS.keys()
 
 
+@pytest.mark.slow_after(4)
 @pytest.mark.parametrize("name", CALLS)
 def test_it_works_when_first_called_in_a_thread(name, tmp_path):
     run_in_threads(tmp_path, [CALLS[name]])
 
 
+@pytest.mark.slow
 def test_all_work_at_once(tmp_path):
     every_name = "all(getattr(verify, name) for name in verify.__all__)"
     twice = [CALLS[name] for name in ("bound", "smtlib", "plot")]

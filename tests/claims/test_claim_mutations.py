@@ -29,6 +29,8 @@ SHIPPED = {
 }
 CITED = {Path(premise).name for fields in SHIPPED.values() for premise in listed(fields, "rests_on")}
 WORLDS = 60
+QUICK = {"hull-monotone", "joint-example", "grid-iteration", "simulated-heater", "conjecture/touch"}
+"""The claims whose mutants `make test` tries."""
 
 TRUE_BOUNDS = {
     # z₀ lies in T(2), which is invariant, so the error stays within its leg √5.
@@ -186,7 +188,9 @@ def decided(path):
     return collect([path])[path.resolve()].question.decide(False)
 
 
-@pytest.mark.parametrize("name", SHIPPED)
+@pytest.mark.parametrize(
+    "name", [pytest.param(name, marks=[] if name in QUICK else pytest.mark.slow) for name in SHIPPED]
+)
 def test_no_false_mutant_stays_green(name, proofs):
     original = proofs / f"{name}.claim.toml"
     paths = [

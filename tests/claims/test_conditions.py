@@ -18,6 +18,7 @@ def persistent(*sets, **more):
     return {"prediction": "persistent", "sets": {f"s{i}": s for i, s in enumerate(sets)}, **more}
 
 
+@pytest.mark.slow_after(3)
 @pytest.mark.parametrize(
     ("problem", "failing"),
     [

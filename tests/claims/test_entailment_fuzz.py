@@ -63,6 +63,7 @@ def is_entailed(hypotheses, conclusion):
     return entailment.entails(instance.conditions, *instance.conclusions)
 
 
+@pytest.mark.slow_after(1)
 @pytest.mark.parametrize("batch", range(2))
 def test_what_is_proved_is_true(batch, monkeypatch):
     monkeypatch.setattr(entailment, "EFFORTS", entailment.EFFORTS[:1])

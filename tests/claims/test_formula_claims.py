@@ -24,6 +24,7 @@ UNORDERED = "discrete", {"sets": [["a", "h", "2*h"]]}, "h/2"
 HIDDEN_ROOT = "heaters", {"powers": [3, "P"]}, "((sqrt(P - 3) + 1)^2 - 2*sqrt(P - 3) + 2) / 2"
 
 
+@pytest.mark.slow_after(1)
 @pytest.mark.parametrize(
     ("claim", "cause", "hypothesis"),
     [
@@ -44,6 +45,7 @@ def test_a_claim_is_false_without_its_hypothesis_and_shows_it(outcome, claim, ca
     assert hypothesis in stated.assumes
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("claim", "hypothesis"),
     [
@@ -60,6 +62,7 @@ def test_an_unstated_assumption_that_shows_nothing_false_is_unknown(outcome, cla
     assert outcome(*claim, hypothesis).verdict == "proved"
 
 
+@pytest.mark.slow
 def test_the_start_of_an_average_is_shown(outcome):
     found = outcome("average", {}, "B / n")
     assert found.verdict == "proved"
@@ -67,11 +70,13 @@ def test_the_start_of_an_average_is_shown(outcome):
     assert outcome("average", {"initial": "E"}, "B / n").verdict == "refuted"
 
 
+@pytest.mark.slow
 def test_the_range_of_a_parameter_is_shown(outcome):
     found = outcome("pv", {"p_max": "P", "power_factor": "f"}, "P/f")
     assert found.verdict == "proved" and "f <= 1" in found.assumes
 
 
+@pytest.mark.slow_after(1)
 @pytest.mark.parametrize("hypotheses", [["P < 1", "P > 2"], ["P < 0"], ["pi < P < 3"], ["sin(P) > 1"]])
 def test_impossible_hypotheses_prove_nothing(outcome, hypotheses):
     assert outcome("heaters", {"powers": ["P"]}, "17", *hypotheses).verdict == "vacuous"

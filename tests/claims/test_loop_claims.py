@@ -15,6 +15,7 @@ def decided(path, **options):
     return verify.prove(path, **options).claims[0]
 
 
+@pytest.mark.slow_after(3)
 @pytest.mark.parametrize(
     ("problem", "bound", "verdict", "words"),
     [
@@ -34,6 +35,7 @@ def test_a_bound_is_decided_and_rechecked(claim, problem, bound, verdict, words)
     assert decided(path).verdict == verdict
 
 
+@pytest.mark.slow_after(4)
 @pytest.mark.parametrize(
     ("before", "after"),
     [
@@ -59,6 +61,7 @@ def test_a_certificate_of_divergence_refutes_any_bound(claim, tmp_path):
     assert decided(claim(problem=GREYS, bound=10**30, certificate="a.cert.json")).verdict == "refuted"
 
 
+@pytest.mark.slow_after(1)
 @pytest.mark.parametrize(
     ("problem", "vertices", "verdict"),
     [

@@ -37,6 +37,7 @@ def outcome(path, **options):
     return prove(path, **options).claims[-1]
 
 
+@pytest.mark.slow_after(1)
 @pytest.mark.parametrize(
     ("name", "old", "new", "verdict", "message"),
     [
@@ -65,6 +66,7 @@ def test_an_edit_turns_the_run_red(edited, name, old, new, verdict, message):
     assert message in failure.complaint
 
 
+@pytest.mark.slow
 def test_an_equal_formula_in_other_words_is_accepted(claim, tmp_path):
     path = claim(kind="formula", derive="pv")
     path.write_text(path.read_text() + 'formulas.bound = "P_max * sqrt(1 + tan(phi)^2)"')
@@ -152,6 +154,7 @@ def test_junit_is_well_formed_whatever_the_text(cli, theorem, tmp_path):
     assert suite.find("testcase/failure").get("type") == "refuted"
 
 
+@pytest.mark.slow
 def test_tasks_and_outcomes_can_travel_between_processes():
     def far_away(function, tasks):
         function, tasks = pickle.loads(pickle.dumps((function, tasks)))

@@ -43,6 +43,7 @@ def test_a_set_is_not_its_hull(outcome, kind, problem, stated, verdict):
     assert outcome(problem, kind, **stated).verdict == verdict
 
 
+@pytest.mark.slow_after(2)
 @pytest.mark.parametrize(
     ("problem", "stated", "verdict", "cause"),
     [

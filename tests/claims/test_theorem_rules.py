@@ -115,6 +115,7 @@ def test_a_premise_is_instantiated_at_sorts_sets_and_functions(theorem):
     assert (outcome.verdict, outcome.scope) == ("proved", "general")
 
 
+@pytest.mark.slow_after(3)
 @pytest.mark.parametrize(
     ("premise", "user"),
     [
@@ -208,6 +209,7 @@ def by_induction(conclusion, given="n: natural", by="slow(n=n)", **fields):
     return step(conclusion, name="all_n", given=given, induction="n", by=by, **fields)
 
 
+@pytest.mark.slow_after(2)
 @pytest.mark.parametrize(
     ("lemma", "failure"),
     [
@@ -298,6 +300,7 @@ def test_proofs_that_make_no_sense_are_refused(theorem, fields, cause):
 # Domains, vectors and natural numbers
 
 
+@pytest.mark.slow_after(4)
 @pytest.mark.parametrize(
     "conclusion",
     [

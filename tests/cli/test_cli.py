@@ -45,6 +45,7 @@ def test_one_dimension_keeps_points_as_lists(cli):
     assert cli("bound", "-", "--json", input="0\n3\n").json["vertices"] == [["-3/2"], ["3/2"]]
 
 
+@pytest.mark.slow_after(1)
 @pytest.mark.parametrize(
     ("flag", "name"), [("--ine", "set.ine"), ("--ext", "set.ext"), ("--json", "set.json")]
 )
@@ -119,6 +120,7 @@ def test_names_cannot_drive_the_terminal(cli):
     assert done.returncode == 1 and "\x1b" not in done.stdout
 
 
+@pytest.mark.slow
 def test_time_limit(cli, slow):
     done = cli("bound", slow, "--time-limit", 1, "--json")
     assert (done.returncode, done.json["status"], done.json["timed_out"]) == (3, "unknown", True)
@@ -137,6 +139,7 @@ def started(slow, *flags):
     return process, worker, terminal
 
 
+@pytest.mark.slow_after(1)
 @pytest.mark.parametrize(
     ("number", "code"),
     [(signal.SIGINT, 130), (signal.SIGHUP, 129), (signal.SIGTERM, 143), (signal.SIGKILL, -9)],
@@ -176,6 +179,7 @@ def test_certificate_on_a_full_disk(cli, joint):
     assert cli("bound", joint, "--certificate", "/dev/full").returncode in (2, 4)
 
 
+@pytest.mark.slow
 def test_import_is_light_and_the_api_is_whole():
     script = (
         "import sys, verify\n"

@@ -56,6 +56,7 @@ def reviewed(cli, tmp_path):
     return review
 
 
+@pytest.mark.slow_after(1)
 @pytest.mark.parametrize(
     ("arguments", "code", "flags"),
     [
@@ -79,6 +80,7 @@ def test_the_command_rechecks_the_verdict(cli, reviewed, arguments, code, flags)
     assert cli(*page.command[1:]).returncode == 0
 
 
+@pytest.mark.slow
 def test_the_page_says_each_thing_once(reviewed):
     _, page = reviewed(
         "certify", LEVELS | {"unit": "kW", "period": 60, "dwell": 3}, "--bound", 50, "--limit", 60

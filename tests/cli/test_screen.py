@@ -111,6 +111,7 @@ def test_check_fits_and_its_json_stays_exact():
     assert "breaks -952.1824 <= e1 <= 952.1824" in fitting(lines("c.json", refutation))
 
 
+@pytest.mark.slow
 def test_simulate_gives_each_of_many_resources_a_row(cli, examples):
     words = ("simulate", examples / "microgrid.toml", "--steps", 5)
     assert "--full has every figure" in fitting(cli(*words).stdout.splitlines())

@@ -134,6 +134,7 @@ def test_bad_usage(cli, flags):
     assert (done.returncode, done.stdout) == (2, "")
 
 
+@pytest.mark.slow
 def test_the_screen_agrees_with_the_minimal_set():
     space, seen = RandomSpace(2, 6, 2, 3, 12, 7, False), set()
     for problem in (p for block in range(space.blocks) for p in space.block(block)):
@@ -176,6 +177,7 @@ def test_a_set_that_z3_rejects_is_not_used(monkeypatch):
         conjecture([0, 2, 4])
 
 
+@pytest.mark.slow
 def test_in_general(cli, tmp_path):
     done = cli("conjecture", "--json", "--save", "found")
     readings = done.json["readings"]

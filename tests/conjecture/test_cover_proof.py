@@ -38,6 +38,7 @@ def claim(tmp_path, body):
     return verify.prove(path).to_json()["claims"][0]
 
 
+@pytest.mark.slow
 def test_a_claim_of_cover_has_the_scope_and_the_hypotheses_of_the_theorem(tmp_path):
     found = claim(tmp_path, 'reading = "cover"')
     theorem = tomllib.loads((PROOFS / "conjecture/cover.claim.toml").read_text())
@@ -50,6 +51,7 @@ def test_the_companion_theorem_is_proved():
     assert (theorem.verdict, theorem.scope) == ("proved", "general")
 
 
+@pytest.mark.slow
 def test_an_argued_step_under_the_proof_shows(folder, tmp_path):
     edit(folder / "lemma-slide.claim.toml", 'kind = "theorem"', 'argued = "Plain."\nkind = "theorem"')
     reading = verify.conjecture(reading="extended").readings["extended"]
@@ -67,6 +69,7 @@ def test_no_proof_from_a_broken_lemma(folder, tmp_path, hypothesis):
     assert claim(tmp_path, 'reading = "extended"')["verdict"] == "unknown"
 
 
+@pytest.mark.slow_after(1)
 @pytest.mark.parametrize("name", LEMMAS)
 def test_each_lemma_needs_each_hypothesis(folder, tmp_path, name):
     assert claim(tmp_path, f'lemma = "{name}"')["verdict"] == "proved"
@@ -79,6 +82,7 @@ def test_each_lemma_needs_each_hypothesis(folder, tmp_path, name):
         assert claim(tmp_path, f'lemma = "{name}"')["verdict"] == "refuted"
 
 
+@pytest.mark.slow_after(1)
 @pytest.mark.parametrize(
     ("name", "old", "new"),
     [

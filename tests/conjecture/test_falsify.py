@@ -81,6 +81,7 @@ def test_finding_nothing_is_no_proof(cli):
     assert counts["undecided"] and all(len(problem.sets) > 1 for problem in result.undecided)
 
 
+@pytest.mark.slow
 def test_the_result_is_the_same_for_any_number_of_workers():
     for first in (False, True):
         search = partial(falsify, ["equal", "touch"], count=16, points=5, sets=1, seed=2, first=first)
@@ -88,6 +89,7 @@ def test_the_result_is_the_same_for_any_number_of_workers():
         assert search().verdict == "refuted"
 
 
+@pytest.mark.slow
 def test_an_error_past_the_first_counterexample_is_never_seen():
     problems = everything(RandomSpace(2, 6, 2, 4, 30, 0, False))
 
@@ -112,6 +114,7 @@ def test_random_starts_break_extended_but_not_cover():
     assert not Diagram(result.counterexample.problem).spans
 
 
+@pytest.mark.slow
 def test_slow_problems_are_counted_apart():
     result = falsify(lambda p: len(p.sets) == 1 or time.sleep(60), count=4, problem_time_limit=0.3)
     slow = [problem for problem in everything(RandomSpace(2, 6, 2, 4, 4, 0, False)) if len(problem.sets) > 1]

@@ -196,6 +196,7 @@ def measured(controller, chance, count):
         yield controller.step(controller.clip([chance.uniform(0, 7), chance.uniform(0, 7)], name), name)
 
 
+@pytest.mark.slow_after(1)
 @pytest.mark.parametrize("kind", SLANTED)
 def test_numbers_stay_short_on_slanted_faces_and_the_books_balance(kind):
     controller, total, sizes, aside = Controller(SLANTED[kind]), (F(0), F(0)), [], 0

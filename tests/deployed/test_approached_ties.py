@@ -26,6 +26,7 @@ def result():
     return found
 
 
+@pytest.mark.slow
 def test_the_text_does_not_call_it_the_worst_error(result):
     assert "no invariant set gives less than" in "\n".join(bound_lines(result))
     assert result.cause.text.startswith("The bound ")

@@ -14,6 +14,7 @@ ANY_INPUT = GREYS | {"requests": [0, 255]}
 HALF = Fraction(1, 2)
 
 
+@pytest.mark.slow_after(1)
 @pytest.mark.parametrize(
     ("problem", "ranges", "engages"),
     [
@@ -45,6 +46,7 @@ BARELY = {
 }
 
 
+@pytest.mark.slow_after(4)
 @pytest.mark.parametrize("prediction", ["perfect", "persistent"])
 @pytest.mark.parametrize("name", BARELY)
 def test_a_clamp_that_is_hard_to_reach_is_reached(name, prediction):

@@ -58,6 +58,7 @@ def pictures(colour, corners):
     yield [[corners[(i // 3 + j // 5) % len(corners)] for j in size] for i in size]
 
 
+@pytest.mark.slow_after(2)
 @pytest.mark.parametrize(
     "problem",
     [
@@ -104,6 +105,7 @@ def test_one_pixel_can_meet_the_bound(levels):
     assert result.tight and (result.image.width, result.image.height) == (1, 1)
 
 
+@pytest.mark.slow_after(1)
 @pytest.mark.parametrize(
     ("problem", "bound"),
     [
@@ -121,6 +123,7 @@ def test_the_saved_png_breaks_the_bound_in_a_plain_ditherer(problem, bound, tmp_
     assert (done.json["verdict"], done.json["image"]["height"]) == ("refuted", len(rows))
 
 
+@pytest.mark.slow_after(1)
 @pytest.mark.parametrize(
     ("problem", "limits"),
     [
@@ -144,6 +147,7 @@ def test_a_bound_that_holds_is_proved():
     assert verify.certify(ANY_INPUT | {"kernel": "atkinson"}, 180).verdict == "proved"
 
 
+@pytest.mark.slow
 def test_without_an_image_nothing_is_refuted(monkeypatch):
     monkeypatch.setattr("verify._evidence.deployed.images.LARGE", 400)
     result = verify.certify(ANY_INPUT | {"kernel": "floyd-steinberg"}, 10**9)
@@ -180,6 +184,7 @@ def test_an_image_that_cannot_be_written_is_refused_before_the_work(problem, nam
     assert done.returncode == 2 and cause in done.stderr
 
 
+@pytest.mark.slow
 def test_the_theorem_is_general():
     name = "kernel-bounds-every-image.claim.toml"
     (claim,) = verify.prove(PROOFS / name).to_json()["claims"]

@@ -45,6 +45,7 @@ def planar_steps(monkeypatch):
     return outcomes
 
 
+@pytest.mark.slow_after(1)
 @pytest.mark.parametrize("operator", "gGfF")
 def test_random_problems_give_the_same_iterates(operator, planar_steps, monkeypatch):
     chance = random.Random(operator)
@@ -63,6 +64,7 @@ def test_only_the_first_step_from_a_point_needs_the_general_operator(monkeypatch
     assert len(calls) == 1
 
 
+@pytest.mark.slow
 def test_joint_example_under_persistent_prediction():
     result = verify.iterate({"point_sets": JOINT, "iteration": "F"})
     assert (result.converged, result.iterations) == (True, 362)

@@ -38,12 +38,14 @@ def run(page, tmp_path):
     return lambda *command: subprocess.run(command, cwd=tmp_path, env=os.environ | {"PATH": path}, **options)
 
 
+@pytest.mark.slow_after(2)
 @pages_with("python")
 def test_python_examples(page, run):
     done = run(sys.executable, "-c", "\n".join(blocks(page, "python")))
     assert done.returncode == 0, done.stdout
 
 
+@pytest.mark.slow_after(3)
 @pages_with("console")
 def test_console_examples(page, run):
     for entry in re.split(r"^\$ ", "".join(blocks(page, "console")), flags=re.MULTILINE)[1:]:

@@ -46,6 +46,7 @@ WORST_ERRORS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("problem", "worst"), WORST_ERRORS.values(), ids=WORST_ERRORS)
 def test_the_bracket_meets_the_tolerance(problem, worst):
     result = verify.bound(problem, tolerance=TOLERANCE)
@@ -56,6 +57,7 @@ def test_the_bracket_meets_the_tolerance(problem, worst):
     assert checker.check(result.certificate)
 
 
+@pytest.mark.slow_after(1)
 @pytest.mark.parametrize("name", ["a needle", "two sets"])
 def test_a_little_less_is_refuted_by_a_short_list_of_blocks(name):
     problem, worst = WORST_ERRORS[name]
@@ -65,12 +67,14 @@ def test_a_little_less_is_refuted_by_a_short_list_of_blocks(name):
     assert squared(final_error(verify.load(problem), verdict.trajectory)) > round(0.99 * worst) ** 2
 
 
+@pytest.mark.slow
 def test_a_simplex_is_exact():
     result = verify.bound(corners(5))
     assert (result.status, result.tight, len(result.vertices)) == ("exact", True, 120)
     assert set(result.ranges) == {(Fraction(-4, 5), Fraction(77, 60))}
 
 
+@pytest.mark.slow
 def test_the_faces_of_a_simplex_are_exact():
     faces = [list(face) for size in range(1, 6) for face in combinations(corners(5), size)]
     result = verify.bound({"point_sets": faces})
@@ -82,6 +86,7 @@ def test_a_cube_is_exact():
     assert (result.status, result.bound_squared, result.tight) == ("exact", Fraction(5, 4), True)
 
 
+@pytest.mark.slow
 def test_limits_need_no_vertices(monkeypatch):
     monkeypatch.setattr(options, "MOST_LISTED_VERTICES", 10)
     verdict = verify.certify(corners(6), limits=[("-5/6", "29/20")] * 6)
@@ -101,6 +106,7 @@ ACEP = [
 LEAKY = {"sets": {"panel": ACEP}, "requests": list(product((0, 255), repeat=3)), "carry": "3/4"}
 
 
+@pytest.mark.slow
 def test_a_corner_that_is_not_real_is_cut_off():
     convex, best = (
         verify.bound(LEAKY, convex=True, tolerance=TOLERANCE),
@@ -111,6 +117,7 @@ def test_a_corner_that_is_not_real_is_cut_off():
     assert len(best.certificate["polyhedra"]) > 1 and len(best.pieces) == 1
 
 
+@pytest.mark.slow
 def test_the_limit_on_effort_is_kept_and_stated(monkeypatch):
     monkeypatch.setattr(options, "DEFAULT_EFFORT", 0.3)
     result = verify.bound({"point_sets": TWO_SETS})
@@ -127,6 +134,7 @@ def test_the_scale_and_the_place_of_a_problem_do_not_matter(scale):
     assert moved.bound / float(scale) == pytest.approx(plain.bound, rel=1.1e-3)
 
 
+@pytest.mark.slow
 def test_a_blunt_corner_that_floats_overlook_is_refined(monkeypatch):
     monkeypatch.setattr(options, "DEFAULT_EFFORT", 2)
     spectra = "1a0d23 b9cacd cab800 790900 00458b 285239"  # from OpenDisplay/epaper-dithering
@@ -152,6 +160,7 @@ def test_edges_of_two_sets_that_nearly_align_still_give_a_bound():
     assert verdict.verdict == "proved" and checker.check(verdict.certificate)
 
 
+@pytest.mark.slow
 def test_a_polished_run_keeps_to_the_transitions():
     solid = [[1, -5, 0], [4, -1, 9], [-8, 7, -1], [2, 9, -6]]
     points = [[-9, -6, 6], [2, -9, 1], [6, -8, -9], [-2, 1, -7], [-4, 1, -4], [9, -7, 6]]
@@ -161,6 +170,7 @@ def test_a_polished_run_keeps_to_the_transitions():
     assert {step.set for block in verdict.trajectory.blocks for step in block.steps} == {"b"}
 
 
+@pytest.mark.slow
 def test_a_narrow_dead_band_beside_wide_ranges_is_cut_only_where_it_matters():
     """Off is nearest up to (0, 1). From there the request (0, 3) gets a corner, with the error (1, 1)."""
     charging = [[1, -3], [1, 3], [31, 3], [31, -3]]
@@ -169,6 +179,7 @@ def test_a_narrow_dead_band_beside_wide_ranges_is_cut_only_where_it_matters():
     assert 2 / (1 + TOLERANCE) ** 2 <= result.lower_bound_squared <= 2 <= result.bound_squared
 
 
+@pytest.mark.slow
 def test_the_search_goes_on_without_splits_if_floats_fail_on_them(monkeypatch):
     knowledge = Knowledge(verify.load({"point_sets": TWO_SETS}), Goal(tolerance=1))
     templates = Templates(knowledge.systems, Effort())

@@ -55,6 +55,7 @@ WORST_ERRORS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("problem", "worst"), WORST_ERRORS.values(), ids=WORST_ERRORS)
 def test_a_run_comes_within_the_tolerance(problem, worst):
     result = verify.bound(problem, tolerance=TOLERANCE)
@@ -64,6 +65,7 @@ def test_a_run_comes_within_the_tolerance(problem, worst):
     assert checker.check(result.certificate)
 
 
+@pytest.mark.slow
 def test_a_chain_of_cycles_refutes_a_little_less_in_repeated_blocks():
     problem, worst = WORST_ERRORS["at the tip"]
     bound = round(0.99 * worst)

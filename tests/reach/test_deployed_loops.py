@@ -24,12 +24,14 @@ RANGES = [
 ]
 
 
+@pytest.mark.slow_after(1)
 @pytest.mark.parametrize(("problem", "ends"), RANGES)
 def test_ranges_are_exact_and_tight(problem, ends):
     result = verify.bound(problem)
     assert result.ranges == (tuple(map(Fraction, ends.split())),) and result.tight
 
 
+@pytest.mark.slow_after(2)
 @pytest.mark.parametrize(("problem", "ends"), RANGES)
 def test_each_end_is_proved_and_a_little_less_is_refuted(problem, ends):
     low, high = map(Fraction, ends.split())
@@ -81,6 +83,7 @@ def test_an_input_clamp_always_gives_a_bound():
     assert result.lower_bound_squared == 50 and result.bound == pytest.approx(50**0.5, rel=0.01)
 
 
+@pytest.mark.slow
 def test_a_palette_with_headroom_soon_has_both_bounds(examples, monkeypatch):
     monkeypatch.setattr(options, "DEFAULT_EFFORT", 1)
     result = verify.bound(verify.load(examples / "inky-7.toml").to_json() | {"headroom": "0.4"})

@@ -57,6 +57,7 @@ def test_persistent_prediction_keeps_states_and_errors_apart():
     assert (errors.get_xlabel(), errors.get_ylabel()) == ("error in P (kW)", "error in Q (kvar)")
 
 
+@pytest.mark.slow_after(4)
 @pytest.mark.parametrize(
     "problem, label",
     [
@@ -121,6 +122,7 @@ def test_a_simulation_has_the_three_time_plots_twice(examples):
     assert result._repr_png_().startswith(b"\x89PNG")
 
 
+@pytest.mark.slow
 def test_hostile_names_stay_text_in_every_format(tmp_path):
     names = ["$\\nosuch{$", "</text>&\x00\x1b\n", "温度\U0001f600" + "x" * 500]
     problem = {
@@ -153,6 +155,7 @@ def test_what_cannot_be_drawn_is_refused_and_leaves_the_file(tmp_path):
             check_target(path, dimension)
 
 
+@pytest.mark.slow
 def test_the_target_check_needs_no_matplotlib_and_plots_no_pyplot():
     script = """
 import sys, verify, verify._report.target

@@ -106,6 +106,7 @@ def test_a_journal_cut_anywhere_resumes(tmp_path):
         assert path.read_bytes() == bad
 
 
+@pytest.mark.slow
 def test_a_killed_search_resumes(cli, tmp_path, expected):
     with midway(tmp_path, [*SEARCH, "--jobs", "2", "--journal", "log"]) as run:
         children = run.children(recursive=True)
@@ -115,6 +116,7 @@ def test_a_killed_search_resumes(cli, tmp_path, expected):
     assert (tmp_path / "log").read_text().count("\n") == 1 + 80 // 5
 
 
+@pytest.mark.slow_after(1)
 @pytest.mark.parametrize(("victim", "number", "code"), [("worker", 9, 4), ("main", 2, 130), ("main", 1, 129)])
 def test_a_signal_ends_everything(tmp_path, victim, number, code):
     with midway(tmp_path, ENDLESS) as run:
@@ -124,6 +126,7 @@ def test_a_signal_ends_everything(tmp_path, victim, number, code):
     assert (run.returncode, output) == (code, "") and "Traceback" not in errors and gone(children)
 
 
+@pytest.mark.slow
 def test_a_journal_in_use_and_the_time_limit(cli, tmp_path):
     with midway(tmp_path, ENDLESS):
         second = cli(*ENDLESS)
@@ -164,6 +167,7 @@ def workers_of(client):
     return list(map(psutil.Process, client.run(os.getpid).values()))
 
 
+@pytest.mark.slow
 def test_a_cluster_survives_a_killed_worker(cluster, tmp_path, expected):
     victim = workers_of(cluster)[0]
     with midway(tmp_path, [*SEARCH, "--scheduler", cluster.scheduler.address, "--journal", "log"]) as run:
@@ -182,6 +186,7 @@ def test_a_cluster_stops_at_the_time_limit(cluster):
         falsify(lambda _: 1 / 0, scheduler=cluster.scheduler.address)
 
 
+@pytest.mark.slow
 def test_bound_and_prove_on_a_cluster(cli, cluster, tmp_path):
     there = "--json", "--scheduler", cluster.scheduler.address
     assert cli("bound", QUICK, OTHER, *there).json == cli("bound", QUICK, OTHER, "--json").json

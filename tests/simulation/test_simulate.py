@@ -47,6 +47,7 @@ def test_pv_keeps_its_bound_and_delivers_more(examples):
     assert used.mean_implemented[0] > 3 * plain.mean_implemented[0]
 
 
+@pytest.mark.slow
 def test_the_microgrid_runs_a_power_flow_that_balances(examples):
     pytest.importorskip("pandapower")
     result = simulate(examples / "microgrid.toml", steps=24)
@@ -64,6 +65,7 @@ def test_a_grid_without_its_extra_says_how_to_install_it(examples, monkeypatch):
         simulate(examples / "microgrid.toml")
 
 
+@pytest.mark.slow_after(1)
 @pytest.mark.parametrize(
     "problem",
     [
@@ -144,6 +146,7 @@ def test_requests_can_name_members_and_an_assumed_set_is_noted():
         simulate(PV, requests=[{"x": [1, 2], "parameter": 0}, [1, 0]])
 
 
+@pytest.mark.slow_after(1)
 @pytest.mark.parametrize(
     "problem, size",
     [("joint.toml", "4.6"), (HEATERS, "3.4"), (PV, "2.2"), ({**HEATERS, "prediction": "persistent"}, "11.9")],
@@ -164,6 +167,7 @@ def test_recorded_setpoints_break_ties():
     assert ends == [(2,), (-2,)]
 
 
+@pytest.mark.slow
 def test_a_trajectory_without_steps_keeps_its_start():
     result = simulate({**LINE, "initial": [3, 5]}, trajectory={"start": [5], "trajectory": []})
     assert (result.steps, result.with_diffusion.max_error, result.with_diffusion.final_error) == (0, 5, (5,))
@@ -206,6 +210,7 @@ def test_a_false_trajectory_is_refused(problem, document, message):
         simulate(problem, trajectory=document)
 
 
+@pytest.mark.slow
 def test_a_time_limit_reports_the_steps_so_far(cli, tmp_path):
     done = cli(
         "simulate", LINE, "--steps", 10**12, "--time-limit", 2, "--trace", "t.csv", "--json", timeout=60

@@ -33,6 +33,7 @@ def folded(steps, size):
     return blocks
 
 
+@pytest.mark.slow_after(1)
 @pytest.mark.usefixtures("unsolved")
 @pytest.mark.parametrize("dimension", [1, 2])
 def test_blocks_replay_as_their_steps_do_one_by_one(dimension, monkeypatch):
@@ -125,6 +126,7 @@ def test_an_image_is_replayed_and_a_log_is_dithered():
         simulate([0, 16], trajectory={"image": images[1]})
 
 
+@pytest.mark.slow_after(2)
 @pytest.mark.parametrize(
     "keys, options, code, words",
     [

@@ -63,6 +63,7 @@ LINEAR = [
 ]
 
 
+@pytest.mark.slow_after(6)
 @pytest.mark.parametrize(("problem", "candidate", "expected"), LINEAR)
 def test_z3_and_cvc5_give_the_known_verdict(problem, candidate, expected):
     result = certify_set(problem, candidate)
@@ -79,6 +80,7 @@ def test_z3_and_cvc5_give_the_known_verdict(problem, candidate, expected):
     assert printed.strip() == {"proved": "unsat", "refuted": "sat"}[expected]
 
 
+@pytest.mark.slow_after(3)
 @pytest.mark.parametrize(("problem", "candidate", "expected"), LINEAR)
 def test_linear_programs_in_front_of_z3_change_no_verdict(monkeypatch, problem, candidate, expected):
     monkeypatch.setattr(invariance, "_MANY_FACETS", 0)
@@ -107,6 +109,7 @@ def test_a_tie_is_the_adversarys():
     assert is_step(loop_of(verify.load([0, 2])), Step(0, (Fraction(1),), (Fraction(2),)), (Fraction(1),))
 
 
+@pytest.mark.slow
 def test_heaters_agree_with_the_list_of_all_their_members():
     rng = random.Random(0)
     verdicts = set()
@@ -138,6 +141,7 @@ def test_many_heaters_are_not_listed():
     assert certify_set(problem, [-100, 99.9]).counterexample.heaters[1] == (199,)
 
 
+@pytest.mark.slow_after(5)
 @pytest.mark.parametrize(("problem", "candidate"), [(p, c) for p, c, v in LINEAR if v == "refuted"])
 def test_replay_rejects_a_step_that_was_tampered_with(problem, candidate):
     result = certify_set(problem, candidate)

@@ -20,6 +20,7 @@ def replay(loop, step):
     return state.error
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("dimension", [1, 2])
 def test_a_proved_box_holds_every_run_and_a_counterexample_is_real(dimension):
     chance, verdicts = random.Random(dimension), []

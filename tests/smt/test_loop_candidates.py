@@ -61,6 +61,7 @@ def replayed_on_a_line(problem, step):
     return (state,)
 
 
+@pytest.mark.slow_after(1)
 @pytest.mark.parametrize(("problem", "low", "high"), INTERVALS)
 def test_the_least_interval_is_proved_and_a_smaller_one_refuted(problem, low, high):
     result = verify.certify_set(problem, [low, high])
@@ -86,6 +87,7 @@ def test_headroom_goes_towards_the_mean_of_the_true_vertices():
     assert verify.certify_set(problem, [8]).verdict == "proved"
 
 
+@pytest.mark.slow_after(1)
 @pytest.mark.parametrize(
     "feasible",
     [
@@ -118,6 +120,7 @@ HOLDS = {
 }
 
 
+@pytest.mark.slow
 def test_a_region_for_each_hold():
     problem = {**RELAY, "dwell": 10}
     result = verify.certify_set(problem, {"modes": HOLDS})

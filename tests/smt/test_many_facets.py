@@ -31,6 +31,7 @@ def rounded_cube(shrunk):
     return vertices
 
 
+@pytest.mark.slow
 def test_an_error_that_never_changes_stays_in_120_facets():
     result = verify.certify_set([[0, 0, 0, 0]], ball(120, 1))
     assert (result.verdict, result.contains_initial) == ("proved", True)
@@ -48,6 +49,7 @@ def test_a_gap_that_floats_cannot_see_decides(shrunk, expected):
     assert verify.certify_set(corners, rounded_cube(shrunk)).verdict == expected
 
 
+@pytest.mark.slow
 def test_a_wrong_hint_from_the_floats_proves_nothing(monkeypatch):
     rng = random.Random(0)
     monkeypatch.setattr(invariance, "_MANY_FACETS", 0)
@@ -56,6 +58,7 @@ def test_a_wrong_hint_from_the_floats_proves_nothing(monkeypatch):
         assert verify.certify_set([0, 100], [-50, width]).verdict == "refuted"
 
 
+@pytest.mark.slow_after(1)
 @pytest.mark.parametrize("prediction", ["perfect", "persistent"])
 @pytest.mark.parametrize("kind", ["points", "polytope"])
 def test_z3_alone_agrees(monkeypatch, prediction, kind):

@@ -17,6 +17,7 @@ def read(result, key="bound"):
     return sympify(result.to_json()[key])
 
 
+@pytest.mark.slow_after(1)
 @pytest.mark.parametrize(
     ("topic", "values", "expected"),
     [
@@ -49,12 +50,14 @@ def test_pv_in_symbols(cli):
     assert sympify(done.json["diameter"]) == sympify("Max(P_max/cos(phi), 2*P_max*tan(phi))")
 
 
+@pytest.mark.slow_after(1)
 @pytest.mark.parametrize(("factor", "diameter"), [("0.8", 12), ("0.96", 10), (1, 10)])
 def test_diameter_on_both_sides_of_the_switch(factor, diameter):
     result = derive("pv", rated_power=10, power_factor=factor)
     assert (read(result), read(result, "diameter")) == (10, diameter)
 
 
+@pytest.mark.slow_after(3)
 @pytest.mark.parametrize(("share", "failing"), [(Rational(1, 3), "step"), (Rational(2, 3), "tightness")])
 @pytest.mark.parametrize("topic", ["discrete", "heaters", "grid"])
 def test_z3_catches_a_wrong_derivation(monkeypatch, topic, share, failing):
@@ -64,6 +67,7 @@ def test_z3_catches_a_wrong_derivation(monkeypatch, topic, share, failing):
     assert result.reason.startswith(failing) and "it fails at" in result.reason
 
 
+@pytest.mark.slow_after(2)
 @pytest.mark.parametrize("wrong", range(4))
 @pytest.mark.parametrize("factor", [Rational(1, 2), Rational(3, 2)])
 def test_z3_catches_each_wrong_pv_formula(wrong, factor):
@@ -108,6 +112,7 @@ def test_only_the_grammar_is_accepted(text):
         Reader().expression(text, "here")
 
 
+@pytest.mark.slow_after(4)
 @pytest.mark.parametrize(
     ("topic", "values", "cause"),
     [
@@ -128,6 +133,7 @@ def test_bad_values(topic, values, cause):
         derive(topic, **values)
 
 
+@pytest.mark.slow
 def test_command_line(cli):
     assert "bound = 3/2" in cli("derive", "discrete", "-1,2", "0,1").stdout
     assert r"\text{bound} &= \frac{P_{a}}{2}" in cli("derive", "heaters", "P_a", "--latex").stdout
@@ -136,6 +142,7 @@ def test_command_line(cli):
     assert (late.returncode, late.json["verdict"], late.json["bound"]) == (3, "unknown", None)
 
 
+@pytest.mark.slow_after(1)
 @pytest.mark.parametrize(
     ("power", "conditions"),
     [
@@ -167,6 +174,7 @@ def test_a_symbol_is_not_made_positive_against_its_declaration():
         derive("discrete", sets=[0, 1, sympy.Symbol("a", negative=True)])
 
 
+@pytest.mark.slow
 def test_every_form_of_output_says_what_is_assumed(cli):
     assert "e_0 = 0" in "\n".join(derive("average").lines())
     assert "e_0 = 0" in derive("average")._repr_latex_()
