@@ -172,13 +172,13 @@ class Controller:
         on: Iterable[int] | None = None,
         free: Iterable[int] | None = None,
     ) -> Decision:
-        """Answer one request from the set that is in force now.
+        """Answer one request from the set that is in force now, given by its name or its index.
 
         `parameter` picks the member of a family. `on` and `free` are the heaters that are locked on and
         those that may switch; among equal totals, those listed first in `free` are preferred.
         """
         x = self._device.vector(request, "request")
-        member = self._device.member(set, parameter, on, free)
+        member = self._member(set, parameter, on, free)
         with self._lock:
             state, x, violation = self._admit(self._state, member, x)
             if self._shortener:
@@ -196,11 +196,14 @@ class Controller:
             state = read_state(saved, self._device, self._raster)
             self._state = replace(state, guaranteed=state.guaranteed and self._diffusion)
 
+    def _member(self, chosen: Any, *arguments: Any) -> Member:
+        return self._device.member(self._device.name_at(chosen), *arguments)
+
     def _advertised(self, *choice: Any) -> Convex:
         state = self._state
         if state.previous and self._device.rules.requests_lag:
             return state.previous.requests  # the next set need not be known yet
-        return self._device.advertised(state.previous, self._device.member(*choice), state.carried)
+        return self._device.advertised(state.previous, self._member(*choice), state.carried)
 
     def _admit(self, state: State, member: Member, x: Vector) -> tuple[State, Vector, str | None]:
         """Hold a step against the problem, and apply the policy if it is not allowed."""

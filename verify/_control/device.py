@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from functools import partial
+from numbers import Integral
 from typing import Any
 
 from .._formats import numbers
@@ -26,6 +27,7 @@ class Device:
         }
         self.origin = zero(problem.dimension)
         self._names = SetNames(problem.sets)
+        self._is_numbered = any(str(name).removeprefix("-").isdecimal() for name in problem.sets)
         pieces = problem.initial or [[to_point(self.origin)]]
         self._initial = [ConvexHull([to_vector(point) for point in piece]) for piece in pieces]
 
@@ -53,6 +55,16 @@ class Device:
             raise InputError("set: the problem has several sets; name the one that is in force")
         name = next(iter(self.sets)) if name is None else self._names.find(name, "set")
         return self.sets[name].member(parameter, on, free)
+
+    def name_at(self, chosen: Any) -> Any:
+        """The name of the set at this index. Where sets are named by numbers, a number is a name."""
+        is_index = isinstance(chosen, Integral) and not isinstance(chosen, bool)
+        if not is_index or self._is_numbered:
+            return chosen
+        names = list(self.sets)
+        if not 0 <= int(chosen) < len(names):
+            raise InputError(f"set: expected a set's name, or an index from 0 to {len(names) - 1}")
+        return names[int(chosen)]
 
     def read_member(self, entry: Mapping[str, Any], place: str) -> Member:
         """The member that a JSON object names, as `Member.to_json` and trajectories write it."""
