@@ -1,34 +1,32 @@
 """Picks the command, and turns every way of ending into the right exit code."""
 
 import argparse
-import gc
 import io
 import os
+import shutil
 import signal
 import sys
 import textwrap
-from contextlib import redirect_stdout, suppress
+import traceback
+from contextlib import redirect_stdout
 from itertools import takewhile
 from types import FrameType
 from typing import NoReturn
 
+from .._formats.fields import closest
 from .._model.errors import InputError
 from .._version import __version__
 from .commands import SUMMARIES, Command, command_named
 from .common import BAD_INPUT, DONE, INTERNAL, note
 
-_EPILOG = """example:
-  driftproof example joint > joint.toml && driftproof bound joint.toml
-
-exit codes: 0 proved or done, 1 refuted or invalid, 2 bad input, 3 unknown, 4 internal error"""
+_EXAMPLE = "driftproof example joint > joint.toml && driftproof bound joint.toml"
+_EXIT_CODES = "exit codes: 0 proved or done, 1 refuted or invalid, 2 bad input, 3 unknown, 4 internal error"
 
 _LIKE_A_FLAG = 0.8
 """All flags share their dashes, so a misspelling must be closer than that of a key."""
-_USUAL_COLUMNS, _HELP_MARGIN = 80, 2
+_HELP_MARGIN, _NARROWEST_HELP = 2, 11  # as argparse has them
 _SIGNALLED = 128
 """As in shells, the exit code after a signal is this plus its number."""
-_ALLOCATIONS_BETWEEN_COLLECTIONS = 100_000
-"""At Python's default, short runs spend a tenth of their time collecting garbage."""
 
 
 class _Stopped(BaseException):
@@ -40,26 +38,17 @@ def _stop(number: int, _frame: FrameType | None) -> NoReturn:
     raise _Stopped(number)
 
 
-class _Formatter(argparse.RawDescriptionHelpFormatter):
-    """argparse makes one for each flag, and its own loads three compressors just to measure the terminal."""
-
-    def __init__(self, prog: str) -> None:
-        super().__init__(prog, width=_columns() - _HELP_MARGIN)
-
-
-def _columns() -> int:
-    with suppress(KeyError, ValueError):
-        if (asked := int(os.environ["COLUMNS"])) > 0:
-            return asked
-    return (os.isatty(1) and os.get_terminal_size(1).columns) or _USUAL_COLUMNS
+def _wrapped(paragraph: str) -> str:
+    """argparse wraps either the description and the epilog or neither, and examples must keep their lines."""
+    return textwrap.fill(paragraph, max(shutil.get_terminal_size().columns - _HELP_MARGIN, _NARROWEST_HELP))
 
 
 def _overview() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="driftproof",
-        description="Exact, checkable bounds on the accumulated error of error diffusion.",
-        epilog=_EPILOG,
-        formatter_class=_Formatter,
+        description=_wrapped("Exact, checkable bounds on the accumulated error of error diffusion."),
+        epilog=f"example:\n  {_EXAMPLE}\n\n{_wrapped(_EXIT_CODES)}",
+        formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     parser.add_argument("--version", action="version", version=f"driftproof {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
@@ -78,9 +67,9 @@ def _parsed(argv: list[str]) -> tuple[Command, argparse.Namespace]:
     command = command_named(name)
     parser = argparse.ArgumentParser(
         prog=f"driftproof {name}",
-        description=SUMMARIES[name],
+        description=_wrapped(SUMMARIES[name]),
         epilog="example:\n" + textwrap.indent(command.EXAMPLE, "  "),
-        formatter_class=_Formatter,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
         allow_abbrev=False,
     )
     command.configure(parser)
@@ -94,8 +83,6 @@ def _parsed(argv: list[str]) -> tuple[Command, argparse.Namespace]:
 
 
 def _refuse_misspelt_flags(parser: argparse.ArgumentParser, left_over: list[str]) -> None:
-    from .._formats.fields import closest  # a command line that parses does not pay for loading it
-
     known = parser._option_string_actions
     for word in takewhile(lambda word: word != "--", left_over):
         flag = word.partition("=")[0]
@@ -132,8 +119,6 @@ def run(argv: list[str]) -> int:
         return INTERNAL
     except Exception as error:
         if os.environ.get("DRIFTPROOF_DEBUG"):
-            import traceback
-
             traceback.print_exc()
         note(f"internal error: {type(error).__name__}: {error} (DRIFTPROOF_DEBUG=1 shows where)")
         return INTERNAL
@@ -144,12 +129,10 @@ def main() -> NoReturn:
         if signal.getsignal(number) != signal.SIG_IGN:  # respect nohup
             signal.signal(number, _stop)
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the matrices are small, and threads do not fork
-    gc.set_threshold(_ALLOCATIONS_BETWEEN_COLLECTIONS)
     sys.set_int_max_str_digits(0)  # the readers set their own limits
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="backslashreplace")
     code = run(sys.argv[1:])
     if code >= INTERNAL:
         os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # or Python fails again on flushing at exit
-    gc.freeze()  # or Python searches all that is loaded for garbage, only to exit
     sys.exit(code)

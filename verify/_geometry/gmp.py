@@ -3,9 +3,8 @@
 import signal
 
 from .._runtime.host import handler_kept
-from .._runtime.metadata import version_at_hand
 
-with handler_kept(signal.SIGFPE), version_at_hand("gmpy2"):
+with handler_kept(signal.SIGFPE):
     from gmpy2 import gcd, lcm, mpfr, mpq, mpz
 
 __all__ = ["gcd", "lcm", "mpfr", "mpq", "mpz"]

@@ -4,11 +4,13 @@ A child is the only safe way to stop a call into PPL or z3: it can be killed. It
 only what it yields, and what it is sent, must be fit to pickle.
 """
 
+import ctypes
 import os
 import pickle
 import select
 import signal
 import sys
+import traceback
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from typing import Any, NamedTuple, NoReturn
@@ -148,8 +150,6 @@ def _serve(work: Work, orders: int, answers: int, parent: int) -> NoReturn:
     except (InputError, InternalError) as error:
         _write(answers, _Raised(error))
     except Exception as error:
-        import traceback
-
         failure = InternalError(f"{type(error).__name__}: {error}")
         failure.add_note(traceback.format_exc())
         _write(answers, _Raised(failure))
@@ -165,8 +165,6 @@ def _incoming(orders: int) -> Iterator[Any]:
 def die_with_parent(parent: int) -> None:
     """Have Linux kill this process when its parent ends, however that happens."""
     if sys.platform == "linux":
-        import ctypes
-
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
     if os.getppid() != parent:
         os._exit(1)
