@@ -14,6 +14,7 @@ from .._conjecture.spaces import DEFAULT_COUNT, Space, default_limits
 from .._conjecture.subjects import Predicate, Readings, UserPredicate
 from .._model.errors import InputError
 from .._runtime.deadline import Deadline, checked_seconds
+from .._runtime.inputs import sparing_inputs
 from .._runtime.runner import Runner
 from .problems import load
 
@@ -27,6 +28,7 @@ def _prove(names: Sequence[str]) -> Mapping[str, Reading]:
     return prove_readings(names, jobs=_LEMMAS_AT_ONCE)
 
 
+@sparing_inputs
 def conjecture(
     problem: Any = None,
     reading: str | Iterable[str] | None = None,
@@ -46,6 +48,7 @@ def conjecture(
     )
 
 
+@sparing_inputs
 def falsify(
     claim: Predicate | str | Iterable[str] | None = None,
     *,

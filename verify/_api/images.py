@@ -4,8 +4,10 @@ from .._formats.decoding import FilePath
 from .._formats.images import write_image
 from .._model.errors import InputError
 from .._model.results import Bound, Verdict
+from .._runtime.inputs import sparing_inputs
 
 
+@sparing_inputs
 def save_image(result: Bound | Verdict, path: FilePath) -> None:
     """Write the image of a problem with a kernel, as .png, .csv or .json.
 

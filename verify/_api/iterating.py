@@ -4,10 +4,13 @@ from collections.abc import Callable
 from typing import Any
 
 from .._evidence import iterating
+from .._formats.problems import as_read_by
 from .._model.results import Iteration
+from .._runtime.inputs import sparing_inputs
 from .problems import load
 
 
+@sparing_inputs
 def iterate(
     problem: Any,
     *,
@@ -18,7 +21,7 @@ def iterate(
 ) -> Iteration:
     """The paper's iteration, with the defaults of its authors' program. `bound` is faster, and certified."""
     return iterating.iterate(
-        load(problem),
+        as_read_by("iterate", load(problem)),
         operator=operator,
         max_iterations=max_iterations,
         time_limit=time_limit,

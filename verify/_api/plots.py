@@ -8,6 +8,7 @@ from .._formats.output import write_file
 from .._model.errors import InputError
 from .._report.plots import Figure, draw, rendered
 from .._report.target import check_target
+from .._runtime.inputs import sparing_inputs
 
 
 def figure(result: object, *, cells: Iterable[Any] = (), marks: Mapping[str, Any] | None = None) -> Figure:
@@ -19,6 +20,7 @@ def figure(result: object, *, cells: Iterable[Any] = (), marks: Mapping[str, Any
     return draw(result, cells, marks or {})
 
 
+@sparing_inputs
 def plot(
     result: object, path: FilePath, *, cells: Iterable[Any] = (), marks: Mapping[str, Any] | None = None
 ) -> None:

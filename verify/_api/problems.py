@@ -4,8 +4,10 @@ from typing import Any
 
 from .._formats import load as reading
 from .._model.problem import Problem
+from .._runtime.inputs import sparing_inputs
 
 
+@sparing_inputs
 def load(source: Any) -> Problem:
     """Read and validate a problem, or raise `InputError` with the place and the cause.
 

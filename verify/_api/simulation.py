@@ -15,10 +15,12 @@ from .._formats.fields import is_list, shown, table
 from .._formats.limits import COMPUTED
 from .._formats.load import load
 from .._formats.logs import RequestLog
+from .._formats.problems import as_read_by
 from .._model.errors import InputError, InternalError, require_extra
 from .._model.problem import Problem
 from .._model.results import Bound, Verdict
 from .._runtime.deadline import Deadline
+from .._runtime.inputs import note_input, sparing_inputs
 from .._simulation.image import replay_image
 from .._simulation.log import replay_log, rounding_tolerance
 from .._simulation.loop import closed_loop
@@ -58,6 +60,7 @@ def _replayed(problem: Problem, trajectory: Any) -> Iterator[Tick]:
         yield from _recorded(problem, trajectory.to_json() if isinstance(trajectory, Verdict) else trajectory)
 
 
+@sparing_inputs
 def simulate(
     problem: Any,
     *,
@@ -83,7 +86,9 @@ def simulate(
 
     With a `kernel`, the steps are the pixels of an image of this `width`, or else of the one-tap loop.
     """
-    loaded = load(problem)
+    for replayed in (requests, trajectory):
+        note_input(replayed)  # it is read only once the trace is open
+    loaded = as_read_by("simulate", load(problem))
     scenario = read_scenario(loaded)
     deadline = Deadline(time_limit)
     if requests is not None and trajectory is not None:

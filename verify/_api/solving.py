@@ -5,9 +5,11 @@ from typing import Any
 
 from .._evidence import solving
 from .._model.results import Bound, Verdict
+from .._runtime.inputs import sparing_inputs
 from .problems import load
 
 
+@sparing_inputs
 def bound(
     problem: Any,
     *,
@@ -26,6 +28,7 @@ def bound(
     )
 
 
+@sparing_inputs
 def certify(
     problem: Any,
     bound: Any = None,

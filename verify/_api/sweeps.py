@@ -6,6 +6,7 @@ from typing import Any
 from .._formats.numbers import number, squared_bound
 from .._model.errors import InputError
 from .._runtime.deadline import Deadline
+from .._runtime.inputs import sparing_inputs
 from .._runtime.runner import Runner
 from .._sweep import sweeping
 from .._sweep.results import Sweep
@@ -13,6 +14,7 @@ from .._sweep.values import read_values
 from .problems import load
 
 
+@sparing_inputs
 def sweep(
     problem: Any,
     vary: str | None = None,

@@ -11,6 +11,7 @@ from pathlib import Path
 from .._formats.documents import read_document
 from .._model.errors import InputError
 from .._runtime.child import die_with_parent
+from .._runtime.inputs import piece_of_work
 from .files import collect
 from .report import Outcome
 from .running import Task, run_claims
@@ -42,7 +43,8 @@ class _Session:
         """pytest's word for the outcome, and a message."""
         if _is_foreign(path):
             return "skipped", f"{path.name} has none of the keys of a driftproof claim"
-        run = run_claims(collect([path]), update=update, mapper=self._map_once)
+        with piece_of_work():
+            run = run_claims(collect([path]), update=update, mapper=self._map_once)
         outcome = next(o for o in run.claims if o.claim.path.resolve() == path.resolve())
         if not outcome.as_expected:
             return "failed", outcome.complaint

@@ -14,8 +14,10 @@ import networkx
 from .._formats.decoding import located
 from .._model.errors import InputError
 from .._runtime.deadline import GRACE, Deadline
+from .._runtime.inputs import refuse_input
 from .._runtime.runner import Runner
 from .._runtime.worker import within
+from .bounds import Bounded
 from .model import Claim, Finding
 from .report import Outcome, ProofRun
 
@@ -101,6 +103,12 @@ def _with_inherited(outcome: Outcome, outcomes: Mapping[Path, Outcome]) -> Outco
     return replace(outcome, unchecked=(*outcome.unchecked, *admitted, *inherited))
 
 
+def certificates(claims: Mapping[Path, Claim]) -> list[Path]:
+    """Those that a run rechecks, or with `update` replaces."""
+    questions = (claim.question for claim in claims.values())
+    return [asked.certificate for asked in questions if isinstance(asked, Bounded) and asked.certificate]
+
+
 def run_claims(
     claims: Mapping[Path, Claim],
     *,
@@ -109,6 +117,9 @@ def run_claims(
     mapper: Mapper = map,
     on_outcome: Callable[[Outcome], None] = lambda _: None,
 ) -> ProofRun:
+    if update:  # before the work, and here, since a cluster's workers do not know what was read
+        for certificate in certificates(claims):
+            refuse_input(certificate)
     deadline = Deadline(time_limit)
     outcomes: dict[Path, Outcome] = {}
     for group in generations(claims):

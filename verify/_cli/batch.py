@@ -15,6 +15,7 @@ from .._model.errors import InputError, InternalError
 from .._model.problem import Problem
 from .._model.results import Bound
 from .._runtime.deadline import GRACE, Deadline
+from .._runtime.inputs import refuse_input
 from .common import BAD_INPUT, DONE, INTERNAL, REFUTED, STATUS_CODES, UNKNOWN, emit, note, progress_line
 from .outputs import Outputs
 from .parallel import runner_of
@@ -71,11 +72,12 @@ def _outputs_of_each(paths: list[str], asked: Outputs) -> list[Outputs]:
         return [asked] * len(paths)
     if not os.path.isdir(folder):
         raise InputError(f"--certificate {folder}: with several problems, name a folder that exists")
-    taken = {os.path.realpath(path): path for path in paths}
+    taken: dict[str, str] = {}
     outputs = []
     for path in paths:
         stem = "stdin" if path == "-" else Path(path).stem
         target = os.path.join(folder, f"{stem}.cert.json")
+        refuse_input(target)
         real = os.path.realpath(target)
         if real in taken:
             raise InputError(f"--certificate: {target} is needed for both {taken[real]} and {path}")
@@ -106,17 +108,22 @@ def run_batch(arguments: argparse.Namespace) -> int:
     paths, deadline = arguments.problem, Deadline(arguments.time_limit)
     if paths.count("-") > 1:
         raise InputError("standard input (-) can be read only once")
-    outputs = _outputs_of_each(paths, Outputs.of(arguments))
     problems: dict[int, Problem] = {}
     found: dict[int, _Result] = {}
     for index, path in enumerate(paths):
         try:
-            problem = read_problem(path, arguments)
-            outputs[index].check([path], problem.dimension, as_json=arguments.json)
-            problems[index] = problem
+            problems[index] = read_problem(path, arguments)
         except InputError as error:
             note(str(error))
             found[index] = error
+    outputs = _outputs_of_each(paths, Outputs.of(arguments))  # once all is read, so that it spares every file
+    for index, problem in list(problems.items()):
+        try:
+            outputs[index].check((), problem.dimension, as_json=arguments.json)
+        except InputError as error:
+            note(str(error))
+            found[index] = error
+            del problems[index]
     runner_failure: InternalError | None = None
     with progress_line() as show:
         try:

@@ -3,6 +3,8 @@
 import argparse
 import json
 import os
+from glob import glob
+from itertools import chain
 from typing import TYPE_CHECKING, Any
 
 from .._formats.output import check_writable, write_file
@@ -31,6 +33,7 @@ driftproof example inner-point-5 > inner.toml
 driftproof conjecture inner.toml --plot cells.png
 driftproof conjecture --search 1000 --reading touch --jobs 2 --journal search.log --save found"""
 
+_READINGS = ("cover", "equal", "touch", "extended")
 _SEARCH_FLAGS = (
     "dimension",
     "points",
@@ -50,7 +53,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--reading",
         action="append",
-        choices=("cover", "equal", "touch", "extended"),
+        choices=_READINGS,
         help="may be repeated; by default all are shown, and cover, the paper's own, sets the exit code",
     )
     add_time_limit(parser)
@@ -77,6 +80,16 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add_runner_flags(search)
 
 
+def _saved_names(arguments: argparse.Namespace, problem: Problem | None) -> list[str]:
+    """The files that --save may write. Of the runs, whose number is open, those that exist already."""
+    readings = arguments.reading or _READINGS
+    if problem is None:
+        stems = [stem for reading in readings for stem in (reading, f"{reading}-off-zero")]
+        return [stem + ending for stem in stems for ending in (".json", ".cert.json")]
+    runs = (glob(f"{reading}-run-[0-9]*.cert.json", root_dir=arguments.save) for reading in readings)
+    return ["minimal-set.cert.json", *chain.from_iterable(runs)]
+
+
 def _prepare(arguments: argparse.Namespace, problem: Problem | None) -> None:
     """Refuse before the work what could not be written after it."""
     dimension = problem.dimension if problem else arguments.dimension or 2
@@ -86,7 +99,8 @@ def _prepare(arguments: argparse.Namespace, problem: Problem | None) -> None:
             os.makedirs(arguments.save, exist_ok=True)
         except OSError as error:
             raise InputError(f"--save {arguments.save}: cannot make that folder: {error.strerror}") from None
-        check_writable(os.path.join(arguments.save, "cover.json"))
+        for name in _saved_names(arguments, problem):
+            check_writable(os.path.join(arguments.save, name))
 
 
 def _save(arguments: argparse.Namespace, name: str, document: dict[str, Any] | None) -> None:

@@ -15,6 +15,7 @@ from typing import NoReturn
 
 from .._formats.fields import closest
 from .._model.errors import InputError
+from .._runtime.inputs import piece_of_work
 from .._version import __version__
 from .commands import SUMMARIES, Command, command_named
 from .common import BAD_INPUT, DONE, INTERNAL, note
@@ -97,7 +98,8 @@ def _dispatch(argv: list[str]) -> int:
     except SystemExit as end:
         print(help_text.getvalue(), end="")
         return BAD_INPUT if end.code else DONE
-    return command.run(arguments)
+    with piece_of_work():
+        return command.run(arguments)
 
 
 def run(argv: list[str]) -> int:

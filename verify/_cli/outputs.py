@@ -11,6 +11,7 @@ from .._model.errors import InputError
 from .._model.exact import Vertices
 from .._model.problem import Problem
 from .._model.results import Bound, Inequalities, Verdict
+from .._runtime.inputs import note_input
 from .common import note
 
 if TYPE_CHECKING:
@@ -44,6 +45,7 @@ class Outputs(NamedTuple):
     smtlib: str | None = None
     image: str | None = None
     report: str | None = None
+    trace: str | None = None
 
     @classmethod
     def of(cls, arguments: argparse.Namespace) -> "Outputs":
@@ -51,8 +53,13 @@ class Outputs(NamedTuple):
         return cls(**{flag: getattr(arguments, flag, None) for flag in cls._fields})
 
     def check(self, inputs: Iterable[str | None], dimension: int, *, as_json: bool) -> None:
-        """Refuse before the work what could not be written after it."""
-        taken = {os.path.realpath(path): "an input file" for path in inputs if path and path != "-"}
+        """Refuse before the work what could not be written after it.
+
+        The files that were read so far are known. `inputs` must name those that will be read later.
+        """
+        for path in inputs:
+            note_input(path)
+        taken: dict[str, str] = {}
         for flag, path in self._asdict().items():
             if path is None:
                 continue

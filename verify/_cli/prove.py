@@ -6,6 +6,7 @@ from itertools import count
 
 from .._formats.output import check_writable, write_file
 from .._model.errors import InputError
+from .._runtime.inputs import refuse_input
 from .common import DONE, REFUTED, UNKNOWN, add_time_limit, emit, progress_line
 from .parallel import add_runner_flags, runner_of
 
@@ -34,15 +35,16 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     from .._claims.files import collect
-    from .._claims.running import run_claims, spread
+    from .._claims.running import certificates, run_claims, spread
 
     if arguments.junit == "-" and arguments.json:
         raise InputError("--json and --junit - both need standard output")
-    if arguments.junit is not None:
-        check_writable(arguments.junit)
     # A cluster's workers have their own working folders.
     paths = arguments.paths if arguments.scheduler is None else map(os.path.abspath, arguments.paths)
     runner, claims, done = runner_of(arguments), collect(paths), count(1)
+    if arguments.junit is not None:
+        check_writable(arguments.junit)
+        refuse_input(arguments.junit, certificates(claims))
     with progress_line() as show:
         result = run_claims(
             claims,

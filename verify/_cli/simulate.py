@@ -1,11 +1,12 @@
 """`driftproof simulate`: runs the controller and compares it with the certified bound."""
 
 import argparse
-import os
 
 from .._formats.decoding import located
+from .._formats.problems import as_read_by
 from .._model.errors import InputError
 from .common import DONE, REFUTED, UNKNOWN, add_time_limit, count, emit, progress_line
+from .outputs import Outputs
 from .problem_files import add_problem, read_problem
 from .screen import add_full
 
@@ -51,33 +52,20 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add_full(parser, "every figure of each resource")
 
 
-def _check_files(arguments: argparse.Namespace) -> None:
-    """Nothing that is read may be overwritten, and standard input and output each serve once."""
-    read = [path for path in (arguments.problem, arguments.requests, arguments.trajectory) if path]
-    if read.count("-") > 1:
-        raise InputError("standard input can hold the problem or the requests, not both")
-    if arguments.trace == "-" and arguments.json:
-        raise InputError("--trace: standard output is taken by --json")
-    taken = {os.path.realpath(path) for path in read if path != "-"}
-    for path in filter(None, (arguments.trace, arguments.plot)):
-        if os.path.realpath(path) in taken:
-            raise InputError(f"{path}: this command already uses that file")
-        taken.add(os.path.realpath(path))
-
-
 def run(arguments: argparse.Namespace) -> int:
     from .._api.simulation import simulate
     from .._model.describing import context_json
-    from .._report.target import check_target
     from .._simulation.scenario import read_scenario
     from .simulation_wording import simulation_lines
 
-    _check_files(arguments)
-    problem = read_problem(arguments.problem, arguments)
+    read = [arguments.problem, arguments.requests, arguments.trajectory]
+    if read.count("-") > 1:
+        raise InputError("standard input can hold the problem or the requests, not both")
+    problem = as_read_by("simulate", read_problem(arguments.problem, arguments))
     with located(arguments.problem):
         scenario = read_scenario(problem)
-    if arguments.plot is not None:
-        check_target(arguments.plot, max(resource.problem.dimension for resource in scenario.resources))
+    dimension = max(resource.problem.dimension for resource in scenario.resources)
+    Outputs.of(arguments).check(read, dimension, as_json=arguments.json)
     options = (
         "requests",
         "trajectory",

@@ -14,6 +14,7 @@ from .._geometry.vectors import Vector, add, sub, to_point
 from .._model.errors import InputError
 from .._model.exact import Point, Vertices
 from .._model.problem import Name, Problem
+from .._runtime.inputs import sparing_inputs
 from .device import Device
 from .dynamics import Raster
 from .enclosure import Enclosure
@@ -103,7 +104,7 @@ class Controller:
     ) -> None:
         if outside not in get_args(Policy):
             raise InputError(f"outside: expected 'raise', 'clip' or 'accept', found {outside!r}")
-        self.problem: Problem = load(problem)
+        self.problem: Problem = sparing_inputs(load)(problem)
         self._device = Device(self.problem)
         self._outside, self._diffusion = outside, diffusion
         self._raster = _raster(self._device, width)

@@ -10,6 +10,7 @@ from contextlib import contextmanager
 from typing import BinaryIO
 
 from .._model.errors import InputError
+from .._runtime.inputs import note_input
 from .limits import LINE, WRITTEN, at_most
 
 FilePath = str | os.PathLike[str]
@@ -47,6 +48,7 @@ def suffix(path: FilePath) -> str:
 
 @contextmanager
 def _opened(path: FilePath) -> Iterator[BinaryIO]:
+    note_input(path)
     try:
         if path == "-":
             if sys.stdin is None:

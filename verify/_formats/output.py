@@ -1,4 +1,4 @@
-"""Writes files so that a failure never leaves half of one in place of a good one."""
+"""Writes files so that a failure never leaves half of one in place of a good one, and no input is lost."""
 
 import errno
 import os
@@ -10,6 +10,7 @@ from contextlib import contextmanager, suppress
 from typing import IO, Any, TextIO, cast
 
 from .._model.errors import InputError
+from .._runtime.inputs import refuse_input
 from .decoding import FilePath
 from .numbers import is_number
 
@@ -42,6 +43,7 @@ def _existing(path: str) -> os.stat_result | None:
         raise refuse(getattr(error, "strerror", None) or "it is not a file name") from None
     if not os.path.basename(path) or (found and stat.S_ISDIR(found.st_mode)):
         raise refuse("it names a folder, not a file")
+    refuse_input(path)
     if found and not os.access(path, os.W_OK):
         raise refuse("it is read-only")
     if found is None or stat.S_ISREG(found.st_mode):

@@ -18,6 +18,7 @@ from .keys import PROBLEM_KEYS
 from .labels import read_axes, read_period, read_unit
 from .limits import CORNERS, NESTING, POINTS, at_most
 from .loop import with_loop
+from .notes import Mentions
 from .numbers import number, same_dimension
 
 PREDICTIONS: dict[str, Prediction] = {name: name for name in get_args(Prediction)}
@@ -28,6 +29,8 @@ OPERATORS: dict[str, tuple[Prediction, bool]] = {
     "F": ("persistent", True),
 }
 """The paper's set operators: the prediction of each, and whether it takes hulls."""
+_KEYS_OF_ONE_COMMAND = {"iterate": ("digit_threshold", "rounding_error"), "simulate": ("simulation",)}
+"""Every other command says in its answer that it passed over them."""
 _MOST_DIGITS = 2**32 - 1
 """The largest `digit_threshold`."""
 
@@ -185,6 +188,22 @@ def _with_sources(problem: Problem, listings: Mapping[Name, Listing]) -> Problem
     return replace(problem, unit=next(iter(units), None), axes=problem.axes or agreed, notes=tuple(notes))
 
 
+def _passed_over(command: str) -> str:
+    return f"Passed over, being for {command} only"
+
+
+def _noting_unused_keys(problem: Problem, given: Mapping[str, Any]) -> Problem:
+    notes = list(problem.notes)
+    for command, keys in _KEYS_OF_ONE_COMMAND.items():
+        notes += Mentions(key for key in keys if key in given).note(_passed_over(command))
+    return replace(problem, notes=tuple(notes))
+
+
+def as_read_by(command: str, problem: Problem) -> Problem:
+    """Without the note that this command's own keys were passed over."""
+    return replace(problem, notes=tuple(n for n in problem.notes if not n.startswith(_passed_over(command))))
+
+
 def no_files(name: str) -> Problem:
     raise InputError(f"{shown(name)} is not read: a file that a set names cannot name another")
 
@@ -216,4 +235,4 @@ def problem_from(value: Any, read_file: FileReader = no_files) -> Problem:
         axes=read_axes(given, dimension),
         period=read_period(given),
     )
-    return with_loop(_with_sources(problem, listings), given, listings)
+    return _noting_unused_keys(with_loop(_with_sources(problem, listings), given, listings), given)

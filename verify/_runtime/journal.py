@@ -15,6 +15,7 @@ from contextlib import contextmanager
 from typing import Any, BinaryIO
 
 from .._model.errors import InputError
+from .inputs import note_input
 
 Fits = Callable[[int, Any], bool]
 """Whether a stored result has the shape that the task with this index gives."""
@@ -126,6 +127,7 @@ def journal_at(
         yield None
         return
     name = os.fspath(path)
+    note_input(name)
     try:
         descriptor = os.open(name, os.O_RDWR | os.O_CREAT | os.O_NONBLOCK, 0o666)
     except (OSError, ValueError) as error:
