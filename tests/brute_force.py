@@ -222,6 +222,8 @@ class Reached(NamedTuple):
     clamp_engaged: bool
     exhaustive: bool
     """Whether no requests at all, on the grid or off it, lead beyond the ranges of `errors`."""
+    states: set
+    """Those after a step."""
 
     @property
     def ranges(self):
@@ -264,7 +266,7 @@ def search(loop, chance, budget):
         return place, past, state.setpoint, state.still_held
 
     waiting = [State(start) for start in loop.starts]
-    errors, seen, engaged = set(loop.starts), set(), False
+    errors, states, seen, engaged = set(loop.starts), set(), set(), False
     while waiting and budget > 0:
         state = waiting.pop(chance.randrange(len(waiting)) if chance.random() < 0.5 else -1)
         for member in loop.following(state):
@@ -277,9 +279,11 @@ def search(loop, chance, budget):
                     if key(following) not in seen:
                         seen.add(key(following))
                         waiting.append(following)
+                        states.add(following)
     one_start = len(set(loop.starts)) == 1
     all_members = not any("pv" in feasible for feasible in loop.problem["sets"].values())
-    return Reached(errors, engaged, not waiting and (on_a_lattice or fixed) and one_start and all_members)
+    exhaustive = not waiting and (on_a_lattice or fixed) and one_start and all_members
+    return Reached(errors, engaged, exhaustive, states)
 
 
 def recorded_member(loop, step):

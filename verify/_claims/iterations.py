@@ -35,7 +35,7 @@ class Iterated:
             return difference
         verdict: Verdict = "proved" if self.iterations in (None, result.iterations) else "refuted"
         caveat = "; it rounded on the way, so the set need not be minimal" if result.rounded_at else ""
-        return Finding(verdict, f"it converges after {rounds}{caveat}")
+        return Finding(verdict, f"it converges after {rounds}{caveat} (unchecked: the solver's own result)")
 
 
 def read(fields: Mapping[str, Any], folder: Path) -> Iterated:

@@ -6,12 +6,15 @@ from pathlib import Path
 from typing import Any, Literal
 
 from .._evidence.invariance import certify_set
+from .._evidence.regions import inside_holds
 from .._evidence.solving import bound
 from .._formats.fields import keyed, table
 from .._formats.modes import for_each_mode
 from .._model.describing import assumptions
 from .._model.errors import InputError
-from .._model.problem import Name, Problem
+from .._model.modes import Mode
+from .._model.problem import Problem
+from .._model.results import Bound
 from . import stated_sets
 from .bounds import read_problem
 from .model import Finding
@@ -32,7 +35,7 @@ class MinimalSet:
     problem: Problem
     whole: StatedSet | None
     """With transitions or dwell, the union over all modes."""
-    modes: Mapping[Name, StatedSet]
+    modes: Mapping[Mode, StatedSet]
     scope: Literal["instance"] = "instance"
 
     def decide(self, update: bool) -> Finding:
@@ -52,19 +55,31 @@ class MinimalSet:
             return Finding("unknown", "the minimal set has too many vertices to compare")
         if (second := certify_set(self.problem, result).verdict) != "proved":
             return Finding("unknown", f"the checker accepts the set, but z3's verdict is {second}")
-        if self.modes and (unshared := set(self.modes) ^ set(result.modes)):
-            name = min(unshared, key=str)
-            whose = "the file's set" if name in self.modes else "the set found"
-            return Finding("refuted", f"only {whose} has the mode {name!r}")
-        for name, stated in self.modes.items():
-            if difference := stated.difference(result.modes[name]):
-                return replace(difference, detail=f"in the mode {name!r}, {difference.detail}")
+        if self.modes and (difference := self._mode_difference(result)):
+            return difference
+        if self.whole and result.region.has_hull_for_holds:
+            return Finding("unknown", "the steps inside a hold are too many to compare; state the 'modes'")
         if self.whole and (difference := self.whole.difference(result.region)):
             return difference
         return Finding("proved", "the checker finds the set minimal, and z3 finds it invariant")
 
+    def _mode_difference(self, result: Bound) -> Finding | None:
+        """The file must name each mode that `bound` lists. It may add the steps inside a hold."""
+        labels = {mode.label for mode in self.modes}
+        if omitted := set(result.modes) - labels:
+            return Finding("refuted", f"only the set found has the mode {min(omitted, key=str)!r}")
+        found = dict(result.modes)
+        if unlisted := [mode for mode in self.modes if mode.label not in found]:
+            found |= inside_holds(result, unlisted)
+        for mode, stated in self.modes.items():
+            if mode.label not in found:
+                return Finding("refuted", f"only the file's set has the mode {mode.label!r}")
+            if difference := stated.difference(found[mode.label]):
+                return replace(difference, detail=f"in the mode {mode.label!r}, {difference.detail}")
+        return None
 
-def _read_modes(value: Any, problem: Problem) -> dict[Name, StatedSet]:
+
+def _read_modes(value: Any, problem: Problem) -> dict[Mode, StatedSet]:
     if not _has_modes(problem):
         raise InputError("modes: without transitions one set serves all modes; give 'vertices' or 'pieces'")
 
@@ -74,7 +89,7 @@ def _read_modes(value: Any, problem: Problem) -> dict[Name, StatedSet]:
     modes = for_each_mode(problem, table(value, "modes"), "modes", read_one)
     if problem.dwell is not None and any(mode.setpoint is None for mode in modes):
         raise InputError('modes: with dwell, each is named as bound names it, like "relay holding 1 for 9"')
-    return {mode.label: stated for mode, stated in modes.items()}
+    return modes
 
 
 def read(fields: Mapping[str, Any], folder: Path) -> MinimalSet:

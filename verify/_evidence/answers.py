@@ -5,56 +5,22 @@ from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
 
-from .._geometry.unions import describe, simplified
-from .._geometry.vectors import Number, to_fraction, to_point, to_vector, unit
+from .._geometry.vectors import Number, to_fraction, to_vector, unit
 from .._model.exact import shortened
-from .._model.modes import Mode
-from .._model.problem import Name, Problem
-from .._model.results import Bound, Inequalities, Ranges, Region, Verdict
+from .._model.problem import Problem
+from .._model.results import Bound, Ranges, Verdict
 from .._reach import schedule
-from .._reach.enclosures import Enclosure, ProvedPolyhedra
+from .._reach.enclosures import ProvedPolyhedra
 from .._reach.knowledge import Goal, Knowledge, UpperBound
 from .._reach.objectives import NORM, Objective
+from ..checker._conclusions import Conclusions
+from ..checker._registers import Box
 from . import certificates
-from .intervals import Extents
 from .pace import Pace
+from .regions import listing
 
 _CHECKING_SHARE = 1 / 5
 """Of the time, at most, goes into checking brackets that are not the last."""
-_MOST_PIECES_TO_JOIN = 24
-"""Joining pieces takes time that grows with the cube of their number."""
-
-
-def _whole(enclosure: Enclosure) -> Region | None:
-    if enclosure.listed is None:
-        return None
-    pieces = [piece for pieces in enclosure.listed.values() for piece in pieces]
-    has_margin = isinstance(enclosure, ProvedPolyhedra) and not enclosure.exact
-    few = len(pieces) <= _MOST_PIECES_TO_JOIN and not has_margin
-    return describe(simplified(pieces) if len(enclosure.listed) > 1 and few else pieces, outlined=few)
-
-
-def _inequalities(enclosure: Enclosure) -> Inequalities | None:
-    """In place of vertices. With several pieces, only the certificate has them."""
-    if (
-        enclosure.listed is not None
-        or not isinstance(enclosure, ProvedPolyhedra)
-        or len(enclosure.pieces) > 1
-    ):
-        return None
-    (piece,) = enclosure.pieces.values()
-    return tuple((to_point(a), to_fraction(b)) for a, b in piece.rows)
-
-
-def _modes(problem: Problem, enclosure: Enclosure) -> dict[Name, Region]:
-    if not (problem.transitions or problem.dynamics.dwell) or enclosure.listed is None:
-        return {}
-    modes: dict[Mode, Region] = {}
-    for mode, pieces in enclosure.listed.items():
-        hold = (to_point(mode.hold.setpoint), mode.hold.steps) if mode.hold else ()
-        modes |= dict.fromkeys((Mode(name, *hold) for name in mode.sets), describe(pieces))
-    order = {name: place for place, name in enumerate(problem.sets)}
-    return {mode.label: modes[mode] for mode in sorted(modes, key=lambda mode: (order[mode.set], mode[1:]))}
 
 
 def _extent(upper: UpperBound) -> tuple[Fraction, Ranges]:
@@ -79,23 +45,44 @@ def _bound(knowledge: Knowledge) -> Bound:
     if best is None and witness is None:
         return Bound(problem, "unknown", lower, stopped=knowledge.stopped)
     evidence = certificates.of_bound(problem, squared, ranges, best, (lower, witness) if witness else None)
-    certificate = certificates.checked(evidence)
-    if best is None:
-        return Bound(problem, "unknown", lower, certificate=certificate, stopped=knowledge.stopped)
-    shown = knowledge.convex if problem.convex and knowledge.convex else best
-    if shown is not best:  # the set and its minimality rest on a certificate of their own
-        certificates.checked(certificates.of_bound(problem, *_extent(shown), shown))
-    return Bound(
+    shown = certificates.concluded(evidence)
+    result = Bound(
         problem,
-        "exact" if shown.minimality else "bracketed",
+        "unknown",
         lower,
-        squared,
-        ranges,
-        _whole(shown.enclosure),
-        _modes(problem, shown.enclosure),
-        certificate,
+        certificate=evidence,
         stopped=knowledge.stopped,
-        inequalities=_inequalities(shown.enclosure),
+        _lower_bound_of_runs=shown.lower_bound_of_runs,
+    )
+    if best is None:
+        return result
+    result = _with_registers(replace(result, bound_squared=squared), shown)
+    shaped = knowledge.convex if problem.convex and knowledge.convex else best
+    if shaped is not best:  # the set and its minimality rest on a certificate of their own
+        shown = certificates.concluded(certificates.of_bound(problem, *_extent(shaped), shaped))
+    listed = listing(problem, shaped.enclosure, shown)
+    return replace(
+        result,
+        status="exact" if shown.minimal else "bracketed",
+        region=listed.whole,
+        modes=listed.modes,
+        inequalities=listed.inequalities,
+    )
+
+
+def _with_registers(result: Bound, shown: Conclusions) -> Bound:
+    def exact(box: Box) -> Ranges:
+        return tuple((Fraction(low), Fraction(high)) for low, high in box)
+
+    registers = shown.registers
+    assert registers is not None
+    has_whole_setpoints = all(feasible.is_whole for feasible in result.problem.sets.values())
+    return replace(
+        result,
+        ranges=exact(registers.e),
+        input_ranges=exact(registers.z),
+        sum_ranges=exact(registers.sum) if registers.sum else None,
+        bits=registers.bits if has_whole_setpoints else None,
     )
 
 
@@ -140,10 +127,9 @@ def bounds(problem: Problem, tolerance: Fraction, pace: Pace, *, convex_only: bo
         eager=pace.interim_after is not None,
         effort=pace.effort,
     )
-    brackets, extents = _Brackets(Knowledge(problem, goal)), Extents(problem)
-    for item in brackets.during_search(pace.interim_after):
-        yield extents.with_inputs(item) if isinstance(item, Bound) else item
-    yield extents.with_inputs(brackets.latest())
+    brackets = _Brackets(Knowledge(problem, goal))
+    yield from brackets.during_search(pace.interim_after)
+    yield brackets.latest()
 
 
 def _levels(dimension: int, squared: Fraction | None, limits: Ranges | None) -> dict[Objective, Number]:
@@ -171,12 +157,10 @@ def verdicts(
         evidence = certificates.of_refutation(problem, squared, limits, run, system)
         yield replace(verdict, verdict="refuted", trajectory=run, certificate=certificates.checked(evidence))
     elif best is not None and knowledge.settled:
-        certificate = certificates.checked(
-            certificates.of_bound(problem, squared, limits, UpperBound(best.enclosure))
-        )
-        region, inequalities = _whole(best.enclosure), _inequalities(best.enclosure)
+        evidence = certificates.of_bound(problem, squared, limits, UpperBound(best.enclosure))
+        region, _, inequalities = listing(problem, best.enclosure, certificates.concluded(evidence))
         yield replace(
-            verdict, verdict="proved", region=region, certificate=certificate, inequalities=inequalities
+            verdict, verdict="proved", region=region, certificate=evidence, inequalities=inequalities
         )
     else:
         yield replace(verdict, known=brackets.latest())

@@ -17,6 +17,8 @@ from .._reach.inner.witnesses import Witness
 from .._reach.knowledge import InitialError, RealError, UpperBound
 from .._system.dynamics import requests_of, start_states
 from .._system.system import System
+from ..checker import _claims
+from ..checker._conclusions import Conclusions
 from . import invariants
 from .derivation import Derivation
 
@@ -113,9 +115,13 @@ def of_refutation(
     return _opening(problem, "refutation", squared, limits) | _cuts("inner_cuts", system) | evidence
 
 
-def checked(certificate: Json) -> Json:
+def concluded(certificate: Json) -> Conclusions:
     try:
-        checker.check(certificate)
+        return _claims.concluded(certificate)
     except (checker.Invalid, checker.Malformed) as failure:
         raise InternalError(f"the checker rejects the solver's own evidence: {failure}") from failure
+
+
+def checked(certificate: Json) -> Json:
+    concluded(certificate)
     return certificate

@@ -6,7 +6,6 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any, Literal
 
-from .accumulators import has_whole_setpoints, signed_bits
 from .cause import Cause
 from .describing import assumptions, context_json
 from .diagnosis import Diagnosis
@@ -32,11 +31,17 @@ class Region:
     pieces: tuple[Vertices, ...]
     outline: Vertices | None = None
     """The corners of a planar union in order, when its boundary is one simple polygon."""
+    is_checked: bool = field(default=True, repr=False)
+    """If not, the checker has passed its inequalities, but found too many vertices to confirm this list."""
+    has_hull_for_holds: bool = field(default=False, repr=False)
+    """Whether one piece stands for the many steps inside a hold, and so may hold more than they reach."""
 
     def to_json(self) -> dict[str, Any]:
         result = {"vertices": points_json(self.vertices), "pieces": [points_json(p) for p in self.pieces]}
         if self.outline is not None:
             result["outline"] = points_json(self.outline)
+        if self.has_hull_for_holds:
+            result["hull_for_holds"] = True
         return result
 
 
@@ -109,6 +114,12 @@ class Bound(Answer):
     """With a clamp on the input, those of z before it."""
     cause: Cause | None = field(default=None, repr=False, compare=False)
     """The setpoints and requests behind the lower bound. None if that is zero."""
+    bits: dict[str, tuple[int, ...]] | None = field(default=None, repr=False)
+    """If all setpoints are whole numbers, for each axis the bits that e, z and z before its clamp need.
+
+    They are those before the binary point in two's complement, with the sign.
+    """
+    _lower_bound_of_runs: bool = field(default=False, repr=False)
 
     @property
     def clamp_engages(self) -> bool | None:
@@ -116,17 +127,6 @@ class Bound(Answer):
         if self.engagement is not None:
             return True
         return False if self.clamp_is_idle or self.problem.clamp is None else None
-
-    @property
-    def bits(self) -> dict[str, tuple[int, ...]] | None:
-        """If all setpoints are whole numbers, for each axis the bits that e, z and z before its clamp need.
-
-        They are those before the binary point in two's complement, with the sign.
-        """
-        if self.ranges is None or not has_whole_setpoints(self.problem):
-            return None
-        ranges = {"e": self.ranges, "z": self.input_ranges, "sum": self.sum_ranges}
-        return {variable: signed_bits(box) for variable, box in ranges.items() if box}
 
     @property
     def bound(self) -> float:
@@ -144,14 +144,7 @@ class Bound(Answer):
 
         A tie at a state that is only approached can lead where no run goes (docs/certificates.md).
         """
-        dynamics = self.problem.dynamics
-        if not dynamics.state_is_error or self.problem.initial is not None:
-            return False
-        if dynamics.can_rest or not self.lower_bound_squared:
-            return True
-        if self.certificate is None or "lower_bound_squared" not in self.certificate["claim"]:
-            return False
-        return all(fact["rule"] not in ("slide", "limit") for fact in self.certificate.get("derivation", ()))
+        return self._lower_bound_of_runs or self.image is not None or not self.lower_bound_squared
 
     @property
     def _set_exceeds_bound(self) -> bool:

@@ -180,10 +180,10 @@ def systems_of(problem: Problem, cuts: Cuts | None = None) -> tuple[System, Syst
 def _groups(problem: Problem) -> list[list[Name]]:
     """The sets that share a mode. Components of the switching graph come in topological order."""
     names = list(problem.sets)
+    if problem.transitions is not None and not problem.dynamics.can_rest:
+        return [[name] for name in names]
     if all(len(set(problem.successors(name))) == len(names) for name in names):
         return [names]
-    if not problem.dynamics.can_rest:
-        return [[name] for name in names]
     import networkx  # it takes longer to load than most problems take to solve
 
     index = {name: position for position, name in enumerate(names)}

@@ -13,6 +13,7 @@ Read it from the bottom up:
     _regions, _proofs, _invariance   upper bounds
     _runs, _derivation, _trajectory  lower bounds, minimality and refutations
     _claims                          which evidence each claim needs
+    _conclusions, _states, _registers   what follows for the sets, ranges and bits that an answer prints
 
 `check` rests on those. The others compare a certificate with the user's own problem, and word the outcome.
 """

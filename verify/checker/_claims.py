@@ -3,11 +3,13 @@
 from typing import Any, Literal, assert_never
 
 from . import _derivation, _keys, _trajectory
+from ._conclusions import Conclusions
 from ._fields import Field, Invalid, Malformed, show
 from ._invariance import Invariant
 from ._limits import Limits
 from ._polyhedra import Number, dot
 from ._problem import IRRELEVANT, KEYS, Problem
+from ._registers import extreme_inputs
 from ._words import plural, point_in_words
 
 Kind = Literal["bound", "refutation", "unbounded"]
@@ -37,13 +39,16 @@ def _upper_bound(certificate: Field, problem: Problem, limits: Limits) -> Invari
     return invariant
 
 
-def _lower_bound(certificate: Field, problem: Problem, facts: list[_derivation.Fact]) -> str:
+def _lower_bound(certificate: Field, facts: list[_derivation.Fact], shown: Conclusions) -> str:
+    problem = shown.problem
     if problem.kernel:
         run = _trajectory.replay(certificate, problem)
+        shown.run_errors, shown.lower_bound_of_runs = run.errors, True
         error = max(run.errors, key=lambda e: dot(e, e))
         words = f"{run.words} reaches"
     else:
         error = _derivation.peak(certificate["peak"], problem, facts)
+        shown.lower_bound_of_runs = _derivation.runs_approach(certificate["derivation"], problem)
         words = "every closed invariant set allows"
     claim = certificate["claim"]
     least = claim["lower_bound_squared"].number()
@@ -52,15 +57,9 @@ def _lower_bound(certificate: Field, problem: Problem, facts: list[_derivation.F
 
 
 def _clamp_is_idle(claim: Field, problem: Problem) -> str:
-    """Every value that meets a clamp grows with e and with x, so the two extreme corners decide."""
     dynamics, box = problem.dynamics, Limits.read(claim).box
     claim.require(box or not dynamics.intervals, "clamp", "that no clamp engages follows only from limits")
-    requests = [x for device in problem.sets.values() for x in device.requests.vertices]
-    axes = list(zip(*requests, strict=True))
-    lowest = tuple(low for low, _ in box), tuple(map(min, axes))
-    highest = tuple(high for _, high in box), tuple(map(max, axes))
-    for error, x in (lowest, highest) if box else ():
-        _, unclamped = dynamics.input_of(error, x)
+    for _, unclamped in extreme_inputs(problem, box) if box else ():
         claim.require(not dynamics.engages(unclamped), "clamp", "within the limits, a clamp may engage")
     return "no clamp ever engages"
 
@@ -71,7 +70,15 @@ def _clamp_engages(field: Field, problem: Problem) -> str:
     return f"a clamp engages in {run.words}"
 
 
-def _bound(certificate: Field, problem: Problem) -> str:
+def _minimal(certificate: Field, known: _derivation.Derivation, invariant: Invariant) -> str:
+    _derivation.minimality(certificate["minimality"], known, invariant)
+    problem = known.problem
+    among = " with one region for all sets" if known.has_one_region and len(problem.sets) > 1 else ""
+    return f"the set given is the minimal {'convex ' * problem.convex}invariant set{among}"
+
+
+def _bound(certificate: Field, shown: Conclusions) -> str:
+    problem = shown.problem
     claim = certificate["claim"].only(*_BOUND_KEYS[problem.version])
     lower = "lower_bound_squared" in claim
     minimal = claim["minimal"].choice(True, False)
@@ -96,12 +103,15 @@ def _bound(certificate: Field, problem: Problem) -> str:
         limits = _limits(claim, problem.dimension)
         invariant = _upper_bound(certificate, problem, limits)
         words.append(f"every {'image' if problem.kernel else 'run'} keeps to {limits}")
-    facts = _derivation.derive(certificate["derivation"], problem) if derived else []
+        shown.limits, shown.regions = limits, invariant.regions
+    known = _derivation.Derivation(problem, shown.regions if minimal else ())
+    if derived:
+        _derivation.derive(certificate["derivation"], known)
     if lower:
-        words.append(_lower_bound(certificate, problem, facts))
+        words.append(_lower_bound(certificate, known.facts, shown))
     if minimal:
-        _derivation.minimality(certificate["minimality"], problem, facts, invariant)
-        words.append(f"the set given is the minimal {'convex ' * problem.convex}invariant set")
+        words.append(_minimal(certificate, known, invariant))
+        shown.minimal = True
     if engages is True:
         words.append(_clamp_engages(certificate["engagement"], problem))
     elif engages is False:
@@ -109,7 +119,8 @@ def _bound(certificate: Field, problem: Problem) -> str:
     return "; ".join(words)
 
 
-def _refutation(certificate: Field, problem: Problem) -> str:
+def _refutation(certificate: Field, shown: Conclusions) -> str:
+    problem = shown.problem
     certificate.only(*_COMMON[problem.version], *_trajectory.keys(problem))
     claim = certificate["claim"].only("kind", "bound_squared", "limits")
     limits = _limits(claim, problem.dimension)
@@ -117,6 +128,7 @@ def _refutation(certificate: Field, problem: Problem) -> str:
     if all(map(limits.admit, run.errors)):
         subject = "every pixel's error" if problem.kernel else f"the last error, {show(run.errors[0])},"
         claim.fail("exceeds", f"{subject} keeps to the bound")
+    shown.run_errors = run.errors
     return f"{run.words} breaks {limits}"
 
 
@@ -158,23 +170,24 @@ def _subject(problem: Problem) -> str:
     return f"{name} ({sets}, dimension {problem.dimension}, {problem.dynamics.prediction} prediction)"
 
 
-def _claim(kind: Kind, certificate: Field, problem: Problem) -> str:
+def _claim(kind: Kind, certificate: Field, shown: Conclusions) -> str:
+    problem = shown.problem
     for key, inner in (("cuts", False), ("inner_cuts", True)):
         if problem.version > 1 and key in certificate:
             problem.cut(certificate[key], inner=inner)
     match kind:
         case "bound":
-            return _bound(certificate, problem)
+            return _bound(certificate, shown)
         case "refutation":
-            return _refutation(certificate, problem)
+            return _refutation(certificate, shown)
         case "unbounded":
             return _unbounded(certificate, problem)
         case _:
             assert_never(kind)
 
 
-def established(certificate: Any) -> tuple[Problem, str]:
-    """The problem as it was read, and what `check` returns."""
+def concluded(certificate: Any) -> Conclusions:
+    """What the evidence establishes. Raises as `check` does."""
     field = Field(certificate)
     try:
         version = field["format"].choice(*_KINDS)
@@ -185,15 +198,22 @@ def established(certificate: Any) -> tuple[Problem, str]:
         raise Malformed(
             f"not a certificate that this version reads: {failure.place}: {failure.reason}"
         ) from None
+    shown = Conclusions(problem)
     try:
-        words = _claim(kind, field, problem)
+        words = _claim(kind, field, shown)
     except Invalid as failure:
         if failure.rule == "limit":
             raise Malformed(f"{failure.place}: {failure.reason}") from None
         raise
-    return problem, f"for {_subject(problem)}, {words}"
+    shown.words = f"for {_subject(problem)}, {words}"
+    return shown
+
+
+def established(certificate: Any) -> tuple[Problem, str]:
+    shown = concluded(certificate)
+    return shown.problem, shown.words
 
 
 def check(certificate: Any) -> str:
     """The claim in words, if the evidence establishes it. Otherwise raises `Invalid` or `Malformed`."""
-    return established(certificate)[1]
+    return concluded(certificate).words

@@ -1,7 +1,7 @@
 """Lower bounds: polytopes that every closed invariant set must hold, each derived from earlier ones.
 
 Where the system can rest, a state in the region of one set is in the regions of all sets that can come later.
-`_homes` and `Problem.later` are the only places that use this. The rules need nothing but convex moves.
+Only `Derivation.homes` and `Problem.later` use this. The rules need nothing but convex moves.
 
 Why `step` holds. Moves are convex, so any weighted mean of the runs is a real run from the source. Each pass
 of a block is a translation, so the passes between are means of the first and the last.
@@ -23,6 +23,7 @@ from ._invariance import Invariant
 from ._polygons import hull
 from ._polyhedra import Point, Polyhedron, dot, gap, integers, sub
 from ._problem import Control, Hold, Name, Problem
+from ._regions import Region
 from ._runs import Replay, Run, read_run, read_steps
 
 
@@ -48,9 +49,23 @@ class Fact:
         return next((Control(name, self.hold) for name in self.homes), None) if self.hold else None
 
 
-def _homes(problem: Problem, name: Name) -> frozenset[Name]:
-    """The sets whose regions hold all that the region of this one holds."""
-    return problem.later[name] | {name} if problem.can_rest or problem.has_one_region else frozenset([name])
+class Derivation:
+    """The facts so far, and the invariant sets that they are about."""
+
+    def __init__(self, problem: Problem, regions: Sequence[Region]) -> None:
+        self.problem = problem
+        self.facts: list[Fact] = []
+        in_any_order = not (problem.can_rest or problem.restricts_order or problem.has_dwell)
+        self.has_one_region = in_any_order and all(len(set(r.controls)) == len(problem.sets) for r in regions)
+        """Whether they are those with one region for all sets, like the one given.
+
+        A lower bound holds for the others too, since the union of their regions is such a set.
+        """
+
+    def homes(self, name: Name) -> frozenset[Name]:
+        """The sets whose regions hold all that the region of this one holds."""
+        shared = self.problem.can_rest or self.has_one_region
+        return self.problem.later[name] | {name} if shared else frozenset([name])
 
 
 def _cited(field: Field, facts: list[Fact]) -> list[Fact]:
@@ -89,10 +104,10 @@ def _replayed(problem: Problem, source: Fact, runs: Sequence[Run]) -> Replay:
     return replay
 
 
-def _reached(problem: Problem, source: Fact, replay: Replay, points: list[Point]) -> Fact:
+def _reached(known: Derivation, source: Fact, replay: Replay, points: list[Point]) -> Fact:
     assert replay.control  # a run has at least one step
     name, hold = replay.control
-    return Fact(points, _homes(problem, name), hold, mixed=source.mixed)
+    return Fact(points, known.homes(name), hold, mixed=source.mixed)
 
 
 def _require_repeatable(field: Field, problem: Problem, source: Fact, replay: Replay, run: Run) -> None:
@@ -101,28 +116,31 @@ def _require_repeatable(field: Field, problem: Problem, source: Fact, replay: Re
     field.require(again and same_hold, "transition", "the word cannot be repeated")
 
 
-def _start(field: Field, problem: Problem, _facts: list[Fact]) -> Fact:
+def _start(field: Field, known: Derivation) -> Fact:
+    problem = known.problem
     name = problem.name(field.only("rule", "set", "vertices")["set"])
-    homes = _homes(problem, name) if problem.regions_hold_starts else frozenset()
+    homes = known.homes(name) if problem.regions_hold_starts else frozenset()
     fact = Fact(field["vertices"].points(problem.dimension), homes, None, mixed=False)
     field.require(gap(fact.hull, problem.starts(name)) is None, "start", "these are not all start states")
     fact.first_sets = frozenset([name])
     return fact
 
 
-def _step(field: Field, problem: Problem, facts: list[Fact]) -> Fact:
+def _step(field: Field, known: Derivation) -> Fact:
+    problem, facts = known.problem, known.facts
     runs = [read_run(item, problem) for item in field.only("rule", "from", "runs")["runs"].items()]
     source = _source(field, facts, runs)
     replay = _replayed(problem, source, runs)
-    return _reached(problem, source, replay, replay.states)
+    return _reached(known, source, replay, replay.states)
 
 
-def _slide(field: Field, problem: Problem, facts: list[Fact]) -> Fact:
+def _slide(field: Field, known: Derivation) -> Fact:
     """A word returns u, v and the anchor w each to itself, and can also push w in the direction v − u.
 
     Means of those four runs push every point from (1 − ε)u + εw to (1 − ε)v + εw along, by a fixed
     amount or any less. So the last is reached for every ε > 0, and a closed set holds v.
     """
+    problem, facts = known.problem, known.facts
     anchor = read_run(field.only("rule", "from", "anchor", "slides")["anchor"], problem)
     slides = [item.only("origin", "target", "push") for item in field["slides"].items()]
     origins = [read_run(item["origin"], problem) for item in slides]
@@ -137,14 +155,15 @@ def _slide(field: Field, problem: Problem, facts: list[Fact]) -> Fact:
     for run, end in zip(cycles, replay.states, strict=False):
         run.field.require(end == run.state, "cycle", "the run does not return to its state")
     _require_repeatable(field, problem, source, replay, anchor)
-    return _reached(problem, source, replay, [run.state for run in targets])
+    return _reached(known, source, replay, [run.state for run in targets])
 
 
-def _limit(field: Field, problem: Problem, facts: list[Fact]) -> Fact:
+def _limit(field: Field, known: Derivation) -> Fact:
     """A word returns v to itself, and takes u a share of the way to v.
 
     Means of the two runs take every point between u and v that share of its own way, so passes tend to v.
     """
+    problem, facts = known.problem, known.facts
     orbit = read_run(field.only("rule", "from", "orbit", "approach")["orbit"], problem)
     approach = read_run(field["approach"], problem)
     source = _source(field, facts, [approach])
@@ -155,10 +174,11 @@ def _limit(field: Field, problem: Problem, facts: list[Fact]) -> Fact:
     nearer = integers(gone) == integers(way) and dot(gone, gone) <= dot(way, way)
     approach.field.require(nearer or not any(way), "approach", "it does not go part of the way to the orbit")
     _require_repeatable(field, problem, source, replay, orbit)
-    return _reached(problem, source, replay, [orbit.state])
+    return _reached(known, source, replay, [orbit.state])
 
 
-def _cover(field: Field, problem: Problem, facts: list[Fact]) -> Fact:
+def _cover(field: Field, known: Derivation) -> Fact:
+    problem, facts = known.problem, known.facts
     cited = _cited(field.only("rule", "from", "vertices")["from"], facts)
     points = field["vertices"].points(problem.dimension)
     fact = _shared(points, cited, mixed=any(own.mixed for own in cited))
@@ -168,17 +188,30 @@ def _cover(field: Field, problem: Problem, facts: list[Fact]) -> Fact:
     return fact
 
 
-_Rule = Callable[[Field, Problem, list[Fact]], Fact]
+_Rule = Callable[[Field, Derivation], Fact]
 _FIRST_RULES: dict[str, _Rule] = {"start": _start, "step": _step, "slide": _slide, "cover": _cover}
 _RULES = {1: _FIRST_RULES, 2: _FIRST_RULES | {"limit": _limit}}
 
 
-def derive(field: Field, problem: Problem) -> list[Fact]:
-    rules = _RULES[problem.version]
-    facts: list[Fact] = []
+def derive(field: Field, known: Derivation) -> None:
+    rules = _RULES[known.problem.version]
     for item in field.items():
-        facts.append(rules[item["rule"].choice(*rules)](item, problem, facts))
-    return facts
+        known.facts.append(rules[item["rule"].choice(*rules)](item, known))
+
+
+def runs_approach(field: Field, problem: Problem) -> bool:
+    """Whether real runs come arbitrarily near to what this derivation puts into every closed set.
+
+    They may not where a tie at a state that is only approached leads somewhere else. docs/certificates.md
+    has the reason for each of these cases.
+    """
+    origin = (0,) * problem.dimension
+    can_shrink = problem.can_rest and problem.dynamics.state_is_error
+    return (
+        (can_shrink and all(origin in piece for piece in problem.initial))
+        or all(device.feasible.is_continuous for device in problem.sets.values())
+        or all(item["rule"].value not in ("slide", "limit") for item in field.items())
+    )
 
 
 def _initial_error(field: Field, problem: Problem) -> Point:
@@ -201,24 +234,21 @@ def peak(field: Field, problem: Problem, facts: list[Fact]) -> Point:
     return _replayed(problem, source, [run]).outcomes[0].error
 
 
-def minimality(field: Field, problem: Problem, facts: list[Fact], invariant: Invariant) -> None:
-    lists = field.items()
+def minimality(field: Field, known: Derivation, invariant: Invariant) -> None:
+    problem, facts, lists = known.problem, known.facts, field.items()
     field.require(len(lists) == len(invariant.regions), "minimality", "expected one list for each region")
     for item, region in zip(lists, invariant.regions, strict=True):
         cited = _cited(item, facts)
         joined = _joined(cited)
         at_home = all(name in joined.homes and hold == joined.hold for name, hold in region.controls)
         item.require(at_home, "minimality", "a fact belongs to other sets")
-        if problem.has_one_region:
-            for_all = len(set(region.controls)) == len(problem.sets)
-            item.require(for_all, "minimality", "expected one region for all sets")
         if problem.convex:
             one_piece = all(len(invariant.pieces[control]) == 1 for control in region.controls)
             item.require(one_piece, "minimality", "a convex region has one piece")
-            known = [joined.hull]
+            needed = [joined.hull]
         else:
             item.require(not any(fact.mixed for fact in cited), "minimality", "a fact rests on a convex hull")
-            known = [fact.hull for fact in cited]
+            needed = [fact.hull for fact in cited]
         for outline in region.outlines:
-            if (point := gap(outline, known)) is not None:
+            if (point := gap(outline, needed)) is not None:
                 item.fail("minimality", f"nothing shows that the region needs {show(point)}")

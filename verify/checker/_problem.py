@@ -43,6 +43,11 @@ class Device:
         self.dwell = _keys.dwell(problem, name, feasible)
         self._around: dict[Point, list[Move]] = {}
 
+    @property
+    def request_points(self) -> Sequence[Point]:
+        """Their hull holds the requests, and no more."""
+        return self.own_requests or self.feasible.spanning
+
     @cached_property
     def requests(self) -> Polyhedron:
         return hull(self.own_requests or hull(self.feasible.spanning).vertices)
@@ -197,11 +202,6 @@ class Problem:
     def regions_hold_starts(self) -> bool:
         """Whether the region of a set must hold its start states, besides all that steps result in."""
         return self.can_rest or (self.dynamics.state_is_error and not self.has_dwell)
-
-    @property
-    def has_one_region(self) -> bool:
-        """Whether minimality is about invariant sets that have the same region for all sets."""
-        return not (self.can_rest or self.restricts_order or self.has_dwell)
 
     def starts(self, name: Name) -> Sequence[Polyhedron]:
         """The states in which a run that begins in this set can begin."""

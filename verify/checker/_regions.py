@@ -1,11 +1,15 @@
 """The regions of an invariant set, given by vertices or by inequalities."""
 
 from collections.abc import Sequence
+from functools import cached_property
 
 from ._fields import Field
 from ._polygons import hull, spanned
 from ._polyhedra import Point, Polyhedron, integers, scale
 from ._problem import Control, Hold, Problem
+
+MAX_LISTED_VERTICES = 300
+"""Above the plane, the time to list the vertices of a polyhedron grows with the square of their number."""
 
 
 def read_row(field: Field, count: int) -> Point:
@@ -41,6 +45,11 @@ class Region:
         self.field = field.only("sets", *keys, *["held"] * problem.has_dwell)
         self.controls = _controls(field, problem)
 
+    @cached_property
+    def listed(self) -> list[Polyhedron] | None:
+        """The pieces by their vertices, unless those are too many."""
+        return self.pieces
+
 
 class ByVertices(Region):
     def __init__(self, field: Field, problem: Problem) -> None:
@@ -60,6 +69,16 @@ class ByInequalities(Region):
         field["outline"].require(outline.corners and outline.bounded, "outline", "it bounds no polytope")
         self.pieces = [Polyhedron(problem.dimension, rows)]
         self.outlines = [spanned(outline.corners) if problem.dimension == 2 else outline]
+        self._beyond_outline = sorted(set(rows) - set(chosen), key=hash)
+
+    @cached_property
+    def listed(self) -> list[Polyhedron] | None:
+        (polytope,) = self.outlines
+        for row in self._beyond_outline:
+            if polytope.ambient_dim > 2 and len(polytope.corners) > MAX_LISTED_VERTICES:
+                return None
+            polytope = polytope.cut([row])
+        return [polytope] if polytope.corners else []
 
 
 def by_vertices(field: Field, problem: Problem) -> list[ByVertices]:

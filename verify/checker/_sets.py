@@ -28,6 +28,8 @@ class FeasibleSet(ABC):
     """Whether each step may use another member, whose own hull holds the request."""
     exact = True
     """Whether every step of its outer moves is real."""
+    is_continuous = False
+    """Whether each member is convex, so that the nearest setpoint moves with z and there are no ties."""
 
     @abstractmethod
     def moves(self, requests: Polyhedron, metric: Metric, *, inner: bool) -> Iterator[Move]: ...
@@ -121,6 +123,7 @@ class Union(FeasibleSet):
         self._dimension = len(self.spanning[0])
         self._finite = all(len(part) == 1 for part in self._parts)
         self.exact = self._finite or self._dimension == 1 or len(self._parts) == 1
+        self.is_continuous = len(self._parts) == 1
         self._resolution: int | None = 1 if self.exact else None
         self._fragments: dict[bool, list[_unions.Fragment]] = {}
 
@@ -189,7 +192,7 @@ class Heaters(FeasibleSet):
 class Family(FeasibleSet):
     """Member t is {y : normal·y ≤ offset + t·slope}, for t between the two ends of `span`."""
 
-    has_members = True
+    has_members = is_continuous = True
 
     def __init__(self, body: Field, sides: Sequence[Point], span: Point, words: str) -> None:
         """Each side is a normal, then its offset and its slope."""

@@ -1,0 +1,101 @@
+"""The invariant set as an answer lists it. The solver's geometry arranges it, and the checker confirms it."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from fractions import Fraction
+from typing import NamedTuple
+
+from .._geometry.polygons import convex_pieces
+from .._geometry.polyhedron import Polyhedron
+from .._geometry.unions import describe, hull_of, simplified
+from .._geometry.vectors import to_fraction, to_point, to_vector
+from .._model.errors import InternalError
+from .._model.modes import Mode
+from .._model.problem import Name, Problem
+from .._model.results import Bound, Inequalities, Region
+from .._reach.enclosures import Enclosure, ProvedPolyhedra, Regions
+from ..checker import _polyhedra, _states
+from ..checker._conclusions import Conclusions
+from ..checker._problem import Control, Hold
+from .certificates import concluded
+
+_MOST_PIECES_TO_JOIN = 24
+"""Joining pieces takes time that grows with the cube of their number."""
+
+
+class Listing(NamedTuple):
+    whole: Region | None
+    modes: dict[Name, Region]
+    inequalities: Inequalities | None = None
+    """In place of vertices."""
+
+
+def _control(mode: Mode) -> Control:
+    return Control(mode.set, None if mode.setpoint is None else Hold(mode.setpoint, mode.steps))
+
+
+def _converted(pieces: Sequence[_polyhedra.Polyhedron]) -> list[Polyhedron]:
+    return [Polyhedron.hull(to_vector(map(Fraction, v)) for v in piece.vertices) for piece in pieces]
+
+
+def _confirmed(region: Region, pieces: Sequence[_polyhedra.Polyhedron]) -> Region:
+    agrees = _states.is_union(region.pieces, pieces) and _states.is_hull(region.vertices, pieces)
+    if not agrees or (
+        region.outline and not _states.is_outline(region.outline, convex_pieces(region.outline), pieces)
+    ):
+        raise InternalError("the set that the solver lists is not the one that the checker has passed")
+    return region
+
+
+def _joined(pieces: Sequence[Polyhedron], *, may_join: bool, may_outline: bool) -> Region:
+    few = len(pieces) <= _MOST_PIECES_TO_JOIN
+    return describe(simplified(pieces) if few and may_join else pieces, outlined=few and may_outline)
+
+
+def _by_mode(problem: Problem, listed: Regions) -> dict[Mode, Region]:
+    if not (problem.transitions or problem.dynamics.dwell):
+        return {}
+    modes: dict[Mode, Region] = {}
+    for mode, pieces in listed.items():
+        hold = (to_point(mode.hold.setpoint), mode.hold.steps) if mode.hold else ()
+        modes |= dict.fromkeys((Mode(name, *hold) for name in mode.sets), describe(pieces))
+    order = {name: place for place, name in enumerate(problem.sets)}
+    return {mode: modes[mode] for mode in sorted(modes, key=lambda mode: (order[mode.set], mode[1:]))}
+
+
+def _inequalities(enclosure: Enclosure) -> Inequalities | None:
+    """With several pieces, only the certificate has them."""
+    if not isinstance(enclosure, ProvedPolyhedra) or len(enclosure.pieces) > 1:
+        return None
+    (piece,) = enclosure.pieces.values()
+    return tuple((to_point(a), to_fraction(b)) for a, b in piece.rows)
+
+
+def listing(problem: Problem, enclosure: Enclosure, shown: Conclusions) -> Listing:
+    """Of an enclosure whose certificate has given these conclusions."""
+    if enclosure.listed is None:
+        return Listing(None, {}, _inequalities(enclosure))
+    is_short = not isinstance(enclosure, ProvedPolyhedra) or enclosure.exact  # a margin makes numbers long
+    may_join = is_short and len(enclosure.listed) > 1
+    modes, states = _by_mode(problem, enclosure.listed), shown.states
+    pieces = [piece for own in enclosure.listed.values() for piece in own]
+    if states is None:
+        # The steps inside a hold lie between its two ends.
+        pieces = [hull_of(pieces)] if problem.dynamics.dwell else pieces
+        whole = _joined(pieces, may_join=may_join, may_outline=is_short)
+        unconfirmed = {mode.label: replace(region, is_checked=False) for mode, region in modes.items()}
+        return Listing(replace(whole, is_checked=False), unconfirmed)
+    everywhere = states.everywhere()
+    pieces += _converted(everywhere.inside_holds)
+    whole = _joined(pieces, may_join=may_join, may_outline=is_short)
+    if not everywhere.exact:
+        whole = replace(whole, has_hull_for_holds=True)
+    confirmed = {mode.label: _confirmed(own, states.at(_control(mode))) for mode, own in modes.items()}
+    return Listing(_confirmed(whole, everywhere.pieces), confirmed)
+
+
+def inside_holds(result: Bound, modes: Sequence[Mode]) -> dict[Name, Region]:
+    """The regions of those of these modes that a run passes through, by the result's certificate."""
+    states = concluded(result.certificate).states if result.certificate else None
+    found = {mode.label: states.at(_control(mode)) for mode in modes} if states else {}
+    return {label: _confirmed(describe(_converted(own)), own) for label, own in found.items() if own}
