@@ -16,6 +16,7 @@ from verify._evidence.regions import inside_holds
 from verify._model.modes import Mode
 
 LINE_SEEDS, PLANE_SEEDS = range(40), (0, 1, 4, 5, 6, 10)
+QUICK_SEEDS = 8
 ROUNDS = 90
 """With a carry of 1/2, what later rounds add is far below `NEAR`."""
 NEAR = Fraction(1, 10**4)
@@ -152,7 +153,9 @@ def check_on_a_line(problem):
     return is_complete
 
 
-@pytest.mark.parametrize("seed", LINE_SEEDS)
+@pytest.mark.parametrize(
+    "seed", [s if s < QUICK_SEEDS else pytest.param(s, marks=pytest.mark.slow) for s in LINE_SEEDS]
+)
 def test_on_a_line(seed):
     problem = line_problem(Random(seed))
     print(problem)

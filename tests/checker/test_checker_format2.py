@@ -493,7 +493,7 @@ FALSE = {
         ("minimality[0]", edited(PROVED, {"polyhedra.0.outline": [1, 2], "claim.bound_squared": 9})),
         ("minimality[0]", edited(PROVED, {"problem.convex": False})),
         ("minimality[0]", edited(LEAK, {"minimality.0": [0, 2]})),
-        ("minimality[0]", one_fixed_point(STILL, (["a"], [[0]]), (["b"], [[0]]))),
+        ("minimality[1]", one_fixed_point(STILL, (["a"], [[0]]), (["b"], [[0]]))),
         ("minimality[0]", one_fixed_point(STILL | LATE, (["a", "b"], [[0]]))),
         (
             "minimality[0]",

@@ -67,10 +67,10 @@ def test_a_hull_stands_for_too_many_steps_and_says_so(monkeypatch):
 def test_one_region_for_all_sets_is_minimal_only_among_such_sets():
     problem = {"sets": {"fine": [0, 1], "coarse": [0, 10]}, "carry": "1/2"}
     shared = verify.bound(problem).certificate
-    assert checker.check(shared).endswith("minimal convex invariant set with one region for all sets")
+    assert "is, among those with one region for all sets, the minimal" in checker.check(shared)
 
     any_order = problem | {"transitions": dict.fromkeys(problem["sets"], ("fine", "coarse"))}
-    assert checker.check(verify.bound(any_order).certificate).endswith("minimal convex invariant set")
+    assert "the set given is the minimal" in checker.check(verify.bound(any_order).certificate)
 
     apart = {key: value for key, value in shared.items() if key not in ("polyhedra", "proofs")}
     apart["invariant"] = [{"sets": [name], "pieces": [[-5, 5]]} for name in problem["sets"]]

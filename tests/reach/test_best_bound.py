@@ -7,6 +7,7 @@ from replay import JOINT
 
 import verify
 from verify import checker
+from verify.checker import _claims
 
 # The state is -1 or 1 when b takes its one step. Their hull adds 0, from which the error is 2.
 APART = {
@@ -43,9 +44,9 @@ def test_asking_for_the_convex_set_gives_its_own_bound():
 
 
 def test_both_the_bound_and_the_minimality_are_checked(monkeypatch):
-    claims, check = [], checker.check
+    claims, check = [], _claims.concluded
     monkeypatch.setattr(
-        checker, "check", lambda evidence: claims.append(evidence["claim"]) or check(evidence)
+        _claims, "concluded", lambda evidence: claims.append(evidence["claim"]) or check(evidence)
     )
     verify.bound(APART)
     assert [(claim["bound_squared"], claim["minimal"]) for claim in claims] == [("1", False), ("4", True)]

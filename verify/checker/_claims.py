@@ -73,8 +73,12 @@ def _clamp_engages(field: Field, problem: Problem) -> str:
 def _minimal(certificate: Field, known: _derivation.Derivation, invariant: Invariant) -> str:
     _derivation.minimality(certificate["minimality"], known, invariant)
     problem = known.problem
-    among = " with one region for all sets" if known.has_one_region and len(problem.sets) > 1 else ""
-    return f"the set given is the minimal {'convex ' * problem.convex}invariant set{among}"
+    among = (
+        ", among those with one region for all sets,"
+        if known.has_one_region and len(problem.sets) > 1
+        else ""
+    )
+    return f"the set given is{among} the minimal {'convex ' * problem.convex}invariant set"
 
 
 def _bound(certificate: Field, shown: Conclusions) -> str:
