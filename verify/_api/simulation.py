@@ -1,7 +1,7 @@
 """Runs the controller with and without error diffusion, and holds it against the certified bound."""
 
 import os
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from itertools import islice
@@ -16,6 +16,7 @@ from .._formats.limits import COMPUTED
 from .._formats.load import load
 from .._formats.logs import RequestLog
 from .._formats.problems import as_read_by
+from .._formats.reading import Reading, reading_from
 from .._model.errors import InputError, InternalError, require_extra
 from .._model.problem import Problem
 from .._model.results import Bound, Verdict
@@ -33,11 +34,15 @@ from .._simulation.scenario import Scenario, read_scenario, whole
 _RUN_SHARE = 0.75  # of the time limit; the search for the bound has the rest
 
 
-def _logged(scenario: Scenario, requests: Any, outside: Policy, tolerance: Fraction) -> Iterator[Tick]:
+def _logged(
+    scenario: Scenario, requests: Any, outside: Policy, tolerance: Fraction, reading: Reading
+) -> Iterator[Tick]:
     problem, width = scenario.resources[0].problem, scenario.resources[0].width
     if isinstance(requests, str | os.PathLike):
         with located(requests):
-            log = RequestLog(read_lines(requests), problem, scenario.unit)
+            log = RequestLog(
+                read_lines(requests), problem, scenario.unit, period=scenario.period, reading=reading
+            )
             entries = ({"x": x, "set": name} for x, name in log)
             yield from replay_log(problem, entries, outside, tolerance, log.notes, width)
     elif is_list(requests):
@@ -74,6 +79,10 @@ def simulate(
     trace: FilePath | None = None,
     time_limit: float | None = None,
     progress: Callable[[int], None] | None = None,
+    log_columns: str | int | Sequence[str | int] | None = None,
+    log_separator: str | None = None,
+    log_decimal: str | None = None,
+    log_header: int | None = None,
 ) -> Simulation:
     """Run the problem's `[simulation]` scenario, or seeded random requests if it has none.
 
@@ -83,6 +92,9 @@ def simulate(
 
     A request at most `tolerance` outside the advertised set is taken as rounded: it is moved onto the set,
     and counted in `rounding`. The default is 1e-5 of the width of all requests, or 0 under "accept".
+
+    The `log_` arguments say how to read the log, as those of `load` do for a table. Its time stamps must
+    agree with the problem's `period`, unless `log_columns` holds `"time=none"`.
 
     With a `kernel`, the steps are the pixels of an image of this `width`, or else of the one-tap loop.
     """
@@ -95,6 +107,15 @@ def simulate(
         raise InputError("give requests or a trajectory, not both")
     if isinstance(requests, str | os.PathLike) and suffix(requests) == ".json":
         requests, trajectory = None, requests
+    stated = {
+        "columns": log_columns,
+        "separator": log_separator,
+        "decimal": log_decimal,
+        "header": log_header,
+    }
+    reading = reading_from(stated, "log_", of_log=True)
+    if reading.stated and not isinstance(requests, str | os.PathLike):
+        raise InputError(f"log_{reading.stated[0]}: it says how to read a log's file, but none is given")
     if seed is not None and (requests is not None or trajectory is not None):
         raise InputError("seed: a replay has nothing random")
     if outside != "raise" and requests is None:
@@ -119,7 +140,7 @@ def simulate(
         scenario = replace(scenario, resources=scenario.resources[:1], grid=None)
         if requests is not None:
             tolerance = rounding_tolerance(loaded, tolerance, outside)
-            logged = _logged(scenario, requests, outside, tolerance)
+            logged = _logged(scenario, requests, outside, tolerance, reading)
             source, ticks = "requests", islice(logged, None if steps is None else scenario.steps)
         elif steps is not None:
             raise InputError("steps: a trajectory is replayed whole")

@@ -7,7 +7,7 @@ from .._formats.problems import as_read_by
 from .._model.errors import InputError
 from .common import DONE, REFUTED, UNKNOWN, add_time_limit, count, emit, progress_line
 from .outputs import Outputs
-from .problem_files import add_problem, read_problem
+from .problem_files import add_problem, add_reading_flags, read_problem
 from .screen import add_full
 
 EXAMPLE = """driftproof example heater > heater.toml
@@ -48,6 +48,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--seed", metavar="N", help="for random requests and sets")
     parser.add_argument("--trace", metavar="F.csv", help="write every step as a table")
     parser.add_argument("--plot", metavar="F", help="draw the runs as PNG, SVG or PDF")
+    add_reading_flags(parser, of_log=True)
     add_time_limit(parser)
     add_full(parser, "every figure of each resource")
 
@@ -76,6 +77,10 @@ def run(arguments: argparse.Namespace) -> int:
         "width",
         "trace",
         "time_limit",
+        "log_columns",
+        "log_separator",
+        "log_decimal",
+        "log_header",
     )
     with progress_line() as show:
         given = {option: getattr(arguments, option) for option in options}

@@ -1,12 +1,14 @@
 """Numbers in the cells of a table, where a comma or a point may be a decimal mark or group thousands."""
 
 import re
+from collections.abc import Iterable
 from fractions import Fraction
 from typing import NamedTuple
 
 from .._model.errors import InputError
 from .fields import shown
 from .numbers import MINUS_SIGNS, is_number, number
+from .reading import Reading
 from .units import Unit, parse_unit
 
 _GROUPED = re.compile(
@@ -15,8 +17,9 @@ _GROUPED = re.compile(
     (?P<fraction>(?!(?P=separator))[.,][0-9]++)?""",
     re.VERBOSE,
 )
+_SHORT = re.compile(r"(-?[0-9]{1,20})(?:([.,])([0-9]{1,20}))?")
 _OTHER_MARK = {".": ",", ",": "."}
-_WITH_UNIT = re.compile(r"(.*[0-9])\s*+([^0-9\s]{1,8})")
+_WITH_UNIT = re.compile(r"(.*[0-9])\s*+([^0-9\s]{1,9})")
 _MISSING = re.compile(
     r"[+-]?(?:nan|inf|infinity|∞)|n/?a|null|#(?:n/a|nv|[\w/]+[!?])|#{4,9}|[-–—?]", re.IGNORECASE
 )
@@ -29,6 +32,8 @@ class _Numeral(NamedTuple):
     """The decimal mark that this reading takes; empty if the cell shows none."""
     doubtful: bool = False
     """The mark may group thousands instead, as in `1,500`."""
+    grouped: bool = False
+    """A comma or a point surely does, as in `1,500.5`."""
 
 
 def _numeral(cell: str) -> _Numeral | None:
@@ -38,7 +43,7 @@ def _numeral(cell: str) -> _Numeral | None:
         if separator in _OTHER_MARK and not fraction and cell.count(separator) == 1:
             return _Numeral(cell.replace(",", "."), separator, doubtful=True)
         mark = fraction[0] if fraction else _OTHER_MARK.get(separator, "")
-        return _Numeral(cell.replace(separator, "").replace(",", "."), mark)
+        return _Numeral(cell.replace(separator, "").replace(",", "."), mark, grouped=separator in ".,")
     plain = cell.replace(",", ".")
     if not is_number(plain):
         return None
@@ -73,24 +78,53 @@ def is_meant_as_number(cell: str) -> bool:
 
 
 class CellReader:
-    """Reads `1.234` and `1,234` by the decimal mark that the table's other cells show."""
+    """Reads `1.234` and `1,234` by the decimal mark that is stated, or that the table's other cells show."""
 
-    def __init__(self, delimiter: str) -> None:
-        self._usual = "," if delimiter == ";" else "."
-        self._marks: set[str] = set()
+    def __init__(self, separator: str, reading: Reading, sample: Iterable[str]) -> None:
+        self._reading = reading
+        numerals = {numeral for cell in sample if (numeral := _numeral(split_unit(cell)[0]))}
+        shown_marks = {numeral.mark for numeral in numerals if numeral.mark and not numeral.doubtful}
+        self._marks = {reading.decimal} if reading.decimal else shown_marks
+        self._groups_thousands = bool(reading.decimal) or any(numeral.grouped for numeral in numerals)
+        # Beside 500, the cell 1.500 may well be the next level; and beside 0, it would be written 1.5.
+        whole = [numeral.plain.lstrip("+-") for numeral in numerals if not numeral.mark]
+        padded = any(numeral.doubtful and numeral.plain.endswith("0") for numeral in numerals)
+        like_thousands = any(len(digits) == 3 or padded for digits in whole)
+        self._usual = "," if separator == ";" else "" if like_thousands and separator != "," else "."
+        self.assumed: str | None = None
+        """The first cell that was read by the usual mark alone."""
 
-    def learn(self, cell: str) -> None:
-        numeral = _numeral(cell) if "." in cell or "," in cell else None
-        if numeral and numeral.mark and not numeral.doubtful:
-            self._marks.add(numeral.mark)
+    def _is_decimal(self, cell: str, mark: str) -> bool:
+        """Whether the mark in a cell such as `1,500` is the decimal one."""
+        if not self._marks and mark == self._usual:
+            self.assumed = self.assumed or cell
+            return True
+        if self._marks == {mark} or (len(self._marks) == 1 and self._groups_thousands):
+            return mark in self._marks
+        raise self._ambiguous(cell)
 
-    def number(self, cell: str, place: str) -> Fraction:
+    def _ambiguous(self, cell: str) -> InputError:
+        remedy = self._reading.remedy("decimal", ".", ",")
+        return InputError(f"{shown(cell)} is ambiguous: its mark may be decimal or group thousands. {remedy}")
+
+    def number(self, cell: str) -> Fraction:
+        """The caller puts the place before a message."""
+        if short := _SHORT.fullmatch(cell):  # nearly every cell of a long log
+            whole, mark, decimals = short.groups("")
+            if not mark or self._marks == {mark}:
+                return Fraction(int(whole + decimals), 10 ** len(decimals))
         if not cell:
-            raise InputError(f"{place}: the cell is empty")
-        plain, mark, doubtful = _numeral(cell) or _Numeral(cell, "")
-        if doubtful and (self._marks or {self._usual}) != {mark}:
-            whole, decimal = plain.replace(".", ""), cell + "0"
-            raise InputError(f"{place}: {shown(cell)} is ambiguous; write {whole} or {decimal}, as is meant")
-        if mark and not doubtful:
+            raise InputError("the cell is empty")
+        plain, mark, doubtful, _ = _numeral(cell) or _Numeral(cell, "")
+        if doubtful:
+            plain = plain if self._is_decimal(cell, mark) else plain.replace(".", "")
+        elif mark:
+            if self._reading.decimal not in (None, mark):
+                raise InputError(f"{shown(cell)} is not a number with the decimal mark that was stated")
+            if self.assumed and mark != self._usual:
+                raise self._ambiguous(self.assumed)
             self._marks.add(mark)
-        return number(plain, place)
+        try:
+            return number(plain, "")
+        except InputError as error:
+            raise InputError(str(error).removeprefix(": ")) from None

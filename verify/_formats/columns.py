@@ -1,29 +1,44 @@
-"""What a column's name says that it is: a coordinate, the set, an index or a time, or a remark."""
+"""What a column's name and cells say that it is: a coordinate, the set, an index or a time, or a remark."""
 
 import re
 from collections.abc import Sequence
-from typing import Literal, NamedTuple
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
 
 from .cells import is_meant_as_number, is_numeric
 from .fields import shown
 from .units import Unit, parse_unit
 
-Role = Literal["axis", "set", "group", "index", "counter", "remark", "unknown"]
-"""A `group` may name the set or describe the row, and a `counter` may be an index or a coordinate."""
+Role = Literal["axis", "value", "set", "group", "index", "counter", "remark", "unknown"]
+"""A `value`, such as `level`, is a coordinate if it holds numbers. A `group` may name the set or describe the
+row, and a `counter` may be an index or a coordinate."""
 
 _AXES = (("x", "y", "z", "w"), ("p", "q"), ("r", "g", "b"), ("red", "green", "blue"), ("c", "m", "y", "k"))
 _SET = {"set", "sets"}
 _BESIDE_SET = {"feasible", "name", "label", "id", "index", "no", "nr", "number"}
 _GROUP = {*_SET, "mode", "group", "scenario", "palette"}
 _INDEX = {"index", "idx", "id", "no", "nr", "num", "number", "row", "line", "unnamed", "seq", "rownames"}
-_TIME = {"time", "timestamp", "date", "datetime", "seconds", "sec", "ms", "epoch", "hour", "minute", "zeit"}
+TIME_WORDS = {
+    "time",
+    "timestamp",
+    "date",
+    "datetime",
+    "seconds",
+    "sec",
+    "ms",
+    "epoch",
+    "hour",
+    "minute",
+    "zeit",
+}
 _STEPS = {"step", "timestep", "tick", "sample", "iteration", "elapsed", "ts"}
 _COUNTER = {"i", "j", "k", "n", "t", "point"}
 UNIT_WORDS = {"unit", "units", "einheit"}
 _REMARK = {"comment", "comments", "note", "notes", "remark", "remarks", "description", "unit", "units", "hex"}
 _QUANTITY = {"power", "value", "setpoint", "setpoints", "level", "request", "requests", "requested", "req"}
 _PHASES = {"active", "reactive", "real", "imag"}
-_DATE = re.compile(r"\d{1,4}([-/.])\w{1,3}\1\d{1,4}(?!\d)|\d{1,2}:\d\d")
+DATE = re.compile(r"\d{1,4}([-/.])\w{1,3}\1\d{1,4}(?!\d)|\d{1,2}:\d\d")
 
 
 def words(name: str) -> list[str]:
@@ -49,8 +64,8 @@ def role(name: str) -> Role:
     if ends & _GROUP and not ends & quantities and {"point", "points", "of"}.isdisjoint(found):
         return "group"
     if found[-1] in quantities:
-        return "axis"
-    if ends & (_INDEX | _TIME | _STEPS):
+        return "value" if found[-1] in _QUANTITY else "axis"
+    if ends & (_INDEX | TIME_WORDS | _STEPS):
         return "index"
     if ends & _REMARK:
         return "remark"
@@ -58,7 +73,9 @@ def role(name: str) -> Role:
         return "counter"
     numbered = re.fullmatch(r"[a-z] ?\d+", " ".join(found))
     lettered = any(_position(name, axes) is not None for axes in _AXES)
-    return "axis" if numbered or lettered or ends & (_QUANTITY | _PHASES) else "unknown"
+    if numbered or lettered or ends & _PHASES:
+        return "axis"
+    return "value" if ends & _QUANTITY else "unknown"
 
 
 def is_known(name: str) -> bool:
@@ -70,7 +87,8 @@ def title(at: int, name: str | None) -> str:
     return f"column {at + 1} ({shown(name)})" if name else f"column {at + 1}"
 
 
-class Column(NamedTuple):
+@dataclass(eq=False)
+class Column:
     at: int
     name: str | None
     cells: list[str]
@@ -78,17 +96,24 @@ class Column(NamedTuple):
     unit: Unit | None = None
     """The one that the header states."""
 
-    @property
+    @cached_property
     def role(self) -> Role:
         blank_corner = self.name == "" and self.at == 0  # as pandas and R write it above their index
         found = role(self.name or "") if self.name or blank_corner else "unknown"
-        return "index" if found == "unknown" and all(map(_DATE.match, self.cells)) else found
+        if found == "value" and not self.has_numbers:
+            return "remark"
+        return "index" if found == "unknown" and all(map(DATE.match, self.cells)) else found
 
     @property
     def title(self) -> str:
         return title(self.at, self.name)
 
     @property
+    def key(self) -> str:
+        """What `columns` may call it."""
+        return self.name if self.name and re.fullmatch(r"[^\W\d]\w*", self.name) else str(self.at + 1)
+
+    @cached_property
     def has_numbers(self) -> bool:
         """Whether numbers are meant, even if some or all cannot be read."""
         if any(map(is_numeric, self.cells)):
@@ -110,19 +135,15 @@ class Column(NamedTuple):
         if not all(re.fullmatch(r"[0-9]{1,9}(?:[.,]0*)?", cell) for cell in self.cells):
             return 0
         values = [int(re.split("[.,]", cell)[0]) for cell in self.cells]
-        first = values[0]
-
-        def counts_up(run: list[int]) -> bool:
-            return first in (0, 1) and run == list(range(first, first + len(run)))
-
-        if counts_up(values):
-            return len(values)
-        if sets is None:
-            return 0
-        runs: dict[str, list[int]] = {}
-        for name, value in zip(sets.cells, values, strict=True):
-            runs.setdefault(name, []).append(value)
-        return max(map(len, runs.values())) if all(map(counts_up, runs.values())) else 0
+        by_set: dict[str, list[int]] = {}
+        for name, value in zip((sets or self).cells, values, strict=True):
+            by_set.setdefault(name if sets else "", []).append(value)
+        for runs in ([values], list(by_set.values())):
+            if values[0] in (0, 1) and all(
+                run == list(range(values[0], values[0] + len(run))) for run in runs
+            ):
+                return max(map(len, runs))
+        return 0
 
 
 def _ordered(columns: list[Column], letters: Sequence[str]) -> list[Column] | None:

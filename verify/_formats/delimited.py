@@ -1,4 +1,4 @@
-"""Splits the lines of a table into cells, and finds the delimiter that does so."""
+"""Splits the lines of a table into cells, and finds the separator: rule 1 of "Tables" in docs/problems.md."""
 
 import csv
 import re
@@ -7,14 +7,17 @@ from typing import NamedTuple
 
 from .._model.errors import InputError
 from .cells import is_missing, is_quantity, split_unit
-from .columns import UNIT_WORDS, role
+from .columns import is_known
+from .fields import shown
 from .limits import COLUMNS, LINE, at_most
+from .reading import ONE_COLUMN, SEPARATOR_NAMES, Reading
+from .units import parse_unit, split_name
 
-_DELIMITERS = "\t;|, "
-ONE_COLUMN = "\0"
-"""The delimiter of a single column: no text holds it."""
+_STRONG = "\t;|"
+"""These never stand inside a number, as a comma and a space may."""
+_COLOUR = re.compile(r"#[0-9a-f]{3,8}", re.IGNORECASE)
 _TRIED = 500
-"""Characters of a line on which each delimiter is tried."""
+"""Characters of a line on which each separator is tried."""
 
 Line = tuple[int, str]
 """A line's number and text."""
@@ -34,88 +37,161 @@ class Row(NamedTuple):
 
     @property
     def numbers(self) -> list[int]:
-        """The columns in which it has one."""
-        return [at for at, cell in enumerate(self.cells) if is_quantity(cell)]
+        """The columns in which it has one, or a colour."""
+        return [at for at, cell in enumerate(self.cells) if is_quantity(cell) or _COLOUR.fullmatch(cell)]
 
 
 def is_comment(line: str) -> bool:
-    """`#` then a space or words, or a Markdown fence. `#,x,y` is a header, and `#N/A` stands for a number."""
+    """`#` then a space or words, a Markdown fence, or a frame. `#,x,y` is a header, and `#N/A` a cell."""
     line = line.strip(" ")
-    return re.match(r"#+ |#$|#[^\t;|,]*$|```\w*$", line) is not None and not is_missing(line)
+    pattern = r"#+ |#$|#(?![0-9a-fA-F]{6}\b)[^\t;|,]*$|```\w*$|\+[-=+]+\+$"
+    return line[:1] in "#`+" and re.match(pattern, line) is not None and not is_missing(line)
 
 
-def _tidied(line: str, delimiter: str) -> str:
-    """Without the spaces that `csv` would take for cells, or for text after a closing quote."""
-    if delimiter == " ":
-        return " ".join(line.split())
-    return re.sub(rf'(?<=") ++(?=[{delimiter}]|$)', "", line) if '"' in line else line
+def split_rows(
+    lines: Iterable[Line], separator: str, *, strict: bool = True, framed: bool = False
+) -> Iterator[Row]:
+    """The rows that are not blank. A comment comes as a row without cells. Markdown's rows are `framed`."""
+    source, last = iter(lines), 0
 
+    def tidied(count: int, text: str) -> str:
+        nonlocal last
+        last = count
+        if len(text) > COLUMNS:
+            at_most(len(text), LINE, "characters", f"line {count}")
+            at_most(text.count(separator), COLUMNS, "columns", f"line {count}")
+        return re.sub(r"\s{2,}|\t", " ", text.strip()) if separator == " " else text
 
-def split_rows(lines: Iterable[Line], delimiter: str, *, strict: bool = True) -> Iterator[Row]:
-    """The rows that are not blank. A comment comes as a row without cells."""
-    source = iter(lines)
-    taken: list[int] = []
-
-    def feed(first: Line) -> Iterator[str]:
+    def quoted(text: str) -> Iterator[str]:
         """The lines of one row. `csv` asks for another only inside quotes, where nothing is a comment."""
-        line: Line | None = first
-        while line:
-            count, text = line
-            taken.append(count)
-            if len(text) > COLUMNS:
-                at_most(len(text), LINE, "characters", f"line {count}")
-                at_most(text.count(delimiter), COLUMNS, "columns", f"line {count}")
-            yield _tidied(text, delimiter) + "\n"
-            line = next(source, None)
+        while True:
+            yield re.sub(rf'(?<=") ++(?={re.escape(separator)}|$)', "", text) + "\n"
+            if not (line := next(source, None)):
+                return
+            text = tidied(*line)
 
     for count, text in source:
         if is_comment(text):
             yield Row(count, [], 0, count)
             continue
-        taken.clear()
-        try:
-            record = next(
-                csv.reader(feed((count, text)), delimiter=delimiter, skipinitialspace=True, strict=strict), []
-            )
-        except csv.Error as error:
-            cause = "a cell has too many characters" if "limit" in str(error) else "its quotes do not pair up"
-            raise InputError(f"line {count}: {cause}") from None
-        cells = [cell.replace("\u200b", "").strip() for cell in record]
+        text = tidied(count, text).replace("\u200b", "")
+        record = text.split(separator)
+        if '"' in text:
+            try:
+                record = next(
+                    csv.reader(quoted(text), delimiter=separator, skipinitialspace=True, strict=strict)
+                )
+            except csv.Error as error:
+                cause = (
+                    "a cell has too many characters" if "limit" in str(error) else "its quotes do not pair up"
+                )
+                raise InputError(f"line {count}: {cause}") from None
+        if framed and not record[0].strip():
+            del record[0]
+        cells = [cell.strip() for cell in record]
         while cells and not cells[-1]:
             cells.pop()
         if cells:
-            yield Row(count, cells, len(record), taken[-1])
+            yield Row(count, cells, len(record), last)
+        elif separator == ONE_COLUMN and '"' in text:  # as pandas writes NaN
+            raise InputError(f"line {count}: the cell is empty")
 
 
-def _tried(sample: list[Line], delimiter: str) -> list[Row]:
-    """The lines that hold a delimiter, split by it."""
-    if delimiter == " ":  # the space in `4 kW` is none
-        sample = [(count, text) for count, text in sample if not split_unit(text.strip()[:_TRIED])[1]]
-    holding = [
-        (n, text[:_TRIED]) for n, text in sample if delimiter == ONE_COLUMN or delimiter in text.strip(" ")
-    ]
-    return [row for line in holding for row in split_rows([line], delimiter, strict=False) if row.cells]
+def _is_torn(row: Row, text: str) -> bool:
+    """The spaces in `4 kW`, `- 4` and `off, 0` separate nothing."""
+    loose_comma = any("," in cell and " " not in cell and not is_quantity(cell) for cell in row.cells)
+    return loose_comma or (is_quantity(text) and (row.cells[0] in "+-−–" or split_unit(text)[1] is not None))
 
 
-def _merit(rows: list[Row]) -> tuple[int, int, int]:
-    """The most rows with numbers win; then the fewest other cells in them; then the most that were split."""
-    counts = [(numbers, len(row.cells)) for row in rows if (numbers := len(row.numbers))]
-    other_cells = sum(cells - numbers for numbers, cells in counts)
-    return len(counts), -other_cells, sum(cells > 1 for _, cells in counts)
+class _Trial:
+    """How well header and rows agree under one separator."""
+
+    def __init__(self, sample: list[Line], separator: str) -> None:
+        self.separator, self.has_header = separator, False
+        self.rows: list[Row] = []
+        """The lines that it splits, and in which it finds a number."""
+        self.wordy: list[Row] = []
+        """Those in which it finds none."""
+        above: list[Row] = []  # the line of words just above, with units and rules; or known names further up
+        for count, text in sample:
+            text = text[:_TRIED].strip(" ").rstrip()
+            row = (
+                next(split_rows([(count, text)], separator, strict=False), None) if text.strip(' "') else None
+            )
+            if not row or not row.cells:
+                continue
+            is_split = row.width > 1 and not (separator == " " and _is_torn(row, text))
+            if row.numbers and (is_split or separator == ONE_COLUMN):
+                self.rows.append(row)
+                self.has_header |= any(self._heads(names, row) for names in above)
+                above = []
+            else:
+                self.wordy += [row] * (is_split and len(row.cells) > 1)
+                is_under = all(parse_unit(word) for word in re.findall(r"[\w%°]+", text.replace("_", "")))
+                above = [*(names for names in above if is_under or all(map(is_known, names.cells))), row]
+
+    def _heads(self, names: Row, row: Row) -> bool:
+        if self.separator in _STRONG:
+            return names in self.wordy and len(names.cells) >= len(row.cells)
+        fits = len(row.cells) <= len(names.cells) <= row.width
+        return names in self.wordy and fits and set(_STRONG).isdisjoint("".join(names.cells))
+
+    @property
+    def rank(self) -> tuple[bool, bool, int, bool]:
+        """A comma between names is no decimal mark, so there it is as sure as a semicolon."""
+        is_sure = self.separator in _STRONG or (self.separator == "," and self.has_header)
+        only_numbers = all(is_quantity(c) or parse_unit(c) for row in self.rows for c in row.cells)
+        return self.has_header, is_sure, len(self.rows), only_numbers
 
 
-def find_delimiter(sample: list[Line]) -> str:
-    tried = {delimiter: rows for delimiter in _DELIMITERS if (rows := _tried(sample, delimiter))}
-    merits = {delimiter: _merit(rows) for delimiter, rows in tried.items()}
-    merits[ONE_COLUMN] = _merit(_tried(sample, ONE_COLUMN))
-    best = max(merits, key=merits.__getitem__)
-    if best != ONE_COLUMN:
-        return best
-    # One line of several numbers or axes is enough to doubt it: the other lines may lack a cell.
-    for delimiter, rows in tried.items():
-        for row in rows:
-            axes = delimiter != " " and all(role(cell) == "axis" for cell in row.cells)
-            names_units = len(row.cells) == 2 and row.cells[1].casefold() in UNIT_WORDS
-            if len(row.cells) > 1 and (axes or names_units or len(row.numbers) == len(row.cells)):
-                return delimiter
-    return ONE_COLUMN
+def _two_separators(reading: Reading, line: int, cause: str, *separators: str) -> InputError:
+    names = {sign: name for name, sign in SEPARATOR_NAMES.items()}
+    remedy = reading.remedy("separator", *(names.get(sign, sign) for sign in separators))
+    return InputError(f"line {line}: {cause}. {remedy}")
+
+
+def _lone_numbers(sample: list[Line], whole: _Trial, split: _Trial, reading: Reading) -> str:
+    """Without a header that splits, `1,5` and `1 500` may be one number or two."""
+    above = [text.strip() for count, text in sample if count < whole.rows[0].line and not is_comment(text)]
+    lines = {row.line for row in whole.rows}
+    rows = [row for row in split.rows if row.line in lines]
+    is_ragged = len(rows) < len(whole.rows)
+    if not rows or (above and is_ragged) or (reading.decimal == "," == split.separator):
+        return ONE_COLUMN
+    zero_padded = [row for row in rows if re.match("0[0-9]", row.cell(1))]
+    under_a_name = above and (" " not in above[-1] or is_known(above[-1]) or split_name(above[-1])[1])
+    like_one = (split.separator == " " and rows[0].width == 2) or not rows[0].cells[-1][-1].isdigit()
+    is_grouped = any(not row.cells[0].lstrip("+-−").isdigit() for row in rows)
+    if is_ragged or zero_padded or under_a_name or like_one or is_grouped:
+        row = (zero_padded or rows)[0]
+        cause = f"{shown(split.separator.join(row.cells))} is ambiguous: it may be one number or several"
+        raise _two_separators(reading, row.line, cause, ONE_COLUMN, split.separator)
+    return split.separator
+
+
+def find_separator(sample: list[Line], reading: Reading) -> str:
+    whole = _Trial(sample, ONE_COLUMN)
+    trials = [_Trial(sample, separator) for separator in _STRONG + ", "]
+    comma, space = trials[-2:]
+    last = max((trial.rows[-1].line for trial in (whole, *trials) if trial.rows), default=0)
+    if space.rows and space.rows[-1].line < last:  # then the spaces are those of titles
+        trials.remove(space)
+    most = max(len(trial.rows) for trial in (whole, *trials))
+    likely = [trial for trial in (*trials, whole) if trial.rows and 2 * len(trial.rows) >= most]
+    best, *others = sorted(likely, key=lambda trial: trial.rank, reverse=True) or [whole]
+    if best is whole:
+        for trial in trials[:4]:  # rows that lack a cell do not outvote `x,y`
+            if any(all(map(is_known, names.cells)) for names in trial.wordy):
+                return trial.separator
+    one_number_each = {row.line for row in best.rows} <= {row.line for row in whole.rows}
+    if whole.rows and one_number_each and not best.rank[0] and not best.rank[1]:
+        split = best if best is not whole else comma if comma.rows else space
+        return _lone_numbers(sample, whole, split, reading)
+    for other in others:
+        is_surer = other.separator in _STRONG and best.separator not in _STRONG
+        if (other.rank == best.rank or is_surer) and len(other.rows) >= len(best.rows):
+            if other.has_header and is_surer:
+                return other.separator
+            cause = "ambiguous: the rows agree under two separators"
+            raise _two_separators(reading, best.rows[0].line, cause, best.separator, other.separator)
+    return best.separator

@@ -16,8 +16,9 @@ from .fields import entries, inside, keyed, shown
 from .keys import PROBLEM_KEYS
 from .limits import POINTS, WRITTEN
 from .numbers import number, numbers, points, same_dimension
+from .reading import READING_KEYS, Reading, reading_from
 
-FileReader = Callable[[str], Problem]
+FileReader = Callable[[str, Reading], Problem]
 """Loads the file that a set names."""
 
 
@@ -93,6 +94,7 @@ def _family(value: Any, place: str) -> Family:
     return Family(normals, offsets, slopes, *parameter)
 
 
+FILE_KEYS = ("file", *READING_KEYS)
 PV_KEYS = ("p_max", "tan_phi")
 FAMILY_KEYS = ("normals", "offsets", "slopes", "parameter")
 _PARTS: dict[str, Callable[[Any, str], Points | Polytope]] = {"points": _points, "polytope": _polytope}
@@ -127,27 +129,38 @@ def listed_points(value: Any, place: str) -> Listing:
     return Listing(Points(tuple(dict.fromkeys(order))), None if isinstance(value, Set) else order)
 
 
-def _from_file(name: Any, place: str, read_file: FileReader) -> Listing:
-    """The points of a table or a palette, which has no room for a problem's keys."""
+def named_file(given: Mapping[str, Any], place: str, read_file: FileReader) -> Problem:
+    """What an entry with the `FILE_KEYS` holds."""
+    name, reading = given.get("file"), reading_from(given, f"{place}." if place else "")
+    place = inside(place, "file")
     if not isinstance(name, str | os.PathLike) or not name:
         raise InputError(f"{place}: expected the name of a table or a palette, found {shown(name)}")
     try:
-        source = read_file(os.fspath(name))
+        return read_file(os.fspath(name), reading)
     except InputError as error:
         raise InputError(f"{place}: {error}") from None
+
+
+def _from_file(given: Mapping[str, Any], place: str, read_file: FileReader) -> Listing:
+    """The points of a table or a palette, which has no room for a problem's keys."""
+    source = named_file(given, place, read_file)
+    place = f"{place}.file: {os.fspath(given['file'])}"
     feasible, *others = source.sets.values()
     if others or not isinstance(feasible, Points):
-        raise InputError(f"{place}: {os.fspath(name)} must hold one set of points")
+        raise InputError(f"{place} must hold one set of points")
     if source != Problem(source.sets, convex=source.convex) or source.convex is False:
-        raise InputError(f"{place}: {os.fspath(name)} has keys beside its points; move them to this file")
+        raise InputError(f"{place} has keys beside its points; move them to this file")
     return Listing(feasible, feasible.points, source)
 
 
 def read_set(value: Any, place: str, read_file: FileReader) -> Listing:
     if not isinstance(value, Mapping):
         return listed_points(value, place)
-    kind, content = _kind(value, place)
-    place = f"{place}.{kind}"
+    beside = {key: entry for key, entry in value.items() if str(key).strip().casefold() in READING_KEYS}
+    kind, content = _kind({key: entry for key, entry in value.items() if key not in beside}, place)
     if kind == "file":
-        return _from_file(content, place, read_file)
+        return _from_file(keyed(value, place, FILE_KEYS), place, read_file)
+    if beside:
+        raise InputError(f"{place}: {shown(next(iter(beside)))} belongs beside 'file'")
+    place = f"{place}.{kind}"
     return listed_points(content, place) if kind == "points" else Listing(KINDS[kind](content, place))

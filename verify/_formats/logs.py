@@ -1,16 +1,17 @@
-"""Reads a log of requests, a table of any length, as a stream."""
+"""Reads a log, a table of any length with a step in each row, as a stream."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from fractions import Fraction
 from itertools import pairwise
 
 from .._model.errors import InputError
 from .._model.exact import Point
 from .._model.problem import Name, Problem
-from .cells import is_numeric
+from .clock import Clock
 from .columns import Column, in_axis_order, words
 from .fields import SetNames
-from .headers import read_table
 from .notes import Mentions
+from .reading import Reading
 from .sheets import Sheet
 from .units import Converter, parse_unit
 
@@ -18,69 +19,93 @@ _SAMPLE = 1000
 """The rows from which the meaning of the columns is found."""
 _JITTER = 1.5
 """A clock's longest tick is less than this many times its shortest."""
+_STEM = 3
+"""Letters by which a header names a quantity, as `req_1` and `requested` name the request."""
 
 
-def _is_clock(column: Column) -> bool:
-    """Whether a column rises evenly."""
-    if len(column.cells) < 3 or not all(map(is_numeric, column.cells)):
-        return False
+def _rises_evenly(column: Column) -> bool:
     try:
         values = [float(cell.replace(",", ".")) for cell in column.cells]
     except ValueError:
         return False
     ticks = [later - earlier for earlier, later in pairwise(values)]
-    return 0 < max(ticks) < _JITTER * min(ticks)
+    return len(ticks) > 1 and 0 < max(ticks) < _JITTER * min(ticks)
 
 
-def _is_called_request(column: Column) -> bool:
-    found = words(column.name or "")
-    of_second_run = "without" in found  # a trace of `simulate` has two
-    return any(word.startswith("req") for word in found) and not of_second_run
-
-
-def _request_columns(sheet: Sheet, sets: Column | None, dimension: int) -> list[Column]:
-    """Those called `request`; else those named as coordinates; else all with numbers."""
-    rest = [column for column in sheet.columns if column is not sets]
-    usable = [c for c in rest if c.role == "axis" or (c.role == "unknown" and c.has_numbers)]
-    named = [column for column in usable if column.role == "axis"]
-    found = list(filter(_is_called_request, usable)) or (named if len(named) >= dimension else usable)
+def _columns_of(
+    quantity: str, sheet: Sheet, rest: list[Column], dimension: int, *, alone: bool
+) -> list[Column]:
+    """Those chosen; else those called so; else, for a quantity alone, those named as coordinates, or all."""
+    chosen = sheet.chosen(quantity) or (sheet.chosen() if quantity == "request" else None)
+    named = [column for column in rest if column.role in ("axis", "value")]
+    usable = [c for c in rest if c in named or (c.role == "unknown" and c.has_numbers)]
+    called = [
+        column
+        for column in usable
+        if any(word.startswith(quantity[:_STEM]) for word in words(column.name or ""))
+        and "without" not in words(column.name or "")  # a trace of `simulate` has a second run
+    ]
+    found = chosen or called or ([] if not alone else named if len(named) >= dimension else usable)
     if len(found) != dimension:
         listed = f" ({Mentions(column.title for column in found)})" if found else ""
+        numeric = found if len(found) > dimension else [column for column in rest if column.has_numbers]
+        keys = [column.key if alone else f"{quantity}={column.key}" for column in numeric]
+        ends = (",".join([*sheet.reading.columns, *end]) for end in (keys[:dimension], keys[-dimension:]))
+        is_open = len(keys) >= dimension and not chosen
+        remedy = sheet.reading.remedy("columns", *dict.fromkeys(ends)) if is_open else ""
+        if sheet.commas_may_be_decimal:
+            remedy = f"Or are the commas decimal marks? {sheet.reading.remedy('decimal', ',')}"
+        header = f"time,set,{quantity}{'_1,…' * (dimension > 1)}"
         raise InputError(
             f"{sheet.place}: the problem has dimension {dimension}, but {len(found)} columns may hold the "
-            f"request{listed}; give the log a header such as time,set,request_1,request_2"
+            f"{quantity}{listed}; give the log a header such as {header}. {remedy}".rstrip()
         )
-    timed = any(column.role in ("index", "counter") for column in rest)
-    if dimension > 1 and not timed and found[0].role == "unknown" and _is_clock(found[0]):
-        raise sheet.ambiguous(
-            f"{found[0].title} may be a time or a coordinate; give it the header 'time' or 'x'"
-        )
-    return in_axis_order(found)
+    timed = sheet.chosen("time") or any(column.role in ("index", "counter") for column in rest)
+    if dimension > 1 and not (chosen or timed) and found[0].role == "unknown" and _rises_evenly(found[0]):
+        raise sheet.ambiguous(f"{found[0].title} may be a time or a coordinate", found)
+    return chosen or in_axis_order(found)
 
 
 class RequestLog:
     """Each request of a log with the set in force, if the log names it, in constant memory.
 
-    Requests are converted to `unit`, the problem's, if the log states another prefix.
+    Numbers are converted to `unit`, the problem's, if the log states another prefix, and time stamps are held
+    against `period`. With several `quantities`, a point holds the coordinates of one after the other.
     """
 
-    def __init__(self, lines: Iterable[str], problem: Problem, unit: str | None = None) -> None:
-        self._lines, self._problem = lines, problem
+    def __init__(
+        self,
+        lines: Iterable[str],
+        problem: Problem,
+        unit: str | None = None,
+        *,
+        period: Fraction | None = None,
+        reading: Reading | None = None,
+        quantities: Sequence[str] = ("request",),
+    ) -> None:
+        self._lines, self._problem, self._quantities = lines, problem, quantities
+        self._period, self._reading = period or problem.period, reading or Reading(of_log=True)
         self._converter = Converter(parse_unit(unit or problem.unit or ""), only_to_wanted=True)
-        self._sheet_notes: Callable[[], list[str]] = list
+        self._notes: Callable[[], list[str]] = list
 
     def __iter__(self) -> Iterator[tuple[Point, Name | None]]:
-        sheet = Sheet(read_table(self._lines), _SAMPLE)
-        names = SetNames(self._problem.sets)
-        likely = [
-            c for c in sheet.texts if not c.name or any(names.get(cell) is not None for cell in c.cells)
-        ]
-        sets = sheet.set_column(likely)
-        axes = _request_columns(sheet, sets, self._problem.dimension)
-        self._sheet_notes = lambda: sheet.notes(axes, sets)
-        for point, name, line in sheet.read(axes, sets, self._converter):
-            yield point, None if name is None else names.find(name, f"line {line}")
+        sheet = Sheet(self._lines, self._reading, _SAMPLE, ("set", "time", *self._quantities))
+        names, dimension = SetNames(self._problem.sets), self._problem.dimension
+        sets = sheet.set_column(
+            c for c in sheet.free if not c.name or any(names.get(n) is not None for n in c.cells)
+        )
+        rest = [column for column in sheet.free if column is not sets]
+        axes: list[Column] = []
+        for quantity in self._quantities:
+            axes += _columns_of(quantity, sheet, rest, dimension, alone=len(self._quantities) == 1)
+            rest = [column for column in rest if column not in axes]
+        clock = Clock(sheet, rest, self._period)
+        self._notes = lambda: sheet.notes(axes, sets, clock.columns) + clock.notes()
+        for row, point in sheet.points(axes, sets, self._converter):
+            if clock.columns:
+                clock.see(row)
+            yield point, names.find(row.cell(sets.at), f"line {row.line}") if sets else None
 
     def notes(self) -> tuple[str, ...]:
         """What was passed over or converted so far."""
-        return (*self._sheet_notes(), *self._converter.notes())
+        return (*self._notes(), *self._converter.notes())

@@ -204,7 +204,7 @@ def as_read_by(command: str, problem: Problem) -> Problem:
     return replace(problem, notes=tuple(n for n in problem.notes if not n.startswith(_passed_over(command))))
 
 
-def no_files(name: str) -> Problem:
+def no_files(name: str, reading: object) -> Problem:
     raise InputError(f"{shown(name)} is not read: a file that a set names cannot name another")
 
 

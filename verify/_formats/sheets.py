@@ -1,110 +1,65 @@
 """A table seen as columns, whose rows are checked and converted to points as they are read."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 from itertools import chain, islice
-from typing import NamedTuple
 
 from .._model.errors import InputError
 from .._model.exact import Point
-from .cells import CellReader, split_unit
+from .cells import CellReader, is_numeric, split_unit
 from .columns import Column, role
-from .delimited import ONE_COLUMN, Row
-from .fields import shown
-from .headers import Table
+from .delimited import Row
+from .fields import folded, shown
+from .headers import read_table
 from .limits import CELLS
 from .notes import Mentions
-from .units import Converter, Unit, parse_unit, split_name
+from .reading import ONE_COLUMN, Reading
+from .units import Converter, parse_unit, split_name
 
 _TOTALS = {"total", "totals", "grand total", "subtotal", "sum", "summe", "gesamt", "average", "mean"}
-
-
-class Record(NamedTuple):
-    point: Point
-    set: str | None
-    line: int
-
-
-class _PointReader:
-    """Takes a point from each row. A number's unit is its own, else that beside it, else the header's."""
-
-    def __init__(self, sheet: "Sheet", axes: Sequence[Column], converter: Converter) -> None:
-        self._axes, self._converter = axes, converter
-        self._titles = [column.title for column in axes]
-        self._beside = [sheet.unit_column(column) for column in axes]
-        self._cells = CellReader(sheet.delimiter)
-        self._without_unit: str | None = None
-        self._some_have_units = False
-        for axis, column in enumerate(axes):
-            if column.unit:
-                converter.factor(column.unit, axis, f"{sheet.place}, {column.title}")
-            for cell in column.cells:
-                self._cells.learn(split_unit(cell)[0])
-
-    def _unit_beside(self, row: Row, axis: int) -> Unit | None:
-        column = self._beside[axis]
-        if column is None or not (cell := row.cell(column.at)):
-            return None
-        if unit := parse_unit(cell):
-            return unit
-        raise InputError(
-            f"line {row.line}, {column.title}: {shown(cell)} stands among units, but is none that is known; "
-            "use one unit, or give the column the header 'note'"
-        )
-
-    def _coordinate(self, row: Row, axis: int) -> Fraction:
-        column, place = self._axes[axis], f"line {row.line}, {self._titles[axis]}"
-        numeral, own_unit = split_unit(row.cell(column.at))
-        value = self._cells.number(numeral, place)
-        own_unit = own_unit or self._unit_beside(row, axis)
-        unit = own_unit or column.unit
-        if value and own_unit:  # zero is the same in every unit
-            self._some_have_units = True
-        elif value and not unit and not self._without_unit:
-            self._without_unit = f"{place}: {shown(numeral)}"
-        if self._some_have_units and self._without_unit:
-            raise InputError(
-                f"{self._without_unit} has no unit, but other numbers have; "
-                "give it one, or state it in the header, as in 'P [kW]'"
-            )
-        return value * self._converter.factor(unit, axis, place) if unit else value
-
-    def point(self, row: Row) -> Point:
-        return tuple([self._coordinate(row, axis) for axis in range(len(self._axes))])
 
 
 class Sheet:
     """Its columns hold the first `sample` rows, or as many as the limit on cells allows."""
 
-    def __init__(self, table: Table, sample: int) -> None:
-        self._table, self.delimiter = table, table.delimiter
+    def __init__(self, lines: Iterable[str], reading: Reading, sample: int, purposes: Sequence[str]) -> None:
+        """`purposes` are what may stand before `=` in the `columns` that the user states."""
+        self.reading, self._table = reading, read_table(lines, reading)
+        self.separator, self._header = self._table.separator, self._table.header
         self._comments, self._joined, self._blank = Mentions(), Mentions(), Mentions()
         self._rows = self._data_rows()
-        header, top = table.header, next(self._rows)
-        self.place = f"line {(header or top).line}"
-        self.width = len((header or top).cells)
+        top = next(self._rows)
+        self.place, self.width = f"line {(self._header or top).line}", len((self._header or top).cells)
         more = islice(self._rows, min(sample - 1, CELLS // self.width))
         self.first = list(map(self._fitting, chain([top], more)))
-        names_over_nothing = header.cells[max(len(row.cells) for row in self.first) :] if header else []
-        if any(
-            self.delimiter == " " or role(name) not in ("remark", "unknown") for name in names_over_nothing
-        ):
+        unfilled = self._header.cells[max(len(row.cells) for row in self.first) :] if self._header else []
+        expected = any(self.separator == " " or role(name) not in ("remark", "unknown") for name in unfilled)
+        if expected and not reading.columns:
             raise self._ragged(top)
-        every = map(self._column, range(self.width))
-        filled = [c for c in every if any(c.cells) or c.role in ("axis", "set", "group")]
+        self._every = list(map(self._column, range(self.width)))
+        self._chosen = self._choose(purposes)
+        filled = [c for c in self._every if any(c.cells) or c.role in ("axis", "value", "set", "group")]
         for name, count in Counter(c.name.casefold() for c in filled if c.name).items():
-            if count > 1:
-                raise InputError(f"{self.place}: duplicate column {shown(name)}")
-        self._unit_columns = [column for column in filled if column.has_units]
+            if count > 1 and "" not in self._chosen:
+                keys = (str(c.at + 1) for c in filled if (c.name or "").casefold() == name)
+                raise InputError(
+                    f"{self.place}: duplicate column {shown(name)}. {reading.remedy('columns', *keys)}"
+                )
+        taken = list(chain(*self._chosen.values()))
+        self._unit_columns = [column for column in filled if column not in taken and column.has_units]
         self.columns = [column for column in filled if column not in self._unit_columns]
-        self.texts = [c for c in self.columns if c.role == "unknown" and not c.has_numbers]
+        self.free = [column for column in self.columns if column not in taken]
+        """Those for which the user states no purpose."""
+        self._cells, self._converter = CellReader(self.separator, reading, ()), Converter()
+        self._without_unit: str | None = None
+        self._some_have_units = False
 
     def _data_rows(self) -> Iterator[Row]:
-        above = self._table.units or self._table.header
+        above = self._table.units or self._header
         previous = above.last_line if above else None
         for row in self._table.rows:
-            if self.delimiter == ONE_COLUMN and previous:  # there a blank line may be an empty cell
+            if self.separator == ONE_COLUMN and previous:  # there a blank line may be an empty cell
                 for line in range(previous + 1, row.line):
                     self._blank.add(line)
             previous = row.last_line
@@ -116,69 +71,147 @@ class Sheet:
                 self._comments.add(row.line)
 
     def _column(self, at: int) -> Column:
-        header, units = self._table.header, self._table.units
-        name = header.cell(at) if header else None
+        name, units = self._header.cell(at) if self._header else None, self._table.units
         unit = parse_unit(units.cell(at).strip("[]() ")) if units else None
         return Column(at, name, [row.cell(at) for row in self.first], unit or split_name(name or "")[1])
 
+    def _find(self, key: str) -> Column:
+        """By its number from 1, its name, its name without the unit, or its unit."""
+        if key in (numbers := [str(column.at + 1) for column in self._every]):
+            return self._every[numbers.index(key)]
+        for spelt in (str, folded, lambda name: folded(split_name(name)[0] or name)):
+            found = [column for column in self._every if spelt(column.name or "") in (key, folded(key))]
+            if len(found) == 1:
+                return found[0]
+        found = [column for column in self._every if column.unit and column.unit.text == key]
+        if len(found) != 1:
+            there = Mentions(column.title for column in self._every)
+            raise InputError(
+                f"{self.place}: columns: no one column is called {shown(key)}; there are {there}"
+            )
+        return found[0]
+
+    def _choose(self, purposes: Sequence[str]) -> dict[str, list[Column]]:
+        chosen: dict[str, list[Column]] = {}
+        for entry in self.reading.columns:
+            purpose, equals, key = (part.strip() for part in entry.partition("="))
+            if not equals or purpose not in purposes:
+                purpose, key = "", entry
+            found = [] if purpose and key == "none" else [self._find(key)]
+            if any(column in others for column in found for others in chosen.values()):
+                raise InputError(f"{self.place}: columns: {found[0].title} is chosen twice")
+            chosen.setdefault(purpose, []).extend(found)
+        return chosen
+
+    def chosen(self, purpose: str = "") -> list[Column] | None:
+        """The columns that the user states for a purpose, or as the coordinates."""
+        return self._chosen.get(purpose)
+
+    @property
+    def commas_may_be_decimal(self) -> bool:
+        is_open = self.separator == "," and not (self._header or self.reading.stated) and self.width > 1
+        return is_open and all(is_numeric(",".join(row.cells)) for row in self.first)
+
     def _ragged(self, row: Row) -> InputError:
         message = (
-            f"line {row.line}: mixed dimensions: the number of cells is {len(row.cells)}, "
-            f"but {self.width} in {self.place}"
+            f"mixed dimensions: the number of cells is {len(row.cells)}, but {self.width} in {self.place}"
         )
-        if self.delimiter == "," and len(row.cells) > self.width:
+        if self.separator == "," and len(row.cells) > self.width:
             message += "; a cell is missing there, or decimal commas need semicolons between cells"
-        return InputError(message)
+        return InputError(f"line {row.line}: {message}")
 
     def _fitting(self, row: Row) -> Row:
         if len(row.cells) > self.width:
             raise self._ragged(row)
         return row
 
-    def ambiguous(self, cause: str) -> InputError:
-        return InputError(f"{self.place}: ambiguous: {cause}")
+    def ambiguous(self, cause: str, *choices: Sequence[Column] | str) -> InputError:
+        """Each choice is a value of `columns` that settles it, together with what is stated already."""
+        values = ([choice] if isinstance(choice, str) else [c.key for c in choice] for choice in choices)
+        whole = dict.fromkeys(",".join([*self.reading.columns, *value]) for value in values if value)
+        return InputError(f"{self.place}: ambiguous: {cause}. {self.reading.remedy('columns', *whole)}")
 
-    def unit_column(self, axis: Column) -> Column | None:
-        """The next column of units to the right of a coordinate, or else the last one."""
-        to_the_right = [column for column in self._unit_columns if column.at > axis.at]
-        return next(iter(to_the_right or self._unit_columns[-1:]), None)
-
-    def set_column(self, likely: list[Column]) -> Column | None:
-        """The column that is called `set`; else `mode` or the like; else the only one of those `likely`."""
-        called_set = [column for column in self.columns if column.role == "set"]
-        found = called_set or [column for column in self.columns if column.role == "group"] or likely
+    def set_column(self, likely: Iterable[Column]) -> Column | None:
+        """The one chosen; else that called `set`; else `mode` or the like; else the one that is `likely`."""
+        found = self.chosen("set")
+        if found is None:
+            called = [[column for column in self.free if column.role == name] for name in ("set", "group")]
+            found = called[0] or called[1] or [c for c in likely if c.role == "unknown" and not c.has_numbers]
+        elif len(found) > 1:
+            raise InputError(f"{self.place}: columns: only one column can name the set")
         if len(found) > 1:
-            raise self.ambiguous(
-                f"{found[0].title} or {found[1].title} may name the set; call one 'set', or each 'note'"
-            )
+            cause = f"{found[0].title} or {found[1].title} may name the set"
+            raise self.ambiguous(cause, f"set={found[0].key}", f"set={found[1].key}", "set=none")
         return found[0] if found else None
 
-    def read(self, axes: Sequence[Column], sets: Column | None, converter: Converter) -> Iterator[Record]:
-        points = _PointReader(self, axes, converter)
-        last = max(column.at for column in axes)
-        header, members = self._table.header, Counter(sets.cells if sets else ())
+    def rows(self, last: int, sets: Column | None) -> Iterator[Row]:
+        """All of them, each with the cells up to the column `last`."""
+        members = Counter(sets.cells if sets else ())
         for row in chain(self.first, map(self._fitting, self._rows)):
-            place, label = f"line {row.line}", row.cells[0]
-            if header and row.cells == header.cells:
-                raise InputError(f"{place}: the header is repeated here")
+            label = row.cells[0]
+            if self._header and row.cells == self._header.cells:
+                raise InputError(f"line {row.line}: the header is repeated here")
             if label.casefold().rstrip(":") in _TOTALS and members[label] < 2:
-                raise InputError(f"{place}: {shown(label)} seems to sum up the other rows; remove it")
+                raise InputError(f"line {row.line}: {shown(label)} seems to sum up the other rows; remove it")
             if row.width <= last:
                 raise self._ragged(row)
             if sets and not row.cell(sets.at):
-                raise InputError(f"{place}, {sets.title}: the set's name is missing")
-            yield Record(points.point(row), row.cell(sets.at) if sets else None, row.line)
+                raise InputError(f"line {row.line}, {sets.title}: the set's name is missing")
+            yield row
 
-    def notes(self, axes: Sequence[Column], sets: Column | None) -> list[str]:
+    def _coordinate(self, row: Row, axis: int, column: Column, beside: Column | None) -> Fraction:
+        """A number's unit is its own, else that beside it, else the header's."""
+        numeral, own = split_unit(row.cell(column.at))
+        if beside and not own and (cell := row.cell(beside.at)) and not (own := parse_unit(cell)):
+            raise InputError(
+                f"line {row.line}, {beside.title}: {shown(cell)} stands among units, but is none that is "
+                "known; use one unit, or give the column the header 'note'"
+            )
+        try:
+            value, unit = self._cells.number(numeral), own or column.unit
+            factor = self._converter.factor(unit, axis) if unit else 1
+        except InputError as error:
+            raise InputError(f"line {row.line}, {column.title}: {error}") from None
+        if own and value:  # zero is the same in every unit
+            self._some_have_units = True
+        elif not unit and not self._without_unit and value:
+            self._without_unit = f"line {row.line}, {column.title}: {shown(numeral)}"
+        if self._some_have_units and self._without_unit:
+            advice = "give it one, or state it in the header, as in 'P [kW]'"
+            raise InputError(f"{self._without_unit} has no unit, but other numbers have; {advice}")
+        return value if factor == 1 else value * factor
+
+    def points(
+        self, axes: Sequence[Column], sets: Column | None, converter: Converter
+    ) -> Iterator[tuple[Row, Point]]:
+        sample = (cell for column in axes for cell in column.cells)
+        self._cells, self._converter = CellReader(self.separator, self.reading, sample), converter
+        # The units of a coordinate are in the next column of units to its right, or else in the last.
+        beside = [
+            [c for c in self._unit_columns if c.at > axis.at] or self._unit_columns[-1:] for axis in axes
+        ]
+        sources = [(axis, column, next(iter(beside[axis]), None)) for axis, column in enumerate(axes)]
+        for axis, column in enumerate(axes):
+            try:
+                if column.unit:
+                    converter.factor(column.unit, axis)
+            except InputError as error:
+                raise InputError(f"{self.place}, {column.title}: {error}") from None
+        for row in self.rows(max(column.at for column in axes), sets):
+            yield row, tuple([self._coordinate(row, *source) for source in sources])
+
+    def notes(self, axes: Sequence[Column], sets: Column | None, used: Sequence[Column] = ()) -> list[str]:
         """On all that was read so far."""
-        notes = list(self._table.notes)
-        positions = [column.at for column in axes]
-        if positions != sorted(positions) or (len(axes) > 1 and not self._table.header):
+        notes, positions = list(self._table.notes), [column.at for column in axes]
+        if positions != sorted(positions) or (len(axes) > 1 and not self._header):
             notes += Mentions(at + 1 for at in positions).note("The coordinates, in order", "column")
+        if self.commas_may_be_decimal:
+            notes.append("Commas separate the cells; if they are decimal marks, state `decimal`.")
+        if self._cells.assumed:
+            notes.append(f"{shown(self._cells.assumed)} is read as a decimal; if it is not, state `decimal`.")
         if sets:
             notes.append(f"The sets are named by {sets.title}.")
-        left_out = Mentions(c.title for c in self.columns if c.at not in positions and c is not sets)
-        notes += left_out.note("Left out")
+        notes += Mentions(c.title for c in self.columns if c not in (*axes, sets, *used)).note("Left out")
         notes += self._comments.note("Passed over as comments", "line")
         notes += self._blank.note("Passed over without a number", "line")
         return notes + self._joined.note("Joined into one row by quotes")

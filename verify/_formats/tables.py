@@ -1,18 +1,11 @@
-"""Reads a table of setpoints, in CSV or the like, as a problem.
+"""Reads a table of setpoints as a problem: rules 4 to 6 of "Tables" in docs/problems.md."""
 
-A column headed `mode`, `group` or `scenario` names the sets if every set has several setpoints, or every set
-shares one with another. Any other column of text that repeats does so only in the second case. A leading `i`,
-`k`, `n` or `t` that counts the rows is left out. These tables are ambiguous, and refused:
-
-    a column such as `status`, which may name sets or describe setpoints
-    a line above the data that may be a row without its number
-    the lone row `0,2,7`, or `0,5` under the lone header `P`
-    an unnamed first column 0, 1, 2, …, or a column such as `cost` beside `P` and `Q`
-    `1.500` with semicolons or `1,500` with tabs, unless another cell shows the decimal mark
-"""
-
+import csv
+import io
 from collections import Counter
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from itertools import combinations, zip_longest
 from unicodedata import normalize
 
 from .._model.errors import InputError
@@ -20,15 +13,17 @@ from .._model.exact import Point
 from .._model.problem import RGB, Name, Problem
 from .._model.sets import Points
 from .cells import is_numeric
-from .columns import Column, are_named_as_axes, in_axis_order, words
+from .columns import Column, are_named_as_axes, in_axis_order, role, words
+from .delimited import Row
 from .fields import folded, shown
 from .headers import read_table
 from .labels import is_label
 from .limits import CELLS, DIMENSION, LINES, POINTS, at_most
 from .notes import Mentions
 from .numbers import MINUS_SIGNS
-from .palettes.colours import HEX
-from .sheets import Record, Sheet
+from .palettes.colours import COLOUR_WORDS, HEX, hex_palette
+from .reading import ONE_COLUMN, Reading
+from .sheets import Sheet
 from .units import Converter, split_name
 
 _Groups = Mapping[Name, Mapping[Point, None]]
@@ -36,81 +31,109 @@ _Groups = Mapping[Name, Mapping[Point, None]]
 
 _LIKE_AN_INDEX = 3
 """From this many rows on, a column that counts them may be an index although it is not called so."""
+_USUAL_DIMENSION = 3
 
 
-def _check_index(sheet: Sheet, index: Column, sets: Column | None, axes: list[Column]) -> None:
+def _holds_colours(column: Column) -> bool:
+    """Colours of decimal digits alone need a header that says so, under which a mistyped one is refused."""
+    colours = [cell for cell in column.cells if HEX.fullmatch(cell)]
+    if colours and COLOUR_WORDS.intersection(words(column.name or "")):
+        return True
+    return 2 * len(colours) > len(column.cells) and not all(map(is_numeric, colours))
+
+
+def _is_index(column: Column, sets: Column | None, axes: list[Column]) -> bool:
     """Before a column is left out for its name, see that it behaves as an index: `Id` may be a current."""
-    if not any(map(is_numeric, index.cells)):
-        return
-    rows = set(zip(index.cells, (sets or index).cells, *(axis.cells for axis in axes), strict=True))
+    rows = set(zip(column.cells, (sets or column).cells, *(axis.cells for axis in axes), strict=True))
     repeats = len({row[:2] for row in rows}) < len(rows)
-    negative = any(cell.translate(MINUS_SIGNS).startswith("-") for cell in index.cells)
-    beside_iq = words(index.name or "") == ["id"] and any(words(axis.name or "") == ["iq"] for axis in axes)
-    if repeats or negative or beside_iq:
-        raise sheet.ambiguous(f"{index.title} does not number the rows; call it 'set', 'x' or 'note'")
+    negative = any(cell.translate(MINUS_SIGNS).startswith("-") for cell in column.cells)
+    beside_iq = words(column.name or "") == ["id"] and any(words(axis.name or "") == ["iq"] for axis in axes)
+    return not any(map(is_numeric, column.cells)) or not (repeats or negative or beside_iq)
 
 
-def _without_counter(sheet: Sheet, numeric: list[Column], sets: Column | None) -> list[Column]:
-    """A first column `i`, `k` or `n` that counts the rows is left out. Any other that does is in doubt."""
-    first, *others = numeric
-    if not others or first.role == "axis":
-        return numeric
-    counted = first.rows_counted(sets)
-    if first.role == "counter" and counted:
-        return others
-    if counted >= _LIKE_AN_INDEX or words(first.name or "")[:1] in (["t"], ["point"]):
-        raise sheet.ambiguous(
-            f"{first.title} may be an index or a coordinate; give it the header 'index' or 'x'"
-        )
-    return numeric
+def _doubt(column: Column, found: list[Column], sets: Column | None) -> str | None:
+    """Why one of several columns of numbers may be no coordinate."""
+    name = words(split_name(column.name or "")[0])
+    beside_known = any(other.role in ("axis", "value") for other in found)
+    leads = column is found[0] and column.role != "axis"
+    may_count = leads or (beside_known and column.role in ("counter", "value"))
+    if (may_count and column.rows_counted(sets) >= _LIKE_AN_INDEX) or (
+        leads and name[:1] in (["t"], ["point"])
+    ):
+        return "may be an index or a coordinate"
+    if beside_known and column.role == "unknown" and len("".join(name)) != 1:
+        return "may be a coordinate or a note"
+    return None
 
 
-def _check_beside_axes(sheet: Sheet, found: list[Column], sets: Column | None) -> None:
-    """Once some columns are named as coordinates, a column of numbers that is not may be anything."""
-    for column in found[1:]:
-        if column.role == "counter" and column.rows_counted(sets) >= _LIKE_AN_INDEX:
-            raise sheet.ambiguous(f"{column.title} may be an index or a coordinate; call it 'index' or 'x'")
-    for column in found:
-        one_letter = len("".join(words(column.name or ""))) == 1
-        if column.role == "unknown" and not one_letter:
-            raise sheet.ambiguous(f"{column.title} may be a coordinate (call them x1, x2, …) or a 'note'")
+def _may_restate(one: Column, other: Column) -> bool:
+    """Whether units suggest one setpoint twice, as in amperes and kilowatts. No power is a temperature."""
+    if not one.unit or not other.unit:
+        return bool(one.unit or other.unit)
+    if one.unit.quantity != other.unit.quantity:
+        return not any(unit.text.startswith("°") for unit in (one.unit, other.unit))
+    names = {(split_name(c.name or "")[0], c.unit.text[len(c.unit.prefix) :]) for c in (one, other) if c.unit}
+    return len(names) == 1
 
 
 def _coordinates(sheet: Sheet, sets: Column | None) -> list[Column]:
-    rest = [column for column in sheet.columns if column is not sets]
-    numeric = [c for c in rest if c.role == "axis" or (c.role in ("counter", "unknown") and c.has_numbers)]
-    if not numeric:
-        raise InputError(f"{sheet.place}: no column holds coordinates; call them x, y, …")
-    found = _without_counter(sheet, numeric, sets)
-    if any(column.role == "axis" for column in found):
-        _check_beside_axes(sheet, found, sets)
-    for column in rest:
-        if column.role == "index":
-            _check_index(sheet, column, sets, found)
+    """Columns of numbers, or one of colours."""
+    rest = [column for column in sheet.free if column is not sets]
+    colours = list(filter(_holds_colours, rest))
+    usable = [c for c in rest if c.role not in ("index", "set", "group") and c not in colours]
+    found = [
+        c for c in usable if c.role == "axis" or (c.has_numbers and (c.role != "remark" or sheet.width == 1))
+    ]
+    if len(found) > 1 and found[0].role == "counter" and found[0].rows_counted(sets):
+        del found[0]
+    if colours and not any(column.role in ("axis", "value") for column in found):
+        if len(found) == 1 or (not found and len(colours) > 1):
+            one, other = (*found, *colours)[:2]
+            cause = f"the setpoints may be in {one.title} or the colours in {other.title}"
+            raise sheet.ambiguous(cause, [one], [other])
+        found = found or colours
+    if not found:
+        remedy = sheet.reading.remedy(
+            "columns", next((c for c in rest if c.has_numbers), sheet.columns[-1]).key
+        )
+        raise InputError(f"{sheet.place}: no column holds coordinates; call them x, y, …. {remedy}")
     at_most(len(found), DIMENSION, "coordinates", sheet.place)
+    for column in rest:
+        if column.role == "index" and not _is_index(column, sets, found):
+            cause = f"{column.title} does not number the rows"
+            raise sheet.ambiguous(cause, found, [column, *found], *[f"set={column.key}"] * (not sets))
+    if len(found) > 1 and not are_named_as_axes(found):
+        for column in found:
+            if doubt := _doubt(column, found, sets):
+                others = in_axis_order([other for other in found if other is not column])
+                raise sheet.ambiguous(f"{column.title} {doubt}", others, found)
+        for one, other in combinations(found, 2):
+            if _may_restate(one, other):
+                cause = f"{one.title} and {other.title} may be two axes, or state one setpoint twice"
+                raise sheet.ambiguous(cause, [other], [one], found)
     return in_axis_order(found)
 
 
 def _repeats(column: Column) -> bool:
     filled = [cell for cell in column.cells if cell]
-    return len(set(filled)) < len(filled)
+    return len(set(filled)) < len(filled) and not _holds_colours(column)
 
 
-def _grouped(records: Iterable[Record]) -> tuple[_Groups, Mentions]:
+def _grouped(records: Iterable[tuple[Row, Point]], sets: Column | None) -> tuple[_Groups, Mentions]:
     """The points by set, and the lines that repeat one."""
     groups: dict[Name, dict[Point, None]] = {}
     spellings: dict[str, str] = {}
     repeated = Mentions()
-    for point, written, line in records:
-        name = normalize("NFC", written or "")
+    for row, point in records:
+        name = normalize("NFC", row.cell(sets.at) if sets else "")
         usual = spellings.setdefault(folded(name).strip("#."), name)
         if usual != name:
             raise InputError(
-                f"line {line}: ambiguous: is {shown(name)} the set {shown(usual)}? Spell it alike"
+                f"line {row.line}: ambiguous: is {shown(name)} the set {shown(usual)}? Spell it alike"
             )
         points = groups.setdefault(name or 0, {})
         if point in points:
-            repeated.add(line)
+            repeated.add(row.line)
         points[point] = None
     return groups, repeated
 
@@ -118,42 +141,55 @@ def _grouped(records: Iterable[Record]) -> tuple[_Groups, Mentions]:
 def _check_split(sheet: Sheet, column: Column, groups: _Groups) -> None:
     """A column such as `status` may describe the setpoints of one set, whose gaps a split would hide.
 
-    The header `set` settles it. So do sets that each share a setpoint with another, since a description
-    would give a setpoint one name. `mode`, `group` and `scenario` are believed if every set offers a choice.
+    A description would give a setpoint one name, so sets that each share a setpoint with another are sets.
     """
-    if column.role == "set" or len(groups) == 1:
+    if column.role == "set" or sheet.chosen("set") or len(groups) == 1:
         return
     if column.role == "group" and all(len(points) > 1 for points in groups.values()):
         return
     sets_holding = Counter(point for points in groups.values() for point in points)
-    if all(any(sets_holding[point] > 1 for point in points) for points in groups.values()):
-        return
-    raise sheet.ambiguous(
-        f"{column.title} may name {len(groups)} sets ({Mentions(map(shown, groups))}), or describe the "
-        "setpoints of one; give it the header 'set' for several sets, or 'note' for one"
-    )
+    if not all(any(sets_holding[point] > 1 for point in points) for points in groups.values()):
+        cause = (
+            f"{column.title} may name {len(groups)} sets ({Mentions(map(shown, groups))}), or describe the "
+            "setpoints of one; give it the header 'set' for several sets, or 'note' for one"
+        )
+        raise sheet.ambiguous(cause, f"set={column.key}", "set=none")
 
 
 def _check_orientation(sheet: Sheet, axes: list[Column], groups: _Groups) -> None:
-    """`0,2,7` is more likely three setpoints than one, whose error would be zero."""
-    offers_choice = any(len(points) > 1 for points in groups.values())
-    if len(axes) > 1 and not offers_choice and not are_named_as_axes(axes):
-        raise InputError(
-            f"line {sheet.first[0].line}: ambiguous: this row may be {len(axes)} setpoints, or one with "
-            f"{len(axes)} coordinates; put each setpoint on a line of its own, or use the header x1, x2, …"
-        )
-
-
-def _check_colours(sheet: Sheet, axes: list[Column]) -> None:
-    """In `1 #ff8000` the setpoint is more likely the colour than the number."""
-    if len(axes) > 1 or axes[0].role == "axis":
+    """`0,2,7` is more likely three setpoints than one, and `P,0,2,7` over `Q,0,1,1` three than two."""
+    if len(axes) == 1 or are_named_as_axes(axes) or sheet.chosen() or sheet.reading.transpose:
         return
-    for column in sheet.columns:
-        if column is not axes[0] and all(map(HEX.fullmatch, column.cells)):
-            raise sheet.ambiguous(
-                f"the setpoints may be the numbers in {axes[0].title} or the colours in {column.title}; "
-                "give the numbers the header 'x', or remove them"
-            )
+    labels = [Column(at, row.cells[0], []) for at, row in enumerate(sheet.first[: DIMENSION + 1])]
+    named = any(role(c.name or "") in ("axis", "value") or split_name(c.name or "")[1] for c in labels)
+    is_flat = len(labels) < len(axes) and (len(axes) > _USUAL_DIMENSION or named)
+    if all(len(points) == 1 for points in groups.values()):
+        cause = (
+            f"this row may be {len(axes)} setpoints, or one with {len(axes)} coordinates; "
+            "put each setpoint on a line of its own, or use the header x1, x2, …"
+        )
+    elif are_named_as_axes(labels) or (is_flat and len(groups) == 1):
+        cause = f"the setpoints may be the {len(labels)} rows or the {len(axes)} columns"
+    else:
+        return
+    by_rows = sheet.reading.remedy("columns", ",".join([*sheet.reading.columns, *(c.key for c in axes)]))
+    by_columns = ", or for a setpoint in each column with --transpose (`transpose`)" * (len(groups) == 1)
+    raise InputError(f"line {sheet.first[0].line}: ambiguous: {cause}. {by_rows}{by_columns}")
+
+
+def _transposed(lines: list[str], reading: Reading) -> Problem:
+    table = read_table(lines, reading)
+    rows = [row.cells for row in (table.header, table.units, *table.rows) if row and row.cells]
+    at_most(len(rows) * max(map(len, rows)), CELLS, "cells", "the file")
+    text, separator = io.StringIO(), "\t" if table.separator in (" ", ONE_COLUMN) else table.separator
+    csv.writer(text, delimiter=separator, lineterminator="\n").writerows(zip_longest(*rows, fillvalue=""))
+    turned = "The table is transposed, so lines and columns have changed places."
+    try:
+        problem = _problem(text.getvalue().split("\n"), reading._replace(separator=separator, header=None))
+    except InputError as error:
+        raise InputError(f"transposed: {error}") from None
+    titles = [note for note in table.notes if note.startswith("Passed over")]
+    return replace(problem, notes=(*titles, turned, *problem.notes))
 
 
 def _axis_names(axes: list[Column]) -> tuple[str, ...] | None:
@@ -163,23 +199,34 @@ def _axis_names(axes: list[Column]) -> tuple[str, ...] | None:
     return names if all(map(is_label, names)) and len(set(names)) == len(names) else None
 
 
-def parse_table(text: str) -> Problem:
-    at_most(text.count("\n"), LINES, "lines", "the file")
-    sheet = Sheet(read_table(text.split("\n")), POINTS + 1)
+def _problem(lines: list[str], reading: Reading) -> Problem:
+    sheet = Sheet(lines, reading, POINTS + 1, ["set"])
     last = f"line {sheet.first[-1].line}"
     at_most(len(sheet.first), POINTS, "points", last)
     at_most(len(sheet.first) * sheet.width, CELLS, "cells", last)
-    sets = sheet.set_column(list(filter(_repeats, sheet.texts)))
-    axes, converter = _coordinates(sheet, sets), Converter()
-    groups, repeated = _grouped(sheet.read(axes, sets, converter))
+    sets = sheet.set_column(filter(_repeats, sheet.free))
+    axes, converter = sheet.chosen() or _coordinates(sheet, sets), Converter()
+    at_most(len(axes), DIMENSION, "coordinates", sheet.place)
+    if len(axes) == 1 and _holds_colours(axes[0]):
+        if sets and len(set(sets.cells)) > 1:
+            cause = f"hex colours make one set, but {sets.title} may name several, which need R, G and B"
+            raise sheet.ambiguous(cause, "set=none")
+        colours = [(row.cell(axes[0].at), f"line {row.line}") for row in sheet.rows(0, None)]
+        return hex_palette(colours, sheet.notes(axes, None))
+    groups, repeated = _grouped(sheet.points(axes, sets, converter), sets)
     if sets:
         _check_split(sheet, sets, groups)
     _check_orientation(sheet, axes, groups)
-    _check_colours(sheet, axes)
     notes = sheet.notes(axes, sets) + converter.notes() + repeated.note("Repeated, and counted once", "line")
     return Problem(
         {name: Points(tuple(points)) for name, points in groups.items()},
         unit=converter.common_unit(len(axes)),
         axes=_axis_names(axes),
         notes=tuple(notes),
+        tabulated=tuple(groups),
     )
+
+
+def parse_table(text: str, reading: Reading) -> Problem:
+    at_most(text.count("\n"), LINES, "lines", "the file")
+    return (_transposed if reading.transpose else _problem)(text.split("\n"), reading)

@@ -12,6 +12,13 @@ from .notes import Mentions
 _EXPONENTS = {"": 0, "µ": -6, "μ": -6, "u": -6, "m": -3, "c": -2, "k": 3, "M": 6, "G": 9}
 _POWER = ("w", "watt", "watts", "var", "va")
 """Active, reactive and apparent power share a scale, as the axes P and Q must."""
+_SPELT_OUT = {
+    "A": "amps?|amp[eè]res?",
+    "V": "volts?",
+    "kW": "kilowatts?",
+    "MW": "megawatts?",
+    "%": "percent|prozent|pct",
+}
 _UNIT = re.compile(
     rf"([µμumckKMG]?)((?i:{'|'.join(_POWER)}|wh|v|hz|bar|rpm|ohm|btu)|Ah?|J|Nm?|Pa|Ω|lm|[msglL])"
     r"|%|°[CF]?|(?i:p\.?u\.?)|h|min|hp"
@@ -40,6 +47,7 @@ class Unit(NamedTuple):
 
 @lru_cache(maxsize=256)
 def parse_unit(text: str) -> Unit | None:
+    text = next((unit for unit, word in _SPELT_OUT.items() if re.fullmatch(word, text, re.IGNORECASE)), text)
     match = _UNIT.fullmatch(text)
     if not match:
         return None
@@ -55,7 +63,7 @@ def split_name(name: str) -> tuple[str, Unit | None]:
         return (match[1], unit) if unit else (name, None)
     if (match := _LAST_WORD.fullmatch(name[:200])) and (unit := parse_unit(match[3])):
         marked = match[2] not in (None, " ") and unit.text != "min"  # `Phase A` and `P_min` have none
-        if marked or unit.is_unmistakable or (match[1] and unit.text == "W"):
+        if marked or unit.is_unmistakable or match[3] != unit.text or (match[1] and unit.text == "W"):
             return match[1] or "", unit
     return name, None
 
@@ -73,23 +81,21 @@ class Converter:
         self._of_axis: dict[int, Unit] = {}
         self._converted: dict[str, None] = {}
 
-    def factor(self, unit: Unit, axis: int, place: str) -> Fraction:
-        """What to multiply a number by that stands on this axis in this unit."""
+    def factor(self, unit: Unit, axis: int) -> Fraction | int:
+        """What to multiply a number by on this axis and in this unit. The caller names the place."""
         first = self._of_axis.setdefault(axis, unit)
         if unit.quantity != first.quantity:
-            raise InputError(f"{place}: {unit.text} cannot be converted to {first.text}; use one unit")
+            raise InputError(f"{unit.text} cannot be converted to {first.text}; use one unit")
         target = self._targets.setdefault(unit.quantity, unit)
         if unit.prefix == target.prefix:
-            return Fraction(1)
+            return 1
         if self._only_to_wanted and target is not self._wanted:
             raise InputError(
-                f"{place}: {unit.text} stands beside {target.text}; use one, or give the problem a `unit`"
+                f"{unit.text} stands beside {target.text}; use one, or give the problem a `unit`"
             )
         if unit.exponent is None or target.exponent is None:
             unclear = unit if unit.exponent is None else target
-            raise InputError(
-                f"{place}: ambiguous: {shown(unclear.text)} may be milli or mega; write mW or MW"
-            )
+            raise InputError(f"ambiguous: {shown(unclear.text)} may be milli or mega; write mW or MW")
         self._converted[f"{unit.text} to {target.prefix}{unit.text[len(unit.prefix) :]}"] = None
         return Fraction(10) ** (unit.exponent - target.exponent)
 

@@ -4,25 +4,67 @@ Text, JSON and claims all take these sentences from here. Each set gives its own
 loop_words.py words the dynamics. The checker describes a certificate's problem on its own.
 """
 
+import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import Any, assert_never
 
-from .exact import Point
+from .exact import Point, points_json
 from .loop_words import step_sentences
 from .problem import Name, Problem
 from .requests import with_headroom
-from .sets import Summary
+from .sets import Points, Summary
 from .units import is_palette, unit_of
 from .words import plural, short_number, short_point
 
 # Longer lists than these would push the answer off the screen.
 _MOST_SETS = 4
 _MOST_AXES = 3
+_SETPOINT_ROOM = 150
+"""Characters for the setpoints that were read."""
+
+
+def _tabulated(problem: Problem) -> dict[Name, Sequence[Point]]:
+    found = {name: problem.sets.get(name) for name in problem.tabulated}
+    return {name: feasible.points for name, feasible in found.items() if isinstance(feasible, Points)}
+
+
+def _setpoint(point: Point, problem: Problem) -> str:
+    if is_palette(problem) and all(c.denominator == 1 and 0 <= c <= 255 for c in point):
+        return "#" + bytes(map(int, point)).hex()
+    return short_point(point)
+
+
+def _listed(points: Sequence[Point], problem: Problem, room: float) -> str:
+    """The first that fit, and the last."""
+    texts, last = [], _setpoint(points[-1], problem)
+    room -= len(last)
+    for point in points[:-1]:
+        texts.append(_setpoint(point, problem))
+        room -= len(texts[-1]) + len(", ")
+        if room < 0 and len(texts) < len(points) - 1:
+            texts[-1] = f"… {len(points) - len(texts):,} more …"
+            break
+    return ", ".join([*texts, last])
+
+
+def _setpoints(problem: Problem) -> list[str]:
+    """A sentence on those that came from a table or a palette, if any did."""
+    sets = _tabulated(problem)
+    names = list(sets)[: None if problem.shown_whole else _MOST_SETS]
+    if not names:
+        return []
+    room = math.inf if problem.shown_whole else _SETPOINT_ROOM / len(names)
+    named = len(problem.sets) > 1
+    parts = [f"{name!r}: " * named + _listed(sets[name], problem, room) for name in names]
+    if len(sets) > len(names):
+        parts.append(f"and {plural(len(sets) - len(names), 'more set')}")
+    unit = f" in {unit_of(problem)}" if unit_of(problem) else ""
+    return [f"Setpoints{unit}{' of' if named else ':'} {'; '.join(parts)}."]
 
 
 def read(problem: Problem) -> tuple[str, ...]:
-    """A line of counts, and then the reader's notes on what it passed over."""
+    """A line of counts, the setpoints of a table or a palette, and the reader's notes."""
     summaries = [feasible.summary for feasible in problem.sets.values()]
     kinds = Counter(summary.kind for summary in summaries)
     sets = plural(len(summaries), "set")
@@ -34,7 +76,7 @@ def read(problem: Problem) -> tuple[str, ...]:
     line = ", ".join([*counts, f"dimension {problem.dimension}", f"{problem.dynamics.prediction} prediction"])
     if keys := problem.dynamics.keys:
         line += f", with {' and '.join(keys) if len(keys) == 2 else ', '.join(keys)}"
-    return (line, *problem.notes)
+    return (line, *_setpoints(problem), *problem.notes)
 
 
 def _span(points: Sequence[Point], axis: int = 0) -> str:
@@ -150,4 +192,9 @@ def context_json(problem: Problem) -> dict[str, Any]:
         "dimension": problem.dimension,
     }
     keys = {"keys": list(problem.dynamics.keys)} if problem.dynamics.keys else {}
-    return {"read": {**counts, **keys, "notes": list(problem.notes)}, "assumes": list(assumptions(problem))}
+    setpoints = {str(name): points_json(points) for name, points in _tabulated(problem).items()}
+    listed = {"setpoints": setpoints} if setpoints else {}
+    return {
+        "read": {**counts, **keys, **listed, "notes": list(problem.notes)},
+        "assumes": list(assumptions(problem)),
+    }

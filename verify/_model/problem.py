@@ -54,6 +54,10 @@ class Problem:
     """Seconds a step."""
     notes: tuple[str, ...] = field(default=(), compare=False)
     """Short sentences on what the reader passed over, converted or assumed."""
+    tabulated: tuple[Name, ...] = field(default=(), compare=False, repr=False)
+    """The sets that came from a table or a palette. An answer shows their setpoints."""
+    shown_whole: bool = field(default=False, compare=False, repr=False)
+    """It shows all of those, and not only as many as fit a screen."""
 
     @property
     def dimension(self) -> int:

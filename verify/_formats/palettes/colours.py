@@ -8,12 +8,19 @@ from typing import NamedTuple
 from ..._model.errors import InputError
 from ..._model.problem import RGB, Problem
 from ..._model.sets import Points
+from ..fields import shown
 from ..limits import POINTS, at_most
 from ..notes import Mentions
 
 FULL = 255
 """The highest level of a channel. As alpha it means opaque."""
 HEX = re.compile(r"(?:#|0x)?[0-9a-f]{6}(?:[0-9a-f]{2})?|#[0-9a-f]{3,4}", re.IGNORECASE)
+COLOUR_WORDS = {"hex", "color", "colour", "rgb"}
+"""Those that head a column of colours."""
+_CSS = re.compile(
+    r"rgba?\( *([0-9]{1,3})[ ,]+([0-9]{1,3})[ ,]+([0-9]{1,3}) *(?:[,/] *([01]|[01]?\.[0-9]{1,9}) *)?\)",
+    re.IGNORECASE,
+)
 
 
 class Colour(NamedTuple):
@@ -24,6 +31,18 @@ class Colour(NamedTuple):
     @property
     def is_opaque(self) -> bool:
         return len(self.levels) == 3 or self.levels[3] == FULL
+
+
+def css_as_hex(text: str) -> str:
+    """With `#191e21` for each `rgb(25, 30, 33)`, whose commas then split no cell."""
+
+    def as_hex(match: re.Match[str]) -> str:
+        levels = [*map(int, match.groups()[:3]), *([int(Fraction(match[4]) * FULL)] if match[4] else [])]
+        if max(levels) > FULL:  # it stays one word, to be refused as a colour
+            return re.sub("[ ,]+", "/", match[0])
+        return "#" + bytes(levels).hex()
+
+    return _CSS.sub(as_hex, text)
 
 
 def _digits(word: str) -> str:
@@ -83,6 +102,7 @@ def palette(colours: Iterable[Colour], notes: Sequence[str] = ()) -> Problem:
     return Problem(
         {0: Points(tuple(tuple(map(Fraction, point)) for point in points))},
         axes=RGB,
+        tabulated=(0,),
         notes=(
             *notes,
             *transparent.note("Passed over as transparent"),
@@ -90,6 +110,19 @@ def palette(colours: Iterable[Colour], notes: Sequence[str] = ()) -> Problem:
             *repeated.note("Repeated, and counted once"),
         ),
     )
+
+
+def not_a_colour(word: str, place: str) -> InputError:
+    return InputError(f"{place}: expected a colour such as #ff8000 or rgb(255, 128, 0), found {shown(word)}")
+
+
+def hex_palette(words: Sequence[tuple[str, str]], notes: Sequence[str]) -> Problem:
+    """From hex colours, each with its place."""
+    for word, place in words:
+        if not HEX.fullmatch(word):
+            raise not_a_colour(word, place)
+    check_alpha_order(words)
+    return palette((hex_colour(word, place) for word, place in words), notes)
 
 
 def not_rgb(place: str, model: str) -> InputError:

@@ -1,6 +1,5 @@
 """Palettes in JSON, TOML or Python: a list of colours, by itself or under the key `colors`."""
 
-import re
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
@@ -13,13 +12,12 @@ from ..limits import POINTS, at_most
 from ..notes import Mentions
 from ..numbers import is_number, number, numbers
 from ..problems import problem_from
-from .colours import FULL, HEX, Colour, check_alpha_order, hex_colour, palette
+from .colours import FULL, HEX, Colour, check_alpha_order, css_as_hex, hex_colour, palette
 
 _LIST_KEYS = ("colors", "colours", "palette")
 _COLOUR_KEYS = ("color", "colour", "hex", "rgb", "value")
 _CHANNEL_KEYS = (("r", "g", "b"), ("red", "green", "blue"))
 _ALPHA_KEYS = ("a", "alpha", "opacity")
-_CSS = re.compile(r"rgb\( *([0-9]{1,3})[ ,]+([0-9]{1,3})[ ,]+([0-9]{1,3}) *\)", re.IGNORECASE)
 _MISSPELT = 0.8
 """A key this like one of a problem is taken for a misspelling of it, and refused."""
 
@@ -41,9 +39,7 @@ class _Reader:
             return self._from_table(value, place)
         if is_list(value):
             return self._from_levels(value, place)
-        word = value.strip() if isinstance(value, str) else ""
-        if css := _CSS.fullmatch(word):
-            return self._from_levels(css.groups(), place)
+        word = css_as_hex(value.strip()) if isinstance(value, str) else ""
         if not HEX.fullmatch(word):
             raise InputError(f'{place}: expected a colour such as "#ff8000", found {shown(value)}')
         self.hex_words.append((word, place))
@@ -93,8 +89,8 @@ def _is_colour(value: Any) -> bool:
     if isinstance(value, Mapping):
         keys = _by_folded_key(value).keys()
         return any(key in keys for key in _COLOUR_KEYS) or any(keys >= set(rgb) for rgb in _CHANNEL_KEYS)
-    word = value.strip() if isinstance(value, str) else ""
-    return bool(HEX.fullmatch(word) or _CSS.fullmatch(word)) and not is_number(word)
+    word = css_as_hex(value.strip()) if isinstance(value, str) else ""
+    return bool(HEX.fullmatch(word)) and not is_number(word)
 
 
 def _from_list(value: list[Any] | tuple[Any, ...]) -> Problem | None:
@@ -126,7 +122,7 @@ def _from_table(value: Mapping[Any, Any]) -> Problem | None:
     ours = {key: value[key] for key in others if closest(str(key), PROBLEM_KEYS, _MISSPELT)}
     colours = _colours(value[lists[0]], lists[0], [key for key in others if key not in ours])
     problem = problem_from({"point_sets": [colours.sets[0].to_json()["points"]], **ours})
-    return replace(problem, axes=problem.axes or RGB, notes=(*colours.notes, *problem.notes))
+    return replace(problem, axes=problem.axes or RGB, notes=(*colours.notes, *problem.notes), tabulated=(0,))
 
 
 def palette_from(value: Any) -> Problem | None:

@@ -10,14 +10,13 @@ from ..fields import shown
 from ..limits import LINE, LINES, POINTS, at_most
 from ..notes import Mentions
 from ..numbers import is_number
-from .colours import FULL, HEX, Colour, check_alpha_order, hex_colour, not_rgb, palette
+from .colours import COLOUR_WORDS, FULL, HEX, Colour, hex_palette, not_a_colour, not_rgb, palette
 
 _SEPARATORS = re.compile(r"""[\s,;:="']+""")
 _SAMPLE = 20_000
 """Characters from which a list of hex colours is told from a table."""
 _NUMBERED_NAME = re.compile(r"(?<=[^\W\d]) [0-9]++(?=\"?[,;:\t])")
 """The 50 of `Grey 50,#808080` is no cell of a table."""
-_COLOUR_COLUMNS = {"hex", "color", "colour", "rgb"}
 _CMYK_LINE = re.compile(r'(?:"[^"]*"\s*)?(?:[0-9]{1,3}\s+){3}[0-9]{1,3}')
 
 
@@ -96,18 +95,19 @@ def _is_mistyped(word: str) -> bool:
     if HEX.fullmatch(word):
         return False
     one_wrong_digit = 5 <= len(word) <= 9 and re.fullmatch(r"[0-9a-f]*+\w?[0-9a-f]*+", word, re.IGNORECASE)
-    return bool(one_wrong_digit) or word.lower().startswith(("#", "0x"))
+    return bool(one_wrong_digit) or word.lower().startswith(("#", "0x", "rgb(", "rgba(", "hsl("))
 
 
 def _is_header(words: list[str], place: str) -> bool:
     """`name,hex` or the like. Every line below it must hold a colour."""
-    header = len(words) <= 3 and any(word.casefold() in _COLOUR_COLUMNS for word in words)
+    header = len(words) <= 3 and any(word.casefold() in COLOUR_WORDS for word in words)
     if header and any(role(word) == "set" for word in words):
         raise InputError(f"{place}: hex colours make one set; for several, use the columns set, R, G and B")
     return header
 
 
-def _hex_list(text: str) -> Problem:
+def _hex_list(text: str) -> Problem | None:
+    """None for a table with several columns of colours."""
     found: list[tuple[str, str]] = []
     titles, below_header = Mentions(), False
     for place, words in _words(text):
@@ -117,21 +117,19 @@ def _hex_list(text: str) -> Problem:
         mistyped = next(filter(_is_mistyped, words), None)
         is_header = not colours and _is_header(words, place)
         if mistyped or (not colours and (found or (below_header and not is_header))):
-            raise InputError(
-                f"{place}: expected a colour such as #ff8000, found {shown(mistyped or words[0])}"
-            )
+            raise not_a_colour(mistyped or words[0], place)
+        if below_header and len(colours) > 1:
+            return None
         if not colours:
             titles.add(f"{place} ({shown(' '.join(words))})")
             below_header = is_header
         found += [(word, place) for word in colours]
         at_most(len(found), POINTS, "points", place)
-    check_alpha_order(found)
-    colours_read = (hex_colour(word, place) for word, place in found)
-    return palette(colours_read, titles.note("Passed over above the colours"))
+    return hex_palette(found, titles.note("Passed over above the colours"))
 
 
-def parse_palette(text: str, extension: str) -> Problem | None:
-    """None when the text is no palette."""
+def parse_palette(text: str, extension: str, *, is_table: bool = False) -> Problem | None:
+    """None when the text is no palette, or a list of colours that is to be read as a table."""
     opening = text.lstrip()[:20].casefold()
     if opening.startswith("jasc-pal"):
         return palette(_jasc(text))
@@ -141,4 +139,4 @@ def parse_palette(text: str, extension: str) -> Problem | None:
         for place, line in _lines(text):
             if _CMYK_LINE.fullmatch(line):  # as CorelDRAW writes them
                 raise not_rgb(place, "CMYK, to judge by its four numbers")
-    return _hex_list(text) if extension == ".hex" or _is_hex_list(text) else None
+    return _hex_list(text) if not is_table and (extension == ".hex" or _is_hex_list(text)) else None

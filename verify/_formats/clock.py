@@ -1,0 +1,181 @@
+"""Holds the time stamps of a log against the problem's period.
+
+Floats serve here, since no verdict rests on a time stamp: every row is one step.
+"""
+
+import re
+from collections.abc import Callable
+from datetime import date
+from fractions import Fraction
+from functools import lru_cache
+from itertools import pairwise
+from statistics import median
+
+from .._model.errors import InputError
+from .cells import CellReader
+from .columns import DATE, TIME_WORDS, Column, words
+from .delimited import Row
+from .notes import Mentions
+from .sheets import Sheet
+
+_DAY = 86400
+_TOLERANCE = 0.1
+"""The share of the period by which the usual tick may differ from it."""
+_JITTER = 0.5
+"""The share by which a single tick may, before it counts as a gap."""
+_SECONDS = {
+    "ns": 1e-9,
+    "us|µs|μs": 1e-6,
+    "ms|millis|milliseconds?": 1e-3,
+    "s|secs?|seconds?|sekunden?": 1,
+    "min|minutes?|minuten": 60,
+    "h|hours?|stunden?": 3600,
+    "d|days?": _DAY,
+}
+_UNIX_TIMES = (1e9, 4e9)
+"""Seconds since 1970, from 2001 to 2096."""
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_STAMP = re.compile(
+    r"""(?:(?P<date>\d{1,4}[-/. ]\w{1,9}[-/. ]\d{1,4})[T_, ]*)?
+    (?:(\d{1,4}):(\d\d)(?::(\d\d))?([.,]\d+)?\ ?([AP]M)?\ ?(?:([+-]\d\d):?(\d\d)?|[A-Z]{1,4})?)?""",
+    re.VERBOSE | re.IGNORECASE,
+)
+
+_Moments = tuple[float, ...]
+"""In seconds, for each way to read a stamp: 03/04/2025 is in April or in March."""
+
+
+@lru_cache(maxsize=16)
+def _midnights(text: str) -> _Moments:
+    parts = re.split("[-/. ]", text.casefold())
+    a, b, c = (_MONTHS.index(part[:3]) + 1 if part.isalpha() else int(part) for part in parts)
+    year = c if c > 99 else c + 2000
+    orders = [(a, b, c)] if a > 31 else [(year, b, a), (year, a, b), (a + 2000, b, c)]
+    found = []
+    for order in orders:
+        try:
+            found.append(float(date(*order).toordinal() * _DAY))
+        except ValueError:
+            found.append(float("nan"))
+    return tuple(found)
+
+
+def _moments(text: str) -> _Moments:
+    if not text or not (match := _STAMP.fullmatch(text)):
+        raise ValueError(text)
+    day, hours, minutes, seconds, fraction, half, zone, zone_minutes = match.groups("")
+    time = float(fraction.replace(",", ".") or 0)
+    if fraction and not seconds:  # 12:30.5 has no hours
+        hours, minutes, seconds = "0", hours, minutes
+    if hours:
+        hour = int(hours) % 12 + 12 * (half.upper() == "PM") if half else int(hours)
+        time += 3600 * hour + 60 * int(minutes) + int(seconds or 0)
+    if zone:
+        time -= 3600 * int(zone) + 60 * int(zone[0] + (zone_minutes or "0"))
+    return tuple([midnight + time for midnight in _midnights(day)]) if day else (time,)
+
+
+def _time_columns(sheet: Sheet, others: list[Column]) -> list[Column]:
+    """The first with dates or clock times, with the clock times beside its dates; else one called so."""
+    stamped = [column for column in others if DATE.match(column.cells[0])]
+    if timed := [column for column in stamped if ":" in column.cells[0]]:
+        dates = [column for column in stamped if column not in timed]
+        return dates[:1] + timed[:1] if re.match(r"\d+:", timed[0].cells[0]) else timed[:1]
+    names = TIME_WORDS | {"t", "ts", "elapsed", "uhrzeit", "zeitstempel"}
+    called = [column for column in others if names.intersection(words(column.name or ""))]
+    return ([column for column in called if column not in stamped] or stamped)[:1]
+
+
+def _scale(column: Column, first: float) -> float | None:
+    """Seconds in one unit of a column of numbers, by its header or as a Unix time."""
+    for word in reversed(
+        re.findall(r"[^\W_]+", (column.unit.text if column.unit else column.name or "").casefold())
+    ):
+        for pattern, seconds in _SECONDS.items():
+            if re.fullmatch(pattern, word):
+                return seconds
+    return next((s for s in (1, 1e-3, 1e-6, 1e-9) if _UNIX_TIMES[0] <= first * s <= _UNIX_TIMES[1]), None)
+
+
+class Clock:
+    """Refuses a log whose first rows tick at another pace than the period, and notes later gaps."""
+
+    def __init__(self, sheet: Sheet, others: list[Column], period: Fraction | None) -> None:
+        chosen = sheet.chosen("time")
+        self.columns = _time_columns(sheet, others) if chosen is None else chosen
+        self._period = float(min(period, Fraction(10) ** 300)) if period else None
+        self._unread, self._gaps = Mentions(), Mentions()
+        self._last: _Moments = ()
+        self._ticks, self._span = 0, 0.0
+        self._wraps, self._has_unit, self._pace, self._resolution = False, True, self._period, 0.0
+        if self.columns:
+            self._read = self._reader(sheet)
+            self._hold_first_rows(sheet)
+
+    def _reader(self, sheet: Sheet) -> Callable[[Row], _Moments]:
+        column = self.columns[0]
+        if any(map(DATE.match, column.cells)):
+            self._wraps = len(self.columns) == 1 and re.match(r"\d+:", column.cells[0]) is not None
+            return lambda row: _moments(" ".join([row.cell(each.at) for each in self.columns]))
+        cells = CellReader(sheet.separator, sheet.reading, column.cells)
+        scale = _scale(column, float(re.match(r"[0-9]{0,20}", column.cells[0])[0] or 0))  # type: ignore[index]
+        self._has_unit = scale is not None
+        return lambda row: (float(cells.number(row.cell(column.at))) * (scale or 1),)
+
+    def _stamp(self, row: Row) -> _Moments:
+        try:
+            return self._read(row)
+        except (InputError, ValueError, OverflowError):
+            return ()
+
+    def _tick(self, earlier: _Moments, later: _Moments) -> float | None:
+        """By the reading of the dates that comes nearest to the pace. Clock times go on over midnight."""
+        ticks = [b - a for a, b in zip(earlier, later, strict=False) if b - a == b - a]
+        if not ticks:
+            return None
+        tick = ticks[0] if len(ticks) == 1 else min(ticks, key=lambda tick: abs(tick - (self._pace or 0)))
+        return tick + _DAY if self._wraps and tick < -_DAY / 2 else tick
+
+    def _hold_first_rows(self, sheet: Sheet) -> None:
+        stamps = map(self._stamp, sheet.first)
+        ticks = [tick for pair in pairwise(stamps) if (tick := self._tick(*pair)) is not None]
+        if not any(ticks):
+            return
+        if 0 in ticks and min(ticks) >= 0:  # the stamps are coarser than the steps
+            self._resolution = min(filter(None, ticks))
+        usual, mean = median(ticks), sum(ticks) / len(ticks)
+        self._pace = (usual or mean) if not self._period or not self._has_unit else self._period
+        slack = _TOLERANCE * abs(self._pace)
+        if abs(usual - self._pace) > slack and abs(mean - self._pace) > slack + self._resolution / len(ticks):
+            stated = ",".join([*(c for c in sheet.reading.columns if not c.startswith("time=")), "time=none"])
+            if self._period:
+                found = usual or mean
+                advice = f"Set period = {found:.6g}" if found > 0 else "Sort the rows by time"
+                raise InputError(
+                    f"{sheet.place}: the time stamps in {self.columns[-1].title} are {found:.6g} s apart, "
+                    f"but the period is {self._period:.6g} s. {advice}. Or is each row one step anyway? "
+                    + sheet.reading.remedy("columns", stated)
+                )
+
+    def see(self, row: Row) -> None:
+        stamp = self._stamp(row)
+        tick = self._tick(self._last, stamp)
+        if not stamp or (self._last and tick is None):
+            self._unread.add(row.line)
+        self._last = stamp
+        if tick is not None:
+            self._ticks, self._span = self._ticks + 1, self._span + tick
+            if self._pace and abs(tick - self._pace) > max(_JITTER * abs(self._pace), self._resolution):
+                self._gaps.add(f"{row.line} ({tick:.6g}{' s' * self._has_unit})")
+
+    def notes(self) -> list[str]:
+        notes = []
+        if self._ticks:
+            unit = "s apart" if self._has_unit else "apart, in no stated unit,"
+            apart = (
+                f"are {self._span / self._ticks:.5g} {unit} on average" if self._span else "do not advance"
+            )
+            period = f"the period is {self._period:.6g} s" if self._period else "the problem has no period"
+            notes.append(f"The time stamps in {self.columns[-1].title} {apart}; {period}.")
+        notes += self._gaps.note("Out of step with the row before, but taken as one step", "line")
+        return notes + self._unread.note("Time stamps that were not understood, and not checked", "line")
