@@ -45,6 +45,19 @@ def test_the_bound_of_a_table(text, meant, read):
     assert bound(read(text)).bound_squared == meant**2
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "0, 0\n1, 0\n3, 1",
+        "off 0,0 0,0\nlow 1,0 0,0\nhigh 3,0 1,0",
+        "Wirk (kW),Blind (kvar)\n0,0\n1,0\n3,1",
+        "x,y,note\n0,0,a;1\n1,0,b;2\n3,1,c;3",
+    ],
+)
+def test_what_only_looks_doubtful(text, read):
+    assert points(read(text)) == [(0, 0), (1, 0), (3, 1)]
+
+
 def test_a_dash_is_a_bullet_only_if_it_cannot_be_a_sign(read):
     assert points(read("- 0 kW\n- 1.2 kW\n- 4.5 kW")) == [0, F("1.2"), F("4.5")]
     assert points(read("0\n- 1.2\n- 4.5")) == [0, F("-1.2"), F("-4.5")]
@@ -78,6 +91,9 @@ def test_a_mistyped_colour(text, read):
         ("P [W],P [kW]\n0,0\n500,0.5", "--columns 1", [0, 500]),
         ("Stufe,kW\n10,0\n20,4", "--columns kW", [0, 4]),
         ("Level,P\n0,0\n1,5\n2,7", "--columns P", [0, 5, 7]),
+        ("Level,Power\n10,0\n20,5", "--columns Power", [0, 5]),
+        ("I,P\n6,1.38\n10,2.3", "--columns P", [F("1.38"), F("2.3")]),
+        ("6 A,1 kW\n10 A,2 kW", "--columns 2", [1, 2]),
         ("P,Q,cost\n0,0,5\n1,2,7", "--columns P,Q", [(0, 0), (1, 2)]),
         ("P,status\n0,off\n6,on\n7,on", "--columns set=none", [0, 6, 7]),
         ("name,hex,measured\nink,#000,#191e21\npaper,#fff,#e8e8e8", "--columns measured", COLOURS[:2]),

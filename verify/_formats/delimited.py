@@ -97,10 +97,13 @@ def split_rows(
             raise InputError(f"line {count}: the cell is empty")
 
 
-def _is_torn(row: Row, text: str) -> bool:
-    """The spaces in `4 kW`, `- 4` and `off, 0` separate nothing."""
-    loose_comma = any("," in cell and " " not in cell and not is_quantity(cell) for cell in row.cells)
-    return loose_comma or (is_quantity(text) and (row.cells[0] in "+-−–" or split_unit(text)[1] is not None))
+def _is_torn(row: Row, text: str, separator: str) -> bool:
+    """The spaces in `4 kW`, `- 4` and `0, 4` separate nothing, and nor do the commas in `1,5 2,5`."""
+    words = [cell for cell in row.cells if cell.endswith(",") or not is_quantity(cell)]
+    if separator != " ":
+        return separator == "," and any(re.fullmatch(r"\d+ +[-+]?\d[\d.']*", cell) for cell in words)
+    is_one = is_quantity(text) and (row.cells[0] in "+-−–" or split_unit(text)[1] is not None)
+    return is_one or any("," in cell and " " not in cell for cell in words)
 
 
 class _Trial:
@@ -120,7 +123,7 @@ class _Trial:
             )
             if not row or not row.cells:
                 continue
-            is_split = row.width > 1 and not (separator == " " and _is_torn(row, text))
+            is_split = row.width > 1 and not _is_torn(row, text, separator)
             if row.numbers and (is_split or separator == ONE_COLUMN):
                 self.rows.append(row)
                 self.has_header |= any(self._heads(names, row) for names in above)
@@ -179,10 +182,9 @@ def find_separator(sample: list[Line], reading: Reading) -> str:
     most = max(len(trial.rows) for trial in (whole, *trials))
     likely = [trial for trial in (*trials, whole) if trial.rows and 2 * len(trial.rows) >= most]
     best, *others = sorted(likely, key=lambda trial: trial.rank, reverse=True) or [whole]
-    if best is whole:
-        for trial in trials[:4]:  # rows that lack a cell do not outvote `x,y`
-            if any(all(map(is_known, names.cells)) for names in trial.wordy):
-                return trial.separator
+    for trial in trials[:4]:  # neither rows that lack a cell nor a `;` in a remark outvote `x,y,note`
+        if best in (whole, trial) and any(all(map(is_known, names.cells)) for names in trial.wordy):
+            return trial.separator
     one_number_each = {row.line for row in best.rows} <= {row.line for row in whole.rows}
     if whole.rows and one_number_each and not best.rank[0] and not best.rank[1]:
         split = best if best is not whole else comma if comma.rows else space

@@ -12,7 +12,7 @@ from .._model.errors import InputError
 from .._model.exact import Point
 from .._model.problem import RGB, Name, Problem
 from .._model.sets import Points
-from .cells import is_numeric
+from .cells import is_numeric, split_unit
 from .columns import Column, are_named_as_axes, in_axis_order, role, words
 from .delimited import Row
 from .fields import folded, shown
@@ -55,11 +55,11 @@ def _doubt(column: Column, found: list[Column], sets: Column | None) -> str | No
     """Why one of several columns of numbers may be no coordinate."""
     name = words(split_name(column.name or "")[0])
     beside_known = any(other.role in ("axis", "value") for other in found)
-    leads = column is found[0] and column.role != "axis"
-    may_count = leads or (beside_known and column.role in ("counter", "value"))
-    if (may_count and column.rows_counted(sets) >= _LIKE_AN_INDEX) or (
-        leads and name[:1] in (["t"], ["point"])
-    ):
+    leads = column is found[0] and column.role not in ("axis", "value")
+    if leads and (column.rows_counted(sets) >= _LIKE_AN_INDEX or name[:1] in (["t"], ["point"])):
+        return "may be an index or a coordinate"
+    is_vague = column.role == "counter" or (column.role == "value" and len(name) == 1 and name != ["power"])
+    if is_vague and beside_known and (not column.unit or column.rows_counted(sets) >= _LIKE_AN_INDEX):
         return "may be an index or a coordinate"
     if beside_known and column.role == "unknown" and len("".join(name)) != 1:
         return "may be a coordinate or a note"
@@ -68,12 +68,13 @@ def _doubt(column: Column, found: list[Column], sets: Column | None) -> str | No
 
 def _may_restate(one: Column, other: Column) -> bool:
     """Whether units suggest one setpoint twice, as in amperes and kilowatts. No power is a temperature."""
-    if not one.unit or not other.unit:
+    units = [unit for c in (one, other) if (unit := c.unit or split_unit(c.cells[-1])[1])]
+    if len(units) < 2:
         return bool(one.unit or other.unit)
-    if one.unit.quantity != other.unit.quantity:
-        return not any(unit.text.startswith("°") for unit in (one.unit, other.unit))
+    if units[0].quantity != units[1].quantity:
+        return not any(unit.text.startswith("°") for unit in units)
     names = {(split_name(c.name or "")[0], c.unit.text[len(c.unit.prefix) :]) for c in (one, other) if c.unit}
-    return len(names) == 1
+    return len(names) == 1 and bool(one.unit and other.unit)
 
 
 def _coordinates(sheet: Sheet, sets: Column | None) -> list[Column]:
@@ -161,14 +162,15 @@ def _check_orientation(sheet: Sheet, axes: list[Column], groups: _Groups) -> Non
     if len(axes) == 1 or are_named_as_axes(axes) or sheet.chosen() or sheet.reading.transpose:
         return
     labels = [Column(at, row.cells[0], []) for at, row in enumerate(sheet.first[: DIMENSION + 1])]
-    named = any(role(c.name or "") in ("axis", "value") or split_name(c.name or "")[1] for c in labels)
+    quantities = [label for label in labels if folded(label.name or "") not in ("red", "green", "blue")]
+    named = any(role(c.name or "") in ("axis", "value") or split_name(c.name or "")[1] for c in quantities)
     is_flat = len(labels) < len(axes) and (len(axes) > _USUAL_DIMENSION or named)
     if all(len(points) == 1 for points in groups.values()):
         cause = (
             f"this row may be {len(axes)} setpoints, or one with {len(axes)} coordinates; "
             "put each setpoint on a line of its own, or use the header x1, x2, …"
         )
-    elif are_named_as_axes(labels) or (is_flat and len(groups) == 1):
+    elif (named and are_named_as_axes(labels)) or (is_flat and len(groups) == 1):
         cause = f"the setpoints may be the {len(labels)} rows or the {len(axes)} columns"
     else:
         return
