@@ -91,15 +91,15 @@ def _without_a_step(problem: Problem, peak: InitialError, entries: list[Json]) -
 def _of_lassos(
     peak: RealError | None, minimality: Sequence[Sequence[object]] | None, entries: list[Json]
 ) -> Json:
-    from .._reach.witness.plans import Lasso  # only a search that has loaded NumPy has any
+    from .._reach.witness.plans import Course  # only a search that has loaded NumPy has any
     from .lassos import fact_of, peak_of
 
     evidence: Json = {"format": 2}
-    if isinstance(peak, Lasso):
-        evidence |= _cuts("inner_cuts", peak.planner.system) | {"peak": peak_of(peak, entries)}
+    if isinstance(peak, Course):
+        evidence |= _cuts("inner_cuts", peak.system) | {"peak": peak_of(peak, entries)}
     if minimality:
         evidence["minimality"] = [
-            [fact_of(cast(Lasso, lasso), entries) for lasso in own] for own in minimality
+            [fact_of(cast(Course, lasso), entries) for lasso in own] for own in minimality
         ]
     return evidence
 

@@ -5,7 +5,8 @@ from typing import Any
 
 from .._geometry.vectors import Vector, to_point
 from .._model.exact import point_json
-from .._reach.witness.plans import Lasso, Leg, Limit, Run
+from .._reach.witness.plans import Course, Leg, Limit, Run
+from .invariants import whole
 
 Json = dict[str, Any]
 
@@ -19,7 +20,7 @@ def _steps(legs: Sequence[Leg], idle: Sequence[Sequence[bool]] | None = None) ->
         if idle is not None:
             steps = [step for step, rests in zip(steps, idle[index], strict=True) if not rests] or steps[:1]
         times = word.times * word.moves[0].law.steps
-        written += steps if times == 1 else [{"steps": steps, "repeat": times}]
+        written += steps if times == 1 else [{"steps": steps, "repeat": whole(times)}]
     return written
 
 
@@ -38,11 +39,11 @@ def _limit(limit: Limit) -> Json:
     return {"rule": "limit", "orbit": orbit, "approach": approach}
 
 
-def _up_to_the_last_run(lasso: Lasso, entries: list[Json]) -> tuple[int, Run]:
+def _up_to_the_last_run(lasso: Course, entries: list[Json]) -> tuple[int, Run]:
     """Appends entries. Returns the index of the last, and the steps that follow it."""
-    assert lasso.plan.start is not None
+    assert lasso.start is not None
     first = next((stage.orbit if isinstance(stage, Limit) else stage for stage in lasso.stages), None)
-    name = first.legs[0].word.moves[0].name if first else lasso.plan.start.name
+    name = first.legs[0].word.moves[0].name if first else lasso.start.name
     entries.append({"rule": "start", "set": name, "vertices": [point_json(to_point(lasso.state))]})
     run = Run(lasso.state, (), lasso.state)
     for stage in lasso.stages:
@@ -60,13 +61,13 @@ def _stepped(run: Run, source: int, entries: list[Json]) -> int:
     return len(entries) - 1
 
 
-def fact_of(lasso: Lasso, entries: list[Json]) -> int:
+def fact_of(lasso: Course, entries: list[Json]) -> int:
     """Appends entries, and returns the index of the one that holds the lasso's last state."""
     source, run = _up_to_the_last_run(lasso, entries)
     return _stepped(run, source, entries)
 
 
-def peak_of(lasso: Lasso, entries: list[Json]) -> Json:
+def peak_of(lasso: Course, entries: list[Json]) -> Json:
     source, run = _up_to_the_last_run(lasso, entries)
     last = lasso.stages[-1]
     legs = last.orbit.legs if isinstance(last, Limit) else run.legs  # a peak needs a step

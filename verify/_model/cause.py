@@ -6,7 +6,9 @@ from typing import Any, Literal
 from .exact import Vertices, points_json
 from .problem import Name
 
-Kind = Literal["initial", "outside", "hold", "prediction", "heater", "gap", "face", "sets", "requests"]
+Kind = Literal[
+    "initial", "outside", "hold", "rounding", "prediction", "heater", "gap", "face", "sets", "requests"
+]
 
 
 @dataclass(frozen=True)
@@ -20,7 +22,8 @@ class Cause:
     setpoints: Vertices = ()
     requests: Vertices = ()
     face: Vertices = ()
-    """For the kind `face`, the vertices of that face of the hull."""
+    """For the kind `face`, the vertices of that face of the hull. For `rounding`, the points that the
+    `setpoints` are almost in line with, or almost parallel to."""
     is_worst: bool = False
     """Whether the error that it explains is proved to be within 1% of the worst."""
 

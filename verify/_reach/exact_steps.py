@@ -3,15 +3,16 @@
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 
-from .._geometry.vectors import Number, Vector
+from .._geometry.vectors import Number, Vector, signed_axes
 from .._system.system import Mode
-from . import options
+from . import options, reasons
 from .enclosures import Enclosure, Regions
 from .inner.facts import Source
 from .inner.plain import reachable
 from .inner.search import ExactSearch
 from .knowledge import Knowledge, UpperBound
 from .objectives import NORM
+from .widening import coarse_invariant, longest_bits
 
 
 class ExactSteps:
@@ -23,6 +24,7 @@ class ExactSteps:
         """Whether the system has the properties that slides and cycles need."""
         self._growths = self._cycle_searches = 0
         self._fixed_point: Enclosure | None = None
+        self._has_enclosed_coarsely = False
         self.closed = False
         """Whether the hulls have stopped growing, and the outer moves keep them too."""
 
@@ -185,6 +187,50 @@ class ExactSteps:
             if (found := self._as_upper_bound(pieces, minimality)) is not None:
                 knowledge.add_union(found)
         yield "done without hulls"
+
+    # Where floats fall short
+
+    def floats_found_no_bound(self) -> bool:
+        return self._knowledge.best is None and not (self._knowledge.settled or self._knowledge.out_of_effort)
+
+    def long_numbers_leave_a_gap(self) -> bool:
+        """Floats may then have blurred the small ones, and exact methods have not had their turn."""
+        knowledge = self._knowledge
+        is_open = not (knowledge.settled or knowledge.out_of_effort or self._has_enclosed_coarsely)
+        return is_open and not self.applicable and longest_bits(self._outer) > options.BITS_OF_A_FLOAT
+
+    def enclose_coarsely(self) -> Iterator[str]:
+        self._has_enclosed_coarsely = True
+        yield "seeking a bounded set in exact numbers"
+        if self.applicable and not self._growths and self._inner.affine_dim <= options.MOST_AXES_TO_GROW:
+            yield from self.grow()
+        if self.closed:
+            self._knowledge.stopped = reasons.TOO_ILL_CONDITIONED
+            yield from self.find_witnesses()
+        elif (regions := coarse_invariant(self._outer)) is not None:
+            if self._knowledge.best is None:
+                self._knowledge.stopped = reasons.ONLY_COARSE
+            self._knowledge.add_convex(UpperBound(Enclosure(regions, self._outer)))
+            yield "found an invariant set"
+
+    def errors_are_far(self) -> bool:
+        """Floats have given up, or a far clamp or a slow leak may let a long drift build up."""
+        knowledge, best = self._knowledge, self._knowledge.best
+        if knowledge.settled or self.applicable:
+            return False
+        if knowledge.stopped or best is None or NORM not in knowledge.witnesses:
+            return True
+        return bool(best.enclosure.maximum(NORM) > options.FAR_ERRORS**2 * knowledge.witnesses[NORM].value)
+
+    def try_greedy_runs(self) -> Iterator[str]:
+        from .witness.greedy import greedy_runs  # only a search that has loaded NumPy gets here
+
+        knowledge, best = self._knowledge, self._knowledge.best
+        aims = [best.enclosure.worst_error(NORM)] if best else []
+        aims += signed_axes(knowledge.problem.dimension)
+        for course in greedy_runs(self._inner, aims, knowledge.objectives):
+            knowledge.add_witness(course, self._inner)
+        yield "trying runs"
 
     # Witnesses
 

@@ -18,7 +18,7 @@ from .objectives import NORM, Objective
 
 
 class RealError(Protocol):
-    """An error that runs reach or approach: an exact `Witness`, a `Lasso` or an `InitialError`."""
+    """An error that runs reach or approach: an exact `Witness`, a `Course` or an `InitialError`."""
 
     @property
     def objective(self) -> Objective: ...

@@ -90,6 +90,21 @@ PLAIN_IMAGES, PLAIN_EXTRA_BITS = 3000, 64
 SHARE_FOR_AN_EMPTY_IMAGE = 0.2
 """With clamps most moves cannot be taken from a state, and that is quickly seen."""
 
+# Where floats fall short
+
+BITS_OF_A_FLOAT = 53
+"""A problem with longer numbers may have detail that floats do not see."""
+FAR_ERRORS = 2**12
+"""Runs are also sought exactly if the bound is so many times the best witness. Floats go step by step."""
+GREEDY_STEPS, GREEDY_TRIALS = 12, 20_000
+"""How many steps or leaps a greedy run takes towards one aim, and how many moves all such runs may try."""
+WIDENINGS, STEPS_BEFORE_WIDENING = 40, 2
+"""How many rounds boxes may grow, and in how many of the first they do not leap."""
+NARROWINGS, NARROWED_VERTICES = 24, 64
+"""How many rounds an invariant set shrinks, unless one of its polytopes gets more vertices than this."""
+WIDENING_IMAGES = 20_000
+"""For growing and shrinking together."""
+
 # Cycles
 
 CYCLE_SEARCHES = 4

@@ -2,6 +2,10 @@
 
 EFFORT_SPENT = "the default limit on effort, about a minute's work, was reached; a time limit takes its place"
 NO_BOUNDED_SET = "no invariant set was found within ten billion times the width of the requests"
+ONLY_COARSE = (
+    "the numbers differ too much in size for the floats that steer the search, "
+    "and the exact methods that stand in for them are coarser"
+)
 TOO_ILL_CONDITIONED = "the problem is too ill-conditioned for the floats that steer the search"
 HULL_OVERSTATES = (
     "no real run comes near the corner of the convex set, so a smaller bound may hold without hulls"

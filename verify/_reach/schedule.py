@@ -69,6 +69,10 @@ def _schedule(knowledge: Knowledge) -> Iterator[str]:
         if exact.has_little_to_show():
             yield from runs().try_runs()
         yield from outside().enclose()
+        if exact.floats_found_no_bound():
+            yield from exact.enclose_coarsely()
+        if exact.errors_are_far():
+            yield from exact.try_greedy_runs()
         if exact.plain_steps_are_wanted():
             yield from exact.take_plain_steps()
         yield from runs().find_witnesses()
@@ -94,3 +98,6 @@ def _schedule(knowledge: Knowledge) -> Iterator[str]:
         if changed:
             yield from outside().enclose()
         yield from runs().find_witnesses()
+    if exact.long_numbers_leave_a_gap():
+        yield from exact.enclose_coarsely()
+        yield from exact.try_greedy_runs()

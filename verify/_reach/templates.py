@@ -82,6 +82,8 @@ class Templates:
         template, rounds = self.template, 0
         while not (bounded := template.solve()):
             rounds += 1
+            if template.out_of_range:
+                break
             if not template.capped.any():  # it goes round in rounding noise
                 template.margin *= options.MARGIN_GROWTH
                 template.restart()

@@ -109,6 +109,21 @@ class Move:
             self.name, to_point(choice[:d]), to_point(choice[d : 2 * d]), parameter, self.cell.heaters
         )
 
+    def choices_from(self, state: Vector) -> Sequence[Vector]:
+        """The vertices of the polytope of choices with which the move can be taken from a state."""
+        rows = self._guard_on_choices([state])
+        if any(all(dot(a, choice) > b for choice in self.choices) for a, b in rows):
+            return ()  # most moves are far from the state, and this sees so without a cut
+        return self._choice_polytope.cut(rows).vertices
+
+    def _guard_on_choices(self, states: Sequence[Vector]) -> list[Row]:
+        d = self._d
+        return [(a[d:], b - dot(a[:d], state)) for a, b in self.relation.guard for state in states]
+
+    @cached_property
+    def _choice_polytope(self) -> Polyhedron:
+        return Polyhedron.hull(self.choices)
+
     # The rest is for moves that are guarded translations.
 
     @cached_property
@@ -144,10 +159,6 @@ class Move:
             return self.translation
         return StagedTranslation(self.translation.probes, [zero(self._d)], self.cell.errors)
 
-    @cached_property
-    def _choice_polytope(self) -> Polyhedron:
-        return Polyhedron.hull(self.choices)
-
     def step_with_shift(self, states: Sequence[Vector], shift: Vector) -> Step | None:
         """One request and setpoint that add `shift` to each of the states, if there are any."""
         *_, setpoints = self.cell.factors
@@ -174,7 +185,5 @@ class Move:
         return [(a[self._d :], b) for a, b in rows]
 
     def _step_where(self, states: Sequence[Vector], rows: list[Row]) -> Step | None:
-        d = self._d
-        guard = [(a[d:], b - dot(a[:d], state)) for a, b in self.relation.guard for state in states]
-        allowed = self._choice_polytope.cut(rows + guard)
+        allowed = self._choice_polytope.cut(rows + self._guard_on_choices(states))
         return self.step(allowed.vertices[0]) if allowed else None

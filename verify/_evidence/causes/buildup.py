@@ -84,7 +84,8 @@ def _blocks(written: Sequence[Json]) -> Blocks:
         return Step(item["set"], _point(item["x"]), _point(item["y"]))
 
     return tuple(
-        Block(tuple(map(step, item.get("steps", [item]))), int(item.get("repeat", 1))) for item in written
+        Block(tuple(map(step, item.get("steps", [item]))), int(Decimal(item.get("repeat", 1))))
+        for item in written
     )
 
 

@@ -6,12 +6,13 @@ from fractions import Fraction
 
 from ..._model.cause import Cause
 from ..._model.divergence import Divergence
-from ..._model.exact import dot, root_decimal
+from ..._model.exact import dot
 from ..._model.problem import Problem
 from ..._model.results import Bound, Verdict
-from ..._model.words import decimal_text, in_a_row, short_point
+from ..._model.words import in_a_row, short_point
 from . import buildup
-from .kinds import Reading
+from .kinds import Reading, root_words, rounding_words
+from .rounding import near_miss, precision_of
 
 _CLOSE = Fraction(101, 100) ** 2
 """Of squares. A lower bound this close to the bound leaves little to other causes."""
@@ -20,26 +21,42 @@ _FAR = Fraction(110, 100) ** 2
 _INITIAL = Cause("initial", "is one that the initial set allows from the start. Try a smaller initial set.")
 
 
-def _of_divergence(divergence: Divergence) -> Cause:
+def _of_divergence(problem: Problem, divergence: Divergence) -> Cause:
     names, requests = zip(*divergence.requests, strict=True)
     listed = in_a_row([f"{short_point(x)} in set {name!r}" for name, x in divergence.requests], 3)
     text = f"The error grows without end under requests that the setpoints cannot match: {listed}."
+    typed = [
+        own for name in names for own in (problem.sets[name].hull_points, (problem.requests or {}).get(name))
+    ]
+    precision = max((precision_of(points) for points in typed if points), default=None)
+    if precision and max(map(abs, divergence.drift)) < precision.doubt:
+        text += (
+            f" They miss by just {root_words(dot(divergence.drift, divergence.drift))}, which may be "
+            f"rounding in the input: the last digit typed is worth {root_words(precision.last_digit**2)}."
+        )
     if divergence.cures:
         text += f" Try {' or '.join(f'`{key}`' for key in divergence.cures)}."
     return Cause("outside", text, tuple(dict.fromkeys(names)), requests=requests, is_worst=True)
 
 
-def _read(problem: Problem, found: buildup.Buildup) -> Cause | None:
+def _read(problem: Problem, found: buildup.Buildup, bound_squared: Fraction | None = None) -> Cause | None:
     if not any(found.error):
         return None
     if not found.pushes:
         return _INITIAL if problem.initial else None
-    return Reading(problem, found).cause()
+    return Reading(problem, found, bound_squared).cause()
 
 
 def _starts_that_large(problem: Problem, square: Fraction) -> bool:
     pieces = () if problem.initial_is_state else problem.initial or ()
     return any(dot(corner, corner) >= square for piece in pieces for corner in piece)
+
+
+def _rounding_behind_the_bound(result: Bound) -> str:
+    """No run has come near it, so the far corner of the invariant set has to tell."""
+    corner = max(result.vertices, key=lambda vertex: dot(vertex, vertex))
+    miss = near_miss(result.problem, buildup.Buildup(corner, ()), result.bound_squared)
+    return f" Its size may come from {rounding_words(result.problem, miss)}" if miss else ""
 
 
 def _hedged(cause: Cause, result: Bound) -> Cause:
@@ -53,14 +70,16 @@ def _hedged(cause: Cause, result: Bound) -> Cause:
     if upper is None:
         text += " No bound is known, so other requests may do much worse."
     elif upper > _FAR * lower:
-        ratio = decimal_text(root_decimal(upper / lower, up=True, digits=2))
+        ratio = root_words(upper / lower)
         text += f" The bound is {ratio} times as large, so other requests may do worse."
+        if cause.kind != "rounding" and result.vertices:
+            text += _rounding_behind_the_bound(result)
     return replace(cause, text=text, is_worst=is_close)
 
 
 def _of_bound(result: Bound) -> Cause | None:
     if result.divergence:
-        return _of_divergence(result.divergence)
+        return _of_divergence(result.problem, result.divergence)
     if not result.lower_bound_squared:
         return None
     if _starts_that_large(result.problem, result.lower_bound_squared):
@@ -71,7 +90,7 @@ def _of_bound(result: Bound) -> Cause | None:
         found = buildup.of_peak(result.problem, result.certificate)
     else:
         return None
-    cause = _read(result.problem, found)
+    cause = _read(result.problem, found, result.bound_squared)
     return cause and _hedged(cause, result)
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from decimal import Context
 from fractions import Fraction
 
 from ..._model.cause import Cause, Kind
@@ -13,8 +14,9 @@ from ..._model.units import heaters_text, is_palette, unit_of
 from ..._model.words import decimal_text, in_a_row, plural, short_point
 from . import shapes
 from .buildup import Buildup
+from .rounding import NearMiss, near_miss
 
-_DIGITS = 5
+_DIGITS, _ROOT_DIGITS = 5, 3
 _MOST_NAMED = 3
 _NOTABLE = Fraction(1, 50)
 """A set is named if one of its setpoints moves the error this share as far as any other does."""
@@ -22,18 +24,52 @@ _ROUNDING = Fraction(1, 10**9)
 """Under a leak the error is replayed to about twelve digits."""
 
 
+def root_words(square: Fraction) -> str:
+    """The square root to three digits, marked ≈ unless that is exact."""
+    root = Context(prec=_ROOT_DIGITS).plus(root_decimal(square, up=False))
+    return "≈" * (Fraction(root) ** 2 != square) + decimal_text(root)
+
+
+def rounding_words(problem: Problem, miss: NearMiss) -> str:
+    def named(points: Sequence[Point], name: Name) -> str:
+        where = f" of set {name!r}" if len(problem.sets) > 1 else ""
+        return in_a_row([short_point(point, _DIGITS) for point in points]) + where
+
+    shape = {2: "line", 3: "plane"}.get(len(miss.flat), "flat")
+    own, flat = named(miss.points, miss.set), f"the {shape} through {named(miss.flat, miss.flat_set)}"
+    if len(miss.points) == 1:
+        what = f"the setpoint {own} lies almost but not exactly on {flat}"
+    else:
+        what = f"the edge through {own} is almost but not exactly parallel to {flat}"
+    return (
+        f"rounding in the input: {what}. It is off by {root_words(miss.miss_squared)}, and the last digit "
+        f"typed is worth {root_words(miss.last_digit**2)}. If it is meant to be exact, give numbers for "
+        'which it is, such as fractions like "1/3" or exact multiples of the same decimals. '
+        "More digits tend to make it worse."
+    )
+
+
 class Reading:
     """Words a buildup. Each text lacks its subject: it begins with "comes from"."""
 
-    def __init__(self, problem: Problem, buildup: Buildup) -> None:
-        self._problem, self._buildup = problem, buildup
+    def __init__(self, problem: Problem, buildup: Buildup, bound_squared: Fraction | None) -> None:
+        self._problem, self._buildup, self._bound_squared = problem, buildup, bound_squared
         self._push = buildup.pushes[0]
         self._step = self._push.step
         self._feasible = problem.sets[self._step.set]
         self._noun = "colour" if is_palette(problem) else "setpoint"
 
     def cause(self) -> Cause:
-        kinds = (self._hold, self._outside, self._prediction, self._heater, self._gap, self._face, self._sets)
+        kinds = (
+            self._hold,
+            self._outside,
+            self._rounding,
+            self._prediction,
+            self._heater,
+            self._gap,
+            self._face,
+            self._sets,
+        )
         return next(filter(None, (kind() for kind in kinds)), None) or self._requests()
 
     def _words(self, point: Point) -> str:
@@ -93,6 +129,13 @@ class Reading:
         loss = ["a tighter `clamp`"] if self._problem.clamp else self._leak()
         return self._cause("outside", what, ["narrower `requests`", *self._headroom(), *loss])
 
+    def _rounding(self) -> Cause | None:
+        if (miss := near_miss(self._problem, self._buildup, self._bound_squared)) is None:
+            return None
+        names = tuple(dict.fromkeys([miss.set, miss.flat_set]))
+        text = f"comes from {rounding_words(self._problem, miss)}"
+        return Cause("rounding", text, names, miss.points, (self._step.x,), miss.flat)
+
     def _prediction(self) -> Cause | None:
         step, has_members = self._step, self._feasible.has_members
         if not (self._problem.persistent and (has_members or shapes.is_outside(self._feasible, step.x))):
@@ -150,7 +193,7 @@ class Reading:
         if face is None or (len(self._set_names()) > 1 and not face.is_inner):
             return None
         step, side = face.step, "edge" if self._problem.dimension == 2 else "face"
-        depth = decimal_text(root_decimal(face.depth_squared, up=True, digits=3))
+        depth = root_words(face.depth_squared)
         what = (
             f"the {self._noun} {self._words(step.y)}{self._where(step.set)}, which lies "
             f"{'just ' * face.is_shallow}{depth} inside the hull's {side} "

@@ -6,7 +6,7 @@ from dataclasses import replace
 from ..._geometry.vectors import Number, Vector, add, scale, to_point, to_vector
 from ..._model.trajectory import Block, Step, Trajectory
 from ..._reach.knowledge import RealError
-from ..._reach.witness.plans import Lasso
+from ..._reach.witness.plans import Course
 from ..._reach.witness.unrolling import Stretch, unrolled
 from ..._system.system import System
 from .idling import idle_steps_between
@@ -15,7 +15,7 @@ from .requests import with_own_requests
 
 
 def of_lasso(system: System, lasso: RealError, limit: Number) -> Trajectory | None:
-    assert isinstance(lasso, Lasso)
+    assert isinstance(lasso, Course)
     if (found := unrolled(lasso, limit)) is None:
         return None
     finite, stretches = found

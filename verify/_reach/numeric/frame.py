@@ -15,8 +15,18 @@ from .batch import Floats, Indices
 
 _FLAT = 1e-12
 """An inequality whose unit normal is shorter than this within an affine hull does not bound that hull."""
-_FAR = 10**100
-"""Beyond any state, and well within the range of floats."""
+_FAR = 1e100
+"""Beyond any state that floats can follow, and yet its square is a float."""
+
+
+def to_float(number: Number) -> float:
+    """What is farther than `_FAR` counts as just so far. A guard out there is still out of the way."""
+    return float(min(max(number, -_FAR), _FAR))
+
+
+def to_floats(numbers: NDArray[Any]) -> Floats:
+    """The same for an array of rationals or floats."""
+    return np.asarray(np.clip(numbers, -_FAR, _FAR), dtype=float)
 
 
 def length(vector: Vector) -> Number:
@@ -58,7 +68,7 @@ class Frame:
 
     def shifts(self, vectors: Iterable[Vector]) -> Floats:
         """In the unit, along the problem's own axes."""
-        return np.array([[float(c / self.unit) for c in v] for v in vectors]).reshape(-1, len(self.origin))
+        return np.array([[to_float(c / self.unit) for c in v] for v in vectors]).reshape(-1, len(self.origin))
 
     def points(self, vectors: Iterable[Vector]) -> Floats:
         """From the origin, in the unit, along the problem's axes. Times `basis`, they are coordinates."""
@@ -70,7 +80,7 @@ class Frame:
     def offset(self, row: Row) -> float:
         """How far from the origin an inequality's border lies, along its unit normal."""
         a, b = row
-        return float((b - dot(a, self.origin)) / length(a) / self.unit)
+        return to_float((b - dot(a, self.origin)) / length(a) / self.unit)
 
     def exact_offset(self, normal: Vector, offset: float) -> Number:
         return rational(offset) * self.unit * length(normal) + dot(normal, self.origin)
@@ -154,7 +164,7 @@ class Converter:
         for index, size in enumerate(np.linalg.norm(rows, axis=1).tolist()):
             if size > _FLAT:
                 normals.append(rows[index] / size)
-                offsets.append(float(min(max(slacks[index], -_FAR), _FAR)) / size)
+                offsets.append(to_float(slacks[index]) / size)
                 guard_lengths.append(scales[index] * rational(size))
             elif slacks[index] < 0:  # it is met nowhere in the affine hulls
                 normals.append(0 * rows[index])

@@ -10,7 +10,7 @@ from ..._geometry.polyhedron import Polyhedron
 from ..._geometry.vectors import Vector, add, rational, scale, sub, zero
 from ..._system.moves import Move
 from .batch import Flags, Floats
-from .frame import Converter, FloatMap, Frame, direction, stacked
+from .frame import Converter, FloatMap, Frame, direction, stacked, to_float
 
 _ON_THE_BORDER = 1e-8
 """A state that is outside a cell by less than this share of its size counts as inside."""
@@ -40,7 +40,7 @@ class FloatMove:
         vertices = self.exact.cell.factors[-1].vertices if self.exact.cell.borders else []
         choices = [choice, *(vertex[: len(frame.origin)] + vertex for vertex in vertices)]
         at_rest = np.array(
-            [[float(c / frame.unit) for c in sub(frame.origin + u, relation.origin)] for u in choices]
+            [[to_float(c / frame.unit) for c in sub(frame.origin + u, relation.origin)] for u in choices]
         )
         normals = relation.normals[:guards]
         return normals[:, :d], relation.offsets[:guards] - (at_rest @ relation.basis @ normals.T).min(axis=0)

@@ -15,6 +15,7 @@ from ..._geometry.vectors import Number, rational
 from ..._model.errors import InternalError
 from ..effort import Effort
 from .batch import Floats, Indices
+from .frame import to_floats
 
 Array = NDArray[Any]
 """Of floats, or of rationals."""
@@ -38,6 +39,8 @@ _NO_MAXIMUM = (
     highspy.HighsModelStatus.kUnbounded,
     highspy.HighsModelStatus.kUnboundedOrInfeasible,
 )
+_LARGEST_ENTRY = 1e9
+"""A row with a larger number, such as the guard of a far clamp, is scaled down. HiGHS refuses 1e15."""
 _SECONDS_A_CALL, _SECONDS_A_ROW = 1e-3, 1.5e-5
 """What `Effort` charges for a program, building it included."""
 
@@ -88,12 +91,16 @@ class Program:
     def solver(self, effort: Effort) -> "Solver":
         columns, values, sizes = [], [], []
         for variables, matrix in self._blocks:
-            floats = matrix.astype(float)
+            floats = to_floats(matrix)
             rows, places = np.nonzero(floats)
             columns.append(variables[places])
             values.append(floats[rows, places])
             sizes.append(np.bincount(rows, minlength=len(matrix)))
-        upper = np.concatenate(self._limits).astype(float)
+        upper = to_floats(np.concatenate(self._limits))
+        entries, owners = np.concatenate(values), np.repeat(np.arange(len(upper)), np.concatenate(sizes))
+        divisors = np.maximum(np.abs(upper) / _LARGEST_ENTRY, 1)
+        np.maximum.at(divisors, owners, np.abs(entries) / _LARGEST_ENTRY)
+        upper /= divisors
         model = highspy.HighsLp()
         model.num_col_, model.num_row_ = len(self._signed), len(upper)
         model.col_cost_ = np.zeros(len(self._signed))
@@ -102,8 +109,8 @@ class Program:
         model.row_lower_, model.row_upper_ = np.where(self._equal, upper, -np.inf), upper
         model.a_matrix_.format_ = highspy.MatrixFormat.kRowwise
         model.a_matrix_.start_ = np.concatenate([[0], np.cumsum(np.concatenate(sizes))])
-        model.a_matrix_.index_, model.a_matrix_.value_ = np.concatenate(columns), np.concatenate(values)
-        return Solver(model, effort)
+        model.a_matrix_.index_, model.a_matrix_.value_ = np.concatenate(columns), entries / divisors[owners]
+        return Solver(model, divisors, effort)
 
     def exact_solution(self, basis: Basis, slack: Number) -> Array | None:
         """The point that a basis stands for in a program of rationals, if it meets every row exactly.
@@ -138,9 +145,10 @@ class Program:
 class Solver:
     """One program in HiGHS. Each objective starts from the basis of the one before."""
 
-    def __init__(self, model: Any, effort: Effort) -> None:
+    def __init__(self, model: Any, divisors: Floats, effort: Effort) -> None:
+        """`divisors` are what the rows of the model were divided by."""
         self._highs, self._size, self._effort = highspy.Highs(), model.num_col_, effort
-        self._rows = model.num_row_
+        self._rows, self._divisors = model.num_row_, divisors
         for option, value in _OPTIONS.items():
             _require(self._highs.setOptionValue(option, value), f"set its option {option}")
         _require(self._highs.passModel(model), "take a program")
@@ -164,7 +172,7 @@ class Solver:
 
     def duals(self) -> Floats:
         """What the last maximum would gain for each unit by which a row's limit rose."""
-        return -np.array(self._highs.getSolution().row_dual)
+        return np.asarray(-np.array(self._highs.getSolution().row_dual) / self._divisors)
 
     def basis(self) -> Basis:
         found, basic = self._highs.getBasis(), highspy.HighsBasisStatus.kBasic

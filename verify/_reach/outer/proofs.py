@@ -7,6 +7,7 @@ import numpy as np
 from ..._geometry.vectors import Number, rational, zero
 from ..enclosures import Piece, Proof, ProvedPolyhedra
 from ..numeric.batch import Indices
+from ..numeric.frame import to_float
 from ..objectives import Objective
 from .multipliers import Multipliers, Weights, conflict_duals, whole
 from .outlines import outlines
@@ -21,8 +22,8 @@ _PRICE_RESERVE = 64
 """A residue is measured in the frame, but the checker prices it along up to so many axes."""
 _COARSE, _FINEST = 1e-6, 1e-17
 """The precisions of multipliers that show an arc to be impossible: short ones first, then all of a float."""
-_HUGE = 1e100
-"""Stands for any larger number, which might not fit a float."""
+_UNSEEN_RESIDUE = 1e-16
+"""What floats may overlook of a residue. It matters where the states lie far from zero."""
 
 
 def proved(
@@ -56,7 +57,7 @@ class _Prover:
         self._all_faults, self.faults = all_faults, set[int]()
         self._template, self._network, self._multipliers = template, template.network, multipliers
         farthest = max(multipliers.radius.values()) / self._network.frame.unit
-        self._radius = float(min(farthest, _HUGE)) + 1
+        self._radius = to_float(farthest) + 1
         self._clear = _CLEAR * (1 + float(np.abs(template.offsets[template.alive]).max()))
 
     def proofs(self) -> list[Proof] | None:
@@ -112,7 +113,7 @@ class _Prover:
 
         others = np.array([index for index in range(count) if index not in entries], dtype=np.intp)
         found = template.run(np.full(len(others), arc), others, allowed[others] - 2 * self._clear)
-        prices = found.residues * self._radius * _PRICE_RESERVE
+        prices = (found.residues + _UNSEEN_RESIDUE) * self._radius * _PRICE_RESERVE
         for index, basis, duals, value, price in zip(
             others.tolist(), found.bases, found.duals, found.values, prices, strict=True
         ):

@@ -131,6 +131,13 @@ class Template:
         return np.asarray(self.offsets >= self.radius)
 
     @property
+    def out_of_range(self) -> bool:
+        """Whether a seed, or a single step that can be taken, goes farther than any cap will."""
+        self.load(np.minimum(self.offsets, self.radius))
+        strides = self.network.next_constants[self.network.arc_moves[self.probe_arcs()[0]]]
+        return bool(max(self.floors.max(), np.abs(strides).max(initial=0)) > options.LAST_RADIUS)
+
+    @property
     def needed(self) -> Flags:
         """The tests, but for those whose arc only moves states of a node along its facet, or back from it."""
         network = self.network
@@ -174,7 +181,9 @@ class Template:
         """
         network = self.network
         sources = network.sources[arcs]
-        copied = self.offsets[sources, normals] + self.pushes[network.arc_moves[arcs], normals]
+        pushes = self.pushes[network.arc_moves[arcs], normals]
+        # A push without a limit copies nothing, not even the −∞ of a source without states.
+        copied = np.where(pushes < np.inf, self.offsets[sources, normals], 0) + pushes
         with_margin = values + self.margin + self.extra_margins[normals]
         copies = (copied <= with_margin) & (sources != network.targets[arcs])
         return np.where(copies, copied, with_margin), copies

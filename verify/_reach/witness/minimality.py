@@ -60,7 +60,7 @@ def _run_to(
     aim = aim / np.linalg.norm(aim) if np.linalg.norm(aim) > _CANCELLED else normals[0]
     for start in template.network.modes[node].starts:
         if vertex in start.states:
-            return Lasso(planner, Plan(start, ()), aim, NORM, vertex, (), vertex)
+            return Lasso(planner.system, start, NORM, vertex, (), vertex, planner, Plan(start, ()), aim)
     size = 1 + float(np.abs(template.offsets[node]).max())
     level = float(aim @ planner.frame.shifts([vertex])[0]) - options.VERTEX_GAP * size
     search = BackwardSearch(

@@ -24,13 +24,10 @@ from .. import options
 from ..effort import Effort
 from ..inner.paths import RepeatedWord
 from ..numeric.batch import Floats, Indices
-from ..numeric.frame import Frame
+from ..numeric.frame import Frame, to_float
 from ..numeric.programs import Array, Term
 from ..objectives import Objective
 from .runs import Path, RunProgram, Tabulation, choice_of
-
-_HUGE = 1e100
-"""Stands for any larger number, which might not fit a float."""
 
 
 @dataclass(frozen=True)
@@ -148,22 +145,30 @@ class Limit(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Lasso:
+class Course:
     """A real run, or a limit of real runs, in exact numbers."""
 
-    planner: "Planner"
-    plan: Plan
-    aim: Floats
+    system: System
+    start: Start | None
     objective: Objective
     state: Vector
     """The first one."""
     stages: tuple[Run | Limit, ...]
     error: Vector
-    """What the plan counts."""
+    """The one that counts."""
 
     @property
     def value(self) -> Number:
         return self.objective.value(self.error)
+
+
+@dataclass(frozen=True, eq=False)
+class Lasso(Course):
+    """The best course through a plan."""
+
+    planner: "Planner"
+    plan: Plan
+    aim: Floats
 
     @property
     def last_state(self) -> Vector:
@@ -207,8 +212,8 @@ class _Layout(NamedTuple):
 def size_of(frame: Frame, objective: Objective, value: Number) -> float:
     """A value of an objective as the floats measure it: a length in the frame's unit."""
     if objective.direction is None:
-        return sqrt(float(min(max(value, 0) / frame.unit**2, _HUGE**2)))
-    return float(min(max(value / frame.unit, -_HUGE), _HUGE))
+        return sqrt(to_float(max(value, 0) / frame.unit**2))
+    return to_float(value / frame.unit)
 
 
 def _push_from_zero(
@@ -299,7 +304,8 @@ class Planner:
             if point is not None and stages is not None:
                 result = scale(self.frame.unit, tuple(point[layout.result]))
                 error = add(self.frame.origin, result) if plan.last is None else result
-                return Lasso(self, plan, aim, objective, self._state(point[layout.first]), stages, error)
+                first = self._state(point[layout.first])
+                return Lasso(self.system, plan.start, objective, first, stages, error, self, plan, aim)
         return None
 
     def solve_somehow(self, plan: Plan, aim: Floats, objective: Objective) -> Lasso | None:

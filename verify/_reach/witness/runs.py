@@ -18,7 +18,7 @@ from ..._system.moves import Move
 from ..._system.relations import AffineMap
 from ..inner.paths import RepeatedWord
 from ..numeric.batch import Indices
-from ..numeric.frame import Frame, length
+from ..numeric.frame import Frame, length, to_float, to_floats
 from ..numeric.programs import Array, Program
 
 
@@ -77,11 +77,11 @@ class Tabulation:
 
 def _in_floats(tables: Tables) -> Tables:
     def floats(linear: Linear) -> Linear:
-        return Linear(linear.of_state.astype(float), linear.of_weights.astype(float))
+        return Linear(to_floats(linear.of_state), to_floats(linear.of_weights))
 
     return Tables(
         floats(tables.guard),
-        tables.at_rest.astype(float),
+        to_floats(tables.at_rest),
         tables.has_interior.astype(float),
         floats(tables.next_state),
         floats(tables.error),
@@ -200,7 +200,7 @@ class RunProgram(Program):
         return state
 
     def number(self, exact: Number) -> Number:
-        return rational(exact) if self._exact else float(exact)
+        return rational(exact) if self._exact else to_float(exact)
 
     def point(self, state: Vector) -> Array:
         """An exact state as the program measures it."""

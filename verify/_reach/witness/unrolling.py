@@ -13,7 +13,7 @@ from typing import NamedTuple
 from ..._geometry.vectors import Number, Vector, dot, rational, sub
 from ..._system.moves import Move
 from .. import options
-from .plans import Cycle, Estimate, Lasso, Leg, Limit, Plan, Run, size_of
+from .plans import Course, Cycle, Estimate, Lasso, Leg, Limit, Plan, Run, size_of
 
 
 class Stretch(NamedTuple):
@@ -27,8 +27,12 @@ class _TooLong(Exception):
     pass
 
 
-def unrolled(lasso: Lasso, limit: Number) -> tuple[Lasso, list[Stretch]] | None:
-    """A lasso like this one without limits of runs, and its steps. Its value is above `limit`."""
+def unrolled(lasso: Course, limit: Number) -> tuple[Course, list[Stretch]] | None:
+    """A course like this one without limits of runs, and its steps. Its value is above `limit`."""
+    if not isinstance(lasso, Lasso):  # without a plan to vary, it serves as it is or not at all
+        runs = [stage for stage in lasso.stages if isinstance(stage, Run)]
+        steps = [stretch for run in runs for stretch in _stretches(run.legs)]
+        return (lasso, steps) if len(runs) == len(lasso.stages) else None
     for plan in _shorter_slides(lasso, limit):
         finite = _stopping_short(lasso, plan, limit)
         if finite is None:
