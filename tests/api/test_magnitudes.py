@@ -38,9 +38,7 @@ def test_an_idle_clamp_in_the_plane():
     assert result.clamp_engages is False
 
 
-@pytest.mark.parametrize(
-    "limit", [2**31 - 1, 2**63 - 1, 10**400], ids=["32 bits", "64 bits", "beyond floats"]
-)
+@pytest.mark.parametrize("limit", [2**31 - 1, 2**63 - 1, 10**4400], ids=["32 bits", "64 bits", "beyond str"])
 def test_a_long_drift_reaches_the_clamp(limit):
     result = verify.bound(problem(GREYS, requests=[0, 255], clamp={"error": [[-limit, limit]]}))
     assert result.tight and result.ranges == ((-limit - 15, limit + 45),)

@@ -52,12 +52,12 @@ def _home(mode: Mode) -> Json:
     return home
 
 
-def whole(number: Number) -> int | str:
+def _whole(number: Number) -> int | str:
     return int(number) if abs(number) < _SAFE_INTEGER else text(int(number))
 
 
 def _row(row: Row) -> list[int | str]:
-    return list(map(whole, (*row[0], row[1])))
+    return list(map(_whole, (*row[0], row[1])))
 
 
 def _proof(proof: Proof, source: Piece, places: Mapping[int, int], d: int) -> Json:
@@ -67,8 +67,8 @@ def _proof(proof: Proof, source: Piece, places: Mapping[int, int], d: int) -> Js
 
     def entry(weights: Mapping[int, Number]) -> list[int | str]:
         common = lcm(*(int(weight.denominator) for weight in weights.values()))
-        pairs = ((renumbered.get(index, index), whole(weight * common)) for index, weight in weights.items())
-        return [whole(common), *(part for pair in pairs for part in pair)]
+        pairs = ((renumbered.get(index, index), _whole(weight * common)) for index, weight in weights.items())
+        return [_whole(common), *(part for pair in pairs for part in pair)]
 
     def without_parameter(a: Vector) -> Vector:
         return a[: 3 * d] if move.cell.has_parameter else a

@@ -4,9 +4,8 @@ from collections.abc import Sequence
 from typing import Any
 
 from .._geometry.vectors import Vector, to_point
-from .._model.exact import point_json
+from .._model.exact import count_json, point_json
 from .._reach.witness.plans import Course, Leg, Limit, Run
-from .invariants import whole
 
 Json = dict[str, Any]
 
@@ -20,7 +19,7 @@ def _steps(legs: Sequence[Leg], idle: Sequence[Sequence[bool]] | None = None) ->
         if idle is not None:
             steps = [step for step, rests in zip(steps, idle[index], strict=True) if not rests] or steps[:1]
         times = word.times * word.moves[0].law.steps
-        written += steps if times == 1 else [{"steps": steps, "repeat": whole(times)}]
+        written += steps if times == 1 else [{"steps": steps, "repeat": count_json(times)}]
     return written
 
 

@@ -13,6 +13,8 @@ Point = tuple[Fraction, ...]
 Vertices = tuple[Point, ...]
 
 _SHORT_DIGITS = 12
+_LONGEST_COUNT_BITS = 14_000
+"""Just under 4,300 digits."""
 
 
 def dot(a: Iterable[Fraction], b: Iterable[Fraction]) -> Fraction:
@@ -41,6 +43,11 @@ def shortened(number: Fraction, *, up: bool) -> Fraction:
         prec=_SHORT_DIGITS, rounding=ROUND_CEILING if up else ROUND_FLOOR, Emax=MAX_EMAX, Emin=MIN_EMIN
     )
     return Fraction(context.divide(Decimal(number.numerator), Decimal(number.denominator)))
+
+
+def count_json(count: int) -> int | str:
+    """A string only if `json` would refuse the number."""
+    return count if count.bit_length() < _LONGEST_COUNT_BITS else text(count)
 
 
 def point_json(point: Point) -> list[str]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
 
-from .exact import Point, add, point_json, sub, text
+from .exact import Point, add, count_json, point_json, sub, text
 from .problem import Name
 from .sets import HeaterStates
 
@@ -76,6 +76,9 @@ class Trajectory:
 
     def to_json(self, *, member: bool = True) -> list[dict[str, Any]]:
         return [
-            {"steps": [step.to_json(member=member) for step in block.steps], "repeat": block.repeat}
+            {
+                "steps": [step.to_json(member=member) for step in block.steps],
+                "repeat": count_json(block.repeat),
+            }
             for block in self.blocks
         ]

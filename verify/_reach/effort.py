@@ -1,4 +1,12 @@
-"""How much work the search has done."""
+"""How much work the search has done, and how long an exact run it can afford."""
+
+from .._geometry.vectors import Vector, bits
+from . import options
+
+
+def affordable_steps(factors: Vector) -> int:
+    """Each step multiplies the error by one of these, such as the carry, and so adds its digits."""
+    return max(options.LONGEST_RUN_BITS // bits(factors), options.STEPS_ALWAYS_AFFORDED)
 
 
 class Effort:

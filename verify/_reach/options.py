@@ -96,12 +96,18 @@ BITS_OF_A_FLOAT = 53
 """A problem with longer numbers may have detail that floats do not see."""
 FAR_ERRORS = 2**12
 """Runs are also sought exactly if the bound is so many times the best witness. Floats go step by step."""
-GREEDY_STEPS, GREEDY_TRIALS = 12, 20_000
-"""How many steps or leaps a greedy run takes towards one aim, and how many moves all such runs may try."""
+LONGEST_RUN_BITS, STEPS_ALWAYS_AFFORDED = 40_000, 4
+"""A run under a carry of many digits is kept so short that its numbers stay within this length."""
+GREEDY_TRIALS, GREEDY_STEPS = 4000, (8, 100)
+"""About how many moves all greedy runs may try, and the fewest and the most steps of each towards its aim."""
+GREEDY_STARTS = 3
+"""From how many of the sets of start states they begin."""
 WIDENINGS, STEPS_BEFORE_WIDENING = 40, 2
 """How many rounds boxes may grow, and in how many of the first they do not leap."""
 NARROWINGS, NARROWED_VERTICES = 24, 64
 """How many rounds an invariant set shrinks, unless one of its polytopes gets more vertices than this."""
+WIDENING_BITS, WIDENING_BITS_PER_INPUT_BIT = 4096, 4
+"""Either ends once its numbers are longer than these two allow."""
 WIDENING_IMAGES = 20_000
 """For growing and shrinking together."""
 

@@ -34,12 +34,24 @@ def _box(d: int, sides: list[Number]) -> Polyhedron:
     return Polyhedron.from_constraints(d, zip(signed_axes(d), sides, strict=True))
 
 
+def _lie_within(inner: Hulls, outer: Hulls) -> bool:
+    return all(mode in outer and hull <= outer[mode] for mode, hull in inner.items())
+
+
 class _Iteration:
     def __init__(self, system: System) -> None:
         self._system, self._d = system, system.problem.dimension
         self._seeds = [(mode, start.states) for mode in system.modes for start in mode.starts]
         self._seeds += [(target, move.image(start.states)) for start, move, target in system.entries]
-        self._images = options.WIDENING_IMAGES
+        self._images, self._bits = options.WIDENING_IMAGES, longest_bits(system)
+        seed_bits = max(bits(vertex) for _, states in self._seeds for vertex in states.vertices)
+        self._most_bits = options.WIDENING_BITS + options.WIDENING_BITS_PER_INPUT_BIT * max(
+            self._bits, seed_bits
+        )
+
+    def _is_unwieldy(self, hulls: Hulls) -> bool:
+        vertices = (vertex for hull in hulls.values() for vertex in hull.vertices)
+        return self._images < 0 or max(map(bits, vertices)) > self._most_bits
 
     def step(self, hulls: Hulls) -> Hulls:
         """The hulls of the first states, and of those one step on from these."""
@@ -53,7 +65,7 @@ class _Iteration:
     def _ceilings(self) -> list[list[Number]]:
         """For each side, how far the moves can take any state, for those whose guard or clamp limits that."""
         moves, axes = dict.fromkeys(edge.move for edge in self._system.edges), signed_axes(self._d)
-        far = rational(2) ** (_BITS_OF_A_CEILING * self._d * longest_bits(self._system))
+        far = rational(2) ** (_BITS_OF_A_CEILING * self._d * self._bits)
         near, farther = (_box(self._d, [size] * len(axes)) for size in (far, 2 * far))
         pairs = [(image, move.image(farther)) for move in moves if (image := move.image(near))]
         return [[one.support(a) for one, other in pairs if one.support(a) == other.support(a)] for a in axes]
@@ -78,22 +90,19 @@ class _Iteration:
 
     def first_invariant(self, candidates: Iterator[Hulls]) -> Hulls | None:
         for hulls in candidates:
-            if all(mode in hulls and hull <= hulls[mode] for mode, hull in self.step(hulls).items()):
+            if _lie_within(self.step(hulls), hulls):
                 return hulls
-            if self._images < 0:
+            if self._is_unwieldy(hulls):
                 break
         return None
 
     def narrowed(self, hulls: Hulls) -> Hulls:
         for _ in range(options.NARROWINGS):
             smaller = self.step(hulls)
-            if max(len(hull.vertices) for hull in smaller.values()) > options.NARROWED_VERTICES:
+            size = max(len(hull.vertices) for hull in smaller.values())
+            if size > options.NARROWED_VERTICES or self._is_unwieldy(smaller) or _lie_within(hulls, smaller):
                 break
-            hulls, before = smaller, hulls
-            if self._images < 0 or all(
-                mode in hulls and hull <= hulls[mode] for mode, hull in before.items()
-            ):
-                break
+            hulls = smaller
         return hulls
 
 

@@ -15,6 +15,7 @@ from ..._geometry.vectors import Vector, add, scale, signed_axes, sub, to_point,
 from ..._model.dynamics import Box
 from ..._model.image import Image
 from ..._model.problem import Problem
+from ..._reach.effort import affordable_steps
 from ..._system.members import Member, Turn, farthest_turn, members_of
 from ..._system.stepping import Stepper
 from .colours import Gamut, mixes
@@ -117,11 +118,11 @@ class Search:
 
     def _frames(self, most_pixels: int) -> Iterator[Frame]:
         spreads_down, spreads_sideways = (any(tap[axis] for tap in self._taps) for axis in (0, 1))
-        side = 1.0
+        side, longest = 1.0, min(_LONGEST_CHAIN, affordable_steps(tuple(tap.weight for tap in self._taps)))
         while True:
             height, width = int(side) if spreads_down else 1, int(side * _ASPECT) if spreads_sideways else 1
             frame = Frame(self._taps, height, width)
-            if height * width > most_pixels or frame.depth > _LONGEST_CHAIN:
+            if height * width > most_pixels or frame.depth > longest:
                 return
             yield frame
             side = max(side * _GROWTH, side + 1)

@@ -28,7 +28,8 @@ def reachable(system: System) -> Regions | None:
         if not states or covered(states, solids[mode]):
             continue
         if len(states.vertices) > 1:
-            solids[mode] = simplified([*solids[mode], states])
+            apart = [piece for piece in solids[mode] if not piece & states]  # nothing new can join these
+            solids[mode] = apart + simplified([*(own for own in solids[mode] if own not in apart), states])
         elif points[mode].setdefault(states.vertices[0], states) is not states:
             continue
         images = [(target, image) for _, move, target in leaving[mode] if (image := move.image(states))]

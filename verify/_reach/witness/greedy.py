@@ -11,6 +11,7 @@ from ..._geometry.vectors import Number, Vector, add, dot, farthest, scale, sub,
 from ..._system.moves import Move
 from ..._system.system import Edge, Entry, Mode, Start, System
 from .. import options
+from ..effort import affordable_steps
 from ..inner.paths import RepeatedWord
 from ..objectives import Objective
 from .plans import Course, Leg, Limit, Run
@@ -65,18 +66,19 @@ def _advanced(tip: _Tip, links: Links, aim: Vector) -> _Tip | None:
     return max(tips, key=lambda own: (dot(aim, own.state), dot(aim, own.error)), default=None)
 
 
-def _tips(links: Links, aims: Sequence[Vector]) -> Iterator[_Tip]:
+def _tips(links: Links, aims: Sequence[Vector], affordable: int) -> Iterator[_Tip]:
     """Towards each aim, and from there the other way: the far side of a cell may lead to the worst error."""
-    starts = [place for place in links if isinstance(place, Start)]
-    trials = options.GREEDY_TRIALS
+    starts = [place for place in links if isinstance(place, Start)][: options.GREEDY_STARTS]
+    fewest, most = options.GREEDY_STEPS
+    trials_a_step = 2 * len(aims) * len(starts) * max(map(len, links.values()))
+    steps = min(max(options.GREEDY_TRIALS // trials_a_step, fewest), most, affordable)
     for aim in dict.fromkeys(aims):
         for start in starts:
             first = farthest(start.states.vertices, aim)
             tip = _Tip(start, first, (), start, first, zero(len(aim)))
             for way in (aim, scale(-1, aim)):
-                for _ in range(options.GREEDY_STEPS):
-                    trials -= len(links[tip.place])
-                    if trials < 0 or (later := _advanced(tip, links, way)) is None:
+                for _ in range(steps):
+                    if (later := _advanced(tip, links, way)) is None:
                         break
                     yield later
                     tip, before = later, tip
@@ -91,7 +93,7 @@ def greedy_runs(system: System, aims: Sequence[Vector], objectives: Sequence[Obj
     for source, move, target in steps:
         links.setdefault(source, []).append((move, target))
     records: dict[Objective, Number] = {}
-    for tip in _tips(links, aims):
+    for tip in _tips(links, aims, affordable_steps((system.problem.dynamics.carried,))):
         for objective in objectives:
             value = objective.value(tip.error)
             if objective not in records or value > records[objective]:

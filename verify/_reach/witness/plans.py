@@ -21,7 +21,7 @@ from ..._model.dynamics import Name
 from ..._system.moves import Move
 from ..._system.system import Start, System
 from .. import options
-from ..effort import Effort
+from ..effort import Effort, affordable_steps
 from ..inner.paths import RepeatedWord
 from ..numeric.batch import Floats, Indices
 from ..numeric.frame import Frame, to_float
@@ -297,6 +297,9 @@ class Planner:
 
     def solve(self, plan: Plan, aim: Floats, objective: Objective) -> Lasso | None:
         """The exact optimum if floats find its basis, and else a run a little inside the guards."""
+        words = [w for stage in plan.stages for w in (stage.words if isinstance(stage, Cycle) else [stage])]
+        if len(words) > affordable_steps((self.system.problem.dynamics.carried,)):
+            return None
         for margin in options.GUARD_MARGINS:
             layout = self.lay_out(plan, exact=True, margin=margin)
             point = self._exact_maximiser(layout.program, (layout.result, aim), margin)
