@@ -84,3 +84,10 @@ def test_a_mode_that_loses_its_states_gives_no_warning():
     given |= {"clamp": {"input": [[-2, 7], [1, 10]]}, "prediction": "persistent", "convex": False}
     result = solving.bound(verify.load(given), effort=1)
     assert 0 < result.lower_bound_squared <= result.bound_squared
+
+
+def test_results_show_themselves_whatever_their_digits():
+    points = [0, 10**4400]
+    assert repr(verify.bound(points)).startswith("Bound(status='exact', lower_bound_squared=...")
+    assert repr(verify.certify(points, points[1])).startswith("Verdict(verdict='proved'")
+    assert repr(verify.Controller(points).step(points[1])).startswith("Decision(setpoint=...")

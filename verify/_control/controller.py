@@ -11,6 +11,7 @@ from .._formats.fields import shown
 from .._formats.load import load
 from .._geometry.nearest import Convex
 from .._geometry.vectors import Vector, add, sub, to_point
+from .._model.display import abridged_repr
 from .._model.errors import InputError
 from .._model.exact import Point, Vertices
 from .._model.problem import Name, Problem
@@ -53,6 +54,8 @@ class Decision:
     """Whether `dwell` kept the setpoint, whatever was requested."""
     clamped: bool = False
     """Whether a clamp changed a value."""
+
+    __repr__ = abridged_repr
 
 
 class CopyableLock:

@@ -5,6 +5,7 @@ the function that draws, and the package itself the command line's words.
 """
 
 from collections.abc import Callable
+from dataclasses import fields
 from typing import Any, ClassVar, Protocol
 
 
@@ -12,6 +13,19 @@ class Words(Protocol):
     def text_of(self, result: object) -> str: ...
 
     def html_of(self, result: object, png: bytes | None) -> str: ...
+
+
+def abridged_repr(result: Any) -> str:
+    """That of a dataclass, but for fields with a number that Python refuses to write: over 4,300 digits."""
+
+    def shown(value: object) -> str:
+        try:
+            return repr(value)
+        except ValueError:
+            return "..."
+
+    listed = (f"{own.name}={shown(getattr(result, own.name))}" for own in fields(result) if own.repr)
+    return f"{type(result).__qualname__}({', '.join(listed)})"
 
 
 class Displayed:

@@ -9,7 +9,7 @@ from typing import Any, Literal
 from .cause import Cause
 from .describing import assumptions, context_json
 from .diagnosis import Diagnosis
-from .display import Displayed
+from .display import Displayed, abridged_repr
 from .divergence import Divergence
 from .exact import Point, Vertices, dot, point_json, points_json, root_float, text
 from .image import Image
@@ -114,6 +114,8 @@ class Bound(Answer):
     """With a clamp on the input, those of z before it."""
     cause: Cause | None = field(default=None, repr=False, compare=False)
     """The setpoints and requests behind the lower bound. None if that is zero."""
+
+    __repr__ = abridged_repr
     bits: dict[str, tuple[int, ...]] | None = field(default=None, repr=False)
     """If all setpoints are whole numbers, for each axis the bits that e, z and z before its clamp need.
 
@@ -222,6 +224,8 @@ class Verdict(Answer):
     """If unknown, why, where `known` does not tell."""
     cause: Cause | None = field(default=None, repr=False, compare=False)
     """If refuted, the setpoints and requests that add most to the witness's error."""
+
+    __repr__ = abridged_repr
 
     def to_json(self) -> dict[str, Any]:
         result: dict[str, Any] = {"verdict": self.verdict}
