@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from .._evidence import solving
+from .._formats.promises import read_promise
 from .._model.results import Bound, Verdict
 from .._runtime.inputs import sparing_inputs
 from .problems import load
@@ -40,6 +41,10 @@ def certify(
     """Prove or refute that every run keeps ‖e‖ ≤ `bound`, each coordinate of e within `limits`, or both.
 
     The bound is a number or a string such as "sqrt(85/4)". Each limit is a pair (low, high), or one
-    number L for (−L, L).
+    number L for (−L, L). Either may carry a unit, as "1 kWh" and "-1:2 kWh" do, which the problem's
+    `unit` and `period` convert exactly.
     """
-    return solving.certify(load(problem), bound, limits=limits, time_limit=time_limit, progress=progress)
+    loaded = load(problem)
+    return solving.certify(
+        loaded, read_promise(loaded, bound, limits), time_limit=time_limit, progress=progress
+    )

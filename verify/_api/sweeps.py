@@ -3,7 +3,8 @@
 from collections.abc import Callable
 from typing import Any
 
-from .._formats.numbers import number, squared_bound
+from .._formats.numbers import number
+from .._formats.promises import read_promise
 from .._model.errors import InputError
 from .._runtime.deadline import Deadline
 from .._runtime.inputs import sparing_inputs
@@ -32,6 +33,7 @@ def sweep(
 
     `values` is a list, or text such as "0.5,0.9" or the range "0.5:1"; `vary` may also be "carry=0.5:1".
     With `bound`, the result's `best` is the row that gives up least and is proved to keep it.
+    It may carry a unit, as for `certify`.
     `time_limit` is for the whole sweep. With neither that nor a `tolerance`, a row stops at the relative
     gap 0.001, or after a few seconds' work if it has a bound.
     Without `jobs` or `scheduler`, each core gets a process.
@@ -41,7 +43,7 @@ def sweep(
     loaded, gap = load(problem), None if tolerance is None else number(tolerance, "tolerance")
     if gap is not None and gap < 0:
         raise InputError("tolerance: it cannot be negative")
-    squared = None if bound is None else squared_bound(bound, "bound")
+    promise = read_promise(loaded, bound)
     runner = Runner(sweeping.cores() if jobs is None and scheduler is None else jobs, scheduler)
-    table = sweeping.Table(squared, gap, runner, Deadline(time_limit), progress)
+    table = sweeping.Table(promise, gap, runner, Deadline(time_limit), progress)
     return sweeping.drop(loaded, table) if drop else sweeping.vary(loaded, read_values(vary, values), table)

@@ -8,15 +8,17 @@ from typing import Any, Literal
 
 from .. import checker
 from .._formats.load import load
-from .._formats.numbers import axis_limits, squared_bound
 from .._formats.output import write_file
+from .._formats.promises import read_promise
 from .._model.describing import assumptions
 from .._model.errors import InputError
-from .._model.exact import dot, point_text, root_text, text
 from .._model.problem import Problem
+from .._model.promise import Promise
 from .._model.results import Verdict
+from .._model.words import plural
 from ..checker._limits import Limits
-from ..checker._verdicts import changes, proves, refutes
+from ..checker._screen import shortened
+from ..checker._verdicts import changes, decision
 from .model import Finding, file_named, needed
 
 KEYS = ("problem", "bound", "limits", "certificate")
@@ -34,20 +36,18 @@ def read_problem(fields: Mapping[str, Any], folder: Path) -> Problem:
 
 def _refutation(result: Verdict) -> str:
     if run := result.trajectory:
-        witness, error = f"run of {run.length} steps", run.end
+        witness, error = f"run of {plural(run.length, 'step')}", run.end
     elif image := result.image:
         witness, error = f"image of {image.width} × {image.height} pixels", image.error
     else:
         return "the error is unbounded, by a checked certificate"
-    return (
-        f"a checked {witness} reaches the error {point_text(error)}, of norm {root_text(dot(error, error))}"
-    )
+    return f"a checked {witness} reaches the error {result._promise.breach_words(result.problem, error)}"
 
 
 @dataclass(frozen=True)
 class Bounded:
     problem: Problem
-    required: Limits
+    promise: Promise
     certificate: Path | None
     scope: Literal["instance"] = "instance"
 
@@ -58,19 +58,16 @@ class Bounded:
     def _solve(self) -> Finding:
         from .._evidence.solving import certify
 
-        squared = self.required.squared
-        bound = None if squared is None else f"sqrt({text(squared)})"
-        result = certify(self.problem, bound, limits=self.required.box or None)
-        if result.known and result.known.status == "unbounded":  # even if no run is short enough to show it
-            result = replace(result, verdict="refuted", certificate=result.known.certificate)
+        result = certify(self.problem, self.promise)
         if result.certificate is None or result.verdict == "unknown":
             neither = "there is neither a proof nor a run that breaks the bound"
             return Finding("unknown", result.reason or neither)
         if self.certificate:
             write_file(self.certificate, json.dumps(result.certificate) + "\n")
+        claim = self.promise.words(self.problem, kept=result.verdict == "proved")
         if result.verdict == "proved":
-            return Finding("proved", "an invariant set within the bound has passed the checker")
-        return Finding("refuted", _refutation(result))
+            return Finding("proved", f"an invariant set has passed the checker, and keeps {claim}")
+        return Finding("refuted", f"{_refutation(result)}, which breaks {claim}")
 
     def _recheck(self, path: Path) -> Finding:
         if not path.exists():
@@ -84,21 +81,21 @@ class Bounded:
             return Finding(
                 "stale", f"the problem has changed ({changed}) since {path.name} was made; {_RENEW}"
             )
-        if proves(certificate, self.required):
-            return Finding("proved", f"rechecked {path.name}: {checked}")
-        if refutes(certificate, self.required):
-            return Finding("refuted", f"rechecked {path.name}: {checked}")
-        return Finding("stale", f"{path.name} does not settle this bound (it says: {checked}); {_RENEW}")
+        verdict = decision(certificate, Limits(self.promise.squared, self.promise.limits))
+        claim = self.promise.words(self.problem, kept=verdict == "proved")
+        checked = shortened(checked, inward=" breaks " in checked)
+        if verdict == "unknown":
+            return Finding(
+                "stale", f"{path.name} does not settle this bound, {claim} (it says: {checked}); {_RENEW}"
+            )
+        return Finding(verdict, f"rechecked {path.name}: {checked}; so {claim} is {verdict}")
 
 
 def read(fields: Mapping[str, Any], folder: Path) -> Bounded:
     problem = read_problem(fields, folder)
-    if "bound" not in fields and "limits" not in fields:
+    promise = read_promise(problem, fields.get("bound"), fields.get("limits"))
+    if promise.squared is None and promise.limits is None:
         raise InputError("give a 'bound' on the error's norm, 'limits' for each axis, or both")
-    required = Limits(
-        squared_bound(fields["bound"], "bound") if "bound" in fields else None,
-        axis_limits(fields["limits"], problem.dimension) if "limits" in fields else None,
-    )
     certificate = (
         file_named(fields["certificate"], "certificate", folder) if "certificate" in fields else None
     )
@@ -106,4 +103,4 @@ def read(fields: Mapping[str, Any], folder: Path) -> Bounded:
         raise InputError(
             "certificate: end its name with .cert.json, so that --update overwrites nothing else"
         )
-    return Bounded(problem, required, certificate)
+    return Bounded(problem, promise, certificate)

@@ -95,5 +95,9 @@ def run(arguments: argparse.Namespace) -> int:
     pieces = result.region.pieces if result.region else ()
     outputs.write_report(arguments.problem, result, result.certificate)
     outputs.write(result, pieces, result.certificate, result.inequalities)
-    emit(arguments, result.to_json(), verdict_lines(result, full=arguments.full))
+    emit(
+        arguments,
+        result.to_json(),
+        verdict_lines(result, full=arguments.full, saves_image=outputs.image is not None),
+    )
     return VERDICT_CODES[result.verdict]

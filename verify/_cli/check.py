@@ -1,17 +1,24 @@
 """`driftproof check`. It needs nothing beyond the standard library."""
 
 import argparse
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from fractions import Fraction
 from functools import partial
 from typing import Any
 
 from .. import checker
+from .._formats.promises import read_promise
 from .._model.errors import InputError
+from .._model.problem import Problem
+from .._model.promise import Promise
+from .._model.units import error_unit, norm_text, total_of
 from .._runtime.deadline import Deadline
+from ..checker._fields import Field
 from ..checker._limits import Limits
 from ..checker._verdicts import judge, lines
 from .common import BAD_INPUT, DONE, REFUTED, UNKNOWN, add_bound_and_limits, add_time_limit, emit, note
 from .problem_files import add_reading_flags, read_problem
+from .quantities import totals
 from .screen import add_full
 
 EXAMPLE = """driftproof example joint > joint.toml
@@ -33,17 +40,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add_reading_flags(parser)
 
 
-def _required(arguments: argparse.Namespace) -> Limits | None:
-    if arguments.bound is None and arguments.limit is None:
-        return None
-    from .._formats.numbers import axis_limits, squared_bound
-
-    squared = None if arguments.bound is None else squared_bound(arguments.bound, "--bound")
-    box = None if arguments.limit is None else axis_limits(arguments.limit, len(arguments.limit))
-    return Limits(squared, box)
-
-
-def _problem(arguments: argparse.Namespace) -> dict[str, Any] | None:
+def _problem(arguments: argparse.Namespace) -> Problem | None:
     path = arguments.problem
     if path is None:
         return None
@@ -51,14 +48,53 @@ def _problem(arguments: argparse.Namespace) -> dict[str, Any] | None:
     problem = read_problem(path, arguments)
     for sentence in problem.notes:
         note(f"{path}: {sentence}")
-    return problem.to_json()
+    return problem
 
 
-def _judged(path: str, problem: dict[str, Any] | None, required: Limits | None) -> dict[str, Any]:
+def _plain(words: str) -> str:
+    """In the signs that the checker writes."""
+    return words.replace("‖", "|").replace("≤", "<=")
+
+
+def _in_units(claim: Field, problem: Problem) -> Iterator[str]:
+    """The figures of a valid claim about this problem."""
+    limits = Limits.read(claim)
+    if (
+        claim["kind"].value == "refutation"
+        and limits.squared is not None
+        and limits.squared >= 0
+        and not limits.box
+    ):
+        yield f"the run passes {norm_text(problem, Fraction(limits.squared), up=False)}"
+    if claim["kind"].value != "bound":
+        return
+    if limits.greatest_squared is not None:
+        yield f"|e| <= {norm_text(problem, Fraction(limits.greatest_squared))}"
+    if limits.box and (amounts := totals(problem, tuple((Fraction(a), Fraction(b)) for a, b in limits.box))):
+        yield f"e is within {' by '.join(amounts)}"
+    if "lower_bound_squared" in claim:
+        least = Fraction(max(claim["lower_bound_squared"].number(), 0))
+        if least != limits.greatest_squared:
+            yield f"the lower bound is {norm_text(problem, least, up=False, pace=False)}"
+
+
+def _judged(path: str, problem: Problem | None, promise: Promise) -> dict[str, Any]:
+    required = Limits(promise.squared, promise.limits)
     try:
-        return judge(checker.read(path), problem, required)
+        certificate = checker.read(path)
+        entry = judge(
+            certificate, problem and problem.to_json(), required, _plain(promise.words(problem, kept=False))
+        )
     except checker.Malformed as failure:
         raise InputError(f"{path}: {failure}") from None
+    if problem and error_unit(problem) and (entry["valid"] or entry["rule"] == "required-bound"):
+        said = entry["description"]
+        if entry["valid"] and required:
+            said[-1] += f", {_plain(promise.words(problem, kept=True))}"
+        if figures := "; ".join(_in_units(Field(certificate)["claim"], problem)):
+            source = "unit and period" if total_of(problem) else "unit"
+            said.insert(1, f"by the {source} of the given problem, which no certificate holds: {figures}")
+    return entry | promise.to_json()
 
 
 def _in_time(work: Callable[[], dict[str, Any]], deadline: Deadline) -> dict[str, Any] | None:
@@ -73,11 +109,12 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.problem == "-" and "-" in arguments.certificates:
         raise InputError("only one of the problem and the certificate can come from standard input")
     deadline = Deadline(arguments.time_limit)
-    problem, required = _problem(arguments), _required(arguments)
+    problem = _problem(arguments)
+    promise = read_promise(problem, arguments.bound, arguments.limit, "--bound")
     entries, codes = [], set()
     for path in arguments.certificates:
         try:
-            entry = _in_time(partial(_judged, path, problem, required), deadline)
+            entry = _in_time(partial(_judged, path, problem, promise), deadline)
         except InputError as error:
             note(str(error))
             codes.add(BAD_INPUT)

@@ -32,23 +32,18 @@ def count(value: str) -> int:
     return int(value)
 
 
-def _limit(value: str) -> list[str] | str:
-    return value.split(":") if ":" in value else value
-
-
 def add_bound_and_limits(
     parser: argparse.ArgumentParser, group: "argparse._ArgumentGroup | None" = None
 ) -> None:
     parser._negative_number_matcher = re.compile(r"-[0-9.]")  # so that -5:1 is a value, not a flag
     flags = group or parser
-    words = "on the norm of the error, in the setpoints' unit times steps: a number, or sqrt(85/4)"
+    words = "on the norm of the error: '1 kWh', or in the setpoints' unit times steps, as 60 or sqrt(85/4)"
     flags.add_argument("--bound", metavar="B", help=words)
     flags.add_argument(
         "--limit",
         action="append",
-        type=_limit,
         metavar="LOW:HIGH",
-        help="on one axis, given once for each; L means -L:L",
+        help="on one axis, given once for each; L means -L:L, and a unit may follow: '-1:2 kWh'",
     )
 
 

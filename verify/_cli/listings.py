@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator, Mapping
 
-from .._model.exact import dot, root_decimal
 from .._model.problem import Name, Problem
+from .._model.promise import Promise
 from .._model.results import Inequalities, Region
 from .._model.trajectory import Block, Step, Trajectory
-from .._model.units import error_unit, locks_text, total_of
-from .._model.words import decimal_text, in_a_row, plural, short_number, short_point
+from .._model.units import locks_text
+from .._model.words import in_a_row, mode_text, plural, short_number, short_point
 from .screen import ENDLESS, packed, wrapped
 
 _MOST_ROWS_OF_A_SET = 4
@@ -25,10 +25,13 @@ def _shape(region: Region) -> str:
 
 
 def _listing(title: str, region: Region) -> Iterator[str]:
-    yield from wrapped([f"{title}, {_shape(region)}:"])
     is_one_list = len(region.pieces) == 1 or region.outline
-    for points in [region.outline or region.vertices] if is_one_list else region.pieces:
-        yield from wrapped(packed(map(short_point, points), "  "))
+    lists = [region.outline or region.vertices] if is_one_list else region.pieces
+    shown = dict.fromkeys(tuple(dict.fromkeys(map(short_point, points))) for points in lists)
+    remark = " (those that round alike are shown once)" * (sum(map(len, shown)) < sum(map(len, lists)))
+    yield from wrapped([f"{title}, {_shape(region)}{remark}:"])
+    for words in shown:
+        yield from wrapped(packed(words, "  "))
 
 
 def _if_it_fits(lines: Iterator[str], rows: int, most: int) -> list[str] | None:
@@ -63,7 +66,7 @@ def set_lines(title: str, region: Region | None, inequalities: Inequalities | No
 def mode_lines(title: str, modes: Mapping[Name, Region], rows: int) -> list[str]:
     names_by_region: dict[Region, list[str]] = {}
     for name, region in modes.items():
-        names_by_region.setdefault(region, []).append(repr(name))
+        names_by_region.setdefault(region, []).append(repr(mode_text(name)))
     lines = (
         line
         for region, names in names_by_region.items()
@@ -89,20 +92,11 @@ def _block_lines(problem: Problem, block: Block) -> Iterator[str]:
     yield from (f"    {_step(problem, step)}" for step in block.steps)
 
 
-def _ending(problem: Problem, run: Trajectory) -> str:
-    last, total = run.end, total_of(problem)
-    square = dot(last, last)
-    norm = f"{decimal_text(root_decimal(square, up=False))} {error_unit(problem)}".rstrip()
-    amount = f" ({total.of_norm(square, up=False)})" if total else ""
-    return (
-        f"after {plural(run.length, 'step')} the error is {short_point(last)}, of norm {norm}{amount} or more"
-    )
-
-
-def trajectory_lines(problem: Problem, run: Trajectory, rows: int) -> list[str]:
+def trajectory_lines(problem: Problem, run: Trajectory, broken: Promise, rows: int) -> list[str]:
     """A run that is too long is cut after the last whole line that fits."""
     opening = list(wrapped([f"starting from the error {short_point(run.start)}:"]))
-    ending = list(wrapped([_ending(problem, run)]))
+    last = broken.breach_words(problem, run.end)
+    ending = list(wrapped([f"after {plural(run.length, 'step')} the error is {last}"]))
     room = rows if rows == ENDLESS else min(rows, _MOST_ROWS_OF_A_RUN) - len(opening) - len(ending)
     entries: list[list[str]] = []
     used = 0

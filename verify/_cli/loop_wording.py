@@ -1,37 +1,21 @@
 """Words for what the keys of the deployed loop add to an answer."""
 
 from collections.abc import Iterator
-from fractions import Fraction
 
 from .._model.divergence import Divergence
-from .._model.exact import Point, dot, point_text, root_decimal, text
+from .._model.exact import dot
 from .._model.image import Image
 from .._model.problem import Problem
 from .._model.results import Bound
 from .._model.units import error_unit, total_of
-from .._model.words import plural, rounded, short_point
+from .._model.words import end_text, plural, reached_point, short_point
 
 _MOST_REQUESTS = 4
-_LONGEST_EXACT = 9
-_DIGITS = 4
-
-
-def _decimal(value: Fraction) -> str:
-    """Rounded away from zero."""
-    return rounded(value, up=value > 0, digits=_DIGITS)
-
-
-def _roughly(point: Point) -> str:
-    if all(len(text(c)) <= _LONGEST_EXACT for c in point):
-        return point_text(point)
-    coordinates = ", ".join(map(_decimal, point))
-    return f"about {coordinates}" if len(point) == 1 else f"about ({coordinates})"
 
 
 def _cure(key: str, divergence: Divergence) -> str:
     if key == "headroom" and divergence.least_headroom is not None:
-        share = divergence.least_headroom
-        return f"a share of {text(share) if len(text(share)) <= _LONGEST_EXACT else _decimal(share)} or more"
+        return f"a share of {end_text(divergence.least_headroom, up=True)} or more"
     return {
         "requests": "keep them in the hull of their set",
         "carry": "any share below 1",
@@ -42,7 +26,7 @@ def _cure(key: str, divergence: Divergence) -> str:
 
 def _cause(problem: Problem, divergence: Divergence, *, full: bool) -> Iterator[str]:
     (name, request), *others = divergence.requests
-    drift = f"{_roughly(divergence.drift)} {error_unit(problem)}".rstrip()
+    drift = f"{reached_point(divergence.drift)} {error_unit(problem)}".rstrip()
     if total := total_of(problem):
         drift += f" ({total.of_norm(dot(divergence.drift, divergence.drift), up=False)})"
     if others:
@@ -61,6 +45,10 @@ def _cause(problem: Problem, divergence: Divergence, *, full: bool) -> Iterator[
 
 def divergence_lines(problem: Problem, divergence: Divergence, *, full: bool) -> Iterator[str]:
     yield "unbounded: the error can grow without end"
+    yield from drift_lines(problem, divergence, full=full)
+
+
+def drift_lines(problem: Problem, divergence: Divergence, *, full: bool) -> Iterator[str]:
     yield from _cause(problem, divergence, full=full)
     yield "any one of these keys would stop that drift:"
     yield from (f"  {key + ':':10}{_cure(key, divergence)}" for key in divergence.cures)
@@ -70,12 +58,9 @@ def image_size(image: Image) -> str:
     return f"an image of {image.width:,} × {image.height:,} pixels"
 
 
-def image_lines(image: Image) -> Iterator[str]:
-    (row, column), error = image.at, image.error
-    norm = root_decimal(dot(error, error), up=False).normalize()
-    pixel = f"the pixel in row {row:,}, column {column:,} (from 0)"
-    yield f"{pixel} has the error {short_point(error)}, of norm {norm:f} or more"
-    yield "--image saves the image"
+def pixel_line(image: Image, error: str) -> str:
+    row, column = image.at
+    return f"the pixel in row {row:,}, column {column:,} (from 0) has the error {error}"
 
 
 def clamp_lines(result: Bound) -> Iterator[str]:

@@ -17,9 +17,11 @@ from .._formats.load import parse_problem
 from .._formats.numbers import number
 from .._model.describing import read
 from .._model.errors import InputError
-from .._model.exact import root_decimal, root_text, text
+from .._model.exact import root_decimal, text
 from .._model.problem import Problem
 from .._model.results import Bound, Verdict
+from .._model.units import unit_of
+from .._model.words import exact_root
 from .._report.page import Download, Page, html_of
 from .._report.plots import rendered
 from .common import printable
@@ -69,7 +71,11 @@ def _own_file(source: str, problem: Problem) -> tuple[Download, str] | None:
 def _problem_file(source: str, problem: Problem) -> tuple[Download, str]:
     if own := _own_file(source, problem):
         return own
-    labels = {"unit": problem.unit, "axes": problem.axes, "period": problem.period and text(problem.period)}
+    labels = {
+        "unit": unit_of(problem),
+        "axes": problem.axes,
+        "period": problem.period and text(problem.period),
+    }
     keys = problem.to_json() | {key: label for key, label in labels.items() if label}
     entries = (f'  "{key}": {json.dumps(entry, ensure_ascii=False)}' for key, entry in keys.items())
     written = "{\n" + ",\n".join(entries) + "\n}\n"
@@ -79,16 +85,14 @@ def _problem_file(source: str, problem: Problem) -> tuple[Download, str]:
 
 def _claim_flags(result: "_Result", claim: dict[str, Any]) -> Iterator[str]:
     """Those by which `check` insists on the bound that the page states."""
-    if claim["kind"] != "bound":
-        return
-    if "bound_squared" in claim:
+    if isinstance(result, Verdict) and result.verdict == "proved" and (typed := result.typed):
+        yield from ("--bound", str(typed.typed_bound)) if typed.typed_bound else ()
+        yield from (f"--limit={low}:{high}" for low, high in typed.typed_limits)
+    elif "bound_squared" in claim and not (isinstance(result, Verdict) and result.verdict == "refuted"):
         squared = number(claim["bound_squared"], "bound", digits=COMPUTED.digits)
-        exact = root_text(squared)
-        was_asked = isinstance(result, Verdict) and result.verdict == "proved"
-        is_exact = was_asked or len(exact) <= _LONGEST_EXACT_BOUND
-        yield from ("--bound", exact if is_exact else f"{root_decimal(squared, up=True).normalize():f}")
-    if isinstance(result, Verdict) and result.verdict == "proved":
-        yield from (f"--limit={text(low)}:{text(high)}" for low, high in result.limits or ())
+        exact = exact_root(squared)
+        is_short = len(exact) <= _LONGEST_EXACT_BOUND
+        yield from ("--bound", exact if is_short else f"{root_decimal(squared, up=True).normalize():f}")
 
 
 def _instruction(outcome: str, certificate: dict[str, Any] | None, *, has_flags: bool) -> str:
@@ -100,6 +104,8 @@ def _instruction(outcome: str, certificate: dict[str, Any] | None, *, has_flags:
         shows = "The certificate must also prove the bound in the command, or a smaller one."
     elif certificate["claim"]["kind"] == "unbounded":
         shows = "It should print that the error is unbounded."
+    elif certificate["claim"]["kind"] == "bound":
+        shows = "It should print that an image reaches more than the claim above allows."
     else:
         shows = "It should print that the claim above is broken."
     return f"{_SAVE} It exits with 0 only if the certificate is valid and is about this problem. {shows}"

@@ -1,18 +1,19 @@
 """The result of `simulate` in words: a table for each resource, or a row if that would not fit the screen."""
 
+import math
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
 from .._control.inexact import floats, floats_text
-from .._model.exact import root_decimal, root_text
+from .._model.exact import root_decimal
 from .._model.problem import Problem
 from .._model.units import Total, error_unit, total_in
-from .._model.words import decimal_text, plural, short_number
-from .._simulation.results import Comparison, Rounding, Simulation
+from .._model.words import decimal_text, plural, reached_norm, root_words, rounded, short_number
+from .._simulation.results import Comparison, Rounding, Run, Simulation
 from .context import with_context
-from .quantities import LONGEST_ROOT
 from .screen import COLUMNS, ROWS, width, wrapped
 
+_DIGITS = 6
 _SOURCES = {
     "loop": "of the closed loop",
     "random": "with random requests",
@@ -33,12 +34,22 @@ def _error_unit(result: Simulation, each: Comparison) -> str:
 
 
 def _certified(result: Simulation, each: Comparison, square: Fraction) -> str:
-    exact, decimal = root_text(square), decimal_text(root_decimal(square, up=True))
-    words = decimal + _error_unit(result, each)
-    if exact != decimal and len(exact) <= LONGEST_ROOT:
-        words += f" ({exact})"
+    exact, _, decimal = root_words(square).removesuffix(" (rounded up)").replace("=", "≈").rpartition(" ≈ ")
+    words = decimal + _error_unit(result, each) + f" ({exact})" * bool(exact)
     total = _total(result, each)
     return f"{words}, or {total.of_norm(square)} {total.pace}" if total else words
+
+
+def _largest(each: Comparison, run: Run, factor: Fraction = Fraction(1)) -> str:
+    """What a run reaches is rounded down, and still seen to pass a bound that it passes."""
+    scale = factor**2
+    return reached_norm(
+        run.max_error_squared * scale, each.bound_squared and each.bound_squared * scale, _DIGITS
+    )
+
+
+def _at_most(value: float, digits: int) -> str:
+    return rounded(Fraction(repr(value)), up=True, digits=digits) if math.isfinite(value) else str(value)
 
 
 def _table(rows: list[tuple[str, str, str]]) -> Iterator[str]:
@@ -72,12 +83,10 @@ def _comparison(result: Simulation, each: Comparison) -> Iterator[str]:
     summed, total = _error_unit(result, each), _total(result, each)
     cells = {
         "": ["with diffusion", "without"],
-        "largest error": [f"{run.max_error:.6g}{summed}" for run in runs],
+        "largest error": [_largest(each, run) + summed for run in runs],
     }
     if total:
-        cells["  which is"] = [
-            f"{run.max_error * floats([total.factor])[0]:.6g} {total.unit}" for run in runs
-        ]
+        cells["  which is"] = [f"{_largest(each, run, total.factor)} {total.unit}" for run in runs]
     cells |= {
         "mean requested": [floats_text(run.mean_requested) + unit for run in runs],
         "mean implemented": [floats_text(run.mean_implemented) + unit for run in runs],
@@ -95,14 +104,15 @@ def _comparison(result: Simulation, each: Comparison) -> Iterator[str]:
     else:
         yield f"  certified bound    {_certified(result, each, each.bound_squared)}"
     if aside := each.with_diffusion.max_set_aside:
-        yield f"  set aside          at most {aside:.2g}{summed} of the error, to keep numbers short"
+        most = _at_most(aside, 2) + summed
+        yield f"  set aside          at most {most} of the error, to keep numbers short"
     yield from (f"  {label:19}{words}" for label, words in _loop_rows(each))
 
 
 def _rounding(rounding: Rounding) -> Iterator[str]:
     tolerance = floats_text(floats([rounding.tolerance]))
     yield f"requests moved onto the advertised set, within the tolerance {tolerance}: {rounding.moved:,}"
-    yield f"  by at most {rounding.largest_move:.3g} each, and {rounding.total_move:.3g} in all"
+    yield f"  by at most {_at_most(rounding.largest_move, 3)} each, and {_at_most(rounding.total_move, 3)} in all"
 
 
 def _name(result: Simulation, each: Comparison) -> str:
@@ -121,11 +131,11 @@ def _row(result: Simulation, each: Comparison) -> list[str]:
     if each.bound_squared is None:
         bound = "none: unbounded" if each.unbounded else "none was found"
     else:
-        bound = decimal_text(root_decimal(each.bound_squared, up=True, digits=6))
+        bound = decimal_text(root_decimal(each.bound_squared, up=True, digits=_DIGITS))
         bound += f" ({total.of_norm(each.bound_squared)})" if total else ""
         bound += ", kept" if each.within_bound(used) else ", BROKEN"
     remark = "" if each.tracks_the_mean else "; mean not tracked"
-    return [_name(result, each), f"{used.max_error:.6g}", f"{plain.max_error:.6g}", bound + remark]
+    return [_name(result, each), _largest(each, used), _largest(each, plain), bound + remark]
 
 
 def _aligned(rows: Sequence[Sequence[str]]) -> Iterator[str]:

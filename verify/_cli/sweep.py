@@ -40,7 +40,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help="A,B,C or LOW:HIGH, of carry, headroom, dwell, clamp.error (a size), kernel or prediction",
     )
     kind.add_argument("--drop", action="store_true", help="leave out each setpoint in turn")
-    parser.add_argument("--bound", metavar="B", help="find the row that gives up least and keeps ‖e‖ ≤ B")
+    parser.add_argument(
+        "--bound", metavar="B", help="find the row that gives up least and keeps ‖e‖ ≤ B, such as '1 kWh'"
+    )
     parser.add_argument(
         "--tolerance", metavar="GAP", help="the relative gap at which a row stops (1e-3, or after some work)"
     )

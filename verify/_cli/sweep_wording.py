@@ -6,22 +6,25 @@ from fractions import Fraction
 from .._model.exact import root_decimal
 from .._model.results import Bound
 from .._model.units import error_unit
-from .._model.words import plural
+from .._model.words import decimal_text, in_a_row, plural, reached_norm
 from .._sweep.keys import KEYS
 from .._sweep.results import Row, Sweep
 from .common import printable
 from .context import with_context
-from .quantities import norm_text
 from .screen import width, wrapped
 
 _DIGITS = 6
-_LONGEST_PLAIN = 12
+_MOST_DIGITS = 17
 _KEEPS = {"proved": "yes", "refuted": "no", "unknown": "unknown", None: ""}
 
 
-def _norm(square: Fraction, *, up: bool) -> str:
-    rounded = root_decimal(square, up=up, digits=_DIGITS).normalize()
-    return f"{rounded:f}" if len(f"{rounded:f}") <= _LONGEST_PLAIN else f"{rounded:e}"
+def _norm(square: Fraction, *, up: bool, asked: Fraction | None = None) -> str:
+    """With the digits that it takes to stay on its side of the bound that was asked for."""
+    if not up:
+        return reached_norm(square, asked, _DIGITS)
+    tries = (root_decimal(square, up=True, digits=digits) for digits in (_DIGITS, _MOST_DIGITS))
+    kept = (own for own in tries if asked is not None and Fraction(own) ** 2 <= asked)
+    return decimal_text(next(kept, root_decimal(square, up=True, digits=_DIGITS)))
 
 
 def _choice(result: Sweep, row: Row) -> str:
@@ -30,13 +33,29 @@ def _choice(result: Sweep, row: Row) -> str:
     return f"leaving out {row.label}" + (f" of set {row.set!r}" if len(result.problem.sets) > 1 else "")
 
 
+def _rivals(result: Sweep, best: Row) -> list[Row]:
+    """The rows that may be better than the best, for all that is known."""
+    undecided = (
+        row for row in result.rows if (row.verdict or row.status) == "unknown" and row.serves_requests
+    )
+    return [row for row in undecided if result.sacrifice(row) <= result.sacrifice(best)]
+
+
+def _merit(result: Sweep, best: Row) -> str:
+    if result.key is None:
+        return ", and has the least proved bound of any row that serves all requests"
+    if rivals := _rivals(result, best):
+        labels = in_a_row([row.label for row in rivals])
+        return f"; for {result.key} = {labels} that is unknown"
+    return f", and is {KEYS[result.key].best} that does in this table"
+
+
 def _headline(result: Sweep) -> str:
     best, fit = result.best, "row" if result.key else "row that serves all requests"
     if result.bound_squared is not None:
-        claim = f"‖e‖ ≤ {norm_text(result.problem, result.bound_squared)}"
+        claim = result._promise.words(result.problem, kept=best is not None)
         if best:
-            merit = f"{KEYS[result.key].best} that does" if result.key else f"the least bound of any {fit}"
-            return f"proved: {_choice(result, best)} keeps {claim}, and is {merit} in this table"
+            return f"proved: {_choice(result, best)} keeps {claim}{_merit(result, best)}"
         if result.verdict == "refuted":
             return f"refuted: no {fit} keeps {claim}"
         return f"unknown: no {fit} is proved to keep {claim}"
@@ -49,12 +68,13 @@ def _headline(result: Sweep) -> str:
     return "no setpoint can be left out: each is needed to serve all requests"
 
 
-def _bracket(result: Bound | None) -> list[str]:
+def _bracket(result: Bound | None, asked: Fraction | None) -> list[str]:
     if result is None:
         return ["refused", "", ""]
-    upper = "" if result.bound_squared is None else _norm(result.bound_squared, up=True)
+    upper = "" if result.bound_squared is None else _norm(result.bound_squared, up=True, asked=asked)
     has_lower = result.lower_bound_squared or upper
-    return [result.status, upper, _norm(result.lower_bound_squared, up=False) if has_lower else ""]
+    status = "tight" if result.status == "bracketed" and result.tight else result.status
+    return [status, upper, _norm(result.lower_bound_squared, up=False, asked=asked) if has_lower else ""]
 
 
 def _remarks(row: Row) -> Iterator[str]:
@@ -80,11 +100,13 @@ def _table(result: Sweep) -> Iterator[str]:
     lower = "at least" if of_runs else "lower bound"
     cells = [["set" * has_sets, result.key or "left out", "status", f"‖e‖ at most{unit}", lower, keeps, ""]]
     if result.baseline:
-        cells.append(["", "nothing", *_bracket(result.baseline), "", ""])
+        cells.append(["", "nothing", *_bracket(result.baseline, None), "", ""])
     for row in result.rows:
         name = printable(str(row.set)) if has_sets else ""
         remarks = "; ".join(["← best"] * (row is best) + list(_remarks(row)))
-        cells.append([name, row.label, *_bracket(row.result), _KEEPS[row.verdict], remarks])
+        cells.append(
+            [name, row.label, *_bracket(row.result, result.bound_squared), _KEEPS[row.verdict], remarks]
+        )
     widths = [max(map(width, column)) for column in zip(*cells, strict=True)]
     for line in cells:
         padded = (cell + " " * (room - width(cell)) for cell, room in zip(line, widths, strict=True) if room)
@@ -97,10 +119,8 @@ def _lines(result: Sweep) -> Iterator[str]:
     yield from wrapped(result.notes)
     if any(row.is_cut_short for row in result.rows):
         yield "With a long --time-limit, the rows that were cut short may get a smaller bound."
-    if best := result.best:
-        undecided = (row for row in result.rows if row.verdict == "unknown" or row.status == "unknown")
-        if any(row.serves_requests and result.sacrifice(row) <= result.sacrifice(best) for row in undecided):
-            yield "A row that is unknown may be better still."
+    if (best := result.best) and _rivals(result, best):
+        yield "A row that is unknown may be better still."
 
 
 def sweep_lines(result: Sweep) -> Iterator[str]:

@@ -8,11 +8,12 @@ from collections.abc import Iterable, Iterator, Sequence
 from .._model.cause import Cause
 from .._model.problem import Problem
 from .._model.results import Bound, Iteration, Verdict
+from .._model.units import norm_text
 from .._model.words import in_a_row, plural
 from .context import with_context
 from .listings import mode_lines, region_lines, set_lines, trajectory_lines
-from .loop_wording import bits_lines, clamp_lines, divergence_lines, image_lines, image_size
-from .quantities import limits_text, norm_text, range_lines
+from .loop_wording import bits_lines, clamp_lines, divergence_lines, drift_lines, image_size, pixel_line
+from .quantities import range_lines
 from .screen import ENDLESS, ROWS, flowed, wrapped
 
 _MOST_ROUNDINGS = 6
@@ -38,9 +39,11 @@ def _headline(result: Bound) -> str:
     """The status `exact` is about the set. Standing alone before a number, it would vouch for that too."""
     if result.bound_squared is None:
         return "unknown: no bound on the error was proved"
-    status = "exact set, bound not shown to be tight" if result.status == "exact" else result.status
-    size = norm_text(result.problem, result.bound_squared)
-    return f"{result.status if result.tight else status}: ‖e‖ ≤ {size}"
+    if result.status == "exact":
+        opening = "exact" if result.tight else "exact set, bound not shown to be tight"
+    else:
+        opening = "tight" if result.tight else result.status
+    return f"{opening}: ‖e‖ ≤ {norm_text(result.problem, result.bound_squared)}"
 
 
 def _lower_bound(result: Bound) -> str:
@@ -103,22 +106,24 @@ def bound_lines(result: Bound, *, full: bool = False) -> Iterator[str]:
     yield from _invariant_lines(result, _rows_left(said, full=full))
 
 
-def _decision_lines(result: Verdict, *, full: bool) -> Iterator[str]:
-    problem, parts = result.problem, []
-    if result.bound_squared is not None:
-        parts.append(f"‖e‖ ≤ {norm_text(problem, result.bound_squared)}")
-    if result.limits:
-        parts.append(limits_text(problem, result.limits))
-    claim = ", ".join(parts)
+def _decision_lines(result: Verdict, *, full: bool, saves_image: bool) -> Iterator[str]:
+    problem = result.problem
+    claim = result._promise.words(problem, kept=result.verdict == "proved")
+    witness = "an image" if problem.kernel else "a run"
     if result.verdict == "proved":
         yield f"proved: every {'image, of any size,' if problem.kernel else 'run'} keeps {claim}"
     elif result.trajectory:
         yield f"refuted: this run breaks {claim}"
     elif result.image:
         yield f"refuted: {image_size(result.image)} breaks {claim}"
-        yield from image_lines(result.image)
+        yield pixel_line(result.image, result._promise.breach_words(problem, result.image.error))
+        if not saves_image:
+            yield "--image saves the image"
+    elif result.divergence:
+        yield f"refuted: the error can grow without end, so {witness} breaks {claim}"
+        yield "none was found that is small enough to write down; the certificate holds the divergence"
+        yield from drift_lines(problem, result.divergence, full=full)
     else:
-        witness = "an image" if problem.kernel else "a run"
         yield f"unknown: neither an invariant set nor {witness} decides {claim}"
         if result.reason:
             yield result.reason
@@ -128,14 +133,15 @@ def _decision_lines(result: Verdict, *, full: bool) -> Iterator[str]:
             yield from rest
 
 
-def verdict_lines(result: Verdict, *, full: bool = False) -> Iterator[str]:
-    said, cause = _opening(_decision_lines(result, full=full), result.problem), _cause_lines(result.cause)
+def verdict_lines(result: Verdict, *, full: bool = False, saves_image: bool = False) -> Iterator[str]:
+    said = _opening(_decision_lines(result, full=full, saves_image=saves_image), result.problem)
+    cause = [] if result.divergence else _cause_lines(result.cause)
     rows = _rows_left(said, cause, full=full)
     yield from said
     if result.verdict == "proved":
         yield from set_lines(_invariant_set(result.problem), result.region, result.inequalities, rows)
     elif result.trajectory:
-        yield from trajectory_lines(result.problem, result.trajectory, rows)
+        yield from trajectory_lines(result.problem, result.trajectory, result._promise, rows)
     elif result.known and full:
         yield from _invariant_lines(result.known, rows)
     yield from cause

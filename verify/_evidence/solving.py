@@ -1,32 +1,23 @@
 """Runs the search for a bound or a verdict within a time limit, and keeps its best checked answer."""
 
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
-from .._formats.numbers import axis_limits, number, squared_bound
-from .._model.errors import InputError
+from .._formats.numbers import number
+from .._model.errors import InputError, InternalError
 from .._model.exact import root_decimal
 from .._model.problem import Problem
+from .._model.promise import Promise
 from .._model.results import Bound, Verdict
 from .._runtime.worker import follow, keeping
+from ..checker._limits import Limits
+from ..checker._verdicts import decision
 from .pace import Pace
 
 Progress = Callable[[str], None]
-_Search = Callable[..., Iterator[str | Bound | Verdict]]
-
-
-def _searches(problem: Problem) -> tuple[_Search, _Search]:
-    """They load the solver, which a caller that only watches a child process does not need."""
-    from . import answers
-
-    if not problem.dynamics.keys:
-        return answers.bounds, answers.verdicts
-    from .deployed import outcomes
-
-    return outcomes.bounds, outcomes.verdicts
 
 
 def _bracket_text(known: Bound) -> str:
@@ -88,8 +79,8 @@ def bound(
 
     def work() -> Iterator[str | Bound | Verdict]:
         from .causes.explaining import explained
+        from .deployed.outcomes import bounds
 
-        bounds, _ = _searches(problem)
         return explained(bounds(problem, gap, pace, convex_only=bool(convex)))
 
     pace = Pace.of(timed=time_limit is not None, watched=progress is not None, effort=effort)
@@ -99,32 +90,50 @@ def bound(
     return tracker.last if finished else replace(tracker.best, timed_out=True)
 
 
+def _by_the_evidence(found: Verdict) -> Verdict:
+    """The verdict that the certificates bear out. What is known may refute where the search found no run."""
+    required, known = Limits(found.bound_squared, found.limits), found.known
+    if known and decision(known.certificate, required) == "refuted":
+        return replace(
+            found,
+            verdict="refuted",
+            certificate=known.certificate,
+            divergence=known.divergence,
+            image=known.image,
+            cause=known.cause,
+            known=None,
+            reason=None,
+        )
+    if decision(found.certificate, required) != found.verdict:
+        raise InternalError(f"the certificate does not bear out the verdict {found.verdict}")
+    return found
+
+
 def certify(
     problem: Problem,
-    bound: Any = None,
+    promise: Promise,
     *,
-    limits: Sequence[Any] | None = None,
     time_limit: float | None = None,
     progress: Progress | None = None,
     effort: float | None = None,
 ) -> Verdict:
     """The work of `verify.certify`."""
     problem = _resolved(problem, None)
-    if bound is None and limits is None:
+    squared, ranges = promise.squared, promise.limits
+    if squared is None and ranges is None:
         raise InputError("give a bound, limits, or both")
-    squared = None if bound is None else squared_bound(bound, "bound")
-    ranges = None if limits is None else axis_limits(limits, problem.dimension)
 
     def work() -> Iterator[str | Bound | Verdict]:
         from .causes.explaining import explained
+        from .deployed.outcomes import verdicts
 
-        _, verdicts = _searches(problem)
         return explained(verdicts(problem, squared, ranges, pace))
 
     pace = Pace.of(timed=time_limit is not None, watched=progress is not None, effort=effort)
     tracker = _Tracker(problem, progress)
     with keeping(tracker.interrupted):
         follow(work, tracker, time_limit, apart=progress is not None)
-    return tracker.verdict or Verdict(
+    found = tracker.verdict or Verdict(
         problem, "unknown", squared, ranges, known=replace(tracker.best, timed_out=True)
     )
+    return replace(_by_the_evidence(found), typed=promise)

@@ -1,14 +1,15 @@
-"""Reads the keys that serve text and plots only: `unit`, `axes` and `period`."""
+"""Reads the keys that say what the numbers mean, and change no run: `unit`, `axes` and `period`."""
 
 import unicodedata
 from collections.abc import Mapping, Set
+from contextlib import suppress
 from fractions import Fraction
 from typing import Any
 
 from .._model.errors import InputError
 from .fields import entries, shown
 from .limits import DIMENSION, LABEL, at_most
-from .numbers import number
+from .numbers import seconds
 
 _UNPRINTABLE = ("Cc", "Cs", "Zl", "Zp")
 """Unicode's control characters, halves of characters and line breaks."""
@@ -64,13 +65,20 @@ def read_axes(given: Mapping[str, Any], dimension: int) -> tuple[str, ...] | Non
     return names
 
 
-def read_period(given: Mapping[str, Any]) -> Fraction | None:
-    if "period" not in given:
-        return None
-    period = number(given["period"], "period")
+def _period(value: Any, place: str) -> Fraction:
+    period = seconds(value, place)
     if period <= 0:
-        raise InputError("period: expected the seconds that a step takes, above zero")
+        raise InputError(f"{place}: expected the seconds that a step takes, above zero")
+    return period
+
+
+def read_period(given: Mapping[str, Any]) -> Fraction | None:
     other = _in_scenario(given, "period")
-    if other is not None and number(other, "simulation.period") != period:
+    if "period" not in given:
+        with suppress(InputError):  # only `simulate` refuses a fault in its table
+            return _period(other, "simulation.period")
+        return None
+    period = _period(given["period"], "period")
+    if other is not None and seconds(other, "simulation.period") != period:
         raise InputError("period: contradicts simulation.period; keep one")
     return period

@@ -12,6 +12,7 @@ from typing import Any
 
 from .._model.errors import InputError
 from .._model.exact import Point, Vertices
+from .._model.measures import SECONDS
 from .fields import entries, is_list, shown
 from .limits import DIMENSION, EXPONENT, POINTS, WRITTEN, at_most
 
@@ -21,6 +22,7 @@ SAFE_DIGITS = 600
 
 _DECIMAL = r"([+-]?)\s*+(?=\.?[0-9])([0-9]*+)(?:\.([0-9]*+))?(?:[eE]([+-]?)([0-9]++))?"
 _NUMBER = re.compile(rf"{_DECIMAL}(?:\s*+[/\u2044]\s*+{_DECIMAL})?")
+_ROOT = re.compile(r"(?:sqrt|√)\s*+\(([^)]*)\)", re.IGNORECASE)
 
 
 def is_number(written: str) -> bool:
@@ -119,7 +121,7 @@ def points(value: Any, place: str, *, digits: int = WRITTEN.digits) -> Vertices:
     return tuple(found)
 
 
-_BOUND_DIGITS = 40_000
+BOUND_DIGITS = 40_000
 """So that the square, with any exponent, stays within what the checker reads."""
 
 
@@ -127,11 +129,11 @@ def squared_bound(value: Any, place: str) -> Fraction:
     """B², from a number B or from `sqrt(q)`."""
     root = None
     if isinstance(value, str):
-        root = re.fullmatch(r"(?:sqrt|√)\s*+\((.*)\)", value.strip(), re.IGNORECASE | re.DOTALL)
+        root = _ROOT.fullmatch(value.strip())
     elif getattr(value, "is_positive", False) and not value.is_Number and (value**2).is_Rational:
-        return number(value**2, place, digits=_BOUND_DIGITS)  # a square root from sympy
+        return number(value**2, place, digits=BOUND_DIGITS)  # a square root from sympy
     try:
-        found = number(root[1] if root else value, place, digits=_BOUND_DIGITS)
+        found = number(root[1] if root else value, place, digits=BOUND_DIGITS)
     except InputError as error:
         raise InputError(f"{error} (a bound may also be written like sqrt(85/4))") from None
     if found < 0:
@@ -139,17 +141,20 @@ def squared_bound(value: Any, place: str) -> Fraction:
     return found if root else found * found
 
 
-def axis_limits(value: Any, dimension: int) -> tuple[tuple[Fraction, Fraction], ...]:
-    """For each axis a pair (low, high), or one number L for (−L, L)."""
-    rows = entries(value, "limits", "intervals")
-    if len(rows) != dimension:
-        raise InputError(f"limits: expected an entry for each of {dimension} axes, found {len(rows)}")
-    pairs = []
-    for axis, written in enumerate(rows):
-        pair = point(written, f"limits[{axis}]", digits=_BOUND_DIGITS)
-        if not is_list(written):
-            pair = (-pair[0], pair[0])
-        if len(pair) != 2 or pair[0] > pair[1]:
-            raise InputError(f"limits[{axis}]: expected [low, high] with low ≤ high, or L ≥ 0 for [-L, L]")
-        pairs.append((pair[0], pair[1]))
-    return tuple(pairs)
+def split_unit(value: Any) -> tuple[Any, str]:
+    """The figure and the unit of text such as `1 kWh` or `sqrt(2) kWh`. Anything else has no unit."""
+    if not isinstance(value, str):
+        return value, ""
+    written = " ".join(value.translate(MINUS_SIGNS).split())
+    figure = _NUMBER.match(written) or _ROOT.match(written)
+    unit = written[figure.end() :].strip() if figure else ""
+    is_unit = unit[:1].isalpha() or unit.startswith(("%", "°"))
+    return (figure[0], unit) if figure and is_unit else (written, "")
+
+
+def seconds(value: Any, place: str) -> Fraction:
+    """A number of seconds, or text such as `15 min`."""
+    figure, unit = split_unit(value)
+    if unit and unit not in SECONDS:
+        raise InputError(f"{place}: {shown(unit)} is no unit of time; use ms, s, min, h or d, as in '15 min'")
+    return number(figure, place) * SECONDS[unit or "s"]

@@ -6,14 +6,14 @@ from .dynamics import Box, Dynamics, Matrix
 from .kernels import name_of
 from .problem import Problem
 from .units import error_unit
-from .words import plural, short_number, short_point
+from .words import plural, short_number, short_point, span_text
 
 _MOST_LISTED = 4
 """Axes or setpoints. Longer lists would push the answer off the screen."""
 
 
 def _box(box: Box, unit: str | None) -> str:
-    spans = [f"{short_number(low)} to {short_number(high)}" for low, high in box]
+    spans = [span_text(low, high) for low, high in box]
     after = f" {unit}" if unit else ""
     if len(spans) == 1:
         return f"the range {spans[0]}{after}"

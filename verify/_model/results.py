@@ -14,6 +14,7 @@ from .divergence import Divergence
 from .exact import Point, Vertices, dot, point_json, points_json, root_float, text
 from .image import Image
 from .problem import Name, Problem
+from .promise import Promise
 from .trajectory import Trajectory
 
 Ranges = tuple[tuple[Fraction, Fraction], ...]
@@ -224,6 +225,14 @@ class Verdict(Answer):
     """If unknown, why, where `known` does not tell."""
     cause: Cause | None = field(default=None, repr=False, compare=False)
     """If refuted, the setpoints and requests that add most to the witness's error."""
+    divergence: Divergence | None = None
+    """It refutes every claim, and stands in for a run or an image that is too large to write down."""
+    typed: Promise | None = field(default=None, repr=False, compare=False)
+    """The claim as it was written, with its units."""
+
+    @property
+    def _promise(self) -> Promise:
+        return self.typed or Promise(self.bound_squared, self.limits)
 
     __repr__ = abridged_repr
 
@@ -238,13 +247,15 @@ class Verdict(Answer):
         result |= _inequalities_json(self.inequalities)
         if run := self.trajectory or self.image:
             result |= _run_json(run)
+        if self.divergence:
+            result["divergence"] = self.divergence.to_json()
         if self.reason:
             result["reason"] = self.reason
         if self.cause:
             result["cause"] = self.cause.to_json()
         if self.known:
             result["known"] = self.known.to_json()
-        return result | context_json(self.problem)
+        return result | self._promise.to_json() | context_json(self.problem)
 
 
 @dataclass(frozen=True)

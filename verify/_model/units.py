@@ -8,25 +8,16 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from .exact import root_decimal
+from .measures import SECONDS
 from .problem import RGB, Name, Problem
 from .sets import Heaters
-from .words import decimal_text, in_a_row, rounded, short_number
+from .words import decimal_text, in_a_row, reached_norm, root_words, rounded, short_number
 
 _ELECTRICAL = re.compile(r"[nuµμmkMGT]?(W|VA|var|VAr|VAR|A)")
 """Powers and currents, whose sums over time are counted in hours: kWh, kvarh, mAh."""
-_SECONDS: dict[str, Fraction | int] = {
-    "ms": Fraction(1, 1000),
-    "s": 1,
-    "sec": 1,
-    "min": 60,
-    "h": 3600,
-    "hr": 3600,
-    "d": 86400,
-    "day": 86400,
-}
 _DIGITS = 4
 _MOST_POWERS = 5
 
@@ -42,22 +33,26 @@ class Total(NamedTuple):
     def of_norm(self, square: Fraction, *, up: bool = True) -> str:
         return f"{decimal_text(root_decimal(square * self.factor**2, up=up, digits=_DIGITS))} {self.unit}"
 
+    def of_reached(self, square: Fraction, passed: Fraction | None) -> str:
+        """As `reached_norm` rounds it."""
+        scale = self.factor**2
+        return f"{reached_norm(square * scale, passed and passed * scale, _DIGITS)} {self.unit}"
+
     def of_end(self, value: Fraction, *, up: bool) -> str:
         """Without the unit."""
         return rounded(value * self.factor, up=up, digits=_DIGITS)
 
     @property
     def pace(self) -> str:
-        decimal = rounded(self.period, up=True)
-        return f"at {decimal if Fraction(decimal) == self.period else short_number(self.period)} s a step"
+        return f"at {short_number(self.period)} s a step"
 
 
 def _summed(unit: str) -> tuple[str, Fraction] | None:
     """If the unit is a rate: that of its sum over time, and the seconds in which a rate of 1 adds 1."""
     if _ELECTRICAL.fullmatch(unit):
-        return f"{unit}h", Fraction(_SECONDS["h"])
+        return f"{unit}h", Fraction(SECONDS["h"])
     amount, _, time = (part.strip() for part in unit.rpartition("/"))
-    return (amount, Fraction(_SECONDS[time])) if amount and time in _SECONDS else None
+    return (amount, Fraction(SECONDS[time])) if amount and time in SECONDS else None
 
 
 def total_in(unit: str, period: Fraction | None) -> Total | None:
@@ -77,11 +72,7 @@ def unit_of(problem: Problem | None) -> str:
 
 def period_of(problem: Problem | None) -> Fraction | None:
     """None with a kernel, whose errors are summed over pixels and not over time."""
-    if problem is None or problem.kernel is not None:
-        return None
-    period: Any = problem.period or (problem.simulation or {}).get("period")
-    is_number = isinstance(period, int | Fraction) and not isinstance(period, bool)
-    return Fraction(period) if is_number and period > 0 else None
+    return problem.period if problem and problem.kernel is None else None
 
 
 def total_of(problem: Problem | None) -> Total | None:
@@ -89,7 +80,7 @@ def total_of(problem: Problem | None) -> Total | None:
 
 
 def error_unit(problem: Problem, unit: str | None = None) -> str:
-    """Of the figure that `--bound` takes. A sum of amounts, such as grey levels, keeps their unit."""
+    """Of a bound that names no unit. A sum of amounts, such as grey levels, keeps their unit."""
     unit = unit_of(problem) if unit is None else unit
     over_time = problem.kernel is None and (_summed(unit) or period_of(problem))
     return f"{unit}·steps" if unit and over_time else unit
@@ -105,6 +96,24 @@ def axes_of(problem: Problem | None, dimension: int, unit: str) -> list[tuple[st
         names = [""] * dimension
     is_reactive = names == ["P", "Q"] and unit.endswith("W")
     return [(name, f"{unit[:-1]}var" if is_reactive and name == "Q" else unit) for name in names]
+
+
+def variables(problem: Problem | None, dimension: int, letter: str) -> list[str]:
+    """`e`, or `e1` and `e2`, or `e[P]` and `e[Q]`."""
+    if dimension == 1 and not (problem and problem.axes):
+        return [letter]
+    axes = axes_of(problem, dimension, "")
+    return [f"{letter}[{name}]" if name else f"{letter}{index}" for index, (name, _) in enumerate(axes, 1)]
+
+
+def norm_text(
+    problem: Problem, square: Fraction, *, up: bool = True, pace: bool = True, written: str = ""
+) -> str:
+    """First the sum over steps, and then what it amounts to. `written` is the user's own form of the sum."""
+    raw, total = root_words(square, up=up, written=written, unit=error_unit(problem)), total_of(problem)
+    if total is None:
+        return raw
+    return f"{raw}, or {total.of_norm(square, up=up)}" + f" {total.pace}" * pace
 
 
 def is_palette(problem: Problem) -> bool:

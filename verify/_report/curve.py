@@ -11,7 +11,7 @@ from matplotlib.ticker import MaxNLocator
 from .._model.exact import root_float
 from .._model.units import error_unit, total_of
 from .._sweep.results import Row, Sweep
-from .style import BLUE, GREEN, GREY, INK, PALE, VERMILION, add_total_axis, checked, norm_text, plain
+from .style import BLUE, GREEN, GREY, INK, PALE, VERMILION, add_total_axis, checked, plain, promised_text
 
 # Sizes in inches.
 _WIDTH, _HEIGHT = 7.2, 4.6
@@ -66,7 +66,7 @@ def _bounds(axes: Axes, placed: _Placed, *, joined: bool) -> None:
 
 def _marks(axes: Axes, sweep: Sweep, placed: _Placed) -> None:
     if sweep.bound_squared is not None:
-        label = f"to keep: {norm_text(sweep.bound_squared)}"
+        label = f"to keep: {promised_text(sweep.problem, sweep._promise, kept=sweep.best is not None)}"
         axes.axhline(_norm(sweep.bound_squared), color=VERMILION, linestyle="--", linewidth=1, label=label)
     if sweep.baseline and sweep.baseline.bound_squared is not None:
         axes.axhline(_norm(sweep.baseline.bound_squared), color=GREY, linewidth=1, label="with all setpoints")

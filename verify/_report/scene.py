@@ -13,9 +13,10 @@ from .._model.image import Image
 from .._model.problem import Name, Problem
 from .._model.results import Bound, Iteration, Ranges, Verdict
 from .._model.units import unit_of
+from .._model.words import mode_text
 from .._smt.verdicts import SetVerdict
 from .runs import Path, path_of
-from .style import amount_text, norm_text, plain
+from .style import amount_text, norm_text, plain, promised_text
 from .target import check_dimension
 
 _MOST_MODES = 6
@@ -90,7 +91,7 @@ def _regions(problem: Problem, label: str, pieces: Pieces, modes: Mapping[Name, 
     if len(set(modes.values())) < 2 or len(modes) > _MOST_MODES:
         return {label: pieces} if pieces else {}
     by_hold = not set(modes) <= set(problem.sets)
-    names = [plain(name, 40) if by_hold else f"after set “{plain(name)}”" for name in modes]
+    names = [plain(mode_text(name), 40) if by_hold else f"after set “{plain(name)}”" for name in modes]
     if len(set(names)) < len(names):  # long names that were cut alike
         names = [f"{index}: {name}" for index, name in enumerate(names)]
     return dict(zip(names, modes.values(), strict=True))
@@ -151,11 +152,16 @@ def _of_bound(result: Bound) -> Scene:
 def _of_verdict(result: Verdict) -> Scene:
     problem, pieces = result.problem, _pieces(result)
     scene = _of_bound(result.known) if result.known else _about(problem, "")
+    caveats = (_condition(problem), *_about_the_mean(problem)) if result.verdict == "proved" else ()
+    if result.divergence:
+        scene = _of_divergence(problem, result.divergence)
+        caveats = (scene.title, *scene.caveats)
     claims = []
     upper = None
     if result.bound_squared is not None:
-        size = norm_text(result.bound_squared)
-        claims.append(amount_text(problem, result.bound_squared))
+        kept = result.verdict == "proved"
+        size = norm_text(result.bound_squared, up=kept)
+        claims.append(promised_text(problem, result._promise, kept=kept))
         upper = f"proposed bound {size}", result.bound_squared
     if result.limits is not None:
         claims.append("the limits")
@@ -167,7 +173,7 @@ def _of_verdict(result: Verdict) -> Scene:
     return replace(
         scene,
         title=f"{openings[result.verdict]} within {' and '.join(claims)}",
-        caveats=(_condition(problem), *_about_the_mean(problem)) if result.verdict == "proved" else (),
+        caveats=caveats,
         regions={"invariant set": pieces} if pieces else scene.regions,
         upper=upper,
         box=("proposed limits", result.limits) if result.limits else None,

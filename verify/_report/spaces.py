@@ -14,9 +14,11 @@ from .._geometry.polyhedron import Polyhedron
 from .._geometry.vectors import to_vector
 from .._model import units
 from .._model.dynamics import Box
-from .._model.exact import Point, Vertices, root_float
+from .._model.exact import Point, Vertices, dot, root_float
 from .._model.problem import Problem
+from .._model.promise import Promise
 from .._model.units import error_unit, is_palette, period_of, total_in, total_of, unit_of
+from .._model.words import reached_norm
 from .canvas import Canvas, canvas_in
 from .feasible import MARGIN, draw_cells, draw_set
 from .scene import Scene
@@ -158,7 +160,10 @@ def _errors(canvas: Canvas, scene: Scene) -> None:
             f"run of {length:,} step{'s' * (length != 1)}" if length < 10**12 else f"{steps[-1]:.3g} steps"
         )
         errors = array(error for _, error in scene.path)
-        canvas.path(errors, steps, (label, "first error", f"last, of norm {math.hypot(*errors[-1]):.6g}"))
+        last = scene.path[-1][1]
+        broken = Promise(scene.upper and scene.upper[1], scene.box and scene.box[1])
+        norm = reached_norm(dot(last, last), broken.passed_by(last), digits=6)
+        canvas.path(errors, steps, (label, "first error", f"last, of norm {norm}"))
     elif scene.divergence:
         _drift(canvas, scene.divergence.drift)
     else:

@@ -2,7 +2,7 @@
 
 import unicodedata
 from collections.abc import Iterable
-from decimal import Context, Decimal
+from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
@@ -12,8 +12,10 @@ from numpy.typing import NDArray
 from .._control.inexact import floats
 from .._model import units
 from .._model.errors import InputError
-from .._model.exact import Vertices, root_decimal, root_text
+from .._model.exact import Vertices, root_decimal
 from .._model.problem import Problem
+from .._model.promise import Promise
+from .._model.words import exact_root
 from .fonts import can_draw
 
 Array = NDArray[np.float64]
@@ -60,17 +62,19 @@ def plain(name: object, longest: int = 28) -> str:
 
 
 def _decimal(value: Decimal) -> str:
-    rounded = value.normalize(Context(prec=_SHOWN_DIGITS))
+    rounded = value.normalize()
     return f"{rounded:f}" if rounded.adjusted() in _PLAIN_EXPONENTS else f"{rounded:e}"
 
 
 def norm_text(square: Fraction, *, up: bool = True) -> str:
     """`√(85/4) ≈ 4.61`; where the exact form is long, a decimal rounded in the stated direction."""
-    exact, rounded = root_text(square), root_decimal(square, up=up, digits=_SHOWN_DIGITS)
+    exact, rounded = exact_root(square), root_decimal(square, up=up, digits=_SHOWN_DIGITS)
     if len(exact) > _LONGEST_EXACT or Fraction(rounded) ** 2 == square:
         return _decimal(rounded)
+    if not set(exact) & set("/("):
+        return exact
     exact = exact.replace("sqrt", "√") if "/" in exact else exact.replace("sqrt(", "√").removesuffix(")")
-    return f"{exact} ≈ {_decimal(root_decimal(square, up=up))}"
+    return f"{exact} ≈ {_decimal(rounded)}"
 
 
 def axes_of(problem: Problem | None, dimension: int, unit: str) -> list[tuple[str, str]]:
@@ -78,11 +82,20 @@ def axes_of(problem: Problem | None, dimension: int, unit: str) -> list[tuple[st
     return [(plain(name), plain(own)) for name, own in units.axes_of(problem, dimension, unit)]
 
 
-def amount_text(problem: Problem, square: Fraction) -> str:
+def amount_text(problem: Problem, square: Fraction, *, up: bool = True) -> str:
     """A bound with its unit, and what it amounts to: `228 kW·steps (3.8 kWh)`."""
     total = units.total_of(problem)
-    amount = f" ({plain(total.of_norm(square))})" if total else ""
-    return f"{norm_text(square)} {plain(units.error_unit(problem))}".strip() + amount
+    amount = f" ({plain(total.of_norm(square, up=up))})" if total else ""
+    return f"{norm_text(square, up=up)} {plain(units.error_unit(problem))}".strip() + amount
+
+
+def promised_text(problem: Problem, promise: Promise, *, kept: bool) -> str:
+    """A bound that was asked for: in the unit that was typed, or else rounded to the safe side."""
+    assert promise.squared is not None
+    typed = promise.typed_bound
+    if typed and typed.unit and len(typed.figure) <= _LONGEST_EXACT:
+        return plain(typed, 2 * _LONGEST_EXACT)
+    return amount_text(problem, promise.squared, up=kept)
 
 
 def add_total_axis(axes: Any, side: str, total: units.Total | None) -> None:

@@ -116,6 +116,12 @@ class _Table:
     def number(self, key: str, default: Any, sign: str = "of zero or more") -> Fraction:
         return self._checked(self.given[key], key, sign) if key in self.given else Fraction(default)
 
+    def seconds(self, key: str, default: Any, sign: str = "above zero") -> Fraction:
+        """A number of them, or text such as `15 min`."""
+        return self._checked(
+            numbers.seconds(self.given.get(key, default), inside(self.place, key)), key, sign
+        )
+
     def floats(self, key: str, default: Any, count: int, sign: str = "") -> Floats:
         """A list of `count` numbers, or one number for all."""
         value = self.given.get(key, default)
@@ -136,7 +142,7 @@ def _rooms(given: _Table, problem: Problem) -> Rooms:
     if low > high:
         raise given.refuse("comfort", "the lower temperature comes first")
     return Rooms(
-        given.number("lock", 1),
+        given.seconds("lock", 1, "of zero or more"),
         (low, high),
         given.floats("temperature", (low + high) / 2, count),
         given.floats("outdoor", 5, count),
@@ -149,7 +155,7 @@ def _irradiance(given: _Table, problem: Problem) -> Irradiance:
     p_max = only_set(problem, PV, given.place).high
     if (duty := given.number("duty", "1/2")) > 1:
         raise given.refuse("duty", "expected a number from 0 to 1")
-    period = given.number("period", "3/10", "above zero")
+    period = given.seconds("period", "3/10")
     return Irradiance(period, duty, given.number("high", p_max), given.number("low", 0))
 
 
@@ -212,7 +218,7 @@ def read_scenario(problem: Problem) -> Scenario:
         tuple(resources),
         whole(given.given.get("steps", 1000), "simulation.steps", 1),
         whole(given.given.get("seed", 0), "simulation.seed", 0),
-        given.number("period", problem.period or "1/10", "above zero") if timed else None,
+        given.seconds("period", problem.period or "1/10") if timed else None,
         unit,
         Grid(float(grid.number("voltage_weight", 0)), float(grid.number("load_scale", 1))) if grid else None,
     )

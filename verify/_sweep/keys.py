@@ -46,9 +46,11 @@ class Key:
 
     def applied(self, problem: Problem, value: Setting) -> Problem:
         if self.name == "clamp.error":
-            box = None if isinstance(value, str) else [[-value, value]] * problem.dimension
+            box = None if isinstance(value, str) else value
             sides = (problem.clamp.to_json() if problem.clamp else {}) | {"error": box}
-            return changed(problem, {"clamp": {side: pairs for side, pairs in sides.items() if pairs}})
+            return changed(
+                problem, {"clamp": {side: pairs for side, pairs in sides.items() if pairs is not None}}
+            )
         if self.name == "prediction" and problem.initial_is_state and value != problem.prediction:
             raise InputError("A: it would mean something else under perfect prediction; use 'initial'")
         return changed(problem, {self.name: None if value == NONE else value})

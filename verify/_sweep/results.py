@@ -6,23 +6,16 @@ from typing import Any, Literal
 
 from .._model.describing import context_json
 from .._model.display import Displayed
-from .._model.exact import Point, point_json, root_decimal, text
+from .._model.exact import Point, point_json, text
 from .._model.problem import Name, Problem
+from .._model.promise import Promise
 from .._model.results import Bound
+from .._model.words import exact_number, exact_point
 from .keys import KEYS, Setting, setting_json
 
 Decision = Literal["proved", "refuted", "unknown"]
 
 CUT_SHORT = "the effort that a sweep gives a row was spent; a tolerance or a time limit takes its place"
-
-_LONGEST_DECIMAL = 12
-
-
-def _number_text(value: Fraction | int) -> str:
-    """Exact: as a decimal, such as users write, where a short one will do."""
-    size = root_decimal(Fraction(value) ** 2, up=True, digits=_LONGEST_DECIMAL).normalize()
-    decimal = f"{'-' * (value < 0)}{size:f}"
-    return decimal if len(decimal) <= _LONGEST_DECIMAL and Fraction(decimal) == value else text(value)
 
 
 @dataclass(frozen=True)
@@ -60,9 +53,8 @@ class Row:
     @property
     def label(self) -> str:
         if isinstance(self.value, tuple):
-            coordinates = ", ".join(map(_number_text, self.value))
-            return coordinates if len(self.value) == 1 else f"({coordinates})"
-        return self.value if isinstance(self.value, str) else _number_text(self.value)
+            return exact_point(self.value)
+        return self.value if isinstance(self.value, str) else exact_number(Fraction(self.value))
 
     def to_json(self) -> dict[str, Any]:
         result: dict[str, Any]
@@ -95,6 +87,12 @@ class Sweep(Displayed):
     baseline: Bound | None = field(default=None, repr=False)
     """If setpoints are left out, the answer with all of them."""
     notes: tuple[str, ...] = ()
+    typed: Promise | None = field(default=None, repr=False, compare=False)
+    """The bound as it was written, with its unit."""
+
+    @property
+    def _promise(self) -> Promise:
+        return self.typed or Promise(self.bound_squared)
 
     @property
     def best(self) -> Row | None:
@@ -139,6 +137,7 @@ class Sweep(Displayed):
         result["best"] = self.best and self.best.to_json()
         if self.bound_squared is not None:
             result |= {"bound_squared": text(self.bound_squared), "verdict": self.verdict}
+            result |= self._promise.to_json()
         if self.baseline:
             result["baseline"] = self.baseline.to_json()
         result |= {"timed_out": self.timed_out, "notes": list(self.notes)}

@@ -6,12 +6,14 @@ from fractions import Fraction
 from .._evidence import solving
 from .._evidence.deployed import outcomes as outcomes  # loaded once, and not again by each process
 from .._model.errors import InputError, InternalError
-from .._model.exact import root_text
 from .._model.problem import Problem
+from .._model.promise import Promise
 from .._model.results import Bound
 from .._reach.reasons import EFFORT_SPENT
 from .._runtime.deadline import Deadline
-from .results import CUT_SHORT, Decision, Row
+from ..checker._limits import Limits
+from ..checker._verdicts import decision
+from .results import CUT_SHORT, Row
 
 _LEAST_SECONDS = 5.0
 """A row may take this long whatever its share, since many rows cut short are worth less than a few done."""
@@ -23,19 +25,11 @@ _SHARE_FOR_BRACKET = 2 / 3
 """Of a row's time, if a verdict may have to follow."""
 
 
-def _verdict(result: Bound, squared: Fraction) -> Decision:
-    if result.bound_squared is not None and result.bound_squared <= squared:
-        return "proved"
-    of_runs = result._runs_approach_lower_bound
-    is_broken = result.status == "unbounded" or (of_runs and result.lower_bound_squared > squared)
-    return "refuted" if is_broken else "unknown"
-
-
 def _decided(row: Row, result: Bound, squared: Fraction, deadline: Deadline, effort: float | None) -> Row:
-    """Where the bracket leaves it open, `certify` is asked, so that the tolerance decides nothing."""
-    verdict = _verdict(result, squared)
+    """Where the bracket's certificate leaves it open, `certify` is asked, so that the tolerance decides nothing."""
+    verdict = decision(result.certificate, Limits(squared, None))
     if verdict == "unknown" and not deadline.passed():
-        answer = solving.certify(result.problem, root_text(squared), time_limit=deadline.left, effort=effort)
+        answer = solving.certify(result.problem, Promise(squared), time_limit=deadline.left, effort=effort)
         verdict = answer.verdict
         if verdict == "proved":
             if result.bound_squared is None:

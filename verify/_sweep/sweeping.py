@@ -11,6 +11,7 @@ from .._formats.fields import shown
 from .._formats.limits import at_most
 from .._model.errors import InputError
 from .._model.problem import Problem
+from .._model.promise import Promise
 from .._model.results import Bound
 from .._runtime.deadline import GRACE, Deadline
 from .._runtime.runner import MOST_JOBS, Runner
@@ -36,7 +37,7 @@ def cores() -> int:
 class Table:
     """The rows so far, and how they are solved."""
 
-    squared: Fraction | None
+    promise: Promise
     tolerance: Fraction | None
     runner: Runner
     deadline: Deadline
@@ -47,7 +48,7 @@ class Table:
         """Enters a row that is not solved yet, and returns its index."""
         try:
             unsolved = Bound(build(), "unknown", Fraction(0), stopped="the sweep ended before this row")
-            row = replace(row, result=unsolved, verdict=None if self.squared is None else "unknown")
+            row = replace(row, result=unsolved, verdict=None if self.promise.squared is None else "unknown")
         except InputError as error:
             row = replace(row, refusal=str(error))
         self.rows.append(row)
@@ -61,7 +62,9 @@ class Table:
         for place, (index, result) in enumerate(waiting):
             share = (self.runner.jobs or 1) / (len(waiting) - place + rows_to_follow)
             late = replace(self.rows[index], result=replace(result, timed_out=True, stopped=None))
-            tasks.append(Task(late, result.problem, tolerance, self.squared, self.deadline, share, is_quick))
+            tasks.append(
+                Task(late, result.problem, tolerance, self.promise.squared, self.deadline, share, is_quick)
+            )
         unfinished = dict(enumerate(tasks))
         finishing = self.runner.completed(solve, tasks, range(len(tasks)), self.deadline.extended(GRACE))
         with closing(finishing):
@@ -114,7 +117,7 @@ def vary(problem: Problem, values: Values, table: Table) -> Sweep:
 
     def so_far() -> Sweep:
         rows = sorted(table.rows, key=lambda row: row.value) if is_range else table.rows
-        return Sweep(problem, key.name, tuple(rows), table.squared, notes=notes)
+        return Sweep(problem, key.name, tuple(rows), table.promise.squared, notes=notes, typed=table.promise)
 
     def added(settings: Sequence[Setting]) -> list[int]:
         return [table.add(Row(value), partial(key.applied, problem, value)) for value in settings]
@@ -124,7 +127,9 @@ def vary(problem: Problem, values: Values, table: Table) -> Sweep:
             table.solve(added(closer), _ROWS_TO_NARROW // 2)
 
     with keeping(so_far):
-        table.solve(added(values.first), _ROWS_TO_NARROW if is_range and table.squared is not None else 0)
+        table.solve(
+            added(values.first), _ROWS_TO_NARROW if is_range and table.promise.squared is not None else 0
+        )
         _unless_all_refused(table.rows)
         narrow()
         table.use_spare_time()
@@ -164,7 +169,7 @@ def drop(problem: Problem, table: Table) -> Sweep:
 
     def so_far() -> Sweep:
         baseline, *rows = table.rows
-        return Sweep(problem, None, tuple(rows), table.squared, baseline.result, notes)
+        return Sweep(problem, None, tuple(rows), table.promise.squared, baseline.result, notes, table.promise)
 
     with keeping(so_far):
         table.solve(range(len(table.rows)))

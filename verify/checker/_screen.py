@@ -3,12 +3,13 @@
 import re
 import textwrap
 from collections.abc import Sequence
-from decimal import MAX_EMAX, MIN_EMIN, ROUND_CEILING, ROUND_FLOOR, Context, Decimal
+from decimal import MAX_EMAX, MIN_EMIN, ROUND_CEILING, ROUND_FLOOR, Context, Decimal, Inexact
 
 ROWS, COLUMNS = 24, 100
 _LONGEST_FRACTION = 9
-_LONGEST_WHOLE = 16
+_LONGEST_WHOLE = 20
 _DIGITS = 7
+_TYPED_DIGITS = 17
 _PLAIN_EXPONENTS = range(-6, 16)
 
 _NAME_OR_NUMBER = re.compile(r"""'[^']*'|"[^"]*"|(?<![\w.])(-?\d+)(?:/(\d+))?(?![\w.])""")
@@ -17,25 +18,38 @@ _BOUND_SPACE = re.compile(r"(?<=[<>]=) | (?=[<>]=)|(?<=\d,) (?=~?-?[\d./e+-]+[,)
 _TIE = "\0"
 
 
+def _divided(top: str, bottom: str, digits: int, *, up: bool) -> tuple[str, bool]:
+    """A decimal, and whether it is exact."""
+    rounding = ROUND_CEILING if up else ROUND_FLOOR
+    context = Context(prec=digits, rounding=rounding, Emax=MAX_EMAX, Emin=MIN_EMIN)
+    value = context.divide(Decimal(top), Decimal(bottom)).normalize(context)
+    return f"{value:f}" if value.adjusted() in _PLAIN_EXPONENTS else f"{value:e}", not context.flags[Inexact]
+
+
 def shortened(line: str, *, inward: bool = False) -> str:
     """A long number in a comparison is rounded so that the comparison says less; any other is marked ~.
 
-    Limits that are said to be broken say less if they are rounded `inward`.
+    Limits that are said to be broken say less if they are rounded `inward`. A range `a to b` is assumed,
+    and so is rounded inward too. A fraction that may have been typed as a decimal is shown as one.
     """
 
     def number(match: re.Match[str]) -> str:
         written, top, bottom = match[0], match[1], match[2]
-        if top is None or len(written) <= (_LONGEST_FRACTION if bottom else _LONGEST_WHOLE):
+        if top is None or (not bottom and len(written) <= _LONGEST_WHOLE):
+            return written
+        decimal, is_exact = _divided(top, bottom or "1", _TYPED_DIGITS, up=True)
+        if is_exact and len(decimal.lstrip("-0.")) <= max(_DIGITS + 1, len(written)):
+            return decimal
+        if len(written) <= _LONGEST_FRACTION:
             return written
         before, after = line[: match.start()], line[match.end() :]
         is_upper = before.endswith("<= ")
         is_lower = before.endswith((">= ", "at least ")) or after.startswith(" <=")
-        up = is_upper != inward if is_upper or is_lower else not top.startswith("-")
-        rounding = ROUND_CEILING if up else ROUND_FLOOR
-        context = Context(prec=_DIGITS, rounding=rounding, Emax=MAX_EMAX, Emin=MIN_EMIN)
-        value = context.divide(Decimal(top), Decimal(bottom or 1)).normalize(context)
-        is_marked = not (is_upper or is_lower) and any(context.flags.values())
-        return "~" * is_marked + (f"{value:f}" if value.adjusted() in _PLAIN_EXPONENTS else f"{value:e}")
+        if is_upper or is_lower:
+            return _divided(top, bottom or "1", _DIGITS, up=is_upper != inward)[0]
+        starts, ends = after.startswith(" to "), before.endswith(" to ")
+        up = starts if starts or ends else not top.startswith("-")
+        return "~" + _divided(top, bottom or "1", _DIGITS, up=up)[0]
 
     return _NAME_OR_NUMBER.sub(number, line)
 

@@ -3,7 +3,7 @@
 Both `driftproof check` and `python -m verify.checker` print what this module gives them.
 """
 
-from typing import Any
+from typing import Any, Literal
 
 from ._claims import established
 from ._description import describe
@@ -29,11 +29,28 @@ def proves(certificate: Any, required: Limits) -> bool:
 
 
 def refutes(certificate: Any, required: Limits) -> bool:
-    """Whether a valid certificate shows a run that breaks `required`."""
+    """Whether a valid certificate shows that a real run breaks `required`: a run, an image or a divergence.
+
+    Any other lower bound is about closed sets, which can hold errors that no run comes near.
+    """
     claim = Field(certificate)["claim"]
     if claim["kind"].value == "unbounded":
         return bool(required)
-    return bool(claim["kind"].value == "refutation") and required.imply(Limits.read(claim))
+    if claim["kind"].value == "refutation":
+        return required.imply(Limits.read(claim))
+    greatest = required.greatest_squared
+    return (
+        "image" in certificate and greatest is not None and claim["lower_bound_squared"].number() > greatest
+    )
+
+
+def decision(certificate: Any, required: Limits) -> Literal["proved", "refuted", "unknown"]:
+    """The one rule of `certify`, `sweep` and claims. The certificate has passed the checker, or is None."""
+    if certificate is None:
+        return "unknown"
+    if proves(certificate, required):
+        return "proved"
+    return "refuted" if refutes(certificate, required) else "unknown"
 
 
 def _require_problem(certificate: Any, problem: Any) -> None:
@@ -43,18 +60,20 @@ def _require_problem(certificate: Any, problem: Any) -> None:
         )
 
 
-def _require_bound(certificate: Any, dimension: int, required: Limits) -> None:
+def _require_bound(certificate: Any, dimension: int, required: Limits, words: str) -> None:
     if required.box and len(required.box) != dimension:
         reason = f"limits were given for {len(required.box)} axes, and its problem has {dimension}"
         raise Invalid("required-bound", "claim", reason)
     if not proves(certificate, required):
-        wanted = [] if required.squared is None else [f"|e| <= {root(required.squared)}"]
+        wanted = [] if required.squared is None else [f"|e| <= {root(required.squared, up=False)}"]
         wanted += [str(Limits(None, required.box))] if required.box else []
-        raise Invalid("required-bound", "claim", f"it does not prove {', '.join(wanted)}")
+        raise Invalid("required-bound", "claim", f"it does not prove {words or ', '.join(wanted)}")
 
 
-def judge(certificate: Any, problem: Any = None, required: Limits | None = None) -> dict[str, Any]:
-    """An entry of `check --json`. Raises `Malformed` for what is no certificate."""
+def judge(
+    certificate: Any, problem: Any = None, required: Limits | None = None, words: str = ""
+) -> dict[str, Any]:
+    """An entry of `check --json`. `words` is `required` as typed. Raises `Malformed` for no certificate."""
     entry: dict[str, Any] = {"valid": True}
     try:
         own_problem, entry["claim"] = established(certificate)
@@ -63,7 +82,7 @@ def judge(certificate: Any, problem: Any = None, required: Limits | None = None)
             _require_problem(certificate, problem)
             entry["description"].append("as required: it is about the given problem")
         if required:
-            _require_bound(certificate, own_problem.dimension, required)
+            _require_bound(certificate, own_problem.dimension, required, words)
             entry["description"].append("as required: it proves the given bound")
     except Invalid as failure:
         entry |= {"valid": False, "rule": failure.rule, "place": failure.place, "reason": failure.reason}

@@ -10,7 +10,7 @@ from itertools import chain, islice
 from typing import TYPE_CHECKING
 
 from ..._geometry.vectors import to_point
-from ..._model.exact import Point, dot, root_decimal, text
+from ..._model.exact import dot, root_decimal, text
 from ..._model.image import Image
 from ..._model.problem import Problem
 from ..._model.results import Bound, Ranges, Verdict
@@ -23,7 +23,7 @@ from ..pace import Pace
 from . import clamps, evidence
 from .divergence import Cycle, described, diverging_cycle
 from .escapes import escapes
-from .runs import Ending, steady_runs
+from .runs import Ending, held_runs, steady_runs
 
 if TYPE_CHECKING:
     from .images import Aim, Search
@@ -42,13 +42,8 @@ def _unbounded(problem: Problem, cycle: Cycle) -> Bound:
     return Bound(problem, "unbounded", Fraction(0), certificate=certificate, divergence=divergence)
 
 
-def _breaks(error: Point, squared: Fraction | None, limits: Ranges | None) -> bool:
-    outside = any(not low <= c <= high for c, (low, high) in zip(error, limits or (), strict=False))
-    return outside or (squared is not None and dot(error, error) > squared)
-
-
 def _breaking(asked: Verdict) -> Ending:
-    return lambda state: _breaks(to_point(state.error), asked.bound_squared, asked.limits)
+    return lambda state: asked._promise.is_broken_by(to_point(state.error))
 
 
 def _refuted(asked: Verdict, runs: Iterable[Trajectory | Image]) -> Verdict | None:
@@ -76,7 +71,7 @@ def _breaking_images(asked: Verdict, *, thorough: bool) -> Iterator[Image]:
     searches = _image_searches(asked.problem, Aim(asked.bound_squared, asked.limits))
     for search in searches if thorough else islice(searches, 1):
         image = search.image_past_aim(LARGE if thorough else SMALL)
-        if image and _breaks(image.error, asked.bound_squared, asked.limits):
+        if image and asked._promise.is_broken_by(image.error):
             yield image
 
 
@@ -173,19 +168,16 @@ def bounds(problem: Problem, tolerance: Fraction, pace: Pace, *, convex_only: bo
 
 
 def _verdicts_if_unbounded(asked: Verdict, cycle: Cycle) -> Iterator[str | Bound | Verdict]:
-    """Every bound is false. What remains is to find evidence that is small enough to check."""
+    """The divergence refutes every claim. A run or an image shows it better, if a small one is found."""
     problem = asked.problem
     yield (known := _unbounded(problem, cycle))
     if problem.kernel is None:
         yield "following the drift"
         refuted = _refuted(asked, escapes(Stepper(problem), cycle, _breaking(asked)))
-        evidence_missing = "no run was found that shows it and is short enough to write down"
     else:
         yield "searching for an image"
         refuted = _refuted(asked, _breaking_images(asked, thorough=True))
-        evidence_missing = "no image was found that shows it and is small enough to replay"
-    reason = f"the error is unbounded, so the claim is false, but {evidence_missing}"
-    yield refuted or replace(asked, known=known, reason=reason)
+    yield refuted or replace(asked, known=known)
 
 
 def _verdicts_for_images(
@@ -218,8 +210,8 @@ def verdicts(
     search = answers.verdicts(problem, squared, limits, pace)
     if problem.kernel is not None:
         return _verdicts_for_images(asked, search)
-    if not problem.dynamics.can_rest and (
-        refuted := _refuted(asked, steady_runs(Stepper(problem), _breaking(asked)))
-    ):
-        return iter([refuted])
+    if not problem.dynamics.can_rest:
+        stepper, ends = Stepper(problem), _breaking(asked)
+        if refuted := _refuted(asked, chain(steady_runs(stepper, ends), held_runs(stepper, ends))):
+            return iter([refuted])
     return search

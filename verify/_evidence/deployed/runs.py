@@ -12,6 +12,7 @@ from ..._geometry.vectors import (
     Vector,
     add,
     bits,
+    centroid,
     farthest,
     scale,
     signed_axes,
@@ -32,6 +33,11 @@ _STEADY_STEPS = 2_000
 """For all runs under one extreme request together. What takes longer is left to the search."""
 _MOST_STEADY_STEPS = 200
 """For one of them."""
+_LONG_HOLD = 64
+"""In steps. The search has a mode for each step of a hold, so it is left the shorter ones."""
+_MOST_HOLDS = 8
+"""Of each set, the setpoints with so many of the longest holds are tried."""
+_HALVINGS = 30
 _MOST_BITS = 1_000
 _MOST_BITS_PER_INPUT_BIT = 16
 
@@ -179,15 +185,21 @@ def start_of(problem: Problem, first: Turn, direction: Vector) -> Vector:
 
 
 def drive(
-    stepper: Stepper, turns: Sequence[Turn], direction: Vector, ends: Ending, most_steps: int
+    stepper: Stepper,
+    turns: Sequence[Turn],
+    direction: Vector,
+    ends: Ending,
+    most_steps: int,
+    first: Turn | None = None,
 ) -> Trajectory | None:
     """The run that goes round the turns until it ends, if so many steps besides its jumps suffice.
 
     Each turn has a request of its own set. The run starts as far along the direction as it may.
+    `first` takes the place of the first turn, once.
     """
-    problem = stepper.problem
-    run = _Run(stepper, start_of(problem, turns[0], direction), ends)
-    if run.take(turns[0]):
+    problem, first = stepper.problem, first or turns[0]
+    run = _Run(stepper, start_of(problem, first, direction), ends)
+    if run.take(first):
         return run.finished()
     following, is_too_long = [*turns[1:], turns[0]], length_guard(turns)
     if not problem.dynamics.state_is_error:  # a set's request comes one step later
@@ -210,3 +222,37 @@ def steady_runs(stepper: Stepper, ends: Ending) -> Iterator[Trajectory]:
     for name, members in members_of(problem).items():
         most = steps if name in problem.successors(name) else 1
         yield from filter(None, (drive(stepper, [farthest_turn(members, a)], a, ends, most) for a in axes))
+
+
+def _switches(stepper: Stepper, setpoint: Vector, later: Turn, direction: Vector) -> Iterator[Turn]:
+    """First steps that switch to a setpoint: a plain one, and one that already leans towards `later`."""
+
+    def switches(request: Vector) -> bool:
+        turn = Turn(later.member, request)
+        control = stepper.step(State(start_of(stepper.problem, turn, direction)), turn).control
+        return control is not None and control.setpoint == setpoint
+
+    requests = later.member.requests
+    inside = next((x for x in (setpoint, *requests.vertices) if x in requests and switches(x)), None)
+    if inside is None:
+        return
+    yield Turn(later.member, inside)
+    outside = later.request
+    for _ in range(_HALVINGS):
+        middle = centroid([inside, outside])
+        inside, outside = (middle, outside) if switches(middle) else (inside, middle)
+    yield Turn(later.member, inside)
+
+
+def held_runs(stepper: Stepper, ends: Ending) -> Iterator[Trajectory]:
+    """Those that switch to a setpoint with a long hold, and then keep up one extreme request."""
+    problem = stepper.problem
+    for name, members in members_of(problem).items():
+        holds = sorted(problem.dwells(name).items(), key=lambda hold: -hold[1])
+        held = [to_vector(point) for point, steps in holds if steps >= _LONG_HOLD]
+        for axis in signed_axes(problem.dimension) if held and name in problem.successors(name) else ():
+            later = farthest_turn(members, axis)
+            for setpoint in dict.fromkeys([farthest(held, scale(-1, axis)), *held[:_MOST_HOLDS]]):
+                for first in _switches(stepper, setpoint, later, axis):
+                    if run := drive(stepper, [later], axis, ends, _MOST_STEADY_STEPS, first):
+                        yield run
