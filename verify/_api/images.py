@@ -13,6 +13,8 @@ def save_image(result: Bound | Verdict, path: FilePath) -> None:
 
     It is the one that reaches the lower bound of `bound`, or that refutes the claim of `certify`.
     """
+    if isinstance(result, Verdict) and result.divergence and result.image is None:
+        raise InputError("the result has no image: the claim is refuted by a divergence")
     if not isinstance(result, Bound | Verdict) or result.image is None:
         raise InputError("the result has no image")
     write_image(result.image, path)

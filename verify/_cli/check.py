@@ -58,20 +58,15 @@ def _plain(words: str) -> str:
 
 def _in_units(claim: Field, problem: Problem) -> Iterator[str]:
     """The figures of a valid claim about this problem."""
-    limits = Limits.read(claim)
-    if (
-        claim["kind"].value == "refutation"
-        and limits.squared is not None
-        and limits.squared >= 0
-        and not limits.box
-    ):
-        yield f"the run passes {norm_text(problem, Fraction(limits.squared), up=False)}"
-    if claim["kind"].value != "bound":
-        return
-    if limits.greatest_squared is not None:
-        yield f"|e| <= {norm_text(problem, Fraction(limits.greatest_squared))}"
-    if limits.box and (amounts := totals(problem, tuple((Fraction(a), Fraction(b)) for a, b in limits.box))):
-        yield f"e is within {' by '.join(amounts)}"
+    limits, kept = Limits.read(claim), claim["kind"].value == "bound"
+    square, parts = limits.greatest_squared if kept else limits.squared, []
+    if square is not None and square >= 0:
+        parts.append(f"|e| <= {norm_text(problem, Fraction(square), up=kept)}")
+    box = tuple((Fraction(low), Fraction(high)) for low, high in limits.box)
+    if box and (amounts := totals(problem, box, kept=kept)):
+        parts.append(f"e within {' by '.join(amounts)}")
+    if parts:
+        yield ("" if kept else "the run breaks ") + ", ".join(parts)
     if "lower_bound_squared" in claim:
         least = Fraction(max(claim["lower_bound_squared"].number(), 0))
         if least != limits.greatest_squared:

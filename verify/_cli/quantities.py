@@ -27,11 +27,12 @@ def _with_commas(parts: Sequence[str]) -> list[str]:
     return packed([*(f"{part}," for part in parts[:-1]), parts[-1]])
 
 
-def totals(problem: Problem, ranges: Ranges) -> list[str]:
+def totals(problem: Problem, ranges: Ranges, *, kept: bool = True) -> list[str]:
+    """What the ranges amount to, rounded outward if they are kept and inward if they are broken."""
     axes = axes_of(problem, problem.dimension, unit_of(problem))
     found = [total_in(unit, period_of(problem)) for _, unit in axes]
     return [
-        f"{total.of_end(low, up=False)} to {total.of_end(high, up=True)} {total.unit}"
+        f"{total.of_end(low, up=not kept)} to {total.of_end(high, up=kept)} {total.unit}"
         for total, (low, high) in zip(found, ranges, strict=True)
         if total
     ]

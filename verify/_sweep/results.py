@@ -31,6 +31,8 @@ class Row:
     """The set from which the setpoint is left out."""
     in_reach: bool = field(default=True, repr=False)
     """False if the setpoint is needed to mix some request."""
+    certificate: dict[str, Any] | None = field(default=None, repr=False, compare=False)
+    """The evidence for `verdict`, unless that is unknown."""
 
     @property
     def status(self) -> str:

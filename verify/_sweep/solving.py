@@ -26,11 +26,12 @@ _SHARE_FOR_BRACKET = 2 / 3
 
 
 def _decided(row: Row, result: Bound, squared: Fraction, deadline: Deadline, effort: float | None) -> Row:
-    """Where the bracket's certificate leaves it open, `certify` is asked, so that the tolerance decides nothing."""
-    verdict = decision(result.certificate, Limits(squared, None))
+    """Where the bracket leaves it open, `certify` is asked, so that the tolerance decides nothing."""
+    certificate = result.certificate
+    verdict = decision(certificate, Limits(squared, None))
     if verdict == "unknown" and not deadline.passed():
         answer = solving.certify(result.problem, Promise(squared), time_limit=deadline.left, effort=effort)
-        verdict = answer.verdict
+        verdict, certificate = answer.verdict, answer.certificate
         if verdict == "proved":
             if result.bound_squared is None:
                 result = replace(
@@ -39,7 +40,9 @@ def _decided(row: Row, result: Bound, squared: Fraction, deadline: Deadline, eff
             result = replace(result, bound_squared=squared, certificate=answer.certificate)
     if verdict == "unknown" and deadline.passed():
         result = replace(result, timed_out=True)
-    return replace(row, result=result, verdict=verdict)
+    return replace(
+        row, result=result, verdict=verdict, certificate=None if verdict == "unknown" else certificate
+    )
 
 
 @dataclass(frozen=True)

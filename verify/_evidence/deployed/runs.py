@@ -139,11 +139,11 @@ class _Run:
             self._blocks.append(Block(tuple(taken.step for taken in word), passes))
             self._state = after(passes)
 
-    def sit_out_hold(self, turn: Turn) -> None:
-        """As far as it lasts under this one turn, short of the step that ends the run."""
+    def sit_out_hold(self, turn: Turn) -> bool:
+        """As far as it lasts under this one turn, in one block. Whether that ends the run."""
         error, control, _ = self._state
         if control is None or control.held <= self._work:
-            return
+            return False
         drift = sub(turn.request, control.setpoint)
 
         def after(steps: int) -> State:
@@ -152,11 +152,11 @@ class _Run:
         def can_make(steps: int) -> bool:
             return steps <= control.held and not self._ends(after(steps))
 
-        if can_make(1):
-            steps = _last_true(can_make, 1)
-            self._close(self._recent)
-            self._blocks.append(Block((turn.step(control.setpoint),), steps))
-            self._state = after(steps)
+        steps = min(_last_true(can_make, 1) + 1, control.held) if can_make(1) else 1
+        self._close(self._recent)
+        self._blocks.append(Block((turn.step(control.setpoint),), steps))
+        self._state = after(steps)
+        return self._ends(self._state)
 
     def _gathered(self, blocks: Sequence[Block]) -> Iterator[Block]:
         """Equal neighbours become one block, where the checker takes that: each pass is a translation."""
@@ -204,10 +204,9 @@ def drive(
     following, is_too_long = [*turns[1:], turns[0]], length_guard(turns)
     if not problem.dynamics.state_is_error:  # a set's request comes one step later
         following = [Turn(later.member, turn.request) for turn, later in zip(turns, following, strict=True)]
+    sits_out = len(turns) == 1 and problem.dynamics.tracks_the_mean
     for turn in islice(cycle(following), most_steps - 1):
-        if len(turns) == 1 and problem.dynamics.tracks_the_mean:
-            run.sit_out_hold(turn)
-        if run.take(turn):
+        if (sits_out and run.sit_out_hold(turn)) or run.take(turn):
             return run.finished()
         if is_too_long(run.error):
             break
