@@ -20,7 +20,7 @@ def plain(result):
 @pytest.mark.parametrize(
     ("make", "words", "has_picture"),
     [
-        (lambda: verify.bound([0, 3]), "‖e‖ ≤ 3/2", True),
+        (lambda: verify.bound([0, 3]), "‖e‖ ≤ 1.5", True),
         (lambda: verify.bound([[0] * 4, [1] * 4]), "dimension 4", False),
         (lambda: verify.certify({"sets": {"<b>": [0, 3]}}, 1), "'<b>'", True),
         (lambda: verify.certify_set([0, 3], [-2, 2]), "proved", True),

@@ -60,8 +60,8 @@ def reviewed(cli, tmp_path):
 @pytest.mark.parametrize(
     ("arguments", "code", "flags"),
     [
-        (["bound", LEVELS], 0, ["--bound", "3/2"]),
-        (["bound", LEVELS, "--nonconvex"], 0, ["--bound", "3/2"]),
+        (["bound", LEVELS], 0, ["--bound", "1.5"]),
+        (["bound", LEVELS, "--nonconvex"], 0, ["--bound", "1.5"]),
         (
             ["certify", LEVELS, "--bound", "sqrt(5)", "--limit", "-2:3"],
             0,

@@ -38,7 +38,7 @@ def fitting(answer):
 @pytest.mark.parametrize(
     ("value", "down", "up"),
     [
-        (F(-9, 2), "-9/2", "-9/2"),
+        (F(-9, 2), "-4.5", "-4.5"),
         (F("12.3456"), "12.3456", "12.3456"),
         (F(123456789012), "123456789012", "123456789012"),
         (LONG, "-952.1825", "-952.1824"),
@@ -85,7 +85,7 @@ def test_a_long_run_and_a_long_iteration_are_cut():
     run = Trajectory((F(0),), (Block(steps, 3), *(Block((step,)) for step in steps)))
     refuted = replace(verify.certify([0, 9], 1), trajectory=run)
     text = fitting(verdict_lines(refuted))
-    assert "--full lists every step" in text and "after 200 steps the error is 49/10" in text
+    assert "--full lists every step" in text and "after 200 steps the error is 4.9" in text
     assert "\n".join(verdict_lines(refuted, full=True)).count("it implements") == 100
     iteration = replace(
         verify.iterate([0, 1]), rounded_at=tuple(range(1, 201)), region=bracket([0, 1]).region

@@ -8,7 +8,8 @@ from matplotlib.text import Text
 
 import verify
 from verify._cli.wording import bound_lines
-from verify._sweep.solving import _verdict
+from verify.checker._limits import Limits
+from verify.checker._verdicts import decision
 
 NEVER_TIES = {
     "sets": {"a": [[0, 0], [1, 1]]},
@@ -36,10 +37,10 @@ def test_the_text_does_not_call_it_the_worst_error(result):
 
 
 def test_a_sweep_does_not_refute_a_bound_that_every_run_keeps(result):
-    assert _verdict(result, Fraction(1)) == "unknown"
+    assert decision(result.certificate, Limits(Fraction(1), None)) == "unknown"
 
 
 def test_a_lower_bound_that_a_run_reaches_is_the_worst_error():
     reached = verify.bound({"sets": {"a": [0, 3]}, "requests": [1]})
     assert "no smaller bound holds" in bound_lines(reached)
-    assert _verdict(reached, Fraction(1, 2)) == "refuted"
+    assert verify.sweep(reached.problem, "carry", [1], bound="sqrt(1/2)", jobs=1).verdict == "refuted"

@@ -144,13 +144,13 @@ def test_a_huge_bound_is_refuted_by_a_short_run(name, prediction):
     checker.check(result.certificate)
 
 
-def test_a_run_that_never_repeats_leaves_a_huge_bound_unknown():
+def test_a_run_that_never_repeats_leaves_a_huge_bound_to_the_divergence():
     skew = {"a": {"polytope": [[-9, -9, 0], [9, 9, 0]]}, "b": {"polytope": [[0, -9, -9], [0, 9, 9]]}}
     problem = {"sets": skew, "requests": {"a": [[1, 0, 0]], "b": [[0, 0, 0]]}, "transitions": ALTERNATING}
     assert verify.certify(problem, 10).verdict == "refuted"
     result = verify.certify(problem, 10**9)
-    assert (result.verdict, result.known.status) == ("unknown", "unbounded")
-    assert "the claim is false" in result.reason
+    assert (result.verdict, result.trajectory) == ("refuted", None) and result.divergence
+    assert "unbounded" in checker.check(result.certificate)
 
 
 def test_a_faulty_family_is_refused_first():

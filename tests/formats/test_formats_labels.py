@@ -35,7 +35,7 @@ def test_a_scenario_may_repeat_them():
         ({"axes": ["P", 2]}, "axes[1]: expected text"),
         ({"axes": ["P", "P"]}, "axes[1]: duplicate name 'P'"),
         ({"period": 0}, "period: expected the seconds"),
-        ({"period": "1 min"}, "period: '1 min' is not a number"),
+        ({"period": "1 m"}, "period: 'm' is no unit of time"),
         ({"period": 1, "simulation": {"period": 2}}, "period: contradicts simulation.period"),
     ],
 )

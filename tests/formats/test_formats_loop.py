@@ -95,7 +95,7 @@ REFUSED = [
     (LINE, {"headroom": 5}, "headroom: expected a share from 0 to 1, found 5"),
     (LINE, {"headroom": -1}, "headroom: expected a share"),
     (LINE, {"carry": 0}, "carry: expected a share above 0"),
-    (LINE, {"carry": "17/16"}, "carry: .* at most 1, found 17/16"),
+    (LINE, {"carry": "17/16"}, "carry: .* at most 1, found 1.0625"),
     (LINE, {"carry": True}, "carry: expected a number"),
     (LINE, {"clamp": [[0, 1]]}, "clamp: expected a table with 'error', 'input' or both"),
     (LINE, {"clamp": {"eror": [[0, 1]]}}, "clamp: unknown key 'eror'; did you mean 'error'"),

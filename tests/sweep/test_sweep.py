@@ -61,6 +61,7 @@ def test_the_best_row_may_lie_beyond_one_that_fails():
 @pytest.mark.parametrize(("squared", "verdict"), [(Fraction(1), "proved"), (Fraction(9, 10), "refuted")])
 def test_a_wide_bracket_is_left_to_certify(squared, verdict):
     wide = replace(verify.bound(RELAY), bound_squared=Fraction(4), lower_bound_squared=Fraction(1, 2))
+    wide = replace(wide, certificate=verify.certify(RELAY, 2).certificate)
     row = solving._decided(Row(1), wide, squared, Deadline(), None)
     assert row.verdict == verdict and (row.bound_squared <= squared) == (verdict == "proved")
 

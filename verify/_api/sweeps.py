@@ -44,6 +44,9 @@ def sweep(
     if gap is not None and gap < 0:
         raise InputError("tolerance: it cannot be negative")
     promise = read_promise(loaded, bound)
+    varied = None if drop else read_values(vary, values)
+    if varied and varied.key.name == "kernel" and promise.typed_bound and promise.typed_bound.is_timed:
+        raise InputError(f"bound: {promise.typed_bound} needs steps that take time, but a kernel has pixels")
     runner = Runner(sweeping.cores() if jobs is None and scheduler is None else jobs, scheduler)
     table = sweeping.Table(promise, gap, runner, Deadline(time_limit), progress)
-    return sweeping.drop(loaded, table) if drop else sweeping.vary(loaded, read_values(vary, values), table)
+    return sweeping.vary(loaded, varied, table) if varied else sweeping.drop(loaded, table)

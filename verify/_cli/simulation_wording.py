@@ -112,7 +112,8 @@ def _comparison(result: Simulation, each: Comparison) -> Iterator[str]:
 def _rounding(rounding: Rounding) -> Iterator[str]:
     tolerance = floats_text(floats([rounding.tolerance]))
     yield f"requests moved onto the advertised set, within the tolerance {tolerance}: {rounding.moved:,}"
-    yield f"  by at most {_at_most(rounding.largest_move, 3)} each, and {_at_most(rounding.total_move, 3)} in all"
+    each, total = _at_most(rounding.largest_move, 3), _at_most(rounding.total_move, 3)
+    yield f"  by at most {each} each, and {total} in all"
 
 
 def _name(result: Simulation, each: Comparison) -> str:

@@ -45,6 +45,11 @@ class Measure(NamedTuple):
     def is_rate(self) -> bool:
         return dict(self.powers).get("s", 0) < 0
 
+    @property
+    def is_amount(self) -> bool:
+        """Whether it is an energy, a charge, a volume or a mass, whose sum over steps is one too."""
+        return any(self.powers == {(base, 1)} for base in ("J", "var·s", "va·s", "a·s", "l", "g"))
+
 
 def _of(size: Fraction | int, base: str) -> Measure:
     return Measure(Fraction(size), frozenset({(base, 1)}))

@@ -11,7 +11,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from .exact import root_decimal
-from .measures import SECONDS
+from .measures import SECONDS, measure
 from .problem import RGB, Name, Problem
 from .sets import Heaters
 from .words import decimal_text, in_a_row, reached_norm, root_words, rounded, short_number
@@ -56,7 +56,7 @@ def _summed(unit: str) -> tuple[str, Fraction] | None:
 
 
 def total_in(unit: str, period: Fraction | None) -> Total | None:
-    if not unit or not period:
+    if not unit or not period or measure(unit).is_amount:
         return None
     summed, seconds = _summed(unit) or (f"{unit}·s", Fraction(1))
     return Total(summed, period / seconds, period)
@@ -82,7 +82,7 @@ def total_of(problem: Problem | None) -> Total | None:
 def error_unit(problem: Problem, unit: str | None = None) -> str:
     """Of a bound that names no unit. A sum of amounts, such as grey levels, keeps their unit."""
     unit = unit_of(problem) if unit is None else unit
-    over_time = problem.kernel is None and (_summed(unit) or period_of(problem))
+    over_time = problem.kernel is None and (_summed(unit) or total_in(unit, period_of(problem)))
     return f"{unit}·steps" if unit and over_time else unit
 
 

@@ -37,12 +37,15 @@ def shortened(line: str, *, inward: bool = False) -> str:
         written, top, bottom = match[0], match[1], match[2]
         if top is None or (not bottom and len(written) <= _LONGEST_WHOLE):
             return written
+        before, after = line[: match.start()], line[match.end() :]
+        is_short = len(written) <= _LONGEST_FRACTION
+        if is_short and before.endswith(("^2 <= ", "^2 >= ")):  # as in sqrt(85/4)
+            return written
         decimal, is_exact = _divided(top, bottom or "1", _TYPED_DIGITS, up=True)
         if is_exact and len(decimal.lstrip("-0.")) <= max(_DIGITS + 1, len(written)):
             return decimal
-        if len(written) <= _LONGEST_FRACTION:
+        if is_short:
             return written
-        before, after = line[: match.start()], line[match.end() :]
         is_upper = before.endswith("<= ")
         is_lower = before.endswith((">= ", "at least ")) or after.startswith(" <=")
         if is_upper or is_lower:
