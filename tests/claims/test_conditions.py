@@ -54,7 +54,7 @@ def test_a_thin_set_meets_the_conditions_and_has_a_large_error():
     result = conditions([[0, 0], [1, 0], [0, 0.01], [1, 0.01], [0.5, 0.01]])
     details = {c.name: c.detail for c in result.conditions}
     assert "at most 4 outward" in details["normals"] and "farther than 0 " in details["cells"]
-    assert "(1/2, 1/100)" in result.follows[1]
+    assert "(0.5, 0.01)" in result.follows[1]
     assert result.follows[2].endswith("take the error to 2501/200.")
     assert result.bound_squared >= Fraction(2501, 200) ** 2
 
@@ -63,8 +63,8 @@ def test_a_thin_set_meets_the_conditions_and_has_a_large_error():
     ("feasible", "reach"),
     [
         ({"points": [[10, 10], [10, -10], [-10, 10], [-10, -10], [0, 0]]}, 10),
-        ({"union": [{"points": [0]}, {"polytope": [3, 10]}]}, "3/2"),
-        ({"heaters": [2, 3, 7]}, "7/2"),
+        ({"union": [{"points": [0]}, {"polytope": [3, 10]}]}, "1.5"),
+        ({"heaters": [2, 3, 7]}, "3.5"),
     ],
 )
 def test_the_reach_of_bounded_cells(feasible, reach):

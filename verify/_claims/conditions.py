@@ -8,9 +8,10 @@ from typing import Any, Literal
 from .._evidence.invariance import certify_set
 from .._evidence.solving import bound
 from .._model.display import Displayed
-from .._model.exact import point_text, root_text, text
+from .._model.exact import text
 from .._model.paper import require_paper_dynamics
 from .._model.problem import Problem
+from .._model.words import exact_point, exact_root
 from .._runtime.worker import supervise
 from .._smt.nesting import not_convex, not_nested
 from .._smt.pieces import ConvexPiece
@@ -85,23 +86,23 @@ class Conditions(Displayed):
 def _boundedness(problem: Problem, known: Conditions) -> Iterator[Conditions]:
     """A problem has finitely many sets and families, so each size exists; what matters is how large it is."""
     shapes = {name: shape_of(feasible) for name, feasible in problem.sets.items()}
-    widest = root_text(max(diameter_squared(shape.hull) for shape in shapes.values()))
+    widest = exact_root(max(diameter_squared(shape.hull) for shape in shapes.values()))
     known = known.finding("hulls", True, f"no hull is wider than {widest}")
     count = len({normal for shape in shapes.values() for normal in shape.normals})
     known = known.finding("normals", True, f"the hulls have at most {count} outward normals")
-    reach = root_text(max(shape.cell_radius_squared() for shape in shapes.values()))
+    reach = exact_root(max(shape.cell_radius_squared() for shape in shapes.values()))
     known = known.finding("cells", True, f"no bounded cell reaches farther than {reach} from its point")
     known = known.concluding("The theorem is false for infinite collections, so no bound here rests on it.")
     for name, shape in shapes.items():
         if site := shape.site_on_an_edge():
-            gap = f"Its proof misses {point_text(site)} of set {name!r}: on the boundary, but no corner."
+            gap = f"Its proof misses {exact_point(site)} of set {name!r}: on the boundary, but no corner."
             known = known.concluding(gap)
             break
     yield known
     repeatable = [shape for name, shape in shapes.items() if name in problem.successors(name)]
     slides = [shape.slide_radius_squared() for shape in repeatable if shape.sites]
     if slides and problem.initial is None:
-        sentence = f"Repeated requests near one setpoint take the error to {root_text(max(slides))}."
+        sentence = f"Repeated requests near one setpoint take the error to {exact_root(max(slides))}."
         yield known.concluding(sentence, lower_bound_squared=max(slides))
 
 
@@ -116,7 +117,7 @@ def _nested(problem: Problem, known: Conditions) -> Iterator[Conditions]:
     name = "the hull of all sets" if hole or apart else "the largest set"
     result = certify_set(replace(problem, prediction="persistent", transitions=None), whole.vertices)
     if step := result.counterexample:
-        y, x, z, after = map(point_text, (step.y, step.x, step.state, step.next))
+        y, x, z, after = map(exact_point, (step.y, step.x, step.state, step.next))
         detail = f"in set {step.set!r}, z = {z} gives y = {y}, and x = {x} leads to {after}, outside {name}"
         known = known.finding("step", False, detail)
         yield known.concluding(f"Under persistent prediction, {name} is not invariant.")
@@ -134,7 +135,7 @@ def _nested(problem: Problem, known: Conditions) -> Iterator[Conditions]:
     if known.persistent and problem.initial is None:
         known = replace(known, bound_squared=diameter)
     yield known.concluding(
-        f"So after the first step the error is within its diameter, {root_text(diameter)}."
+        f"So after the first step the error is within its diameter, {exact_root(diameter)}."
     )
 
 
@@ -144,7 +145,7 @@ def _solved(problem: Problem, known: Conditions) -> Iterator[Conditions]:
         return
     lower = max(result.lower_bound_squared, known.lower_bound_squared or 0)
     upper = min(squared for squared in (result.bound_squared, known.bound_squared) if squared is not None)
-    sentence = f"By a checked certificate, the error stays within {root_text(result.bound_squared)}."
+    sentence = f"By a checked certificate, the error stays within {exact_root(result.bound_squared)}."
     yield known.concluding(sentence, lower_bound_squared=lower, bound_squared=upper)
 
 

@@ -11,8 +11,8 @@ from .._formats.limits import COMPUTED
 from .._geometry.nearest import Convex, ConvexHull, UnionOf
 from .._geometry.vectors import Vector, add, sub, to_point, to_vector, zero
 from .._model.errors import InputError
-from .._model.exact import point_text
 from .._model.problem import Problem
+from .._model.words import exact_point
 from .dynamics import rules_of
 from .sets import Member, members_of
 
@@ -46,7 +46,7 @@ class Device:
             return UnionOf(self._initial).nearest(self.origin)
         vector = self.vector(error, place)
         if not any(vector in piece for piece in self._initial):
-            raise InputError(f"{place}: {point_text(to_point(vector))} is not in the problem's initial set")
+            raise InputError(f"{place}: {exact_point(to_point(vector))} is not in the problem's initial set")
         return vector
 
     def member(self, name: Any = None, parameter: Any = None, on: Any = None, free: Any = None) -> Member:

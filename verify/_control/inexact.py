@@ -4,7 +4,8 @@ import sys
 from collections.abc import Iterable
 from fractions import Fraction
 
-from .._model.exact import Point, point_text
+from .._model.exact import Point
+from .._model.words import exact_point
 
 Floats = tuple[float, ...]
 
@@ -29,5 +30,5 @@ def floats_text(values: Floats) -> str:
 
 def brief(point: Point) -> str:
     """Exact if that is short."""
-    exact = point_text(point)
+    exact = exact_point(point)
     return exact if len(exact) <= _BRIEF_CHARACTERS * len(point) else floats_text(floats(point))

@@ -17,6 +17,7 @@ from .._model.errors import InputError
 from .._model.exact import text
 from .._model.problem import Name
 from .._model.sets import Family, FeasibleSet, Heaters, HeaterStates, Points, Polytope, Union
+from .._model.words import exact_number
 from .loads import Loads, Switchable
 from .metric import Metric
 
@@ -175,7 +176,8 @@ class _FamilyMembers(Members):
     def _checked(self, parameter: Any) -> Fraction:
         value = numbers.number(parameter, "parameter", digits=COMPUTED.digits)
         if not self._low <= value <= self._high:
-            raise InputError(f"parameter: {text(value)} is not from {text(self._low)} to {text(self._high)}")
+            given, low, high = map(exact_number, (value, self._low, self._high))
+            raise InputError(f"parameter: {given} is not from {low} to {high}")
         return value
 
     @cached_property

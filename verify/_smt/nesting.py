@@ -5,8 +5,9 @@ from fractions import Fraction
 from itertools import combinations_with_replacement
 
 from .._model.errors import InternalError
-from .._model.exact import Point, point_text, text
+from .._model.exact import Point
 from .._model.problem import Name, Problem
+from .._model.words import exact_number, exact_point
 from .proving import follows
 from .sets import encode
 from .sets.encoding import SetEncoding
@@ -25,7 +26,7 @@ def _value(point: Terms, example: Mapping[str, Fraction]) -> Point:
 
 
 def _member_text(name: Name, parameter: Fraction | None) -> str:
-    return f"set {name!r}" + ("" if parameter is None else f" at parameter {text(parameter)}")
+    return f"set {name!r}" + ("" if parameter is None else f" at parameter {exact_number(parameter)}")
 
 
 def _hole(feasible: SetEncoding, point: Terms) -> Point | None:
@@ -40,7 +41,7 @@ def not_convex(problem: Problem) -> str | None:
     """A witness in words, or None if every set is convex."""
     for name, feasible in problem.sets.items():
         if hole := _hole(encode(feasible), vector("a", problem.dimension)):
-            return f"{point_text(hole)} is in the hull of set {name!r} but not in the set"
+            return f"{exact_point(hole)} is in the hull of set {name!r} but not in the set"
     return None
 
 
@@ -58,6 +59,6 @@ def not_nested(problem: Problem) -> str | None:
         only_in_other = [other.contains(b, "t"), negation(one.contains(b, "s"))]
         if example := _example(every([one.in_force("s"), other.in_force("t"), *only_in_one, *only_in_other])):
             left, right = _member_text(first, example.get("s")), _member_text(second, example.get("t"))
-            p, q = point_text(_value(a, example)), point_text(_value(b, example))
+            p, q = exact_point(_value(a, example)), exact_point(_value(b, example))
             return f"of {left} and {right}, only the first holds {p}, and only the second {q}"
     return None
