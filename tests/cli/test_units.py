@@ -145,12 +145,8 @@ def test_check_takes_a_unit_only_with_a_problem(cli):
 
 def test_one_number_clamps_each_axis():
     box = [[-2, 2], [-2, 2]]
-    for short, long in [
-        ({"error": 2}, {"error": box}),
-        ({"input": "2"}, {"input": box}),
-        (2, {"error": box}),
-    ]:
-        assert verify.load(PQ | {"clamp": short}) == verify.load(PQ | {"clamp": long})
+    for key in ("error", "input"):
+        assert verify.load(PQ | {"clamp": {key: 2}}) == verify.load(PQ | {"clamp": {key: box}})
     with pytest.raises(verify.InputError, match=r"clamp\.error: expected a size L ≥ 0"):
         verify.load(PQ | {"clamp": {"error": -2}})
 

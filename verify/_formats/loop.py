@@ -20,7 +20,7 @@ from .feasible import Listing, distinct
 from .fields import by_set, entries, is_list, keyed, shown
 from .kernels import read_kernel
 from .limits import DIMENSION, POINTS, at_most
-from .numbers import is_number, number, numbers, same_dimension
+from .numbers import number, numbers, same_dimension
 
 _MOST_COMPARED = 300
 """Points of two hulls that are tested for being the same. With more, `requests` stays as it is written."""
@@ -124,13 +124,8 @@ def _box(value: Any, place: str, dimension: int) -> Box:
 
 
 def _clamp(value: Any, dimension: int) -> Clamp | None:
-    if is_list(value) or isinstance(value, bool) or (isinstance(value, str) and not is_number(value.strip())):
-        raise InputError(
-            f"clamp: expected a table with 'error', 'input' or both, found {shown(value)}; "
-            "a single number L clamps the error"
-        )
     if not isinstance(value, Mapping):
-        return Clamp(error=_box(value, "clamp", dimension))
+        raise InputError(f"clamp: expected a table with 'error', 'input' or both, found {shown(value)}")
     given = keyed(value, "clamp", ("error", "input"))
     boxes = {key: _box(entry, f"clamp.{key}", dimension) for key, entry in given.items()}
     return Clamp(**boxes) if boxes else None
