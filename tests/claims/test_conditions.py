@@ -55,7 +55,7 @@ def test_a_thin_set_meets_the_conditions_and_has_a_large_error():
     details = {c.name: c.detail for c in result.conditions}
     assert "at most 4 outward" in details["normals"] and "farther than 0 " in details["cells"]
     assert "(0.5, 0.01)" in result.follows[1]
-    assert result.follows[2].endswith("take the error to 2501/200.")
+    assert result.follows[2].endswith("take the error to 12.505.")
     assert result.bound_squared >= Fraction(2501, 200) ** 2
 
 
