@@ -34,6 +34,14 @@ def test_in_json_and_in_words(command, expected, tmp_path, capsys):
     assert [note for note in (ROUNDING, SCENARIO) if note in printed] == expected
 
 
+@pytest.mark.parametrize(("command", "noted"), [("simulate", 1), ("conjecture", 1), ("bound", 0)])
+def test_a_choice_of_hulls_that_plays_no_part(command, noted, tmp_path, capsys):
+    (tmp_path / "p.toml").write_text("convex = false\nsets.bw = [0, 255]")
+    run([command, str(tmp_path / "p.toml"), "--json"])
+    notes = json.loads(capsys.readouterr().out)["read"]["notes"]
+    assert notes == ["Passed over, having no bearing on this answer: convex = false."] * noted
+
+
 def test_only_the_keys_that_were_given():
     result = verify.bound({"rounding_error": 1, "sets": {"bw": [0, 255]}})
     assert result.bound == 127.5

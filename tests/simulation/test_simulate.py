@@ -47,7 +47,6 @@ def test_pv_keeps_its_bound_and_delivers_more(examples):
     assert used.mean_implemented[0] > 3 * plain.mean_implemented[0]
 
 
-@pytest.mark.slow
 def test_the_microgrid_runs_a_power_flow_that_balances(examples):
     pytest.importorskip("pandapower")
     result = simulate(examples / "microgrid.toml", steps=24)

@@ -8,6 +8,7 @@ from itertools import chain
 from typing import TYPE_CHECKING, Any
 
 from .._formats.output import check_writable, write_file
+from .._formats.problems import as_read_by
 from .._model.errors import InputError
 from .._model.problem import Problem
 from .._model.results import Bound
@@ -169,7 +170,9 @@ def run(arguments: argparse.Namespace) -> int:
     from .._api.conjectures import conjecture
     from .conjecture_wording import conjecture_lines
 
-    problem = None if arguments.problem is None else read_problem(arguments.problem, arguments)
+    problem = None
+    if arguments.problem is not None:
+        problem = as_read_by("conjecture", read_problem(arguments.problem, arguments))
     _prepare(arguments, problem)
     solve = arguments.plot is not None or arguments.certificate is not None
     with progress_line() as show:

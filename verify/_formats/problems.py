@@ -31,6 +31,8 @@ OPERATORS: dict[str, tuple[Prediction, bool]] = {
 """The paper's set operators: the prediction of each, and whether it takes hulls."""
 _KEYS_OF_ONE_COMMAND = {"iterate": ("digit_threshold", "rounding_error"), "simulate": ("simulation",)}
 """Every other command says in its answer that it passed over them."""
+_WITHOUT_CHOICE_OF_HULLS = ("simulate", "conjecture")
+_HULLS_PASSED_OVER = "Passed over, having no bearing on this answer: convex = false."
 _MOST_DIGITS = 2**32 - 1
 """The largest `digit_threshold`."""
 
@@ -200,8 +202,11 @@ def _noting_unused_keys(problem: Problem, given: Mapping[str, Any]) -> Problem:
 
 
 def as_read_by(command: str, problem: Problem) -> Problem:
-    """Without the note that this command's own keys were passed over."""
-    return replace(problem, notes=tuple(n for n in problem.notes if not n.startswith(_passed_over(command))))
+    """With notes on just those keys that this command passes over."""
+    notes = [note for note in problem.notes if not note.startswith(_passed_over(command))]
+    if problem.convex is False and command in _WITHOUT_CHOICE_OF_HULLS and _HULLS_PASSED_OVER not in notes:
+        notes.append(_HULLS_PASSED_OVER)
+    return replace(problem, notes=tuple(notes))
 
 
 def no_files(name: str, reading: object) -> Problem:
