@@ -38,6 +38,7 @@ def points(problem):
         ("- off: 0 kW\n- min: 1.2 kW\n- max: 4.5 kW\n", F("1.65")),
         ("| Level | P (kW) |\n|---|---:|\n| off | 0 |\n| min | 1.2 |\n| max | 4.5 |\n", F("1.65")),
         ("+---+---+\n| # | P |\n+===+===+\n| 1 | 0 |\n| 2 | 3 |\n+---+---+\n", F("1.5")),
+        ('Boiler\n""\nP（W）\n０\n３ kW', 1500),
         ("P\n0\n999,5\n1.500\n2.000,5\n", F("499.75")),
     ],
 )
@@ -56,6 +57,13 @@ def test_the_bound_of_a_table(text, meant, read):
 )
 def test_what_only_looks_doubtful(text, read):
     assert points(read(text)) == [(0, 0), (1, 0), (3, 1)]
+
+
+@pytest.mark.parametrize("cell", ["NaN", "", "n/a"])
+def test_no_remedy_is_named_that_would_drop_a_row(cell, read):
+    with pytest.raises(InputError) as refusal:
+        read(f"name,P\noff,{cell}\non,4")
+    assert "--header" not in str(refusal.value)
 
 
 def test_a_dash_is_a_bullet_only_if_it_cannot_be_a_sign(read):
@@ -77,7 +85,9 @@ def test_colours_in_a_column_or_as_css(text, read):
     assert (points(read(text)), read(text).axes) == (COLOURS, ("R", "G", "B"))
 
 
-@pytest.mark.parametrize("text", ["rgb(0, 0, 0)\nrgb(300, 0, 0)", "id,hex\n1,#000000\n2,#fffffg"])
+@pytest.mark.parametrize(
+    "text", ["rgb(0, 0, 0)\nrgb(300, 0, 0)", "id,hex\n1,#000000\n2,#fffffg", "25 30 33\n#000\n#fff"]
+)
 def test_a_mistyped_colour(text, read):
     with pytest.raises(InputError, match=r"line \d: expected a colour"):
         read(text)

@@ -40,6 +40,7 @@ def test_decimal_commas(text):
         ("date", ["03/04/2025 23:45", "03/05/2025 00:00"], 900),
         ("date", ["03/04/2025 23:45", "04/04/2025 00:00"], 900),
         ("date", ["31-Mar-25 23:45", "01-Apr-25 00:00"], 900),
+        ("date", ["31 Jan 2025 23:45", "1 Feb 2025 00:00"], 900),
         ("Datum;Uhrzeit", ["04.03.2025;10:00", "05.03.2025;10:00"], 86400),
         ("date", ["2025-03-04", "2025-03-05"], 86400),
         ("time", ["10:00:00,5", "10:00:01,0", "10:00:01,5"], 0.5),
@@ -71,6 +72,7 @@ def test_what_is_not_refused_is_said():
     assert "900 apart, in no stated unit, on average; the period is 60 s" in notes("time", [0, 900], 60)
     assert "900 s apart on average; the problem has no period" in notes("time", ["10:00", "10:15"], None)
     assert "not checked: lines 2 and 3." in notes("time", ["noon", "later"], 60)
+    assert "Out of step" in notes("response time [s]", [3, 9, 4, 8, 2, 7], 60)
     assert "do not advance" in notes("time", ["10:00", "10:00"], 900)
 
 

@@ -9,7 +9,7 @@ from .._model.errors import InputError
 from .fields import shown
 from .numbers import MINUS_SIGNS, is_number, number
 from .reading import Reading
-from .units import Unit, parse_unit
+from .units import FULL_WIDTH, Unit, parse_unit
 
 _GROUPED = re.compile(
     r"""[+-]?[1-9][0-9]{0,2}
@@ -17,9 +17,10 @@ _GROUPED = re.compile(
     (?P<fraction>(?!(?P=separator))[.,][0-9]++)?""",
     re.VERBOSE,
 )
+_TO_ASCII = {**FULL_WIDTH, **MINUS_SIGNS}
 _SHORT = re.compile(r"(-?[0-9]{1,20})(?:([.,])([0-9]{1,20}))?")
 _OTHER_MARK = {".": ",", ",": "."}
-_WITH_UNIT = re.compile(r"(.*[0-9])\s*+([^0-9\s]{1,9})")
+_WITH_UNIT = re.compile(r"(.*\d)\s*+([^\d\s]{1,9})")
 _MISSING = re.compile(
     r"[+-]?(?:nan|inf|infinity|∞)|n/?a|null|#(?:n/a|nv|[\w/]+[!?])|#{4,9}|[-–—?]", re.IGNORECASE
 )
@@ -37,7 +38,7 @@ class _Numeral(NamedTuple):
 
 
 def _numeral(cell: str) -> _Numeral | None:
-    cell = cell.translate(MINUS_SIGNS)
+    cell = cell.translate(_TO_ASCII)
     if grouped := _GROUPED.fullmatch(cell):
         separator, fraction = grouped["separator"], grouped["fraction"]
         if separator in _OTHER_MARK and not fraction and cell.count(separator) == 1:

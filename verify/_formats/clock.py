@@ -5,10 +5,13 @@ Floats serve here, since no verdict rests on a time stamp: every row is one step
 
 import re
 from collections.abc import Callable
-from datetime import date
+from contextlib import suppress
+from datetime import UTC, date, datetime
 from fractions import Fraction
 from functools import lru_cache
 from itertools import pairwise
+from math import isnan, nan
+from operator import sub
 from statistics import median
 
 from .._model.errors import InputError
@@ -19,6 +22,7 @@ from .notes import Mentions
 from .sheets import Sheet
 
 _DAY = 86400
+_UTC_START = datetime.min.replace(tzinfo=UTC)
 _TOLERANCE = 0.1
 """The share of the period by which the usual tick may differ from it."""
 _JITTER = 0.5
@@ -42,7 +46,7 @@ _STAMP = re.compile(
 )
 
 _Moments = tuple[float, ...]
-"""In seconds, for each way to read a stamp: 03/04/2025 is in April or in March."""
+"""In seconds, for each way to read a stamp: 03/04/2025 is in April or in March. NaN if it is no date."""
 
 
 @lru_cache(maxsize=16)
@@ -54,13 +58,17 @@ def _midnights(text: str) -> _Moments:
     found = []
     for order in orders:
         try:
-            found.append(float(date(*order).toordinal() * _DAY))
+            found.append((date(*order) - date.min).total_seconds())
         except ValueError:
-            found.append(float("nan"))
+            found.append(nan)
     return tuple(found)
 
 
 def _moments(text: str) -> _Moments:
+    if text[4:5] == "-":  # most long logs are in ISO, which `datetime` reads far sooner
+        with suppress(ValueError):
+            moment = datetime.fromisoformat(text)
+            return ((moment - (_UTC_START if moment.tzinfo else datetime.min)).total_seconds(),)
     if not text or not (match := _STAMP.fullmatch(text)):
         raise ValueError(text)
     day, hours, minutes, seconds, fraction, half, zone, zone_minutes = match.groups("")
@@ -107,7 +115,7 @@ class Clock:
         self._unread, self._gaps = Mentions(), Mentions()
         self._last: _Moments = ()
         self._ticks, self._span = 0, 0.0
-        self._wraps, self._has_unit, self._pace, self._resolution = False, True, self._period, 0.0
+        self._wraps, self._has_unit, self._pace, self._resolution = False, True, self._period or 0.0, 0.0
         if self.columns:
             self._read = self._reader(sheet)
             self._hold_first_rows(sheet)
@@ -130,19 +138,21 @@ class Clock:
 
     def _tick(self, earlier: _Moments, later: _Moments) -> float | None:
         """By the reading of the dates that comes nearest to the pace. Clock times go on over midnight."""
-        ticks = [b - a for a, b in zip(earlier, later, strict=False) if b - a == b - a]
-        if not ticks:
-            return None
-        tick = ticks[0] if len(ticks) == 1 else min(ticks, key=lambda tick: abs(tick - (self._pace or 0)))
-        return tick + _DAY if self._wraps and tick < -_DAY / 2 else tick
+        tick = None
+        for found in map(sub, later, earlier):
+            if not isnan(found) and (tick is None or abs(found - self._pace) < abs(tick - self._pace)):
+                tick = found
+        return tick + _DAY if self._wraps and tick and tick < -_DAY / 2 else tick
 
     def _hold_first_rows(self, sheet: Sheet) -> None:
         stamps = map(self._stamp, sheet.first)
         ticks = [tick for pair in pairwise(stamps) if (tick := self._tick(*pair)) is not None]
         if not any(ticks):
             return
-        if 0 in ticks and min(ticks) >= 0:  # the stamps are coarser than the steps
-            self._resolution = min(filter(None, ticks))
+        if 0 in ticks:  # the stamps are coarser than the steps
+            self._resolution = min(abs(tick) for tick in ticks if tick)
+        if 3 * min(sum(tick > 0 for tick in ticks), sum(tick < 0 for tick in ticks)) > len(ticks):
+            return  # a `response time` goes up and down; the notes say so
         usual, mean = median(ticks), sum(ticks) / len(ticks)
         self._pace = (usual or mean) if not self._period or not self._has_unit else self._period
         slack = _TOLERANCE * abs(self._pace)

@@ -8,7 +8,7 @@ from typing import Literal
 
 from .cells import is_meant_as_number, is_numeric
 from .fields import shown
-from .units import Unit, parse_unit
+from .units import FULL_WIDTH, Unit, parse_unit
 
 Role = Literal["axis", "value", "set", "group", "index", "counter", "remark", "unknown"]
 """A `value`, such as `level`, is a coordinate if it holds numbers. A `group` may name the set or describe the
@@ -38,12 +38,12 @@ UNIT_WORDS = {"unit", "units", "einheit"}
 _REMARK = {"comment", "comments", "note", "notes", "remark", "remarks", "description", "unit", "units", "hex"}
 _QUANTITY = {"power", "value", "setpoint", "setpoints", "level", "request", "requests", "requested", "req"}
 _PHASES = {"active", "reactive", "real", "imag"}
-DATE = re.compile(r"\d{1,4}([-/.])\w{1,3}\1\d{1,4}(?!\d)|\d{1,2}:\d\d")
+DATE = re.compile(r"\d{1,4}([-/.])\w{1,3}\1\d{1,4}(?!\d)|\d\d? [A-Z][a-z]{2,8} \d{4}|\d{1,2}:\d\d")
 
 
 def words(name: str) -> list[str]:
     """Those of a column's name, without the unit: `Time_s`, `P [kW]`, `setName`."""
-    before_unit = re.split(r"[(\[/]", name[:200])[0]
+    before_unit = re.split(r"[(\[/]", name[:200].translate(FULL_WIDTH))[0]
     spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", before_unit)
     return re.findall(r"[^\W_]+", spaced.casefold())
 

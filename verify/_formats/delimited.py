@@ -43,9 +43,10 @@ class Row(NamedTuple):
 
 def is_comment(line: str) -> bool:
     """`#` then a space or words, a Markdown fence, or a frame. `#,x,y` is a header, and `#N/A` a cell."""
-    line = line.strip(" ")
+    if (line := line.strip(" "))[:1] not in "#`+":
+        return False
     pattern = r"#+ |#$|#(?![0-9a-fA-F]{6}\b)[^\t;|,]*$|```\w*$|\+[-=+]+\+$"
-    return line[:1] in "#`+" and re.match(pattern, line) is not None and not is_missing(line)
+    return re.match(pattern, line) is not None and not is_missing(line)
 
 
 def split_rows(
@@ -88,12 +89,12 @@ def split_rows(
                 raise InputError(f"line {count}: {cause}") from None
         if framed and not record[0].strip():
             del record[0]
-        cells = [cell.strip() for cell in record]
+        cells = list(map(str.strip, record))
         while cells and not cells[-1]:
             cells.pop()
         if cells:
             yield Row(count, cells, len(record), last)
-        elif separator == ONE_COLUMN and '"' in text:  # as pandas writes NaN
+        elif strict and separator == ONE_COLUMN and '"' in text:  # as pandas writes NaN
             raise InputError(f"line {count}: the cell is empty")
 
 
@@ -113,31 +114,30 @@ class _Trial:
         self.separator, self.has_header = separator, False
         self.rows: list[Row] = []
         """The lines that it splits, and in which it finds a number."""
-        self.wordy: list[Row] = []
-        """Those in which it finds none."""
-        above: list[Row] = []  # the line of words just above, with units and rules; or known names further up
-        for count, text in sample:
-            text = text[:_TRIED].strip(" ").rstrip()
-            row = (
-                next(split_rows([(count, text)], separator, strict=False), None) if text.strip(' "') else None
-            )
+        self.is_known = False
+        """Whether it splits a line into names that are all known, as in `x,y,note`."""
+        above: list[Row] = []  # the line of names just above, with units and rules
+        known: list[Row] = []
+        for count, line in sample:
+            text = line[:_TRIED].strip(" ").rstrip()
+            row = next(split_rows([(count, text)], separator, strict=False), None)
             if not row or not row.cells:
                 continue
             is_split = row.width > 1 and not _is_torn(row, text, separator)
-            if row.numbers and (is_split or separator == ONE_COLUMN):
+            if (is_split or separator == ONE_COLUMN) and row.numbers:
                 self.rows.append(row)
-                self.has_header |= any(self._heads(names, row) for names in above)
-                above = []
-            else:
-                self.wordy += [row] * (is_split and len(row.cells) > 1)
-                is_under = all(parse_unit(word) for word in re.findall(r"[\w%°]+", text.replace("_", "")))
-                above = [*(names for names in above if is_under or all(map(is_known, names.cells))), row]
+                self.has_header |= any(self._heads(names, row) for names in above + known)
+                above = known = []
+                continue
+            names = [row] if is_split and len(row.cells) > 1 else []
+            is_under = all(parse_unit(word) for word in re.findall(r"[\w%°]+", text.replace("_", "")))
+            above = above + names if is_under else names
+            if names and all(map(is_known, row.cells)):
+                known, self.is_known = names, True
 
     def _heads(self, names: Row, row: Row) -> bool:
-        if self.separator in _STRONG:
-            return names in self.wordy and len(names.cells) >= len(row.cells)
-        fits = len(row.cells) <= len(names.cells) <= row.width
-        return names in self.wordy and fits and set(_STRONG).isdisjoint("".join(names.cells))
+        fits = len(names.cells) <= row.width and set(_STRONG).isdisjoint("".join(names.cells))
+        return len(names.cells) >= len(row.cells) and (fits or self.separator in _STRONG)
 
     @property
     def rank(self) -> tuple[bool, bool, int, bool]:
@@ -183,7 +183,7 @@ def find_separator(sample: list[Line], reading: Reading) -> str:
     likely = [trial for trial in (*trials, whole) if trial.rows and 2 * len(trial.rows) >= most]
     best, *others = sorted(likely, key=lambda trial: trial.rank, reverse=True) or [whole]
     for trial in trials[:4]:  # neither rows that lack a cell nor a `;` in a remark outvote `x,y,note`
-        if best in (whole, trial) and any(all(map(is_known, names.cells)) for names in trial.wordy):
+        if best in (whole, trial) and trial.is_known:
             return trial.separator
     one_number_each = {row.line for row in best.rows} <= {row.line for row in whole.rows}
     if whole.rows and one_number_each and not best.rank[0] and not best.rank[1]:

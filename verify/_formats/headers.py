@@ -131,8 +131,9 @@ def _faulty(row: Row, header: Row | None, numeric: list[int], reading: Reading) 
         cause = f"line {row.line}: {shown(row.cell(at))} is neither a number nor a column name"
     else:
         cause = f"line {row.line}, {title(at, header.cell(at) if header else None)}: the cell is empty"
-    line = max(row.line, header.line) if header else row.line
-    remedy = f". Or is line {line} the header? {reading.remedy('header', str(line))}" if header else ""
+    is_names = all(row.cell(at) for at in numeric) and not any(map(_is_value, filter(None, row.cells)))
+    may_head = header and is_names and row.line > header.line
+    remedy = f". Or is this the header? {reading.remedy('header', str(row.line))}" if may_head else ""
     return InputError(f"{cause}. Give the number, or start a title or a remark with '# '{remedy}")
 
 
@@ -210,5 +211,6 @@ def read_table(text: Iterable[str], reading: Reading) -> Table:
     for row, what in ((header, "is the header"), (units, "gives the units")):
         if row:
             notes.append(f"Line {row.line} {what}: {Mentions(shown(cell) for cell in row.cells if cell)}.")
-    rows = chain((line for line in sample if line[0] >= first), lines)
+    empty = [(n, line) for n, line in sample if header and header.line < n < first and line.strip() == '""']
+    rows = chain(empty, (line for line in sample if line[0] >= first), lines)
     return Table(separator, header, units, split_rows(rows, separator, framed=framed), notes)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from fractions import Fraction
+from functools import lru_cache
 from itertools import pairwise
 
 from .._model.errors import InputError
@@ -101,10 +102,14 @@ class RequestLog:
             rest = [column for column in rest if column not in axes]
         clock = Clock(sheet, rest, self._period)
         self._notes = lambda: sheet.notes(axes, sets, clock.columns) + clock.notes()
+        find_set = lru_cache(maxsize=_SAMPLE)(names.get)
         for row, point in sheet.points(axes, sets, self._converter):
             if clock.columns:
                 clock.see(row)
-            yield point, names.find(row.cell(sets.at), f"line {row.line}") if sets else None
+            name = find_set(row.cell(sets.at)) if sets else None
+            if sets and name is None:
+                names.find(row.cell(sets.at), f"line {row.line}")  # to refuse it
+            yield point, name
 
     def notes(self) -> tuple[str, ...]:
         """What was passed over or converted so far."""

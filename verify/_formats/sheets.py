@@ -17,6 +17,8 @@ from .notes import Mentions
 from .reading import ONE_COLUMN, Reading
 from .units import Converter, parse_unit, split_name
 
+_REMEMBERED, _SHORT_CELL = 10_000, 20
+"""Of each column, so many numbers of up to so many characters are converted only once."""
 _TOTALS = {"total", "totals", "grand total", "subtotal", "sum", "summe", "gesamt", "average", "mean"}
 
 
@@ -197,8 +199,16 @@ class Sheet:
                     converter.factor(column.unit, axis)
             except InputError as error:
                 raise InputError(f"{self.place}, {column.title}: {error}") from None
+        seen: list[dict[str, Fraction]] = [{} for _ in axes]  # in a long log, most cells repeat
         for row in self.rows(max(column.at for column in axes), sets):
-            yield row, tuple([self._coordinate(row, *source) for source in sources])
+            point = []
+            for (axis, column, units), values in zip(sources, seen, strict=True):
+                if (value := values.get(cell := row.cell(column.at))) is None:
+                    value = self._coordinate(row, axis, column, units)
+                    if not units and len(values) < _REMEMBERED and len(cell) < _SHORT_CELL:
+                        values[cell] = value
+                point.append(value)
+            yield row, tuple(point)
 
     def notes(self, axes: Sequence[Column], sets: Column | None, used: Sequence[Column] = ()) -> list[str]:
         """On all that was read so far."""

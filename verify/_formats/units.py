@@ -9,6 +9,8 @@ from .._model.errors import InputError
 from .fields import shown
 from .notes import Mentions
 
+FULL_WIDTH = {code + 0xFEE0: code for code in range(ord("!"), ord("~") + 1)}
+"""To ASCII, from the forms that East Asian keyboards type."""
 _EXPONENTS = {"": 0, "µ": -6, "μ": -6, "u": -6, "m": -3, "c": -2, "k": 3, "M": 6, "G": 9}
 _POWER = ("w", "watt", "watts", "var", "va")
 """Active, reactive and apparent power share a scale, as the axes P and Q must."""
@@ -58,6 +60,7 @@ def parse_unit(text: str) -> Unit | None:
 
 def split_name(name: str) -> tuple[str, Unit | None]:
     """A column's name and unit, from `P [kW]`, `P/kW`, `P in kW`, `P_kW` or `kW`."""
+    name = name.translate(FULL_WIDTH)
     if match := _IN_BRACKETS.fullmatch(name[:200]):
         unit = parse_unit(match[2])
         return (match[1], unit) if unit else (name, None)

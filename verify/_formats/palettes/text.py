@@ -95,7 +95,7 @@ def _is_mistyped(word: str) -> bool:
     if HEX.fullmatch(word):
         return False
     one_wrong_digit = 5 <= len(word) <= 9 and re.fullmatch(r"[0-9a-f]*+\w?[0-9a-f]*+", word, re.IGNORECASE)
-    return bool(one_wrong_digit) or word.lower().startswith(("#", "0x", "rgb(", "rgba(", "hsl("))
+    return bool(one_wrong_digit) or bool(re.match(r"#|0x|(?:rgba?|hsla?)\W+\d", word, re.IGNORECASE))
 
 
 def _is_header(words: list[str], place: str) -> bool:
@@ -116,7 +116,8 @@ def _hex_list(text: str) -> Problem | None:
             colours = [word for word in colours if not word.isalpha()]
         mistyped = next(filter(_is_mistyped, words), None)
         is_header = not colours and _is_header(words, place)
-        if mistyped or (not colours and (found or (below_header and not is_header))):
+        like_levels = sum(map(is_number, words)) >= 3
+        if mistyped or (not colours and (found or like_levels or (below_header and not is_header))):
             raise not_a_colour(mistyped or words[0], place)
         if below_header and len(colours) > 1:
             return None
