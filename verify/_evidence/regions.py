@@ -16,7 +16,7 @@ from .._model.results import Bound, Inequalities, Region
 from .._reach.enclosures import Enclosure, ProvedPolyhedra, Regions
 from ..checker import _polyhedra, _states
 from ..checker._conclusions import Conclusions
-from ..checker._problem import Control, Hold
+from ..checker._control import Control, Hold
 from .certificates import concluded
 
 _MOST_PIECES_TO_JOIN = 24

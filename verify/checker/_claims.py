@@ -148,7 +148,9 @@ def _unbounded(certificate: Field, problem: Problem) -> str:
     names = [problem.name(item["set"]) for item in cycle]
     growth: Number = 0
     for index, (item, name) in enumerate(zip(cycle, names, strict=True)):
-        item.require(name in problem.successors[names[index - 1]], "transition", "it cannot come here")
+        item.require(
+            name in problem.control.successors[names[index - 1]], "transition", "it cannot come here"
+        )
         device, x = problem.sets[name], item["x"].point(problem.dimension)
         item.require(x in device.requests, "move", "the set has no such request")
         growth += dot(direction, x) - max(dot(direction, y) for y in device.feasible.spanning)
@@ -165,7 +167,7 @@ def _subject(problem: Problem) -> str:
     from_zero = not problem.initial_is_state and not any(
         any(vertex) for piece in problem.initial for vertex in piece.vertices
     )
-    caveats = ["restricted transitions"] if problem.restricts_order else []
+    caveats = ["restricted transitions"] if problem.control.restricts_order else []
     caveats += [] if from_zero else ["its own initial set"]
     if keys := [key for key in _keys.KEYS if key in problem.field]:
         caveats.append(f"its own {', '.join(keys)}")

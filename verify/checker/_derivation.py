@@ -1,7 +1,6 @@
 """Lower bounds: polytopes that every closed invariant set must hold, each derived from earlier ones.
 
-Where the system can rest, a state in the region of one set is in the regions of all sets that can come later.
-Only `Derivation.homes` and `Problem.later` use this. The rules need nothing but convex moves.
+The rules need nothing but convex moves.
 
 Why `step` holds. Moves are convex, so any weighted mean of the runs is a real run from the source. Each pass
 of a block is a translation, so the passes between are means of the first and the last.
@@ -18,11 +17,12 @@ repeated passes tend to v, and a closed set holds it.
 from collections.abc import Callable, Sequence
 from functools import cached_property
 
+from ._control import Control, Hold, Name
 from ._fields import Field, show
 from ._invariance import Invariant
 from ._polygons import hull
 from ._polyhedra import Point, Polyhedron, dot, gap, integers, sub
-from ._problem import Control, Hold, Name, Problem
+from ._problem import Problem
 from ._regions import Region
 from ._runs import Replay, Run, read_run, read_steps
 
@@ -55,17 +55,15 @@ class Derivation:
     def __init__(self, problem: Problem, regions: Sequence[Region]) -> None:
         self.problem = problem
         self.facts: list[Fact] = []
-        in_any_order = not (problem.can_rest or problem.restricts_order or problem.has_dwell)
-        self.has_one_region = in_any_order and all(len(set(r.controls)) == len(problem.sets) for r in regions)
+        for_all_sets = all(len(set(region.controls)) == len(problem.sets) for region in regions)
+        self.has_one_region = problem.control.may_share_a_region and for_all_sets
         """Whether they are those with one region for all sets, like the one given.
 
         A lower bound holds for the others too, since the union of their regions is such a set.
         """
 
     def homes(self, name: Name) -> frozenset[Name]:
-        """The sets whose regions hold all that the region of this one holds."""
-        shared = self.problem.can_rest or self.has_one_region
-        return self.problem.later[name] | {name} if shared else frozenset([name])
+        return self.problem.control.homes(name, one_region=self.has_one_region)
 
 
 def _cited(field: Field, facts: list[Fact]) -> list[Fact]:
@@ -97,8 +95,8 @@ def _replayed(problem: Problem, source: Fact, runs: Sequence[Run]) -> Replay:
     word = runs[0].word
     for run in runs[1:]:
         run.field.require(run.word == word, "word", "the runs use different sets or blocks")
-    usable = source.first_sets.union(*{problem.later[name] for name in source.homes})
-    replay = Replay(problem, [run.state for run in runs], source.control, usable, problem.later)
+    usable = source.first_sets.union(*{problem.control.later[name] for name in source.homes})
+    replay = Replay(problem, [run.state for run in runs], source.control, usable, problem.control.later)
     for blocks in zip(*[run.blocks for run in runs], strict=True):
         replay.take(blocks)
     return replay
@@ -112,7 +110,7 @@ def _reached(known: Derivation, source: Fact, replay: Replay, points: list[Point
 
 def _require_repeatable(field: Field, problem: Problem, source: Fact, replay: Replay, run: Run) -> None:
     again = run.blocks[0].steps[0].name in replay.usable
-    same_hold = not problem.has_dwell or replay.control == source.control
+    same_hold = not problem.control.has_holds or replay.control == source.control
     field.require(again and same_hold, "transition", "the word cannot be repeated")
 
 

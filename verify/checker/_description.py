@@ -45,8 +45,8 @@ def _start(problem: Problem) -> str:
 
 
 def _transitions(problem: Problem) -> str:
-    rows = problem.successors
-    if not problem.restricts_order:
+    rows = problem.control.successors
+    if not problem.control.restricts_order:
         return "transitions: any set may follow any"
     if not any(rows.values()):
         return "transitions: NONE, so every run ends after its first step"

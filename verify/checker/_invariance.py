@@ -1,16 +1,16 @@
 """Upper bounds: the claimed regions hold what the first step results in, and no move leads out of them.
 
-With one set and no clamp, a whole hold is one move under a constant request. That is enough: a real error
-inside a hold lies between the error before the hold and the last error under the mean of the requests so far,
-so it keeps to any convex bound that those do.
+A move may take a whole hold. A real error inside it lies between the error before the hold and the last error
+under the mean of the requests so far, so it keeps to any convex bound that those do.
 """
 
 from collections.abc import Sequence
 
 from . import _regions
+from ._control import Control, Name
 from ._fields import Field, show
 from ._polyhedra import Point, Polyhedron, Ray, gap, point_of
-from ._problem import Control, Name, Problem
+from ._problem import Problem
 from ._proofs import Proofs
 from ._regions import Region
 
@@ -68,13 +68,13 @@ class Invariant:
             self._start(starts, Control(name, None))
         sources: list[Polyhedron] = []
         for region in self.regions:
-            # The control states of a region share their hold, so two differ only in whether it is in force.
-            before = [control for control in region.controls if name in problem.successors[control.name]]
-            for control in {problem.hold_in_force(control, name): control for control in before}.values():
+            for control in problem.control.distinct(region.controls, name):
                 self._steps_from(region, control, name)
                 sources += region.pieces
         for start in starts:
-            if problem.has_dwell or gap(start, sources) is not None:  # otherwise its steps are among those
+            if (
+                problem.control.has_holds or gap(start, sources) is not None
+            ):  # otherwise its steps are among those
                 self._by_vertices(start, None, name)
 
     def _steps_from(self, region: Region, control: Control, name: Name) -> None:
@@ -85,16 +85,16 @@ class Invariant:
         self._proofs.require(region, control, name)
         # Where the state is the error, the corners of the outlines stand for all errors.
         if not self._problem.dynamics.state_is_error:
-            moves, count = self._problem.outer_moves(control, name)
-            for image in self._problem.dynamics.images(region.outlines[0], moves, count):
+            fan = self._problem.control.outer(control, name)
+            for image in self._problem.dynamics.images(region.outlines[0], fan.moves, fan.steps):
                 self._errors.update(image.errors)
 
     def _by_vertices(self, source: Polyhedron, control: Control | None, name: Name) -> None:
-        moves, count = self._problem.outer_moves(control, name)
+        fan = self._problem.control.outer(control, name)
         done: set[tuple[Polyhedron, Control]] = set()  # many faces of a polytope may have the same image
-        for move, errors, states in self._problem.dynamics.images(source, moves, count):
+        for move, errors, states in self._problem.dynamics.images(source, fan.moves, fan.steps):
             self._errors.update(errors)
-            arrival = self._problem.after(control, name, move.ends[0], count)
+            arrival = fan.arrival(move.ends[0])
             for part in states():
                 if (part, arrival) not in done:
                     done.add((part, arrival))

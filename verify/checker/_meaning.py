@@ -10,9 +10,11 @@ from collections.abc import Hashable, Mapping
 from typing import NamedTuple
 
 from . import _keys
+from ._control import Name
+from ._devices import Device
 from ._fields import Field
 from ._polyhedra import integers, unit
-from ._problem import IRRELEVANT, KEYS, Device, Name, Problem
+from ._problem import IRRELEVANT, KEYS, Problem
 from ._sets import canonical_union
 
 _LABELS = ("unit", "axes", "period")
@@ -38,9 +40,9 @@ class Meaning:
 
     def __init__(self, field: Field) -> None:
         problem = Problem(field)
-        self.dimension, self.successors = problem.dimension, problem.successors
+        self.dimension, self.successors = problem.dimension, problem.control.successors
         self.devices = {name: _Canonical.of(device) for name, device in problem.sets.items()}
-        if problem.has_dwell:  # a change of set ends a hold, so two sets that are alike are not one
+        if problem.control.has_holds:  # a change of set ends a hold, so two sets that are alike are not one
             count = Counter(self.devices.values())
             self.devices |= {
                 n: own._replace(name=str(n)) for n, own in self.devices.items() if count[own] > 1

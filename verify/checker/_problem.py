@@ -1,76 +1,23 @@
-"""The problem that a certificate is about, read from the certificate itself, and the order of its steps."""
+"""The problem that a certificate is about, read from the certificate itself."""
 
 from collections.abc import Sequence
 from functools import cached_property
 from itertools import combinations, pairwise
-from typing import Any, NamedTuple
+from typing import Any
 
 from . import _keys
+from ._control import Automaton, Name
+from ._devices import Device
 from ._dynamics import Prediction
 from ._fields import MAX_POINTS, Field, show
-from ._moves import Metric, Move
 from ._polygons import hull
 from ._polyhedra import Point, Polyhedron, ray_of
-from ._sets import FeasibleSet, read_set
-
-Name = str | int
+from ._sets import read_set
 
 MAX_SETS = 20_000
 MAX_CLAMPED_AXES = 12
 KEYS = ("prediction", "convex", "iteration", "sets", "point_sets", "initial", "A", "transitions")
 IRRELEVANT = ("digit_threshold", "rounding_error", "simulation", "name", "description", "$schema")
-
-
-class Hold(NamedTuple):
-    setpoint: Point
-    steps: int
-    """How many are still to be held."""
-
-
-class Control(NamedTuple):
-    """A control state: the set of the last step and, with dwell, its hold."""
-
-    name: Name
-    hold: Hold | None
-
-
-class Device:
-    """A feasible set in the loop: its requests, the dwell of its setpoints, and its moves."""
-
-    def __init__(self, problem: Field, name: str, feasible: FeasibleSet, metric: Metric) -> None:
-        self.feasible, self._metric = feasible, metric
-        self.own_requests = _keys.requests(problem, name, feasible)
-        self.dwell = _keys.dwell(problem, name, feasible)
-        self._around: dict[Point, list[Move]] = {}
-
-    @property
-    def request_points(self) -> Sequence[Point]:
-        """Their hull holds the requests, and no more."""
-        return self.own_requests or self.feasible.spanning
-
-    @cached_property
-    def requests(self) -> Polyhedron:
-        return hull(self.own_requests or hull(self.feasible.spanning).vertices)
-
-    @cached_property
-    def outer(self) -> list[Move]:
-        return list(self.feasible.moves(self.requests, self._metric, inner=False))
-
-    @cached_property
-    def inner(self) -> list[Move]:
-        if self.feasible.exact:
-            return self.outer
-        return list(self.feasible.moves(self.requests, self._metric, inner=True))
-
-    def inner_around(self, y: Point) -> list[Move]:
-        """The inner moves that may have this setpoint. A hull lies between its lexicographic ends."""
-        if (found := self._around.get(y)) is None:
-            found = self._around[y] = [move for move in self.inner if move.ends[0] <= y <= move.ends[1]]
-        return found
-
-    def holding(self, setpoint: Point) -> Move:
-        """A held step has no cell."""
-        return Move.of(self.requests, [setpoint], [])
 
 
 def _size(value: Any, depth: int) -> int:
@@ -147,10 +94,13 @@ class Problem:
         field.require(len(self.dynamics.intervals) <= MAX_CLAMPED_AXES, "limit", "too many axes are clamped")
         self.initial = _initial_pieces(field, self.dimension)
         self.initial_is_state = not self.dynamics.state_is_error and "A" in field
-        self.successors = dict.fromkeys(self.sets, frozenset(self.sets))
+        successors = dict.fromkeys(self.sets, frozenset(self.sets))
         if "transitions" in field:
             rows = field["transitions"].only(*self._names)
-            self.successors = {n: frozenset(map(self.name, rows[str(n)].items(least=0))) for n in self.sets}
+            successors = {n: frozenset(map(self.name, rows[str(n)].items(least=0))) for n in self.sets}
+        self.control = Automaton(
+            self.sets, successors, can_rest=self.can_rest, has_clamp=bool(self.dynamics.intervals)
+        )
         if self.kernel:
             others = any(key in field for key in ("carry", "dwell", "transitions", "initial", "A"))
             field["kernel"].require(
@@ -174,7 +124,6 @@ class Problem:
                 field[key].only(*self._names)
         self.metric = _keys.metric(field, self.dimension)
         self.sets = {name: Device(field, str(name), own, self.metric) for name, own in feasible.items()}
-        self.has_dwell = any(device.dwell for device in self.sets.values())
 
     def cut(self, cuts: Field, *, inner: bool) -> None:
         """Takes a table of cuts, before any move is asked for."""
@@ -188,20 +137,15 @@ class Problem:
         return self._names[written]
 
     @cached_property
-    def restricts_order(self) -> bool:
-        return any(len(row) < len(self.sets) for row in self.successors.values())
-
-    @cached_property
     def can_rest(self) -> bool:
         """Whether any set can leave any state as it is, by a request for a suitable setpoint."""
         plain = self.dynamics.carry == 1 and not self.dynamics.intervals
-        own_requests = any(device.own_requests for device in self.sets.values())
-        return plain and not (own_requests or self.has_dwell or self.kernel)
+        return plain and not (self.kernel or any(own.own_requests or own.dwell for own in self.sets.values()))
 
     @property
     def regions_hold_starts(self) -> bool:
         """Whether the region of a set must hold its start states, besides all that steps result in."""
-        return self.can_rest or (self.dynamics.state_is_error and not self.has_dwell)
+        return self.can_rest or (self.dynamics.state_is_error and not self.control.has_holds)
 
     def starts(self, name: Name) -> Sequence[Polyhedron]:
         """The states in which a run that begins in this set can begin."""
@@ -209,37 +153,3 @@ class Problem:
             return self.initial
         requests = self.sets[name].requests
         return [part for piece in self.initial for part in self.dynamics.carried(piece, requests)]
-
-    @cached_property
-    def later(self) -> dict[Name, frozenset[Name]]:
-        """The sets that can take up a state after each: the next ones and, by resting, all beyond them."""
-        result = dict(self.successors)
-        incomplete = [name for name in self.sets if len(result[name]) < len(self.sets)]
-        for via in self.sets if self.can_rest else ():
-            for name in incomplete:
-                if via in result[name]:
-                    result[name] |= result[via]
-        return result
-
-    def hold_in_force(self, control: Control | None, name: Name) -> Hold | None:
-        """The hold that decides a step in this set. There is no control state before the first step."""
-        if control and control.hold and control.hold.steps and control.name == name:
-            return control.hold
-        return None
-
-    def after(self, control: Control | None, name: Name, y: Point, count: int = 1) -> Control:
-        """The control state after a step, or after `count` held ones."""
-        if not self.has_dwell:
-            return Control(name, None)
-        if hold := self.hold_in_force(control, name):
-            return Control(name, Hold(y, hold.steps - count))
-        switch = not (control and control.hold and control.hold.setpoint == y)
-        return Control(name, Hold(y, self.sets[name].dwell.get(y, 1) - 1 if switch else 0))
-
-    def outer_moves(self, control: Control | None, name: Name) -> tuple[list[Move], int]:
-        """The moves of a set from a control state, and how many steps each takes."""
-        hold = self.hold_in_force(control, name)
-        if hold is None:
-            return self.sets[name].outer, 1
-        at_once = len(self.sets) == 1 and not self.dynamics.intervals
-        return [self.sets[name].holding(hold.setpoint)], hold.steps if at_once else 1

@@ -12,6 +12,7 @@ from itertools import repeat
 from math import lcm
 from operator import add, mul
 
+from ._control import Control, Name
 from ._dynamics import Pattern, side_rows
 from ._fields import Field, show
 from ._moves import Move
@@ -26,7 +27,7 @@ from ._polyhedra import (
     sub,
     unit,
 )
-from ._problem import Control, Name, Problem
+from ._problem import Problem
 from ._regions import ByInequalities, Region, read_row
 
 Key = tuple[Region, Name, tuple[Point, ...], Pattern]
@@ -214,13 +215,13 @@ class Proofs:
 
     def require(self, source: Region, control: Control, name: Name) -> None:
         """Each move of the set from this control state needs a proof that holds."""
-        moves, count = self._problem.outer_moves(control, name)
-        for move in moves:
-            arrival = self._problem.after(control, name, move.ends[0], count)
+        fan = self._problem.control.outer(control, name)
+        for move in fan.moves:
+            arrival = fan.arrival(move.ends[0])
             for pattern in self._problem.dynamics.patterns():
                 key = source, name, move.ends, pattern
                 self._unused.discard(key)
-                self._require_one(key, self._relation(pattern, count), move, arrival)
+                self._require_one(key, self._relation(pattern, fan.steps), move, arrival)
 
     def _require_one(self, key: Key, relation: _Relation, move: Move, arrival: Control) -> None:
         source, name, ends, pattern = key

@@ -3,10 +3,11 @@
 from collections.abc import Sequence
 from functools import cached_property
 
+from ._control import Control, Hold
 from ._fields import Field
 from ._polygons import hull, spanned
 from ._polyhedra import Point, Polyhedron, integers, scale
-from ._problem import Control, Hold, Problem
+from ._problem import Problem
 
 MAX_LISTED_VERTICES = 300
 """Above the plane, the time to list the vertices of a polyhedron grows with the square of their number."""
@@ -20,16 +21,13 @@ def read_row(field: Field, count: int) -> Point:
 
 def _controls(field: Field, problem: Problem) -> list[Control]:
     names = [problem.name(name) for name in field["sets"].items()]
-    if not problem.has_dwell:
+    if not problem.control.has_holds:
         return [Control(name, None) for name in names]
     held = field["held"].only("setpoint", "steps")
     hold = Hold(held["setpoint"].point(problem.dimension), held["steps"].whole(0))
-    for device in (problem.sets[name] for name in names):
-        possible = hold.setpoint in device.feasible.spanning and hold.steps < device.dwell.get(
-            hold.setpoint, 1
-        )
-        held.require(possible, "shape", "one of the sets has no such hold")
-    return [Control(name, hold) for name in names]
+    controls = [Control(name, hold) for name in names]
+    held.require(all(map(problem.control.can_be, controls)), "shape", "one of the sets has no such hold")
+    return controls
 
 
 class Region:
@@ -42,7 +40,7 @@ class Region:
     outlines: list[Polyhedron]
 
     def __init__(self, field: Field, problem: Problem, *keys: str) -> None:
-        self.field = field.only("sets", *keys, *["held"] * problem.has_dwell)
+        self.field = field.only("sets", *keys, *["held"] * problem.control.has_holds)
         self.controls = _controls(field, problem)
 
     @cached_property

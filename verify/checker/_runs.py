@@ -6,10 +6,11 @@ A move with its clamp pattern is convex, so any weighted mean of such runs is a 
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
+from ._control import Control, Name
 from ._dynamics import Outcome
 from ._fields import Field
 from ._polyhedra import Point, add, scale, sub
-from ._problem import Control, Name, Problem
+from ._problem import Problem
 
 
 class Step(NamedTuple):
@@ -86,7 +87,7 @@ class Replay:
         """One block of each run. They have the same sets and the same repeat."""
         first = blocks[0]
         word = list(zip(*[block.steps for block in blocks], strict=True))
-        hold = self._problem.hold_in_force(self.control, first.steps[0].name)
+        hold = self._problem.control.hold_in_force(self.control, first.steps[0].name)
         if first.repeat == 1:
             for steps in word:
                 self._step(steps)
@@ -112,7 +113,7 @@ class Replay:
         field.require(
             self.engagements == engagements, "block", "a clamp engages, so a pass is no translation"
         )
-        if problem.has_dwell:
+        if problem.control.has_holds:
             field.require(self.control == control, "block", "a pass ends in another control state")
         field.require(steps[0].name in self.usable, "transition", "the block cannot be repeated")
 
@@ -125,13 +126,12 @@ class Replay:
         self.outcomes = [dynamics.step(last.state, step.x, step.y, None, count) for last, step in pairs]
         taken = [(step.x, step.y, outcome.error) for step, outcome in zip(steps, self.outcomes, strict=True)]
 
-        device, hold = problem.sets[name], problem.hold_in_force(self.control, name)
-        moves = [device.holding(hold.setpoint)] if hold else device.inner_around(y)
+        moves = problem.control.inner(self.control, name, y)
         if not any(all(move.allows(*one) for one in taken) for move in moves):
             request = "request" if dynamics.state_is_error else "next request"
-            setpoint = "the held" if hold else "a nearest"
+            setpoint = "the held" if problem.control.hold_in_force(self.control, name) else "a nearest"
             field.fail("move", f"no one move has y as {setpoint} setpoint and allows the {request}")
         if dynamics.intervals:
             field.require(dynamics.one_pattern(self.outcomes), "move", "a clamp treats the runs differently")
             self.engagements += any(dynamics.engages(outcome.unclamped) for outcome in self.outcomes)
-        self.control, self.usable = problem.after(self.control, name, y, count), self._following[name]
+        self.control, self.usable = problem.control.after(self.control, name, y, count), self._following[name]

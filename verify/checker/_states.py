@@ -9,9 +9,10 @@ from collections.abc import Iterable, Mapping, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
+from ._control import Control
 from ._polygons import Polygon, hull, spanned
 from ._polyhedra import Point, Polyhedron, Row, gap, integers, opposite
-from ._problem import Control, Hold, Problem
+from ._problem import Problem
 from ._regions import Region
 
 MAX_HELD_PIECES = 1000
@@ -51,18 +52,18 @@ class States:
     def _skipped(self) -> Iterable[tuple[Control, Polyhedron, int]]:
         """Each piece from which one move takes several held steps, with their number."""
         for control, pieces in self.written.items():
-            if self._problem.hold_in_force(control, control.name) and self._may_go_on(control):
-                _, count = self._problem.outer_moves(control, control.name)
-                yield from ((control, piece, count) for piece in pieces if count > 1)
+            if skipped := self._problem.control.skipped(control):
+                yield from ((control, piece, skipped.stop) for piece in pieces)
 
-    def _may_go_on(self, control: Control) -> bool:
-        return control.name in self._problem.successors[control.name]
+    def _after(self, control: Control, steps: int) -> Control:
+        assert control.hold
+        return self._problem.control.after(control, control.name, control.hold.setpoint, steps)
 
     def _held(self, control: Control, piece: Polyhedron, count: int) -> Polyhedron:
         """The states after so many held steps. Requests are convex, so a constant one reaches them all."""
         if not count:
             return piece
-        moves, _ = self._problem.outer_moves(control, control.name)
+        moves = self._problem.control.outer(control, control.name).moves
         (image,) = self._problem.dynamics.images(piece, moves, count)
         (states,) = image.states()
         return states
@@ -71,11 +72,9 @@ class States:
         """The region of any control state, inside a hold too. Empty if no run comes there."""
         found = list(self.written.get(control, ()))
         for source, piece, count in self._skipped():
-            assert source.hold
-            passed = range(source.hold.steps - count + 1, source.hold.steps)
-            setpoint, steps = control.hold or Hold((), -1)
-            if control.name == source.name and setpoint == source.hold.setpoint and steps in passed:
-                found.append(self._held(source, piece, source.hold.steps - steps))
+            steps = source.hold.steps - control.hold.steps if source.hold and control.hold else 0
+            if 0 < steps < count and self._after(source, steps) == control:
+                found.append(self._held(source, piece, steps))
         return found
 
     def everywhere(self) -> Listing:

@@ -36,7 +36,7 @@ def _first_state(problem: Problem, error: Point, first: Step | None) -> tuple[Po
 
 def _linked(problem: Problem, step: Step, following: Step | None) -> Step:
     """The step as a run has it: where the state is z, with the request of the step that follows."""
-    if following and following.name not in problem.successors[step.name]:
+    if following and following.name not in problem.control.successors[step.name]:
         step.field.fail("transition", "the next set cannot follow this")
     if problem.dynamics.state_is_error:
         return step
@@ -62,7 +62,7 @@ def _trajectory(evidence: Field, problem: Problem) -> RealRun:
     blocks = [read_block(item, problem) for item in evidence["trajectory"].items(least=0)]
     error = evidence["start"].point(problem.dimension) if "start" in evidence else (0,) * problem.dimension
     state, engaged = _first_state(problem, error, blocks[0].steps[0] if blocks else None)
-    replay = Replay(problem, [state], None, frozenset(problem.sets), problem.successors)
+    replay = Replay(problem, [state], None, frozenset(problem.sets), problem.control.successors)
     before_last = 0
     for block in _as_run(problem, blocks):
         before_last = replay.engagements

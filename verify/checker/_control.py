@@ -1,0 +1,122 @@
+"""Control states: what the past decides about the next step, and the order in which sets can come.
+
+Every shortcut on control states is taken here, so that the rules need not know of it:
+
+- With one set and no clamp, one outer move takes all the steps that remain of a hold, under a constant
+  request. Requests are convex, so that reaches the same states. `skipped` names the control states on the
+  way.
+- Where the system can rest, a state can be carried to any later set, and `homes` counts it in all of them.
+- Control states that decide the next step alike need their moves checked only once: see `distinct`.
+"""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import cached_property, partial
+from typing import NamedTuple
+
+from ._devices import Device
+from ._moves import Move
+from ._polyhedra import Point
+
+Name = str | int
+
+
+class Hold(NamedTuple):
+    setpoint: Point
+    steps: int
+    """How many are still to be held."""
+
+
+class Control(NamedTuple):
+    """A control state: the set of the last step and, with dwell, its hold."""
+
+    name: Name
+    hold: Hold | None
+
+
+class Fan(NamedTuple):
+    """The outer moves of one set from one control state."""
+
+    moves: Sequence[Move]
+    steps: int
+    """How many each takes."""
+    arrival: Callable[[Point], Control]
+    """The control state after a move with this setpoint."""
+
+
+class Automaton:
+    """There is no control state before the first step, which None stands for."""
+
+    def __init__(
+        self,
+        devices: Mapping[Name, Device],
+        successors: Mapping[Name, frozenset[Name]],
+        *,
+        can_rest: bool,
+        has_clamp: bool,
+    ) -> None:
+        self._devices, self.successors, self._can_rest = devices, successors, can_rest
+        self._takes_holds_at_once = len(devices) == 1 and not has_clamp
+        self.has_holds = any(device.dwell for device in devices.values())
+        self.restricts_order = any(len(row) < len(devices) for row in successors.values())
+
+    @cached_property
+    def later(self) -> dict[Name, frozenset[Name]]:
+        """The sets that can take up a state after each: the next ones and, by resting, all beyond them."""
+        result = dict(self.successors)
+        incomplete = [name for name in result if len(result[name]) < len(result)]
+        for via in self._devices if self._can_rest else ():
+            for name in incomplete:
+                if via in result[name]:
+                    result[name] |= result[via]
+        return result
+
+    @property
+    def may_share_a_region(self) -> bool:
+        """Whether the past decides nothing, though regions may differ since no state can rest."""
+        return not (self._can_rest or self.restricts_order or self.has_holds)
+
+    def homes(self, name: Name, *, one_region: bool) -> frozenset[Name]:
+        """The sets whose regions hold all that the region of this one holds."""
+        return self.later[name] | {name} if self._can_rest or one_region else frozenset([name])
+
+    def can_be(self, control: Control) -> bool:
+        device, hold = self._devices[control.name], control.hold
+        return hold is None or (
+            hold.setpoint in device.feasible.spanning and hold.steps < device.dwell.get(hold.setpoint, 1)
+        )
+
+    def hold_in_force(self, control: Control | None, name: Name) -> Hold | None:
+        """The hold that decides a step in this set."""
+        if control and control.hold and control.hold.steps and control.name == name:
+            return control.hold
+        return None
+
+    def after(self, control: Control | None, name: Name, y: Point, steps: int = 1) -> Control:
+        """The control state after a step, or after several held ones."""
+        if not self.has_holds:
+            return Control(name, None)
+        if hold := self.hold_in_force(control, name):
+            return Control(name, Hold(y, hold.steps - steps))
+        switch = not (control and control.hold and control.hold.setpoint == y)
+        return Control(name, Hold(y, self._devices[name].dwell.get(y, 1) - 1 if switch else 0))
+
+    def distinct(self, controls: Iterable[Control], name: Name) -> list[Control]:
+        """Of those that this set may follow, one for each way in which they bear on its step."""
+        before = (control for control in controls if name in self.successors[control.name])
+        return list({(own.hold, self.hold_in_force(own, name)): own for own in before}.values())
+
+    def outer(self, control: Control | None, name: Name) -> Fan:
+        device, hold = self._devices[name], self.hold_in_force(control, name)
+        steps = hold.steps if hold and self._takes_holds_at_once else 1
+        moves = [device.holding(hold.setpoint)] if hold else device.outer
+        return Fan(moves, steps, partial(self.after, control, name, steps=steps))
+
+    def inner(self, control: Control | None, name: Name, y: Point) -> list[Move]:
+        """The inner moves, of one step each, that may have this setpoint."""
+        device, hold = self._devices[name], self.hold_in_force(control, name)
+        return [device.holding(hold.setpoint)] if hold else device.inner_around(y)
+
+    def skipped(self, control: Control) -> range:
+        """After how many steps of its outer move a run is in a control state that the move passes over."""
+        may_go_on = control.hold is not None and control.name in self.successors[control.name]
+        return range(1, self.outer(control, control.name).steps if may_go_on else 0)
