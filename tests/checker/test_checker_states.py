@@ -48,7 +48,7 @@ def test_vertices_that_are_too_many_to_confirm_are_marked(monkeypatch):
     problem = {"sets": {"a": [[0, 0, 0], [7, 1, 0], [1, 6, 2], [2, 1, 9], [5, 5, 5]]}, "carry": "1/2"}
     assert verify.bound(problem, tolerance="1/10").region.is_checked
     monkeypatch.setattr(_regions, "MAX_LISTED_VERTICES", 3)
-    assert not verify.bound(problem, tolerance="1/10").region.is_checked
+    assert {"vertices", "pieces"} <= set(verify.bound(problem, tolerance="1/10").to_json()["unchecked"])
 
 
 def test_a_long_hold_on_a_line_fills_an_interval():
@@ -84,3 +84,18 @@ def test_the_registers_follow_from_the_certificate_alone():
     registers = concluded(verify.bound(problem).certificate).registers
     assert registers == (((-64, 64),), ((0, 255),), ((-64, 319),))
     assert registers.bits == {"e": (8,), "z": (9,), "sum": (10,)}
+
+
+def test_a_run_whose_error_the_checker_does_not_find_is_not_printed(monkeypatch):
+    monkeypatch.setattr(verify.Trajectory, "end", (Fraction(7),))
+    with pytest.raises(InternalError, match="another error"):
+        verify.certify([0, 2], "1/2")
+
+
+def test_an_answer_names_what_the_checker_has_not_seen(cli):
+    assert verify.bound([0, 2]).to_json()["unchecked"] == ["cause"]
+    assert verify.certify([0, 2], 1).to_json()["unchecked"] == []
+    assert "minimal" in verify.iterate([0, 2]).to_json()["unchecked"]
+    unbounded = {"sets": {"a": [0, 2]}, "requests": [0, 3]}
+    assert "divergence.cures" in cli("bound", unbounded, "--json").json["unchecked"]
+    assert "unchecked: the size of the drift; what would stop it" in cli("bound", unbounded).stdout

@@ -4,6 +4,7 @@ Each fits a screen: what must be said comes first, and vertices or steps get the
 """
 
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 
 from .._model.cause import Cause
 from .._model.problem import Problem
@@ -29,6 +30,11 @@ def _rows_left(*said: Sequence[str], full: bool) -> int:
 
 def _cause_lines(cause: Cause | None) -> list[str]:
     return flowed(cause.text, "cause: ", " " * len("cause: ")) if cause else []
+
+
+def _unchecked_lines(result: Bound | Verdict) -> list[str]:
+    parts = list(dict.fromkeys(result._unchecked.values()))
+    return flowed("; ".join(parts), "unchecked: ", " " * len("unchecked: ")) if parts else []
 
 
 def _invariant_set(problem: Problem) -> str:
@@ -84,6 +90,7 @@ def _bracket_lines(result: Bound, *, full: bool) -> Iterator[str]:
     problem = result.problem
     if result.divergence:
         yield from divergence_lines(problem, result.divergence, full=full)
+        yield from _unchecked_lines(replace(result, cause=None))
         return
     yield _headline(result)
     if result.lower_bound_squared or result.tight:
@@ -96,6 +103,7 @@ def _bracket_lines(result: Bound, *, full: bool) -> Iterator[str]:
     yield from bits_lines(result)
     yield from clamp_lines(result)
     yield from _cause_lines(result.cause)
+    yield from _unchecked_lines(result)
     if result._set_exceeds_bound:
         yield "the bound is proved without hulls, so the convex set below reaches farther"
 
@@ -135,7 +143,8 @@ def _decision_lines(result: Verdict, *, full: bool, saves_image: bool) -> Iterat
 
 def verdict_lines(result: Verdict, *, full: bool = False, saves_image: bool = False) -> Iterator[str]:
     said = _opening(_decision_lines(result, full=full, saves_image=saves_image), result.problem)
-    cause = [] if result.divergence else _cause_lines(result.cause)
+    told = replace(result, cause=None) if result.divergence else result  # the drift is its cause
+    cause = [*_cause_lines(told.cause), *_unchecked_lines(told)]
     rows = _rows_left(said, cause, full=full)
     yield from said
     if result.verdict == "proved":
@@ -155,6 +164,8 @@ def _convergence_lines(result: Iteration, *, full: bool) -> Iterator[str]:
         yield f"rounded in iteration{'s' * (len(numbers) > 1)} {which}, so the set may not be minimal"
     elif result.converged:
         yield "nothing was rounded, so the set is minimal"
+    if result.converged:
+        yield "unchecked: this is the solver's own result; `bound` gives one with a certificate"
 
 
 def iteration_lines(result: Iteration, diagnosis: Iterable[str] = (), *, full: bool = False) -> Iterator[str]:

@@ -155,7 +155,8 @@ def verdicts(
     verdict, best = Verdict(problem, "unknown", squared, limits), knowledge.best
     if run is not None:
         evidence = certificates.of_refutation(problem, squared, limits, run, system)
-        yield replace(verdict, verdict="refuted", trajectory=run, certificate=certificates.checked(evidence))
+        certificates.confirm_error(run, certificates.concluded(evidence).run_errors)
+        yield replace(verdict, verdict="refuted", trajectory=run, certificate=evidence)
     elif best is not None and knowledge.settled:
         evidence = certificates.of_bound(problem, squared, limits, UpperBound(best.enclosure))
         region, _, inequalities = listing(problem, best.enclosure, certificates.concluded(evidence))

@@ -8,6 +8,7 @@ from .. import checker
 from .._geometry.vectors import Vector, to_fraction, to_point
 from .._model.errors import InternalError
 from .._model.exact import point_json, points_json, text
+from .._model.image import Image
 from .._model.problem import Problem
 from .._model.results import Ranges
 from .._model.trajectory import Trajectory
@@ -120,6 +121,17 @@ def concluded(certificate: Json) -> Conclusions:
         return _claims.concluded(certificate)
     except (checker.Invalid, checker.Malformed) as failure:
         raise InternalError(f"the checker rejects the solver's own evidence: {failure}") from failure
+
+
+def confirm_error(run: Trajectory | Image, replayed: Sequence[Sequence[Fraction | int]]) -> None:
+    """An answer prints the error that the search gave its run. It must be the one that the checker found."""
+    if isinstance(run, Image):
+        row, column = run.at
+        agrees = replayed[row * run.width + column] == run.error
+    else:
+        agrees = replayed[0] == run.end
+    if not agrees:
+        raise InternalError("the checker finds another error at the end of the solver's run")
 
 
 def checked(certificate: Json) -> Json:

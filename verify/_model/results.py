@@ -67,6 +67,19 @@ def _run_json(run: Trajectory | Image) -> dict[str, Any]:
     return {"start": point_json(run.start), "trajectory": run.to_json(), "final_error": point_json(run.end)}
 
 
+def _unchecked(region: Region | None, divergence: Divergence | None, cause: Cause | None) -> dict[str, str]:
+    """What an answer says beyond its certificate: the keys of its JSON, each with its name in a sentence."""
+    parts: dict[str, str] = {}
+    if region and not region.is_checked:
+        parts |= dict.fromkeys(region.to_json(), "the vertices listed for the checked inequalities")
+    if divergence:
+        parts |= dict.fromkeys(("divergence.drift", "divergence.rate"), "the size of the drift")
+        parts |= dict.fromkeys(("divergence.cures", "divergence.least_headroom"), "what would stop it")
+    if cause:
+        parts["cause"] = "the cause and its advice"
+    return parts
+
+
 class Answer(Displayed):
     """A result about one problem."""
 
@@ -80,8 +93,9 @@ class Answer(Displayed):
 
 @dataclass(frozen=True)
 class Bound(Answer):
-    """How large the error can get. Whatever is not None has passed the checker.
+    """How large the error can get.
 
+    All of it has passed the checker, but for what its JSON lists as `unchecked`.
     The status `exact` says that the invariant set is minimal; `tight`, that none gives a smaller bound.
     `bound_squared` and `ranges` are the best that is proved, so a convex `region` may reach past them.
     """
@@ -170,6 +184,11 @@ class Bound(Answer):
     def pieces(self) -> tuple[Vertices, ...]:
         return self.region.pieces if self.region else ()
 
+    @property
+    def _unchecked(self) -> dict[str, str]:
+        parts = _unchecked(self.region, self.divergence, self.cause)
+        return parts | {"modes": parts["pieces"]} if self.modes and "pieces" in parts else parts
+
     def _loop_json(self) -> dict[str, Any]:
         where_they_apply = {
             "sum_ranges": self.sum_ranges and points_json(self.sum_ranges),
@@ -199,6 +218,7 @@ class Bound(Answer):
             "timed_out": self.timed_out,
             "stopped": self.stopped,
             "cause": self.cause and self.cause.to_json(),
+            "unchecked": list(self._unchecked),
             **context_json(self.problem),
         }
 
@@ -234,6 +254,10 @@ class Verdict(Answer):
     def _promise(self) -> Promise:
         return self.typed or Promise(self.bound_squared, self.limits)
 
+    @property
+    def _unchecked(self) -> dict[str, str]:
+        return _unchecked(self.region, self.divergence, self.cause)
+
     __repr__ = abridged_repr
 
     def to_json(self) -> dict[str, Any]:
@@ -255,6 +279,7 @@ class Verdict(Answer):
             result["cause"] = self.cause.to_json()
         if self.known:
             result["known"] = self.known.to_json()
+        result["unchecked"] = list(self._unchecked)
         return result | self._promise.to_json() | context_json(self.problem)
 
 
@@ -283,7 +308,7 @@ class Iteration(Displayed):
         return sentences
 
     def to_json(self) -> dict[str, Any]:
-        return {
+        result = {
             "operator": self.operator,
             "converged": self.converged,
             "iterations": self.iterations,
@@ -294,3 +319,4 @@ class Iteration(Displayed):
             **(context_json(self.problem) if self.problem else {}),
             "assumes": list(self.assumes),
         }
+        return result | {"unchecked": ["converged", "minimal", *self.region.to_json()]}

@@ -64,8 +64,9 @@ def _clamp_is_idle(claim: Field, problem: Problem) -> str:
     return "no clamp ever engages"
 
 
-def _clamp_engages(field: Field, problem: Problem) -> str:
-    run = _trajectory.replay(field.only(*_trajectory.keys(problem)), problem)
+def _clamp_engages(field: Field, shown: Conclusions) -> str:
+    run = _trajectory.replay(field.only(*_trajectory.keys(shown.problem)), shown.problem)
+    shown.engagement_errors = run.errors
     field.require(run.engaged, "clamp", "no clamp changes a value in this run")
     return f"a clamp engages in {run.words}"
 
@@ -117,7 +118,7 @@ def _bound(certificate: Field, shown: Conclusions) -> str:
         words.append(_minimal(certificate, known, invariant))
         shown.minimal = True
     if engages is True:
-        words.append(_clamp_engages(certificate["engagement"], problem))
+        words.append(_clamp_engages(certificate["engagement"], shown))
     elif engages is False:
         words.append(_clamp_is_idle(claim, problem))
     return "; ".join(words)

@@ -26,6 +26,8 @@ class Conclusions:
         """Whether real runs come as near to the lower bound as one likes, and not only closed sets."""
         self.run_errors: Sequence[Point] = ()
         """Of the run that refutes the claim or reaches its lower bound: the last, or that of every pixel."""
+        self.engagement_errors: Sequence[Point] = ()
+        """The same for the run in which a clamp engages."""
 
     @cached_property
     def states(self) -> States | None:

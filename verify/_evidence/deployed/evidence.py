@@ -14,7 +14,9 @@ from ..._model.problem import Problem
 from ..._model.results import Ranges
 from ..._model.sets import FeasibleSet
 from ..._model.trajectory import Step, Trajectory
-from ..certificates import Json, checked
+from ...checker import _claims
+from ...checker._conclusions import Conclusions
+from ..certificates import Json, concluded, confirm_error
 
 _FORMAT = 2
 _ROUNDS_OF_CUTS = 4
@@ -69,22 +71,28 @@ def _finer_cuts(union: FeasibleSet) -> Iterator[list[list[Any]]]:
         yield list(cuts)
 
 
-def accepted(problem: Problem, certificate: Json) -> Json | None:
+def accepted(problem: Problem, certificate: Json, run: Trajectory | Image) -> Json | None:
     """A certificate with a real run, once the checker has passed it.
 
     Where a union has curved cells, the checker knows only those steps to be real that keep clear of the
     borders. Finer cuts let it see more of them. If even they do not suffice, the result is None.
     """
     curved = {str(name): feasible for name, feasible in problem.sets.items() if feasible.has_curved_cells}
+
+    def confirmed(attempt: Json, shown: Conclusions) -> Json:
+        is_engagement = attempt["claim"].get("clamp_engages")
+        confirm_error(run, shown.engagement_errors if is_engagement else shown.run_errors)
+        return attempt
+
     if not curved:
-        return checked(certificate)
+        return confirmed(certificate, concluded(certificate))
     rounds = zip(*map(_finer_cuts, curved.values()), strict=True)
     finer = (certificate | {"inner_cuts": dict(zip(curved, cuts, strict=True))} for cuts in rounds)
     rests_on_its_cuts = "inner_cuts" in certificate
     for attempt in [certificate, *([] if rests_on_its_cuts else finer)]:
         try:
-            checker.check(attempt)
+            shown = _claims.concluded(attempt)
         except (checker.Invalid, checker.Malformed):
             continue
-        return attempt
+        return confirmed(attempt, shown)
     return None

@@ -50,7 +50,7 @@ def _refuted(asked: Verdict, runs: Iterable[Trajectory | Image]) -> Verdict | No
     """By the first of the runs that the checker accepts."""
     for run in runs:
         written = evidence.of_refutation(asked.problem, asked.bound_squared, asked.limits, run)
-        if certificate := evidence.accepted(asked.problem, written):
+        if certificate := evidence.accepted(asked.problem, written, run):
             refuted = replace(asked, verdict="refuted", certificate=certificate)
             return replace(refuted, image=run) if isinstance(run, Image) else replace(refuted, trajectory=run)
     return None
@@ -89,7 +89,7 @@ def _with_image(result: Bound) -> Bound:
         lower = Fraction(root_decimal(lower, up=False)) ** 2
     upper = result.certificate or evidence.opening(result.problem, {"kind": "bound", "minimal": False})
     written = evidence.extended(upper, {"lower_bound_squared": text(lower)}, evidence.of_run(image))
-    if certificate := evidence.accepted(result.problem, written):
+    if certificate := evidence.accepted(result.problem, written, image):
         return replace(result, lower_bound_squared=lower, image=image, certificate=certificate)
     return result
 
@@ -102,7 +102,7 @@ def _engaged(result: Bound, runs: Iterable[Trajectory | Image]) -> Bound | None:
         written = evidence.extended(
             result.certificate, {"clamp_engages": True}, {"engagement": evidence.of_run(run)}
         )
-        if certificate := evidence.accepted(result.problem, written):
+        if certificate := evidence.accepted(result.problem, written, run):
             return replace(result, engagement=run, certificate=certificate)
     return None
 
