@@ -6,7 +6,7 @@ from fractions import Fraction
 from .._model.exact import root_decimal
 from .._model.results import Bound
 from .._model.units import error_unit
-from .._model.words import decimal_text, in_a_row, plural, reached_norm
+from .._model.words import decimal_text, exact_root, in_a_row, plural, reached_norm
 from .._sweep.keys import KEYS
 from .._sweep.results import Row, Sweep
 from .common import printable
@@ -15,11 +15,15 @@ from .screen import width, wrapped
 
 _DIGITS = 6
 _MOST_DIGITS = 17
+_LONGEST_PLAIN = 12
 _KEEPS = {"proved": "yes", "refuted": "no", "unknown": "unknown", None: ""}
 
 
 def _norm(square: Fraction, *, up: bool, asked: Fraction | None = None) -> str:
     """With the digits that it takes to stay on its side of the bound that was asked for."""
+    exact = exact_root(square)
+    if len(exact) <= _LONGEST_PLAIN and "/" not in exact and "sqrt" not in exact:
+        return exact
     if not up:
         return reached_norm(square, asked, _DIGITS)
     tries = (root_decimal(square, up=True, digits=digits) for digits in (_DIGITS, _MOST_DIGITS))
