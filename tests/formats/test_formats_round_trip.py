@@ -4,6 +4,8 @@ Run as a script with a count, it prints the shares that are refused.
 """
 
 import random
+import re
+import shlex
 import sys
 from collections import Counter
 from datetime import datetime, timedelta
@@ -168,13 +170,23 @@ def log_case(seed):
     return text, read, rows, dialect.stated(columns, axes, named, of_log=True), reading_from({}, of_log=True)
 
 
+def is_settled(read, meant, given, flags=3):
+    """Whether a user gets there who follows the flags that the refusals name."""
+    try:
+        return read(reading_from(given))[0] == meant
+    except InputError as refusal:
+        named = re.findall(r"--(columns|separator|decimal|header) ('[^']*'|\S+)", str(refusal))
+    choices = ({key: int(value) if key == "header" else shlex.split(value)[0]} for key, value in named)
+    return flags > 0 and any(is_settled(read, meant, given | choice, flags - 1) for choice in choices)
+
+
 def outcome(case):
     text, read, meant, stated, unstated = case
     assert read(stated)[0] == meant, text
     try:
         found, notes = read(unstated)
-    except InputError as refusal:
-        return "refused" if "Settle it with --" in str(refusal) else "refused without a flag"
+    except InputError:
+        return "refused, and settled as advised" if is_settled(read, meant, {}) else "refused"
     if found == meant:
         return "read"
     # `2.846` for 2846, or `13,47` without a header, is letter for letter a plain table of other numbers.
@@ -187,6 +199,7 @@ def outcome(case):
 def test_what_is_written_is_read_back_or_refused(case):
     outcomes = Counter(outcome(case(seed)) for seed in range(200))
     assert outcomes["read"] > 0.9 * outcomes.total()
+    assert outcomes["refused, and settled as advised"] > 3 * outcomes["refused"]
 
 
 if __name__ == "__main__":

@@ -66,6 +66,25 @@ def test_no_remedy_is_named_that_would_drop_a_row(cell, read):
     assert "--header" not in str(refusal.value)
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "a,b\n4 kW,9 kW\nkeine,7 kW\n1 kW,2 kW",
+        "10:00;keine\n10:01;3\n10:02;4",
+        "low;keine\nlow;3\nhigh;4",
+        "Stufe,Wirk,Blind\n,kW,kvar\nlow,keine,keine\nhigh,3,4\nmax,5,4",
+        "|Stufe|Wirk|Blind|\n|---|---|---|\n|low|keine|keine|\n|high|3|4|\n|max|5|4|",
+    ],
+)
+def test_a_word_for_a_number_loses_no_row_and_no_column(text, read):
+    with pytest.raises(InputError, match="'keine' is n"):
+        read(text)
+
+
+def test_empty_rows_are_named(read):
+    assert "Passed over without a number: lines 2 and 4." in read("x,y\n,\n0,0\n,\n1,2").notes
+
+
 def test_a_dash_is_a_bullet_only_if_it_cannot_be_a_sign(read):
     assert points(read("- 0 kW\n- 1.2 kW\n- 4.5 kW")) == [0, F("1.2"), F("4.5")]
     assert points(read("0\n- 1.2\n- 4.5")) == [0, F("-1.2"), F("-4.5")]

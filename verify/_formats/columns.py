@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
 
-from .cells import is_meant_as_number, is_numeric
+from .cells import is_meant_as_number, is_numeric, is_quantity
 from .fields import shown
 from .units import FULL_WIDTH, Unit, parse_unit
 
@@ -116,7 +116,8 @@ class Column:
     @cached_property
     def has_numbers(self) -> bool:
         """Whether numbers are meant, even if some or all cannot be read."""
-        if any(map(is_numeric, self.cells)):
+        is_label = words(self.name or "") in (["name"], ["label"])  # which may be `11 kW`
+        if any(map(is_numeric if is_label else is_quantity, self.cells)):
             return True
         return all(is_meant_as_number(cell) and not cell.startswith("#") for cell in self.cells if cell)
 

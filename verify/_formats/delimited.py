@@ -52,7 +52,7 @@ def is_comment(line: str) -> bool:
 def split_rows(
     lines: Iterable[Line], separator: str, *, strict: bool = True, framed: bool = False
 ) -> Iterator[Row]:
-    """The rows that are not blank. A comment comes as a row without cells. Markdown's rows are `framed`."""
+    """A comment comes as a row without cells or width. Markdown's rows are `framed`."""
     source, last = iter(lines), 0
 
     def tidied(count: int, text: str) -> str:
@@ -92,10 +92,9 @@ def split_rows(
         cells = list(map(str.strip, record))
         while cells and not cells[-1]:
             cells.pop()
-        if cells:
-            yield Row(count, cells, len(record), last)
-        elif strict and separator == ONE_COLUMN and '"' in text:  # as pandas writes NaN
+        if not cells and strict and separator == ONE_COLUMN and '"' in text:  # as pandas writes NaN
             raise InputError(f"line {count}: the cell is empty")
+        yield Row(count, cells, len(record), last)
 
 
 def _is_torn(row: Row, text: str, separator: str) -> bool:
@@ -162,7 +161,9 @@ def _lone_numbers(sample: list[Line], whole: _Trial, split: _Trial, reading: Rea
     if not rows or (above and is_ragged) or (reading.decimal == "," == split.separator):
         return ONE_COLUMN
     zero_padded = [row for row in rows if re.match("0[0-9]", row.cell(1))]
-    under_a_name = above and (" " not in above[-1] or is_known(above[-1]) or split_name(above[-1])[1])
+    under_a_name = (above and " " not in above[-1]) or any(
+        is_known(t) or split_name(t)[1] for t in above[-3:]
+    )
     like_one = (split.separator == " " and rows[0].width == 2) or not rows[0].cells[-1][-1].isdigit()
     is_grouped = any(not row.cells[0].lstrip("+-−").isdigit() for row in rows)
     if is_ragged or zero_padded or under_a_name or like_one or is_grouped:

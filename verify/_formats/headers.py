@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from .._model.errors import InputError
 from .cells import is_meant_as_number, is_missing, is_numeric, is_quantity
-from .columns import UNIT_WORDS, is_known, title, words
+from .columns import DATE, UNIT_WORDS, is_known, title, words
 from .delimited import Line, Row, find_separator, is_comment, split_rows
 from .fields import shown
 from .limits import LINES
@@ -19,8 +19,8 @@ _SAMPLE = 200
 """The lines from which the separator and the header are found."""
 _STATED_SEPARATOR = re.compile(r'"?sep=([\t;|, :])"?[\s;,]*', re.IGNORECASE)
 _BULLET = re.compile(r"^ *[-–*•] +(?=[^\s;,|])")
-_NO_VALUE = {"off", "aus", "none", "nil", "zero", "tbd", "unknown", "missing"}
-"""What people write where they have no number."""
+_NO_VALUE = {"off", "aus", "none", "nil", "zero", "tbd", "unknown", "missing", "about", "approx", "ca"}
+"""What people write where they have no number, or no sure one."""
 
 
 class Table(NamedTuple):
@@ -28,7 +28,7 @@ class Table(NamedTuple):
     header: Row | None
     units: Row | None
     rows: Iterator[Row]
-    """Comments come as rows without cells."""
+    """Comments and empty rows come without cells."""
     notes: list[str]
 
 
@@ -89,13 +89,18 @@ def _first_row(lines: list[Row], reading: Reading) -> int:
 
 
 def _header(above: list[Row], numeric: list[int], width: int) -> Row | None:
-    """The last line that is wide enough; but if one before it may be the header, it is a faulty row."""
+    """The last wide line before any units or rule; but if one above may be the header, it is a faulty row."""
 
     def is_named(row: Row) -> bool:
         return any(is_known(row.cell(at)) or all(split_name(row.cell(at))) for at in numeric)
 
-    wide = [row for row in above if len(row.cells) >= min(2, width) and not row.numbers]
-    candidates = [row for row in wide if not _is_units(row, numeric)] or wide[:1]
+    candidates: list[Row] = []
+    for row in above:
+        is_under = _is_units(row, numeric) or (_is_rule(row) and row.cells[1:])
+        if is_under and candidates and len(candidates[-1].cells) >= len(row.cells):
+            break
+        if len(row.cells) >= min(2, width) and not row.numbers and not _is_rule(row):
+            candidates += [row] * (not is_under or not candidates)
     header = candidates.pop() if candidates else None
     for row in reversed(candidates):
         assert header
@@ -110,20 +115,27 @@ def _header(above: list[Row], numeric: list[int], width: int) -> Row | None:
     return header
 
 
-def _may_be_row(row: Row, header: Row | None, numeric: list[int], first: Row) -> bool:
+def _may_be_row(row: Row, header: Row | None, numeric: list[int], rows: list[Row]) -> bool:
     """For a line above the first row that does not give the units."""
     if row is header:
         names = [row.cell(at) for at in numeric]
-        return any(map(is_meant_as_number, names)) or all(map(_is_value, filter(None, names)))
+        like_below = any(
+            (DATE.match(cell) and DATE.match(rows[0].cell(at))) or any(cell == each.cell(at) for each in rows)
+            for at, cell in enumerate(row.cells)
+            if cell and not is_known(cell) and not any(map(is_known, names))
+        )
+        return like_below or any(map(is_meant_as_number, names)) or all(map(_is_value, filter(None, names)))
     if header and row.line > header.line:
         return True
     if all(_is_value(cell) and not re.search(r"[^\W\d]{4}", cell) for cell in row.cells):
         return True
     # Where rows start with a label, `off` or `off,` just above them is one of them.
-    return numeric[0] > 0 and row.last_line + 1 == first.line and (row.width > 1 or " " not in row.cells[0])
+    return numeric[0] > 0 and row.last_line + 1 == rows[0].line and (row.width > 1 or " " not in row.cells[0])
 
 
-def _faulty(row: Row, header: Row | None, numeric: list[int], reading: Reading) -> InputError:
+def _faulty(
+    row: Row, header: Row | None, above: list[Row], numeric: list[int], reading: Reading
+) -> InputError:
     at = next((at for at in numeric if _is_value(row.cell(at))), numeric[0])
     if header and row.line > header.line and row.width == 1 < len(header.cells):
         cause = f"line {row.line}: expected numbers below the header, found {shown(row.cells[0])}"
@@ -131,9 +143,10 @@ def _faulty(row: Row, header: Row | None, numeric: list[int], reading: Reading) 
         cause = f"line {row.line}: {shown(row.cell(at))} is neither a number nor a column name"
     else:
         cause = f"line {row.line}, {title(at, header.cell(at) if header else None)}: the cell is empty"
-    is_names = all(row.cell(at) for at in numeric) and not any(map(_is_value, filter(None, row.cells)))
-    may_head = header and is_names and row.line > header.line
-    remedy = f". Or is this the header? {reading.remedy('header', str(row.line))}" if may_head else ""
+    last = next((line for line in reversed(above) if not _is_units(line, numeric)), row)
+    is_names = all(last.cell(at) for at in numeric) and not any(map(_is_value, filter(None, last.cells)))
+    may_head = is_names and last.line >= row.line and (last is not header or last is not row)
+    remedy = f". Or is line {last.line} the header? {reading.remedy('header', str(last.line))}" * may_head
     return InputError(f"{cause}. Give the number, or start a title or a remark with '# '{remedy}")
 
 
@@ -164,12 +177,12 @@ def _top(
     start = _first_row(lines, reading)
     above, rows = [row for row in lines[:start] if not _is_rule(row)], lines[start:]
     numeric = sorted({at for row in rows for at in row.numbers})
-    header = header or _header(above, numeric, max(len(row.cells) for row in rows))
+    header = header or _header(lines[:start], numeric, max(len(row.cells) for row in rows))
     below = [row for row in above if header and row.line > header.line]
     units = below[0] if below and _is_units(below[0], numeric) else None
     for row in above:
-        if row is not units and _may_be_row(row, header, numeric, rows[0]):
-            raise _faulty(row, header, numeric, reading)
+        if row is not units and _may_be_row(row, header, numeric, rows):
+            raise _faulty(row, header, above, numeric, reading)
     header = header or _written_by_program(sample, rows, separator)
     return header, units, max(rows[0].line, header.line + 1 if header else 0)
 
@@ -211,6 +224,10 @@ def read_table(text: Iterable[str], reading: Reading) -> Table:
     for row, what in ((header, "is the header"), (units, "gives the units")):
         if row:
             notes.append(f"Line {row.line} {what}: {Mentions(shown(cell) for cell in row.cells if cell)}.")
-    empty = [(n, line) for n, line in sample if header and header.line < n < first and line.strip() == '""']
+    empty = [
+        (n, line)
+        for n, line in sample
+        if header and header.line < n < first and not line.strip(f'" {separator}')
+    ]
     rows = chain(empty, (line for line in sample if line[0] >= first), lines)
     return Table(separator, header, units, split_rows(rows, separator, framed=framed), notes)

@@ -70,7 +70,7 @@ class Sheet:
             if row.cells:
                 yield row
             else:
-                self._comments.add(row.line)
+                (self._blank if row.width else self._comments).add(row.line)
 
     def _column(self, at: int) -> Column:
         name, units = self._header.cell(at) if self._header else None, self._table.units
