@@ -74,9 +74,13 @@ class ExactSteps:
         upper, witness = best.enclosure.maximum(NORM), self._knowledge.witnesses.get(NORM)
         if witness is not None and upper > options.WIDE_BRACKET**2 * witness.value:
             return True
+        return bool(upper <= (options.SMALL_ERRORS * self._width) ** 2)
+
+    @cached_property
+    def _width(self) -> Number:
+        """Of the widest requests."""
         requests = [device.requests for device in self._inner.devices.values()]
-        width = max(max(axis) - min(axis) for each in requests for axis in zip(*each.vertices, strict=True))
-        return bool(upper <= (options.SMALL_ERRORS * width) ** 2)
+        return max(max(axis) - min(axis) for each in requests for axis in zip(*each.vertices, strict=True))
 
     def grow(self) -> Iterator[str]:
         """Rounds of steps and slides, until the hulls close or other methods are more promising."""
@@ -220,7 +224,8 @@ class ExactSteps:
             return False
         if knowledge.stopped or best is None or NORM not in knowledge.witnesses:
             return True
-        return bool(best.enclosure.maximum(NORM) > options.FAR_ERRORS**2 * knowledge.witnesses[NORM].value)
+        near = max(self._width**2, knowledge.witnesses[NORM].value)
+        return bool(best.enclosure.maximum(NORM) > options.FAR_ERRORS**2 * near)
 
     def try_greedy_runs(self) -> Iterator[str]:
         from .witness.greedy import greedy_runs  # only a search that has loaded NumPy gets here
