@@ -35,6 +35,7 @@ def test_an_idle_clamp_changes_nothing(clamped, limit):
 def test_an_idle_clamp_in_the_plane():
     result = verify.bound(problem(PLANE, clamp={"error": [[-(2**63), 2**63]] * 2}))
     assert result.bound == pytest.approx(verify.bound(PLANE).bound, rel=1e-5)
+    assert result.stopped is None and result.bound_squared < result.lower_bound_squared * F("1.00001")
     assert result.clamp_engages is False
 
 
@@ -91,3 +92,8 @@ def test_results_show_themselves_whatever_their_digits():
     assert repr(verify.bound(points)).startswith("Bound(status='exact', lower_bound_squared=...")
     assert repr(verify.certify(points, points[1])).startswith("Verdict(verdict='proved'")
     assert repr(verify.Controller(points).step(points[1])).startswith("Decision(setpoint=...")
+
+
+def test_a_leak_too_slow_for_floats_between_holds():
+    result = verify.bound(problem([0, 4], dwell=2, carry=1 - F(1, 10**20), clamp={"error": [[-99, 99]]}))
+    assert result.bound == pytest.approx(verify.bound(problem([0, 4], dwell=2)).bound)

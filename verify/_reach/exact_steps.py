@@ -224,7 +224,7 @@ class ExactSteps:
             return False
         if knowledge.stopped or best is None or NORM not in knowledge.witnesses:
             return True
-        near = max(self._width**2, knowledge.witnesses[NORM].value)
+        near = self._width**2 or knowledge.witnesses[NORM].value
         return bool(best.enclosure.maximum(NORM) > options.FAR_ERRORS**2 * near)
 
     def try_greedy_runs(self) -> Iterator[str]:

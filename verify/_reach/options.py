@@ -94,8 +94,8 @@ SHARE_FOR_AN_EMPTY_IMAGE = 0.2
 
 BITS_OF_A_FLOAT = 53
 """A problem with longer numbers may have detail that floats do not see."""
-FAR_ERRORS = 2**12
-"""Runs are also sought exactly if the bound is so many times the requests' width and the best witness."""
+FAR_ERRORS = 2**14
+"""Runs are also sought exactly if the bound is so many times the width of the requests."""
 LONGEST_RUN_BITS, STEPS_ALWAYS_AFFORDED = 40_000, 4
 """A run under a carry of many digits is kept so short that its numbers stay within this length."""
 GREEDY_TRIALS, GREEDY_STEPS = 4000, (8, 100)

@@ -15,8 +15,8 @@ from .batch import Floats, Indices
 
 _FLAT = 1e-12
 """An inequality whose unit normal is shorter than this within an affine hull does not bound that hull."""
-_FAR = 1e100
-"""Beyond any state that floats can follow, and yet its square is a float."""
+_FAR = 1e30
+"""Beyond any state that floats can follow, and yet within the range of single precision."""
 
 
 def to_float(number: Number) -> float:

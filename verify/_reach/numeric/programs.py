@@ -40,7 +40,9 @@ _NO_MAXIMUM = (
     highspy.HighsModelStatus.kUnboundedOrInfeasible,
 )
 _LARGEST_ENTRY = 1e9
-"""A row with a larger number, such as the guard of a far clamp, is scaled down. HiGHS refuses 1e15."""
+"""A row with a larger number is scaled down to this, as HiGHS refuses 1e15."""
+_FAR_GUARD = 1e5
+"""An inequality with a larger entry, such as a wide clamp, is scaled to 1. Else its noise hides the others."""
 _SECONDS_A_CALL, _SECONDS_A_ROW = 1e-3, 1.5e-5
 """What `Effort` charges for a program, building it included."""
 
@@ -98,8 +100,12 @@ class Program:
             sizes.append(np.bincount(rows, minlength=len(matrix)))
         upper = to_floats(np.concatenate(self._limits))
         entries, owners = np.concatenate(values), np.repeat(np.arange(len(upper)), np.concatenate(sizes))
-        divisors = np.maximum(np.abs(upper) / _LARGEST_ENTRY, 1)
-        np.maximum.at(divisors, owners, np.abs(entries) / _LARGEST_ENTRY)
+        largest = np.zeros(len(upper))
+        np.maximum.at(largest, owners, np.abs(entries))
+        is_far_guard = (largest > _FAR_GUARD) & ~np.array(self._equal)
+        divisors = np.maximum(
+            np.maximum(largest, np.abs(upper)) / _LARGEST_ENTRY, np.where(is_far_guard, largest, 1)
+        )
         upper /= divisors
         model = highspy.HighsLp()
         model.num_col_, model.num_row_ = len(self._signed), len(upper)

@@ -148,6 +148,9 @@ class Multipliers:
                 completed[index] = rational(abs(residue[axis]), normal[axis])
         return completed
 
+    def leave_a_residue(self, arc: int, target: Row, weights: Weights) -> bool:
+        return any(self._remainder(arc, target, weights)[0][: len(target[0])])
+
     def excess(self, arc: int, target: Row, weights: Weights) -> Number:
         """By how much the next state may break an inequality, as far as these multipliers show."""
         form, allowed = self._remainder(arc, target, weights)

@@ -13,6 +13,8 @@ Offsets = dict[int, list[Number]]
 
 _GRID_IN_MARGINS = 1 / 256
 """Rounding an offset to this grid keeps it short, and uses up next to none of its margin."""
+_NOISE = 1e-13
+"""Of a seed's height, as a share of its size. Far from the origin that is more than the margin."""
 
 
 def _floor(template: Template, node: int, normal: int) -> Number:
@@ -27,12 +29,12 @@ def with_margin(template: Template) -> Offsets:
     ]
     offsets: Offsets = {}
     for node in np.flatnonzero(template.alive).tolist():
-        offsets[node] = []
+        offsets[node], noise = [], _NOISE * np.abs(network.seed_points[node]).max(initial=0)
         for index, (offset, floor) in enumerate(
             zip(template.offsets[node], template.floors[node], strict=True)
         ):
             rounded = round(frame.exact_offset(normals[index], float(offset)) / grids[index]) * grids[index]
-            if offset < floor + template.margin / 4:  # it rests on a seed, which rounding must not cut off
+            if offset < floor + template.margin / 4 + noise:  # rounding must not cut off a seed
                 rounded = (
                     _floor(template, node, index)
                     if offset == floor
@@ -97,7 +99,10 @@ def without_margin(template: Template) -> Offsets | None:
             return None
         terms = {int(network.sources[arc]) * count + i: -weight for i, weight in weights.items() if i < count}
         terms[facet] = terms.get(facet, 0) + 1
-        constant = multipliers.excess(arc, row, multipliers.completed(arc, row, weights))
+        weights = multipliers.completed(arc, row, weights)
+        if copies[place] and multipliers.leave_a_residue(arc, row, weights):  # a leak too slow for floats
+            return None
+        constant = multipliers.excess(arc, row, weights)
         equations[facet] = {unknown: c for unknown, c in terms.items() if c}, constant
     solution = solve_sparse(list(equations.values()))
     if solution is None or len(solution) < len(equations):

@@ -12,7 +12,7 @@ from ..objectives import Objective
 from .multipliers import Multipliers, Weights, conflict_duals, whole
 from .outlines import outlines
 from .polyhedra import Offsets
-from .template import Template
+from .template import NO_PUSH, Template
 
 _CLEAR = 1e-7
 """A program that stays this share of the template's size below its facet needs no exact test here."""
@@ -108,8 +108,13 @@ class _Prover:
         for index in range(count, len(rows)):  # the equations of the affine hull
             accept(index, {}, 0)
         slacks = allowed - template.offsets[source] - template.pushes[network.arc_moves[arc]]
+        unseen = NO_PUSH * self._radius * _PRICE_RESERVE  # the facet may be just nearly parallel to its image
         for index in np.flatnonzero(slacks > -self._clear).tolist():  # the source's own facet may be enough
-            accept(index, {index: _ratio(rows[index][0], multipliers.rows[source][index][0])}, slacks[index])
+            accept(
+                index,
+                {index: _ratio(rows[index][0], multipliers.rows[source][index][0])},
+                slacks[index] - unseen,
+            )
 
         others = np.array([index for index in range(count) if index not in entries], dtype=np.intp)
         found = template.run(np.full(len(others), arc), others, allowed[others] - 2 * self._clear)
