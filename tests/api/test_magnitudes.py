@@ -97,3 +97,12 @@ def test_results_show_themselves_whatever_their_digits():
 def test_a_leak_too_slow_for_floats_between_holds():
     result = verify.bound(problem([0, 4], dwell=2, carry=1 - F(1, 10**20), clamp={"error": [[-99, 99]]}))
     assert result.bound == pytest.approx(verify.bound(problem([0, 4], dwell=2)).bound)
+
+
+def test_rounding_cuts_off_no_first_step_far_from_the_start():
+    tiny = F(1, 10**9)
+    given = problem(
+        [[-3, 5], [0, 4], [-5, 5]], requests=[[3 * tiny, 4 * tiny], [2 * tiny, -5 * tiny]], dwell=3
+    )
+    given |= {"carry": F(1, 10**30), "clamp": {"error": [[-3 * 10**350, 5 * tiny], [-3, 5]]}, "convex": False}
+    assert solving.bound(verify.load(given), effort=0.7).bound == pytest.approx(4)

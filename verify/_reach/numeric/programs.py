@@ -42,7 +42,7 @@ _NO_MAXIMUM = (
 _LARGEST_ENTRY = 1e9
 """A row with a larger number is scaled down to this, as HiGHS refuses 1e15."""
 _FAR_GUARD = 1e5
-"""An inequality with a larger entry, such as a wide clamp, is scaled to 1. Else its noise hides the others."""
+"""An inequality with a larger entry, such as a wide clamp, is scaled to 1, or its noise hides the rest."""
 _SECONDS_A_CALL, _SECONDS_A_ROW = 1e-3, 1.5e-5
 """What `Effort` charges for a program, building it included."""
 
