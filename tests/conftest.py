@@ -24,19 +24,6 @@ for number, usual in ((signal.SIGINT, signal.default_int_handler), (signal.SIGHU
 
 EXAMPLES = Path(__file__).parent.parent / "examples"
 
-SLOW_AFTER = {
-    "test_intervals_check_just_when_they_are_invariant": 1,
-    "test_inner_moves_are_real_and_real_steps_lie_in_the_images": 6,
-    "test_clamped_and_leaky_steps_lie_in_the_images": 4,
-    "test_whatever_is_accepted_is_true": 0,
-    "test_whatever_is_accepted_in_format_2_is_true": 2,
-    "test_every_command_says_it_under_its_first_line": 2,
-    "test_help_names_only_files_that_its_example_makes": 1,
-    "test_the_least_sacrifice": 0,
-    "test_the_answer_does_not_depend_on_the_workers": 0,
-}
-"""The same as the marker `slow_after` on the tests of these names."""
-
 
 @pytest.hookimpl(tryfirst=True)  # before -m selects
 def pytest_collection_modifyitems(items):
@@ -45,8 +32,7 @@ def pytest_collection_modifyitems(items):
         test = item.nodeid.partition("[")[0]
         cases[test] += 1
         marker = item.get_closest_marker("slow_after")
-        quick = marker.args[0] if marker else SLOW_AFTER.get(test.rpartition("::")[2])
-        if quick is not None and cases[test] > quick:
+        if marker and cases[test] > marker.args[0]:
             item.add_marker("slow")
 
 

@@ -71,6 +71,7 @@ def place(control):
 
 
 @pytest.mark.parametrize("evidence", ["invariant", "polyhedra"])
+@pytest.mark.slow_after(1)
 def test_intervals_check_just_when_they_are_invariant(evidence):
     rng, seen = Random(evidence), []
     while len(seen) < (200 if evidence == "invariant" else 25):
@@ -215,6 +216,7 @@ def problem_of(index, cut, **keys):
 
 @pytest.mark.parametrize("sheared", [False, True])
 @pytest.mark.parametrize(("index", "cut"), [*((i, False) for i in range(6)), *((i, True) for i in CUTS)])
+@pytest.mark.slow_after(6)
 def test_inner_moves_are_real_and_real_steps_lie_in_the_images(index, cut, sheared):
     rng, seen = Random(index), set()
     metric = {"metric": ITS_METRIC} if sheared else {}
@@ -285,6 +287,7 @@ def test_cuts_narrow_the_band_between_inner_and_outer_moves():
 
 @pytest.mark.parametrize("prediction", ["perfect", "persistent"])
 @pytest.mark.parametrize("entry", [*SHAPES[:2], {"pv": {"p_max": 2, "tan_phi": 1}}, {"heaters": [1, 3]}])
+@pytest.mark.slow_after(4)
 def test_clamped_and_leaky_steps_lie_in_the_images(entry, prediction):
     rng, d = Random(1), 1 if "heaters" in entry else 2
     boxes = {"error": [[-1, "1/2"], [0, 1]][:d], "input": [[-2, 2], ["-1/2", 1]][:d]}

@@ -110,6 +110,7 @@ def true_refutation(certificate):
 @pytest.mark.parametrize(
     ("name", "judge"), [(n, true_bound) for n in BOUNDS] + [(f"{n}-refuted", true_refutation) for n in RUNS]
 )
+@pytest.mark.slow
 def test_whatever_is_accepted_is_true(name, judge):
     changed = list(mutants(stored(name)))
     passed = list(filter(accepted, changed))
@@ -208,6 +209,7 @@ def true_of_the_loop(certificate):
 
 
 @pytest.mark.parametrize("name", LOOPS + SOLVED_LOOPS)
+@pytest.mark.slow_after(2)
 def test_whatever_is_accepted_in_format_2_is_true(name):
     sample = getattr(checker_samples, name) if name in LOOPS else stored(name)
     changed = list(mutants(sample))

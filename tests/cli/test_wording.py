@@ -37,6 +37,7 @@ SHRINKING = {"normals": [2, -1, 1], "offsets": [0, 1, 9], "slopes": [2, -1, -2],
     ],
     ids=str,
 )
+@pytest.mark.slow_after(2)
 def test_every_command_says_it_under_its_first_line(cli, words):
     lines = cli(words[0], LEVELS, *words[1:]).stdout.splitlines()
     assert lines[1].split(maxsplit=1) == ["read:", "1 set, 4 points, dimension 1, perfect prediction"]
@@ -150,6 +151,7 @@ def test_flags_may_stand_between_arguments(cli, tmp_path):
 
 
 @pytest.mark.parametrize("name", SUMMARIES)
+@pytest.mark.slow_after(1)
 def test_help_names_only_files_that_its_example_makes(name, tmp_path):
     """The lines run in an empty folder, but for long jobs that read no file."""
     path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])

@@ -259,3 +259,11 @@ def test_the_run_is_held_against_the_bound_that_bound_reports():
 def test_the_unit_and_the_period_of_the_problem_serve_the_scenario():
     scenario = simulate({"sets": {"s": [0, 2]}, "unit": "kW", "period": 60}, steps=2).scenario
     assert (scenario.unit, scenario.period) == ("kW", 60)
+
+
+def test_a_further_resource_finds_its_file_from_the_scenario(tmp_path):
+    (tmp_path / "levels.csv").write_text("P\n0\n6\n")
+    (tmp_path / "site.toml").write_text(
+        'sets.a = [0, 1]\n[simulation.resources.b]\nproblem.sets.b.file = "levels.csv"'
+    )
+    assert "6" in str(verify.simulate(tmp_path / "site.toml", steps=5).to_json()["resources"])

@@ -44,6 +44,7 @@ def test_a_row_is_the_answer_of_bound(cli):
         (RELAY, "prediction=perfect,persistent", 1, "persistent"),
     ],
 )
+@pytest.mark.slow
 def test_the_least_sacrifice(problem, vary, bound, best):
     result = verify.sweep(problem, vary, bound=bound)
     assert result.best.value == best and result.verdict == "proved"
@@ -80,6 +81,7 @@ def test_values_are_round(vary, values):
     assert read_values(vary, None).first == tuple(map(Fraction, values.split()))
 
 
+@pytest.mark.slow
 def test_the_answer_does_not_depend_on_the_workers():
     one, three = (
         verify.sweep(BEYOND, "headroom=0.25:0.5", bound=5, tolerance=0.01, jobs=jobs).to_json()

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal
 
@@ -10,7 +10,6 @@ from .. import checker
 from .._formats.load import load
 from .._formats.output import write_file
 from .._formats.promises import read_promise
-from .._model.describing import assumptions
 from .._model.errors import InputError
 from .._model.problem import Problem
 from .._model.promise import Promise
@@ -53,7 +52,7 @@ class Bounded:
 
     def decide(self, update: bool) -> Finding:
         finding = self._solve() if update or self.certificate is None else self._recheck(self.certificate)
-        return replace(finding, assumes=tuple(assumptions(self.problem)))
+        return finding.about(self.problem)
 
     def _solve(self) -> Finding:
         from .._evidence.solving import certify

@@ -9,7 +9,6 @@ from .._conjecture.answering import conjecture
 from .._conjecture.domain import setpoints
 from .._conjecture.readings import chosen
 from .._formats.fields import shown, suggestion
-from .._model.describing import assumptions
 from .._model.errors import InputError
 from .._model.problem import Problem
 from .bounds import read_problem
@@ -32,8 +31,8 @@ class ReadingClaim:
     def decide(self, update: bool) -> Finding:
         found = conjecture(self.problem, self.reading, prove_readings).readings[self.reading]
         verdict = "vacuous" if found.vacuous else cast(Verdict, found.verdict)
-        assumes = tuple(assumptions(self.problem)) if self.problem else found.assumes
-        return Finding(verdict, found.reason, assumes, unchecked=found.argued)
+        finding = Finding(verdict, found.reason, found.assumes, unchecked=found.argued)
+        return finding.about(self.problem) if self.problem else finding
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,7 @@
 """Claims of the kind `iteration`: the paper's method ends on this set, after so many rounds."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Literal
 
@@ -10,6 +10,7 @@ from .._formats.numbers import number
 from .._model.errors import InputError
 from .._model.paper import require_paper_dynamics
 from .._model.problem import Problem
+from .._model.results import Iteration
 from .._model.words import plural
 from . import stated_sets
 from .bounds import read_problem
@@ -28,6 +29,9 @@ class Iterated:
 
     def decide(self, update: bool) -> Finding:
         result = iterate(self.problem)
+        return replace(self._compared(result).about(result.problem or self.problem), assumes=result.assumes)
+
+    def _compared(self, result: Iteration) -> Finding:
         rounds = plural(result.iterations, "iteration")
         if not result.converged:
             return Finding("unknown", f"it has not converged after {rounds}")

@@ -31,6 +31,7 @@ def _test_case(outcome: "Outcome") -> ElementTree.Element:
     notes = [
         claim.statement,
         f"{outcome.verdict} ({outcome.scope}): {outcome.detail}",
+        *(f"read {sentence}" for sentence in outcome.read),
         *(f"assumes {sentence}" for sentence in outcome.assumes),
         f"file: {claim.path}",  # the schema gives a test case no attribute for it
     ]

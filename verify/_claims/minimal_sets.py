@@ -10,7 +10,6 @@ from .._evidence.regions import inside_holds
 from .._evidence.solving import bound
 from .._formats.fields import keyed, table
 from .._formats.modes import for_each_mode
-from .._model.describing import assumptions
 from .._model.errors import InputError
 from .._model.modes import Mode
 from .._model.problem import Problem
@@ -40,10 +39,8 @@ class MinimalSet:
 
     def decide(self, update: bool) -> Finding:
         convex = self.problem.convex is not False
-        assumes = assumptions(self.problem)
-        if convex:
-            assumes += (_AMONG_CONVEX_MODES if _has_modes(self.problem) else _AMONG_CONVEX,)
-        return replace(self._compared(convex), assumes=assumes)
+        among = _AMONG_CONVEX_MODES if _has_modes(self.problem) else _AMONG_CONVEX
+        return self._compared(convex).about(self.problem, *[among] * convex)
 
     def _compared(self, convex: bool) -> Finding:
         result = bound(self.problem, convex=convex)

@@ -1,12 +1,14 @@
 """Claims, what became of them, and the kinds that there are."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Literal, Protocol, runtime_checkable
 
 from .._formats.fields import is_list, shown
+from .._model.describing import assumptions, read
 from .._model.errors import InputError
+from .._model.problem import Problem
 
 Verdict = Literal["proved", "refuted", "unknown", "vacuous", "stale", "invalid", "blocked"]
 Extent = Literal["general", "instance"]
@@ -27,6 +29,11 @@ class Finding:
     """The steps to the verdict that no machine has checked. Any of them makes the scope `argued`."""
     extent: Extent | None = None
     """Takes the place of the question's `scope`, where only deciding it can tell."""
+    read: tuple[str, ...] = ()
+    """For a claim about a problem: what was read of it, and what was passed over."""
+
+    def about(self, problem: Problem, *assumed: str) -> "Finding":
+        return replace(self, read=read(problem), assumes=(*assumptions(problem), *assumed))
 
 
 class Question(Protocol):

@@ -20,6 +20,7 @@ class Outcome:
     unchecked: tuple[str, ...] = ()
     """The steps that no machine has checked, in this claim or in any under it."""
     extent: Extent | None = None
+    read: tuple[str, ...] = ()
 
     @property
     def scope(self) -> Scope:
@@ -54,6 +55,7 @@ class Outcome:
             "verdict": self.verdict,
             "detail": self.detail,
             "scope": self.scope,
+            "read": list(self.read),
             "assumes": list(self.assumes),
             "argued": claim.argued,
             "statement": claim.statement,
@@ -92,6 +94,7 @@ class ProofRun(Displayed):
         yield heading
         for outcome, row in zip(self.claims, aligned, strict=True):
             yield row
+            yield from (f"{indent}read: {printable(sentence)}" for sentence in outcome.read)
             yield from (f"{indent}assumes: {printable(sentence)}" for sentence in outcome.assumes)
         yield from (f"{printable(str(outcome.claim.path))}: {outcome.complaint}" for outcome in self.failures)
         yield f"{len(self.claims) - len(self.failures)} of {len(self.claims)} claims are as expected"

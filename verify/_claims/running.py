@@ -55,7 +55,14 @@ def evaluate(task: Task) -> Outcome:
         finding = Finding("unknown", f"the solver timed out: {whose} was reached")
     seconds = time.monotonic() - began
     return Outcome(
-        claim, finding.verdict, finding.detail, seconds, finding.assumes, finding.unchecked, finding.extent
+        claim,
+        finding.verdict,
+        finding.detail,
+        seconds,
+        finding.assumes,
+        finding.unchecked,
+        finding.extent,
+        finding.read,
     )
 
 

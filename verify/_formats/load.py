@@ -89,7 +89,8 @@ def load(source: Any, folder: FilePath = "", reading: Reading = UNSTATED) -> Pro
         return source
     if isinstance(source, str | os.PathLike):
         with located(source):
-            return _from_file(source, _files_in(os.path.dirname(source)), reading)
+            folder = os.path.dirname(source)
+            return replace(_from_file(source, _files_in(folder), reading), folder=folder)
     if isinstance(source, Mapping) or is_list(source):
         return _from_object(source, _files_in(folder), reading)
     raise InputError(f"a problem is a path, a mapping or a list of points, not {shown(source)}")

@@ -58,6 +58,8 @@ class Problem:
     """The sets that came from a table or a palette. An answer shows their setpoints."""
     shown_whole: bool = field(default=False, compare=False, repr=False)
     """It shows all of those, and not only as many as fit a screen."""
+    folder: str = field(default="", compare=False, repr=False)
+    """That of its file, from which the files of a scenario's further problems are found."""
 
     @property
     def dimension(self) -> int:

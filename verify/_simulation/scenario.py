@@ -185,13 +185,13 @@ def _resource(given: _Table, name: str, problem: Problem, on_grid: bool) -> Reso
     )
 
 
-def _other(name: str, value: Any, on_grid: bool) -> Resource:
+def _other(name: str, value: Any, on_grid: bool, folder: str) -> Resource:
     given = _Table(value, inside("simulation.resources", name), ("problem", *_RESOURCE_KEYS[1:]))
     place = inside(given.place, "problem")
     if not isinstance(written := given.given.get("problem"), Mapping):
         raise InputError(f"{place}: expected a problem as a table, found {shown(written)}")
     try:
-        problem = load(written)
+        problem = load(written, folder)
     except InputError as error:
         raise InputError(f"{place}: {error}") from None
     if problem.simulation is not None:
@@ -209,7 +209,7 @@ def read_scenario(problem: Problem) -> Scenario:
     if name in others:
         raise given.refuse("resources", f"{shown(name)} is the name of the file's own resource")
     resources = [_resource(given, name, problem, bool(grid))]
-    resources += [_other(str(key), value, bool(grid)) for key, value in others.items()]
+    resources += [_other(str(key), value, bool(grid), problem.folder) for key, value in others.items()]
     unit = given.text("unit", problem.unit or "")
     if grid and unit not in MEGAWATTS:
         raise given.refuse("unit", "a grid needs W, kW or MW")
