@@ -84,3 +84,9 @@ def test_vertices_that_round_alike_are_shown_once():
     points = ((F(0), F(0)), (near, F(1)), (near**2 * 3, F(1)))
     title, listed = region_lines("set", Region(points, (points,)))
     assert "3 vertices (those that round alike are shown once)" in title and listed.count("≈") == 1
+
+
+def test_the_range_of_requests_is_not_assumed_wider_than_it_is():
+    end = F(1234567891, 3000000007)
+    low, high = figures("range # to #\\.$", verify.bound([-end, end]).assumes[0])
+    assert -end <= low < high <= end

@@ -145,6 +145,7 @@ def test_check_takes_a_unit_only_with_a_problem(cli):
 
 def test_one_number_clamps_each_axis():
     box = [[-2, 2], [-2, 2]]
+    assert verify.load(PQ | {"clamp": 2}) == verify.load(PQ | {"clamp": {"error": box}})
     for key in ("error", "input"):
         assert verify.load(PQ | {"clamp": {key: 2}}) == verify.load(PQ | {"clamp": {key: box}})
     with pytest.raises(verify.InputError, match=r"clamp\.error: expected a size L ≥ 0"):

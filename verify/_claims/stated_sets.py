@@ -10,8 +10,9 @@ from .._formats.limits import COMPUTED, CORNERS, POINTS
 from .._formats.numbers import points, same_dimension
 from .._geometry.polygons import convex_pieces
 from .._model.errors import InputError
-from .._model.exact import Point, Vertices, point_text
+from .._model.exact import Point, Vertices
 from .._model.results import Region
+from .._model.words import exact_point
 from ..checker import _states
 from ..checker._polygons import hull
 from ..checker._polyhedra import Polyhedron, centre, ray_of
@@ -28,7 +29,7 @@ def _polytopes(region: Region) -> list[Polyhedron]:
 
 
 def _text(point: Sequence[Fraction | int]) -> str:
-    return point_text(tuple(map(Fraction, point)))
+    return exact_point(tuple(map(Fraction, point)))
 
 
 def _in_words(found: Region) -> str:
@@ -37,7 +38,7 @@ def _in_words(found: Region) -> str:
     vertices = found.outline or found.vertices
     if len(vertices) > _MOST_SHOWN:
         return f"it has {len(vertices)} vertices"
-    return f"the vertices are {', '.join(map(point_text, vertices))}"
+    return f"the vertices are {', '.join(map(exact_point, vertices))}"
 
 
 @dataclass(frozen=True)
@@ -72,7 +73,7 @@ class StatedSet:
         if not _states.is_hull(self.pieces[0], _polytopes(found)):
             return Finding("refuted", f"not even the hulls are the same; {_in_words(found)}")
         if _states.is_union(self.pieces, _polytopes(found)):
-            return Finding("refuted", f"{point_text(inner)} is no vertex; {_in_words(found)}")
+            return Finding("refuted", f"{exact_point(inner)} is no vertex; {_in_words(found)}")
         advice = "list a polygon's corners in order, or give 'pieces'"
         return Finding("unknown", f"the vertices do not say which set is meant; {advice}; {_in_words(found)}")
 

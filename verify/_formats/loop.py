@@ -7,6 +7,7 @@ every respect. `dwell` and `kernel` have modules of their own.
 from collections.abc import Callable, Mapping, Set
 from dataclasses import replace
 from fractions import Fraction
+from numbers import Number
 from typing import Any
 
 from .._model.dynamics import Box, Clamp, Matrix, Name
@@ -20,7 +21,7 @@ from .feasible import Listing, distinct
 from .fields import by_set, entries, is_list, keyed, shown
 from .kernels import read_kernel
 from .limits import DIMENSION, POINTS, at_most
-from .numbers import number, numbers, same_dimension
+from .numbers import is_number, number, numbers, same_dimension
 
 _MOST_COMPARED = 300
 """Points of two hulls that are tested for being the same. With more, `requests` stays as it is written."""
@@ -124,6 +125,8 @@ def _box(value: Any, place: str, dimension: int) -> Box:
 
 
 def _clamp(value: Any, dimension: int) -> Clamp | None:
+    if isinstance(value, Number) or (isinstance(value, str) and is_number(value.strip())):
+        return Clamp(error=_box(value, "clamp", dimension))
     if not isinstance(value, Mapping):
         raise InputError(f"clamp: expected a table with 'error', 'input' or both, found {shown(value)}")
     given = keyed(value, "clamp", ("error", "input"))

@@ -15,7 +15,7 @@ from .problem import Name, Problem
 from .requests import with_headroom
 from .sets import Points, Summary
 from .units import is_palette, unit_of
-from .words import plural, short_number, short_point
+from .words import plural, short_number, short_point, span_text
 
 # Longer lists than these would push the answer off the screen.
 _MOST_SETS = 4
@@ -81,7 +81,7 @@ def read(problem: Problem) -> tuple[str, ...]:
 
 def _span(points: Sequence[Point], axis: int = 0) -> str:
     values = [point[axis] for point in points]
-    return f"{short_number(min(values))} to {short_number(max(values))}"
+    return span_text(min(values), max(values))
 
 
 def _extent(points: Sequence[Point]) -> str:
