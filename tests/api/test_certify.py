@@ -83,7 +83,7 @@ def test_bad_questions(arguments, cause):
 
 
 def test_a_wrong_search_never_becomes_a_verdict(monkeypatch):
-    monkeypatch.setattr("verify._reach.inner.convex.ConvexGrowth.round", lambda self: False)
+    monkeypatch.setattr("verify._search.exact.convex.ConvexGrowth.round", lambda self: False)
     for call in (verify.bound, lambda problem: verify.certify(problem, 4)):
         with pytest.raises(InternalError, match="rule invariance"):
             call(PROBLEM)

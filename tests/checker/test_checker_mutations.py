@@ -17,8 +17,8 @@ from checker_plain import Loop, controls_of, merged, within
 from verify import certify_set, load
 from verify._geometry.unions import covered
 from verify._model.exact import dot
-from verify._reach import schedule
-from verify._reach.knowledge import Goal, Knowledge
+from verify._search import schedule
+from verify._search.knowledge import Goal, Knowledge
 
 BOUNDS = ["line", "points", "persistent", "states", "pieces", "transitions", "union", "heaters", "pv"]
 RUNS = ["points", "persistent", "states", "transitions", "polytope", "heaters-persistent", "pv", "family"]

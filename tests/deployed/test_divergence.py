@@ -9,7 +9,7 @@ import pytest
 
 import verify
 from verify import checker
-from verify._evidence.deployed.divergence import diverging_cycle
+from verify._search.divergence import diverging_cycle
 
 GREYS = {"sets": {"grey": [15, 30, 80, 210]}, "requests": [0, 255]}
 # The colours of an ACeP panel, as dmellok/tesserae gives them.

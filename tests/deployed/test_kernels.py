@@ -149,7 +149,7 @@ def test_a_bound_that_holds_is_proved():
 
 @pytest.mark.slow
 def test_without_an_image_nothing_is_refuted(monkeypatch):
-    monkeypatch.setattr("verify._evidence.deployed.images.LARGE", 400)
+    monkeypatch.setattr("verify._search.images.search.LARGE", 400)
     result = verify.certify(ANY_INPUT | {"kernel": "floyd-steinberg"}, 10**9)
     assert (result.verdict, result.known.status) == ("unknown", "unbounded")
     assert "small enough to replay" in result.to_json()["reason"]

@@ -8,8 +8,7 @@ import pytest
 import verify
 from verify import checker
 from verify._cli.sweep_wording import sweep_lines
-from verify._evidence import solving
-from verify._evidence.deployed import outcomes
+from verify._evidence import outcomes, solving
 from verify.checker._limits import Limits
 from verify.checker._verdicts import decision
 

@@ -19,5 +19,5 @@ def test_a_planar_problem_loads_no_heavy_library(example, unused):
     path = str(EXAMPLES / f"{example}.toml")
     status, *loaded = printed_by(f"import sys, verify; print(verify.bound({path!r}).status, *sys.modules)")
     assert status == "exact"
-    assert "verify._reach.schedule" in loaded  # so the search ran in that very process
+    assert "verify._search.schedule" in loaded  # so the search ran in that very process
     assert not unused & set(loaded)

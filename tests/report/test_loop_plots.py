@@ -10,7 +10,7 @@ from verify._model.divergence import Divergence
 from verify._model.image import Image
 from verify._model.results import Bound, Verdict
 from verify._model.trajectory import Block, Step, Trajectory
-from verify._report.runs import path_of
+from verify._present.plots.runs import path_of
 
 pytestmark = pytest.mark.filterwarnings("error", r"ignore:'\w+' (argument is )?deprecated")
 

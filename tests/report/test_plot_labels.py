@@ -8,9 +8,9 @@ import pytest
 from matplotlib.colors import to_hex
 
 import verify
-from verify._report.fonts import can_draw
-from verify._report.plots import rendered
-from verify._report.style import plain
+from verify._present.plots.fonts import can_draw
+from verify._present.plots.plots import rendered
+from verify._present.plots.style import plain
 
 
 def test_errors_get_a_second_scale_of_energy():

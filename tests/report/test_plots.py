@@ -15,7 +15,7 @@ from verify._api.second_opinion import certify_set
 from verify._api.simulation import simulate
 from verify._model.results import Bound, Iteration, Region, Verdict
 from verify._model.trajectory import Block, Step, Trajectory
-from verify._report.target import check_target
+from verify._present.plots.target import check_target
 
 # Older releases of matplotlib call pyparsing by names that it has since deprecated.
 pytestmark = pytest.mark.filterwarnings("error", r"ignore:'\w+' (argument is )?deprecated")
@@ -158,7 +158,7 @@ def test_what_cannot_be_drawn_is_refused_and_leaves_the_file(tmp_path):
 @pytest.mark.slow
 def test_the_target_check_needs_no_matplotlib_and_plots_no_pyplot():
     script = """
-import sys, verify, verify._report.target
+import sys, verify, verify._present.plots.target
 assert "matplotlib" not in sys.modules
 assert verify.bound([0, 1])._repr_png_()
 print("matplotlib.pyplot" in sys.modules)"""

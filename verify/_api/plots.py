@@ -6,8 +6,8 @@ from typing import Any
 from .._formats.decoding import FilePath
 from .._formats.output import write_file
 from .._model.errors import InputError
-from .._report.plots import Figure, draw, rendered
-from .._report.target import check_target
+from .._present.plots.plots import Figure, draw, rendered
+from .._present.plots.target import check_target
 from .._runtime.inputs import sparing_inputs
 
 

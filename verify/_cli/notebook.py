@@ -6,7 +6,7 @@ from .._claims.conditions import Conditions
 from .._claims.report import ProofRun
 from .._conjecture.results import Conjecture, Search
 from .._model.results import Bound, Iteration, Verdict
-from .._report.markup import element, picture, preformatted
+from .._present.markup import element, picture, preformatted
 from .._simulation.results import Simulation
 from .._smt.verdicts import SetVerdict
 from .._sweep.results import Sweep

@@ -72,7 +72,7 @@ class Outputs(NamedTuple):
                 raise InputError(f"--{flag} {path}: that would overwrite {taken[real]}")
             taken[real] = f"the file of --{flag}"
         if self.plot is not None:
-            from .._report.target import check_target
+            from .._present.plots.target import check_target
 
             check_target(self.plot, dimension)
         if self.report is not None and os.path.splitext(self.report)[1].lower() not in ("", ".html", ".htm"):

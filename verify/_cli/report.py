@@ -22,8 +22,8 @@ from .._model.problem import Problem
 from .._model.results import Bound, Verdict
 from .._model.units import unit_of
 from .._model.words import exact_root
-from .._report.page import Download, Page, html_of
-from .._report.plots import rendered
+from .._present.page import Download, Page, html_of
+from .._present.plots.plots import rendered
 from .common import printable
 from .context import with_context
 from .outputs import certificate_text

@@ -9,10 +9,10 @@ from .._geometry.vectors import Number, to_fraction, to_vector, unit
 from .._model.exact import shortened
 from .._model.problem import Problem
 from .._model.results import Bound, Ranges, Verdict
-from .._reach import schedule
-from .._reach.enclosures import ProvedPolyhedra
-from .._reach.knowledge import Goal, Knowledge, UpperBound
-from .._reach.objectives import NORM, Objective
+from .._search import schedule
+from .._search.enclosures import ProvedPolyhedra
+from .._search.knowledge import Goal, Knowledge, UpperBound
+from .._search.objectives import NORM, Objective
 from ..checker._conclusions import Conclusions
 from ..checker._registers import Box
 from . import certificates
@@ -144,7 +144,7 @@ def verdicts(
     problem: Problem, squared: Fraction | None, limits: Ranges | None, pace: Pace
 ) -> Iterator[str | Bound | Verdict]:
     """Words on the progress, brackets, and last the verdict. Brackets from the start mean a time limit."""
-    from .trajectory import unfold  # `bound` does not pay for loading it
+    from .._search.trajectory import unfold  # `bound` does not pay for loading it
 
     levels, has_kernel = _levels(problem.dimension, squared, limits), problem.dynamics.kernel is not None
     goal = Goal(levels, convex_only=has_kernel, eager=pace.interim_after == 0, effort=pace.effort)

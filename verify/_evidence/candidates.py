@@ -10,9 +10,9 @@ from .._geometry.vectors import to_fraction, to_point, to_vector
 from .._model.exact import Vertices
 from .._model.modes import Mode as Label
 from .._model.problem import Name, Problem
-from .._reach.enclosures import Enclosure
-from .._reach.knowledge import UpperBound
-from .._reach.objectives import NORM
+from .._search.enclosures import Enclosure
+from .._search.knowledge import UpperBound
+from .._search.objectives import NORM
 from .._system.system import System, devices_of
 from . import certificates
 

@@ -12,10 +12,10 @@ from .._model.image import Image
 from .._model.problem import Problem
 from .._model.results import Ranges
 from .._model.trajectory import Trajectory
-from .._reach.enclosures import ProvedPolyhedra
-from .._reach.inner.facts import Source
-from .._reach.inner.witnesses import Witness
-from .._reach.knowledge import InitialError, RealError, UpperBound
+from .._search.enclosures import ProvedPolyhedra
+from .._search.exact.facts import Source
+from .._search.exact.witnesses import Witness
+from .._search.knowledge import InitialError, RealError, UpperBound
 from .._system.dynamics import requests_of, start_states
 from .._system.system import System
 from ..checker import _claims
@@ -92,7 +92,7 @@ def _without_a_step(problem: Problem, peak: InitialError, entries: list[Json]) -
 def _of_lassos(
     peak: RealError | None, minimality: Sequence[Sequence[object]] | None, entries: list[Json]
 ) -> Json:
-    from .._reach.witness.plans import Course  # only a search that has loaded NumPy has any
+    from .._search.runs.plans import Course  # only a search that has loaded NumPy has any
     from .lassos import fact_of, peak_of
 
     evidence: Json = {"format": 2}

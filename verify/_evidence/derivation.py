@@ -15,9 +15,9 @@ from .._geometry.vectors import Vector, add, sub, to_point, zero
 from .._model.errors import InternalError
 from .._model.exact import point_json, points_json
 from .._model.trajectory import Step
-from .._reach.inner.facts import CoverFact, Fact, HullOfFacts, SlideFact, Source, StartFact, StepFact, origin
-from .._reach.inner.loops import Loop
-from .._reach.inner.witnesses import Witness
+from .._search.exact.facts import CoverFact, Fact, HullOfFacts, SlideFact, Source, StartFact, StepFact, origin
+from .._search.exact.loops import Loop
+from .._search.exact.witnesses import Witness
 from .._system.moves import Move
 
 Json = dict[str, Any]

@@ -4,7 +4,7 @@ from fractions import Fraction
 
 from .._model.dynamics import Box, Clamp
 from .._model.problem import Problem
-from .._system.members import members_of
+from .._runs.members import members_of
 from .certificates import ranges_of
 
 

@@ -9,7 +9,7 @@ from .._geometry.polyhedron import Row
 from .._geometry.vectors import Number, Vector, to_point
 from .._model.exact import point_json, points_json, text
 from .._model.problem import Problem
-from .._reach.enclosures import Enclosure, Piece, Proof, ProvedPolyhedra
+from .._search.enclosures import Enclosure, Piece, Proof, ProvedPolyhedra
 from .._system.system import Mode
 
 Json = dict[str, Any]

@@ -3,7 +3,7 @@
 from math import inf
 from typing import NamedTuple
 
-from .._reach import options
+from .._search import options
 
 _QUIET_SECONDS = 1.0
 """A search that ends sooner is not interrupted by hand, and should not pay for brackets on the way."""

@@ -13,7 +13,7 @@ from .._model.errors import InternalError
 from .._model.modes import Mode
 from .._model.problem import Name, Problem
 from .._model.results import Bound, Inequalities, Region
-from .._reach.enclosures import Enclosure, ProvedPolyhedra, Regions
+from .._search.enclosures import Enclosure, ProvedPolyhedra, Regions
 from ..checker import _polyhedra, _states
 from ..checker._conclusions import Conclusions
 from ..checker._control import Control, Hold

@@ -79,7 +79,7 @@ def bound(
 
     def work() -> Iterator[str | Bound | Verdict]:
         from .causes.explaining import explained
-        from .deployed.outcomes import bounds
+        from .outcomes import bounds
 
         return explained(bounds(problem, gap, pace, convex_only=bool(convex)))
 
@@ -125,7 +125,7 @@ def certify(
 
     def work() -> Iterator[str | Bound | Verdict]:
         from .causes.explaining import explained
-        from .deployed.outcomes import verdicts
+        from .outcomes import verdicts
 
         return explained(verdicts(problem, squared, ranges, pace))
 

@@ -47,7 +47,7 @@ class Problem:
     dwell: Mapping[Name, tuple[int, ...]] | None = None
     kernel: Matrix | None = None
     unit: str | None = field(default=None, compare=False)
-    """Of every coordinate. With `period` it converts a promise in units. No field from here on changes a run."""
+    """Of every coordinate. It and `period` convert promises. No field from here on changes a run."""
     axes: tuple[str, ...] | None = field(default=None, compare=False)
     """A name for each axis. Those of a palette are `RGB`."""
     period: Fraction | None = field(default=None, compare=False)

@@ -3,14 +3,14 @@
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
+from .._evidence import outcomes as outcomes  # loaded once, and not again by each process
 from .._evidence import solving
-from .._evidence.deployed import outcomes as outcomes  # loaded once, and not again by each process
 from .._model.errors import InputError, InternalError
 from .._model.problem import Problem
 from .._model.promise import Promise
 from .._model.results import Bound
-from .._reach.reasons import EFFORT_SPENT
 from .._runtime.deadline import Deadline
+from .._search.reasons import EFFORT_SPENT
 from ..checker._limits import Limits
 from ..checker._verdicts import decision
 from .results import CUT_SHORT, Row

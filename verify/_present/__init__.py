@@ -1,0 +1,1 @@
+"""Answers as people read them: text, HTML, notebooks and plots."""

@@ -1,0 +1,142 @@
+"""Draws one feasible set: its setpoints, its requests and its Voronoi cells."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from itertools import product
+from typing import assert_never
+
+from ..._geometry.polyhedron import Polyhedron
+from ..._geometry.vectors import Vector, dot, scale, sub, to_point, to_vector
+from ..._model.dynamics import Matrix
+from ..._model.exact import Vertices
+from ..._model.problem import Name, Problem
+from ..._model.requests import with_headroom
+from ..._model.sets import Family, Heaters, Points, Polytope, Union
+from ..._model.units import is_palette
+from .canvas import Canvas, Line
+from .style import DASHES, GREEN, GREY, INK, ORANGE, Array, array, colours_of
+
+MARGIN = 0.18
+"""Around the sets, as a share of their extent, so that the outer cells show."""
+_MOST_CELLS = {1: 64, 2: 300, 3: 16}
+"""By dimension. More cells would be a blur."""
+_MOST_TOTALS = 256
+_MOST_SWATCHES = 4096
+_CROWD = 40
+"""From this many setpoints on, their dots are small."""
+_MEMBERS_SHOWN = (Fraction(1), Fraction(2, 3), Fraction(1, 3), Fraction(0))
+"""Of a family, as shares of the way from its lowest parameter to its highest."""
+
+
+def _hull(points: Sequence[Sequence[Fraction]]) -> Polyhedron:
+    return Polyhedron.hull(map(to_vector, points))
+
+
+def _cells(sites: Sequence[Vector], metric: Matrix | None, window: Polyhedron) -> list[Polyhedron]:
+    rows = [to_vector(row) for row in metric or ()]
+    weighted = [tuple(dot(row, site) for row in rows) or site for site in sites]
+    lifted = [(scale(2, image), dot(image, site)) for image, site in zip(weighted, sites, strict=True)]
+    return [
+        window.cut((sub(a, own_a), b - own_b) for a, b in lifted if a != own_a) for own_a, own_b in lifted
+    ]
+
+
+def draw_cells(
+    canvas: Canvas, sites: Sequence[Vector], metric: Matrix | None, low: Array, high: Array
+) -> None:
+    """They are cut off beyond the view from `low` to `high`; in space, at the hull."""
+    if not 1 < len(sites) <= _MOST_CELLS[len(low)]:
+        return
+    ends = [to_vector(map(Fraction, (2 * a - b, 2 * b - a))) for a, b in zip(low, high, strict=True)]
+    window = Polyhedron.hull(sites if len(low) == 3 else product(*ends))
+    canvas.walls(_cells(sites, metric, window), color=GREY, linewidth=0.7)
+    canvas.key("Voronoi cells in the metric" if metric else "Voronoi cells", color=GREY, linewidth=0.7)
+
+
+def _family(canvas: Canvas, family: Family) -> None:
+    normals = [to_vector(normal) for normal in family.normals]
+    shares = _MEMBERS_SHOWN if family.low < family.high else _MEMBERS_SHOWN[:1]
+    if isinstance(canvas, Line):
+        canvas.stacked = True
+    for share, dashes in zip(shares, DASHES, strict=False):
+        t = family.low + share * (family.high - family.low)
+        offsets = to_vector(b + t * slope for b, slope in zip(family.offsets, family.slopes, strict=True))
+        if member := Polyhedron.from_constraints(family.dimension, zip(normals, offsets, strict=True)):
+            label = "some members of the family" if share == 1 else ""
+            canvas.region([member], label, GREEN, dashes, 0.14)
+
+
+def _requests(canvas: Canvas, points: Sequence[Sequence[Fraction]], label: str = "requests (hull)") -> None:
+    canvas.region([_hull(points)], label, ORANGE, opacity=0.16)
+
+
+def _requests_of(canvas: Canvas, problem: Problem, name: Name, listed: Vertices) -> None:
+    """`listed` are points with the hull of the set."""
+    if name not in (problem.requests or {}) and not problem.headroom:
+        _requests(canvas, listed)
+        return
+    vertices = tuple(map(to_point, _hull((problem.requests or {}).get(name, listed)).vertices))
+    _requests(canvas, with_headroom(vertices, problem.headroom), "requests")
+    if problem.dimension > 1:
+        style = {"color": INK, "linestyle": ":", "linewidth": 0.9}
+        canvas.walls([_hull(listed)], **style)
+        canvas.key("hull of the setpoints", **style)
+
+
+def _finite(canvas: Canvas, points: Vertices, label: str) -> list[Vector]:
+    canvas.points(array(points), label, INK, size=5 if len(points) < _CROWD else 2)
+    return [to_vector(point) for point in points]
+
+
+def _colours(canvas: Canvas, points: Vertices) -> list[Vector]:
+    canvas.swatches(
+        array(points), colours_of(points), "the palette's colours", 11 if len(points) < _CROWD else 5
+    )
+    return [to_vector(point) for point in points]
+
+
+def _heaters(canvas: Canvas, powers: Sequence[Fraction]) -> list[Vector]:
+    totals = {Fraction(0)}
+    for power in powers:
+        totals |= {total - power for total in totals}
+        if len(totals) > _MOST_TOTALS:
+            ends = [(-sum(powers, Fraction(0)),), (Fraction(0),)]
+            _requests(canvas, ends, "requests (too many totals to draw)")
+            return []
+    points = tuple((total,) for total in sorted(totals))
+    _requests(canvas, points)
+    return _finite(canvas, points, "totals with every heater free")
+
+
+def _part(canvas: Canvas, part: Points | Polytope) -> None:
+    if part.is_listed:
+        canvas.points(array(part.points), "setpoints", INK)
+    else:
+        canvas.region([_hull(part.points)], "continuous setpoints", GREEN, opacity=0.45)
+
+
+def draw_set(canvas: Canvas, problem: Problem, name: Name) -> list[Vector]:
+    """Returns the setpoints whose Voronoi cells can be drawn: none unless the set is finite."""
+    if isinstance(canvas, Line):
+        canvas.stacked = False
+    match feasible := problem.sets[name]:
+        case Points(points):
+            _requests_of(canvas, problem, name, points)
+            if is_palette(problem) and len(points) <= _MOST_SWATCHES:
+                return _colours(canvas, points)
+            return _finite(canvas, points, "setpoints")
+        case Heaters(powers):
+            return _heaters(canvas, powers)
+        case Family():
+            _family(canvas, feasible)
+        case Polytope(corners):
+            if problem.requests or problem.headroom:
+                _requests_of(canvas, problem, name, corners)
+            _part(canvas, feasible)
+        case Union(parts):
+            _requests_of(canvas, problem, name, feasible.hull_points)
+            for part in parts:
+                _part(canvas, part)
+        case _:
+            assert_never(feasible)
+    return []

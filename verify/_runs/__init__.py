@@ -1,0 +1,1 @@
+"""The one untrusted way to take steps in numbers."""

@@ -1,0 +1,135 @@
+"""Feasible sets as a run meets them: one concrete set of setpoints, and the requests that it takes."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple, assert_never
+
+from .._geometry.nearest import ConvexHull, FiniteSet, Halfspaces
+from .._geometry.polyhedron import Polyhedron
+from .._geometry.vectors import (
+    Number,
+    Vector,
+    add,
+    dot,
+    farthest,
+    rational,
+    scale,
+    to_fraction,
+    to_point,
+    to_vector,
+    unit,
+)
+from .._geometry.weighted import UnionInMetric
+from .._model.problem import Name, Problem
+from .._model.sets import Family, Heaters, HeaterStates, Points, Polytope, Union
+from .._model.trajectory import Step
+from .._system.dynamics import metric_of, request_points, requests_of
+
+
+class Part(NamedTuple):
+    points: Sequence[Vector]
+    is_convex: bool
+    """Whether the part is the hull of the points, or just the points."""
+
+
+@dataclass(frozen=True, eq=False)
+class Member:
+    """A set, or one of those that heaters or a family stand for."""
+
+    problem: Problem
+    name: Name
+    parts: Sequence[Part]
+    parameter: Number | None = None
+    heaters: HeaterStates | None = None
+
+    @property
+    def has_siblings(self) -> bool:
+        """Whether its set has other members, with other requests."""
+        return self.parameter is not None or self.heaters is not None
+
+    @cached_property
+    def points(self) -> list[Vector]:
+        """Setpoints whose hull is that of the member."""
+        return [point for part in self.parts for point in part.points]
+
+    @cached_property
+    def hull(self) -> Polyhedron:
+        return Polyhedron.hull(self.points)
+
+    @cached_property
+    def request_points(self) -> Sequence[Vector]:
+        return request_points(self.problem, self.name, self.points)
+
+    @cached_property
+    def requests(self) -> Polyhedron:
+        return Polyhedron.hull(self.request_points)
+
+    @cached_property
+    def _shape(self) -> UnionInMetric:
+        parts = [(ConvexHull if is_convex else FiniteSet, points) for points, is_convex in self.parts]
+        return UnionInMetric(parts, metric_of(self.problem))
+
+    def nearest(self, z: Vector) -> Vector:
+        """Of two setpoints that are equally near, the first wins."""
+        return self._shape.nearest(z)
+
+
+class Turn(NamedTuple):
+    """What the adversary chooses for a step."""
+
+    member: Member
+    request: Vector
+
+    def step(self, setpoint: Vector) -> Step:
+        member = self.member
+        parameter = None if member.parameter is None else to_fraction(member.parameter)
+        return Step(member.name, to_point(self.request), to_point(setpoint), parameter, member.heaters)
+
+
+def _heater_members(problem: Problem, name: Name, powers: Vector) -> list[Member]:
+    """The two ends of the range, and the widest gap."""
+    off, largest = (rational(0),), max(powers)
+    setpoints: dict[HeaterStates, list[Vector]] = {
+        ((), ()): [off],
+        (tuple(range(len(powers))), ()): [(-sum(powers),)],
+        ((), (powers.index(largest),)): [off, (-largest,)],
+    }
+    return [Member(problem, name, [Part(y, False)], heaters=states) for states, y in setpoints.items()]
+
+
+def _family_members(problem: Problem, name: Name, family: Family) -> list[Member]:
+    """Those at the vertices of the polytope of all (y, t). Their hull is that of the whole family."""
+    requests_of(problem, name)  # refuses a family with an empty or an unbounded member
+    d, (low, high) = family.dimension, to_vector((family.low, family.high))
+    normals, offsets, slopes = list(map(to_vector, family.normals)), family.offsets, family.slopes
+    lifted = [(*normal, -slope) for normal, slope in zip(normals, to_vector(slopes), strict=True)]
+    pairs = Halfspaces([*lifted, unit(d + 1, d, -1), unit(d + 1, d)], (*to_vector(offsets), -low, high))
+    members = []
+    for parameter in sorted({vertex[-1] for vertex in pairs.vertices}):
+        corners = Halfspaces(normals, add(to_vector(offsets), scale(parameter, to_vector(slopes)))).vertices
+        members.append(Member(problem, name, [Part(corners, True)], parameter))
+    return members
+
+
+def _members(problem: Problem, name: Name) -> list[Member]:
+    match feasible := problem.sets[name]:
+        case Points() | Polytope() | Union():
+            parts = [Part(list(map(to_vector, part.points)), not part.is_listed) for part in feasible.parts]
+            return [Member(problem, name, parts)]
+        case Heaters():
+            return _heater_members(problem, name, to_vector(feasible.powers))
+        case Family():
+            return _family_members(problem, name, feasible)
+        case _:
+            assert_never(feasible)
+
+
+def members_of(problem: Problem) -> dict[Name, list[Member]]:
+    """For each set, enough members to reach as far as the set does in every direction."""
+    return {name: _members(problem, name) for name in problem.sets}
+
+
+def farthest_turn(members: Iterable[Member], direction: Vector) -> Turn:
+    turns = (Turn(member, farthest(member.request_points, direction)) for member in members)
+    return max(turns, key=lambda turn: dot(direction, turn.request))

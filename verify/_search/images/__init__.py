@@ -1,0 +1,1 @@
+"""Images whose dithering results in a large error."""

@@ -1,0 +1,101 @@
+"""Real runs in exact numbers, for errors that lie too far out for floats.
+
+Each step is the one that goes farthest along an aim. If it can be repeated, the run leaps: a translation to
+the end of its guard, and a leak to the state that it tends to. So the length of a drift costs nothing.
+"""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from ..._geometry.vectors import Number, Vector, add, dot, farthest, scale, sub, towards, zero
+from ..._system.moves import Move
+from ..._system.system import Edge, Entry, Mode, Start, System
+from .. import options
+from ..effort import affordable_steps
+from ..exact.paths import RepeatedWord
+from ..objectives import Objective
+from .plans import Course, Leg, Limit, Run
+
+Links = dict[Start | Mode, list[tuple[Move, Mode]]]
+
+
+class _Tip(NamedTuple):
+    """A run so far."""
+
+    start: Start
+    first: Vector
+    stages: tuple[Run | Limit, ...]
+    place: Start | Mode
+    state: Vector
+    error: Vector
+
+
+def _run(move: Move, state: Vector, choice: Vector, times: int = 1) -> Run:
+    shift = sub(move.law.next_state(state + choice), state)
+    return Run(state, (Leg(RepeatedWord((move,), times), (choice,)),), add(state, scale(times, shift)))
+
+
+def _leap(move: Move, state: Vector, choice: Vector) -> Run | Limit | None:
+    """The same step again and again, for as long as its guard allows."""
+    once, law = _run(move, state, choice), move.law
+    shift = sub(once.end, state)
+    if law.translates and not any(law.clamped):  # guards read the state first, so `dot` sees just that part
+        rates = ((a, b, dot(a, shift)) for a, b in move.relation.guard)
+        room = [(b - dot(a, state + choice)) // rate for a, b, rate in rates if rate > 0]
+        return _run(move, state, choice, 1 + int(min(room))) if room else None
+    rate = 1 - max(row[axis] for axis, row in enumerate(law.next_state.matrix))
+    if not rate:
+        return None
+    orbit = _run(move, towards(state, once.end, 1 / rate), choice)
+    is_real = orbit.end == orbit.state and all(
+        dot(a, orbit.state + choice) <= b for a, b in move.relation.guard
+    )
+    return Limit(orbit, once, None, rate, 1) if is_real else None
+
+
+def _advanced(tip: _Tip, links: Links, aim: Vector) -> _Tip | None:
+    """By the step or leap that ends farthest along the aim, if the run can go on at all."""
+    tips = []
+    for move, target in links[tip.place]:
+        for choice in move.choices_from(tip.state):
+            leap = _leap(move, tip.state, choice) if target is tip.place else None
+            for stage in filter(None, (_run(move, tip.state, choice), leap)):
+                run = stage.orbit if isinstance(stage, Limit) else stage
+                *_, (_, last) = run.steps()
+                tips.append(_Tip(*tip[:2], (*tip.stages, stage), target, run.end, move.law.error(last)))
+    return max(tips, key=lambda own: (dot(aim, own.state), dot(aim, own.error)), default=None)
+
+
+def _tips(links: Links, aims: Sequence[Vector], affordable: int) -> Iterator[_Tip]:
+    """Towards each aim, and from there the other way: the far side of a cell may lead to the worst error."""
+    starts = [place for place in links if isinstance(place, Start)][: options.GREEDY_STARTS]
+    fewest, most = options.GREEDY_STEPS
+    trials_a_step = 2 * len(aims) * len(starts) * max(map(len, links.values()))
+    steps = min(max(options.GREEDY_TRIALS // trials_a_step, fewest), most, affordable)
+    for aim in dict.fromkeys(aims):
+        for start in starts:
+            first = farthest(start.states.vertices, aim)
+            tip = _Tip(start, first, (), start, first, zero(len(aim)))
+            for way in (aim, scale(-1, aim)):
+                for _ in range(steps):
+                    if (later := _advanced(tip, links, way)) is None:
+                        break
+                    yield later
+                    tip, before = later, tip
+                    if (tip.place, tip.state) == (before.place, before.state):
+                        break
+
+
+def greedy_runs(system: System, aims: Sequence[Vector], objectives: Sequence[Objective]) -> Iterator[Course]:
+    """Each is better for its objective than those before."""
+    links: Links = {mode: [] for mode in system.modes}
+    steps: list[Entry | Edge] = [*system.entries, *system.edges]
+    for source, move, target in steps:
+        links.setdefault(source, []).append((move, target))
+    records: dict[Objective, Number] = {}
+    for tip in _tips(links, aims, affordable_steps((system.problem.dynamics.carried,))):
+        for objective in objectives:
+            value = objective.value(tip.error)
+            if objective not in records or value > records[objective]:
+                records[objective] = value
+                yield Course(system, tip.start, objective, tip.first, tip.stages, tip.error)

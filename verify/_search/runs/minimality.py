@@ -1,0 +1,110 @@
+"""Shows that an exact invariant polytope is the least one, by a real run to each of its vertices."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ..._geometry.vectors import Vector, dot
+from ..._system.symmetry import Symmetry, symmetries
+from .. import options
+from ..enclosures import ProvedPolyhedra
+from ..numeric.batch import Floats
+from ..numeric.frame import direction
+from ..objectives import NORM
+from ..templates.template import Template
+from .actions import Actions
+from .backward import BackwardSearch, Target
+from .plans import Lasso, Leg, Limit, Plan, Planner, Run
+
+_CANCELLED = 1e-9
+"""A shorter sum of unit normals has no direction: they are those of a flat polytope."""
+
+
+def runs_to_vertices(
+    template: Template, planner: Planner, found: ProvedPolyhedra
+) -> list[list[Lasso]] | None:
+    """For each piece, one for each vertex. None as soon as one is missed."""
+    if found.listed is None:
+        return None
+    actions, maps = Actions(planner.system, template), list(symmetries(planner.system))
+    searches, lassos = 0, []
+    for node, piece in found.pieces.items():
+        (polytope,), reached = found.listed[piece.mode], dict[Vector, Lasso]()
+        for vertex in sorted(polytope.vertices, key=lambda vertex: -dot(vertex, vertex)):
+            if vertex in reached:
+                continue
+            searches += 1
+            tight = [direction(a) for a, b in piece.rows if dot(a, vertex) == b]
+            lasso = (
+                _run_to(template, actions, planner, node, vertex, tight)
+                if searches <= options.MOST_VERTICES
+                else None
+            )
+            if lasso is None:
+                return None
+            reached |= _orbit(lasso, maps)
+        lassos.append([reached[vertex] for vertex in polytope.vertices])
+    return lassos
+
+
+def _run_to(
+    template: Template,
+    actions: Actions,
+    planner: Planner,
+    node: int,
+    vertex: Vector,
+    normals: Sequence[Floats],
+) -> Lasso | None:
+    aim = np.sum(normals, axis=0)
+    aim = aim / np.linalg.norm(aim) if np.linalg.norm(aim) > _CANCELLED else normals[0]
+    for start in template.network.modes[node].starts:
+        if vertex in start.states:
+            return Lasso(planner.system, start, NORM, vertex, (), vertex, planner, Plan(start, ()), aim)
+    size = 1 + float(np.abs(template.offsets[node]).max())
+    level = float(aim @ planner.frame.shifts([vertex])[0]) - options.VERTEX_GAP * size
+    search = BackwardSearch(
+        template,
+        actions,
+        planner,
+        Target([aim], level, options.VERTEX_GAP, options.VERTEX_GAP, False, [node]),
+    )
+    until, tried = template.effort.spent + options.EFFORT_FOR_A_VERTEX, None
+    search.slide_to(planner.frame.points([vertex])[0] @ planner.frame.basis, aim)
+    while True:
+        if search.found and search.best is not None and search.best is not tried:
+            tried = search.best
+            for plan in dict.fromkeys([tried.plan, tried.plan.with_endless_slides()]):
+                lasso = planner.solve(plan, aim, NORM)
+                if lasso is not None and lasso.error == vertex:
+                    return lasso
+        if search.exhausted or template.effort.spent > until:
+            return None
+        search.advance()
+
+
+def _orbit(lasso: Lasso, maps: Sequence[Symmetry]) -> dict[Vector, Lasso]:
+    found, waiting = {lasso.error: lasso}, [lasso]
+    for known in waiting:  # the list grows on the way
+        for symmetry in maps:
+            if (end := symmetry.of_state(known.error)) not in found:
+                stages = tuple(_mapped(stage, symmetry) for stage in known.stages)
+                found[end] = replace(known, state=symmetry.of_state(known.state), stages=stages, error=end)
+                waiting.append(found[end])
+    return found
+
+
+def _mapped(stage: Run | Limit, symmetry: Symmetry) -> Run | Limit:
+    def run(own: Run) -> Run:
+        legs = tuple(
+            Leg(
+                word._replace(moves=tuple(symmetry.moves[move] for move in word.moves)),
+                tuple(map(symmetry.of_choice, word.moves, choices)),
+            )
+            for word, choices in own.legs
+        )
+        return Run(symmetry.of_state(own.state), legs, symmetry.of_state(own.end))
+
+    if isinstance(stage, Run):
+        return run(stage)
+    return stage._replace(orbit=run(stage.orbit), approach=run(stage.approach), pause=None)

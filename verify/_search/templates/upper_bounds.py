@@ -1,0 +1,239 @@
+"""Upper bounds by templates: the schedule's one door to `outer`."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from math import sqrt
+
+import numpy as np
+
+from ..._geometry.polyhedron import Polyhedron
+from ..._geometry.vectors import Vector, rational
+from ..._model.dynamics import Name
+from ..._system.curved import Cut, cuts_at, finer_cuts, first_cuts
+from ..._system.dynamics import metric_of
+from ..._system.grading import graded_cuts
+from ..._system.system import Mode, System, devices_of
+from .. import options
+from ..effort import Effort
+from ..enclosures import Enclosure, ProvedPolyhedra
+from ..numeric.batch import Floats
+from ..numeric.frame import direction, distinct_rows
+from ..objectives import NORM, Objective
+from . import polyhedra
+from .corners import Corner, all_corners, worst_corners
+from .directions import Directions
+from .multipliers import both_ways, hull_equations
+from .network import Network
+from .proofs import proved
+from .refinement import Refinement
+from .template import Template
+
+
+class Templates:
+    def __init__(self, systems: tuple[System, System], effort: Effort) -> None:
+        self._problem, self._effort = systems[0].problem, effort
+        self._inner: System | None
+        self._inner, self.outer = systems
+        self._cuts = {
+            name: first_cuts(d.curved_parts) for name, d in self.outer.devices.items() if d.curved_parts
+        }
+        if self._cuts:
+            self._cut()
+        network = Network(self.outer)
+        self._directions = Directions(network.frame, self.outer.devices.values())
+        self._directions.add_facets()
+        self._directions.add_crossings()
+        self.has_faces = network.frame.affine_dim >= options.FACES_FROM_DIMENSION
+        if self.has_faces:
+            self._directions.add_faces()
+        self.template = Template(network, self._directions, effort)
+        self._worst_directions: list[Floats] = []
+        """Of the worst error of each proof, which is exact where floats may overlook a corner."""
+        self.bounded = False
+        """Whether the template is solved for the present normals, nodes and cuts, and is within its caps."""
+        self._may_split = True
+        self.revision = 0
+        """How often its nodes or moves have changed."""
+        self.proof: ProvedPolyhedra | None = None
+        """The last one."""
+
+    def _cut(self) -> None:
+        """Makes the outer system anew for the present cuts. The inner one follows on demand."""
+        self.outer = System(self._problem, devices_of(self._problem, self._cuts), self._cuts, outer=True)
+        self._inner = None
+
+    @property
+    def inner(self) -> System:
+        """With the same cuts as the outer one."""
+        self._inner = self._inner or System(self._problem, self.outer.devices, self._cuts, outer=False)
+        return self._inner
+
+    @property
+    def curved(self) -> bool:
+        """Whether any set has curved cells."""
+        return bool(self._cuts)
+
+    @property
+    def simple(self) -> bool:
+        """See `Directions.simple`."""
+        return self._directions.simple
+
+    def solve(self, give_up: float) -> Iterator[str]:
+        """Adds normals and widens the caps until there is a bounded solution, or so much effort is spent."""
+        template, rounds = self.template, 0
+        while not (bounded := template.solve()):
+            rounds += 1
+            if template.out_of_range:
+                break
+            if not template.capped.any():  # it goes round in rounding noise
+                template.margin *= options.MARGIN_GROWTH
+                template.restart()
+            elif (
+                not Refinement(template, []).add_normals(options.LEAST_GAIN_AT_THE_CAPS)
+                or rounds % options.ROUNDS_PER_RADIUS == 0
+            ):
+                template.radius *= options.RADIUS_GROWTH
+            if (
+                template.radius > options.LAST_RADIUS
+                or template.margin > options.LAST_MARGIN
+                or self._effort.spent > give_up
+            ):
+                break
+            yield f"seeking a bounded set, {len(template.rows)} normals"
+        self.bounded = bounded
+
+    def corners(self, objective: Objective) -> list[Corner]:
+        return worst_corners(self.template, objective, self._worst_directions)
+
+    def prove(self, objectives: Sequence[Objective]) -> ProvedPolyhedra | None:
+        """The template in rationals. If its margin proves too small, it is solved again with a larger one."""
+        template = self.template
+        offsets = polyhedra.without_margin(template) if self.simple else None
+        found = proved(template, offsets, objectives, exact=True) if offsets else []
+        while not isinstance(found, ProvedPolyhedra) and self.bounded:
+            found = proved(template, polyhedra.with_margin(template), objectives, exact=False)
+            if not isinstance(found, ProvedPolyhedra):
+                if found:
+                    template.extra_margins[found] = options.MARGIN_GROWTH * (
+                        template.extra_margins[found] + template.margin
+                    )
+                else:
+                    template.margin *= options.MARGIN_GROWTH
+                self.bounded = (
+                    template.margin + template.extra_margins.max() <= options.LAST_MARGIN and template.solve()
+                )
+        self.proof = found if isinstance(found, ProvedPolyhedra) else None
+        if self.proof is not None and NORM in objectives and any(worst := self.proof.worst_error(NORM)):
+            self._worst_directions.append(direction(worst))
+        return self.proof
+
+    # Three ways to make it tighter. Each says whether it has changed anything.
+
+    def add_normals(self, corners: Sequence[Corner], least_gain: float) -> bool:
+        return Refinement(self.template, corners).add_normals(least_gain) > 0
+
+    def split_nodes(self, corners: Sequence[Corner], least_gain: float) -> bool:
+        if not self._may_split:
+            return False
+        template = self.template
+        room = options.MOST_FACETS // len(template.rows) - len(template.offsets)
+        dents = Refinement(template, corners).dents(least_gain)[: max(min(room, options.SPLITS_AT_ONCE), 0)]
+        for arc, staying in dents:
+            template.split(arc, staying)
+        self.revision += len(dents)
+        return bool(dents)
+
+    def cut_cells(self, corners: Sequence[Corner], least_gain: float) -> bool:
+        """Halves the fragments at which the worst errors meet a curved border. Split nodes are lost."""
+        borders = Refinement(self.template, corners).curved_borders()
+        cuts: dict[Name, list[Cut]] = {}
+        for name, known in self._cuts.items():
+            own = [
+                (move.cell.patch, border, weight)
+                for move, border, weight, _ in borders
+                if move.name == name and move.cell.patch
+            ]
+            cuts[name] = [*known, *finer_cuts(self.outer.devices[name].curved_parts, known, own, least_gain)]
+        return self._recut(cuts)
+
+    def grade_cells(self, corners: Sequence[Corner], precision: float) -> bool:
+        """The same by several cuts, until a tangent is within the precision too. See `graded_cuts`."""
+        contacts = sorted(Refinement(self.template, corners).curved_borders(), key=lambda own: -own.weight)
+        size = max((abs(corner.size) for corner in corners), default=0)
+        finest = rational(min(size, 1) * sqrt(precision)) * self.template.network.frame.unit
+        cuts: dict[Name, list[Cut]] = {}
+        for name, known in self._cuts.items():
+            own = dict.fromkeys(each.point_and_setpoint for each in contacts if each.move.name == name)
+            parts, weightiest = self.outer.devices[name].curved_parts, list(own)[: options.GRADED_CONTACTS]
+            cuts[name] = known + graded_cuts(parts, known, weightiest, metric_of(self._problem), finest)
+        return self._recut(cuts)
+
+    def cut_cells_at(self, contacts: Sequence[tuple[Name, Vector]]) -> bool:
+        """The same where a real run meets one."""
+        cuts: dict[Name, list[Cut]] = {}
+        for name, known in self._cuts.items():
+            points = (point for owner, point in contacts if owner == name)
+            cuts[name] = known + cuts_at(self.outer.devices[name].curved_parts, known, points)
+        return self._recut(cuts)
+
+    def _recut(self, cuts: dict[Name, list[Cut]]) -> bool:
+        if cuts == self._cuts:
+            return False
+        self._cuts = cuts
+        self._effort.spent += options.SECONDS_A_FRAGMENT_PAIR * sum(len(own) ** 2 for own in cuts.values())
+        self._cut()
+        self._start_over()
+        return True
+
+    def undo_splits(self) -> bool:
+        """For good, since floats have failed on them. False if there are none."""
+        if not self.template.network.is_split:
+            return False
+        self._may_split = False
+        self._start_over()
+        return True
+
+    def _start_over(self) -> None:
+        radius = self.template.radius
+        self.template = Template(Network(self.outer), self._directions, self._effort)
+        self.template.radius = radius
+        self.revision += 1
+
+    # For the exact search in the plane
+
+    def sketch(
+        self, modes: Sequence[Mode], give_up: float
+    ) -> tuple[Enclosure, Mapping[Mode, list[Vector]]] | None:
+        """None if there is no bounded template.
+
+        The first sketch is the first bounded template, which nearly always shows the cycles. Each later one
+        has a few more rounds of normals.
+        """
+        rounds = options.SKETCH_ROUNDS if self.bounded else 0
+        for rounds_left in reversed(range(rounds + 1)):
+            for _ in self.solve(give_up):
+                pass
+            if not self.bounded:
+                return None
+            if not rounds_left or not self.add_normals(all_corners(self.template), options.LEAST_GAIN):
+                break
+        return self._with_landmarks(modes)
+
+    def _with_landmarks(self, modes: Sequence[Mode]) -> tuple[Enclosure, Mapping[Mode, list[Vector]]]:
+        """The polytopes, unproved, and the points that hold up their facets: likely true vertices."""
+        template, frame, d = self.template, self.template.network.frame, self._problem.dimension
+        flat = both_ways(hull_equations(frame))
+        offsets, chosen = polyhedra.with_margin(template), template.chosen()
+        regions = {
+            modes[node]: [
+                Polyhedron.from_constraints(d, [*zip(self._directions.exact, own, strict=True), *flat])
+            ]
+            for node, own in offsets.items()
+        }
+        points, nodes = template.support_points(chosen), template.network.targets[chosen.arcs]
+        landmarks = {}
+        for node in offsets:
+            own = points[nodes == node]
+            distinct = distinct_rows(own.round(options.LANDMARK_PLACES))
+            likely = own[np.sort(distinct)] if modes[node].cyclic else []
+            landmarks[modes[node]] = [frame.exact_point(point) for point in likely]
+        return Enclosure(regions), landmarks
