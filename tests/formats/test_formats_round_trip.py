@@ -163,9 +163,7 @@ def log_case(seed):
 
     def read(reading):
         log = RequestLog(text.split("\n"), problem, reading=reading)
-        found = list(log)
-        assert not any(note.startswith(("Out of step", "Time stamps that")) for note in log.notes()), text
-        return found, log.notes()
+        return list(log), log.notes()
 
     return text, read, rows, dialect.stated(columns, axes, named, of_log=True), reading_from({}, of_log=True)
 
@@ -187,11 +185,12 @@ def outcome(case):
         found, notes = read(unstated)
     except InputError:
         return "refused, and settled as advised" if is_settled(read, meant, {}) else "refused"
+    assert not any(note.startswith(("Out of step", "Time stamps that")) for note in notes), text
     if found == meant:
         return "read"
     # `2.846` for 2846, or `13,47` without a header, is letter for letter a plain table of other numbers.
-    assert any("state `decimal`" in note for note in notes), text
-    assert not any("state `decimal`" in note for note in read(stated)[1]), text
+    assert any("say so with --" in note for note in notes), text
+    assert not any("say so with --" in note for note in read(stated)[1]), text
     return "read as its plain twin, with a note"
 
 

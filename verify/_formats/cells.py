@@ -17,7 +17,7 @@ _GROUPED = re.compile(
     (?P<fraction>(?!(?P=separator))[.,][0-9]++)?""",
     re.VERBOSE,
 )
-_TO_ASCII = {**FULL_WIDTH, **MINUS_SIGNS}
+_TO_ASCII: dict[int, int | str] = {**FULL_WIDTH, **MINUS_SIGNS}
 _SHORT = re.compile(r"(-?[0-9]{1,20})(?:([.,])([0-9]{1,20}))?")
 _OTHER_MARK = {".": ",", ",": "."}
 _WITH_UNIT = re.compile(r"(.*\d)\s*+([^\d\s]{1,9})")

@@ -30,10 +30,15 @@ class Reading(NamedTuple):
     def stated(self) -> list[str]:
         return [key for key in READING_KEYS if getattr(self, key) != self._field_defaults[key]]
 
+    def _name(self, key: str) -> str:
+        return f"log_{key}" if self.of_log else key
+
+    def flag(self, key: str) -> str:
+        return "--" + self._name(key).replace("_", "-")
+
     def remedy(self, key: str, *values: str) -> str:
         """How to state `key`, with a value for each reading that remains."""
-        name = f"log_{key}" if self.of_log else key
-        flag = "--" + name.replace("_", "-")
+        name, flag = self._name(key), self.flag(key)
         flags = " or ".join(f"{flag} {shlex.quote(value)}" for value in values) or flag
         where = "in Python" if self.of_log else 'in Python, or beside file = "…"'
         return f"Settle it with {flags} ({where}: `{name}`)"

@@ -215,10 +215,11 @@ class Sheet:
         notes, positions = list(self._table.notes), [column.at for column in axes]
         if positions != sorted(positions) or (len(axes) > 1 and not self._header):
             notes += Mentions(at + 1 for at in positions).note("The coordinates, in order", "column")
+        advice = f"say so with {self.reading.flag('decimal')}"
         if self.commas_may_be_decimal:
-            notes.append("Commas separate the cells; if they are decimal marks, state `decimal`.")
+            notes.append(f"Commas separate the cells; if they are decimal marks, {advice}.")
         if self._cells.assumed:
-            notes.append(f"{shown(self._cells.assumed)} is read as a decimal; if it is not, state `decimal`.")
+            notes.append(f"{shown(self._cells.assumed)} is read as a decimal; if it is not, {advice}.")
         if sets:
             notes.append(f"The sets are named by {sets.title}.")
         notes += Mentions(c.title for c in self.columns if c not in (*axes, sets, *used)).note("Left out")
