@@ -17,6 +17,7 @@ from brute_force import (
 )
 
 import verify
+from verify._model.dynamics import LOOP_KEYS
 
 SEEDS = {1: range(20), 2: (0, 1, 4, 5, 6, 10, 11, 12, 14, 15)}
 """By dimension. In the plane they are the first whose problems are solved in a moment."""
@@ -141,17 +142,7 @@ def test_random_mixes_of_the_keys(dimension, seed):
 
 def test_the_seeds_cover_every_key_and_searches_that_are_exhaustive():
     problems = [random_problem(Random(f"{d} {seed}"), d) for d in SEEDS for seed in SEEDS[d]]
-    keys = {
-        "requests",
-        "headroom",
-        "carry",
-        "clamp",
-        "metric",
-        "dwell",
-        "kernel",
-        "prediction",
-        "transitions",
-    }
+    keys = {*LOOP_KEYS, "prediction", "transitions"}
     assert keys <= {key for problem in problems for key in problem}
     kinds = {kind for problem in problems for feasible in problem["sets"].values() for kind in feasible}
     assert kinds >= {"points", "polytope", "union", "heaters"}

@@ -9,10 +9,10 @@ from jsonschema import Draft202012Validator
 import verify
 from verify._formats import feasible, limits, problems
 from verify._formats.keys import PROBLEM_KEYS
+from verify._model.dynamics import LOOP_KEYS
 
 SCHEMA = json.loads((Path(verify.__file__).parent / "_formats/problem.schema.json").read_text())
 VALIDATOR = Draft202012Validator(SCHEMA)
-LOOP_KEYS = ("requests", "headroom", "carry", "clamp", "metric", "dwell", "kernel")
 FAMILY = {"normals": [1, -1], "offsets": [0, 0], "slopes": [1, 0], "parameter": [0, 1]}
 
 

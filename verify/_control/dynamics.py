@@ -17,6 +17,7 @@ from .metric import Metric
 from .sets import Member
 
 _KNOWN_KEYS = {"requests", "headroom", "carry", "clamp", "metric", "dwell", "kernel"}
+"""Listed apart from `LOOP_KEYS`, so that a key which is not interpreted here is refused and never ignored."""
 
 Nudge = Callable[[Vector], Vector]
 """Takes a request, and gives a small change that keeps it among those advertised."""
@@ -130,9 +131,7 @@ class Rules(ABC):
 
 
 def rules_of(problem: Problem) -> Rules:
-    if (
-        unknown_keys := set(problem.dynamics.keys) - _KNOWN_KEYS
-    ):  # a key that is not read here is never ignored
+    if unknown_keys := set(problem.dynamics.keys) - _KNOWN_KEYS:
         raise InputError(f"{min(unknown_keys)}: the controller cannot run under these dynamics")
     match problem.prediction:
         case "perfect":

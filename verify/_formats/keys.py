@@ -1,5 +1,7 @@
 """The keys of a problem object. problems.py and loop.py read them; problem.schema.json describes them."""
 
+from .._model.dynamics import LOOP_KEYS
+
 PROBLEM_KEYS = (
     "sets",
     "point_sets",
@@ -9,13 +11,7 @@ PROBLEM_KEYS = (
     "initial",
     "A",
     "transitions",
-    "requests",
-    "headroom",
-    "carry",
-    "clamp",
-    "metric",
-    "dwell",
-    "kernel",
+    *LOOP_KEYS,
     "digit_threshold",
     "rounding_error",
     "unit",

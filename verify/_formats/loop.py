@@ -10,7 +10,7 @@ from fractions import Fraction
 from numbers import Number
 from typing import Any
 
-from .._model.dynamics import Box, Clamp, Matrix, Name
+from .._model.dynamics import LOOP_KEYS, Box, Clamp, Matrix, Name
 from .._model.errors import InputError
 from .._model.exact import Vertices
 from .._model.problem import Problem
@@ -219,7 +219,7 @@ def with_loop(problem: Problem, given: Mapping[str, Any], listings: Mapping[Name
         "dwell": lambda value: read_dwell(value, listings),
         "kernel": read_kernel,
     }
-    found = {key: read(given[key]) for key, read in readers.items() if key in given}
+    found = {key: readers[key](given[key]) for key in LOOP_KEYS if key in given}
     problem = replace(problem, **found)
     _check_together(problem, given)
     return problem

@@ -8,12 +8,12 @@ the files that a new key needs.
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass, fields
+from dataclasses import KW_ONLY, dataclass, fields, is_dataclass
 from fractions import Fraction
 from functools import cached_property
 from typing import Any, Literal
 
-from .exact import Vertices, points_json, text
+from .exact import Vertices, text
 
 Name = str | int
 """Of a feasible set: its key, or its index if the sets came as a list."""
@@ -24,6 +24,17 @@ Box = tuple[tuple[Fraction, Fraction], ...]
 Matrix = tuple[tuple[Fraction, ...], ...]
 
 
+def _written(value: Any) -> Any:
+    """As a problem file has it. A record becomes a table of those of its fields that are not None."""
+    if is_dataclass(value):
+        value = {field.name: getattr(value, field.name) for field in fields(value)}
+    if isinstance(value, Mapping):
+        return {str(key): _written(entry) for key, entry in value.items() if entry is not None}
+    if isinstance(value, tuple | list):
+        return list(map(_written, value))
+    return text(value) if isinstance(value, Fraction) else value
+
+
 @dataclass(frozen=True)
 class Clamp:
     error: Box | None = None
@@ -32,13 +43,12 @@ class Clamp:
     """On z, the sum of the two."""
 
     def to_json(self) -> dict[str, Any]:
-        boxes = {"error": self.error, "input": self.input}
-        return {key: points_json(box) for key, box in boxes.items() if box is not None}
+        return dict(_written(self))
 
 
 @dataclass(frozen=True)
-class Dynamics:
-    """Each field is a key of a problem file. The defaults are the dynamics of the paper."""
+class DynamicsKeys:
+    """Each field is a key of a problem file, and a field of `Problem`. The defaults are the paper's."""
 
     prediction: Prediction = "perfect"
     """Whether a request is made for the set in force, or for the set of the step before."""
@@ -55,6 +65,15 @@ class Dynamics:
     """For every set and each of its points in order, the steps for which a switch to it holds."""
     kernel: Matrix | None = None
     """Rows of weights by which an image spreads an error. The pixel is the zero before the first weight."""
+    _: KW_ONLY  # Further keys go below, where they leave the positions of `Problem`'s arguments as they are.
+
+
+LOOP_KEYS = tuple(field.name for field in fields(DynamicsKeys) if field.name != "prediction")
+"""Those of the deployed loop. The paper has none of them, but it has both predictions."""
+
+
+class Dynamics(DynamicsKeys):
+    """The keys without the sets, and what follows from them."""
 
     @property
     def state_is_error(self) -> bool:
@@ -75,9 +94,9 @@ class Dynamics:
 
     @cached_property
     def keys(self) -> tuple[str, ...]:
-        """Those in which this differs from the paper, which has both predictions."""
-        own = (field for field in fields(self) if field.name != "prediction")
-        return tuple(field.name for field in own if getattr(self, field.name) != field.default)
+        """Those in which this differs from the paper."""
+        paper = DynamicsKeys()
+        return tuple(key for key in LOOP_KEYS if getattr(self, key) != getattr(paper, key))
 
     @property
     def can_rest(self) -> bool:
@@ -93,13 +112,4 @@ class Dynamics:
         return self.can_rest or (self.state_is_error and self.dwell is None)
 
     def to_json(self) -> dict[str, Any]:
-        written = {
-            "requests": {str(name): points_json(points) for name, points in (self.requests or {}).items()},
-            "headroom": text(self.headroom),
-            "carry": text(self.carry),
-            "clamp": self.clamp and self.clamp.to_json(),
-            "metric": points_json(self.metric or ()),
-            "dwell": {str(name): list(steps) for name, steps in (self.dwell or {}).items()},
-            "kernel": points_json(self.kernel or ()),
-        }
-        return {"prediction": self.prediction} | {key: written[key] for key in self.keys}
+        return {key: _written(getattr(self, key)) for key in ("prediction", *self.keys)}

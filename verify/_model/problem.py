@@ -6,7 +6,7 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
-from .dynamics import Clamp, Dynamics, Matrix, Prediction
+from .dynamics import Dynamics, DynamicsKeys, Prediction
 from .dynamics import Name as Name
 from .exact import Point, Vertices, points_json
 from .sets import FeasibleSet, Points
@@ -16,12 +16,8 @@ RGB = ("R", "G", "B")
 
 
 @dataclass(frozen=True)
-class Problem:
-    """Build one with `verify.load`, which validates it.
-
-    The *state* is the error e under perfect prediction and z = e + x under persistent prediction.
-    A run may begin in any set; under persistent prediction its first request lies in that set's hull.
-    """
+class _FirstFields:
+    """Those that come before the keys of the deployed loop among the arguments of `Problem`."""
 
     sets: Mapping[Name, FeasibleSet]
     """By key, or by index from 0 when they came as `point_sets` (then all are `Points`)."""
@@ -38,14 +34,16 @@ class Problem:
     rounding_error: Fraction = Fraction(1, 10**8)
     simulation: Mapping[str, Any] | None = None
     """The `[simulation]` table as it was read, with non-integers as fractions."""
-    requests: Mapping[Name, Vertices] | None = None
-    """This and the next six are the keys of the deployed loop. `dynamics` holds and explains them."""
-    headroom: Fraction = Fraction(0)
-    carry: Fraction = Fraction(1)
-    clamp: Clamp | None = None
-    metric: Matrix | None = None
-    dwell: Mapping[Name, tuple[int, ...]] | None = None
-    kernel: Matrix | None = None
+
+
+@dataclass(frozen=True)
+class Problem(DynamicsKeys, _FirstFields):
+    """Build one with `verify.load`, which validates it.
+
+    The *state* is the error e under perfect prediction and z = e + x under persistent prediction.
+    A run may begin in any set; under persistent prediction its first request lies in that set's hull.
+    """
+
     unit: str | None = field(default=None, compare=False)
     """Of every coordinate. It and `period` convert promises. No field from here on changes a run."""
     axes: tuple[str, ...] | None = field(default=None, compare=False)

@@ -25,6 +25,7 @@ from .sets import encode
 from .terms import ZERO, Term, Terms, compare, difference, every, shifted, times, vector
 
 _KNOWN_KEYS = {"requests", "headroom", "carry", "clamp", "metric", "dwell", "kernel"}
+"""Listed apart from `LOOP_KEYS`, so that a key which is not interpreted here is refused and never ignored."""
 
 Regions = tuple[Sequence[Inequalities], Sequence[Inequalities]]
 """Two unions of convex sets: where a step starts, and where it should end."""
@@ -216,7 +217,7 @@ class _PersistentPrediction(Loop):
 
 def loop_of(problem: Problem) -> Loop:
     dynamics = problem.dynamics
-    if unknown_keys := set(dynamics.keys) - _KNOWN_KEYS:  # a key that is not read here is never ignored
+    if unknown_keys := set(dynamics.keys) - _KNOWN_KEYS:
         raise InputError(f"{min(unknown_keys)}: a candidate set cannot be checked under these dynamics")
     match dynamics.prediction:
         case "perfect":
