@@ -5,7 +5,8 @@ from typing import Any
 
 from .._geometry.vectors import Vector, to_point
 from .._model.exact import count_json, point_json
-from .._search.runs.plans import Course, Leg, Limit, Run
+from .._runs.stages import Leg, Limit, Run
+from .._search.runs.plans import Course
 
 Json = dict[str, Any]
 

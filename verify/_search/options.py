@@ -98,10 +98,6 @@ FAR_ERRORS = 2**14
 """Runs are also sought exactly if the bound is so many times the width of the requests."""
 LONGEST_RUN_BITS, STEPS_ALWAYS_AFFORDED = 40_000, 4
 """A run under a carry of many digits is kept so short that its numbers stay within this length."""
-GREEDY_TRIALS, GREEDY_STEPS = 4000, (8, 100)
-"""About how many moves all greedy runs may try, and the fewest and the most steps of each towards its aim."""
-GREEDY_STARTS = 3
-"""From how many of the sets of start states they begin."""
 WIDENINGS, STEPS_BEFORE_WIDENING = 40, 2
 """How many rounds boxes may grow, and in how many of the first they do not leap."""
 NARROWINGS, NARROWED_VERTICES = 24, 64
@@ -324,21 +320,3 @@ RATES_FROM_ZERO = (rational(1, 2**16), rational(1, 2**26))
 """For the first cycle of a chain, if it must have one."""
 RATE_RESERVE = 16
 """A cycle is made so many times slower than its lap, which lets it lead further."""
-
-# Trajectories
-
-SHORTFALL_EXPONENTS = (2, 4, 7, 10, 14, 20, 28, 40)
-"""A cycle is left when ½ to one of these powers of the way remains: the first that breaks the limit."""
-PAUSE_ROOMS = (0.0, 2.0**-12, 2.0**-9, 2.0**-7, 2.0**-5)
-"""How far inside its guards a cycle should be able to pause. If none will do, it does not pause."""
-SPEED_UP, SPEED_UPS = 4, 2
-"""A cycle is made so many times faster, so many times, if it can be."""
-ESTIMATE_NOISE = 1e-10
-SHORT_SLIDES = (1, 4, 16, 64, 256, 1024, 4096, 65536)
-"""Slides are cut to the first of these numbers of passes with which a short run still breaks the limit."""
-MOST_STEPS, GRACE_SHARE = 200_000, rational(1, 50)
-"""How many steps a trajectory may list, and the share of them after which its progress is held to account."""
-REPEAT_SHORTFALL = 8
-"""Passes are not tried for repeats again once these would have to be so many times more to pay."""
-GAIN_BITS, LONGEST_REACH_BITS = 8, 20_000
-"""The binary digits of a pass's gain, and of all gains together where they cannot be rounded."""

@@ -15,9 +15,10 @@ from operator import and_
 
 from ..._geometry.polyhedron import Polyhedron
 from ..._geometry.vectors import Vector, scale, zero
+from ..._runs.stages import RepeatedWord
 from ..._system.moves import Move
 from .. import options
-from .paths import Path, PathProgram, RepeatedWord
+from .paths import Path, PathProgram
 
 
 class Loop:

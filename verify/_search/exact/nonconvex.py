@@ -10,12 +10,12 @@ from itertools import takewhile
 from ..._geometry.polyhedron import Polyhedron
 from ..._geometry.unions import covered, hull_of
 from ..._geometry.vectors import bits
+from ..._runs.stages import RepeatedWord
 from .. import options
 from ..objectives import Objective
 from .components import Component
 from .facts import CoverFact, Fact, HullOfFacts, StartFact, StepFact, slide, steps
 from .loops import Loop, as_path, period
-from .paths import RepeatedWord
 from .witnesses import Witness, best_witness
 
 

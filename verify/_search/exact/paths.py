@@ -6,12 +6,11 @@ its first and its last repetition, and the program's size does not depend on the
 """
 
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
 
 from ..._geometry.polyhedron import Polyhedron, Row
 from ..._geometry.programs import Program
 from ..._geometry.vectors import Number, Vector, add, dot, signed_axes, zero
-from ..._system.moves import Move
+from ..._runs.stages import RepeatedWord
 from ..._system.translations import GuardedTranslation
 from .. import options
 
@@ -20,13 +19,6 @@ _Sum = dict[int, Number]
 
 _FREE = 0
 """The variable that each question uses as it likes: for the first state, or for the total shift."""
-
-
-class RepeatedWord(NamedTuple):
-    """Moves that are taken in order `times` times, with the same requests each time."""
-
-    moves: tuple[Move, ...]
-    times: int = 1
 
 
 Path = tuple[RepeatedWord, ...]

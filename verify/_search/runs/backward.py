@@ -17,9 +17,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._geometry.vectors import rational
+from ..._runs.stages import RepeatedWord
 from ..._system.system import Start
 from .. import options
-from ..exact.paths import RepeatedWord
 from ..numeric.batch import Batch, Floats
 from ..numeric.frame import stacked
 from ..templates.corners import Corner

@@ -15,9 +15,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._geometry.vectors import rational
+from ..._runs.stages import RepeatedWord
 from .. import options
 from ..effort import Effort
-from ..exact.paths import RepeatedWord
 from ..numeric.batch import Floats, Indices
 from ..templates.corners import Corner
 from .beams import Beam, Trail

@@ -8,13 +8,17 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from ..._geometry.vectors import Number, Vector, add, dot, farthest, scale, sub, towards, zero
+from ..._runs.stages import Leg, Limit, RepeatedWord, Run
 from ..._system.moves import Move
 from ..._system.system import Edge, Entry, Mode, Start, System
-from .. import options
 from ..effort import affordable_steps
-from ..exact.paths import RepeatedWord
 from ..objectives import Objective
-from .plans import Course, Leg, Limit, Run
+from .plans import Course
+
+_GREEDY_TRIALS, _GREEDY_STEPS = 4000, (8, 100)
+"""About how many moves all greedy runs may try, and the fewest and the most steps of each towards its aim."""
+_GREEDY_STARTS = 3
+"""From how many of the sets of start states they begin."""
 
 Links = dict[Start | Mode, list[tuple[Move, Mode]]]
 
@@ -68,10 +72,10 @@ def _advanced(tip: _Tip, links: Links, aim: Vector) -> _Tip | None:
 
 def _tips(links: Links, aims: Sequence[Vector], affordable: int) -> Iterator[_Tip]:
     """Towards each aim, and from there the other way: the far side of a cell may lead to the worst error."""
-    starts = [place for place in links if isinstance(place, Start)][: options.GREEDY_STARTS]
-    fewest, most = options.GREEDY_STEPS
+    starts = [place for place in links if isinstance(place, Start)][:_GREEDY_STARTS]
+    fewest, most = _GREEDY_STEPS
     trials_a_step = 2 * len(aims) * len(starts) * max(map(len, links.values()))
-    steps = min(max(options.GREEDY_TRIALS // trials_a_step, fewest), most, affordable)
+    steps = min(max(_GREEDY_TRIALS // trials_a_step, fewest), most, affordable)
     for aim in dict.fromkeys(aims):
         for start in starts:
             first = farthest(start.states.vertices, aim)

@@ -9,8 +9,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ..._runs.stages import RepeatedWord
 from .. import options
-from ..exact.paths import RepeatedWord
 from ..numeric.batch import Flags, Floats
 from ..templates.corners import Corner
 from ..templates.template import NO_PUSH, Template

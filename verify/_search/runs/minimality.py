@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..._geometry.vectors import Vector, dot
+from ..._runs.stages import Leg, Limit, Run
 from ..._system.symmetry import Symmetry, symmetries
 from .. import options
 from ..enclosures import ProvedPolyhedra
@@ -15,7 +16,7 @@ from ..objectives import NORM
 from ..templates.template import Template
 from .actions import Actions
 from .backward import BackwardSearch, Target
-from .plans import Lasso, Leg, Limit, Plan, Planner, Run
+from .plans import Lasso, Plan, Planner
 
 _CANCELLED = 1e-9
 """A shorter sum of unit normals has no direction: they are those of a flat polytope."""

@@ -16,13 +16,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._geometry.vectors import Number, Vector, add, dot, rational, scale, sub, zero
+from ..._geometry.vectors import Number, Vector, add, dot, rational, scale, zero
 from ..._model.dynamics import Name
+from ..._runs.stages import Leg, Limit, RepeatedWord, Run
 from ..._system.moves import Move
 from ..._system.system import Start, System
 from .. import options
 from ..effort import Effort, affordable_steps
-from ..exact.paths import RepeatedWord
 from ..numeric.batch import Floats, Indices
 from ..numeric.frame import Frame, to_float
 from ..numeric.programs import Array, Term
@@ -107,41 +107,6 @@ class Estimate(NamedTuple):
     aim: Floats
     plan: Plan
     stops: list[Stop]
-
-
-class Leg(NamedTuple):
-    """A part of a run: a word, with the choice that each of its moves makes in every pass."""
-
-    word: RepeatedWord
-    choices: tuple[Vector, ...]
-
-
-class Run(NamedTuple):
-    state: Vector
-    legs: tuple[Leg, ...]
-    end: Vector
-
-    def steps(self) -> Iterator[tuple[Move, Vector]]:
-        """Of the first and the last pass of each leg: the move, and the state followed by the choice."""
-        state = self.state
-        for word, choices in self.legs:
-            before = [state]
-            for move, choice in zip(word.moves, choices, strict=True):
-                before.append(move.law.next_state(before[-1] + choice))
-            later = scale(word.times - 1, sub(before[-1], state))
-            for move, choice, first in zip(word.moves, choices, before, strict=False):
-                yield from ((move, own + choice) for own in dict.fromkeys([first, add(first, later)]))
-            state = add(before[-1], later)
-
-
-class Limit(NamedTuple):
-    """A cycle, solved."""
-
-    orbit: Run
-    approach: Run
-    pause: Run | None
-    rate: Number
-    reach: Number
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,10 +10,10 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from ..._runs.stages import RepeatedWord
 from ..._system.moves import Move
 from ..._system.system import System
 from .. import options
-from ..exact.paths import RepeatedWord
 from ..numeric.batch import Floats
 from ..numeric.moves import FloatMoves
 from .plans import Cycle, Estimate, Plan, Planner, Stop

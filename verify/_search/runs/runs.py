@@ -14,9 +14,9 @@ import numpy as np
 
 from ..._geometry.polyhedron import Polyhedron
 from ..._geometry.vectors import Number, Vector, add, rational, scale, sub, zero
+from ..._runs.stages import RepeatedWord
 from ..._system.moves import Move
 from ..._system.relations import AffineMap
-from ..exact.paths import RepeatedWord
 from ..numeric.batch import Indices
 from ..numeric.frame import Frame, length, to_float, to_floats
 from ..numeric.programs import Array, Program

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..._runs.stages import RepeatedWord
 from ..._system.system import Edge, Entry, Mode, Start, System
 from .. import options
 from ..effort import Effort
-from ..exact.paths import RepeatedWord
 from ..numeric.batch import Batch, Floats, Indices
 from ..numeric.frame import Frame, stacked
 from ..numeric.moves import FloatMoves

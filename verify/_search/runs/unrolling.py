@@ -11,9 +11,25 @@ from math import ceil
 from typing import NamedTuple
 
 from ..._geometry.vectors import Number, Vector, dot, rational, sub
+from ..._runs.stages import Leg, Limit, Run
 from ..._system.moves import Move
-from .. import options
-from .plans import Course, Cycle, Estimate, Lasso, Leg, Limit, Plan, Run, size_of
+from .plans import Course, Cycle, Estimate, Lasso, Plan, size_of
+
+_SHORTFALL_EXPONENTS = (2, 4, 7, 10, 14, 20, 28, 40)
+"""A cycle is left when ½ to one of these powers of the way remains: the first that breaks the limit."""
+_PAUSE_ROOMS = (0.0, 2.0**-12, 2.0**-9, 2.0**-7, 2.0**-5)
+"""How far inside its guards a cycle should be able to pause. If none will do, it does not pause."""
+_SPEED_UP, _SPEED_UPS = 4, 2
+"""A cycle is made so many times faster, so many times, if it can be."""
+_ESTIMATE_NOISE = 1e-10
+_SHORT_SLIDES = (1, 4, 16, 64, 256, 1024, 4096, 65536)
+"""Slides are cut to the first of these numbers of passes with which a short run still breaks the limit."""
+_MOST_STEPS, _GRACE_SHARE = 200_000, rational(1, 50)
+"""How many steps a trajectory may list, and the share of them after which its progress is held to account."""
+_REPEAT_SHORTFALL = 8
+"""Passes are not tried for repeats again once these would have to be so many times more to pay."""
+_GAIN_BITS, _LONGEST_REACH_BITS = 8, 20_000
+"""The binary digits of a pass's gain, and of all gains together where they cannot be rounded."""
 
 
 class Stretch(NamedTuple):
@@ -49,7 +65,7 @@ def unrolled(lasso: Course, limit: Number) -> tuple[Course, list[Stretch]] | Non
 
 def _shorter_slides(lasso: Lasso, limit: Number) -> Iterator[Plan]:
     """A run of few steps is easier to follow. And blocks do not nest, so a slow cycle needs short slides."""
-    plans = map(lasso.plan.with_at_most, options.SHORT_SLIDES)
+    plans = map(lasso.plan.with_at_most, _SHORT_SLIDES)
     turning = lasso.objective.direction is None
     for plan in dict.fromkeys([*plans, lasso.plan]):
         if lasso.planner.estimate(plan, lasso.aim, turning=turning, above=_level(lasso, limit)):
@@ -58,7 +74,7 @@ def _shorter_slides(lasso: Lasso, limit: Number) -> Iterator[Plan]:
 
 def _level(lasso: Lasso, limit: Number) -> float:
     level = size_of(lasso.planner.frame, lasso.objective, limit)
-    return level - options.ESTIMATE_NOISE * (1 + abs(level))
+    return level - _ESTIMATE_NOISE * (1 + abs(level))
 
 
 def _stopping_short(lasso: Lasso, plan: Plan, limit: Number) -> Lasso | None:
@@ -71,7 +87,7 @@ def _stopping_short(lasso: Lasso, plan: Plan, limit: Number) -> Lasso | None:
         finite, turning = plan._replace(stages=tuple(stages)), objective.direction is None
         return planner.estimate(finite, lasso.aim, turning=turning, above=_level(lasso, limit))
 
-    exponents = options.SHORTFALL_EXPONENTS if cycles else [0]
+    exponents = _SHORTFALL_EXPONENTS if cycles else [0]
     for exponent, later in zip(exponents, [*exponents[1:], exponents[-1]], strict=True):
         if not (estimate := tried(exponent, cycles)):
             continue
@@ -92,8 +108,8 @@ def _brisker(
     slowest_first = sorted(
         (i for i in cycles if cycles[i].rate is not None), key=lambda i: cycles[i].rate or 0
     )
-    widenings = [partial(_with_room, room) for room in options.PAUSE_ROOMS]
-    for changes in (widenings, [_faster] * options.SPEED_UPS):
+    widenings = [partial(_with_room, room) for room in _PAUSE_ROOMS]
+    for changes in (widenings, [_faster] * _SPEED_UPS):
         gaining = slowest_first
         for change in changes:
             changed = {place: change(brisk[place]) for place in gaining}
@@ -110,14 +126,14 @@ def _with_room(room: float, cycle: Cycle) -> Cycle:
 
 def _faster(cycle: Cycle) -> Cycle:
     assert cycle.rate is not None
-    return replace(cycle, rate=min(cycle.rate * options.SPEED_UP, rational(1, 2)))
+    return replace(cycle, rate=min(cycle.rate * _SPEED_UP, rational(1, 2)))
 
 
 def _finite(cycle: Cycle, exponent: int) -> Cycle:
     """The cycle, left when about ½ to this power of the way remains."""
     if cycle.pause_room is None and cycle.rate is not None:
         passes = ceil(exponent / cycle.rate)  # without a pause, each pass must go at the full rate
-        if passes * cycle.rate.denominator.bit_length() <= options.LONGEST_REACH_BITS:
+        if passes * cycle.rate.denominator.bit_length() <= _LONGEST_REACH_BITS:
             return replace(cycle, reach=1 - (1 - cycle.rate) ** passes)
         cycle = replace(cycle, pause_room=0.0)
     return replace(cycle, reach=1 - rational(1, 2**exponent))
@@ -144,10 +160,10 @@ def _passes(limit: Limit) -> list[Stretch]:
         return []
     folded = sum(len(leg.choices) for leg in orbit.legs)
     written_out = sum(len(word.moves) * word.times * word.moves[0].law.steps for word, _ in orbit.legs)
-    may_repeat = written_out <= options.MOST_STEPS and all(
+    may_repeat = written_out <= _MOST_STEPS and all(
         move.law.translates and not any(move.law.clamped) for word, _ in orbit.legs for move in word.moves
     )
-    stretches, done, budget = [], rational(0), options.MOST_STEPS
+    stretches, done, budget = [], rational(0), _MOST_STEPS
     while done < reach:
         most, times = (1 - done) * rate, 1
         if pause is None:
@@ -156,7 +172,7 @@ def _passes(limit: Limit) -> list[Stretch]:
             gain = min(_rounded_down(most / 2), reach - done)
             run = _mean([orbit, approach, pause], [done, gain / rate, 1 - done - gain / rate])
             times = _most_passes(run, int((reach - done) // gain))
-            may_repeat = times * folded * options.REPEAT_SHORTFALL > written_out
+            may_repeat = times * folded * _REPEAT_SHORTFALL > written_out
         else:
             gain = min(_rounded_down(most), reach - done)
             run = _mean([orbit, approach, pause], [done, gain / rate, 1 - done - gain / rate])
@@ -169,14 +185,14 @@ def _passes(limit: Limit) -> list[Stretch]:
             times, budget = 1, budget - folded
         done += times * gain
         # The rest of the way takes at least as many steps for each halving of what remains.
-        if budget < 0 or options.MOST_STEPS - budget > options.MOST_STEPS * (done + options.GRACE_SHARE):
+        if budget < 0 or _MOST_STEPS - budget > _MOST_STEPS * (done + _GRACE_SHARE):
             raise _TooLong
     return stretches
 
 
 def _rounded_down(share: Number) -> Number:
     """To a few binary digits, so that the states stay short."""
-    grid = rational(2) ** (share.numerator.bit_length() - share.denominator.bit_length() - options.GAIN_BITS)
+    grid = rational(2) ** (share.numerator.bit_length() - share.denominator.bit_length() - _GAIN_BITS)
     return share // grid * grid
 
 
