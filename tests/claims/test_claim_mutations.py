@@ -18,7 +18,8 @@ from claim_files import write_claim
 from worlds import World, listed, parse, with_shared
 
 from verify._claims import theorems
-from verify._claims.files import KINDS, collect
+from verify._claims.files import collect
+from verify._claims.reading import KINDS
 from verify._runtime.worker import within
 from verify._smt.first_order import entailment
 

@@ -11,6 +11,7 @@ import pytest
 import verify
 from verify._claims import cover_proof
 from verify._claims.conjectures import LEMMAS
+from verify._claims.files import collect
 from verify._smt.first_order import entailment
 
 PROOFS = Path(__file__).parents[2] / "proofs"
@@ -97,5 +98,5 @@ def test_each_lemma_needs_each_hypothesis(folder, tmp_path, name):
 def test_a_stronger_statement_is_not_proved(folder, name, old, new):
     path = folder / f"{name}.claim.toml"
     edit(path, old, new)
-    theorem = cover_proof.collect([path])[path.resolve()].question
+    theorem = collect([path])[path.resolve()].question
     assert theorem.decide(False).verdict in ("unknown", "refuted")

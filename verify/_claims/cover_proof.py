@@ -4,8 +4,11 @@ from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
 from .._conjecture.results import Lemma, Reading
+from .._model.errors import InternalError
 from .._runtime.runner import Runner
-from .files import SUFFIX, collect
+from . import theorems
+from .model import Kind
+from .reading import SUFFIX, read_claims
 from .report import Outcome
 from .running import run_claims, spread
 
@@ -17,9 +20,16 @@ FOLDER = _INSTALLED if _INSTALLED.is_dir() else _PACKAGE.parent / "proofs" / "co
 LEMMA_PREFIX = "lemma-"
 
 
+def _theorem_kind(name: str) -> Kind:
+    if name != "theorem":
+        raise InternalError(f"a proof of the conjecture rests on a claim of the kind {name}")
+    return theorems
+
+
 def check_theorems(names: Sequence[str], jobs: int | None = None) -> dict[str, Outcome]:
     """These theorems and all that they rest on, premises first."""
-    run = run_claims(collect(FOLDER / f"{name}{SUFFIX}" for name in names), mapper=spread(Runner(jobs), None))
+    claims = read_claims((FOLDER / f"{name}{SUFFIX}" for name in names), _theorem_kind)
+    run = run_claims(claims, mapper=spread(Runner(jobs), None))
     return {outcome.name: outcome for outcome in run.claims}
 
 
