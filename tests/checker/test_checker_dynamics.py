@@ -14,10 +14,10 @@ from checker_plain import Loop, clamp, proofs, within
 from verify import load
 from verify._geometry.vectors import to_point
 from verify._model.exact import add, dot, sub
-from verify.checker._fields import Field
-from verify.checker._polygons import hull, spanned
-from verify.checker._polyhedra import point_of
-from verify.checker._problem import Problem
+from verify.checker._rules.fields import Field
+from verify.checker._rules.polygons import hull, spanned
+from verify.checker._rules.polyhedra import point_of
+from verify.checker._rules.problem import Problem
 
 HALVES = [Fraction(k, 2) for k in range(-8, 13)]
 

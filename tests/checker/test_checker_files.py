@@ -15,8 +15,8 @@ from verify import checker
 from verify._geometry.vectors import to_point
 from verify._model.exact import text
 from verify.checker import __main__ as bare
-from verify.checker._fields import Field
-from verify.checker._problem import Problem
+from verify.checker._rules.fields import Field
+from verify.checker._rules.problem import Problem
 
 GOOD = STORED / "line.json"
 LINE = stored("line")
@@ -75,7 +75,7 @@ def test_problems_mean_what_they_do_to_load(more):
         )
         assert own.convex == (loaded.convex is not False)
         assert [sorted(piece.vertices) for piece in own.initial] == initial
-        assert own.successors == {name: set(loaded.successors(name)) for name in loaded.sets}
+        assert own.control.successors == {name: set(loaded.successors(name)) for name in loaded.sets}
 
 
 def test_bound_certifies_a_start_with_points_that_are_not_corners():

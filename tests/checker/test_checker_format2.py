@@ -39,7 +39,7 @@ from checker_samples import (
 )
 
 from verify import checker
-from verify.checker._verdicts import judge
+from verify.checker._describing.judging import Judgement
 
 LATE = {"prediction": "persistent"}
 LATE_CLAMP = TWO | LATE | {"clamp": {"input": [[0, 2]]}}
@@ -689,8 +689,8 @@ def test_proofs_beside_a_curved_border_agree_with_vertices(prediction):
         by_vertices = second(upper(BESIDE | keys, 99, (["a"], [corners])))
         by_proofs = edited(by_vertices, {"invariant": DELETE, "polyhedra": polyhedra})
         by_proofs["proofs"] = list(proofs(loop, polyhedra, beside_a_segment))
-        seen.add(valid := judge(by_vertices)["valid"])
-        assert judge(by_proofs)["valid"] == valid
+        seen.add(valid := Judgement(by_vertices).to_json()["valid"])
+        assert Judgement(by_proofs).to_json()["valid"] == valid
         for share in (0, "-1/2") if valid else ():  # less of ℓ makes the border too strict
             assert failure(edited(by_proofs, {"proofs.1.guard.2.6": share})) == ("proof", "proofs[1].guard")
     assert seen == {True, False}
@@ -740,5 +740,5 @@ def test_the_outline_bounds_the_errors_where_the_state_is_not_the_error():
     ],
 )
 def test_the_description_names_every_key(certificate, phrases):
-    entry = judge(certificate)
+    entry = Judgement(certificate).to_json()
     assert all(phrase in "\n".join([entry["claim"], *entry["description"]]) for phrase in phrases)

@@ -12,10 +12,10 @@ from verify._geometry.polyhedron import Polyhedron as Reference
 from verify._geometry.unions import covered
 from verify._geometry.vectors import to_point, to_vector
 from verify._model.exact import add, dot, sub
-from verify.checker._fields import Field
-from verify.checker._polygons import hull as own_hull
-from verify.checker._polyhedra import Polyhedron, at_most, faces, gap, point_of
-from verify.checker._problem import Problem
+from verify.checker._rules.fields import Field
+from verify.checker._rules.polygons import hull as own_hull
+from verify.checker._rules.polyhedra import Polyhedron, at_most, faces, gap, point_of
+from verify.checker._rules.problem import Problem
 
 SPACES = pytest.mark.parametrize("d", [1, 2, 3, 4])
 

@@ -9,9 +9,10 @@ import verify
 from verify import checker
 from verify._evidence import regions
 from verify._model.errors import InternalError
-from verify.checker import _regions, _states
-from verify.checker._claims import concluded
-from verify.checker._polygons import hull
+from verify.checker._rules import regions as _regions
+from verify.checker._rules import states as _states
+from verify.checker._rules.claims import concluded
+from verify.checker._rules.polygons import hull
 
 ELL = [hull([(0, 0), (2, 0), (2, 1), (0, 1)]), hull([(0, 0), (1, 0), (1, 2), (0, 2)])]
 RING = [(0, 0), (2, 0), (2, 1), (1, 1), (1, 2), (0, 2)]

@@ -10,11 +10,12 @@ from checker_helpers import STORED, edited, stored
 
 import verify
 from verify.checker import __main__ as bare
-from verify.checker._fields import Field
-from verify.checker._limits import Limits
-from verify.checker._meaning import Meaning, differences
-from verify.checker._verdicts import judge
-from verify.checker._words import root
+from verify.checker._comparing.meaning import Meaning, differences
+from verify.checker._comparing.requirements import imply
+from verify.checker._describing.judging import Judgement
+from verify.checker._describing.notation import root
+from verify.checker._rules.fields import Field
+from verify.checker._rules.limits import Limits
 
 LEVELS = {"point_sets": [[0, 2, 7]]}
 TWO = {"sets": {"a": [0, 3], "b": [0, 8]}}
@@ -129,9 +130,9 @@ def test_limits_imply_only_what_is_true():
     grid = list(product([F(k, 2) for k in range(-6, 7)], repeat=2))
     admitted = [{error for error in grid if limits.admit(error)} for limits in choices]
     for (first, inside), (second, around) in product(zip(choices, admitted, strict=True), repeat=2):
-        assert not first.imply(second) or inside <= around
-    assert Limits(None, [(-2, 1), (0, 1)]).imply(Limits(5, None))
-    assert Limits(4, None).imply(Limits(None, [(-2, 2), (-3, 2)]))
+        assert not imply(first, second) or inside <= around
+    assert imply(Limits(None, [(-2, 1), (0, 1)]), Limits(5, None))
+    assert imply(Limits(4, None), Limits(None, [(-2, 2), (-3, 2)]))
 
 
 @pytest.mark.parametrize(
@@ -151,7 +152,9 @@ def test_roots(square, up, expected):
 @pytest.mark.parametrize("path", sorted(STORED.glob("*.json")), ids=lambda path: path.stem)
 def test_each_stored_certificate_is_about_its_own_problem_as_the_reader_gives_it(path):
     certificate = stored(path.stem)
-    assert judge(certificate, verify.load(certificate["problem"]).to_json())["valid"]
+    judgement = Judgement(certificate)
+    judgement.require_problem(verify.load(certificate["problem"]).to_json())
+    assert judgement.to_json()["valid"]
 
 
 @pytest.fixture

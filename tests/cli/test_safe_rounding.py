@@ -13,7 +13,7 @@ from verify._cli.listings import region_lines
 from verify._model.promise import Promise
 from verify._model.results import Region
 from verify._model.words import exact_number, span_text
-from verify.checker._screen import shortened
+from verify.checker._describing.notation import SHORT
 
 UNIT = {"sets": {"a": [0, 1]}}
 TIMED = UNIT | {"unit": "kW", "period": 7}
@@ -70,7 +70,7 @@ def test_an_assumed_range_is_never_shown_wider(low, width):
     high = low + width / 10**9
     first, last = figures("# to #", span_text(low, high))
     assert low <= first <= last <= high
-    first, last = figures("~?# to ~?#", shortened(f"extent: {low} to {high}"))
+    first, last = figures("~?# to ~?#", SHORT.extent([(low,), (high,)]))
     assert low <= first and last <= high
 
 

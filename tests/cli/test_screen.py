@@ -13,8 +13,9 @@ from verify._model.results import Region
 from verify._model.trajectory import Block, Step, Trajectory
 from verify._model.units import locks_text, total_in
 from verify._model.words import end_text, short_point
-from verify.checker._screen import shortened
-from verify.checker._verdicts import judge, lines
+from verify.checker._describing.judging import Judgement, folded
+from verify.checker._describing.notation import SHORT
+from verify.checker._rules.limits import Limits
 
 LONG = F(-8179185065013, 8589934592)  # -952.18244...
 COLOURS = [[17 * n, 67 * n % 256, 151 * n % 256] for n in range(16)]
@@ -94,21 +95,21 @@ def test_a_long_run_and_a_long_iteration_are_cut():
 
 
 def test_check_rounds_each_number_so_that_it_says_less():
-    claim = f"keeps to {LONG} <= e1 <= {-LONG}; allows |e|^2 >= {-LONG}; set '{LONG}' has {LONG}"
-    assert shortened(claim) == (
-        f"keeps to -952.1825 <= e1 <= 952.1825; allows |e|^2 >= 952.1824; set '{LONG}' has ~-952.1825"
-    )
-    assert shortened(f"{LONG} <= e1 <= {-LONG}", inward=True) == "-952.1824 <= e1 <= 952.1824"
+    box = Limits(None, [(LONG, -LONG)])
+    assert folded("", SHORT.limits(box, kept=True)) == ["-952.1825 <= e1 <= 952.1825"]
+    assert folded("", SHORT.limits(box, kept=False)) == ["-952.1824 <= e1 <= 952.1824"]
+    assert (SHORT.square(-LONG, up=False), SHORT.number(LONG)) == ("952.1824", "~-952.1825")
 
 
 def test_check_fits_and_its_json_stays_exact():
     sets = {f"a set with the long name {n}": [k * LONG for k in range(9)] for n in range(10)}
-    entry = judge(verify.bound({"sets": sets}).certificate)
-    text = fitting(lines("c.json", entry))
+    judgement = Judgement(verify.bound({"sets": sets}).certificate)
+    text = fitting(judgement.lines("c.json"))
     assert "-476.0913 <= e1 <= 476.0913" in text and "--full describes them" in text and "transitions" in text
-    assert str(LONG / 2) in entry["claim"] and "name 7" in "\n".join(lines("c.json", entry, full=True))
-    refutation = judge(verify.certify([0, 4000], limits=[[str(LONG), str(-LONG)]]).certificate)
-    assert "breaks -952.1824 <= e1 <= 952.1824" in fitting(lines("c.json", refutation))
+    assert str(LONG / 2) in judgement.to_json()["claim"]
+    assert "name 7" in "\n".join(judgement.lines("c.json", full=True))
+    refutation = Judgement(verify.certify([0, 4000], limits=[[str(LONG), str(-LONG)]]).certificate)
+    assert "breaks -952.1824 <= e1 <= 952.1824" in fitting(refutation.lines("c.json"))
 
 
 @pytest.mark.slow

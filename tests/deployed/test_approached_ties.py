@@ -8,8 +8,8 @@ from matplotlib.text import Text
 
 import verify
 from verify._cli.wording import bound_lines
-from verify.checker._limits import Limits
-from verify.checker._verdicts import decision
+from verify.checker._describing.judging import decision
+from verify.checker._rules.limits import Limits
 
 NEVER_TIES = {
     "sets": {"a": [[0, 0], [1, 1]]},

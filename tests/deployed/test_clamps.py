@@ -7,7 +7,7 @@ import pytest
 import verify
 from verify import checker
 from verify._cli.wording import bound_lines
-from verify.checker._registers import signed_bits
+from verify.checker._rules.registers import signed_bits
 
 GREYS = {"sets": {"grey": [15, 30, 80, 210]}}
 ANY_INPUT = GREYS | {"requests": [0, 255]}

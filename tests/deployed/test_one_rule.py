@@ -9,8 +9,8 @@ import verify
 from verify import checker
 from verify._cli.sweep_wording import sweep_lines
 from verify._evidence import outcomes, solving
-from verify.checker._limits import Limits
-from verify.checker._verdicts import decision
+from verify.checker._describing.judging import decision
+from verify.checker._rules.limits import Limits
 
 OVERFLOW = {"sets": {"grey": [64, 192]}, "requests": [0, 255], "kernel": "floyd-steinberg"}
 LONG_HOLD = {"dwell": 10**9, "sets": {"a": [0, 24]}}

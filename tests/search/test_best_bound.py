@@ -7,7 +7,7 @@ from replay import JOINT
 
 import verify
 from verify import checker
-from verify.checker import _claims
+from verify.checker._rules import claims as _claims
 
 # The state is -1 or 1 when b takes its one step. Their hull adds 0, from which the error is 2.
 APART = {

@@ -15,9 +15,12 @@ from .._model.problem import Problem
 from .._model.promise import Promise
 from .._model.results import Verdict
 from .._model.words import plural
-from ..checker._limits import Limits
-from ..checker._screen import shortened
-from ..checker._verdicts import changes, decision
+from ..checker._comparing.meaning import changes
+from ..checker._comparing.requirements import decision
+from ..checker._describing.claims import claim_words
+from ..checker._describing.notation import SHORT, TIE
+from ..checker._rules.claims import concluded
+from ..checker._rules.limits import Limits
 from .model import Finding, file_named, needed
 
 KEYS = ("problem", "bound", "limits", "certificate")
@@ -73,7 +76,7 @@ class Bounded:
             return Finding("stale", f"there is no certificate {path.name}; {_RENEW}")
         try:
             certificate = checker.read(path)
-            checked = checker.check(certificate)
+            checked = claim_words(concluded(certificate), SHORT).replace(TIE, " ")
         except (checker.Invalid, checker.Malformed) as error:
             return Finding("invalid", f"the certificate {path.name} fails its check: {error}")
         if changed := ", ".join(changes(certificate, self.problem.to_json())):
@@ -82,7 +85,6 @@ class Bounded:
             )
         verdict = decision(certificate, Limits(self.promise.squared, self.promise.limits))
         claim = self.promise.words(self.problem, kept=verdict == "proved")
-        checked = shortened(checked, inward=" breaks " in checked)
         if verdict == "unknown":
             return Finding(
                 "stale", f"{path.name} does not settle this bound, {claim} (it says: {checked}); {_RENEW}"

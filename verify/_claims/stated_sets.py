@@ -13,9 +13,9 @@ from .._model.errors import InputError
 from .._model.exact import Point, Vertices
 from .._model.results import Region
 from .._model.words import exact_point
-from ..checker import _states
-from ..checker._polygons import hull
-from ..checker._polyhedra import Polyhedron, centre, ray_of
+from ..checker._rules import states
+from ..checker._rules.polygons import hull
+from ..checker._rules.polyhedra import Polyhedron, centre, ray_of
 from .model import Finding
 
 KEYS = ("vertices", "pieces")
@@ -52,7 +52,7 @@ class StatedSet:
         """None if both are the same set. The checker's geometry decides."""
         if self.is_bare_list and (inner := self._inner_vertex()):
             return self._without_a_shape(inner, found)
-        only_stated, only_found = _states.difference(self.pieces, _polytopes(found))
+        only_stated, only_found = states.difference(self.pieces, _polytopes(found))
         if only_stated:
             fault = f"{_text(only_stated)} is in the file's set, but not in the one found"
         elif only_found:
@@ -70,9 +70,9 @@ class StatedSet:
 
     def _without_a_shape(self, inner: Point, found: Region) -> Finding:
         """Vertices that neither span a convex set nor outline a polygon leave open which set is meant."""
-        if not _states.is_hull(self.pieces[0], _polytopes(found)):
+        if not states.is_hull(self.pieces[0], _polytopes(found)):
             return Finding("refuted", f"not even the hulls are the same; {_in_words(found)}")
-        if _states.is_union(self.pieces, _polytopes(found)):
+        if states.is_union(self.pieces, _polytopes(found)):
             return Finding("refuted", f"{exact_point(inner)} is no vertex; {_in_words(found)}")
         advice = "list a polygon's corners in order, or give 'pieces'"
         return Finding("unknown", f"the vertices do not say which set is meant; {advice}; {_in_words(found)}")

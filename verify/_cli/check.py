@@ -1,24 +1,20 @@
 """`driftproof check`. It needs nothing beyond the standard library."""
 
 import argparse
-from collections.abc import Callable, Iterator
-from fractions import Fraction
+from collections.abc import Callable
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 from .. import checker
 from .._formats.promises import read_promise
 from .._model.errors import InputError
 from .._model.problem import Problem
 from .._model.promise import Promise
-from .._model.units import error_unit, norm_text, total_of
+from .._present.judgements import judged
 from .._runtime.deadline import Deadline
-from ..checker._fields import Field
-from ..checker._limits import Limits
-from ..checker._verdicts import judge, lines
+from ..checker._describing.judging import folded
 from .common import BAD_INPUT, DONE, REFUTED, UNKNOWN, add_bound_and_limits, add_time_limit, emit, note
 from .problem_files import add_reading_flags, read_problem
-from .quantities import totals
 from .screen import add_full
 
 EXAMPLE = """driftproof example joint > joint.toml
@@ -51,48 +47,28 @@ def _problem(arguments: argparse.Namespace) -> Problem | None:
     return problem
 
 
-def _plain(words: str) -> str:
-    """In the signs that the checker writes."""
-    return words.replace("‖", "|").replace("≤", "<=")
+class _Checked(NamedTuple):
+    code: int
+    entry: dict[str, Any]
+    lines: list[str]
 
 
-def _in_units(claim: Field, problem: Problem) -> Iterator[str]:
-    """The figures of a valid claim about this problem."""
-    limits, kept = Limits.read(claim), claim["kind"].value == "bound"
-    square, parts = limits.greatest_squared if kept else limits.squared, []
-    if square is not None and square >= 0:
-        parts.append(f"|e| <= {norm_text(problem, Fraction(square), up=kept)}")
-    box = tuple((Fraction(low), Fraction(high)) for low, high in limits.box)
-    if box and (amounts := totals(problem, box, kept=kept)):
-        parts.append(f"e within {' by '.join(amounts)}")
-    if parts:
-        yield ("" if kept else "the run breaks ") + ", ".join(parts)
-    if "lower_bound_squared" in claim:
-        least = Fraction(max(claim["lower_bound_squared"].number(), 0))
-        if least != limits.greatest_squared:
-            yield f"the lower bound is {norm_text(problem, least, up=False, pace=False)}"
-
-
-def _judged(path: str, problem: Problem | None, promise: Promise) -> dict[str, Any]:
-    required = Limits(promise.squared, promise.limits)
+def _checked(path: str, problem: Problem | None, promise: Promise, full: bool) -> _Checked:
     try:
-        certificate = checker.read(path)
-        entry = judge(
-            certificate, problem and problem.to_json(), required, _plain(promise.words(problem, kept=False))
-        )
+        judgement = judged(checker.read(path), problem, promise)
     except checker.Malformed as failure:
         raise InputError(f"{path}: {failure}") from None
-    if problem and error_unit(problem) and (entry["valid"] or entry["rule"] == "required-bound"):
-        said = entry["description"]
-        if entry["valid"] and required:
-            said[-1] += f", {_plain(promise.words(problem, kept=True))}"
-        if figures := "; ".join(_in_units(Field(certificate)["claim"], problem)):
-            source = "unit and period" if total_of(problem) else "unit"
-            said.insert(1, f"by the {source} of the given problem, which no certificate holds: {figures}")
-    return entry | promise.to_json()
+    entry = {"file": path, **judgement.to_json(), **promise.to_json()}
+    return _Checked(REFUTED if judgement.failure else DONE, entry, judgement.lines(path, full=full))
 
 
-def _in_time(work: Callable[[], dict[str, Any]], deadline: Deadline) -> dict[str, Any] | None:
+def _timed_out(path: str) -> _Checked:
+    reason = "the time limit was reached"
+    entry = {"file": path, "valid": False, "reason": reason}
+    return _Checked(UNKNOWN, entry, folded(f"{path}: not checked: ", reason))
+
+
+def _in_time(work: Callable[[], _Checked], deadline: Deadline) -> _Checked | None:
     if deadline.left is None:
         return work()
     from .._runtime.worker import within
@@ -106,21 +82,16 @@ def run(arguments: argparse.Namespace) -> int:
     deadline = Deadline(arguments.time_limit)
     problem = _problem(arguments)
     promise = read_promise(problem, arguments.bound, arguments.limit, "--bound")
-    entries, codes = [], set()
+    found, codes = list[_Checked](), set[int]()
     for path in arguments.certificates:
         try:
-            entry = _in_time(partial(_judged, path, problem, promise), deadline)
+            work = partial(_checked, path, problem, promise, arguments.full)
+            found.append(_in_time(work, deadline) or _timed_out(path))
+            codes.add(found[-1].code)
         except InputError as error:
             note(str(error))
             codes.add(BAD_INPUT)
-            continue
-        if entry is None:
-            entry = {"valid": False, "reason": "the time limit was reached"}
-            codes.add(UNKNOWN)
-        else:
-            codes.add(DONE if entry["valid"] else REFUTED)
-        entries.append({"file": path, **entry})
-    if entries:
-        text = (line for entry in entries for line in lines(entry["file"], entry, full=arguments.full))
-        emit(arguments, {"valid": codes == {DONE}, "certificates": entries}, text)
+    if found:
+        result = {"valid": codes == {DONE}, "certificates": [own.entry for own in found]}
+        emit(arguments, result, (line for own in found for line in own.lines))
     return min(codes, key=_WORST_FIRST.index)

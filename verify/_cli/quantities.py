@@ -5,7 +5,7 @@ from fractions import Fraction
 
 from .._model.problem import Problem
 from .._model.results import Ranges
-from .._model.units import axes_of, period_of, total_in, unit_of, variables
+from .._model.units import totals, variables
 from .._model.words import end_text
 from .screen import packed
 
@@ -25,17 +25,6 @@ def _intervals(problem: Problem, ranges: Ranges, letter: str) -> list[str]:
 
 def _with_commas(parts: Sequence[str]) -> list[str]:
     return packed([*(f"{part}," for part in parts[:-1]), parts[-1]])
-
-
-def totals(problem: Problem, ranges: Ranges, *, kept: bool = True) -> list[str]:
-    """What the ranges amount to, rounded outward if they are kept and inward if they are broken."""
-    axes = axes_of(problem, problem.dimension, unit_of(problem))
-    found = [total_in(unit, period_of(problem)) for _, unit in axes]
-    return [
-        f"{total.of_end(low, up=not kept)} to {total.of_end(high, up=kept)} {total.unit}"
-        for total, (low, high) in zip(found, ranges, strict=True)
-        if total
-    ]
 
 
 def range_lines(problem: Problem, ranges: Ranges, letter: str, *, full: bool) -> Iterator[str]:

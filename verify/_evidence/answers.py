@@ -13,8 +13,8 @@ from .._search import schedule
 from .._search.enclosures import ProvedPolyhedra
 from .._search.knowledge import Goal, Knowledge, UpperBound
 from .._search.objectives import NORM, Objective
-from ..checker._conclusions import Conclusions
-from ..checker._registers import Box
+from ..checker._rules.conclusions import Conclusions
+from ..checker._rules.registers import Box
 from . import certificates
 from .pace import Pace
 from .regions import listing
@@ -155,7 +155,7 @@ def verdicts(
     verdict, best = Verdict(problem, "unknown", squared, limits), knowledge.best
     if run is not None:
         evidence = certificates.of_refutation(problem, squared, limits, run, system)
-        certificates.confirm_error(run, certificates.concluded(evidence).run_errors)
+        certificates.confirm_error(run, certificates.concluded(evidence).run)
         yield replace(verdict, verdict="refuted", trajectory=run, certificate=evidence)
     elif best is not None and knowledge.settled:
         evidence = certificates.of_bound(problem, squared, limits, UpperBound(best.enclosure))

@@ -18,8 +18,9 @@ from .._search.exact.witnesses import Witness
 from .._search.knowledge import InitialError, RealError, UpperBound
 from .._system.dynamics import requests_of, start_states
 from .._system.system import System
-from ..checker import _claims
-from ..checker._conclusions import Conclusions
+from ..checker._rules import claims
+from ..checker._rules.conclusions import Conclusions
+from ..checker._rules.trajectory import RealRun
 from . import invariants
 from .derivation import Derivation
 
@@ -118,18 +119,19 @@ def of_refutation(
 
 def concluded(certificate: Json) -> Conclusions:
     try:
-        return _claims.concluded(certificate)
+        return claims.concluded(certificate)
     except (checker.Invalid, checker.Malformed) as failure:
         raise InternalError(f"the checker rejects the solver's own evidence: {failure}") from failure
 
 
-def confirm_error(run: Trajectory | Image, replayed: Sequence[Sequence[Fraction | int]]) -> None:
+def confirm_error(run: Trajectory | Image, replayed: RealRun | None) -> None:
     """An answer prints the error that the search gave its run. It must be the one that the checker found."""
+    assert replayed is not None
     if isinstance(run, Image):
         row, column = run.at
-        agrees = replayed[row * run.width + column] == run.error
+        agrees = replayed.errors[row * run.width + column] == run.error
     else:
-        agrees = replayed[0] == run.end
+        agrees = replayed.errors[0] == run.end
     if not agrees:
         raise InternalError("the checker finds another error at the end of the solver's run")
 

@@ -14,9 +14,10 @@ from .._model.modes import Mode
 from .._model.problem import Name, Problem
 from .._model.results import Bound, Inequalities, Region
 from .._search.enclosures import Enclosure, ProvedPolyhedra, Regions
-from ..checker import _polyhedra, _states
-from ..checker._conclusions import Conclusions
-from ..checker._control import Control, Hold
+from ..checker._rules import polyhedra
+from ..checker._rules.conclusions import Conclusions
+from ..checker._rules.control import Control, Hold
+from ..checker._rules.states import is_hull, is_outline, is_union
 from .certificates import concluded
 
 _MOST_PIECES_TO_JOIN = 24
@@ -34,14 +35,14 @@ def _control(mode: Mode) -> Control:
     return Control(mode.set, None if mode.setpoint is None else Hold(mode.setpoint, mode.steps))
 
 
-def _converted(pieces: Sequence[_polyhedra.Polyhedron]) -> list[Polyhedron]:
+def _converted(pieces: Sequence[polyhedra.Polyhedron]) -> list[Polyhedron]:
     return [Polyhedron.hull(to_vector(map(Fraction, v)) for v in piece.vertices) for piece in pieces]
 
 
-def _confirmed(region: Region, pieces: Sequence[_polyhedra.Polyhedron]) -> Region:
-    agrees = _states.is_union(region.pieces, pieces) and _states.is_hull(region.vertices, pieces)
+def _confirmed(region: Region, pieces: Sequence[polyhedra.Polyhedron]) -> Region:
+    agrees = is_union(region.pieces, pieces) and is_hull(region.vertices, pieces)
     if not agrees or (
-        region.outline and not _states.is_outline(region.outline, convex_pieces(region.outline), pieces)
+        region.outline and not is_outline(region.outline, convex_pieces(region.outline), pieces)
     ):
         raise InternalError("the set that the solver lists is not the one that the checker has passed")
     return region

@@ -14,8 +14,8 @@ from .._model.problem import Problem
 from .._model.results import Ranges
 from .._model.sets import FeasibleSet
 from .._model.trajectory import Step, Trajectory
-from ..checker import _claims
-from ..checker._conclusions import Conclusions
+from ..checker._rules import claims
+from ..checker._rules.conclusions import Conclusions
 from .certificates import Json, concluded, confirm_error
 
 _FORMAT = 2
@@ -81,7 +81,7 @@ def accepted(problem: Problem, certificate: Json, run: Trajectory | Image) -> Js
 
     def confirmed(attempt: Json, shown: Conclusions) -> Json:
         is_engagement = attempt["claim"].get("clamp_engages")
-        confirm_error(run, shown.engagement_errors if is_engagement else shown.run_errors)
+        confirm_error(run, shown.engagement if is_engagement else shown.run)
         return attempt
 
     if not curved:
@@ -91,7 +91,7 @@ def accepted(problem: Problem, certificate: Json, run: Trajectory | Image) -> Js
     rests_on_its_cuts = "inner_cuts" in certificate
     for attempt in [certificate, *([] if rests_on_its_cuts else finer)]:
         try:
-            shown = _claims.concluded(attempt)
+            shown = claims.concluded(attempt)
         except (checker.Invalid, checker.Malformed):
             continue
         return confirmed(attempt, shown)

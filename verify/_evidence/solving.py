@@ -13,8 +13,8 @@ from .._model.problem import Problem
 from .._model.promise import Promise
 from .._model.results import Bound, Verdict
 from .._runtime.worker import follow, keeping
-from ..checker._limits import Limits
-from ..checker._verdicts import decision
+from ..checker._comparing.requirements import decision
+from ..checker._rules.limits import Limits
 from .pace import Pace
 
 Progress = Callable[[str], None]

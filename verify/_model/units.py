@@ -116,6 +116,17 @@ def norm_text(
     return f"{raw}, or {total.of_norm(square, up=up)}" + f" {total.pace}" * pace
 
 
+def totals(problem: Problem, ranges: Sequence[tuple[Fraction, Fraction]], *, kept: bool = True) -> list[str]:
+    """What the ranges amount to, rounded outward if they are kept and inward if they are broken."""
+    axes = axes_of(problem, problem.dimension, unit_of(problem))
+    found = [total_in(unit, period_of(problem)) for _, unit in axes]
+    return [
+        f"{total.of_end(low, up=not kept)} to {total.of_end(high, up=kept)} {total.unit}"
+        for total, (low, high) in zip(found, ranges, strict=True)
+        if total
+    ]
+
+
 def is_palette(problem: Problem) -> bool:
     return tuple(name.upper() for name in problem.axes or ()) in (RGB, ("RED", "GREEN", "BLUE"))
 

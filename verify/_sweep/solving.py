@@ -11,8 +11,8 @@ from .._model.promise import Promise
 from .._model.results import Bound
 from .._runtime.deadline import Deadline
 from .._search.reasons import EFFORT_SPENT
-from ..checker._limits import Limits
-from ..checker._verdicts import decision
+from ..checker._comparing.requirements import decision
+from ..checker._rules.limits import Limits
 from .results import CUT_SHORT, Row
 
 _LEAST_SECONDS = 5.0

@@ -5,11 +5,11 @@ import re
 import sys
 from typing import Any
 
-from ._fields import Field, Invalid, Malformed
-from ._files import read
-from ._limits import Limits
-from ._meaning import Meaning
-from ._verdicts import judge, lines
+from ._comparing.meaning import Meaning
+from ._describing.judging import Judgement
+from ._rules.fields import Field, Invalid, Malformed
+from ._rules.files import read
+from ._rules.limits import Limits
 
 VALID, NOT_VALID, BAD_INPUT, INTERNAL = 0, 1, 2, 4
 
@@ -51,13 +51,17 @@ def main(words: list[str]) -> int:
     code = VALID
     for path in arguments.certificates:
         try:
-            entry = judge(read(path), arguments.problem, arguments.bound)
+            judgement = Judgement(read(path))
         except Malformed as failure:
             print(f"{path}: {failure}", file=sys.stderr)
             code = BAD_INPUT
             continue
-        print("\n".join(lines(path, entry, full=arguments.full)))
-        code = max(code, VALID if entry["valid"] else NOT_VALID)
+        if arguments.problem is not None:
+            judgement.require_problem(arguments.problem)
+        if arguments.bound is not None:
+            judgement.require_bound(arguments.bound)
+        print("\n".join(judgement.lines(path, full=arguments.full)))
+        code = max(code, NOT_VALID if judgement.failure else VALID)
     return code
 
 

@@ -7,7 +7,7 @@ from functools import cached_property
 from itertools import groupby
 from operator import itemgetter
 
-from ._polyhedra import (
+from .polyhedra import (
     Hull,
     Point,
     Polyhedron,

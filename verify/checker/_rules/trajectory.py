@@ -4,11 +4,10 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from ._fields import Field
-from ._polyhedra import Point, add, scale, sub
-from ._problem import Problem
-from ._runs import Block, Replay, Step, read_block, read_step
-from ._words import plural
+from .fields import Field
+from .polyhedra import Point, add, scale, sub
+from .problem import Problem
+from .runs import Block, Replay, Step, read_block, read_step
 
 
 class RealRun(NamedTuple):
@@ -16,7 +15,10 @@ class RealRun(NamedTuple):
     """A trajectory's last error, or that of every pixel."""
     engaged: bool
     """Whether a clamp has changed a value."""
-    words: str
+    length: int
+    """In steps or pixels."""
+    width: int | None = None
+    """Of an image."""
 
 
 def _first_state(problem: Problem, error: Point, first: Step | None) -> tuple[Point, bool]:
@@ -70,9 +72,7 @@ def _trajectory(evidence: Field, problem: Problem) -> RealRun:
     # Where the state is z, the clamps of the last step act on a request that was never made.
     engagements = replay.engagements if problem.dynamics.state_is_error else before_last
     length = sum(len(block.steps) * block.repeat for block in blocks)
-    return RealRun(
-        [replay.outcomes[0].error], engaged or engagements > 0, f"a run of {plural(length, 'step')}"
-    )
+    return RealRun([replay.outcomes[0].error], engaged or engagements > 0, length)
 
 
 def _pixels(image: Field, problem: Problem) -> list[list[Step]]:
@@ -106,10 +106,10 @@ def _image(image: Field, problem: Problem) -> RealRun:
             allowed = any(move.allows(x, y, error) for move in problem.sets[name].inner_around(y))
             field.require(allowed, "move", "no move has y as a nearest setpoint and allows the request")
             engaged |= problem.dynamics.engages(unclamped)
-    return RealRun(list(errors.values()), engaged, f"an image of {len(rows[0])} by {len(rows)} pixels")
+    return RealRun(list(errors.values()), engaged, len(errors), len(rows[0]))
 
 
-def keys(problem: Problem) -> tuple[str, ...]:
+def evidence_keys(problem: Problem) -> tuple[str, ...]:
     return ("image",) if problem.kernel else ("start", "trajectory")
 
 

@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from functools import cached_property
 
-from . import _keys
-from ._fields import Field
-from ._moves import Metric, Move
-from ._polygons import hull
-from ._polyhedra import Point, Polyhedron
-from ._sets import FeasibleSet
+from . import keys
+from .fields import Field
+from .moves import Metric, Move
+from .polygons import hull
+from .polyhedra import Point, Polyhedron
+from .sets import FeasibleSet
 
 
 class Device:
@@ -16,8 +16,8 @@ class Device:
 
     def __init__(self, problem: Field, name: str, feasible: FeasibleSet, metric: Metric) -> None:
         self.feasible, self._metric = feasible, metric
-        self.own_requests = _keys.requests(problem, name, feasible)
-        self.dwell = _keys.dwell(problem, name, feasible)
+        self.own_requests = keys.requests(problem, name, feasible)
+        self.dwell = keys.dwell(problem, name, feasible)
         self._around: dict[Point, list[Move]] = {}
 
     @property

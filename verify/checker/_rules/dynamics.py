@@ -11,10 +11,10 @@ from functools import cache, lru_cache, partial
 from itertools import product
 from typing import Literal, NamedTuple, assert_never
 
-from ._fields import MAX_DIGITS, Invalid
-from ._moves import Move
-from ._polygons import hull, spanned
-from ._polyhedra import (
+from .fields import MAX_DIGITS, Invalid
+from .moves import Move
+from .polygons import hull, spanned
+from .polyhedra import (
     Number,
     Point,
     Polyhedron,

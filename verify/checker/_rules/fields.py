@@ -2,13 +2,13 @@
 
 import json
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from fractions import Fraction
 from functools import lru_cache
 from typing import Any, NoReturn
 
-from ._polyhedra import Number, Point
+from .polyhedra import Number, Point
 
 MAX_DIGITS = 100_000
 MAX_EXPONENT = 1_000
@@ -30,6 +30,8 @@ class Invalid(ValueError):
     def __init__(self, rule: str, place: str, reason: str) -> None:
         super().__init__(rule, place, reason)
         self.rule, self.place, self.reason = rule, place, reason
+        self.parts: Sequence[str | Point] = [reason]
+        """The reason with its points apart, so that a screen can shorten them."""
 
     def __str__(self) -> str:
         return f"rule {self.rule} fails at {self.place}: {self.reason}"
@@ -40,6 +42,14 @@ def show(value: Number | Point) -> str:
     if isinstance(value, tuple):
         return f"({', '.join(map(show, value))})"
     return f"{Decimal(value.numerator)}/{Decimal(value.denominator)}".removesuffix("/1")
+
+
+def from_to(points: Sequence[Point]) -> list[str | Point]:
+    """As parts of a reason."""
+    parts: list[str | Point] = []
+    for point in points:
+        parts += [" to ", point]
+    return parts[1:]
 
 
 def _integer(digits: str) -> int:
@@ -71,12 +81,15 @@ class Field:
     def __init__(self, value: Any, place: str = "") -> None:
         self.value, self.place = value, place
 
-    def fail(self, rule: str, reason: str) -> NoReturn:
-        raise Invalid(rule, self.place or "the top level", reason)
+    def fail(self, rule: str, *parts: str | Point) -> NoReturn:
+        reason = "".join(part if isinstance(part, str) else show(part) for part in parts)
+        failure = Invalid(rule, self.place or "the top level", reason)
+        failure.parts = parts
+        raise failure
 
-    def require(self, condition: object, rule: str, reason: str) -> None:
+    def require(self, condition: object, rule: str, *parts: str | Point) -> None:
         if not condition:
-            self.fail(rule, reason)
+            self.fail(rule, *parts)
 
     def table(self) -> Mapping[str, Any]:
         self.require(isinstance(self.value, dict), "shape", "expected an object")

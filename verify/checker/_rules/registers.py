@@ -4,8 +4,8 @@ from collections.abc import Iterable, Sequence
 from math import floor
 from typing import NamedTuple
 
-from ._polyhedra import Number, Point, add
-from ._problem import Problem
+from .polyhedra import Number, Point, add
+from .problem import Problem
 
 Box = tuple[tuple[Number, Number], ...]
 """A pair (low, high) for each axis."""

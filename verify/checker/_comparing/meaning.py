@@ -6,18 +6,48 @@ pieces, or two lists of inequalities for one family, may be found different.
 """
 
 from collections import Counter
-from collections.abc import Hashable, Mapping
-from typing import NamedTuple
+from collections.abc import Hashable, Mapping, Sequence
+from typing import Any, NamedTuple
 
-from . import _keys
-from ._control import Name
-from ._devices import Device
-from ._fields import Field
-from ._polyhedra import integers, unit
-from ._problem import IRRELEVANT, KEYS, Problem
-from ._sets import canonical_union
+from .._rules import keys
+from .._rules.control import Name
+from .._rules.devices import Device
+from .._rules.fields import Field
+from .._rules.polygons import hull
+from .._rules.polyhedra import Point, at_most, integers, unit
+from .._rules.problem import IRRELEVANT, KEYS, Problem
+from .._rules.sets import Family, FeasibleSet, Heaters, Union, joined_intervals
 
 _LABELS = ("unit", "axes", "period")
+
+
+def _canonical_union(parts: Sequence[Sequence[Point]]) -> Hashable:
+    """The vertices of each part that lies in no other."""
+    if len(parts[0][0]) == 1:
+        return frozenset(map(frozenset, joined_intervals(parts)))
+    hulls = [hull(part) for part in parts if len(set(part)) > 1]
+    polytopes = {frozenset(polytope.vertices): polytope for polytope in hulls}
+    singles = {frozenset(part) for part in parts if len(set(part)) == 1}
+
+    def inside_another(corners: frozenset[Point]) -> bool:
+        others = (polytope for own, polytope in polytopes.items() if own != corners)
+        return any(all(corner in polytope for corner in corners) for polytope in others)
+
+    return frozenset(corners for corners in {*polytopes, *singles} if not inside_another(corners))
+
+
+def _canonical_set(feasible: FeasibleSet) -> Hashable:
+    match feasible:
+        case Heaters():
+            return "heaters", tuple(sorted(feasible.powers))
+        case Family():  # its inequalities in lowest terms, for a parameter that runs from 0 to 1
+            low, high = feasible.span
+            rows = (at_most((*a, slope * (low - high)), b + slope * low) for *a, b, slope in feasible.sides)
+            return "family", frozenset(rows)
+        case Union():
+            return _canonical_union(feasible.parts)
+        case _:
+            return _canonical_union([[point] for point in feasible.spanning])
 
 
 class _Canonical(NamedTuple):
@@ -31,7 +61,9 @@ class _Canonical(NamedTuple):
     @classmethod
     def of(cls, device: Device) -> "_Canonical":
         return cls(
-            device.feasible.canonical(), frozenset(device.requests.vertices), frozenset(device.dwell.items())
+            _canonical_set(device.feasible),
+            frozenset(device.requests.vertices),
+            frozenset(device.dwell.items()),
         )
 
 
@@ -47,18 +79,18 @@ class Meaning:
             self.devices |= {
                 n: own._replace(name=str(n)) for n, own in self.devices.items() if count[own] > 1
             }
-        self.headroom = _keys.headroom(field)
+        self.headroom = keys.headroom(field)
         dynamics = problem.dynamics
         matrix = problem.metric.matrix or [unit(axis, self.dimension) for axis in range(self.dimension)]
         self.by_key = {
             "prediction": dynamics.prediction,
-            "initial": (canonical_union([p.vertices for p in problem.initial]), problem.initial_is_state),
+            "initial": (_canonical_union([p.vertices for p in problem.initial]), problem.initial_is_state),
             "carry": 1 if problem.kernel else dynamics.carry,
             "clamp": (dynamics.error_clamp, dynamics.input_clamp),
             "metric": integers(sum(matrix, ())),  # its scale makes no difference
             "kernel": problem.kernel,
         }
-        known = (*KEYS, *IRRELEVANT, *_keys.KEYS, *_LABELS)
+        known = (*KEYS, *IRRELEVANT, *keys.KEYS, *_LABELS)
         self.others = {key: value for key, value in field.table().items() if key not in known}
         """Keys that the checker has no rule for. They are taken literally, so that none is overlooked."""
         self.written_sets = field["point_sets" if "point_sets" in field else "sets"].value
@@ -109,3 +141,8 @@ def differences(one: Meaning, other: Meaning) -> list[str]:
         *([in_sets] if in_sets else []),
         *(key for key in ours | theirs if ours.get(key) != theirs.get(key)),
     ]
+
+
+def changes(certificate: Any, problem: Any) -> list[str]:
+    """The keys in which a problem object differs from that of a valid certificate."""
+    return differences(Meaning(Field(certificate)["problem"]), Meaning(Field(problem, "problem")))

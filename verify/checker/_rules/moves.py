@@ -7,8 +7,8 @@ real, so those serve lower bounds. Moves say nothing of how an error is carried 
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 
-from ._polygons import hull, spanned
-from ._polyhedra import (
+from .polygons import hull, spanned
+from .polyhedra import (
     Number,
     Point,
     Polyhedron,

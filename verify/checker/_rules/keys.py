@@ -2,12 +2,12 @@
 
 from fractions import Fraction
 
-from ._dynamics import Dynamics, Interval, Prediction
-from ._fields import Field
-from ._moves import Metric
-from ._polygons import hull
-from ._polyhedra import Number, Point, add, centre, scale, sub, unit
-from ._sets import FeasibleSet
+from .dynamics import Dynamics, Interval, Prediction
+from .fields import Field
+from .moves import Metric
+from .polygons import hull
+from .polyhedra import Number, Point, add, centre, scale, sub, unit
+from .sets import FeasibleSet
 
 KEYS = ("requests", "headroom", "carry", "clamp", "metric", "dwell", "kernel")
 

@@ -1,19 +1,15 @@
-"""The kinds of feasible set. Nothing else in the checker tells them apart.
-
-Each kind is read, gives its moves, has a form that equal sets share, and says what it is in words.
-"""
+"""The kinds of feasible set, each with its moves. No other rule tells them apart."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from itertools import product
 from typing import Any, Literal, assert_never, get_args
 
-from . import _unions
-from ._fields import Field, show
-from ._moves import Metric, Move
-from ._polygons import hull
-from ._polyhedra import Point, Polyhedron, Row, at_most, dot, faces, opposite, over_one_denominator, sub, unit
-from ._words import listed, literally, points_in_words
+from . import unions
+from .fields import Field
+from .moves import Metric, Move
+from .polygons import hull
+from .polyhedra import Point, Polyhedron, Row, at_most, dot, faces, opposite, over_one_denominator, sub, unit
 
 Kind = Literal["points", "polytope", "union", "heaters", "pv", "family"]
 
@@ -33,12 +29,6 @@ class FeasibleSet(ABC):
 
     @abstractmethod
     def moves(self, requests: Polyhedron, metric: Metric, *, inner: bool) -> Iterator[Move]: ...
-
-    @abstractmethod
-    def canonical(self) -> Hashable: ...
-
-    @abstractmethod
-    def words(self) -> str: ...
 
     def cut_evenly(self, field: Field, resolution: int) -> None:  # noqa: B027
         """Takes the resolution of format 1. Only curved borders depend on it."""
@@ -68,7 +58,7 @@ def _voronoi_moves(sites: Sequence[Point], requests: Polyhedron, metric: Metric)
     return (Move.of(requests, [site], bisectors(index)) for index, site in enumerate(sites))
 
 
-def _joined_intervals(parts: Sequence[Sequence[Point]]) -> list[list[Point]]:
+def joined_intervals(parts: Sequence[Sequence[Point]]) -> list[list[Point]]:
     """The same union on the line, with parts that meet joined."""
     joined: list[list[Point]] = []
     for low, high in sorted((min(part), max(part)) for part in parts):
@@ -79,21 +69,6 @@ def _joined_intervals(parts: Sequence[Sequence[Point]]) -> list[list[Point]]:
     return joined
 
 
-def canonical_union(parts: Sequence[Sequence[Point]]) -> Hashable:
-    """The vertices of each part that lies in no other."""
-    if len(parts[0][0]) == 1:
-        return frozenset(map(frozenset, _joined_intervals(parts)))
-    hulls = [hull(part) for part in parts if len(set(part)) > 1]
-    polytopes = {frozenset(polytope.vertices): polytope for polytope in hulls}
-    singles = {frozenset(part) for part in parts if len(set(part)) == 1}
-
-    def inside_another(corners: frozenset[Point]) -> bool:
-        others = (polytope for own, polytope in polytopes.items() if own != corners)
-        return any(all(corner in polytope for corner in corners) for polytope in others)
-
-    return frozenset(corners for corners in {*polytopes, *singles} if not inside_another(corners))
-
-
 class Points(FeasibleSet):
     def __init__(self, body: Field) -> None:
         self.spanning = body.points()
@@ -101,39 +76,30 @@ class Points(FeasibleSet):
     def moves(self, requests: Polyhedron, metric: Metric, *, inner: bool) -> Iterator[Move]:
         return _voronoi_moves(self.spanning, requests, metric)
 
-    def canonical(self) -> Hashable:
-        return canonical_union([[point] for point in self.spanning])
-
-    def words(self) -> str:
-        return f"the points {points_in_words(self.spanning)}"
-
 
 class Union(FeasibleSet):
     """Of points and polytopes. A lone polytope is a union of one."""
 
     def __init__(self, entries: Sequence[tuple[Kind, Field]]) -> None:
-        self._parts: list[list[Point]] = []
-        self._words: list[str] = []
+        self.parts: list[list[Point]] = []
+        self.entries: list[tuple[Kind, list[Point]]] = []
         for kind, body in entries:
-            points = body.points(len(self._parts[0][0]) if self._parts else None)
-            self._parts += [[point] for point in points] if kind == "points" else [points]
-            subject = "the points" if kind == "points" else "the polytope spanned by"
-            self._words.append(f"{subject} {points_in_words(points)}")
-        self.spanning = [point for part in self._parts for point in part]
+            points = body.points(len(self.parts[0][0]) if self.parts else None)
+            self.parts += [[point] for point in points] if kind == "points" else [points]
+            self.entries.append((kind, points))
+        self.spanning = [point for part in self.parts for point in part]
         self._dimension = len(self.spanning[0])
-        self._finite = all(len(part) == 1 for part in self._parts)
-        self.exact = self._finite or self._dimension == 1 or len(self._parts) == 1
-        self.is_continuous = len(self._parts) == 1
+        self._finite = all(len(part) == 1 for part in self.parts)
+        self.exact = self._finite or self._dimension == 1 or len(self.parts) == 1
+        self.is_continuous = len(self.parts) == 1
         self._resolution: int | None = 1 if self.exact else None
-        self._fragments: dict[bool, list[_unions.Fragment]] = {}
+        self._fragments: dict[bool, list[unions.Fragment]] = {}
 
     def _polytopes(self) -> list[Polyhedron]:
-        return [
-            hull(part) for part in (_joined_intervals(self._parts) if self._dimension == 1 else self._parts)
-        ]
+        return [hull(part) for part in (joined_intervals(self.parts) if self._dimension == 1 else self.parts)]
 
     def cut_evenly(self, field: Field, resolution: int) -> None:
-        extent = min(self._dimension, max(map(len, self._parts)) - 1)  # no part has more dimensions than this
+        extent = min(self._dimension, max(map(len, self.parts)) - 1)  # no part has more dimensions than this
         if self.kind == "union":
             field["union"].require(resolution**extent <= MAX_FRAGMENTS, "limit", "the resolution is too fine")
         self._resolution = 1 if self.exact else resolution
@@ -141,20 +107,14 @@ class Union(FeasibleSet):
     def cut(self, cuts: Field, *, inner: bool) -> None:
         if self.exact:
             super().cut(cuts, inner=inner)
-        self._fragments[inner] = _unions.listed_fragments(self._polytopes(), cuts)
+        self._fragments[inner] = unions.listed_fragments(self._polytopes(), cuts)
 
     def moves(self, requests: Polyhedron, metric: Metric, *, inner: bool) -> Iterator[Move]:
         if self._finite:
             return _voronoi_moves(self.spanning, requests, metric)
         parts = self._polytopes()
-        fragments = self._fragments.get(inner) or _unions.even_fragments(parts, self._resolution or 1)
-        return _unions.moves(parts, fragments, requests, metric, inner=inner, resolution=self._resolution)
-
-    def canonical(self) -> Hashable:
-        return canonical_union(self._parts)
-
-    def words(self) -> str:
-        return f"the union of {listed(self._words, '; ')}" if self.kind == "union" else self._words[0]
+        fragments = self._fragments.get(inner) or unions.even_fragments(parts, self._resolution or 1)
+        return unions.moves(parts, fragments, requests, metric, inner=inner, resolution=self._resolution)
 
 
 class Heaters(FeasibleSet):
@@ -163,12 +123,12 @@ class Heaters(FeasibleSet):
     has_members, exact = True, False
 
     def __init__(self, body: Field) -> None:
-        self._powers = body.numbers()
-        body.require(min(self._powers) > 0, "shape", "powers must be positive")
-        self.spanning = [(-sum(self._powers),), (0,)]
+        self.powers = body.numbers()
+        body.require(min(self.powers) > 0, "shape", "powers must be positive")
+        self.spanning = [(-sum(self.powers),), (0,)]
 
     def moves(self, requests: Polyhedron, metric: Metric, *, inner: bool) -> Iterator[Move]:
-        (low,), widest, narrowest = self.spanning[0], max(self._powers), min(self._powers)
+        (low,), widest, narrowest = self.spanning[0], max(self.powers), min(self.powers)
         if inner:
             for member in ([0], [low], [0, -widest], [low, low + widest]):
                 sites: list[Point] = [(y,) for y in member]
@@ -182,21 +142,15 @@ class Heaters(FeasibleSet):
         yield Move.of_pairs([(x, y) for x, y in pairs if x <= y], [at_most((-1,), 0)])  # y is the highest
         yield Move.of_pairs([(x, y) for x, y in pairs if x >= y], [at_most((1,), 0)])  # y is the lowest
 
-    def canonical(self) -> Hashable:
-        return "heaters", tuple(sorted(self._powers))
-
-    def words(self) -> str:
-        return f"heaters of the powers {listed([show(power) for power in self._powers])}"
-
 
 class Family(FeasibleSet):
     """Member t is {y : normal·y ≤ offset + t·slope}, for t between the two ends of `span`."""
 
     has_members = is_continuous = True
 
-    def __init__(self, body: Field, sides: Sequence[Point], span: Point, words: str) -> None:
+    def __init__(self, body: Field, sides: Sequence[Point], span: Point) -> None:
         """Each side is a normal, then its offset and its slope."""
-        self._sides, self._span, self._words = sides, span, words
+        self.body, self.sides, self.span = body, sides, span
         dimension = len(sides[0]) - 2
         along = unit(dimension, dimension + 1)
         self._rows = [at_most((*normal, -slope), offset) for *normal, offset, slope in sides]
@@ -217,28 +171,19 @@ class Family(FeasibleSet):
             pairs = [(vertex[:d], vertex[d:-1]) for vertex in on_face.vertices]
             yield Move.of_pairs(pairs, metric.normal_cone(tight, d))
 
-    def canonical(self) -> Hashable:
-        """Its inequalities in lowest terms, for a parameter that runs from 0 to 1."""
-        low, high = self._span
-        rows = (at_most((*a, slope * (low - high)), b + slope * low) for *a, b, slope in self._sides)
-        return "family", frozenset(rows)
-
-    def words(self) -> str:
-        return self._words
-
 
 def _family(body: Field) -> Family:
     normals = body.only("normals", "offsets", "slopes", "parameter")["normals"].points()
     offsets, slopes = body["offsets"].numbers(len(normals)), body["slopes"].numbers(len(normals))
     sides = [(*a, b, slope) for a, b, slope in zip(normals, offsets, slopes, strict=True)]
-    return Family(body, sides, body["parameter"].numbers(2), f"the family {literally(body.value)}")
+    return Family(body, sides, body["parameter"].numbers(2))
 
 
 def _pv(body: Field) -> Family:
     p_max, tan = body.only("p_max", "tan_phi")["p_max"].number(), body["tan_phi"].number()
     body.require(tan >= 0, "shape", "tan_phi cannot be negative")
     sides: list[Point] = [(1, 0, 0, 1), (-1, 0, 0, 0), (-tan, 1, 0, 0), (-tan, -1, 0, 0)]
-    return Family(body, sides, (0, p_max), f"PV triangles with p_max {show(p_max)} and tan_phi {show(tan)}")
+    return Family(body, sides, (0, p_max))
 
 
 def _kind_and_body(field: Field, *kinds: Kind) -> tuple[Kind, Field]:

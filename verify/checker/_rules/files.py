@@ -4,7 +4,7 @@ import json
 from os import PathLike
 from typing import Any
 
-from ._fields import MAX_DIGITS, SHORT, Malformed
+from .fields import MAX_DIGITS, SHORT, Malformed
 
 MAX_BYTES = 64 * 2**20
 MAX_ENTRIES = 2_000_000

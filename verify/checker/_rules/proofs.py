@@ -12,23 +12,13 @@ from itertools import repeat
 from math import lcm
 from operator import add, mul
 
-from ._control import Control, Name
-from ._dynamics import Pattern, side_rows
-from ._fields import Field, show
-from ._moves import Move
-from ._polyhedra import (
-    Point,
-    Polyhedron,
-    Row,
-    integers,
-    over_one_denominator,
-    reduced,
-    slack,
-    sub,
-    unit,
-)
-from ._problem import Problem
-from ._regions import ByInequalities, Region, read_row
+from .control import Control, Name
+from .dynamics import Pattern, side_rows
+from .fields import Field, from_to
+from .moves import Move
+from .polyhedra import Point, Polyhedron, Row, integers, over_one_denominator, reduced, slack, sub, unit
+from .problem import Problem
+from .regions import ByInequalities, Region, read_row
 
 Key = tuple[Region, Name, tuple[Point, ...], Pattern]
 """The source, the set, the least and the greatest setpoint of the move, and the pattern of the clamps."""
@@ -231,9 +221,8 @@ class Proofs:
             fault = self._fault(proof, relation, move, arrival)
             if fault is None:
                 return
-        subject = f"set {name!r} with the setpoints {' to '.join(map(show, ends))}{clamp}"
         place, reason = fault or (source.field, "there is no proof")
-        place.fail("proof", f"for {subject}, {reason}")
+        place.fail("proof", f"for set {name!r} with the setpoints ", *from_to(ends), f"{clamp}, {reason}")
 
     def require_all_used(self) -> None:
         for key, proofs in self._by_key.items():

@@ -5,14 +5,14 @@ from functools import cached_property
 from itertools import combinations, pairwise
 from typing import Any
 
-from . import _keys
-from ._control import Automaton, Name
-from ._devices import Device
-from ._dynamics import Prediction
-from ._fields import MAX_POINTS, Field, show
-from ._polygons import hull
-from ._polyhedra import Point, Polyhedron, ray_of
-from ._sets import read_set
+from . import keys
+from .control import Automaton, Name
+from .devices import Device
+from .dynamics import Prediction
+from .fields import MAX_POINTS, Field, show
+from .polygons import hull
+from .polyhedra import Point, Polyhedron, ray_of
+from .sets import read_set
 
 MAX_SETS = 20_000
 MAX_CLAMPED_AXES = 12
@@ -89,8 +89,8 @@ class Problem:
             field.require(not (one in field and other in field), "shape", f"both {one} and {other} are given")
         prediction, self.convex = _operator(field)
         self._read_sets(resolution)
-        self.kernel = _keys.kernel(field)
-        self.dynamics = _keys.dynamics(field, prediction, self.kernel, self.dimension)
+        self.kernel = keys.kernel(field)
+        self.dynamics = keys.dynamics(field, prediction, self.kernel, self.dimension)
         field.require(len(self.dynamics.intervals) <= MAX_CLAMPED_AXES, "limit", "too many axes are clamped")
         self.initial = _initial_pieces(field, self.dimension)
         self.initial_is_state = not self.dynamics.state_is_error and "A" in field
@@ -122,7 +122,7 @@ class Problem:
         for key in ("requests", "dwell"):
             if key in field and isinstance(field[key].value, dict):
                 field[key].only(*self._names)
-        self.metric = _keys.metric(field, self.dimension)
+        self.metric = keys.metric(field, self.dimension)
         self.sets = {name: Device(field, str(name), own, self.metric) for name, own in feasible.items()}
 
     def cut(self, cuts: Field, *, inner: bool) -> None:

@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from functools import cached_property
 
-from ._control import Control, Hold
-from ._fields import Field
-from ._polygons import hull, spanned
-from ._polyhedra import Point, Polyhedron, integers, scale
-from ._problem import Problem
+from .control import Control, Hold
+from .fields import Field
+from .polygons import hull, spanned
+from .polyhedra import Point, Polyhedron, integers, scale
+from .problem import Problem
 
 MAX_LISTED_VERTICES = 300
 """Above the plane, the time to list the vertices of a polyhedron grows with the square of their number."""

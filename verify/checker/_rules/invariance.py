@@ -6,13 +6,13 @@ under the mean of the requests so far, so it keeps to any convex bound that thos
 
 from collections.abc import Sequence
 
-from . import _regions
-from ._control import Control, Name
-from ._fields import Field, show
-from ._polyhedra import Point, Polyhedron, Ray, gap, point_of
-from ._problem import Problem
-from ._proofs import Proofs
-from ._regions import Region
+from . import regions
+from .control import Control, Name
+from .fields import Field, from_to
+from .polyhedra import Point, Polyhedron, Ray, gap, point_of
+from .problem import Problem
+from .proofs import Proofs
+from .regions import Region
 
 
 class Invariant:
@@ -24,12 +24,12 @@ class Invariant:
         self.regions: Sequence[Region]
         if "polyhedra" in certificate:
             self._field = certificate["polyhedra"]
-            self.regions = polyhedra = _regions.by_inequalities(self._field, problem)
+            self.regions = polyhedra = regions.by_inequalities(self._field, problem)
             self._proofs = Proofs(certificate["proofs"], problem, polyhedra)
         else:
             self._field = certificate["invariant"]
-            self.regions = _regions.by_vertices(self._field, problem)
-        self.pieces = _regions.pieces_by_control(self.regions)
+            self.regions = regions.by_vertices(self._field, problem)
+        self.pieces = regions.pieces_by_control(self.regions)
         self._places = {control: region.field for region in self.regions for control in region.controls}
         self._errors: set[Ray] = set()
 
@@ -58,8 +58,8 @@ class Invariant:
     def _start(self, starts: Sequence[Polyhedron], control: Control) -> None:
         for start in starts:
             if (point := gap(start, self.pieces.get(control, ()))) is not None:
-                reason = f"a run in set {control.name!r} can start outside it, at {show(point)}"
-                self._places.get(control, self._field).fail("start", reason)
+                place = self._places.get(control, self._field)
+                place.fail("start", f"a run in set {control.name!r} can start outside it, at ", point)
 
     def _steps_in(self, name: Name) -> None:
         problem = self._problem
@@ -102,6 +102,5 @@ class Invariant:
 
     def _require_within(self, part: Polyhedron, arrival: Control, setpoints: Sequence[Point]) -> None:
         if (point := gap(part, self.pieces.get(arrival, ()))) is not None:
-            choice = " to ".join(map(show, setpoints))
-            reason = f"in set {arrival.name!r}, choosing {choice} leaves it at {show(point)}"
-            self._places.get(arrival, self._field).fail("invariance", reason)
+            place, choice = self._places.get(arrival, self._field), from_to(setpoints)
+            place.fail("invariance", f"in set {arrival.name!r}, choosing ", *choice, " leaves it at ", point)

@@ -13,9 +13,9 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property, partial
 from typing import NamedTuple
 
-from ._devices import Device
-from ._moves import Move
-from ._polyhedra import Point
+from .devices import Device
+from .moves import Move
+from .polyhedra import Point
 
 Name = str | int
 

@@ -9,10 +9,10 @@ from fractions import Fraction
 from itertools import chain, pairwise
 from typing import NamedTuple
 
-from ._fields import Field
-from ._moves import Metric, Move
-from ._polygons import hull
-from ._polyhedra import (
+from .fields import Field
+from .moves import Metric, Move
+from .polygons import hull
+from .polyhedra import (
     Number,
     Point,
     Polyhedron,

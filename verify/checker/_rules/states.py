@@ -9,11 +9,11 @@ from collections.abc import Iterable, Mapping, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from ._control import Control
-from ._polygons import Polygon, hull, spanned
-from ._polyhedra import Point, Polyhedron, Row, gap, integers, opposite
-from ._problem import Problem
-from ._regions import Region
+from .control import Control
+from .polygons import Polygon, hull, spanned
+from .polyhedra import Point, Polyhedron, Row, gap, integers, opposite
+from .problem import Problem
+from .regions import Region
 
 MAX_HELD_PIECES = 1000
 """Steps inside holds that are listed one by one. A hull stands for any more."""

@@ -6,11 +6,11 @@ A move with its clamp pattern is convex, so any weighted mean of such runs is a 
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from ._control import Control, Name
-from ._dynamics import Outcome
-from ._fields import Field
-from ._polyhedra import Point, add, scale, sub
-from ._problem import Problem
+from .control import Control, Name
+from .dynamics import Outcome
+from .fields import Field
+from .polyhedra import Point, add, scale, sub
+from .problem import Problem
 
 
 class Step(NamedTuple):

@@ -17,14 +17,14 @@ repeated passes tend to v, and a closed set holds it.
 from collections.abc import Callable, Sequence
 from functools import cached_property
 
-from ._control import Control, Hold, Name
-from ._fields import Field, show
-from ._invariance import Invariant
-from ._polygons import hull
-from ._polyhedra import Point, Polyhedron, dot, gap, integers, sub
-from ._problem import Problem
-from ._regions import Region
-from ._runs import Replay, Run, read_run, read_steps
+from .control import Control, Hold, Name
+from .fields import Field
+from .invariance import Invariant
+from .polygons import hull
+from .polyhedra import Point, Polyhedron, dot, gap, integers, sub
+from .problem import Problem
+from .regions import Region
+from .runs import Replay, Run, read_run, read_steps
 
 
 class Fact:
@@ -249,4 +249,4 @@ def minimality(field: Field, known: Derivation, invariant: Invariant) -> None:
             needed = [fact.hull for fact in cited]
         for outline in region.outlines:
             if (point := gap(outline, needed)) is not None:
-                item.fail("minimality", f"nothing shows that the region needs {show(point)}")
+                item.fail("minimality", "nothing shows that the region needs ", point)

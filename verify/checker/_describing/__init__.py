@@ -1,0 +1,1 @@
+"""The outcome in words. No verdict rests on these files."""
