@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from verify._geometry.metric import voronoi_cell
 from verify._geometry.plane import corners, outline
 from verify._geometry.polyhedron import Polyhedron
-from verify._geometry.programs import Program
+from verify._geometry.programs import ExactProgram
 from verify._geometry.unions import covered, simplified
 from verify._geometry.vectors import add, to_vector
 from verify._model.exact import root_decimal, root_float, root_text, text
@@ -64,7 +64,7 @@ def test_inner_point_is_inside(points):
 @given(points3)
 def test_shadow_is_the_projection(points):
     assert (
-        Program(3, hull(*points).constraints).inner_projection(2, 100).vertices
+        ExactProgram(3, hull(*points).constraints).inner_projection(2, 100).vertices
         == hull(*points).project(2).vertices
     )
 

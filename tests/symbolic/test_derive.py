@@ -7,7 +7,7 @@ from sympy import Rational, sympify
 import verify
 from verify._api.formulas import derive
 from verify._symbolic import lattices, photovoltaic
-from verify._symbolic.expressions import Reader
+from verify._symbolic.expressions import ExpressionReader
 from verify._symbolic.obligations import Obligation
 from verify._symbolic.printing import sympifiable
 
@@ -79,7 +79,7 @@ def test_z3_catches_each_wrong_pv_formula(wrong, factor):
 
 @pytest.mark.parametrize("name", ["S", "N", "E", "I", "gamma", "len", "P_1"])
 def test_json_survives_names_that_sympy_uses(name):
-    assert sympify(sympifiable(Reader().expression(name, "here"))) == sympy.Symbol(name)
+    assert sympify(sympifiable(ExpressionReader().expression(name, "here"))) == sympy.Symbol(name)
 
 
 @pytest.mark.parametrize(
@@ -109,7 +109,7 @@ def test_json_survives_names_that_sympy_uses(name):
 )
 def test_only_the_grammar_is_accepted(text):
     with pytest.raises(verify.InputError, match=r"^here"):
-        Reader().expression(text, "here")
+        ExpressionReader().expression(text, "here")
 
 
 @pytest.mark.slow_after(4)

@@ -9,8 +9,8 @@ from .._conjecture.grid_space import GridSpace
 from .._conjecture.random_space import RandomSpace
 from .._conjecture.readings import chosen
 from .._conjecture.results import Conjecture, Reading, Search
-from .._conjecture.search import Plan, Progress, search
-from .._conjecture.spaces import DEFAULT_COUNT, Space, default_limits
+from .._conjecture.search import Progress, SearchPlan, search
+from .._conjecture.spaces import DEFAULT_COUNT, ProblemSpace, default_limits
 from .._conjecture.subjects import Predicate, Readings, UserPredicate
 from .._model.errors import InputError
 from .._runtime.deadline import Deadline, checked_seconds
@@ -81,7 +81,7 @@ def falsify(
     points = default.points if points is None else points
     sets = default.sets if sets is None else sets
     size = default.size if size is None else size
-    space: Space
+    space: ProblemSpace
     if exhaustive:
         if count is not None or seed is not None or anywhere:
             raise InputError("an exhaustive search has no count, no seed and no random start")
@@ -90,7 +90,7 @@ def falsify(
         count = DEFAULT_COUNT if count is None else count
         space = RandomSpace(dimension, points, sets, size, count, seed or 0, bool(anywhere))
     return search(
-        Plan(subject, space, checked_seconds(problem_time_limit, "problem_time_limit")),
+        SearchPlan(subject, space, checked_seconds(problem_time_limit, "problem_time_limit")),
         Runner(jobs, scheduler),
         Deadline(time_limit),
         named=claim is not None,

@@ -48,5 +48,5 @@ def sweep(
     if varied and varied.key.name == "kernel" and promise.typed_bound and promise.typed_bound.is_timed:
         raise InputError(f"bound: {promise.typed_bound} needs steps that take time, but a kernel has pixels")
     runner = Runner(sweeping.cores() if jobs is None and scheduler is None else jobs, scheduler)
-    table = sweeping.Table(promise, gap, runner, Deadline(time_limit), progress)
+    table = sweeping.RowSolver(promise, gap, runner, Deadline(time_limit), progress)
     return sweeping.vary(loaded, varied, table) if varied else sweeping.drop(loaded, table)

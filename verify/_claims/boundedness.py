@@ -24,7 +24,7 @@ def diameter_squared(polytope: Polyhedron) -> Fraction:
 
 
 @dataclass(frozen=True)
-class Shape:
+class SetGeometry:
     """What the theorem asks about one feasible set, and all its members."""
 
     hull: Polyhedron
@@ -69,23 +69,25 @@ def _union_cells(parts: Sequence[Polyhedron]) -> Iterator[Polyhedron]:
             yield normal_cone.cut(bisectors)
 
 
-def shape_of(feasible: FeasibleSet) -> Shape:
+def shape_of(feasible: FeasibleSet) -> SetGeometry:
     encoding = encode(feasible)
     hull = encoding.hull.polyhedron
     normals = {primitive(a) for a, _ in hull.constraints}
     match feasible:
         case Points():
             sites = list(map(to_vector, feasible.points))
-            return Shape(hull, normals, [voronoi_cell(site, sites) for site in sites], sites)
+            return SetGeometry(hull, normals, [voronoi_cell(site, sites) for site in sites], sites)
         case Polytope():
-            return Shape(hull, normals)
+            return SetGeometry(hull, normals)
         case Family():
-            return Shape(hull, {primitive(to_vector(a)) for a in feasible.normals if any(a)})
+            return SetGeometry(hull, {primitive(to_vector(a)) for a in feasible.normals if any(a)})
         case Heaters():
             widest_gap = to_vector([max(feasible.powers)])
             cell = Polyhedron.hull([scale(Fraction(1, 2), widest_gap), scale(Fraction(-1, 2), widest_gap)])
-            return Shape(hull, normals, [cell], [zero(1), scale(-1, widest_gap)])
+            return SetGeometry(hull, normals, [cell], [zero(1), scale(-1, widest_gap)])
         case Union():
-            return Shape(hull, normals, list(_union_cells([part.polyhedron for part in encoding.parts])))
+            return SetGeometry(
+                hull, normals, list(_union_cells([part.polyhedron for part in encoding.parts]))
+            )
         case _:
             assert_never(feasible)

@@ -7,8 +7,8 @@ from typing import Any
 
 from .._formats.fields import table
 from .._model.errors import InputError
-from .._symbolic.comparison import Statement, judge
-from .._symbolic.expressions import Reader
+from .._symbolic.comparison import StatedFormulas, judge
+from .._symbolic.expressions import ExpressionReader
 from .._symbolic.topics import checked_values
 from .model import Extent, Finding, needed, texts
 
@@ -17,7 +17,7 @@ KEYS = ("derive", "values", "hypotheses", "formulas")
 
 @dataclass(frozen=True)
 class Formulas:
-    statement: Statement
+    statement: StatedFormulas
     scope: Extent
 
     def decide(self, update: bool) -> Finding:
@@ -34,8 +34,8 @@ def read(fields: Mapping[str, Any], folder: Path) -> Formulas:
     formulas = table(needed(fields, "formulas"), "formulas")
     if not formulas:
         raise InputError("formulas: the table is empty")
-    statement = Statement(topic, values, formulas, texts(fields.get("hypotheses", []), "hypotheses"))
-    reader = Reader()
+    statement = StatedFormulas(topic, values, formulas, texts(fields.get("hypotheses", []), "hypotheses"))
+    reader = ExpressionReader()
     statement.read_formulas(reader)
-    statement.read_hypotheses(Reader())  # to refuse bad ones before anything is solved
+    statement.read_hypotheses(ExpressionReader())  # to refuse bad ones before anything is solved
     return Formulas(statement, "general" if reader.symbols else "instance")

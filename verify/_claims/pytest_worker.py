@@ -14,7 +14,7 @@ from .._runtime.child import die_with_parent
 from .._runtime.inputs import piece_of_work
 from .files import collect
 from .report import Outcome
-from .running import Task, run_claims
+from .running import ClaimTask, run_claims
 
 _TELLTALE_KEYS = {"kind", "problem", "statement", "bound", "limits", "conclusion", "derive"}
 """A claim needs one of the first two. The others give away a claim in which those are misspelt."""
@@ -32,7 +32,9 @@ class _Session:
     def __init__(self) -> None:
         self._decided: dict[Path, Outcome] = {}
 
-    def _map_once(self, evaluate: Callable[[Task], Outcome], tasks: list[Task]) -> Iterator[Outcome]:
+    def _map_once(
+        self, evaluate: Callable[[ClaimTask], Outcome], tasks: list[ClaimTask]
+    ) -> Iterator[Outcome]:
         for task in tasks:
             path = task.claim.path.resolve()
             if path not in self._decided:

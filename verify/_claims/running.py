@@ -25,18 +25,18 @@ DEFAULT_TIME_LIMIT = 300.0
 
 
 @dataclass(frozen=True)
-class Task:
+class ClaimTask:
     claim: Claim
     update: bool = False
     deadline: Deadline = field(default_factory=Deadline)
     """For the whole run."""
 
 
-Mapper = Callable[[Callable[[Task], Outcome], list[Task]], Iterable[Outcome]]
+Mapper = Callable[[Callable[[ClaimTask], Outcome], list[ClaimTask]], Iterable[Outcome]]
 """Like `map`: results come in the order of the tasks."""
 
 
-def evaluate(task: Task) -> Outcome:
+def evaluate(task: ClaimTask) -> Outcome:
     """Decide one claim, whose premises have held."""
     claim, began = task.claim, time.monotonic()
     limits = [claim.time_limit] if claim.time_limit else []
@@ -70,7 +70,7 @@ def spread(runner: Runner, time_limit: float | None) -> Mapper:
     """Claims keep to the time limit themselves. The runner's is for a cluster that never takes them up."""
     deadline = Deadline(time_limit).extended(GRACE)
 
-    def mapper(function: Callable[[Task], Outcome], tasks: list[Task]) -> Iterator[Outcome]:
+    def mapper(function: Callable[[ClaimTask], Outcome], tasks: list[ClaimTask]) -> Iterator[Outcome]:
         done = 0
         for outcome in runner.map(function, tasks, deadline=deadline):
             done += 1
@@ -134,7 +134,7 @@ def run_claims(
             if outcome := blocked(claims[path], outcomes):
                 outcomes[path] = _with_inherited(outcome, outcomes)
         ready = [path for path in group if path not in outcomes]
-        results = mapper(evaluate, [Task(claims[path], update, deadline) for path in ready])
+        results = mapper(evaluate, [ClaimTask(claims[path], update, deadline) for path in ready])
         for path, outcome in zip(ready, results, strict=True):
             outcomes[path] = _with_inherited(outcome, outcomes)
             on_outcome(outcomes[path])

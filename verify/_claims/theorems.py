@@ -15,10 +15,10 @@ from .._model.errors import InputError
 from .._smt.first_order.domains import domain
 from .._smt.first_order.entailment import entails
 from .logic import examples, steps
-from .logic.citations import AXIOMS, Lemma, Unusable
+from .logic.citations import AXIOMS, Citable, Unusable
 from .logic.context import Context
-from .logic.language import Reader
-from .logic.rules import Derivation, Obligation
+from .logic.language import FormulaReader
+from .logic.rules import ObligationCollector, Sequent
 from .logic.statements import Statement
 from .logic.symbols import Definition
 from .logic.values import VECTOR
@@ -31,7 +31,7 @@ _PROVED = Finding("proved", "z3 proves it from hypotheses that can be satisfied"
 @dataclass(frozen=True)
 class _Premise:
     name: str
-    lemma: Lemma | Unusable
+    lemma: Citable | Unusable
 
     @property
     def cited_as(self) -> str:
@@ -40,7 +40,7 @@ class _Premise:
 
 @dataclass(frozen=True)
 class Theorem:
-    proof: steps.Step
+    proof: steps.ProofStep
     example: tuple[Definition, ...]
     counterexample: tuple[Definition, ...]
     informal_refutation: bool
@@ -58,16 +58,16 @@ class Theorem:
         linked._derivation()
         return linked
 
-    def _derivation(self) -> Derivation:
-        lemmas: dict[str, Lemma | Unusable] = {}
+    def _derivation(self) -> ObligationCollector:
+        lemmas: dict[str, Citable | Unusable] = {}
         for premise in self.premises:
             clash = premise.cited_as in lemmas
             lemmas[premise.cited_as] = Unusable("two premises have that name") if clash else premise.lemma
-        derivation = Derivation({**AXIOMS, **lemmas})
+        derivation = ObligationCollector({**AXIOMS, **lemmas})
         if self.counterexample:
             derivation.refute(self.proof, examples.at_example(self.statement, self.counterexample))
         else:
-            derivation.prove(self.proof, Context(Reader(), {}, {}))
+            derivation.prove(self.proof, Context(FormulaReader(), {}, {}))
         return derivation
 
     def decide(self, update: bool) -> Finding:
@@ -84,7 +84,7 @@ class Theorem:
             return replace(finding, unchecked=unchecked)
         return replace(finding, assumes=tuple(self._assumptions()), unchecked=unchecked)
 
-    def _proof(self, obligations: Sequence[Obligation]) -> Finding:
+    def _proof(self, obligations: Sequence[Sequent]) -> Finding:
         if (guard := examples.consistency(self.statement, self.example)).verdict != "proved":
             return Finding(guard.verdict, guard.reason)
         undefined = _first_unproved(list(_domain_obligations(self.statement)))
@@ -110,7 +110,7 @@ class Theorem:
         yield from (meanings.get(formula.written, formula.written) for formula in self.statement.hypotheses)
         yield from (f"there is a {sort}" for sort in self.statement.sorts if sort != VECTOR)
 
-    def _unchecked(self, derivation: Derivation) -> Iterator[str]:
+    def _unchecked(self, derivation: ObligationCollector) -> Iterator[str]:
         if self.informal_refutation:
             yield "nothing formal is refuted, and that 'contradicted_by' contradicts the statement is argued"
         if not self.statement.hypotheses:
@@ -120,32 +120,32 @@ class Theorem:
                 yield f"it does not cite {premise.name}, so no hypothesis is checked against that premise"
 
 
-def _as_lemma(claim: Claim) -> Lemma | Unusable:
+def _as_lemma(claim: Claim) -> Citable | Unusable:
     """The run decides a claim only if its premises are as expected, so this one will have been proved."""
     theorem = claim.question
     if not isinstance(theorem, Theorem):
         return Unusable(f"it is of the kind {claim.kind}, and only a theorem proves a formula")
     if claim.expected != "proved" or theorem.counterexample or theorem.informal_refutation:
         return Unusable("it is a refutation")
-    return Lemma(theorem.statement)
+    return Citable(theorem.statement)
 
 
-def _domain_obligations(statement: Statement) -> Iterator[Obligation]:
+def _domain_obligations(statement: Statement) -> Iterator[Sequent]:
     instance = examples.arbitrary(statement)
     written = (*statement.hypotheses, *statement.conclusions)
     for formula, term in zip(written, (*instance.hypotheses, *instance.conclusions), strict=True):
         description = f"a root or a quotient in `{formula.written}` may be undefined"
-        yield Obligation(description, instance.conditions, domain(term))
+        yield Sequent(description, instance.conditions, domain(term))
 
 
-def _first_unproved(obligations: Sequence[Obligation]) -> Obligation | None:
+def _first_unproved(obligations: Sequence[Sequent]) -> Sequent | None:
     for obligation in obligations:
         if obligation.goal is not True and not entails(obligation.facts, obligation.goal, obligation.context):
             return obligation
     return None
 
 
-def _refutation(obligations: Sequence[Obligation]) -> Finding:
+def _refutation(obligations: Sequence[Sequent]) -> Finding:
     if unproved := _first_unproved(obligations):
         return Finding("unknown", f"z3 finds no proof {unproved.description}")
     return Finding(

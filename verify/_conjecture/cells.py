@@ -13,7 +13,7 @@ from .domain import setpoints
 
 
 @dataclass(frozen=True)
-class Cell:
+class VoronoiCell:
     """The Voronoi cell of the setpoint c, which is its site."""
 
     set_name: Name
@@ -49,11 +49,11 @@ class Diagram:
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
-        self._cells_by_set: list[list[Cell]] = []
+        self._cells_by_set: list[list[VoronoiCell]] = []
         for name, points in setpoints(problem).items():
             sites = [to_vector(point) for point in points]
             requests = Polyhedron.hull(sites)
-            cells = [Cell(name, site, sites, requests, voronoi_cell(site, sites)) for site in sites]
+            cells = [VoronoiCell(name, site, sites, requests, voronoi_cell(site, sites)) for site in sites]
             self._cells_by_set.append(cells)
         self.cells = [cell for cells in self._cells_by_set for cell in cells]
         self.bounded = [cell for cell in self.cells if cell.bounded]
@@ -73,7 +73,7 @@ class Diagram:
         differences = [sub(cell.site, cell.sites[0]) for cell in self.cells]
         return Polyhedron.hull(differences).affine_dim == self.problem.dimension
 
-    def demanded(self, reading: str) -> list[tuple[Cell, Polyhedron]]:
+    def demanded(self, reading: str) -> list[tuple[VoronoiCell, Polyhedron]]:
         """The cells that a reading speaks of, each with the part of it that an invariant set should hold."""
         if reading == "extended":
             return [(cell, cell.in_tangent_cone) for cell in self.cells]

@@ -15,10 +15,10 @@ from .._geometry.polyhedron import Polyhedron
 from .._geometry.vectors import Vector, dot, to_point
 from .._model.exact import point_text
 from .cells import Diagram
-from .estimates import Estimate
+from .estimates import SetEstimate
 from .results import Reading
 
-_Rule = Callable[[Diagram, str, Estimate], Reading | None]
+_Rule = Callable[[Diagram, str, SetEstimate], Reading | None]
 """None when the estimate does not settle the reading."""
 
 
@@ -33,7 +33,7 @@ def _witnessed(name: str, verdict: str, witness: Vector, reason: str) -> Reading
     return Reading(name, verdict, f"{point_text(point)} {reason}", point=point)
 
 
-def _holds_the_cells(diagram: Diagram, name: str, estimate: Estimate) -> Reading | None:
+def _holds_the_cells(diagram: Diagram, name: str, estimate: SetEstimate) -> Reading | None:
     parts = [part for _, part in diagram.demanded(name)]
     if all(part <= estimate.errors for part in parts):
         if not estimate.inner:
@@ -51,7 +51,7 @@ def _holds_the_cells(diagram: Diagram, name: str, estimate: Estimate) -> Reading
     return None
 
 
-def _equals_their_hull(diagram: Diagram, name: str, estimate: Estimate) -> Reading | None:
+def _equals_their_hull(diagram: Diagram, name: str, estimate: SetEstimate) -> Reading | None:
     beyond = _farthest_outside(estimate.errors.vertices, diagram.hull)
     if beyond is None and estimate.outer:
         return Reading(name, "proved", f"the hull of the cells is {estimate.name}")
@@ -63,7 +63,7 @@ def _equals_their_hull(diagram: Diagram, name: str, estimate: Estimate) -> Readi
     return None
 
 
-def _touches_the_boundary(diagram: Diagram, name: str, estimate: Estimate) -> Reading | None:
+def _touches_the_boundary(diagram: Diagram, name: str, estimate: SetEstimate) -> Reading | None:
     errors = estimate.errors
     if not diagram.hull <= errors:
         return None
@@ -92,7 +92,7 @@ _WHY_UNKNOWN = {
 }
 
 
-def decide(diagram: Diagram, name: str, estimates: Iterable[Estimate]) -> Reading:
+def decide(diagram: Diagram, name: str, estimates: Iterable[SetEstimate]) -> Reading:
     """By the first estimate that settles the reading. Later ones are not asked for, so they may be dear."""
     if not diagram.demanded(name):
         return Reading(name, "proved", "it says nothing here, as no cell is bounded", vacuous=True)

@@ -29,7 +29,7 @@ _MOST_BITS = 400
 
 
 @dataclass(frozen=True)
-class Estimate:
+class SetEstimate:
     errors: Polyhedron
     name: str
     """What a reason calls this set."""
@@ -42,45 +42,45 @@ class Estimate:
     """That end on its vertices."""
 
 
-def initial_errors(diagram: Diagram) -> Estimate:
-    return Estimate(diagram.start, "the initial set", inner=True, how_reached="it is an initial error")
+def initial_errors(diagram: Diagram) -> SetEstimate:
+    return SetEstimate(diagram.start, "the initial set", inner=True, how_reached="it is an initial error")
 
 
-def run_ends(diagram: Diagram, reading: str) -> Estimate:
+def run_ends(diagram: Diagram, reading: str) -> SetEstimate:
     """The hull of runs to the vertices that a reading demands. The minimal set must be known to hold zero."""
     runs = approaches(diagram, reading)
     ends = Polyhedron.hull([diagram.origin, *(to_vector(run.trajectory.end) for run in runs)])
-    return Estimate(
+    return SetEstimate(
         ends, "the hull of replayed runs", inner=True, how_reached="a replayed run ends there", runs=runs
     )
 
 
-def iterates(diagram: Diagram, errors: Polyhedron) -> Iterator[Estimate]:
+def iterates(diagram: Diagram, errors: Polyhedron) -> Iterator[SetEstimate]:
     """An inner set that holds the initial errors, and its images under the paper's operator."""
     name = "an exact iterate of the paper's operator"
-    yield Estimate(errors, name, inner=True)
+    yield SetEstimate(errors, name, inner=True)
     for _ in range(_MOST_ROUNDS):
         following = diagram.stepped(errors)
         if following <= errors:
-            yield Estimate(errors, "an exact fixed point of the paper's operator", inner=True, outer=True)
+            yield SetEstimate(errors, "an exact fixed point of the paper's operator", inner=True, outer=True)
             return
         errors = following
-        yield Estimate(errors, name, inner=True)
+        yield SetEstimate(errors, name, inner=True)
         if len(errors.vertices) > _MOST_VERTICES or max(map(bits, errors.vertices)) > _MOST_BITS:
             return
 
 
-def iterates_of_cells(diagram: Diagram) -> Iterator[Estimate]:
+def iterates_of_cells(diagram: Diagram) -> Iterator[SetEstimate]:
     """Starting from the cells saves the many rounds that the plain iteration takes to fill them."""
     return iterates(diagram, hull_of([diagram.start, *(cell.in_tangent_cone for cell in diagram.cells)]))
 
 
-def iterates_of_hull(diagram: Diagram) -> Iterator[Estimate]:
+def iterates_of_hull(diagram: Diagram) -> Iterator[SetEstimate]:
     """From the hull of the bounded cells. The first round shows whether that is invariant."""
     return iterates(diagram, diagram.hull | diagram.start)
 
 
-def z3_step_from_hull(diagram: Diagram) -> Iterator[Estimate]:
+def z3_step_from_hull(diagram: Diagram) -> Iterator[SetEstimate]:
     """A step that leaves the hull of the bounded cells, or that hull as the minimal set."""
     opinion = invariance(diagram.problem, diagram.hull)
     if step := opinion.counterexample:
@@ -88,15 +88,15 @@ def z3_step_from_hull(diagram: Diagram) -> Iterator[Estimate]:
             f"one step in set {step.set!r} leads there from {point_text(step.state)} inside it, "
             f"by the request {point_text(step.x)}"
         )
-        yield Estimate(Polyhedron.hull([to_vector(step.next)]), "one step", inner=True, how_reached=how)
+        yield SetEstimate(Polyhedron.hull([to_vector(step.next)]), "one step", inner=True, how_reached=how)
     elif opinion.verdict == "proved" and opinion.contains_initial:
-        yield Estimate(diagram.hull, "a set that z3 finds invariant", inner=True, outer=True)
+        yield SetEstimate(diagram.hull, "a set that z3 finds invariant", inner=True, outer=True)
 
 
-def from_solver(solved: Bound, *, ask_z3: bool) -> Iterator[Estimate]:
+def from_solver(solved: Bound, *, ask_z3: bool) -> Iterator[SetEstimate]:
     """The solver's set, if there is one. With `ask_z3`, only if z3 accepts it as well as the checker."""
     errors = invariant_set(solved)
     if errors is None or (ask_z3 and not z3_confirms(solved.problem, errors)):
         return
     exact = solved.status == "exact"
-    yield Estimate(errors, "the minimal set" if exact else "an invariant set", inner=exact, outer=True)
+    yield SetEstimate(errors, "the minimal set" if exact else "an invariant set", inner=exact, outer=True)

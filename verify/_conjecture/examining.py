@@ -11,12 +11,12 @@ from .._model.results import Bound
 from . import estimates
 from .cells import Diagram
 from .deciding import decide
-from .estimates import Estimate
+from .estimates import SetEstimate
 from .results import Reading
 from .solving import QUICK_DIMENSIONS, minimal_set
 
 
-def _without_the_solver(diagram: Diagram, name: str) -> Iterator[Estimate]:
+def _without_the_solver(diagram: Diagram, name: str) -> Iterator[SetEstimate]:
     """The plainest evidence comes first: a run, then a single step, then an iterate."""
     if name == "touch":
         yield from estimates.iterates_of_cells(diagram)

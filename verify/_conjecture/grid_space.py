@@ -15,7 +15,7 @@ from itertools import permutations, product
 from .._model.errors import InputError
 from .._model.problem import Problem
 from .domain import problem_of
-from .spaces import Space
+from .spaces import ProblemSpace
 
 _Node = tuple[int, ...]
 _Shape = tuple[_Node, ...]
@@ -68,7 +68,7 @@ def _is_canonical(shapes: list[_Shape], dimension: int) -> bool:
 
 
 @dataclass(frozen=True)
-class GridSpace(Space):
+class GridSpace(ProblemSpace):
     """One problem of each class on the grid.
 
     Two are alike if they differ by the grid's reflections and rotations, by a common scale, by the order of

@@ -10,7 +10,7 @@ from .._model.errors import InputError
 from .._model.exact import Point
 from .._model.problem import Problem
 from .domain import problem_of
-from .spaces import Space
+from .spaces import ProblemSpace
 
 _LAST_POINT = ("near a facet", "well inside", "on the grid", "on the grid")
 """Where the last point of a set goes; each entry is as likely. A point inside has a bounded cell."""
@@ -26,7 +26,7 @@ def _weighted_mean(chance: Random, points: list[Vector], most_weight: int) -> Ve
 
 
 @dataclass(frozen=True)
-class RandomSpace(Space):
+class RandomSpace(ProblemSpace):
     """Problem number i depends on the seed and i alone."""
 
     exhaustive = False

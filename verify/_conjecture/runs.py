@@ -9,11 +9,11 @@ from .._geometry.vectors import Vector, add, dot, rational, scale, to_point, zer
 from .._model.errors import InternalError
 from .._model.problem import Problem
 from .._model.trajectory import Block, Step, Trajectory
-from .cells import Cell, Diagram
+from .cells import Diagram, VoronoiCell
 from .results import Approach
 
 
-def _fewest_steps(cell: Cell, vertex: Vector) -> int:
+def _fewest_steps(cell: VoronoiCell, vertex: Vector) -> int:
     """The least m for which the request c + vertex/m lies in the hull."""
     steps = 1
     for normal, offset in cell.requests.constraints:
@@ -24,7 +24,7 @@ def _fewest_steps(cell: Cell, vertex: Vector) -> int:
     return steps
 
 
-def _approach(problem: Problem, cell: Cell, vertex: Vector) -> Approach:
+def _approach(problem: Problem, cell: VoronoiCell, vertex: Vector) -> Approach:
     repeat = _fewest_steps(cell, vertex)
     drift = scale(rational(1, repeat), vertex)
     request = add(cell.site, drift)

@@ -8,7 +8,7 @@ from .._model.results import Bound
 from . import estimates
 from .cells import Diagram
 from .deciding import decide
-from .estimates import Estimate
+from .estimates import SetEstimate
 from .results import Reading
 from .solving import QUICK_DIMENSIONS, minimal_set
 
@@ -29,10 +29,10 @@ class _Sources:
         return minimal_set(problem, loosely=problem.dimension not in QUICK_DIMENSIONS)
 
     @cached_property
-    def _confirmed_by_z3(self) -> list[Estimate]:
+    def _confirmed_by_z3(self) -> list[SetEstimate]:
         return list(estimates.from_solver(self._solved, ask_z3=True))
 
-    def _apart_from_the_theorems(self, name: str) -> Iterator[Estimate]:
+    def _apart_from_the_theorems(self, name: str) -> Iterator[SetEstimate]:
         """A search tests `cover` and `extended`, so it may not use them. Their proof's runs come last."""
         yield self._latest_iterate
         for iterate in self._plain_iterates:
@@ -43,7 +43,7 @@ class _Sources:
         if self._diagram.origin in self._latest_iterate.errors:
             yield estimates.run_ends(self._diagram, name)
 
-    def of(self, name: str) -> Iterator[Estimate]:
+    def of(self, name: str) -> Iterator[SetEstimate]:
         if name == "equal":
             yield from estimates.iterates_of_hull(self._diagram)
         elif name == "touch":

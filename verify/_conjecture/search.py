@@ -20,7 +20,7 @@ from .._runtime.runner import Runner
 from .._runtime.worker import follow, within
 from .results import OUTCOMES, Counterexample, Search
 from .shrinking import shrunk
-from .spaces import Space
+from .spaces import ProblemSpace
 from .subjects import Subject
 
 Progress = Callable[[str], None]
@@ -30,9 +30,9 @@ _MOST_UNDECIDED = 10
 
 
 @dataclass(frozen=True)
-class Plan:
+class SearchPlan:
     subject: Subject
-    space: Space
+    space: ProblemSpace
     problem_time_limit: float | None = None
     """The one setting that brings in the clock. The problems that it cuts off are counted apart."""
 
@@ -70,10 +70,10 @@ class Plan:
         return bool(within(partial(self.subject.fails, name, problem), self.problem_time_limit))
 
 
-class _Tally:
+class _OutcomeCounts:
     """The outcomes so far."""
 
-    def __init__(self, plan: Plan) -> None:
+    def __init__(self, plan: SearchPlan) -> None:
         self._space = plan.space
         self.tested = 0
         self.counts = {name: dict.fromkeys(OUTCOMES, 0) for name in plan.subject.names}
@@ -101,7 +101,7 @@ class _Tally:
         return ", ".join([f"{self.tested:,} problems", *failures])
 
 
-def _improvements(plan: Plan, name: str, found: Counterexample) -> Iterator[Counterexample]:
+def _improvements(plan: SearchPlan, name: str, found: Counterexample) -> Iterator[Counterexample]:
     """The counterexample smaller and smaller, and then with more and more of its evidence."""
     for problem in shrunk(found.problem, partial(plan.fails, name)):
         found = replace(found, problem=problem)
@@ -112,7 +112,7 @@ def _improvements(plan: Plan, name: str, found: Counterexample) -> Iterator[Coun
 
 
 def _shrunk_and_confirmed(
-    plan: Plan, name: str, found: Counterexample, deadline: Deadline, *, apart: bool
+    plan: SearchPlan, name: str, found: Counterexample, deadline: Deadline, *, apart: bool
 ) -> Counterexample | None:
     """As far as time allows. None if time ran out before the failure was confirmed."""
     versions = [found]
@@ -121,7 +121,7 @@ def _shrunk_and_confirmed(
 
 
 def search(
-    plan: Plan,
+    plan: SearchPlan,
     runner: Runner,
     deadline: Deadline,
     *,
@@ -132,7 +132,7 @@ def search(
 ) -> Search:
     """With `first`, it ends at the problem by which everything asked about has a counterexample."""
     show = progress or (lambda _: None)
-    tally, blocks = _Tally(plan), range(plan.space.blocks)
+    tally, blocks = _OutcomeCounts(plan), range(plan.space.blocks)
     examples: dict[str, Counterexample | None] = {}
     has_workers = runner != Runner()
     began, resumed, complete = time.monotonic(), 0, False

@@ -8,7 +8,7 @@ from .._runtime.runner import Runner
 from .random_space import RandomSpace
 from .readings import THEOREMS
 from .results import Counterexample, Reading
-from .search import Plan, search
+from .search import SearchPlan, search
 from .subjects import Readings
 
 Prover = Callable[[Sequence[str]], Mapping[str, Reading]]
@@ -21,7 +21,7 @@ _OFF_ZERO = replace(_PLANAR, points=2, anywhere=True)
 
 
 def _counterexample(name: str, space: RandomSpace) -> Counterexample | None:
-    plan = Plan(Readings((name,), quick=True), space)
+    plan = SearchPlan(Readings((name,), quick=True), space)
     return search(plan, Runner(), Deadline(), first=True).counterexample
 
 

@@ -24,21 +24,21 @@ DEFAULT_COUNT = 1000
 """Of random problems: a minute or two in the plane."""
 
 
-class Limits(NamedTuple):
+class Sizes(NamedTuple):
     points: int
     sets: int
     size: int
 
 
-def default_limits(dimension: int, *, exhaustive: bool) -> Limits:
+def default_limits(dimension: int, *, exhaustive: bool) -> Sizes:
     """Large enough for a bounded cell, and smaller wherever a problem costs more or all must be tried."""
     if dimension in (1, 2):
-        return Limits(points=5, sets=1, size=3) if exhaustive else Limits(points=6, sets=2, size=4)
-    return Limits(points=5, sets=1 if exhaustive else 2, size=2)
+        return Sizes(points=5, sets=1, size=3) if exhaustive else Sizes(points=6, sets=2, size=4)
+    return Sizes(points=5, sets=1 if exhaustive else 2, size=2)
 
 
 @dataclass(frozen=True)
-class Space(ABC):
+class ProblemSpace(ABC):
     """Problems of up to `sets` sets of up to `points` points, with coordinates from 0 to `size`."""
 
     exhaustive: ClassVar[bool]

@@ -18,12 +18,12 @@ from .._model.problem import Name, Problem
 from .._runtime.inputs import sparing_inputs
 from .device import Device
 from .dynamics import Raster
-from .enclosure import Enclosure
+from .enclosure import IntervalBox
 from .inexact import brief, floats
 from .leaks import Leaks
 from .sets import Member
 from .shorten import Shortener, can_grow, denominator, is_long
-from .state import State, read_state, write_state
+from .state import ControllerState, read_state, write_state
 
 Policy = Literal["raise", "clip", "accept"]
 
@@ -117,7 +117,7 @@ class Controller:
         )
         self._leaks = None if sums_up else Leaks(self._device, in_image=self._raster is not None)
         self._lock = CopyableLock()
-        self._state = State(self._device.start(error), self._device.origin, guaranteed=diffusion)
+        self._state = ControllerState(self._device.start(error), self._device.origin, guaranteed=diffusion)
 
     @property
     def error(self) -> Point:
@@ -209,7 +209,9 @@ class Controller:
             return state.previous.requests  # the next set need not be known yet
         return self._device.advertised(state.previous, self._member(*choice), state.carried)
 
-    def _admit(self, state: State, member: Member, x: Vector) -> tuple[State, Vector, str | None]:
+    def _admit(
+        self, state: ControllerState, member: Member, x: Vector
+    ) -> tuple[ControllerState, Vector, str | None]:
         """Hold a step against the problem, and apply the policy if it is not allowed."""
         faults, covered = [], True
         if state.previous and not self._device.may_follow(state.previous, member):
@@ -233,7 +235,9 @@ class Controller:
         state = replace(state, violations=state.violations + 1, guaranteed=state.guaranteed and covered)
         return state, x, "; ".join(faults)
 
-    def _shorten(self, shortener: Shortener, state: State, member: Member, x: Vector) -> State:
+    def _shorten(
+        self, shortener: Shortener, state: ControllerState, member: Member, x: Vector
+    ) -> ControllerState:
         """Exchanges a long error for a short one, and sets the difference aside."""
         known = denominator((*x, member.parameter or 0), state.denominator)
         advertiser = self._device.advertiser(state.previous, member)
@@ -246,14 +250,14 @@ class Controller:
                 )
         return state if known == state.denominator else replace(state, denominator=known)
 
-    def _incoming(self, state: State) -> Vector:
+    def _incoming(self, state: ControllerState) -> Vector:
         if self._raster:
             return self._raster.incoming(state.earlier, state.steps, self.problem.dimension)
         return self._device.rules.leak(state.carried)
 
     def _choose(
-        self, member: Member, held: Vector | None, target: Vector, targets: Enclosure | None
-    ) -> tuple[Vector, tuple[int, ...], Enclosure | None]:
+        self, member: Member, held: Vector | None, target: Vector, targets: IntervalBox | None
+    ) -> tuple[Vector, tuple[int, ...], IntervalBox | None]:
         """The setpoint, the heaters that run, and an enclosure of the error if `targets` leads to one."""
         if held is not None:
             return held, (), targets and targets.less(held)
@@ -262,8 +266,8 @@ class Controller:
         return *member.implement(target), None
 
     def _implement(
-        self, state: State, member: Member, x: Vector, violation: str | None
-    ) -> tuple[State, Decision]:
+        self, state: ControllerState, member: Member, x: Vector, violation: str | None
+    ) -> tuple[ControllerState, Decision]:
         rules = self._device.rules
         incoming = self._incoming(state)
         fed, targets = rules.clamp_error(incoming), None
@@ -280,7 +284,7 @@ class Controller:
             settling = add(y, set_aside)
             if member.shape.nearest(settling) == settling:  # there is room to deliver what was set aside
                 y, set_aside = settling, self._device.origin
-        following = State(
+        following = ControllerState(
             carried,
             set_aside,
             member,

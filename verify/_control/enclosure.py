@@ -24,7 +24,7 @@ def neighbours(value: Number, order: Number) -> tuple[Number, Number]:
     return min(ends), max(ends)
 
 
-class Enclosure(NamedTuple):
+class IntervalBox(NamedTuple):
     low: Vector
     high: Vector
 
@@ -43,18 +43,18 @@ class Enclosure(NamedTuple):
             [min(max(low, rational(0)), high) for low, high in zip(self.low, self.high, strict=True)]
         )
 
-    def through(self, rising: Callable[[Vector], Vector]) -> "Enclosure":
+    def through(self, rising: Callable[[Vector], Vector]) -> "IntervalBox":
         """Its image under a map that acts on each axis alone, and never falls."""
-        return Enclosure(rising(self.low), rising(self.high))
+        return IntervalBox(rising(self.low), rising(self.high))
 
-    def less(self, vector: Vector) -> "Enclosure":
-        return Enclosure(sub(self.low, vector), sub(self.high, vector))
+    def less(self, vector: Vector) -> "IntervalBox":
+        return IntervalBox(sub(self.low, vector), sub(self.high, vector))
 
-    def rounded(self, order: Number) -> "Enclosure":
+    def rounded(self, order: Number) -> "IntervalBox":
         """Widened to denominators up to `order`.
 
         It never grows past a simple fraction. So an error that tends to a tie, or to the end of its range,
         is still known to stay on its side.
         """
         low = tuple([neighbours(c, order)[0] for c in self.low])
-        return Enclosure(low, tuple([neighbours(c, order)[1] for c in self.high]))
+        return IntervalBox(low, tuple([neighbours(c, order)[1] for c in self.high]))

@@ -22,10 +22,10 @@ from functools import cached_property
 from .._geometry.least_squares import fit, residual
 from .._geometry.vectors import Number, Vector, add, centroid, sub
 from .device import Device
-from .enclosure import Enclosure
+from .enclosure import IntervalBox
 from .sets import Member, Members
 from .shorten import directions, nudged
-from .state import State
+from .state import ControllerState
 
 _SPARE_BITS = 1024  # what a denominator may gain over the input's; until then the run is the definition's
 _ENCLOSURE_BITS = 400  # far finer than a nudge, so that a nudge has room for any point of an enclosure
@@ -49,16 +49,16 @@ class Leaks:
         self._in_image = in_image
 
     def shortened(
-        self, state: State, fed: Vector, request: Vector, member: Member
-    ) -> tuple[Vector, Enclosure | None]:
+        self, state: ControllerState, fed: Vector, request: Vector, member: Member
+    ) -> tuple[Vector, IntervalBox | None]:
         """The error to add to the request in place of `fed`, and if it is not exact, the possible targets."""
         known, rules = state.denominator, self._rules
         if not state.enclosure and not _is_long(fed, known):
             return fed, None
         order = known << _ENCLOSURE_BITS
         if not state.guaranteed:  # there is nothing to lose
-            return Enclosure(fed, fed).rounded(order).least, None
-        enclosure = Enclosure(fed, fed)
+            return IntervalBox(fed, fed).rounded(order).least, None
+        enclosure = IntervalBox(fed, fed)
         if state.enclosure:
             enclosure = state.enclosure.through(rules.leak).through(rules.clamp_error)
         advertiser = self._device.advertiser(state.previous, member)
@@ -71,7 +71,7 @@ class Leaks:
         return enclosure.least, enclosure.through(lambda error: rules.target(error, request))
 
     def _by_nudging(
-        self, errors: Enclosure, request: Vector, advertiser: Member, known: Number
+        self, errors: IntervalBox, request: Vector, advertiser: Member, known: Number
     ) -> Vector | None:
         """A short error that gives, with this request, what each of `errors` gives with an allowed one."""
         error, edges = errors.least, directions(advertiser)
@@ -102,7 +102,9 @@ class Leaks:
         telling = [members.widest, *members.narrowest]
         return all(has_room(member) or len(member.shape.hull.points) == 1 for member in telling)
 
-    def choose(self, member: Member, targets: Enclosure) -> tuple[Vector, tuple[int, ...], Enclosure] | None:
+    def choose(
+        self, member: Member, targets: IntervalBox
+    ) -> tuple[Vector, tuple[int, ...], IntervalBox] | None:
         """A setpoint for these targets, its heaters and the possible errors. None if they straddle a tie."""
         corners = targets.corners
         # The targets to which a setpoint is nearest form a convex set, so the corners vouch for the rest.
@@ -117,4 +119,4 @@ class Leaks:
             return y, running, targets.through(lambda z: sub(z, member.shape.nearest(z)))
         # On a convex set, two errors are no further apart in the metric than their targets.
         reach = (self._rules.metric.distortion * max(sub(targets.high, centre)),) * len(centre)
-        return y, running, Enclosure(sub(centre, reach), add(centre, reach)).less(y)
+        return y, running, IntervalBox(sub(centre, reach), add(centre, reach)).less(y)

@@ -63,7 +63,7 @@ class _Simplex:
     edges: list[Vector]
     """From one of its vertices."""
     axes: range = range(0)
-    """The coordinates of a `_Grid` that a step in this member rounds."""
+    """The coordinates of a `_Lattice` that a step in this member rounds."""
 
 
 def _simplex_in(member: Member) -> _Simplex:
@@ -72,7 +72,7 @@ def _simplex_in(member: Member) -> _Simplex:
     return _Simplex(member, centroid([first, *(add(first, edge) for edge in edges)]), edges)
 
 
-class _Grid:
+class _Lattice:
     """Coordinates along edges of the sets, and for each the set whose step rounds it.
 
     The advertised set's edges come first, and each peer adds those of its own that are new. A step in one
@@ -116,7 +116,7 @@ class _Grid:
 
 def nudged(error: Vector, request: Vector, advertiser: Member) -> Vector:
     """The error plus a change that the request could have had, which makes it short along the requests."""
-    grid = _Grid(advertiser, (), len(error))
+    grid = _Lattice(advertiser, (), len(error))
     return add(error, grid.nudge(grid.advertised, _NUDGE, error, request))
 
 
@@ -130,7 +130,7 @@ class Shortener:
 
     def __init__(self, device: Device) -> None:
         self._device = device
-        self._grids: dict[tuple[Name, bool], _Grid] = {}
+        self._grids: dict[tuple[Name, bool], _Lattice] = {}
 
     def shortened(
         self, error: Vector, request: Vector, advertiser: Member, *, guaranteed: bool
@@ -157,11 +157,11 @@ class Shortener:
                 moved = after_idle_step(moved, simplex, share)
         return None
 
-    def _grid(self, advertiser: Member, guaranteed: bool) -> _Grid:
+    def _grid(self, advertiser: Member, guaranteed: bool) -> _Lattice:
         key = advertiser.set, guaranteed
         if key in self._grids:
             return self._grids[key]
-        grid = _Grid(advertiser, self._peers(*key), self._device.problem.dimension)
+        grid = _Lattice(advertiser, self._peers(*key), self._device.problem.dimension)
         if advertiser.parameter is None:  # a family has too many members to remember
             self._grids[key] = grid
         return grid

@@ -14,7 +14,7 @@ from .._model.errors import InputError
 from .._model.exact import point_json
 from .device import Device
 from .dynamics import Hold, Raster
-from .enclosure import Enclosure
+from .enclosure import IntervalBox
 from .sets import Member
 
 _FORMATS = (1, 2)
@@ -22,7 +22,7 @@ _FORMATS = (1, 2)
 
 
 @dataclass(frozen=True)
-class State:
+class ControllerState:
     carried: Vector
     """The error that is fed back."""
     set_aside: Vector
@@ -34,7 +34,7 @@ class State:
     denominator: Number = 1
     """Of the input and the shortened errors so far."""
     hold: Hold | None = None
-    enclosure: Enclosure | None = None
+    enclosure: IntervalBox | None = None
     """Holds `carried`, and the error that it stands for, where that could not be kept exact."""
     earlier: tuple[Vector, ...] = ()
     """In an image, the errors that can still reach a pixel."""
@@ -49,7 +49,7 @@ def _vector_json(vector: Vector) -> list[str]:
     return point_json(to_point(vector))
 
 
-def write_state(state: State, device: Device, raster: Raster | None) -> dict[str, Any]:
+def write_state(state: ControllerState, device: Device, raster: Raster | None) -> dict[str, Any]:
     added: dict[str, Any] = {}
     if state.hold:
         added["hold"] = {"setpoint": _vector_json(state.hold.setpoint), "steps": state.hold.steps}
@@ -104,14 +104,14 @@ def _read_hold(saved: Any, device: Device, previous: Member | None) -> Hold | No
     return Hold(previous.set, setpoint, steps)
 
 
-def _read_enclosure(saved: Any, device: Device, carried: Vector) -> Enclosure | None:
+def _read_enclosure(saved: Any, device: Device, carried: Vector) -> IntervalBox | None:
     if "enclosure" not in saved:
         return None
     low, high = (_saved_vector(saved["enclosure"], key, device) for key in ("low", "high"))
     holds_carried = all(a <= c <= b for a, c, b in zip(low, carried, high, strict=True))
     if not (holds_carried and device.rules.leaks):
         raise InputError("saved state: enclosure is not as it was saved")
-    return Enclosure(low, high)
+    return IntervalBox(low, high)
 
 
 def _read_image(saved: Any, device: Device, raster: Raster | None, steps: int) -> tuple[Vector, ...]:
@@ -126,7 +126,7 @@ def _read_image(saved: Any, device: Device, raster: Raster | None, steps: int) -
     return tuple(device.vector(error, "saved state: image") for error in errors)
 
 
-def read_state(saved: Any, device: Device, raster: Raster | None) -> State:
+def read_state(saved: Any, device: Device, raster: Raster | None) -> ControllerState:
     if saved_field(saved, "format", int) not in _FORMATS:
         raise InputError("saved state: this version reads format 1 and format 2 only")
     if saved_field(saved, "problem", str) != _fingerprint(device):
@@ -138,7 +138,7 @@ def read_state(saved: Any, device: Device, raster: Raster | None) -> State:
     carried, steps = _saved_vector(saved, "carried", device), saved_field(saved, "steps", int)
     if (saved["format"] == 2) != any(key in saved for key in ("hold", "enclosure", "image")):
         raise InputError("saved state: format is not as it was saved")
-    return State(
+    return ControllerState(
         carried,
         _saved_vector(saved, "set_aside", device),
         previous,

@@ -4,7 +4,7 @@ from typing import Any
 
 from .._runtime.worker import supervise
 from .._symbolic.derivation import Derivation
-from .._symbolic.expressions import Reader
+from .._symbolic.expressions import ExpressionReader
 from .._symbolic.topics import checked_values, derivations
 
 
@@ -12,5 +12,5 @@ def derive(topic: str, *, time_limit: float | None = None, **values: Any) -> Der
     """The work of `verify.derive`."""
     given = checked_values(topic, values)
     results = [Derivation.unfinished(topic)]
-    supervise(lambda: derivations(topic, given, Reader()), results.append, time_limit)
+    supervise(lambda: derivations(topic, given, ExpressionReader()), results.append, time_limit)
     return results[-1]

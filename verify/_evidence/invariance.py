@@ -14,7 +14,7 @@ from .._model.modes import Mode
 from .._model.problem import Problem
 from .._model.results import Bound, Iteration, Region, Verdict
 from .._runtime.worker import supervise
-from .._smt.invariance import Search, Undecided
+from .._smt.invariance import EscapeSearch, Undecided
 from .._smt.kernels import unfit_for_images
 from .._smt.passages import Modes
 from .._smt.pieces import ConvexPiece
@@ -62,7 +62,7 @@ def certify_set(problem: Problem, candidate: Any, *, time_limit: float | None = 
         corners = {mode.label: tuple(piece.corners for piece in region) for mode, region in modes.items()}
         known = replace(results[0], modes=corners)
         yield known
-        search = Search(problem, modes)
+        search = EscapeSearch(problem, modes)
         with suppress(Undecided):
             known = replace(known, contains_initial=search.holds_start())
         yield known

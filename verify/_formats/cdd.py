@@ -33,7 +33,7 @@ class _Word(NamedTuple):
     place: str
 
 
-class _Row(NamedTuple):
+class _MatrixRow(NamedTuple):
     entries: Point
     place: str
 
@@ -116,7 +116,7 @@ def _sections(text: str, dimension: int) -> _Sections:
     return found
 
 
-def _matrix(body: list[_Word], dimension: int, begin: str) -> list[_Row]:
+def _matrix(body: list[_Word], dimension: int, begin: str) -> list[_MatrixRow]:
     if len(body) < _SIZE_WORDS or body[2].text.casefold() not in _NUMBER_TYPES:
         raise InputError(f"{begin}: expected 'ROWS COLUMNS integer|rational|real' after 'begin'")
     rows, columns, _, *words = body
@@ -130,7 +130,7 @@ def _matrix(body: list[_Word], dimension: int, begin: str) -> list[_Row]:
     if not words:
         raise InputError(f"{rows.place}: there are no rows")
     values = [number(word.text, word.place, digits=COMPUTED.digits) for word in words]
-    return [_Row(tuple(values[i : i + width]), words[i].place) for i in range(0, len(words), width)]
+    return [_MatrixRow(tuple(values[i : i + width]), words[i].place) for i in range(0, len(words), width)]
 
 
 def _equalities(linearities: list[list[_Word]], height: int) -> list[int]:
@@ -149,7 +149,7 @@ def _equalities(linearities: list[list[_Word]], height: int) -> list[int]:
     return sorted(row - 1 for row in rows or ())
 
 
-def _vertices(rows: list[_Row], lines: list[int]) -> Vertices:
+def _vertices(rows: list[_MatrixRow], lines: list[int]) -> Vertices:
     for i, (entries, place) in enumerate(rows):
         if i in lines or entries[0] == 0:
             kind = "line" if i in lines else "ray"
@@ -159,7 +159,7 @@ def _vertices(rows: list[_Row], lines: list[int]) -> Vertices:
     return tuple(dict.fromkeys(row.entries[1:] for row in rows))
 
 
-def _inequalities(rows: list[_Row], equalities: list[int], nonnegative: bool) -> Inequalities:
+def _inequalities(rows: list[_MatrixRow], equalities: list[int], nonnegative: bool) -> Inequalities:
     found = [(tuple(-c for c in row.entries[1:]), row.entries[0]) for row in rows]
     found += [(rows[i].entries[1:], -rows[i].entries[0]) for i in equalities]
     if nonnegative:

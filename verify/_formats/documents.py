@@ -8,7 +8,7 @@ from typing import Any, Literal
 from .._model.errors import InputError
 from .decoding import FilePath, located, read_text, suffix
 from .fields import inside, shown
-from .limits import NESTING, WRITTEN, Limits, at_most
+from .limits import NESTING, WRITTEN, FileLimits, at_most
 from .numbers import MINUS_SIGNS, SAFE_DIGITS, number
 
 Syntax = Literal["json", "toml"]
@@ -42,7 +42,7 @@ def syntax_of(text: str, extension: str) -> Syntax | None:
     return "json" if head.startswith(("{", "[")) else None
 
 
-def _check_size(text: str, limits: Limits) -> None:
+def _check_size(text: str, limits: FileLimits) -> None:
     """Refuse what would keep a parser busy for long. Counting characters takes no time beside that."""
     most_marks = _MARKS_PER_VALUE * limits.values
     for opener in ",=[{":
@@ -59,7 +59,7 @@ def _without_typesetting(text: str, syntax: Syntax) -> str:
     return re.sub(rf"({_TEXT[syntax]})|[^\x00-\x7f]++", lambda m: m[1] or m[0].translate(_TYPESET), text)
 
 
-def _safe_for_tomllib(text: str, limits: Limits) -> str:
+def _safe_for_tomllib(text: str, limits: FileLimits) -> str:
     """Write long integers as floats, which we read ourselves, and refuse dotted keys that nest too deep."""
     own = _TEXT["toml"]
 
@@ -160,7 +160,7 @@ def _exact(written: str, digits: int) -> Fraction | _Fault:
         return _Fault(error)
 
 
-def parse_document(text: str, syntax: Syntax, limits: Limits = WRITTEN) -> Any:
+def parse_document(text: str, syntax: Syntax, limits: FileLimits = WRITTEN) -> Any:
     """Lists, dicts, strings, booleans, ints and Fractions."""
     if not text.strip():
         raise InputError("the file is empty")
@@ -176,7 +176,7 @@ def parse_document(text: str, syntax: Syntax, limits: Limits = WRITTEN) -> Any:
     return document
 
 
-def read_document(path: FilePath, limits: Limits = WRITTEN) -> Any:
+def read_document(path: FilePath, limits: FileLimits = WRITTEN) -> Any:
     """A JSON or TOML file. Pass `limits.COMPUTED` for one that a solver may have written."""
     text = read_text(path, limits.size)
     with located(path):

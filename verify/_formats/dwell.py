@@ -8,7 +8,7 @@ from .._model.exact import Point
 from .._model.problem import Name, Problem
 from .._model.sets import Points
 from .._model.words import plural, short_number, short_point
-from .feasible import Listing
+from .feasible import ListedSet
 from .fields import by_set, entries, is_list, shown
 from .limits import CONTROL_STATES, DWELL, POINTS, at_most
 from .numbers import number
@@ -31,7 +31,7 @@ def _one_or_each(value: Any, place: str) -> int | list[int]:
     return [_steps(entry, f"{place}[{i}]") for i, entry in enumerate(listed)]
 
 
-def _aligned(steps: list[int], place: str, name: Name, listing: Listing) -> tuple[int, ...]:
+def _aligned(steps: list[int], place: str, name: Name, listing: ListedSet) -> tuple[int, ...]:
     """One for each distinct setpoint, from one for each as it is listed."""
     whose = f"the set {shown(str(name))}"
     if listing.order is None:
@@ -51,7 +51,7 @@ def _aligned(steps: list[int], place: str, name: Name, listing: Listing) -> tupl
     return tuple(by_point.values())
 
 
-def read_dwell(value: Any, listings: Mapping[Name, Listing]) -> dict[Name, tuple[int, ...]] | None:
+def read_dwell(value: Any, listings: Mapping[Name, ListedSet]) -> dict[Name, tuple[int, ...]] | None:
     """A whole number, a list, or a table of either by set. A set that the table omits holds nothing."""
     written = by_set(value, "dwell", listings, _one_or_each)
     holds = any(steps != 1 for steps, _ in written.values())

@@ -22,7 +22,7 @@ FileReader = Callable[[str, Reading], Problem]
 """Loads the file that a set names."""
 
 
-class Listing(NamedTuple):
+class ListedSet(NamedTuple):
     """A set, with what only its entry can tell."""
 
     feasible: FeasibleSet
@@ -124,9 +124,9 @@ def _kind(value: Any, place: str) -> tuple[str, Any]:
     return given.popitem()
 
 
-def listed_points(value: Any, place: str) -> Listing:
+def listed_points(value: Any, place: str) -> ListedSet:
     order = points(value, place)
-    return Listing(Points(tuple(dict.fromkeys(order))), None if isinstance(value, Set) else order)
+    return ListedSet(Points(tuple(dict.fromkeys(order))), None if isinstance(value, Set) else order)
 
 
 def named_file(given: Mapping[str, Any], place: str, read_file: FileReader) -> Problem:
@@ -141,7 +141,7 @@ def named_file(given: Mapping[str, Any], place: str, read_file: FileReader) -> P
         raise InputError(f"{place}: {error}") from None
 
 
-def _from_file(given: Mapping[str, Any], place: str, read_file: FileReader) -> Listing:
+def _from_file(given: Mapping[str, Any], place: str, read_file: FileReader) -> ListedSet:
     """The points of a table or a palette, which has no room for a problem's keys."""
     source = named_file(given, place, read_file)
     place = f"{place}.file: {os.fspath(given['file'])}"
@@ -150,10 +150,10 @@ def _from_file(given: Mapping[str, Any], place: str, read_file: FileReader) -> L
         raise InputError(f"{place} must hold one set of points")
     if source != Problem(source.sets, convex=source.convex) or source.convex is False:
         raise InputError(f"{place} has keys beside its points; move them to this file")
-    return Listing(feasible, feasible.points, source)
+    return ListedSet(feasible, feasible.points, source)
 
 
-def read_set(value: Any, place: str, read_file: FileReader) -> Listing:
+def read_set(value: Any, place: str, read_file: FileReader) -> ListedSet:
     if not isinstance(value, Mapping):
         return listed_points(value, place)
     beside = {key: entry for key, entry in value.items() if str(key).strip().casefold() in READING_KEYS}
@@ -163,4 +163,4 @@ def read_set(value: Any, place: str, read_file: FileReader) -> Listing:
     if beside:
         raise InputError(f"{place}: {shown(next(iter(beside)))} belongs beside 'file'")
     place = f"{place}.{kind}"
-    return listed_points(content, place) if kind == "points" else Listing(KINDS[kind](content, place))
+    return listed_points(content, place) if kind == "points" else ListedSet(KINDS[kind](content, place))

@@ -39,7 +39,7 @@ SWATCH_COLOURS = 256
 """A picture without a colour table that has more is taken for a photograph."""
 
 
-class Limits(NamedTuple):
+class FileLimits(NamedTuple):
     size: int
     """Bytes in a file."""
     values: int
@@ -48,9 +48,9 @@ class Limits(NamedTuple):
     """In a numerator or a denominator."""
 
 
-WRITTEN = Limits(size=8 << 20, values=100_000, digits=10_000)
+WRITTEN = FileLimits(size=8 << 20, values=100_000, digits=10_000)
 """For what people write: problems and claims."""
-COMPUTED = Limits(size=256 << 20, values=20_000_000, digits=1_000_000)
+COMPUTED = FileLimits(size=256 << 20, values=20_000_000, digits=1_000_000)
 """For what a solver may have written: candidate sets, bounds and trajectories."""
 
 

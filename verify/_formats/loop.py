@@ -17,7 +17,7 @@ from .._model.problem import Problem
 from .._model.sets import FeasibleSet
 from .._model.words import plural, short_number
 from .dwell import check_holds, read_dwell
-from .feasible import Listing, distinct
+from .feasible import ListedSet, distinct
 from .fields import by_set, entries, is_list, keyed, shown
 from .kernels import read_kernel
 from .limits import DIMENSION, POINTS, at_most
@@ -208,7 +208,7 @@ def _check_together(problem: Problem, given: Mapping[str, Any]) -> None:
             )
 
 
-def with_loop(problem: Problem, given: Mapping[str, Any], listings: Mapping[Name, Listing]) -> Problem:
+def with_loop(problem: Problem, given: Mapping[str, Any], listings: Mapping[Name, ListedSet]) -> Problem:
     """The problem with those keys of the deployed loop that `given` has."""
     readers: dict[str, Callable[[Any], Any]] = {
         "requests": lambda value: _requests(value, problem),

@@ -12,7 +12,7 @@ from .._model.errors import InputError
 from .._model.exact import Vertices
 from .._model.problem import Name, Problem
 from .._model.sets import FeasibleSet, Points
-from .feasible import FileReader, Listing, distinct, listed_points, not_negative, read_set
+from .feasible import FileReader, ListedSet, distinct, listed_points, not_negative, read_set
 from .fields import SetNames, entries, inside, is_list, keyed, shown, suggestion, table
 from .keys import PROBLEM_KEYS
 from .labels import read_axes, read_period, read_unit
@@ -44,7 +44,7 @@ def _check_set_name(name: object) -> None:
         raise InputError(f"sets: the name {shown(name)} holds half of a Unicode character")
 
 
-def _sets(given: Mapping[str, Any], read_file: FileReader) -> dict[Name, Listing]:
+def _sets(given: Mapping[str, Any], read_file: FileReader) -> dict[Name, ListedSet]:
     if ("sets" in given) == ("point_sets" in given):
         found = "both" if "sets" in given else "neither"
         raise InputError(f"top level: a problem has either 'sets' or 'point_sets'; this has {found}")
@@ -58,7 +58,7 @@ def _sets(given: Mapping[str, Any], read_file: FileReader) -> dict[Name, Listing
     at_most(len(written), POINTS, "sets", key)
     listed = sum(len(entry) for entry in written.values() if isinstance(entry, list))
     at_most(listed, POINTS, "points", key)
-    sets: dict[Name, Listing] = {}
+    sets: dict[Name, ListedSet] = {}
     total = 0
     for name, entry in written.items():
         if not indexed:
@@ -176,7 +176,7 @@ def _from_list(value: Any) -> Problem:
     return Problem({0: Points(distinct([first, *rest], "points"))})
 
 
-def _with_sources(problem: Problem, listings: Mapping[Name, Listing]) -> Problem:
+def _with_sources(problem: Problem, listings: Mapping[Name, ListedSet]) -> Problem:
     """Take over the notes of the files that the sets name, and the labels on which those agree."""
     sources = {name: listing.source for name, listing in listings.items() if listing.source}
     notes = [

@@ -7,7 +7,7 @@ from .polyhedron import Polyhedron, Row, constraint
 from .vectors import Vector, dot, integral, rational, signed_axes, zero
 
 
-class Program:
+class ExactProgram:
     def __init__(self, ambient_dim: int, rows: Iterable[Row]) -> None:
         self._raw = ppl.MIP_Problem(ambient_dim)
         self._ambient_dim = ambient_dim

@@ -22,7 +22,7 @@ _SHORTEST_PAUSE = 0.2
 """In seconds. Nobody reads a progress line faster."""
 
 
-class _Run:
+class _Iterates:
     """The current iterate, and what a report needs to know of those before it."""
 
     def __init__(self, problem: Problem, operator: str) -> None:
@@ -76,7 +76,7 @@ class _Run:
 
 def reports(problem: Problem, operator: str, max_iterations: int, deadline: Deadline) -> Iterator[Iteration]:
     """The last is the result. Each before it is the result if the deadline ends the run there."""
-    run = _Run(problem, operator)
+    run = _Iterates(problem, operator)
     next_report = time.monotonic()
     while True:
         if (began := time.monotonic()) >= next_report:

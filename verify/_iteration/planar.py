@@ -13,7 +13,7 @@ from .._system.translations import GuardedTranslation
 from .general import MovesBySet
 
 
-class _Move(NamedTuple):
+class _SplitMove(NamedTuple):
     """A guarded translation, split so that moves can share work.
 
     It adds `before`, keeps what lies on the left of all borders, adds `offset`, and adds `after`. One of
@@ -30,14 +30,14 @@ class _Move(NamedTuple):
 _ZERO = Polygon.through([to_corner(zero(2))])
 
 
-def _planar_move(move: GuardedTranslation) -> _Move:
+def _planar_move(move: GuardedTranslation) -> _SplitMove:
     offset = move.shifts.vertices[0]
     requests = convex_hull(to_corner(sub(shift, offset)) for shift in move.shifts.vertices)
     if move.precondition is not None:
-        return _Move(_ZERO, _borders(move.precondition), to_corner(offset), requests)
+        return _SplitMove(_ZERO, _borders(move.precondition), to_corner(offset), requests)
     assert move.postcondition is not None, "the move is one-sided"
     guard = move.postcondition.shifted(scale(-1, offset))
-    return _Move(requests, _borders(guard), to_corner(offset), _ZERO)
+    return _SplitMove(requests, _borders(guard), to_corner(offset), _ZERO)
 
 
 def _borders(guard: Polyhedron) -> tuple[Line, ...]:
@@ -48,7 +48,7 @@ def _sum(polygon: Polygon, convex: Polygon) -> Polygon:
     return polygon if convex == _ZERO else minkowski_sum(polygon, convex)
 
 
-def _parts(moves: Collection[_Move], states: Polygon) -> dict[_Move, list[Polygon]]:
+def _parts(moves: Collection[_SplitMove], states: Polygon) -> dict[_SplitMove, list[Polygon]]:
     """The image under each move, but for `after`."""
     sums = {before: _sum(states, before) for before in {move.before for move in moves}}
     return {
@@ -57,7 +57,7 @@ def _parts(moves: Collection[_Move], states: Polygon) -> dict[_Move, list[Polygo
     }
 
 
-def _hull_of_images(moves: Sequence[_Move], parts: dict[_Move, list[Polygon]]) -> Polygon:
+def _hull_of_images(moves: Sequence[_SplitMove], parts: dict[_SplitMove, list[Polygon]]) -> Polygon:
     """The hull of a sum is the sum of the hulls, so `after` is added once for all moves that share it."""
     corners: defaultdict[Polygon, list[Corner]] = defaultdict(list)
     for move in moves:

@@ -87,7 +87,7 @@ class _Set(ABC):
 
 
 @dataclass(frozen=True)
-class _Part(_Set):
+class _GivenByPoints(_Set):
     """A kind that is given by points, and that a union can hold."""
 
     points: Vertices
@@ -108,7 +108,7 @@ class _Part(_Set):
         return {self.key: points_json(self.points)}
 
 
-class Points(_Part):
+class Points(_GivenByPoints):
     """Finitely many setpoints, without duplicates."""
 
     key = "points"
@@ -130,7 +130,7 @@ class Points(_Part):
         return Summary("finite", self.size, self.points)
 
 
-class Polytope(_Part):
+class Polytope(_GivenByPoints):
     """Every point of the hull of `points`."""
 
     key = "polytope"

@@ -45,7 +45,7 @@ class HeldSteps(NamedTuple):
     """Each with the number of steps in a row that ask for it."""
 
 
-class Loop(ABC):
+class StepEncoding(ABC):
     """One step of a problem's loop, from `state` to `next_state`, as terms."""
 
     state: Terms
@@ -146,7 +146,7 @@ class Loop(ABC):
         """Regions for z and for z − y that ask the same question with no x, which z3 answers much faster."""
 
 
-class _PerfectPrediction(Loop):
+class _PerfectPrediction(StepEncoding):
     """The state is the error, and x is made for the set in force."""
 
     in_words = "e to z - y"
@@ -180,7 +180,7 @@ class _PerfectPrediction(Loop):
         return inputs, [piece.inequalities for piece in targets]
 
 
-class _PersistentPrediction(Loop):
+class _PersistentPrediction(StepEncoding):
     """The state is z, and x is the request for the next step, made for the set of this one."""
 
     in_words = "z to the next z"
@@ -215,7 +215,7 @@ class _PersistentPrediction(Loop):
         return [piece.inequalities for piece in sources], [safe_errors]
 
 
-def loop_of(problem: Problem) -> Loop:
+def loop_of(problem: Problem) -> StepEncoding:
     dynamics = problem.dynamics
     if unknown_keys := set(dynamics.keys) - _KNOWN_KEYS:
         raise InputError(f"{min(unknown_keys)}: a candidate set cannot be checked under these dynamics")

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from .dynamics import Loop
+from .dynamics import StepEncoding
 from .passages import Modes, Passage
 from .pieces import Inequalities, satisfies_any
 from .sets.encoding import Choice
@@ -35,7 +35,7 @@ class Escape:
         return every([self.relaxed, self.choice.member, self.choice.beats_rivals()])
 
 
-def _choices(loop: Loop, passage: Passage) -> list[Choice]:
+def _choices(loop: StepEncoding, passage: Passage) -> list[Choice]:
     if passage.setpoint is None:
         return list(loop.sets[passage.name].choices(loop.z, loop.y))
     return [
@@ -43,7 +43,7 @@ def _choices(loop: Loop, passage: Passage) -> list[Choice]:
     ]
 
 
-def escapes(loop: Loop, modes: Modes, passage: Passage) -> Iterator[Escape]:
+def escapes(loop: StepEncoding, modes: Modes, passage: Passage) -> Iterator[Escape]:
     name = passage.name
     step = [loop.link, loop.sets[name].in_force(), loop.is_request(name)]
     sources = [piece.inequalities for piece in passage.sources]

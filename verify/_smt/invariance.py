@@ -17,7 +17,7 @@ from .escapes import Escape, escapes
 from .passages import Modes, Passage, before, is_by_hold, passages, passages_from
 from .pieces import ConvexPiece
 from .replay import replayed
-from .solver import Answer, solve
+from .solver import SatResult, solve
 from .terms import Term, difference, evaluated, every
 from .verdicts import Counterexample
 
@@ -34,13 +34,13 @@ def _holds_all(pieces: Iterable[ConvexPiece], states: Sequence[Polyhedron]) -> b
     return all(covered(part, union) for part in states)
 
 
-def _solve_at(formula: Term, values: Mapping[str, Fraction]) -> Answer:
+def _solve_at(formula: Term, values: Mapping[str, Fraction]) -> SatResult:
     """With some variables fixed, which leaves z3 little to do."""
     answer = solve(evaluated(formula, values))
     return replace(answer, model={**values, **answer.model})
 
 
-def _screen(escape: Escape) -> tuple[Term, Answer]:
+def _screen(escape: Escape) -> tuple[Term, SatResult]:
     """A linear formula that all steps of the case satisfy, and whether anything does."""
     if any(len(target) >= _MANY_FACETS for target in escape.targets):
         from .facets import crossings  # small problems do not load NumPy and HiGHS
@@ -60,7 +60,7 @@ def _screen(escape: Escape) -> tuple[Term, Answer]:
     return escape.relaxed, solve(escape.relaxed)
 
 
-class Search:
+class EscapeSearch:
     def __init__(self, problem: Problem, modes: Modes) -> None:
         self._loop, self._modes = loop_of(problem), modes
 
@@ -99,7 +99,7 @@ class Search:
             raise Undecided
         return None
 
-    def _answers(self, all_passages: Iterable[Passage]) -> Iterator[tuple[Escape, Answer]]:
+    def _answers(self, all_passages: Iterable[Passage]) -> Iterator[tuple[Escape, SatResult]]:
         """For the cases that their screens leave open. Those that are not linear come last."""
         nonlinear = []
         for passage in all_passages:
@@ -127,23 +127,23 @@ class Search:
                 error = difference(loop.z, escape.choice.y)
                 yield escape, Escape(passage, escape.choice, True, loop.z, inputs, error, errors)
 
-    def _step(self, escape: Escape, fixed: Mapping[str, Fraction]) -> Answer:
+    def _step(self, escape: Escape, fixed: Mapping[str, Fraction]) -> SatResult:
         """A whole step of the case, in which some variables have given values."""
         return _solve_at(every([escape.exact, equal(self._loop.y, escape.choice.y)]), fixed)
 
-    def _linear(self, escape: Escape, suspect: Answer) -> Answer:
+    def _linear(self, escape: Escape, suspect: SatResult) -> SatResult:
         """What passed the screen is nearly always part of a real step, and is quick to complete."""
         if suspect.status == "sat" and (answer := self._step(escape, suspect.model)).status == "sat":
             return answer
         return self._step(escape, {})
 
-    def _nonlinear(self, escape: Escape, screen: Term) -> Answer:
+    def _nonlinear(self, escape: Escape, screen: Term) -> SatResult:
         """Finds z by nonlinear search, and then the rest of the step for that z, rounded if it must be."""
         for relation in ("<=", "<"):  # away from ties, z3 has room for a rational point
             answer = solve(every([screen, escape.choice.beats_rivals(relation)]))
             if answer.status != "sat":
-                return answer if relation == "<=" else Answer("unknown")
+                return answer if relation == "<=" else SatResult("unknown")
             answer = self._step(escape, {str(name): answer.model[str(name)] for name in self._loop.z})
             if answer.status == "sat" and answer.rational:
                 return answer
-        return Answer("unknown")
+        return SatResult("unknown")

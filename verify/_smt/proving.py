@@ -18,34 +18,34 @@ _DENOMINATORS = (10, 10**6, None)
 
 
 @dataclass(frozen=True)
-class Decision:
+class ProofResult:
     verdict: Literal["proved", "refuted", "unknown", "vacuous"]
     reason: str = ""
     witness: Mapping[str, Fraction] = field(default_factory=dict)
 
 
-def consistent(hypotheses: Term) -> Decision:
+def consistent(hypotheses: Term) -> ProofResult:
     status = solve(hypotheses).status
     if status == "unsat":
-        return Decision("vacuous", "the hypotheses contradict each other, so they would prove anything")
+        return ProofResult("vacuous", "the hypotheses contradict each other, so they would prove anything")
     if status == "unknown":
-        return Decision("unknown", "z3 could not tell whether the hypotheses can be satisfied")
-    return Decision("proved")
+        return ProofResult("unknown", "z3 could not tell whether the hypotheses can be satisfied")
+    return ProofResult("proved")
 
 
-def follows(hypotheses: Term, conclusion: Term) -> Decision:
+def follows(hypotheses: Term, conclusion: Term) -> ProofResult:
     """Refuted only by rational values on which the formulas have been evaluated here."""
     failure = every([hypotheses, negation(conclusion)])
     answer = solve(failure)
     if answer.status == "unsat":
-        return Decision("proved")
+        return ProofResult("proved")
     if answer.status == "unknown":
-        return Decision("unknown", "z3 gave up")
+        return ProofResult("unknown", "z3 gave up")
     for limit in _DENOMINATORS:
         values = {name: v.limit_denominator(limit) if limit else v for name, v in answer.model.items()}
         if evaluated(failure, values) is True:
-            return Decision("refuted", witness=values)
-    return Decision(
+            return ProofResult("refuted", witness=values)
+    return ProofResult(
         "unknown", "z3 finds that it does not follow, but its model cannot be replayed in rationals"
     )
 

@@ -7,19 +7,21 @@ from typing import cast
 from .._model.errors import InternalError
 from .._model.exact import Point
 from .._model.trajectory import Step
-from .dynamics import Loop
+from .dynamics import StepEncoding
 from .escapes import Escape
 from .passages import Modes
 from .terms import Terms, evaluated
 from .verdicts import Counterexample
 
 
-def is_step(loop: Loop, step: Step, z: Point) -> bool:
+def is_step(loop: StepEncoding, step: Step, z: Point) -> bool:
     """Whether x is a request that the set admits, and y one of its nearest points to z."""
     return loop.admits(step) and loop.picks_nearest(step, z)
 
 
-def replayed(loop: Loop, modes: Modes, escape: Escape, model: Mapping[str, Fraction]) -> Counterexample:
+def replayed(
+    loop: StepEncoding, modes: Modes, escape: Escape, model: Mapping[str, Fraction]
+) -> Counterexample:
     def value(point: Terms) -> Point:
         return cast(Point, tuple(evaluated(coordinate, model) for coordinate in point))
 

@@ -17,7 +17,7 @@ _FIRST_EFFORT = 50_000
 
 
 @dataclass(frozen=True)
-class Answer:
+class SatResult:
     status: Literal["sat", "unsat", "unknown"]
     model: Mapping[str, Fraction] = field(default_factory=dict)
     """A value for every variable; 0 or 1 for a Boolean one."""
@@ -34,10 +34,10 @@ def _fraction(value: Any) -> Fraction:
     return Fraction(*(int(Decimal(part.as_string())) for part in parts))  # `int` alone refuses long text
 
 
-def solve(formula: Term) -> Answer:
+def solve(formula: Term) -> SatResult:
     """Whether some values satisfy the formula. It may not return: run it under `_runtime.worker`."""
     if formula is False:
-        return Answer("unsat")
+        return SatResult("unsat")
     writer = Writer()
     body = writer.write(formula)
     if not writer.domains:
@@ -54,18 +54,18 @@ def solve(formula: Term) -> Answer:
     return answer
 
 
-def _check(writer: Writer, body: str, size: int | None = None, **options: int) -> Answer:
+def _check(writer: Writer, body: str, size: int | None = None, **options: int) -> SatResult:
     context = z3.Context()
     solver = z3.SolverFor("QF_NRA", ctx=context) if writer.logic == "QF_NRA" else z3.SimpleSolver(ctx=context)
     solver.set(ctrl_c=False, **options)
     solver.from_string("".join(writer.declarations(size)) + f"(assert {body})")
     status = solver.check()
     if status != z3.sat:
-        return Answer("unsat" if status == z3.unsat else "unknown")
+        return SatResult("unsat" if status == z3.unsat else "unknown")
     model = solver.model()
     values = {
         name: model.eval((z3.Bool if sort == "Bool" else z3.Real)(name, context), model_completion=True)
         for name, sort in writer.sorts.items()
     }
     rational = not any(map(z3.is_algebraic_value, values.values()))
-    return Answer("sat", {name: _fraction(value) for name, value in values.items()}, rational)
+    return SatResult("sat", {name: _fraction(value) for name, value in values.items()}, rational)

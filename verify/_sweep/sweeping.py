@@ -34,7 +34,7 @@ def cores() -> int:
 
 
 @dataclass
-class Table:
+class RowSolver:
     """The rows so far, and how they are solved."""
 
     promise: Promise
@@ -109,7 +109,7 @@ def _closer_values(sweep: Sweep, values: Values) -> list[Setting]:
     return values.between(best.value, neighbour.value)
 
 
-def vary(problem: Problem, values: Values, table: Table) -> Sweep:
+def vary(problem: Problem, values: Values, table: RowSolver) -> Sweep:
     key, is_range = values.key, values.resolution is not None
     has_error_clamp = problem.clamp is not None and problem.clamp.error is not None
     is_given = has_error_clamp if key.name == "clamp.error" else key.name in problem.dynamics.keys
@@ -149,7 +149,7 @@ def _notes_on_dropping(problem: Problem) -> Iterator[str]:
             )
 
 
-def drop(problem: Problem, table: Table) -> Sweep:
+def drop(problem: Problem, table: RowSolver) -> Sweep:
     listed = {
         name: points for name, feasible in problem.sets.items() if (points := dropping.setpoints(feasible))
     }

@@ -6,7 +6,7 @@ from fractions import Fraction
 
 import sympy
 
-from .._smt.solver import Answer, solve
+from .._smt.solver import SatResult, solve
 from .._smt.terms import every, negation
 from .printing import Expr, plain
 from .translation import Translation, variable_of
@@ -67,7 +67,7 @@ class Assumptions:
                 replacements[relation] = limit.func(self._half_tangents[limit.lhs], sympy.tan(limit.rhs / 2))
         return formula.xreplace(replacements)
 
-    def _ask(self, goal: Expr) -> tuple[Answer, bool]:
+    def _ask(self, goal: Expr) -> tuple[SatResult, bool]:
         """For values that meet the conditions and not the goal; and whether a model is surely real."""
         translation = Translation()
         conclusion = translation.term(self._rational(goal))

@@ -5,8 +5,8 @@ from typing import Any
 import sympy
 from sympy import Eq
 
-from .derivation import Draft, largest
-from .expressions import Reader, symbol
+from .derivation import ClosedForm, largest
+from .expressions import ExpressionReader, symbol
 from .obligations import Induction, Obligation
 from .printing import Expr, plain
 
@@ -15,7 +15,7 @@ _LIMIT, _START = sympy.symbols("B E_0", nonnegative=True)  # either may be given
 x, y, first, now, then, so_far, cosine = sympy.symbols("x y e_0 e_n e_next so_far cosine", real=True)
 
 
-def _chosen(reader: Reader, bound: Any, count: Any, initial: Any) -> dict[Expr, Expr]:
+def _chosen(reader: ExpressionReader, bound: Any, count: Any, initial: Any) -> dict[Expr, Expr]:
     limit = reader.expression(bound, "bound")
     reader.require(limit >= 0, "bound", "cannot be negative")
     start = reader.expression(initial, "initial")
@@ -43,7 +43,7 @@ def _telescoped(dynamics: Expr) -> Expr:
     return total.subs({e(steps): now, e(0): first})
 
 
-def average(reader: Reader, *, bound: Any = "B", count: Any = "n", initial: Any = 0) -> Draft:
+def average(reader: ExpressionReader, *, bound: Any = "B", count: Any = "n", initial: Any = 0) -> ClosedForm:
     chosen = _chosen(reader, bound, count, initial)
     dynamics = Eq(then, now + x - y)
     total = _telescoped(dynamics)
@@ -57,7 +57,7 @@ def average(reader: Reader, *, bound: Any = "B", count: Any = "n", initial: Any 
     general = sympy.sqrt(sympy.factor(worst)) / _N
     size_now, size_first = sympy.symbols("size_now size_first", nonnegative=True)
     sums = Induction(Eq(so_far, total))
-    return Draft(
+    return ClosedForm(
         "with errors within B, the means of n requests and n setpoints differ by at most the bound",
         {"bound": general.xreplace(chosen)},
         [

@@ -13,16 +13,16 @@ import sympy
 
 from .._formats.fields import inside, suggestion
 from .._model.errors import InputError
-from .._smt.proving import Decision
+from .._smt.proving import ProofResult
 from .assumptions import Assumptions, Point, holds_at, point_text
 from .derivation import Derivation
-from .expressions import OutOfRange, Reader
+from .expressions import ExpressionReader, OutOfRange
 from .printing import Expr, plain
 from .topics import derivations, draft, positivity
 
 
 @dataclass(frozen=True)
-class Statement:
+class StatedFormulas:
     """What a claim says of a topic, as it was written."""
 
     topic: str
@@ -31,10 +31,10 @@ class Statement:
     hypotheses: Sequence[tuple[str, str]] = ()
     """Each with its place."""
 
-    def read_formulas(self, reader: Reader) -> dict[str, Expr]:
+    def read_formulas(self, reader: ExpressionReader) -> dict[str, Expr]:
         return {key: reader.expression(text, inside("formulas", key)) for key, text in self.formulas.items()}
 
-    def read_hypotheses(self, reader: Reader) -> list[Expr]:
+    def read_hypotheses(self, reader: ExpressionReader) -> list[Expr]:
         """Who compares a root has said that it exists, so their own domains come first among them."""
         comparisons = [c for text, place in self.hypotheses for c in reader.comparisons(text, place)]
         return [*reader.conditions, *(c for c in comparisons if c is not sympy.true)]
@@ -42,7 +42,7 @@ class Statement:
 
 @dataclass(frozen=True)
 class Judgement:
-    decision: Decision
+    decision: ProofResult
     assumes: tuple[str, ...] = ()
     has_symbols: bool = False
 
@@ -60,10 +60,14 @@ def _differing(derived: Mapping[str, Expr], stated: Mapping[str, Expr]) -> list[
     ]
 
 
-class _Comparison:
-    def __init__(self, statement: Statement) -> None:
+class _FormulaCheck:
+    def __init__(self, statement: StatedFormulas) -> None:
         self._statement = statement
-        self._of_values, self._of_formulas, of_hypotheses = Reader(), Reader(), Reader()
+        self._of_values, self._of_formulas, of_hypotheses = (
+            ExpressionReader(),
+            ExpressionReader(),
+            ExpressionReader(),
+        )
         self._stated = statement.read_formulas(self._of_formulas)
         hypotheses = statement.read_hypotheses(of_hypotheses)
         self._derived: Derivation = list(derivations(statement.topic, statement.values, self._of_values))[-1]
@@ -83,14 +87,16 @@ class _Comparison:
         assumes = (*premises, *positivity(self._symbols), *map(plain, self._given.conditions))
         return Judgement(self._decide(), assumes, bool(self._symbols))
 
-    def _decide(self) -> Decision:
+    def _decide(self) -> ProofResult:
         if self._derived.verdict != "proved":
-            return Decision("unknown", f"the derivation is not proved: {self._derived.reason}")
+            return ProofResult("unknown", f"the derivation is not proved: {self._derived.reason}")
         possible = self._given.can_hold()
         if possible is None:
-            return Decision("unknown", "no values were found that meet the hypotheses")
+            return ProofResult("unknown", "no values were found that meet the hypotheses")
         if not possible:
-            return Decision("vacuous", "no positive values meet the hypotheses, so they would prove anything")
+            return ProofResult(
+                "vacuous", "no positive values meet the hypotheses, so they would prove anything"
+            )
         for condition, place in self._needs.items():
             if not self._given.imply(condition):
                 need = (
@@ -103,19 +109,19 @@ class _Comparison:
             if not (_are_equal(derived, stated) or self._given.imply(equality)):
                 both = f"the file says {key} = {plain(stated)}, and sympy derives {plain(derived)}"
                 return self._refutation(equality, both)
-        return Decision("proved", f"derived by sympy; z3 proves all {len(self._derived.proved)} steps")
+        return ProofResult("proved", f"derived by sympy; z3 proves all {len(self._derived.proved)} steps")
 
-    def _refutation(self, unproved: Expr, doubt: str) -> Decision:
+    def _refutation(self, unproved: Expr, doubt: str) -> ProofResult:
         """The verdict stays unknown unless some point shows the claim to be false."""
         for point in self._given.points(unproved):
             if fault := self._fault_at(point):
-                return Decision("refuted", f"{doubt}; {fault}")
-        return Decision("unknown", f"{doubt}; the claim is neither proved nor found false at any point")
+                return ProofResult("refuted", f"{doubt}; {fault}")
+        return ProofResult("unknown", f"{doubt}; the claim is neither proved nor found false at any point")
 
     def _fault_at(self, point: Point) -> str | None:
         where = f" at {point_text(point)}" if point else ""
         try:
-            stated = self._statement.read_formulas(Reader(point))
+            stated = self._statement.read_formulas(ExpressionReader(point))
         except OutOfRange:
             return f"the file's formula has no value{where}" if self._derived_at(point) else None
         if holds_at(self._of_values.conditions, point):  # then putting the point in is a quick first test
@@ -130,7 +136,7 @@ class _Comparison:
 
     def _derived_at(self, point: Point) -> dict[str, Expr]:
         """The formulas for these numbers. There are none where the numbers describe no device."""
-        reader = Reader(point)
+        reader = ExpressionReader(point)
         try:
             formulas = draft(self._statement.topic, self._statement.values, reader).formulas
         except OutOfRange:
@@ -138,5 +144,5 @@ class _Comparison:
         return {} if reader.conditions else dict(formulas)
 
 
-def judge(statement: Statement) -> Judgement:
-    return _Comparison(statement).judgement()
+def judge(statement: StatedFormulas) -> Judgement:
+    return _FormulaCheck(statement).judgement()

@@ -11,7 +11,7 @@ from .printing import Expr, plain, sympifiable
 
 
 @dataclass(frozen=True)
-class Draft:
+class ClosedForm:
     """Formulas that sympy has found, and what z3 must prove before they count."""
 
     statement: str

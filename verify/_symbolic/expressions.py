@@ -48,7 +48,7 @@ def _domain(function: str, argument: Expr) -> list[Expr]:
     return [sympy.Ne(sympy.cos(argument), 0)] if function == "tan" else []
 
 
-class Reader:
+class ExpressionReader:
     """Reads values, and keeps all that they ask of their symbols. With a `point`, symbols are numbers."""
 
     def __init__(self, point: Mapping[Expr, Expr] | None = None) -> None:

@@ -15,8 +15,8 @@ from sympy import Abs, And, Eq, Implies, Max, Min, Or
 from .._formats.fields import entries, is_list
 from .._formats.limits import DIMENSION, POINTS, at_most
 from .._model.errors import InputError
-from .derivation import Draft, largest
-from .expressions import Reader, symbol
+from .derivation import ClosedForm, largest
+from .expressions import ExpressionReader, symbol
 from .obligations import Induction, Obligation
 from .printing import Expr, plain
 
@@ -72,12 +72,12 @@ def _line_obligations(bound: Expr) -> list[Obligation]:
     return _obligations(bound, step)
 
 
-def _values(reader: Reader, given: Any, what: str, limit: int = POINTS) -> list[Expr]:
+def _values(reader: ExpressionReader, given: Any, what: str, limit: int = POINTS) -> list[Expr]:
     listed = entries(given, what, what, limit=limit)
     return [reader.expression(value, f"{what}[{i}]") for i, value in enumerate(listed)]
 
 
-def _positive_values(reader: Reader, given: Any, what: str, limit: int = POINTS) -> list[Expr]:
+def _positive_values(reader: ExpressionReader, given: Any, what: str, limit: int = POINTS) -> list[Expr]:
     values = _values(reader, given, what, limit)
     for i, value in enumerate(values):
         reader.require(value > 0, f"{what}[{i}]", "must be positive")
@@ -101,7 +101,7 @@ def _in_order(points: Sequence[Expr]) -> list[Expr]:
     return ordered if all((b - a).is_positive for a, b in pairwise(ordered)) else written
 
 
-def _widest_gap(reader: Reader, sets: Any) -> Expr:
+def _widest_gap(reader: ExpressionReader, sets: Any) -> Expr:
     rows = entries(sets, "sets", "sets")
     gaps = []
     for row in rows if any(map(is_list, rows)) else [rows]:
@@ -111,7 +111,7 @@ def _widest_gap(reader: Reader, sets: Any) -> Expr:
     return _maximum(gaps)
 
 
-def discrete(reader: Reader, *, sets: Any = None, step: Any = None) -> Draft:
+def discrete(reader: ExpressionReader, *, sets: Any = None, step: Any = None) -> ClosedForm:
     if sets is not None and step is not None:
         raise InputError("give the sets or their largest step, not both")
     if sets is None:
@@ -120,7 +120,7 @@ def discrete(reader: Reader, *, sets: Any = None, step: Any = None) -> Draft:
     else:
         widest = _widest_gap(reader, sets)
     general = reach(WIDEST)
-    return Draft(
+    return ClosedForm(
         "finite sets on a line, perfect prediction: the minimal invariant set is [-bound, bound]",
         {"bound": general.subs(WIDEST, widest), "largest_step": widest},
         [f"the cells of two neighbours Delta apart meet {plain(general)} from each"],
@@ -129,7 +129,7 @@ def discrete(reader: Reader, *, sets: Any = None, step: Any = None) -> Draft:
     )
 
 
-def heaters(reader: Reader, *, powers: Any = None) -> Draft:
+def heaters(reader: ExpressionReader, *, powers: Any = None) -> ClosedForm:
     values = _positive_values(reader, ["P_max"] if powers is None else powers, "powers")
     power = symbol("P")
     # Freeing a heater adds a copy of the set, lower by its power. A new gap can open only between them.
@@ -142,7 +142,7 @@ def heaters(reader: Reader, *, powers: Any = None) -> Draft:
         smaller=[{}, {z: z + power, near: other}],
         larger={low: low - power, near: Min(near, other)},
     )
-    return Draft(
+    return ClosedForm(
         "heaters, each locked or free, perfect prediction: the minimal invariant set is [-bound, bound]",
         {"bound": general.subs(WIDEST, _maximum(values)), "largest_power": _maximum(values)},
         [
@@ -154,7 +154,7 @@ def heaters(reader: Reader, *, powers: Any = None) -> Draft:
     )
 
 
-def grid(reader: Reader, *, steps: Any = None) -> Draft:
+def grid(reader: ExpressionReader, *, steps: Any = None) -> ClosedForm:
     values = _positive_values(reader, ["h_1", "h_2"] if steps is None else steps, "steps", DIMENSION)
     sides = [symbol(f"h_{axis}") for axis in range(1, len(values) + 1)]
     half = reach(WIDEST)
@@ -181,7 +181,7 @@ def grid(reader: Reader, *, steps: Any = None) -> Draft:
         ),
     ]
     halves = {f"axis_{axis}": c.xreplace(chosen) for axis, c in enumerate(corner, 1)}
-    return Draft(
+    return ClosedForm(
         "a rectangular grid, perfect prediction: the minimal invariant set is the box with these half-widths",
         {"bound": general.xreplace(chosen), **halves},
         [f"the bisectors towards a point's neighbours meet at ({', '.join(map(plain, corner))}) from it"],

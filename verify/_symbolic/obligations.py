@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import sympy
 
-from .._smt.proving import Decision, consistent, follows, witness_text
+from .._smt.proving import ProofResult, consistent, follows, witness_text
 from .._smt.terms import every
 from .printing import Expr
 from .translation import Translation, variable_of
@@ -29,7 +29,7 @@ class Obligation:
         given = (hypothesis.xreplace(values) for hypothesis in self.hypotheses)
         return sympy.Implies(sympy.And(*signs, *given), self.conclusion.xreplace(values))
 
-    def decide(self) -> Decision:
+    def decide(self) -> ProofResult:
         translation = Translation(linear=self.joins_lemmas)
         conclusion = translation.term(self.conclusion)
         given = [translation.term(hypothesis) for hypothesis in self.hypotheses]
@@ -40,10 +40,10 @@ class Obligation:
         if decision.verdict != "refuted":
             return decision
         if not translation.is_exact:
-            return Decision("unknown", "z3 cannot reason about all of it")
+            return ProofResult("unknown", "z3 cannot reason about all of it")
         symbols = sympy.Tuple(self.conclusion, *self.hypotheses).free_symbols
         values = {s.name: decision.witness[v] for s in symbols if (v := variable_of(s)) in decision.witness}
-        return Decision("refuted", f"it fails at {witness_text(values)}" if values else "it fails", values)
+        return ProofResult("refuted", f"it fails at {witness_text(values)}" if values else "it fails", values)
 
 
 @dataclass(frozen=True)

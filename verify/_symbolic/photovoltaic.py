@@ -11,8 +11,8 @@ import sympy
 from sympy import And, Eq, Implies, Matrix, Max, Or
 
 from .._model.errors import InputError
-from .derivation import Draft, largest
-from .expressions import Reader, symbol
+from .derivation import ClosedForm, largest
+from .expressions import ExpressionReader, symbol
 from .obligations import Obligation
 from .printing import Expr, plain
 
@@ -134,7 +134,7 @@ def obligations(bound: Expr, narrow: Expr, wide: Expr, switch: Expr) -> list[Obl
     return [*_bound_obligations(bound), *_diameter_obligations(narrow, wide, switch)]
 
 
-def _angle(reader: Reader, phi: Any, tan_phi: Any, power_factor: Any) -> Expr:
+def _angle(reader: ExpressionReader, phi: Any, tan_phi: Any, power_factor: Any) -> Expr:
     if tan_phi is not None:
         slope = reader.expression(tan_phi, "tan_phi")
         reader.require(slope >= 0, "tan_phi", "cannot be negative")
@@ -155,7 +155,7 @@ def _angle(reader: Reader, phi: Any, tan_phi: Any, power_factor: Any) -> Expr:
     return angle
 
 
-def _chosen(reader: Reader, p_max: Any, rated_power: Any, angles: list[Any]) -> dict[Expr, Expr]:
+def _chosen(reader: ExpressionReader, p_max: Any, rated_power: Any, angles: list[Any]) -> dict[Expr, Expr]:
     """The user's values for P_max and φ. The rated power is P_max / cos φ."""
     given_angles = sum(value is not None for value in angles)
     if given_angles > 1:
@@ -178,14 +178,14 @@ def _chosen(reader: Reader, p_max: Any, rated_power: Any, angles: list[Any]) -> 
 
 
 def pv(
-    reader: Reader,
+    reader: ExpressionReader,
     *,
     p_max: Any = None,
     rated_power: Any = None,
     phi: Any = None,
     tan_phi: Any = None,
     power_factor: Any = None,
-) -> Draft:
+) -> ClosedForm:
     chosen = _chosen(reader, p_max, rated_power, [phi, tan_phi, power_factor])
     corners = _corners(P_MAX)
     lengths = {sympy.factor(_squared(a - b)) for a, b in combinations(corners, 2)}
@@ -197,7 +197,7 @@ def pv(
     bound = _in_phi(Max(*(largest(fall, available, 0, P_MAX) for fall in falls)))
     worst, first, second, angle = (sympy.simplify(f.xreplace(chosen)) for f in (bound, narrow, wide, PHI))
     cases = sympy.Piecewise((first, angle <= switch), (second, True))
-    return Draft(
+    return ClosedForm(
         "PV triangles, persistent prediction, z_0 in T(P_max): the error's norm can just reach the bound",
         {
             "bound": worst,

@@ -9,14 +9,16 @@ from .._formats.fields import keyed, shown, suggestion
 from .._model.errors import InputError
 from .assumptions import Assumptions
 from .averages import average
-from .derivation import Derivation, Draft
-from .expressions import OutOfRange, Reader
+from .derivation import ClosedForm, Derivation
+from .expressions import ExpressionReader, OutOfRange
 from .lattices import discrete, grid, heaters
 from .photovoltaic import pv
 from .printing import Expr, plain
 
-_TOPICS: dict[str, Callable[..., Draft]] = {f.__name__: f for f in (discrete, heaters, pv, grid, average)}
-"""Each takes a `Reader`, and the user's values by keyword."""
+_TOPICS: dict[str, Callable[..., ClosedForm]] = {
+    f.__name__: f for f in (discrete, heaters, pv, grid, average)
+}
+"""Each takes a `ExpressionReader`, and the user's values by keyword."""
 
 
 def checked_values(topic: Any, values: Mapping[str, Any]) -> dict[str, Any]:
@@ -26,12 +28,12 @@ def checked_values(topic: Any, values: Mapping[str, Any]) -> dict[str, Any]:
     return keyed(values, topic, keywords)
 
 
-def draft(topic: str, values: Mapping[str, Any], reader: Reader) -> Draft:
+def draft(topic: str, values: Mapping[str, Any], reader: ExpressionReader) -> ClosedForm:
     """The formulas for these values, yet unproved. The reader is left with what the values must meet."""
     return _TOPICS[topic](reader, **values)
 
 
-def _open_conditions(reader: Reader) -> list[Expr]:
+def _open_conditions(reader: ExpressionReader) -> list[Expr]:
     """Those that do not hold for all positive values. Values that can never meet them are refused."""
     conditions = [c for c in reader.conditions if not Assumptions([], about=[c]).imply(c)]
     possible = Assumptions(conditions).can_hold()
@@ -41,7 +43,7 @@ def _open_conditions(reader: Reader) -> list[Expr]:
     return conditions
 
 
-def derivations(topic: str, values: Mapping[str, Any], reader: Reader) -> Iterator[Derivation]:
+def derivations(topic: str, values: Mapping[str, Any], reader: ExpressionReader) -> Iterator[Derivation]:
     """What is known before each obligation, in case time runs out on it, and last the result."""
     found = draft(topic, values, reader)
     known = replace(

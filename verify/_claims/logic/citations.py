@@ -26,7 +26,7 @@ from .values import Mismatch, Value, Variable
 
 
 @dataclass(frozen=True)
-class Lemma:
+class Citable:
     """A statement that has been proved."""
 
     statement: Statement
@@ -43,7 +43,7 @@ class Unusable:
     reason: str
 
 
-Lemmas = Mapping[str, Lemma | Unusable]
+Lemmas = Mapping[str, Citable | Unusable]
 
 
 _ARCHIMEDES = Statement(
@@ -51,11 +51,11 @@ _ARCHIMEDES = Statement(
     hypotheses=(),
     conclusions=(read_formula("any(x < n for n in natural)", "archimedes"),),
 )
-AXIOMS: Lemmas = {"archimedes": Lemma(_ARCHIMEDES)}
+AXIOMS: Lemmas = {"archimedes": Citable(_ARCHIMEDES)}
 """What proofs may use of the real numbers, beyond the algebra that z3 knows."""
 
 
-def instance_of(lemma: Lemma, keywords: Mapping[str, ast.expr], context: Context) -> Term:
+def instance_of(lemma: Citable, keywords: Mapping[str, ast.expr], context: Context) -> Term:
     """A symbol that `keywords` leaves out stands for its namesake in `context`, or else for all values."""
     statement, fixed = lemma.statement, dict(lemma.fixed)
     sorts = [] if lemma.home else statement.sorts
@@ -101,7 +101,7 @@ class Citations:
     """Reads the citations of one proof, and notes which lemmas they use."""
 
     def __init__(self) -> None:
-        self.used: list[Lemma] = []
+        self.used: list[Citable] = []
 
     def read(self, citation: Formula, context: Context, lemmas: Lemmas) -> Term:
         with at(citation.place), context.reader.algebra.size_limit():

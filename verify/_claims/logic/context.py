@@ -15,9 +15,9 @@ from ..._smt.first_order import signature
 from ..._smt.terms import Term
 from ..._symbolic import grammar
 from . import values
-from .language import Names, Reader, at, builtins, function
+from .language import FormulaReader, Names, at, builtins, function
 from .symbols import NATURAL, Declaration, Definition, Formula, Type, read_sort
-from .values import FUNCTION, REAL, SET, TRUTH, VECTOR, Members, Mismatch, Value
+from .values import FUNCTION, REAL, SET, TRUTH, VECTOR, Mismatch, SetValue, Value
 
 _RESERVED = ("abs", "dot", "implies", "max", "min", "norm2")
 """A file may give the other built-in names a meaning of its own."""
@@ -25,7 +25,7 @@ _RESERVED = ("abs", "dot", "implies", "max", "min", "norm2")
 
 @dataclass(frozen=True)
 class Context:
-    reader: Reader
+    reader: FormulaReader
     sorts: Mapping[str, str]
     """What `vector` and the declared sorts stand for, where that is not themselves."""
     own: Names
@@ -90,7 +90,7 @@ class Context:
 
         def meaning(*arguments: Value) -> Value:
             if declaration.type.is_set:
-                members = Members(
+                members = SetValue(
                     gives, lambda element: _applied(name, [*takes, gives], TRUTH, [*arguments, element]).body
                 )
                 return Value(SET, members)

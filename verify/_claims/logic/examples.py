@@ -10,23 +10,23 @@ from ..._smt.first_order import signature
 from ..._smt.first_order.domains import domain
 from ..._smt.first_order.entailment import entails
 from ..._smt.first_order.models import counterexample, satisfiable
-from ..._smt.proving import Decision, witness_text
+from ..._smt.proving import ProofResult, witness_text
 from ..._smt.terms import Term
 from . import values
 from .context import Context
-from .language import Reader
+from .language import FormulaReader
 from .statements import Instance, Statement
 from .symbols import Declaration, Definition, read_definition
 from .values import VECTOR, Value
 
-VACUOUS = Decision("vacuous", "the hypotheses contradict each other, so they would prove anything")
+VACUOUS = ProofResult("vacuous", "the hypotheses contradict each other, so they would prove anything")
 ON_A_LINE = read_definition("vector = real", "example")
 """The space of an example that names none."""
 
 
 def arbitrary(statement: Statement) -> Instance:
     """With new symbols, and vectors of any dimension."""
-    return statement.instance(Context(Reader(), {}, {}))
+    return statement.instance(Context(FormulaReader(), {}, {}))
 
 
 def at_example(statement: Statement, example: Sequence[Definition]) -> Instance:
@@ -75,14 +75,14 @@ def _in_coordinates(statement: Statement, axes: int | None = None) -> Instance:
         return values.point([c if axis < free else terms.ZERO for axis, c in enumerate(coordinates)])
 
     space = f"vector({axes or len(vectors) or 1})"
-    return statement.instance(Context(Reader(), {VECTOR: space}, {}), triangular)
+    return statement.instance(Context(FormulaReader(), {VECTOR: space}, {}), triangular)
 
 
 def _defined_hypotheses(instance: Instance) -> list[Term]:
     return list(signature.conjuncts(terms.every([*instance.conditions, *map(domain, instance.hypotheses)])))
 
 
-def consistency(statement: Statement, example: Sequence[Definition]) -> Decision:
+def consistency(statement: Statement, example: Sequence[Definition]) -> ProofResult:
     """Whether the hypotheses can hold together, in a space that is more than a point."""
     if example:
         status = satisfiable(_defined_hypotheses(at_example(statement, example)), mostly_valid=True)
@@ -93,26 +93,28 @@ def consistency(statement: Statement, example: Sequence[Definition]) -> Decision
     else:
         status = satisfiable(_defined_hypotheses(_in_coordinates(statement, axes=1)))
     if status == "sat":
-        return Decision("proved")
+        return ProofResult("proved")
     if entails(_defined_hypotheses(arbitrary(statement)), False):
         return VACUOUS
     if example:
         verb = "do not hold" if status == "unsat" else "cannot be shown to hold"
-        return Decision("unknown", f"the hypotheses {verb} at the example")
-    return Decision("unknown", "z3 could not tell whether the hypotheses can be satisfied; give an 'example'")
+        return ProofResult("unknown", f"the hypotheses {verb} at the example")
+    return ProofResult(
+        "unknown", "z3 could not tell whether the hypotheses can be satisfied; give an 'example'"
+    )
 
 
-def search(statement: Statement) -> Decision:
+def search(statement: Statement) -> ProofResult:
     """Refuted by values that have been replayed, or proved if there can be none in any dimension."""
     instance = _in_coordinates(statement)
     hypotheses = _defined_hypotheses(instance)
-    result = Decision("proved") if _names_all_its_vectors(statement) else Decision("unknown")
+    result = ProofResult("proved") if _names_all_its_vectors(statement) else ProofResult("unknown")
     for formula, conclusion in zip(statement.conclusions, instance.conclusions, strict=True):
         decision = counterexample(terms.every([*hypotheses, domain(conclusion)]), conclusion)
         if decision.verdict == "refuted":
             labels = dict(_labels(instance))
             found = witness_text({labels[name]: v for name, v in decision.witness.items() if name in labels})
-            return Decision("refuted", f"`{formula.written}` fails{' at ' * bool(found)}{found}")
+            return ProofResult("refuted", f"`{formula.written}` fails{' at ' * bool(found)}{found}")
         if decision.verdict == "proved":
             hypotheses.append(terms.implies(domain(conclusion), conclusion))
         elif result.verdict == "proved":

@@ -14,7 +14,7 @@ from ..._smt.first_order import signature
 from ..._smt.terms import Term
 from ..._symbolic import grammar
 from . import values
-from .values import FUNCTION, LIST, REAL, SET, TRUTH, Algebra, Element, Members, Mismatch, Value, Variable
+from .values import FUNCTION, LIST, REAL, SET, TRUTH, Algebra, Element, Mismatch, SetValue, Value, Variable
 
 Names = Mapping[str, Value | Callable[[], Value]]
 """What each name means. A definition without arguments is worked out each time that it is used."""
@@ -68,7 +68,7 @@ def builtins(space: str) -> dict[str, Value]:
     }
     return {
         **{name: function(name, *entry) for name, entry in functions.items()},
-        "natural": Value(SET, Members(REAL, lambda number: signature.natural(number.body))),
+        "natural": Value(SET, SetValue(REAL, lambda number: signature.natural(number.body))),
         "origin": values.origin(space),
         "plane": values.everything("vector(2)"),
         "real": values.everything(REAL),
@@ -76,7 +76,7 @@ def builtins(space: str) -> dict[str, Value]:
     }
 
 
-class Reader:
+class FormulaReader:
     def __init__(self) -> None:
         self.algebra = Algebra()
 
@@ -249,8 +249,8 @@ class Reader:
             (binding,) = self.bindings([loop], names, {name: element})
             return binding.guard
 
-        members: Members = _set(lambda: self._elements(ast.Name(name), [loop], names, {})).body
-        return Value(SET, Members(members.sort, test, members.make))
+        members: SetValue = _set(lambda: self._elements(ast.Name(name), [loop], names, {})).body
+        return Value(SET, SetValue(members.sort, test, members.make))
 
 
 def _coordinate(vector: Value, axis: Fraction) -> Value:
@@ -267,4 +267,4 @@ def _set(make: Callable[[], list[Element]]) -> Value:
         raise Mismatch("a set holds numbers, vectors or things of a declared sort")
     for other in others:
         other.of(first.sort)
-    return Value(SET, Members(first.sort, make=make))
+    return Value(SET, SetValue(first.sort, make=make))

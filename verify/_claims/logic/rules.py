@@ -18,11 +18,11 @@ from ..._smt import terms
 from ..._smt.first_order import signature
 from ..._smt.first_order.domains import domain
 from ..._smt.terms import Term
-from .citations import Citations, Lemma, Lemmas, instance_of
+from .citations import Citable, Citations, Lemmas, instance_of
 from .context import Context
 from .language import at
 from .statements import Instance, Statement
-from .steps import Step
+from .steps import ProofStep
 from .symbols import Declaration
 from .values import REAL, Mismatch, Value, Variable, exists
 
@@ -31,7 +31,7 @@ INDUCTION_HYPOTHESIS = "earlier"
 
 
 @dataclass(frozen=True)
-class Obligation:
+class Sequent:
     """The goal must follow from the facts, and from the `context` of facts that were known before."""
 
     description: str
@@ -41,7 +41,7 @@ class Obligation:
 
 
 @dataclass(frozen=True)
-class _Knowledge:
+class _ProofState:
     """What may be used at one point of a proof."""
 
     context: Context
@@ -50,30 +50,30 @@ class _Knowledge:
     """The hypotheses and the steps of the innermost statement."""
     outer_facts: tuple[Term, ...] = ()
 
-    def entering(self, context: Context, facts: Iterable[Term]) -> "_Knowledge":
-        return _Knowledge(context, self.lemmas, tuple(facts), (*self.outer_facts, *self.facts))
+    def entering(self, context: Context, facts: Iterable[Term]) -> "_ProofState":
+        return _ProofState(context, self.lemmas, tuple(facts), (*self.outer_facts, *self.facts))
 
-    def with_facts(self, facts: Iterable[Term]) -> "_Knowledge":
+    def with_facts(self, facts: Iterable[Term]) -> "_ProofState":
         return replace(self, facts=(*self.facts, *facts))
 
-    def with_lemma(self, name: str, lemma: Lemma) -> "_Knowledge":
+    def with_lemma(self, name: str, lemma: Citable) -> "_ProofState":
         if name in self.lemmas:
             raise Mismatch(f"{shown(name)} already names a step, a premise or an axiom")
         return replace(self, lemmas={**self.lemmas, name: lemma})
 
 
-class Derivation:
+class ObligationCollector:
     """Collects the obligations of one proof, in order."""
 
     def __init__(self, lemmas: Lemmas) -> None:
-        self.obligations: list[Obligation] = []
+        self.obligations: list[Sequent] = []
         self.citations = Citations()
         self._lemmas = lemmas
 
-    def prove(self, theorem: Step, context: Context) -> None:
-        self._statement(theorem, _Knowledge(context, self._lemmas))
+    def prove(self, theorem: ProofStep, context: Context) -> None:
+        self._statement(theorem, _ProofState(context, self._lemmas))
 
-    def refute(self, theorem: Step, counterexample: Instance) -> None:
+    def refute(self, theorem: ProofStep, counterexample: Instance) -> None:
         """The theorem's steps are about the counterexample, and may not assume its hypotheses."""
         statement = theorem.statement
         failure = terms.negation(terms.every(counterexample.conclusions))
@@ -85,16 +85,16 @@ class Derivation:
             *((f"that the counterexample meets `{formula.written}`", term) for formula, term in hypotheses),
             ("that the conclusion fails at the counterexample", failure),
         ]
-        self._conclude(theorem, _Knowledge(counterexample.context, self._lemmas), goals)
+        self._conclude(theorem, _ProofState(counterexample.context, self._lemmas), goals)
 
-    def _statement(self, step: Step, known: _Knowledge) -> None:
+    def _statement(self, step: ProofStep, known: _ProofState) -> None:
         if step.induction:
             self._induction(step, step.induction, known)
             return
         instance = step.statement.instance(known.context)
         self._conclude(step, known.entering(instance.context, instance.conditions), _goals(step, instance))
 
-    def _induction(self, step: Step, variable: str, known: _Knowledge) -> None:
+    def _induction(self, step: ProofStep, variable: str, known: _ProofState) -> None:
         statement = step.statement
         current = statement.instance(known.context)
         n = current.symbols[variable]
@@ -103,10 +103,10 @@ class Derivation:
             symbols = {**current.symbols, variable: Value(REAL, number)}
             return statement.instance(known.context, lambda symbol, _: symbols[symbol.name])
 
-        def with_hypothesis(hypothesis: Statement, case: _Knowledge) -> _Knowledge:
+        def with_hypothesis(hypothesis: Statement, case: _ProofState) -> _ProofState:
             with at(step.place or "induction"):
                 return case.with_lemma(
-                    INDUCTION_HYPOTHESIS, Lemma(hypothesis, known.context, ((variable, n),))
+                    INDUCTION_HYPOTHESIS, Citable(hypothesis, known.context, ((variable, n),))
                 )
 
         # Both cases read the same citations. In the base the hypothesis has no conclusions, so it is empty.
@@ -121,19 +121,19 @@ class Derivation:
         case = with_hypothesis(statement, known.entering(current.context, facts))
         self._conclude(step, case, _goals(step, following, f" for {variable} + 1"))
 
-    def _conclude(self, step: Step, known: _Knowledge, goals: Sequence[tuple[str, Term]]) -> None:
+    def _conclude(self, step: ProofStep, known: _ProofState, goals: Sequence[tuple[str, Term]]) -> None:
         """Takes the steps, and then each goal in turn. A goal may use those before it."""
         for inner in step.steps:
             known = self._choice(inner, known) if inner.obtains else self._lemma(inner, known)
         known = known.with_facts(self.citations.read(cited, known.context, known.lemmas) for cited in step.by)
         for description, goal in goals:
-            self.obligations.append(Obligation(description, known.facts, goal, known.outer_facts))
+            self.obligations.append(Sequent(description, known.facts, goal, known.outer_facts))
             known = known.with_facts([goal])
 
-    def _lemma(self, step: Step, known: _Knowledge) -> _Knowledge:
+    def _lemma(self, step: ProofStep, known: _ProofState) -> _ProofState:
         """A step with a name is used where it is cited. One without is known from here on."""
         self._statement(step, known)
-        lemma = Lemma(step.statement, known.context)
+        lemma = Citable(step.statement, known.context)
         with at(step.place):
             if step.name:
                 return known.with_lemma(step.name, lemma)
@@ -141,7 +141,7 @@ class Derivation:
                 raise Mismatch("a step that is given a set or a function needs a name, to be cited by")
             return known.with_facts([instance_of(lemma, {}, known.context)])
 
-    def _choice(self, step: Step, known: _Knowledge) -> _Knowledge:
+    def _choice(self, step: ProofStep, known: _ProofState) -> _ProofState:
         variables: list[Variable] = []
 
         def bound(symbol: Declaration, context: Context) -> Value:
@@ -160,7 +160,7 @@ class Derivation:
         return replace(known, context=chosen.context).with_facts([chosen.typing, *chosen.conclusions])
 
 
-def _goals(step: Step, instance: Instance, case: str = "") -> list[tuple[str, Term]]:
+def _goals(step: ProofStep, instance: Instance, case: str = "") -> list[tuple[str, Term]]:
     where = f" in {step.place}" if step.place else ""
     conclusions = zip(step.statement.conclusions, instance.conclusions, strict=True)
     return [(f"of `{formula.written}`{case}{where}", term) for formula, term in conclusions]

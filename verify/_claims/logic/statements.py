@@ -8,7 +8,7 @@ from ..._formats.fields import shown
 from ..._smt import terms
 from ..._smt.terms import Term
 from .context import Context
-from .language import Reader, at
+from .language import FormulaReader, at
 from .symbols import Declaration, Definition, Formula
 from .values import VECTOR, Mismatch, Value, is_declared
 
@@ -74,7 +74,7 @@ class Statement:
 
         It may use the definitions that come before the first symbol, as those cannot depend on any.
         """
-        empty = Context(Reader(), {}, {})
+        empty = Context(FormulaReader(), {}, {})
         sorts: dict[str, str] = {}
         for definition in (d for d in example if d.name in self.sorts):
             with at(definition.place):

@@ -31,10 +31,10 @@ DEPTH = 20
 
 
 @dataclass(frozen=True)
-class Step:
+class ProofStep:
     statement: Statement
     by: tuple[Formula, ...] = ()
-    steps: tuple["Step", ...] = ()
+    steps: tuple["ProofStep", ...] = ()
     induction: str | None = None
     name: str | None = None
     obtains: bool = False
@@ -87,7 +87,7 @@ class Shared:
 
 def read_step(
     fields: Mapping[str, Any], place: str = "", shared: tuple[Declaration | Definition, ...] = ()
-) -> Step:
+) -> ProofStep:
     at_most(place.count("."), DEPTH, "levels of steps", "step")
     if not (conclusions := formulas(fields, "conclusion", place)):
         raise InputError(f"{place}: a step needs formulas under 'conclusion'")
@@ -95,7 +95,7 @@ def read_step(
         raise InputError(f"{place}: a step with 'obtain' cannot have {shown(min(clash))}")
     entries = (*shared, *_entries(fields, place))
     statement = Statement(entries, formulas(fields, "hypotheses", place), conclusions)
-    return Step(
+    return ProofStep(
         statement,
         by=formulas(fields, "by", place),
         steps=tuple(_inner_steps(fields.get("step", []), inside(place, "step"))),
@@ -106,7 +106,7 @@ def read_step(
     )
 
 
-def _inner_steps(written: Any, place: str) -> Iterator[Step]:
+def _inner_steps(written: Any, place: str) -> Iterator[ProofStep]:
     if not is_list(written):
         raise InputError(f"{place}: expected a list of tables, each headed [[step]], found {shown(written)}")
     for index, table in enumerate(written):

@@ -27,7 +27,7 @@ class Mismatch(Exception):
 class Value(NamedTuple):
     """A term if `sort` is Real, Bool, vector or one that the file declares.
 
-    A `vector(N)` is a tuple of N terms, a list holds values, a set is a `Members`, a function takes values.
+    A `vector(N)` is a tuple of N terms, a list holds values, a set is a `SetValue`, a function takes values.
     """
 
     sort: str
@@ -52,7 +52,7 @@ class Element(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Members:
+class SetValue:
     """A set, by a test or by how its elements are made. The latter keeps quantifiers flat, which z3 needs."""
 
     sort: str
@@ -105,7 +105,7 @@ def origin(sort: str) -> Value:
 
 
 def everything(sort: str) -> Value:
-    return Value(SET, Members(sort, lambda _: True))
+    return Value(SET, SetValue(sort, lambda _: True))
 
 
 def exists(variables: Sequence[Variable], body: Term) -> Term:
@@ -171,14 +171,14 @@ class Algebra:
         variables = [(f"any{self.serial_number()}", part) for part in smt_sorts(sort)]
         return Element(variables, True, assembled(sort, [signature.bound(*v) for v in variables]))
 
-    def elements(self, members: Members) -> list[Element]:
+    def elements(self, members: SetValue) -> list[Element]:
         self.charge()
         if members.make:
             return members.make()
         element = self.arbitrary(members.sort)
         return [element._replace(guard=self.holds(members, element.value))]
 
-    def holds(self, members: Members, value: Value) -> Term:
+    def holds(self, members: SetValue, value: Value) -> Term:
         self.charge()
         value.of(members.sort)
         if members.test:
@@ -188,7 +188,7 @@ class Algebra:
             for variables, guard, element in self.elements(members)
         )
 
-    def joined(self, a: Members, b: Members, *, union: bool) -> Members:
+    def joined(self, a: SetValue, b: SetValue, *, union: bool) -> SetValue:
         """The union of two sets, or else their intersection."""
 
         def test(value: Value) -> Term:
@@ -204,7 +204,7 @@ class Algebra:
 
         if a.sort != b.sort:
             raise Mismatch(f"one set holds {named(a.sort)}, and the other {named(b.sort)}")
-        return Members(a.sort, test, make)
+        return SetValue(a.sort, test, make)
 
     def sum(self, a: Value, b: Value, *, subtract: bool = False) -> Value:
         self.charge()
@@ -219,7 +219,7 @@ class Algebra:
         b.of(a.sort)
         return assembled(a.sort, (terms.difference if subtract else terms.shifted)(left, components(b)))
 
-    def _minkowski(self, left: Members, right: Members, subtract: bool) -> Members:
+    def _minkowski(self, left: SetValue, right: SetValue, subtract: bool) -> SetValue:
         def make() -> list[Element]:
             return [
                 Element(
@@ -231,7 +231,7 @@ class Algebra:
                 for second in self.elements(right)
             ]
 
-        return Members(left.sort, make=make)
+        return SetValue(left.sort, make=make)
 
     def at_most(self, a: Value, b: Value) -> Term:
         """The order of numbers, or the inclusion of sets."""

@@ -27,7 +27,7 @@ def _by_folded_key(value: Mapping[Any, Any]) -> dict[str, Any]:
     return {str(key).strip().casefold(): key for key in value}
 
 
-class _Reader:
+class _ColourReader:
     """Reads colours in any notation, and remembers what it passed over."""
 
     def __init__(self) -> None:
@@ -77,7 +77,7 @@ def _colours(value: Any, place: str, other_keys: list[Any]) -> Problem:
     """From a list of colours, or a table of them by name."""
     listed = value if isinstance(value, Mapping) else dict(enumerate(entries(value, place, "colours")))
     at_most(len(listed), POINTS, "points", place)
-    reader = _Reader()
+    reader = _ColourReader()
     colours = [reader.colour(entry, inside(place, key)) for key, entry in listed.items()]
     check_alpha_order(reader.hex_words)
     passed_over = Mentions([*(shown(str(key)) for key in other_keys), *reader.other_keys])

@@ -8,7 +8,7 @@ its first and its last repetition, and the program's size does not depend on the
 from collections.abc import Iterator, Sequence
 
 from ..._geometry.polyhedron import Polyhedron, Row
-from ..._geometry.programs import Program
+from ..._geometry.programs import ExactProgram
 from ..._geometry.vectors import Number, Vector, add, dot, signed_axes, zero
 from ..._runs.stages import RepeatedWord
 from ..._system.translations import GuardedTranslation
@@ -88,8 +88,8 @@ class PathProgram:
         """A pass from the state, whose total shift is the free variable."""
         return [*self._pass({}, [state]), *self._equal(_plus(self._total, {_FREE: -1}), zero(self._d))]
 
-    def _program(self, rows: list[Row]) -> Program:
-        return Program(self._variables * self._d, rows)
+    def _program(self, rows: list[Row]) -> ExactProgram:
+        return ExactProgram(self._variables * self._d, rows)
 
     def _shifts_of_best(self, rows: list[Row], direction: Vector = ()) -> list[Vector] | None:
         d, solution = self._d, self._program(rows).maximiser(direction)

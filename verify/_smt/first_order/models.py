@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 
 from .. import terms
-from ..proving import Decision, follows
+from ..proving import ProofResult, follows
 from ..solver import solve
 from ..terms import ZERO, Term
 from . import entailment, signature
@@ -93,12 +93,12 @@ def satisfiable(formulas: Sequence[Term], *, mostly_valid: bool = False) -> Stat
     return "unknown"
 
 
-def counterexample(hypotheses: Term, conclusion: Term) -> Decision:
+def counterexample(hypotheses: Term, conclusion: Term) -> ProofResult:
     """Refuted by rational values that were put into the formulas; proved if there can be no values at all."""
     failure = terms.every([hypotheses, terms.negation(conclusion)])
     if _ranges_over_numbers(failure) or (_has_naturals(failure) and has_quantifier(failure)):
-        return Decision("unknown")
+        return ProofResult("unknown")
     decision = follows(_with_roots(_with_small_naturals(failure)), False)
     if decision.verdict == "proved" and _has_naturals(failure):
-        return Decision("unknown", "there is no counterexample among small natural numbers")
+        return ProofResult("unknown", "there is no counterexample among small natural numbers")
     return decision
