@@ -10,10 +10,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from verify._geometry.metric import voronoi_cell
-from verify._geometry.plane import corners, outline
-from verify._geometry.polyhedron import Polyhedron
+from verify._geometry.polyhedron import Polyhedron, corners
 from verify._geometry.programs import ExactProgram
-from verify._geometry.unions import covered, simplified
+from verify._geometry.unions import covered, outline, simplified
 from verify._geometry.vectors import add, to_vector
 from verify._model.exact import root_decimal, root_float, root_text, text
 

@@ -8,13 +8,12 @@ import pytest
 from replay import exact
 
 from verify._geometry.planar.homogeneous import bounding_line, line_through, to_corner
+from verify._geometry.planar.outlines import convex_pieces
 from verify._geometry.planar.overlay import NotAPolygon, enclosed_by, enlarged, minkowski_sum, union
 from verify._geometry.planar.polygon import Polygon, clipped, convex_hull
 from verify._geometry.planar.tiling import convex_tiles
-from verify._geometry.plane import corners, outline
-from verify._geometry.polygons import convex_pieces
-from verify._geometry.polyhedron import Polyhedron
-from verify._geometry.unions import covered
+from verify._geometry.polyhedron import Polyhedron, corners
+from verify._geometry.unions import covered, outline
 from verify._geometry.vectors import to_point, to_vector
 
 

@@ -23,9 +23,9 @@ def test_the_nearest_point_meets_the_definition(seed):
     def product(a, b):
         return dot(a, [dot(row, b) for row in matrix])
 
-    finite = InMetric(FiniteSet, points, matrix)
+    finite = InMetric([(FiniteSet, points)], matrix)
     assert finite.square(target) == product(target, target)
     assert finite.nearest(target) == min(points, key=lambda p: product(sub(p, target), sub(p, target)))
-    foot = InMetric(ConvexHull, points, matrix).nearest(target)
+    foot = InMetric([(ConvexHull, points)], matrix).nearest(target)
     assert foot in ConvexHull(points)
     assert all(product(sub(target, foot), sub(point, foot)) <= 0 for point in points)

@@ -8,7 +8,7 @@ from typing import Any
 from .._formats.fields import entries, inside, shown
 from .._formats.limits import COMPUTED, CORNERS, POINTS
 from .._formats.numbers import points, same_dimension
-from .._geometry.polygons import convex_pieces
+from .._geometry.planar.outlines import convex_pieces
 from .._model.errors import InputError
 from .._model.exact import Point, Vertices
 from .._model.results import Region

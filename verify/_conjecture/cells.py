@@ -7,7 +7,7 @@ from functools import cached_property
 from .._geometry.metric import voronoi_cell
 from .._geometry.polyhedron import Polyhedron
 from .._geometry.unions import hull_of
-from .._geometry.vectors import Vector, dot, sub, to_vector, zero
+from .._geometry.vectors import Vector, sub, to_vector, zero
 from .._model.problem import Name, Problem
 from .domain import setpoints
 
@@ -38,10 +38,7 @@ class VoronoiCell:
     @cached_property
     def unshifted(self) -> Polyhedron:
         """V(c)."""
-        constraints = [
-            (normal, offset + dot(normal, self.site)) for normal, offset in self.errors.constraints
-        ]
-        return Polyhedron.from_constraints(len(self.site), constraints)
+        return self.errors.shifted(self.site)
 
 
 class Diagram:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from .._geometry.plane import corners
+from .._geometry.polyhedron import corners
 from .._geometry.vectors import to_point
 from .._model.errors import InternalError
 from .._model.problem import Problem

@@ -10,7 +10,7 @@ from typing import Any, assert_never
 
 from .._formats import numbers
 from .._formats.limits import COMPUTED
-from .._geometry.nearest import Convex, ConvexHull, FiniteSet, Halfspaces, Shape, UnionOf
+from .._geometry.nearest import Convex, ConvexHull, FiniteSet, Halfspaces, Shape, union_of
 from .._geometry.vectors import Vector, add, centroid, scale, to_fraction, to_vector, zero
 from .._geometry.weighted import Part
 from .._model.errors import InputError
@@ -116,8 +116,7 @@ class _Single(Members):
         recipes: list[Part] = [
             (FiniteSet if part.is_listed else ConvexHull, _vectors(part.points)) for part in parts
         ]
-        shapes = [build(points) for build, points in recipes]
-        shape = shapes[0] if len(shapes) == 1 else UnionOf(shapes)
+        shape = union_of([build(points) for build, points in recipes])
         self._member = Member(name, metric.shape(shape, recipes), requests(shape.hull))
 
     def member(self, parameter: Any = None, on: Any = None, free: Any = None) -> Member:

@@ -4,8 +4,7 @@ from collections.abc import Mapping
 from math import lcm
 from typing import Any
 
-from .._geometry.plane import corners
-from .._geometry.polyhedron import Row
+from .._geometry.polyhedron import Row, corners
 from .._geometry.vectors import Number, Vector, to_point
 from .._model.exact import point_json, points_json, text
 from .._model.problem import Problem

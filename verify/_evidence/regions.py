@@ -5,7 +5,7 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
-from .._geometry.polygons import convex_pieces
+from .._geometry.planar.outlines import convex_pieces
 from .._geometry.polyhedron import Polyhedron
 from .._geometry.unions import describe, hull_of, simplified
 from .._geometry.vectors import to_fraction, to_point, to_vector

@@ -6,7 +6,7 @@ from fractions import Fraction
 from numbers import Integral
 from typing import Any, get_args
 
-from .._geometry.polygons import convex_pieces, hull
+from .._geometry.planar.outlines import convex_pieces, monotone_chain
 from .._model.dynamics import Dynamics, Prediction
 from .._model.errors import InputError
 from .._model.exact import Vertices
@@ -115,7 +115,9 @@ def _start(given: Mapping[str, Any], dimension: int) -> tuple[Vertices, ...] | N
         at_most(len(pieces[0]), CORNERS, "corners", key)
         split = convex_pieces(pieces[0])
         # A lone piece is a hull. It is written back as a bare list, so it must not outline anything else.
-        return (hull(pieces[0]),) if isinstance(given[key], Mapping) and len(split) > 1 else split
+        if isinstance(given[key], Mapping) and len(split) > 1:
+            return (tuple(monotone_chain(sorted(set(pieces[0])))),)
+        return split
     return tuple(pieces)
 
 

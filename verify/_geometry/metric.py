@@ -5,9 +5,9 @@ These are polyhedra, and so need PPL. `weighted.py` finds single nearest points 
 
 from collections.abc import Iterable, Sequence
 
-from .linear import reduced_echelon
+from .least_squares import fit
 from .polyhedron import Polyhedron
-from .vectors import Number, Vector, dot, scale, sub, unit, zero
+from .vectors import Number, Vector, dot, scale, sub, zero
 
 _FIRST_RIVALS = 24
 """The nearest so many close most cells. The others are then tested against the cell's few vertices."""
@@ -38,9 +38,7 @@ class Metric:
     def normal_cone(self, normals: Iterable[Vector], d: int) -> Polyhedron:
         """The errors e for which a polytope's point y, at which these normals meet, is nearest to y + e."""
         if self._matrix is not None:
-            pivots, rows = reduced_echelon(row + unit(d, axis) for axis, row in enumerate(self._matrix))
-            inverse = Metric([row[d:] for _, row in sorted(zip(pivots, rows, strict=True))])
-            normals = map(inverse.weighted, normals)
+            normals = [fit(self._matrix, normal) for normal in normals]  # M⁻¹ times each
         return Polyhedron.hull([zero(d)], normals)
 
 

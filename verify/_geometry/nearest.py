@@ -208,3 +208,7 @@ class UnionOf:
     def nearest(self, target: Vector) -> Vector:
         candidates = [part.nearest(target) for part in self._parts]
         return min(candidates, key=lambda point: distance_squared(point, target))
+
+
+def union_of(parts: Sequence[Shape]) -> Shape:
+    return parts[0] if len(parts) == 1 else UnionOf(parts)

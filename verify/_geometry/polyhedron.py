@@ -11,7 +11,8 @@ from typing import Any
 
 from ._ppl import ppl
 from .planar.convex import EMPTY, HoldsALine, Ring, wedge
-from .planar.homogeneous import Corner, Line, bounding_line, coordinates, to_corner
+from .planar.homogeneous import Corner, Line, at_infinity, bounding_line, points_and_rays, to_corner
+from .planar.outlines import from_the_least
 from .vectors import (
     Number,
     Vector,
@@ -19,7 +20,6 @@ from .vectors import (
     centroid,
     dot,
     integral,
-    primitive,
     rational,
     scale,
     signed_axes,
@@ -301,7 +301,7 @@ class Polyhedron:
 
 
 class _Planar(Polyhedron):
-    """The same operations on a ring. PPL's form is made only for the few that it lacks."""
+    """Hands the same operations to a ring. PPL's form is made only for the few that it lacks."""
 
     ambient_dim = 2
 
@@ -317,8 +317,7 @@ class _Planar(Polyhedron):
 
     @cached_property
     def _generators(self) -> tuple[tuple[Vector, ...], tuple[Vector, ...]]:
-        points = [coordinates(corner) for corner in self._ring.corners if corner[2]]
-        rays = [coordinates((x, y, 1)) for x, y, w in self._ring.corners if not w]
+        points, rays = points_and_rays(self._ring.corners)
         return tuple(sorted(points)), tuple(sorted(rays))
 
     @cached_property
@@ -347,7 +346,7 @@ class _Planar(Polyhedron):
         return self._ring.cut(other._borders) is self._ring
 
     def __and__(self, other: Polyhedron) -> Polyhedron:
-        if isinstance(other, _Planar) and _cheaper_to_cut(other._ring, self._ring):
+        if isinstance(other, _Planar) and other._ring.is_cheaper_to_cut_than(self._ring):
             return other._cut(self._borders)
         return self._cut(other._borders)
 
@@ -369,14 +368,13 @@ class _Planar(Polyhedron):
         return self if ring is self._ring else _Planar(ring)
 
     def including(self, points: Iterable[Vector] = (), rays: Iterable[Vector] = ()) -> Polyhedron:
-        return self._including([*map(to_corner, points), *(_at_infinity(ray) for ray in rays if any(ray))])
+        return self._including([*map(to_corner, points), *(at_infinity(ray) for ray in rays if any(ray))])
 
     def _including(self, corners: Sequence[Corner]) -> Polyhedron:
         try:
             ring = self._ring.including(corners)
         except HoldsALine:
-            points = [coordinates(corner) for corner in corners if corner[2]]
-            return super().including(points, [(x, y) for x, y, w in corners if not w])
+            return super().including(*points_and_rays(corners))
         return self if ring is self._ring else _Planar(ring)
 
     def shifted(self, offset: Vector) -> Polyhedron:
@@ -386,20 +384,8 @@ class _Planar(Polyhedron):
         return to_corner(point) in self._ring.corners
 
     def around(self, vertex: Vector) -> list[Vector]:
-        ring = self._ring.corners
-        index = ring.index(to_corner(vertex))
-        near = {ring[index - 1], ring[index], ring[(index + 1) % len(ring)]}
-        return sorted(coordinates(corner) for corner in near if corner[2])
-
-
-def _cheaper_to_cut(one: Ring, other: Ring) -> bool:
-    """Than to cut the other by this one. A flat set has few corners, and a large one soon loses most."""
-    return one.flat or (not other.flat and len(one.corners) > len(other.corners))
-
-
-def _at_infinity(ray: Vector) -> Corner:
-    x, y = primitive(ray)
-    return x, y, 0
+        points, _ = points_and_rays(self._ring.around(to_corner(vertex)))
+        return sorted(points)
 
 
 def _bounded_part(planar: Polyhedron) -> Ring:
@@ -419,9 +405,17 @@ def _wrapped(raw: Any) -> Polyhedron:
     if general.ambient_dim != 2:
         return general
     try:
-        return _Planar(_bounded_part(general).including(map(_at_infinity, general.rays)))
+        return _Planar(_bounded_part(general).including(map(at_infinity, general.rays)))
     except HoldsALine:
         return general
+
+
+def corners(polytope: Polyhedron) -> tuple[Vector, ...]:
+    """The vertices; in the plane, counter-clockwise from the lexicographically least."""
+    if not isinstance(polytope, _Planar) or polytope._ring.flat:
+        return polytope.vertices
+    ring, _ = points_and_rays(polytope._ring.corners)
+    return from_the_least(ring)
 
 
 def which_hold(point: Vector, polyhedra: Iterable[Polyhedron]) -> Iterator[bool]:

@@ -6,9 +6,11 @@ from itertools import pairwise
 from operator import or_
 
 from .._model.results import Region
-from .plane import corners, outline
-from .polyhedron import Polyhedron
-from .vectors import Number, centroid, scale, to_point
+from .planar.homogeneous import to_corner
+from .planar.overlay import NotAPolygon, union
+from .planar.polygon import Polygon
+from .polyhedron import Polyhedron, corners
+from .vectors import Number, Vector, centroid, scale, to_point
 
 
 def hull_of(pieces: Iterable[Polyhedron]) -> Polyhedron:
@@ -75,17 +77,33 @@ def _needed(pieces: Iterable[Polyhedron]) -> list[Polyhedron]:
 
 def simplified(pieces: Iterable[Polyhedron]) -> list[Polyhedron]:
     """The same union in fewer pieces: each is joined with those with which its hull adds nothing."""
-    union, joined = _needed(pieces), list[Polyhedron]()
-    for piece in union:
+    needed, joined = _needed(pieces), list[Polyhedron]()
+    for piece in needed:
         if not any(piece <= other for other in joined):
-            for other in union:
+            for other in needed:
                 if other <= piece:
                     continue
                 both = piece | other
-                if covered(both, [*joined, piece, *union]):
+                if covered(both, [*joined, piece, *needed]):
                     piece = both
             joined.append(piece)
     return sorted(_needed(joined), key=lambda piece: piece.vertices)
+
+
+def as_polygon(pieces: Sequence[Polyhedron]) -> Polygon | None:
+    """A planar union, if no piece is flat and its boundary is one simple polygon."""
+    if any(piece.ambient_dim != 2 or piece.affine_dim != 2 for piece in pieces):
+        return None
+    try:
+        return union([Polygon.through(list(map(to_corner, corners(piece)))) for piece in pieces])
+    except NotAPolygon:
+        return None
+
+
+def outline(pieces: Sequence[Polyhedron]) -> tuple[Vector, ...] | None:
+    """The corners of `as_polygon`, counter-clockwise from the lexicographically least."""
+    polygon = as_polygon(pieces)
+    return polygon.vertices if polygon else None
 
 
 def describe(pieces: Sequence[Polyhedron], *, outlined: bool = True) -> Region:

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator, Sequence
 from math import isqrt
 
 from .least_squares import fit
-from .nearest import Shape
+from .nearest import Shape, union_of
 from .vectors import Number, Vector, dot, rational, scale, sub
 
 Part = tuple[Callable[[Sequence[Vector]], Shape], Sequence[Vector]]
@@ -26,11 +26,11 @@ def _roots_of_squares(total: Number) -> Iterator[Number]:
 
 
 class Embedding:
-    """A linear map B with ‖B·v‖² = vᵀMv, for a symmetric positive definite M."""
+    """A linear map B with ‖B·v‖² = vᵀMv, for a symmetric positive definite M. None is the identity."""
 
-    def __init__(self, matrix: Sequence[Vector]) -> None:
+    def __init__(self, matrix: Sequence[Vector] | None) -> None:
         self._rows: list[Vector] = []
-        rest = list(matrix)
+        rest = list(matrix or ())
         for axis in range(len(rest)):  # completes the square in one coordinate after the other
             pivot = rest[axis][axis]
             form = scale(rational(1, pivot), rest[axis])
@@ -38,47 +38,26 @@ class Embedding:
             rest = [sub(row, scale(row[axis], form)) for row in rest]
 
     def image(self, point: Vector) -> Vector:
-        return tuple([dot(row, point) for row in self._rows])
+        """Euclidean products of these images are the products in the metric."""
+        return tuple([dot(row, point) for row in self._rows]) if self._rows else point
 
     def preimage(self, image: Vector) -> Vector:
         return fit(list(zip(*self._rows, strict=True)), image)
 
-
-class InMetric:
-    """The shape that `build` makes of some points, with distances in a metric. None is the identity."""
-
-    def __init__(
-        self,
-        build: Callable[[Sequence[Vector]], Shape],
-        points: Sequence[Vector],
-        matrix: Sequence[Vector] | None,
-    ) -> None:
-        self._embedding = None if matrix is None else Embedding(matrix)
-        images = list(map(self._image, points))
-        self._shape, self._listed = build(images), dict(zip(images, points, strict=True))
-
-    def _image(self, point: Vector) -> Vector:
-        return point if self._embedding is None else self._embedding.image(point)
-
-    def nearest(self, target: Vector) -> Vector:
-        found = self._shape.nearest(self._image(target))
-        if self._embedding is None:
-            return found
-        return self._listed.get(found) or self._embedding.preimage(found)
-
     def square(self, vector: Vector) -> Number:
-        image = self._image(vector)
+        image = self.image(vector)
         return dot(image, image)
 
 
-class UnionInMetric:
-    """Of two parts that are equally near, the first wins."""
+class InMetric(Embedding):
+    """The union of some parts, with distances in a metric. Of two that are equally near, the first wins."""
 
     def __init__(self, parts: Sequence[Part], matrix: Sequence[Vector] | None) -> None:
-        self._parts = [InMetric(build, points, matrix) for build, points in parts]
+        super().__init__(matrix)
+        self._images = union_of([build(list(map(self.image, points))) for build, points in parts])
+        self._listed = {self.image(point): point for _, points in parts for point in points} if matrix else {}
+        """Spares solving for the preimage of a listed point."""
 
     def nearest(self, target: Vector) -> Vector:
-        candidates = [part.nearest(target) for part in self._parts]
-        if len(candidates) == 1:
-            return candidates[0]
-        return min(candidates, key=lambda point: self._parts[0].square(sub(point, target)))
+        found = self._images.nearest(self.image(target))
+        return (self._listed.get(found) or self.preimage(found)) if self._rows else found

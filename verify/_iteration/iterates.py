@@ -4,9 +4,8 @@ from collections.abc import Sequence
 
 from .._geometry.planar.polygon import Polygon, convex_hull
 from .._geometry.planar.tiling import convex_tiles
-from .._geometry.plane import as_polygon
 from .._geometry.polyhedron import Polyhedron
-from .._geometry.unions import covered, describe, hull_of, maximal, simplified
+from .._geometry.unions import as_polygon, covered, describe, hull_of, maximal, simplified
 from .._geometry.vectors import Number, Vector, to_point
 from .._model.exact import Vertices
 from .._model.results import Region

@@ -20,7 +20,7 @@ from .._geometry.vectors import (
     to_vector,
     unit,
 )
-from .._geometry.weighted import UnionInMetric
+from .._geometry.weighted import InMetric
 from .._model.problem import Name, Problem
 from .._model.sets import Family, Heaters, HeaterStates, Points, Polytope, Union
 from .._model.trajectory import Step
@@ -66,9 +66,9 @@ class Member:
         return Polyhedron.hull(self.request_points)
 
     @cached_property
-    def _shape(self) -> UnionInMetric:
+    def _shape(self) -> InMetric:
         parts = [(ConvexHull if is_convex else FiniteSet, points) for points, is_convex in self.parts]
-        return UnionInMetric(parts, metric_of(self.problem))
+        return InMetric(parts, metric_of(self.problem))
 
     def nearest(self, z: Vector) -> Vector:
         """Of two setpoints that are equally near, the first wins."""

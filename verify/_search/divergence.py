@@ -55,7 +55,7 @@ def drift_of(turns: Sequence[Turn]) -> Vector:
     nearest mix of their setpoints leaves over."""
     mixes = _sum_of_hulls(turn.member for turn in turns)
     total = reduce(add, (turn.request for turn in turns))
-    shape = InMetric(ConvexHull, mixes.vertices, metric_of(turns[0].member.problem))
+    shape = InMetric([(ConvexHull, mixes.vertices)], metric_of(turns[0].member.problem))
     return sub(total, shape.nearest(total))
 
 
@@ -66,7 +66,7 @@ def _requests_outside(members: Sequence[Member]) -> list[Turn]:
 def _fastest_alone(problem: Problem, outside: Sequence[Turn]) -> Cycle:
     """Of requests whose sets can follow themselves."""
     shapes = {
-        member: InMetric(ConvexHull, member.hull.vertices, metric_of(problem))
+        member: InMetric([(ConvexHull, member.hull.vertices)], metric_of(problem))
         for member in {turn.member for turn in outside}
     }
     drifts = {turn: sub(turn.request, shapes[turn.member].nearest(turn.request)) for turn in outside}

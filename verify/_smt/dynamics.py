@@ -90,8 +90,7 @@ class StepEncoding(ABC):
 
     def picks_nearest(self, step: Step, z: Point) -> bool:
         """Whether y is a nearest point to z, by the geometry's own routines."""
-        matrix = self.problem.dynamics.metric
-        plain = Embedding(list(map(to_vector, matrix))).image if matrix else to_vector
+        plain = Embedding(list(map(to_vector, self.problem.dynamics.metric or ()))).image
         parts = [ConvexHull(list(map(plain, part))) for part in self.sets[step.set].member(step)]
         return bool(parts) and is_nearest(UnionOf(parts), plain(to_vector(step.y)), plain(to_vector(z)))
 

@@ -12,7 +12,8 @@ from fractions import Fraction
 import highspy
 import numpy as np
 
-from .._geometry.vectors import Number, Vector, dot, scale, sub, to_point, to_vector
+from .._geometry.linear import solve_sparse
+from .._geometry.vectors import Number, Vector, dot, to_point, to_vector
 from .escapes import Escape
 from .linear import CONSTANT, Sum, coefficients, is_linear, linear_conjuncts
 from .pieces import Inequalities, satisfies
@@ -39,18 +40,10 @@ class Crossing:
 
 
 def _combination(vectors: Sequence[Vector], goal: Vector) -> list[Number] | None:
-    """Weights by which the vectors sum to the goal, by Gauss–Jordan elimination, or None."""
-    equations = list(zip(*vectors, goal, strict=True))
-    for column in range(len(vectors)):
-        index = next((i for i in range(column, len(equations)) if equations[i][column]), None)
-        if index is None:
-            return None
-        pivot = scale(1 / equations[index][column], equations.pop(index))
-        equations = [sub(row, scale(row[column], pivot)) if row[column] else row for row in equations]
-        equations.insert(column, pivot)
-    if any(row[-1] for row in equations[len(vectors) :]):
-        return None
-    return [row[-1] for row in equations[: len(vectors)]]
+    """Weights by which the vectors sum to the goal, or None."""
+    axes = zip(*vectors, goal, strict=True)
+    weights = solve_sparse([({i: c for i, c in enumerate(row) if c}, total) for *row, total in axes])
+    return None if weights is None else [weights.get(i, 0) for i in range(len(vectors))]
 
 
 class _Premises:

@@ -4,8 +4,7 @@ from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from functools import cached_property
 
-from .._geometry.plane import corners
-from .._geometry.polyhedron import Polyhedron
+from .._geometry.polyhedron import Polyhedron, corners
 from .._geometry.vectors import to_fraction, to_point, to_vector
 from .._model.exact import Point, Vertices
 from .terms import Term, Terms, compare, every, inner, some

@@ -29,7 +29,7 @@ def graded_cuts(
 ) -> list[Cut]:
     """A contact is a point and the setpoint that it is given. No fragment is cut below the width `finest`."""
     fragments, metric, more = fragments_of(parts, cuts), Metric(matrix), list[Cut]()
-    coarse, shapes = list(fragments), [InMetric(ConvexHull, part.vertices, matrix) for part in parts]
+    coarse, shapes = list(fragments), [InMetric([(ConvexHull, part.vertices)], matrix) for part in parts]
     for point, setpoint in contacts:
         for index, (part, shape) in enumerate(zip(parts, shapes, strict=True)):
             nearest = shape.nearest(point)

@@ -1,6 +1,7 @@
 """Exact arithmetic on polygons, convex or not, in integers and without PPL.
 
-`homogeneous` has points and lines, `polygon` what is done to one polygon, and `overlay` the operations in
-which edges cross each other: unions and Minkowski sums. `tiling` cuts a polygon into convex ones.
-`convex` is the planar form of `Polyhedron`, which may be flat or unbounded.
+`outlines` orders and triangulates bare lists of corners. `homogeneous` has points and lines, `polygon` what
+is done to one polygon, and `overlay` the operations in which edges cross each other: unions and Minkowski
+sums. `tiling` cuts a polygon into convex ones. `convex` is the planar form of `Polyhedron`, which may be
+flat or unbounded.
 """

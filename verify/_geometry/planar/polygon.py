@@ -20,6 +20,7 @@ from .homogeneous import (
     shifted_line,
     side,
 )
+from .outlines import from_the_least, monotone_chain
 
 Edge = tuple[Line, Corner, Corner]
 """Its line, its start and its end."""
@@ -52,9 +53,7 @@ class Polygon(NamedTuple):
     @property
     def vertices(self) -> tuple[Vector, ...]:
         """The corners in rationals, from the lexicographically least."""
-        ring = list(map(coordinates, self.corners))
-        first = ring.index(min(ring))
-        return (*ring[first:], *ring[:first])
+        return from_the_least(list(map(coordinates, self.corners)))
 
     def edges(self) -> Iterator[Edge]:
         return zip(self.lines, self.corners[-1:] + self.corners[:-1], self.corners, strict=False)
@@ -69,17 +68,8 @@ class Polygon(NamedTuple):
 
 
 def convex_hull(points: Iterable[Corner]) -> Polygon:
-    """Of at least one point, by Andrew's monotone chain. It starts from the lexicographically least."""
-    ordered = sorted(set(points), key=coordinates)
-    ring: list[Corner] = []
-    for sweep in (ordered, ordered[::-1]):
-        chain: list[Corner] = []
-        for point in sweep:
-            while len(chain) > 1 and orientation(chain[-2], chain[-1], point) <= 0:
-                chain.pop()
-            chain.append(point)
-        ring += chain[:-1]
-    return Polygon.through(ring or ordered)
+    """Of at least one point. It starts from the lexicographically least."""
+    return Polygon.through(monotone_chain(sorted(set(points), key=coordinates), orientation))
 
 
 def clipped(polygon: Polygon, borders: Iterable[Line]) -> list[Polygon]:

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from ..polygons import clip_ears
 from .homogeneous import orientation, to_corner
+from .outlines import clip_ears
 from .polygon import Polygon
 
 _Ring = list[Any]

@@ -13,8 +13,8 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import EngFormatter, MaxNLocator
 from mpl_toolkits.mplot3d.art3d import Poly3DCollection  # type: ignore[import-untyped]
 
-from ..._geometry.plane import corners, outline
-from ..._geometry.polyhedron import Polyhedron
+from ..._geometry.polyhedron import Polyhedron, corners
+from ..._geometry.unions import outline
 from ..._geometry.vectors import dot
 from .style import GREY, INK, PALE, VERMILION, Array, array
 

@@ -1,4 +1,4 @@
-"""Planar polygons given by their corners: turns, hulls, and triangles that tile one that is not convex.
+"""Polygons given by their corners alone: turns, hulls, and triangles that tile one that is not convex.
 
 This needs neither ppl nor gmpy2, so reading a problem file loads neither.
 """
@@ -6,14 +6,16 @@ This needs neither ppl nor gmpy2, so reading a problem file loads neither.
 from collections.abc import Callable, Sequence
 from itertools import combinations
 from math import lcm
-from typing import Any
+from typing import Any, TypeVar
 
-from .._model.exact import Point, Vertices
+from ..._model.exact import Point, Vertices
 
+_Point = TypeVar("_Point")
 _Corner = tuple[int, ...]
 _Edge = tuple[_Corner, _Corner]
 _Triple = tuple[_Corner, _Corner, _Corner]
 _Turn = Callable[[Any, Any, Any], int]
+"""Like `turn`. Corners in homogeneous coordinates come with one of their own."""
 
 
 def turn(a: Sequence[Any], b: Sequence[Any], c: Sequence[Any]) -> int:
@@ -62,7 +64,7 @@ def clip_ears(corners: Sequence[_Corner], turn: _Turn = turn) -> list[_Triple]:
     """Triangles that tile a simple counter-clockwise polygon.
 
     An ear is a convex corner whose triangle holds no other corner. Every simple polygon has one, and is
-    simple again without it. Corners in homogeneous coordinates come with a `turn` of their own.
+    simple again without it.
     """
     ring = list(corners)
     triangles = []
@@ -81,18 +83,23 @@ def clip_ears(corners: Sequence[_Corner], turn: _Turn = turn) -> list[_Triple]:
     return triangles
 
 
-def hull(corners: Vertices) -> Vertices:
-    """The corners of their hull in order, by Andrew's monotone chain."""
-    exact = _by_integer_multiple(corners)
-    ring: list[_Corner] = []
-    for side in (sorted(exact), sorted(exact, reverse=True)):
-        base = len(ring)
-        for corner in side:
-            while len(ring) > base + 1 and turn(ring[-2], ring[-1], corner) <= 0:
-                ring.pop()
-            ring.append(corner)
-        ring.pop()
-    return tuple(exact[corner] for corner in ring)
+def from_the_least(ring: Sequence[Point]) -> Vertices:
+    """The same way round, from the lexicographically least corner."""
+    first = ring.index(min(ring))
+    return (*ring[first:], *ring[:first])
+
+
+def monotone_chain(ordered: Sequence[_Point], turn: _Turn = turn) -> list[_Point]:
+    """The corners of the hull of distinct points in lexicographic order, counter-clockwise (Andrew, 1979)."""
+    ring: list[_Point] = []
+    for sweep in (ordered, ordered[::-1]):
+        chain: list[_Point] = []
+        for point in sweep:
+            while len(chain) > 1 and turn(chain[-2], chain[-1], point) <= 0:
+                chain.pop()
+            chain.append(point)
+        ring += chain[:-1]
+    return ring or list(ordered)
 
 
 def convex_pieces(corners: Vertices) -> tuple[Vertices, ...]:
