@@ -2,6 +2,7 @@
 
     python benchmarks/bounds.py hard --jobs 2 --refute
     python benchmarks/bounds.py planar --only joint --repeat 7 --peer PEER
+    python benchmarks/bounds.py hard loop --without climbing
     python benchmarks/bounds.py my-palette.gpl FOLDER
     python benchmarks/bounds.py simplex 9 --time-limit 120
 
@@ -11,6 +12,7 @@ Exits with 1 if an answer contradicts what is known.
 
 import argparse
 import json
+import os
 import sys
 import tempfile
 from collections.abc import Iterator
@@ -24,6 +26,8 @@ from typing import NamedTuple
 from agreement import Agreement, agreement
 from suites import SUITES, Case, Json, in_folder, simplex
 from timing import DRIFTPROOF, Timing, compile_package, gap, heading, row, timed
+
+from verify._search import schedule, switches
 
 _REFUTED_SHARE = Fraction(99, 100)
 _GRACE_SECONDS = 15
@@ -146,6 +150,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--seeds", type=int, default=2, help="random problems of each kind (%(default)s)")
     add("--first-seed", type=int, default=0)
     add("--refute", action="store_true", help="have `certify` refute 99%% of each bound")
+    add("--without", action="append", default=[], choices=schedule.SWITCHES, help="a technique to switch off")
     add("--peer", help="the built program of convex_dynamics")
     add("--peer-limit", type=float, default=20, help="seconds for one run of the peer (%(default)s)")
     return parser
@@ -156,6 +161,7 @@ def main() -> int:
     arguments = parser.parse_args()
     sys.set_int_max_str_digits(0)
     compile_package()
+    os.environ[switches.VARIABLE] = ",".join(arguments.without)
     match arguments.sources:
         case ["simplex", largest] if largest.isdecimal():
             return run_simplices(int(largest), arguments.time_limit)

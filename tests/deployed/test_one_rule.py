@@ -8,7 +8,7 @@ import pytest
 import verify
 from verify import checker
 from verify._cli.sweep_wording import sweep_lines
-from verify._evidence import outcomes, solving
+from verify._evidence import solving
 from verify.checker._describing.judging import decision
 from verify.checker._rules.limits import Limits
 
@@ -37,7 +37,7 @@ def test_a_long_hold_is_refuted_by_a_run(keys, bound):
 
 
 def test_a_divergence_refutes_where_no_image_is_found(monkeypatch):
-    monkeypatch.setattr(outcomes, "_breaking_images", lambda *_, **__: iter(()))
+    monkeypatch.setattr("verify._search.images.search.images_past", lambda *_: iter(()))
     result = verify.certify(OVERFLOW, limits=[(-32768, 32767)])
     assert (result.verdict, result.image, result.known) == ("refuted", None, None)
     assert result.to_json()["divergence"] and "unbounded" in checker.check(result.certificate)

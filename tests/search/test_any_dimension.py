@@ -8,11 +8,11 @@ from replay import final_error, squared
 
 import verify
 from verify import checker
-from verify._search import options, reasons
-from verify._search.effort import Effort
+from verify._model.reasons import Reason
+from verify._search import effort, options
 from verify._search.knowledge import Goal, Knowledge
-from verify._search.templates.steps import OuterSteps
-from verify._search.templates.upper_bounds import Templates
+from verify._search.techniques.refinement import enclose
+from verify._search.workspace import Workspace
 
 TOLERANCE = Fraction(1, 1000)
 DB16 = (
@@ -112,16 +112,16 @@ def test_a_corner_that_is_not_real_is_cut_off():
         verify.bound(LEAKY, convex=True, tolerance=TOLERANCE),
         verify.bound(LEAKY, tolerance=TOLERANCE),
     )
-    assert convex.bound == pytest.approx(785.84, rel=1e-3) and convex.stopped == reasons.HULL_OVERSTATES
+    assert convex.bound == pytest.approx(785.84, rel=1e-3) and convex.stopped == Reason.HULL_OVERSTATES
     assert best.bound == pytest.approx(778.73, rel=1e-3) and best.stopped is None
     assert len(best.certificate["polyhedra"]) > 1 and len(best.pieces) == 1
 
 
 @pytest.mark.slow
 def test_the_limit_on_effort_is_kept_and_stated(monkeypatch):
-    monkeypatch.setattr(options, "DEFAULT_EFFORT", 0.3)
+    monkeypatch.setattr(effort, "DEFAULT_EFFORT", 0.3)
     result = verify.bound({"point_sets": TWO_SETS})
-    assert result.status == "bracketed" and result.stopped.startswith(reasons.EFFORT_SPENT)
+    assert result.status == "bracketed" and result.stopped.startswith(Reason.EFFORT_SPENT)
     assert verify.bound({"point_sets": TWO_SETS}, tolerance=TOLERANCE, time_limit=600).stopped is None
 
 
@@ -136,7 +136,7 @@ def test_the_scale_and_the_place_of_a_problem_do_not_matter(scale):
 
 @pytest.mark.slow
 def test_a_blunt_corner_that_floats_overlook_is_refined(monkeypatch):
-    monkeypatch.setattr(options, "DEFAULT_EFFORT", 2)
+    monkeypatch.setattr(effort, "DEFAULT_EFFORT", 2)
     spectra = "1a0d23 b9cacd cab800 790900 00458b 285239"  # from OpenDisplay/epaper-dithering
     result = verify.bound([list(bytes.fromhex(colour)) for colour in spectra.split()])
     assert result.stopped is None and result.bound == pytest.approx(9597.7006, rel=1e-6)
@@ -182,15 +182,15 @@ def test_a_narrow_dead_band_beside_wide_ranges_is_cut_only_where_it_matters():
 @pytest.mark.slow
 def test_the_search_goes_on_without_splits_if_floats_fail_on_them(monkeypatch):
     knowledge = Knowledge(verify.load({"point_sets": TWO_SETS}), Goal(tolerance=1))
-    templates = Templates(knowledge.systems, Effort())
-    steps, prove = OuterSteps(knowledge, templates), templates.prove
-    list(steps.enclose())
+    search = Workspace(knowledge)
+    templates, prove = search.templates, search.templates.prove
+    list(enclose(search))
     templates.template.split(0, [])
     monkeypatch.setattr(
         templates,
         "prove",
         lambda objectives: None if templates.template.network.is_split else prove(objectives),
     )
-    list(steps.enclose())
+    list(enclose(search))
     assert knowledge.stopped is None and templates.bounded
     assert not templates.template.network.is_split

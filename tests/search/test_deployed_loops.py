@@ -5,7 +5,7 @@ from fractions import Fraction
 import pytest
 
 import verify
-from verify._search import options
+from verify._search import effort
 
 GREYS = {"sets": {"grey": [15, 30, 80, 210]}, "requests": [0, 255]}
 RELAY = {"sets": {"relay": [0, 1]}}
@@ -85,6 +85,6 @@ def test_an_input_clamp_always_gives_a_bound():
 
 @pytest.mark.slow
 def test_a_palette_with_headroom_soon_has_both_bounds(examples, monkeypatch):
-    monkeypatch.setattr(options, "DEFAULT_EFFORT", 1)
+    monkeypatch.setattr(effort, "DEFAULT_EFFORT", 1)
     result = verify.bound(verify.load(examples / "inky-7.toml").to_json() | {"headroom": "0.4"})
     assert 240**2 < result.lower_bound_squared <= result.bound_squared < 450**2

@@ -4,29 +4,36 @@ import time
 from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
+from math import inf
 
-from .._geometry.vectors import Number, to_fraction, to_vector, unit
-from .._model.exact import shortened
+from .._geometry.vectors import to_fraction, to_vector
+from .._model.exact import dot, root_decimal, shortened, text
+from .._model.image import Image
 from .._model.problem import Problem
 from .._model.results import Bound, Ranges, Verdict
+from .._model.trajectory import Trajectory
 from .._search import schedule
 from .._search.enclosures import ProvedPolyhedra
-from .._search.knowledge import Goal, Knowledge, UpperBound
-from .._search.objectives import NORM, Objective
+from .._search.knowledge import Goal, IdleClamp, Knowledge, UpperBound
+from .._search.objectives import NORM, limits_of, ranges_of
+from .._system.system import System
 from ..checker._rules.conclusions import Conclusions
 from ..checker._rules.registers import Box
 from . import certificates
+from .certificates import Json, accepted, checked, extended
 from .pace import Pace
 from .regions import listing
 
 _CHECKING_SHARE = 1 / 5
 """Of the time, at most, goes into checking brackets that are not the last."""
+_LONGEST_LOWER_BOUND = 10**24
+"""An image's error with a larger denominator is rounded down, as it can have a thousand digits."""
 
 
 def _extent(upper: UpperBound) -> tuple[Fraction, Ranges]:
     """Where a margin has made the numbers long, they are rounded outward."""
     enclosure = upper.enclosure
-    squared, ranges = to_fraction(enclosure.maximum(NORM)), certificates.ranges_of(enclosure.errors)
+    squared, ranges = to_fraction(enclosure.maximum(NORM)), ranges_of(enclosure.errors)
     if not isinstance(enclosure, ProvedPolyhedra) or enclosure.exact:
         return squared, ranges
     return shortened(squared, up=True), tuple(
@@ -37,22 +44,20 @@ def _extent(upper: UpperBound) -> tuple[Fraction, Ranges]:
 def _bound(knowledge: Knowledge) -> Bound:
     """The numbers and the certificate are those of the best enclosure. The set has the shape asked for."""
     problem, best = knowledge.problem, knowledge.best
+    if divergence := knowledge.divergence:
+        evidence = checked(certificates.of_divergence(problem, divergence))
+        return Bound(problem, "unbounded", Fraction(0), certificate=evidence, divergence=divergence)
     squared, ranges = _extent(best) if best else (None, None)
     # With a kernel, a run of the loop with one tap is no image, and so gives no lower bound.
     witness = knowledge.witnesses.get(NORM) if problem.dynamics.kernel is None else None
     lower = Fraction(0) if witness is None else to_fraction(witness.value)
     lower = lower if lower == squared else shortened(lower, up=False)
     if best is None and witness is None:
-        return Bound(problem, "unknown", lower, stopped=knowledge.stopped)
+        return Bound(problem, "unknown", lower)
     evidence = certificates.of_bound(problem, squared, ranges, best, (lower, witness) if witness else None)
     shown = certificates.concluded(evidence)
     result = Bound(
-        problem,
-        "unknown",
-        lower,
-        certificate=evidence,
-        stopped=knowledge.stopped,
-        _lower_bound_of_runs=shown.lower_bound_of_runs,
+        problem, "unknown", lower, certificate=evidence, _lower_bound_of_runs=shown.lower_bound_of_runs
     )
     if best is None:
         return result
@@ -86,35 +91,79 @@ def _with_registers(result: Bound, shown: Conclusions) -> Bound:
     )
 
 
-class _Brackets:
-    """Checked brackets of a search that is under way. None is checked twice."""
+def _with_image(result: Bound, image: Image) -> Bound:
+    lower = dot(image.error, image.error)
+    if lower.denominator > _LONGEST_LOWER_BOUND:
+        lower = Fraction(root_decimal(lower, up=False)) ** 2
+    upper = result.certificate or certificates.of_bound(result.problem, None, None, None)
+    written = extended(upper, {"lower_bound_squared": text(lower)}, certificates.of_run(image))
+    if certificate := accepted(result.problem, written, image):
+        return replace(result, lower_bound_squared=lower, image=image, certificate=certificate)
+    return result
 
-    def __init__(self, knowledge: Knowledge) -> None:
-        self._knowledge = knowledge
+
+def _with_idle_clamp(result: Bound, idle: IdleClamp) -> Bound:
+    """If the bound's own ranges are too wide to show it, it rests on a certificate of its own."""
+    never = {"clamp_engages": False}
+    if result.certificate and result.ranges:
+        axes = zip(result.ranges, idle.limits, strict=True)
+        if all(least <= low and high <= greatest for (low, high), (least, greatest) in axes):
+            result = replace(result, certificate=checked(extended(result.certificate, never, {})))
+            return replace(result, clamp_is_idle=True)
+    own = certificates.of_bound(result.problem, None, idle.limits, UpperBound(idle.enclosure))
+    checked(extended(own, never, {}))
+    return replace(result, clamp_is_idle=True)
+
+
+class _Answers:
+    """Checked answers of a search that is under way. None is checked twice."""
+
+    def __init__(self, problem: Problem, goal: Goal, asked: Verdict | None = None) -> None:
+        self.knowledge, self._asked = Knowledge(problem, goal, self._accepts), asked
         self._checked: tuple[object, Bound] | None = None
+        self.with_run: Json | None = None
+        """The certificate of the run that the search has last offered, if the checker accepts it."""
+
+    def _accepts(self, run: Trajectory | Image, system: System | None) -> bool:
+        problem, asked = self.knowledge.problem, self._asked
+        if asked is not None:
+            written = certificates.of_refutation(problem, asked.bound_squared, asked.limits, run, system)
+        elif upper := self.bracket().certificate:
+            written = extended(upper, {"clamp_engages": True}, {"engagement": certificates.of_run(run)})
+        else:
+            return False
+        if system is None:
+            self.with_run = accepted(problem, written, run)
+        else:  # its moves are the checker's own, so to decline it would show a fault
+            self.with_run = certificates.confirmed(written, run, certificates.concluded(written))
+        return self.with_run is not None
 
     def _state(self) -> object:
-        return self._knowledge.convex, self._knowledge.union, self._knowledge.witnesses.get(NORM)
+        known = self.knowledge
+        return known.convex, known.union, known.witnesses.get(NORM), known.image, known.divergence
 
     @property
     def _has_news(self) -> bool:
         return self._checked is None or self._checked[0] != self._state()
 
-    def latest(self) -> Bound:
+    def bracket(self) -> Bound:
+        knowledge = self.knowledge
         if self._checked is None or self._has_news:
-            self._checked = self._state(), _bound(self._knowledge)
-        return replace(self._checked[1], stopped=self._knowledge.stopped)
+            result = _bound(knowledge)
+            self._checked = self._state(), _with_image(result, knowledge.image) if knowledge.image else result
+        reason, undecided = knowledge.stopped, knowledge.effort.undecided
+        aside = f" ({undecided} linear programs were too ill-conditioned for floats)" if undecided else ""
+        return replace(self._checked[1], stopped=reason and f"{reason}{aside}", _reason=reason)
 
     def during_search(self, first_after: float | None) -> Iterator[str | Bound]:
         """Runs the search. Yields words on its progress, and brackets once so many seconds have passed."""
-        knowledge = self._knowledge
-        next_check = None if first_after is None else time.monotonic() + first_after
+        knowledge = self.knowledge
+        next_check = inf if first_after is None else time.monotonic() + first_after
         for doing in schedule.run(knowledge):
             yield doing
-            decided = knowledge.goal.limits and knowledge.settled
             began = time.monotonic()
-            if next_check is not None and began >= next_check and self._has_news and not decided:
-                yield self.latest()
+            if (began >= next_check or knowledge.divergence) and self._has_news and not knowledge.is_decided:
+                yield self.bracket()
                 next_check = began + (time.monotonic() - began) / _CHECKING_SHARE
         yield "checking the evidence"
 
@@ -123,45 +172,36 @@ def bounds(problem: Problem, tolerance: Fraction, pace: Pace, *, convex_only: bo
     """Words on the progress, and brackets; the last is the answer."""
     goal = Goal(
         tolerance=to_vector([tolerance])[0],
-        convex_only=convex_only or problem.dynamics.kernel is not None,
+        convex_only=convex_only or problem.kernel is not None,
         eager=pace.interim_after is not None,
         effort=pace.effort,
     )
-    brackets = _Brackets(Knowledge(problem, goal))
-    yield from brackets.during_search(pace.interim_after)
-    yield brackets.latest()
-
-
-def _levels(dimension: int, squared: Fraction | None, limits: Ranges | None) -> dict[Objective, Number]:
-    levels = {} if squared is None else {NORM: to_vector([squared])[0]}
-    for axis, (low, high) in enumerate(map(to_vector, limits or ())):
-        levels[Objective(unit(dimension, axis))] = high
-        levels[Objective(unit(dimension, axis, -1))] = -low
-    return levels
+    answers = _Answers(problem, goal)
+    yield from answers.during_search(pace.interim_after)
+    result, knowledge = answers.bracket(), answers.knowledge
+    if knowledge.engagement is not None:  # it is sought last, so its certificate is that of this very bracket
+        result = replace(result, engagement=knowledge.engagement, certificate=answers.with_run)
+    yield _with_idle_clamp(result, knowledge.idle_clamp) if knowledge.idle_clamp else result
 
 
 def verdicts(
     problem: Problem, squared: Fraction | None, limits: Ranges | None, pace: Pace
 ) -> Iterator[str | Bound | Verdict]:
     """Words on the progress, brackets, and last the verdict. Brackets from the start mean a time limit."""
-    from .._search.trajectory import unfold  # `bound` does not pay for loading it
-
-    levels, has_kernel = _levels(problem.dimension, squared, limits), problem.dynamics.kernel is not None
-    goal = Goal(levels, convex_only=has_kernel, eager=pace.interim_after == 0, effort=pace.effort)
-    knowledge = Knowledge(problem, goal, None if has_kernel else unfold)
-    brackets = _Brackets(knowledge)
-    yield from brackets.during_search(pace.interim_after)
-    run, system = knowledge.refutation or (None, None)
-    verdict, best = Verdict(problem, "unknown", squared, limits), knowledge.best
-    if run is not None:
-        evidence = certificates.of_refutation(problem, squared, limits, run, system)
-        certificates.confirm_error(run, certificates.concluded(evidence).run)
-        yield replace(verdict, verdict="refuted", trajectory=run, certificate=evidence)
-    elif best is not None and knowledge.settled:
+    asked, has_kernel = Verdict(problem, "unknown", squared, limits), problem.kernel is not None
+    goal = Goal(
+        limits_of(squared, limits), convex_only=has_kernel, eager=pace.interim_after == 0, effort=pace.effort
+    )
+    answers = _Answers(problem, goal, asked)
+    yield from answers.during_search(pace.interim_after)
+    knowledge = answers.knowledge
+    if (run := knowledge.refutation) is not None:
+        refuted = replace(asked, verdict="refuted", certificate=answers.with_run)
+        yield replace(refuted, image=run) if isinstance(run, Image) else replace(refuted, trajectory=run)
+    elif (best := knowledge.best) and knowledge.settled:
         evidence = certificates.of_bound(problem, squared, limits, UpperBound(best.enclosure))
         region, _, inequalities = listing(problem, best.enclosure, certificates.concluded(evidence))
-        yield replace(
-            verdict, verdict="proved", region=region, certificate=evidence, inequalities=inequalities
-        )
+        yield replace(asked, verdict="proved", region=region, certificate=evidence, inequalities=inequalities)
     else:
-        yield replace(verdict, known=brackets.latest())
+        no_image = "no convex set of the one-tap loop was found to prove it, and no image to refute it"
+        yield replace(asked, known=answers.bracket(), reason=no_image if has_kernel else None)

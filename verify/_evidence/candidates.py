@@ -12,7 +12,7 @@ from .._model.modes import Mode as Label
 from .._model.problem import Name, Problem
 from .._search.enclosures import Enclosure
 from .._search.knowledge import UpperBound
-from .._search.objectives import NORM
+from .._search.objectives import NORM, ranges_of
 from .._system.system import System, devices_of
 from . import certificates
 
@@ -38,5 +38,5 @@ def of_candidate(problem: Problem, modes: Mapping[Name, Sequence[Vertices]]) -> 
     if not all(covered(move.image(states), regions.get(target, ())) for states, move, target in steps):
         return None
     enclosure = Enclosure(regions, system)
-    squared, ranges = to_fraction(enclosure.maximum(NORM)), certificates.ranges_of(enclosure.errors)
+    squared, ranges = to_fraction(enclosure.maximum(NORM)), ranges_of(enclosure.errors)
     return certificates.checked(certificates.of_bound(problem, squared, ranges, UpperBound(enclosure)))

@@ -5,30 +5,32 @@ from fractions import Fraction
 from typing import Any, cast
 
 from .. import checker
-from .._geometry.vectors import Vector, to_fraction, to_point
+from .._geometry.polyhedron import Polyhedron
+from .._geometry.vectors import to_fraction, to_point, to_vector
+from .._model.divergence import Divergence
 from .._model.errors import InternalError
 from .._model.exact import point_json, points_json, text
 from .._model.image import Image
 from .._model.problem import Problem
 from .._model.results import Ranges
-from .._model.trajectory import Trajectory
+from .._model.trajectory import Step, Trajectory
 from .._search.enclosures import ProvedPolyhedra
 from .._search.exact.facts import Source
 from .._search.exact.witnesses import Witness
-from .._search.knowledge import InitialError, RealError, UpperBound
+from .._search.knowledge import UpperBound
+from .._search.objectives import InitialError, RealError
+from .._system.curved import first_cuts
 from .._system.dynamics import requests_of, start_states
-from .._system.system import System
+from .._system.system import Cuts, System
 from ..checker._rules import claims
 from ..checker._rules.conclusions import Conclusions
-from ..checker._rules.trajectory import RealRun
 from . import invariants
 from .derivation import Derivation
 
 Json = dict[str, Any]
 
-
-def ranges_of(errors: Sequence[Vector]) -> Ranges:
-    return tuple((to_fraction(min(c)), to_fraction(max(c))) for c in zip(*errors, strict=True))
+_ROUNDS_OF_CUTS = 4
+"""Each round halves every fragment of a union, and the checker's moves grow with their square."""
 
 
 def _opening(problem: Problem, kind: str, squared: Fraction | None, limits: Ranges | None) -> Json:
@@ -41,14 +43,22 @@ def _opening(problem: Problem, kind: str, squared: Fraction | None, limits: Rang
     return {"format": 2 if problem.dynamics.keys else 1, "problem": problem.to_json(), "claim": claim}
 
 
-def _cuts(key: str, system: System | None) -> Json:
-    if system is None or not system.cuts:
+def _cuts(key: str, cuts: Cuts | None) -> Json:
+    if not cuts:
         return {}
-    cuts = {
-        str(name): [[i, axis, text(to_fraction(mark))] for i, axis, mark in own]
-        for name, own in system.cuts.items()
+    written = {
+        str(name): [[i, axis, text(to_fraction(mark))] for i, axis, mark in own] for name, own in cuts.items()
     }
-    return {"format": 2, key: cuts}
+    return {"format": 2, key: written}
+
+
+def extended(certificate: Json, claim: Json, evidence: Json) -> Json:
+    return certificate | {"claim": certificate["claim"] | claim} | evidence
+
+
+def of_divergence(problem: Problem, divergence: Divergence) -> Json:
+    evidence = {"direction": point_json(divergence.direction), "cycle": divergence.cycle_json()}
+    return _opening(problem, "unbounded", None, None) | {"divergence": evidence}
 
 
 def of_bound(
@@ -62,7 +72,10 @@ def of_bound(
     minimality = upper.minimality if upper else None
     certificate["claim"]["minimal"] = minimality is not None
     if upper is not None:
-        certificate |= _cuts("cuts", upper.enclosure.system) | invariants.written(problem, upper.enclosure)
+        system = upper.enclosure.system
+        certificate |= _cuts("cuts", system.cuts if system else None) | invariants.written(
+            problem, upper.enclosure
+        )
     if lower is not None:
         certificate["claim"]["lower_bound_squared"] = text(lower[0])
 
@@ -98,7 +111,7 @@ def _of_lassos(
 
     evidence: Json = {"format": 2}
     if isinstance(peak, Course):
-        evidence |= _cuts("inner_cuts", peak.system) | {"peak": peak_of(peak, entries)}
+        evidence |= _cuts("inner_cuts", peak.system.cuts) | {"peak": peak_of(peak, entries)}
     if minimality:
         evidence["minimality"] = [
             [fact_of(cast(Course, lasso), entries) for lasso in own] for own in minimality
@@ -106,15 +119,23 @@ def _of_lassos(
     return evidence
 
 
+def of_run(run: Trajectory | Image) -> Json:
+    if isinstance(run, Trajectory):
+        return {"start": point_json(run.start), "trajectory": run.to_json(member=False)}
+    places: dict[Step, int] = {}
+    rows = [[places.setdefault(pixel, len(places)) for pixel in row] for row in run.rows]
+    return {"image": {"pixels": [pixel.to_json(member=False) for pixel in places], "rows": rows}}
+
+
 def of_refutation(
     problem: Problem,
     squared: Fraction | None,
     limits: Ranges | None,
-    run: Trajectory,
+    run: Trajectory | Image,
     system: System | None = None,
 ) -> Json:
-    evidence = {"start": point_json(run.start), "trajectory": run.to_json(member=False)}
-    return _opening(problem, "refutation", squared, limits) | _cuts("inner_cuts", system) | evidence
+    cuts = _cuts("inner_cuts", system.cuts if system else None)
+    return _opening(problem, "refutation", squared, limits) | cuts | of_run(run)
 
 
 def concluded(certificate: Json) -> Conclusions:
@@ -124,8 +145,14 @@ def concluded(certificate: Json) -> Conclusions:
         raise InternalError(f"the checker rejects the solver's own evidence: {failure}") from failure
 
 
-def confirm_error(run: Trajectory | Image, replayed: RealRun | None) -> None:
+def checked(certificate: Json) -> Json:
+    concluded(certificate)
+    return certificate
+
+
+def confirmed(certificate: Json, run: Trajectory | Image, shown: Conclusions) -> Json:
     """An answer prints the error that the search gave its run. It must be the one that the checker found."""
+    replayed = shown.engagement if certificate["claim"].get("clamp_engages") else shown.run
     assert replayed is not None
     if isinstance(run, Image):
         row, column = run.at
@@ -134,8 +161,29 @@ def confirm_error(run: Trajectory | Image, replayed: RealRun | None) -> None:
         agrees = replayed.errors[0] == run.end
     if not agrees:
         raise InternalError("the checker finds another error at the end of the solver's run")
-
-
-def checked(certificate: Json) -> Json:
-    concluded(certificate)
     return certificate
+
+
+def accepted(problem: Problem, certificate: Json, run: Trajectory | Image) -> Json | None:
+    """A certificate with a run that was stepped in numbers, once the checker has passed it.
+
+    Where a union has curved cells, the checker knows only those steps to be real that keep clear of the
+    borders. Finer cuts let it see more of them. If even they do not suffice, the result is None.
+    """
+    curved = {
+        name: [Polyhedron.hull(map(to_vector, piece)) for piece in feasible.pieces]
+        for name, feasible in problem.sets.items()
+        if feasible.has_curved_cells
+    }
+    if not curved:
+        return confirmed(certificate, run, concluded(certificate))
+    rests_on_its_cuts = "inner_cuts" in certificate
+    for rounds in range(1 if rests_on_its_cuts else 1 + _ROUNDS_OF_CUTS):
+        cuts = {name: first_cuts(parts, rounds) for name, parts in curved.items()}
+        attempt = certificate | _cuts("inner_cuts", cuts if rounds else None)
+        try:
+            shown = claims.concluded(attempt)
+        except (checker.Invalid, checker.Malformed):
+            continue
+        return confirmed(attempt, run, shown)
+    return None

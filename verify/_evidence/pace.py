@@ -3,7 +3,7 @@
 from math import inf
 from typing import NamedTuple
 
-from .._search import options
+from .._search import effort as budget
 
 _QUIET_SECONDS = 1.0
 """A search that ends sooner is not interrupted by hand, and should not pay for brackets on the way."""
@@ -20,8 +20,4 @@ class Pace(NamedTuple):
         """Under a time limit the work goes on until then."""
         if timed:
             return cls(inf, 0)
-        return cls(options.DEFAULT_EFFORT if effort is None else effort, _QUIET_SECONDS if watched else None)
-
-    def aside(self) -> "Pace":
-        """For a question on the side, which shows no brackets and must end even under a time limit."""
-        return Pace(min(self.effort, options.DEFAULT_EFFORT), None)
+        return cls(budget.DEFAULT_EFFORT if effort is None else effort, _QUIET_SECONDS if watched else None)

@@ -78,8 +78,8 @@ def bound(
         raise InputError("tolerance: it cannot be negative")
 
     def work() -> Iterator[str | Bound | Verdict]:
+        from .answers import bounds
         from .causes.explaining import explained
-        from .outcomes import bounds
 
         return explained(bounds(problem, gap, pace, convex_only=bool(convex)))
 
@@ -124,8 +124,8 @@ def certify(
         raise InputError("give a bound, limits, or both")
 
     def work() -> Iterator[str | Bound | Verdict]:
+        from .answers import verdicts
         from .causes.explaining import explained
-        from .outcomes import verdicts
 
         return explained(verdicts(problem, squared, ranges, pace))
 

@@ -15,6 +15,7 @@ from .exact import Point, Vertices, dot, point_json, points_json, root_float, te
 from .image import Image
 from .problem import Name, Problem
 from .promise import Promise
+from .reasons import Reason
 from .trajectory import Trajectory
 
 Ranges = tuple[tuple[Fraction, Fraction], ...]
@@ -137,6 +138,8 @@ class Bound(Answer):
     They are those before the binary point in two's complement, with the sign.
     """
     _lower_bound_of_runs: bool = field(default=False, repr=False)
+    _reason: Reason | None = field(default=None, repr=False, compare=False)
+    """What `stopped` puts in words, if the search itself has stopped."""
 
     @property
     def clamp_engages(self) -> bool | None:

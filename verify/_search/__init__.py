@@ -1,9 +1,13 @@
 """The search for invariant sets and worst runs. Nothing here is trusted until the checker accepts it.
 
-Start at `schedule.py`. Its steps share a `Knowledge`, and take their tuning values from `options.py`.
+Start at `schedule.py`, which lists the techniques. They hand what they find to a `Knowledge`, and count their
+work against one `Effort`. Tuning values stand beside their use. They bear on how fast and how tight an answer
+is, never on its truth.
 
-    exact_steps     the steps in exact polyhedra, which use `inner/`
-    outer_steps     upper bounds that floats steer, which use `templates` and `outer/`
-    witness_steps   real runs that floats steer, which use `witness/`
-    numeric/        the linear programs and the floats under those two
+    techniques/   when each is due, and what it then does with the engines below
+    exact/        from inside, in exact polyhedra
+    templates/    from outside: invariant polytopes that floats steer
+    runs/         real runs that floats steer
+    images/       pictures whose dithering results in a large error
+    numeric/      the linear programs and the floats under those three
 """

@@ -1,7 +1,13 @@
-"""How much work the search has done, and how long an exact run it can afford."""
+"""The one budget of a search, and how long an exact run it can afford."""
+
+from collections.abc import Callable
+from math import inf
 
 from .._geometry.vectors import Vector, bits
 from . import options
+
+DEFAULT_EFFORT = 60.0
+"""Without a time limit, the search gives up after so much work."""
 
 
 def affordable_steps(factors: Vector) -> int:
@@ -10,10 +16,19 @@ def affordable_steps(factors: Vector) -> int:
 
 
 class Effort:
-    """It counts work and not time, so that a limit on it ends a search at the same place on every machine."""
+    """It counts work and not time, so that its limit ends a search at the same place on every machine."""
 
-    def __init__(self) -> None:
-        self.spent = 0.0
+    def __init__(self, limit: float = inf) -> None:
+        self.limit, self.spent = limit, 0.0
         """In units of about a second on the machine of the benchmarks."""
         self.undecided = 0
         """Linear programs that were too ill-conditioned for floats."""
+
+    @property
+    def is_spent(self) -> bool:
+        return self.spent >= self.limit
+
+    def allowance(self, amount: float) -> Callable[[], bool]:
+        """A part of what is left, as a test for whether it still lasts."""
+        until = min(self.spent + amount, self.limit)
+        return lambda: self.spent < until

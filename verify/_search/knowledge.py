@@ -1,46 +1,30 @@
 """What the search is asked for, and the best that it knows so far. None of it has been checked yet."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property
 from math import inf
 from types import MappingProxyType
-from typing import NamedTuple, Protocol
+from typing import NamedTuple
 
 from .._geometry.vectors import Number, Vector, signed_axes
+from .._model.divergence import Divergence
+from .._model.dynamics import Box
+from .._model.image import Image
 from .._model.problem import Problem
+from .._model.reasons import Reason
 from .._model.trajectory import Trajectory
-from .._system.system import System, systems_of
-from . import options, reasons
+from .._system.system import System
+from . import options
 from .effort import Effort
 from .enclosures import Enclosure
 from .exact.facts import Source
-from .objectives import NORM, Objective
+from .objectives import NORM, Objective, RealError
 
+Accepts = Callable[[Trajectory | Image, System | None], bool]
+"""Has the checker try a run: as a refutation if the goal has limits, and else as one that engages a clamp.
 
-class RealError(Protocol):
-    """An error that runs reach or approach: an exact `Witness`, a `Course` or an `InitialError`."""
-
-    @property
-    def objective(self) -> Objective: ...
-    @property
-    def error(self) -> Vector: ...
-    @property
-    def value(self) -> Number: ...
-
-
-class InitialError(NamedTuple):
-    """An error that a run starts with. It is a witness of its own, since no step need lead back to it."""
-
-    objective: Objective
-    error: Vector
-
-    @property
-    def value(self) -> Number:
-        return self.objective.value(self.error)
-
-
-Unfold = Callable[[System, RealError, Number], Trajectory | None]
-"""Makes a finite run that exceeds a limit out of a witness that does, if it can."""
+A run that is made of moves comes with their system. Any other may pass too near to a curved border.
+"""
 
 
 class Goal(NamedTuple):
@@ -63,6 +47,9 @@ class Goal(NamedTuple):
             return options.PRECISION_FOR_LIMITS
         return max(float(min(self.tolerance, 1)), options.FINEST_PRECISION)
 
+    def is_broken_by(self, error: Vector) -> bool:
+        return any(objective.value(error) > limit for objective, limit in self.limits.items())
+
 
 class UpperBound(NamedTuple):
     enclosure: Enclosure
@@ -71,26 +58,34 @@ class UpperBound(NamedTuple):
     """For each region, the facts or the runs which show that it cannot be smaller."""
 
 
-class Knowledge:
-    """Steps of the search hand in upper bounds and witnesses, and this keeps the best of each."""
+class IdleClamp(NamedTuple):
+    """No clamp engages, since an invariant set keeps the errors within these limits."""
 
-    def __init__(self, problem: Problem, goal: Goal, unfold: Unfold | None = None) -> None:
-        self.problem, self.goal, self._unfold = problem, goal, unfold
-        self.effort = Effort()
+    limits: Box
+    enclosure: Enclosure
+
+
+class Knowledge:
+    """Techniques hand in upper bounds and witnesses, and this keeps the best of each."""
+
+    def __init__(self, problem: Problem, goal: Goal, accepts: Accepts = lambda _run, _system: True) -> None:
+        self.problem, self.goal, self.accepts = problem, goal, accepts
+        self.effort = Effort(goal.effort)
         self.convex: UpperBound | None = None
         """With one convex region for each mode."""
         self.union: UpperBound | None = None
         """With several pieces to a mode."""
         self.witnesses: dict[Objective, RealError] = {}
-        self.refutation: tuple[Trajectory, System] | None = None
-        self.stopped: str | None = None
+        self.refutation: Trajectory | Image | None = None
+        self.divergence: Divergence | None = None
+        self.image: Image | None = None
+        """With a kernel, the one with the worst error."""
+        self.engagement: Trajectory | Image | None = None
+        """A run in which a clamp changes a value."""
+        self.idle_clamp: IdleClamp | None = None
+        self.stopped: Reason | None = None
         """Why the search has ended short of its goal."""
         self._exceeded = False
-
-    @cached_property
-    def systems(self) -> tuple[System, System]:
-        """The inner and the outer one, with curved cells in their coarse form."""
-        return systems_of(self.problem)
 
     @cached_property
     def reported(self) -> list[Objective]:
@@ -151,8 +146,18 @@ class Knowledge:
         return self.refutation is not None or not self.open_levels()
 
     @property
-    def out_of_effort(self) -> bool:
-        return self.effort.spent >= self.goal.effort
+    def is_decided(self) -> bool:
+        """Without limits a settled search goes on, since the minimal set is wanted as well as the bound."""
+        return bool(self.goal.limits) and self.settled
+
+    @property
+    def is_open(self) -> bool:
+        """Whether the goal is still to be met, and there is effort left for it."""
+        return not (self.effort.is_spent or self.settled)
+
+    def refute_by(self, runs: Iterable[Trajectory | Image], system: System | None = None) -> None:
+        """By the first of these that the checker accepts. Each must break a limit."""
+        self.refutation = next((run for run in runs if self.accepts(run, system)), None)
 
     def add_witness(self, witness: RealError, system: System) -> None:
         objective = witness.objective
@@ -160,12 +165,16 @@ class Knowledge:
         if known is None or witness.value > known.value:
             self.witnesses[objective] = witness
         limit = self.goal.limits.get(objective)
-        if limit is not None and witness.value > limit and self.refutation is None:
-            self._exceeded = True
-            run = self._unfold and self._unfold(system, witness, limit)
-            self.refutation = (run, system) if run else None
-            if self._unfold is None:
-                self.stopped = reasons.NO_INVARIANT_SET
+        if limit is None or witness.value <= limit or self.refutation is not None:
+            return
+        if self.problem.kernel is not None:
+            self.stopped = Reason.NO_INVARIANT_SET
+            return
+        from .trajectory import unfold  # `bound` does not pay for loading it
+
+        self._exceeded = True
+        if (run := unfold(system, witness, limit)) is not None:
+            self.refute_by([run], system)
 
     def add_convex(self, found: UpperBound) -> None:
         if self.convex is None or (self.convex.minimality is None and self._improves(found, self.convex)):
@@ -184,13 +193,11 @@ class Knowledge:
         if self.settled:
             self.stopped = None
             return
-        if self._exceeded and self._unfold is not None:
-            self.stopped = reasons.NO_SHORT_RUN
-        elif self.out_of_effort:
-            self.stopped = reasons.EFFORT_SPENT
-        self.stopped = self.stopped or reasons.NO_WAY_ON
-        if self.effort.undecided:
-            self.stopped += f" ({self.effort.undecided} linear programs were too ill-conditioned for floats)"
+        if self._exceeded:
+            self.stopped = Reason.NO_SHORT_RUN
+        elif self.effort.is_spent:
+            self.stopped = Reason.EFFORT_SPENT
+        self.stopped = self.stopped or Reason.NO_WAY_ON
 
 
 def _as_good(one: UpperBound, other: UpperBound, objectives: Sequence[Objective], noise: Number = 0) -> bool:

@@ -6,8 +6,6 @@ from .._geometry.vectors import rational
 
 # The schedule
 
-DEFAULT_EFFORT = 60.0
-"""Without a time limit, the search gives up after about so many seconds' worth of work. See `Effort`."""
 FEW_MOVES = 8
 """Up to so many, a problem in three dimensions is first grown exactly."""
 MOST_AXES_TO_GROW = 4
@@ -85,8 +83,10 @@ PLANAR_EXTRA_BITS, SOLID_EXTRA_BITS = 1000, 100
 UNION_HISTORY = 24
 """How many of the words that led to a piece are searched for a period."""
 
-PLAIN_IMAGES, PLAIN_EXTRA_BITS = 3000, 64
-"""Where sets cannot rest: about how many images may be taken, and how much longer their numbers may get."""
+EFFORT_FOR_PLAIN_STEPS, PLAIN_EXTRA_BITS = 0.3, 64
+"""How much work they may take, and how much longer their numbers may get."""
+SECONDS_A_PLAIN_IMAGE = 1e-4
+"""What `Effort` charges on a line. It grows with the square of the dimension."""
 SHARE_FOR_AN_EMPTY_IMAGE = 0.2
 """With clamps most moves cannot be taken from a state, and that is quickly seen."""
 
@@ -104,8 +104,14 @@ NARROWINGS, NARROWED_VERTICES = 24, 64
 """How many rounds an invariant set shrinks, unless one of its polytopes gets more vertices than this."""
 WIDENING_BITS, WIDENING_BITS_PER_INPUT_BIT = 4096, 4
 """Either ends once its numbers are longer than these two allow."""
-WIDENING_IMAGES = 20_000
-"""For growing and shrinking together."""
+EFFORT_TO_WIDEN, SECONDS_A_WIDENED_IMAGE = 2.0, 1e-4
+"""For growing and shrinking together, and what `Effort` charges for an image on a line."""
+SECONDS_A_VERTEX = 2e-6
+"""What `Effort` charges for a fact, for each vertex of the hull and each axis squared."""
+SECONDS_A_PIECE = 5e-5
+"""What `Effort` charges for a fact, for each piece of the union and each axis squared."""
+SECONDS_A_PREIMAGE = 2e-5
+"""What `Effort` charges, for each axis squared."""
 
 # Cycles
 

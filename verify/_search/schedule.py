@@ -1,105 +1,93 @@
-"""The order in which the search takes its steps. The three `_steps.py` modules have each of them.
+"""The techniques of the search, and the one loop that runs them: always the first that is due.
 
 An upper bound comes from an invariant set, and a lower bound from a witness: an error that real runs reach or
-approach. Each step hands what it finds to the `Knowledge`, which is *settled* once they meet the goal. Steps
-are generators of words on their progress, so that the caller can look at the knowledge, or stop, in between.
+approach. Each technique hands what it finds to the `Knowledge`, which is *settled* once they meet the goal.
+It yields words on its progress, so that the caller can look at the knowledge, or stop, in between.
 
-The search counts work, and never reads the clock, so a result does not depend on the machine's speed.
-docs/method.md has a glossary.
+The search counts work, and never reads the clock, so a result does not depend on the machine's speed. The
+loop is modelled on that of the SAT solver CaDiCaL (Biere et al.). docs/method.md has a glossary.
 """
 
-from collections.abc import Iterator
-from functools import cache
-from typing import TYPE_CHECKING
+from collections.abc import Callable, Collection, Iterator
+from typing import NamedTuple
 
-from .exact.steps import ExactSteps
+from .._model.errors import InputError
+from . import switches
 from .knowledge import Knowledge
-
-if TYPE_CHECKING:
-    from .runs.steps import WitnessSteps
-    from .templates.steps import OuterSteps
-    from .templates.upper_bounds import Templates
+from .techniques import clamps, drift, extremes, growth, images, refinement, runs
+from .workspace import Workspace
 
 
-def run(knowledge: Knowledge) -> Iterator[str]:
-    """Works towards the goal, and says what it is doing whenever the knowledge may have changed."""
-    for doing in _schedule(knowledge):
-        yield doing
-        if knowledge.goal.limits and knowledge.settled:
-            return  # without limits it goes on, since the minimal set is wanted as well as the bound
-    knowledge.explain_stop()
+class Technique(NamedTuple):
+    name: str
+    """Of its switch."""
+    is_due: Callable[[Workspace], bool]
+    act: Callable[[Workspace], Iterator[str]]
+    """It is taken once, even if several lines have it."""
+    each_round: bool = False
+    """Or once in each round. See `Workspace.round`."""
 
 
-def _schedule(knowledge: Knowledge) -> Iterator[str]:
-    @cache
-    def templates() -> "Templates":
-        from .templates.upper_bounds import (
-            Templates,  # NumPy takes longer to load than most problems take to solve
-        )
-
-        return Templates(knowledge.systems, knowledge.effort)
-
-    @cache
-    def outside() -> "OuterSteps":
-        from .templates.steps import OuterSteps  # this loads HiGHS, which a sketch does without
-
-        return OuterSteps(knowledge, templates())
-
-    @cache
-    def runs() -> "WitnessSteps":
-        from .runs.steps import WitnessSteps
-
-        return WitnessSteps(knowledge, templates())
-
-    exact = ExactSteps(knowledge)
-    if exact.applicable:
-        yield from exact.seek_first_witnesses()
-    else:
-        yield from runs().seek_first_witnesses()
-
+SCHEDULE = (
+    # Answers that need no moves, which can be too many to list.
+    Technique("divergence", drift.requests_are_free, drift.seek_divergence),
+    Technique("images", images.may_refute, images.try_small),
+    Technique("steady-runs", drift.may_refute, drift.try_steady_runs),
     # From inside, in exact polyhedra. This closes nearly every problem in the plane.
-    if exact.should_grow_first():
-        yield from exact.grow()
-    while exact.cycles_may_close_it():
-        yield from exact.discover_cycles(templates().sketch(exact.modes, knowledge.goal.effort))
-        yield from exact.grow()
-    if exact.closed:
-        yield from exact.find_witnesses()
-
+    Technique("growth", growth.applies, growth.take_first_step),
+    Technique("growth", growth.is_small, growth.grow),
+    Technique("cycles", growth.creeps, growth.close_cycles),
+    Technique("exact-witnesses", growth.has_closed, growth.seek_witnesses),
     # From both sides, steered by floats.
-    if not exact.closed:
-        if exact.has_little_to_show():
-            yield from runs().try_runs()
-        yield from outside().enclose()
-        if exact.floats_found_no_bound():
-            yield from exact.enclose_coarsely()
-        if exact.errors_are_far():
-            yield from exact.try_greedy_runs()
-        if exact.plain_steps_are_wanted():
-            yield from exact.take_plain_steps()
-        yield from runs().find_witnesses()
-        if runs().equal_witness_is_worth_a_try():
-            yield from runs().seek_equal_witness()
-        if runs().minimality_is_worth_a_try():
-            yield from runs().show_minimality()
-        elif exact.should_grow_last():
-            yield from exact.grow()
-
+    Technique("backward", runs.has_no_witness, runs.take_first_step),
+    Technique("forward", runs.has_little_to_show, runs.run_forward),
+    Technique("templates", growth.has_not_closed, refinement.enclose),
+    Technique("widening", extremes.floats_found_no_bound, extremes.widen),
+    Technique("greedy-runs", extremes.errors_are_far, extremes.try_greedy_runs),
+    Technique("plain-steps", growth.plain_steps_may_close, growth.take_plain_steps),
+    Technique("forward", runs.backward_may_be_slow, runs.run_forward),
+    Technique("backward", Workspace.has_gap, runs.seek_near_the_bound, each_round=True),
+    Technique("climbing", runs.backward_is_lost, runs.climb, each_round=True),
+    Technique("bisection", runs.backward_has_failed, runs.seek_further_down, each_round=True),
+    Technique("backward", runs.bound_may_be_reached, runs.seek_equal_witness),
+    Technique("minimality", runs.template_may_be_minimal, runs.show_minimality),
+    Technique("growth", growth.may_close_after_all, growth.grow),
     # A hull may hold states that no run reaches.
-    if exact.union_is_wanted():
-        yield from exact.grow_without_hulls()
+    Technique("unions", growth.union_may_close, growth.grow_without_hulls),
+    Technique("templates", refinement.is_unsettled, refinement.enclose),
+    # What is left is a gap between the bounds. The first of these that can do anything starts a new round.
+    Technique("refinement", Workspace.has_gap, refinement.refine_at_dead_ends, each_round=True),
+    Technique("splitting", refinement.may_split, refinement.split_nodes, each_round=True),
+    Technique("backward", Workspace.has_gap, runs.persist, each_round=True),
+    Technique("widening", extremes.long_numbers_leave_a_gap, extremes.widen),
+    # What an answer needs besides its bounds.
+    Technique("images", images.may_refute, images.try_large),
+    Technique("images", images.has_kernel, images.seek_worst),
+    Technique("clamps", clamps.is_asked, lambda search: clamps.decide(search, run)),
+)
+_PARTS = ("guesses", "grading")
+"""These work within a technique, which asks `switches.is_on`."""
+SWITCHES = (*dict.fromkeys(technique.name for technique in SCHEDULE), *_PARTS)
 
-    # What is left is a gap between the bounds. Each side shows the other where to work.
-    if exact.closed and not knowledge.settled:
-        yield from outside().enclose()
-    if not knowledge.settled and runs().upper_bound_has_changed():
-        yield from runs().find_witnesses()
-    while not knowledge.settled and runs().may_go_on():
-        changed = outside().tighten(runs().dead_ends)
-        runs().prepare_to_go_on(template_changed=changed)
-        if changed:
-            yield from outside().enclose()
-        yield from runs().find_witnesses()
-    if exact.long_numbers_leave_a_gap():
-        yield from exact.enclose_coarsely()
-        yield from exact.try_greedy_runs()
+
+def run(knowledge: Knowledge, without: Collection[str] = ()) -> Iterator[str]:
+    """Works towards the goal, and says what it is doing whenever the knowledge may have changed."""
+    off = {*without, *switches.switched_off()}
+    if unknown := off.difference(SWITCHES):
+        raise InputError(f"{switches.VARIABLE}: {min(unknown)!r} is none of {', '.join(SWITCHES)}")
+    search, taken = Workspace(knowledge), set[object]()
+
+    def turn(technique: Technique) -> object:
+        return technique.act, search.round if technique.each_round else None
+
+    while knowledge.divergence is None:
+        waiting = (each for each in SCHEDULE if each.name not in off and turn(each) not in taken)
+        technique = next((each for each in waiting if each.is_due(search)), None)
+        if technique is None:
+            knowledge.explain_stop()
+            return
+        taken.add(turn(technique))
+        for doing in technique.act(search):
+            yield doing
+            if knowledge.is_decided:
+                return

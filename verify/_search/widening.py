@@ -13,6 +13,7 @@ from .._geometry.polyhedron import Polyhedron
 from .._geometry.vectors import Number, Vector, bits, rational, signed_axes, to_vector
 from .._system.system import Mode, System, systems_of
 from . import options
+from .effort import Effort
 from .enclosures import Regions
 from .exact.search import ExactSearch
 
@@ -38,12 +39,13 @@ def _lie_within(inner: Hulls, outer: Hulls) -> bool:
     return all(mode in outer and hull <= outer[mode] for mode, hull in inner.items())
 
 
-class _Iteration:
-    def __init__(self, system: System) -> None:
+class _Widening:
+    def __init__(self, system: System, effort: Effort) -> None:
         self._system, self._d = system, system.problem.dimension
         self._seeds = [(mode, start.states) for mode in system.modes for start in mode.starts]
         self._seeds += [(target, move.image(start.states)) for start, move, target in system.entries]
-        self._images, self._bits = options.WIDENING_IMAGES, longest_bits(system)
+        self._effort, self._lasts = effort, effort.allowance(options.EFFORT_TO_WIDEN)
+        self._bits = longest_bits(system)
         seed_bits = max(bits(vertex) for _, states in self._seeds for vertex in states.vertices)
         self._most_bits = options.WIDENING_BITS + options.WIDENING_BITS_PER_INPUT_BIT * max(
             self._bits, seed_bits
@@ -51,12 +53,12 @@ class _Iteration:
 
     def _is_unwieldy(self, hulls: Hulls) -> bool:
         vertices = (vertex for hull in hulls.values() for vertex in hull.vertices)
-        return self._images < 0 or max(map(bits, vertices)) > self._most_bits
+        return not self._lasts() or max(map(bits, vertices)) > self._most_bits
 
     def step(self, hulls: Hulls) -> Hulls:
         """The hulls of the first states, and of those one step on from these."""
         edges = [edge for edge in self._system.edges if edge.source in hulls]
-        self._images -= len(edges) * self._d**2
+        self._effort.spent += options.SECONDS_A_WIDENED_IMAGE * len(edges) * self._d**2
         points: dict[Mode, set[Vector]] = {mode: set() for mode in self._system.modes}
         for mode, states in chain(self._seeds, ((to, move.image(hulls[at])) for at, move, to in edges)):
             points[mode].update(states.vertices)
@@ -106,7 +108,7 @@ class _Iteration:
         return hulls
 
 
-def _of_the_plain_loop(system: System) -> Iterator[Hulls]:
+def _of_the_plain_loop(system: System, effort: Effort) -> Iterator[Hulls]:
     """The minimal set of the paper's dynamics. Narrower requests, a leak or an idle clamp mostly keep it."""
     problem = system.problem
     if (
@@ -118,17 +120,16 @@ def _of_the_plain_loop(system: System) -> Iterator[Hulls]:
     plain = replace(problem, requests=None, headroom=Fraction(0), carry=Fraction(1), clamp=None, kernel=None)
     inner, _ = systems_of(replace(plain, transitions=None))
     if ExactSearch.applies_to(inner):
-        search = ExactSearch(inner)
+        search = ExactSearch(inner, effort)
         search.grow()
-        rounds = options.ROUNDS_WITH_SLIDES if search.planar else options.ROUNDS_ABOVE_THE_PLANE[1][1]
-        if not all(search.grow() for _ in range(rounds)):
+        if not all(search.grow() for _ in range(search.most_rounds(first_time=True))):
             ((hull,),) = search.regions.values()
             yield dict.fromkeys(system.modes, hull)
 
 
-def coarse_invariant(system: System) -> Regions | None:
+def coarse_invariant(system: System, effort: Effort) -> Regions | None:
     """One polytope for each mode. Above one dimension boxes are coarse, so another set is tried first."""
-    iteration = _Iteration(system)
-    plain = _of_the_plain_loop(system) if system.problem.dimension > 1 else iter(())
-    found = iteration.first_invariant(chain(plain, iteration.boxes()))
-    return None if found is None else {mode: [hull] for mode, hull in iteration.narrowed(found).items()}
+    widening = _Widening(system, effort)
+    plain = _of_the_plain_loop(system, effort) if system.problem.dimension > 1 else iter(())
+    found = widening.first_invariant(chain(plain, widening.boxes()))
+    return None if found is None else {mode: [hull] for mode, hull in widening.narrowed(found).items()}

@@ -9,13 +9,12 @@ from .._model.display import Displayed
 from .._model.exact import Point, point_json, text
 from .._model.problem import Name, Problem
 from .._model.promise import Promise
+from .._model.reasons import Reason
 from .._model.results import Bound
 from .._model.words import exact_number, exact_point
 from .keys import KEYS, Setting, setting_json
 
 Decision = Literal["proved", "refuted", "unknown"]
-
-CUT_SHORT = "the effort that a sweep gives a row was spent; a tolerance or a time limit takes its place"
 
 
 @dataclass(frozen=True)
@@ -50,7 +49,7 @@ class Row:
     @property
     def is_cut_short(self) -> bool:
         """Whether more time might narrow its bracket."""
-        return self.result is not None and (self.result.timed_out or self.result.stopped == CUT_SHORT)
+        return self.result is not None and (self.result.timed_out or self.result._reason is Reason.CUT_SHORT)
 
     @property
     def label(self) -> str:

@@ -3,17 +3,17 @@
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
-from .._evidence import outcomes as outcomes  # loaded once, and not again by each process
+from .._evidence import answers as answers  # loaded once, and not again by each process
 from .._evidence import solving
 from .._model.errors import InputError, InternalError
 from .._model.problem import Problem
 from .._model.promise import Promise
+from .._model.reasons import Reason
 from .._model.results import Bound
 from .._runtime.deadline import Deadline
-from .._search.reasons import EFFORT_SPENT
 from ..checker._comparing.requirements import decision
 from ..checker._rules.limits import Limits
-from .results import CUT_SHORT, Row
+from .results import Row
 
 _LEAST_SECONDS = 5.0
 """A row may take this long whatever its share, since many rows cut short are worth less than a few done."""
@@ -63,9 +63,11 @@ def _bracket(task: Task, deadline: Deadline) -> Bound:
     """A row without a bound tells nothing, so even in a quick sweep it gets the usual effort in the end."""
     for effort in _EFFORTS_FOR_BRACKET if task.is_quick else ():
         result = solving.bound(task.problem, tolerance=task.tolerance, effort=effort)
-        if result.status != "unknown":
-            is_spent = (result.stopped or "").startswith(EFFORT_SPENT)
-            return replace(result, stopped=CUT_SHORT) if is_spent else result
+        if result.status == "unknown":
+            continue
+        if result._reason is Reason.EFFORT_SPENT:
+            return replace(result, stopped=str(Reason.CUT_SHORT), _reason=Reason.CUT_SHORT)
+        return result
     return solving.bound(task.problem, tolerance=task.tolerance, time_limit=deadline.left)
 
 

@@ -74,10 +74,10 @@ def halving(fragment: int, polytope: Polyhedron) -> tuple[Cut, Number]:
     return Cut(fragment, extents.index((width, low)), low + width / 2), width
 
 
-def first_cuts(parts: Sequence[Polyhedron]) -> list[Cut]:
-    """Uncut, the outer cells are so wide that errors may seem to grow without end."""
+def first_cuts(parts: Sequence[Polyhedron], rounds: int = _FIRST_HALVINGS) -> list[Cut]:
+    """Each round halves every fragment. Uncut, the outer cells are so wide that errors may seem unbounded."""
     cuts: list[Cut] = []
-    for _ in range(_FIRST_HALVINGS):
+    for _ in range(rounds):
         halvings = (halving(index, polytope) for index, (_, polytope) in enumerate(fragments_of(parts, cuts)))
         cuts += [cut for cut, width in halvings if width]
     return cuts

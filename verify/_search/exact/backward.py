@@ -67,7 +67,7 @@ class BackwardSearch:
         queue = [(0.0, next(arrival), target) for target in targets]
         while queue and self._nodes_left > 0:
             node = self._admitted(heapq.heappop(queue)[2])
-            if node is None:
+            if node is None or node.component.effort.is_spent:
                 continue
             self._nodes_left -= 1
             facts = [source for feed in node.component.feeds for source in known.get(feed, ())]
@@ -116,6 +116,7 @@ class BackwardSearch:
             if not target:
                 continue
             for action, states in self._preimages(component, node, target):
+                component.effort.spent += options.SECONDS_A_PREIMAGE * target.ambient_dim**2
                 if not states or (component is own and states <= target):
                     continue
                 enclosed = states & enclosure

@@ -1,13 +1,14 @@
 """The strongly connected components of the switching graph, with what the exact search has learnt of each."""
 
 from ..._system.system import Mode, System
+from ..effort import Effort
 from .facts import StartFact
 from .loops import Loops
 
 
 class Component:
-    def __init__(self, mode: Mode, earlier: list["Component"]) -> None:
-        self.mode, self.earlier = mode, earlier
+    def __init__(self, mode: Mode, earlier: list["Component"], effort: Effort) -> None:
+        self.mode, self.earlier, self.effort = mode, earlier, effort
         self.moves, self.cyclic = mode.moves, mode.cyclic
         self.starts = [StartFact(start.states, start.name) for start in mode.starts]
         self.loops = Loops()
@@ -18,8 +19,8 @@ class Component:
         return [self] if self.cyclic else self.earlier
 
 
-def components_of(system: System) -> dict[Mode, Component]:
+def components_of(system: System, effort: Effort) -> dict[Mode, Component]:
     found: dict[Mode, Component] = {}
     for mode in system.modes:
-        found[mode] = Component(mode, [found[source] for source in mode.earlier])
+        found[mode] = Component(mode, [found[source] for source in mode.earlier], effort)
     return found

@@ -53,7 +53,11 @@ class ConvexGrowth:
 
         Unless it is wanted `whole`, vertices with long numbers are passed over.
         """
-        if fact is None or (self._hull and fact.body <= self._hull.body):
+        if fact is None:
+            return False
+        known = self._hull.body if self._hull else fact.body
+        self._component.effort.spent += options.SECONDS_A_VERTEX * len(known.vertices) * known.ambient_dim**2
+        if self._hull and fact.body <= known:
             return False
         vertices: Sequence[Vector] = fact.body.vertices
         if self._hull and not whole:

@@ -53,13 +53,14 @@ class UnionGrowth:
                     continue  # a later piece has swallowed it
                 for _ in self._advance(source):
                     yield f"without hulls, round {rounds}, {len(self.facts)} pieces"
-                    if self._unwieldy():
+                    if self._unwieldy() or self.component.effort.is_spent:
                         return
             self._drop_covered()
             self.closed = not self._fresh
 
     def _absorb(self, fact: Fact | None) -> bool:
         """Add a fact, joined with every piece with which its hull adds nothing. True when it is new."""
+        self.component.effort.spent += options.SECONDS_A_PIECE * len(self.facts) * self._hull.ambient_dim**2
         if fact is None or covered(fact.body, self.pieces):
             return False
         self._keep(fact)

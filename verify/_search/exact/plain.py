@@ -9,10 +9,11 @@ from ..._geometry.unions import covered, simplified
 from ..._geometry.vectors import Vector, bits
 from ..._system.system import Edge, Mode, System
 from .. import options
+from ..effort import Effort
 from ..enclosures import Regions
 
 
-def reachable(system: System) -> Regions | None:
+def reachable(system: System, effort: Effort) -> Regions | None:
     """None if it does not close before it grows unwieldy."""
     leaving: dict[Mode, list[Edge]] = {mode: [] for mode in system.modes}
     for edge in system.edges:
@@ -22,7 +23,7 @@ def reachable(system: System) -> Regions | None:
     waiting = [(mode, start.states) for mode in system.modes for start in mode.starts]
     waiting += [(target, move.image(start.states)) for start, move, target in system.entries]
     longest = options.PLAIN_EXTRA_BITS + max(bits(v) for _, states in waiting for v in states.vertices)
-    budget: float = options.PLAIN_IMAGES
+    lasts = effort.allowance(options.EFFORT_FOR_PLAIN_STEPS)
 
     for mode, states in waiting:  # the list grows on the way
         if not states or covered(states, solids[mode]):
@@ -34,8 +35,8 @@ def reachable(system: System) -> Regions | None:
             continue
         images = [(target, image) for _, move, target in leaving[mode] if (image := move.image(states))]
         work = len(images) * (1 + len(solids[mode])) + len(leaving[mode]) * options.SHARE_FOR_AN_EMPTY_IMAGE
-        budget -= work * states.ambient_dim**2
-        if budget < 0 or max(map(bits, states.vertices)) > longest:
+        effort.spent += options.SECONDS_A_PLAIN_IMAGE * work * states.ambient_dim**2
+        if not lasts() or max(map(bits, states.vertices)) > longest:
             return None
         waiting += images
     regions = {

@@ -6,6 +6,7 @@ from ..._geometry.polyhedron import Polyhedron
 from ..._geometry.vectors import Number, Vector, bits, dot, rational, signed_axes
 from ..._system.system import Mode, System
 from .. import options
+from ..effort import Effort
 from ..enclosures import Enclosure, Regions
 from ..objectives import Objective
 from .backward import BackwardSearch, Node
@@ -22,8 +23,9 @@ class ExactSearch:
         """Loops are accelerated as translations. A component has one set only because its sets can rest."""
         return system.properties.translations and system.properties.can_rest
 
-    def __init__(self, system: System) -> None:
-        self._components = components_of(system)
+    def __init__(self, system: System, effort: Effort) -> None:
+        self._components = components_of(system, effort)
+        self._slides_suffice = system.problem.dynamics.state_is_error
         longest = _vertex_bits(system)
         self._growths = {each: ConvexGrowth(each, longest) for each in self._components.values()}
         self._first_hulls: dict[Component, list[Source]] = {}
@@ -44,6 +46,16 @@ class ExactSearch:
     @property
     def vertex_count(self) -> int:
         return max(len(growth.hull.body.vertices) for growth in self._growths.values())
+
+    def most_rounds(self, *, first_time: bool) -> int:
+        """In a row. If the hulls have not closed by then, other techniques are more promising."""
+        if not self.planar:
+            return next(
+                rounds for most, rounds in options.ROUNDS_ABOVE_THE_PLANE if self.vertex_count <= most
+            )
+        if not first_time:
+            return options.ROUNDS_AFTER_CYCLES
+        return options.ROUNDS_WITH_SLIDES if self._slides_suffice else options.ROUNDS_BEFORE_CYCLES
 
     def grow(self) -> bool:
         """One round. False when it shows that the hulls are invariant."""

@@ -5,21 +5,32 @@ The best few then paint larger and larger images, for as long as that pays. Last
 pixel is tuned on its own.
 """
 
-from collections.abc import Iterator, Sequence
-from fractions import Fraction
+from collections.abc import Iterator, Mapping, Sequence
+from types import MappingProxyType
 from typing import NamedTuple
 
 import numpy as np
 
-from ..._geometry.vectors import Vector, add, scale, signed_axes, sub, to_point, zero
-from ..._model.dynamics import Box
+from ..._geometry.vectors import (
+    Number,
+    Vector,
+    add,
+    rational,
+    scale,
+    signed_axes,
+    sub,
+    to_point,
+    to_vector,
+    zero,
+)
 from ..._model.image import Image
 from ..._model.problem import Problem
 from ..._runs.members import Member, Turn, farthest_turn, members_of
 from ..._runs.stepping import Stepper
-from ..effort import affordable_steps
+from ..effort import Effort, affordable_steps
+from ..objectives import NORM, Objective
 from .colours import Gamut, mixes
-from .sketches import Array, FloatLoop, Frame, Policies, Sketch, Tap, taps_of
+from .sketches import Array, FloatLoop, Policies, Raster, Sketch, Tap, taps_of
 
 SMALL = 1_600
 """Pixels. The checker replays so many in a fraction of a second."""
@@ -44,18 +55,21 @@ _FINALISTS = 2
 _TUNING_ROUNDS = 4
 _NOISE = 1e-12
 """A gain that is no larger may be due to rounding."""
+_WORTH_A_FRACTION = rational(102, 100)
+"""An image of whole numbers can be saved as a PNG. Another must have this many times its squared error."""
+_SECONDS_A_PIXEL = 1e-4
+"""What `Effort` charges for an exact one."""
 
 
 class Aim(NamedTuple):
-    """To take some pixel past a bound or limits, or, with neither, as far from zero as it can go."""
+    """To take some pixel past one of the limits, or, without any, as far from zero as it can go."""
 
-    squared: Fraction | None = None
-    limits: Box | None = None
+    limits: Mapping[Objective, Number] = MappingProxyType({})
     of_carried: bool = False
     """Whether it is about the error that a pixel receives, and not its own."""
 
 
-class _Draft(NamedTuple):
+class _Painting(NamedTuple):
     """An image down to the row of its worst pixel."""
 
     turns: list[list[Turn]]
@@ -64,7 +78,7 @@ class _Draft(NamedTuple):
     """Into that pixel."""
     value: float
 
-    def with_worst(self, turn: Turn, value: float) -> "_Draft":
+    def with_worst(self, turn: Turn, value: float) -> "_Painting":
         last = list(self.turns[-1])
         last[self.column] = turn
         return self._replace(turns=[*self.turns[:-1], last], value=value)
@@ -76,20 +90,21 @@ def _sites(member: Member) -> list[Vector]:
     ]
 
 
-class Search:
+class ImageSearch:
     """It is seeded, and limited by work and not by time, so the same problem gives the same image."""
 
-    def __init__(self, problem: Problem, aim: Aim, *, whole: bool = True) -> None:
+    def __init__(self, problem: Problem, aim: Aim, effort: Effort, *, whole: bool = True) -> None:
         """With `whole`, pixels are whole numbers wherever the requests have enough of them."""
         assert problem.kernel is not None
         self._stepper, self._taps = Stepper(problem), taps_of(problem.kernel)
-        self._aim, self._whole = aim, whole
+        self._aim, self._effort, self._whole = aim, effort, whole
         self._members = [member for members in members_of(problem).values() for member in members]
         self._gamuts = {member: Gamut(member) for member in self._members}
         sites: dict[Member, Sequence[Vector]] = {member: _sites(member) for member in self._members}
-        self._floats = FloatLoop(problem, sites)
-        self._radius = None if aim.squared is None else self._floats.radius(aim.squared)
-        self._ends = aim.limits and self._floats.ends(aim.limits)
+        self._floats = FloatLoop(problem, sites, effort)
+        self._levels = {each: self._floats.size(each, limit) for each, limit in aim.limits.items()} or {
+            NORM: 0
+        }
         count = min(max(_COMPARISONS // max(map(len, sites.values())), _FEWEST_COLOURS), _MOST_COLOURS)
         each = max(count // len(self._members), 2)
         self._turns = [turn for gamut in self._gamuts.values() for turn in gamut.sample(each, whole=whole)]
@@ -101,35 +116,33 @@ class Search:
 
     def _value(self, errors: Array) -> Array:
         """By how much each error is past the aim."""
-        values = []
-        if self._radius is not None or not self._ends:
-            values.append(np.linalg.norm(errors, axis=-1) - (self._radius or 0))
-        if self._ends:
-            low, high = self._ends
-            values.append(np.maximum(low - errors, errors - high).max(axis=-1))
+        values = [
+            (np.linalg.norm(errors, axis=-1) if way is None else errors @ np.array(way, dtype=float)) - level
+            for (way,), level in self._levels.items()
+        ]
         greatest: Array = np.max(values, axis=0)
         return greatest
 
     def _values(self, sketch: Sketch) -> Array:
         return self._value(sketch.carried if self._aim.of_carried else sketch.errors)
 
-    def _is_met(self, draft: _Draft) -> bool:
-        return (self._radius is not None or bool(self._ends)) and draft.value > _NOISE
+    def _is_met(self, draft: _Painting) -> bool:
+        return bool(self._aim.limits) and draft.value > _NOISE
 
-    def _frames(self, most_pixels: int) -> Iterator[Frame]:
+    def _rasters(self, most_pixels: int) -> Iterator[Raster]:
         spreads_down, spreads_sideways = (any(tap[axis] for tap in self._taps) for axis in (0, 1))
         side, longest = 1.0, min(_LONGEST_CHAIN, affordable_steps(tuple(tap.weight for tap in self._taps)))
         while True:
             height, width = int(side) if spreads_down else 1, int(side * _ASPECT) if spreads_sideways else 1
-            frame = Frame(self._taps, height, width)
-            if height * width > most_pixels or frame.depth > longest:
+            raster = Raster(self._taps, height, width)
+            if height * width > most_pixels or raster.depth > longest:
                 return
-            yield frame
+            yield raster
             side = max(side * _GROWTH, side + 1)
 
-    def _best_of(self, policies: Policies, frame: Frame) -> tuple[Policies, Array]:
+    def _best_of(self, policies: Policies, raster: Raster) -> tuple[Policies, Array]:
         """The finalists, and their worst errors."""
-        sketch = self._floats.dither(self._colours, policies, frame)
+        sketch = self._floats.dither(self._colours, policies, raster)
         values = self._values(sketch).reshape(len(policies.colours), -1)
         best = np.argsort(-values.max(axis=1), kind="stable")[:_FINALISTS]
         errors = sketch.errors.reshape(*values.shape, -1)[best, values[best].argmax(axis=1)]
@@ -138,10 +151,12 @@ class Search:
     def _greedy(self, directions: Array) -> Policies:
         return Policies(np.tile(np.arange(len(self._turns)), (len(directions), 1)), directions)
 
-    def _trial(self, frame: Frame) -> Iterator[Policies]:
-        """The policies that do best in this frame, each on its own."""
+    def _trial(self, raster: Raster) -> Iterator[Policies]:
+        """The policies that do best in this raster, each on its own."""
         count, dimension = self._colours.requests.shape
-        flat, errors = self._best_of(Policies(np.arange(count)[:, None], np.zeros((count, dimension))), frame)
+        flat, errors = self._best_of(
+            Policies(np.arange(count)[:, None], np.zeros((count, dimension))), raster
+        )
         directions = np.array(signed_axes(dimension), dtype=float)
         if dimension > 1:
             # Errors grow largest beyond a facet of the hull that has a setpoint just below it.
@@ -150,53 +165,53 @@ class Search:
             facets = [[float(c / max(map(abs, a))) for c in a] for a in some]
             scattered = np.random.default_rng(0).normal(size=(_DIRECTIONS - len(facets), dimension))
             first = self._greedy(np.vstack([directions, errors, facets, scattered]))
-            greedy, errors = self._best_of(first, frame)
+            greedy, errors = self._best_of(first, raster)
             directions = np.vstack([greedy.directions, errors])
-        for best in (flat, self._best_of(self._greedy(directions), frame)[0]):
+        for best in (flat, self._best_of(self._greedy(directions), raster)[0]):
             yield from (Policies(colours[None], way[None]) for colours, way in zip(*best, strict=True))
 
     def _finalists(self, most_pixels: int) -> list[Policies]:
         """An error that grows slowly but for long shows in a run of the one-tap loop, which is cheap."""
-        *_, small = self._frames(_TRIAL_PIXELS)
-        *_, largest = self._frames(most_pixels)
+        *_, small = self._rasters(_TRIAL_PIXELS)
+        *_, largest = self._rasters(most_pixels)
         finalists = list(self._trial(small))
         if self._stepper.carry > _MOST_FORGETFUL_CARRY:
             steps = min(largest.depth, _LONGEST_TRIAL_RUN)
-            finalists += self._trial(Frame([Tap(0, 1, self._stepper.carry)], 1, steps))
+            finalists += self._trial(Raster([Tap(0, 1, self._stepper.carry)], 1, steps))
         return finalists
 
-    def _draft(self, policy: Policies, frame: Frame) -> _Draft:
-        sketch = self._floats.dither(self._colours, policy, frame)
+    def _draft(self, policy: Policies, raster: Raster) -> _Painting:
+        sketch = self._floats.dither(self._colours, policy, raster)
         values = self._values(sketch)[0]
         row, column = map(int, np.unravel_index(values.argmax(), values.shape))
         turns = [[self._turns[choice] for choice in line] for line in sketch.choices[0, : row + 1]]
-        return _Draft(turns, column, sketch.carried[0, row, column], float(values[row, column]))
+        return _Painting(turns, column, sketch.carried[0, row, column], float(values[row, column]))
 
-    def _grown(self, most_pixels: int) -> _Draft:
+    def _grown(self, most_pixels: int) -> _Painting:
         """Past the trial size, a policy stays in only if its last gain, made again and again, could win."""
-        frames, best = list(self._frames(most_pixels)), None
+        rasters, best = list(self._rasters(most_pixels)), None
         running = [(policy, -np.inf) for policy in self._finalists(most_pixels)]
-        for index, frame in enumerate(frames):
+        for index, raster in enumerate(rasters):
             gains = []
             for policy, earlier in running:
-                draft = self._draft(policy, frame)
+                draft = self._draft(policy, raster)
                 if best is None or draft.value > best.value + _NOISE:
                     best = draft
                 if self._is_met(best):
                     return best
                 gains.append((policy, draft.value, draft.value - earlier))
             assert best is not None
-            gains_to_come = sum(_GROWTH**later for later in range(1, len(frames) - index))
+            gains_to_come = sum(_GROWTH**later for later in range(1, len(rasters) - index))
             running = [
                 (policy, value)
                 for policy, value, gain in gains
-                if frame.height * frame.width < _TRIAL_PIXELS
+                if raster.height * raster.width < _TRIAL_PIXELS
                 or value + gain * gains_to_come > best.value + _NOISE
             ]
         assert best is not None
         return best
 
-    def _tuned(self, draft: _Draft, *, whole: bool) -> _Draft:
+    def _tuned(self, draft: _Painting, *, whole: bool) -> _Painting:
         gamut = self._gamuts[draft.turns[-1][draft.column].member]
         for step in gamut.grids(whole=whole):
             for _ in range(_TUNING_ROUNDS):
@@ -209,7 +224,7 @@ class Search:
                 draft = draft.with_worst(turns[values.argmax()], float(values.max()))
         return draft
 
-    def _replayed(self, draft: _Draft) -> tuple[Image, Vector]:
+    def _replayed(self, draft: _Painting) -> tuple[Image, Vector]:
         """The exact image, and what is carried into the draft's worst pixel."""
         nothing = zero(self._stepper.problem.dimension)
         carried: dict[tuple[int, int], Vector] = {}
@@ -225,6 +240,7 @@ class Search:
                     place = i + down, j + right
                     carried[place] = add(carried.get(place, nothing), scale(weight, errors[-1]))
             rows.append(tuple(row))
+        self._effort.spent += _SECONDS_A_PIXEL * len(errors)
         # Floats and exact numbers may have parted at a tie, so the worst pixel is looked for again.
         meant = len(rows) - 1, draft.column
         worst = int(self._value(self._floats.lengths(errors)).argmax())
@@ -233,28 +249,31 @@ class Search:
         image = Image(tuple(rows), divmod(worst, len(rows[0])), to_point(errors[worst]))
         return image, carried.get(meant, nothing)
 
-    def worst_images(self) -> Iterator[Image]:
-        """The worst small image that is found. Then any that are worse, with one pixel not rounded.
+    def worst_image(self, bound_squared: Number | None) -> Image:
+        """The worst small one that is found. One pixel is not rounded if that gains much, or meets the bound.
 
-        One of those is a single pixel, which often meets a bound that larger images only approach.
+        A single pixel often meets a bound that larger images only approach.
         """
         draft = self._tuned(self._grown(SMALL), whole=True)
-        yield self._replayed(draft)[0]
-        single = self._draft(self._greedy(np.ones((1, len(draft.carried)))), Frame(self._taps, 1, 1))
+        image = self._replayed(draft)[0]
+        single = self._draft(self._greedy(np.ones((1, len(draft.carried)))), Raster(self._taps, 1, 1))
         for other in (single, draft) if self.is_rounded else (single,):
-            if (finer := self._tuned(other, whole=False)).value > draft.value:
-                yield self._replayed(finer)[0]
+            if (tuned := self._tuned(other, whole=False)).value > draft.value:
+                finer = self._replayed(tuned)[0]
+                square, known = (NORM.value(to_vector(each.error)) for each in (finer, image))
+                image = finer if square == bound_squared or square > _WORTH_A_FRACTION * known else image
+        return image
 
     def image_past_aim(self, most_pixels: int) -> Image | None:
         """One that floats take past the aim. Its exact error may still fall short."""
-        draft = self._tuned(self._grown(most_pixels), whole=self._whole)
+        draft = self._grown(most_pixels)
+        if self._aim.of_carried:
+            return self._engaging(draft) if self._is_met(draft) else None
+        draft = self._tuned(draft, whole=self._whole)
         return self._replayed(draft)[0] if self._is_met(draft) else None
 
-    def engaging_image(self, most_pixels: int) -> Image | None:
-        """One with a pixel at which a clamp changes a value. The aim must be that of what is carried."""
-        draft = self._grown(most_pixels)
-        if not self._is_met(draft):
-            return None
+    def _engaging(self, draft: _Painting) -> Image | None:
+        """With a colour for the worst pixel at which a clamp changes a value."""
         _, carried = self._replayed(draft)
         for axis in signed_axes(len(carried)):
             turn = farthest_turn(self._members, axis)
@@ -262,3 +281,11 @@ class Search:
             if engaged:
                 return self._replayed(draft.with_worst(turn, draft.value))[0]
         return None
+
+
+def images_past(problem: Problem, aim: Aim, most_pixels: int, effort: Effort) -> Iterator[Image | None]:
+    """In whole numbers, which can be saved as a PNG. If that has rounded anything, then without rounding."""
+    whole = ImageSearch(problem, aim, effort)
+    yield whole.image_past_aim(most_pixels)
+    if whole.is_rounded:
+        yield ImageSearch(problem, aim, effort, whole=False).image_past_aim(most_pixels)

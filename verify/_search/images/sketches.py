@@ -1,11 +1,10 @@
-"""Dithers many trial images at once, in floats. This only steers: `images` replays the best one exactly.
+"""Dithers many trial images at once, in floats. This only steers: `search` replays the best one exactly.
 
 An image is painted by a *policy* while it is dithered. Each pixel takes, of the policy's colours, the one
 whose error goes farthest in the policy's direction. A policy with one colour paints a flat image.
 """
 
 from collections.abc import Iterable, Iterator, Sequence
-from fractions import Fraction
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,11 +14,15 @@ from ..._model.dynamics import Box, Clamp, Matrix
 from ..._model.problem import Problem
 from ..._runs.members import Member, Turn
 from ..._system.dynamics import metric_of
+from ..effort import Effort
+from ..objectives import NORM, Objective
 
 Array = np.ndarray[Any, Any]
 
 _HUGE = 10**100
 """Stands for any larger number, which might not fit a float."""
+_SECONDS_A_WAVEFRONT, _SECONDS_A_COLOUR = 1e-4, 1e-7
+"""What `Effort` charges."""
 
 
 class Tap(NamedTuple):
@@ -37,7 +40,7 @@ def taps_of(kernel: Matrix) -> list[Tap]:
     return [Tap(i - own_row, j - own_column, weight) for i, j, weight in cells if weight]
 
 
-class Frame(NamedTuple):
+class Raster(NamedTuple):
     """An image without its colours."""
 
     taps: Sequence[Tap]
@@ -89,9 +92,9 @@ class Sketch(NamedTuple):
 class FloatLoop:
     """The loop with its setpoints moved to the origin and scaled to about 1."""
 
-    def __init__(self, problem: Problem, sites: dict[Member, Sequence[Vector]]) -> None:
+    def __init__(self, problem: Problem, sites: dict[Member, Sequence[Vector]], effort: Effort) -> None:
         """`sites` stand for each member's setpoints: all of them, or a sample if it has a polytope."""
-        self._members = list(sites)
+        self._members, self._effort = list(sites), effort
         points = [point for member in sites for point in (*member.points, *member.request_points)]
         self._origin = points[0]
         self._unit = power_of_two_near(max(abs(c) for p in points for c in sub(p, self._origin)) or 1)
@@ -104,19 +107,22 @@ class FloatLoop:
         self._weighted = [own @ matrix for own in self._sites]
         self._half_squares = [(own * (own @ matrix)).sum(axis=1) / 2 for own in self._sites]
         clamp = problem.clamp or Clamp()
-        self._error_box = clamp.error and self.ends(clamp.error)
-        self._input_box = clamp.input and self.ends(clamp.input, self._origin)
+        self._error_box = clamp.error and self._ends(clamp.error)
+        self._input_box = clamp.input and self._ends(clamp.input, self._origin)
 
     def lengths(self, vectors: Iterable[Vector]) -> Array:
         return np.array([[float(min(max(c / self._unit, -_HUGE), _HUGE)) for c in v] for v in vectors])
 
-    def radius(self, squared: Fraction) -> float:
-        return float(np.sqrt(self.lengths([(to_vector([squared])[0] / self._unit,)])[0, 0]))
+    def size(self, objective: Objective, value: Number) -> float:
+        """A value of an objective as a length."""
+        if objective == NORM:
+            return float(np.sqrt(self.lengths([(value / self._unit,)])[0, 0]))
+        return float(self.lengths([(value,)])[0, 0])
 
     def _places(self, points: Iterable[Vector]) -> Array:
         return self.lengths(sub(point, self._origin) for point in points)
 
-    def ends(self, box: Box, origin: Vector | None = None) -> tuple[Array, Array]:
+    def _ends(self, box: Box, origin: Vector | None = None) -> tuple[Array, Array]:
         corners = map(to_vector, zip(*box, strict=True))
         low, high = self.lengths(sub(corner, origin or zero(len(box))) for corner in corners)
         return low, high
@@ -142,8 +148,8 @@ class FloatLoop:
         errors: Array = flat.reshape(z.shape)
         return errors
 
-    def dither(self, colours: Colours, policies: Policies, frame: Frame) -> Sketch:
-        taps, height, width = frame
+    def dither(self, colours: Colours, policies: Policies, raster: Raster) -> Sketch:
+        taps, height, width = raster
         count, dimension = policies.directions.shape
         below, beside = max(tap.down for tap in taps), max(abs(tap.right) for tap in taps)
         # The margin takes what falls off an edge: a negative column wraps round into it.
@@ -151,8 +157,9 @@ class FloatLoop:
         errors, choices = np.zeros((count, height, width, dimension)), np.zeros((count, height, width), int)
         offered = Colours(*(array[policies.colours][:, None] for array in colours))
         each = np.arange(count)[:, None]
-        for rows, columns in frame.wavefronts():
+        for rows, columns in raster.wavefronts():
             options = self.errors(carried[:, rows, columns, None], offered)
+            self._effort.spent += _SECONDS_A_WAVEFRONT + _SECONDS_A_COLOUR * options[..., 0].size
             best = (options @ policies.directions[:, None, :, None])[..., 0].argmax(axis=2)
             errors[:, rows, columns] = taken = options[each, np.arange(len(rows)), best]
             choices[:, rows, columns] = policies.colours[each, best]

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from functools import cached_property
+from math import sqrt
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,6 +12,7 @@ from ..._geometry.linear import orthogonal_complement, reduced_echelon
 from ..._geometry.polyhedron import Polyhedron, Row
 from ..._geometry.vectors import Number, Vector, add, dot, power_of_two_near, rational, sub, unit
 from ..._system.relations import AffineMap, Relation
+from ..objectives import Objective
 from .batch import Floats, Indices
 
 _FLAT = 1e-12
@@ -84,6 +86,13 @@ class Frame:
 
     def exact_offset(self, normal: Vector, offset: float) -> Number:
         return rational(offset) * self.unit * length(normal) + dot(normal, self.origin)
+
+
+def size_of(frame: Frame, objective: Objective, value: Number) -> float:
+    """A value of an objective as the floats measure it: a length in the frame's unit."""
+    if objective.direction is None:
+        return sqrt(to_float(max(value, 0) / frame.unit**2))
+    return to_float(value / frame.unit)
 
 
 class FloatFactor(NamedTuple):

@@ -19,7 +19,7 @@ import numpy as np
 from ..._geometry.vectors import rational
 from ..._runs.stages import RepeatedWord
 from ..._system.system import Start
-from .. import options
+from .. import options, switches
 from ..numeric.batch import Batch, Floats
 from ..numeric.frame import stacked
 from ..templates.corners import Corner
@@ -129,7 +129,10 @@ class BackwardSearch:
     def guess(self, corner: Corner) -> None:
         """Tries the run that the template suggests."""
         network = self._template.network
-        if not self._star_shaped or self._actions.moves is not network.moves or len(network.system.modes) > 1:
+        is_plain = (
+            self._star_shaped and self._actions.moves is network.moves and len(network.system.modes) == 1
+        )
+        if not (is_plain and switches.is_on("guesses")):
             return
         self.slide_to(corner.state, corner.aim)
         if self.best is not None and self.best.size >= self._target.enough:

@@ -56,9 +56,9 @@ class ForwardSearch:
 
     def plans(self) -> Iterator[tuple[Objective, Plan, Floats]]:
         """For each objective the plan of the best run that it finds, and the aim of that."""
-        until, idle = self._effort.spent + options.EFFORT_FORWARD, 0
+        lasts, idle = self._effort.allowance(options.EFFORT_FORWARD), 0
         for _ in range(options.LONGEST_FORWARD_RUN):
-            if not self._runs or idle > options.IDLE_FORWARD_STEPS or self._effort.spent > until:
+            if not self._runs or idle > options.IDLE_FORWARD_STEPS or not lasts():
                 break
             idle = 0 if self._step() else idle + 1
         for objective, best in self._best.items():

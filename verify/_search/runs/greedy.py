@@ -11,7 +11,7 @@ from ..._geometry.vectors import Number, Vector, add, dot, farthest, scale, sub,
 from ..._runs.stages import Leg, Limit, RepeatedWord, Run
 from ..._system.moves import Move
 from ..._system.system import Edge, Entry, Mode, Start, System
-from ..effort import affordable_steps
+from ..effort import Effort, affordable_steps
 from ..objectives import Objective
 from .plans import Course
 
@@ -19,6 +19,8 @@ _GREEDY_TRIALS, _GREEDY_STEPS = 4000, (8, 100)
 """About how many moves all greedy runs may try, and the fewest and the most steps of each towards its aim."""
 _GREEDY_STARTS = 3
 """From how many of the sets of start states they begin."""
+_SECONDS_A_TRIAL = 1e-4
+"""What `Effort` charges."""
 
 Links = dict[Start | Mode, list[tuple[Move, Mode]]]
 
@@ -90,7 +92,9 @@ def _tips(links: Links, aims: Sequence[Vector], affordable: int) -> Iterator[_Ti
                         break
 
 
-def greedy_runs(system: System, aims: Sequence[Vector], objectives: Sequence[Objective]) -> Iterator[Course]:
+def greedy_runs(
+    system: System, aims: Sequence[Vector], objectives: Sequence[Objective], effort: Effort
+) -> Iterator[Course]:
     """Each is better for its objective than those before."""
     links: Links = {mode: [] for mode in system.modes}
     steps: list[Entry | Edge] = [*system.entries, *system.edges]
@@ -98,6 +102,7 @@ def greedy_runs(system: System, aims: Sequence[Vector], objectives: Sequence[Obj
         links.setdefault(source, []).append((move, target))
     records: dict[Objective, Number] = {}
     for tip in _tips(links, aims, affordable_steps((system.problem.dynamics.carried,))):
+        effort.spent += _SECONDS_A_TRIAL * len(links[tip.place])
         for objective in objectives:
             value = objective.value(tip.error)
             if objective not in records or value > records[objective]:

@@ -70,7 +70,7 @@ def _run_to(
         planner,
         Target([aim], level, options.VERTEX_GAP, options.VERTEX_GAP, False, [node]),
     )
-    until, tried = template.effort.spent + options.EFFORT_FOR_A_VERTEX, None
+    lasts, tried = template.effort.allowance(options.EFFORT_FOR_A_VERTEX), None
     search.slide_to(planner.frame.points([vertex])[0] @ planner.frame.basis, aim)
     while True:
         if search.found and search.best is not None and search.best is not tried:
@@ -79,7 +79,7 @@ def _run_to(
                 lasso = planner.solve(plan, aim, NORM)
                 if lasso is not None and lasso.error == vertex:
                     return lasso
-        if search.exhausted or template.effort.spent > until:
+        if search.exhausted or not lasts():
             return None
         search.advance()
 

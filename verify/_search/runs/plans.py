@@ -11,7 +11,6 @@ together push zero in its direction.
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
-from math import sqrt
 from typing import NamedTuple
 
 import numpy as np
@@ -24,7 +23,7 @@ from ..._system.system import Start, System
 from .. import options
 from ..effort import Effort, affordable_steps
 from ..numeric.batch import Floats, Indices
-from ..numeric.frame import Frame, to_float
+from ..numeric.frame import Frame
 from ..numeric.programs import Array, Term
 from ..objectives import Objective
 from .runs import Path, RunProgram, Tabulation, choice_of
@@ -174,13 +173,6 @@ class _Layout(NamedTuple):
         return [stage.orbit if isinstance(stage, _CycleVariables) else stage[1] for stage in self.stages]
 
 
-def size_of(frame: Frame, objective: Objective, value: Number) -> float:
-    """A value of an objective as the floats measure it: a length in the frame's unit."""
-    if objective.direction is None:
-        return sqrt(to_float(max(value, 0) / frame.unit**2))
-    return to_float(value / frame.unit)
-
-
 def _push_from_zero(
     program: RunProgram, words: Sequence[RepeatedWord], state: Array, size: Number
 ) -> tuple[Path, Indices]:
@@ -275,11 +267,6 @@ class Planner:
                 first = self._state(point[layout.first])
                 return Lasso(self.system, plan.start, objective, first, stages, error, self, plan, aim)
         return None
-
-    def solve_somehow(self, plan: Plan, aim: Floats, objective: Objective) -> Lasso | None:
-        """With shorter slides if need be. Floats overlook a guard that a tiny stride breaks by a hair."""
-        plans = dict.fromkeys([plan, *map(plan.with_at_most, options.STURDIER_SLIDES)])
-        return next(filter(None, (self.solve(each, aim, objective) for each in plans)), None)
 
     def _exact_maximiser(self, program: RunProgram, term: Term, margin: float) -> Array | None:
         solver = program.solver(self._effort)

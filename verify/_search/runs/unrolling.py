@@ -13,7 +13,8 @@ from typing import NamedTuple
 from ..._geometry.vectors import Number, Vector, dot, rational, sub
 from ..._runs.stages import Leg, Limit, Run
 from ..._system.moves import Move
-from .plans import Course, Cycle, Estimate, Lasso, Plan, size_of
+from ..numeric.frame import size_of
+from .plans import Course, Cycle, Estimate, Lasso, Plan
 
 _SHORTFALL_EXPONENTS = (2, 4, 7, 10, 14, 20, 28, 40)
 """A cycle is left when ½ to one of these powers of the way remains: the first that breaks the limit."""

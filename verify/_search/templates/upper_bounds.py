@@ -1,4 +1,4 @@
-"""Upper bounds by templates: the schedule's one door to `outer`."""
+"""Upper bounds by templates: the techniques' one door to this package."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from math import sqrt
@@ -6,7 +6,7 @@ from math import sqrt
 import numpy as np
 
 from ..._geometry.polyhedron import Polyhedron
-from ..._geometry.vectors import Vector, rational
+from ..._geometry.vectors import Number, Vector, rational
 from ..._model.dynamics import Name
 from ..._system.curved import Cut, cuts_at, finer_cuts, first_cuts
 from ..._system.dynamics import metric_of
@@ -16,7 +16,7 @@ from .. import options
 from ..effort import Effort
 from ..enclosures import Enclosure, ProvedPolyhedra
 from ..numeric.batch import Floats
-from ..numeric.frame import direction, distinct_rows
+from ..numeric.frame import direction, distinct_rows, size_of
 from ..objectives import NORM, Objective
 from . import polyhedra
 from .corners import Corner, all_corners, worst_corners
@@ -42,7 +42,8 @@ class Templates:
         self._directions = Directions(network.frame, self.outer.devices.values())
         self._directions.add_facets()
         self._directions.add_crossings()
-        self.has_faces = network.frame.affine_dim >= options.FACES_FROM_DIMENSION
+        self.dimension = network.frame.affine_dim
+        self.has_faces = self.dimension >= options.FACES_FROM_DIMENSION
         if self.has_faces:
             self._directions.add_faces()
         self.template = Template(network, self._directions, effort)
@@ -77,8 +78,8 @@ class Templates:
         """See `Directions.simple`."""
         return self._directions.simple
 
-    def solve(self, give_up: float) -> Iterator[str]:
-        """Adds normals and widens the caps until there is a bounded solution, or so much effort is spent."""
+    def solve(self) -> Iterator[str]:
+        """Adds normals and widens the caps until there is a bounded solution, or the effort is spent."""
         template, rounds = self.template, 0
         while not (bounded := template.solve()):
             rounds += 1
@@ -95,11 +96,14 @@ class Templates:
             if (
                 template.radius > options.LAST_RADIUS
                 or template.margin > options.LAST_MARGIN
-                or self._effort.spent > give_up
+                or self._effort.is_spent
             ):
                 break
             yield f"seeking a bounded set, {len(template.rows)} normals"
         self.bounded = bounded
+
+    def size_of(self, objective: Objective, value: Number) -> float:
+        return size_of(self.template.network.frame, objective, value)
 
     def corners(self, objective: Objective) -> list[Corner]:
         return worst_corners(self.template, objective, self._worst_directions)
@@ -200,9 +204,7 @@ class Templates:
 
     # For the exact search in the plane
 
-    def sketch(
-        self, modes: Sequence[Mode], give_up: float
-    ) -> tuple[Enclosure, Mapping[Mode, list[Vector]]] | None:
+    def sketch(self, modes: Sequence[Mode]) -> tuple[Enclosure, Mapping[Mode, list[Vector]]] | None:
         """None if there is no bounded template.
 
         The first sketch is the first bounded template, which nearly always shows the cycles. Each later one
@@ -210,7 +212,7 @@ class Templates:
         """
         rounds = options.SKETCH_ROUNDS if self.bounded else 0
         for rounds_left in reversed(range(rounds + 1)):
-            for _ in self.solve(give_up):
+            for _ in self.solve():
                 pass
             if not self.bounded:
                 return None

@@ -9,7 +9,7 @@ from ..._geometry.vectors import Number, to_point
 from ..._model.trajectory import Trajectory
 from ..._system.system import System
 from ..exact.witnesses import Witness
-from ..knowledge import InitialError, RealError
+from ..objectives import InitialError, RealError
 from .tracing import traced
 
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 from ..._geometry.vectors import Number, Vector, add, scale, to_point, to_vector
 from ..._model.trajectory import Block, Step, Trajectory
 from ..._system.system import System
-from ..knowledge import RealError
+from ..objectives import RealError
 from ..runs.plans import Course
 from ..runs.unrolling import Stretch, unrolled
 from .idling import idle_steps_between

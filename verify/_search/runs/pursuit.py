@@ -1,0 +1,331 @@
+"""Steers the searches for real runs: the level that each aims at, its patience, and its exact result."""
+
+from collections.abc import Callable, Iterator, Sequence
+from math import inf, sqrt
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._geometry.vectors import Vector, unit
+from ..._model.dynamics import Name
+from .. import options
+from ..knowledge import Knowledge
+from ..numeric.batch import Floats
+from ..numeric.frame import direction, size_of
+from ..objectives import NORM, Objective
+from ..templates.corners import Corner, singled_out, tips
+from ..templates.upper_bounds import Templates
+from .actions import Actions
+from .backward import BackwardSearch, Target
+from .climbing import Climber, Progress
+from .forward import ForwardSearch
+from .plans import Lasso, Plan, Planner
+from .stepping import Stepper
+
+
+class _Failure(NamedTuple):
+    """Of a backward search."""
+
+    corners: Sequence[Corner]
+    gap: float
+    is_final: bool
+    """Whether all ways back have closed up, so that no other search will reach its level either."""
+
+
+class Pursuit:
+    def __init__(self, knowledge: Knowledge, templates: Templates) -> None:
+        self._knowledge, self._goal, self._effort = knowledge, knowledge.goal, knowledge.effort
+        self._templates = templates
+        self._frame = templates.template.network.frame
+        self._precision = self._goal.precision
+        self._last_planner: Planner | None = None
+        self._actions: Actions | None = None
+        """Of the template as it was when this round began."""
+        self._chance = np.random.default_rng(0)
+        self.patience = options.FIRST_PATIENCE
+        """The effort that one search for a run may take."""
+        self.failures: dict[Objective, _Failure] = {}
+        """Of this round's searches near the upper bound."""
+        self.dead_ends: list[Corner] = []
+        """Where they got stuck."""
+        self.has_closed_up = False
+        """Whether all searches of this round ended with nothing better, so that more patience is no use."""
+        self._out_of_reach: dict[Objective, float] = {}
+        """The least level that a search has failed to reach."""
+        self._climbs = 0
+        self._best_lassos: dict[Objective, Lasso] = {}
+        self._searches: dict[tuple[Objective, float], BackwardSearch] = {}
+        self._searched_revision = templates.revision
+
+    @property
+    def has_sought(self) -> bool:
+        return self._actions is not None
+
+    @property
+    def _is_exact(self) -> bool:
+        return self._templates.proof is not None and self._templates.proof.exact
+
+    @property
+    def planner(self) -> Planner:
+        if self._last_planner is None or self._last_planner.system is not self._templates.inner:
+            self._last_planner = Planner(self._templates.inner, self._frame, self._effort)
+        return self._last_planner
+
+    def template_has_changed(self) -> None:
+        self.patience *= options.PATIENCE_AFTER_A_CHANGE
+        if self._templates.curved:
+            self._out_of_reach = {}
+
+    def curved_contacts(self) -> list[tuple[Name, Vector]]:
+        """Of the best runs for the objectives that are still open."""
+        witnesses = map(self._knowledge.witnesses.get, self._knowledge.open_levels())
+        return [contact for own in witnesses if isinstance(own, Lasso) for contact in own.curved_contacts()]
+
+    def take_first_step(self) -> None:
+        for objective in self._knowledge.objectives:
+            aim = direction(objective.ascent(unit(self._knowledge.problem.dimension, 0)))
+            plans = (Plan(start, (), move) for start, move, _ in self.planner.system.entries)
+            next(filter(None, (self._hand_in(plan, aim, objective) for plan in plans)), None)
+
+    def run_forward(self) -> None:
+        stepper = Stepper(self.planner.system, self._frame, self._effort)
+        for objective, plan, aim in ForwardSearch(stepper, self._knowledge.objectives, self._effort).plans():
+            self._hand_in_a_variant(plan, aim, objective)
+
+    def _hand_in_a_variant(self, plan: Plan, aim: Floats, objective: Objective) -> None:
+        """The best. Of equal ones the shortest makes for the smallest certificate."""
+        planner, best = self.planner, None
+        for each in dict.fromkeys(plan.variants()) if planner.system.properties.star_shaped else [plan]:
+            above = -inf if best is None else best.size + options.FINEST_PRECISION * abs(best.size)
+            best = planner.estimate(each, aim, turning=objective == NORM, above=above) or best
+        if best:
+            self._hand_in(best.plan, best.aim, objective)
+
+    def _hand_in(self, plan: Plan, aim: Floats, objective: Objective) -> Lasso | None:
+        """Solves it exactly, with shorter slides if floats overlook a guard that a tiny stride breaks."""
+        plans = dict.fromkeys([plan, *map(plan.with_at_most, options.STURDIER_SLIDES)])
+        lasso = next(filter(None, (self.planner.solve(each, aim, objective) for each in plans)), None)
+        if lasso is None:
+            return None
+        if self._is_exact and not self._goal.limits and (endless := plan.with_endless_slides()) != plan:
+            to_the_rim = self.planner.solve(endless, aim, objective)
+            lasso = to_the_rim if to_the_rim and to_the_rim.value > lasso.value else lasso
+        best = self._best_lassos.get(objective)
+        if best is None or lasso.value > best.value:
+            self._best_lassos[objective] = lasso
+        self._knowledge.add_witness(lasso, self.planner.system)
+        return lasso
+
+    def _is_open(self, objective: Objective) -> bool:
+        return self._knowledge.is_open and objective in self._knowledge.open_levels()
+
+    def _is_long(self, corners: Sequence[Corner]) -> bool:
+        return bool(np.linalg.norm(corners[0].state) > options.LONG_SET)
+
+    def climb(self) -> Iterator[str]:
+        """Where the backward search neither arrives nor closes up. It then gets the rest of its patience."""
+        is_solid = self._frame.affine_dim > 2
+        lacks_guesses = is_solid and not self.planner.system.properties.star_shaped
+        for objective, (corners, _, is_final) in list(self.failures.items()):
+            if not is_final and (self._is_long(corners) or lacks_guesses):
+                yield from self._climb(objective, corners)
+                if is_solid and self._is_long(corners):
+                    yield from self._seek_near(objective, corners, self.patience)
+
+    def _climb(self, objective: Objective, corners: Sequence[Corner]) -> Iterator[str]:
+        """As often as the patience allows, since each climb goes another way."""
+        patience = self.patience * options.PATIENCES_TO_CLIMB
+        may_start, may_go_on = self._effort.allowance(patience), self._effort.allowance(2 * patience)
+        stepper = Stepper(self.planner.system, self._frame, self._effort)
+        peaks = tips(self._templates.template, corners[0])
+        while self._is_open(objective) and may_start():
+            upper, scale, bracket = self._bracket(objective, corners)
+            shortfall = bracket / 4 if self._goal.limits else self._precision / 2
+            # A refutation lists its cycles' passes, which needs room. From zero there is plenty.
+            needs_room = self._goal.limits and not self.planner.system.properties.star_shaped
+            room = options.CLIMBING_ROOM if needs_room else None
+            climber = Climber(self.planner, stepper, self._chance, self._effort, shortfall, room)
+            known = None if self._climbs % 2 else self._best_lassos.get(objective)  # it may be a dead end
+            rounds = climber.climb(self._next_route(peaks), corners[0], upper - shortfall * scale, known)
+            yield from self._follow(rounds, objective, may_go_on)
+
+    def _follow(
+        self, rounds: Iterator[Progress | None], objective: Objective, lasts: Callable[[], bool]
+    ) -> Iterator[str]:
+        """Hands in the last run of a climb. If the search may be stopped, also those that are a leap."""
+        pending = handed_in = None
+        for progress in rounds:
+            pending = progress if progress and progress is not handed_in else pending
+            known = self._knowledge.witnesses.get(objective)
+            lower = size_of(self._frame, objective, known.value) if known else 0
+            if pending and self._goal.eager and pending.error > options.LEAP * max(lower, options.LONG_SET):
+                self._hand_in_a_variant(pending.plan, pending.aim, objective)
+                pending, handed_in = None, pending
+            yield "climbing"
+            if not (lasts() and self._is_open(objective)):
+                break
+        if pending and not self._knowledge.settled:
+            self._hand_in_a_variant(pending.plan, pending.aim, objective)
+        yield "climbing"
+
+    def _next_route(self, peaks: Sequence[Floats]) -> list[Floats]:
+        """Every other one goes by way of another tip, since the straight way up may have a gap."""
+        detours, is_detour = divmod(self._climbs, 2)
+        self._climbs += 1
+        straight, others = list(peaks[:1]), peaks[1:]
+        return [others[detours % len(others)], *straight] if is_detour and others else straight
+
+    def seek_near_the_bound(self) -> Iterator[str]:
+        """Begins a round."""
+        self._actions = Actions(self.planner.system, self._templates.template)
+        self.failures, self.dead_ends, self.has_closed_up = {}, [], True
+        for objective in self._knowledge.open_levels():
+            if corners := self._templates.corners(objective):
+                # In a long set above the plane, it mostly succeeds by its first guess or not at all.
+                is_brief = self._frame.affine_dim > 2 and self._is_long(corners)
+                share = options.PATIENCE_BEFORE_CLIMBING if is_brief else 1
+                yield from self._seek_near(objective, corners, self.patience * share)
+
+    def seek_further_down(self) -> Iterator[str]:
+        seek = self._seek_above_the_limit if self._goal.limits else self._seek_lower
+        for objective, failure in self.failures.items():
+            yield from seek(objective, failure.corners, failure.gap)
+
+    def _seek_near(self, objective: Objective, corners: Sequence[Corner], patience: float) -> Iterator[str]:
+        """Backward from ever nearer to the upper bound."""
+        self.failures.pop(objective, None)
+        while self._is_open(objective):
+            upper, scale, bracket = self._bracket(objective, corners)
+            if bracket <= options.FINEST_PRECISION / 10:
+                break
+            gap = max(min(options.FIRST_GAP, bracket / 4), self._precision / 2)
+            if self._goal.limits:
+                gap = min(options.GAP_ABOVE_A_LIMIT, bracket / 2)
+            level = upper - gap * scale
+            found = self._seek(objective, corners, level, gap, patience, nearest=True)
+            yield "looking for a worst run"
+            if not found:
+                self.failures[objective] = _Failure(corners, gap, self._is_exhausted(objective, level, gap))
+                return
+
+    def seek_equal_witness(self) -> None:
+        if corners := self._templates.corners(NORM):
+            self._actions, gap = Actions(self.planner.system, self._templates.template), options.FIRST_GAP
+            self._seek(NORM, corners, corners[0].size * (1 - gap), gap, self.patience, nearest=False)
+
+    def _seek_lower(
+        self, objective: Objective, corners: Sequence[Corner], failed_gap: float
+    ) -> Iterator[str]:
+        """Halfway, in orders of magnitude, between the gap that has failed and the one that is known.
+
+        A level with no way back at all is soon seen to be so, and then the next one is tried at once.
+        """
+        while self._is_open(objective) and self._knowledge.problem.dynamics.kernel is None:
+            upper, scale, bracket = self._bracket(objective, corners)
+            failed = max(failed_gap, (upper - self._out_of_reach.get(objective, upper)) / scale)
+            if bracket <= options.WORTH_BISECTING * failed:
+                return
+            gap = sqrt(failed * bracket)
+            level = upper - gap * scale
+            found = self._seek(objective, corners, level, gap, self.patience, nearest=False)
+            if not found:
+                self._out_of_reach[objective] = level
+            self.has_closed_up = False
+            yield "looking for a worst run"
+            if found or not self._is_exhausted(objective, level, gap):
+                return
+
+    def _seek_above_the_limit(
+        self, objective: Objective, corners: Sequence[Corner], failed_gap: float
+    ) -> Iterator[str]:
+        """Just above it. If too many states lead there, halfway up too, where they are fewer."""
+        upper, scale, bracket = self._bracket(objective, corners)
+        for gap in (bracket * options.JUST_ABOVE_A_LIMIT, sqrt(failed_gap * bracket)):
+            level = upper - gap * scale
+            if not self._is_open(objective):
+                return
+            found = self._seek(objective, corners, level, gap, self.patience, nearest=False)
+            yield "looking for a worst run"
+            if found or self._is_exhausted(objective, level, gap):
+                return
+
+    def _bracket(self, objective: Objective, corners: Sequence[Corner]) -> tuple[float, float, float]:
+        """The upper bound, the scale that gaps are shares of, and the share down to what is worth beating."""
+        knowledge, upper = self._knowledge, corners[0].size
+        if knowledge.best is not None:
+            upper = min(upper, size_of(self._frame, objective, knowledge.best.enclosure.maximum(objective)))
+        beaten = [knowledge.witnesses[objective].value] if objective in knowledge.witnesses else []
+        beaten += [self._goal.limits[objective]] if self._goal.limits else []
+        lower = size_of(self._frame, objective, max(beaten)) if beaten else -inf
+        template = self._templates.template
+        scale = (
+            abs(upper)
+            if objective == NORM
+            else float(np.abs(template.offsets[template.alive]).max() + abs(upper)) / 2
+        )
+        return upper, scale or 1, min((upper - lower) / (scale or 1), 1)
+
+    def _seek(
+        self,
+        objective: Objective,
+        corners: Sequence[Corner],
+        level: float,
+        gap: float,
+        patience: float,
+        *,
+        nearest: bool,
+    ) -> bool:
+        """Whether it finds a better witness that reaches the level."""
+        if (search := self._search_at(objective, level, gap)) is not None:
+            search.read_template()
+        else:
+            search = self._searches[objective, level] = self._new_search(objective, corners, level, gap)
+        lasts = self._effort.allowance(patience)
+        while not (search.found or search.exhausted) and lasts():
+            search.advance()
+        search.polish()
+        known, best = self._knowledge.witnesses.get(objective), search.best
+        lasso = best and self._hand_in(best.plan, best.aim, objective)
+        better = lasso is not None and (known is None or lasso.value > known.value)
+        if nearest and not (better and search.found):
+            self.dead_ends += search.dead_ends()
+        self.has_closed_up &= (search.exhausted or search.found) and not better
+        return better and search.found
+
+    def _search_at(self, objective: Objective, level: float, gap: float) -> BackwardSearch | None:
+        """One that is under way at about this level. It outlasts new normals, but no split and no cut."""
+        if self._searched_revision != self._templates.revision:
+            self._searches, self._searched_revision = {}, self._templates.revision
+        for (own_objective, own_level), search in self._searches.items():
+            if own_objective == objective and abs(own_level - level) <= options.SAME_LEVEL * gap * abs(level):
+                return search
+        return None
+
+    def _is_exhausted(self, objective: Objective, level: float, gap: float) -> bool:
+        search = self._search_at(objective, level, gap)
+        return search is not None and search.exhausted
+
+    def _new_search(
+        self, objective: Objective, corners: Sequence[Corner], level: float, gap: float
+    ) -> BackwardSearch:
+        if objective != NORM and self._is_exact_in_many_dimensions():
+            vertex = singled_out(self._templates.template, corners[0])
+            corners, level = [vertex], vertex.size - (corners[0].size - level) * options.SHARE_AT_A_VERTEX
+        aims: list[Floats] = []
+        for corner in corners:
+            if (
+                corner.size > level
+                and len(aims) < (options.MOST_AIMS if objective == NORM else 1)
+                and all(corner.size * (corner.aim @ aim) < level for aim in aims)
+            ):
+                aims.append(corner.aim)
+        enough = level + (gap - self._precision / 2) * abs(level) if not self._goal.limits else level
+        target = Target(aims, level, gap, min(gap, self._precision), objective == NORM, enough=enough)
+        assert self._actions is not None
+        search = BackwardSearch(self._templates.template, self._actions, self.planner, target)
+        search.guess(corners[0])
+        return search
+
+    def _is_exact_in_many_dimensions(self) -> bool:
+        state_is_error = self._knowledge.problem.dynamics.state_is_error
+        return self._templates.has_faces and state_is_error and self._is_exact

@@ -1,0 +1,166 @@
+"""The techniques that find upper bounds in floats, by refining a template.
+
+Where a search for a real run gets stuck, the template holds states that no run reaches, and is refined there.
+That is counterexample-guided abstraction refinement (Clarke et al., 2000).
+"""
+
+from collections.abc import Generator, Iterator, Mapping, Sequence
+from math import inf
+from typing import TYPE_CHECKING
+
+from ..._model.reasons import Reason
+from .. import options, switches
+from ..knowledge import UpperBound
+from ..objectives import NORM, Objective
+from ..workspace import Workspace
+
+if TYPE_CHECKING:
+    from ..templates.corners import Corner
+
+_Corners = Mapping[Objective, Sequence["Corner"]]
+
+
+def is_unsettled(search: Workspace) -> bool:
+    return not search.knowledge.settled
+
+
+def enclose(search: Workspace) -> Iterator[str]:
+    """Refines the template until that gains nothing or meets the goal, and hands it in."""
+    search.enclosures += 1
+    yield from _enclose(search)
+    if search.knowledge.stopped is Reason.TOO_ILL_CONDITIONED and search.templates.undo_splits():
+        search.knowledge.stopped = None  # runs may still close the gap
+        yield from _enclose(search)
+
+
+def _enclose(search: Workspace) -> Iterator[str]:
+    templates = search.templates
+    for _ in range(options.MOST_OVERLOOKED_CORNERS):
+        size = yield from _refine(search)
+        if size is None:
+            return
+        _hand_in(search)
+        yield "found an invariant set"
+        if not (search.knowledge.is_open and templates.proof and templates.bounded):
+            return
+        # If the proof is worse than the floats took it to be, they have overlooked a corner, and now know it.
+        if templates.size_of(NORM, templates.proof.maximum(NORM)) <= size * (1 + search.goal.precision / 2):
+            return
+
+
+def _least_gain(search: Workspace) -> float:
+    return min(search.goal.precision * options.GAIN_SHARE, options.LARGEST_LEAST_GAIN)
+
+
+def _refine(search: Workspace) -> Generator[str, None, float | None]:
+    """Returns the greatest norm that it sees: infinity if it seeks none, None if nothing is bounded."""
+    templates, knowledge, least_gain = search.templates, search.knowledge, _least_gain(search)
+    sizes: list[float] = []
+    sizes_by_cuts: list[float] = []
+    open_sizes: list[float] = []
+    is_cheap = search.effort.allowance(options.COSTLY_REFINEMENT)
+    while True:
+        yield from templates.solve()
+        if not templates.bounded:
+            knowledge.stopped = Reason.TOO_ILL_CONDITIONED if knowledge.best else Reason.NO_BOUNDED_SET
+            return None
+        corners = _worst_corners(search)
+        sizes.append(sum(own[0].size for own in corners.values() if own))
+        open_sizes.append(sum(corners[each][0].size for each in knowledge.open_levels() if corners.get(each)))
+        may_be_exact = templates.has_faces and templates.simple and search.enclosures == 1
+        stalled, is_costly = _stalled(sizes, options.STALLED_ROUNDS, least_gain), not is_cheap()
+        runs_are_due = is_costly and _stalled(open_sizes, 1, least_gain)
+        if may_be_exact or runs_are_due or _would_settle(search, corners) or search.effort.is_spent:
+            break
+        # With clamps or holds, floats may fail on a finer template, so the first one is kept in hand.
+        if knowledge.best is None and (search.goal.eager or search.problem.dynamics.keys):
+            _hand_in(search)
+        yield f"{len(templates.template.rows)} normals"
+        near_the_top = _near_the_top(search, corners)
+        if stalled or not templates.add_normals(near_the_top, least_gain):
+            sizes, sizes_by_cuts = [], [*sizes_by_cuts, sizes[-1]]
+            cuts_stalled = _stalled(sizes_by_cuts, options.STALLED_CUTS, search.goal.precision / 2)
+            if cuts_stalled or is_costly or not _cut_cells(search, near_the_top):
+                break
+    return corners[NORM][0].size if corners.get(NORM) else inf
+
+
+def _stalled(sizes: Sequence[float], rounds: int, share: float) -> bool:
+    """Whether so many of the last rounds have together gained no more than this share."""
+    return len(sizes) > rounds and sizes[-1 - rounds] - sizes[-1] <= share * abs(sizes[-1])
+
+
+def _worst_corners(search: Workspace) -> _Corners:
+    knowledge = search.knowledge
+    at_stake = knowledge.open_levels() if search.goal.limits or search.enclosures > 1 else knowledge.reported
+    return {objective: search.templates.corners(objective) for objective in at_stake}
+
+
+def _would_settle(search: Workspace, corners: _Corners) -> bool:
+    levels = search.knowledge.open_levels()
+    return bool(levels) and all(
+        level is not None
+        and corners[objective]
+        and corners[objective][0].size < search.templates.size_of(objective, level)
+        for objective, level in levels.items()
+    )
+
+
+def _near_the_top(search: Workspace, corners: _Corners) -> list["Corner"]:
+    at_stake = [NORM, *(search.goal.limits or search.knowledge.objectives)]
+    return [
+        corner if objective in at_stake else corner._replace(weight=options.RANGE_WEIGHT)
+        for objective, own in corners.items()
+        for corner in own[: options.REFINED_CORNERS]
+        if corner.size >= own[0].size - options.NEAR_THE_TOP * abs(own[0].size)
+    ]
+
+
+def _hand_in(search: Workspace) -> None:
+    """Proves the template in rationals, and offers it as an upper bound."""
+    knowledge = search.knowledge
+    proof = search.templates.prove(list(search.goal.limits) or knowledge.reported)
+    if proof is None:
+        knowledge.stopped = Reason.TOO_ILL_CONDITIONED
+    elif search.templates.template.network.is_split:
+        knowledge.add_union(UpperBound(proof))
+    else:
+        knowledge.add_convex(UpperBound(proof))
+
+
+def _cut_cells(search: Workspace, corners: Sequence["Corner"]) -> bool:
+    templates, precision = search.templates, search.goal.precision
+    return templates.curved and (
+        (switches.is_on("grading") and templates.grade_cells(corners, precision))
+        or templates.cut_cells(corners, precision * options.CUT_GAIN_SHARE)
+    )
+
+
+def _suspects(search: Workspace) -> list["Corner"]:
+    return [*_near_the_top(search, _worst_corners(search)), *search.pursuit.dead_ends]
+
+
+def _next_round(search: Workspace) -> Iterator[str]:
+    search.round += 1
+    search.pursuit.template_has_changed()
+    return enclose(search)
+
+
+def refine_at_dead_ends(search: Workspace) -> Iterator[str]:
+    """By new normals, and by cuts where a curved border holds a run back."""
+    templates, corners = search.templates, _suspects(search)
+    changed = templates.add_normals(corners, _least_gain(search))
+    if templates.curved:
+        contacts = search.pursuit.curved_contacts()
+        changed |= templates.cut_cells_at(contacts) or (not changed and _cut_cells(search, corners))
+    if changed:
+        yield from _next_round(search)
+
+
+def may_split(search: Workspace) -> bool:
+    return search.has_gap() and not search.goal.convex_only
+
+
+def split_nodes(search: Workspace) -> Iterator[str]:
+    if search.templates.split_nodes(_suspects(search), _least_gain(search)):
+        yield from _next_round(search)

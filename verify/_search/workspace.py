@@ -1,0 +1,72 @@
+"""What the techniques of one search share besides their knowledge: the engines, and how far each has got."""
+
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+from .._geometry.vectors import Number
+from .._system.system import System, systems_of
+from .enclosures import Enclosure
+from .exact.search import ExactSearch
+from .knowledge import Knowledge
+
+if TYPE_CHECKING:
+    from .runs.pursuit import Pursuit
+    from .templates.upper_bounds import Templates
+
+
+class Workspace:
+    """Each engine is made when it is first needed, since most problems are solved without most of them."""
+
+    def __init__(self, knowledge: Knowledge) -> None:
+        self.knowledge, self.effort = knowledge, knowledge.effort
+        self.problem, self.goal = knowledge.problem, knowledge.goal
+        self.round = 0
+        """A new one begins whenever a search for a run may do better than the last."""
+        self.has_grown = self.has_widened = False
+        self.fixed_point: Enclosure | None = None
+        """Of growth, under the inner moves."""
+        self.closed = False
+        """Whether the outer moves keep that too."""
+        self.enclosures = 0
+        """How often the template has been refined for an upper bound."""
+
+    @cached_property
+    def systems(self) -> tuple[System, System]:
+        """The inner and the outer one, with curved cells in their coarse form."""
+        return systems_of(self.problem)
+
+    @property
+    def inner(self) -> System:
+        return self.systems[0]
+
+    @property
+    def outer(self) -> System:
+        """It is `inner` itself where the moves are exact."""
+        return self.systems[1]
+
+    @cached_property
+    def width(self) -> Number:
+        """Of the widest requests."""
+        requests = [device.requests for device in self.inner.devices.values()]
+        return max(max(axis) - min(axis) for each in requests for axis in zip(*each.vertices, strict=True))
+
+    @cached_property
+    def exact(self) -> ExactSearch:
+        return ExactSearch(self.inner, self.effort)
+
+    @cached_property
+    def templates(self) -> "Templates":
+        from .templates.upper_bounds import Templates
+
+        return Templates(self.systems, self.effort)
+
+    @cached_property
+    def pursuit(self) -> "Pursuit":
+        from .runs.pursuit import Pursuit  # this loads HiGHS, which templates do without
+
+        return Pursuit(self.knowledge, self.templates)
+
+    def has_gap(self) -> bool:
+        """Whether a template is there to lead the search for runs, and the bounds are still worth work."""
+        knowledge = self.knowledge
+        return self.enclosures > 0 and self.templates.bounded and knowledge.is_open and not knowledge.stopped
