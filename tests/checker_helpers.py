@@ -44,6 +44,24 @@ def failure(certificate):
     return caught.value.rule, caught.value.place
 
 
+def drivers(true, false):
+    """The tests of certificates that pass, each with its last words, and of those that fail, by rule."""
+    rejected = [
+        pytest.param(rule, *case, id=f"{rule}-{i}") for rule in false for i, case in enumerate(false[rule])
+    ]
+
+    @pytest.mark.parametrize(("certificate", "words"), true, ids=range(len(true)))
+    def accepts(certificate, words):
+        assert checker.check(certificate).endswith(words)
+
+    @pytest.mark.parametrize(("rule", "place", "certificate"), rejected)
+    def rejects(rule, place, certificate):
+        found = failure(certificate)
+        assert found == (rule, place), found
+
+    return accepts, rejects
+
+
 def accepted(certificate):
     try:
         return bool(checker.check(certificate))

@@ -4,7 +4,7 @@ from fractions import Fraction
 
 import pytest
 from checker_builders import block, cover, lower, minimal, refutation, run, second, slide, start, step, upper
-from checker_helpers import DELETE, edited, failure, point
+from checker_helpers import DELETE, drivers, edited, failure, point
 from checker_plain import Loop, proofs
 from checker_samples import (
     ALTERNATING,
@@ -596,17 +596,7 @@ FALSE = {
 }
 
 
-@pytest.mark.parametrize(("certificate", "words"), TRUE, ids=range(len(TRUE)))
-def test_accepts(certificate, words):
-    assert checker.check(certificate).endswith(words)
-
-
-@pytest.mark.parametrize(
-    ("rule", "place", "certificate"),
-    [pytest.param(rule, *case, id=f"{rule}-{i}") for rule in FALSE for i, case in enumerate(FALSE[rule])],
-)
-def test_rejects(rule, place, certificate):
-    assert failure(certificate) == (rule, place)
+test_accepts, test_rejects = drivers(TRUE, FALSE)
 
 
 PLANE = {"sets": {"a": [[0, 0], [1, 1]]}}

@@ -2,7 +2,7 @@
 
 import pytest
 from checker_builders import cover, lower, minimal, refutation, run, slide, start, step, steps, upper
-from checker_helpers import DELETE, STORED, edited, failure, stored
+from checker_helpers import DELETE, STORED, drivers, edited, stored
 
 from verify import checker
 
@@ -304,17 +304,7 @@ FALSE = {
 }
 
 
-@pytest.mark.parametrize(("certificate", "words"), TRUE, ids=range(len(TRUE)))
-def test_accepts(certificate, words):
-    assert checker.check(certificate).endswith(words)
-
-
-@pytest.mark.parametrize(
-    ("rule", "place", "certificate"),
-    [pytest.param(rule, *case, id=f"{rule}-{i}") for rule in FALSE for i, case in enumerate(FALSE[rule])],
-)
-def test_rejects(rule, place, certificate):
-    assert failure(certificate) == (rule, place)
+test_accepts, test_rejects = drivers(TRUE, FALSE)
 
 
 @pytest.mark.parametrize("name", sorted(path.stem for path in STORED.glob("*.json")))

@@ -6,7 +6,8 @@ from fractions import Fraction as F
 import pytest
 
 from verify import InputError, certify_set, load
-from verify._formats.candidates import Candidate, ext_text, ine_text, parse_candidate, read_candidate
+from verify._formats.candidates import Candidate, parse_candidate, read_candidate
+from verify._formats.cdd import ext_text, ine_text
 from verify._model.exact import points_json
 from verify._model.results import Bound, Iteration, Region
 

@@ -8,7 +8,7 @@ from typing import Any, Literal, cast
 from .._conjecture.answering import conjecture
 from .._conjecture.domain import setpoints
 from .._conjecture.readings import chosen
-from .._formats.fields import shown, suggestion
+from .._formats.fields import one_of
 from .._model.errors import InputError
 from .._model.problem import Problem
 from .bounds import read_problem
@@ -51,10 +51,7 @@ def read(fields: Mapping[str, Any], folder: Path) -> ReadingClaim | LemmaClaim:
     if "lemma" in fields:
         if len(fields) > 1:
             raise InputError("lemma: it takes neither a reading nor a problem")
-        name = words(fields["lemma"], "lemma")
-        if name not in LEMMAS:
-            raise InputError(f"lemma: {shown(name)} is not known; {suggestion(name, LEMMAS)}")
-        return LemmaClaim(name)
+        return LemmaClaim(one_of(words(fields["lemma"], "lemma"), "lemma", LEMMAS))
     (reading,) = chosen(words(needed(fields, "reading"), "reading"))
     problem = read_problem(fields, folder) if "problem" in fields else None
     if problem:

@@ -2,14 +2,14 @@
 
 import os
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from .._formats.decoding import located
 from .._formats.documents import read_document
-from .._formats.fields import keyed, shown, suggestion, table
+from .._formats.fields import keyed, one_of, shown, suggestion, table
 from .._model.errors import InputError
 from .._runtime.deadline import checked_seconds
 from .model import Citing, Claim, Kind, file_named, texts, words
@@ -23,11 +23,8 @@ KindNamed = Callable[[str], Kind]
 """Gives one of the `KINDS`. It is handed in, because a `conjecture` claim reads theorems itself."""
 
 
-def _choice(value: Any, place: str, options: Iterable[str]) -> Any:
-    word, options = words(value, place).casefold(), list(options)
-    if word not in options:
-        raise InputError(f"{place}: {shown(word)} is not known; {suggestion(word, options)}")
-    return word
+def _choice(value: Any, place: str, options: Collection[str]) -> Any:
+    return one_of(words(value, place).casefold(), place, options)
 
 
 def _premise(name: str, place: str, folder: Path) -> Path:

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from .._formats.fields import entries, inside, shown
-from .._formats.limits import COMPUTED, CORNERS, POINTS
-from .._formats.numbers import points, same_dimension
+from .._formats.candidates import read_pieces, read_vertices
+from .._formats.fields import inside, shown
+from .._formats.limits import CORNERS
 from .._geometry.planar.outlines import convex_pieces
 from .._model.errors import InputError
 from .._model.exact import Point, Vertices
@@ -78,23 +78,13 @@ class StatedSet:
         return Finding("unknown", f"the vertices do not say which set is meant; {advice}; {_in_words(found)}")
 
 
-def _read_points(value: Any, place: str, dimension: int) -> Vertices:
-    listed = points(value, place, digits=COMPUTED.digits)
-    same_dimension(len(listed[0]), dimension, place, "the problem")
-    return listed
-
-
 def read_set(fields: Mapping[str, Any], dimension: int, place: str = "") -> StatedSet:
     """From `pieces`, or from `vertices`: those of a convex set, or in the plane a polygon's in order."""
     if ("vertices" in fields) == ("pieces" in fields):
         where = f"{place}: " if place else ""
         raise InputError(f"{where}give the set by one of the keys {' and '.join(map(shown, KEYS))}")
     if "pieces" in fields:
-        at = inside(place, "pieces")
-        pieces = entries(fields["pieces"], at, "pieces", limit=POINTS)
-        return StatedSet(
-            tuple(_read_points(piece, f"{at}[{i}]", dimension) for i, piece in enumerate(pieces))
-        )
-    vertices = _read_points(fields["vertices"], inside(place, "vertices"), dimension)
+        return StatedSet(read_pieces(fields["pieces"], inside(place, "pieces"), dimension))
+    vertices = read_vertices(fields["vertices"], inside(place, "vertices"), dimension)
     tiles = convex_pieces(vertices) if dimension == 2 and len(vertices) <= CORNERS else (vertices,)
     return StatedSet(tiles, is_bare_list=len(tiles) == 1)

@@ -6,7 +6,6 @@ No other module of this package looks at the dynamics or at the kind of a set.
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 
-from .._model.dynamics import Dynamics
 from .._model.errors import InputError
 from .._model.exact import Point, Vertices
 from .._model.paper import require_paper_dynamics
@@ -16,10 +15,9 @@ from .._model.sets import FeasibleSet, Points
 
 def _check_dynamics(problem: Problem) -> None:
     """Every key must be at its default, so a new kind of dynamics is refused without a change here."""
-    dynamics, default = problem.dynamics, Dynamics()
-    if dynamics.prediction != default.prediction:
+    if problem.prediction != "perfect":
         raise InputError(
-            f"prediction: the conjecture is about perfect prediction, and this is {dynamics.prediction}"
+            f"prediction: the conjecture is about perfect prediction, and this is {problem.prediction}"
         )
     require_paper_dynamics(problem, "the conjecture is")
     if any(set(problem.successors(name)) != set(problem.sets) for name in problem.sets):

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from .._formats.fields import shown, suggestion
+from .._formats.fields import one_of
 from .._model.errors import InputError
 
 STATEMENTS = {
@@ -26,10 +26,8 @@ def chosen(reading: str | Iterable[str] | None) -> tuple[str, ...]:
     names = list(reading) if isinstance(reading, list | tuple | set | frozenset) else [reading]
     if not names:
         raise InputError(f"reading: the list is empty; choose from {', '.join(STATEMENTS)}")
-    for name in names:
-        if not isinstance(name, str) or name not in STATEMENTS:
-            raise InputError(f"reading: {shown(name)} is not known; {suggestion(str(name), STATEMENTS)}")
-    return tuple(name for name in STATEMENTS if name in names)
+    asked = {one_of(name, "reading", STATEMENTS) for name in names}
+    return tuple(name for name in STATEMENTS if name in asked)
 
 
 def overall(verdicts: dict[str, str], named: bool) -> str:

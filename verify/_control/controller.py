@@ -4,7 +4,6 @@ import math
 import threading
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
-from numbers import Integral
 from typing import Any, Literal, get_args
 
 from .._formats.fields import shown
@@ -21,7 +20,7 @@ from .dynamics import Raster
 from .enclosure import IntervalBox
 from .inexact import brief, floats
 from .leaks import Leaks
-from .sets import Member
+from .sets import Member, is_whole
 from .shorten import Shortener, can_grow, denominator, is_long
 from .state import ControllerState, read_state, write_state
 
@@ -77,7 +76,7 @@ class CopyableLock:
 def _raster(device: Device, width: Any) -> Raster | None:
     if width is None:
         return None
-    if not isinstance(width, Integral) or isinstance(width, bool) or int(width) < 1:
+    if not is_whole(width) or int(width) < 1:
         raise InputError(f"width: expected a whole number of pixels, 1 or more, found {shown(width)}")
     if raster := device.rules.raster(int(width)):
         return raster

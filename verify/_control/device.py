@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from functools import partial
-from numbers import Integral
 from typing import Any
 
 from .._formats import numbers
@@ -14,7 +13,7 @@ from .._model.errors import InputError
 from .._model.problem import Problem
 from .._model.words import exact_point
 from .dynamics import rules_of
-from .sets import Member, members_of
+from .sets import Member, is_whole, members_of
 
 
 class Device:
@@ -58,8 +57,7 @@ class Device:
 
     def name_at(self, chosen: Any) -> Any:
         """The name of the set at this index. Where sets are named by numbers, a number is a name."""
-        is_index = isinstance(chosen, Integral) and not isinstance(chosen, bool)
-        if not is_index or self._is_numbered:
+        if not is_whole(chosen) or self._is_numbered:
             return chosen
         names = list(self.sets)
         if not 0 <= int(chosen) < len(names):

@@ -146,12 +146,12 @@ class _HeaterMembers(Members):
         if isinstance(values, Iterable):
             listed = list(values)
             # Testing the type first is much faster, and nearly always enough.
-            if all((type(i) is int or _is_whole(i)) and 0 <= i < self._count for i in listed):
+            if all((type(i) is int or is_whole(i)) and 0 <= i < self._count for i in listed):
                 return tuple(map(int, listed))
         raise InputError(f"{place}: expected a list of heater indices from 0 to {self._count - 1}")
 
 
-def _is_whole(value: Any) -> bool:
+def is_whole(value: Any) -> bool:
     return isinstance(value, Integral) and not isinstance(value, bool)
 
 

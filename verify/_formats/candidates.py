@@ -9,8 +9,6 @@ from typing import Any
 from .._model.errors import InputError
 from .._model.exact import Point, Vertices
 from .cdd import Inequalities, is_cdd, parse_cdd
-from .cdd import ext_text as ext_text
-from .cdd import ine_text as ine_text
 from .decoding import located, read_text, suffix
 from .documents import parse_document, syntax_of
 from .feasible import distinct
@@ -33,10 +31,15 @@ class Candidate:
     modes: Mapping[str, "Candidate"] = field(default_factory=dict)
 
 
-def _vertices(value: Any, place: str, dimension: int) -> Vertices:
+def read_vertices(value: Any, place: str, dimension: int) -> Vertices:
     found = distinct(value, place, digits=COMPUTED.digits)
     same_dimension(len(found[0]), dimension, place, "the problem")
     return found
+
+
+def read_pieces(value: Any, place: str, dimension: int) -> tuple[Vertices, ...]:
+    pieces = entries(value, place, "pieces", limit=POINTS)
+    return tuple(read_vertices(piece, f"{place}[{i}]", dimension) for i, piece in enumerate(pieces))
 
 
 def _row(value: Any, place: str, dimension: int) -> tuple[Point, Fraction]:
@@ -76,7 +79,7 @@ def _relevant(value: Any, place: str) -> dict[str, Any]:
 
 def _candidate(value: Any, place: str, dimension: int) -> Candidate:
     if is_list(value):
-        return Candidate((_vertices(value, place or "vertices", dimension),))
+        return Candidate((read_vertices(value, place or "vertices", dimension),))
     given, where = _relevant(value, place), place or "top level"
     modes = {}
     if "modes" in given and place:
@@ -91,13 +94,11 @@ def _candidate(value: Any, place: str, dimension: int) -> Candidate:
             f"{where}: the set is given twice, by {' and '.join(map(repr, given))}; keep one form"
         )
     if "pieces" in given:
-        at = inside(place, "pieces")
-        pieces = entries(given["pieces"], at, "pieces", limit=POINTS)
-        return Candidate(
-            tuple(_vertices(p, f"{at}[{i}]", dimension) for i, p in enumerate(pieces)), None, modes
-        )
+        return Candidate(read_pieces(given["pieces"], inside(place, "pieces"), dimension), None, modes)
     if "vertices" in given:
-        return Candidate((_vertices(given["vertices"], inside(place, "vertices"), dimension),), None, modes)
+        return Candidate(
+            (read_vertices(given["vertices"], inside(place, "vertices"), dimension),), None, modes
+        )
     if "inequalities" in given:
         return Candidate(
             (), _inequalities(given["inequalities"], inside(place, "inequalities"), dimension), modes

@@ -1,6 +1,6 @@
 """Reads `dwell`: for how many steps a switch to each setpoint holds."""
 
-from collections.abc import Mapping, Set
+from collections.abc import Mapping
 from typing import Any
 
 from .._model.errors import InputError
@@ -9,7 +9,7 @@ from .._model.problem import Name, Problem
 from .._model.sets import Points
 from .._model.words import plural, short_number, short_point
 from .feasible import ListedSet
-from .fields import by_set, entries, is_list, shown
+from .fields import by_set, in_order, is_list, shown
 from .limits import CONTROL_STATES, DWELL, POINTS, at_most
 from .numbers import number
 
@@ -25,9 +25,7 @@ def _steps(value: Any, place: str) -> int:
 def _one_or_each(value: Any, place: str) -> int | list[int]:
     if not is_list(value):
         return _steps(value, place)
-    if isinstance(value, Set):
-        raise InputError(f"{place}: a Python set has no order; give the steps as a list")
-    listed = entries(value, place, "steps", limit=POINTS)
+    listed = in_order(value, place, "steps", limit=POINTS)
     return [_steps(entry, f"{place}[{i}]") for i, entry in enumerate(listed)]
 
 

@@ -1,6 +1,6 @@
 """Takes lists and tables apart, and words what is wrong with them."""
 
-from collections.abc import Callable, Collection, Iterable, Mapping, Sized
+from collections.abc import Callable, Collection, Iterable, Mapping, Set, Sized
 from itertools import islice
 from typing import Any, TypeVar
 
@@ -80,6 +80,19 @@ def entries(value: Any, place: str, what: str, *, limit: int = WRITTEN.values) -
         raise InputError(f"{place}: the list of {what} is empty")
     result: list[Any] = value
     return result
+
+
+def in_order(value: Any, place: str, what: str, *, limit: int = WRITTEN.values) -> list[Any]:
+    """`entries`, where their order matters."""
+    if isinstance(value, Set):
+        raise InputError(f"{place}: a Python set has no order; give the {what} as a list")
+    return entries(value, place, what, limit=limit)
+
+
+def one_of(word: Any, place: str, known: Collection[str]) -> str:
+    if not isinstance(word, str) or word not in known:
+        raise InputError(f"{place}: {shown(word)} is not known; {suggestion(str(word), known)}")
+    return word
 
 
 def table(value: object, place: str) -> Mapping[Any, Any]:

@@ -1,13 +1,13 @@
 """Reads the keys that say what the numbers mean, and change no run: `unit`, `axes` and `period`."""
 
 import unicodedata
-from collections.abc import Mapping, Set
+from collections.abc import Mapping
 from contextlib import suppress
 from fractions import Fraction
 from typing import Any
 
 from .._model.errors import InputError
-from .fields import entries, shown
+from .fields import in_order, shown
 from .limits import DIMENSION, LABEL, at_most
 from .numbers import seconds
 
@@ -53,9 +53,7 @@ def read_unit(given: Mapping[str, Any]) -> str | None:
 def read_axes(given: Mapping[str, Any], dimension: int) -> tuple[str, ...] | None:
     if "axes" not in given:
         return None
-    if isinstance(given["axes"], Set):
-        raise InputError("axes: a Python set has no order; give the names as a list")
-    written = entries(given["axes"], "axes", "names", limit=DIMENSION)
+    written = in_order(given["axes"], "axes", "names", limit=DIMENSION)
     names = tuple(_label(name, f"axes[{i}]") for i, name in enumerate(written))
     if len(names) != dimension:
         raise InputError(f"axes: expected a name for each of {dimension} axes, found {len(names)}")

@@ -4,7 +4,7 @@ A value that means the same as the default becomes the default, so that such a p
 every respect. `dwell` and `kernel` have modules of their own.
 """
 
-from collections.abc import Callable, Mapping, Set
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from fractions import Fraction
 from numbers import Number
@@ -18,7 +18,7 @@ from .._model.sets import FeasibleSet
 from .._model.words import plural, short_number
 from .dwell import check_holds, read_dwell
 from .feasible import ListedSet, distinct
-from .fields import by_set, entries, is_list, keyed, shown
+from .fields import by_set, in_order, is_list, keyed, shown
 from .kernels import read_kernel
 from .limits import DIMENSION, POINTS, at_most
 from .numbers import is_number, number, numbers, same_dimension
@@ -90,19 +90,13 @@ def _carry(value: Any) -> Fraction:
     return share
 
 
-def _for_each_axis(value: Any, place: str, what: str) -> list[Any]:
-    if isinstance(value, Set):
-        raise InputError(f"{place}: a Python set has no order; give the {what} as a list")
-    return entries(value, place, what, limit=DIMENSION)
-
-
 def _box(value: Any, place: str, dimension: int) -> Box:
     if not is_list(value) and not isinstance(value, Mapping):
         size = number(value, place)
         if size < 0:
             raise InputError(f"{place}: expected a size L ≥ 0, for -L to L, found {short_number(size)}")
         return ((-size, size),) * dimension
-    rows = _for_each_axis(value, place, "pairs [low, high]")
+    rows = in_order(value, place, "pairs [low, high]", limit=DIMENSION)
     places = [f"{place}[{axis}]" for axis in range(len(rows))]
     bare = not any(map(is_list, rows))
     if bare and dimension == 1:
@@ -157,7 +151,7 @@ def _check_positive_definite(matrix: Matrix) -> None:
 
 
 def _metric(value: Any, dimension: int) -> Matrix | None:
-    rows = _for_each_axis(value, "metric", "weights or rows")
+    rows = in_order(value, "metric", "weights or rows", limit=DIMENSION)
     if len(rows) != dimension:
         raise InputError(
             f"metric: expected a weight or a row for each axis, {dimension} in all, found {len(rows)}"

@@ -4,7 +4,6 @@ A float means the shortest decimal that prints as it, so 0.1 is 1/10 in Python a
 """
 
 import re
-from collections.abc import Set
 from decimal import Decimal
 from fractions import Fraction
 from numbers import Rational, Real
@@ -13,7 +12,7 @@ from typing import Any
 from .._model.errors import InputError
 from .._model.exact import Point, Vertices
 from .._model.measures import SECONDS
-from .fields import entries, is_list, shown
+from .fields import entries, in_order, is_list, shown
 from .limits import DIMENSION, EXPONENT, POINTS, WRITTEN, at_most
 
 MINUS_SIGNS = str.maketrans(dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\ufe63\uff0d", "-"))
@@ -94,9 +93,7 @@ def number(value: Any, place: str, *, digits: int = WRITTEN.digits) -> Fraction:
 
 def numbers(value: Any, place: str, what: str, limit: int, *, digits: int = WRITTEN.digits) -> Point:
     """A list of numbers, in which order and repeats matter."""
-    if isinstance(value, Set):
-        raise InputError(f"{place}: a Python set has no order; give the {what} as a list")
-    found = entries(value, place, what, limit=limit)
+    found = in_order(value, place, what, limit=limit)
     return tuple([number(entry, f"{place}[{i}]", digits=digits) for i, entry in enumerate(found)])
 
 

@@ -13,7 +13,7 @@ from .._model.exact import Vertices
 from .._model.problem import Name, Problem
 from .._model.sets import FeasibleSet, Points
 from .feasible import FileReader, ListedSet, distinct, listed_points, not_negative, read_set
-from .fields import SetNames, entries, inside, is_list, keyed, shown, suggestion, table
+from .fields import SetNames, by_set, entries, inside, is_list, keyed, shown, suggestion, table
 from .keys import PROBLEM_KEYS
 from .labels import read_axes, read_period, read_unit
 from .limits import CORNERS, NESTING, POINTS, at_most
@@ -72,13 +72,16 @@ def _sets(given: Mapping[str, Any], read_file: FileReader) -> dict[Name, ListedS
     return sets
 
 
+def read_prediction(value: Any) -> Prediction:
+    name = value.strip().casefold() if isinstance(value, str) else ""
+    if name not in PREDICTIONS:
+        raise InputError(f"prediction: found {shown(value)}; {suggestion(name, PREDICTIONS)}")
+    return PREDICTIONS[name]
+
+
 def _operator(given: Mapping[str, Any]) -> tuple[Prediction, bool | None]:
     """The prediction, and whether hulls are taken: from their own keys, or from `iteration`."""
-    written, convex = given.get("prediction", "perfect"), given.get("convex")
-    prediction = PREDICTIONS.get(written.strip().casefold()) if isinstance(written, str) else None
-    if prediction is None:
-        hint = suggestion(written if isinstance(written, str) else "", PREDICTIONS)
-        raise InputError(f"prediction: found {shown(written)}; {hint}")
+    prediction, convex = read_prediction(given.get("prediction", "perfect")), given.get("convex")
     if convex is not None and not isinstance(convex, bool):
         raise InputError(f"convex: expected true or false, without quotes, found {shown(convex)}")
     if "iteration" not in given:
@@ -123,21 +126,19 @@ def _start(given: Mapping[str, Any], dimension: int) -> tuple[Vertices, ...] | N
 
 def _transitions(value: Any, sets: Mapping[Name, FeasibleSet]) -> dict[Name, tuple[Name, ...]]:
     names = SetNames(sets)
-    rows: dict[Name, tuple[Name, ...]] = {}
+
+    def following(row: Any, place: str) -> tuple[Name, ...]:
+        empty = isinstance(row, list | tuple | set) and not row
+        listed = [] if empty else entries(row, place, "sets that may follow")
+        return tuple(dict.fromkeys(names.find(name, f"{place}[{i}]") for i, name in enumerate(listed)))
+
     if hasattr(value, "adjacency"):  # a networkx graph
         value = {name: list(row) for name, row in value.adjacency()}
-    for written, row in table(value, "transitions").items():
-        name = names.find(written, "transitions")
-        place = inside("transitions", str(name))
-        if name in rows:
-            raise InputError(f"{place}: duplicate key")
-        empty = isinstance(row, list | tuple | set) and not row
-        following = [] if empty else entries(row, place, "sets that may follow")
-        rows[name] = tuple(dict.fromkeys(names.find(n, f"{place}[{i}]") for i, n in enumerate(following)))
+    rows = by_set(table(value, "transitions"), "transitions", sets, following)
     for name in sets:
         if name not in rows:
             raise InputError(f"transitions: the set {shown(str(name))} has no row; [] lets nothing follow it")
-    return {name: rows[name] for name in sets}
+    return {name: row for name, (row, _) in rows.items()}
 
 
 def _passed_on(value: Any, place: str, depth: int) -> Any:

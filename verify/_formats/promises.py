@@ -1,6 +1,5 @@
 """Reads a bound and limits, and converts those that carry a unit by the problem's `unit` and `period`."""
 
-from collections.abc import Set
 from fractions import Fraction
 from typing import Any
 
@@ -10,7 +9,7 @@ from .._model.problem import Problem
 from .._model.promise import Promise, Typed
 from .._model.units import axes_of, error_unit, period_of, total_in, unit_of
 from .._model.words import exact_number, exact_root
-from .fields import entries, is_list, shown
+from .fields import entries, in_order, is_list, shown
 from .numbers import BOUND_DIGITS, number, split_unit, squared_bound
 
 
@@ -71,11 +70,10 @@ def _bound(value: Any, problem: Problem | None, place: str) -> tuple[Fraction, T
 def _ends(written: Any, place: str) -> list[tuple[Fraction, str, str]]:
     """The two ends of a limit, each as a number, as it was written and with its unit."""
     is_span = isinstance(written, str) and ":" in written
-    if isinstance(written, Set):
-        raise InputError(f"{place}: a Python set has no order; give the two ends as a list")
-    given = (
-        written.split(":") if is_span else entries(written, place, "ends") if is_list(written) else [written]
-    )
+    if is_span:
+        given = written.split(":")
+    else:
+        given = in_order(written, place, "ends") if is_list(written) else [written]
     ends = []
     for figure, unit in map(split_unit, given):
         value = number(figure, place, digits=BOUND_DIGITS)

@@ -20,6 +20,7 @@ from .vectors import (
     centroid,
     dot,
     integral,
+    power_of_two_near,
     rational,
     scale,
     signed_axes,
@@ -269,8 +270,7 @@ class Polyhedron:
     def grid_at(self, point: Vector) -> Number:
         """A power of two such that rounding an interior point to its multiples keeps it well inside."""
         slacks = (rational(b - dot(a, point), sum(map(abs, a))) for a, b in self.constraints)
-        slack = min(slacks, default=rational(1))
-        return rational(2) ** (slack.numerator.bit_length() - slack.denominator.bit_length() - 2)
+        return power_of_two_near(min(slacks, default=rational(1))) / 4
 
     def has_vertex(self, point: Vector) -> bool:
         return point in self.vertices

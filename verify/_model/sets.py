@@ -8,7 +8,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, ClassVar, NamedTuple, Self
 
 from .exact import Point, Vertices, point_json, points_json, text
 from .words import plural, short_number
@@ -93,6 +93,10 @@ class _GivenByPoints(_Set):
     points: Vertices
 
     @property
+    def parts(self) -> tuple[Self]:
+        return (self,)
+
+    @property
     def dimension(self) -> int:
         return len(self.points[0])
 
@@ -114,10 +118,6 @@ class Points(_GivenByPoints):
     key = "points"
 
     @property
-    def parts(self) -> tuple["Points"]:
-        return (self,)
-
-    @property
     def pieces(self) -> tuple[Vertices, ...]:
         return tuple((point,) for point in self.points)
 
@@ -134,10 +134,6 @@ class Polytope(_GivenByPoints):
     """Every point of the hull of `points`."""
 
     key = "polytope"
-
-    @property
-    def parts(self) -> tuple["Polytope"]:
-        return (self,)
 
     @property
     def pieces(self) -> tuple[Vertices, ...]:

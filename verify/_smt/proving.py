@@ -24,10 +24,13 @@ class ProofResult:
     witness: Mapping[str, Fraction] = field(default_factory=dict)
 
 
+VACUOUS = ProofResult("vacuous", "the hypotheses contradict each other, so they would prove anything")
+
+
 def consistent(hypotheses: Term) -> ProofResult:
     status = solve(hypotheses).status
     if status == "unsat":
-        return ProofResult("vacuous", "the hypotheses contradict each other, so they would prove anything")
+        return VACUOUS
     if status == "unknown":
         return ProofResult("unknown", "z3 could not tell whether the hypotheses can be satisfied")
     return ProofResult("proved")

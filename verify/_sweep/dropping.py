@@ -13,10 +13,6 @@ from .._model.sets import FeasibleSet, Points, Union
 from .keys import changed
 
 
-def _corners(feasible: FeasibleSet) -> Vertices:
-    return tuple(dict.fromkeys(feasible.hull_points))
-
-
 def setpoints(feasible: FeasibleSet) -> Vertices:
     """Those that are listed one by one."""
     listed = (point for part in feasible.parts if part.is_listed for point in part.points)
@@ -24,7 +20,7 @@ def setpoints(feasible: FeasibleSet) -> Vertices:
 
 
 def _requests(problem: Problem, name: Name) -> Vertices:
-    return (problem.requests or {}).get(name) or _corners(problem.sets[name])
+    return (problem.requests or {}).get(name) or tuple(dict.fromkeys(problem.sets[name].hull_points))
 
 
 def without(problem: Problem, name: Name, point: Point) -> Problem:
@@ -50,5 +46,5 @@ def holds_its_requests(problem: Problem, name: Name) -> bool:
     """Whether every request of a set is a mix of its setpoints."""
     requests = ConvexHull([to_vector(point) for point in _requests(problem, name)])
     extremes = with_headroom(tuple(map(to_point, requests.vertices)), problem.headroom)
-    hull = ConvexHull([to_vector(point) for point in _corners(problem.sets[name])])
+    hull = ConvexHull([to_vector(point) for point in problem.sets[name].hull_points])
     return all(to_vector(request) in hull for request in extremes)

@@ -11,7 +11,7 @@ from .._formats.kernels import read_kernel
 from .._formats.keys import PROBLEM_KEYS
 from .._formats.load import load
 from .._formats.numbers import number
-from .._formats.problems import PREDICTIONS
+from .._formats.problems import read_prediction
 from .._model.dynamics import Dynamics
 from .._model.errors import InputError
 from .._model.exact import text
@@ -89,13 +89,6 @@ def _lost_share(kernel: str) -> Fraction:
     return Fraction(0) if kernel == NONE else 1 - Dynamics(kernel=KERNELS[kernel]).carried
 
 
-def _prediction(value: Any) -> str:
-    name = value.strip().casefold() if isinstance(value, str) else ""
-    if name not in PREDICTIONS:
-        raise InputError(f"prediction: found {shown(value)}; {suggestion(name, PREDICTIONS)}")
-    return name
-
-
 _KEYS = (
     Key("carry", lambda value: _as_in_a_file("carry", value), lambda share: -share, "the largest carry"),
     Key("headroom", lambda value: _as_in_a_file("headroom", value), Fraction, "the least headroom"),
@@ -103,7 +96,9 @@ _KEYS = (
     Key("clamp.error", _clamp_size, lambda size: -math.inf if size == NONE else -size, "the widest clamp"),
     Key("kernel", _kernel, _lost_share, "the kernel that passes on the most error", is_numeric=False),
     # To know each set before asking for a setpoint is a demand on the device.
-    Key("prediction", _prediction, lambda name: name == "perfect", "the least foresight", is_numeric=False),
+    Key(
+        "prediction", read_prediction, lambda name: name == "perfect", "the least foresight", is_numeric=False
+    ),
 )
 KEYS = {key.name: key for key in _KEYS}
 

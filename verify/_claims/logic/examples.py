@@ -10,7 +10,7 @@ from ..._smt.first_order import signature
 from ..._smt.first_order.domains import domain
 from ..._smt.first_order.entailment import entails
 from ..._smt.first_order.models import counterexample, satisfiable
-from ..._smt.proving import ProofResult, witness_text
+from ..._smt.proving import VACUOUS, ProofResult, witness_text
 from ..._smt.terms import Term
 from . import values
 from .context import Context
@@ -19,7 +19,6 @@ from .statements import Instance, Statement
 from .symbols import Declaration, Definition, read_definition
 from .values import VECTOR, Value
 
-VACUOUS = ProofResult("vacuous", "the hypotheses contradict each other, so they would prove anything")
 ON_A_LINE = read_definition("vector = real", "example")
 """The space of an example that names none."""
 
