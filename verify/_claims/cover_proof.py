@@ -8,8 +8,8 @@ from .._model.errors import InternalError
 from .._runtime.runner import Runner
 from . import theorems
 from .model import Kind
+from .outcome import Outcome
 from .reading import SUFFIX, read_claims
-from .report import Outcome
 from .running import run_claims, spread
 
 _PACKAGE = Path(__file__).parents[1]

@@ -1,18 +1,11 @@
 """A run of claims as JUnit XML, valid by junit-10.xsd, the schema of Jenkins' xUnit plugin and of pytest."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 from xml.etree import ElementTree
 
-if TYPE_CHECKING:
-    from .report import Outcome
+from .outcome import Outcome, printable
 
 _DECLARATION = '<?xml version="1.0" encoding="utf-8"?>'
-
-
-def printable(text: str) -> str:
-    """With control characters escaped: XML cannot hold most of them, and a terminal would obey them."""
-    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)
 
 
 def _seconds(seconds: float) -> str:
@@ -20,7 +13,7 @@ def _seconds(seconds: float) -> str:
     return f"{seconds:.3f}"
 
 
-def _test_case(outcome: "Outcome") -> ElementTree.Element:
+def _test_case(outcome: Outcome) -> ElementTree.Element:
     claim = outcome.claim
     case = ElementTree.Element(
         "testcase", name=printable(claim.name), classname=claim.kind, time=_seconds(outcome.seconds)
@@ -39,7 +32,7 @@ def _test_case(outcome: "Outcome") -> ElementTree.Element:
     return case
 
 
-def junit_xml(outcomes: Sequence["Outcome"]) -> str:
+def junit_xml(outcomes: Sequence[Outcome]) -> str:
     totals = {
         "tests": str(len(outcomes)),
         "failures": str(sum(not outcome.as_expected for outcome in outcomes)),

@@ -13,7 +13,7 @@ from .._model.errors import InputError
 from .._runtime.child import die_with_parent
 from .._runtime.inputs import piece_of_work
 from .files import collect
-from .report import Outcome
+from .outcome import Outcome
 from .running import ClaimTask, run_claims
 
 _TELLTALE_KEYS = {"kind", "problem", "statement", "bound", "limits", "conclusion", "derive"}

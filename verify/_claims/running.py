@@ -19,7 +19,8 @@ from .._runtime.runner import Runner
 from .._runtime.worker import within
 from .bounds import Bounded
 from .model import Claim, Finding
-from .report import Outcome, ProofRun
+from .outcome import Outcome
+from .report import ProofRun
 
 DEFAULT_TIME_LIMIT = 300.0
 
