@@ -13,7 +13,7 @@ from brute_force import Loop, clamped, corners, holds, random_problem, search
 
 import verify
 from verify._evidence.regions import inside_holds
-from verify._model.modes import Mode
+from verify._model.modes import ModeName
 
 LINE_SEEDS, PLANE_SEEDS = range(40), (0, 1, 4, 5, 6, 10)
 QUICK_SEEDS = 8
@@ -69,8 +69,8 @@ class Intervals:
 
     def mode(self, name, y=None, steps=0):
         if self.has_dwell:
-            return Mode(name, (Fraction(y),), steps)
-        return Mode(name if "transitions" in self.problem else None)
+            return ModeName(name, (Fraction(y),), steps)
+        return ModeName(name if "transitions" in self.problem else None)
 
     def steps(self, before, states, name):
         z = states if self.loop.persistent else self.input_of(states, name)
@@ -194,7 +194,7 @@ def test_in_the_plane(seed):
     if result.status == "unbounded":
         return
     reached = search(loop, chance, 600).states
-    modes = {state: Mode(state.member.name, state.setpoint, state.still_held) for state in reached}
+    modes = {state: ModeName(state.member.name, state.setpoint, state.still_held) for state in reached}
     printed = inside_holds(result, list(set(modes.values()))) | dict(result.modes)
     for state, mode in modes.items():
         carried = tuple(loop.carry * e for e in state.error)

@@ -16,7 +16,7 @@ from .._formats.limits import COMPUTED
 from .._formats.load import load
 from .._formats.logs import RequestLog
 from .._formats.problems import as_read_by
-from .._formats.reading import Reading, reading_from
+from .._formats.reading import ReadingOptions, reading_from
 from .._model.errors import InputError, InternalError, require_extra
 from .._model.problem import Problem
 from .._model.results import Bound, Verdict
@@ -35,7 +35,7 @@ _RUN_SHARE = 0.75  # of the time limit; the search for the bound has the rest
 
 
 def _logged(
-    scenario: Scenario, requests: Any, outside: Policy, tolerance: Fraction, reading: Reading
+    scenario: Scenario, requests: Any, outside: Policy, tolerance: Fraction, reading: ReadingOptions
 ) -> Iterator[Tick]:
     problem, width = scenario.resources[0].problem, scenario.resources[0].width
     if isinstance(requests, str | os.PathLike):

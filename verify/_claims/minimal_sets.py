@@ -11,7 +11,7 @@ from .._evidence.solving import bound
 from .._formats.fields import keyed, table
 from .._formats.modes import for_each_mode
 from .._model.errors import InputError
-from .._model.modes import Mode
+from .._model.modes import ModeName
 from .._model.problem import Problem
 from .._model.results import Bound
 from . import stated_sets
@@ -34,7 +34,7 @@ class MinimalSet:
     problem: Problem
     whole: StatedSet | None
     """With transitions or dwell, the union over all modes."""
-    modes: Mapping[Mode, StatedSet]
+    modes: Mapping[ModeName, StatedSet]
     scope: Literal["instance"] = "instance"
 
     def decide(self, update: bool) -> Finding:
@@ -76,7 +76,7 @@ class MinimalSet:
         return None
 
 
-def _read_modes(value: Any, problem: Problem) -> dict[Mode, StatedSet]:
+def _read_modes(value: Any, problem: Problem) -> dict[ModeName, StatedSet]:
     if not _has_modes(problem):
         raise InputError("modes: without transitions one set serves all modes; give 'vertices' or 'pieces'")
 

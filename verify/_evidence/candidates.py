@@ -8,7 +8,7 @@ from .._geometry.polyhedron import Polyhedron
 from .._geometry.unions import covered
 from .._geometry.vectors import to_fraction, to_point, to_vector
 from .._model.exact import Vertices
-from .._model.modes import Mode as Label
+from .._model.modes import ModeName as Label
 from .._model.problem import Name, Problem
 from .._search.enclosures import Enclosure
 from .._search.knowledge import UpperBound

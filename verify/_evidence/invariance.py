@@ -10,7 +10,7 @@ from .._formats.candidates import Candidate, read_candidate
 from .._formats.modes import for_each_mode
 from .._geometry.polyhedron import Polyhedron
 from .._model.errors import InputError
-from .._model.modes import Mode
+from .._model.modes import ModeName
 from .._model.problem import Problem
 from .._model.results import Bound, Iteration, Region, Verdict
 from .._runtime.worker import supervise
@@ -49,7 +49,7 @@ def _modes(problem: Problem, candidate: Candidate) -> Modes:
     pieces = partial(_pieces, problem.dimension)
     if candidate.modes:
         return for_each_mode(problem, candidate.modes, "candidate: modes", pieces)
-    return dict.fromkeys(map(Mode, problem.sets), pieces(candidate, "candidate"))
+    return dict.fromkeys(map(ModeName, problem.sets), pieces(candidate, "candidate"))
 
 
 def certify_set(problem: Problem, candidate: Any, *, time_limit: float | None = None) -> SetVerdict:

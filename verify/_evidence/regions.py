@@ -10,7 +10,7 @@ from .._geometry.polyhedron import Polyhedron
 from .._geometry.unions import describe, hull_of, simplified
 from .._geometry.vectors import to_fraction, to_point, to_vector
 from .._model.errors import InternalError
-from .._model.modes import Mode
+from .._model.modes import ModeName
 from .._model.problem import Name, Problem
 from .._model.results import Bound, Inequalities, Region
 from .._search.enclosures import Enclosure, ProvedPolyhedra, Regions
@@ -31,7 +31,7 @@ class Listing(NamedTuple):
     """In place of vertices."""
 
 
-def _control(mode: Mode) -> Control:
+def _control(mode: ModeName) -> Control:
     return Control(mode.set, None if mode.setpoint is None else Hold(mode.setpoint, mode.steps))
 
 
@@ -53,13 +53,13 @@ def _joined(pieces: Sequence[Polyhedron], *, may_join: bool, may_outline: bool) 
     return describe(simplified(pieces) if few and may_join else pieces, outlined=few and may_outline)
 
 
-def _by_mode(problem: Problem, listed: Regions) -> dict[Mode, Region]:
+def _by_mode(problem: Problem, listed: Regions) -> dict[ModeName, Region]:
     if not (problem.transitions or problem.dynamics.dwell):
         return {}
-    modes: dict[Mode, Region] = {}
+    modes: dict[ModeName, Region] = {}
     for mode, pieces in listed.items():
         hold = (to_point(mode.hold.setpoint), mode.hold.steps) if mode.hold else ()
-        modes |= dict.fromkeys((Mode(name, *hold) for name in mode.sets), describe(pieces))
+        modes |= dict.fromkeys((ModeName(name, *hold) for name in mode.sets), describe(pieces))
     order = {name: place for place, name in enumerate(problem.sets)}
     return {mode: modes[mode] for mode in sorted(modes, key=lambda mode: (order[mode.set], mode[1:]))}
 
@@ -95,7 +95,7 @@ def listing(problem: Problem, enclosure: Enclosure, shown: Conclusions) -> Listi
     return Listing(_confirmed(whole, everywhere.pieces), confirmed)
 
 
-def inside_holds(result: Bound, modes: Sequence[Mode]) -> dict[Name, Region]:
+def inside_holds(result: Bound, modes: Sequence[ModeName]) -> dict[Name, Region]:
     """The regions of those of these modes that a run passes through, by the result's certificate."""
     states = concluded(result.certificate).states if result.certificate else None
     found = {mode.label: states.at(_control(mode)) for mode in modes} if states else {}

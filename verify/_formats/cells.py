@@ -8,7 +8,7 @@ from typing import NamedTuple
 from .._model.errors import InputError
 from .fields import shown
 from .numbers import MINUS_SIGNS, is_number, number
-from .reading import Reading
+from .reading import ReadingOptions
 from .units import FULL_WIDTH, Unit, parse_unit
 
 _GROUPED = re.compile(
@@ -81,7 +81,7 @@ def is_meant_as_number(cell: str) -> bool:
 class CellReader:
     """Reads `1.234` and `1,234` by the decimal mark that is stated, or that the table's other cells show."""
 
-    def __init__(self, separator: str, reading: Reading, sample: Iterable[str]) -> None:
+    def __init__(self, separator: str, reading: ReadingOptions, sample: Iterable[str]) -> None:
         self._reading = reading
         numerals = {numeral for cell in sample if (numeral := _numeral(split_unit(cell)[0]))}
         shown_marks = {numeral.mark for numeral in numerals if numeral.mark and not numeral.doubtful}

@@ -17,7 +17,7 @@ from statistics import median
 from .._model.errors import InputError
 from .cells import CellReader
 from .columns import DATE, TIME_WORDS, Column, words
-from .delimited import Row
+from .delimited import Record
 from .notes import Mentions
 from .sheets import Sheet
 
@@ -120,7 +120,7 @@ class Clock:
             self._read = self._reader(sheet)
             self._hold_first_rows(sheet)
 
-    def _reader(self, sheet: Sheet) -> Callable[[Row], _Moments]:
+    def _reader(self, sheet: Sheet) -> Callable[[Record], _Moments]:
         column = self.columns[0]
         if any(map(DATE.match, column.cells)):
             self._wraps = len(self.columns) == 1 and re.match(r"\d+:", column.cells[0]) is not None
@@ -130,7 +130,7 @@ class Clock:
         self._has_unit = scale is not None
         return lambda row: (float(cells.number(row.cell(column.at))) * (scale or 1),)
 
-    def _stamp(self, row: Row) -> _Moments:
+    def _stamp(self, row: Record) -> _Moments:
         try:
             return self._read(row)
         except (InputError, ValueError, OverflowError):
@@ -167,7 +167,7 @@ class Clock:
                     + sheet.reading.remedy("columns", stated)
                 )
 
-    def see(self, row: Row) -> None:
+    def see(self, row: Record) -> None:
         stamp = self._stamp(row)
         tick = self._tick(self._last, stamp)
         if not stamp or (self._last and tick is None):

@@ -10,7 +10,7 @@ from .cells import is_missing, is_quantity, split_unit
 from .columns import is_known
 from .fields import shown
 from .limits import COLUMNS, LINE, at_most
-from .reading import ONE_COLUMN, SEPARATOR_NAMES, Reading
+from .reading import ONE_COLUMN, SEPARATOR_NAMES, ReadingOptions
 from .units import parse_unit, split_name
 
 _STRONG = "\t;|"
@@ -23,7 +23,7 @@ Line = tuple[int, str]
 """A line's number and text."""
 
 
-class Row(NamedTuple):
+class Record(NamedTuple):
     line: int
     cells: list[str]
     """Trimmed, and without the empty ones at the end."""
@@ -51,7 +51,7 @@ def is_comment(line: str) -> bool:
 
 def split_rows(
     lines: Iterable[Line], separator: str, *, strict: bool = True, framed: bool = False
-) -> Iterator[Row]:
+) -> Iterator[Record]:
     """A comment comes as a row without cells or width. Markdown's rows are `framed`."""
     source, last = iter(lines), 0
 
@@ -73,7 +73,7 @@ def split_rows(
 
     for count, text in source:
         if is_comment(text):
-            yield Row(count, [], 0, count)
+            yield Record(count, [], 0, count)
             continue
         text = tidied(count, text).replace("\u200b", "")
         record = text.split(separator)
@@ -94,10 +94,10 @@ def split_rows(
             cells.pop()
         if not cells and strict and separator == ONE_COLUMN and '"' in text:  # as pandas writes NaN
             raise InputError(f"line {count}: the cell is empty")
-        yield Row(count, cells, len(record), last)
+        yield Record(count, cells, len(record), last)
 
 
-def _is_torn(row: Row, text: str, separator: str) -> bool:
+def _is_torn(row: Record, text: str, separator: str) -> bool:
     """The spaces in `4 kW`, `- 4` and `0, 4` separate nothing, and nor do the commas in `1,5 2,5`."""
     words = [cell for cell in row.cells if cell.endswith(",") or not is_quantity(cell)]
     if separator != " ":
@@ -111,12 +111,12 @@ class _Trial:
 
     def __init__(self, sample: list[Line], separator: str) -> None:
         self.separator, self.has_header = separator, False
-        self.rows: list[Row] = []
+        self.rows: list[Record] = []
         """The lines that it splits, and in which it finds a number."""
         self.is_known = False
         """Whether it splits a line into names that are all known, as in `x,y,note`."""
-        above: list[Row] = []  # the line of names just above, with units and rules
-        known: list[Row] = []
+        above: list[Record] = []  # the line of names just above, with units and rules
+        known: list[Record] = []
         for count, line in sample:
             text = line[:_TRIED].strip(" ").rstrip()
             row = next(split_rows([(count, text)], separator, strict=False), None)
@@ -134,7 +134,7 @@ class _Trial:
             if names and all(map(is_known, row.cells)):
                 known, self.is_known = names, True
 
-    def _heads(self, names: Row, row: Row) -> bool:
+    def _heads(self, names: Record, row: Record) -> bool:
         fits = len(names.cells) <= row.width and set(_STRONG).isdisjoint("".join(names.cells))
         return len(names.cells) >= len(row.cells) and (fits or self.separator in _STRONG)
 
@@ -146,13 +146,13 @@ class _Trial:
         return self.has_header, is_sure, len(self.rows), only_numbers
 
 
-def _two_separators(reading: Reading, line: int, cause: str, *separators: str) -> InputError:
+def _two_separators(reading: ReadingOptions, line: int, cause: str, *separators: str) -> InputError:
     names = {sign: name for name, sign in SEPARATOR_NAMES.items()}
     remedy = reading.remedy("separator", *(names.get(sign, sign) for sign in separators))
     return InputError(f"line {line}: {cause}. {remedy}")
 
 
-def _lone_numbers(sample: list[Line], whole: _Trial, split: _Trial, reading: Reading) -> str:
+def _lone_numbers(sample: list[Line], whole: _Trial, split: _Trial, reading: ReadingOptions) -> str:
     """Without a header that splits, `1,5` and `1 500` may be one number or two."""
     above = [text.strip() for count, text in sample if count < whole.rows[0].line and not is_comment(text)]
     lines = {row.line for row in whole.rows}
@@ -173,7 +173,7 @@ def _lone_numbers(sample: list[Line], whole: _Trial, split: _Trial, reading: Rea
     return split.separator
 
 
-def find_separator(sample: list[Line], reading: Reading) -> str:
+def find_separator(sample: list[Line], reading: ReadingOptions) -> str:
     whole = _Trial(sample, ONE_COLUMN)
     trials = [_Trial(sample, separator) for separator in _STRONG + ", "]
     comma, space = trials[-2:]

@@ -16,9 +16,9 @@ from .fields import entries, inside, keyed, shown
 from .keys import PROBLEM_KEYS
 from .limits import POINTS, WRITTEN
 from .numbers import number, numbers, points, same_dimension
-from .reading import READING_KEYS, Reading, reading_from
+from .reading import READING_KEYS, ReadingOptions, reading_from
 
-FileReader = Callable[[str, Reading], Problem]
+FileReader = Callable[[str, ReadingOptions], Problem]
 """Loads the file that a set names."""
 
 

@@ -8,11 +8,11 @@ from typing import NamedTuple
 from .._model.errors import InputError
 from .cells import is_meant_as_number, is_missing, is_numeric, is_quantity
 from .columns import DATE, UNIT_WORDS, is_known, title, words
-from .delimited import Line, Row, find_separator, is_comment, split_rows
+from .delimited import Line, Record, find_separator, is_comment, split_rows
 from .fields import shown
 from .limits import LINES
 from .notes import Mentions
-from .reading import Reading
+from .reading import ReadingOptions
 from .units import parse_unit, split_name
 
 _SAMPLE = 200
@@ -23,16 +23,16 @@ _NO_VALUE = {"off", "aus", "none", "nil", "zero", "tbd", "unknown", "missing", "
 """What people write where they have no number, or no sure one."""
 
 
-class Table(NamedTuple):
+class SplitTable(NamedTuple):
     separator: str
-    header: Row | None
-    units: Row | None
-    rows: Iterator[Row]
+    header: Record | None
+    units: Record | None
+    rows: Iterator[Record]
     """Comments and empty rows come without cells."""
     notes: list[str]
 
 
-def _is_rule(row: Row) -> bool:
+def _is_rule(row: Record) -> bool:
     """A line drawn under a title or a header. A lone dash is a missing number."""
     return re.fullmatch(r"[-=_*:+ ]{3,}", "".join(row.cells)) is not None and set(row.cells) != {"-"}
 
@@ -43,7 +43,7 @@ def _is_value(cell: str) -> bool:
     return in_words or is_meant_as_number(cell)
 
 
-def _is_units(row: Row, numeric: list[int]) -> bool:
+def _is_units(row: Record, numeric: list[int]) -> bool:
     def is_unit(cell: str) -> bool:
         bracketed = re.fullmatch(r"[(\[]([^\d].*)[)\]]", cell)
         return not _is_value(bracketed[1].strip("-")) if bracketed else parse_unit(cell) is not None
@@ -54,7 +54,7 @@ def _is_units(row: Row, numeric: list[int]) -> bool:
     return all(map(is_unit, stated)) and any(row.cell(at) in stated for at in numeric)
 
 
-def _is_unlike(line: Row, row: Row, *, known: bool, unheaded: bool) -> bool:
+def _is_unlike(line: Record, row: Record, *, known: bool, unheaded: bool) -> bool:
     """Whether a line with a number is no row. That takes more if the names between are not `known`."""
     bare, in_row = ([at for at, cell in enumerate(each.cells) if is_numeric(cell)] for each in (line, row))
     if known:
@@ -64,7 +64,7 @@ def _is_unlike(line: Row, row: Row, *, known: bool, unheaded: bool) -> bool:
     return not bare and bare != in_row and (unheaded or line.numbers != row.numbers)
 
 
-def _first_row(lines: list[Row], reading: Reading) -> int:
+def _first_row(lines: list[Record], reading: ReadingOptions) -> int:
     """The first line with a number, unless it is a title such as `Rated power;15` above a header."""
     numeric = [i for i, row in enumerate(lines) if row.numbers]
     if not numeric:
@@ -88,13 +88,13 @@ def _first_row(lines: list[Row], reading: Reading) -> int:
     return numeric[0]
 
 
-def _header(above: list[Row], numeric: list[int], width: int) -> Row | None:
+def _header(above: list[Record], numeric: list[int], width: int) -> Record | None:
     """The last wide line before any units or rule; but if one above may be the header, it is a faulty row."""
 
-    def is_named(row: Row) -> bool:
+    def is_named(row: Record) -> bool:
         return any(is_known(row.cell(at)) or all(split_name(row.cell(at))) for at in numeric)
 
-    candidates: list[Row] = []
+    candidates: list[Record] = []
     for row in above:
         is_under = _is_units(row, numeric) or (_is_rule(row) and row.cells[1:])
         if is_under and candidates and len(candidates[-1].cells) >= len(row.cells):
@@ -115,7 +115,7 @@ def _header(above: list[Row], numeric: list[int], width: int) -> Row | None:
     return header
 
 
-def _may_be_row(row: Row, header: Row | None, numeric: list[int], rows: list[Row]) -> bool:
+def _may_be_row(row: Record, header: Record | None, numeric: list[int], rows: list[Record]) -> bool:
     """For a line above the first row that does not give the units."""
     if row is header:
         names = [row.cell(at) for at in numeric]
@@ -134,7 +134,7 @@ def _may_be_row(row: Row, header: Row | None, numeric: list[int], rows: list[Row
 
 
 def _faulty(
-    row: Row, header: Row | None, above: list[Row], numeric: list[int], reading: Reading
+    row: Record, header: Record | None, above: list[Record], numeric: list[int], reading: ReadingOptions
 ) -> InputError:
     at = next((at for at in numeric if _is_value(row.cell(at))), numeric[0])
     if header and row.line > header.line and row.width == 1 < len(header.cells):
@@ -150,7 +150,7 @@ def _faulty(
     return InputError(f"{cause}. Give the number, or start a title or a remark with '# '{remedy}")
 
 
-def _written_by_program(sample: list[Line], rows: list[Row], separator: str) -> Row | None:
+def _written_by_program(sample: list[Line], rows: list[Record], separator: str) -> Record | None:
     """The header `,0,1` of pandas, above an index and unnamed columns, or `# x,y` of numpy.savetxt."""
     first, numbers = rows[0], [str(i) for i in range(len(rows[0].cells) - 1)]
     if first.cells == ["", *numbers] and len(rows) > 1 and rows[1].cells[0] == "0":
@@ -163,8 +163,8 @@ def _written_by_program(sample: list[Line], rows: list[Row], separator: str) -> 
 
 
 def _top(
-    sample: list[Line], separator: str, reading: Reading, *, framed: bool
-) -> tuple[Row | None, Row | None, int]:
+    sample: list[Line], separator: str, reading: ReadingOptions, *, framed: bool
+) -> tuple[Record | None, Record | None, int]:
     """The header, the units, and the line on which the rows start."""
     lines = [row for row in split_rows(sample, separator, strict=False, framed=framed) if row.cells]
     if reading.header and (len(lines) < 2 or lines[0].line != reading.header):
@@ -187,7 +187,7 @@ def _top(
     return header, units, max(rows[0].line, header.line + 1 if header else 0)
 
 
-def _is_list(sample: list[Line], reading: Reading) -> bool:
+def _is_list(sample: list[Line], reading: ReadingOptions) -> bool:
     """Whether the rows open with bullets, which are then no signs."""
     marked = [(count, text) for count, text in sample if _BULLET.match(text)]
     has_bare_row = any(is_quantity(re.split(r"[\s;,|]", text.strip())[0]) for _, text in sample)
@@ -199,7 +199,7 @@ def _is_list(sample: list[Line], reading: Reading) -> bool:
     return True
 
 
-def read_table(text: Iterable[str], reading: Reading) -> Table:
+def read_table(text: Iterable[str], reading: ReadingOptions) -> SplitTable:
     lines: Iterator[Line] = ((count, line) for count, line in enumerate(text, 1) if line.strip())
     sample = list(islice(lines, _SAMPLE + min(reading.header or 0, LINES)))
     stated = _STATED_SEPARATOR.fullmatch(sample[0][1]) if sample else None
@@ -230,4 +230,4 @@ def read_table(text: Iterable[str], reading: Reading) -> Table:
         if header and header.line < n < first and not line.strip(f'" {separator}')
     ]
     rows = chain(empty, (line for line in sample if line[0] >= first), lines)
-    return Table(separator, header, units, split_rows(rows, separator, framed=framed), notes)
+    return SplitTable(separator, header, units, split_rows(rows, separator, framed=framed), notes)

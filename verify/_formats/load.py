@@ -16,21 +16,21 @@ from .palettes.binary import read_binary_palette
 from .palettes.colours import HEX, css_as_hex
 from .palettes.objects import palette_from
 from .problems import no_files, problem_from
-from .reading import UNSTATED, Reading
+from .reading import UNSTATED, ReadingOptions
 
 _NEVER_DOCUMENTS = (".csv", ".tsv", ".gpl", ".hex")
 _LIKE_COLOURS = "The numbers are read as decimals; if they are hex colours, put # before each."
 
 
-def _no_table(reading: Reading) -> InputError:
+def _no_table(reading: ReadingOptions) -> InputError:
     return InputError(f"{reading.stated[0]}: it says how to read a table, but this problem has none")
 
 
-def _from_object(value: Any, read_file: FileReader, reading: Reading) -> Problem:
+def _from_object(value: Any, read_file: FileReader, reading: ReadingOptions) -> Problem:
     """`reading` holds for each table that the object names, where that does not say otherwise."""
     sources: list[Problem] = []
 
-    def read_source(name: str, own: Reading) -> Problem:
+    def read_source(name: str, own: ReadingOptions) -> Problem:
         sources.append(read_file(name, reading._replace(**{key: getattr(own, key) for key in own.stated})))
         return sources[-1]
 
@@ -45,7 +45,7 @@ def _from_object(value: Any, read_file: FileReader, reading: Reading) -> Problem
 
 
 def parse_problem(
-    text: str, extension: str = "", read_file: FileReader = no_files, reading: Reading = UNSTATED
+    text: str, extension: str = "", read_file: FileReader = no_files, reading: ReadingOptions = UNSTATED
 ) -> Problem:
     if not text.strip():
         raise InputError("the file is empty")
@@ -64,7 +64,7 @@ def parse_problem(
     return replace(table, notes=(*table.notes, _LIKE_COLOURS)) if like_colours else table
 
 
-def _from_file(path: FilePath, read_file: FileReader, reading: Reading) -> Problem:
+def _from_file(path: FilePath, read_file: FileReader, reading: ReadingOptions) -> Problem:
     data, extension = read_bytes(path), suffix(path)
     palette = read_binary_palette(data, extension)
     if palette and reading.stated:
@@ -73,7 +73,7 @@ def _from_file(path: FilePath, read_file: FileReader, reading: Reading) -> Probl
 
 
 def _files_in(folder: FilePath) -> FileReader:
-    def read_file(name: str, reading: Reading) -> Problem:
+    def read_file(name: str, reading: ReadingOptions) -> Problem:
         path = os.path.join(folder or os.curdir, name)
         with located(path):
             return _from_file(path, no_files, reading)
@@ -81,7 +81,7 @@ def _files_in(folder: FilePath) -> FileReader:
     return read_file
 
 
-def load(source: Any, folder: FilePath = "", reading: Reading = UNSTATED) -> Problem:
+def load(source: Any, folder: FilePath = "", reading: ReadingOptions = UNSTATED) -> Problem:
     """The work of `verify.load`. A set's file is found from the problem's own, or else from `folder`."""
     if isinstance(source, Problem):
         if reading.stated:

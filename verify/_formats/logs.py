@@ -12,9 +12,9 @@ from .clock import Clock
 from .columns import Column, in_axis_order, words
 from .fields import SetNames
 from .notes import Mentions
-from .reading import Reading
+from .reading import ReadingOptions
 from .sheets import Sheet
-from .units import Converter, parse_unit
+from .units import PrefixConverter, parse_unit
 
 _SAMPLE = 1000
 """The rows from which the meaning of the columns is found."""
@@ -81,12 +81,12 @@ class RequestLog:
         unit: str | None = None,
         *,
         period: Fraction | None = None,
-        reading: Reading | None = None,
+        reading: ReadingOptions | None = None,
         quantities: Sequence[str] = ("request",),
     ) -> None:
         self._lines, self._problem, self._quantities = lines, problem, quantities
-        self._period, self._reading = period or problem.period, reading or Reading(of_log=True)
-        self._converter = Converter(parse_unit(unit or problem.unit or ""), only_to_wanted=True)
+        self._period, self._reading = period or problem.period, reading or ReadingOptions(of_log=True)
+        self._converter = PrefixConverter(parse_unit(unit or problem.unit or ""), only_to_wanted=True)
         self._notes: Callable[[], list[str]] = list
 
     def __iter__(self) -> Iterator[tuple[Point, Name | None]]:

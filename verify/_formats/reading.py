@@ -15,7 +15,7 @@ SEPARATOR_NAMES = {"tab": "\t", "space": " ", "none": ONE_COLUMN}
 _SPELT = {**SEPARATOR_NAMES, "\\t": "\t", "comma": ",", "semicolon": ";", "point": "."}
 
 
-class Reading(NamedTuple):
+class ReadingOptions(NamedTuple):
     columns: tuple[str, ...] = ()
     """Names or numbers of the coordinates, and entries such as `set=mode`."""
     separator: str | None = None
@@ -44,7 +44,7 @@ class Reading(NamedTuple):
         return f"Settle it with {flags} ({where}: `{name}`)"
 
 
-UNSTATED = Reading()
+UNSTATED = ReadingOptions()
 
 
 def _mark(value: Any, place: str, allowed: str, expected: str) -> str:
@@ -62,7 +62,7 @@ def _columns(value: Any, place: str) -> tuple[str, ...]:
     return tuple(str(entry).strip() for entry in found)
 
 
-def reading_from(given: Mapping[str, Any], prefix: str = "", *, of_log: bool = False) -> Reading:
+def reading_from(given: Mapping[str, Any], prefix: str = "", *, of_log: bool = False) -> ReadingOptions:
     """From the `READING_KEYS` that are not None. In messages, `prefix` goes before a key."""
     found: dict[str, Any] = {key: given[key] for key in READING_KEYS if given.get(key) is not None}
     for key, value in found.items():
@@ -77,4 +77,4 @@ def reading_from(given: Mapping[str, Any], prefix: str = "", *, of_log: bool = F
             raise InputError(f"{place}: expected the number of the header's line, or 0 if there is none")
         elif key == "transpose" and not isinstance(value, bool):
             raise InputError(f"{place}: expected true or false, found {shown(value)}")
-    return Reading(**found, of_log=of_log)
+    return ReadingOptions(**found, of_log=of_log)

@@ -9,13 +9,13 @@ from .._model.errors import InputError
 from .._model.exact import Point
 from .cells import CellReader, is_numeric, split_unit
 from .columns import Column, role
-from .delimited import Row
+from .delimited import Record
 from .fields import folded, shown
 from .headers import read_table
 from .limits import CELLS
 from .notes import Mentions
-from .reading import ONE_COLUMN, Reading
-from .units import Converter, parse_unit, split_name
+from .reading import ONE_COLUMN, ReadingOptions
+from .units import PrefixConverter, parse_unit, split_name
 
 _REMEMBERED, _SHORT_CELL = 10_000, 20
 """Of each column, so many numbers of up to so many characters are converted only once."""
@@ -25,7 +25,9 @@ _TOTALS = {"total", "totals", "grand total", "subtotal", "sum", "summe", "gesamt
 class Sheet:
     """Its columns hold the first `sample` rows, or as many as the limit on cells allows."""
 
-    def __init__(self, lines: Iterable[str], reading: Reading, sample: int, purposes: Sequence[str]) -> None:
+    def __init__(
+        self, lines: Iterable[str], reading: ReadingOptions, sample: int, purposes: Sequence[str]
+    ) -> None:
         """`purposes` are what may stand before `=` in the `columns` that the user states."""
         self.reading, self._table = reading, read_table(lines, reading)
         self.separator, self._header = self._table.separator, self._table.header
@@ -53,11 +55,11 @@ class Sheet:
         self.columns = [column for column in filled if column not in self._unit_columns]
         self.free = [column for column in self.columns if column not in taken]
         """Those for which the user states no purpose."""
-        self._cells, self._converter = CellReader(self.separator, reading, ()), Converter()
+        self._cells, self._converter = CellReader(self.separator, reading, ()), PrefixConverter()
         self._without_unit: str | None = None
         self._some_have_units = False
 
-    def _data_rows(self) -> Iterator[Row]:
+    def _data_rows(self) -> Iterator[Record]:
         above = self._table.units or self._header
         previous = above.last_line if above else None
         for row in self._table.rows:
@@ -114,7 +116,7 @@ class Sheet:
         is_open = self.separator == "," and not (self._header or self.reading.stated) and self.width > 1
         return is_open and all(is_numeric(",".join(row.cells)) for row in self.first)
 
-    def _ragged(self, row: Row) -> InputError:
+    def _ragged(self, row: Record) -> InputError:
         message = (
             f"mixed dimensions: the number of cells is {len(row.cells)}, but {self.width} in {self.place}"
         )
@@ -122,7 +124,7 @@ class Sheet:
             message += "; a cell is missing there, or decimal commas need semicolons between cells"
         return InputError(f"line {row.line}: {message}")
 
-    def _fitting(self, row: Row) -> Row:
+    def _fitting(self, row: Record) -> Record:
         if len(row.cells) > self.width:
             raise self._ragged(row)
         return row
@@ -146,7 +148,7 @@ class Sheet:
             raise self.ambiguous(cause, f"set={found[0].key}", f"set={found[1].key}", "set=none")
         return found[0] if found else None
 
-    def rows(self, last: int, sets: Column | None) -> Iterator[Row]:
+    def rows(self, last: int, sets: Column | None) -> Iterator[Record]:
         """All of them, each with the cells up to the column `last`."""
         members = Counter(sets.cells if sets else ())
         for row in chain(self.first, map(self._fitting, self._rows)):
@@ -161,7 +163,7 @@ class Sheet:
                 raise InputError(f"line {row.line}, {sets.title}: the set's name is missing")
             yield row
 
-    def _coordinate(self, row: Row, axis: int, column: Column, beside: Column | None) -> Fraction:
+    def _coordinate(self, row: Record, axis: int, column: Column, beside: Column | None) -> Fraction:
         """A number's unit is its own, else that beside it, else the header's."""
         numeral, own = split_unit(row.cell(column.at))
         if beside and not own and (cell := row.cell(beside.at)) and not (own := parse_unit(cell)):
@@ -184,8 +186,8 @@ class Sheet:
         return value if factor == 1 else value * factor
 
     def points(
-        self, axes: Sequence[Column], sets: Column | None, converter: Converter
-    ) -> Iterator[tuple[Row, Point]]:
+        self, axes: Sequence[Column], sets: Column | None, converter: PrefixConverter
+    ) -> Iterator[tuple[Record, Point]]:
         sample = (cell for column in axes for cell in column.cells)
         self._cells, self._converter = CellReader(self.separator, self.reading, sample), converter
         # The units of a coordinate are in the next column of units to its right, or else in the last.

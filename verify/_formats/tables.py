@@ -14,7 +14,7 @@ from .._model.problem import RGB, Name, Problem
 from .._model.sets import Points
 from .cells import is_numeric, split_unit
 from .columns import Column, are_named_as_axes, in_axis_order, role, words
-from .delimited import Row
+from .delimited import Record
 from .fields import folded, shown
 from .headers import read_table
 from .labels import is_label
@@ -22,9 +22,9 @@ from .limits import CELLS, DIMENSION, LINES, POINTS, at_most
 from .notes import Mentions
 from .numbers import MINUS_SIGNS
 from .palettes.colours import COLOUR_WORDS, HEX, hex_palette
-from .reading import ONE_COLUMN, Reading
+from .reading import ONE_COLUMN, ReadingOptions
 from .sheets import Sheet
-from .units import Converter, split_name
+from .units import PrefixConverter, split_name
 
 _Groups = Mapping[Name, Mapping[Point, None]]
 """The distinct points of each set, in order."""
@@ -120,7 +120,7 @@ def _repeats(column: Column) -> bool:
     return len(set(filled)) < len(filled) and not _holds_colours(column)
 
 
-def _grouped(records: Iterable[tuple[Row, Point]], sets: Column | None) -> tuple[_Groups, Mentions]:
+def _grouped(records: Iterable[tuple[Record, Point]], sets: Column | None) -> tuple[_Groups, Mentions]:
     """The points by set, and the lines that repeat one."""
     groups: dict[Name, dict[Point, None]] = {}
     spellings: dict[str, str] = {}
@@ -179,7 +179,7 @@ def _check_orientation(sheet: Sheet, axes: list[Column], groups: _Groups) -> Non
     raise InputError(f"line {sheet.first[0].line}: ambiguous: {cause}. {by_rows}{by_columns}")
 
 
-def _transposed(lines: list[str], reading: Reading) -> Problem:
+def _transposed(lines: list[str], reading: ReadingOptions) -> Problem:
     table = read_table(lines, reading)
     rows = [row.cells for row in (table.header, table.units, *table.rows) if row and row.cells]
     at_most(len(rows) * max(map(len, rows)), CELLS, "cells", "the file")
@@ -201,13 +201,13 @@ def _axis_names(axes: list[Column]) -> tuple[str, ...] | None:
     return names if all(map(is_label, names)) and len(set(names)) == len(names) else None
 
 
-def _problem(lines: list[str], reading: Reading) -> Problem:
+def _problem(lines: list[str], reading: ReadingOptions) -> Problem:
     sheet = Sheet(lines, reading, POINTS + 1, ["set"])
     last = f"line {sheet.first[-1].line}"
     at_most(len(sheet.first), POINTS, "points", last)
     at_most(len(sheet.first) * sheet.width, CELLS, "cells", last)
     sets = sheet.set_column(filter(_repeats, sheet.free))
-    axes, converter = sheet.chosen() or _coordinates(sheet, sets), Converter()
+    axes, converter = sheet.chosen() or _coordinates(sheet, sets), PrefixConverter()
     at_most(len(axes), DIMENSION, "coordinates", sheet.place)
     if len(axes) == 1 and _holds_colours(axes[0]):
         if sets and len(set(sets.cells)) > 1:
@@ -229,6 +229,6 @@ def _problem(lines: list[str], reading: Reading) -> Problem:
     )
 
 
-def parse_table(text: str, reading: Reading) -> Problem:
+def parse_table(text: str, reading: ReadingOptions) -> Problem:
     at_most(text.count("\n"), LINES, "lines", "the file")
     return (_transposed if reading.transpose else _problem)(text.split("\n"), reading)

@@ -71,7 +71,7 @@ def split_name(name: str) -> tuple[str, Unit | None]:
     return name, None
 
 
-class Converter:
+class PrefixConverter:
     """Brings the numbers of one table to one prefix for each quantity.
 
     That is the prefix of `wanted`, or else the first that the table states. With `only_to_wanted` the table

@@ -6,7 +6,7 @@ from .dynamics import Name
 from .exact import Point, point_text
 
 
-class Mode(NamedTuple):
+class ModeName(NamedTuple):
     """What a run remembers besides its error. Without a setpoint, it stands for all holds of its set."""
 
     set: Name

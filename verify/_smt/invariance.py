@@ -10,7 +10,7 @@ from fractions import Fraction
 
 from .._geometry.polyhedron import Polyhedron
 from .._geometry.unions import covered
-from .._model.modes import Mode
+from .._model.modes import ModeName
 from .._model.problem import Problem
 from .dynamics import equal, loop_of
 from .escapes import Escape, escapes
@@ -78,14 +78,14 @@ class EscapeSearch:
         for name in problem.sets:
             starts = self._loop.start_states(name)
             if problem.dynamics.regions_hold_starts:
-                if not _holds_all(modes[Mode(name)], starts):
+                if not _holds_all(modes[ModeName(name)], starts):
                     return False
                 if name in problem.successors(name):
                     continue
             earlier = (piece for region in before(problem, modes, name).values() for piece in region)
             if is_by_hold(modes) or not _holds_all(earlier, starts):
                 first_steps += passages_from(
-                    problem, modes, name, {Mode(name): list(map(ConvexPiece, starts))}
+                    problem, modes, name, {ModeName(name): list(map(ConvexPiece, starts))}
                 )
         return self._leaving(first_steps) is None
 

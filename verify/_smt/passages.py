@@ -8,11 +8,11 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from .._model.exact import Point
-from .._model.modes import Mode
+from .._model.modes import ModeName
 from .._model.problem import Name, Problem
 from .pieces import ConvexPiece
 
-Modes = Mapping[Mode, Sequence[ConvexPiece]]
+Modes = Mapping[ModeName, Sequence[ConvexPiece]]
 """A candidate: the convex pieces that should hold the state in each mode. An omitted hold has none."""
 
 
@@ -23,7 +23,7 @@ class Passage:
     name: Name
     origins: Modes
     """The regions from which it starts."""
-    target: Mode
+    target: ModeName
     setpoint: Point | None = None
     """If given, only the steps that implement it."""
     is_held: bool = False
@@ -47,12 +47,12 @@ def before(problem: Problem, modes: Modes, name: Name) -> Modes:
 
 
 def _within_one_region(problem: Problem, modes: Modes, name: Name, origins: Modes) -> Iterator[Passage]:
-    step = Passage(name, origins, Mode(name))
+    step = Passage(name, origins, ModeName(name))
     yield step
     if name not in problem.successors(name):  # every hold ends at once
         return
     # Without clamps a hold runs between its first state and the end of a hold under a constant request.
-    ends_suffice = problem.clamp is None and len(modes[Mode(name)]) == 1
+    ends_suffice = problem.clamp is None and len(modes[ModeName(name)]) == 1
     for setpoint, dwell in problem.dwells(name).items():
         lengths = range(1, dwell)
         for length in lengths[-1:] if ends_suffice else lengths:
@@ -67,10 +67,10 @@ def _between_holds(problem: Problem, name: Name, origins: Modes) -> Iterator[Pas
         switching = {mode: region for mode, region in free.items() if mode.setpoint != setpoint}
         for part, steps in ((staying, 0), (switching, dwell - 1)):
             if part:
-                yield Passage(name, part, Mode(name, setpoint, steps), setpoint)
+                yield Passage(name, part, ModeName(name, setpoint, steps), setpoint)
 
 
-def _held(problem: Problem, modes: Modes, mode: Mode) -> Passage:
+def _held(problem: Problem, modes: Modes, mode: ModeName) -> Passage:
     """To the next step of the hold; or, where nothing can cut it short or bend it, to its next region."""
     remaining = mode.steps - 1
     if len(problem.sets) == 1 and problem.clamp is None:

@@ -41,7 +41,7 @@ class StatedFormulas:
 
 
 @dataclass(frozen=True)
-class Judgement:
+class FormulaVerdict:
     decision: ProofResult
     assumes: tuple[str, ...] = ()
     has_symbols: bool = False
@@ -81,11 +81,11 @@ class _FormulaCheck:
         about = [*self._symbols, *self._needs, *self._stated.values(), *self._derived.formulas.values()]
         self._given = Assumptions([*ranges, *hypotheses], about)
 
-    def judgement(self) -> Judgement:
+    def judgement(self) -> FormulaVerdict:
         of_values = positivity(self._of_values.symbols)
         premises = [premise for premise in self._derived.premises if premise not in of_values]
         assumes = (*premises, *positivity(self._symbols), *map(plain, self._given.conditions))
-        return Judgement(self._decide(), assumes, bool(self._symbols))
+        return FormulaVerdict(self._decide(), assumes, bool(self._symbols))
 
     def _decide(self) -> ProofResult:
         if self._derived.verdict != "proved":
@@ -144,5 +144,5 @@ class _FormulaCheck:
         return {} if reader.conditions else dict(formulas)
 
 
-def judge(statement: StatedFormulas) -> Judgement:
+def judge(statement: StatedFormulas) -> FormulaVerdict:
     return _FormulaCheck(statement).judgement()
