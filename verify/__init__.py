@@ -12,7 +12,6 @@ from ._version import __version__ as __version__
 if TYPE_CHECKING:
     from . import checker as checker
     from ._api.public import *  # noqa: F403
-    from ._model.display import Words as _Words
 
 _HOMES = {
     "HeaterAgent": "._control.agents",
@@ -50,12 +49,6 @@ _HOMES = {
 """The module of each public name. Loading them all at once would load every library."""
 
 
-def _words() -> "_Words":
-    from ._cli import notebook  # only once a notebook asks
-
-    return notebook
-
-
 if not TYPE_CHECKING:  # or a type checker would accept any name
     __all__ = sorted(_HOMES)
 
@@ -64,9 +57,6 @@ if not TYPE_CHECKING:  # or a type checker would accept any name
             return import_module(".checker", __name__)
         if name not in _HOMES:
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-        from ._model.display import word_with
-
-        word_with(_words)
         return getattr(import_module(_HOMES[name], __name__), name)
 
 

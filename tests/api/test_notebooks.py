@@ -1,5 +1,6 @@
 """Every result shows itself in a notebook, in the words of the command line."""
 
+import re
 from html import unescape
 from types import SimpleNamespace
 
@@ -35,7 +36,9 @@ def plain(result):
 def test_words_and_picture(make, words, has_picture):
     result = make()
     html = result._repr_html_()
-    assert words in plain(result) and plain(result) in unescape(html)
+    assert words in plain(result) and words in unescape(html)
+    said, shown = (set(re.findall(r"[\w.]+", text)) for text in (plain(result), unescape(html)))
+    assert said <= shown
     assert "<b>" not in html and ("<img" in html) == has_picture
 
 

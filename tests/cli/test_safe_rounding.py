@@ -9,10 +9,11 @@ from hypothesis import strategies as st
 from matplotlib.text import Text
 
 import verify
-from verify._cli.listings import region_lines
 from verify._model.promise import Promise
 from verify._model.results import Region
 from verify._model.words import exact_number, span_text
+from verify._present.answers.listings import region_listing
+from verify._present.terminal import Terminal
 from verify.checker._describing.notation import SHORT
 
 UNIT = {"sets": {"a": [0, 1]}}
@@ -82,7 +83,7 @@ def test_an_exact_number_reads_back(digits, places):
 def test_vertices_that_round_alike_are_shown_once():
     near = F(10**30 + 1, 3 * 10**30)
     points = ((F(0), F(0)), (near, F(1)), (near**2 * 3, F(1)))
-    title, listed = region_lines("set", Region(points, (points,)))
+    title, listed = Terminal().laid_out([region_listing("set", Region(points, (points,)), gives_way=False)])
     assert "3 vertices (those that round alike are shown once)" in title and listed.count("≈") == 1
 
 

@@ -5,14 +5,14 @@ from dataclasses import replace
 from fractions import Fraction as F
 
 import pytest
+from printed import printed
 
 import verify
-from verify._cli.screen import width
-from verify._cli.wording import bound_lines, iteration_lines, verdict_lines
 from verify._model.results import Region
 from verify._model.trajectory import Block, Step, Trajectory
 from verify._model.units import locks_text, total_in
 from verify._model.words import end_text, short_point
+from verify._present.terminal import width
 from verify.checker._describing.judging import Judgement, folded
 from verify.checker._describing.notation import SHORT
 from verify.checker._rules.limits import Limits
@@ -68,30 +68,30 @@ def bracket(problem, vertices=140):
 
 def test_a_palette_with_every_key_fits_and_keeps_what_is_assumed():
     result = replace(bracket(EVERY_KEY), cause=verify.bound([[0, 0], [40, 0], [0, 40], [20, 1]]).cause)
-    text = fitting(bound_lines(result))
+    text = fitting(printed(result))
     assert all(sentence in text for sentence in result.assumes) and "cause:" in text
     assert "-952.1825 ≤ e[R] ≤ 952.1825" in text and "140 vertices; --full lists them" in text
     assert result.to_json()["ranges"][0][0] == "-8179185065013/8589934592"
-    assert "\n".join(bound_lines(result, full=True)).count("≈(") >= 140
+    assert "\n".join(printed(result, full=True)).count("≈(") >= 140
 
 
 def test_many_axes_share_one_range():
     result = bracket([[0] * 12, [1] * 12])
-    assert "-952.1825 ≤ e ≤ 952.1825 on each of the 12 axes" in fitting(bound_lines(result))
-    assert "≤ e12 ≤" in "\n".join(bound_lines(result, full=True))
+    assert "-952.1825 ≤ e ≤ 952.1825 on each of the 12 axes" in fitting(printed(result))
+    assert "≤ e12 ≤" in "\n".join(printed(result, full=True))
 
 
 def test_a_long_run_and_a_long_iteration_are_cut():
     steps = tuple(Step(0, (F(n, 1000),), (F(0),)) for n in range(50))
     run = Trajectory((F(0),), (Block(steps, 3), *(Block((step,)) for step in steps)))
     refuted = replace(verify.certify([0, 9], 1), trajectory=run)
-    text = fitting(verdict_lines(refuted))
+    text = fitting(printed(refuted))
     assert "--full lists every step" in text and "after 200 steps the error is 4.9" in text
-    assert "\n".join(verdict_lines(refuted, full=True)).count("it implements") == 100
+    assert "\n".join(printed(refuted, full=True)).count("it implements") == 100
     iteration = replace(
         verify.iterate([0, 1]), rounded_at=tuple(range(1, 201)), region=bracket([0, 1]).region
     )
-    assert "5 and 195 more, so the set may not be minimal" in fitting(iteration_lines(iteration))
+    assert "5 and 195 more, so the set may not be minimal" in fitting(printed(iteration))
 
 
 def test_check_rounds_each_number_so_that_it_says_less():
@@ -129,15 +129,15 @@ def test_an_error_times_the_period_is_an_amount(unit, period, amount):
 
 def test_the_figure_that_bound_takes_stays_beside_the_energy():
     problem = {"sets": {"boiler": [0, 24]}, "unit": "kW", "period": 900}
-    text = fitting(bound_lines(verify.bound(problem)))
+    text = fitting(printed(verify.bound(problem)))
     assert "‖e‖ ≤ 12 kW·steps, or 3 kWh at 900 s a step" in text and "-12 ≤ e ≤ 12, or -3 to 3 kWh" in text
-    assert "12 kW·steps, or 3 kWh" in fitting(verdict_lines(verify.certify(problem, 12)))
-    assert "kWh" not in fitting(bound_lines(bracket(problem | {"kernel": "atkinson"})))
+    assert "12 kW·steps, or 3 kWh" in fitting(printed(verify.certify(problem, 12)))
+    assert "kWh" not in fitting(printed(bracket(problem | {"kernel": "atkinson"})))
 
 
 def test_a_witness_names_heaters_by_their_power():
     problem = verify.load({"sets": {"h": {"heaters": [2, 3, 7, 2]}}, "unit": "kW"})
-    assert "the heater of 7 kW free" in fitting(verdict_lines(verify.certify(problem, 3)))
+    assert "the heater of 7 kW free" in fitting(printed(verify.certify(problem, 3)))
     assert "7 kW" in "\n".join(verify.certify_set(problem, [-3, 3]).lines())
     locks = locks_text(problem, "h", [0, 1, 3], [2])
     assert locks == "with the heaters of 2 × 2 and 3 kW locked on and the heater of 7 kW free"

@@ -10,11 +10,11 @@ from pathlib import Path
 
 import pytest
 from matplotlib.text import Text
+from printed import printed
 
 import verify
 from verify._cli.commands import SUMMARIES, command_named
 from verify._cli.outputs import Outputs
-from verify._cli.wording import bound_lines, verdict_lines
 from verify._model.describing import assumptions, read
 
 LEVELS = {"point_sets": [[20, 84, 148, 200]]}
@@ -53,7 +53,7 @@ def test_results_have_their_assumptions_and_the_readers_notes():
     for result in (*results, verify.iterate(problem)):
         assert result.assumes[0] == RANGE and list(result.assumes) == result.to_json()["assumes"]
         assert result.to_json()["read"]["notes"] == ["Line 1 was passed over."]
-    assert list(bound_lines(results[0]))[2].strip() == "Line 1 was passed over."
+    assert list(printed(results[0]))[2].strip() == "Line 1 was passed over."
 
 
 @pytest.mark.parametrize(
@@ -96,7 +96,7 @@ def exact():
 
 
 def text_of(result):
-    return "\n".join(bound_lines(result))
+    return "\n".join(printed(result))
 
 
 def drawn(result):
@@ -131,7 +131,7 @@ def test_inequalities_can_stand_for_the_vertices(exact, tmp_path):
     bound = replace(exact, region=None, inequalities=rows)
     verdict = replace(verify.certify([0, 4], 2), region=None, inequalities=rows)
     assert text_of(bound).startswith("exact: ‖e‖ ≤ 2") and "given by 2 inequalities" in text_of(bound)
-    lines = list(verdict_lines(verdict))
+    lines = list(printed(verdict))
     assert lines[0].startswith("proved") and "given by 2 inequalities" in lines[-1]
     assert "range on each axis" in drawn(bound) and "Proved" in drawn(verdict)
     Outputs(ine=str(tmp_path / "set.ine")).write(bound, bound.pieces, None, rows)

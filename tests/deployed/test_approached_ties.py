@@ -5,9 +5,9 @@ from fractions import Fraction
 
 import pytest
 from matplotlib.text import Text
+from printed import printed
 
 import verify
-from verify._cli.wording import bound_lines
 from verify.checker._describing.judging import decision
 from verify.checker._rules.limits import Limits
 
@@ -29,10 +29,10 @@ def result():
 
 @pytest.mark.slow
 def test_the_text_does_not_call_it_the_worst_error(result):
-    assert "no invariant set gives less than" in "\n".join(bound_lines(result))
+    assert "no invariant set gives less than" in "\n".join(printed(result))
     assert result.cause.text.startswith("The bound ")
     tight = replace(result, bound_squared=result.lower_bound_squared)
-    assert "no invariant set gives a smaller bound" in bound_lines(tight)
+    assert "no invariant set gives a smaller bound" in printed(tight)
     assert any("may be smaller" in text.get_text() for text in verify.figure(tight).findobj(Text))
 
 
@@ -42,5 +42,5 @@ def test_a_sweep_does_not_refute_a_bound_that_every_run_keeps(result):
 
 def test_a_lower_bound_that_a_run_reaches_is_the_worst_error():
     reached = verify.bound({"sets": {"a": [0, 3]}, "requests": [1]})
-    assert "no smaller bound holds" in bound_lines(reached)
+    assert "no smaller bound holds" in printed(reached)
     assert verify.sweep(reached.problem, "carry", [1], bound="sqrt(1/2)", jobs=1).verdict == "refuted"

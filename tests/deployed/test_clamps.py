@@ -3,10 +3,10 @@
 from fractions import Fraction
 
 import pytest
+from printed import printed
 
 import verify
 from verify import checker
-from verify._cli.wording import bound_lines
 from verify.checker._rules.registers import signed_bits
 
 GREYS = {"sets": {"grey": [15, 30, 80, 210]}}
@@ -31,7 +31,7 @@ def test_the_answer_and_the_certificate_say_whether_a_clamp_engages(problem, ran
     assert result.clamp_engages is result.to_json()["clamp_engages"] is engages
     assert result.certificate["claim"]["clamp_engages"] is engages
     assert ("no clamp ever engages" in checker.check(result.certificate)) is not engages
-    assert ("a clamp can engage" in "\n".join(bound_lines(result))) is engages
+    assert ("a clamp can engage" in "\n".join(printed(result))) is engages
 
 
 BARELY = {
@@ -60,7 +60,7 @@ def test_what_intervals_cannot_show_and_no_run_does_is_unknown():
     sets = {"sets": {"a": [0, 10], "b": [20, 21]}, "prediction": "persistent"}
     result = verify.bound(sets | {"clamp": {"input": [[-99, 25]]}})
     assert result.clamp_engages is None and "clamp_engages" not in result.certificate["claim"]
-    assert "whether a clamp can engage is unknown" in "\n".join(bound_lines(result))
+    assert "whether a clamp can engage is unknown" in "\n".join(printed(result))
 
 
 @pytest.mark.parametrize(("high", "engages"), [(100, True), (135, False)])

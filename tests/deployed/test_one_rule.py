@@ -4,10 +4,10 @@ from dataclasses import replace
 from fractions import Fraction
 
 import pytest
+from printed import printed
 
 import verify
 from verify import checker
-from verify._cli.sweep_wording import sweep_lines
 from verify._evidence import solving
 from verify.checker._describing.judging import decision
 from verify.checker._rules.limits import Limits
@@ -71,7 +71,7 @@ def test_a_sweep_refutes_with_a_certificate_that_a_claim_would_take(problem, bou
 
 @pytest.mark.slow
 def test_a_sweep_does_not_call_a_row_the_best_while_a_better_one_is_unknown():
-    headline = next(sweep_lines(verify.sweep(NEVER_TIES, "dwell", [1, 5], bound=1, jobs=1)))
+    headline, *_ = printed(verify.sweep(NEVER_TIES, "dwell", [1, 5], bound=1, jobs=1))
     assert headline == "proved: dwell = 1 keeps ‖e‖ ≤ 1; for dwell = 5 that is unknown"
 
 

@@ -1,11 +1,10 @@
-"""`figure` and `plot`, and the picture that a result shows in a notebook."""
+"""`figure` and `plot`."""
 
 from collections.abc import Iterable, Mapping
 from typing import Any
 
 from .._formats.decoding import FilePath
 from .._formats.output import write_file
-from .._model.errors import InputError
 from .._present.plots.plots import Figure, draw, rendered
 from .._present.plots.target import check_target
 from .._runtime.inputs import sparing_inputs
@@ -27,19 +26,3 @@ def plot(
     """Write the `figure` of a result as PNG, SVG or PDF, by the file's extension."""
     kind = check_target(path, 1)
     write_file(path, rendered(figure(result, cells=cells, marks=marks), kind))
-
-
-def png(result: object) -> bytes | None:
-    """For notebooks: None when the result has no picture."""
-    from .._conjecture.results import Conjecture, Search, overlays
-
-    over: dict[str, Any] = {}
-    if isinstance(result, Conjecture):
-        over = overlays(list(result.readings.values()))
-        result = result.bound
-    elif isinstance(result, Search) and (found := next(iter(result.counterexamples.values()), None)):
-        result, over = found.bound, overlays([found.reading] if found.reading else [])
-    try:
-        return rendered(figure(result, **over), "png")
-    except InputError:
-        return None

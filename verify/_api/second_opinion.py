@@ -3,6 +3,7 @@
 from typing import Any
 
 from .._evidence import invariance
+from .._formats.problems import as_read_by
 from .._runtime.inputs import note_input, sparing_inputs
 from .._smt.verdicts import SetVerdict
 from .problems import load
@@ -16,7 +17,7 @@ def certify_set(problem: Any, candidate: Any, *, time_limit: float | None = None
     of vertices, or a result of `bound` or `iterate`. It holds errors, or z under persistent prediction.
     """
     note_input(candidate)  # a worker reads it
-    return invariance.certify_set(load(problem), candidate, time_limit=time_limit)
+    return invariance.certify_set(as_read_by("certify_set", load(problem)), candidate, time_limit=time_limit)
 
 
 def smtlib(problem: Any, candidate: Any) -> str:

@@ -7,7 +7,7 @@ from typing import Any, Literal
 
 from .._evidence.invariance import certify_set
 from .._evidence.solving import bound
-from .._model.display import Displayed
+from .._model.display import Displayed, presenter
 from .._model.exact import text
 from .._model.paper import require_paper_dynamics
 from .._model.problem import Problem
@@ -19,11 +19,6 @@ from .._smt.sets import encode
 from .boundedness import diameter_squared, shape_of
 
 _NAMES = {"boundedness": ("hulls", "normals", "cells"), "nested": ("convex", "nested", "step")}
-_TITLES = {
-    "boundedness": "The conditions of the boundedness theorem",
-    "nested": "The conditions for nested convex sets, under persistent prediction",
-}
-_WORDS = {True: "holds", False: "FAILS", None: "unknown"}
 
 
 @dataclass(frozen=True)
@@ -65,15 +60,8 @@ class Conditions(Displayed):
         }
 
     def lines(self) -> Iterator[str]:
-        for group, title in _TITLES.items():
-            yield title if self._counts(group) else f"{title} (which this problem does not use)"
-            for condition in self.conditions:
-                if condition.group == group:
-                    yield f"  {_WORDS[condition.holds]:7} {condition.name:7} {condition.detail}"
-        yield "What follows"
-        yield from (f"  {sentence}" for sentence in self.follows)
-        if self.bound_squared is None:
-            yield "  No upper bound was proved before a limit was reached."
+        """Without the verdict."""
+        yield from presenter().lines_of(self)[1:]
 
     def finding(self, name: str, holds: bool | None, detail: str) -> "Conditions":
         rows = (replace(c, holds=holds, detail=detail) if c.name == name else c for c in self.conditions)

@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 from xml.etree import ElementTree
 
-from .outcome import Outcome, printable
+from .._model.words import printable
+from .outcome import Outcome
 
 _DECLARATION = '<?xml version="1.0" encoding="utf-8"?>'
 

@@ -3,12 +3,8 @@
 from dataclasses import dataclass
 from typing import Any
 
+from .._model.words import printable
 from .model import Claim, Extent, Scope, Verdict
-
-
-def printable(text: str) -> str:
-    """With control characters escaped: XML cannot hold most of them, and a terminal would obey them."""
-    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)
 
 
 @dataclass(frozen=True)

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from .._model.display import Displayed
+from .._model.display import Displayed, presenter
 from .junit import junit_xml
-from .outcome import Outcome, printable
+from .outcome import Outcome
 
 
 @dataclass(frozen=True)
@@ -26,21 +26,7 @@ class ProofRun(Displayed):
         return {"passed": self.passed, "claims": [outcome.to_json() for outcome in self.claims]}
 
     def lines(self) -> Iterator[str]:
-        rows = [("", "claim", "expected", "verdict", "scope")]
-        for o in self.claims:
-            rows.append(
-                ("ok" if o.as_expected else "FAIL", printable(o.name), o.expected, o.verdict, o.scope)
-            )
-        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-        heading, *aligned = ("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
-        indent = " " * (widths[0] + 4)
-        yield heading
-        for outcome, row in zip(self.claims, aligned, strict=True):
-            yield row
-            yield from (f"{indent}read: {printable(sentence)}" for sentence in outcome.read)
-            yield from (f"{indent}assumes: {printable(sentence)}" for sentence in outcome.assumes)
-        yield from (f"{printable(str(outcome.claim.path))}: {outcome.complaint}" for outcome in self.failures)
-        yield f"{len(self.claims) - len(self.failures)} of {len(self.claims)} claims are as expected"
+        yield from presenter().lines_of(self)
 
     def junit(self) -> str:
         return junit_xml(self.claims)

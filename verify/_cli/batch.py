@@ -14,13 +14,14 @@ from .._formats.numbers import number
 from .._model.errors import InputError, InternalError
 from .._model.problem import Problem
 from .._model.results import Bound
+from .._present.answers.bounds import of_bound
+from .._present.terminal import Terminal
 from .._runtime.deadline import GRACE, Deadline
 from .._runtime.inputs import refuse_input
 from .common import BAD_INPUT, DONE, INTERNAL, REFUTED, STATUS_CODES, UNKNOWN, emit, note, progress_line
 from .outputs import Outputs
 from .parallel import runner_of
 from .problem_files import read_problem
-from .wording import bound_lines
 
 _Result = Bound | InputError | InternalError
 
@@ -97,13 +98,6 @@ def _entry(path: str, result: _Result) -> dict[str, Any]:
     return {"file": path, "exit_code": _code(result), **found}
 
 
-def _lines(paths: list[str], results: list[_Result], *, full: bool) -> Iterator[str]:
-    for path, result in zip(paths, results, strict=True):
-        yield f"{path}:"
-        lines = bound_lines(result, full=full) if isinstance(result, Bound) else ["error"]
-        yield from (f"  {line}" for line in lines)
-
-
 def run_batch(arguments: argparse.Namespace) -> int:
     paths, deadline = arguments.problem, Deadline(arguments.time_limit)
     if paths.count("-") > 1:
@@ -140,7 +134,7 @@ def run_batch(arguments: argparse.Namespace) -> int:
     results = [
         found.get(index) or runner_failure or _unstarted(problems[index]) for index in range(len(paths))
     ]
-    emit(
-        arguments, {"results": list(map(_entry, paths, results))}, _lines(paths, results, full=arguments.full)
-    )
+    answers = (of_bound(result) if isinstance(result, Bound) else None for result in results)
+    lines = Terminal(arguments.full).lines_of_files(zip(paths, answers, strict=True))
+    emit(arguments, {"results": list(map(_entry, paths, results))}, lines)
     return min(map(_code, results), key=_WORST_FIRST.index)

@@ -3,13 +3,12 @@
 import argparse
 
 from .._api.solving import bound
-from .common import STATUS_CODES, add_time_limit, emit, progress_line
+from .._present.answers.bounds import of_bound
+from .common import STATUS_CODES, add_full, add_time_limit, emit, progress_line
 from .interrupts import bracket_on_interrupt
 from .outputs import Outputs, add_image, add_outputs, add_report
 from .parallel import add_runner_flags
 from .problem_files import add_problem, read_problem
-from .screen import add_full
-from .wording import bound_lines
 
 EXAMPLE = """driftproof example joint > joint.toml
 driftproof bound joint.toml --certificate joint.cert.json
@@ -58,7 +57,8 @@ def run(arguments: argparse.Namespace) -> int:
                 time_limit=arguments.time_limit,
                 progress=show,
             )
-    outputs.write_report(arguments.problem[0], result, result.certificate)
+    answer = of_bound(result)
+    outputs.write_report(arguments.problem[0], result, answer, result.certificate)
     outputs.write(result, result.pieces, result.certificate, result.inequalities)
-    emit(arguments, result.to_json(), bound_lines(result, full=arguments.full))
+    emit(arguments, result.to_json(), answer)
     return STATUS_CODES[result.status]

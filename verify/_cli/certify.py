@@ -6,22 +6,13 @@ from .._api.solving import certify
 from .._formats.output import write_file
 from .._model.errors import InputError
 from .._model.problem import Problem
+from .._present.answers.bounds import of_verdict
 from .._runtime.deadline import Deadline
 from .._runtime.worker import within
-from .common import (
-    VERDICT_CODES,
-    add_bound_and_limits,
-    add_time_limit,
-    emit,
-    note,
-    progress_line,
-)
-from .context import with_context
+from .common import VERDICT_CODES, add_bound_and_limits, add_full, add_time_limit, emit, note, progress_line
 from .interrupts import bracket_on_interrupt
 from .outputs import Outputs, add_image, add_outputs, add_report
 from .problem_files import add_problem, read_problem
-from .screen import add_full, wrapped
-from .wording import verdict_lines
 
 EXAMPLE = """driftproof example joint > joint.toml
 driftproof certify joint.toml --bound 5
@@ -53,6 +44,7 @@ def _time_to_write(deadline: Deadline) -> float | None:
 def _certify_set(arguments: argparse.Namespace, problem: Problem, outputs: Outputs) -> int:
     from .._api.second_opinion import certify_set, smtlib
     from .._evidence.candidates import of_candidate
+    from .._present.answers.sets import of_set_verdict
 
     deadline = Deadline(arguments.time_limit)
     result = certify_set(problem, arguments.set, time_limit=arguments.time_limit)
@@ -68,9 +60,10 @@ def _certify_set(arguments: argparse.Namespace, problem: Problem, outputs: Outpu
     wants_certificate = outputs.certificate is not None or outputs.report is not None
     if wants_certificate and result.verdict == "proved" and result.contains_initial:
         certificate = within(lambda: of_candidate(problem, result.modes), _time_to_write(deadline))
-    outputs.write_report(arguments.problem, result, certificate)
+    answer = of_set_verdict(result)
+    outputs.write_report(arguments.problem, result, answer, certificate)
     outputs.write(result, result.pieces, certificate)
-    emit(arguments, result.to_json(), wrapped(with_context(result.lines(), problem)))
+    emit(arguments, result.to_json(), answer)
     return VERDICT_CODES[result.verdict]
 
 
@@ -93,11 +86,8 @@ def run(arguments: argparse.Namespace) -> int:
             problem, arguments.bound, limits=arguments.limit, time_limit=arguments.time_limit, progress=show
         )
     pieces = result.region.pieces if result.region else ()
-    outputs.write_report(arguments.problem, result, result.certificate)
+    answer = of_verdict(result, saves_image=outputs.image is not None)
+    outputs.write_report(arguments.problem, result, answer, result.certificate)
     outputs.write(result, pieces, result.certificate, result.inequalities)
-    emit(
-        arguments,
-        result.to_json(),
-        verdict_lines(result, full=arguments.full, saves_image=outputs.image is not None),
-    )
+    emit(arguments, result.to_json(), answer)
     return VERDICT_CODES[result.verdict]

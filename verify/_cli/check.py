@@ -7,15 +7,25 @@ from typing import Any, NamedTuple
 
 from .. import checker
 from .._formats.promises import read_promise
+from .._model.describing import notes
 from .._model.errors import InputError
 from .._model.problem import Problem
 from .._model.promise import Promise
 from .._present.judgements import judged
 from .._runtime.deadline import Deadline
 from ..checker._describing.judging import folded
-from .common import BAD_INPUT, DONE, REFUTED, UNKNOWN, add_bound_and_limits, add_time_limit, emit, note
+from .common import (
+    BAD_INPUT,
+    DONE,
+    REFUTED,
+    UNKNOWN,
+    add_bound_and_limits,
+    add_full,
+    add_time_limit,
+    emit,
+    note,
+)
 from .problem_files import add_reading_flags, read_problem
-from .screen import add_full
 
 EXAMPLE = """driftproof example joint > joint.toml
 driftproof bound joint.toml --certificate joint.cert.json
@@ -42,7 +52,7 @@ def _problem(arguments: argparse.Namespace) -> Problem | None:
         return None
 
     problem = read_problem(path, arguments)
-    for sentence in problem.notes:
+    for sentence in notes(problem):
         note(f"{path}: {sentence}")
     return problem
 

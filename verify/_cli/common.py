@@ -9,7 +9,11 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from typing import Any
 
+from .._model.describing import context_json
 from .._model.errors import InputError
+from .._model.words import printable
+from .._present.answer import Answer
+from .._present.terminal import Terminal
 from .._runtime.deadline import checked_seconds
 
 DONE, REFUTED, BAD_INPUT, UNKNOWN, INTERNAL = range(5)
@@ -53,24 +57,31 @@ def add_time_limit(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def printable(line: str) -> str:
-    """Users' text with control characters escaped, so that it cannot drive the terminal."""
-    return "".join(c if c.isprintable() or c == "\n" else repr(c)[1:-1] for c in line)
+def add_full(parser: argparse.ArgumentParser, what: str) -> None:
+    parser.add_argument("--full", action="store_true", help=f"list {what}, even past one screen")
+
+
+def _safe(text: str) -> str:
+    """Users' text cannot drive the terminal."""
+    return "\n".join(map(printable, text.split("\n")))
 
 
 def note(message: str) -> None:
     """A line on standard error."""
     with suppress(OSError):
-        print(f"driftproof: {printable(message)}", file=sys.stderr, flush=True)
+        print(f"driftproof: {_safe(message)}", file=sys.stderr, flush=True)
 
 
-def emit(arguments: argparse.Namespace, result: Mapping[str, Any], lines: Iterable[str]) -> None:
-    """Print a result as JSON or as text, whichever was asked for."""
+def emit(arguments: argparse.Namespace, result: Mapping[str, Any], said: Answer | Iterable[str]) -> None:
+    """Print a result as JSON or as text, whichever was asked for. Both say what was read and is assumed."""
     if arguments.json:
+        if isinstance(said, Answer) and said.problem and "read" not in result:
+            result = {**context_json(said.problem), **result}
         print(json.dumps(result, allow_nan=False))
     else:
-        for line in lines:
-            print(printable(line))
+        terminal = Terminal(full=getattr(arguments, "full", False))
+        for line in terminal.lines(said) if isinstance(said, Answer) else said:
+            print(_safe(line))
 
 
 @contextmanager

@@ -12,16 +12,7 @@ from .._formats.problems import as_read_by
 from .._model.errors import InputError
 from .._model.problem import Problem
 from .._model.results import Bound
-from .common import (
-    VERDICT_CODES,
-    add_time_limit,
-    count,
-    emit,
-    note,
-    positive,
-    progress_line,
-)
-from .context import emit_about
+from .common import VERDICT_CODES, add_time_limit, count, emit, positive, progress_line
 from .outputs import Outputs
 from .parallel import add_runner_flags, runner_of
 from .problem_files import add_problem, read_problem
@@ -112,18 +103,11 @@ def _save(arguments: argparse.Namespace, name: str, document: dict[str, Any] | N
 def _write_certificate_and_plot(
     arguments: argparse.Namespace, solved: Bound | None, readings: "list[Reading]"
 ) -> None:
-    Outputs.of(arguments).write_certificate(solved.certificate if solved else None)
-    if arguments.plot is None:
-        return
-    from .._api.plots import plot
     from .._conjecture.results import overlays
 
-    try:
-        if solved is None:
-            raise InputError("there is no minimal set to draw")
-        plot(solved, arguments.plot, **overlays(readings))
-    except InputError as error:
-        note(f"--plot: {arguments.plot} is not written: {error}")
+    outputs = Outputs.of(arguments)
+    outputs.write_certificate(solved.certificate if solved else None)
+    outputs.write_plot(solved, **overlays(readings))
 
 
 def _write_examples(arguments: argparse.Namespace, examples: "dict[str, Counterexample]") -> None:
@@ -137,7 +121,7 @@ def _write_examples(arguments: argparse.Namespace, examples: "dict[str, Countere
 
 def _search(arguments: argparse.Namespace) -> int:
     from .._api.conjectures import falsify
-    from .conjecture_wording import search_lines
+    from .._present.answers.conjectures import of_search
 
     runner = runner_of(arguments)
     given = {key: getattr(arguments, key) for key in _SEARCH_FLAGS if getattr(arguments, key) is not None}
@@ -155,7 +139,7 @@ def _search(arguments: argparse.Namespace) -> int:
         )
     _write_examples(arguments, dict(result.counterexamples))
     timing = {"resumed": result.resumed, "seconds": round(result.seconds, 3)}
-    emit(arguments, result.to_json() | {"timing": timing}, search_lines(result))
+    emit(arguments, result.to_json() | {"timing": timing}, of_search(result))
     return VERDICT_CODES[result.verdict]
 
 
@@ -168,7 +152,7 @@ def run(arguments: argparse.Namespace) -> int:
         if getattr(arguments, key) is not None:
             raise InputError(f"--{key.replace('_', '-')} belongs to a search; add --search N or --exhaustive")
     from .._api.conjectures import conjecture
-    from .conjecture_wording import conjecture_lines
+    from .._present.answers.conjectures import of_conjecture
 
     problem = None
     if arguments.problem is not None:
@@ -189,5 +173,5 @@ def run(arguments: argparse.Namespace) -> int:
             for index, approach in enumerate(reading.approaches):
                 _save(arguments, f"{reading.name}-run-{index}.cert.json", approach.certificate)
         _write_certificate_and_plot(arguments, result.bound, readings)
-    emit_about(problem, arguments, result.to_json(), conjecture_lines(result))
+    emit(arguments, result.to_json(), of_conjecture(result))
     return VERDICT_CODES[result.verdict]

@@ -56,6 +56,7 @@ def _listed(topic: str, words: list[str]) -> list[Any]:
 
 def run(arguments: argparse.Namespace) -> int:
     from .._api.formulas import derive
+    from .._present.answers.formulas import latex_lines, of_derivation
 
     topic = arguments.topic
     values = {name: value for name in _OPTIONS if (value := getattr(arguments, name)) is not None}
@@ -67,6 +68,5 @@ def run(arguments: argparse.Namespace) -> int:
         values[_LISTS[topic]] = _listed(topic, arguments.values)
     result = derive(topic, time_limit=arguments.time_limit, **values)
     as_latex = arguments.latex and result.verdict == "proved"
-    latex = [result.latex(), *(f"% assuming {premise}" for premise in result.premises)]
-    emit(arguments, result.to_json(), latex if as_latex else result.lines())
+    emit(arguments, result.to_json(), latex_lines(result) if as_latex else of_derivation(result))
     return VERDICT_CODES[result.verdict]

@@ -4,9 +4,9 @@ import argparse
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from .._present.answers.bounds import of_bound
 from .._runtime.worker import Interrupted
 from .common import emit
-from .wording import bound_lines
 
 
 @contextmanager
@@ -17,5 +17,5 @@ def bracket_on_interrupt(arguments: argparse.Namespace) -> Iterator[None]:
     except Interrupted as interrupt:
         known = interrupt.known
         if known.certificate is not None:
-            emit(arguments, known.to_json(), bound_lines(known, full=arguments.full))
+            emit(arguments, known.to_json(), of_bound(known))
         raise

@@ -1,21 +1,23 @@
 """The files that a command can write beside its answer."""
 
 import argparse
-import json
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from .._formats.certificates import certificate_text
 from .._formats.output import check_writable, write_file
 from .._model.errors import InputError
 from .._model.exact import Vertices
 from .._model.problem import Problem
 from .._model.results import Bound, Inequalities, Verdict
+from .._present.answer import Answer
 from .._runtime.inputs import note_input
 from .common import note
 
 if TYPE_CHECKING:
-    from .._smt.verdicts import SetVerdict
+    from .._present.recheck import Reported
 
 
 def add_outputs(parser: argparse.ArgumentParser, *, certificate: bool = True) -> None:
@@ -100,18 +102,29 @@ class Outputs(NamedTuple):
             _write_ine(self.ine, pieces, inequalities)
         if self.ext is not None:
             _write_ext(self.ext, pieces, inequalities)
-        if self.plot is not None:
-            _write_plot(self.plot, result)
+        self.write_plot(result)
         if self.image is not None and isinstance(result, Bound | Verdict):
-            _write_image(self.image, result)
+            from .._api.images import save_image
+
+            with _noting_failure("--image", self.image):
+                save_image(result, self.image)
 
     def write_report(
-        self, source: str, result: "Bound | Verdict | SetVerdict", certificate: dict[str, Any] | None
+        self, source: str, result: "Reported", answer: Answer, certificate: dict[str, Any] | None
     ) -> None:
         if self.report is not None:
-            from .report import report_html  # it loads matplotlib
+            from .._present.report import report_html  # it loads matplotlib
 
-            write_file(self.report, report_html(source, result, certificate))
+            write_file(self.report, report_html(source, result, answer, certificate))
+
+    def write_plot(self, result: object, **overlays: Any) -> None:
+        if self.plot is not None:
+            from .._api.plots import plot
+
+            with _noting_failure("--plot", self.plot):
+                if result is None:
+                    raise InputError("there is no minimal set to draw")
+                plot(result, self.plot, **overlays)
 
     def write_certificate(self, certificate: dict[str, Any] | None) -> None:
         if self.certificate is None:
@@ -120,18 +133,6 @@ class Outputs(NamedTuple):
             note(f"--certificate: {self.certificate} is not written, as there is nothing to certify")
         else:
             write_file(self.certificate, certificate_text(certificate))
-
-
-def certificate_text(certificate: dict[str, Any]) -> str:
-    """JSON with a line for each entry of the evidence, so that it can be read and compared."""
-
-    def value(item: Any) -> str:
-        if isinstance(item, list) and item and isinstance(item[0], dict):
-            return "[\n    " + ",\n    ".join(map(json.dumps, item)) + "\n  ]"
-        return json.dumps(item)
-
-    entries = ",\n".join(f'  "{key}": {value(item)}' for key, item in certificate.items())
-    return "{\n" + entries + "\n}\n"
 
 
 def _write_ine(path: str, pieces: Sequence[Vertices], inequalities: Inequalities | None) -> None:
@@ -159,19 +160,10 @@ def _write_ext(path: str, pieces: Sequence[Vertices], inequalities: Inequalities
         note(f"--ext: {path} is not written, as the result is not one convex set")
 
 
-def _write_image(path: str, result: Bound | Verdict) -> None:
-    from .._api.images import save_image
-
+@contextmanager
+def _noting_failure(flag: str, path: str) -> Iterator[None]:
+    """The answer stands, even if it cannot be drawn or saved."""
     try:
-        save_image(result, path)
+        yield
     except InputError as error:
-        note(f"--image: {path} is not written: {error}")
-
-
-def _write_plot(path: str, result: object) -> None:
-    from .._api.plots import plot
-
-    try:
-        plot(result, path)
-    except InputError as error:
-        note(f"--plot: {path} is not written: {error}")
+        note(f"{flag}: {path} is not written: {error}")

@@ -1,7 +1,6 @@
 """The problem that a command names, and the flags that say how to read it."""
 
 import argparse
-from dataclasses import replace
 from typing import Any
 
 from .._model.problem import Problem
@@ -36,5 +35,4 @@ def read_problem(path: str, arguments: argparse.Namespace) -> Problem:
     from .._formats.load import load  # `check` needs it only with --problem
     from .._formats.reading import reading_from
 
-    problem = load(path, reading=reading_from(vars(arguments), "--"))
-    return replace(problem, shown_whole=True) if getattr(arguments, "full", False) else problem
+    return load(path, reading=reading_from(vars(arguments), "--"))

@@ -36,6 +36,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     from .._claims.files import collect
     from .._claims.running import certificates, run_claims, spread
+    from .._present.answers.claims import of_proof_run
 
     if arguments.junit == "-" and arguments.json:
         raise InputError("--json and --junit - both need standard output")
@@ -56,7 +57,7 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.junit is not None:
         write_file(arguments.junit, result.junit())
     if arguments.junit != "-":
-        emit(arguments, result.to_json(), result.lines())
+        emit(arguments, result.to_json(), of_proof_run(result))
     if result.passed:
         return DONE
     verdicts = {outcome.verdict for outcome in result.failures}

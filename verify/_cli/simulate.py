@@ -5,10 +5,9 @@ import argparse
 from .._formats.decoding import located
 from .._formats.problems import as_read_by
 from .._model.errors import InputError
-from .common import DONE, REFUTED, UNKNOWN, add_time_limit, count, emit, progress_line
+from .common import DONE, REFUTED, UNKNOWN, add_full, add_time_limit, count, emit, progress_line
 from .outputs import Outputs
 from .problem_files import add_problem, add_reading_flags, read_problem
-from .screen import add_full
 
 EXAMPLE = """driftproof example heater > heater.toml
 driftproof simulate heater.toml --plot heater.png --trace trace.csv
@@ -55,9 +54,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     from .._api.simulation import simulate
-    from .._model.describing import context_json
+    from .._present.answers.simulations import of_simulation
     from .._simulation.scenario import read_scenario
-    from .simulation_wording import simulation_lines
 
     read = [arguments.problem, arguments.requests, arguments.trajectory]
     if read.count("-") > 1:
@@ -66,7 +64,8 @@ def run(arguments: argparse.Namespace) -> int:
     with located(arguments.problem):
         scenario = read_scenario(problem)
     dimension = max(resource.problem.dimension for resource in scenario.resources)
-    Outputs.of(arguments).check(read, dimension, as_json=arguments.json)
+    outputs = Outputs.of(arguments)
+    outputs.check(read, dimension, as_json=arguments.json)
     options = (
         "requests",
         "trajectory",
@@ -85,13 +84,9 @@ def run(arguments: argparse.Namespace) -> int:
     with progress_line() as show:
         given = {option: getattr(arguments, option) for option in options}
         result = simulate(problem, **given, progress=lambda steps: show(f"step {steps:,}"))
-    if arguments.plot is not None:
-        from .._api.plots import plot
-
-        plot(result, arguments.plot)
+    outputs.write_plot(result)
     if arguments.trace != "-":
-        lines = simulation_lines(result, problem, full=arguments.full)
-        emit(arguments, {**context_json(problem), **result.to_json()}, lines)
+        emit(arguments, result.to_json(), of_simulation(result, problem))
     if result.within_bound is False or result.unbounded:
         return REFUTED
     return UNKNOWN if result.timed_out or result.within_bound is None else DONE

@@ -5,16 +5,7 @@ from typing import TYPE_CHECKING
 
 from .._model.errors import InputError
 from .._runtime.worker import Interrupted
-from .common import (
-    BAD_INPUT,
-    DONE,
-    UNKNOWN,
-    VERDICT_CODES,
-    add_time_limit,
-    emit,
-    note,
-    progress_line,
-)
+from .common import BAD_INPUT, DONE, UNKNOWN, VERDICT_CODES, add_time_limit, emit, note, progress_line
 from .outputs import Outputs
 from .parallel import add_runner_flags
 from .problem_files import add_problem, read_problem
@@ -65,7 +56,7 @@ def _code(result: "Sweep") -> int:
 
 def run(arguments: argparse.Namespace) -> int:
     from .._api.sweeps import sweep
-    from .sweep_wording import sweep_lines
+    from .._present.answers.sweeps import of_sweep
 
     vary, *others = arguments.vary or [None]
     if others:
@@ -79,9 +70,9 @@ def run(arguments: argparse.Namespace) -> int:
         with progress_line() as show:
             result = sweep(problem, vary, progress=show, **{key: getattr(arguments, key) for key in options})
     except Interrupted as interrupt:
-        emit(arguments, interrupt.known.to_json(), sweep_lines(interrupt.known))
+        emit(arguments, interrupt.known.to_json(), of_sweep(interrupt.known))
         raise
     best = result.best and result.best.result
     outputs.write(result, (), best.certificate if best else None)
-    emit(arguments, result.to_json(), sweep_lines(result))
+    emit(arguments, result.to_json(), of_sweep(result))
     return _code(result)

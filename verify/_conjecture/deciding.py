@@ -13,7 +13,7 @@ from dataclasses import replace
 
 from .._geometry.polyhedron import Polyhedron
 from .._geometry.vectors import Vector, dot, to_point
-from .._model.exact import point_text
+from .._model.words import exact_point
 from .cells import Diagram
 from .estimates import SetEstimate
 from .results import Reading
@@ -30,7 +30,7 @@ def _farthest_outside(points: Iterable[Vector], region: Polyhedron) -> Vector | 
 
 def _witnessed(name: str, verdict: str, witness: Vector, reason: str) -> Reading:
     point = to_point(witness)
-    return Reading(name, verdict, f"{point_text(point)} {reason}", point=point)
+    return Reading(name, verdict, f"{exact_point(point)} {reason}", point=point)
 
 
 def _holds_the_cells(diagram: Diagram, name: str, estimate: SetEstimate) -> Reading | None:

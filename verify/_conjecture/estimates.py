@@ -13,8 +13,8 @@ from dataclasses import dataclass
 from .._geometry.polyhedron import Polyhedron
 from .._geometry.unions import hull_of
 from .._geometry.vectors import bits, to_vector
-from .._model.exact import point_text
 from .._model.results import Bound
+from .._model.words import exact_point
 from .cells import Diagram
 from .results import Approach
 from .runs import approaches
@@ -85,8 +85,8 @@ def z3_step_from_hull(diagram: Diagram) -> Iterator[SetEstimate]:
     opinion = invariance(diagram.problem, diagram.hull)
     if step := opinion.counterexample:
         how = (
-            f"one step in set {step.set!r} leads there from {point_text(step.state)} inside it, "
-            f"by the request {point_text(step.x)}"
+            f"one step in set {step.set!r} leads there from {exact_point(step.state)} inside it, "
+            f"by the request {exact_point(step.x)}"
         )
         yield SetEstimate(Polyhedron.hull([to_vector(step.next)]), "one step", inner=True, how_reached=how)
     elif opinion.verdict == "proved" and opinion.contains_initial:

@@ -7,10 +7,11 @@ from numbers import Integral
 from typing import Any, get_args
 
 from .._geometry.planar.outlines import convex_pieces, monotone_chain
+from .._model.describing import notes
 from .._model.dynamics import Dynamics, Prediction
 from .._model.errors import InputError
 from .._model.exact import Vertices
-from .._model.problem import Name, Problem
+from .._model.problem import KEYS_OF_ONE_COMMAND, Name, Problem
 from .._model.sets import FeasibleSet, Points
 from .feasible import FileReader, ListedSet, distinct, listed_points, not_negative, read_set
 from .fields import SetNames, by_set, entries, inside, is_list, keyed, shown, suggestion, table
@@ -18,7 +19,6 @@ from .keys import PROBLEM_KEYS
 from .labels import read_axes, read_period, read_unit
 from .limits import CORNERS, NESTING, POINTS, at_most
 from .loop import with_loop
-from .notes import Mentions
 from .numbers import number, same_dimension
 
 PREDICTIONS: dict[str, Prediction] = {name: name for name in get_args(Prediction)}
@@ -29,10 +29,7 @@ OPERATORS: dict[str, tuple[Prediction, bool]] = {
     "F": ("persistent", True),
 }
 """The paper's set operators: the prediction of each, and whether it takes hulls."""
-_KEYS_OF_ONE_COMMAND = {"iterate": ("digit_threshold", "rounding_error"), "simulate": ("simulation",)}
-"""Every other command says in its answer that it passed over them."""
-_WITHOUT_CHOICE_OF_HULLS = ("simulate", "conjecture")
-_HULLS_PASSED_OVER = "Passed over, having no bearing on this answer: convex = false."
+_WITHOUT_CHOICE_OF_HULLS = ("simulate", "conjecture", "certify_set")
 _MOST_DIGITS = 2**32 - 1
 """The largest `digit_threshold`."""
 
@@ -182,34 +179,23 @@ def _from_list(value: Any) -> Problem:
 def _with_sources(problem: Problem, listings: Mapping[Name, ListedSet]) -> Problem:
     """Take over the notes of the files that the sets name, and the labels on which those agree."""
     sources = {name: listing.source for name, listing in listings.items() if listing.source}
-    notes = [
-        f"In the file of the set {shown(name)}: {note}" for name in sources for note in sources[name].notes
+    said = [
+        f"In the file of the set {shown(name)}: {note}" for name in sources for note in notes(sources[name])
     ]
     units = {source.unit for source in sources.values() if source.unit} | {problem.unit} - {None}
     if len(units) > 1:
         raise InputError(f"sets: the units differ: {' and '.join(sorted(map(shown, units)))}; convert to one")
     axes = {source.axes for source in sources.values() if source.axes}
     agreed = axes.pop() if len(axes) == 1 else None
-    return replace(problem, unit=next(iter(units), None), axes=problem.axes or agreed, notes=tuple(notes))
-
-
-def _passed_over(command: str) -> str:
-    return f"Passed over, being for {command} only"
-
-
-def _noting_unused_keys(problem: Problem, given: Mapping[str, Any]) -> Problem:
-    notes = list(problem.notes)
-    for command, keys in _KEYS_OF_ONE_COMMAND.items():
-        notes += Mentions(key for key in keys if key in given).note(_passed_over(command))
-    return replace(problem, notes=tuple(notes))
+    return replace(problem, unit=next(iter(units), None), axes=problem.axes or agreed, notes=tuple(said))
 
 
 def as_read_by(command: str, problem: Problem) -> Problem:
-    """With notes on just those keys that this command passes over."""
-    notes = [note for note in problem.notes if not note.startswith(_passed_over(command))]
-    if problem.convex is False and command in _WITHOUT_CHOICE_OF_HULLS and _HULLS_PASSED_OVER not in notes:
-        notes.append(_HULLS_PASSED_OVER)
-    return replace(problem, notes=tuple(notes))
+    """With just those keys as unused that this command passes over."""
+    unused = problem.unused_keys.difference(KEYS_OF_ONE_COMMAND.get(command, ()), ["convex"])
+    if problem.convex is False and command in _WITHOUT_CHOICE_OF_HULLS:
+        unused |= {"convex"}
+    return replace(problem, unused_keys=unused)
 
 
 def no_files(name: str, reading: object) -> Problem:
@@ -242,5 +228,6 @@ def problem_from(value: Any, read_file: FileReader = no_files) -> Problem:
         unit=read_unit(given),
         axes=read_axes(given, dimension),
         period=read_period(given),
+        unused_keys=frozenset(key for keys in KEYS_OF_ONE_COMMAND.values() for key in keys if key in given),
     )
-    return _noting_unused_keys(with_loop(_with_sources(problem, listings), given, listings), given)
+    return with_loop(_with_sources(problem, listings), given, listings)

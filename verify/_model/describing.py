@@ -1,7 +1,7 @@
 """What an answer says about its problem: what was read, and what is assumed.
 
-Text, JSON and claims all take these sentences from here. Each set gives its own `summary`, and
-loop_words.py words the dynamics. The checker describes a certificate's problem on its own.
+Text, JSON and claims all take these sentences from here. Each set gives its own `summary`.
+The checker describes a certificate's problem on its own.
 """
 
 import math
@@ -9,17 +9,20 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import Any, assert_never
 
+from .dynamics import Box, Dynamics, Matrix
 from .exact import Point, points_json
-from .loop_words import step_sentences
-from .problem import Name, Problem
+from .kernels import name_of
+from .problem import KEYS_OF_ONE_COMMAND, Name, Problem
 from .requests import with_headroom
 from .sets import Points, Summary
-from .units import is_palette, unit_of
-from .words import plural, short_number, short_point, span_text
+from .units import error_unit, is_palette, unit_of
+from .words import in_a_row, plural, short_number, short_point, span_text
 
 # Longer lists than these would push the answer off the screen.
 _MOST_SETS = 4
 _MOST_AXES = 3
+_MOST_LISTED = 4
+"""Of the axes of a clamp or a metric, or of the setpoints that hold."""
 _SETPOINT_ROOM = 150
 """Characters for the setpoints that were read."""
 
@@ -48,13 +51,13 @@ def _listed(points: Sequence[Point], problem: Problem, room: float) -> str:
     return ", ".join([*texts, last])
 
 
-def _setpoints(problem: Problem) -> list[str]:
+def _setpoints(problem: Problem, *, whole: bool) -> list[str]:
     """A sentence on those that came from a table or a palette, if any did."""
     sets = _tabulated(problem)
-    names = list(sets)[: None if problem.shown_whole else _MOST_SETS]
+    names = list(sets)[: None if whole else _MOST_SETS]
     if not names:
         return []
-    room = math.inf if problem.shown_whole else _SETPOINT_ROOM / len(names)
+    room = math.inf if whole else _SETPOINT_ROOM / len(names)
     named = len(problem.sets) > 1
     parts = [f"{name!r}: " * named + _listed(sets[name], problem, room) for name in names]
     if len(sets) > len(names):
@@ -63,8 +66,19 @@ def _setpoints(problem: Problem) -> list[str]:
     return [f"Setpoints{unit}{' of' if named else ':'} {'; '.join(parts)}."]
 
 
-def read(problem: Problem) -> tuple[str, ...]:
-    """A line of counts, the setpoints of a table or a palette, and the reader's notes."""
+def notes(problem: Problem) -> list[str]:
+    """The reader's, and those on the keys that the answer has no use for."""
+    sentences = list(problem.notes)
+    for command, own in KEYS_OF_ONE_COMMAND.items():
+        if keys := [key for key in own if key in problem.unused_keys]:
+            sentences.append(f"Passed over, being for {command} only: {in_a_row(keys)}.")
+    if "convex" in problem.unused_keys:
+        sentences.append("Passed over, having no bearing on this answer: convex = false.")
+    return sentences
+
+
+def read(problem: Problem, *, whole: bool = False) -> tuple[str, ...]:
+    """A line of counts, the setpoints of a table or a palette (all, if `whole`), and the notes."""
     summaries = [feasible.summary for feasible in problem.sets.values()]
     kinds = Counter(summary.kind for summary in summaries)
     sets = plural(len(summaries), "set")
@@ -76,7 +90,7 @@ def read(problem: Problem) -> tuple[str, ...]:
     line = ", ".join([*counts, f"dimension {problem.dimension}", f"{problem.dynamics.prediction} prediction"])
     if keys := problem.dynamics.keys:
         line += f", with {' and '.join(keys) if len(keys) == 2 else ', '.join(keys)}"
-    return (line, *_setpoints(problem), *problem.notes)
+    return (line, *_setpoints(problem, whole=whole), *notes(problem))
 
 
 def _span(points: Sequence[Point], axis: int = 0) -> str:
@@ -179,9 +193,82 @@ def _order(problem: Problem) -> Iterator[str]:
         yield f"Sets follow each other only as the transitions allow ({allowed:,} of {possible:,} pairs)."
 
 
+def _box(box: Box, unit: str | None) -> str:
+    spans = [span_text(low, high) for low, high in box]
+    after = f" {unit}" if unit else ""
+    if len(spans) == 1:
+        return f"the range {spans[0]}{after}"
+    if len(set(spans)) == 1:
+        return f"the range {spans[0]}{after} on each axis"
+    return "the given box" if len(spans) > _MOST_LISTED else f"the box {' by '.join(spans)}{after}"
+
+
+def _metric(matrix: Matrix) -> str:
+    weights = tuple(row[axis] for axis, row in enumerate(matrix))
+    is_diagonal = all(sum(map(bool, row)) == 1 for row in matrix)
+    if len(matrix) > _MOST_LISTED:
+        distance = "the given metric"
+    elif is_diagonal:
+        distance = f"squared differences with the weights {', '.join(map(short_number, weights))}"
+    else:
+        distance = f"the metric with the rows {', '.join(map(short_point, matrix))}"
+    return f"Nearest is judged by {distance}; the size of the error stays Euclidean."
+
+
+def _dwell(problem: Problem) -> Iterator[str]:
+    holds = [hold for name in problem.sets for hold in problem.dwells(name).items()]
+    counts = {count for _, count in holds}
+    if len(counts) == 1:
+        length = plural(max(counts), "step")
+    elif len(problem.sets) == 1 and len(holds) <= _MOST_LISTED:
+        length = ", ".join(f"{plural(count, 'step')} at {short_point(point)}" for point, count in holds)
+    else:
+        length = f"{min(counts):,} to {max(counts):,} steps as given"
+    yield f"After a switch the setpoint holds for {length}, whatever is requested."
+    ending = ", and a change of set ends it" if len(problem.sets) > 1 else ""
+    yield f"A hold includes the step of the switch{ending}. The first step is a switch."
+
+
+def _kernel(kernel: Matrix, dynamics: Dynamics) -> Iterator[str]:
+    name = name_of(kernel)
+    share = "its whole error" if dynamics.carried == 1 else f"{short_number(dynamics.carried)} of its error"
+    by = f"the {name} kernel" if name else "the given kernel"
+    yield f"Each pixel takes a nearest setpoint and passes {share} on by {by}, without rounding."
+    yield "A bound holds for every image of such pixels, of any size. Error that falls off an edge is lost."
+
+
+def _mean(dynamics: Dynamics) -> Iterator[str]:
+    untracked = "the mean is no longer tracked"
+    if dynamics.carried < 1:
+        yield f"Error leaks, so {untracked}: the setpoints need not average to the requests."
+    elif dynamics.clamp is not None:
+        yield f"Once a clamp engages, {untracked}: the setpoints need not average to the requests."
+
+
+def _step(problem: Problem) -> Iterator[str]:
+    dynamics = problem.dynamics
+    if dynamics.kernel is not None:
+        yield from _kernel(dynamics.kernel, dynamics)
+    else:
+        which = "Outside a hold each" if dynamics.dwell else "Each"
+        whole = "the error" if dynamics.clamp else "the whole error"
+        share = whole if dynamics.carry == 1 else f"{short_number(dynamics.carry)} of the error"
+        every = "; every step" if dynamics.dwell else " and"
+        yield f"{which} step implements a nearest setpoint{every} carries {share}."
+    if dynamics.metric is not None:
+        yield _metric(dynamics.metric)
+    if dynamics.dwell is not None:
+        yield from _dwell(problem)
+    if dynamics.clamp and dynamics.clamp.error:
+        yield f"The carried error is clamped to {_box(dynamics.clamp.error, error_unit(problem))}."
+    if dynamics.clamp and dynamics.clamp.input:
+        yield f"The carried error plus the request is clamped to {_box(dynamics.clamp.input, problem.unit)}."
+    yield from _mean(dynamics)
+
+
 def assumptions(problem: Problem) -> tuple[str, ...]:
     """What must be true of a real device for an answer about this problem to hold, in sentences."""
-    return (*_requests(problem), *_order(problem), _start(problem), *step_sentences(problem))
+    return (*_requests(problem), *_order(problem), _start(problem), *_step(problem))
 
 
 def context_json(problem: Problem) -> dict[str, Any]:
@@ -195,6 +282,6 @@ def context_json(problem: Problem) -> dict[str, Any]:
     setpoints = {str(name): points_json(points) for name, points in _tabulated(problem).items()}
     listed = {"setpoints": setpoints} if setpoints else {}
     return {
-        "read": {**counts, **keys, **listed, "notes": list(problem.notes)},
+        "read": {**counts, **keys, **listed, "notes": notes(problem)},
         "assumes": list(assumptions(problem)),
     }

@@ -1,18 +1,11 @@
-"""Lets results show themselves in a notebook.
+"""Lets results show themselves in Python.
 
-Words and plots depend on results and never the other way round, so the layers above supply them: `_api`
-the function that draws, and the package itself the command line's words.
+Words and plots depend on results, and never the other way round. But a notebook asks the result itself,
+so this module makes the one import that goes up the layers, and only once it is asked.
 """
 
-from collections.abc import Callable
 from dataclasses import fields
-from typing import Any, ClassVar, Protocol
-
-
-class Words(Protocol):
-    def text_of(self, result: object) -> str: ...
-
-    def html_of(self, result: object, png: bytes | None) -> str: ...
+from typing import Any, cast
 
 
 def abridged_repr(result: Any) -> str:
@@ -28,23 +21,18 @@ def abridged_repr(result: Any) -> str:
     return f"{type(result).__qualname__}({', '.join(listed)})"
 
 
+def presenter() -> Any:
+    from .._present import notebook
+
+    return notebook
+
+
 class Displayed:
-    _draw: ClassVar[Callable[[object], bytes | None] | None] = None
-    _words: ClassVar[Callable[[], Words] | None] = None
-
     def _repr_png_(self) -> bytes | None:
-        return Displayed._draw(self) if Displayed._draw else None
+        return cast(bytes | None, presenter().png_of(self))
 
-    def _repr_html_(self) -> str | None:
-        return Displayed._words().html_of(self, self._repr_png_()) if Displayed._words else None
+    def _repr_html_(self) -> str:
+        return str(presenter().html_of(self))
 
     def _repr_pretty_(self, printer: Any, _is_cycle: bool) -> None:
-        printer.text(Displayed._words().text_of(self) if Displayed._words else repr(self))
-
-
-def draw_with(function: Callable[[object], bytes | None]) -> None:
-    Displayed._draw = function
-
-
-def word_with(loader: Callable[[], Words]) -> None:
-    Displayed._words = loader
+        printer.text(presenter().text_of(self))

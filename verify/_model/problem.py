@@ -13,6 +13,7 @@ from .sets import FeasibleSet, Points
 
 RGB = ("R", "G", "B")
 """The axes of a palette, each from 0 to 255."""
+KEYS_OF_ONE_COMMAND = {"iterate": ("digit_threshold", "rounding_error"), "simulate": ("simulation",)}
 
 
 @dataclass(frozen=True)
@@ -54,8 +55,8 @@ class Problem(DynamicsKeys, _FirstFields):
     """Short sentences on what the reader passed over, converted or assumed."""
     tabulated: tuple[Name, ...] = field(default=(), compare=False, repr=False)
     """The sets that came from a table or a palette. An answer shows their setpoints."""
-    shown_whole: bool = field(default=False, compare=False, repr=False)
-    """It shows all of those, and not only as many as fit a screen."""
+    unused_keys: frozenset[str] = field(default=frozenset(), compare=False, repr=False)
+    """Those that were given, and that the command at hand passes over. An answer names them."""
     folder: str = field(default="", compare=False, repr=False)
     """That of its file, from which the files of a scenario's further problems are found."""
 

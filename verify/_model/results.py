@@ -81,7 +81,7 @@ def _unchecked(region: Region | None, divergence: Divergence | None, cause: Caus
     return parts
 
 
-class Answer(Displayed):
+class ProblemResult(Displayed):
     """A result about one problem."""
 
     problem: Problem
@@ -93,7 +93,7 @@ class Answer(Displayed):
 
 
 @dataclass(frozen=True)
-class Bound(Answer):
+class Bound(ProblemResult):
     """How large the error can get.
 
     All of it has passed the checker, but for what its JSON lists as `unchecked`.
@@ -130,8 +130,6 @@ class Bound(Answer):
     """With a clamp on the input, those of z before it."""
     cause: Cause | None = field(default=None, repr=False, compare=False)
     """The setpoints and requests behind the lower bound. None if that is zero."""
-
-    __repr__ = abridged_repr
     bits: dict[str, tuple[int, ...]] | None = field(default=None, repr=False)
     """If all setpoints are whole numbers, for each axis the bits that e, z and z before its clamp need.
 
@@ -140,6 +138,12 @@ class Bound(Answer):
     _lower_bound_of_runs: bool = field(default=False, repr=False)
     _reason: Reason | None = field(default=None, repr=False, compare=False)
     """What `stopped` puts in words, if the search itself has stopped."""
+
+    __repr__ = abridged_repr
+
+    def __post_init__(self) -> None:
+        if self.timed_out and not self.stopped:
+            object.__setattr__(self, "stopped", "the time limit was reached")
 
     @property
     def clamp_engages(self) -> bool | None:
@@ -227,7 +231,7 @@ class Bound(Answer):
 
 
 @dataclass(frozen=True)
-class Verdict(Answer):
+class Verdict(ProblemResult):
     """Whether the error keeps to a proposed bound on its norm, to limits per axis, or to both."""
 
     problem: Problem = field(repr=False)

@@ -23,6 +23,11 @@ _PLAIN_EXPONENTS = range(-6, 16)
 _HELD_FRACTION = re.compile(r"\b(\d{1,99})/([1-9]\d{0,99})\b(?=[-\d/, )]* for \d+$)")
 
 
+def printable(text: str) -> str:
+    """With control characters escaped: a terminal would obey them, and XML cannot hold most of them."""
+    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)
+
+
 def plural(count: int, one: str, many: str = "") -> str:
     number = f"{count:,}" if count < _LARGEST_COUNT else short_number(Fraction(count))
     return f"1 {one}" if count == 1 else f"{number} {many or one + 's'}"
@@ -88,15 +93,22 @@ def exact_root(square: Fraction) -> str:
     return exact_number(root) if root * root == square else root_text(square)
 
 
+def root_forms(square: Fraction, *, up: bool = True, written: str = "") -> tuple[str, str, bool]:
+    """A formula, if that is short and no plain number; a decimal; and whether the decimal is exact."""
+    exact, decimal = written or exact_root(square), root_decimal(square, up=up)
+    is_short = written or len(exact) <= _LONGEST_ROOT
+    if is_short and not set(exact) & set("/⁄("):
+        return "", exact, True
+    return exact if is_short else "", decimal_text(decimal), Fraction(decimal) ** 2 == square
+
+
 def root_words(square: Fraction, *, up: bool = True, written: str = "", unit: str = "") -> str:
     """`sqrt(85/4) ≈ 4.609772229`, with the decimal rounded as stated. `written` is the user's own form."""
-    exact, decimal = written or exact_root(square), root_decimal(square, up=up)
-    shown, is_exact, unit = decimal_text(decimal), Fraction(decimal) ** 2 == square, f" {unit}".rstrip()
-    if not written and len(exact) > _LONGEST_ROOT:
-        return shown + unit + ("" if is_exact else f" (rounded {'up' if up else 'down'})")
-    if not set(exact) & set("/⁄("):
-        return exact + unit
-    return f"{exact} {'=' if is_exact else '≈'} {shown}{unit}"
+    formula, figure, is_exact = root_forms(square, up=up, written=written)
+    figure = f"{figure} {unit}".rstrip()
+    if formula:
+        return f"{formula} {'=' if is_exact else '≈'} {figure}"
+    return figure if is_exact else f"{figure} (rounded {'up' if up else 'down'})"
 
 
 def end_text(value: Fraction, *, up: bool) -> str:
@@ -121,8 +133,13 @@ def _exact_if_short(point: Point) -> str | None:
 
 
 def short_point(point: Point, digits: int = _DIGITS) -> str:
-    """Exact if that is short. Otherwise it begins with ≈, and is rounded away from zero."""
-    return _exact_if_short(point) or "≈" + _point([rounded(c, up=c > 0, digits=digits) for c in point])
+    """Exact if that is short. Otherwise it begins with ≈, and is rounded away from zero where that helps."""
+
+    def shortest(value: Fraction) -> str:
+        decimal = rounded(value, up=value > 0, digits=digits)
+        return min(_if_short(value) or decimal, decimal, key=len)
+
+    return _exact_if_short(point) or "≈" + _point(list(map(shortest, point)))
 
 
 def short_number(value: Fraction) -> str:

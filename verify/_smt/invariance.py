@@ -19,7 +19,7 @@ from .pieces import ConvexPiece
 from .replay import replayed
 from .solver import SatResult, solve
 from .terms import Term, difference, evaluated, every
-from .verdicts import Counterexample
+from .verdicts import CounterexampleToInduction
 
 _MANY_FACETS = 24
 """From here on, a linear program for each facet repays loading the solver: z3 is slow on long rationals."""
@@ -64,7 +64,7 @@ class EscapeSearch:
     def __init__(self, problem: Problem, modes: Modes) -> None:
         self._loop, self._modes = loop_of(problem), modes
 
-    def counterexample(self) -> Counterexample | None:
+    def counterexample(self) -> CounterexampleToInduction | None:
         """None when the candidate is invariant."""
         return self._leaving(passages(self._loop.problem, self._modes))
 
@@ -89,7 +89,7 @@ class EscapeSearch:
                 )
         return self._leaving(first_steps) is None
 
-    def _leaving(self, all_passages: Iterable[Passage]) -> Counterexample | None:
+    def _leaving(self, all_passages: Iterable[Passage]) -> CounterexampleToInduction | None:
         undecided = False
         for escape, answer in self._answers(all_passages):
             if answer.status == "sat":

@@ -11,7 +11,7 @@ from .dynamics import StepEncoding
 from .escapes import Escape
 from .passages import Modes
 from .terms import Terms, evaluated
-from .verdicts import Counterexample
+from .verdicts import CounterexampleToInduction
 
 
 def is_step(loop: StepEncoding, step: Step, z: Point) -> bool:
@@ -21,7 +21,7 @@ def is_step(loop: StepEncoding, step: Step, z: Point) -> bool:
 
 def replayed(
     loop: StepEncoding, modes: Modes, escape: Escape, model: Mapping[str, Fraction]
-) -> Counterexample:
+) -> CounterexampleToInduction:
     def value(point: Terms) -> Point:
         return cast(Point, tuple(evaluated(coordinate, model) for coordinate in point))
 
@@ -42,7 +42,7 @@ def replayed(
         raise InternalError("z3's counterexample failed its exact replay")
     by_hold = passage.target.setpoint is not None
     one_for_all = not by_hold and all(pieces is modes[passage.target] for pieces in modes.values())
-    return Counterexample(
+    return CounterexampleToInduction(
         **vars(step),
         state=state,
         next=following,

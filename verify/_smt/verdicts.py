@@ -5,16 +5,15 @@ from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from .._model.describing import context_json
+from .._model.display import presenter
 from .._model.exact import Point, Vertices, point_json, points_json
 from .._model.problem import Name, Problem
-from .._model.results import Answer
+from .._model.results import ProblemResult
 from .._model.trajectory import Step
-from .._model.units import locks_text
-from .._model.words import plural, short_number, short_point
 
 
 @dataclass(frozen=True, kw_only=True)
-class Counterexample(Step):
+class CounterexampleToInduction(Step):
     """One step from `state`, inside the candidate, to `next`, outside it.
 
     The state is e. Under persistent prediction it is z, and `x` is the request that follows the step.
@@ -44,26 +43,11 @@ class Counterexample(Step):
 
     def lines(self, persistent: bool, problem: Problem | None = None) -> Iterator[str]:
         """With the problem, heaters are named by their power."""
-        name = "z" if persistent else "e"
-        after = "" if self.previous is None else f", after a step in set {self.previous!r}"
-        yield f"  from       {name} = {short_point(self.state)}{after}"
-        member = "" if self.parameter is None else f", at parameter {short_number(self.parameter)}"
-        if self.heaters is not None and problem is not None:
-            member = f", {locks_text(problem, self.set, *self.heaters)}"
-        elif self.heaters is not None:
-            member = f", with heaters {list(self.heaters[0])} locked on and {list(self.heaters[1])} free"
-        yield f"  in set     {self.set!r}{member}"
-        held = ", which is held" if self.is_held else ""
-        moves = [f"  request    x = {short_point(self.x)}", f"  implement  y = {short_point(self.y)}{held}"]
-        yield from reversed(moves) if persistent else moves
-        for x, count in self.then_held:
-            yield f"  hold y     for {plural(count, 'more step')}, under the request x = {short_point(x)}"
-        whose = "" if self.next_mode is None else f" of {self.next_mode!r}"
-        yield f"  reach      {name} = {short_point(self.next)}, outside the set{whose}"
+        yield from presenter().lines_of_step(self, persistent, problem)
 
 
 @dataclass(frozen=True)
-class SetVerdict(Answer):
+class SetVerdict(ProblemResult):
     """Whether no step leaves a candidate set."""
 
     problem: Problem = field(repr=False)
@@ -72,7 +56,7 @@ class SetVerdict(Answer):
     """Its convex pieces for each set, or each set and hold. Empty if time ran out on reading it."""
     contains_initial: bool | None
     """Whether runs start in it, without which it bounds none. None if that was not decided."""
-    counterexample: Counterexample | None = None
+    counterexample: CounterexampleToInduction | None = None
     reason: str | None = None
     """Why the verdict is unknown."""
 
@@ -96,14 +80,4 @@ class SetVerdict(Answer):
         return result | context_json(self.problem)
 
     def lines(self) -> Iterator[str]:
-        if self.counterexample:
-            yield "refuted: this step leaves the set (replayed exactly)"
-            yield from self.counterexample.lines(not self.problem.dynamics.state_is_error, self.problem)
-            if self.problem.kernel is not None:
-                yield "Every pixel that passes error to this one has the error e. No image need lead there."
-        elif self.verdict == "proved":
-            yield "proved: the set is invariant (no step leaves it)"
-        else:
-            yield f"unknown: {self.reason}"
-        if self.contains_initial is False:
-            yield "warning: the set misses some start states, so it does not bound the runs of this problem"
+        yield from presenter().lines_of(self)

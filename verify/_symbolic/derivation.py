@@ -1,4 +1,4 @@
-"""What `derive` returns, and how it is printed."""
+"""What `derive` returns."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -6,6 +6,7 @@ from typing import Any, Literal
 
 import sympy
 
+from .._model.display import presenter
 from .obligations import Obligation
 from .printing import Expr, plain, sympifiable
 
@@ -66,7 +67,7 @@ class Derivation:
         return f"$${self.latex()}$$\nThis assumes: {'; '.join(self.premises)}."
 
     def _repr_pretty_(self, printer: Any, _is_cycle: bool) -> None:
-        printer.text("\n".join(self.lines()))
+        printer.text(presenter().text_of(self))
 
     def to_json(self) -> dict[str, Any]:
         return {
@@ -84,18 +85,7 @@ class Derivation:
         }
 
     def lines(self) -> Iterator[str]:
-        yield f"{self.verdict}: {self.reason or self.statement}"
-        for key, formula in self.formulas.items():
-            decimal = f" ≈ {formula.evalf(10)}" if formula.is_number and not formula.is_Integer else ""
-            yield f"  {key.replace('_', ' ')} = {plain(formula)}{decimal}"
-        for title, rows in (
-            ("assuming", self.assumes),
-            ("derived by sympy", self.steps),
-            ("proved by z3, for all values", self.proved),
-        ):
-            if rows:
-                yield f"{title}:"
-                yield from (f"  {row}" for row in rows)
+        yield from presenter().lines_of(self)
 
 
 def largest(formula: Expr, variable: Expr, low: Expr, high: Expr) -> Expr:

@@ -7,6 +7,7 @@ from typing import Any
 from matplotlib.figure import Figure as Figure
 from matplotlib.text import Text
 
+from ..._conjecture.results import Conjecture, Search, overlays
 from ..._formats import numbers
 from ..._formats.limits import COMPUTED
 from ..._model.errors import InputError
@@ -29,14 +30,12 @@ def _points(value: Any, place: str, dimension: int) -> Vertices:
 
 def draw(result: object, cells: Iterable[Any], marks: Mapping[str, Any]) -> Figure:
     cells = list(cells)
+    if isinstance(result, Simulation | Sweep) and (cells or marks):
+        raise InputError(f"cells and marks cannot be drawn over a {type(result).__name__.lower()}")
     if isinstance(result, Simulation):
-        if cells or marks:
-            raise InputError("cells and marks cannot be drawn over a simulation")
         check_dimension(max(each.resource.problem.dimension for each in result.resources))
         drawn = timeline.draw(result)
     elif isinstance(result, Sweep):
-        if cells or marks:
-            raise InputError("cells and marks cannot be drawn over a sweep")
         drawn = curve.draw(result)
     elif scene := scene_of(result):
         check_dimension(scene.dimension)
@@ -61,3 +60,14 @@ def rendered(drawn: Figure, kind: str) -> bytes:
     buffer = io.BytesIO()
     drawn.savefig(buffer, format=kind, dpi=110, metadata=_UNDATED[kind])
     return buffer.getvalue()
+
+
+def png(result: object) -> bytes:
+    """Of the conjecture, that of its minimal set or of its first counterexample."""
+    over: dict[str, Any] = {"cells": (), "marks": {}}
+    if isinstance(result, Conjecture):
+        over = overlays(list(result.readings.values()))
+        result = result.bound
+    elif isinstance(result, Search) and (found := next(iter(result.counterexamples.values()), None)):
+        result, over = found.bound, overlays([found.reading] if found.reading else [])
+    return rendered(draw(result, **over), "png")

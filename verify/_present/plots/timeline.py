@@ -6,8 +6,9 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from ..._model import units
-from ..._model.units import error_unit, is_palette, total_in
+from ..._model.units import is_palette, total_in
 from ..._simulation.results import Comparison, Run, Simulation
+from ..answers.simulations import summed_unit, total_of
 from .style import (
     BLUE,
     GREEN,
@@ -44,7 +45,7 @@ class _Panels:
         axes = axes_of(problem, problem.dimension, scenario.unit)
         numbered = [f"axis {index + 1}" if len(axes) > 1 else "" for index in range(len(axes))]
         self._names = [name or number for (name, _), number in zip(axes, numbered, strict=True)]
-        self.unit = ", ".join(dict.fromkeys(unit for _, unit in axes)) or "setpoint units"
+        self.units = list(dict.fromkeys(unit or "setpoint units" for _, unit in axes))
         for panel in column:
             panel.set_xlabel("time (s)" if scenario.period else "step")
             panel.grid(color=PALE)
@@ -108,16 +109,14 @@ class _Panels:
 
 def _resource(holder: Any, result: Simulation, each: Comparison) -> None:
     panels, scenario, problem = holder.subplots(3, 2), result.scenario, each.resource.problem
-    total = total_in(scenario.unit, scenario.period if problem.kernel is None else None)
-    summed = f"{scenario.unit}·steps" if total else error_unit(problem, scenario.unit)
+    total, summed = total_of(result, each), summed_unit(result, each)
     error = "accumulated error" if summed == scenario.unit else "sum of errors"
     runs = {"without error diffusion": each.without_diffusion, "with error diffusion": each.with_diffusion}
     for column, (title, run) in zip(panels.T, runs.items(), strict=True):
-        unit = _Panels(result, each, run, column).unit
+        own_units = _Panels(result, each, run, column).units
         column[0].set_title(title, fontsize="medium")
-        unit_of_error = (
-            unit if summed == scenario.unit else ", ".join(f"{own}·steps" for own in unit.split(", "))
-        )
+        unit = ", ".join(own_units)
+        unit_of_error = unit if summed == scenario.unit else ", ".join(f"{own}·steps" for own in own_units)
         labels = {"first setpoints": unit, error: unit_of_error, "running average": unit}
         for panel, (quantity, own) in zip(column, labels.items(), strict=True):
             panel.set_ylabel(f"{quantity}\n({own})")

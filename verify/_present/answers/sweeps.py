@@ -1,17 +1,15 @@
-"""A sweep as a verdict and a table."""
+"""The answer of `sweep`: a verdict and a table."""
 
 from collections.abc import Iterator
 from fractions import Fraction
 
-from .._model.exact import root_decimal
-from .._model.results import Bound
-from .._model.units import error_unit
-from .._model.words import decimal_text, exact_root, in_a_row, plural, reached_norm
-from .._sweep.keys import KEYS
-from .._sweep.results import Row, Sweep
-from .common import printable
-from .context import with_context
-from .screen import width, wrapped
+from ..._model.exact import root_decimal
+from ..._model.results import Bound
+from ..._model.units import error_unit
+from ..._model.words import decimal_text, exact_root, in_a_row, plural, reached_norm
+from ..._sweep.keys import KEYS
+from ..._sweep.results import Row, Sweep
+from ..answer import Answer, Hint, Part, Tabular
 
 _DIGITS = 6
 _MOST_DIGITS = 17
@@ -95,37 +93,29 @@ def _remarks(row: Row) -> Iterator[str]:
         yield row.result.stopped
 
 
-def _table(result: Sweep) -> Iterator[str]:
+def _table(result: Sweep) -> Tabular:
     unit = f" ({error_unit(result.problem)})" if error_unit(result.problem) else ""
     keeps = "" if result.bound_squared is None else "keeps it"
     has_sets, best = result.key is None and len(result.problem.sets) > 1, result.best
     brackets = filter(None, [result.baseline, *(row.result for row in result.rows)])
     of_runs = all(bracket._runs_approach_lower_bound for bracket in brackets)
     lower = "at least" if of_runs else "lower bound"
-    cells = [["set" * has_sets, result.key or "left out", "status", f"‖e‖ at most{unit}", lower, keeps, ""]]
-    if result.baseline:
-        cells.append(["", "nothing", *_bracket(result.baseline, None), "", ""])
+    heading = ["set" * has_sets, result.key or "left out", "status", f"‖e‖ at most{unit}", lower, keeps, ""]
+    cells = [["", "nothing", *_bracket(result.baseline, None), "", ""]] if result.baseline else []
     for row in result.rows:
-        name = printable(str(row.set)) if has_sets else ""
+        name = str(row.set) if has_sets else ""
         remarks = "; ".join(["← best"] * (row is best) + list(_remarks(row)))
         cells.append(
             [name, row.label, *_bracket(row.result, result.bound_squared), _KEEPS[row.verdict], remarks]
         )
-    widths = [max(map(width, column)) for column in zip(*cells, strict=True)]
-    for line in cells:
-        padded = (cell + " " * (room - width(cell)) for cell, room in zip(line, widths, strict=True) if room)
-        yield "  ".join(padded).rstrip()
+    return Tabular(heading, cells)
 
 
-def _lines(result: Sweep) -> Iterator[str]:
-    yield "\n".join(wrapped([_headline(result)]))
-    yield from _table(result)
-    yield from wrapped(result.notes)
+def of_sweep(result: Sweep) -> Answer:
+    parts: list[Part] = [_headline(result), _table(result), *result.notes]
     if any(row.is_cut_short for row in result.rows):
-        yield "With a long --time-limit, the rows that were cut short may get a smaller bound."
+        gain = "the rows that were cut short may get a smaller bound."
+        parts.append(Hint(f"With a long --time-limit, {gain}", f"With a long time limit, {gain}"))
     if (best := result.best) and _rivals(result, best):
-        yield "A row that is unknown may be better still."
-
-
-def sweep_lines(result: Sweep) -> Iterator[str]:
-    return with_context(_lines(result), result.problem, result.assumes)
+        parts.append("A row that is unknown may be better still.")
+    return Answer.of(result.verdict, parts, result.problem, result.assumes)

@@ -1,13 +1,19 @@
 """Lays out the page for a reviewer. It runs no script and loads nothing, so it works offline."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+import os
+import re
+from collections.abc import Iterator
+from typing import Any
 
+from .._model.errors import InputError
 from .._model.problem import RGB, Problem
 from .._model.sets import Points
-from .._model.words import plural, short_point
+from .._model.words import plural, printable, short_point
 from .._version import __version__
-from .markup import Html, data_url, element, picture, preformatted
+from .answer import Answer
+from .markup import Html, bullets, data_url, element, marked_up, picture
+from .plots.plots import png
+from .recheck import Download, Recheck, Reported, recheck
 
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 _STYLE = """
@@ -20,6 +26,7 @@ body { margin: 0 auto; padding: 1rem; max-width: 58rem; font: 1rem/1.5 system-ui
 h1 { font-size: 1.5rem; line-height: 1.25; }
 h2 { font-size: 1.15rem; margin-top: 2rem; border-bottom: 1px solid var(--rule); }
 a { color: var(--link); }
+th { border-bottom: 1px solid var(--rule); }
 ul { padding-left: 1.25rem; }
 pre { padding: .75rem; background: var(--shade); font-size: .85rem; white-space: pre-wrap; }
 img { background: #fff; }
@@ -37,38 +44,8 @@ _MOST_OPEN_CHARACTERS = 3000
 _MOST_SWATCHES = 256
 
 
-@dataclass(frozen=True)
-class Download:
-    name: str
-    purpose: str
-    data: bytes
-
-
-@dataclass(frozen=True)
-class Page:
-    title: str
-    headline: str
-    tone: str
-    """`good`, `bad` or `open`."""
-    details: Sequence[str]
-    assumes: Sequence[str]
-    problem: Problem
-    read: Sequence[str]
-    listing: Sequence[str]
-    """The lines of the problem."""
-    png: bytes | str
-    """The picture, or why there is none."""
-    downloads: Sequence[Download]
-    instruction: str
-    command: str | None
-
-
 def _section(title: str, *content: Html) -> Html:
     return element("section", element("h2", title), *content)
-
-
-def _bullets(sentences: Sequence[str]) -> Html:
-    return element("ul", *(element("li", sentence) for sentence in sentences))
 
 
 def _swatches(problem: Problem) -> Iterator[Html]:
@@ -84,18 +61,19 @@ def _swatches(problem: Problem) -> Iterator[Html]:
         yield element("p", *swatches)
 
 
-def _problem(page: Page) -> Html:
-    listing = preformatted(page.listing)
-    if sum(map(len, page.listing)) > _MOST_OPEN_CHARACTERS:
-        summary = element("summary", f"The whole problem, {plural(len(page.listing), 'line')}")
-        listing = element("details", summary, listing)
-    return _section("Problem", _bullets(page.read), *_swatches(page.problem), listing)
+def _listing(text_of_file: str) -> Html:
+    lines = [printable(line.expandtabs()) for line in re.split(r"\r\n?|\n", text_of_file.rstrip())]
+    listing = element("pre", "\n".join(lines))
+    if sum(map(len, lines)) <= _MOST_OPEN_CHARACTERS:
+        return listing
+    return element("details", element("summary", f"The whole problem, {plural(len(lines), 'line')}"), listing)
 
 
-def _picture(page: Page) -> Html:
-    if isinstance(page.png, str):
-        return _section("Picture", element("p", page.png))
-    return _section("Picture", picture(page.png, f"The sets and errors of this answer: {page.headline}"))
+def _picture(result: Reported, headline: str) -> Html:
+    try:
+        return picture(png(result), f"The sets and errors of this answer: {headline}")
+    except InputError as error:
+        return element("p", f"There is no picture: {printable(str(error))}.")
 
 
 def _link(file: Download) -> Html:
@@ -104,33 +82,34 @@ def _link(file: Download) -> Html:
     return element("li", link, f": {file.purpose}")
 
 
-def _recheck(page: Page) -> Html:
-    command = [element("pre", element("code", page.command), id="command")] if page.command else []
-    files = element("ul", *map(_link, page.downloads))
-    return _section("Check it yourself", files, element("p", page.instruction), *command)
+def _recheck(offer: Recheck) -> list[Html]:
+    command = [element("pre", element("code", offer.command), id="command")] if offer.command else []
+    return [element("ul", *map(_link, offer.downloads)), element("p", offer.instruction), *command]
 
 
-def html_of(page: Page) -> str:
+def report_html(source: str, result: Reported, answer: Answer, certificate: dict[str, Any] | None) -> str:
+    """`source` names the problem's file."""
+    title = f"The worst error of {'a problem' if source == '-' else printable(os.path.basename(source))}"
+    offer, headline = recheck(source, result, certificate), printable(answer.headline)
+    read, assumes = map(bullets, answer.context().values())
     head = element(
         "head",
         element("meta", charset="utf-8"),
         element("meta", content=_POLICY, **{"http-equiv": "Content-Security-Policy"}),
         element("meta", name="viewport", content="width=device-width, initial-scale=1"),
-        element("title", page.title),
+        element("title", title),
         element("style", Html(_STYLE)),
     )
-    verdict = element("p", page.headline, class_=f"verdict {page.tone}")
+    verdict = element("p", headline, class_=f"verdict {answer.tone}")
     meaning = "The error e is what has been requested and not yet implemented, and ‖e‖ is its Euclidean norm."
     body = element(
         "body",
-        element("h1", page.title),
-        _section(
-            "Verdict", verdict, element("p", meaning), *[preformatted(page.details)] * bool(page.details)
-        ),
-        _section("Assumptions", _bullets(page.assumes)),
-        _problem(page),
-        _picture(page),
-        _recheck(page),
+        element("h1", title),
+        _section("Verdict", verdict, element("p", meaning), *marked_up(answer.parts)),
+        _section("Assumptions", assumes),
+        _section("Problem", read, *_swatches(result.problem), _listing(offer.problem_text)),
+        _section("Picture", _picture(result, headline)),
+        _section("Check it yourself", *_recheck(offer)),
         element("footer", f"Written by driftproof {__version__}."),
     )
     return f"<!DOCTYPE html>\n{element('html', head, body, lang='en')}\n"

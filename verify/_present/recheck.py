@@ -1,51 +1,46 @@
-"""`--report`: what the page for a reviewer says, in the words of the command line."""
+"""What a report gives its reader to check the answer with: files to save, and a command to run."""
 
 import json
 import os
 import re
 import shlex
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
-from itertools import dropwhile
-from typing import TYPE_CHECKING, Any
+from typing import Any, NamedTuple
 
-from .._api.plots import figure
+from .._formats.certificates import certificate_text
 from .._formats.decoding import decode, read_bytes, suffix
 from .._formats.limits import COMPUTED
 from .._formats.load import parse_problem
 from .._formats.numbers import number
-from .._model.describing import read
 from .._model.errors import InputError
 from .._model.exact import root_decimal, text
 from .._model.problem import Problem
 from .._model.results import Bound, Verdict
 from .._model.units import unit_of
 from .._model.words import exact_root
-from .._present.page import Download, Page, html_of
-from .._present.plots.plots import rendered
-from .common import printable
-from .context import with_context
-from .outputs import certificate_text
-from .wording import bound_lines, verdict_lines
+from .._smt.verdicts import SetVerdict
 
-if TYPE_CHECKING:
-    from .._smt.verdicts import SetVerdict
-
-    _Result = Bound | Verdict | SetVerdict
+Reported = Bound | Verdict | SetVerdict
 
 _LONGEST_EXACT_BOUND = 30
 _LONGEST_STEM = 60
-_TONES = {"exact": "good", "bracketed": "good", "proved": "good", "unknown": "open"}
 _SAVE = "Save the certificate and the problem in one folder, and run this command there. It uses no solver."
 
 
-def _apart(lines: Iterable[str], problem: Problem) -> tuple[str, list[str]]:
-    """The headline and the rest, without what was read and is assumed, which have sections of their own."""
-    said, (_, *context) = list(lines), with_context([""], problem)
-    start = said.index(context[0]) if context[0] in said else 1
-    headline = " ".join(line.strip() for line in said[:start])
-    return headline, list(dropwhile(context.__contains__, said[start:]))
+class Download(NamedTuple):
+    name: str
+    purpose: str
+    data: bytes
+
+
+class Recheck(NamedTuple):
+    downloads: list[Download]
+    problem_text: str
+    """That of the problem's file among them."""
+    instruction: str
+    command: str | None = None
 
 
 def _stem(source: str) -> str:
@@ -83,7 +78,7 @@ def _problem_file(source: str, problem: Problem) -> tuple[Download, str]:
     return Download(f"{_stem(source)}.problem.json", "the problem, as it was read", data), written
 
 
-def _claim_flags(result: "_Result", claim: dict[str, Any]) -> Iterator[str]:
+def _claim_flags(result: Reported, claim: dict[str, Any]) -> Iterator[str]:
     """Those by which `check` insists on the bound that the page states."""
     if isinstance(result, Verdict) and result.verdict == "proved" and (typed := result.typed):
         yield from ("--bound", str(typed.typed_bound)) if typed.typed_bound else ()
@@ -95,10 +90,8 @@ def _claim_flags(result: "_Result", claim: dict[str, Any]) -> Iterator[str]:
         yield from ("--bound", exact if is_short else f"{root_decimal(squared, up=True).normalize():f}")
 
 
-def _instruction(outcome: str, certificate: dict[str, Any] | None, *, has_flags: bool) -> str:
-    if certificate is None:
-        return "This answer has no certificate, so there is nothing for driftproof check to confirm."
-    if outcome == "unknown":
+def _instruction(result: Reported, certificate: dict[str, Any], *, has_flags: bool) -> str:
+    if (result.status if isinstance(result, Bound) else result.verdict) == "unknown":
         shows = "It prints what is known so far, which leaves the question open."
     elif has_flags:
         shows = "The certificate must also prove the bound in the command, or a smaller one."
@@ -111,55 +104,19 @@ def _instruction(outcome: str, certificate: dict[str, Any] | None, *, has_flags:
     return f"{_SAVE} It exits with 0 only if the certificate is valid and is about this problem. {shows}"
 
 
-def _png(result: "_Result") -> bytes | str:
-    try:
-        return rendered(figure(result), "png")
-    except InputError as error:
-        return f"There is no picture: {printable(str(error))}."
-
-
-def _lines(text_of_file: str) -> list[str]:
-    return [printable(line.expandtabs()) for line in re.split(r"\r\n?|\n", text_of_file.rstrip())]
-
-
-def _said(result: "_Result") -> Iterable[str]:
-    if isinstance(result, Bound):
-        return bound_lines(result)
-    return verdict_lines(result) if isinstance(result, Verdict) else result.lines()
-
-
-def report_html(source: str, result: "_Result", certificate: dict[str, Any] | None) -> str:
+def recheck(source: str, result: Reported, certificate: dict[str, Any] | None) -> Recheck:
     """`source` names the problem's file."""
-    problem, stem = result.problem, _stem(source)
-    outcome = result.status if isinstance(result, Bound) else result.verdict
     if certificate is None and isinstance(result, Verdict) and result.known:
         certificate = result.known.certificate
-    problem_file, listing = _problem_file(source, problem)
-    answer = json.dumps(result.to_json()).encode()
-    downloads = [
-        problem_file,
-        Download(f"{stem}.answer.json", "the answer in exact numbers", answer),
-    ]
-    command, flags = None, []
-    if certificate is not None:
-        evidence = Download(f"{stem}.cert.json", "the certificate", certificate_text(certificate).encode())
-        downloads.insert(0, evidence)
-        flags = list(_claim_flags(result, certificate["claim"]))
-        command = shlex.join(["driftproof", "check", evidence.name, "--problem", problem_file.name, *flags])
-    headline, details = _apart(_said(result), problem)
-    bounds_no_run = not isinstance(result, Bound | Verdict) and not result.contains_initial
-    page = Page(
-        title=f"The worst error of {'a problem' if source == '-' else printable(os.path.basename(source))}",
-        headline=printable(headline),
-        tone="open" if outcome == "proved" and bounds_no_run else _TONES.get(outcome, "bad"),
-        details=list(map(printable, details)),
-        assumes=list(map(printable, result.assumes)),
-        problem=problem,
-        read=list(map(printable, read(problem))),
-        listing=_lines(listing),
-        png=_png(result),
-        downloads=downloads,
-        instruction=_instruction(outcome, certificate, has_flags=bool(flags)),
-        command=command,
+    stem, (problem, written) = _stem(source), _problem_file(source, result.problem)
+    answer = Download(
+        f"{stem}.answer.json", "the answer in exact numbers", json.dumps(result.to_json()).encode()
     )
-    return html_of(page)
+    if certificate is None:
+        nothing = "This answer has no certificate, so there is nothing for driftproof check to confirm."
+        return Recheck([problem, answer], written, nothing)
+    evidence = Download(f"{stem}.cert.json", "the certificate", certificate_text(certificate).encode())
+    flags = list(_claim_flags(result, certificate["claim"]))
+    command = shlex.join(["driftproof", "check", evidence.name, "--problem", problem.name, *flags])
+    instruction = _instruction(result, certificate, has_flags=bool(flags))
+    return Recheck([evidence, problem, answer], written, instruction, command)

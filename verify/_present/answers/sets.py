@@ -1,0 +1,56 @@
+"""The answer of `certify` on a candidate set."""
+
+from collections.abc import Iterator
+
+from ..._model.problem import Problem
+from ..._model.units import locks_text
+from ..._model.words import plural, short_number, short_point
+from ..._smt.verdicts import CounterexampleToInduction, SetVerdict
+from ..answer import Answer, Indented, Labelled, Part
+
+
+def step_parts(step: CounterexampleToInduction, persistent: bool, problem: Problem | None) -> list[Labelled]:
+    """With the problem, heaters are named by their power."""
+    name = "z" if persistent else "e"
+    after = "" if step.previous is None else f", after a step in set {step.previous!r}"
+    member = "" if step.parameter is None else f", at parameter {short_number(step.parameter)}"
+    if step.heaters is not None and problem is not None:
+        member = f", {locks_text(problem, step.set, *step.heaters)}"
+    elif step.heaters is not None:
+        member = f", with heaters {list(step.heaters[0])} locked on and {list(step.heaters[1])} free"
+    held = ", which is held" if step.is_held else ""
+    moves = [("request", f"x = {short_point(step.x)}"), ("implement", f"y = {short_point(step.y)}{held}")]
+    whose = "" if step.next_mode is None else f" of {step.next_mode!r}"
+    rows = [
+        ("from", f"{name} = {short_point(step.state)}{after}"),
+        ("in set", f"{step.set!r}{member}"),
+        *(reversed(moves) if persistent else moves),
+        *(
+            ("hold y", f"for {plural(n, 'more step')}, under the request x = {short_point(x)}")
+            for x, n in step.then_held
+        ),
+        ("reach", f"{name} = {short_point(step.next)}, outside the set{whose}"),
+    ]
+    return [Labelled(label, text, len("implement  ")) for label, text in rows]
+
+
+def _parts(result: SetVerdict) -> Iterator[Part]:
+    problem = result.problem
+    if result.counterexample:
+        yield "refuted: this step leaves the set (replayed exactly)"
+        yield Indented(step_parts(result.counterexample, not problem.dynamics.state_is_error, problem))
+        if problem.kernel is not None:
+            yield "Every pixel that passes error to this one has the error e. No image need lead there."
+    elif result.verdict == "proved":
+        yield "proved: the set is invariant (no step leaves it)"
+    else:
+        yield f"unknown: {result.reason}"
+    if result.contains_initial is False:
+        yield Labelled(
+            "warning:", "the set misses some start states, so it does not bound the runs of this problem"
+        )
+
+
+def of_set_verdict(result: SetVerdict) -> Answer:
+    bounds_no_run = result.verdict == "proved" and not result.contains_initial
+    return Answer.of("unknown" if bounds_no_run else result.verdict, _parts(result), result.problem)
