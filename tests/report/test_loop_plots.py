@@ -65,10 +65,10 @@ def test_an_unbounded_answer_shows_its_request_and_its_rate():
 
 
 def test_a_run_leaks_and_is_clamped():
-    clamped = verify.load({**RELAY, "clamp": {"error": [-3, 3]}}).dynamics
+    clamped = verify.load({**RELAY, "clamp": {"error": [-3, 3]}})
     run = Trajectory((F(0),), (asking(2, 1, 3), asking(2, 1), asking(2, 1)))
     assert path_of(run, clamped) == tuple((n, (F(e),)) for n, e in enumerate([0, 1, 2, 3, 4, 4]))
-    leaking = verify.load({**RELAY, "carry": 0.5}).dynamics
+    leaking = verify.load({**RELAY, "carry": 0.5})
     assert [e for _, (e,) in path_of(Trajectory((F(0),), (asking(1, 0, 4),)), leaking)] == [
         2 - F(2, 2**n) for n in range(5)
     ]

@@ -81,6 +81,10 @@ class Turn(NamedTuple):
     member: Member
     request: Vector
 
+    @property
+    def name(self) -> Name:
+        return self.member.name
+
     def step(self, setpoint: Vector) -> Step:
         member = self.member
         parameter = None if member.parameter is None else to_fraction(member.parameter)

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from .._geometry.vectors import Number, Vector, add, scale, sub
+from .._geometry.vectors import Number, Vector, add, dot, scale, sub
 from .._system.moves import Move
 
 
@@ -25,6 +25,25 @@ class Run(NamedTuple):
     state: Vector
     legs: tuple[Leg, ...]
     end: Vector
+
+    @classmethod
+    def repeating(cls, move: Move, state: Vector, choice: Vector, times: int = 1) -> "Run":
+        shift = sub(move.law.next_state(state + choice), state)
+        return cls(state, (Leg(RepeatedWord((move,), times), (choice,)),), add(state, scale(times, shift)))
+
+    @property
+    def translates(self) -> bool:
+        """Whether the same requests add the same to each state that the guards let through."""
+        moves = (move for word, _ in self.legs for move in word.moves)
+        return all(move.law.translates and not any(move.law.clamped) for move in moves)
+
+    def limits_on_repeats(self) -> Iterator[int]:
+        """If it translates: for each guard that it drifts towards, how often in a row it keeps that."""
+        drift = sub(self.end, self.state)
+        for move, step in self.steps():
+            for a, b in move.relation.guard:
+                if (closing := dot(a, drift)) > 0:  # guards read the state first, and `dot` just that part
+                    yield 1 + int((b - dot(a, step)) // closing)
 
     def steps(self) -> Iterator[tuple[Move, Vector]]:
         """Of the first and the last pass of each leg: the move, and the state followed by the choice."""

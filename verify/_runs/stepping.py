@@ -1,30 +1,49 @@
-"""One exact step in numbers, for the runs that are tried directly and not found among the moves."""
+"""One exact step in numbers, of a run or of an image."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from .._geometry.vectors import Vector, add, scale, sub, to_vector
-from .._model.dynamics import Box, Clamp, Name
+from .._geometry.vectors import Number, Vector, add, scale, sub, to_vector, zero
+from .._model.dynamics import Box, Clamp, Matrix, Name
 from .._model.problem import Problem
 from .._system.holds import dwells_of
 from .members import Turn
 
+Clamping = tuple[tuple[int, int], ...]
+"""For each axis, how the error's clamp and the input's change its value: 1 up, −1 down, or 0.
+Empty if neither changes any."""
+
+
+class Given(NamedTuple):
+    """A step whose setpoint is not left to the stepper. Only a hold overrules it."""
+
+    name: Name
+    request: Vector
+    setpoint: Vector
+
 
 class Control(NamedTuple):
-    """What a step leaves behind besides its error."""
+    """What the loop remembers of a step besides its error."""
 
     name: Name
     setpoint: Vector
-    held: int
-    """For how many more steps the setpoint holds."""
+    steps: int
+    """For how many more the setpoint holds."""
 
 
 class State(NamedTuple):
+    """Of a run, with what its last step did."""
+
     error: Vector
     control: Control | None = None
-    """None before the first step."""
-    engaged: bool = False
-    """Whether a clamp changed a value in the last step."""
+    """None before the first step, and where the loop remembers nothing."""
+    setpoint: Vector = ()
+    held: bool = False
+    clamping: Clamping = ()
+
+    @property
+    def engaged(self) -> bool:
+        return bool(self.clamping)
 
 
 def _ends(box: Box | None) -> list[Vector] | None:
@@ -37,6 +56,10 @@ def _clamped(value: Vector, box: Sequence[Vector] | None) -> Vector:
     return tuple([min(max(c, low), high) for c, (low, high) in zip(value, box, strict=True)])
 
 
+def _changes(before: Vector, after: Vector) -> list[int]:
+    return [(new > old) - (new < old) for old, new in zip(before, after, strict=True)]
+
+
 class Stepper:
     def __init__(self, problem: Problem) -> None:
         self.problem, clamp = problem, problem.clamp or Clamp()
@@ -44,25 +67,70 @@ class Stepper:
         self._error_box, self._input_box = _ends(clamp.error), _ends(clamp.input)
         self._dwell = dwells_of(problem)
 
-    def input(self, carried: Vector, request: Vector) -> tuple[Vector, bool]:
-        """z, and whether a clamp changed a value."""
+    def carried(self, error: Vector) -> Vector:
+        """What reaches the next step. Outside an image, a kernel gives it all of its weight."""
+        return scale(self.carry, error)
+
+    def input(self, carried: Vector, request: Vector) -> tuple[Vector, Clamping]:
+        """z, and what the clamps did on the way."""
         kept = _clamped(carried, self._error_box)
         total = add(kept, request)
         z = _clamped(total, self._input_box)
-        return z, kept != carried or z != total
+        if kept == carried and z == total:
+            return z, ()
+        return z, tuple(zip(_changes(carried, kept), _changes(total, z), strict=True))
 
-    @staticmethod
-    def holds(control: Control | None, name: Name) -> bool:
-        """Whether a step in this set is held."""
-        return control is not None and control.held > 0 and control.name == name
+    def step(self, state: State, turn: Turn | Given) -> State:
+        return self.answer(self.carried(state.error), turn, state.control)
 
-    def after(self, control: Control | None, name: Name, setpoint: Vector) -> Control:
-        if control is None or control.setpoint != setpoint:
-            return Control(name, setpoint, self._dwell.get((name, setpoint), 1) - 1)
-        return Control(name, setpoint, control.held - 1 if self.holds(control, name) else 0)
+    def answer(self, carried: Vector, turn: Turn | Given, control: Control | None = None) -> State:
+        z, clamping = self.input(carried, turn.request)
+        if control is not None and control.steps > 0 and control.name == turn.name:
+            y = control.setpoint
+            return State(sub(z, y), control._replace(steps=control.steps - 1), y, True, clamping)
+        y = turn.setpoint if isinstance(turn, Given) else turn.member.nearest(z)
+        if self._dwell:
+            switches = control is None or control.setpoint != y
+            control = Control(turn.name, y, self._dwell.get((turn.name, y), 1) - 1 if switches else 0)
+        return State(sub(z, y), control, y, False, clamping)
 
-    def step(self, state: State, turn: Turn) -> State:
-        control, name = state.control, turn.member.name
-        z, engaged = self.input(scale(self.carry, state.error), turn.request)
-        setpoint = control.setpoint if control and self.holds(control, name) else turn.member.nearest(z)
-        return State(sub(z, setpoint), self.after(control, name, setpoint), engaged)
+
+class Tap(NamedTuple):
+    """A pixel passes this share of its error to the one so far below and to the right of it."""
+
+    down: int
+    right: int
+    weight: Number
+
+
+def taps_of(kernel: Matrix) -> list[Tap]:
+    cells = [(i, j, weight) for i, row in enumerate(kernel) for j, weight in enumerate(to_vector(row))]
+    first = next(place for place, (_, _, weight) in enumerate(cells) if weight)
+    own_row, own_column, _ = cells[first - 1]
+    return [Tap(i - own_row, j - own_column, weight) for i, j, weight in cells if weight]
+
+
+class Scan:
+    """An image that is dithered row by row from left to right. Error that falls off an edge is lost."""
+
+    def __init__(self, stepper: Stepper, width: int) -> None:
+        assert stepper.problem.kernel is not None
+        self._stepper, self._width, self._taps = stepper, width, taps_of(stepper.problem.kernel)
+        self._nothing, self._pixel = zero(stepper.problem.dimension), 0
+        self._spread: dict[int, Vector] = {}
+        """What has reached each of the pixels to come."""
+
+    @property
+    def carried(self) -> Vector:
+        """Into the next pixel."""
+        return self._spread.get(self._pixel, self._nothing)
+
+    def step(self, turn: Turn | Given) -> State:
+        state = self._stepper.answer(self.carried, turn)
+        self._spread.pop(self._pixel, None)
+        for down, right, weight in self._taps:
+            if 0 <= self._pixel % self._width + right < self._width:
+                later = self._pixel + down * self._width + right
+                self._spread[later] = add(self._spread.get(later, self._nothing), scale(weight, state.error))
+        self._pixel += 1
+        return state

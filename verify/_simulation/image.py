@@ -1,16 +1,15 @@
 """Replays the image that refutes a bound under a kernel. The recorded setpoints break ties."""
 
-from collections import deque
 from collections.abc import Iterator
 from typing import Any
 
-from .._control.controller import Decision
 from .._control.device import Device
 from .._formats.fields import entries, table
 from .._formats.limits import COMPUTED
-from .._geometry.vectors import Vector, sub, to_point
+from .._geometry.vectors import add
 from .._model.errors import InputError
 from .._model.problem import Problem
+from .._runs.stepping import Scan, Stepper
 from .record import Tick
 from .recorded import Recorded, member_for, read_step
 
@@ -40,23 +39,13 @@ def _rows(image: Any, device: Device) -> list[list[Recorded]]:
 
 def replay_image(problem: Problem, image: Any) -> Iterator[Tick]:
     device = Device(problem)
-    rules, rows = device.rules, _rows(image, device)
-    raster = rules.raster(len(rows[0]))
-    if raster is None:
+    rows, stepper = _rows(image, device), Stepper(problem)
+    if problem.kernel is None:
         raise InputError("image: the problem has no kernel, by which error would spread over it")
-    used: deque[Vector] = deque(maxlen=raster.memory)
-    plain: deque[Vector] = deque(maxlen=raster.memory)
-
-    def dithered(earlier: deque[Vector], step: int, pixel: Recorded, y: Vector) -> tuple[Vector, Decision]:
-        incoming = raster.incoming(earlier, step, problem.dimension)
-        z = rules.target(rules.clamp_error(incoming), pixel.x)
-        earlier.append(sub(z, y))
-        setpoint, error, x, aside = map(to_point, (y, earlier[-1], pixel.x, device.origin))
-        clamped = bool(rules.clamping(incoming, pixel.x))
-        return z, Decision(setpoint, error, x, pixel.member.set, aside, clamped=clamped)
-
-    for step, pixel in enumerate(pixel for row in rows for pixel in row):
-        z, with_diffusion = dithered(used, step, pixel, pixel.y)
-        member = member_for(device, pixel, None, [z])
-        _, without = dithered(plain, step, pixel, member.shape.nearest(pixel.x))
-        yield Tick([(with_diffusion, without)], width=raster.width)
+    width = len(rows[0])
+    used, plain = Scan(stepper, width), Scan(stepper, width)
+    for pixel in (pixel for row in rows for pixel in row):
+        state = used.step(pixel.given)
+        member = member_for(device, pixel, None, [add(state.error, pixel.y)])
+        without = plain.step(pixel.without_diffusion(member))
+        yield Tick([(pixel.decision(state), pixel.decision(without))], width=width)

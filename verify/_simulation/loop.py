@@ -23,7 +23,7 @@ def _random_request(corners: Vertices, chance: Random) -> Point:
     return tuple(dot(shares, axis) for axis in zip(*chosen, strict=True))
 
 
-class Loop:
+class _ClosedLoop:
     """One run of a scenario.
 
     A resource with a cost is asked for a gradient step from what it last implemented, projected on what it
@@ -64,7 +64,7 @@ class Loop:
 
 
 def closed_loop(scenario: Scenario) -> Iterator[Tick]:
-    diffused, plain = Loop(scenario, diffusion=True), Loop(scenario, diffusion=False)
+    diffused, plain = _ClosedLoop(scenario, diffusion=True), _ClosedLoop(scenario, diffusion=False)
     for _ in range(scenario.steps):
         decisions = list(zip(diffused.step(), plain.step(), strict=True))
         grid = None

@@ -47,7 +47,7 @@ def _spanning(first: Sample, last: Sample) -> Sample:
     )
 
 
-class _Tally:
+class _RunSums:
     """One run of one resource. Its history has a sample for every `_stride` ticks."""
 
     def __init__(self, dimension: int) -> None:
@@ -123,7 +123,7 @@ class Recorder:
     def __init__(self, scenario: Scenario, source: str) -> None:
         self._scenario, self._source = scenario, source
         problems = [resource.problem for resource in scenario.resources]
-        self._tallies = [[_Tally(p.dimension) for _ in range(2)] for p in problems]
+        self._sums = [[_RunSums(p.dimension) for _ in range(2)] for p in problems]
         self._last = Tick([])
         self._violations = 0
         self._first_violation: str | None = None
@@ -131,21 +131,21 @@ class Recorder:
 
     def add(self, tick: Tick) -> None:
         if not self.steps:
-            for resource, tallies in zip(self._scenario.resources, self._tallies, strict=True):
-                for tally in tallies:
-                    tally.begin(resource.problem, tick.start)
+            for resource, both in zip(self._scenario.resources, self._sums, strict=True):
+                for sums in both:
+                    sums.begin(resource.problem, tick.start)
         self.steps += tick.steps
         self._last = tick
-        for tallies, decisions in zip(self._tallies, tick.decisions, strict=True):
-            for tally, decision, clamped in zip(tallies, decisions, tick.clamped_steps, strict=True):
-                tally.add(decision, tick.steps, clamped)
+        for both, decisions in zip(self._sums, tick.decisions, strict=True):
+            for sums, decision, clamped in zip(both, decisions, tick.clamped_steps, strict=True):
+                sums.add(decision, tick.steps, clamped)
             if violation := decisions[0].violation:
                 self._violations += 1
                 self._first_violation = self._first_violation or f"step {self.steps}: {violation}"
 
     def result(self) -> Simulation:
         scenario = self._scenario.with_width(self._last.width) if self._last.width else self._scenario
-        parts = zip(scenario.resources, self._tallies, strict=True)
+        parts = zip(scenario.resources, self._sums, strict=True)
         return Simulation(
             scenario,
             self._source,

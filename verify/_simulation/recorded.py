@@ -4,11 +4,13 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from .._control.controller import Decision
 from .._control.device import Device
 from .._control.sets import Member
 from .._formats.fields import inside, keyed
-from .._geometry.vectors import Vector
+from .._geometry.vectors import Vector, to_point, zero
 from .._model.errors import InputError
+from .._runs.stepping import Given, State
 from .members import likely_members
 
 
@@ -20,6 +22,18 @@ class Recorded:
     y: Vector
     stated: bool
     """Whether the member of a family or of heaters was given. If not, one that fits is looked for."""
+
+    @property
+    def given(self) -> Given:
+        return Given(self.member.set, self.x, self.y)
+
+    def without_diffusion(self, member: Member) -> Given:
+        return Given(self.member.set, self.x, member.shape.nearest(self.x))
+
+    def decision(self, state: State) -> Decision:
+        """Of a run that this step has led to the state."""
+        y, error, x, aside = map(to_point, (state.setpoint, state.error, self.x, zero(len(self.x))))
+        return Decision(y, error, x, self.member.set, aside, held=state.held, clamped=state.engaged)
 
 
 def read_step(value: Any, place: str, device: Device) -> Recorded:

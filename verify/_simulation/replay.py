@@ -16,7 +16,8 @@ from .._geometry.vectors import Vector, add, bits, scale, to_point
 from .._model.errors import InputError
 from .._model.exact import Point
 from .._model.problem import Problem
-from .passes import Pass, Runner, Stretch
+from .._runs.leaping import Pass, evenly_spaced
+from .passes import BlockReplay, LikePasses
 from .record import OPENING, Tick
 from .recorded import Recorded, read_step
 
@@ -31,13 +32,6 @@ def _read_block(value: Any, place: str, device: Device) -> tuple[list[Recorded],
         raise InputError(f"{place}.repeat: expected a whole number above zero")
     steps = entries(given.get("steps"), f"{place}.steps", "steps", limit=COMPUTED.values)
     return [read_step(step, f"{place}.steps[{i}]", device) for i, step in enumerate(steps)], repeat.numerator
-
-
-def _shown_passes(repeat: int, count: int, opening: int) -> list[int]:
-    """The first `opening` passes of a stretch, and about `count` evenly spaced ones with the last."""
-    count = min(repeat, max(2, count))
-    spaced = {index * (repeat - 1) // max(count - 1, 1) for index in range(count)}
-    return sorted(spaced.union(range(min(repeat, opening))))
 
 
 class Replay:
@@ -56,59 +50,50 @@ class Replay:
             first = blocks[0][0][0]
             if not device.allows(None, first.member, self.start, first.x):
                 raise InputError(f"{first.place}: x is outside the advertised set")
-        runner = Runner(device, self.start)
-        self._stretches: list[Stretch] = []
+        replay = BlockReplay(device, self.start)
+        self._passes: list[LikePasses] = []
         for index, (steps, repeat) in enumerate(blocks):
             after = blocks[index + 1][0][0] if index + 1 < len(blocks) else None
             # Every pass but the last is followed by the block's own first step.
-            self._stretches += runner.stretches(steps, repeat - 1, steps[0])
-            self._stretches += runner.stretches(steps, 1, after)
+            self._passes += replay.passes(steps, repeat - 1, steps[0])
+            self._passes += replay.passes(steps, 1, after)
 
     def __iter__(self) -> Iterator[Tick]:
         """Every step of a short trajectory; of a long one, evenly spaced passes, with the rest in sums."""
-        length = sum(len(stretch.steps) * stretch.repeat for stretch in self._stretches)
-        start, rules = to_point(self.start), self._device.rules
+        length = sum(len(steps) * repeat for steps, _, repeat in self._passes)
+        start = to_point(self.start)
         if not length:  # the first error alone refutes the bound
             name = next(iter(self._device.problem.sets))
             decision = Decision(self._aside, start, self._aside, name, self._aside)
             yield Tick([(decision, decision)], 0, start=start)
         opening = OPENING
-        for stretch in self._stretches:
-            count = stretch.repeat * _SHOWN_STEPS // length
-            if rules.leaks:
-                longest = max(bits(run.shift(stretch.repeat, rules.carry)) for run in stretch.first)
-                count = min(count, _SHOWN_BITS // (longest * len(stretch.steps)))
+        for alike in self._passes:
+            steps, runs, repeat = alike
+            count = repeat * _SHOWN_STEPS // length
+            if self._device.rules.leaks:
+                longest = max(bits(run.shift(repeat)) for run in runs)
+                count = min(count, _SHOWN_BITS // (longest * len(steps)))
             done = 0
-            for index in _shown_passes(stretch.repeat, count, opening):
+            for index in sorted({*evenly_spaced(repeat, count), *range(min(repeat, opening))}):
                 if index > done:
-                    yield self._skipped(stretch, done, index)
-                decisions = [self._decisions(stretch, run, index) for run in stretch.first]
+                    yield self._skipped(alike, done, index)
+                decisions = [map(Recorded.decision, steps, run.later(index)) for run in runs]
                 yield from (Tick([pair], start=start) for pair in zip(*decisions, strict=True))
                 done = index + 1
-            opening = max(opening - stretch.repeat, 0)
+            opening = max(opening - repeat, 0)
 
-    def _decisions(self, stretch: Stretch, first: Pass, index: int) -> Iterator[Decision]:
-        """Of the pass with this index: the first, with the shift of its start carried along."""
-        rules = self._device.rules
-        shift = first.shift(index, rules.carry)
-        for step, move in zip(stretch.steps, first.moves, strict=True):
-            shift = rules.leak(shift)
-            y, error, x = map(to_point, (move.setpoint, add(move.error, shift), step.x))
-            clamped = bool(move.clamping)
-            yield Decision(y, error, x, step.member.set, self._aside, held=move.held, clamped=clamped)
-
-    def _skipped(self, stretch: Stretch, begin: int, end: int) -> Tick:
+    def _skipped(self, alike: LikePasses, begin: int, end: int) -> Tick:
         """The passes from `begin` to before `end`, as one tick."""
-        count, name = end - begin, stretch.steps[-1].member.set
+        (steps, runs, _), count = alike, end - begin
 
         def total(vectors: list[Vector]) -> Point:
             return to_point(scale(count, reduce(add, vectors)))
 
         def summed(run: Pass) -> Decision:
-            error = to_point(run.position_after(end, self._device.rules.carry).error)
-            requests, setpoints = [step.x for step in stretch.steps], [move.setpoint for move in run.moves]
-            return Decision(total(setpoints), error, total(requests), name, self._aside)
+            requests, setpoints = [step.x for step in steps], [state.setpoint for state in run.states]
+            error = to_point(run.after(end).error)
+            return Decision(total(setpoints), error, total(requests), steps[-1].member.set, self._aside)
 
-        used, plain = stretch.first
-        clamped = tuple(count * sum(bool(move.clamping) for move in run.moves) for run in stretch.first)
-        return Tick([(summed(used), summed(plain))], count * len(stretch.steps), clamped_steps=clamped)
+        used, plain = runs
+        clamped = tuple(count * sum(state.engaged for state in run.states) for run in runs)
+        return Tick([(summed(used), summed(plain))], count * len(steps), clamped_steps=clamped)

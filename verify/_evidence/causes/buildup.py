@@ -10,11 +10,13 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from ..._model.dynamics import Box
-from ..._model.exact import Point, add, dot, shortened, sub
+from ..._geometry.vectors import Vector, to_point, to_vector, zero
+from ..._model.exact import Point, dot, shortened, sub
 from ..._model.image import Image
 from ..._model.problem import Name, Problem
 from ..._model.trajectory import Block, Step, Trajectory
+from ..._runs.replaying import handed_on, last_state
+from ..._runs.stepping import Stepper
 from .shapes import is_outside
 
 Json = dict[str, Any]
@@ -22,8 +24,6 @@ Blocks = tuple[Block, ...]
 
 _NEIGHBOURHOOD = 4
 """In rows and columns: the pixels whose requests are held to account for the error of the worst one."""
-_MOST_PASSES = 10**18
-"""A leak has long settled by then, and floats take no longer exponent."""
 
 
 class Push(NamedTuple):
@@ -89,36 +89,20 @@ def _blocks(written: Sequence[Json]) -> Blocks:
     )
 
 
-def _clamped(point: Point, box: Box | None) -> Point:
-    return tuple(min(max(c, low), high) for c, (low, high) in zip(point, box, strict=True)) if box else point
-
-
 def _after(problem: Problem, state: Point, blocks: Blocks) -> tuple[Point, Point]:
-    """The state and the error after a certificate's run, to about twelve digits."""
-    clamp, error = problem.clamp, state
+    """The state and the error after a certificate's run, to about twelve digits under a leak."""
+    stepper = Stepper(replace(problem, dwell=None))  # the run may begin in a hold, and gives its setpoints
+    if problem.persistent:
+        first_error = to_vector(sub(state, blocks[0].steps[0].y))
+        error = last_state(stepper, first_error, handed_on(blocks, None)).error
+        end, _ = stepper.input(stepper.carried(error), to_vector(blocks[-1].steps[-1].x))
+    else:
+        end = error = last_state(stepper, to_vector(state), blocks).error
 
-    def input_of(error: Point, x: Point) -> Point:
-        carried = _clamped(tuple(problem.carry * c for c in error), clamp.error if clamp else None)
-        return _clamped(add(carried, x), clamp.input if clamp else None)
+    def short(vector: Vector) -> Point:
+        return tuple(c if problem.carry == 1 else shortened(c, up=True) for c in to_point(vector))
 
-    def one_pass(state: Point, steps: Sequence[Step]) -> tuple[Point, Point]:
-        for step in steps:
-            error = sub(state if problem.persistent else input_of(state, step.x), step.y)
-            state = input_of(error, step.x) if problem.persistent else error
-            if problem.carry != 1:
-                state = tuple(shortened(c, up=True) for c in state)
-        return state, error
-
-    for block in blocks:
-        if block.repeat > 1:  # no clamp engages, so each pass adds a fixed share of what the one before did
-            kept, passes = problem.carry ** len(block.steps), block.repeat - 1
-            total = (
-                passes if kept == 1 else (1 - Fraction(float(kept) ** min(passes, _MOST_PASSES))) / (1 - kept)
-            )
-            first = sub(one_pass(state, block.steps)[0], state)
-            state = add(state, tuple(total * c for c in first))
-        state, error = one_pass(state, block.steps)
-    return state, error
+    return short(end), short(error)
 
 
 class _Stage(NamedTuple):
@@ -169,24 +153,13 @@ def _history(problem: Problem, entries: Sequence[Json], last: _Stage) -> list[_S
             stages[-1] = stage._replace(end=later.end, blocks=stage.blocks + later.blocks)
 
 
-def _answering(blocks: Blocks, request: Point | None) -> Iterator[Block]:
-    """Under persistent prediction a certificate gives each y the request that follows it, not its own."""
-    for block in blocks:
-        for repeat in filter(None, (1, block.repeat - 1)):
-            steps = []
-            for step in block.steps:
-                if request is not None:
-                    steps.append(replace(step, x=request))
-                request = step.x
-            yield Block(tuple(steps), repeat)
-
-
 def _first_request(problem: Problem, stage: _Stage) -> Point | None:
     """Under persistent prediction, a request that makes the start state, if that can be told."""
     if problem.initial is not None:
         return None
     clamp, state = problem.clamp, stage.origin
-    request = sub(state, _clamped((Fraction(0),) * len(state), clamp.error if clamp else None))
+    nothing, unclamped = zero(len(state)), replace(problem, clamp=clamp and replace(clamp, input=None))
+    request = sub(state, to_point(Stepper(unclamped).input(nothing, nothing)[0]))
     if all(low < c < high for c, (low, high) in zip(state, (clamp and clamp.input) or (), strict=False)):
         return request
     feasible = problem.sets[stage.blocks[0].steps[0].set]
@@ -204,7 +177,7 @@ def of_peak(problem: Problem, certificate: Json) -> Buildup:
         blocks = stage.blocks
         if problem.persistent and blocks:
             first = _first_request(problem, stage) if stage is stages[0] else None
-            blocks = tuple(_answering(blocks, blocks[-1].steps[-1].x if stage.is_cycle else first))
+            blocks = tuple(handed_on(blocks, blocks[-1].steps[-1].x if stage.is_cycle else first))
         if (buildup := _buildup(error, blocks)).pushes:
             return buildup
     return Buildup(error, ())

@@ -177,7 +177,7 @@ def _of_verdict(result: Verdict) -> Scene:
         regions={"invariant set": pieces} if pieces else scene.regions,
         upper=upper,
         box=("proposed limits", result.limits) if result.limits else None,
-        path=path_of(result.trajectory, problem.dynamics) if result.trajectory else (),
+        path=path_of(result.trajectory, problem) if result.trajectory else (),
         pixel=_worst_pixel(result.image) or scene.pixel,
     )
 

@@ -11,26 +11,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._geometry.vectors import (
-    Number,
-    Vector,
-    add,
-    rational,
-    scale,
-    signed_axes,
-    sub,
-    to_point,
-    to_vector,
-    zero,
-)
+from ..._geometry.vectors import Number, Vector, rational, signed_axes, to_point, to_vector
 from ..._model.image import Image
 from ..._model.problem import Problem
 from ..._runs.members import Member, Turn, farthest_turn, members_of
-from ..._runs.stepping import Stepper
+from ..._runs.stepping import Scan, Stepper, Tap, taps_of
 from ..effort import Effort, affordable_steps
 from ..objectives import NORM, Objective
 from .colours import Gamut, mixes
-from .sketches import Array, FloatLoop, Policies, Raster, Sketch, Tap, taps_of
+from .sketches import Array, FloatLoop, Policies, Raster, Sketch
 
 SMALL = 1_600
 """Pixels. The checker replays so many in a fraction of a second."""
@@ -226,28 +215,21 @@ class ImageSearch:
 
     def _replayed(self, draft: _Painting) -> tuple[Image, Vector]:
         """The exact image, and what is carried into the draft's worst pixel."""
-        nothing = zero(self._stepper.problem.dimension)
-        carried: dict[tuple[int, int], Vector] = {}
-        rows, errors = [], []
-        for i, turns in enumerate(draft.turns):
+        scan = Scan(self._stepper, len(draft.turns[0]))
+        rows, carried, errors = [], [], []
+        for turns in draft.turns:
             row = []
-            for j, turn in enumerate(turns):
-                z, _ = self._stepper.input(carried.get((i, j), nothing), turn.request)
-                setpoint = turn.member.nearest(z)
-                row.append(turn.step(setpoint))
-                errors.append(sub(z, setpoint))
-                for down, right, weight in self._taps:
-                    place = i + down, j + right
-                    carried[place] = add(carried.get(place, nothing), scale(weight, errors[-1]))
+            for turn in turns:
+                carried.append(scan.carried)
+                state = scan.step(turn)
+                row.append(turn.step(state.setpoint))
+                errors.append(state.error)
             rows.append(tuple(row))
         self._effort.spent += _SECONDS_A_PIXEL * len(errors)
         # Floats and exact numbers may have parted at a tie, so the worst pixel is looked for again.
-        meant = len(rows) - 1, draft.column
-        worst = int(self._value(self._floats.lengths(errors)).argmax())
-        if self._aim.of_carried:
-            worst = meant[0] * len(rows[0]) + meant[1]
-        image = Image(tuple(rows), divmod(worst, len(rows[0])), to_point(errors[worst]))
-        return image, carried.get(meant, nothing)
+        meant = (len(rows) - 1) * len(rows[0]) + draft.column
+        worst = meant if self._aim.of_carried else int(self._value(self._floats.lengths(errors)).argmax())
+        return Image(tuple(rows), divmod(worst, len(rows[0])), to_point(errors[worst])), carried[meant]
 
     def worst_image(self, bound_squared: Number | None) -> Image:
         """The worst small one that is found. One pixel is not rounded if that gains much, or meets the bound.
@@ -277,8 +259,7 @@ class ImageSearch:
         _, carried = self._replayed(draft)
         for axis in signed_axes(len(carried)):
             turn = farthest_turn(self._members, axis)
-            _, engaged = self._stepper.input(carried, turn.request)
-            if engaged:
+            if self._stepper.answer(carried, turn).engaged:
                 return self._replayed(draft.with_worst(turn, draft.value))[0]
         return None
 

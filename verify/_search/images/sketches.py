@@ -10,9 +10,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..._geometry.vectors import Number, Vector, power_of_two_near, sub, to_vector, zero
-from ..._model.dynamics import Box, Clamp, Matrix
+from ..._model.dynamics import Box, Clamp
 from ..._model.problem import Problem
 from ..._runs.members import Member, Turn
+from ..._runs.stepping import Tap
 from ..._system.dynamics import metric_of
 from ..effort import Effort
 from ..objectives import NORM, Objective
@@ -23,21 +24,6 @@ _HUGE = 10**100
 """Stands for any larger number, which might not fit a float."""
 _SECONDS_A_WAVEFRONT, _SECONDS_A_COLOUR = 1e-4, 1e-7
 """What `Effort` charges."""
-
-
-class Tap(NamedTuple):
-    """A pixel passes this share of its error to the one so far below and to the right of it."""
-
-    down: int
-    right: int
-    weight: Number
-
-
-def taps_of(kernel: Matrix) -> list[Tap]:
-    cells = [(i, j, weight) for i, row in enumerate(kernel) for j, weight in enumerate(to_vector(row))]
-    first = next(place for place, (_, _, weight) in enumerate(cells) if weight)
-    own_row, own_column, _ = cells[first - 1]
-    return [Tap(i - own_row, j - own_column, weight) for i, j, weight in cells if weight]
 
 
 class Raster(NamedTuple):

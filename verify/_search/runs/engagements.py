@@ -10,7 +10,8 @@ from ..._model.problem import Name, Problem
 from ..._model.trajectory import Block, Step, Trajectory
 from ..._runs.driving import start_of, steady_runs
 from ..._runs.members import Member, Turn, members_of
-from ..._runs.stepping import Control, State, Stepper
+from ..._runs.replaying import last_state
+from ..._runs.stepping import State, Stepper
 from ..divergence import diverging_cycle
 from .escapes import escapes
 
@@ -32,14 +33,6 @@ def plain_engagements(problem: Problem) -> Iterator[Trajectory]:
         yield from escapes(stepper, cycle, _engaged)
 
 
-def _last_control(stepper: Stepper, run: Trajectory) -> Control | None:
-    """With a clamp, a block that repeats ends each pass in the same control state."""
-    control = None
-    for step in (step for block in run.blocks for step in block.steps):
-        control = stepper.after(control, step.set, to_vector(step.y))
-    return control
-
-
 def _extreme_requests(member: Member) -> list[Vector]:
     axes = signed_axes(member.problem.dimension)
     return list(dict.fromkeys(farthest(member.request_points, axis) for axis in axes))
@@ -58,16 +51,14 @@ class _Continuations:
             yield from (Turn(member, x) for x in (_extreme_requests(member) if own else advertised))
 
     def _engaging(
-        self, state: State, advertised: Sequence[Vector], depth: int
+        self, state: State, name: Name, advertised: Sequence[Vector], depth: int
     ) -> Iterator[tuple[list[Step], State]]:
-        """Each way of just so many steps, the last of which engages a clamp."""
-        assert state.control is not None
-        for turn in self._turns(state.control.name, advertised):
+        """Each way of just so many steps after one in the set `name`, the last of which engages a clamp."""
+        for turn in self._turns(name, advertised):
             after = self._stepper.step(state, turn)
-            assert after.control is not None
-            step = turn.step(after.control.setpoint)
+            step = turn.step(after.setpoint)
             if depth > 1:
-                rests = self._engaging(after, _extreme_requests(turn.member), depth - 1)
+                rests = self._engaging(after, turn.name, _extreme_requests(turn.member), depth - 1)
                 yield from (([step, *steps], end) for steps, end in rests)
             elif after.engaged:
                 yield [step], after
@@ -76,9 +67,9 @@ class _Continuations:
         last = run.blocks[-1].steps[-1]
         member = self._members[last.set][0]
         advertised = [to_vector(last.y)] if member.has_siblings else _extreme_requests(member)
-        state = State(to_vector(run.end), _last_control(self._stepper, run))
+        state = last_state(self._stepper, to_vector(run.start), run.blocks)
         for depth in (1, 2):  # the set with the extreme request may need a step of its own first
-            for steps, end in self._engaging(state, advertised, depth):
+            for steps, end in self._engaging(state, last.set, advertised, depth):
                 yield Trajectory(run.start, (*run.blocks, Block(tuple(steps))), to_point(end.error))
 
     def _after_walk(self, draw: random.Random) -> Iterator[Trajectory]:
@@ -94,11 +85,10 @@ class _Continuations:
         state, steps = State(start), list[Step]()
         for _ in range(_WALK_LENGTH):
             state = self._stepper.step(state, turn)
-            assert state.control is not None
-            steps.append(turn.step(state.control.setpoint))
-            for last, end in self._engaging(state, _extreme_requests(turn.member), 1):
+            steps.append(turn.step(state.setpoint))
+            for last, end in self._engaging(state, turn.name, _extreme_requests(turn.member), 1):
                 yield Trajectory(to_point(start), (Block((*steps, *last)),), to_point(end.error))
-            if not (following := problem.successors(turn.member.name)):
+            if not (following := problem.successors(turn.name)):
                 return
             member = draw.choice(self._members[draw.choice(following)])
             turn = Turn(member, some_request(member if problem.dynamics.state_is_error else turn.member))

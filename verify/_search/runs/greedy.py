@@ -7,8 +7,8 @@ the end of its guard, and a leak to the state that it tends to. So the length of
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from ..._geometry.vectors import Number, Vector, add, dot, farthest, scale, sub, towards, zero
-from ..._runs.stages import Leg, Limit, RepeatedWord, Run
+from ..._geometry.vectors import Number, Vector, dot, farthest, scale, towards, zero
+from ..._runs.stages import Limit, Run
 from ..._system.moves import Move
 from ..._system.system import Edge, Entry, Mode, Start, System
 from ..effort import Effort, affordable_steps
@@ -36,23 +36,16 @@ class _Tip(NamedTuple):
     error: Vector
 
 
-def _run(move: Move, state: Vector, choice: Vector, times: int = 1) -> Run:
-    shift = sub(move.law.next_state(state + choice), state)
-    return Run(state, (Leg(RepeatedWord((move,), times), (choice,)),), add(state, scale(times, shift)))
-
-
 def _leap(move: Move, state: Vector, choice: Vector) -> Run | Limit | None:
     """The same step again and again, for as long as its guard allows."""
-    once, law = _run(move, state, choice), move.law
-    shift = sub(once.end, state)
-    if law.translates and not any(law.clamped):  # guards read the state first, so `dot` sees just that part
-        rates = ((a, b, dot(a, shift)) for a, b in move.relation.guard)
-        room = [(b - dot(a, state + choice)) // rate for a, b, rate in rates if rate > 0]
-        return _run(move, state, choice, 1 + int(min(room))) if room else None
+    once, law = Run.repeating(move, state, choice), move.law
+    if once.translates:
+        times = min(once.limits_on_repeats(), default=None)
+        return None if times is None else Run.repeating(move, state, choice, times)
     rate = 1 - max(row[axis] for axis, row in enumerate(law.next_state.matrix))
     if not rate:
         return None
-    orbit = _run(move, towards(state, once.end, 1 / rate), choice)
+    orbit = Run.repeating(move, towards(state, once.end, 1 / rate), choice)
     is_real = orbit.end == orbit.state and all(
         dot(a, orbit.state + choice) <= b for a, b in move.relation.guard
     )
@@ -65,7 +58,7 @@ def _advanced(tip: _Tip, links: Links, aim: Vector) -> _Tip | None:
     for move, target in links[tip.place]:
         for choice in move.choices_from(tip.state):
             leap = _leap(move, tip.state, choice) if target is tip.place else None
-            for stage in filter(None, (_run(move, tip.state, choice), leap)):
+            for stage in filter(None, (Run.repeating(move, tip.state, choice), leap)):
                 run = stage.orbit if isinstance(stage, Limit) else stage
                 *_, (_, last) = run.steps()
                 tips.append(_Tip(*tip[:2], (*tip.stages, stage), target, run.end, move.law.error(last)))

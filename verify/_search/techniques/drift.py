@@ -1,9 +1,8 @@
 """Runs under requests that stay the same or go round a cycle. They need no moves, and are easy to follow."""
 
 from collections.abc import Iterator
-from itertools import chain
 
-from ..._runs.driving import Ending, held_runs, steady_runs
+from ..._runs.driving import Ending, steady_runs
 from ..._runs.stepping import State, Stepper
 from ..divergence import described, diverging_cycle
 from ..runs.escapes import escapes
@@ -46,5 +45,5 @@ def may_refute(search: Workspace) -> bool:
 def try_steady_runs(search: Workspace) -> Iterator[str]:
     """A hold of a billion steps is refuted here, though it has too many modes for any other technique."""
     stepper, ends = Stepper(search.problem), _breaks_a_limit(search)
-    search.knowledge.refute_by(chain(steady_runs(stepper, ends), held_runs(stepper, ends)))
+    search.knowledge.refute_by(steady_runs(stepper, ends))
     yield "starting"

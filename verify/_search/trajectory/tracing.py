@@ -5,59 +5,48 @@ traced back to one well inside the polytope before. Between such points a slide 
 """
 
 from ..._geometry.polyhedron import Polyhedron
-from ..._geometry.vectors import Number, Vector, add, scale, sub, to_point, to_vector
-from ..._model.trajectory import Block, Step, Trajectory
-from ..._system.system import System
+from ..._geometry.vectors import (
+    Number,
+    Vector,
+    sub,
+)
+from ..._model.trajectory import Step
+from ..._runs.idling import NoFiniteRun
+from ..._runs.stages import Run
+from ..._runs.unrolling import FiniteRun
+from ..._system.moves import Move
 from ..exact.facts import CoverFact, Fact, HullOfFacts, SlideFact, StartFact, StepFact
 from ..exact.witnesses import Witness
 from ..objectives import NORM
-from .idling import idle_step, idle_steps_between
-from .passes import NoFiniteRun, Passes
-from .requests import with_own_requests
+from .slides import Slides, choice_of
 
 
-def traced(system: System, witness: Witness, limit: Number) -> Trajectory | None:
+def traced(witness: Witness, limit: Number) -> FiniteRun:
+    """Raises `NoFiniteRun` if there is none."""
     level = max(limit, 0) if witness.objective == NORM else limit
-    too_high = witness.errors.cut([witness.objective.at_least(level, near=witness.error)])
-    try:
-        return _run_to(system, witness, too_high.inner_point())
-    except NoFiniteRun:
-        return None
-
-
-def _run_to(system: System, witness: Witness, error: Vector) -> Trajectory:
-    problem, last_state = system.problem, witness.states_before(error).inner_point()
-    start, first_state, blocks = _traced(system, witness.source, last_state)
-    blocks.append(_once(witness.move.step_with_error(last_state, error)))
-    if problem.dynamics.state_is_error:
-        return Trajectory(to_point(first_state), tuple(_joined(system, first_state, blocks)))
-    if not problem.initial_is_state and blocks[0].steps[0].set != start.name:
-        # The first state holds a request to the set that it starts in, so that set must come first.
-        blocks.insert(0, _once(idle_step(system, start.name, [first_state])))
-    return with_own_requests(system, first_state, _joined(system, first_state, blocks))
-
-
-def _once(step: Step | None) -> Block:
-    if step is None:
-        raise NoFiniteRun
-    return Block((step,))
-
-
-def _traced(system: System, fact: Fact, state: Vector) -> tuple[StartFact, Vector, list[Block]]:
-    """A start fact, one of its states, and the blocks that lead from there to this state of this fact."""
-    passes, blocks = Passes(system), list[Block]()
+    error = witness.errors.cut([witness.objective.at_least(level, near=witness.error)]).inner_point()
+    fact, state = witness.source, witness.states_before(error).inner_point()
+    slides, stages = Slides(), [_once(witness.move, state, witness.move.step_with_error(state, error))]
     while not isinstance(fact, StartFact):
         if isinstance(fact, CoverFact):
             fact = _deepest_holder(fact, state)
             continue
         before = _state_before(fact, state)
-        if isinstance(fact, SlideFact):
-            blocks[:0] = passes.blocks(fact.loop, before, state)
-        elif before != state:
-            blocks.insert(0, _once(fact.move.step_with_shift([before], sub(state, before))))
+        if before != state and isinstance(fact, SlideFact):
+            stages[:0] = slides.runs(fact.loop, before, state)
+        elif before != state and isinstance(fact, StepFact):
+            stages.insert(
+                0, _once(fact.move, before, fact.move.step_with_shift([before], sub(state, before)))
+            )
         assert not isinstance(fact.source, HullOfFacts)  # a witness rests on no hull
         fact, state = fact.source, before
-    return fact, state, blocks
+    return FiniteRun(fact.name, state, stages, error)
+
+
+def _once(move: Move, state: Vector, step: Step | None) -> Run:
+    if step is None:
+        raise NoFiniteRun
+    return Run.repeating(move, state, choice_of(step))
 
 
 def _deepest_holder(cover: CoverFact, state: Vector) -> Fact:
@@ -72,16 +61,3 @@ def _state_before(fact: StepFact | SlideFact, state: Vector) -> Vector:
     if isinstance(fact, SlideFact) and not any(fact.anchor) and fact.anchor in origins:
         return fact.anchor  # zero, which is as far from every rim as a state can be
     return origins.inner_point()
-
-
-def _joined(system: System, state: Vector, blocks: list[Block]) -> list[Block]:
-    """With idle steps wherever one block's set cannot directly follow that of the block before."""
-    joined: list[Block] = []
-    for block in blocks:
-        if joined:
-            idling = idle_steps_between(system, joined[-1].steps[-1].set, block.steps[0].set, [state])
-            if idling:
-                joined.append(Block(tuple(idling)))
-        joined.append(block)
-        state = add(state, scale(block.repeat, to_vector(block.drift)))
-    return joined

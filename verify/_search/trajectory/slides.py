@@ -2,18 +2,18 @@
 
 The *pace* at a state is the share of the whole way that one pass can make there. It is concave along the
 way, and falls to nothing at the rim of the loop's region. So the way is covered in stages, each of which
-takes most of what is left at the pace of its slower end.
+takes most of what is left at the pace of its slower end. A linear program finds requests that serve both
+ends of a stage. Weighted means, as for a lasso, would need about ten times as many stages.
 """
 
 from functools import reduce
-from itertools import pairwise
 
 from ..._geometry.polyhedron import Polyhedron
-from ..._geometry.vectors import Number, Vector, add, bits, dot, rational, scale, sub, zero
-from ..._model.trajectory import Block, Step
-from ..._system.system import System
+from ..._geometry.vectors import Number, Vector, add, bits, dot, rational, scale, sub, to_vector, zero
+from ..._model.trajectory import Step
+from ..._runs.idling import NoFiniteRun
+from ..._runs.stages import Leg, RepeatedWord, Run
 from ..exact.loops import Loop
-from .idling import idle_steps_between
 
 _MOST_STAGES = 10_000
 """That may be tried for one run. Along a polytope's face the setpoint moves with the state, so no block can
@@ -26,10 +26,6 @@ _EVEN_PACE = 32
 """If the pace falls by less than this factor until the end, one block finishes the way."""
 _SHARE_BITS = 24
 """Stages end at shares with so many binary digits, which keeps the requests short."""
-
-
-class NoFiniteRun(Exception):
-    """The limit is exceeded in the closure only, or by no run short enough to write down."""
 
 
 def _pace(loop: Loop, state: Vector, way: Vector) -> Number:
@@ -69,15 +65,32 @@ def _next_stage(left: Number, stride: Number, first_pace: Number, last_pace: Num
     return rest, 1 << int(2 * least_passes).bit_length()
 
 
-class Passes:
-    """For the slides of one run."""
+def choice_of(step: Step) -> Vector:
+    """For a move that is a guarded translation."""
+    return to_vector((*step.x, *step.y, *([] if step.parameter is None else [step.parameter])))
 
-    def __init__(self, system: System) -> None:
-        self._system, self._stages_left = system, _MOST_STAGES
 
-    def blocks(self, loop: Loop, start: Vector, end: Vector) -> list[Block]:
-        if start == end:
-            return []
+def _equal_passes(loop: Loop, start: Vector, end: Vector, repeat: int) -> Run | None:
+    """With requests that serve the first and the last, and so all between."""
+    one_pass = scale(rational(1, repeat), sub(end, start))
+    states, choices = [start, sub(end, one_pass)], []
+    if (shifts := loop.program.shifts(states, one_pass)) is None:
+        return None
+    for move, shift in zip(loop.word, shifts, strict=True):
+        if (step := move.step_with_shift(states, shift)) is None:
+            return None
+        states = [add(state, shift) for state in states]
+        choices.append(choice_of(step))
+    return Run(start, (Leg(RepeatedWord(loop.word, repeat), tuple(choices)),), end)
+
+
+class Slides:
+    """Those of one run."""
+
+    def __init__(self) -> None:
+        self._stages_left = _MOST_STAGES
+
+    def runs(self, loop: Loop, start: Vector, end: Vector) -> list[Run]:
         if loop.is_cycle:  # along the rim of a cycle's region, the requests would have to change all the time
             centre = loop.region.inner_point()
             cone = Polyhedron.hull([zero(len(centre))], loop.cone(centre))
@@ -85,39 +98,22 @@ class Passes:
                 return self._straight(loop, start, centre) + self._straight(loop, centre, end)
         return self._straight(loop, start, end)
 
-    def _straight(self, loop: Loop, start: Vector, end: Vector) -> list[Block]:
+    def _straight(self, loop: Loop, start: Vector, end: Vector) -> list[Run]:
         way = sub(end, start)
-        first_pace, last_pace = _pace(loop, start, way), _pace(loop, end, way)
-        blocks, left, stride = [], rational(1), _LONGEST_STRIDE
+        first_pace = _pace(loop, start, way)
+        if run := _equal_passes(loop, start, end, 1 << int(1 / first_pace).bit_length()):
+            return [run]  # within one cell the first pace holds up to the rim
+        runs, last_pace, left, stride = [], _pace(loop, end, way), rational(1), _LONGEST_STRIDE
         while left:
             self._stages_left -= 1
             if self._stages_left < 0:
                 raise NoFiniteRun
             rest, repeat = _next_stage(left, stride, first_pace, last_pace)
-            block = self._block(loop, sub(end, scale(left, way)), sub(end, scale(rest, way)), repeat)
-            if block is not None:
-                blocks.append(block)
+            if run := _equal_passes(loop, sub(end, scale(left, way)), sub(end, scale(rest, way)), repeat):
+                runs.append(run)
                 left, stride = rest, min(stride * _STRIDE_RECOVERY, _LONGEST_STRIDE)
             elif repeat == 1:
                 first_pace, last_pace = first_pace / 2, last_pace / 2
             else:  # no fixed requests serve both ends
                 stride /= 2
-        return blocks
-
-    def _block(self, loop: Loop, start: Vector, end: Vector, repeat: int) -> Block | None:
-        """Steps that serve the first pass and the last, and so all between."""
-        one_pass = scale(rational(1, repeat), sub(end, start))
-        states, steps = [start, sub(end, one_pass)], list[Step]()
-        shifts = loop.program.shifts(states, one_pass)
-        if shifts is None:
-            return None
-        for (move, following), shift in zip(pairwise(loop.word + loop.word[:1]), shifts, strict=True):
-            step = move.step_with_shift(states, shift)
-            if step is None:
-                return None
-            states = [add(state, shift) for state in states]
-            idling = idle_steps_between(self._system, move.name, following.name, states)
-            if idling is None:
-                return None
-            steps += [step, *idling]
-        return Block(tuple(steps), repeat)
+        return runs
