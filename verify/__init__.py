@@ -7,6 +7,7 @@ importing the package, or the checker, needs nothing beyond the standard library
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from . import _api  # noqa: F401 (it lets results show themselves, also those that were unpickled)
 from ._version import __version__ as __version__
 
 if TYPE_CHECKING:

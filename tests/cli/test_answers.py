@@ -1,6 +1,9 @@
 """One answer is laid out for a terminal, a report and a notebook, each as its reader can use it."""
 
+import pickle
 import re
+import subprocess
+import sys
 from dataclasses import replace
 from fractions import Fraction as F
 from html import unescape
@@ -59,7 +62,7 @@ def test_only_a_terminal_names_flags(make):
 
 
 def test_a_page_lists_more_than_a_screen_but_not_without_end():
-    assert " 498 499<" in html_of(with_vertices(500))
+    assert "498\N{EM SPACE}499<" in html_of(with_vertices(500))
     assert "invariant set, 12,000 vertices<" in html_of(with_vertices(12_000))
 
 
@@ -113,3 +116,9 @@ def test_a_candidate_set_has_no_use_for_convex():
 def test_the_conjecture_gives_decimals_as_they_were_typed():
     text = text_of(verify.conjecture([[0, 0], [2.5, 0], [0, 2.5], [2.5, 2.5], [1, 1.25]], "cover"))
     assert "it implements (1, 1.25)" in text and "5/4" not in text
+
+
+def test_a_result_has_its_words_in_a_process_that_only_unpickles_it():
+    script = "import pickle, sys; print(*pickle.load(sys.stdin.buffer).lines())"
+    stored = pickle.dumps(verify.certify_set([0, 2], [-1, 1]))
+    assert subprocess.check_output([sys.executable, "-c", script], input=stored).startswith(b"proved")

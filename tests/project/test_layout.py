@@ -53,9 +53,7 @@ def test_driftproof_works_beside_a_verify_of_the_users_own(tmp_path, arguments, 
 def test_the_contract_sees_every_import():
     settings = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["importlinter"]
     assert not settings.get("exclude_type_checking_imports")
-    keys = ("ignore_imports", "ignored_imports")
-    exempt = [each for contract in settings["contracts"] for key in keys for each in contract.get(key, ())]
-    assert exempt == ["verify._model.display -> verify._present.notebook"]
+    assert not any("ignore_imports" in contract for contract in settings["contracts"])
 
     def imports_by_name(path):
         calls = (node.func for node in ast.walk(ast.parse(path.read_text())) if isinstance(node, ast.Call))

@@ -25,12 +25,11 @@ VERSIONS_ON_PURPOSE = {
 }
 """The concepts of which each of those may have one class."""
 
-KNOWN_CIRCLES = [["verify._cli.outputs", "verify._cli.report"]]
 KNOWN_NAMESAKES = {
-    *("BackwardSearch", "Counterexample", "Cycle", "Derivation", "Image", "Linear", "Listing", "Loop"),
-    *("Move", "Network", "Outcome", "Reading", "Replay", "Run", "Runner", "Stepper", "Stretch"),
+    *("BackwardSearch", "Cycle", "Derivation", "Image", "Linear", "Listing", "Loop"),
+    *("Move", "Network", "Outcome", "Replay", "Run", "Runner", "Stepper", "Stretch"),
 }
-"""Faults that are yet to be mended. Add nothing to either."""
+"""Faults that are yet to be mended. Add nothing to them."""
 
 
 def circles(package):
@@ -43,7 +42,7 @@ def circles(package):
 
 
 def test_no_modules_import_each_other_in_a_circle():
-    assert [group for group in circles("verify") if group not in KNOWN_CIRCLES] == []
+    assert circles("verify") == []
 
 
 def test_a_circle_is_found_however_it_hides(tmp_path, monkeypatch):

@@ -4,8 +4,7 @@ import argparse
 
 from .._api.solving import bound
 from .._present.answers.bounds import of_bound
-from .common import STATUS_CODES, add_full, add_time_limit, emit, progress_line
-from .interrupts import bracket_on_interrupt
+from .common import STATUS_CODES, add_full, add_time_limit, emit, known_on_interrupt, progress_line
 from .outputs import Outputs, add_image, add_outputs, add_report
 from .parallel import add_runner_flags
 from .problem_files import add_problem, read_problem
@@ -44,7 +43,7 @@ def run(arguments: argparse.Namespace) -> int:
     problem, outputs = read_problem(arguments.problem[0], arguments), Outputs.of(arguments)
     outputs.check(arguments.problem, problem.dimension, as_json=arguments.json)
     outputs.check_image(problem)
-    with bracket_on_interrupt(arguments), progress_line() as show:
+    with known_on_interrupt(arguments, of_bound), progress_line() as show:
         if arguments.scheduler is not None:
             from .batch import solve_one
 

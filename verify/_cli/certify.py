@@ -6,11 +6,19 @@ from .._api.solving import certify
 from .._formats.output import write_file
 from .._model.errors import InputError
 from .._model.problem import Problem
-from .._present.answers.bounds import of_verdict
+from .._present.answers.bounds import of_bound, of_verdict
 from .._runtime.deadline import Deadline
 from .._runtime.worker import within
-from .common import VERDICT_CODES, add_bound_and_limits, add_full, add_time_limit, emit, note, progress_line
-from .interrupts import bracket_on_interrupt
+from .common import (
+    VERDICT_CODES,
+    add_bound_and_limits,
+    add_full,
+    add_time_limit,
+    emit,
+    known_on_interrupt,
+    note,
+    progress_line,
+)
 from .outputs import Outputs, add_image, add_outputs, add_report
 from .problem_files import add_problem, read_problem
 
@@ -81,7 +89,7 @@ def run(arguments: argparse.Namespace) -> int:
     outputs.check_image(problem)
     if arguments.set is not None:
         return _certify_set(arguments, problem, outputs)
-    with bracket_on_interrupt(arguments), progress_line() as show:
+    with known_on_interrupt(arguments, of_bound), progress_line() as show:
         result = certify(
             problem, arguments.bound, limits=arguments.limit, time_limit=arguments.time_limit, progress=show
         )

@@ -11,6 +11,7 @@ from typing import Any
 
 from .._model.describing import context_json
 from .._model.errors import InputError
+from .._model.results import Bound
 from .._model.words import printable
 from .._present.answer import Answer
 from .._present.terminal import Terminal
@@ -82,6 +83,20 @@ def emit(arguments: argparse.Namespace, result: Mapping[str, Any], said: Answer 
         terminal = Terminal(full=getattr(arguments, "full", False))
         for line in terminal.lines(said) if isinstance(said, Answer) else said:
             print(_safe(line))
+
+
+@contextmanager
+def known_on_interrupt(arguments: argparse.Namespace, builder: Callable[[Any], Answer]) -> Iterator[None]:
+    """Prints what is known when Ctrl-C stops the work inside the block. A bracket needs a certificate."""
+    from .._runtime.worker import Interrupted
+
+    try:
+        yield
+    except Interrupted as interrupt:
+        known = interrupt.known
+        if not isinstance(known, Bound) or known.certificate is not None:
+            emit(arguments, known.to_json(), builder(known))
+        raise
 
 
 @contextmanager

@@ -5,8 +5,7 @@ import argparse
 from .._api.iterating import iterate
 from .._evidence.iterating import MAX_ITERATIONS
 from .._present.answers.iterations import of_iteration
-from .._runtime.worker import Interrupted
-from .common import DONE, UNKNOWN, add_full, add_time_limit, count, emit, progress_line
+from .common import DONE, UNKNOWN, add_full, add_time_limit, count, emit, known_on_interrupt, progress_line
 from .outputs import Outputs, add_outputs
 from .problem_files import add_problem, read_problem
 
@@ -32,18 +31,14 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     problem, outputs = read_problem(arguments.problem, arguments), Outputs.of(arguments)
     outputs.check([arguments.problem], problem.dimension, as_json=arguments.json)
-    try:
-        with progress_line() as show:
-            result = iterate(
-                problem,
-                operator=arguments.operator,
-                max_iterations=arguments.max_iterations,
-                time_limit=arguments.time_limit,
-                progress=show,
-            )
-    except Interrupted as interrupt:
-        emit(arguments, interrupt.known.to_json(), of_iteration(interrupt.known))
-        raise
+    with known_on_interrupt(arguments, of_iteration), progress_line() as show:
+        result = iterate(
+            problem,
+            operator=arguments.operator,
+            max_iterations=arguments.max_iterations,
+            time_limit=arguments.time_limit,
+            progress=show,
+        )
     outputs.write(result, result.region.pieces, None)
     emit(arguments, result.to_json(), of_iteration(result))
     return DONE if result.converged else UNKNOWN

@@ -4,8 +4,17 @@ import argparse
 from typing import TYPE_CHECKING
 
 from .._model.errors import InputError
-from .._runtime.worker import Interrupted
-from .common import BAD_INPUT, DONE, UNKNOWN, VERDICT_CODES, add_time_limit, emit, note, progress_line
+from .common import (
+    BAD_INPUT,
+    DONE,
+    UNKNOWN,
+    VERDICT_CODES,
+    add_time_limit,
+    emit,
+    known_on_interrupt,
+    note,
+    progress_line,
+)
 from .outputs import Outputs
 from .parallel import add_runner_flags
 from .problem_files import add_problem, read_problem
@@ -66,12 +75,8 @@ def run(arguments: argparse.Namespace) -> int:
     problem, outputs = read_problem(arguments.problem, arguments), Outputs.of(arguments)
     outputs.check([arguments.problem], _AXES_OF_THE_CURVE, as_json=arguments.json)
     options = ("drop", "bound", "tolerance", "time_limit", "jobs", "scheduler")
-    try:
-        with progress_line() as show:
-            result = sweep(problem, vary, progress=show, **{key: getattr(arguments, key) for key in options})
-    except Interrupted as interrupt:
-        emit(arguments, interrupt.known.to_json(), of_sweep(interrupt.known))
-        raise
+    with known_on_interrupt(arguments, of_sweep), progress_line() as show:
+        result = sweep(problem, vary, progress=show, **{key: getattr(arguments, key) for key in options})
     best = result.best and result.best.result
     outputs.write(result, (), best.certificate if best else None)
     emit(arguments, result.to_json(), of_sweep(result))

@@ -29,6 +29,8 @@ class SplitTable(NamedTuple):
     units: Record | None
     rows: Iterator[Record]
     """Comments and empty rows come without cells."""
+    title_notes: list[str]
+    """On the lines above the table."""
     notes: list[str]
 
 
@@ -218,9 +220,8 @@ def read_table(text: Iterable[str], reading: ReadingOptions) -> SplitTable:
     header, units, first = _top(body, separator, reading, framed=framed)
     read = {line for row in (header, units) if row for line in range(row.line, row.last_line + 1)}
     titles = [(n, line) for n, line in sample if n < first and n not in read and any(map(str.isalnum, line))]
-    notes = Mentions(f"{n} ({shown(line.strip())})" for n, line in titles).note(
-        "Passed over above the table", "line"
-    )
+    above = Mentions(f"{n} ({shown(line.strip())})" for n, line in titles)
+    title_notes, notes = above.note("Passed over above the table", "line"), []
     for row, what in ((header, "is the header"), (units, "gives the units")):
         if row:
             notes.append(f"Line {row.line} {what}: {Mentions(shown(cell) for cell in row.cells if cell)}.")
@@ -230,4 +231,6 @@ def read_table(text: Iterable[str], reading: ReadingOptions) -> SplitTable:
         if header and header.line < n < first and not line.strip(f'" {separator}')
     ]
     rows = chain(empty, (line for line in sample if line[0] >= first), lines)
-    return SplitTable(separator, header, units, split_rows(rows, separator, framed=framed), notes)
+    return SplitTable(
+        separator, header, units, split_rows(rows, separator, framed=framed), title_notes, notes
+    )

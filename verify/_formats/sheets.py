@@ -214,7 +214,7 @@ class Sheet:
 
     def notes(self, axes: Sequence[Column], sets: Column | None, used: Sequence[Column] = ()) -> list[str]:
         """On all that was read so far."""
-        notes, positions = list(self._table.notes), [column.at for column in axes]
+        notes, positions = self._table.title_notes + self._table.notes, [column.at for column in axes]
         if positions != sorted(positions) or (len(axes) > 1 and not self._header):
             notes += Mentions(at + 1 for at in positions).note("The coordinates, in order", "column")
         advice = f"say so with {self.reading.flag('decimal')}"

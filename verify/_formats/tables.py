@@ -190,8 +190,7 @@ def _transposed(lines: list[str], reading: ReadingOptions) -> Problem:
         problem = _problem(text.getvalue().split("\n"), reading._replace(separator=separator, header=None))
     except InputError as error:
         raise InputError(f"transposed: {error}") from None
-    titles = [note for note in table.notes if note.startswith("Passed over")]
-    return replace(problem, notes=(*titles, turned, *problem.notes))
+    return replace(problem, notes=(*table.title_notes, turned, *problem.notes))
 
 
 def _axis_names(axes: list[Column]) -> tuple[str, ...] | None:

@@ -1,11 +1,13 @@
 """Lets results show themselves in Python.
 
-Words and plots depend on results, and never the other way round. But a notebook asks the result itself,
-so this module makes the one import that goes up the layers, and only once it is asked.
+Words and plots depend on results and never the other way round, but a notebook asks the result itself.
+So `_api` names the module that answers for it.
 """
 
+from collections.abc import Callable
 from dataclasses import fields
-from typing import Any, cast
+from types import ModuleType
+from typing import Any, ClassVar, cast
 
 
 def abridged_repr(result: Any) -> str:
@@ -21,13 +23,14 @@ def abridged_repr(result: Any) -> str:
     return f"{type(result).__qualname__}({', '.join(listed)})"
 
 
-def presenter() -> Any:
-    from .._present import notebook
-
-    return notebook
+def presenter() -> ModuleType:
+    """`_present.notebook`, which loads only once it is asked."""
+    return Displayed._load_presenter()
 
 
 class Displayed:
+    _load_presenter: ClassVar[Callable[[], ModuleType]]
+
     def _repr_png_(self) -> bytes | None:
         return cast(bytes | None, presenter().png_of(self))
 

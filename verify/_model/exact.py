@@ -62,10 +62,15 @@ def point_text(point: Point) -> str:
     return text(point[0]) if len(point) == 1 else f"({', '.join(point_json(point))})"
 
 
+def rational_root(square: Fraction) -> Fraction | None:
+    root = Fraction(math.isqrt(square.numerator), math.isqrt(square.denominator))
+    return root if root * root == square else None
+
+
 def root_text(square: Fraction) -> str:
     """The square root, exactly: `7/2` or `sqrt(85/4)`. `--bound` reads both forms."""
-    root = Fraction(math.isqrt(square.numerator), math.isqrt(square.denominator))
-    return text(root) if root * root == square else f"sqrt({text(square)})"
+    root = rational_root(square)
+    return f"sqrt({text(square)})" if root is None else text(root)
 
 
 def root_decimal(square: Fraction, *, up: bool, digits: int = 10) -> Decimal:

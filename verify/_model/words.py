@@ -4,9 +4,8 @@ import re
 from collections.abc import Callable, Sequence
 from decimal import MAX_EMAX, MAX_PREC, MIN_EMIN, ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 from fractions import Fraction
-from math import isqrt
 
-from .exact import Point, root_decimal, root_text, text
+from .exact import Point, rational_root, root_decimal, root_text, text
 
 _LONGEST_FRACTION = 9
 """Nobody reads a longer one, and the JSON has it in full."""
@@ -40,9 +39,9 @@ def in_a_row(words: Sequence[str], most: int = 4) -> str:
     return f"{', '.join(words[:-1])} and {words[-1]}" if len(words) > 1 else "".join(words)
 
 
-def decimal_text(value: Decimal) -> str:
+def decimal_text(value: Decimal, plain_exponents: range = _PLAIN_EXPONENTS) -> str:
     value = value.normalize(Context(prec=MAX_PREC, Emax=MAX_EMAX, Emin=MIN_EMIN))
-    return f"{value:f}" if value.adjusted() in _PLAIN_EXPONENTS else f"{value:e}"
+    return f"{value:f}" if value.adjusted() in plain_exponents else f"{value:e}"
 
 
 def _decimal(value: Fraction, digits: int, *, up: bool) -> Decimal:
@@ -89,8 +88,8 @@ def exact_point(point: Point) -> str:
 
 def exact_root(square: Fraction) -> str:
     """`3.5`, `1/3` or `sqrt(85/4)`. `--bound` reads each of these forms."""
-    root = Fraction(isqrt(square.numerator), isqrt(square.denominator))
-    return exact_number(root) if root * root == square else root_text(square)
+    root = rational_root(square)
+    return root_text(square) if root is None else exact_number(root)
 
 
 def root_forms(square: Fraction, *, up: bool = True, written: str = "") -> tuple[str, str, bool]:

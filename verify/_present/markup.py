@@ -46,7 +46,7 @@ def bullets(sentences: Iterable[str]) -> Html:
 def _words(text: Text) -> str:
     if isinstance(text, Hint):
         return printable(text.otherwise)
-    return printable(" ".join(text) if isinstance(text, Phrases) else text)
+    return "\N{EM SPACE}".join(map(printable, text)) if isinstance(text, Phrases) else printable(text)
 
 
 def _table(table: Tabular) -> Html:
@@ -75,9 +75,8 @@ def marked_up(parts: Iterable[Part]) -> Iterator[Html]:
             case Tabular():
                 yield _table(part)
             case Labelled():
-                style = f"display: inline-block; min-width: {part.column}ch"
-                yield element(
-                    "p", element("strong", part.label, style=style), " ", _words(part.text), style=_LINE
-                )
+                label = element("strong", part.label, style=f"flex: none; min-width: {part.column}ch")
+                text = element("span", _words(part.text))
+                yield element("p", label, " ", text, style=f"{_LINE}; display: flex; gap: .4em")
             case _ if words := _words(part):
                 yield element("p", words, style=_LINE)

@@ -40,7 +40,11 @@ def png_of(result: object) -> bytes | None:
 
 def html_of(result: object) -> str:
     answer, png = answer_of(result), png_of(result)
-    context = (Labelled(label, " ".join(sentences)) for label, sentences in answer.context().items())
+    context = (
+        Labelled("" if index else label, sentence, len("assumes: "))
+        for label, sentences in answer.context().items()
+        for index, sentence in enumerate(sentences)
+    )
     return element(
         "div",
         element("p", element("strong", printable(answer.headline))),

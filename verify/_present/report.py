@@ -39,6 +39,10 @@ footer { margin-top: 2rem; font-size: .85rem; }
 .swatch { display: inline-block; width: 1.8rem; height: 1.8rem; margin-right: .2rem;
   border: 1px solid var(--rule); print-color-adjust: exact; }
 """
+_MEANING = (
+    "The error e is what has been requested and not yet implemented, and ‖e‖ is its Euclidean norm. "
+    "The input z, a request plus the error carried to it, is what is rounded to a setpoint."
+)
 _MOST_OPEN_CHARACTERS = 3000
 """A longer problem is folded away."""
 _MOST_SWATCHES = 256
@@ -101,11 +105,10 @@ def report_html(source: str, result: Reported, answer: Answer, certificate: dict
         element("style", Html(_STYLE)),
     )
     verdict = element("p", headline, class_=f"verdict {answer.tone}")
-    meaning = "The error e is what has been requested and not yet implemented, and ‖e‖ is its Euclidean norm."
     body = element(
         "body",
         element("h1", title),
-        _section("Verdict", verdict, element("p", meaning), *marked_up(answer.parts)),
+        _section("Verdict", verdict, element("p", _MEANING), *marked_up(answer.parts)),
         _section("Assumptions", assumes),
         _section("Problem", read, *_swatches(result.problem), _listing(offer.problem_text)),
         _section("Picture", _picture(result, headline)),

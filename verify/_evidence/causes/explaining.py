@@ -11,7 +11,7 @@ from ..._model.problem import Problem
 from ..._model.results import Bound, Verdict
 from ..._model.words import in_a_row, short_point
 from . import buildup
-from .kinds import Reading, root_words, rounding_words
+from .kinds import Attribution, root_words, rounding_words
 from .rounding import near_miss, precision_of
 
 _CLOSE = Fraction(101, 100) ** 2
@@ -44,7 +44,7 @@ def _read(problem: Problem, found: buildup.Buildup, bound_squared: Fraction | No
         return None
     if not found.pushes:
         return _INITIAL if problem.initial else None
-    return Reading(problem, found, bound_squared).cause()
+    return Attribution(problem, found, bound_squared).cause()
 
 
 def _starts_that_large(problem: Problem, square: Fraction) -> bool:

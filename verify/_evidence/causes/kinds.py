@@ -49,7 +49,7 @@ def rounding_words(problem: Problem, miss: NearMiss) -> str:
     )
 
 
-class Reading:
+class Attribution:
     """Words a buildup. Each text lacks its subject: it begins with "comes from"."""
 
     def __init__(self, problem: Problem, buildup: Buildup, bound_squared: Fraction | None) -> None:

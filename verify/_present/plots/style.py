@@ -2,7 +2,6 @@
 
 import unicodedata
 from collections.abc import Iterable
-from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
@@ -12,10 +11,10 @@ from numpy.typing import NDArray
 from ..._control.inexact import floats
 from ..._model import units
 from ..._model.errors import InputError
-from ..._model.exact import Vertices, root_decimal
+from ..._model.exact import Vertices, rational_root, root_decimal
 from ..._model.problem import Problem
 from ..._model.promise import Promise
-from ..._model.words import exact_root
+from ..._model.words import decimal_text, exact_root
 from .fonts import can_draw
 
 Array = NDArray[np.float64]
@@ -61,20 +60,15 @@ def plain(name: object, longest: int = 28) -> str:
     return shown.replace("$", r"\$")
 
 
-def _decimal(value: Decimal) -> str:
-    rounded = value.normalize()
-    return f"{rounded:f}" if rounded.adjusted() in _PLAIN_EXPONENTS else f"{rounded:e}"
-
-
 def norm_text(square: Fraction, *, up: bool = True) -> str:
     """`√(85/4) ≈ 4.61`; where the exact form is long, a decimal rounded in the stated direction."""
     exact, rounded = exact_root(square), root_decimal(square, up=up, digits=_SHOWN_DIGITS)
+    decimal = decimal_text(rounded, _PLAIN_EXPONENTS)
     if len(exact) > _LONGEST_EXACT or Fraction(rounded) ** 2 == square:
-        return _decimal(rounded)
-    if not set(exact) & set("/("):
-        return exact
-    exact = exact.replace("sqrt", "√") if "/" in exact else exact.replace("sqrt(", "√").removesuffix(")")
-    return f"{exact} ≈ {_decimal(rounded)}"
+        return decimal
+    if rational_root(square) is None:
+        exact = f"√{square}" if square.denominator == 1 else f"√({square})"
+    return f"{exact} ≈ {decimal}" if set(exact) & set("/√") else exact
 
 
 def axes_of(problem: Problem | None, dimension: int, unit: str) -> list[tuple[str, str]]:
