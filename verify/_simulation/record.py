@@ -11,7 +11,7 @@ from .._control.inexact import Floats, floats
 from .._geometry.vectors import add, dot, sub, to_fraction, to_point, to_vector, zero
 from .._model.exact import Point
 from .._model.problem import Problem
-from .results import Comparison, GridRun, Rounding, Run, Sample, Simulation
+from .results import Comparison, GridRun, Rounding, RunSummary, Sample, Simulation
 from .scenario import Scenario
 
 OPENING = 45
@@ -102,11 +102,11 @@ class _RunSums:
             self._history = list(map(_spanning, self._history[0::2], self._history[1::2]))
             self._stride *= 2
 
-    def run(self) -> Run:
+    def run(self) -> RunSummary:
         requested, implemented = self._means()
         history = (*self._history, self._sample()) if self._pending else tuple(self._history)
         final = to_point(self._error)
-        return Run(
+        return RunSummary(
             to_fraction(self._worst),
             final,
             requested,

@@ -27,7 +27,7 @@ class Sample(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Run:
+class RunSummary:
     """One resource, with or without error diffusion."""
 
     max_error_squared: Fraction
@@ -67,8 +67,8 @@ class Comparison:
     """One resource's two runs, and its certified bound if one was found."""
 
     resource: Resource
-    with_diffusion: Run
-    without_diffusion: Run
+    with_diffusion: RunSummary
+    without_diffusion: RunSummary
     bound_squared: Fraction | None = None
     unbounded: bool = False
     """Whether it is proved that there is no bound."""
@@ -85,7 +85,7 @@ class Comparison:
         """Rounded up; infinity when none is known."""
         return math.inf if self.bound_squared is None else root_float(self.bound_squared)
 
-    def within_bound(self, run: Run) -> bool | None:
+    def within_bound(self, run: RunSummary) -> bool | None:
         return None if self.bound_squared is None else run.max_error_squared <= self.bound_squared
 
     def to_json(self) -> dict[str, Any]:
@@ -146,11 +146,11 @@ class Simulation(Displayed):
     """What was passed over or converted in a file of requests."""
 
     @property
-    def with_diffusion(self) -> Run:
+    def with_diffusion(self) -> RunSummary:
         return self.resources[0].with_diffusion
 
     @property
-    def without_diffusion(self) -> Run:
+    def without_diffusion(self) -> RunSummary:
         return self.resources[0].without_diffusion
 
     @property

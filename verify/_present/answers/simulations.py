@@ -9,7 +9,7 @@ from ..._model.exact import root_decimal
 from ..._model.problem import Problem
 from ..._model.units import Total, error_unit, total_in
 from ..._model.words import decimal_text, plural, reached_norm, root_forms, rounded, short_number
-from ..._simulation.results import Comparison, Rounding, Run, Simulation
+from ..._simulation.results import Comparison, Rounding, RunSummary, Simulation
 from ..answer import ROWS, Answer, Hint, Indented, Labelled, Part, Shrinkable, Tabular, Text, hinted
 
 _DIGITS = 6
@@ -45,7 +45,7 @@ def _certified(result: Simulation, each: Comparison) -> str:
     return f"{words}, or {total.of_norm(square)} {total.pace}" if total else words
 
 
-def _largest(each: Comparison, run: Run, factor: Fraction = Fraction(1)) -> str:
+def _largest(each: Comparison, run: RunSummary, factor: Fraction = Fraction(1)) -> str:
     """What a run reaches is rounded down, and still seen to pass a bound that it passes."""
     scale = factor**2
     return reached_norm(

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 from ..._model import units
 from ..._model.units import is_palette, total_in
-from ..._simulation.results import Comparison, Run, Simulation
+from ..._simulation.results import Comparison, RunSummary, Simulation
 from ..answers.simulations import summed_unit, total_of
 from .style import (
     BLUE,
@@ -37,7 +37,7 @@ _PAST_SECOND_SCALE = 1.25
 class _Panels:
     """The three plots of one run."""
 
-    def __init__(self, result: Simulation, each: Comparison, run: Run, column: Any) -> None:
+    def __init__(self, result: Simulation, each: Comparison, run: RunSummary, column: Any) -> None:
         scenario, problem = result.scenario, each.resource.problem
         self._run, self._each = run, each
         self._colours = _CHANNELS if is_palette(problem) else _COLOURS
