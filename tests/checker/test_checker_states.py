@@ -83,8 +83,8 @@ def test_one_region_for_all_sets_is_minimal_only_among_such_sets():
 def test_the_registers_follow_from_the_certificate_alone():
     problem = {"sets": {"grey": [64, 192]}, "requests": [0, 255], "clamp": {"input": [[0, 255]]}}
     registers = concluded(verify.bound(problem).certificate).registers
-    assert registers == (((-64, 64),), ((0, 255),), ((-64, 319),))
-    assert registers.bits == {"e": (8,), "z": (9,), "sum": (10,)}
+    assert registers == (((-64, 64),), ((0, 255),), ((-64, 319),), None)
+    assert registers.bits() == {"e": (8,), "z": (9,), "sum": (10,)}
 
 
 def test_a_run_whose_error_the_checker_does_not_find_is_not_printed(monkeypatch):

@@ -1,6 +1,6 @@
 """How the error evolves from step to step, as plain data. One step from the error e under the request x is
 
-    z = clamp_input(clamp_error(carry·e) + x);    y = a nearest setpoint to z in the metric;    e' = z − y.
+    z = clamp_input(clamp_error(round(carry·e)) + x);    y = the setpoint chosen for z;    e' = z − y.
 
 The search, z3's encoding, the controller and the checker give this value its meaning, each on its own so that
 they can be held against each other. Other code asks the properties below where it can. docs/method.md names
@@ -46,6 +46,39 @@ class Clamp:
         return dict(_written(self))
 
 
+RoundingMode = Literal["floor", "ceiling", "zero", "nearest"]
+
+
+@dataclass(frozen=True)
+class Rounding:
+    """Arithmetic in whole steps. Requests and initial errors are the multiples in their polytopes."""
+
+    mode: RoundingMode
+    """On each axis. Halves go up under `nearest`."""
+    step: Fraction = Fraction(1)
+    each: Literal["sum", "tap"] = "sum"
+    """Whether a pixel rounds what it receives once, or each neighbour's share. `sum` without a kernel."""
+
+
+@dataclass(frozen=True)
+class Choice:
+    """A setpoint is chosen for z + d. At a threshold, and at the end of the hysteresis, either may be."""
+
+    thresholds: Mapping[Name, tuple[Fraction, ...]] | None = None
+    """On a line, between each two setpoints in rising order. A set that is not named has the middles."""
+    noise: Box | None = None
+    """It holds d."""
+    hysteresis: Fraction | None = None
+    """On a line, the last setpoint stays while z + d is nearer than this to its cell.
+
+    The first step has no last setpoint, nor has a change of set. A pixel's is that of the one scanned before.
+    """
+
+
+Side = Literal["floor", "ceiling"]
+"""On a line: the greatest setpoint not above z, or else the least; and the mirror image."""
+
+
 @dataclass(frozen=True)
 class DynamicsKeys:
     """Each field is a key of a problem file, and a field of `Problem`. The defaults are the paper's."""
@@ -66,6 +99,9 @@ class DynamicsKeys:
     kernel: Matrix | None = None
     """Rows of weights by which an image spreads an error. The pixel is the zero before the first weight."""
     _: KW_ONLY  # Further keys go below, where they leave the positions of `Problem`'s arguments as they are.
+    rounding: Rounding | None = None
+    choice: Choice | Side | None = None
+    """None is a nearest setpoint."""
 
 
 LOOP_KEYS = tuple(field.name for field in fields(DynamicsKeys) if field.name != "prediction")
@@ -90,7 +126,27 @@ class Dynamics(DynamicsKeys):
     @property
     def tracks_the_mean(self) -> bool:
         """Whether the error is always the sum of the requests less that of the setpoints."""
-        return self.carried == 1 and self.clamp is None
+        return self.carried == 1 and self.clamp is None and not self.drops_fractions
+
+    @property
+    def drops_fractions(self) -> bool:
+        """Whether rounding ever changes a value. It does not if a step gets one whole error."""
+        weights = [weight for row in self.kernel or [(self.carry,)] for weight in row]
+        return self.rounding is not None and any(weight.denominator > 1 for weight in weights)
+
+    @property
+    def hysteresis(self) -> Fraction:
+        return (self.choice.hysteresis if isinstance(self.choice, Choice) else None) or Fraction(0)
+
+    @property
+    def has_holds(self) -> bool:
+        """Whether a mode has the last setpoint, and the steps for which it still holds."""
+        return self.dwell is not None or (self.hysteresis > 0 and self.kernel is None)
+
+    @property
+    def runs_mix(self) -> bool:
+        """Whether a weighted mean of runs through the same moves is real, as slides and cycles need."""
+        return self.kernel is None and self.rounding is None
 
     @cached_property
     def keys(self) -> tuple[str, ...]:
@@ -109,7 +165,7 @@ class Dynamics(DynamicsKeys):
 
         It does wherever that allows no further runs: where a start state can stand for any other.
         """
-        return self.can_rest or (self.state_is_error and self.dwell is None)
+        return self.can_rest or (self.state_is_error and not self.has_holds)
 
     def to_json(self) -> dict[str, Any]:
         return {key: _written(getattr(self, key)) for key in ("prediction", *self.keys)}

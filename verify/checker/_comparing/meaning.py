@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 from .._rules import keys
 from .._rules.control import Name
+from .._rules.choice import Choice
 from .._rules.devices import Device
 from .._rules.fields import Field
 from .._rules.polygons import hull
@@ -50,12 +51,21 @@ def _canonical_set(feasible: FeasibleSet) -> Hashable:
             return _canonical_union([[point] for point in feasible.spanning])
 
 
+def _canonical_choice(device: Device) -> Hashable:
+    """None where it is the nearest setpoint."""
+    choice, sites = device.choice or Choice(), sorted({y[0] for y in device.feasible.spanning})
+    borders = choice.borders(sites) if choice.borders(sites) != Choice().borders(sites) else None
+    noise = tuple(choice.noise) if any(map(any, choice.noise)) else None
+    return (choice.side, borders, noise, choice.hysteresis) if borders or noise or choice.hysteresis else None
+
+
 class _Canonical(NamedTuple):
     """A set in the loop, in a form that equal ones share."""
 
     feasible: Hashable
     requests: Hashable
     dwell: Hashable
+    choice: Hashable
     name: str | None = None
 
     @classmethod
@@ -63,7 +73,7 @@ class _Canonical(NamedTuple):
         return cls(
             _canonical_set(device.feasible),
             frozenset(device.requests.vertices),
-            frozenset(device.dwell.items()),
+            frozenset(device.dwell.items()), _canonical_choice(device),
         )
 
 
@@ -74,7 +84,8 @@ class Meaning:
         problem = Problem(field)
         self.dimension, self.successors = problem.dimension, problem.control.successors
         self.devices = {name: _Canonical.of(device) for name, device in problem.sets.items()}
-        if problem.control.has_holds:  # a change of set ends a hold, so two sets that are alike are not one
+        # A change of set ends a hold and hysteresis, so two sets that are alike are not one.
+        if problem.control.has_holds or problem.control.has_hysteresis:
             count = Counter(self.devices.values())
             self.devices |= {
                 n: own._replace(name=str(n)) for n, own in self.devices.items() if count[own] > 1
@@ -89,6 +100,7 @@ class Meaning:
             "clamp": (dynamics.error_clamp, dynamics.input_clamp),
             "metric": integers(sum(matrix, ())),  # its scale makes no difference
             "kernel": problem.kernel,
+            "rounding": dynamics.rounding and dynamics.rounding._replace(weights=()),
         }
         known = (*KEYS, *IRRELEVANT, *keys.KEYS, *_LABELS)
         self.others = {key: value for key, value in field.table().items() if key not in known}
@@ -120,7 +132,7 @@ def _same_sequences(one: Meaning, other: Meaning) -> bool:
 def _difference_in_sets(one: Meaning, other: Meaning) -> str | None:
     """The first key in which the sets differ. Between different sets, nothing can be said of later keys."""
     requests = "requests" if one.headroom == other.headroom else "headroom"
-    for length, key in enumerate(("sets", requests, "dwell", "sets"), 1):
+    for length, key in enumerate(("sets", requests, "dwell", "choice", "sets"), 1):
         ours, theirs = ({own[:length] for own in problem.devices.values()} for problem in (one, other))
         if ours != theirs:
             return key

@@ -43,8 +43,9 @@ def _refutes(certificate: Field, required: Limits) -> bool:
     if claim["kind"].value == "refutation":
         return imply(required, Limits.read(claim))
     greatest = greatest_squared(required)
+    has_run = "image" in certificate or "trajectory" in certificate
     return (
-        "image" in certificate and greatest is not None and claim["lower_bound_squared"].number() > greatest
+        has_run and greatest is not None and claim["lower_bound_squared"].number() > greatest
     )
 
 

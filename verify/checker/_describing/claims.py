@@ -55,7 +55,8 @@ def _statements(shown: Conclusions, notation: Notation) -> Iterator[str]:
     if shown.minimal:
         is_shared = shown.has_one_region and len(problem.sets) > 1
         among = ", among those with one region for all sets," if is_shared else ""
-        yield f"the set given is{among} the minimal {'convex ' * problem.convex}invariant set"
+        convex = "convex " * (problem.convex and not problem.dynamics.rounding)
+        yield f"the set given is{among} the minimal {convex}invariant set"
     if shown.engagement:
         yield f"a clamp engages in {_run(shown.engagement, notation)}"
     if shown.clamp_is_idle:

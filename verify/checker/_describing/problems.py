@@ -82,6 +82,13 @@ def _keys(problem: Problem, notation: Notation) -> Iterator[str]:
     if problem.metric.matrix:
         rows = listed(list(map(notation.vector, problem.metric.matrix)))
         yield f"metric: nearest by the matrix with the rows {rows}"
+    if rounding := dynamics.rounding:
+        each = "each tap's share" if rounding.each_tap else "the sum of the taps"
+        what = each if problem.kernel else "the carried error"
+        step = notation.number(rounding.step)
+        yield f"rounding: {rounding.mode}, of {what}; requests and errors are multiples of {step}"
+    if any(device.choice for device in problem.sets.values()):
+        yield f"choice: {literally(problem.field['choice'].value)}"
     holds = [
         f"{notation.point(setpoint)} of {name!r} for {notation.number(steps)} steps"
         for name, device in problem.sets.items()

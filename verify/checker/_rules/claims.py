@@ -1,27 +1,33 @@
 """The three kinds of claim, and the evidence that each needs."""
 
+from collections.abc import Sequence
 from typing import Any, Literal, assert_never
 
 from . import derivation, keys, trajectory
 from .conclusions import Conclusions, Growth
 from .fields import Field, Invalid, Malformed
+from .grids import BoxInvariant, GridInvariant
 from .invariance import Invariant
 from .limits import Limits
-from .polyhedra import Number, dot
+from .polyhedra import Number, Point, dot
 from .problem import IRRELEVANT, KEYS, Problem
 from .registers import extreme_inputs
+from .rounding import Rounding
 
 Kind = Literal["bound", "refutation", "unbounded"]
 
 MAX_RESOLUTION = 64
-_KINDS = {1: ("bound", "refutation"), 2: ("bound", "refutation", "unbounded")}
-_PROBLEM_KEYS = {1: (*KEYS, *IRRELEVANT), 2: (*KEYS, *IRRELEVANT, *keys.KEYS)}
-_FIRST_BOUND_KEYS = ("kind", "bound_squared", "limits", "lower_bound_squared", "minimal")
-_BOUND_KEYS = {1: _FIRST_BOUND_KEYS, 2: (*_FIRST_BOUND_KEYS, "clamp_engages")}
-_COMMON = {
-    1: ("format", "problem", "claim", "resolution"),
-    2: ("format", "problem", "claim", "cuts", "inner_cuts"),
-}
+_LATER_KINDS = ("bound", "refutation", "unbounded")
+_KINDS = {1: ("bound", "refutation"), 2: _LATER_KINDS, 3: _LATER_KINDS}
+_LOOP_KEYS = {1: (), 2: keys.KEYS_OF_FORMAT_2, 3: keys.KEYS}
+_BOUND_KEYS = ("kind", "bound_squared", "limits", "lower_bound_squared", "minimal")
+
+_AnyInvariant = Invariant | GridInvariant | BoxInvariant
+
+
+def _only(certificate: Field, problem: Problem, *evidence: str) -> Field:
+    cutting = ["resolution"] if problem.version == 1 else ["cuts", "inner_cuts"]
+    return certificate.only("format", "problem", "claim", *cutting, *evidence)
 
 
 def _limits(claim: Field, dimension: int) -> Limits:
@@ -31,16 +37,42 @@ def _limits(claim: Field, dimension: int) -> Limits:
     return limits
 
 
-def _upper_bound(certificate: Field, problem: Problem, limits: Limits) -> Invariant:
-    invariant = Invariant(certificate, problem)
-    if beyond := [error for error in invariant.errors() if not limits.admit(error)]:
-        certificate["claim"].fail("bound", "the invariant set allows the error ", min(beyond))
-    return invariant
+def _invariant_keys(certificate: Field, problem: Problem) -> Sequence[str]:
+    if problem.dynamics.rounding and (own := [key for key in ("grid", "box") if key in certificate]):
+        return own[:1]
+    return ["polyhedra", "proofs"] if problem.version > 1 and "polyhedra" in certificate else ["invariant"]
+
+
+def _invariant(certificate: Field, problem: Problem) -> _AnyInvariant:
+    rounding = problem.dynamics.rounding
+    if rounding and "grid" in certificate:
+        return GridInvariant(certificate["grid"], problem, rounding)
+    if rounding and "box" in certificate:
+        return BoxInvariant(certificate["box"], problem, rounding)
+    return Invariant(certificate, problem)
+
+
+def _admits_on_grid(limits: Limits, errors: Sequence[Point], rounding: Rounding) -> bool:
+    """Whether the points of the grid in the hull of the errors keep to the limits.
+
+    They lie in the box of the last multiples, and their squared norms are multiples of the squared step.
+    """
+    box, unit = rounding.inward(errors), rounding.step**2
+    farthest_corner = sum(max(low * low, high * high) for low, high in box)
+    greatest = min(max(dot(error, error) for error in errors) // unit * unit, farthest_corner)
+    in_box = all(map(Limits(None, limits.box).admit, zip(*box, strict=True)))
+    return in_box and (limits.squared is None or greatest <= limits.squared)
+
+
+def _require_bound(claim: Field, problem: Problem, limits: Limits, errors: Sequence[Point]) -> None:
+    beyond, rounding = [error for error in errors if not limits.admit(error)], problem.dynamics.rounding
+    if beyond and not (rounding and _admits_on_grid(limits, errors, rounding)):
+        claim.fail("bound", "the invariant set allows the error ", min(beyond))
 
 
 def _lower_bound(certificate: Field, facts: list[derivation.Fact], shown: Conclusions) -> None:
     problem, claim = shown.problem, certificate["claim"]
-    if problem.kernel:
+    if not problem.runs_mix:
         shown.run, shown.lower_bound_of_runs = trajectory.replay(certificate, problem), True
         error = max(shown.run.errors, key=lambda e: dot(e, e))
     else:
@@ -65,28 +97,26 @@ def _engagement(field: Field, problem: Problem) -> trajectory.RealRun:
 
 def _bound(certificate: Field, shown: Conclusions) -> None:
     problem = shown.problem
-    claim = certificate["claim"].only(*_BOUND_KEYS[problem.version])
+    claim = certificate["claim"].only(*_BOUND_KEYS, *["clamp_engages"] * (problem.version > 1))
     lower = "lower_bound_squared" in claim
     minimal = claim["minimal"].choice(True, False)
     upper = minimal or not lower or "bound_squared" in claim or "limits" in claim
     engages = claim["clamp_engages"].choice(True, False) if "clamp_engages" in claim else None
     claim.require(not (minimal and problem.kernel), "kernel", "a run of the one-tap loop is no image")
-    derived = minimal or (lower and not problem.kernel)
-    polyhedra = problem.version > 1 and "polyhedra" in certificate
-    evidence = {
-        "invariant": upper and not polyhedra,
-        "polyhedra": upper and polyhedra,
-        "proofs": upper and polyhedra,
-        "derivation": derived,
-        "image" if problem.kernel else "peak": lower,
-        "minimality": minimal,
-        "engagement": engages,
-    }
-    certificate.only(*_COMMON[problem.version], *[key for key, needed in evidence.items() if needed])
+    derived = (minimal or lower) and problem.runs_mix
+    evidence = [
+        (upper, _invariant_keys(certificate, problem)),
+        (derived, ["derivation"]),
+        (lower, ["peak"] if problem.runs_mix else trajectory.evidence_keys(problem)),
+        (minimal and problem.runs_mix, ["minimality"]),
+        (engages, ["engagement"]),
+    ]
+    _only(certificate, problem, *[key for needed, own in evidence if needed for key in own])
 
     if upper:
         shown.limits = _limits(claim, problem.dimension)
-        invariant = _upper_bound(certificate, problem, shown.limits)
+        invariant = _invariant(certificate, problem)
+        _require_bound(claim, problem, shown.limits, invariant.errors())
         shown.regions = invariant.regions
     known = derivation.Derivation(problem, shown.regions if minimal else ())
     if derived:
@@ -94,7 +124,12 @@ def _bound(certificate: Field, shown: Conclusions) -> None:
     if lower:
         _lower_bound(certificate, known.facts, shown)
     if minimal:
-        derivation.minimality(certificate["minimality"], known, invariant)
+        if isinstance(invariant, GridInvariant):
+            invariant.require_minimal()
+        elif isinstance(invariant, Invariant) and problem.runs_mix:
+            derivation.minimality(certificate["minimality"], known, invariant)
+        else:
+            claim.fail("minimality", "with rounding, only a set of points of the grid can be minimal")
         shown.minimal, shown.has_one_region = True, known.has_one_region
     if engages is True:
         shown.engagement = _engagement(certificate["engagement"], problem)
@@ -105,7 +140,7 @@ def _bound(certificate: Field, shown: Conclusions) -> None:
 
 def _refutation(certificate: Field, shown: Conclusions) -> None:
     problem = shown.problem
-    certificate.only(*_COMMON[problem.version], *trajectory.evidence_keys(problem))
+    _only(certificate, problem, *trajectory.evidence_keys(problem))
     claim = certificate["claim"].only("kind", "bound_squared", "limits")
     shown.broken = _limits(claim, problem.dimension)
     shown.run = run = trajectory.replay(certificate, problem)
@@ -116,8 +151,11 @@ def _refutation(certificate: Field, shown: Conclusions) -> None:
 
 
 def _unbounded(certificate: Field, problem: Problem) -> Growth:
-    """With nothing leaked or clamped, a·e is the sum of all a·(x − y), and each cycle adds to it."""
-    certificate.only(*_COMMON[problem.version], "divergence")["claim"].only("kind")
+    """With nothing leaked or clamped, a·e is the sum of all a·(x − y), and each cycle adds to it.
+
+    Only a kernel then leaves anything to round, and its cycle of one step must gain more than that can lose.
+    """
+    _only(certificate, problem, "divergence")["claim"].only("kind")
     field = certificate["divergence"].only("direction", "cycle")
     direction = field["direction"].point(problem.dimension)
     keeps_all = problem.dynamics.carry == 1 and not problem.dynamics.intervals
@@ -125,13 +163,17 @@ def _unbounded(certificate: Field, problem: Problem) -> Growth:
     cycle = [item.only("set", "x") for item in field["cycle"].items()]
     field.require(len(cycle) == 1 or not problem.kernel, "divergence", "with a kernel the cycle has one step")
     names = [problem.name(item["set"]) for item in cycle]
-    growth: Number = 0
+    rounding = problem.dynamics.rounding
+    growth: Number = (
+        min(dot(direction, slip) for slip in rounding.slips(problem.dimension)) if rounding else 0
+    )
     for index, (item, name) in enumerate(zip(cycle, names, strict=True)):
         item.require(
             name in problem.control.successors[names[index - 1]], "transition", "it cannot come here"
         )
         device, x = problem.sets[name], item["x"].point(problem.dimension)
-        item.require(x in device.requests, "move", "the set has no such request")
+        on_grid = not rounding or rounding.is_on_grid(x)
+        item.require(on_grid and x in device.requests, "move", "the set has no such request")
         growth += dot(direction, x) - max(dot(direction, y) for y in device.feasible.spanning)
     field.require(growth > 0, "divergence", "the requests do not exceed the setpoints in that direction")
     return Growth(direction, growth, len(cycle))
@@ -160,7 +202,9 @@ def concluded(certificate: Any) -> Conclusions:
         version = field["format"].choice(*_KINDS)
         kind = field["claim"]["kind"].choice(*_KINDS[version])
         resolution = field["resolution"].whole(1, MAX_RESOLUTION) if "resolution" in field else 1
-        problem = Problem(field["problem"].only(*_PROBLEM_KEYS[version]), version, resolution)
+        problem = Problem(
+            field["problem"].only(*KEYS, *IRRELEVANT, *_LOOP_KEYS[version]), version, resolution
+        )
     except Invalid as failure:
         raise Malformed(
             f"not a certificate that this version reads: {failure.place}: {failure.reason}"

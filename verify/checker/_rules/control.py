@@ -6,6 +6,7 @@ Every shortcut on control states is taken here, so that the rules need not know 
   request. Requests are convex, so that reaches the same states. `skipped` names the control states on the
   way.
 - Where the system can rest, a state can be carried to any later set, and `homes` counts it in all of them.
+- An image has no control states. Under hysteresis, its outer moves allow what any last setpoint would.
 - Control states that decide the next step alike need their moves checked only once: see `distinct`.
 """
 
@@ -13,6 +14,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property, partial
 from typing import NamedTuple
 
+from .choice import Last
 from .devices import Device
 from .moves import Move
 from .polyhedra import Point
@@ -27,7 +29,7 @@ class Hold(NamedTuple):
 
 
 class Control(NamedTuple):
-    """A control state: the set of the last step and, with dwell, its hold."""
+    """A control state: the set of the last step and, with dwell or hysteresis, its hold."""
 
     name: Name
     hold: Hold | None
@@ -53,10 +55,14 @@ class Automaton:
         *,
         can_rest: bool,
         has_clamp: bool,
+        is_image: bool,
     ) -> None:
         self._devices, self.successors, self._can_rest = devices, successors, can_rest
         self._takes_holds_at_once = len(devices) == 1 and not has_clamp
-        self.has_holds = any(device.dwell for device in devices.values())
+        self._is_image = is_image
+        self.has_hysteresis = any(own.choice and own.choice.hysteresis for own in devices.values())
+        self.has_holds = any(own.dwell for own in devices.values()) or (self.has_hysteresis and not is_image)
+        """Whether control states have a `Hold`. Under hysteresis alone it has just the last setpoint."""
         self.restricts_order = any(len(row) < len(devices) for row in successors.values())
 
     @cached_property
@@ -103,18 +109,37 @@ class Automaton:
     def distinct(self, controls: Iterable[Control], name: Name) -> list[Control]:
         """Of those that this set may follow, one for each way in which they bear on its step."""
         before = (control for control in controls if name in self.successors[control.name])
-        return list({(own.hold, self.hold_in_force(own, name)): own for own in before}.values())
+        return list({(own.hold, own.hold and own.name == name): own for own in before}.values())
+
+    def _last(self, control: Control | None, name: Name) -> Last:
+        """For outer moves. The first step, and a change of set, have no last setpoint."""
+        if self.has_hysteresis and self._is_image:
+            return "any"
+        has_last = self.has_hysteresis and control is not None and control.name == name
+        return control.hold.setpoint if has_last and control and control.hold else None
 
     def outer(self, control: Control | None, name: Name) -> Fan:
         device, hold = self._devices[name], self.hold_in_force(control, name)
         steps = hold.steps if hold and self._takes_holds_at_once else 1
-        moves = [device.holding(hold.setpoint)] if hold else device.outer
+        moves = (
+            [device.holding(hold.setpoint, inner=False)] if hold else device.outer(self._last(control, name))
+        )
         return Fan(moves, steps, partial(self.after, control, name, steps=steps))
+
+    def single(self, control: Control | None, name: Name) -> list[Move]:
+        """For a list of points: moves of one step each that hold every real step, with the real requests."""
+        device, hold = self._devices[name], self.hold_in_force(control, name)
+        return (
+            [device.holding(hold.setpoint, inner=True)] if hold else device.inner(self._last(control, name))
+        )
 
     def inner(self, control: Control | None, name: Name, y: Point) -> list[Move]:
         """The inner moves, of one step each, that may have this setpoint."""
+        assert not self._is_image
         device, hold = self._devices[name], self.hold_in_force(control, name)
-        return [device.holding(hold.setpoint)] if hold else device.inner_around(y)
+        if hold:
+            return [device.holding(hold.setpoint, inner=True)]
+        return device.inner_around(self._last(control, name), y)
 
     def skipped(self, control: Control) -> range:
         """After how many steps of its outer move a run is in a control state that the move passes over."""

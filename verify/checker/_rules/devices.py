@@ -1,24 +1,30 @@
 """A feasible set in the loop."""
 
-from collections.abc import Sequence
-from functools import cached_property
+from collections.abc import Iterator, Sequence
+from functools import cache, cached_property
 
 from . import keys
+from .choice import Last, intervals, with_noise
 from .fields import Field
 from .moves import Metric, Move
 from .polygons import hull
-from .polyhedra import Point, Polyhedron
+from .polyhedra import Point, Polyhedron, Row
+from .rounding import Rounding
 from .sets import FeasibleSet
 
 
 class Device:
     """Its requests, the dwell of its setpoints, and its moves."""
 
-    def __init__(self, problem: Field, name: str, feasible: FeasibleSet, metric: Metric) -> None:
-        self.feasible, self._metric = feasible, metric
-        self.own_requests = keys.requests(problem, name, feasible)
+    def __init__(
+        self, problem: Field, name: str, feasible: FeasibleSet, metric: Metric, rounding: Rounding | None
+    ) -> None:
+        self.feasible, self._metric, self._rounding = feasible, metric, rounding
+        self.own_requests = keys.requests(problem, name, feasible, rounding)
         self.dwell = keys.dwell(problem, name, feasible)
-        self._around: dict[Point, list[Move]] = {}
+        self.choice = keys.choice(problem, name, feasible)
+        self.outer, self.inner = cache(self._outer), cache(self._inner)
+        self.inner_around = cache(self._inner_around)
 
     @property
     def request_points(self) -> Sequence[Point]:
@@ -30,21 +36,45 @@ class Device:
         return hull(self.own_requests or hull(self.feasible.spanning).vertices)
 
     @cached_property
-    def outer(self) -> list[Move]:
-        return list(self.feasible.moves(self.requests, self._metric, inner=False))
+    def outer_requests(self) -> Polyhedron:
+        """Outer moves do not round, and take what rounding adds as part of the request.
 
-    @cached_property
-    def inner(self) -> list[Move]:
-        if self.feasible.exact:
-            return self.outer
-        return list(self.feasible.moves(self.requests, self._metric, inner=True))
+        That holds under a clamp on the error too, which passes on some of the slip and never more.
+        """
+        if self._rounding is None:
+            return self.requests
+        return self.requests.plus(hull(self._rounding.slips(self.requests.ambient_dim)))
 
-    def inner_around(self, y: Point) -> list[Move]:
+    def _cell(self, nearest: Move) -> Iterator[Row]:
+        noise = self.choice.noise if self.choice else ()
+        rows = with_noise(nearest.cell, noise) if noise else nearest.cell
+        yield from map(self._rounding.tightened, rows) if self._rounding else rows
+
+    def _moves(self, requests: Polyhedron, last: Last, *, inner: bool) -> Iterator[Move]:
+        choice, rounding = self.choice, self._rounding
+        if choice and requests.ambient_dim == 1:
+            sites = sorted({y for (y,) in self.feasible.spanning})
+            for site, (rows, open_end) in zip(sites, intervals(choice, sites, last), strict=True):
+                if rounding:
+                    rows, open_end = [rounding.tightened(row, strict=row == open_end) for row in rows], None
+                yield Move([(site,)], [requests, hull([(site,)])], rows, open_end)
+            return
+        for move in self.feasible.moves(requests, self._metric, inner=inner):
+            yield Move(move.setpoints, move.factors, self._cell(move)) if choice or rounding else move
+
+    def _outer(self, last: Last) -> list[Move]:
+        return list(self._moves(self.outer_requests, last, inner=False))
+
+    def _inner(self, last: Last) -> list[Move]:
+        """With rounding, just those of their steps are real that lie on the grid."""
+        if self.feasible.exact and self._rounding is None:
+            return self.outer(last)
+        return list(self._moves(self.requests, last, inner=True))
+
+    def _inner_around(self, last: Last, y: Point) -> list[Move]:
         """The inner moves that may have this setpoint. A hull lies between its lexicographic ends."""
-        if (found := self._around.get(y)) is None:
-            found = self._around[y] = [move for move in self.inner if move.ends[0] <= y <= move.ends[1]]
-        return found
+        return [move for move in self.inner(last) if move.ends[0] <= y <= move.ends[1]]
 
-    def holding(self, setpoint: Point) -> Move:
+    def holding(self, setpoint: Point, *, inner: bool) -> Move:
         """A held step has no cell."""
-        return Move.of(self.requests, [setpoint], [])
+        return Move.of(self.requests if inner else self.outer_requests, [setpoint], [])

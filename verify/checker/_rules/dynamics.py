@@ -1,6 +1,6 @@
 """How an error is carried from step to step. Nothing else in the checker knows.
 
-A step rounds z = clamp_input(clamp_error(carry·e) + x) to a setpoint y, and results in the error z − y.
+A step takes z = clamp_input(clamp_error(round(carry·e)) + x) to a setpoint y, and gives the error z − y.
 `Dynamics.step` is that definition. It is affine once each clamp is held to one side, its *pattern*, and the
 maps for proofs and the images of polytopes are read off it. `carried` does the same for a whole polytope.
 """
@@ -29,6 +29,7 @@ from .polyhedra import (
     sub,
     unit,
 )
+from .rounding import Rounding
 
 Prediction = Literal["perfect", "persistent"]
 Interval = Point
@@ -94,6 +95,8 @@ class Dynamics(NamedTuple):
     carry: Number
     error_clamp: Sequence[Interval]
     input_clamp: Sequence[Interval]
+    rounding: Rounding | None = None
+    """With it no step is affine. Patterns and images are then for `Problem.relaxed`, which has none."""
 
     @property
     def state_is_error(self) -> bool:
@@ -133,13 +136,19 @@ class Dynamics(NamedTuple):
         z = _clamped(total, self.input_clamp, pattern and pattern[split:])
         return z, (carried if self.error_clamp else ()) + (total if self.input_clamp else ())
 
+    def received(self, error: Point) -> Point:
+        """What a step gets of the last error; with a kernel, if every tap brings that one."""
+        if self.rounding:
+            return self.rounding.received([error] * len(self.rounding.weights))
+        return error if self.carry == 1 else scale(self.carry, error)
+
     def input_of(self, error: Point, x: Point, pattern: Pattern | None = None) -> tuple[Point, Point]:
-        return self.clamped_input(error if self.carry == 1 else scale(self.carry, error), x, pattern)
+        return self.clamped_input(self.received(error), x, pattern)
 
     def step(
         self, state: Point, x: Point, y: Point, pattern: Pattern | None = None, count: int = 1
     ) -> Outcome:
-        """The last of `count` equal steps. There may be several only if there is no clamp."""
+        """The last of `count` equal steps. There may be several only if nothing clamps or rounds them."""
         if count > 1:
             state = self._repeated(state, x, y, count - 1)
         if self.state_is_error:

@@ -72,9 +72,8 @@ class Invariant:
                 self._steps_from(region, control, name)
                 sources += region.pieces
         for start in starts:
-            if (
-                problem.control.has_holds or gap(start, sources) is not None
-            ):  # otherwise its steps are among those
+            # Without holds, the steps from a start state in one of the sources are among those.
+            if problem.control.has_holds or gap(start, sources) is not None:
                 self._by_vertices(start, None, name)
 
     def _steps_from(self, region: Region, control: Control, name: Name) -> None:
@@ -86,13 +85,15 @@ class Invariant:
         # Where the state is the error, the corners of the outlines stand for all errors.
         if not self._problem.dynamics.state_is_error:
             fan = self._problem.control.outer(control, name)
-            for image in self._problem.dynamics.images(region.outlines[0], fan.moves, fan.steps):
+            for image in self._problem.relaxed.images(region.outlines[0], fan.moves, fan.steps):
                 self._errors.update(image.errors)
 
     def _by_vertices(self, source: Polyhedron, control: Control | None, name: Name) -> None:
         fan = self._problem.control.outer(control, name)
         done: set[tuple[Polyhedron, Control]] = set()  # many faces of a polytope may have the same image
-        for move, errors, states in self._problem.dynamics.images(source, fan.moves, fan.steps):
+        for move, errors, states in self._problem.relaxed.images(source, fan.moves, fan.steps):
+            if move.misses(errors):
+                continue
             self._errors.update(errors)
             arrival = fan.arrival(move.ends[0])
             for part in states():

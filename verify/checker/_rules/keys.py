@@ -1,15 +1,21 @@
-"""Reads the keys that describe the loop: requests, headroom, carry, clamp, metric, dwell and kernel."""
+"""Reads the keys that describe the loop."""
 
 from fractions import Fraction
+from itertools import pairwise
 
+from .choice import Choice
 from .dynamics import Dynamics, Interval, Prediction
 from .fields import Field
 from .moves import Metric
 from .polygons import hull
 from .polyhedra import Number, Point, add, centre, scale, sub, unit
+from .rounding import MODES, Rounding
 from .sets import FeasibleSet
 
-KEYS = ("requests", "headroom", "carry", "clamp", "metric", "dwell", "kernel")
+KEYS_OF_FORMAT_2 = ("requests", "headroom", "carry", "clamp", "metric", "dwell", "kernel")
+KEYS = (*KEYS_OF_FORMAT_2, "rounding", "choice")
+MAX_WIDENED_AXES = 12
+"""Noise and rounding widen by a box, whose corners are listed."""
 
 Kernel = dict[tuple[int, int], Number]
 """The weight that goes so many rows down and so many columns to the right."""
@@ -43,7 +49,7 @@ def headroom(problem: Field) -> Number:
     return share
 
 
-def requests(problem: Field, name: str, feasible: FeasibleSet) -> list[Point] | None:
+def requests(problem: Field, name: str, feasible: FeasibleSet, grid: Rounding | None) -> list[Point] | None:
     """Points that span a set's requests, unless those are its hull."""
     field, share = _for_set(problem, "requests", name), headroom(problem)
     if field is None and not share:
@@ -51,7 +57,10 @@ def requests(problem: Field, name: str, feasible: FeasibleSet) -> list[Point] | 
     problem.require(not feasible.has_members, "shape", "heaters and families take no requests or headroom")
     vertices = hull(field.points(len(feasible.spanning[0])) if field else feasible.spanning).vertices
     middle = centre(vertices)
-    return [add(vertex, scale(share, sub(middle, vertex))) for vertex in vertices] if share else vertices
+    vertices = [add(vertex, scale(share, sub(middle, vertex))) for vertex in vertices] if share else vertices
+    if grid is None:
+        return vertices
+    return (grid.trimmed(hull(vertices)) or problem.fail("shape", "no request lies on the grid")).vertices
 
 
 def dwell(problem: Field, name: str, feasible: FeasibleSet) -> dict[Point, int]:
@@ -115,14 +124,29 @@ def kernel(problem: Field) -> Kernel:
     return {(i - own_row, j - own_column): weight for (i, j), weight in weights.items()}
 
 
-def _clamp(problem: Field, which: str, dimension: int) -> list[Interval]:
-    if "clamp" not in problem or which not in problem["clamp"].only("error", "input"):
-        return []
-    field = problem["clamp"][which]
+def _box(field: Field, dimension: int) -> list[Interval]:
     box = field.points(2)
     field.require(len(box) == dimension, "shape", f"expected a pair for each of {dimension} axes")
     field.require(all(low <= high for low, high in box), "shape", "low is above high")
     return box
+
+
+def _clamp(problem: Field, which: str, dimension: int) -> list[Interval]:
+    if "clamp" not in problem or which not in problem["clamp"].only("error", "input"):
+        return []
+    return _box(problem["clamp"][which], dimension)
+
+
+def _rounding(problem: Field, weights: Point) -> Rounding | None:
+    if "rounding" not in problem:
+        return None
+    field = problem["rounding"]
+    if isinstance(field.value, str):
+        return Rounding(field.choice(*MODES), 1, weights, each_tap=len(weights) == 1)
+    step = field["step"].number() if "step" in field.only("mode", "step", "each") else 1
+    field.require(step > 0, "shape", "expected a step above 0")
+    each_tap = "each" in field and field["each"].choice("sum", "tap") == "tap"
+    return Rounding(field["mode"].choice(*MODES), step, weights, each_tap or len(weights) == 1)
 
 
 def dynamics(problem: Field, prediction: Prediction, weights: Kernel, dimension: int) -> Dynamics:
@@ -130,6 +154,37 @@ def dynamics(problem: Field, prediction: Prediction, weights: Kernel, dimension:
     if "carry" in problem:
         carry = problem["carry"].number()
         problem["carry"].require(0 < carry <= 1, "shape", "expected a share above 0, and at most 1")
-    return Dynamics(
-        prediction, carry, _clamp(problem, "error", dimension), _clamp(problem, "input", dimension)
-    )
+    clamps = _clamp(problem, "error", dimension), _clamp(problem, "input", dimension)
+    if rounding := _rounding(problem, tuple(weights.values()) or (carry,)):
+        problem.require(dimension <= MAX_WIDENED_AXES, "limit", "too many axes are rounded")
+        on_grid = all(rounding.is_on_grid(ends) for box in clamps for ends in box)
+        problem.require(on_grid, "shape", "a clamp is no multiple of the rounding's step")
+    return Dynamics(prediction, carry, *clamps, rounding)
+
+
+def _thresholds(table: Field, name: str, sites: list[Number]) -> Point | None:
+    if (field := _for_set(table, "thresholds", name)) is None:
+        return None
+    values = tuple(item.number() for item in field.items(least=0))
+    field.require(len(values) == len(sites) - 1, "shape", "expected one between each two setpoints")
+    between = all(low <= value <= high for value, (low, high) in zip(values, pairwise(sites), strict=True))
+    field.require(between, "shape", "a threshold is not between its setpoints")
+    return values
+
+
+def choice(problem: Field, name: str, feasible: FeasibleSet) -> Choice | None:
+    """None for the nearest setpoint."""
+    if "choice" not in problem or problem["choice"].value == "nearest":
+        return None
+    field, dimension = problem["choice"], len(feasible.spanning[0])
+    field.require(feasible.kind == "points", "shape", "all sets must be point sets")
+    is_table = isinstance(field.value, dict)
+    field.require(dimension == 1 or (is_table and set(field.value) <= {"noise"}), "shape", "it is for a line")
+    if not is_table:
+        return Choice(side=field.choice("floor", "ceiling"))
+    field.only("thresholds", "noise", "hysteresis")
+    field.require(dimension <= MAX_WIDENED_AXES, "limit", "too many axes have noise")
+    hysteresis = field["hysteresis"].number() if "hysteresis" in field else 0
+    field.require(hysteresis >= 0, "shape", "hysteresis cannot be negative")
+    thresholds = _thresholds(field, name, sorted({point[0] for point in feasible.spanning}))
+    return Choice(None, thresholds, _box(field["noise"], dimension) if "noise" in field else (), hysteresis)

@@ -55,8 +55,16 @@ class Move:
     border, y has one more coordinate ℓ, and a row of the cell may go on after e to y and ℓ.
     """
 
-    def __init__(self, setpoints: Sequence[Point], factors: list[Polyhedron], cell: Iterable[Row]) -> None:
+    def __init__(
+        self,
+        setpoints: Sequence[Point],
+        factors: list[Polyhedron],
+        cell: Iterable[Row],
+        open_end: Row | None = None,
+    ) -> None:
         self.setpoints, self.factors, self._lazy_cell = sorted(set(setpoints)), factors, cell
+        self.open_end = open_end
+        """A row of the cell on which no real error lies."""
         self.ends = self.setpoints[0], self.setpoints[-1]
 
     @classmethod
@@ -75,10 +83,14 @@ class Move:
     def independent(self) -> bool:
         return len(self.factors) == 2
 
+    def misses(self, errors: Sequence[Ray]) -> bool:
+        """Whether all these errors of the cell, and so their hull, lie on its open end."""
+        return self.open_end is not None and not any(slack(self.open_end, error) for error in errors)
+
     def allows(self, x: Point, y: Point, error: Point) -> bool:
         """For a move without ℓ, as all inner moves are."""
         both = ray_of(error + y)
-        if any(slack(row, both) < 0 for row in self.cell):
+        if any(slack(row, both) < 0 for row in self.cell) or self.misses([both]):
             return False
         if self.independent:
             return y in self.factors[1] and x in self.factors[0]

@@ -191,12 +191,17 @@ class Polyhedron:
         return self.corners
 
     @property
+    def generators(self) -> list[Ray]:
+        """Its corners, and the directions in which it has no end."""
+        return self._cone.generators()
+
+    @property
     def bounded(self) -> bool:
-        return all(generator[0] for generator in self._cone.generators())
+        return all(generator[0] for generator in self.generators)
 
     def implies(self, row: Row) -> bool:
         """True only if all its points satisfy the row."""
-        return all(slack(row, generator) >= 0 for generator in self._cone.generators())
+        return all(slack(row, generator) >= 0 for generator in self.generators)
 
     def holds(self, ray: Ray) -> bool:
         return all(sum(map(mul, row, ray)) >= 0 for row in self.rows)

@@ -12,7 +12,7 @@ from .dynamics import Prediction
 from .fields import MAX_POINTS, Field, show
 from .polygons import hull
 from .polyhedra import Point, Polyhedron, ray_of
-from .sets import read_set
+from .sets import FeasibleSet, read_set
 
 MAX_SETS = 20_000
 MAX_CLAMPED_AXES = 12
@@ -83,23 +83,40 @@ def _operator(field: Field) -> tuple[Prediction, bool]:
 class Problem:
     """Reads the keys that it knows. Refusing all others is left to the caller."""
 
-    def __init__(self, field: Field, version: int = 2, resolution: int = 1) -> None:
+    def __init__(self, field: Field, version: int = 3, resolution: int = 1) -> None:
         self.field, self.version = field, version
         for one, other in (("sets", "point_sets"), ("initial", "A")):
             field.require(not (one in field and other in field), "shape", f"both {one} and {other} are given")
         prediction, self.convex = _operator(field)
-        self._read_sets(resolution)
+        feasible = self._read_sets(resolution)
         self.kernel = keys.kernel(field)
         self.dynamics = keys.dynamics(field, prediction, self.kernel, self.dimension)
         field.require(len(self.dynamics.intervals) <= MAX_CLAMPED_AXES, "limit", "too many axes are clamped")
+        self.relaxed = self.dynamics._replace(rounding=None)
+        """For outer moves, whose requests take up what rounding adds."""
+        self.metric, rounding = keys.metric(field, self.dimension), self.dynamics.rounding
+        self.sets = {n: Device(field, str(n), own, self.metric, rounding) for n, own in feasible.items()}
         self.initial = _initial_pieces(field, self.dimension)
+        if rounding:
+            self.initial = list(filter(None, map(rounding.trimmed, self.initial)))
+            field.require(self.initial, "shape", "no initial error lies on the grid")
+            on_grid = all(
+                o.kind == "points" and all(map(rounding.is_on_grid, o.spanning)) for o in feasible.values()
+            )
+            field["rounding"].require(
+                on_grid, "shape", "all sets must be points that are multiples of the step"
+            )
         self.initial_is_state = not self.dynamics.state_is_error and "A" in field
         successors = dict.fromkeys(self.sets, frozenset(self.sets))
         if "transitions" in field:
             rows = field["transitions"].only(*self._names)
             successors = {n: frozenset(map(self.name, rows[str(n)].items(least=0))) for n in self.sets}
         self.control = Automaton(
-            self.sets, successors, can_rest=self.can_rest, has_clamp=bool(self.dynamics.intervals)
+            self.sets,
+            successors,
+            can_rest=self.can_rest,
+            has_clamp=bool(self.dynamics.intervals),
+            is_image=bool(self.kernel),
         )
         if self.kernel:
             others = any(key in field for key in ("carry", "dwell", "transitions", "initial", "A"))
@@ -109,7 +126,7 @@ class Problem:
                 "it needs perfect prediction, convexity, and no carry, dwell, transitions or initial set",
             )
 
-    def _read_sets(self, resolution: int) -> None:
+    def _read_sets(self, resolution: int) -> dict[Name, FeasibleSet]:
         field, entries = self.field, _set_fields(self.field)
         feasible = {name: read_set(entry) for name, entry in entries.items()}
         if self.version == 1:
@@ -119,11 +136,13 @@ class Problem:
         field.require(len(dimensions) == 1, "shape", "expected at least one set, and all of one dimension")
         self.dimension = dimensions.pop()
         self._names = {str(name): name for name in entries}
-        for key in ("requests", "dwell"):
-            if key in field and isinstance(field[key].value, dict):
-                field[key].only(*self._names)
-        self.metric = keys.metric(field, self.dimension)
-        self.sets = {name: Device(field, str(name), own, self.metric) for name, own in feasible.items()}
+        choice = (
+            field["choice"] if "choice" in field and isinstance(field["choice"].value, dict) else Field({})
+        )
+        for table, key in ((field, "requests"), (field, "dwell"), (choice, "thresholds")):
+            if key in table and isinstance(table[key].value, dict):
+                table[key].only(*self._names)
+        return feasible
 
     def cut(self, cuts: Field, *, inner: bool) -> None:
         """Takes a table of cuts, before any move is asked for."""
@@ -139,8 +158,15 @@ class Problem:
     @cached_property
     def can_rest(self) -> bool:
         """Whether any set can leave any state as it is, by a request for a suitable setpoint."""
-        plain = self.dynamics.carry == 1 and not self.dynamics.intervals
-        return plain and not (self.kernel or any(own.own_requests or own.dwell for own in self.sets.values()))
+        plain = self.dynamics.carry == 1 and not (self.dynamics.intervals or self.dynamics.rounding)
+        return plain and not (
+            self.kernel or any(own.own_requests or own.dwell or own.choice for own in self.sets.values())
+        )
+
+    @property
+    def runs_mix(self) -> bool:
+        """Whether a weighted mean of runs through the same moves is real, as every derivation needs."""
+        return not (self.kernel or self.dynamics.rounding)
 
     @property
     def regions_hold_starts(self) -> bool:
@@ -148,8 +174,8 @@ class Problem:
         return self.can_rest or (self.dynamics.state_is_error and not self.control.has_holds)
 
     def starts(self, name: Name) -> Sequence[Polyhedron]:
-        """The states in which a run that begins in this set can begin."""
+        """The states in which a run that begins in this set can begin. With rounding they hold more."""
         if self.dynamics.state_is_error or self.initial_is_state:
             return self.initial
-        requests = self.sets[name].requests
-        return [part for piece in self.initial for part in self.dynamics.carried(piece, requests)]
+        requests = self.sets[name].outer_requests
+        return [part for piece in self.initial for part in self.relaxed.carried(piece, requests)]

@@ -40,7 +40,7 @@ class _Relation:
     """What a step under one pattern does, as maps of v."""
 
     def __init__(self, problem: Problem, pattern: Pattern, count: int) -> None:
-        d, dynamics = problem.dimension, problem.dynamics
+        d, dynamics = problem.dimension, problem.relaxed
         points = [(0,) * 3 * d, *[unit(axis, 3 * d) for axis in range(3 * d)]]
         outcomes = [dynamics.step(v[:d], v[d : 2 * d], v[2 * d :], pattern, count) for v in points]
 

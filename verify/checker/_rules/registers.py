@@ -1,11 +1,13 @@
 """The ranges of z, and the bits that hold them. They follow from the error's limits, axis by axis."""
 
 from collections.abc import Iterable, Sequence
-from math import floor
+from fractions import Fraction
+from math import floor, lcm
 from typing import NamedTuple
 
-from .polyhedra import Number, Point, add
+from .polyhedra import Number, Point, add, scale
 from .problem import Problem
+from .rounding import Rounding
 
 Box = tuple[tuple[Number, Number], ...]
 """A pair (low, high) for each axis."""
@@ -40,6 +42,19 @@ def signed_bits(ranges: Sequence[Point]) -> tuple[int, ...]:
     return tuple(max(_width(low), _width(high)) for low, high in ranges)
 
 
+def _weighted(rounding: Rounding, errors: Sequence[Point]) -> Box | None:
+    """Weights are whole numbers over their least common divisor. None if nothing is divided.
+
+    A sum begins at zero. To round up or to the nearest by a shift, a program adds up to the divisor first.
+    """
+    divisor = lcm(*rounding.divisors)
+    if divisor == 1:
+        return None
+    factor = divisor * (max(rounding.weights) if rounding.each_tap else sum(rounding.weights))
+    bias = {"nearest": divisor // 2, "ceiling": divisor - 1}.get(rounding.mode, 0) * rounding.step
+    return tuple((factor * min(low, 0), factor * max(high, 0) + bias) for low, high in errors)
+
+
 class Registers(NamedTuple):
     """Ranges that hold in every run."""
 
@@ -47,6 +62,8 @@ class Registers(NamedTuple):
     z: Box
     sum: Box | None
     """Of z before a clamp on the input."""
+    weighted: Box | None
+    """With rounding, of the largest product or sum of products before it is divided."""
 
     @classmethod
     def of(cls, problem: Problem, errors: Sequence[Point], states: Iterable[Point]) -> "Registers":
@@ -59,8 +76,13 @@ class Registers(NamedTuple):
             sums = box_around(unclamped)[-problem.dimension :] if problem.dynamics.input_clamp else None
         if problem.regions_hold_starts and not problem.dynamics.state_is_error:
             z = _common(z, box_around(states))
-        return cls(box_around(_corners(errors)), z, sums)
+        rounding = problem.dynamics.rounding
+        return cls(box_around(_corners(errors)), z, sums, _weighted(rounding, errors) if rounding else None)
 
-    @property
-    def bits(self) -> dict[str, tuple[int, ...]]:
-        return {name: signed_bits(box) for name, box in zip(self._fields, self, strict=True) if box}
+    def bits(self, step: Number = 1) -> dict[str, tuple[int, ...]]:
+        """For registers that count in this step."""
+        boxes = {name: box for name, box in zip(self._fields, self, strict=True) if box}
+        return {
+            name: signed_bits([scale(1 / Fraction(step), ends) for ends in box])
+            for name, box in boxes.items()
+        }

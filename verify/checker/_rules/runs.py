@@ -40,7 +40,17 @@ class Run(NamedTuple):
 
 def read_step(field: Field, problem: Problem) -> Step:
     name = problem.name(field.only("set", "x", "y")["set"])
-    return Step(name, field["x"].point(problem.dimension), field["y"].point(problem.dimension), field)
+    return step_in(name, field, problem)
+
+
+def step_in(name: Name, field: Field, problem: Problem) -> Step:
+    x, y, rounding = (
+        field["x"].point(problem.dimension),
+        field["y"].point(problem.dimension),
+        problem.dynamics.rounding,
+    )
+    field.require(not rounding or rounding.is_on_grid(x), "move", "the request is no multiple of the step")
+    return Step(name, x, y, field)
 
 
 def read_block(field: Field, problem: Problem) -> Block:
@@ -60,6 +70,10 @@ def read_steps(state: Point, field: Field, problem: Problem) -> Run:
 def read_run(field: Field, problem: Problem) -> Run:
     state = field.only("state", "steps")["state"].point(problem.dimension)
     return read_steps(state, field["steps"], problem)
+
+
+def chosen(problem: Problem) -> str:
+    return "a chosen" if any(device.choice for device in problem.sets.values()) else "a nearest"
 
 
 class Replay:
@@ -94,6 +108,8 @@ class Replay:
         elif hold and len(word) == 1:
             first.field.require(first.repeat <= hold.steps, "block", "it outlasts the hold")
             first.field.require(not self._problem.dynamics.intervals, "block", "with a clamp, list each step")
+            is_exact = self._problem.dynamics.carry == 1 or not self._problem.dynamics.rounding
+            first.field.require(is_exact, "block", "a leak is rounded, so list each step")
             self._step(word[0], first.repeat)
         else:
             self._passes(blocks, word)
@@ -129,7 +145,7 @@ class Replay:
         moves = problem.control.inner(self.control, name, y)
         if not any(all(move.allows(*one) for one in taken) for move in moves):
             request = "request" if dynamics.state_is_error else "next request"
-            setpoint = "the held" if problem.control.hold_in_force(self.control, name) else "a nearest"
+            setpoint = "the held" if problem.control.hold_in_force(self.control, name) else chosen(problem)
             field.fail("move", f"no one move has y as {setpoint} setpoint and allows the {request}")
         if dynamics.intervals:
             field.require(dynamics.one_pattern(self.outcomes), "move", "a clamp treats the runs differently")

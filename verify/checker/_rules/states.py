@@ -10,6 +10,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from .control import Control
+from .grids import BySegments
 from .polygons import Polygon, hull, spanned
 from .polyhedra import Point, Polyhedron, Row, gap, integers, opposite
 from .problem import Problem
@@ -35,8 +36,11 @@ class Listing(NamedTuple):
 class States:
     """The regions of an invariant set, all of whose pieces are listed."""
 
-    def __init__(self, problem: Problem, pieces: Mapping[Control, Sequence[Polyhedron]]) -> None:
-        self._problem, self.written = problem, pieces
+    def __init__(
+        self, problem: Problem, pieces: Mapping[Control, Sequence[Polyhedron]], *, skips: bool
+    ) -> None:
+        """Unless it `skips`, the steps inside a hold have regions of their own."""
+        self._problem, self.written, self._skips = problem, pieces, skips
 
     @classmethod
     def of(cls, problem: Problem, regions: Sequence[Region]) -> "States | None":
@@ -47,11 +51,11 @@ class States:
                 return None
             for control in set(region.controls):
                 pieces.setdefault(control, []).extend(region.listed)
-        return cls(problem, pieces)
+        return cls(problem, pieces, skips=not any(isinstance(own, BySegments) for own in regions))
 
     def _skipped(self) -> Iterable[tuple[Control, Polyhedron, int]]:
         """Each piece from which one move takes several held steps, with their number."""
-        for control, pieces in self.written.items():
+        for control, pieces in self.written.items() if self._skips else ():
             if skipped := self._problem.control.skipped(control):
                 yield from ((control, piece, skipped.stop) for piece in pieces)
 
@@ -64,7 +68,7 @@ class States:
         if not count:
             return piece
         moves = self._problem.control.outer(control, control.name).moves
-        (image,) = self._problem.dynamics.images(piece, moves, count)
+        (image,) = self._problem.relaxed.images(piece, moves, count)
         (states,) = image.states()
         return states
 

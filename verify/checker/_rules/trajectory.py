@@ -1,13 +1,14 @@
 """Real runs from an initial error: a trajectory or, with a kernel, an image."""
 
 from collections.abc import Iterator, Sequence
+from functools import reduce
 from itertools import pairwise
 from typing import NamedTuple
 
 from .fields import Field
 from .polyhedra import Point, add, scale, sub
 from .problem import Problem
-from .runs import Block, Replay, Step, read_block, read_step
+from .runs import Block, Replay, Step, chosen, read_block, read_step, step_in
 
 
 class RealRun(NamedTuple):
@@ -32,7 +33,9 @@ def _first_state(problem: Problem, error: Point, first: Step | None) -> tuple[Po
         field.require(advertised, "start", "the first request is not one of the first set's")
         state, unclamped = problem.dynamics.input_of(error, first.x)
         engaged = problem.dynamics.engages(unclamped)
-    field.require(any(error in piece for piece in problem.initial), "start", "not a point of the initial set")
+    on_grid = not problem.dynamics.rounding or problem.dynamics.rounding.is_on_grid(error)
+    is_initial = on_grid and any(error in piece for piece in problem.initial)
+    field.require(is_initial, "start", "not a point of the initial set")
     return state, engaged
 
 
@@ -79,8 +82,7 @@ def _pixels(image: Field, problem: Problem) -> list[list[Step]]:
     def pixel(field: Field) -> Step:
         if len(problem.sets) > 1 or "set" in field:
             return read_step(field, problem)
-        x, y = field.only("x", "y")["x"].point(problem.dimension), field["y"].point(problem.dimension)
-        return Step(next(iter(problem.sets)), x, y, field)
+        return step_in(next(iter(problem.sets)), field.only("x", "y"), problem)
 
     rows = [row.items() for row in image.only("rows", "pixels")["rows"].items()]
     image["rows"].require(len(set(map(len, rows))) == 1, "shape", "expected rows of one length")
@@ -91,20 +93,26 @@ def _pixels(image: Field, problem: Problem) -> list[list[Step]]:
 
 
 def _image(image: Field, problem: Problem) -> RealRun:
-    """Scans row by row, from left to right. Error that falls off an edge is lost."""
+    """Scans row by row, from left to right. Error that falls off an edge is lost.
+
+    Hysteresis starts from the pixel before in that order.
+    """
     rows = _pixels(image, problem)
     errors: dict[tuple[int, int], Point] = {}
-    engaged = False
+    engaged, rounding, zero = False, problem.dynamics.rounding, (0,) * problem.dimension
+    before: Step | None = None
     for i, row in enumerate(rows):
-        for j, (name, x, y, field) in enumerate(row):
-            carried: Point = (0,) * problem.dimension
-            for (down, right), weight in problem.kernel.items():
-                if (i - down, j - right) in errors:
-                    carried = add(carried, scale(weight, errors[i - down, j - right]))
+        for j, pixel in enumerate(row):
+            name, x, y, field = pixel
+            taps = [errors.get((i - down, j - right), zero) for down, right in problem.kernel]
+            weighted = map(scale, problem.kernel.values(), taps)
+            carried = rounding.received(taps) if rounding else reduce(add, weighted)
             z, unclamped = problem.dynamics.clamped_input(carried, x)
             errors[i, j] = error = sub(z, y)
-            allowed = any(move.allows(x, y, error) for move in problem.sets[name].inner_around(y))
-            field.require(allowed, "move", "no move has y as a nearest setpoint and allows the request")
+            last = before.y if problem.control.has_hysteresis and before and before.name == name else None
+            if not any(move.allows(x, y, error) for move in problem.sets[name].inner_around(last, y)):
+                field.fail("move", f"no move has y as {chosen(problem)} setpoint and allows the request")
+            before = pixel
             engaged |= problem.dynamics.engages(unclamped)
     return RealRun(list(errors.values()), engaged, len(errors), len(rows[0]))
 

@@ -1,0 +1,71 @@
+"""Which setpoint a list of points gives for z: the key `choice`.
+
+For each setpoint y, the errors z − y with which it may be chosen are a convex cell, as they are for the
+nearest. So the rules that need only convex moves hold as they stand.
+"""
+
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from itertools import pairwise, product
+from typing import Literal, NamedTuple
+
+from .polyhedra import Number, Point, Polyhedron, Row, at_most, facets, ray_of, ray_sum, scale
+
+
+class Choice(NamedTuple):
+    """Of one set. All but `noise` are for a line."""
+
+    side: Literal["floor", "ceiling"] | None = None
+    thresholds: Point | None = None
+    """Between the setpoints in rising order. None stands for the middles."""
+    noise: Sequence[Point] = ()
+    """A pair (low, high) for each axis."""
+    hysteresis: Number = 0
+
+    def borders(self, sites: Sequence[Number]) -> Point:
+        """Where one setpoint gives way to the next, without noise or hysteresis."""
+        if self.side:
+            return tuple(sites[1:] if self.side == "floor" else sites[:-1])
+        return self.thresholds or tuple(Fraction(a + b, 2) for a, b in pairwise(sites))
+
+
+class Interval(NamedTuple):
+    """The errors with which a setpoint on a line may be chosen."""
+
+    rows: list[Row]
+    open_end: Row | None
+    """One of the rows, if the errors on it are left out."""
+
+
+Last = Point | Literal["any"] | None
+"""The setpoint that hysteresis starts from. "any" asks for cells that hold those of every one."""
+
+
+def intervals(choice: Choice, sites: Sequence[Number], last: Last) -> Iterator[Interval]:
+    """For each of the setpoints, which rise. The ends are those of z + d, for some d of the noise."""
+    borders, h = choice.borders(sites), choice.hysteresis
+    least_noise, greatest_noise = choice.noise[0] if choice.noise else (0, 0)
+    stays = sites.index(last[0]) if isinstance(last, tuple) else None
+    for index, site in enumerate(sites):
+        lows, highs = list(borders[index - 1 : index] if index else ()), list(borders[index : index + 1])
+        if last == "any" or index == stays:
+            lows, highs = [low - h for low in lows], [high + h for high in highs]
+        elif stays is not None and index > stays:
+            lows.append(borders[stays] + h)
+        elif stays is not None:
+            highs.append(borders[stays - 1] - h)
+        if lows and highs and max(lows) > min(highs):  # noise must not widen what is empty
+            yield Interval([(-1, 0)], None)
+            continue
+        below = [at_most((-1,), site + greatest_noise - max(lows))] if lows else []
+        above = [at_most((1,), min(highs) - least_noise - site)] if highs else []
+        open_ends = {"floor": above, "ceiling": below, None: []}[choice.side]
+        yield Interval(below + above, open_ends[0] if open_ends else None)
+
+
+def with_noise(cell: Sequence[Row], noise: Sequence[Point]) -> list[Row]:
+    """The errors e for which e + d is in the cell, for some d of the box."""
+    shifts = [ray_of(scale(-1, corner)) for corner in product(*noise)]
+    generators = Polyhedron(len(noise), cell).generators
+    corners = [ray_sum(ray, shift) for ray in generators if ray[0] for shift in shifts]
+    return facets([*corners, *(ray for ray in generators if not ray[0])])
