@@ -5,12 +5,18 @@ It reads a problem as a user writes it, and uses nothing of the product.
 
 import math
 from fractions import Fraction
-from itertools import combinations, product
+from itertools import combinations, pairwise, product
 from typing import NamedTuple
 
 KERNELS = {
     "floyd-steinberg": [[0, 0, "7/16"], ["3/16", "5/16", "1/16"]],
     "atkinson": [[0, 0, "1/8", "1/8"], ["1/8", "1/8", "1/8", 0], [0, "1/8", 0, 0]],
+}
+ROUNDINGS = {
+    "floor": math.floor,
+    "ceiling": math.ceil,
+    "zero": math.trunc,
+    "nearest": lambda value: math.floor(value + Fraction(1, 2)),
 }
 
 
@@ -66,6 +72,16 @@ def clamped(point, box):
     return tuple(min(max(c, low), high) for c, (low, high) in zip(point, vectors(box), strict=True))
 
 
+def clipped(ring, slack):
+    """The part of a convex ring on which an affine function is not negative."""
+    kept = []
+    for a, b in edges(ring):
+        kept += [a] * (slack(a) >= 0)
+        if slack(a) * slack(b) < 0:
+            kept.append(between(a, b, slack(a) / (slack(a) - slack(b))))
+    return kept
+
+
 class Member(NamedTuple):
     """A feasible set as convex rings, a point being one too, and the ring of its requests."""
 
@@ -80,7 +96,7 @@ class State(NamedTuple):
     error: tuple
     member: Member | None = None
     setpoint: tuple | None = None
-    """Kept only under dwell."""
+    """Kept only under dwell or hysteresis."""
     still_held: int = 0
 
 
@@ -100,6 +116,26 @@ class Loop:
             for i, row in enumerate(problem.get("metric", [1] * self.dimension))
         ]
         self.starts = vectors(problem.get("initial", [[0] * self.dimension]))
+        rounding, choice = problem.get("rounding"), problem.get("choice", "nearest")
+        self.rounding = {"mode": rounding} if isinstance(rounding, str) else rounding
+        self.step = self.rounding and Fraction(self.rounding.get("step", 1))
+        self.side, self.choice = (choice, {}) if isinstance(choice, str) else ("nearest", choice)
+        dwell = problem.get("dwell", 1)
+        dwells = [steps for own in dwell.values() for steps in own] if isinstance(dwell, dict) else [dwell]
+        self.has_holds = dwells != [1] * len(dwells) or bool(self.choice.get("hysteresis"))
+        if self.rounding:
+            self.starts = grid_points(corners(self.starts), self.step)
+
+    def is_on_grid(self, point):
+        return not self.rounding or all(c % self.step == 0 for c in point)
+
+    def rounded(self, point):
+        if not self.rounding:
+            return point
+        return tuple(ROUNDINGS[self.rounding["mode"]](c / self.step) * self.step for c in point)
+
+    def carried(self, error):
+        return self.rounded(tuple(self.carry * e for e in error))
 
     def _by_set(self, key, name, default):
         given = self.problem.get(key, default)
@@ -173,6 +209,48 @@ class Loop:
         least = min(distances.values())
         return [y for y in distances if distances[y] == least]
 
+    def _on_a_line(self, member, w, last):
+        """The setpoints that may be chosen for exactly w."""
+        sites = sorted(ring[0][0] for ring in member.rings)
+        if self.side == "floor":
+            return [max([y for y in sites if y <= w], default=sites[0])]
+        if self.side == "ceiling":
+            return [min([y for y in sites if y >= w], default=sites[-1])]
+        borders = [-math.inf, *self._thresholds(member), math.inf]
+        away = {y: max(low - w, w - high, 0) for y, (low, high) in zip(sites, pairwise(borders), strict=True)}
+        plain, h = [y for y in sites if not away[y]], Fraction(self.choice.get("hysteresis", 0))
+        if last is None or not h:
+            return plain
+        return [last[0]] * (away[last[0]] <= h) + plain * (away[last[0]] >= h)
+
+    def _thresholds(self, member):
+        sites, given = sorted(ring[0][0] for ring in member.rings), self.choice.get("thresholds", {})
+        own = given.get(member.name) if isinstance(given, dict) else given
+        return [(a + b) / 2 for a, b in pairwise(sites)] if own is None else list(map(Fraction, own))
+
+    def chosen(self, member, z, last=None):
+        """All the setpoints that `choice` allows. `last` is that of the step before, if it had this set."""
+        if self.side == "nearest" and not self.choice:
+            return self.nearest(member, z)
+        noise = vectors(self.choice.get("noise", [[0, 0]] * self.dimension))
+        box = corners([tuple(c + d for c, d in zip(z, ends, strict=True)) for ends in product(*noise)])
+        if self.dimension == 1:  # the choice changes only at these marks
+            h = Fraction(self.choice.get("hysteresis", 0))
+            marks = [t + shift for t in self._thresholds(member) for shift in (-h, 0, h)]
+            tried = [box[0][0], box[-1][0], *(w for w in marks if box[0][0] <= w <= box[-1][0])]
+            return sorted({(y,) for w in tried for y in self._on_a_line(member, w, last)})
+
+        def square(w, y):
+            return self.product(difference(w, y), difference(w, y))
+
+        def can_win(y):
+            ring = box
+            for (rival,) in member.rings:
+                ring = clipped(ring, lambda w, rival=rival: square(w, rival) - square(w, y))
+            return bool(ring)
+
+        return [y for (y,) in member.rings if can_win(y)]
+
     def target(self, incoming, x):
         """The point z, and whether a clamp changed a value."""
         fed = clamped(incoming, self.clamp.get("error"))
@@ -188,9 +266,9 @@ class Loop:
 
     def steps(self, state, member, x):
         """The next state for each setpoint that may answer, and whether a clamp engaged."""
-        z, engaged = self.target(tuple(self.carry * e for e in state.error), x)
-        if "dwell" not in self.problem:
-            return {y: State(difference(z, y), member) for y in self.nearest(member, z)}, engaged
+        z, engaged = self.target(self.carried(state.error), x)
+        if not self.has_holds:
+            return {y: State(difference(z, y), member) for y in self.chosen(member, z)}, engaged
         if state.still_held and state.member.name == member.name:
             y = state.setpoint
             return {y: State(difference(z, y), member, y, state.still_held - 1)}, engaged
@@ -198,22 +276,26 @@ class Loop:
             y: State(
                 difference(z, y), member, y, 0 if y == state.setpoint else self._dwell(member.name, y) - 1
             )
-            for y in self.nearest(member, z)
+            for y in self.chosen(member, z, state.setpoint if state.member == member else None)
         }, engaged
 
     def dither(self, rows, choose):
         """The errors of an image of (member, x). `choose(row, column, setpoints)` breaks ties."""
         own = next(j for j, weight in enumerate(self.kernel[0]) if weight) - 1
-        spread, errors = {}, []
+        spread, errors, before, last = {}, [], None, None
+        of_tap = self.rounded if self.rounding and self.rounding.get("each") == "tap" else tuple
         for i, row in enumerate(rows):
             for j, (member, x) in enumerate(row):
-                z, _ = self.target(spread.get((i, j), (0,) * self.dimension), x)
-                error = difference(z, choose(i, j, self.nearest(member, z)))
+                z, _ = self.target(self.rounded(spread.get((i, j), (0,) * self.dimension)), x)
+                last = choose(i, j, self.chosen(member, z, last if before == member else None))
+                error, before = difference(z, last), member
                 errors.append(error)
                 for down, weights in enumerate(self.kernel):
                     for right, weight in enumerate(weights, -own):
                         so_far = spread.get((i + down, j + right), (0,) * self.dimension)
-                        spread[i + down, j + right] = difference(so_far, [-weight * e for e in error])
+                        spread[i + down, j + right] = difference(
+                            so_far, [-c for c in of_tap([weight * e for e in error])]
+                        )
         return errors
 
 
@@ -230,13 +312,17 @@ class Reached(NamedTuple):
         return tuple((min(axis), max(axis)) for axis in zip(*self.errors, strict=True))
 
 
-def grid_requests(ring, spacing):
-    """Its corners, the middles of their pairs in the plane, and the points of the grid in it."""
+def grid_points(ring, spacing):
     spans = [
         range(math.ceil(min(axis) / spacing), math.floor(max(axis) / spacing) + 1)
         for axis in zip(*ring, strict=True)
     ]
-    inside = [point for whole in product(*spans) if holds(ring, point := tuple(spacing * n for n in whole))]
+    return [point for whole in product(*spans) if holds(ring, point := tuple(spacing * n for n in whole))]
+
+
+def grid_requests(ring, spacing):
+    """Its corners, the middles of their pairs in the plane, and the points of the grid in it."""
+    inside = grid_points(ring, spacing)
     middles = [between(a, b, Fraction(1, 2)) for a, b in combinations(ring, 2) if len(a) > 1]
     return sorted({*ring, *inside, *middles})
 
@@ -246,7 +332,8 @@ def search(loop, chance, budget):
 
     On a line and without a leak, each condition on a run bounds a sum of consecutive requests by a point of
     the grid. Such systems have their vertices on the grid, so a search that closes up has missed nothing.
-    Nor has one in which every request is fixed. Elsewhere just one state is kept in each small cell.
+    Nor has one in which every request is fixed, or that rounds. Elsewhere one state is kept in each small
+    cell. The numbers of `choice` must be multiples of 1/2.
     """
     members = [member for group in loop.members.values() for member in group]
     on_a_lattice = loop.dimension == 1 and loop.carry == 1
@@ -255,10 +342,13 @@ def search(loop, chance, budget):
     if on_a_lattice:
         spacing /= math.lcm(*(x.denominator for member in members for (x,) in member.requests))
     requests = {member.requests: grid_requests(member.requests, spacing) for member in members}
-    remembers_set = "transitions" in loop.problem or "dwell" in loop.problem
+    if loop.rounding:
+        requests = {ring: grid_points(ring, loop.step) for ring in requests}
+    is_finite = on_a_lattice or fixed or bool(loop.rounding)
+    remembers_set = "transitions" in loop.problem or loop.has_holds
 
     def key(state):
-        place = state.error if on_a_lattice or fixed else tuple(math.floor(4 * e) for e in state.error)
+        place = state.error if is_finite else tuple(math.floor(4 * e) for e in state.error)
         past = (
             state.member.name if remembers_set else None,
             state.member.requests if loop.persistent else None,
@@ -282,7 +372,10 @@ def search(loop, chance, budget):
                         states.add(following)
     one_start = len(set(loop.starts)) == 1
     all_members = not any("pv" in feasible for feasible in loop.problem["sets"].values())
-    exhaustive = not waiting and (on_a_lattice or fixed) and one_start and all_members
+    has_open_cells = loop.side != "nearest" and not fixed  # their ends are only approached
+    exhaustive = not waiting and bool(
+        loop.rounding or (is_finite and one_start and all_members and not has_open_cells)
+    )
     return Reached(errors, engaged, exhaustive, states)
 
 
@@ -295,7 +388,7 @@ def replayed(loop, trajectory, most_passes=50):
 
     Of a block with many repeats that only shifts the error, the first and the last passes are taken.
     """
-    assert holds(corners(loop.starts), trajectory.start)
+    assert holds(corners(loop.starts), trajectory.start) and loop.is_on_grid(trajectory.start)
     state = State(trajectory.start)
     for block in trajectory.blocks:
         left = block.repeat
@@ -304,7 +397,7 @@ def replayed(loop, trajectory, most_passes=50):
             for step in block.steps:
                 member = recorded_member(loop, step)
                 assert member.name in {each.name for each in loop.following(state)}
-                assert holds(loop.advertised(state, member), step.x)
+                assert holds(loop.advertised(state, member), step.x) and loop.is_on_grid(step.x)
                 answers, engaged = loop.steps(state, member, step.x)
                 state, clamps = answers[step.y], clamps or engaged
             left -= 1
@@ -369,3 +462,40 @@ def random_problem(chance, dimension):
     if sometimes(0.2):
         problem["initial"] = points(1, 1, reach=5)
     return problem
+
+
+def random_firmware(chance, dimension):
+    """A small problem with `rounding`, `choice` or both, and a random mix of the other keys."""
+
+    def sometimes(odds):
+        return chance.random() < odds
+
+    def choice(sets):
+        sites = {name: sorted(y for (y, *_) in entry["points"]) for name, entry in sets.items()}
+        halves = {
+            n: [chance.randint(2 * a, 2 * b - 1) for a, b in pairwise(own) if a < b]
+            for n, own in sites.items()
+        }
+        parts = {"noise": [sorted(chance.choices(range(-2, 3), k=2)) for _ in range(dimension)]}
+        if dimension > 1:
+            return parts
+        parts["thresholds"] = {name: [f"{half}/2" for half in own] for name, own in halves.items()}
+        parts["hysteresis"] = chance.choice([1, "3/2", 3])
+        if sometimes(0.25):
+            return chance.choice(["floor", "ceiling"])
+        return dict(chance.sample(list(parts.items()), chance.choice([1, 1, 2, 3])))
+
+    while True:
+        problem = random_problem(chance, dimension)
+        if any("points" not in entry for entry in problem["sets"].values()):
+            continue
+        rounds = sometimes(0.7)
+        if not rounds or sometimes(0.6):
+            problem["choice"] = choice(problem["sets"])
+        if rounds:
+            step = chance.choice([1, 1, "1/2"] if dimension == 1 else [1])
+            problem["rounding"] = {"mode": chance.choice(list(ROUNDINGS)), "step": step}
+            problem["rounding"] |= {"each": chance.choice(["sum", "tap"])} if "kernel" in problem else {}
+        loop = Loop(problem)
+        if not rounds or all(grid_points(own.requests, loop.step) for (own,) in loop.members.values()):
+            return problem

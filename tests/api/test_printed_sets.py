@@ -197,7 +197,7 @@ def test_in_the_plane(seed):
     modes = {state: ModeName(state.member.name, state.setpoint, state.still_held) for state in reached}
     printed = inside_holds(result, list(set(modes.values()))) | dict(result.modes)
     for state, mode in modes.items():
-        carried = tuple(loop.carry * e for e in state.error)
+        carried = loop.carried(state.error)
         inputs = [loop.target(carried, x)[0] for x in state.member.requests]
         for region in [result.region, *([printed[mode.label]] if result.modes else [])]:
             for point in inputs if loop.persistent else [state.error]:

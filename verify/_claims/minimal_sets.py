@@ -26,7 +26,7 @@ _AMONG_CONVEX_MODES = "Only convex sets are compared: each mode's set is the lea
 
 
 def _has_modes(problem: Problem) -> bool:
-    return problem.transitions is not None or problem.dwell is not None
+    return problem.transitions is not None or problem.dynamics.has_holds
 
 
 @dataclass(frozen=True)
@@ -84,8 +84,8 @@ def _read_modes(value: Any, problem: Problem) -> dict[ModeName, StatedSet]:
         return read_set(keyed(entry, place, stated_sets.KEYS), problem.dimension, place)
 
     modes = for_each_mode(problem, table(value, "modes"), "modes", read_one)
-    if problem.dwell is not None and any(mode.setpoint is None for mode in modes):
-        raise InputError('modes: with dwell, each is named as bound names it, like "relay holding 1 for 9"')
+    if problem.dynamics.has_holds and any(mode.setpoint is None for mode in modes):
+        raise InputError('modes: with holds, each is named as bound names it, like "relay holding 1 for 9"')
     return modes
 
 

@@ -81,13 +81,14 @@ def _with_registers(result: Bound, shown: Conclusions) -> Bound:
 
     registers = shown.registers
     assert registers is not None
+    rounding = result.problem.rounding
     has_whole_setpoints = all(feasible.is_whole for feasible in result.problem.sets.values())
     return replace(
         result,
         ranges=exact(registers.e),
         input_ranges=exact(registers.z),
         sum_ranges=exact(registers.sum) if registers.sum else None,
-        bits=registers.bits if has_whole_setpoints else None,
+        bits=registers.bits(rounding.step if rounding else 1) if rounding or has_whole_setpoints else None,
     )
 
 

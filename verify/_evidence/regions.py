@@ -54,7 +54,7 @@ def _joined(pieces: Sequence[Polyhedron], *, may_join: bool, may_outline: bool) 
 
 
 def _by_mode(problem: Problem, listed: Regions) -> dict[ModeName, Region]:
-    if not (problem.transitions or problem.dynamics.dwell):
+    if not (problem.transitions or problem.dynamics.has_holds):
         return {}
     modes: dict[ModeName, Region] = {}
     for mode, pieces in listed.items():

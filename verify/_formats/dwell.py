@@ -73,13 +73,16 @@ def read_dwell(value: Any, listings: Mapping[Name, ListedSet]) -> dict[Name, tup
 def check_holds(problem: Problem) -> None:
     """Each count of steps still to hold is a control state, unless a whole hold can be taken at once."""
     at_once = len(problem.sets) == 1 and problem.clamp is None
-    dwells = [steps for row in (problem.dwell or {}).values() for steps in row]
+    dwells = [steps for name in problem.sets for steps in problem.dwells(name).values()]
     count = sum(min(steps, 2) if at_once else steps for steps in dwells)
     if count <= CONTROL_STATES:
         return
-    if at_once:
+    if problem.dwell is None:
+        cause = "each setpoint is one"
+    elif at_once:
         cause = "each setpoint that holds has two"
     else:
         other = "several sets" if len(problem.sets) > 1 else "a clamp"
         cause = f"with {other}, each step of each setpoint's hold is one; take a longer step"
-    raise InputError(f"dwell: {count:,} control states, and the limit is {CONTROL_STATES:,}: {cause}")
+    key = "dwell" if problem.dwell else "choice.hysteresis"
+    raise InputError(f"{key}: {count:,} control states, and the limit is {CONTROL_STATES:,}: {cause}")

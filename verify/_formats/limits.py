@@ -18,9 +18,13 @@ POINTS = 20_000
 CORNERS = 1_000
 """Of a polygon that is cut into triangles, which takes cubic time at worst."""
 CONTROL_STATES = 1_000
-"""Of a problem with `dwell`. Each has a region of its own in an invariant set."""
+"""Of a problem with `dwell` or hysteresis. Each has a region of its own in an invariant set."""
 DWELL = 10**9
 """Steps of a hold."""
+WIDENED_AXES = 12
+"""With `rounding` or noise, which widen by a box with all its corners."""
+GRID_LINES = 20_000
+"""That are searched for a multiple of the rounding's step among requests or initial errors."""
 KERNEL_SIDE = 64
 """Rows of a kernel, and weights in a row."""
 COLUMNS = 4_096

@@ -1,7 +1,7 @@
 """Reads the keys of the deployed loop, and refuses the combinations that cannot be solved.
 
 A value that means the same as the default becomes the default, so that such a problem is the paper's in
-every respect. `dwell` and `kernel` have modules of their own.
+every respect. The keys with more to them have modules of their own.
 """
 
 from collections.abc import Callable, Mapping
@@ -10,18 +10,21 @@ from fractions import Fraction
 from numbers import Number
 from typing import Any
 
-from .._model.dynamics import LOOP_KEYS, Box, Clamp, Matrix, Name
+from .._model.dynamics import LOOP_KEYS, Clamp, Matrix, Name
 from .._model.errors import InputError
 from .._model.exact import Vertices
 from .._model.problem import Problem
 from .._model.sets import FeasibleSet
 from .._model.words import plural, short_number
+from .boxes import read_box
+from .choice import read_choice
 from .dwell import check_holds, read_dwell
 from .feasible import ListedSet, distinct
 from .fields import by_set, in_order, is_list, keyed, shown
 from .kernels import read_kernel
 from .limits import DIMENSION, POINTS, at_most
 from .numbers import is_number, number, numbers, same_dimension
+from .rounding import check_grid, read_rounding
 
 _MOST_COMPARED = 300
 """Points of two hulls that are tested for being the same. With more, `requests` stays as it is written."""
@@ -90,41 +93,13 @@ def _carry(value: Any) -> Fraction:
     return share
 
 
-def _box(value: Any, place: str, dimension: int) -> Box:
-    if not is_list(value) and not isinstance(value, Mapping):
-        size = number(value, place)
-        if size < 0:
-            raise InputError(f"{place}: expected a size L ≥ 0, for -L to L, found {short_number(size)}")
-        return ((-size, size),) * dimension
-    rows = in_order(value, place, "pairs [low, high]", limit=DIMENSION)
-    places = [f"{place}[{axis}]" for axis in range(len(rows))]
-    bare = not any(map(is_list, rows))
-    if bare and dimension == 1:
-        rows, places = [rows], [place]
-    elif bare or len(rows) != dimension:
-        found = plural(len(rows), "number" if bare else "pair")
-        raise InputError(
-            f"{place}: expected a pair [low, high] for each axis, {dimension} in all, found {found}"
-        )
-    box = []
-    for row, where in zip(rows, places, strict=True):
-        pair = numbers(row, where, "two numbers", DIMENSION)
-        if len(pair) != 2:
-            raise InputError(f"{where}: expected [low, high], found {plural(len(pair), 'number')}")
-        low, high = pair
-        if low > high:
-            raise InputError(f"{where}: low, {short_number(low)}, is above high, {short_number(high)}")
-        box.append((low, high))
-    return tuple(box)
-
-
 def _clamp(value: Any, dimension: int) -> Clamp | None:
     if isinstance(value, Number) or (isinstance(value, str) and is_number(value.strip())):
-        return Clamp(error=_box(value, "clamp", dimension))
+        return Clamp(error=read_box(value, "clamp", dimension))
     if not isinstance(value, Mapping):
         raise InputError(f"clamp: expected a table with 'error', 'input' or both, found {shown(value)}")
     given = keyed(value, "clamp", ("error", "input"))
-    boxes = {key: _box(entry, f"clamp.{key}", dimension) for key, entry in given.items()}
+    boxes = {key: read_box(entry, f"clamp.{key}", dimension) for key, entry in given.items()}
     return Clamp(**boxes) if boxes else None
 
 
@@ -192,8 +167,10 @@ def _check_kernel(problem: Problem, given: Mapping[str, Any]) -> None:
 def _check_together(problem: Problem, given: Mapping[str, Any]) -> None:
     if problem.kernel is not None:
         _check_kernel(problem, given)
-    if problem.dwell is not None:
+    if problem.dynamics.has_holds:
         check_holds(problem)
+    if problem.rounding is not None:
+        check_grid(problem, problem.rounding.step)
     for key in ("carry", "clamp"):
         if problem.initial_is_state and key in problem.dynamics.keys:
             raise InputError(
@@ -212,6 +189,8 @@ def with_loop(problem: Problem, given: Mapping[str, Any], listings: Mapping[Name
         "metric": lambda value: _metric(value, problem.dimension),
         "dwell": lambda value: read_dwell(value, listings),
         "kernel": read_kernel,
+        "rounding": lambda value: read_rounding(value, problem, has_kernel="kernel" in given),
+        "choice": lambda value: read_choice(value, problem),
     }
     found = {key: readers[key](given[key]) for key in LOOP_KEYS if key in given}
     problem = replace(problem, **found)

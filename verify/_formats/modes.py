@@ -18,7 +18,7 @@ _HOLD = re.compile(r"(.*) holding \(?([^()]+?)\)? for ([0-9]{1,12})", re.DOTALL)
 
 def _mode(problem: Problem, names: SetNames, key: Any, place: str) -> ModeName:
     hold = _HOLD.fullmatch(key) if isinstance(key, str) and names.get(key) is None else None
-    if hold is None or problem.dwell is None:
+    if hold is None or not problem.dynamics.has_holds:
         return ModeName(names.find(key, place))
     name, setpoint, steps = names.find(hold[1], place), point(hold[2].split(","), place), int(hold[3])
     dwell = problem.dwells(name).get(setpoint)

@@ -76,10 +76,12 @@ class Problem(DynamicsKeys, _FirstFields):
         return tuple(self.sets) if self.transitions is None else self.transitions[name]
 
     def dwells(self, name: Name) -> dict[Point, int]:
-        """For each setpoint of a set, the steps for which a switch to it holds. Empty without `dwell`."""
+        """For each setpoint of a set, the steps for which a switch to it holds. Empty without holds."""
         feasible = self.sets[name]
-        if self.dwell is None or not isinstance(feasible, Points):
+        if not self.dynamics.has_holds or not isinstance(feasible, Points):
             return {}
+        if self.dwell is None:
+            return dict.fromkeys(feasible.points, 1)
         return dict(zip(feasible.points, self.dwell[name], strict=True))
 
     def to_json(self) -> dict[str, Any]:

@@ -10,8 +10,8 @@ from collections.abc import Hashable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from .._rules import keys
-from .._rules.control import Name
 from .._rules.choice import Choice
+from .._rules.control import Name
 from .._rules.devices import Device
 from .._rules.fields import Field
 from .._rules.polygons import hull
@@ -73,7 +73,8 @@ class _Canonical(NamedTuple):
         return cls(
             _canonical_set(device.feasible),
             frozenset(device.requests.vertices),
-            frozenset(device.dwell.items()), _canonical_choice(device),
+            frozenset(device.dwell.items()),
+            _canonical_choice(device),
         )
 
 

@@ -44,9 +44,7 @@ def _refutes(certificate: Field, required: Limits) -> bool:
         return imply(required, Limits.read(claim))
     greatest = greatest_squared(required)
     has_run = "image" in certificate or "trajectory" in certificate
-    return (
-        has_run and greatest is not None and claim["lower_bound_squared"].number() > greatest
-    )
+    return has_run and greatest is not None and claim["lower_bound_squared"].number() > greatest
 
 
 def decision(certificate: Any, required: Limits) -> Literal["proved", "refuted", "unknown"]:
