@@ -129,7 +129,7 @@ class _Drive:
 
     def _gathered(self, blocks: Sequence[Block]) -> Iterator[Block]:
         """Equal neighbours become one block, where the checker takes that: each pass is a translation."""
-        if not self._translates or self._stepper.problem.dwell is not None:
+        if not self._translates or self._stepper.problem.dynamics.has_holds:
             yield from blocks
             return
         apart = len(blocks) - self.state.engaged

@@ -24,11 +24,13 @@ class Pass(NamedTuple):
     states: Sequence[State]
     """After each step."""
     carry: Number
+    is_affine: bool = True
+    """It is not where a leak is rounded, and then no pass is like another."""
 
     @classmethod
     def taken(cls, stepper: Stepper, start: State, turns: Iterable[Turn | Given]) -> "Pass":
         _, *states = accumulate(turns, stepper.step, initial=start)
-        return cls(start, states, stepper.carry)
+        return cls(start, states, stepper.carry, not stepper.problem.dynamics.drops_fractions)
 
     @property
     def end(self) -> State:
@@ -46,6 +48,8 @@ class Pass(NamedTuple):
 
     def most_repeats(self, wanted: int) -> int:
         """How many there can be, as far as holds and clamps say."""
+        if not self.is_affine:
+            return 1
         for state in self.states:
             for axis, changes in enumerate(state.clamping):
                 if any(changes) and self.start.error[axis] != self.end.error[axis]:

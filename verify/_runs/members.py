@@ -24,6 +24,7 @@ from .._geometry.weighted import InMetric
 from .._model.problem import Name, Problem
 from .._model.sets import Family, Heaters, HeaterStates, Points, Polytope, Union
 from .._model.trajectory import Step
+from .._system.choices import Choices
 from .._system.dynamics import metric_of, request_points, requests_of
 
 
@@ -73,6 +74,20 @@ class Member:
     def nearest(self, z: Vector) -> Vector:
         """Of two setpoints that are equally near, the first wins."""
         return self._shape.nearest(z)
+
+    @cached_property
+    def choices(self) -> Choices:
+        """Of a list of points."""
+        return Choices(self.problem, self.name)
+
+    def chosen(self, z: Vector, last: Vector | None = None) -> Vector:
+        """One that `choice` allows after the last setpoint. The noise is as near to zero as it can be."""
+        if self.problem.choice is None:
+            return self.nearest(z)
+        noisy = tuple(
+            c + min(max(0, low), high) for c, (low, high) in zip(z, self.choices.noise, strict=True)
+        )
+        return self.choices.plain(noisy[0], last) if len(z) == 1 else self.nearest(noisy)
 
 
 class Turn(NamedTuple):

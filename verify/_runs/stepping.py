@@ -1,10 +1,11 @@
 """One exact step in numbers, of a run or of an image."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from math import ceil, floor, trunc
 from typing import NamedTuple
 
-from .._geometry.vectors import Number, Vector, add, scale, sub, to_vector, zero
-from .._model.dynamics import Box, Clamp, Matrix, Name
+from .._geometry.vectors import Number, Vector, add, rational, scale, sub, to_vector, zero
+from .._model.dynamics import Box, Clamp, Matrix, Name, RoundingMode
 from .._model.problem import Problem
 from .._system.holds import dwells_of
 from .members import Turn
@@ -12,6 +13,13 @@ from .members import Turn
 Clamping = tuple[tuple[int, int], ...]
 """For each axis, how the error's clamp and the input's change its value: 1 up, −1 down, or 0.
 Empty if neither changes any."""
+
+_ROUNDINGS: dict[RoundingMode, Callable[[Number], Number]] = {
+    "floor": floor,
+    "ceiling": ceil,
+    "zero": trunc,
+    "nearest": lambda value: floor(value + rational(1, 2)),
+}
 
 
 class Given(NamedTuple):
@@ -66,10 +74,18 @@ class Stepper:
         (self.carry,) = to_vector([problem.dynamics.carried])
         self._error_box, self._input_box = _ends(clamp.error), _ends(clamp.input)
         self._dwell = dwells_of(problem)
+        self._has_hysteresis = problem.dynamics.hysteresis > 0
+        self._step = to_vector([problem.rounding.step])[0] if problem.rounding else None
+
+    def rounded(self, value: Vector) -> Vector:
+        if self.problem.rounding is None:
+            return value
+        to_whole = _ROUNDINGS[self.problem.rounding.mode]
+        return tuple([to_whole(c / self._step) * self._step for c in value])
 
     def carried(self, error: Vector) -> Vector:
         """What reaches the next step. Outside an image, a kernel gives it all of its weight."""
-        return scale(self.carry, error)
+        return self.rounded(scale(self.carry, error))
 
     def input(self, carried: Vector, request: Vector) -> tuple[Vector, Clamping]:
         """z, and what the clamps did on the way."""
@@ -80,6 +96,10 @@ class Stepper:
             return z, ()
         return z, tuple(zip(_changes(carried, kept), _changes(total, z), strict=True))
 
+    def last(self, control: Control | None, name: Name) -> Vector | None:
+        """The setpoint that hysteresis starts from in a step of this set."""
+        return control.setpoint if self._has_hysteresis and control and control.name == name else None
+
     def step(self, state: State, turn: Turn | Given) -> State:
         return self.answer(self.carried(state.error), turn, state.control)
 
@@ -88,8 +108,8 @@ class Stepper:
         if control is not None and control.steps > 0 and control.name == turn.name:
             y = control.setpoint
             return State(sub(z, y), control._replace(steps=control.steps - 1), y, True, clamping)
-        y = turn.setpoint if isinstance(turn, Given) else turn.member.nearest(z)
-        if self._dwell:
+        y = turn.setpoint if isinstance(turn, Given) else turn.member.chosen(z, self.last(control, turn.name))
+        if self._dwell or self._has_hysteresis:
             switches = control is None or control.setpoint != y
             control = Control(turn.name, y, self._dwell.get((turn.name, y), 1) - 1 if switches else 0)
         return State(sub(z, y), control, y, False, clamping)
@@ -119,18 +139,24 @@ class Scan:
         self._nothing, self._pixel = zero(stepper.problem.dimension), 0
         self._spread: dict[int, Vector] = {}
         """What has reached each of the pixels to come."""
+        rounding = stepper.problem.rounding
+        self._of_tap = stepper.rounded if rounding and rounding.each == "tap" else tuple
+        self.control: Control | None = None
+        """Of the pixel before."""
 
     @property
     def carried(self) -> Vector:
         """Into the next pixel."""
-        return self._spread.get(self._pixel, self._nothing)
+        return self._stepper.rounded(self._spread.get(self._pixel, self._nothing))
 
     def step(self, turn: Turn | Given) -> State:
-        state = self._stepper.answer(self.carried, turn)
+        state = self._stepper.answer(self.carried, turn, self.control)
+        self.control = state.control
         self._spread.pop(self._pixel, None)
         for down, right, weight in self._taps:
             if 0 <= self._pixel % self._width + right < self._width:
                 later = self._pixel + down * self._width + right
-                self._spread[later] = add(self._spread.get(later, self._nothing), scale(weight, state.error))
+                share = self._of_tap(scale(weight, state.error))
+                self._spread[later] = add(self._spread.get(later, self._nothing), share)
         self._pixel += 1
         return state
