@@ -27,7 +27,7 @@ VERSIONS_ON_PURPOSE = {
 
 KNOWN_NAMESAKES = {
     *("BackwardSearch", "Cycle", "Derivation", "Image", "Linear", "Listing", "Loop"),
-    *("Move", "Network", "Outcome", "Replay", "Run", "Runner", "Stepper", "Stretch"),
+    *("Move", "Outcome", "Run", "Stepper"),
 }
 """Faults that are yet to be mended. Add nothing to them."""
 

@@ -26,7 +26,7 @@ from .._simulation.image import replay_image
 from .._simulation.log import replay_log, rounding_tolerance
 from .._simulation.loop import closed_loop
 from .._simulation.record import Tick
-from .._simulation.replay import Replay
+from .._simulation.replay import RecordedRun
 from .._simulation.results import Simulation
 from .._simulation.running import run
 from .._simulation.scenario import Scenario, read_scenario, whole
@@ -54,7 +54,9 @@ def _logged(
 
 def _recorded(problem: Problem, document: Any) -> Iterable[Tick]:
     given = {"trajectory": document} if is_list(document) else table(document, "top level")
-    return Replay(problem, given) if given.get("image") is None else replay_image(problem, given["image"])
+    return (
+        RecordedRun(problem, given) if given.get("image") is None else replay_image(problem, given["image"])
+    )
 
 
 def _replayed(problem: Problem, trajectory: Any) -> Iterator[Tick]:

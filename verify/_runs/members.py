@@ -43,11 +43,6 @@ class Member:
     parameter: Number | None = None
     heaters: HeaterStates | None = None
 
-    @property
-    def has_siblings(self) -> bool:
-        """Whether its set has other members, with other requests."""
-        return self.parameter is not None or self.heaters is not None
-
     @cached_property
     def points(self) -> list[Vector]:
         """Setpoints whose hull is that of the member."""

@@ -48,8 +48,8 @@ def unrolled(system: System, run: FiniteRun) -> Trajectory:
     if not dynamics.state_is_error:
         first = blocks[0].steps[0]
         start, request = opening_of(problem, system.devices[first.set].requests, run.state)
-        has_siblings = dynamics.can_rest and problem.sets[first.set].has_members
-        if has_siblings and (step := idling.advertising(first.set, start, request)):
+        has_members = dynamics.can_rest and problem.sets[first.set].has_members
+        if has_members and (step := idling.advertising(first.set, start, request)):
             blocks, request = [Block((step,)), *blocks], to_vector(step.y)
         blocks = list(handed_on(blocks, to_point(request)))
     last_error = None if dynamics.tracks_the_mean else to_point(run.error)

@@ -18,7 +18,7 @@ _NUDGE = 1e-4  # MW or Mvar, for the voltages' sensitivities
 _REUSE = {"bus_pq": True, "trafo": False, "gen": False}
 
 
-class Network:
+class Feeder:
     """The benchmark with the resources connected. Positive power flows into the grid."""
 
     def __init__(self, scenario: Scenario, grid: Grid) -> None:

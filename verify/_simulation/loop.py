@@ -7,7 +7,7 @@ from random import Random
 from .._control.controller import Decision
 from .._control.inexact import Floats, floats
 from .._model.exact import Point, Vertices, dot
-from .grid import Network
+from .grid import Feeder
 from .plants import plant_for
 from .record import Tick
 from .scenario import Cost, Scenario
@@ -38,7 +38,7 @@ class _ClosedLoop:
             plant_for(resource, scenario.period, f"{scenario.seed} {index}", diffusion)
             for index, resource in enumerate(scenario.resources)
         ]
-        self.network = Network(scenario, scenario.grid) if scenario.grid else None
+        self.network = Feeder(scenario, scenario.grid) if scenario.grid else None
 
     def _gradient_step(self, index: int, cost: Cost) -> list[float]:
         request = []

@@ -34,7 +34,7 @@ def _read_block(value: Any, place: str, device: Device) -> tuple[list[Recorded],
     return [read_step(step, f"{place}.steps[{i}]", device) for i, step in enumerate(steps)], repeat.numerator
 
 
-class Replay:
+class RecordedRun:
     """A trajectory that has been read and checked against the problem."""
 
     def __init__(self, problem: Problem, given: Mapping[str, Any]) -> None:

@@ -8,5 +8,4 @@ plans        the moves that they find, and the worst run through them: a lasso
 runs         the linear program of a plan
 polishing    small changes that better a plan
 minimality   a run to each vertex of an invariant polytope
-unrolling    a lasso as a finite run
 """

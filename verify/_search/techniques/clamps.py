@@ -6,7 +6,7 @@ arithmetic. If a run leaves that box, a further step mostly engages one.
 
 from collections.abc import Callable, Collection, Iterable, Iterator
 from fractions import Fraction
-from itertools import chain, islice
+from itertools import islice
 
 from ..._model.dynamics import Box
 from ..._model.image import Image
@@ -80,5 +80,5 @@ def decide(
     if run is None and aside.best and aside.settled:
         knowledge.idle_clamp = IdleClamp(idle, aside.best.enclosure)
     elif problem.kernel is None:
-        continued = engagements.continued_engagements(problem, run) if isinstance(run, Trajectory) else ()
-        _engage_by(knowledge, chain(continued, engagements.random_engagements(problem)))
+        stem = run if isinstance(run, Trajectory) else None
+        _engage_by(knowledge, engagements.continued_engagements(problem, stem))
