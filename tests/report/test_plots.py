@@ -10,11 +10,12 @@ import numpy as np
 import pytest
 
 import verify
-from verify._api.plots import figure, plot, png
+from verify._api.plots import figure, plot
 from verify._api.second_opinion import certify_set
 from verify._api.simulation import simulate
 from verify._model.results import Bound, Iteration, Region, Verdict
 from verify._model.trajectory import Block, Step, Trajectory
+from verify._present.notebook import png_of
 from verify._present.plots.target import check_target
 
 # Older releases of matplotlib call pyparsing by names that it has since deprecated.
@@ -135,7 +136,7 @@ def test_hostile_names_stay_text_in_every_format(tmp_path):
         plot(result, tmp_path / f"a.{kind}")
         assert (tmp_path / f"a.{kind}").read_bytes().startswith(start)
     assert ElementTree.parse(tmp_path / "a.svg").getroot().tag.endswith("svg")
-    assert png(simulate(problem, steps=1))
+    assert png_of(simulate(problem, steps=1))
 
 
 def test_what_cannot_be_drawn_is_refused_and_leaves_the_file(tmp_path):
@@ -149,7 +150,7 @@ def test_what_cannot_be_drawn_is_refused_and_leaves_the_file(tmp_path):
     ):
         with pytest.raises(verify.InputError, match=message):
             plot(result, target)
-        assert png(result) is None and target.read_text() == "kept"
+        assert png_of(result) is None and target.read_text() == "kept"
     for path, dimension in (("a.jpg", 2), ("png", 2), ("a.png", 4), (tmp_path / "no" / "a.png", 2)):
         with pytest.raises(verify.InputError):
             check_target(path, dimension)
