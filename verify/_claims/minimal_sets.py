@@ -38,7 +38,7 @@ class MinimalSet:
     scope: Literal["instance"] = "instance"
 
     def decide(self, update: bool) -> Finding:
-        convex = self.problem.convex is not False
+        convex = self.problem.convex is not False and self.problem.rounding is None
         among = _AMONG_CONVEX_MODES if _has_modes(self.problem) else _AMONG_CONVEX
         return self._compared(convex).about(self.problem, *[among] * convex)
 

@@ -6,10 +6,11 @@ The checker describes a certificate's problem on its own.
 
 import math
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from fractions import Fraction
 from typing import Any, assert_never
 
-from .dynamics import Box, Dynamics, Matrix
+from .dynamics import Box, Dynamics, Matrix, Rounding
 from .exact import Point, points_json
 from .kernels import name_of
 from .problem import KEYS_OF_ONE_COMMAND, Name, Problem
@@ -25,6 +26,16 @@ _MOST_LISTED = 4
 """Of the axes of a clamp or a metric, or of the setpoints that hold."""
 _SETPOINT_ROOM = 150
 """Characters for the setpoints that were read."""
+_SIDES = {
+    "floor": "That is the greatest setpoint not above z, or else the least.",
+    "ceiling": "That is the least setpoint not below z, or else the greatest.",
+}
+_ROUNDINGS = {
+    "floor": "down",
+    "ceiling": "up",
+    "zero": "towards zero",
+    "nearest": "to the nearest, halves up",
+}
 
 
 def _tabulated(problem: Problem) -> dict[Name, Sequence[Point]]:
@@ -229,11 +240,52 @@ def _dwell(problem: Problem) -> Iterator[str]:
     yield f"A hold includes the step of the switch{ending}. The first step is a switch."
 
 
+def _setpoint_taken(dynamics: Dynamics) -> str:
+    return "a nearest setpoint" if dynamics.choice is None else "the setpoint chosen for z"
+
+
+def _thresholds(problem: Problem, thresholds: Mapping[Name, Sequence[Fraction]]) -> str:
+    values, *others = thresholds.values()
+    if len(problem.sets) > 1 or len(values) > _MOST_LISTED:
+        where = "the given thresholds" + ", or else at the middles" * (len(others) + 1 < len(problem.sets))
+    else:
+        where = f"{in_a_row(list(map(short_number, values)))} {unit_of(problem)}".rstrip()
+    return f"The choice passes from one setpoint to the next at {where}, where either may be taken."
+
+
+def _choice(problem: Problem) -> Iterator[str]:
+    choice = problem.choice
+    if isinstance(choice, str):
+        yield _SIDES[choice]
+    elif choice is not None:
+        if choice.thresholds:
+            yield _thresholds(problem, choice.thresholds)
+        if choice.noise:
+            what = "The choice is made for" if choice.thresholds else "It is a nearest one to"
+            yield f"{what} z + d, for any d in {_box(choice.noise, problem.unit)}; the error is taken from z."
+        if choice.hysteresis:
+            last = "The setpoint of the pixel scanned before" if problem.kernel else "The last setpoint"
+            width = f"{short_number(choice.hysteresis)} {error_unit(problem)}".rstrip()
+            yield f"{last} stays while z is less than {width} from its cell, and may stay at that distance."
+            if len(problem.sets) > 1:
+                yield "A change of set has no last setpoint."
+
+
+def _rounding(rounding: Rounding, dynamics: Dynamics) -> Iterator[str]:
+    step = short_number(rounding.step)
+    grid = "whole numbers" if rounding.step == 1 else f"multiples of {step}"
+    yield f"Requests and errors are {grid}."
+    if dynamics.drops_fractions:
+        summed = "Each neighbour's share" if rounding.each == "tap" else "The sum that a pixel receives"
+        yield f"{summed if dynamics.kernel else 'The carried error'} is rounded {_ROUNDINGS[rounding.mode]}."
+
+
 def _kernel(kernel: Matrix, dynamics: Dynamics) -> Iterator[str]:
     name = name_of(kernel)
     share = "its whole error" if dynamics.carried == 1 else f"{short_number(dynamics.carried)} of its error"
     by = f"the {name} kernel" if name else "the given kernel"
-    yield f"Each pixel takes a nearest setpoint and passes {share} on by {by}, without rounding."
+    exactly = "" if dynamics.rounding else ", without rounding"
+    yield f"Each pixel takes {_setpoint_taken(dynamics)} and passes {share} on by {by}{exactly}."
     yield "A bound holds for every image of such pixels, of any size. Error that falls off an edge is lost."
 
 
@@ -241,6 +293,8 @@ def _mean(dynamics: Dynamics) -> Iterator[str]:
     untracked = "the mean is no longer tracked"
     if dynamics.carried < 1:
         yield f"Error leaks, so {untracked}: the setpoints need not average to the requests."
+    elif dynamics.drops_fractions:
+        yield f"Rounding drops fractions, so {untracked}: the setpoints need not average to the requests."
     elif dynamics.clamp is not None:
         yield f"Once a clamp engages, {untracked}: the setpoints need not average to the requests."
 
@@ -254,7 +308,10 @@ def _step(problem: Problem) -> Iterator[str]:
         whole = "the error" if dynamics.clamp else "the whole error"
         share = whole if dynamics.carry == 1 else f"{short_number(dynamics.carry)} of the error"
         every = "; every step" if dynamics.dwell else " and"
-        yield f"{which} step implements a nearest setpoint{every} carries {share}."
+        yield f"{which} step implements {_setpoint_taken(dynamics)}{every} carries {share}."
+    yield from _choice(problem)
+    if dynamics.rounding is not None:
+        yield from _rounding(dynamics.rounding, dynamics)
     if dynamics.metric is not None:
         yield _metric(dynamics.metric)
     if dynamics.dwell is not None:

@@ -5,6 +5,7 @@ from dataclasses import replace
 from .._formats.fields import shown
 from .._geometry.nearest import ConvexHull
 from .._geometry.vectors import to_point, to_vector
+from .._model.dynamics import Choice
 from .._model.errors import InputError
 from .._model.exact import Point, Vertices
 from .._model.problem import Name, Problem
@@ -32,6 +33,8 @@ def without(problem: Problem, name: Name, point: Point) -> Problem:
     parts = tuple(part for part in thinned if part.points)
     if not parts:
         raise InputError(f"it is the only setpoint of the set {shown(str(name))}")
+    if isinstance(problem.choice, Choice) and name in (problem.choice.thresholds or {}):
+        raise InputError("choice.thresholds: they do not say where the others would meet without it")
     dwells = tuple(steps for other, steps in problem.dwells(name).items() if other != point)
     smaller = replace(
         problem,

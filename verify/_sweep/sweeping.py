@@ -111,8 +111,8 @@ def _closer_values(sweep: Sweep, values: Values) -> list[Setting]:
 
 def vary(problem: Problem, values: Values, table: RowSolver) -> Sweep:
     key, is_range = values.key, values.resolution is not None
-    has_error_clamp = problem.clamp is not None and problem.clamp.error is not None
-    is_given = has_error_clamp if key.name == "clamp.error" else key.name in problem.dynamics.keys
+    table_key, _, part = key.name.partition(".")
+    is_given = table_key in problem.dynamics.keys and (not part or part in problem.to_json()[table_key])
     notes = (f"Each value takes the place of the problem's own {key.name}.",) if is_given else ()
 
     def so_far() -> Sweep:

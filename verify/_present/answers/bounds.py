@@ -9,12 +9,17 @@ from ..._model.image import Image
 from ..._model.problem import Problem
 from ..._model.results import Bound, Verdict
 from ..._model.units import error_unit, norm_text, total_of
-from ..._model.words import end_text, plural, reached_point, short_point
+from ..._model.words import end_text, plural, reached_point, short_number, short_point
 from ..answer import Answer, Hint, Indented, Labelled, Part, Shrinkable
 from .listings import cut, mode_listing, range_table, run_listing, set_listing
 
 _MOST_ROWS_OF_REQUESTS = 5
-_REGISTERS = {"e": "e", "z": "z", "sum": "z before its clamp"}
+_REGISTERS = {
+    "e": "e",
+    "z": "z",
+    "sum": "z before its clamp",
+    "weighted": "the weighted error before its division",
+}
 _CURES = {
     "requests": "keep them in the hull of their set",
     "carry": "any share below 1",
@@ -98,6 +103,12 @@ def _clamp(result: Bound) -> str:
     return "no clamp ever engages"
 
 
+def _counted_in(problem: Problem) -> str:
+    if problem.rounding is None:
+        return ", not counting any for fractions"
+    return "" if problem.rounding.step == 1 else f", in steps of {short_number(problem.rounding.step)}"
+
+
 def _bracket(result: Bound) -> Iterator[Part]:
     if result.divergence:
         yield from _drift(result.problem, result.divergence)
@@ -110,7 +121,7 @@ def _bracket(result: Bound) -> Iterator[Part]:
     yield from range_table(result.problem, result.ranges, result.input_ranges)
     if result.bits is not None:
         widths = (f"{max(bits)} for {_REGISTERS[variable]}" for variable, bits in result.bits.items())
-        yield f"signed bits, not counting any for fractions: {', '.join(widths)}"
+        yield f"signed bits{_counted_in(result.problem)}: {', '.join(widths)}"
     if result.problem.clamp is not None:
         yield _clamp(result)
     yield from _cause(result)
@@ -119,7 +130,15 @@ def _bracket(result: Bound) -> Iterator[Part]:
 
 
 def _set_title(problem: Problem) -> str:
-    return "invariant set" if problem.dynamics.state_is_error else "invariant set of z = e + x"
+    title = "invariant set" if problem.dynamics.state_is_error else "invariant set of z = e + x"
+    if problem.rounding is None:
+        return title
+    grid = (
+        "whole points"
+        if problem.rounding.step == 1
+        else f"multiples of {short_number(problem.rounding.step)}"
+    )
+    return f"{title} (its {grid})"
 
 
 def _invariant_set(result: Bound) -> list[Part]:
@@ -127,7 +146,8 @@ def _invariant_set(result: Bound) -> list[Part]:
         return []
     title = _set_title(result.problem)
     if result.status == "exact":
-        title = f"minimal convex {title}" if result.problem.convex else f"minimal {title}"
+        is_convex = result.problem.convex and not result.problem.rounding
+        title = f"minimal convex {title}" if is_convex else f"minimal {title}"
     if result.modes:
         return [mode_listing(title, result.modes)]
     return [set_listing(title, result.region, result.inequalities)]

@@ -1,18 +1,19 @@
-"""Draws one feasible set: its setpoints, its requests and its Voronoi cells."""
+"""Draws one feasible set: its setpoints, its requests and its cells."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from fractions import Fraction
 from itertools import product
 from typing import assert_never
 
 from ..._geometry.polyhedron import Polyhedron
-from ..._geometry.vectors import Vector, dot, scale, sub, to_point, to_vector
-from ..._model.dynamics import Matrix
+from ..._geometry.vectors import Vector, scale, to_point, to_vector
 from ..._model.exact import Vertices
 from ..._model.problem import Name, Problem
 from ..._model.requests import with_headroom
 from ..._model.sets import Family, Heaters, Points, Polytope, Union
 from ..._model.units import is_palette
+from ..._system.choices import Choices
 from .canvas import Canvas, Line
 from .style import DASHES, GREEN, GREY, INK, ORANGE, Array, array, colours_of
 
@@ -32,25 +33,26 @@ def _hull(points: Sequence[Sequence[Fraction]]) -> Polyhedron:
     return Polyhedron.hull(map(to_vector, points))
 
 
-def _cells(sites: Sequence[Vector], metric: Matrix | None, window: Polyhedron) -> list[Polyhedron]:
-    rows = [to_vector(row) for row in metric or ()]
-    weighted = [tuple(dot(row, site) for row in rows) or site for site in sites]
-    lifted = [(scale(2, image), dot(image, site)) for image, site in zip(weighted, sites, strict=True)]
-    return [
-        window.cut((sub(a, own_a), b - own_b) for a, b in lifted if a != own_a) for own_a, own_b in lifted
-    ]
+def _chosen_cells(
+    problem: Problem, name: Name, window: Polyhedron, sites: Sequence[Vector]
+) -> list[Polyhedron]:
+    """Where each setpoint may be taken. Under noise or hysteresis they overlap."""
+    choices = Choices(replace(problem, sets={name: Points(tuple(map(to_point, sites)))}, rounding=None), name)
+    errors = {y: window.shifted(scale(-1, y)).cut(choices.of(y, "any").rows) for y in choices.setpoints}
+    return [cell.shifted(y) for y, cell in errors.items() if cell]
 
 
 def draw_cells(
-    canvas: Canvas, sites: Sequence[Vector], metric: Matrix | None, low: Array, high: Array
+    canvas: Canvas, problem: Problem, name: Name, sites: Sequence[Vector], low: Array, high: Array
 ) -> None:
     """They are cut off beyond the view from `low` to `high`; in space, at the hull."""
     if not 1 < len(sites) <= _MOST_CELLS[len(low)]:
         return
     ends = [to_vector(map(Fraction, (2 * a - b, 2 * b - a))) for a, b in zip(low, high, strict=True)]
     window = Polyhedron.hull(sites if len(low) == 3 else product(*ends))
-    canvas.walls(_cells(sites, metric, window), color=GREY, linewidth=0.7)
-    canvas.key("Voronoi cells in the metric" if metric else "Voronoi cells", color=GREY, linewidth=0.7)
+    canvas.walls(_chosen_cells(problem, name, window, sites), color=GREY, linewidth=0.7)
+    label = "Voronoi cells in the metric" if problem.metric else "Voronoi cells"
+    canvas.key("borders of the choice" if problem.choice else label, color=GREY, linewidth=0.7)
 
 
 def _family(canvas: Canvas, family: Family) -> None:

@@ -124,7 +124,7 @@ def _sets(figure: Figure, place: Any, scene: Scene, problem: Problem) -> list[Ca
     for index, (canvas, name) in enumerate(zip(canvases, shown, strict=True)):
         canvas.extent = extent
         view = canvas.finish(_labels(scene, "", "y"), MARGIN if scene.dimension < 3 else 0.02)
-        draw_cells(canvas, sites[index], problem.metric, *view)
+        draw_cells(canvas, problem, name, sites[index], *view)
         count = f" ({index + 1} of {len(problem.sets)})" if len(problem.sets) > len(shown) else ""
         canvas.axes.set_title(f"set “{plain(name, 24 - len(count))}”{count}", fontsize="medium")
         canvas.axes.tick_params(labelsize="small")
