@@ -9,7 +9,7 @@ from replay import final_error, squared
 import verify
 from verify import checker
 from verify._model.reasons import Reason
-from verify._search import effort, options
+from verify._search import effort, enclosures
 from verify._search.knowledge import Goal, Knowledge
 from verify._search.techniques.refinement import enclose
 from verify._search.workspace import Workspace
@@ -88,7 +88,7 @@ def test_a_cube_is_exact():
 
 @pytest.mark.slow
 def test_limits_need_no_vertices(monkeypatch):
-    monkeypatch.setattr(options, "MOST_LISTED_VERTICES", 10)
+    monkeypatch.setattr(enclosures, "_MOST_LISTED_VERTICES", 10)
     verdict = verify.certify(corners(6), limits=[("-5/6", "29/20")] * 6)
     assert (verdict.verdict, verdict.region) == ("proved", None) and verdict.inequalities
     assert verify.certify(corners(6), limits=[("-5/6", "1.44")] * 6).verdict == "refuted"
@@ -161,7 +161,7 @@ def test_edges_of_two_sets_that_nearly_align_still_give_a_bound():
 
 
 @pytest.mark.slow
-def test_a_polished_run_keeps_to_the_transitions():
+def test_a_run_keeps_to_the_transitions():
     solid = [[1, -5, 0], [4, -1, 9], [-8, 7, -1], [2, 9, -6]]
     points = [[-9, -6, 6], [2, -9, 1], [6, -8, -9], [-2, 1, -7], [-4, 1, -4], [9, -7, 6]]
     sets = {"a": {"polytope": solid}, "b": {"points": points}}

@@ -11,8 +11,8 @@ from replay import final_error, squared
 
 import verify
 from verify import checker
-from verify._search.runs.beams import Trail
-from verify._search.runs.laps import Orbit, detours, gaining_laps, likeliest
+from verify._search.runs.beams import Trace
+from verify._search.runs.loops import Orbit, detours, gaining_loops, likeliest
 
 TOLERANCE = Fraction(1, 1000)
 NYX8 = "08141e 0f2a3f 20394f f6d6bd c3a38a 997577 816271 4e495f"
@@ -80,30 +80,30 @@ def test_a_chain_of_cycles_refutes_a_little_less_in_repeated_blocks():
 UP = np.array([0.0, 1.0])
 
 
-def trail(moves, states, places=None, seed=0):
-    return Trail(seed, moves, np.array(places or [0] * len(states)), np.array(states, float))
+def trace(moves, states, places=None, seed=0):
+    return Trace(seed, moves, np.array(places or [0] * len(states)), np.array(states, float))
 
 
-def test_a_lap_gains_height_and_nearly_closes():
-    zigzag = trail([7, 8, 9], [[5, 0], [0, -1], [2, -1], [0.1, -0.999]])
-    (lap,) = gaining_laps(zigzag, UP)
-    assert (lap.lead_in, lap.moves) == ([7], [8, 9])
-    assert (lap.gain, lap.miss) == pytest.approx((0.001, 0.1))
+def test_a_loop_gains_height_and_nearly_closes():
+    zigzag = trace([7, 8, 9], [[5, 0], [0, -1], [2, -1], [0.1, -0.999]])
+    (loop,) = gaining_loops(zigzag, UP)
+    assert (loop.stem, loop.moves) == ([7], [8, 9])
+    assert (loop.gain, loop.miss) == pytest.approx((0.001, 0.1))
 
 
-def test_a_lap_ends_in_the_mode_that_it_began_in():
-    assert not list(gaining_laps(trail([7], [[0, 0], [0, 1]], places=[0, 1]), UP))
+def test_a_loop_ends_in_the_mode_that_it_began_in():
+    assert not list(gaining_loops(trace([7], [[0, 0], [0, 1]], places=[0, 1]), UP))
 
 
 def test_a_detour_is_closed_by_the_rest_of_the_orbit():
     orbit = Orbit([1, 2, 3], np.zeros(3, int), np.array([[0.0, 0], [2, 0], [4, 0]]))
-    (lap,) = detours([trail([8, 9], [[4, 0], [9, 0], [0.1, 0]], seed=2)], orbit)
-    assert (lap.seed, lap.moves, lap.gain) == (2, [8, 9, 1, 2], None)
+    (loop,) = detours([trace([8, 9], [[4, 0], [9, 0], [0.1, 0]], seed=2)], orbit)
+    assert (loop.seed, loop.moves, loop.gain) == (2, [8, 9, 1, 2], None)
 
 
 def test_no_word_is_tried_twice_however_rotated():
-    laps = list(gaining_laps(trail([1, 2, 1], [[0, 0], [9, 0], [0, 0.01], [9, 0.02]]), UP))
-    assert sorted(lap.moves for lap in laps) == [[1, 2], [2, 1]]
+    loops = list(gaining_loops(trace([1, 2, 1], [[0, 0], [9, 0], [0, 0.01], [9, 0.02]]), UP))
+    assert sorted(loop.moves for loop in loops) == [[1, 2], [2, 1]]
     tried = set()
-    assert [lap.moves for lap in likeliest(laps, 5, tried)] == [[2, 1]]
-    assert likeliest(laps, 5, tried) == []
+    assert [loop.moves for loop in likeliest(loops, 5, tried)] == [[2, 1]]
+    assert likeliest(loops, 5, tried) == []

@@ -25,7 +25,7 @@ from .._system.system import Cuts, System
 from ..checker._rules import claims
 from ..checker._rules.conclusions import Conclusions
 from . import invariants
-from .derivation import Derivation
+from .derivation import DerivationWriter
 
 Json = dict[str, Any]
 
@@ -81,7 +81,7 @@ def of_bound(
 
     # What the exact search found comes first. Lassos each add their own entries after that.
     by_runs = upper is not None and isinstance(upper.enclosure, ProvedPolyhedra)
-    derivation, peak = Derivation(), lower[1] if lower else None
+    derivation, peak = DerivationWriter(), lower[1] if lower else None
     if isinstance(peak, Witness):
         certificate["peak"] = derivation.peak(peak)
     if minimality and not by_runs:
@@ -106,15 +106,15 @@ def _without_a_step(problem: Problem, peak: InitialError, entries: list[Json]) -
 def _of_lassos(
     peak: RealError | None, minimality: Sequence[Sequence[object]] | None, entries: list[Json]
 ) -> Json:
-    from .._search.runs.plans import Course  # only a search that has loaded NumPy has any
+    from .._search.runs.plans import Lasso  # only a search that has loaded NumPy has any
     from .lassos import fact_of, peak_of
 
     evidence: Json = {"format": 2}
-    if isinstance(peak, Course):
+    if isinstance(peak, Lasso):
         evidence |= _cuts("inner_cuts", peak.system.cuts) | {"peak": peak_of(peak, entries)}
     if minimality:
         evidence["minimality"] = [
-            [fact_of(cast(Course, lasso), entries) for lasso in own] for own in minimality
+            [fact_of(cast(Lasso, lasso), entries) for lasso in own] for own in minimality
         ]
     return evidence
 

@@ -49,7 +49,7 @@ def _returning_shifts(loop: Loop, state: Vector) -> list[Vector] | None:
     return loop.program.shifts([state], no_shift) if loop.is_cycle else [no_shift] * len(loop.word)
 
 
-class Derivation:
+class DerivationWriter:
     def __init__(self) -> None:
         self._needs: dict[Fact, set[Vector]] = {}
         self._queue: list[tuple[int, Fact]] = []

@@ -5,15 +5,15 @@ from typing import Any
 
 from .._geometry.vectors import Vector, to_point
 from .._model.exact import count_json, point_json
-from .._runs.stages import Leg, Limit, Run
-from .._search.runs.plans import Course
+from .._runs.stages import Limit, Run, Segment
+from .._search.runs.plans import Lasso
 
 Json = dict[str, Any]
 
 
-def _steps(legs: Sequence[Leg], idle: Sequence[Sequence[bool]] | None = None) -> list[Json]:
+def _steps(segments: Sequence[Segment], idle: Sequence[Sequence[bool]] | None = None) -> list[Json]:
     written: list[Json] = []
-    for index, (word, choices) in enumerate(legs):
+    for index, (word, choices) in enumerate(segments):
         steps = [
             move.step(choice).to_json(member=False) for move, choice in zip(word.moves, choices, strict=True)
         ]
@@ -33,22 +33,22 @@ def _limit(limit: Limit) -> Json:
     d, runs = len(limit.orbit.state), (limit.orbit, limit.approach)
     idle = [
         [all(u[:d] == u[d : 2 * d] for u in alike) for alike in zip(one.choices, other.choices, strict=True)]
-        for one, other in zip(limit.orbit.legs, limit.approach.legs, strict=True)
+        for one, other in zip(limit.orbit.segments, limit.approach.segments, strict=True)
     ]
-    orbit, approach = (_run(run.state, _steps(run.legs, idle)) for run in runs)
+    orbit, approach = (_run(run.state, _steps(run.segments, idle)) for run in runs)
     return {"rule": "limit", "orbit": orbit, "approach": approach}
 
 
-def _up_to_the_last_run(lasso: Course, entries: list[Json]) -> tuple[int, Run]:
+def _up_to_the_last_run(lasso: Lasso, entries: list[Json]) -> tuple[int, Run]:
     """Appends entries. Returns the index of the last, and the steps that follow it."""
     assert lasso.start is not None
     first = next((stage.orbit if isinstance(stage, Limit) else stage for stage in lasso.stages), None)
-    name = first.legs[0].word.moves[0].name if first else lasso.start.name
+    name = first.segments[0].word.moves[0].name if first else lasso.start.name
     entries.append({"rule": "start", "set": name, "vertices": [point_json(to_point(lasso.state))]})
     run = Run(lasso.state, (), lasso.state)
     for stage in lasso.stages:
         if isinstance(stage, Run):
-            run = Run(run.state, run.legs + stage.legs, stage.end)
+            run = Run(run.state, run.segments + stage.segments, stage.end)
         else:
             entries.append(_limit(stage) | {"from": [_stepped(run, len(entries) - 1, entries)]})
             run = Run(stage.orbit.state, (), stage.orbit.state)
@@ -56,19 +56,19 @@ def _up_to_the_last_run(lasso: Course, entries: list[Json]) -> tuple[int, Run]:
 
 
 def _stepped(run: Run, source: int, entries: list[Json]) -> int:
-    if run.legs:
-        entries.append({"rule": "step", "from": [source], "runs": [_run(run.state, _steps(run.legs))]})
+    if run.segments:
+        entries.append({"rule": "step", "from": [source], "runs": [_run(run.state, _steps(run.segments))]})
     return len(entries) - 1
 
 
-def fact_of(lasso: Course, entries: list[Json]) -> int:
+def fact_of(lasso: Lasso, entries: list[Json]) -> int:
     """Appends entries, and returns the index of the one that holds the lasso's last state."""
     source, run = _up_to_the_last_run(lasso, entries)
     return _stepped(run, source, entries)
 
 
-def peak_of(lasso: Course, entries: list[Json]) -> Json:
+def peak_of(lasso: Lasso, entries: list[Json]) -> Json:
     source, run = _up_to_the_last_run(lasso, entries)
     last = lasso.stages[-1]
-    legs = last.orbit.legs if isinstance(last, Limit) else run.legs  # a peak needs a step
-    return {"from": [source], "run": _run(run.state, _steps(legs))}
+    segments = last.orbit.segments if isinstance(last, Limit) else run.segments  # a peak needs a step
+    return {"from": [source], "run": _run(run.state, _steps(segments))}

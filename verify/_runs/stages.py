@@ -14,7 +14,7 @@ class RepeatedWord(NamedTuple):
     times: int = 1
 
 
-class Leg(NamedTuple):
+class Segment(NamedTuple):
     """A part of a run: a word, with the choice that each of its moves makes in every pass."""
 
     word: RepeatedWord
@@ -23,18 +23,20 @@ class Leg(NamedTuple):
 
 class Run(NamedTuple):
     state: Vector
-    legs: tuple[Leg, ...]
+    segments: tuple[Segment, ...]
     end: Vector
 
     @classmethod
     def repeating(cls, move: Move, state: Vector, choice: Vector, times: int = 1) -> "Run":
         shift = sub(move.law.next_state(state + choice), state)
-        return cls(state, (Leg(RepeatedWord((move,), times), (choice,)),), add(state, scale(times, shift)))
+        return cls(
+            state, (Segment(RepeatedWord((move,), times), (choice,)),), add(state, scale(times, shift))
+        )
 
     @property
     def translates(self) -> bool:
         """Whether the same requests add the same to each state that the guards let through."""
-        moves = (move for word, _ in self.legs for move in word.moves)
+        moves = (move for word, _ in self.segments for move in word.moves)
         return all(move.law.translates and not any(move.law.clamped) for move in moves)
 
     def limits_on_repeats(self) -> Iterator[int]:
@@ -46,9 +48,9 @@ class Run(NamedTuple):
                     yield 1 + int((b - dot(a, step)) // closing)
 
     def steps(self) -> Iterator[tuple[Move, Vector]]:
-        """Of the first and the last pass of each leg: the move, and the state followed by the choice."""
+        """Of the first and the last pass of each segment: the move, and the state followed by the choice."""
         state = self.state
-        for word, choices in self.legs:
+        for word, choices in self.segments:
             before = [state]
             for move, choice in zip(word.moves, choices, strict=True):
                 before.append(move.law.next_state(before[-1] + choice))

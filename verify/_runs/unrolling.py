@@ -14,7 +14,7 @@ from .._system.dynamics import opening_of
 from .._system.system import System
 from .idling import Idling, NoFiniteRun
 from .replaying import handed_on, joined
-from .stages import Leg, Limit, RepeatedWord, Run
+from .stages import Limit, RepeatedWord, Run, Segment
 
 _MOST_STEPS, _GRACE_SHARE = 200_000, rational(1, 50)
 """How many steps a cycle may list, and the share of them after which its progress is held to account."""
@@ -37,8 +37,12 @@ class FiniteRun(NamedTuple):
 def unrolled(system: System, run: FiniteRun) -> Trajectory:
     """Raises `NoFiniteRun` if it is too long to write down."""
     problem, dynamics, idling = system.problem, system.problem.dynamics, Idling(system)
-    legs = (leg for stage in run.stages for leg in (stage.legs if isinstance(stage, Run) else _passes(stage)))
-    blocks = list(joined(map(_block, legs)))
+    segments = (
+        segment
+        for stage in run.stages
+        for segment in (stage.segments if isinstance(stage, Run) else _passes(stage))
+    )
+    blocks = list(joined(map(_block, segments)))
     holds_a_request = dynamics.can_rest and not (dynamics.state_is_error or problem.initial_is_state)
     if holds_a_request and run.first_set is not None and run.first_set != blocks[0].steps[0].set:
         blocks.insert(0, Block((idling.step(run.first_set, [run.state]),)))
@@ -56,9 +60,9 @@ def unrolled(system: System, run: FiniteRun) -> Trajectory:
     return Trajectory(to_point(start), tuple(blocks), last_error)
 
 
-def _block(leg: Leg) -> Block:
+def _block(segment: Segment) -> Block:
     """A hold is a block of its own unless it is part of a longer word."""
-    (moves, times), choices = leg
+    (moves, times), choices = segment
     if len(moves) == 1:
         return Block((moves[0].step(choices[0]),), times * moves[0].law.steps)
     pairs = list(zip(moves, choices, strict=True))
@@ -70,18 +74,18 @@ def _mean(runs: Sequence[Run], weights: Sequence[Number]) -> Run:
     def mean(vectors: Sequence[Vector]) -> Vector:
         return tuple(dot(tuple(weights), coordinates) for coordinates in zip(*vectors, strict=True))
 
-    legs = tuple(
-        Leg(alike[0].word, tuple(map(mean, zip(*(leg.choices for leg in alike), strict=True))))
-        for alike in zip(*(run.legs for run in runs), strict=True)
+    segments = tuple(
+        Segment(alike[0].word, tuple(map(mean, zip(*(segment.choices for segment in alike), strict=True))))
+        for alike in zip(*(run.segments for run in runs), strict=True)
     )
-    return Run(mean([run.state for run in runs]), legs, mean([run.end for run in runs]))
+    return Run(mean([run.state for run in runs]), segments, mean([run.end for run in runs]))
 
 
-def _repeated(legs: Sequence[Leg], times: int) -> Leg:
-    """Words do not nest, so those of the legs are written out."""
-    moves = tuple(move for word, _ in legs for move in word.moves * word.times)
-    choices = tuple(choice for word, own in legs for choice in own * word.times)
-    return Leg(RepeatedWord(moves, times), choices)
+def _repeated(segments: Sequence[Segment], times: int) -> Segment:
+    """Words do not nest, so those of the segments are written out."""
+    moves = tuple(move for word, _ in segments for move in word.moves * word.times)
+    choices = tuple(choice for word, own in segments for choice in own * word.times)
+    return Segment(RepeatedWord(moves, times), choices)
 
 
 def _rounded_down(share: Number) -> Number:
@@ -89,14 +93,14 @@ def _rounded_down(share: Number) -> Number:
     return share // grid * grid
 
 
-def _passes(limit: Limit) -> list[Leg]:
+def _passes(limit: Limit) -> list[Segment]:
     orbit, approach, pause, rate, reach = limit
     if orbit.state == approach.state:
         return []
-    folded = sum(len(leg.choices) for leg in orbit.legs)
-    written_out = sum(len(word.moves) * word.times * word.moves[0].law.steps for word, _ in orbit.legs)
+    folded = sum(len(segment.choices) for segment in orbit.segments)
+    written_out = sum(len(word.moves) * word.times * word.moves[0].law.steps for word, _ in orbit.segments)
     may_repeat = written_out <= _MOST_STEPS and orbit.translates
-    legs, done, listed = list[Leg](), rational(0), 0
+    segments, done, listed = list[Segment](), rational(0), 0
     while done < reach:
         gain, times = (1 - done) * rate, 1
         if pause is None:
@@ -109,13 +113,13 @@ def _passes(limit: Limit) -> list[Leg]:
                 times = min([int((reach - done) // gain), *run.limits_on_repeats()])
                 may_repeat = times * folded * _REPEAT_SHORTFALL > written_out
         if times * folded > written_out:
-            legs.append(_repeated(run.legs, times))
+            segments.append(_repeated(run.segments, times))
             listed += written_out
         else:
-            legs += run.legs
+            segments += run.segments
             times, listed = 1, listed + folded
         done += times * gain
         # The rest of the way takes at least as many steps for each halving of what remains.
         if listed > _MOST_STEPS * min(done + _GRACE_SHARE, 1):
             raise NoFiniteRun
-    return legs
+    return segments

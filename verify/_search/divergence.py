@@ -35,7 +35,7 @@ from .._system.dynamics import metric_of
 _Members = Mapping[Name, Sequence[Member]]
 
 
-class Cycle(NamedTuple):
+class DivergingCycle(NamedTuple):
     """Turns whose sets can follow each other, and whose excesses in the direction sum to more than zero."""
 
     turns: list[Turn]
@@ -63,7 +63,7 @@ def _requests_outside(members: Sequence[Member]) -> list[Turn]:
     return [Turn(member, x) for member in members for x in member.requests.vertices if x not in member.hull]
 
 
-def _fastest_alone(problem: Problem, outside: Sequence[Turn]) -> Cycle:
+def _fastest_alone(problem: Problem, outside: Sequence[Turn]) -> DivergingCycle:
     """Of requests whose sets can follow themselves."""
     shapes = {
         member: InMetric([(ConvexHull, member.hull.vertices)], metric_of(problem))
@@ -71,7 +71,7 @@ def _fastest_alone(problem: Problem, outside: Sequence[Turn]) -> Cycle:
     }
     drifts = {turn: sub(turn.request, shapes[turn.member].nearest(turn.request)) for turn in outside}
     turn = max(outside, key=lambda turn: shapes[turn.member].square(drifts[turn]))
-    return Cycle([turn], Metric(metric_of(problem)).weighted(drifts[turn]))
+    return DivergingCycle([turn], Metric(metric_of(problem)).weighted(drifts[turn]))
 
 
 def _heaviest_cycle(weights: Mapping[Name, Number], before: Mapping[Name, Sequence[Name]]) -> list[Name]:
@@ -105,17 +105,19 @@ def _directions(component: Sequence[Member]) -> Iterator[Vector]:
     yield from (normal for normal, _ in _sum_of_hulls(component).constraints if normal not in own)
 
 
-def _steepened(problem: Problem, members: _Members, names: Sequence[Name], direction: Vector) -> Cycle:
+def _steepened(
+    problem: Problem, members: _Members, names: Sequence[Name], direction: Vector
+) -> DivergingCycle:
     """Turns the direction towards the drift, which grows each time, until the two agree."""
     while True:
         turns = [farthest_turn(members[name], direction) for name in names]
         following = Metric(metric_of(problem)).weighted(drift_of(turns))
         if following == direction:
-            return Cycle(turns, direction)
+            return DivergingCycle(turns, direction)
         direction = following
 
 
-def _cycle_within(problem: Problem, members: _Members, names: Sequence[Name]) -> Cycle | None:
+def _cycle_within(problem: Problem, members: _Members, names: Sequence[Name]) -> DivergingCycle | None:
     """In a strongly connected component of the switching graph."""
     before = {name: [other for other in names if name in problem.successors(other)] for name in names}
     # All other sets have the excess zero in every direction.
@@ -133,7 +135,7 @@ def _cycle_within(problem: Problem, members: _Members, names: Sequence[Name]) ->
     return None
 
 
-def diverging_cycle(problem: Problem) -> Cycle | None:
+def diverging_cycle(problem: Problem) -> DivergingCycle | None:
     """None if there is none. Headroom only narrows the requests, so without `requests` there is none."""
     if problem.requests is None or not problem.dynamics.tracks_the_mean:
         return None
@@ -151,7 +153,7 @@ def diverging_cycle(problem: Problem) -> Cycle | None:
     return next(filter(None, (_cycle_within(problem, members, names) for names in in_order)), None)
 
 
-def _least_headroom(problem: Problem, cycle: Cycle | None) -> Fraction | None:
+def _least_headroom(problem: Problem, cycle: DivergingCycle | None) -> Fraction | None:
     """Headroom lowers a cycle's excess at an even rate. Each round takes just enough to end one cycle."""
     share = problem.headroom
     while cycle is not None:
@@ -164,7 +166,7 @@ def _least_headroom(problem: Problem, cycle: Cycle | None) -> Fraction | None:
     return share
 
 
-def described(problem: Problem, cycle: Cycle) -> Divergence:
+def described(problem: Problem, cycle: DivergingCycle) -> Divergence:
     """A cure is named only if the reader takes it together with the problem's other keys."""
     turns, direction = cycle
     has_members = any(feasible.has_members for feasible in problem.sets.values())

@@ -4,15 +4,16 @@ from collections.abc import Callable
 from math import inf
 
 from .._geometry.vectors import Vector, bits
-from . import options
 
 DEFAULT_EFFORT = 60.0
 """Without a time limit, the search gives up after so much work."""
+_LONGEST_RUN_BITS, _STEPS_ALWAYS_AFFORDED = 40_000, 4
+"""A run under a carry of many digits is kept so short that its numbers stay within this length."""
 
 
 def affordable_steps(factors: Vector) -> int:
     """Each step multiplies the error by one of these, such as the carry, and so adds its digits."""
-    return max(options.LONGEST_RUN_BITS // bits(factors), options.STEPS_ALWAYS_AFFORDED)
+    return max(_LONGEST_RUN_BITS // bits(factors), _STEPS_ALWAYS_AFFORDED)
 
 
 class Effort:

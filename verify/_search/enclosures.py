@@ -11,11 +11,13 @@ from .._system.dynamics import initial_pieces
 from .._system.moves import Move
 from .._system.system import Mode, System
 from .._system.translations import images
-from . import options
 from .objectives import Objective
 
 Regions = Mapping[Mode, Sequence[Polyhedron]]
 """For each mode, the convex pieces of a set of states."""
+
+_MOST_LISTED_VERTICES, _ROWS_LISTED_AT_ONCE = 6000, 32
+"""Past this many vertices an answer gives inequalities instead. They are counted every so many rows."""
 
 
 def inputs(mode: Mode, regions: Regions) -> list[Polyhedron]:
@@ -152,10 +154,10 @@ class ProvedPolyhedra(Enclosure):
         for piece in self.pieces.values():
             polytope = piece.outlined
             rest = [row for i, row in enumerate(piece.rows) if i not in piece.outline]
-            for first in range(0, len(rest), options.ROWS_LISTED_AT_ONCE):
-                if len(polytope.vertices) > options.MOST_LISTED_VERTICES:
+            for first in range(0, len(rest), _ROWS_LISTED_AT_ONCE):
+                if len(polytope.vertices) > _MOST_LISTED_VERTICES:
                     return None
-                polytope = polytope.cut(rest[first : first + options.ROWS_LISTED_AT_ONCE])
+                polytope = polytope.cut(rest[first : first + _ROWS_LISTED_AT_ONCE])
             regions.setdefault(piece.mode, []).append(polytope)
         return regions
 

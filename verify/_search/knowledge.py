@@ -6,7 +6,7 @@ from math import inf
 from types import MappingProxyType
 from typing import NamedTuple
 
-from .._geometry.vectors import Number, Vector, signed_axes
+from .._geometry.vectors import Number, Vector, rational, signed_axes
 from .._model.divergence import Divergence
 from .._model.dynamics import Box
 from .._model.image import Image
@@ -14,7 +14,6 @@ from .._model.problem import Problem
 from .._model.reasons import Reason
 from .._model.trajectory import Trajectory
 from .._system.system import System
-from . import options
 from .effort import Effort
 from .enclosures import Enclosure
 from .exact.facts import Source
@@ -25,6 +24,13 @@ Accepts = Callable[[Trajectory | Image, System | None], bool]
 
 A run that is made of moves comes with their system. Any other may pass too near to a curved border.
 """
+
+_MOST_AXES_TO_BRACKET = 2
+"""In more dimensions, a witness for each end of each range would cost several times that of the norm."""
+_NOISE_SHARE_OF_TOLERANCE = rational(1, 16)
+"""An upper bound that is worse by less than this may still replace another, for what it gains elsewhere."""
+FINEST_PRECISION, _PRECISION_FOR_LIMITS = 1e-8, 1e-6
+"""What floats aim for under a smaller tolerance, and where there is none."""
 
 
 class Goal(NamedTuple):
@@ -44,8 +50,8 @@ class Goal(NamedTuple):
     def precision(self) -> float:
         """The relative gap that floats aim for."""
         if self.limits:
-            return options.PRECISION_FOR_LIMITS
-        return max(float(min(self.tolerance, 1)), options.FINEST_PRECISION)
+            return _PRECISION_FOR_LIMITS
+        return max(float(min(self.tolerance, 1)), FINEST_PRECISION)
 
     def is_broken_by(self, error: Vector) -> bool:
         return any(objective.value(error) > limit for objective, limit in self.limits.items())
@@ -97,9 +103,7 @@ class Knowledge:
         """Those that get a witness. Where sets cannot rest, hulls often overstate just a range."""
         if self.goal.limits:
             return list(dict.fromkeys([NORM, *self.goal.limits]))
-        ranges_matter = (
-            not self.problem.dynamics.can_rest and self.problem.dimension <= options.MOST_AXES_TO_BRACKET
-        )
+        ranges_matter = not self.problem.dynamics.can_rest and self.problem.dimension <= _MOST_AXES_TO_BRACKET
         return self.reported if ranges_matter and not self.goal.convex_only else [NORM]
 
     @property
@@ -118,7 +122,7 @@ class Knowledge:
 
     @property
     def _noise(self) -> Number:
-        return self.goal.tolerance * options.NOISE_SHARE_OF_TOLERANCE
+        return self.goal.tolerance * _NOISE_SHARE_OF_TOLERANCE
 
     def _level(self, objective: Objective) -> Number | None:
         """The upper bound that would meet the goal: the limit, or the best witness plus the tolerance."""

@@ -46,7 +46,7 @@ def ranges_of(points: Sequence[Vector]) -> Box:
 
 
 class RealError(Protocol):
-    """An error that runs reach or approach: an exact `Witness`, a `Course` or an `InitialError`."""
+    """An error that runs reach or approach: an exact `Witness`, a `Lasso` or an `InitialError`."""
 
     @property
     def objective(self) -> Objective: ...

@@ -39,19 +39,17 @@ SCHEDULE = (
     Technique("cycles", growth.creeps, growth.close_cycles),
     Technique("exact-witnesses", growth.has_closed, growth.seek_witnesses),
     # From both sides, steered by floats.
-    Technique("backward", runs.has_no_witness, runs.take_first_step),
-    Technique("forward", runs.has_little_to_show, runs.run_forward),
+    Technique("greedy-runs", extremes.has_no_witness, extremes.take_first_step),
     Technique("templates", growth.has_not_closed, refinement.enclose),
     Technique("widening", extremes.floats_found_no_bound, extremes.widen),
     Technique("greedy-runs", extremes.errors_are_far, extremes.try_greedy_runs),
     Technique("plain-steps", growth.plain_steps_may_close, growth.take_plain_steps),
-    Technique("forward", runs.backward_may_be_slow, runs.run_forward),
     Technique("backward", Workspace.has_gap, runs.seek_near_the_bound, each_round=True),
+    Technique("forward", runs.bracket_is_wide, runs.run_forward),
     Technique("climbing", runs.backward_is_lost, runs.climb, each_round=True),
     Technique("bisection", runs.backward_has_failed, runs.seek_further_down, each_round=True),
     Technique("backward", runs.bound_may_be_reached, runs.seek_equal_witness),
     Technique("minimality", runs.template_may_be_minimal, runs.show_minimality),
-    Technique("growth", growth.may_close_after_all, growth.grow),
     # A hull may hold states that no run reaches.
     Technique("unions", growth.union_may_close, growth.grow_without_hulls),
     Technique("templates", refinement.is_unsettled, refinement.enclose),
@@ -65,7 +63,7 @@ SCHEDULE = (
     Technique("images", images.has_kernel, images.seek_worst),
     Technique("clamps", clamps.is_asked, lambda search: clamps.decide(search, run)),
 )
-_PARTS = ("guesses", "grading")
+_PARTS = ("guesses", "polishing", "grading", "zigzags", "boundary-walk")
 """These work within a technique, which asks `switches.is_on`."""
 SWITCHES = (*dict.fromkeys(technique.name for technique in SCHEDULE), *_PARTS)
 

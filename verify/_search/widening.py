@@ -12,7 +12,6 @@ from itertools import chain
 from .._geometry.polyhedron import Polyhedron
 from .._geometry.vectors import Number, Vector, bits, rational, signed_axes, to_vector
 from .._system.system import Mode, System, systems_of
-from . import options
 from .effort import Effort
 from .enclosures import Regions
 from .exact.search import ExactSearch
@@ -22,6 +21,16 @@ Hulls = dict[Mode, Polyhedron]
 
 _BITS_OF_A_CEILING = 4
 """For each dimension, as a multiple of those of the moves' numbers. It is a ratio of their products."""
+MOST_AXES_TO_GROW = 4
+"""In more dimensions, exact hulls cost too much to be tried at all."""
+_WIDENINGS, _STEPS_BEFORE_WIDENING = 40, 2
+"""How many rounds boxes may grow, and in how many of the first they do not leap."""
+_NARROWINGS, _NARROWED_VERTICES = 24, 64
+"""How many rounds an invariant set shrinks, unless one of its polytopes gets more vertices than this."""
+_WIDENING_BITS, _WIDENING_BITS_PER_INPUT_BIT = 4096, 4
+"""Either ends once its numbers are longer than these two allow."""
+_EFFORT_TO_WIDEN, _SECONDS_A_WIDENED_IMAGE = 2.0, 1e-4
+"""For growing and shrinking together, and what `Effort` charges for an image on a line."""
 
 
 def longest_bits(system: System) -> int:
@@ -44,12 +53,10 @@ class _Widening:
         self._system, self._d = system, system.problem.dimension
         self._seeds = [(mode, start.states) for mode in system.modes for start in mode.starts]
         self._seeds += [(target, move.image(start.states)) for start, move, target in system.entries]
-        self._effort, self._lasts = effort, effort.allowance(options.EFFORT_TO_WIDEN)
+        self._effort, self._lasts = effort, effort.allowance(_EFFORT_TO_WIDEN)
         self._bits = longest_bits(system)
         seed_bits = max(bits(vertex) for _, states in self._seeds for vertex in states.vertices)
-        self._most_bits = options.WIDENING_BITS + options.WIDENING_BITS_PER_INPUT_BIT * max(
-            self._bits, seed_bits
-        )
+        self._most_bits = _WIDENING_BITS + _WIDENING_BITS_PER_INPUT_BIT * max(self._bits, seed_bits)
 
     def _is_unwieldy(self, hulls: Hulls) -> bool:
         vertices = (vertex for hull in hulls.values() for vertex in hull.vertices)
@@ -58,7 +65,7 @@ class _Widening:
     def step(self, hulls: Hulls) -> Hulls:
         """The hulls of the first states, and of those one step on from these."""
         edges = [edge for edge in self._system.edges if edge.source in hulls]
-        self._effort.spent += options.SECONDS_A_WIDENED_IMAGE * len(edges) * self._d**2
+        self._effort.spent += _SECONDS_A_WIDENED_IMAGE * len(edges) * self._d**2
         points: dict[Mode, set[Vector]] = {mode: set() for mode in self._system.modes}
         for mode, states in chain(self._seeds, ((to, move.image(hulls[at])) for at, move, to in edges)):
             points[mode].update(states.vertices)
@@ -77,7 +84,7 @@ class _Widening:
         (carry,) = to_vector([self._system.problem.dynamics.carried])
         ceilings, hulls = self._ceilings(), self.step({})
         sides: dict[Mode, list[Number]] = {}
-        for done in range(options.WIDENINGS + len(self._system.modes)):
+        for done in range(_WIDENINGS + len(self._system.modes)):
             for mode, hull in hulls.items():
                 reached = list(map(hull.support, signed_axes(self._d)))
                 own = sides.setdefault(mode, reached)
@@ -85,7 +92,7 @@ class _Widening:
                     if new > old:
                         stops = [ceiling for ceiling in ceilings[side] if ceiling >= new]
                         stops += [old + (new - old) / (1 - carry)] if carry < 1 else []
-                        own[side] = min(stops) if stops and done > options.STEPS_BEFORE_WIDENING else new
+                        own[side] = min(stops) if stops and done > _STEPS_BEFORE_WIDENING else new
             boxes = {mode: _box(self._d, own) for mode, own in sides.items()}
             yield boxes
             hulls = self.step(boxes)
@@ -99,10 +106,10 @@ class _Widening:
         return None
 
     def narrowed(self, hulls: Hulls) -> Hulls:
-        for _ in range(options.NARROWINGS):
+        for _ in range(_NARROWINGS):
             smaller = self.step(hulls)
             size = max(len(hull.vertices) for hull in smaller.values())
-            if size > options.NARROWED_VERTICES or self._is_unwieldy(smaller) or _lie_within(hulls, smaller):
+            if size > _NARROWED_VERTICES or self._is_unwieldy(smaller) or _lie_within(hulls, smaller):
                 break
             hulls = smaller
         return hulls
@@ -111,11 +118,7 @@ class _Widening:
 def _of_the_plain_loop(system: System, effort: Effort) -> Iterator[Hulls]:
     """The minimal set of the paper's dynamics. Narrower requests, a leak or an idle clamp mostly keep it."""
     problem = system.problem
-    if (
-        problem.dynamics.can_rest
-        or problem.dwell is not None
-        or problem.dimension > options.MOST_AXES_TO_GROW
-    ):
+    if problem.dynamics.can_rest or problem.dwell is not None or problem.dimension > MOST_AXES_TO_GROW:
         return
     plain = replace(problem, requests=None, headroom=Fraction(0), carry=Fraction(1), clamp=None, kernel=None)
     inner, _ = systems_of(replace(plain, transitions=None))

@@ -28,8 +28,8 @@ class Cell(NamedTuple):
     has_parameter: bool = False
     borders: tuple[Row, ...] = ()
     """Further conditions, on the error followed by all of the choice but x."""
-    patch: curved.Patch | None = None
-    """What a cell with `borders` is made from."""
+    rivals: tuple[Vector, ...] = ()
+    """For each border, the point of another part that the setpoint must beat."""
 
 
 class Cells(NamedTuple):
@@ -161,14 +161,14 @@ def _curved_cells(parts: list[Polyhedron], requests: Polyhedron, setting: Settin
         if coarse:
             errors = patch.cone.cut(curved.on_errors_alone(rows, lifted, for_all=False))
             return Cell((requests, patch.setpoints), errors)
-        return Cell((requests, lifted), patch.cone, borders=tuple(rows), patch=patch)
+        return Cell((requests, lifted), patch.cone, borders=tuple(rows), rivals=patch.probes)
 
     def inner(patch: curved.Patch) -> Cell:
         rows = curved.tangents(patch, metric)
         if coarse:
             errors = patch.cone.cut(curved.on_errors_alone(rows, patch.setpoints, for_all=True))
             return Cell((requests, patch.setpoints), errors)
-        return Cell((requests, patch.setpoints), patch.cone, borders=tuple(rows), patch=patch)
+        return Cell((requests, patch.setpoints), patch.cone, borders=tuple(rows), rivals=patch.tangent_points)
 
     def inner_cells() -> list[Cell]:
         no_error = Polyhedron.hull([zero(requests.ambient_dim)])

@@ -7,9 +7,8 @@ lies below it, for the inner ones. Both are off by the square of the fragments' 
 the worst run passes are enough.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from functools import reduce
-from itertools import starmap
 from typing import NamedTuple
 
 from .._geometry.metric import Metric
@@ -17,8 +16,6 @@ from .._geometry.polyhedron import Polyhedron, Row
 from .._geometry.vectors import Number, Vector, centroid, dot, scale, sub, unit
 
 _FIRST_HALVINGS = 2
-MOST_FRAGMENTS = 250
-"""Each has a row for every other, so the work grows with their square."""
 
 
 class Cut(NamedTuple):
@@ -39,18 +36,17 @@ class Patch(NamedTuple):
 
     setpoints: Polyhedron
     cone: Polyhedron
-    rivals: dict[int, Polyhedron]
-    fragment: int
+    rivals: list[Polyhedron]
 
     @property
-    def tangent_points(self) -> list[Vector]:
+    def tangent_points(self) -> tuple[Vector, ...]:
         """The rivals' vertices, one for each inner border."""
-        return [vertex for rival in self.rivals.values() for vertex in rival.vertices]
+        return tuple(vertex for rival in self.rivals for vertex in rival.vertices)
 
     @property
-    def probes(self) -> list[Vector]:
+    def probes(self) -> tuple[Vector, ...]:
         """The same, one for each outer border."""
-        return sorted(set(self.tangent_points))
+        return tuple(sorted(set(self.tangent_points)))
 
 
 def fragments_of(parts: Sequence[Polyhedron], cuts: Sequence[Cut]) -> list[Fragment]:
@@ -83,48 +79,19 @@ def first_cuts(parts: Sequence[Polyhedron], rounds: int = _FIRST_HALVINGS) -> li
     return cuts
 
 
-def finer_cuts(
-    parts: Sequence[Polyhedron],
-    cuts: Sequence[Cut],
-    borders: Sequence[tuple[Patch, int, Number]],
-    least_gain: float,
-) -> list[Cut]:
-    """Halves the fragments at some outer borders, each of which comes with the weight of its offset."""
-    fragments, gains = fragments_of(parts, cuts), dict[Cut, Number]()
-    for patch, border, weight in borders:
-        probe = patch.probes[border]
-        beside = [(index, rival) for index, rival in patch.rivals.items() if probe in rival.vertices]
-        for index, polytope in ((patch.fragment, patch.setpoints), *beside):
-            cut, width = halving(index, polytope)
-            gains[cut] = gains.get(cut, 0) + weight * width**2 / 4  # how far a chord is from its parabola
-    worthwhile = sorted((cut for cut, gain in gains.items() if gain > least_gain), key=lambda cut: gains[cut])
-    best_of_each = list({cut.fragment: cut for cut in worthwhile}.values())
-    return best_of_each if len(fragments) + len(best_of_each) <= MOST_FRAGMENTS else []
-
-
-def cuts_at(parts: Sequence[Polyhedron], cuts: Sequence[Cut], points: Iterable[Vector]) -> list[Cut]:
-    """Halves the fragments that hold some points."""
-    fragments, wanted = fragments_of(parts, cuts), set(points)
-    holders = (
-        (i, polytope) for i, (_, polytope) in enumerate(fragments) if any(p in polytope for p in wanted)
-    )
-    halvings = [cut for cut, width in starmap(halving, holders) if width]
-    return halvings if len(fragments) + len(halvings) <= MOST_FRAGMENTS else []
-
-
 def patches(parts: Sequence[Polyhedron], cuts: Sequence[Cut], metric: Metric) -> Iterator[Patch]:
     fragments, d = fragments_of(parts, cuts), parts[0].ambient_dim
     for index, part in enumerate(parts):
-        own = {i: polytope for i, (owner, polytope) in enumerate(fragments) if owner == index}
-        rivals = {i: polytope for i, (owner, polytope) in enumerate(fragments) if owner != index}
+        own = [polytope for owner, polytope in fragments if owner == index]
+        rivals = [polytope for owner, polytope in fragments if owner != index]
         for vertices, tight in part.faces():
             face, cone = Polyhedron.hull(vertices), metric.normal_cone((a for a, _ in tight), d)
             if not tight:  # inside a solid part there is no error, and nothing can be nearer
-                yield Patch(face, cone, {}, index)
+                yield Patch(face, cone, [])
                 continue
-            pieces = ((i, face & fragment) for i, fragment in own.items())
-            whole = {piece.vertices: (i, piece) for i, piece in pieces if piece.affine_dim == face.affine_dim}
-            yield from (Patch(piece, cone, rivals, i) for i, piece in whole.values())
+            pieces = (face & fragment for fragment in own)
+            whole = {piece.vertices: piece for piece in pieces if piece.affine_dim == face.affine_dim}
+            yield from (Patch(piece, cone, rivals) for piece in whole.values())
 
 
 def chords(patch: Patch, metric: Metric) -> list[Row]:
@@ -145,7 +112,7 @@ def tangents(patch: Patch, metric: Metric) -> list[Row]:
     """Sufficient conditions, on e and y end to end, from ‖p − y‖² ≥ 2⟨w, p − y⟩ − ‖w‖² for any w."""
     base, middle = patch.setpoints.vertices[0], centroid(patch.setpoints.vertices)
     rows = []
-    for rival in patch.rivals.values():
+    for rival in patch.rivals:
         w = min((sub(p, middle) for p in rival.vertices), key=metric.square)
         slope = scale(2, metric.weighted(w))
         for p in rival.vertices:

@@ -1,6 +1,6 @@
 """What the dynamics mean to the search: what a step does, and where runs start.
 
-`holds.py` adds what `dwell` does to the order of the steps, and `stepping.py` takes single steps in numbers.
+`holds.py` adds what `dwell` does to the order of the steps, and `_runs` takes single steps in numbers.
 """
 
 from collections.abc import Iterator, Sequence

@@ -44,6 +44,16 @@ class Law(NamedTuple):
         return all(row[:d] == unit(d, axis) for axis, row in enumerate(self.next_state.matrix))
 
 
+class Contact(NamedTuple):
+    """A step that a curved border holds back: its set, its point z, and the setpoint that z is given."""
+
+    name: Name
+    point: Vector
+    setpoint: Vector
+    rival: Vector
+    """The point of another part that the setpoint only just beats."""
+
+
 class Move:
     def __init__(self, name: Name, cell: Cell, law: Law) -> None:
         self.name, self.cell, self.law = name, cell, law
@@ -107,6 +117,21 @@ class Move:
         parameter = to_fraction(choice[2 * d]) if self.cell.has_parameter else None
         return Step(
             self.name, to_point(choice[:d]), to_point(choice[d : 2 * d]), parameter, self.cell.heaters
+        )
+
+    @property
+    def first_border(self) -> int:
+        """The rows of the guard from this one on are the cell's `borders`."""
+        return len(self.relation.guard) - len(self.cell.borders)
+
+    def contact(self, row: int, step: Vector) -> Contact:
+        """At one of those rows. The step is the state followed by the choice."""
+        setpoint = step[2 * self._d : 3 * self._d]
+        return Contact(
+            self.name,
+            add(self.law.error(step), setpoint),
+            setpoint,
+            self.cell.rivals[row - self.first_border],
         )
 
     def choices_from(self, state: Vector) -> Sequence[Vector]:

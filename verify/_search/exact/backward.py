@@ -9,18 +9,53 @@ itself is tried as a cycle. When a polytope meets a known fact, the way is repla
 import heapq
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import count
+from operator import mul
 from typing import NamedTuple
 
 from ..._geometry.polyhedron import Polyhedron
-from ..._geometry.vectors import centroid, zero
+from ..._geometry.vectors import Vector, centroid, dot, rational, scale, sub, towards, zero
 from ..._system.moves import Move
 from ..._system.translations import images
-from .. import options
 from .components import Component
 from .facts import Fact, Source, StepFact, slide
 from .loops import Loop, as_path, period
 from .paths import Path
-from .steering import Gauge, trimmed, without_rim
+
+_FLOAT_SAFE = 10**100
+_DIGITS = 13
+"""Gauges that differ by rounding alone should tie."""
+_SECONDS_AN_ACTION = 2e-5
+"""What `Effort` charges, for each axis squared."""
+_NODES_PER_CYCLE = 8
+"""A search may try one new cycle for so many nodes of its budget, since each costs linear programs."""
+_BACKWARD_HISTORY = 32
+"""How many of the words that follow a node are searched for a period."""
+_RIM_SHARE = rational(1, 32)
+"""How much of the way from its boundary to its centre counts as a polytope's rim."""
+
+
+class _Gauge:
+    """How far out states lie in a polytope, in floats: 0 at a centre and 1 on its boundary."""
+
+    def __init__(self, polytope: Polyhedron, centre: Vector) -> None:
+        self._centre = centre
+        self._unit = rational(max(abs(c) for v in polytope.vertices for c in sub(v, centre)) or 1)
+        slacks = [(a, b - dot(a, centre)) for a, b in polytope.constraints]
+        sides = [scale(self._unit / slack, a) for a, slack in slacks if slack > 0]
+        self._sides = [[float(c) for c in side] for side in sides if max(map(abs, side)) < _FLOAT_SAFE]
+
+    def of(self, point: Vector) -> float:
+        offset = [float(c / self._unit) for c in sub(point, self._centre)]
+        if len(offset) == 2:  # spelt out, since the planar search spends a tenth of its time here
+            x, y = offset
+            heights = [a * x + b * y for a, b in self._sides]
+        else:
+            heights = [sum(map(mul, side, offset)) for side in self._sides]
+        return round(max(heights, default=0.0), _DIGITS)
+
+    def least(self, states: Polyhedron) -> float:
+        """About the least over a polytope."""
+        return min(map(self.of, (*states.vertices, centroid(states.vertices))))
 
 
 class Node(NamedTuple):
@@ -33,16 +68,16 @@ class Node(NamedTuple):
     path: Path = ()
     """The action, as it would appear in a cycle."""
 
-    def onward(self) -> Iterator[tuple[Path, "Node"]]:
-        """The next few nodes of this component, each with the path that leads there."""
+    def ahead(self) -> Path:
+        """Through the next few nodes of this component."""
         node = self
         path: Path = ()
-        while node.next and node.next.component is self.component and len(path) < options.BACKWARD_HISTORY:
+        while node.next and node.next.component is self.component and len(path) < _BACKWARD_HISTORY:
             node, path = node.next, path + node.path
-            yield path, node
+        return path
 
 
-class BackwardSearch:
+class ExactBackwardSearch:
     """One search. It stays within the enclosures, tries the `hints` at every node, and expands `budget`."""
 
     def __init__(
@@ -52,9 +87,9 @@ class BackwardSearch:
         budget: int,
     ) -> None:
         self._enclosures, self._hints = enclosures, hints
-        self._nodes_left, self._cycles_left = budget, budget // options.NODES_PER_CYCLE
+        self._nodes_left, self._cycles_left = budget, budget // _NODES_PER_CYCLE
         self._gauges = {
-            component: Gauge(enclosure, component.starts[0].body.inner_point())
+            component: _Gauge(enclosure, component.starts[0].body.inner_point())
             for component, enclosure in enclosures.items()
         }
         self._seen: dict[Component, list[Polyhedron]] = {component: [] for component in enclosures}
@@ -66,9 +101,11 @@ class BackwardSearch:
         arrival = count()
         queue = [(0.0, next(arrival), target) for target in targets]
         while queue and self._nodes_left > 0:
-            node = self._admitted(heapq.heappop(queue)[2])
-            if node is None or node.component.effort.is_spent:
+            node = heapq.heappop(queue)[2]
+            seen = self._seen[node.component]
+            if node.component.effort.is_spent or any(node.states <= earlier for earlier in reversed(seen)):
                 continue
+            seen.append(node.states)
             self._nodes_left -= 1
             facts = [source for feed in node.component.feeds for source in known.get(feed, ())]
             for source in (*node.component.starts, *facts):
@@ -80,34 +117,6 @@ class BackwardSearch:
                 heapq.heappush(queue, (depth, next(arrival), earlier))
         return None
 
-    def _admitted(self, node: Node) -> Node | None:
-        """The node as it will be expanded, unless an earlier one has dealt with its states."""
-        seen, whole = self._seen[node.component], node.states
-        if any(whole <= earlier for earlier in reversed(seen)):
-            return None
-        node = node._replace(states=trimmed(whole, self._gauges[node.component]))
-        if node.states.affine_dim > 2:
-            # Above the plane ever new slivers appear at the rim, and would keep the search in one place.
-            interior = without_rim(node.states)
-            is_sliver = any(interior <= earlier for earlier in reversed(seen))
-            if is_sliver and not self._closes_new_cycle(node, interior):
-                return None
-        seen.append(whole)
-        return node
-
-    def _closes_new_cycle(self, node: Node, interior: Polyhedron) -> bool:
-        """Whether the way from a node comes back to about where it is, only further out, by a new cycle."""
-        gauge, loops = self._gauges[node.component], node.component.loops
-        for path, later in node.onward():
-            if later is node.next or not interior <= later.states:
-                continue
-            gains = gauge.least(node.states) < gauge.least(later.states)
-            if not gains or path in loops.cycles or self._cycles_left <= 0:
-                return False
-            self._cycles_left -= 1
-            return loops.learn_cycle(path, node.states, self._enclosures[node.component]) is not None
-        return False
-
     def _predecessors(self, node: Node) -> Iterator[Node]:
         own = node.component
         for component in (own, *own.earlier) if own.cyclic else own.earlier:
@@ -116,7 +125,7 @@ class BackwardSearch:
             if not target:
                 continue
             for action, states in self._preimages(component, node, target):
-                component.effort.spent += options.SECONDS_A_PREIMAGE * target.ambient_dim**2
+                component.effort.spent += _SECONDS_AN_ACTION * target.ambient_dim**2
                 if not states or (component is own and states <= target):
                     continue
                 enclosed = states & enclosure
@@ -131,7 +140,7 @@ class BackwardSearch:
             if in_region:
                 states = loop.sweep(in_region, loop.anchor_in(self._enclosures[component]), backward=True)
                 # From the rim of its region a cycle may be unable to push.
-                yield loop, without_rim(states) if loop.is_cycle else states
+                yield loop, _without_rim(states) if loop.is_cycle else states
         inverses = [move.translation.inverse for move in component.moves]
         yield from zip(component.moves, images(inverses, target), strict=True)
 
@@ -144,8 +153,7 @@ class BackwardSearch:
             groups.append([move for move in near if point in move.translation.fixed_states])
         found = [*self._hints[component], *(loops.resting(group) for group in groups if group)]
 
-        ahead = max((path for path, _ in node.onward()), key=len, default=())
-        repeated = period(ahead) if component is node.component else ()
+        repeated = period(node.ahead()) if component is node.component else ()
         if repeated:
             found.append(loops.resting(move for part in repeated for move in part.moves))
             if self._cycles_left > 0 and repeated not in loops.cycles:
@@ -168,7 +176,11 @@ class BackwardSearch:
             wanted = fact.body & node.next.states
             if not wanted:
                 return None
-            wanted = trimmed(wanted, self._gauges[node.component])
             fact.body = wanted | origin if origin <= fact.body else wanted  # zero is the best anchor
             source, node = fact, node.next
         return node.component, source
+
+
+def _without_rim(states: Polyhedron) -> Polyhedron:
+    centre = states.inner_point()
+    return Polyhedron.hull(towards(vertex, centre, _RIM_SHARE) for vertex in states.vertices)

@@ -11,12 +11,22 @@ from itertools import compress
 from ..._geometry.polyhedron import Polyhedron, which_hold
 from ..._geometry.vectors import Vector, bits, dot
 from ..._system.moves import Move
-from .. import options
+from .. import switches
 from .boundary import facts_at_corner
-from .cell_groups import groups_that_slide, one_step_suffices
 from .components import Component
 from .facts import Fact, HullOfFacts, SlideFact, StepFact, origin, slide, steps, word_of
 from .loops import Loop
+
+_VERTEX_BITS_PER_CORNER = 2
+"""Added too, since each vertex of a chain along the boundary is a little longer than the one before."""
+_ROUNDS_PER_DOUBLING = 3
+"""How often that length doubles while vertices are passed over, so that no true one is refused for ever."""
+_MANY_VERTICES = 40
+"""From here on, it is cheaper to work on a polygon corner by corner than as a whole."""
+_VISITS_PER_VERTEX = 8
+"""How long one walk along the boundary may be. It must end even if a corner creeps."""
+_SECONDS_A_VERTEX = 2e-6
+"""What `Effort` charges for a fact, for each vertex of the hull and each axis squared."""
 
 
 class ConvexGrowth:
@@ -29,8 +39,6 @@ class ConvexGrowth:
         self._rounds = 0
         self._vertex_bits = vertex_bits
         self._passed_over_a_vertex = False
-        self.real: list[Fact] = []
-        """Some of the facts that rest on no hull."""
         self.moving: list[Vector] = []
         """Points that the last round's steps reached for the first time."""
 
@@ -56,12 +64,12 @@ class ConvexGrowth:
         if fact is None:
             return False
         known = self._hull.body if self._hull else fact.body
-        self._component.effort.spent += options.SECONDS_A_VERTEX * len(known.vertices) * known.ambient_dim**2
+        self._component.effort.spent += _SECONDS_A_VERTEX * len(known.vertices) * known.ambient_dim**2
         if self._hull and fact.body <= known:
             return False
         vertices: Sequence[Vector] = fact.body.vertices
         if self._hull and not whole:
-            longest = self._vertex_bits + options.VERTEX_BITS_PER_CORNER * len(self._visited)
+            longest = self._vertex_bits + _VERTEX_BITS_PER_CORNER * len(self._visited)
             vertices = [vertex for vertex in vertices if bits(vertex) <= longest]
             self._passed_over_a_vertex |= len(vertices) < len(fact.body.vertices)
         for vertex in vertices:
@@ -75,8 +83,6 @@ class ConvexGrowth:
         before = self.hull.body
         self._rounds += 1
         self._passed_over_a_vertex = False
-        if self._rounds == 1 and before.ambient_dim > 2:
-            self._slide_from_start()
         active = self._step_in_every_cell()
         if not active:
             return False
@@ -84,9 +90,10 @@ class ConvexGrowth:
         for loop in useful:
             self.absorb(slide(self.hull, loop))
         self._zigzag([v for v in self.hull.body.vertices if v not in before], active, tried=set(useful))
-        if before.ambient_dim == 2 and len(self.hull.body.vertices) > options.MANY_VERTICES:
+        has_many_corners = before.ambient_dim == 2 and len(self.hull.body.vertices) > _MANY_VERTICES
+        if has_many_corners and switches.is_on("boundary-walk"):
             self._walk_the_boundary()
-        doubling_is_due = self.hull.body <= before or self._rounds % options.ROUNDS_PER_DOUBLING == 0
+        doubling_is_due = self.hull.body <= before or self._rounds % _ROUNDS_PER_DOUBLING == 0
         if self._passed_over_a_vertex and doubling_is_due:
             self._vertex_bits *= 2
         return True
@@ -102,19 +109,9 @@ class ConvexGrowth:
                 active.append(fact.move)
         return active
 
-    def _slide_from_start(self) -> None:
-        """Slide in all small groups of cells at once. This finds far corners that no vertex leads to."""
-        start = self._component.starts[0]
-        if one_step_suffices(self._component):
-            return
-        for loop in groups_that_slide(self._component, lambda: self.hull.body):
-            fact = slide(start, loop)
-            if fact is not None and self.absorb(fact):
-                self.real = [other for other in self.real if not other.body <= fact.body] + [fact]
-
     def _zigzag(self, fresh: Sequence[Vector], active: Sequence[Move], tried: set[Loop]) -> None:
         """Slide each new vertex on in several cells at once, the farthest first."""
-        for vertex in sorted(fresh, key=lambda v: -dot(v, v)):
+        for vertex in sorted(fresh, key=lambda v: -dot(v, v)) if switches.is_on("zigzags") else ():
             for loop in self._zigzags_at(vertex, active):
                 if not self.hull.body.has_vertex(vertex):
                     break
@@ -152,7 +149,7 @@ class ConvexGrowth:
         With many sets, each vertex comes from the one before by a different set, and a whole round would
         advance such a chain by a link or two.
         """
-        for _ in range(options.VISITS_PER_VERTEX * len(self.hull.body.vertices)):
+        for _ in range(_VISITS_PER_VERTEX * len(self.hull.body.vertices)):
             before = self.hull
             pending = [vertex for vertex in before.body.vertices if vertex not in self._visited]
             if not pending:

@@ -17,8 +17,14 @@ from ..._geometry.polyhedron import Polyhedron
 from ..._geometry.vectors import Vector, scale, zero
 from ..._runs.stages import RepeatedWord
 from ..._system.moves import Move
-from .. import options
 from .paths import Path, PathProgram
+
+_PLANAR_REGION_PROGRAMS, _SOLID_REGION_PROGRAMS = 200, 16
+"""Linear programs for the region of a cycle. In the plane it is wanted whole; above, a part must do."""
+_ZIGZAG_PASSES = 32
+"""How many passes stand for a slide in several cells, when it is part of a cycle."""
+_MOST_PASSES = 128
+"""For a slide in one cell, at most so many. Every pass is written out in the certificate."""
 
 
 class Loop:
@@ -99,27 +105,10 @@ class Loops:
             if not nearby:
                 return None
             planar = enclosure.affine_dim <= 2
-            budget = options.PLANAR_REGION_PROGRAMS if planar else options.SOLID_REGION_PROGRAMS
+            budget = _PLANAR_REGION_PROGRAMS if planar else _SOLID_REGION_PROGRAMS
             region = nearby | program.fixed_states(enclosure.box(2), budget)
-            self.cycles[path] = Loop(_shortened(path, region), region)
+            self.cycles[path] = Loop(path, region)
         return self.cycles[path]
-
-
-def _shortened(path: Path, region: Polyhedron) -> Path:
-    """The path with no more passes than the cycle needs, which keeps certificates and trajectories short."""
-    if region.affine_dim > 2:
-        return path
-    no_shift = zero(region.ambient_dim)
-    for index, part in enumerate(path):
-        if part.times <= options.PASSES_WORTH_CUTTING:
-            continue
-        for times in options.FEWER_PASSES:
-            shorter = (*path[:index], RepeatedWord(part.moves, min(times, part.times)), *path[index + 1 :])
-            program = PathProgram(shorter)
-            if all(program.shifts([vertex], no_shift) is not None for vertex in region.vertices):
-                path = shorter
-                break
-    return path
 
 
 def as_path(action: Move | Loop, start: Polyhedron, end: Polyhedron) -> Path:
@@ -131,13 +120,13 @@ def as_path(action: Move | Loop, start: Polyhedron, end: Polyhedron) -> Path:
     word = action.word
     if not all(move.translation.one_sided for move in word):
         # Along a face, equal requests soon stop moving the state, so the first and the last are free.
-        return RepeatedWord(word), RepeatedWord(word, options.ZIGZAG_PASSES), RepeatedWord(word)
+        return RepeatedWord(word), RepeatedWord(word, _ZIGZAG_PASSES), RepeatedWord(word)
     if len(word) > 1:
-        return (RepeatedWord(word, options.ZIGZAG_PASSES),)
+        return (RepeatedWord(word, _ZIGZAG_PASSES),)
     strides = [(a, b) for a, b in word[0].translation.shifts.constraints if b > 0]
     needed = max([0, *((end.support(a) + start.support(scale(-1, a))) // b for a, b in strides)])
     ample = 2 << int(needed).bit_length()  # a power of two, so that like slides give the same path
-    return (RepeatedWord(word, min(ample, options.MOST_PASSES)),)
+    return (RepeatedWord(word, min(ample, _MOST_PASSES)),)
 
 
 def period(path: Sequence[RepeatedWord]) -> Path:

@@ -11,12 +11,22 @@ from ..._geometry.polyhedron import Polyhedron
 from ..._geometry.unions import covered, hull_of
 from ..._geometry.vectors import bits
 from ..._runs.stages import RepeatedWord
-from .. import options
 from ..objectives import Objective
 from .components import Component
 from .facts import CoverFact, Fact, HullOfFacts, StartFact, StepFact, slide, steps
 from .loops import Loop, as_path, period
 from .witnesses import Witness, best_witness
+
+_UNION_ROUNDS = 39
+"""A union that has not closed by then is creeping."""
+_PLANAR_PIECES, _SOLID_PIECES = 48, 12
+"""The cost of a test for cover grows steeply with the number of pieces, above the plane most of all."""
+_PLANAR_EXTRA_BITS, _SOLID_EXTRA_BITS = 1000, 100
+"""How much longer than those of the convex set a union's numbers may get before it counts as creeping."""
+_UNION_HISTORY = 24
+"""How many of the words that led to a piece are searched for a period."""
+_SECONDS_A_PIECE = 5e-5
+"""What `Effort` charges for a fact, for each piece of the union and each axis squared."""
 
 
 class UnionGrowth:
@@ -45,7 +55,7 @@ class UnionGrowth:
     def run(self) -> Iterator[str]:
         """Step and slide from the pieces that are new, until there are none or the union grows unwieldy."""
         rounds = 0
-        while not self.closed and rounds < options.UNION_ROUNDS:
+        while not self.closed and rounds < _UNION_ROUNDS:
             rounds += 1
             fresh, self._fresh = self._fresh, []
             for source in sorted(fresh, key=lambda fact: -fact.serial):
@@ -60,7 +70,7 @@ class UnionGrowth:
 
     def _absorb(self, fact: Fact | None) -> bool:
         """Add a fact, joined with every piece with which its hull adds nothing. True when it is new."""
-        self.component.effort.spent += options.SECONDS_A_PIECE * len(self.facts) * self._hull.ambient_dim**2
+        self.component.effort.spent += _SECONDS_A_PIECE * len(self.facts) * self._hull.ambient_dim**2
         if fact is None or covered(fact.body, self.pieces):
             return False
         self._keep(fact)
@@ -92,8 +102,8 @@ class UnionGrowth:
 
     def _unwieldy(self) -> bool:
         planar = self._hull.affine_dim <= 2
-        most_pieces = options.PLANAR_PIECES if planar else options.SOLID_PIECES
-        extra_bits = options.PLANAR_EXTRA_BITS if planar else options.SOLID_EXTRA_BITS
+        most_pieces = _PLANAR_PIECES if planar else _SOLID_PIECES
+        extra_bits = _PLANAR_EXTRA_BITS if planar else _SOLID_EXTRA_BITS
         longest = max(map(bits, self._hull.vertices)) + extra_bits
         return len(self.facts) > most_pieces or max(map(bits, self.facts[-1].body.vertices)) > longest
 
@@ -123,7 +133,7 @@ class UnionGrowth:
     def _history(self, fact: Fact) -> list[RepeatedWord]:
         """The words of this component that led to a fact, the latest first."""
         history: list[RepeatedWord] = []
-        while len(history) < options.UNION_HISTORY and not isinstance(fact, StartFact):
+        while len(history) < _UNION_HISTORY and not isinstance(fact, StartFact):
             if isinstance(fact, CoverFact):
                 fact = max(fact.parts, key=lambda part: part.serial)
                 continue

@@ -12,7 +12,6 @@ from ..._geometry.programs import ExactProgram
 from ..._geometry.vectors import Number, Vector, add, dot, signed_axes, zero
 from ..._runs.stages import RepeatedWord
 from ..._system.translations import GuardedTranslation
-from .. import options
 
 _Sum = dict[int, Number]
 """A sum of multiples of the program's variables, which are vectors, by their indices."""
@@ -22,6 +21,9 @@ _FREE = 0
 
 
 Path = tuple[RepeatedWord, ...]
+
+_CONE_PROGRAMS = 30
+"""Linear programs for the directions in which a loop can push."""
 
 
 def _plus(one: _Sum, other: _Sum, factor: Number = 1) -> _Sum:
@@ -119,6 +121,6 @@ class PathProgram:
         """Rays of the directions in which a pass can move a state that it can also return."""
         origin = zero(self._d)
         totals = self._program(self._pushing(state)).inner_projection(
-            self._d, options.CONE_PROGRAMS, known=[origin], matters=lambda facet: facet[1] == 0
+            self._d, _CONE_PROGRAMS, known=[origin], matters=lambda facet: facet[1] == 0
         )
         return totals.directions_from(origin)

@@ -8,9 +8,15 @@ from ..._geometry.polyhedron import Polyhedron
 from ..._geometry.unions import covered, simplified
 from ..._geometry.vectors import Vector, bits
 from ..._system.system import Edge, Mode, System
-from .. import options
 from ..effort import Effort
 from ..enclosures import Regions
+
+_EFFORT_FOR_PLAIN_STEPS, _PLAIN_EXTRA_BITS = 0.3, 64
+"""How much work they may take, and how much longer their numbers may get."""
+_SECONDS_A_PLAIN_IMAGE = 1e-4
+"""What `Effort` charges on a line. It grows with the square of the dimension."""
+_SHARE_FOR_AN_EMPTY_IMAGE = 0.2
+"""With clamps most moves cannot be taken from a state, and that is quickly seen."""
 
 
 def reachable(system: System, effort: Effort) -> Regions | None:
@@ -22,8 +28,8 @@ def reachable(system: System, effort: Effort) -> Regions | None:
     solids: dict[Mode, list[Polyhedron]] = {mode: [] for mode in system.modes}
     waiting = [(mode, start.states) for mode in system.modes for start in mode.starts]
     waiting += [(target, move.image(start.states)) for start, move, target in system.entries]
-    longest = options.PLAIN_EXTRA_BITS + max(bits(v) for _, states in waiting for v in states.vertices)
-    lasts = effort.allowance(options.EFFORT_FOR_PLAIN_STEPS)
+    longest = _PLAIN_EXTRA_BITS + max(bits(v) for _, states in waiting for v in states.vertices)
+    lasts = effort.allowance(_EFFORT_FOR_PLAIN_STEPS)
 
     for mode, states in waiting:  # the list grows on the way
         if not states or covered(states, solids[mode]):
@@ -34,8 +40,8 @@ def reachable(system: System, effort: Effort) -> Regions | None:
         elif points[mode].setdefault(states.vertices[0], states) is not states:
             continue
         images = [(target, image) for _, move, target in leaving[mode] if (image := move.image(states))]
-        work = len(images) * (1 + len(solids[mode])) + len(leaving[mode]) * options.SHARE_FOR_AN_EMPTY_IMAGE
-        effort.spent += options.SECONDS_A_PLAIN_IMAGE * work * states.ambient_dim**2
+        work = len(images) * (1 + len(solids[mode])) + len(leaving[mode]) * _SHARE_FOR_AN_EMPTY_IMAGE
+        effort.spent += _SECONDS_A_PLAIN_IMAGE * work * states.ambient_dim**2
         if not lasts() or max(map(bits, states.vertices)) > longest:
             return None
         waiting += images

@@ -1,20 +1,39 @@
 """The exact search on a whole system: growth component by component, witnesses, and cycles."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from math import inf
 
 from ..._geometry.polyhedron import Polyhedron
 from ..._geometry.vectors import Number, Vector, bits, dot, rational, signed_axes
 from ..._system.system import Mode, System
-from .. import options
 from ..effort import Effort
 from ..enclosures import Enclosure, Regions
 from ..objectives import Objective
-from .backward import BackwardSearch, Node
+from .backward import ExactBackwardSearch, Node
 from .components import Component, components_of
 from .convex import ConvexGrowth
 from .facts import Fact, HullOfFacts, SlideFact, Source, StepFact, steps
 from .nonconvex import UnionGrowth
 from .witnesses import Witness, best_witness
+
+_ROUNDS_WITH_SLIDES = 14
+"""Of growth in the plane, where the state is the error. Slides close nearly all such problems in fewer."""
+_ROUNDS_BEFORE_CYCLES = 2
+"""In the plane otherwise. Growth then tends to creep towards limits that only cycles reach."""
+_ROUNDS_AFTER_CYCLES = 6
+"""Enough for the vertices that new cycles gave to be carried round the boundary."""
+_ROUNDS_ABOVE_THE_PLANE = ((20, 6), (60, 3), (inf, 1))
+"""Up to so many vertices, so many rounds. A hull with many vertices is costly, and seldom closes."""
+_PLANAR_VERTEX_BITS, _SOLID_VERTEX_BITS = 256, 64
+"""Longer vertices are passed over at first: near a limit their length doubles at every step."""
+_VERTEX_BITS_PER_INPUT_BIT = 8
+"""Added to those, since a true vertex is a ratio of products of several of the problem's numbers."""
+_NODES_FOR_A_LANDMARK = 120
+"""The way to a landmark must go round its cycle twice before the period shows."""
+_MISSED_LANDMARKS = 4
+"""After so many, the enclosure is too loose for its landmarks to be real."""
+_LANDMARK_BITS = 20
+"""A landmark is a float. It stands for a box that is smaller than the enclosure by this power of two."""
 
 
 class ExactSearch:
@@ -50,12 +69,10 @@ class ExactSearch:
     def most_rounds(self, *, first_time: bool) -> int:
         """In a row. If the hulls have not closed by then, other techniques are more promising."""
         if not self.planar:
-            return next(
-                rounds for most, rounds in options.ROUNDS_ABOVE_THE_PLANE if self.vertex_count <= most
-            )
+            return next(rounds for most, rounds in _ROUNDS_ABOVE_THE_PLANE if self.vertex_count <= most)
         if not first_time:
-            return options.ROUNDS_AFTER_CYCLES
-        return options.ROUNDS_WITH_SLIDES if self._slides_suffice else options.ROUNDS_BEFORE_CYCLES
+            return _ROUNDS_AFTER_CYCLES
+        return _ROUNDS_WITH_SLIDES if self._slides_suffice else _ROUNDS_BEFORE_CYCLES
 
     def grow(self) -> bool:
         """One round. False when it shows that the hulls are invariant."""
@@ -93,13 +110,6 @@ class ExactSearch:
         start = component.starts[0]
         return best_witness([start], component.mode.sets[start.name], objective)
 
-    def witnesses_at_hand(self, objective: Objective) -> Iterator[Witness]:
-        """From the facts that took no hull, without a search."""
-        for component, growth in self._growths.items():
-            if growth.real:
-                furthest = max(growth.real, key=lambda fact: max(map(objective.value, fact.body.vertices)))
-                yield best_witness([furthest], component.moves, objective)
-
     def find_witness(
         self, enclosure: Enclosure, objective: Objective, level: Number, budget: int
     ) -> Witness | None:
@@ -110,8 +120,7 @@ class ExactSearch:
             states = move.error_map.inverse.image(errors) & enclosure.regions[mode][0]
             if states:
                 targets.append(Node(states, self._components[mode]))
-        real = {component: growth.real for component, growth in self._growths.items()}
-        found = self._backward(enclosure, budget).run(targets, real)
+        found = self._backward(enclosure, budget).run(targets, {})
         if found is None:
             return None
         component, fact = found
@@ -130,12 +139,12 @@ class ExactSearch:
                 target = _around(point, region)
                 creeping = any(vertex in target for vertex in growth.moving)
                 reached = bool(target & growth.hull.body) and not creeping
-                if not target or reached or missed >= options.MISSED_LANDMARKS:
+                if not target or reached or missed >= _MISSED_LANDMARKS:
                     continue
                 # A hull that has crept close to a limit is met before the cycle behind it shows.
                 latest = dict(zip(self._growths, self.hulls, strict=True))
                 known = self._first_hulls if creeping or repeated else latest
-                search = self._backward(enclosure, options.NODES_FOR_A_LANDMARK)
+                search = self._backward(enclosure, _NODES_FOR_A_LANDMARK)
                 found = search.run([Node(target, component)], known)
                 if found is None:
                     missed += 1
@@ -143,10 +152,10 @@ class ExactSearch:
                     _absorb_way(growth, found[1])
                 yield
 
-    def _backward(self, enclosure: Enclosure, budget: int) -> BackwardSearch:
+    def _backward(self, enclosure: Enclosure, budget: int) -> ExactBackwardSearch:
         regions = {self._components[mode]: pieces[0] for mode, pieces in enclosure.regions.items()}
         hints = {component: growth.useful_loops() for component, growth in self._growths.items()}
-        return BackwardSearch(regions, hints, budget)
+        return ExactBackwardSearch(regions, hints, budget)
 
 
 def _vertex_bits(system: System) -> int:
@@ -154,13 +163,13 @@ def _vertex_bits(system: System) -> int:
     factors = {factor for mode in system.modes for move in mode.moves for factor in move.cell.factors}
     given = [vertex for factor in factors for vertex in factor.vertices]
     given += [vertex for mode in system.modes for start in mode.starts for vertex in start.states.vertices]
-    base = options.PLANAR_VERTEX_BITS if system.problem.dimension <= 2 else options.SOLID_VERTEX_BITS
-    return base + options.VERTEX_BITS_PER_INPUT_BIT * max(map(bits, given))
+    base = _PLANAR_VERTEX_BITS if system.problem.dimension <= 2 else _SOLID_VERTEX_BITS
+    return base + _VERTEX_BITS_PER_INPUT_BIT * max(map(bits, given))
 
 
 def _around(point: Vector, region: Polyhedron) -> Polyhedron:
     """The part of a region in a tiny box, in short numbers, round a point."""
-    grid = rational(2) ** (region.magnitude - options.LANDMARK_BITS)
+    grid = rational(2) ** (region.magnitude - _LANDMARK_BITS)
     return region.cut((axis, (dot(axis, point) // grid + 2) * grid) for axis in signed_axes(len(point)))
 
 

@@ -19,7 +19,7 @@ from ..._runs.stepping import Scan, Stepper, Tap, taps_of
 from ..effort import Effort, affordable_steps
 from ..objectives import NORM, Objective
 from .colours import Gamut, mixes
-from .sketches import Array, FloatLoop, Policies, Raster, Sketch
+from .sketches import Array, FloatLoop, PixelGrid, Policies, Sketch
 
 SMALL = 1_600
 """Pixels. The checker replays so many in a fraction of a second."""
@@ -118,20 +118,20 @@ class ImageSearch:
     def _is_met(self, draft: _Painting) -> bool:
         return bool(self._aim.limits) and draft.value > _NOISE
 
-    def _rasters(self, most_pixels: int) -> Iterator[Raster]:
+    def _grids(self, most_pixels: int) -> Iterator[PixelGrid]:
         spreads_down, spreads_sideways = (any(tap[axis] for tap in self._taps) for axis in (0, 1))
         side, longest = 1.0, min(_LONGEST_CHAIN, affordable_steps(tuple(tap.weight for tap in self._taps)))
         while True:
             height, width = int(side) if spreads_down else 1, int(side * _ASPECT) if spreads_sideways else 1
-            raster = Raster(self._taps, height, width)
-            if height * width > most_pixels or raster.depth > longest:
+            grid = PixelGrid(self._taps, height, width)
+            if height * width > most_pixels or grid.depth > longest:
                 return
-            yield raster
+            yield grid
             side = max(side * _GROWTH, side + 1)
 
-    def _best_of(self, policies: Policies, raster: Raster) -> tuple[Policies, Array]:
+    def _best_of(self, policies: Policies, grid: PixelGrid) -> tuple[Policies, Array]:
         """The finalists, and their worst errors."""
-        sketch = self._floats.dither(self._colours, policies, raster)
+        sketch = self._floats.dither(self._colours, policies, grid)
         values = self._values(sketch).reshape(len(policies.colours), -1)
         best = np.argsort(-values.max(axis=1), kind="stable")[:_FINALISTS]
         errors = sketch.errors.reshape(*values.shape, -1)[best, values[best].argmax(axis=1)]
@@ -140,12 +140,10 @@ class ImageSearch:
     def _greedy(self, directions: Array) -> Policies:
         return Policies(np.tile(np.arange(len(self._turns)), (len(directions), 1)), directions)
 
-    def _trial(self, raster: Raster) -> Iterator[Policies]:
-        """The policies that do best in this raster, each on its own."""
+    def _trial(self, grid: PixelGrid) -> Iterator[Policies]:
+        """The policies that do best in this grid, each on its own."""
         count, dimension = self._colours.requests.shape
-        flat, errors = self._best_of(
-            Policies(np.arange(count)[:, None], np.zeros((count, dimension))), raster
-        )
+        flat, errors = self._best_of(Policies(np.arange(count)[:, None], np.zeros((count, dimension))), grid)
         directions = np.array(signed_axes(dimension), dtype=float)
         if dimension > 1:
             # Errors grow largest beyond a facet of the hull that has a setpoint just below it.
@@ -154,23 +152,23 @@ class ImageSearch:
             facets = [[float(c / max(map(abs, a))) for c in a] for a in some]
             scattered = np.random.default_rng(0).normal(size=(_DIRECTIONS - len(facets), dimension))
             first = self._greedy(np.vstack([directions, errors, facets, scattered]))
-            greedy, errors = self._best_of(first, raster)
+            greedy, errors = self._best_of(first, grid)
             directions = np.vstack([greedy.directions, errors])
-        for best in (flat, self._best_of(self._greedy(directions), raster)[0]):
+        for best in (flat, self._best_of(self._greedy(directions), grid)[0]):
             yield from (Policies(colours[None], way[None]) for colours, way in zip(*best, strict=True))
 
     def _finalists(self, most_pixels: int) -> list[Policies]:
         """An error that grows slowly but for long shows in a run of the one-tap loop, which is cheap."""
-        *_, small = self._rasters(_TRIAL_PIXELS)
-        *_, largest = self._rasters(most_pixels)
+        *_, small = self._grids(_TRIAL_PIXELS)
+        *_, largest = self._grids(most_pixels)
         finalists = list(self._trial(small))
         if self._stepper.carry > _MOST_FORGETFUL_CARRY:
             steps = min(largest.depth, _LONGEST_TRIAL_RUN)
-            finalists += self._trial(Raster([Tap(0, 1, self._stepper.carry)], 1, steps))
+            finalists += self._trial(PixelGrid([Tap(0, 1, self._stepper.carry)], 1, steps))
         return finalists
 
-    def _draft(self, policy: Policies, raster: Raster) -> _Painting:
-        sketch = self._floats.dither(self._colours, policy, raster)
+    def _draft(self, policy: Policies, grid: PixelGrid) -> _Painting:
+        sketch = self._floats.dither(self._colours, policy, grid)
         values = self._values(sketch)[0]
         row, column = map(int, np.unravel_index(values.argmax(), values.shape))
         turns = [[self._turns[choice] for choice in line] for line in sketch.choices[0, : row + 1]]
@@ -178,23 +176,23 @@ class ImageSearch:
 
     def _grown(self, most_pixels: int) -> _Painting:
         """Past the trial size, a policy stays in only if its last gain, made again and again, could win."""
-        rasters, best = list(self._rasters(most_pixels)), None
+        grids, best = list(self._grids(most_pixels)), None
         running = [(policy, -np.inf) for policy in self._finalists(most_pixels)]
-        for index, raster in enumerate(rasters):
+        for index, grid in enumerate(grids):
             gains = []
             for policy, earlier in running:
-                draft = self._draft(policy, raster)
+                draft = self._draft(policy, grid)
                 if best is None or draft.value > best.value + _NOISE:
                     best = draft
                 if self._is_met(best):
                     return best
                 gains.append((policy, draft.value, draft.value - earlier))
             assert best is not None
-            gains_to_come = sum(_GROWTH**later for later in range(1, len(rasters) - index))
+            gains_to_come = sum(_GROWTH**later for later in range(1, len(grids) - index))
             running = [
                 (policy, value)
                 for policy, value, gain in gains
-                if raster.height * raster.width < _TRIAL_PIXELS
+                if grid.height * grid.width < _TRIAL_PIXELS
                 or value + gain * gains_to_come > best.value + _NOISE
             ]
         assert best is not None
@@ -238,7 +236,7 @@ class ImageSearch:
         """
         draft = self._tuned(self._grown(SMALL), whole=True)
         image = self._replayed(draft)[0]
-        single = self._draft(self._greedy(np.ones((1, len(draft.carried)))), Raster(self._taps, 1, 1))
+        single = self._draft(self._greedy(np.ones((1, len(draft.carried)))), PixelGrid(self._taps, 1, 1))
         for other in (single, draft) if self.is_rounded else (single,):
             if (tuned := self._tuned(other, whole=False)).value > draft.value:
                 finer = self._replayed(tuned)[0]

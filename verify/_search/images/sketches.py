@@ -26,7 +26,7 @@ _SECONDS_A_WAVEFRONT, _SECONDS_A_COLOUR = 1e-4, 1e-7
 """What `Effort` charges."""
 
 
-class Raster(NamedTuple):
+class PixelGrid(NamedTuple):
     """An image without its colours."""
 
     taps: Sequence[Tap]
@@ -134,8 +134,8 @@ class FloatLoop:
         errors: Array = flat.reshape(z.shape)
         return errors
 
-    def dither(self, colours: Colours, policies: Policies, raster: Raster) -> Sketch:
-        taps, height, width = raster
+    def dither(self, colours: Colours, policies: Policies, grid: PixelGrid) -> Sketch:
+        taps, height, width = grid
         count, dimension = policies.directions.shape
         below, beside = max(tap.down for tap in taps), max(abs(tap.right) for tap in taps)
         # The margin takes what falls off an edge: a negative column wraps round into it.
@@ -143,7 +143,7 @@ class FloatLoop:
         errors, choices = np.zeros((count, height, width, dimension)), np.zeros((count, height, width), int)
         offered = Colours(*(array[policies.colours][:, None] for array in colours))
         each = np.arange(count)[:, None]
-        for rows, columns in raster.wavefronts():
+        for rows, columns in grid.wavefronts():
             options = self.errors(carried[:, rows, columns, None], offered)
             self._effort.spent += _SECONDS_A_WAVEFRONT + _SECONDS_A_COLOUR * options[..., 0].size
             best = (options @ policies.directions[:, None, :, None])[..., 0].argmax(axis=2)

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from ..._geometry.linear import orthogonal_complement, reduced_echelon
 from ..._geometry.polyhedron import Polyhedron, Row
-from ..._geometry.vectors import Number, Vector, add, dot, power_of_two_near, rational, sub, unit
+from ..._geometry.vectors import Number, Vector, dot, power_of_two_near, rational, sub, unit
 from ..._system.relations import AffineMap, Relation
 from ..objectives import Objective
 from .batch import Floats, Indices
@@ -76,8 +76,8 @@ class Frame:
         """From the origin, in the unit, along the problem's axes. Times `basis`, they are coordinates."""
         return self.shifts(sub(vector, self.origin) for vector in vectors)
 
-    def exact_point(self, point: Floats) -> Vector:
-        return add(self.origin, tuple(rational(c) * self.unit for c in point.tolist()))
+    def exact_shift(self, shift: Floats) -> Vector:
+        return tuple(rational(c) * self.unit for c in shift.tolist())
 
     def offset(self, row: Row) -> float:
         """How far from the origin an inequality's border lies, along its unit normal."""

@@ -7,7 +7,7 @@ from operator import and_
 import numpy as np
 
 from ..._geometry.polyhedron import Polyhedron
-from ..._geometry.vectors import Vector, add, rational, scale, sub, zero
+from ..._geometry.vectors import Vector, scale, sub, zero
 from ..._system.moves import Move
 from .batch import Flags, Floats
 from .frame import Converter, FloatMap, Frame, direction, stacked, to_float
@@ -22,12 +22,6 @@ class FloatMove:
         self.relation = converter.relation(move.relation)
         self.next_state: FloatMap = converter.result(self.relation, move.law.next_state, self._frame.origin)
         self.error: FloatMap = converter.result(self.relation, move.law.error, zero(len(self._frame.origin)))
-
-    def exact_step(self, variables: Floats) -> Vector:
-        """The state and the choice that some values of the relation's variables stand for."""
-        origin, basis = self.relation.origin, self.relation.basis
-        measured = (basis @ variables[: basis.shape[1]]).tolist()
-        return add(origin, tuple(rational(c) * self._frame.unit for c in measured))
 
     @cached_property
     def fixed_states(self) -> tuple[Floats, Floats]:

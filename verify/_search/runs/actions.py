@@ -9,7 +9,6 @@ import numpy as np
 
 from ..._geometry.polyhedron import Row
 from ..._system.system import Start, System
-from .. import options
 from ..numeric.batch import Flags, Floats
 from ..numeric.frame import direction, distinct_rows, stacked
 from ..numeric.moves import FloatMoves
@@ -17,6 +16,8 @@ from ..templates.template import Template
 
 _SAME_ROW = 12
 """Inequalities that agree to so many decimal places count as one."""
+_FEW_CELLS = 6
+"""Up to so many at a preimage, each and each pair is tried as a slide. Otherwise only those that meet."""
 
 
 class Action(NamedTuple):
@@ -117,12 +118,12 @@ class Actions:
         anywhere = [move for place, move in enumerate(cyclic) if resting[:, place].any()]
         groups = {tuple(move for move, found in zip(cyclic, row, strict=True) if found) for row in resting}
         # A larger group has a wider cone, but a smaller region.
-        if len(anywhere) <= options.FEW_CELLS:
+        if len(anywhere) <= _FEW_CELLS:
             groups |= set(combinations(anywhere, 2))
         groups |= {
             (move,)
             for move in anywhere
-            if len(anywhere) <= options.FEW_CELLS or self.moves.each[move].exact.setpoints[1:]
+            if len(anywhere) <= _FEW_CELLS or self.moves.each[move].exact.setpoints[1:]
         }
         for group in sorted(groups - {()}):
             yield from ((self._slide(group), source) for source in self._sliding_into(node, group))

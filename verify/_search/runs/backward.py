@@ -5,6 +5,8 @@ or slide takes into them, and so on, always going on from the polytope that reac
 template. It ends at a start state, or long before that, when it comes round to where it has been and the
 cycle proves real (see `plans.py`). The polytopes only steer. What the search returns is a plan, whose
 linear program then finds the best run through those moves, which is often far above the level.
+
+In the terms of model checking, the plan is an abstract counterexample, and its program tells if it is real.
 """
 
 import heapq
@@ -19,19 +21,19 @@ import numpy as np
 from ..._geometry.vectors import rational
 from ..._runs.stages import RepeatedWord
 from ..._system.system import Start
-from .. import options, switches
+from .. import switches
 from ..numeric.batch import Batch, Floats
 from ..numeric.frame import stacked
 from ..templates.corners import Corner
 from ..templates.template import Template
 from .actions import Action, Actions
-from .guesses import plan_of_strategy
+from .guesses import LONGEST_CYCLE, plan_of_strategy
 from .plans import Cycle, Estimate, Plan, Planner
 from .polishing import polished, unrolled
 from .polytopes import FloatPolytope, FloatUnion, hull_of
 
 _NO_NODE = -1
-"""Of a waypoint whose states no template bounds: the target, or the start of a run."""
+"""Of a preimage whose states no template bounds: the target, or the start of a run."""
 _EXTENT, _NO_BOUND = 16, 1e3
 """The variables' box is so many times the template's size, and the offsets of `_NO_NODE` so many boxes."""
 _TINY = 1e-12
@@ -40,6 +42,34 @@ _SAME_DIRECTION = 1 - 1e-14
 """Unit vectors with so large a product count as one."""
 _HULL_OVERHEAD = 30
 """`Effort` charges for each hull as if it had so many more facets."""
+_PREIMAGES_AT_ONCE = 12
+"""Their programs are solved in one batch. More would be cheaper each, but less to the point."""
+_SAME_DEPTH = 1e-6
+"""Depths that differ by a smaller share count as equal."""
+_FIRST_DIRECTIONS, _MORE_DIRECTIONS, _SURVEY_ROUNDS = 5, 8, 3
+"""For each dimension, along how many a preimage is probed at first, and in each of so many rounds."""
+_COVER_SHARE, _COVER_NOISE = 0.01, 1e-11
+"""States count as visited if they are within this share of the room that the level leaves, or of the size."""
+_LEAST_SIZE, _LEAST_RADIUS = 1e-6, 0.01
+"""They keep depths finite where the template is a point, or has a start state on its boundary."""
+_PASSES_PER_GAP, _PASS_EXPONENTS = 8, (8, 24)
+"""A slide has enough passes for its strides to be small beside the gap, within these powers of 2."""
+_CYCLES_AT_ONCE = 4
+"""A cycle costs as much as several preimages."""
+_LEAST_CYCLE_GAIN = 1e-7
+"""Where cycles cannot start from zero, one is tried only if it leads deeper by this share."""
+_RATE_EXPONENTS = (1, 4, 7, 10, 13)
+"""It is then tried at the rates ½ to these powers. A slower one allows more, but takes more passes."""
+_WORTH_A_SLOWER_RATE = 1.2
+"""It must lead so many times as deep."""
+_SECONDS_A_PREIMAGE, _SECONDS_A_BLOCK, _SECONDS_A_FACET = 1e-3, 4e-5, 1e-5
+"""What `Effort` charges."""
+_EFFORT_TO_POLISH = 1.5
+"""For one plan."""
+_RIM, _POSTPONED_SHARE = 0.2, 0.25
+"""A preimage whose polytope has been visited but for this rim counts as only so deep."""
+_DEAD_ENDS = 6
+"""How many preimages of a failed search ask the template for normals or splits."""
 
 
 class Target(NamedTuple):
@@ -59,12 +89,12 @@ class Target(NamedTuple):
 
 
 @dataclass(eq=False)
-class _Waypoint:
-    """States of a node from which `action` leads into the next waypoint. The last one is the target."""
+class _Preimage:
+    """States of a node from which `action` leads into the next preimage. The last one is the target."""
 
     node: int
     action: Action | Cycle | None
-    following: "_Waypoint | None"
+    following: "_Preimage | None"
     aim: Floats
     deepest: Floats = field(default_factory=lambda: np.zeros(0))
     depth: float = 0
@@ -75,12 +105,12 @@ class _Waypoint:
     postponed: bool = False
     """It adds little to the states that were visited, so all others come first."""
 
-    def way(self) -> Iterator["_Waypoint"]:
+    def way(self) -> Iterator["_Preimage"]:
         """Itself and those after it, without the target."""
-        waypoint = self
-        while waypoint.following is not None:
-            yield waypoint
-            waypoint = waypoint.following
+        preimage = self
+        while preimage.following is not None:
+            yield preimage
+            preimage = preimage.following
 
 
 class BackwardSearch:
@@ -91,31 +121,29 @@ class BackwardSearch:
         starts = planner.system.start_vertices
         self._centre = self._frame.points(starts).mean(axis=0) @ self._frame.basis * (not self._star_shaped)
         self.read_template()
-        self._tolerance = max(
-            options.COVER_SHARE * target.gap * self._radii.min(), options.COVER_NOISE * self._size
-        )
+        self._tolerance = max(_COVER_SHARE * target.gap * self._radii.min(), _COVER_NOISE * self._size)
         self._thickness = self._tolerance / 8
         """Flat polytopes are taken to be so thick, which is too little to decide any test for cover."""
-        passes = self._size / target.precision * options.PASSES_PER_GAP
-        self._passes = 2 ** int(np.clip(np.log2(passes), *options.PASS_EXPONENTS))
+        passes = self._size / target.precision * _PASSES_PER_GAP
+        self._passes = 2 ** int(np.clip(np.log2(passes), *_PASS_EXPONENTS))
 
-        self._queue: list[tuple[int, int, _Waypoint]] = []
+        self._queue: list[tuple[int, int, _Preimage]] = []
         self._order = count()
         self._seen: defaultdict[int, FloatUnion] = defaultdict(FloatUnion)
         """For each node, the polytopes that it has been visited with."""
         self._tried: set[Plan] = set()
-        self._visited: list[_Waypoint] = []
+        self._visited: list[_Preimage] = []
         self.best: Estimate | None = None
         self._polished: Estimate | None = None
-        self._enqueue(self._last_waypoints())
+        self._enqueue(self._last_preimages())
 
     def read_template(self) -> None:
         """Again whenever it has got new normals. What has been visited stays so."""
         template = self._template
         self._offsets = np.where(template.alive[:, None], template.offsets, 0)
         radii = template.offsets.max(axis=0) - template.rows @ self._centre
-        self._size = max(float(np.abs(self._offsets).max()), float(radii.max()), options.LEAST_SIZE)
-        self._radii = np.maximum(radii, options.LEAST_RADIUS * min(self._size, 1))
+        self._size = max(float(np.abs(self._offsets).max()), float(radii.max()), _LEAST_SIZE)
+        self._radii = np.maximum(radii, _LEAST_RADIUS * min(self._size, 1))
 
     @property
     def found(self) -> bool:
@@ -153,81 +181,76 @@ class BackwardSearch:
     def polish(self) -> None:
         """Makes the most of the best plan, unless that has been done."""
         best, target = self.best, self._target
-        if (
-            not self._star_shaped
-            or best is None
-            or best is self._polished
-            or not best.plan.stages
-            or best.plan.last
-        ):
+        if best is None or best is self._polished or not best.plan.stages or best.plan.last:
             return
-        until = self._template.effort.spent + options.EFFORT_TO_POLISH
-        moves = self._actions.moves
+        if not (self._star_shaped and switches.is_on("polishing")):
+            return
+        lasts, moves = self._template.effort.allowance(_EFFORT_TO_POLISH), self._actions.moves
         for better in polished(self._planner, moves, best, self._passes, turning=target.turning):
             self.best = better
-            if self._template.effort.spent > until or better.size >= target.enough:
+            if not lasts() or better.size >= target.enough:
                 break
         self._polished = self.best
 
     def advance(self) -> None:
-        """Visits the next few waypoints."""
-        due = [heapq.heappop(self._queue)[2] for _ in range(min(len(self._queue), options.WAYPOINTS_AT_ONCE))]
-        self._template.effort.spent += options.SECONDS_A_WAYPOINT * len(due)
+        """Visits the next few preimages."""
+        due = [heapq.heappop(self._queue)[2] for _ in range(min(len(self._queue), _PREIMAGES_AT_ONCE))]
+        self._template.effort.spent += _SECONDS_A_PREIMAGE * len(due)
         surveyed = sorted(zip(due, self._survey(due), strict=True), key=lambda pair: -_spread(pair[1]))
         earlier, entering, cycles = [], [], 0
-        for waypoint, points in surveyed:
-            if self._star_shaped and np.abs(waypoint.deepest).max() <= self._tolerance:
-                self._try_from_zero(waypoint)
-            elif cycles < options.CYCLES_AT_ONCE and not waypoint.postponed:
-                cycles += self._try_cycle(waypoint, points)
-            if not self._is_due(waypoint, points):
+        for preimage, points in surveyed:
+            if self._star_shaped and np.abs(preimage.deepest).max() <= self._tolerance:
+                self._try_from_zero(preimage)
+            elif cycles < _CYCLES_AT_ONCE and not preimage.postponed:
+                cycles += self._try_cycle(preimage, points)
+            if not self._is_due(preimage, points):
                 continue
-            assert waypoint.polytope is not None
-            self._seen[waypoint.node].add(waypoint.polytope)
-            self._visited.append(waypoint)
-            states, aim = waypoint.polytope.vertices, waypoint.aim
-            for action, node in self._actions.before(waypoint.node, states, self._tolerance):
-                if not (action.slides and action is waypoint.action):
-                    earlier.append(_Waypoint(node, action, waypoint, aim))
+            assert preimage.polytope is not None
+            self._seen[preimage.node].add(preimage.polytope)
+            self._visited.append(preimage)
+            states, aim = preimage.polytope.vertices, preimage.aim
+            for action, node in self._actions.before(preimage.node, states, self._tolerance):
+                if not (action.slides and action is preimage.action):
+                    earlier.append(_Preimage(node, action, preimage, aim))
             if not self._star_shaped:
-                first_steps = self._actions.first_steps(waypoint.node, states, self._tolerance)
+                first_steps = self._actions.first_steps(preimage.node, states, self._tolerance)
                 entering += [
-                    (_Waypoint(_NO_NODE, action, waypoint, aim), start) for action, start in first_steps
+                    (_Preimage(_NO_NODE, action, preimage, aim), start) for action, start in first_steps
                 ]
-            elif (waypoint.polytope.offsets >= -self._tolerance).all():
-                self._try_from_zero(waypoint)
+            elif (preimage.polytope.offsets >= -self._tolerance).all():
+                self._try_from_zero(preimage)
         self._try_from_starts(entering)
         self._enqueue(earlier)
 
-    def _is_due(self, waypoint: _Waypoint, points: Floats) -> bool:
+    def _is_due(self, preimage: _Preimage, points: Floats) -> bool:
         """Whether to go on from it now. If it adds little to what was visited, it is put off or dropped."""
-        seen = self._seen[waypoint.node]
-        waypoint.faint = seen.covers(points, self._tolerance)
-        if waypoint.faint and not self._may_begin_a_cycle(waypoint, points):
+        seen = self._seen[preimage.node]
+        preimage.faint = seen.covers(points, self._tolerance)
+        if preimage.faint and not self._may_begin_a_cycle(preimage, points):
             return False
-        if waypoint.polytope is None:
-            waypoint.polytope = hull_of(points, self._thickness)
-        core = points + options.RIM * (points.mean(axis=0) - points)
-        if waypoint.postponed or not seen.covers_together(core, self._tolerance):
+        if preimage.polytope is None:
+            preimage.polytope = hull_of(points, self._thickness)
+        core = points + _RIM * (points.mean(axis=0) - points)
+        if preimage.postponed or not seen.covers_together(core, self._tolerance):
             return True
-        waypoint.postponed = True
-        self._push(waypoint)
+        preimage.postponed = True
+        self._push(preimage)
         return False
 
-    def _may_begin_a_cycle(self, waypoint: _Waypoint, points: Floats) -> bool:
-        """A cycle may gain far less in a pass than the tolerance. Its waypoints are then all faint."""
+    def _may_begin_a_cycle(self, preimage: _Preimage, points: Floats) -> bool:
+        """A cycle may gain far less in a pass than the tolerance. Its preimages are then all faint."""
         faint = [
             w.action.moves
-            for w in takewhile(lambda w: w.faint, waypoint.way())
+            for w in takewhile(lambda w: w.faint, preimage.way())
             if isinstance(w.action, Action)
         ]
         adds_a_move = bool(faint) and not set(faint[0]) <= {move for moves in faint[1:] for move in moves}
-        gains = not self._seen[waypoint.node].covers(points, options.COVER_NOISE * self._size)
+        gains = not self._seen[preimage.node].covers(points, _COVER_NOISE * self._size)
         return adds_a_move and gains and len(faint) <= self._frame.affine_dim
 
     def dead_ends(self) -> list[Corner]:
         """Where the search got deepest, and where it got last. These states may lie outside the true set."""
-        deepest = sorted(self._visited, key=lambda waypoint: -waypoint.depth)[: options.DEAD_ENDS]
+        deepest = sorted(self._visited, key=lambda preimage: -preimage.depth)[:_DEAD_ENDS]
         no_duals, size = np.zeros(len(self._radii)), abs(self._target.level)
         return [
             Corner(
@@ -237,13 +260,13 @@ class BackwardSearch:
                 self._centre + (end.deepest - self._centre) / (1 - end.depth),
                 no_duals,
             )
-            for end in dict.fromkeys(deepest + self._visited[-options.DEAD_ENDS :])
+            for end in dict.fromkeys(deepest + self._visited[-_DEAD_ENDS:])
             if end.depth < 1 / 2
         ]
 
     # Polytopes
 
-    def _last_waypoints(self) -> list[_Waypoint]:
+    def _last_preimages(self) -> list[_Preimage]:
         target, actions = self._target, self._actions
         if target.nodes is not None:
             last = [(actions.idle, node) for node in target.nodes]
@@ -251,23 +274,23 @@ class BackwardSearch:
             last = [(actions.idle, node) for node in np.flatnonzero(self._template.alive).tolist()]
         else:
             last = list(actions.last_steps())
-        waypoints = []
+        preimages = []
         for aim in target.aims:
-            goal = _Waypoint(
+            goal = _Preimage(
                 _NO_NODE,
                 None,
                 None,
                 aim,
                 polytope=FloatPolytope(-aim[None], -np.array([target.level]), aim[None]),
             )
-            waypoints += [_Waypoint(node, action, goal, aim) for action, node in last]
-        return waypoints
+            preimages += [_Preimage(node, action, goal, aim) for action, node in last]
+        return preimages
 
-    def _batch(self, waypoints: Sequence[_Waypoint]) -> Batch:
+    def _batch(self, preimages: Sequence[_Preimage]) -> Batch:
         """Over the depth and the variables of each action."""
         normals, offsets = [], []
-        for waypoint in waypoints:
-            action, following = waypoint.action, waypoint.following
+        for preimage in preimages:
+            action, following = preimage.action, preimage.following
             assert isinstance(action, Action) and following is not None and following.polytope is not None
             facets = following.polytope
             rows = np.zeros((1 + len(action.offsets) + len(facets.offsets), 1 + action.matrix.shape[1]))
@@ -282,77 +305,77 @@ class BackwardSearch:
         shared = np.column_stack([self._radii, self._template.rows])
         batch = Batch(extent, own, stacked(offsets, filler=1), shared, self._template.effort)
         batch.share(np.vstack([self._offsets, np.full(len(shared), _NO_BOUND * extent[-1])]))
-        self._template.effort.spent += options.SECONDS_A_BLOCK * len(waypoints)
+        self._template.effort.spent += _SECONDS_A_BLOCK * len(preimages)
         return batch
 
-    def _feasible(self, waypoints: Sequence[_Waypoint]) -> list[int]:
+    def _feasible(self, preimages: Sequence[_Preimage]) -> list[int]:
         """The indices of those that hold any state. Each of them is given its deepest one."""
-        if not waypoints:
+        if not preimages:
             return []
-        batch, nodes = self._batch(waypoints), np.array([waypoint.node for waypoint in waypoints])
-        objectives = np.zeros((len(waypoints), batch.variables))
+        batch, nodes = self._batch(preimages), np.array([preimage.node for preimage in preimages])
+        objectives = np.zeros((len(preimages), batch.variables))
         objectives[:, 0] = 1
-        found = batch.solve(objectives, np.arange(len(waypoints)), nodes % (len(self._offsets) + 1))
-        for waypoint, point in zip(waypoints, found.points, strict=True):
-            waypoint.depth, waypoint.deepest = point[0], point[1 : 1 + self._frame.affine_dim]
+        found = batch.solve(objectives, np.arange(len(preimages)), nodes % (len(self._offsets) + 1))
+        for preimage, point in zip(preimages, found.points, strict=True):
+            preimage.depth, preimage.deepest = point[0], point[1 : 1 + self._frame.affine_dim]
         return list(np.flatnonzero(found.optimal).tolist())
 
-    def _enqueue(self, waypoints: Sequence[_Waypoint]) -> None:
-        for index in self._feasible(waypoints):
-            self._push(waypoints[index])
+    def _enqueue(self, preimages: Sequence[_Preimage]) -> None:
+        for index in self._feasible(preimages):
+            self._push(preimages[index])
 
-    def _push(self, waypoint: _Waypoint) -> None:
+    def _push(self, preimage: _Preimage) -> None:
         # Depths that differ by noise count as equal, and are then taken in the order in which they came.
-        depth = waypoint.depth * (options.POSTPONED_SHARE if waypoint.postponed else 1)
-        rank = -round(np.log(max(depth, 0) + _TINY) / options.SAME_DEPTH)
-        heapq.heappush(self._queue, (rank, next(self._order), waypoint))
+        depth = preimage.depth * (_POSTPONED_SHARE if preimage.postponed else 1)
+        rank = -round(np.log(max(depth, 0) + _TINY) / _SAME_DEPTH)
+        heapq.heappush(self._queue, (rank, next(self._order), preimage))
 
-    def _survey(self, waypoints: Sequence[_Waypoint]) -> list[Floats]:
+    def _survey(self, preimages: Sequence[_Preimage]) -> list[Floats]:
         """Some states of each. Each that is not plainly covered gets a polytope, grown from inside."""
-        samples = [w.deepest[None] if w.polytope is None else w.polytope.vertices for w in waypoints]
-        open_ones = [index for index, waypoint in enumerate(waypoints) if waypoint.polytope is None]
+        samples = [w.deepest[None] if w.polytope is None else w.polytope.vertices for w in preimages]
+        open_ones = [index for index, preimage in enumerate(preimages) if preimage.polytope is None]
         if not open_ones:
             return samples
-        batch, d = self._batch([waypoints[index] for index in open_ones]), self._frame.affine_dim
+        batch, d = self._batch([preimages[index] for index in open_ones]), self._frame.affine_dim
         axes = np.vstack([np.eye(d), -np.eye(d)])
         directions = {}
         for block, index in enumerate(open_ones):
-            after = waypoints[index].following
+            after = preimages[index].following
             inherited = after.polytope.normals if after and after.following and after.polytope else axes[:0]
-            directions[block] = np.vstack([axes, _thinned(inherited, options.FIRST_DIRECTIONS * d)])
-        for done in range(options.SURVEY_ROUNDS):
+            directions[block] = np.vstack([axes, _thinned(inherited, _FIRST_DIRECTIONS * d)])
+        for done in range(_SURVEY_ROUNDS):
             blocks = np.repeat(list(directions), list(map(len, directions.values())))
             objectives = np.zeros((len(blocks), batch.variables))
             objectives[:, 1 : 1 + d] = np.vstack(list(directions.values()))
-            nodes = np.array([waypoints[index].node for index in open_ones])[blocks]
+            nodes = np.array([preimages[index].node for index in open_ones])[blocks]
             found = batch.solve(objectives, blocks, nodes)
             for block in list(directions):
                 index, asked = open_ones[block], directions.pop(block)
-                waypoint = waypoints[index]
+                preimage = preimages[index]
                 points = found.points[(blocks == block) & found.optimal, 1 : 1 + d]
-                known = waypoint.polytope
+                known = preimage.polytope
                 if known and (points @ known.normals.T - known.offsets).max(initial=0) < self._tolerance / 4:
                     continue
                 samples[index] = np.vstack([samples[index], points])
-                if not done and self._seen[waypoint.node].covers(samples[index], self._tolerance):
+                if not done and self._seen[preimage.node].covers(samples[index], self._tolerance):
                     continue
-                waypoint.polytope = hull_of(samples[index], self._thickness)
-                self._template.effort.spent += options.SECONDS_A_FACET * (
-                    len(waypoint.polytope.offsets) + _HULL_OVERHEAD
+                preimage.polytope = hull_of(samples[index], self._thickness)
+                self._template.effort.spent += _SECONDS_A_FACET * (
+                    len(preimage.polytope.offsets) + _HULL_OVERHEAD
                 )
-                samples[index], normals = waypoint.polytope.vertices, waypoint.polytope.normals
+                samples[index], normals = preimage.polytope.vertices, preimage.polytope.normals
                 new = normals[(normals @ asked.T).max(axis=1) < _SAME_DIRECTION]
                 if len(new):
-                    directions[block] = _thinned(new, options.MORE_DIRECTIONS * d)
+                    directions[block] = _thinned(new, _MORE_DIRECTIONS * d)
             if not directions:
                 break
         return samples
 
     # Plans
 
-    def _stages(self, waypoints: Sequence[_Waypoint]) -> tuple[RepeatedWord | Cycle, ...]:
+    def _stages(self, preimages: Sequence[_Preimage]) -> tuple[RepeatedWord | Cycle, ...]:
         stages: list[RepeatedWord | Cycle] = []
-        for action in (waypoint.action for waypoint in waypoints):
+        for action in (preimage.action for preimage in preimages):
             if isinstance(action, Cycle):
                 stages.append(action)
             elif action is not None and action.moves:
@@ -360,7 +383,7 @@ class BackwardSearch:
                 stages.append(RepeatedWord(moves, self._passes if action.slides else 1))
         return tuple(stages)
 
-    def _plan(self, start: Start | None, cycles: Sequence[Cycle], way: Sequence[_Waypoint]) -> Plan:
+    def _plan(self, start: Start | None, cycles: Sequence[Cycle], way: Sequence[_Preimage]) -> Plan:
         last = self._stages(way[-1:])
         move = last[0].moves[0] if last and isinstance(last[0], RepeatedWord) else None
         return Plan(start, (*cycles, *self._stages(way[:-1])), move)
@@ -377,56 +400,56 @@ class BackwardSearch:
             self.best = found
         return True
 
-    def _try_from_zero(self, waypoint: _Waypoint) -> None:
-        way, start = list(waypoint.way()), self._planner.system.entries[0].start
-        if isinstance(waypoint.action, Action) and waypoint.action.slides:  # as a cycle it gets all the way
+    def _try_from_zero(self, preimage: _Preimage) -> None:
+        way, start = list(preimage.way()), self._planner.system.entries[0].start
+        if isinstance(preimage.action, Action) and preimage.action.slides:  # as a cycle it gets all the way
             (word,) = self._stages(way[:1])
             assert isinstance(word, RepeatedWord)
-            self._try(self._plan(start, [Cycle((word._replace(times=1),), None)], way[1:]), waypoint.aim)
+            self._try(self._plan(start, [Cycle((word._replace(times=1),), None)], way[1:]), preimage.aim)
         else:
-            self._try(self._plan(start, [], way), waypoint.aim)
+            self._try(self._plan(start, [], way), preimage.aim)
 
-    def _try_from_starts(self, entering: Sequence[tuple[_Waypoint, Start]]) -> None:
-        for index in self._feasible([waypoint for waypoint, _ in entering])[: options.CYCLES_AT_ONCE]:
-            waypoint, start = entering[index]
-            self._try(self._plan(start, [], list(waypoint.way())), waypoint.aim)
+    def _try_from_starts(self, entering: Sequence[tuple[_Preimage, Start]]) -> None:
+        for index in self._feasible([preimage for preimage, _ in entering])[:_CYCLES_AT_ONCE]:
+            preimage, start = entering[index]
+            self._try(self._plan(start, [], list(preimage.way())), preimage.aim)
 
-    def _try_cycle(self, waypoint: _Waypoint, points: Floats) -> bool:
-        """If the way from a waypoint returns to about where it is, tries to close it. True if it did try."""
-        way, moves = list(waypoint.way()), set[int]()
-        for length, (before, later) in enumerate(pairwise(way[: options.LONGEST_CYCLE]), 1):
+    def _try_cycle(self, preimage: _Preimage, points: Floats) -> bool:
+        """If the way from a preimage returns to about where it is, tries to close it. True if it did try."""
+        way, moves = list(preimage.way()), set[int]()
+        for length, (before, later) in enumerate(pairwise(way[:LONGEST_CYCLE]), 1):
             if isinstance(before.action, Cycle):
                 moves |= {
                     self._actions.moves.index[move] for word in before.action.words for move in word.moves
                 }
             elif before.action is not None:
                 moves |= set(before.action.moves)
-            returns = self._modes[later.node] is self._modes[waypoint.node] and later.polytope is not None
+            returns = self._modes[later.node] is self._modes[preimage.node] and later.polytope is not None
             if not (returns and later.polytope and later.polytope.may_meet(points, 4 * self._tolerance)):
                 continue
             words = tuple(word for stage in self._stages(way[:length]) for word in unrolled(stage))
             if self._star_shaped:
-                pushes = self._actions.moves.cone(sorted(moves)) @ waypoint.deepest
+                pushes = self._actions.moves.cone(sorted(moves)) @ preimage.deepest
                 plan = self._plan(self._planner.system.entries[0].start, [Cycle(words, None)], way[length:])
                 if pushes.max(initial=0) <= self._tolerance:
-                    if self._try(plan, waypoint.aim):
+                    if self._try(plan, preimage.aim):
                         return True
                     continue
-            deeper = waypoint.depth > later.depth * (1 + options.LEAST_CYCLE_GAIN)
+            deeper = preimage.depth > later.depth * (1 + _LEAST_CYCLE_GAIN)
             jumps = any(isinstance(w.action, Action) and not w.action.slides for w in way[:length])
-            if deeper and jumps and waypoint.action is later.action and self._accelerate(words, later):
+            if deeper and jumps and preimage.action is later.action and self._accelerate(words, later):
                 return True
         return False
 
-    def _accelerate(self, words: tuple[RepeatedWord, ...], following: _Waypoint) -> bool:
-        """Adds a waypoint of the states from which a cycle leads to another. False if it was tried before."""
+    def _accelerate(self, words: tuple[RepeatedWord, ...], following: _Preimage) -> bool:
+        """Adds a preimage of the states from which a cycle leads to another. False if it was tried before."""
         way, basis = list(following.way()), self._frame.basis
         marker = self._plan(None, [Cycle(words, 0)], way)
         if marker in self._tried:
             return False
         self._tried.add(marker)
         best = None
-        for exponent in options.RATE_EXPONENTS:
+        for exponent in _RATE_EXPONENTS:
             cycle = Cycle(words, rational(1, 2**exponent))
             plan = self._plan(None, [cycle], way)
             program, first, _, result = self._planner.lay_out(plan)
@@ -441,16 +464,13 @@ class BackwardSearch:
             program.require([(result, -following.aim[None])], -np.array([level]))
             solver = program.solver(self._template.effort)
             deepest = solver.maximiser((depth, np.ones(1)))
-            if (
-                deepest is not None
-                and deepest[depth][0] > options.WORTH_A_SLOWER_RATE * (best or following).depth
-            ):
+            if deepest is not None and deepest[depth][0] > _WORTH_A_SLOWER_RATE * (best or following).depth:
                 extremes = (solver.maximiser((first, sign * axis)) for axis in basis.T for sign in (1, -1))
                 states = (
                     np.array([found[first] for found in (deepest, *extremes) if found is not None]) @ basis
                 )
                 polytope = hull_of(states, self._thickness)
-                best = _Waypoint(
+                best = _Preimage(
                     following.node, cycle, following, following.aim, states[0], deepest[depth][0], polytope
                 )
         if best is not None:

@@ -9,15 +9,24 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .. import options
 from ..numeric.batch import Floats, Indices
-from .stepping import Stepper, noise_of
+from .stepping import BatchStepper, noise_of
 
 _NONE = -1
 """In place of an index."""
+_BEAM_TRIALS, _BEAM_STEPS, _BEAM_TRACES = 1000, 16, 12
+"""How many steps a beam tries at once, how often in a round, and in how many runs loops are sought."""
+_BEAM_ENTRIES, _FEWEST_BEAM_TRIALS = 400_000, 250
+"""It tries fewer if their programs would have more entries than this, as with curved cells."""
+_BEAM_SQUARES, _BEAM_WIDTH = (1 / 4, 1 / 16, 1 / 64), 150
+"""The sides of the squares in each of its grids, and how many squares of each keep a state."""
+_BEAM_TILTS = (1e-4, 3.0)
+"""How far a step's aim is turned aside. Slight tilts find the ends of a face that is nearly level."""
+_BEAM_AGEING = 1
+"""A state's chance to be stepped from falls with this power of its age."""
 
 
-class Trail(NamedTuple):
+class Trace(NamedTuple):
     """A run of the beam."""
 
     seed: int
@@ -30,7 +39,7 @@ class Trail(NamedTuple):
 
 class Beam:
     def __init__(
-        self, stepper: Stepper, chance: np.random.Generator, aim: Floats, places: Indices, states: Floats
+        self, stepper: BatchStepper, chance: np.random.Generator, aim: Floats, places: Indices, states: Floats
     ) -> None:
         """The aim is a unit vector along the problem's own axes."""
         self._stepper, self._chance, self._aim = stepper, chance, aim
@@ -47,7 +56,7 @@ class Beam:
         self._worst = _NONE
 
     def advance(self) -> None:
-        for _ in range(options.BEAM_STEPS):
+        for _ in range(_BEAM_STEPS):
             self._step()
 
     def _step(self) -> None:
@@ -55,17 +64,17 @@ class Beam:
         kept, chance, affordable = (
             self._kept,
             self._chance,
-            options.BEAM_ENTRIES // self._stepper.entries_a_step,
+            _BEAM_ENTRIES // self._stepper.entries_a_step,
         )
-        count = min(max(affordable, options.FEWEST_BEAM_TRIALS), options.BEAM_TRIALS)
+        count = min(max(affordable, _FEWEST_BEAM_TRIALS), _BEAM_TRIALS)
         parents, links = self._stepper.possible(self._places[kept], self._states[kept])
         if not len(parents):
             return
-        odds = (1.0 + self._ages[kept[parents]]) ** -options.BEAM_AGEING
+        odds = (1.0 + self._ages[kept[parents]]) ** -_BEAM_AGEING
         self._ages[kept] += 1
         sample = chance.choice(len(parents), count, p=odds / odds.sum())
         onward = np.where(chance.random(count) < 1 / 2, chance.choice(links, count), _NONE)
-        least, most = np.log(options.BEAM_TILTS)
+        least, most = np.log(_BEAM_TILTS)
         tilts = np.exp(chance.uniform(least, most, (count, 1)))
         aims = self._upward + tilts * chance.normal(size=(count, len(self._upward)))
         steps = self._stepper.take(self._states, kept[parents[sample]], links[sample], aims, onward)
@@ -94,27 +103,27 @@ class Beam:
         across = self._states[candidates] @ self._across
         mixer = np.exp(np.arange(1 + across.shape[1]))  # no sum of whole multiples of these is zero
         kept = []
-        for side in options.BEAM_SQUARES:
+        for side in _BEAM_SQUARES:
             squares = np.column_stack([np.floor(across / side), self._places[candidates]]) @ mixer
-            kept.append(np.sort(np.unique(squares, return_index=True)[1])[: options.BEAM_WIDTH])
+            kept.append(np.sort(np.unique(squares, return_index=True)[1])[:_BEAM_WIDTH])
         return np.asarray(candidates[np.unique(np.concatenate(kept))])
 
-    def worst_trail(self) -> Trail | None:
+    def worst_trace(self) -> Trace | None:
         """Its last step has the worst error."""
-        return None if self._worst == _NONE else self._trail(self._worst)
+        return None if self._worst == _NONE else self._trace(self._worst)
 
-    def high_trails(self) -> list[Trail]:
+    def high_traces(self) -> list[Trace]:
         """To the highest state, and to ever fewer of those below it."""
-        ranks = np.unique(np.geomspace(1, len(self._kept), options.BEAM_TRAILS).astype(int)) - 1
-        return [self._trail(end) for end in self._kept[ranks].tolist()]
+        ranks = np.unique(np.geomspace(1, len(self._kept), _BEAM_TRACES).astype(int)) - 1
+        return [self._trace(end) for end in self._kept[ranks].tolist()]
 
-    def random_trails(self, count: int) -> list[Trail]:
+    def random_traces(self, count: int) -> list[Trace]:
         """To any states that it has reached, kept or not."""
-        return [self._trail(end) for end in self._chance.integers(len(self._states), size=count).tolist()]
+        return [self._trace(end) for end in self._chance.integers(len(self._states), size=count).tolist()]
 
-    def _trail(self, end: int) -> Trail:
+    def _trace(self, end: int) -> Trace:
         way = [end]
         while self._parents[way[-1]] != _NONE:
             way.append(int(self._parents[way[-1]]))
         way.reverse()
-        return Trail(way[0], self._moves[way[1:]].tolist(), self._places[way], self._states[way])
+        return Trace(way[0], self._moves[way[1:]].tolist(), self._places[way], self._states[way])

@@ -15,7 +15,7 @@ from ..._model.trajectory import Trajectory
 from ..._runs.driving import Ending, drive, length_guard
 from ..._runs.members import Turn
 from ..._runs.stepping import Stepper
-from ..divergence import Cycle, drift_of, excess
+from ..divergence import DivergingCycle, drift_of, excess
 
 _FEW_STEPS = 64
 """The cycle's own requests read best, so they get a brief first try."""
@@ -29,7 +29,7 @@ _LEAST_SPEED = rational(1, 4)
 """Of a nearby request's drift, as a share of the drift that it stands in for."""
 
 
-def _eased(cycle: Cycle) -> list[Turn]:
+def _eased(cycle: DivergingCycle) -> list[Turn]:
     """Requests inside their polytopes, with room on all sides, that keep at least half of the excess."""
     turns, direction = cycle
     centres = [Turn(member, centroid(member.requests.vertices)) for member, _ in turns]
@@ -73,7 +73,7 @@ def _over_short_mixes(turns: Sequence[Turn]) -> Iterator[list[Turn]]:
                 break
 
 
-def escapes(stepper: Stepper, cycle: Cycle, ends: Ending) -> Iterator[Trajectory]:
+def escapes(stepper: Stepper, cycle: DivergingCycle, ends: Ending) -> Iterator[Trajectory]:
     """Runs that drift until they end. Without its clamps, the loop must have this diverging cycle."""
 
     def attempts() -> Iterator[tuple[list[Turn], int]]:

@@ -13,19 +13,19 @@ from ..._system.moves import Move
 from ..._system.system import Edge, Entry, Mode, Start, System
 from ..effort import Effort, affordable_steps
 from ..objectives import Objective
-from .plans import Course
+from .plans import Lasso
 
 _GREEDY_TRIALS, _GREEDY_STEPS = 4000, (8, 100)
 """About how many moves all greedy runs may try, and the fewest and the most steps of each towards its aim."""
 _GREEDY_STARTS = 3
 """From how many of the sets of start states they begin."""
 _SECONDS_A_TRIAL = 1e-4
-"""What `Effort` charges."""
+"""What `Effort` charges, for each axis squared."""
 
 Links = dict[Start | Mode, list[tuple[Move, Mode]]]
 
 
-class _Tip(NamedTuple):
+class _Stem(NamedTuple):
     """A run so far."""
 
     start: Start
@@ -52,20 +52,20 @@ def _leap(move: Move, state: Vector, choice: Vector) -> Run | Limit | None:
     return Limit(orbit, once, None, rate, 1) if is_real else None
 
 
-def _advanced(tip: _Tip, links: Links, aim: Vector) -> _Tip | None:
+def _advanced(stem: _Stem, links: Links, aim: Vector) -> _Stem | None:
     """By the step or leap that ends farthest along the aim, if the run can go on at all."""
-    tips = []
-    for move, target in links[tip.place]:
-        for choice in move.choices_from(tip.state):
-            leap = _leap(move, tip.state, choice) if target is tip.place else None
-            for stage in filter(None, (Run.repeating(move, tip.state, choice), leap)):
+    stems = []
+    for move, target in links[stem.place]:
+        for choice in move.choices_from(stem.state):
+            leap = _leap(move, stem.state, choice) if target is stem.place else None
+            for stage in filter(None, (Run.repeating(move, stem.state, choice), leap)):
                 run = stage.orbit if isinstance(stage, Limit) else stage
                 *_, (_, last) = run.steps()
-                tips.append(_Tip(*tip[:2], (*tip.stages, stage), target, run.end, move.law.error(last)))
-    return max(tips, key=lambda own: (dot(aim, own.state), dot(aim, own.error)), default=None)
+                stems.append(_Stem(*stem[:2], (*stem.stages, stage), target, run.end, move.law.error(last)))
+    return max(stems, key=lambda own: (dot(aim, own.state), dot(aim, own.error)), default=None)
 
 
-def _tips(links: Links, aims: Sequence[Vector], affordable: int) -> Iterator[_Tip]:
+def _stems(links: Links, aims: Sequence[Vector], affordable: int) -> Iterator[_Stem]:
     """Towards each aim, and from there the other way: the far side of a cell may lead to the worst error."""
     starts = [place for place in links if isinstance(place, Start)][:_GREEDY_STARTS]
     fewest, most = _GREEDY_STEPS
@@ -74,30 +74,43 @@ def _tips(links: Links, aims: Sequence[Vector], affordable: int) -> Iterator[_Ti
     for aim in dict.fromkeys(aims):
         for start in starts:
             first = farthest(start.states.vertices, aim)
-            tip = _Tip(start, first, (), start, first, zero(len(aim)))
+            stem = _Stem(start, first, (), start, first, zero(len(aim)))
             for way in (aim, scale(-1, aim)):
                 for _ in range(steps):
-                    if (later := _advanced(tip, links, way)) is None:
+                    if (later := _advanced(stem, links, way)) is None:
                         break
                     yield later
-                    tip, before = later, tip
-                    if (tip.place, tip.state) == (before.place, before.state):
+                    stem, before = later, stem
+                    if (stem.place, stem.state) == (before.place, before.state):
                         break
+
+
+def first_steps(system: System, objectives: Sequence[Objective]) -> Iterator[Lasso]:
+    """By the first move that can be taken at all, with the best choice for each objective."""
+    for start, move, _ in system.entries:
+        state = start.states.vertices[0]
+        if errors := {choice: move.law.error(state + choice) for choice in move.choices_from(state)}:
+            for objective in objectives:
+                choice = max(errors, key=lambda own: objective.value(errors[own]))
+                yield Lasso(
+                    system, start, objective, state, (Run.repeating(move, state, choice),), errors[choice]
+                )
+            return
 
 
 def greedy_runs(
     system: System, aims: Sequence[Vector], objectives: Sequence[Objective], effort: Effort
-) -> Iterator[Course]:
+) -> Iterator[Lasso]:
     """Each is better for its objective than those before."""
     links: Links = {mode: [] for mode in system.modes}
     steps: list[Entry | Edge] = [*system.entries, *system.edges]
     for source, move, target in steps:
         links.setdefault(source, []).append((move, target))
     records: dict[Objective, Number] = {}
-    for tip in _tips(links, aims, affordable_steps((system.problem.dynamics.carried,))):
-        effort.spent += _SECONDS_A_TRIAL * len(links[tip.place])
+    for stem in _stems(links, aims, affordable_steps((system.problem.dynamics.carried,))):
+        effort.spent += _SECONDS_A_TRIAL * len(links[stem.place]) * len(stem.state) ** 2
         for objective in objectives:
-            value = objective.value(tip.error)
+            value = objective.value(stem.error)
             if objective not in records or value > records[objective]:
                 records[objective] = value
-                yield Course(system, tip.start, objective, tip.first, tip.stages, tip.error)
+                yield Lasso(system, stem.start, objective, stem.first, stem.stages, stem.error)

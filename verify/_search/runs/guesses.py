@@ -10,11 +10,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..._runs.stages import RepeatedWord
-from .. import options
 from ..numeric.batch import Flags, Floats
 from ..templates.corners import Corner
 from ..templates.template import NO_PUSH, Template
 from .plans import Cycle, Plan
+
+LONGEST_CYCLE = 40
+"""In steps and slides. A longer way back is not searched for one."""
 
 
 def plan_of_strategy(template: Template, corner: Corner, passes: int) -> Plan | None:
@@ -39,7 +41,7 @@ def plan_of_strategy(template: Template, corner: Corner, passes: int) -> Plan | 
     links: list[list[RepeatedWord]] = []  # backward in time
     met: dict[int, int] = {}
     level = np.ones(len(network.moves.each), bool)
-    while facet in places and len(links) < options.LONGEST_CYCLE:
+    while facet in places and len(links) < LONGEST_CYCLE:
         place = places[facet]
         links.append(words(place, onward, level))
         if facet in met:  # its first link leads on to the corner, and this one back into the cycle

@@ -6,9 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from ..._geometry.vectors import Vector, dot
-from ..._runs.stages import Leg, Limit, Run
+from ..._runs.stages import Limit, Run, Segment
 from ..._system.symmetry import Symmetry, symmetries
-from .. import options
 from ..enclosures import ProvedPolyhedra
 from ..numeric.batch import Floats
 from ..numeric.frame import direction
@@ -16,22 +15,24 @@ from ..objectives import NORM
 from ..templates.template import Template
 from .actions import Actions
 from .backward import BackwardSearch, Target
-from .plans import Lasso, Plan, Planner
+from .plans import Plan, PlannedLasso, Planner
 
 _CANCELLED = 1e-9
 """A shorter sum of unit normals has no direction: they are those of a flat polytope."""
+_MOST_VERTICES, _EFFORT_FOR_A_VERTEX, _VERTEX_GAP = 64, 1.5, 1e-5
+"""To show minimality: how many vertices may need a search of their own, and for each its effort and gap."""
 
 
 def runs_to_vertices(
     template: Template, planner: Planner, found: ProvedPolyhedra
-) -> list[list[Lasso]] | None:
+) -> list[list[PlannedLasso]] | None:
     """For each piece, one for each vertex. None as soon as one is missed."""
     if found.listed is None:
         return None
     actions, maps = Actions(planner.system, template), list(symmetries(planner.system))
     searches, lassos = 0, []
     for node, piece in found.pieces.items():
-        (polytope,), reached = found.listed[piece.mode], dict[Vector, Lasso]()
+        (polytope,), reached = found.listed[piece.mode], dict[Vector, PlannedLasso]()
         for vertex in sorted(polytope.vertices, key=lambda vertex: -dot(vertex, vertex)):
             if vertex in reached:
                 continue
@@ -39,7 +40,7 @@ def runs_to_vertices(
             tight = [direction(a) for a, b in piece.rows if dot(a, vertex) == b]
             lasso = (
                 _run_to(template, actions, planner, node, vertex, tight)
-                if searches <= options.MOST_VERTICES
+                if searches <= _MOST_VERTICES
                 else None
             )
             if lasso is None:
@@ -56,21 +57,23 @@ def _run_to(
     node: int,
     vertex: Vector,
     normals: Sequence[Floats],
-) -> Lasso | None:
+) -> PlannedLasso | None:
     aim = np.sum(normals, axis=0)
     aim = aim / np.linalg.norm(aim) if np.linalg.norm(aim) > _CANCELLED else normals[0]
     for start in template.network.modes[node].starts:
         if vertex in start.states:
-            return Lasso(planner.system, start, NORM, vertex, (), vertex, planner, Plan(start, ()), aim)
+            return PlannedLasso(
+                planner.system, start, NORM, vertex, (), vertex, planner, Plan(start, ()), aim
+            )
     size = 1 + float(np.abs(template.offsets[node]).max())
-    level = float(aim @ planner.frame.shifts([vertex])[0]) - options.VERTEX_GAP * size
+    level = float(aim @ planner.frame.shifts([vertex])[0]) - _VERTEX_GAP * size
     search = BackwardSearch(
         template,
         actions,
         planner,
-        Target([aim], level, options.VERTEX_GAP, options.VERTEX_GAP, False, [node]),
+        Target([aim], level, _VERTEX_GAP, _VERTEX_GAP, False, [node]),
     )
-    lasts, tried = template.effort.allowance(options.EFFORT_FOR_A_VERTEX), None
+    lasts, tried = template.effort.allowance(_EFFORT_FOR_A_VERTEX), None
     search.slide_to(planner.frame.points([vertex])[0] @ planner.frame.basis, aim)
     while True:
         if search.found and search.best is not None and search.best is not tried:
@@ -84,7 +87,7 @@ def _run_to(
         search.advance()
 
 
-def _orbit(lasso: Lasso, maps: Sequence[Symmetry]) -> dict[Vector, Lasso]:
+def _orbit(lasso: PlannedLasso, maps: Sequence[Symmetry]) -> dict[Vector, PlannedLasso]:
     found, waiting = {lasso.error: lasso}, [lasso]
     for known in waiting:  # the list grows on the way
         for symmetry in maps:
@@ -97,14 +100,14 @@ def _orbit(lasso: Lasso, maps: Sequence[Symmetry]) -> dict[Vector, Lasso]:
 
 def _mapped(stage: Run | Limit, symmetry: Symmetry) -> Run | Limit:
     def run(own: Run) -> Run:
-        legs = tuple(
-            Leg(
+        segments = tuple(
+            Segment(
                 word._replace(moves=tuple(symmetry.moves[move] for move in word.moves)),
                 tuple(map(symmetry.of_choice, word.moves, choices)),
             )
-            for word, choices in own.legs
+            for word, choices in own.segments
         )
-        return Run(symmetry.of_state(own.state), legs, symmetry.of_state(own.end))
+        return Run(symmetry.of_state(own.state), segments, symmetry.of_state(own.end))
 
     if isinstance(stage, Run):
         return run(stage)

@@ -1,6 +1,7 @@
 """From a sequence of moves to the worst real run through it: first in floats, then exactly.
 
-A plan may have cycles. If a word can return the state v to itself, and can also take u some share of the way
+A *plan* is a sequence of words and cycles, which Leroux and Sutre (2004) call a linear path scheme.
+If a word can return the state v to itself, and can also take u some share of the way
 to v, then weighted means of those two runs take u as near to v as one likes. So a run of a billion steps
 is a *lasso* of a few, and one small linear program finds the best v.
 
@@ -16,17 +17,30 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._geometry.vectors import Number, Vector, add, dot, rational, scale, zero
-from ..._model.dynamics import Name
-from ..._runs.stages import Leg, Limit, RepeatedWord, Run
-from ..._system.moves import Move
+from ..._runs.stages import Limit, RepeatedWord, Run, Segment
+from ..._system.moves import Contact, Move
 from ..._system.system import Start, System
-from .. import options
 from ..effort import Effort, affordable_steps
 from ..numeric.batch import Floats, Indices
 from ..numeric.frame import Frame
 from ..numeric.programs import Array, Term
 from ..objectives import Objective
 from .runs import Path, RunProgram, Tabulation, choice_of
+
+_TURNS, _SETTLED_TURN = 6, 1e-13
+"""How often the aim of a plan is turned to its result, unless that gains less than this share."""
+_LEAST_PUSH = 1e-8
+"""A cycle that moves zero by less is taken not to move it."""
+_CONTACT = 1e-7
+"""A run that comes so near to a curved border is held back by it."""
+_SLIDE_RATE = rational(1, 2**12)
+"""The share of its way that a slide makes in a pass, when it is written as a cycle."""
+_GUARD_MARGINS = (0, 2.0**-26)
+"""If the basis that floats found breaks a guard by a hair, the guards are narrowed by this."""
+_SECONDS_AN_EXACT_PROGRAM = 0.02
+"""What `Effort` charges."""
+_RATES_FROM_ZERO = (rational(1, 2**16), rational(1, 2**26))
+"""For the first cycle of a chain, if it must have one."""
 
 
 @dataclass(frozen=True)
@@ -51,7 +65,7 @@ class Plan(NamedTuple):
     def with_endless_slides(self) -> "Plan":
         """A slide of finitely many passes stops a stride short of the rim. As a cycle it gets there."""
         stages = (
-            Cycle((stage._replace(times=1),), options.SLIDE_RATE)
+            Cycle((stage._replace(times=1),), _SLIDE_RATE)
             if isinstance(stage, RepeatedWord) and stage.times > 1
             else stage
             for stage in self.stages
@@ -84,11 +98,11 @@ class Plan(NamedTuple):
         if not (self.stages and isinstance(first := self.stages[0], Cycle) and first.rate is None):
             yield self
             return
-        for rate in options.RATES_FROM_ZERO:
+        for rate in _RATES_FROM_ZERO:
             yield self._replace(stages=(replace(first, rate=rate), *self.stages[1:]))
 
 
-class Stop(NamedTuple):
+class Costate(NamedTuple):
     """The end of a word in a plan's best run, in floats. For a cycle, that is its orbit."""
 
     word: RepeatedWord
@@ -105,11 +119,11 @@ class Estimate(NamedTuple):
     size: float
     aim: Floats
     plan: Plan
-    stops: list[Stop]
+    costates: list[Costate]
 
 
 @dataclass(frozen=True, eq=False)
-class Course:
+class Lasso:
     """A real run, or a limit of real runs, in exact numbers."""
 
     system: System
@@ -127,8 +141,8 @@ class Course:
 
 
 @dataclass(frozen=True, eq=False)
-class Lasso(Course):
-    """The best course through a plan."""
+class PlannedLasso(Lasso):
+    """The best lasso through a plan."""
 
     planner: "Planner"
     plan: Plan
@@ -140,18 +154,13 @@ class Lasso(Course):
         last = self.stages[-1]
         return self.error if self.plan.last is None or isinstance(last, Limit) else last.state
 
-    def curved_contacts(self) -> Iterator[tuple[Name, Vector]]:
-        """Where it is held back by a curved border: the setpoints there, and their rivals."""
-        d, near = len(self.state), self.planner.frame.unit**2 * rational(options.CONTACT)
+    def contacts(self) -> Iterator[Contact]:
+        near = self.planner.frame.unit**2 * rational(_CONTACT)
         for stage in self.stages:
             for move, step in (stage if isinstance(stage, Run) else stage.orbit).steps():
-                if (patch := move.cell.patch) is not None:
-                    borders = zip(
-                        move.relation.guard[-len(move.cell.borders) :], patch.tangent_points, strict=True
-                    )
-                    rivals = [point for (a, b), point in borders if b - dot(a, step) <= near]
-                    own = [step[2 * d : 3 * d]] * bool(rivals and move.setpoints[1:])
-                    yield from ((move.name, point) for point in rivals + own)
+                for row, (a, b) in enumerate(move.relation.guard):
+                    if row >= move.first_border and b - dot(a, step) <= near:
+                        yield move.contact(row, step)
 
 
 class _CycleVariables(NamedTuple):
@@ -225,13 +234,13 @@ class Planner:
         layout = self.lay_out(plan)
         solver = layout.program.solver(self._effort)
         size, solution = -np.inf, None
-        for _ in range(options.TURNS if turning else 1):
+        for _ in range(_TURNS if turning else 1):
             solution = solver.maximiser((layout.result, aim))
             if solution is None:
                 return None
             result = solution[layout.result] + (self._origin if plan.last is None else 0)
             size = float(aim @ result)
-            if not turning or np.linalg.norm(result) <= size * (1 + options.SETTLED_TURN) or not result.any():
+            if not turning or np.linalg.norm(result) <= size * (1 + _SETTLED_TURN) or not result.any():
                 break
             aim = result / np.linalg.norm(result)
         if size <= above or solution is None:
@@ -242,22 +251,22 @@ class Planner:
             if extent := np.abs(state).max():
                 distance = _push_from_zero(program, first.cycle.words, state, extent)[1]
                 pushed = program.solver(self._effort).maximiser((distance, np.ones(1)))
-                if pushed is None or pushed[distance][0] < options.LEAST_PUSH:
+                if pushed is None or pushed[distance][0] < _LEAST_PUSH:
                     return None
-        duals, stops = solver.duals(), []
+        duals, costates = solver.duals(), []
         for stage, path in zip(layout.stages, layout.paths, strict=True):
             words = stage.cycle.words if isinstance(stage, _CycleVariables) else [stage[0]]
             for word, (before, after), link in zip(words, pairwise(path.states), path.links, strict=True):
                 travel = float(np.abs(solution[after] - solution[before]).max())
-                stops.append(Stop(word, solution[after], travel, -duals[link]))
-        return Estimate(size, aim, plan, stops)
+                costates.append(Costate(word, solution[after], travel, -duals[link]))
+        return Estimate(size, aim, plan, costates)
 
-    def solve(self, plan: Plan, aim: Floats, objective: Objective) -> Lasso | None:
+    def solve(self, plan: Plan, aim: Floats, objective: Objective) -> PlannedLasso | None:
         """The exact optimum if floats find its basis, and else a run a little inside the guards."""
         words = [w for stage in plan.stages for w in (stage.words if isinstance(stage, Cycle) else [stage])]
         if len(words) > affordable_steps((self.system.problem.dynamics.carried,)):
             return None
-        for margin in options.GUARD_MARGINS:
+        for margin in _GUARD_MARGINS:
             layout = self.lay_out(plan, exact=True, margin=margin)
             point = self._exact_maximiser(layout.program, (layout.result, aim), margin)
             stages = None if point is None else self._stages(layout, point)
@@ -265,12 +274,12 @@ class Planner:
                 result = scale(self.frame.unit, tuple(point[layout.result]))
                 error = add(self.frame.origin, result) if plan.last is None else result
                 first = self._state(point[layout.first])
-                return Lasso(self.system, plan.start, objective, first, stages, error, self, plan, aim)
+                return PlannedLasso(self.system, plan.start, objective, first, stages, error, self, plan, aim)
         return None
 
     def _exact_maximiser(self, program: RunProgram, term: Term, margin: float) -> Array | None:
         solver = program.solver(self._effort)
-        self._effort.spent += options.SECONDS_AN_EXACT_PROGRAM
+        self._effort.spent += _SECONDS_AN_EXACT_PROGRAM
         if solver.maximiser(term) is None:
             return None
         return program.exact_solution(solver.basis(), slack=rational(margin))
@@ -298,12 +307,14 @@ class Planner:
         """With the longest push from zero that the cycle's words can make towards its state."""
         origin, words = zero(len(orbit.state)), cycle.words
         pause = Run(
-            origin, tuple(Leg(w, tuple(move.resting_choice or () for move in w.moves)) for w in words), origin
+            origin,
+            tuple(Segment(w, tuple(move.resting_choice or () for move in w.moves)) for w in words),
+            origin,
         )
         size = max(map(abs, orbit.state)) / self.frame.unit
         if not size:
             return Limit(orbit, orbit, pause, rational(1), cycle.reach)
-        for margin in options.GUARD_MARGINS:
+        for margin in _GUARD_MARGINS:
             program = RunProgram(self._tabulation, exact=True, margin=margin)
             path, distance = _push_from_zero(program, words, program.point(orbit.state), size)
             point = self._exact_maximiser(program, (distance, np.ones(1)), margin)
@@ -317,8 +328,10 @@ class Planner:
         return add(self.frame.origin, scale(self.frame.unit, tuple(measured)))
 
     def _run(self, words: Sequence[RepeatedWord], path: Path, point: Array) -> Run:
-        legs = []
+        segments = []
         for word, weights in zip(words, path.weights, strict=True):
             pairs = zip(word.moves, weights, strict=True)
-            legs.append(Leg(word, tuple(choice_of(move, point[own], word.times) for move, own in pairs)))
-        return Run(self._state(point[path.states[0]]), tuple(legs), self._state(point[path.states[-1]]))
+            segments.append(
+                Segment(word, tuple(choice_of(move, point[own], word.times) for move, own in pairs))
+            )
+        return Run(self._state(point[path.states[0]]), tuple(segments), self._state(point[path.states[-1]]))

@@ -6,21 +6,42 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._geometry.vectors import Vector, unit
-from ..._model.dynamics import Name
-from .. import options
-from ..knowledge import Knowledge
+from ..._system.moves import Contact
+from ..knowledge import FINEST_PRECISION, Knowledge
 from ..numeric.batch import Floats
-from ..numeric.frame import direction, size_of
+from ..numeric.frame import size_of
 from ..objectives import NORM, Objective
 from ..templates.corners import Corner, singled_out, tips
 from ..templates.upper_bounds import Templates
 from .actions import Actions
 from .backward import BackwardSearch, Target
-from .climbing import Climber, Progress
-from .forward import ForwardSearch
-from .plans import Lasso, Plan, Planner
-from .stepping import Stepper
+from .beams import Beam
+from .climbing import LONG_SET, Climber, Progress
+from .plans import Plan, PlannedLasso, Planner
+from .stepping import BatchStepper
+
+_WORTH_BISECTING = 1.2
+"""A level between one that failed and the lower bound is tried if their gaps differ by this factor."""
+_FIRST_GAP, _GAP_ABOVE_A_LIMIT = 3e-4, 1e-3
+"""How far below the upper bound a run is sought. Nearer, the polytopes get thin; further, they get many."""
+_JUST_ABOVE_A_LIMIT = 0.9
+"""If that fails above a limit, this share of the way down to the limit."""
+_FIRST_PATIENCE, _PATIENCE_AFTER_A_CHANGE = 2.0, 1.15
+"""The effort for one search for a run. It doubles whenever the template cannot be tightened."""
+_SAME_LEVEL = 0.01
+"""A search goes on, instead of a new one, if their levels differ by less than this share of the gap."""
+_SHARE_AT_A_VERTEX = 0.01
+"""Of a gap below a facet, what is left of it when the search aims at one vertex of that facet instead."""
+_MOST_AIMS = 3
+"""How many of the worst corners one search starts from."""
+_STURDIER_SLIDES = (2**14, 2**8, 2**4)
+"""If that fails too, slides are cut to so many passes."""
+_LEAP = 4
+"""A run on the way is worth solving exactly if it is so many times as good as the best."""
+_PATIENCES_TO_CLIMB, _PATIENCE_BEFORE_CLIMBING = 2, 0.25
+"""In a long set: the effort for climbs, and for a backward search before them, in shares of the patience."""
+_CLIMBING_ROOM = 2.0**-12
+"""To refute a limit, cycles must be able to pause at least so far inside their guards."""
 
 
 class _Failure(NamedTuple):
@@ -42,7 +63,7 @@ class Pursuit:
         self._actions: Actions | None = None
         """Of the template as it was when this round began."""
         self._chance = np.random.default_rng(0)
-        self.patience = options.FIRST_PATIENCE
+        self.patience = _FIRST_PATIENCE
         """The effort that one search for a run may take."""
         self.failures: dict[Objective, _Failure] = {}
         """Of this round's searches near the upper bound."""
@@ -53,13 +74,9 @@ class Pursuit:
         self._out_of_reach: dict[Objective, float] = {}
         """The least level that a search has failed to reach."""
         self._climbs = 0
-        self._best_lassos: dict[Objective, Lasso] = {}
+        self._best_lassos: dict[Objective, PlannedLasso] = {}
         self._searches: dict[tuple[Objective, float], BackwardSearch] = {}
         self._searched_revision = templates.revision
-
-    @property
-    def has_sought(self) -> bool:
-        return self._actions is not None
 
     @property
     def _is_exact(self) -> bool:
@@ -72,38 +89,41 @@ class Pursuit:
         return self._last_planner
 
     def template_has_changed(self) -> None:
-        self.patience *= options.PATIENCE_AFTER_A_CHANGE
+        self.patience *= _PATIENCE_AFTER_A_CHANGE
         if self._templates.curved:
             self._out_of_reach = {}
 
-    def curved_contacts(self) -> list[tuple[Name, Vector]]:
+    def contacts(self) -> list[Contact]:
         """Of the best runs for the objectives that are still open."""
         witnesses = map(self._knowledge.witnesses.get, self._knowledge.open_levels())
-        return [contact for own in witnesses if isinstance(own, Lasso) for contact in own.curved_contacts()]
-
-    def take_first_step(self) -> None:
-        for objective in self._knowledge.objectives:
-            aim = direction(objective.ascent(unit(self._knowledge.problem.dimension, 0)))
-            plans = (Plan(start, (), move) for start, move, _ in self.planner.system.entries)
-            next(filter(None, (self._hand_in(plan, aim, objective) for plan in plans)), None)
+        lassos = [witness for witness in witnesses if isinstance(witness, PlannedLasso)]
+        return [contact for lasso in lassos for contact in lasso.contacts()]
 
     def run_forward(self) -> None:
-        stepper = Stepper(self.planner.system, self._frame, self._effort)
-        for objective, plan, aim in ForwardSearch(stepper, self._knowledge.objectives, self._effort).plans():
-            self._hand_in_a_variant(plan, aim, objective)
+        """A beam from the start states, along the aim of the worst corner."""
+        stepper = BatchStepper(self.planner.system, self._frame, self._effort)
+        for corner in self._templates.corners(NORM)[:1]:
+            beam = Beam(
+                stepper, np.random.default_rng(0), corner.aim, stepper.start_places, stepper.start_states
+            )
+            beam.advance()
+            if trace := beam.worst_trace():
+                *words, last = stepper.words(trace.moves)
+                start = stepper.start_at(trace.places[0])
+                self._hand_in_a_variant(Plan(start, tuple(words), last.moves[0]), corner.aim, NORM)
 
     def _hand_in_a_variant(self, plan: Plan, aim: Floats, objective: Objective) -> None:
         """The best. Of equal ones the shortest makes for the smallest certificate."""
         planner, best = self.planner, None
         for each in dict.fromkeys(plan.variants()) if planner.system.properties.star_shaped else [plan]:
-            above = -inf if best is None else best.size + options.FINEST_PRECISION * abs(best.size)
+            above = -inf if best is None else best.size + FINEST_PRECISION * abs(best.size)
             best = planner.estimate(each, aim, turning=objective == NORM, above=above) or best
         if best:
             self._hand_in(best.plan, best.aim, objective)
 
-    def _hand_in(self, plan: Plan, aim: Floats, objective: Objective) -> Lasso | None:
+    def _hand_in(self, plan: Plan, aim: Floats, objective: Objective) -> PlannedLasso | None:
         """Solves it exactly, with shorter slides if floats overlook a guard that a tiny stride breaks."""
-        plans = dict.fromkeys([plan, *map(plan.with_at_most, options.STURDIER_SLIDES)])
+        plans = dict.fromkeys([plan, *map(plan.with_at_most, _STURDIER_SLIDES)])
         lasso = next(filter(None, (self.planner.solve(each, aim, objective) for each in plans)), None)
         if lasso is None:
             return None
@@ -120,7 +140,7 @@ class Pursuit:
         return self._knowledge.is_open and objective in self._knowledge.open_levels()
 
     def _is_long(self, corners: Sequence[Corner]) -> bool:
-        return bool(np.linalg.norm(corners[0].state) > options.LONG_SET)
+        return bool(np.linalg.norm(corners[0].state) > LONG_SET)
 
     def climb(self) -> Iterator[str]:
         """Where the backward search neither arrives nor closes up. It then gets the rest of its patience."""
@@ -134,16 +154,16 @@ class Pursuit:
 
     def _climb(self, objective: Objective, corners: Sequence[Corner]) -> Iterator[str]:
         """As often as the patience allows, since each climb goes another way."""
-        patience = self.patience * options.PATIENCES_TO_CLIMB
+        patience = self.patience * _PATIENCES_TO_CLIMB
         may_start, may_go_on = self._effort.allowance(patience), self._effort.allowance(2 * patience)
-        stepper = Stepper(self.planner.system, self._frame, self._effort)
+        stepper = BatchStepper(self.planner.system, self._frame, self._effort)
         peaks = tips(self._templates.template, corners[0])
         while self._is_open(objective) and may_start():
             upper, scale, bracket = self._bracket(objective, corners)
             shortfall = bracket / 4 if self._goal.limits else self._precision / 2
             # A refutation lists its cycles' passes, which needs room. From zero there is plenty.
             needs_room = self._goal.limits and not self.planner.system.properties.star_shaped
-            room = options.CLIMBING_ROOM if needs_room else None
+            room = _CLIMBING_ROOM if needs_room else None
             climber = Climber(self.planner, stepper, self._chance, self._effort, shortfall, room)
             known = None if self._climbs % 2 else self._best_lassos.get(objective)  # it may be a dead end
             rounds = climber.climb(self._next_route(peaks), corners[0], upper - shortfall * scale, known)
@@ -158,7 +178,7 @@ class Pursuit:
             pending = progress if progress and progress is not handed_in else pending
             known = self._knowledge.witnesses.get(objective)
             lower = size_of(self._frame, objective, known.value) if known else 0
-            if pending and self._goal.eager and pending.error > options.LEAP * max(lower, options.LONG_SET):
+            if pending and self._goal.eager and pending.error > _LEAP * max(lower, LONG_SET):
                 self._hand_in_a_variant(pending.plan, pending.aim, objective)
                 pending, handed_in = None, pending
             yield "climbing"
@@ -183,7 +203,7 @@ class Pursuit:
             if corners := self._templates.corners(objective):
                 # In a long set above the plane, it mostly succeeds by its first guess or not at all.
                 is_brief = self._frame.affine_dim > 2 and self._is_long(corners)
-                share = options.PATIENCE_BEFORE_CLIMBING if is_brief else 1
+                share = _PATIENCE_BEFORE_CLIMBING if is_brief else 1
                 yield from self._seek_near(objective, corners, self.patience * share)
 
     def seek_further_down(self) -> Iterator[str]:
@@ -196,11 +216,11 @@ class Pursuit:
         self.failures.pop(objective, None)
         while self._is_open(objective):
             upper, scale, bracket = self._bracket(objective, corners)
-            if bracket <= options.FINEST_PRECISION / 10:
+            if bracket <= FINEST_PRECISION / 10:
                 break
-            gap = max(min(options.FIRST_GAP, bracket / 4), self._precision / 2)
+            gap = max(min(_FIRST_GAP, bracket / 4), self._precision / 2)
             if self._goal.limits:
-                gap = min(options.GAP_ABOVE_A_LIMIT, bracket / 2)
+                gap = min(_GAP_ABOVE_A_LIMIT, bracket / 2)
             level = upper - gap * scale
             found = self._seek(objective, corners, level, gap, patience, nearest=True)
             yield "looking for a worst run"
@@ -210,7 +230,7 @@ class Pursuit:
 
     def seek_equal_witness(self) -> None:
         if corners := self._templates.corners(NORM):
-            self._actions, gap = Actions(self.planner.system, self._templates.template), options.FIRST_GAP
+            self._actions, gap = Actions(self.planner.system, self._templates.template), _FIRST_GAP
             self._seek(NORM, corners, corners[0].size * (1 - gap), gap, self.patience, nearest=False)
 
     def _seek_lower(
@@ -223,7 +243,7 @@ class Pursuit:
         while self._is_open(objective) and self._knowledge.problem.dynamics.kernel is None:
             upper, scale, bracket = self._bracket(objective, corners)
             failed = max(failed_gap, (upper - self._out_of_reach.get(objective, upper)) / scale)
-            if bracket <= options.WORTH_BISECTING * failed:
+            if bracket <= _WORTH_BISECTING * failed:
                 return
             gap = sqrt(failed * bracket)
             level = upper - gap * scale
@@ -240,7 +260,7 @@ class Pursuit:
     ) -> Iterator[str]:
         """Just above it. If too many states lead there, halfway up too, where they are fewer."""
         upper, scale, bracket = self._bracket(objective, corners)
-        for gap in (bracket * options.JUST_ABOVE_A_LIMIT, sqrt(failed_gap * bracket)):
+        for gap in (bracket * _JUST_ABOVE_A_LIMIT, sqrt(failed_gap * bracket)):
             level = upper - gap * scale
             if not self._is_open(objective):
                 return
@@ -297,7 +317,7 @@ class Pursuit:
         if self._searched_revision != self._templates.revision:
             self._searches, self._searched_revision = {}, self._templates.revision
         for (own_objective, own_level), search in self._searches.items():
-            if own_objective == objective and abs(own_level - level) <= options.SAME_LEVEL * gap * abs(level):
+            if own_objective == objective and abs(own_level - level) <= _SAME_LEVEL * gap * abs(level):
                 return search
         return None
 
@@ -310,12 +330,12 @@ class Pursuit:
     ) -> BackwardSearch:
         if objective != NORM and self._is_exact_in_many_dimensions():
             vertex = singled_out(self._templates.template, corners[0])
-            corners, level = [vertex], vertex.size - (corners[0].size - level) * options.SHARE_AT_A_VERTEX
+            corners, level = [vertex], vertex.size - (corners[0].size - level) * _SHARE_AT_A_VERTEX
         aims: list[Floats] = []
         for corner in corners:
             if (
                 corner.size > level
-                and len(aims) < (options.MOST_AIMS if objective == NORM else 1)
+                and len(aims) < (_MOST_AIMS if objective == NORM else 1)
                 and all(corner.size * (corner.aim @ aim) < level for aim in aims)
             ):
                 aims.append(corner.aim)

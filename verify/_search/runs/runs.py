@@ -22,7 +22,7 @@ from ..numeric.frame import Frame, length, to_float, to_floats
 from ..numeric.programs import Array, Program
 
 
-class Linear(NamedTuple):
+class StepForm(NamedTuple):
     """of_state·s + of_weights·w, for the state s and the weights w of a move's choices."""
 
     of_state: Array
@@ -30,14 +30,14 @@ class Linear(NamedTuple):
 
 
 class Tables(NamedTuple):
-    guard: Linear
+    guard: StepForm
     """All of it must be at most zero."""
     at_rest: Array
     """What the resting choice adds to it, if there is one."""
     has_interior: Array
     """For each row of the guard, 1 unless it is half of an equality, which leaves no room for a margin."""
-    next_state: Linear
-    error: Linear
+    next_state: StepForm
+    error: StepForm
 
 
 class Tabulation:
@@ -56,11 +56,11 @@ class Tabulation:
         origin, d = self.frame.origin, len(self.frame.origin)
         at_origin = [origin + choice for choice in (*move.choices, move.resting_choice or move.choices[0])]
 
-        def tabulated(result: AffineMap, base: Vector) -> tuple[Linear, Array]:
+        def tabulated(result: AffineMap, base: Vector) -> tuple[StepForm, Array]:
             of_state = np.array([row[:d] for row in result.matrix], dtype=object).reshape(-1, d)
             columns = np.array([sub(result(point), base) for point in at_origin], dtype=object)
             columns = columns.reshape(len(at_origin), len(base)).T / self.frame.unit
-            return Linear(of_state, columns[:, :-1]), columns[:, -1]
+            return StepForm(of_state, columns[:, :-1]), columns[:, -1]
 
         rows = [(a, b) for a, b in move.relation.guard if any(a) or b < 0]
         sizes = [length(a) or 1 for a, _ in rows]
@@ -76,8 +76,8 @@ class Tabulation:
 
 
 def _in_floats(tables: Tables) -> Tables:
-    def floats(linear: Linear) -> Linear:
-        return Linear(to_floats(linear.of_state), to_floats(linear.of_weights))
+    def floats(linear: StepForm) -> StepForm:
+        return StepForm(to_floats(linear.of_state), to_floats(linear.of_weights))
 
     return Tables(
         floats(tables.guard),

@@ -1,4 +1,4 @@
-"""Real steps from many states at once, in floats. The searches that go forward are built on these."""
+"""Real steps from many states at once, in floats. Beams are built on these."""
 
 from collections.abc import Iterable
 from typing import NamedTuple
@@ -7,7 +7,6 @@ import numpy as np
 
 from ..._runs.stages import RepeatedWord
 from ..._system.system import Edge, Entry, Mode, Start, System
-from .. import options
 from ..effort import Effort
 from ..numeric.batch import Batch, Floats, Indices
 from ..numeric.frame import Frame, stacked
@@ -18,6 +17,8 @@ Place = Mode | Start
 
 _NOISE = 1e-11
 """Of a state, as a share of its size."""
+_SECONDS_A_TRIAL, _SECONDS_AN_ENTRY = 4e-6, 2e-8
+"""What `Effort` charges for a step, besides its pivots."""
 
 
 def noise_of(states: Floats) -> float:
@@ -38,7 +39,7 @@ class Steps(NamedTuple):
     """Along the problem's own axes."""
 
 
-class Stepper:
+class BatchStepper:
     """Moves and places go by their indices. A *link* is a move from one place to another."""
 
     def __init__(self, system: System, frame: Frame, effort: Effort) -> None:
@@ -128,7 +129,7 @@ class Stepper:
         batch = Batch(self._extent, normals, room, np.zeros((0, len(self._extent))), self._effort)
         each = np.arange(len(moves))
         found = batch.solve(np.einsum("pi,pij->pj", aims, shifts), each, 0 * each)
-        self._effort.spent += options.SECONDS_A_TRIAL * len(moves) + options.SECONDS_AN_ENTRY * normals.size
+        self._effort.spent += _SECONDS_A_TRIAL * len(moves) + _SECONDS_AN_ENTRY * normals.size
         errors = _times(self._error_matrices[moves], np.hstack([before, found.points]))
         errors += self._error_constants[moves]
         after, taken = unshifted + _times(shifts, found.points), found.optimal

@@ -2,8 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from ..._geometry.vectors import Number
-from .. import options
+from ..._geometry.vectors import Number, rational
 from ..enclosures import Enclosure, Regions
 from ..exact.facts import Source
 from ..exact.plain import reachable
@@ -11,6 +10,23 @@ from ..exact.search import ExactSearch
 from ..knowledge import UpperBound
 from ..objectives import NORM
 from ..workspace import Workspace
+
+_FEW_MOVES = 8
+"""Up to so many, a problem in three dimensions is first grown exactly."""
+_CYCLE_SEARCHES = 4
+"""After how many enclosures cycles are sought. Later ones differ too little to show new cycles."""
+_GAPS_BELOW_A_FIXED_POINT = (0, rational(1, 2**22), rational(1, 64), rational(1, 2))
+"""The corner itself is nearly always real. If runs only approach it, a tiny gap gives room to push from."""
+_GAPS_ABOVE_A_LIMIT = (rational(1, 2), rational(63, 64))
+"""Any run above a limit refutes it, and one with some margin unfolds into a shorter trajectory."""
+_NODES = 100
+"""For one exact search for a witness."""
+_NODES_FOR_A_CORNER = 20
+"""A single point has few predecessors, so it is reached soon or not at all."""
+_NODES_WHILE_GROWING = 10
+"""For searches whose result a later one will probably better."""
+_STEPS_BEFORE_INTERIM_WITNESSES = 200
+"""Rounds times moves. Less growth than this is over before anyone could use a better lower bound."""
 
 
 def applies(search: Workspace) -> bool:
@@ -34,28 +50,7 @@ def _move_count(search: Workspace) -> int:
 def is_small(search: Workspace) -> bool:
     """Above the plane a round is costly and the hulls seldom close, so only small problems begin here."""
     dimension = search.inner.affine_dim
-    return applies(search) and (
-        dimension <= 2 or (dimension == 3 and _move_count(search) <= options.FEW_MOVES)
-    )
-
-
-def may_close_after_all(search: Workspace) -> bool:
-    """A larger problem may, if its errors stay about as small as its requests.
-
-    And where floats have found no run anywhere near the bound, slides give a better lower one.
-    """
-    best = search.knowledge.convex
-    if not applies(search) or search.has_grown or search.goal.limits or best is None or best.minimality:
-        return False
-    if (
-        search.inner.affine_dim > options.MOST_AXES_TO_GROW
-        or _move_count(search) > options.MOST_MOVES_TO_GROW
-    ):
-        return False
-    upper, witness = best.enclosure.maximum(NORM), search.knowledge.witnesses.get(NORM)
-    if witness is not None and upper > options.WIDE_BRACKET**2 * witness.value:
-        return True
-    return bool(upper <= (options.SMALL_ERRORS * search.width) ** 2)
+    return applies(search) and (dimension <= 2 or (dimension == 3 and _move_count(search) <= _FEW_MOVES))
 
 
 def grow(search: Workspace) -> Iterator[str]:
@@ -64,15 +59,12 @@ def grow(search: Workspace) -> Iterator[str]:
     first_time, search.has_grown, rounds = not search.has_grown, True, 0
     while exact.grow():
         rounds += 1
-        for objective in knowledge.objectives if first_time and rounds == 1 else ():
-            for witness in exact.witnesses_at_hand(objective):
-                knowledge.add_witness(witness, search.inner)
         yield f"round {rounds}, {exact.vertex_count} vertices"
-        is_long = rounds * _move_count(search) >= options.STEPS_BEFORE_INTERIM_WITNESSES
+        is_long = rounds * _move_count(search) >= _STEPS_BEFORE_INTERIM_WITNESSES
         in_a_hurry = goal.limits or (goal.eager and is_long)
         is_power_of_two = rounds.bit_count() == 1  # so these searches take ever less of the work
         if first_time and in_a_hurry and exact.planar and is_power_of_two:
-            yield from _aim_at(search, Enclosure(exact.regions), [0], options.NODES_WHILE_GROWING)
+            yield from _aim_at(search, Enclosure(exact.regions), [0], _NODES_WHILE_GROWING)
         if rounds >= exact.most_rounds(first_time=first_time) or search.effort.is_spent:
             return
     search.fixed_point = Enclosure(exact.regions)
@@ -111,7 +103,7 @@ def creeps(search: Workspace) -> bool:
 
 def close_cycles(search: Workspace) -> Iterator[str]:
     """A rough template shows *landmarks*: points that are likely true vertices, which cycles lead to."""
-    for done in range(options.CYCLE_SEARCHES):
+    for done in range(_CYCLE_SEARCHES):
         if sketch := search.templates.sketch(search.inner.modes):
             for _ in search.exact.discover_cycles(*sketch, repeated=done > 0):
                 yield "closing cycles"
@@ -179,8 +171,8 @@ def seek_witnesses(search: Workspace) -> Iterator[str]:
     """A fixed point is worth an equal lower bound, even if the tolerance is met."""
     assert search.fixed_point is not None
     if search.exact.planar:
-        return _aim_at(search, search.fixed_point, options.GAPS_BELOW_A_FIXED_POINT, options.NODES)
-    return _aim_at(search, search.fixed_point, [0], options.NODES_FOR_A_CORNER)
+        return _aim_at(search, search.fixed_point, _GAPS_BELOW_A_FIXED_POINT, _NODES)
+    return _aim_at(search, search.fixed_point, [0], _NODES_FOR_A_CORNER)
 
 
 def _aim_at(search: Workspace, enclosure: Enclosure, gaps: Sequence[Number], nodes: int) -> Iterator[str]:
@@ -191,8 +183,8 @@ def _aim_at(search: Workspace, enclosure: Enclosure, gaps: Sequence[Number], nod
         lower = limits.get(objective, knowledge.witnesses[objective].value)
         if upper <= lower:
             continue
-        for gap in options.GAPS_ABOVE_A_LIMIT if limits else gaps:
-            budget = nodes if gap else min(nodes, options.NODES_FOR_A_CORNER)
+        for gap in _GAPS_ABOVE_A_LIMIT if limits else gaps:
+            budget = nodes if gap else min(nodes, _NODES_FOR_A_CORNER)
             witness = search.exact.find_witness(enclosure, objective, upper - (upper - lower) * gap, budget)
             if witness is not None:
                 knowledge.add_witness(witness, search.inner)

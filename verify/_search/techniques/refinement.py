@@ -9,7 +9,6 @@ from math import inf
 from typing import TYPE_CHECKING
 
 from ..._model.reasons import Reason
-from .. import options, switches
 from ..knowledge import UpperBound
 from ..objectives import NORM, Objective
 from ..workspace import Workspace
@@ -18,6 +17,21 @@ if TYPE_CHECKING:
     from ..templates.corners import Corner
 
 _Corners = Mapping[Objective, Sequence["Corner"]]
+
+_GAIN_SHARE, _LARGEST_LEAST_GAIN = 0.1, 1e-4
+"""A normal or a split must promise this share of the tolerance, or at least that share of the bound."""
+_STALLED_ROUNDS, _STALLED_CUTS = 8, 1
+"""Refinement pauses when so many rounds together have gained no more."""
+_COSTLY_REFINEMENT = 3.0
+"""After so much effort a single such round will do, since a run may well show that the bound is reached."""
+_MOST_OVERLOOKED_CORNERS = 4
+"""How often it resumes because the exact proof shows a worse corner than the floats saw."""
+_RANGE_WEIGHT = 0.1
+"""How much the end of a range matters beside the norm, where the tolerance is about the norm alone."""
+_REFINED_CORNERS = 12
+"""How many of the worst errors ask for normals at once."""
+_NEAR_THE_TOP = 0.02
+"""Errors within this share of the worst are refined with it, since one of them is likely to be next."""
 
 
 def is_unsettled(search: Workspace) -> bool:
@@ -35,7 +49,7 @@ def enclose(search: Workspace) -> Iterator[str]:
 
 def _enclose(search: Workspace) -> Iterator[str]:
     templates = search.templates
-    for _ in range(options.MOST_OVERLOOKED_CORNERS):
+    for _ in range(_MOST_OVERLOOKED_CORNERS):
         size = yield from _refine(search)
         if size is None:
             return
@@ -49,7 +63,7 @@ def _enclose(search: Workspace) -> Iterator[str]:
 
 
 def _least_gain(search: Workspace) -> float:
-    return min(search.goal.precision * options.GAIN_SHARE, options.LARGEST_LEAST_GAIN)
+    return min(search.goal.precision * _GAIN_SHARE, _LARGEST_LEAST_GAIN)
 
 
 def _refine(search: Workspace) -> Generator[str, None, float | None]:
@@ -58,7 +72,7 @@ def _refine(search: Workspace) -> Generator[str, None, float | None]:
     sizes: list[float] = []
     sizes_by_cuts: list[float] = []
     open_sizes: list[float] = []
-    is_cheap = search.effort.allowance(options.COSTLY_REFINEMENT)
+    is_cheap = search.effort.allowance(_COSTLY_REFINEMENT)
     while True:
         yield from templates.solve()
         if not templates.bounded:
@@ -68,7 +82,7 @@ def _refine(search: Workspace) -> Generator[str, None, float | None]:
         sizes.append(sum(own[0].size for own in corners.values() if own))
         open_sizes.append(sum(corners[each][0].size for each in knowledge.open_levels() if corners.get(each)))
         may_be_exact = templates.has_faces and templates.simple and search.enclosures == 1
-        stalled, is_costly = _stalled(sizes, options.STALLED_ROUNDS, least_gain), not is_cheap()
+        stalled, is_costly = _stalled(sizes, _STALLED_ROUNDS, least_gain), not is_cheap()
         runs_are_due = is_costly and _stalled(open_sizes, 1, least_gain)
         if may_be_exact or runs_are_due or _would_settle(search, corners) or search.effort.is_spent:
             break
@@ -79,7 +93,7 @@ def _refine(search: Workspace) -> Generator[str, None, float | None]:
         near_the_top = _near_the_top(search, corners)
         if stalled or not templates.add_normals(near_the_top, least_gain):
             sizes, sizes_by_cuts = [], [*sizes_by_cuts, sizes[-1]]
-            cuts_stalled = _stalled(sizes_by_cuts, options.STALLED_CUTS, search.goal.precision / 2)
+            cuts_stalled = _stalled(sizes_by_cuts, _STALLED_CUTS, search.goal.precision / 2)
             if cuts_stalled or is_costly or not _cut_cells(search, near_the_top):
                 break
     return corners[NORM][0].size if corners.get(NORM) else inf
@@ -109,10 +123,10 @@ def _would_settle(search: Workspace, corners: _Corners) -> bool:
 def _near_the_top(search: Workspace, corners: _Corners) -> list["Corner"]:
     at_stake = [NORM, *(search.goal.limits or search.knowledge.objectives)]
     return [
-        corner if objective in at_stake else corner._replace(weight=options.RANGE_WEIGHT)
+        corner if objective in at_stake else corner._replace(weight=_RANGE_WEIGHT)
         for objective, own in corners.items()
-        for corner in own[: options.REFINED_CORNERS]
-        if corner.size >= own[0].size - options.NEAR_THE_TOP * abs(own[0].size)
+        for corner in own[:_REFINED_CORNERS]
+        if corner.size >= own[0].size - _NEAR_THE_TOP * abs(own[0].size)
     ]
 
 
@@ -129,11 +143,7 @@ def _hand_in(search: Workspace) -> None:
 
 
 def _cut_cells(search: Workspace, corners: Sequence["Corner"]) -> bool:
-    templates, precision = search.templates, search.goal.precision
-    return templates.curved and (
-        (switches.is_on("grading") and templates.grade_cells(corners, precision))
-        or templates.cut_cells(corners, precision * options.CUT_GAIN_SHARE)
-    )
+    return search.templates.curved and search.templates.cut_at_corners(corners, search.goal.precision)
 
 
 def _suspects(search: Workspace) -> list["Corner"]:
@@ -151,8 +161,8 @@ def refine_at_dead_ends(search: Workspace) -> Iterator[str]:
     templates, corners = search.templates, _suspects(search)
     changed = templates.add_normals(corners, _least_gain(search))
     if templates.curved:
-        contacts = search.pursuit.curved_contacts()
-        changed |= templates.cut_cells_at(contacts) or (not changed and _cut_cells(search, corners))
+        contacts = search.pursuit.contacts()
+        changed |= templates.cut_at(contacts) or (not changed and _cut_cells(search, corners))
     if changed:
         yield from _next_round(search)
 

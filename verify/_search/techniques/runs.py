@@ -1,45 +1,22 @@
-"""The techniques that find real runs in floats. Most are led by the template's worst errors."""
+"""The techniques that find real runs in floats. They are led by the template's worst errors."""
 
 from collections.abc import Iterator
 
 from ..._model.reasons import Reason
-from ..._system.dynamics import initial_pieces
 from ..knowledge import UpperBound
-from ..objectives import NORM, InitialError
+from ..objectives import NORM
 from ..workspace import Workspace
-from . import growth
+
+_WIDE_BRACKET = 2
+"""The factor between the bounds from which any run is better than none."""
 
 
-def has_no_witness(search: Workspace) -> bool:
-    return not search.knowledge.witnesses
-
-
-def take_first_step(search: Workspace) -> Iterator[str]:
-    """So that there is a lower bound from the start."""
-    knowledge, problem = search.knowledge, search.problem
-    initial = [] if problem.initial_is_state else [v for p in initial_pieces(problem) for v in p.vertices]
-    for objective in knowledge.objectives if initial else ():
-        worst = InitialError(objective, max(initial, key=objective.value))
-        knowledge.add_witness(worst, search.templates.inner)
-    if _is_star_shaped(search):
-        search.pursuit.take_first_step()
-    yield "starting"
-
-
-def _is_star_shaped(search: Workspace) -> bool:
-    return search.templates.inner.properties.star_shaped
-
-
-def has_little_to_show(search: Workspace) -> bool:
-    """At most a first step. With curved cells the template will be long in coming, too."""
-    if growth.applies(search):
-        return not search.has_grown and search.inner is not search.outer
-    return not _is_star_shaped(search)
-
-
-def backward_may_be_slow(search: Workspace) -> bool:
-    """It has failed before, or zero cannot stand in for the start."""
-    return search.has_gap() and (search.pursuit.has_sought or not _is_star_shaped(search))
+def bracket_is_wide(search: Workspace) -> bool:
+    """The backward search finds a run at its level or none at all, and so may have nothing to show."""
+    best, witness = search.knowledge.best, search.knowledge.witnesses.get(NORM)
+    if search.problem.kernel is not None or not (best and search.enclosures and search.templates.bounded):
+        return False
+    return witness is None or bool(best.enclosure.maximum(NORM) > _WIDE_BRACKET**2 * witness.value)
 
 
 def run_forward(search: Workspace) -> Iterator[str]:

@@ -1,4 +1,4 @@
-"""From outside: invariant polytopes, steered by floats. `../templates.py` is the door.
+"""From outside: invariant polytopes, steered by floats. `upper_bounds.py` is the door.
 
 network      the system as a graph, with a polytope at each node
 directions   the normals that those polytopes share

@@ -5,11 +5,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .. import options
 from ..numeric.batch import Flags, Floats, Indices, Solutions
 from ..numeric.frame import direction, distinct_rows
 from ..objectives import Objective
 from .template import Template
+
+_TIGHT = 1e-7
+"""A facet that is so near to a state passes through it."""
+_ASCENTS, _ASCENT_STEPS = 300, 3
+"""From about how many directions the error of greatest norm is sought, and for how many steps."""
+_CORNER_TILT = 1e-4
+"""A normal that is tilted by so much tells the ends of its facet apart."""
+_MOST_TIPS, _TIPS_APART = 5, 4.0
+"""If a climb fails, the next may go by way of another tip: of so many, which are so far apart."""
 
 
 class Corner(NamedTuple):
@@ -27,7 +35,7 @@ class Corner(NamedTuple):
 
 
 def extremes(template: Template, aims: Floats, nodes: Indices, blocks: Indices) -> tuple[Floats, Solutions]:
-    """The error that lies furthest along each aim, from a node through a block of `Network.error_blocks`."""
+    """The error that lies furthest along each aim, from a node through one of `ModeGraph.error_blocks`."""
     matrices = template.network.error_matrices[blocks]
     found = template.batch.solve(np.einsum("pi,pij->pj", aims, matrices), blocks, nodes)
     return np.einsum("pij,pj->pi", matrices, found.points) + template.network.error_constants[blocks], found
@@ -43,7 +51,7 @@ def worst_corners(template: Template, objective: Objective, hints: Sequence[Floa
     nodes, blocks = network.error_blocks()
     nodes, blocks = nodes[template.alive[nodes]], blocks[template.alive[nodes]]
     if objective.direction is None:
-        count = max(options.ASCENTS // max(len(nodes), 1), 2 * len(network.frame.origin))
+        count = max(_ASCENTS // max(len(nodes), 1), 2 * len(network.frame.origin))
         every = max(len(template.normals) // count, 1)
         axes = 2 * len(network.frame.origin)  # the first normals
         starts = np.vstack([template.normals[:axes], template.normals[axes::every], *hints])
@@ -53,7 +61,7 @@ def worst_corners(template: Template, objective: Objective, hints: Sequence[Floa
     nodes, blocks = np.repeat(nodes, len(starts)), np.repeat(blocks, len(starts))
 
     errors, found = extremes(template, aims, nodes, blocks)
-    for _ in range(options.ASCENT_STEPS if objective.direction is None else 0):
+    for _ in range(_ASCENT_STEPS if objective.direction is None else 0):
         # The norm is convex, so the vertex that is extreme along an error is no nearer to zero.
         sizes = np.linalg.norm(errors, axis=1)
         kept = _distinct(errors, nodes, found.optimal & (sizes > 0))
@@ -72,7 +80,7 @@ def singled_out(template: Template, corner: Corner) -> Corner:
     """
     frame = template.network.frame
     slack = template.offsets[corner.node] - template.rows @ corner.state
-    aim = template.normals[slack <= options.CONTACT].sum(axis=0)
+    aim = template.normals[slack <= _TIGHT].sum(axis=0)
     aim = aim / np.linalg.norm(aim)
     error = frame.basis @ corner.state + frame.shifts([frame.origin])[0]
     return corner._replace(aim=aim, size=float(aim @ error))
@@ -94,8 +102,8 @@ def tips(template: Template, corner: Corner) -> list[Floats]:
     on_the_corner, on_all = (template.influence(chosen, linear, own) for own in (concern, 1 + 0 * concern))
     found: list[Floats] = []
     for state in states[[on_the_corner.argmax(), *np.argsort(-on_all, kind="stable")]]:
-        is_new = all(np.linalg.norm(state - known) > options.TIPS_APART for known in found)
-        if is_new and state.any() and len(found) < options.MOST_TIPS:
+        is_new = all(np.linalg.norm(state - known) > _TIPS_APART for known in found)
+        if is_new and state.any() and len(found) < _MOST_TIPS:
             found.append(state)
     return found
 
@@ -103,7 +111,7 @@ def tips(template: Template, corner: Corner) -> list[Floats]:
 def all_corners(template: Template) -> list[Corner]:
     """Of the states: the vertices at the ends of each facet, in the plane."""
     template.load(template.offsets)
-    tilt = options.CORNER_TILT * template.network.frame.basis @ np.cos(1 + np.arange(template.rows.shape[1]))
+    tilt = _CORNER_TILT * template.network.frame.basis @ np.cos(1 + np.arange(template.rows.shape[1]))
     starts = np.vstack([template.normals + tilt, template.normals - tilt])
     alive = np.flatnonzero(template.alive)
     aims, nodes = np.tile(starts, (len(alive), 1)), np.repeat(alive, len(starts))

@@ -15,7 +15,7 @@ from ..numeric.frame import stacked, state_frame
 from ..numeric.moves import FloatMoves
 
 
-class Network:
+class ModeGraph:
     def __init__(self, system: System) -> None:
         self.system = system
         moves = [move for mode in system.modes for move in mode.moves]

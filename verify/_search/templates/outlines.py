@@ -11,11 +11,15 @@ import numpy as np
 
 from ..._geometry.polyhedron import Polyhedron, Row
 from ..._geometry.vectors import Vector, rational, signed_axes
-from .. import options
 from ..numeric.frame import direction
 from ..objectives import Objective
 from .corners import extremes, worst_corners
 from .template import Template
+
+_OUTLINE_SLACK, _CUTS_AT_ONCE = 1e-13, 8
+"""How far beyond the worst error a vertex of an outline may lie, and how many are cut off together."""
+_MOST_OUTLINE_VERTICES = 6000
+"""Past this many, an outline is left as it is."""
 
 
 def outlines(
@@ -27,9 +31,7 @@ def outlines(
     for objective in objectives:
         corners = worst_corners(template, objective)
         size = (
-            rational(corners[0].size + options.OUTLINE_SLACK * (1 + abs(corners[0].size))) * unit
-            if corners
-            else 0
+            rational(corners[0].size + _OUTLINE_SLACK * (1 + abs(corners[0].size))) * unit if corners else 0
         )
         levels[objective] = size * size if objective.direction is None else size
     box = {index for axis in signed_axes(d) if (index := template.directions.along(axis)) is not None}
@@ -38,12 +40,12 @@ def outlines(
     for node, own in rows.items():
         indices = box | set(range(len(template.rows), len(own)))
         polytope = Polyhedron.from_constraints(d, [own[index] for index in sorted(indices)])
-        while len(polytope.vertices) <= options.MOST_OUTLINE_VERTICES:
+        while len(polytope.vertices) <= _MOST_OUTLINE_VERTICES:
             aims, blocks = [], []
             for block, errors in _errors(template, node, polytope):
                 for objective, level in levels.items():
                     too_far = sorted((e for e in errors if objective.value(e) > level), key=objective.value)
-                    count = 1 if objective.direction else max(options.CUTS_AT_ONCE, len(too_far) // 8)
+                    count = 1 if objective.direction else max(_CUTS_AT_ONCE, len(too_far) // 8)
                     aims += [direction(objective.ascent(error)) for error in too_far[-count:]]
                     blocks += [block] * len(too_far[-count:])
             if not aims:

@@ -16,9 +16,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._geometry.vectors import Vector, add
-from ..._system.moves import Move
-from .. import options
+from ..._geometry.vectors import add
+from ..._system.moves import Contact
 from ..numeric.batch import Batch, Flags, Floats, Indices
 from ..numeric.frame import distinct_rows, stacked
 from .corners import Corner
@@ -30,6 +29,20 @@ _MET = _NEGLIGIBLE**1.5
 """A direction that leans less than this towards a guard's normal has no part along it."""
 _LONGEST_NORMAL = 1e3
 """Bounds the programs that seek a normal, for a state that nothing is near."""
+_MOST_DOUBTS, _DOUBTS_AT_ONCE = 400, 100
+"""How many states are explained in one round, and in one batch."""
+_LEAST_INFLUENCE = 1e-4
+"""A state that moves the worst error by less than this share of its own move needs no explanation."""
+_STRONG_INFLUENCE = 0.05
+"""From here on, a facet gets the very normal that it depends on."""
+_DISTANCE_IN_MARGINS = 20
+"""A state that is outside its explanation by less is there because of the margins."""
+_LEAST_CROSSING = 0.5
+"""A normal that is perpendicular to more edges must keep this share of the one that it stands beside."""
+_FEW_NORMALS = 4
+"""If a round finds fewer, the explanations are cross-examined."""
+_NORMALS_AT_ONCE = 30
+"""In one round, or a third of those there are if that is more."""
 
 
 class _Doubt(NamedTuple):
@@ -46,23 +59,6 @@ class _Doubt(NamedTuple):
     """How far outside all explanations it lies, along `normal`."""
     arcs: Indices
     """Those of the support points that explain it, the weightiest first."""
-
-
-class Contact(NamedTuple):
-    """A step that a curved border holds back."""
-
-    move: Move
-    border: int
-    weight: float
-    """Of that border's offset."""
-    step: Vector
-    """The state, followed by the choice."""
-
-    @property
-    def point_and_setpoint(self) -> tuple[Vector, Vector]:
-        error = self.move.law.error(self.step)
-        setpoint = self.step[2 * len(error) : 3 * len(error)]
-        return add(error, setpoint), setpoint
 
 
 class Refinement:
@@ -107,10 +103,10 @@ class Refinement:
 
     def _follow(self, states: Floats, nodes: Indices, weights: Floats) -> Iterator[_Doubt]:
         """Explains the weightiest states, and hands their weight on to those that the explanations use."""
-        waiting, left = np.ones(len(states), bool), options.MOST_DOUBTS
+        waiting, left = np.ones(len(states), bool), _MOST_DOUBTS
         while left > 0:
-            due = np.flatnonzero(waiting & (weights * self._scale > options.LEAST_INFLUENCE))
-            due = due[np.argsort(-weights[due], kind="stable")][: min(left, options.DOUBTS_AT_ONCE)]
+            due = np.flatnonzero(waiting & (weights * self._scale > _LEAST_INFLUENCE))
+            due = due[np.argsort(-weights[due], kind="stable")][: min(left, _DOUBTS_AT_ONCE)]
             if not len(due):
                 return
             waiting[due] = False
@@ -130,7 +126,7 @@ class Refinement:
         an explanation join the resting ones in turn, while some normal is left that none of them pushes.
         """
         network, found = self._network, list[_Doubt]()
-        doubts = sorted(self._doubts, key=lambda doubt: -doubt.weight)[: options.DOUBTS_AT_ONCE]
+        doubts = sorted(self._doubts, key=lambda doubt: -doubt.weight)[:_DOUBTS_AT_ONCE]
         for level in range(network.frame.affine_dim - 1):
             widened = []
             for doubt in doubts:
@@ -198,7 +194,7 @@ class Refinement:
         """Adds those that may each lower the worst error by this share. Returns how many are new."""
         directions = self._template.directions
         known = len(directions.exact)
-        most = max(options.NORMALS_AT_ONCE, known // 3)
+        most = max(_NORMALS_AT_ONCE, known // 3)
 
         def add(candidates: Iterator[Floats], count: int) -> None:
             before = len(directions.exact)
@@ -210,17 +206,17 @@ class Refinement:
 
         add((a for index in np.flatnonzero(self._capped).tolist() for a in self._stoppers(index)), 4 * most)
         add(self._cutting_normals(self._doubts, least_gain), most)
-        if len(directions.exact) < known + options.FEW_NORMALS:
+        if len(directions.exact) < known + _FEW_NORMALS:
             add(self._cutting_normals(self._cross_examined(), least_gain), most)
         if len(directions.exact) > known or not self._network.system.properties.can_rest:
             # Where no facet has the normal that an arc depends on, an edge stands in for it and overshoots.
             strength = self._influence * self._scale * self._blended
             order = np.argsort(-strength, kind="stable")
-            add(iter(self._needs[order[strength[order] > options.STRONG_INFLUENCE]]), most // 2)
+            add(iter(self._needs[order[strength[order] > _STRONG_INFLUENCE]]), most // 2)
         return len(directions.exact) - known
 
     def _cutting_normals(self, doubts: Sequence[_Doubt], least_gain: float) -> Iterator[Floats]:
-        noise = options.DISTANCE_IN_MARGINS * self._template.margin
+        noise = _DISTANCE_IN_MARGINS * self._template.margin
         for doubt in sorted(doubts, key=lambda doubt: -doubt.weight * doubt.distance):
             if doubt.distance > noise and doubt.weight * doubt.distance > least_gain:
                 yield doubt.normal
@@ -236,7 +232,7 @@ class Refinement:
         if np.linalg.norm(least_pushed) > _NEGLIGIBLE:
             own = self._template.normals[self._chosen.normals[index]]
             crossing = self._template.directions.crossing(own, basis @ least_pushed) @ basis
-            if np.linalg.norm(crossing) > options.LEAST_CROSSING * np.linalg.norm(least_pushed):
+            if np.linalg.norm(crossing) > _LEAST_CROSSING * np.linalg.norm(least_pushed):
                 yield crossing
 
     def _least_pushed(self, index: int) -> Floats:
@@ -261,23 +257,21 @@ class Refinement:
             rest = towards - weights @ guard[active]
         return np.asarray(rest)
 
-    def curved_borders(self) -> list[Contact]:
-        """Those that hold back the worst error."""
+    def contacts(self) -> list[Contact]:
+        """Where curved borders hold back the worst error, the weightiest first."""
         network, found, first_own = self._network, self._chosen.found, self._template.batch.first_own
-        borders = []
-        for index in np.flatnonzero(self._weights * self._scale > options.LEAST_INFLUENCE).tolist():
+        weighted = []
+        for index in np.flatnonzero(self._weights * self._scale > _LEAST_INFLUENCE).tolist():
             move = network.moves.each[network.arc_moves[self._chosen.arcs[index]]]
-            guard = move.relation.guard_rows
-            first_border = len(move.exact.relation.guard) - len(move.exact.cell.borders)
-            rows = (found.bases[index] - first_own).tolist()
+            relation, rows = move.relation, (found.bases[index] - first_own).tolist()
             for row, dual in zip(rows, found.duals[index].tolist(), strict=True):
-                if dual > _NEGLIGIBLE and 0 <= row < len(guard) and guard[row] >= first_border:
-                    weight = (
-                        self._weights[index] * dual / move.relation.guard_lengths[row] / network.frame.unit
-                    )
-                    step = move.exact_step(found.points[index])
-                    borders.append(Contact(move.exact, guard[row] - first_border, weight, step))
-        return borders
+                is_guard = 0 <= row < len(relation.guard_rows)
+                if dual > _NEGLIGIBLE and is_guard and relation.guard_rows[row] >= move.exact.first_border:
+                    measured = relation.basis @ found.points[index, : relation.basis.shape[1]]
+                    step = add(relation.origin, network.frame.exact_shift(measured))
+                    contact = move.exact.contact(relation.guard_rows[row], step)
+                    weighted.append((self._weights[index] * dual / relation.guard_lengths[row], contact))
+        return [contact for _, contact in sorted(weighted, key=lambda pair: -pair[0])]
 
     def dents(self, least_gain: float) -> list[tuple[int, list[int]]]:
         """Arguments for `Template.split`, the most promising first."""

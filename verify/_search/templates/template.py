@@ -14,12 +14,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .. import options
 from ..effort import Effort
 from ..numeric.batch import Batch, Flags, Floats, Indices, Solutions
 from ..numeric.sparse import fixed_point
 from .directions import Directions
-from .network import Network
+from .network import ModeGraph
 
 SEEDED = -1
 """In a strategy: the facet rests on the node's seeds, and no arc pushes it further."""
@@ -36,6 +35,14 @@ _CLEARLY_SINKING = 1e-3
 """Offsets are sinking if none is asked to rise by more than this share of the deepest fall."""
 _MOST_GAIN = 1e11
 """A cycle of facets that amplifies a rise by more than this is taken to be unstable."""
+_FIRST_MARGIN, LAST_MARGIN = 1e-9, 1e-3
+"""What each offset gets on top, so that it holds in rationals. It grows whenever that test fails."""
+_FIRST_RADIUS, LAST_RADIUS = 4096.0, 1e10
+"""The cap on all offsets. Real palettes reach thousands of times their width; past the last, floats fail."""
+_MOST_IMPROVEMENTS, _MOST_NEWTON_STEPS = 150, 30
+"""Each normally ends within a tenth of this. They guard against cycling in rounding noise."""
+_SECONDS_AN_UNKNOWN = 5e-6
+"""What `Effort` charges for a linear system."""
 
 
 class Linear(NamedTuple):
@@ -58,9 +65,9 @@ class Chosen(NamedTuple):
 class Template:
     """A *facet* is a node with a normal; all nodes have all normals. A *test* is an arc with a normal."""
 
-    def __init__(self, network: Network, directions: Directions, effort: Effort) -> None:
+    def __init__(self, network: ModeGraph, directions: Directions, effort: Effort) -> None:
         self.network, self.directions, self.effort = network, directions, effort
-        self.margin, self.radius = options.FIRST_MARGIN, options.FIRST_RADIUS
+        self.margin, self.radius = _FIRST_MARGIN, _FIRST_RADIUS
         nodes, arcs, variables = len(network.modes), len(network.sources), network.normals.shape[2]
         self.offsets: Floats = np.zeros((nodes, 0))
         self.strategy: Indices = np.zeros((nodes, 0), np.intp)
@@ -114,7 +121,7 @@ class Template:
         self._first_new = len(self.rows)
 
     def split(self, arc: int, staying: list[int]) -> None:
-        """As `Network.split`."""
+        """As `ModeGraph.split`."""
         copied = self.network.split(arc, staying)
         self._bases = np.concatenate([self._bases, self._bases[copied]])
         self._duals = np.concatenate([self._duals, self._duals[copied]])
@@ -135,7 +142,7 @@ class Template:
         """Whether a seed, or a single step that can be taken, goes farther than any cap will."""
         self.load(np.minimum(self.offsets, self.radius))
         strides = self.network.next_constants[self.network.arc_moves[self.probe_arcs()[0]]]
-        return bool(max(self.floors.max(), np.abs(strides).max(initial=0)) > options.LAST_RADIUS)
+        return bool(max(self.floors.max(), np.abs(strides).max(initial=0)) > LAST_RADIUS)
 
     @property
     def needed(self) -> Flags:
@@ -217,7 +224,7 @@ class Template:
     def solve(self) -> bool:
         """With the normals that `directions` has now. Whether floats find the result invariant."""
         self._take_new_normals()
-        for done in range(options.MOST_IMPROVEMENTS + 2 * len(self.offsets)):
+        for done in range(_MOST_IMPROVEMENTS + 2 * len(self.offsets)):
             if not self._improve() and done:
                 return not self.capped.any()
             self._evaluate()
@@ -256,7 +263,7 @@ class Template:
         """The largest offsets, up to the caps, that the strategy sustains."""
         offsets, floors = self.offsets.reshape(-1), self.floors.reshape(-1)  # views
         last_change = np.inf
-        for step in range(options.MOST_NEWTON_STEPS):
+        for step in range(_MOST_NEWTON_STEPS):
             chosen = self.chosen()
             facets = chosen.facets
             demands, linear = self.linearised(chosen)
@@ -295,7 +302,7 @@ class Template:
             # With weights that are not negative, a system is stable just when raising it raises its solution.
             both = np.column_stack([constants + outside, np.ones(len(places))])
             solution, gains = fixed_point(places, np.where(places < 0, 0, weights), both).T
-            self.effort.spent += options.SECONDS_AN_UNKNOWN * len(places)
+            self.effort.spent += _SECONDS_AN_UNKNOWN * len(places)
             stable = (gains > 1 / 2) & (gains < _MOST_GAIN)
             if stable.all():
                 offsets[facets[free]] = np.minimum(solution, self.radius)

@@ -6,13 +6,13 @@ from math import sqrt
 import numpy as np
 
 from ..._geometry.polyhedron import Polyhedron
-from ..._geometry.vectors import Number, Vector, rational
-from ..._model.dynamics import Name
-from ..._system.curved import Cut, cuts_at, finer_cuts, first_cuts
+from ..._geometry.vectors import Number, Vector, add, rational
+from ..._system.curved import first_cuts
 from ..._system.dynamics import metric_of
-from ..._system.grading import graded_cuts
+from ..._system.grading import graded_cuts, halving_cuts
+from ..._system.moves import Contact
 from ..._system.system import Mode, System, devices_of
-from .. import options
+from .. import switches
 from ..effort import Effort
 from ..enclosures import Enclosure, ProvedPolyhedra
 from ..numeric.batch import Floats
@@ -22,10 +22,27 @@ from . import polyhedra
 from .corners import Corner, all_corners, worst_corners
 from .directions import Directions
 from .multipliers import both_ways, hull_equations
-from .network import Network
+from .network import ModeGraph
 from .proofs import proved
 from .refinement import Refinement
-from .template import Template
+from .template import LAST_MARGIN, LAST_RADIUS, Template
+
+_MARGIN_GROWTH, _RADIUS_GROWTH = 8, 16
+"""The factors by which the margin and the cap on offsets grow when they prove too small."""
+_ROUNDS_PER_RADIUS = 4
+"""Rounds of new normals after which the set is taken to be really larger than the cap."""
+_LEAST_GAIN, _LEAST_GAIN_AT_THE_CAPS = 1e-7, 1e-6
+"""What normals must gain that are added all round, and those that are to bring a facet in from its cap."""
+_GRADED_CONTACTS = 12
+"""Fragments are graded round so many of the places where the worst errors meet a curved border."""
+_SECONDS_A_FRAGMENT_PAIR = 2e-4
+"""What `Effort` charges for making the moves anew after a cut, with all that must then be done again."""
+_FACES_FROM_DIMENSION = 4
+"""From here on, finding normals one by one is slow, and a simplex starts with one for each face."""
+_SPLITS_AT_ONCE, _MOST_FACETS = 3, 12_000
+"""Each split adds a node with all normals. More facets than this would take minutes to solve and to check."""
+_SKETCH_ROUNDS, _LANDMARK_PLACES = 6, 7
+"""For a planar set's landmarks: rounds of normals, and the decimal places of points that count as one."""
 
 
 class Templates:
@@ -38,12 +55,12 @@ class Templates:
         }
         if self._cuts:
             self._cut()
-        network = Network(self.outer)
+        network = ModeGraph(self.outer)
         self._directions = Directions(network.frame, self.outer.devices.values())
         self._directions.add_facets()
         self._directions.add_crossings()
         self.dimension = network.frame.affine_dim
-        self.has_faces = self.dimension >= options.FACES_FROM_DIMENSION
+        self.has_faces = self.dimension >= _FACES_FROM_DIMENSION
         if self.has_faces:
             self._directions.add_faces()
         self.template = Template(network, self._directions, effort)
@@ -86,18 +103,14 @@ class Templates:
             if template.out_of_range:
                 break
             if not template.capped.any():  # it goes round in rounding noise
-                template.margin *= options.MARGIN_GROWTH
+                template.margin *= _MARGIN_GROWTH
                 template.restart()
             elif (
-                not Refinement(template, []).add_normals(options.LEAST_GAIN_AT_THE_CAPS)
-                or rounds % options.ROUNDS_PER_RADIUS == 0
+                not Refinement(template, []).add_normals(_LEAST_GAIN_AT_THE_CAPS)
+                or rounds % _ROUNDS_PER_RADIUS == 0
             ):
-                template.radius *= options.RADIUS_GROWTH
-            if (
-                template.radius > options.LAST_RADIUS
-                or template.margin > options.LAST_MARGIN
-                or self._effort.is_spent
-            ):
+                template.radius *= _RADIUS_GROWTH
+            if template.radius > LAST_RADIUS or template.margin > LAST_MARGIN or self._effort.is_spent:
                 break
             yield f"seeking a bounded set, {len(template.rows)} normals"
         self.bounded = bounded
@@ -117,20 +130,20 @@ class Templates:
             found = proved(template, polyhedra.with_margin(template), objectives, exact=False)
             if not isinstance(found, ProvedPolyhedra):
                 if found:
-                    template.extra_margins[found] = options.MARGIN_GROWTH * (
+                    template.extra_margins[found] = _MARGIN_GROWTH * (
                         template.extra_margins[found] + template.margin
                     )
                 else:
-                    template.margin *= options.MARGIN_GROWTH
+                    template.margin *= _MARGIN_GROWTH
                 self.bounded = (
-                    template.margin + template.extra_margins.max() <= options.LAST_MARGIN and template.solve()
+                    template.margin + template.extra_margins.max() <= LAST_MARGIN and template.solve()
                 )
         self.proof = found if isinstance(found, ProvedPolyhedra) else None
         if self.proof is not None and NORM in objectives and any(worst := self.proof.worst_error(NORM)):
             self._worst_directions.append(direction(worst))
         return self.proof
 
-    # Three ways to make it tighter. Each says whether it has changed anything.
+    # Ways to make it tighter. Each says whether it has changed anything.
 
     def add_normals(self, corners: Sequence[Corner], least_gain: float) -> bool:
         return Refinement(self.template, corners).add_normals(least_gain) > 0
@@ -139,51 +152,35 @@ class Templates:
         if not self._may_split:
             return False
         template = self.template
-        room = options.MOST_FACETS // len(template.rows) - len(template.offsets)
-        dents = Refinement(template, corners).dents(least_gain)[: max(min(room, options.SPLITS_AT_ONCE), 0)]
+        room = _MOST_FACETS // len(template.rows) - len(template.offsets)
+        dents = Refinement(template, corners).dents(least_gain)[: max(min(room, _SPLITS_AT_ONCE), 0)]
         for arc, staying in dents:
             template.split(arc, staying)
         self.revision += len(dents)
         return bool(dents)
 
-    def cut_cells(self, corners: Sequence[Corner], least_gain: float) -> bool:
-        """Halves the fragments at which the worst errors meet a curved border. Split nodes are lost."""
-        borders = Refinement(self.template, corners).curved_borders()
-        cuts: dict[Name, list[Cut]] = {}
-        for name, known in self._cuts.items():
-            own = [
-                (move.cell.patch, border, weight)
-                for move, border, weight, _ in borders
-                if move.name == name and move.cell.patch
-            ]
-            cuts[name] = [*known, *finer_cuts(self.outer.devices[name].curved_parts, known, own, least_gain)]
-        return self._recut(cuts)
-
-    def grade_cells(self, corners: Sequence[Corner], precision: float) -> bool:
-        """The same by several cuts, until a tangent is within the precision too. See `graded_cuts`."""
-        contacts = sorted(Refinement(self.template, corners).curved_borders(), key=lambda own: -own.weight)
+    def cut_at_corners(self, corners: Sequence[Corner], precision: float) -> bool:
+        """Where the worst errors meet a curved border, until a tangent there is within the precision."""
         size = max((abs(corner.size) for corner in corners), default=0)
         finest = rational(min(size, 1) * sqrt(precision)) * self.template.network.frame.unit
-        cuts: dict[Name, list[Cut]] = {}
-        for name, known in self._cuts.items():
-            own = dict.fromkeys(each.point_and_setpoint for each in contacts if each.move.name == name)
-            parts, weightiest = self.outer.devices[name].curved_parts, list(own)[: options.GRADED_CONTACTS]
-            cuts[name] = known + graded_cuts(parts, known, weightiest, metric_of(self._problem), finest)
-        return self._recut(cuts)
+        contacts = Refinement(self.template, corners).contacts()
+        graded = switches.is_on("grading") and self.cut_at(contacts, finest, graded=True)
+        return graded or self.cut_at(contacts, finest)
 
-    def cut_cells_at(self, contacts: Sequence[tuple[Name, Vector]]) -> bool:
-        """The same where a real run meets one."""
-        cuts: dict[Name, list[Cut]] = {}
+    def cut_at(self, contacts: Sequence[Contact], finest: Number = 0, *, graded: bool = False) -> bool:
+        """Halves the fragments there, or grades them round the first few. Split nodes are lost."""
+        cuts = {}
         for name, known in self._cuts.items():
-            points = (point for owner, point in contacts if owner == name)
-            cuts[name] = known + cuts_at(self.outer.devices[name].curved_parts, known, points)
-        return self._recut(cuts)
-
-    def _recut(self, cuts: dict[Name, list[Cut]]) -> bool:
+            parts, own = self.outer.devices[name].curved_parts, [c for c in contacts if c.name == name]
+            if graded:
+                first = list({(each.point, each.setpoint): each for each in own}.values())[:_GRADED_CONTACTS]
+                cuts[name] = known + graded_cuts(parts, known, first, metric_of(self._problem), finest)
+            else:
+                cuts[name] = known + halving_cuts(parts, known, own, finest)
         if cuts == self._cuts:
             return False
         self._cuts = cuts
-        self._effort.spent += options.SECONDS_A_FRAGMENT_PAIR * sum(len(own) ** 2 for own in cuts.values())
+        self._effort.spent += _SECONDS_A_FRAGMENT_PAIR * sum(len(own) ** 2 for own in cuts.values())
         self._cut()
         self._start_over()
         return True
@@ -198,7 +195,7 @@ class Templates:
 
     def _start_over(self) -> None:
         radius = self.template.radius
-        self.template = Template(Network(self.outer), self._directions, self._effort)
+        self.template = Template(ModeGraph(self.outer), self._directions, self._effort)
         self.template.radius = radius
         self.revision += 1
 
@@ -210,13 +207,13 @@ class Templates:
         The first sketch is the first bounded template, which nearly always shows the cycles. Each later one
         has a few more rounds of normals.
         """
-        rounds = options.SKETCH_ROUNDS if self.bounded else 0
+        rounds = _SKETCH_ROUNDS if self.bounded else 0
         for rounds_left in reversed(range(rounds + 1)):
             for _ in self.solve():
                 pass
             if not self.bounded:
                 return None
-            if not rounds_left or not self.add_normals(all_corners(self.template), options.LEAST_GAIN):
+            if not rounds_left or not self.add_normals(all_corners(self.template), _LEAST_GAIN):
                 break
         return self._with_landmarks(modes)
 
@@ -235,7 +232,7 @@ class Templates:
         landmarks = {}
         for node in offsets:
             own = points[nodes == node]
-            distinct = distinct_rows(own.round(options.LANDMARK_PLACES))
+            distinct = distinct_rows(own.round(_LANDMARK_PLACES))
             likely = own[np.sort(distinct)] if modes[node].cyclic else []
-            landmarks[modes[node]] = [frame.exact_point(point) for point in likely]
+            landmarks[modes[node]] = [add(frame.origin, frame.exact_shift(point)) for point in likely]
         return Enclosure(regions), landmarks

@@ -10,7 +10,7 @@ from ..._runs.stages import Run
 from ..._runs.unrolling import FiniteRun
 from ..numeric.frame import size_of
 from ..objectives import RealError
-from ..runs.plans import Course, Cycle, Estimate, Lasso, Plan
+from ..runs.plans import Cycle, Estimate, Lasso, Plan, PlannedLasso
 
 _SHORTFALL_EXPONENTS = (2, 4, 7, 10, 14, 20, 28, 40)
 """A cycle is left when ½ to one of these powers of the way remains: the first that breaks the limit."""
@@ -27,19 +27,17 @@ _LONGEST_REACH_BITS = 20_000
 
 def shortened(witness: RealError, limit: Number) -> Iterator[FiniteRun]:
     """Runs whose value is above `limit`, the shortest first."""
-    assert isinstance(witness, Course)
-    courses: Iterable[Course | None]
-    if isinstance(witness, Lasso):
-        courses = (_stopping_short(witness, plan, limit) for plan in _shorter_slides(witness, limit))
+    assert isinstance(witness, Lasso)
+    lassos: Iterable[Lasso | None]
+    if isinstance(witness, PlannedLasso):
+        lassos = (_stopping_short(witness, plan, limit) for plan in _shorter_slides(witness, limit))
     else:  # without a plan to vary, it serves as it is or not at all
-        courses = [witness] if all(isinstance(stage, Run) for stage in witness.stages) else []
-    for course in filter(None, courses):
-        yield FiniteRun(
-            course.start.name if course.start else None, course.state, course.stages, course.error
-        )
+        lassos = [witness] if all(isinstance(stage, Run) for stage in witness.stages) else []
+    for lasso in filter(None, lassos):
+        yield FiniteRun(lasso.start.name if lasso.start else None, lasso.state, lasso.stages, lasso.error)
 
 
-def _shorter_slides(lasso: Lasso, limit: Number) -> Iterator[Plan]:
+def _shorter_slides(lasso: PlannedLasso, limit: Number) -> Iterator[Plan]:
     """A run of few steps is easier to follow. And blocks do not nest, so a slow cycle needs short slides."""
     plans = map(lasso.plan.with_at_most, _SHORT_SLIDES)
     turning = lasso.objective.direction is None
@@ -48,12 +46,12 @@ def _shorter_slides(lasso: Lasso, limit: Number) -> Iterator[Plan]:
             yield plan
 
 
-def _level(lasso: Lasso, limit: Number) -> float:
+def _level(lasso: PlannedLasso, limit: Number) -> float:
     level = size_of(lasso.planner.frame, lasso.objective, limit)
     return level - _ESTIMATE_NOISE * (1 + abs(level))
 
 
-def _stopping_short(lasso: Lasso, plan: Plan, limit: Number) -> Lasso | None:
+def _stopping_short(lasso: PlannedLasso, plan: Plan, limit: Number) -> PlannedLasso | None:
     """Each cycle is left as early as the limit allows, and is made to need few blocks."""
     planner, objective = lasso.planner, lasso.objective
     cycles = {place: stage for place, stage in enumerate(plan.stages) if isinstance(stage, Cycle)}

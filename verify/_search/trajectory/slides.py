@@ -12,7 +12,7 @@ from ..._geometry.polyhedron import Polyhedron
 from ..._geometry.vectors import Number, Vector, add, bits, dot, rational, scale, sub, to_vector, zero
 from ..._model.trajectory import Step
 from ..._runs.idling import NoFiniteRun
-from ..._runs.stages import Leg, RepeatedWord, Run
+from ..._runs.stages import RepeatedWord, Run, Segment
 from ..exact.loops import Loop
 
 _MOST_STAGES = 10_000
@@ -81,7 +81,7 @@ def _equal_passes(loop: Loop, start: Vector, end: Vector, repeat: int) -> Run | 
             return None
         states = [add(state, shift) for state in states]
         choices.append(choice_of(step))
-    return Run(start, (Leg(RepeatedWord(loop.word, repeat), tuple(choices)),), end)
+    return Run(start, (Segment(RepeatedWord(loop.word, repeat), tuple(choices)),), end)
 
 
 class Slides:

@@ -5,10 +5,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .. import options
 from ..numeric.batch import Floats, Indices
-from .beams import Trail
+from .beams import Trace
 from .stepping import noise_of
+
+_LONGEST_LOOP, WIDEST_MISS, _SLIGHT_MISS = 20, 0.25, 0.01
+"""How many steps a loop may have, by how much it may fail to close, and what is as good as closed."""
+_FLATTEST_TRAVEL = 30
+"""A loop may also go so many times as far across as it gains: a cycle can travel in a straight line."""
+_WIDEST_DETOUR_MISS = 1.0
+"""How far from the orbit a detour may end."""
 
 
 class Orbit(NamedTuple):
@@ -19,11 +25,11 @@ class Orbit(NamedTuple):
     states: Floats
 
 
-class Lap(NamedTuple):
+class CandidateLoop(NamedTuple):
     """Moves that end about where they began, across the aim."""
 
     seed: int
-    lead_in: list[int]
+    stem: list[int]
     """The moves from that seed of the beam to where it begins."""
     moves: list[int]
     places: Indices
@@ -38,48 +44,48 @@ class Lap(NamedTuple):
     @property
     def cost(self) -> float:
         """The lower, the likelier it is to make a good cycle."""
-        return len(self.moves) * (self.miss + options.SLIGHT_MISS) / (self.gain or 1)
+        return len(self.moves) * (self.miss + _SLIGHT_MISS) / (self.gain or 1)
 
 
-def gaining_laps(trail: Trail, upward: Floats) -> Iterator[Lap]:
-    """The stretches of a trail that end higher than they began, and nearly close or else travel uphill."""
-    seed, moves, places, states = trail
+def gaining_loops(trace: Trace, upward: Floats) -> Iterator[CandidateLoop]:
+    """The parts of a trace that end higher than they began, and nearly close or else travel uphill."""
+    seed, moves, places, states = trace
     shifts, steps = states - states[:, None], np.arange(len(states))
     gains, lengths = shifts @ upward, steps - steps[:, None]
     misses = np.linalg.norm(shifts - gains[:, :, None] * upward, axis=2)
-    fits = (places == places[:, None]) & (lengths > 0) & (lengths <= options.LONGEST_LAP)
-    fits &= (gains > noise_of(states)) & (misses < options.WIDEST_MISS + options.FLATTEST_TRAVEL * gains)
+    fits = (places == places[:, None]) & (lengths > 0) & (lengths <= _LONGEST_LOOP)
+    fits &= (gains > noise_of(states)) & (misses < WIDEST_MISS + _FLATTEST_TRAVEL * gains)
     for i, j in np.argwhere(fits).tolist():
-        yield Lap(seed, moves[:i], moves[i:j], places[i:j], states[i], gains[i, j], misses[i, j])
+        yield CandidateLoop(seed, moves[:i], moves[i:j], places[i:j], states[i], gains[i, j], misses[i, j])
 
 
-def detours(trails: Iterable[Trail], orbit: Orbit) -> Iterator[Lap]:
-    """Trails that leave an orbit, each closed by the rest of it from the state nearest to its end.
+def detours(traces: Iterable[Trace], orbit: Orbit) -> Iterator[CandidateLoop]:
+    """Traces that leave an orbit, each closed by the rest of it from the state nearest to its end.
 
     Near the top a better word may gain so little that no sample of it does. Its program still shows it.
     """
     length = len(orbit.moves)
-    for seed, moves, places, states in trails:
+    for seed, moves, places, states in traces:
         misses = np.linalg.norm(orbit.states - states[-1], axis=1)
         misses[orbit.places != places[-1]] = np.inf
         rejoined = int(misses.argmin())
-        if moves and misses[rejoined] < options.WIDEST_DETOUR_MISS:
+        if moves and misses[rejoined] < _WIDEST_DETOUR_MISS:
             rest = (rejoined + np.arange((seed - rejoined) % length)) % length
             word = [*moves, *(orbit.moves[index] for index in rest.tolist())]
-            yield Lap(
+            yield CandidateLoop(
                 seed, [], word, np.append(places[:-1], orbit.places[rest]), states[0], None, misses[rejoined]
             )
 
 
-def likeliest(laps: Iterable[Lap], most: int, tried: set[tuple[int, ...]]) -> list[Lap]:
+def likeliest(loops: Iterable[CandidateLoop], most: int, tried: set[tuple[int, ...]]) -> list[CandidateLoop]:
     """Of those whose words are not among the `tried`, however rotated. They are added to these."""
-    new: list[Lap] = []
-    for lap in sorted(laps, key=lambda lap: lap.cost):
-        word = lap.moves
+    new: list[CandidateLoop] = []
+    for loop in sorted(loops, key=lambda loop: loop.cost):
+        word = loop.moves
         least_rotation = min(tuple(word[place:] + word[:place]) for place in range(len(word)))
         if least_rotation not in tried:
             tried.add(least_rotation)
-            new.append(lap)
+            new.append(loop)
         if len(new) == most:
             break
     return new
