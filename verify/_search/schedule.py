@@ -48,7 +48,6 @@ SCHEDULE = (
     Technique("forward", runs.bracket_is_wide, runs.run_forward),
     Technique("climbing", runs.backward_is_lost, runs.climb, each_round=True),
     Technique("bisection", runs.backward_has_failed, runs.seek_further_down, each_round=True),
-    Technique("backward", runs.bound_may_be_reached, runs.seek_equal_witness),
     Technique("minimality", runs.template_may_be_minimal, runs.show_minimality),
     # A hull may hold states that no run reaches.
     Technique("unions", growth.union_may_close, growth.grow_without_hulls),
@@ -63,7 +62,7 @@ SCHEDULE = (
     Technique("images", images.has_kernel, images.seek_worst),
     Technique("clamps", clamps.is_asked, lambda search: clamps.decide(search, run)),
 )
-_PARTS = ("guesses", "polishing", "grading", "zigzags", "boundary-walk")
+_PARTS = ("guesses", "polishing", "acceleration", "detours", "grading", "zigzags", "boundary-walk")
 """These work within a technique, which asks `switches.is_on`."""
 SWITCHES = (*dict.fromkeys(technique.name for technique in SCHEDULE), *_PARTS)
 
@@ -78,7 +77,7 @@ def run(knowledge: Knowledge, without: Collection[str] = ()) -> Iterator[str]:
     def turn(technique: Technique) -> object:
         return technique.act, search.round if technique.each_round else None
 
-    while knowledge.divergence is None:
+    while not (knowledge.divergence or knowledge.is_decided):
         waiting = (each for each in SCHEDULE if each.name not in off and turn(each) not in taken)
         technique = next((each for each in waiting if each.is_due(search)), None)
         if technique is None:

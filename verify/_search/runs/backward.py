@@ -445,7 +445,7 @@ class BackwardSearch:
         """Adds a preimage of the states from which a cycle leads to another. False if it was tried before."""
         way, basis = list(following.way()), self._frame.basis
         marker = self._plan(None, [Cycle(words, 0)], way)
-        if marker in self._tried:
+        if marker in self._tried or not switches.is_on("acceleration"):
             return False
         self._tried.add(marker)
         best = None

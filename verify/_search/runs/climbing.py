@@ -16,6 +16,7 @@ import numpy as np
 
 from ..._geometry.vectors import rational
 from ..._runs.stages import RepeatedWord
+from .. import switches
 from ..effort import Effort
 from ..numeric.batch import Floats, Indices
 from ..templates.corners import Corner
@@ -178,7 +179,7 @@ class _Ascent:
     def _loops(self, traces: Sequence[Trace]) -> list[CandidateLoop]:
         gaining = (loop for trace in traces for loop in gaining_loops(trace, self._upward))
         loops = likeliest(gaining, _LOOPS_AT_ONCE, self._tried)
-        if self._stalls and self.stems.orbit is not None:
+        if self._stalls and self.stems.orbit is not None and switches.is_on("detours"):
             closed = detours(self._beam.random_traces(_DETOUR_TRACES), self.stems.orbit)
             loops += likeliest(closed, _DETOURS_AT_ONCE, self._tried)
         return loops

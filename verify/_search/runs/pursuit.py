@@ -228,11 +228,6 @@ class Pursuit:
                 self.failures[objective] = _Failure(corners, gap, self._is_exhausted(objective, level, gap))
                 return
 
-    def seek_equal_witness(self) -> None:
-        if corners := self._templates.corners(NORM):
-            self._actions, gap = Actions(self.planner.system, self._templates.template), _FIRST_GAP
-            self._seek(NORM, corners, corners[0].size * (1 - gap), gap, self.patience, nearest=False)
-
     def _seek_lower(
         self, objective: Objective, corners: Sequence[Corner], failed_gap: float
     ) -> Iterator[str]:

@@ -56,30 +56,13 @@ def persist(search: Workspace) -> Iterator[str]:
         yield "looking for a worst run"
 
 
-def _is_exact_template(search: Workspace, upper: UpperBound | None) -> bool:
-    """Whether it comes from one without a margin, and the answer gains if real runs meet it."""
-    if search.goal.limits or search.problem.kernel is not None or not search.enclosures:
+def template_may_be_minimal(search: Workspace) -> bool:
+    """Whether the convex set is wanted, and comes from a template without a margin."""
+    problem, convex = search.problem, search.knowledge.convex
+    if search.goal.limits or not problem.convex or problem.kernel is not None or not search.enclosures:
         return False
     proof = search.templates.proof
-    return bool(proof and proof.exact and upper and upper.enclosure is proof)
-
-
-def bound_may_be_reached(search: Workspace) -> bool:
-    """An exact template is worth an equal lower bound, even if a run has already met the tolerance."""
-    knowledge, best = search.knowledge, search.knowledge.best
-    if not (best and _is_exact_template(search, best) and knowledge.settled):
-        return False
-    return bool(knowledge.witnesses[NORM].value < best.enclosure.maximum(NORM))
-
-
-def seek_equal_witness(search: Workspace) -> Iterator[str]:
-    search.pursuit.seek_equal_witness()
-    yield "looking for a worst run"
-
-
-def template_may_be_minimal(search: Workspace) -> bool:
-    is_unsplit = search.enclosures > 0 and not search.templates.template.network.is_split
-    return bool(search.problem.convex) and is_unsplit and _is_exact_template(search, search.knowledge.convex)
+    return bool(proof and proof.exact and convex and convex.enclosure is proof)
 
 
 def show_minimality(search: Workspace) -> Iterator[str]:
