@@ -148,11 +148,14 @@ def test_a_bound_that_holds_is_proved():
 
 
 @pytest.mark.slow
-def test_without_an_image_nothing_is_refuted(monkeypatch):
+def test_without_an_image_only_a_divergence_refutes(monkeypatch):
     monkeypatch.setattr("verify._search.images.search.LARGE", 400)
     result = verify.certify(ANY_INPUT | {"kernel": "floyd-steinberg"}, 10**9)
-    assert (result.verdict, result.known.status) == ("unknown", "unbounded")
-    assert "small enough to replay" in result.to_json()["reason"]
+    assert (result.verdict, result.image, result.certificate["claim"]["kind"]) == (
+        "refuted",
+        None,
+        "unbounded",
+    )
     result = verify.certify(ANY_INPUT | {"kernel": "atkinson"}, "179.999999999999999999")
     assert result.verdict == "unknown" and result.known.image and "no image" in result.reason
 

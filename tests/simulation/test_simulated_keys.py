@@ -134,7 +134,7 @@ def test_an_image_is_replayed_and_a_log_is_dithered():
         ({"clamp": {"input": [[0, 4]]}}, [], 0, ["engaged in", "is not tracked, since a clamp engaged"]),
         ({"clamp": {"error": [[-9, 9]]}}, [], 0, ["did not engage in this run"]),
         ({"requests": [0, 5]}, [], 1, ["the error is unbounded"]),
-        ({"kernel": "atkinson"}, [], 0, ["one-tap loop with carry 3/4"]),
+        ({"kernel": "atkinson"}, [], 0, ["one-tap loop with carry 0.75"]),
         ({"kernel": "burkes"}, ["--width", "8"], 0, ["image of width 8", "falls off the edges"]),
     ],
 )

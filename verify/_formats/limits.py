@@ -54,6 +54,6 @@ COMPUTED = FileLimits(size=256 << 20, values=20_000_000, digits=1_000_000)
 """For what a solver may have written: candidate sets, bounds and trajectories."""
 
 
-def at_most(count: int, limit: int, what: str, place: str) -> None:
+def at_most(count: int, limit: int, what: str, place: str = "") -> None:
     if count > limit:
-        raise InputError(f"{place}: more than {limit:,} {what}, which is the limit")
+        raise InputError(f"{place}{': ' if place else ''}more than {limit:,} {what}, which is the limit")

@@ -7,7 +7,7 @@ from typing import Any
 
 from .._model.errors import InputError
 from .._model.problem import RGB, Problem
-from .decoding import FilePath, decode, label, located, read_bytes, suffix
+from .decoding import FilePath, decode, located, read_bytes, suffix
 from .documents import parse_document, syntax_of
 from .feasible import FILE_KEYS, FileReader, named_file
 from .fields import is_list, keyed, shown
@@ -69,7 +69,7 @@ def _from_file(path: FilePath, read_file: FileReader, reading: ReadingOptions) -
     palette = read_binary_palette(data, extension)
     if palette and reading.stated:
         raise _no_table(reading)
-    return palette or parse_problem(decode(data, label(path)), extension, read_file, reading)
+    return palette or parse_problem(decode(data), extension, read_file, reading)
 
 
 def _files_in(folder: FilePath) -> FileReader:

@@ -6,6 +6,9 @@ from importlib.util import find_spec
 class InputError(ValueError):
     """Bad input or usage. The message names the place and the cause."""
 
+    _file: str | None = None
+    """The one that the message begins with, if any."""
+
 
 class InternalError(RuntimeError):
     """Something failed that says nothing about the user's problem."""

@@ -55,7 +55,7 @@ def _own_file(source: str, problem: Problem) -> tuple[Download, str] | None:
         return None
     with suppress(InputError):
         data, extension = read_bytes(source), suffix(source)
-        written = decode(data, source)
+        written = decode(data)
         is_same = replace(parse_problem(written, extension), convex=problem.convex) == problem
         if is_same and re.fullmatch(r"(\.\w+)?", extension):
             name = _stem(source) + os.path.splitext(source)[1]

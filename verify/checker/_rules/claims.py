@@ -88,7 +88,7 @@ def _bound(certificate: Field, shown: Conclusions) -> None:
         shown.limits = _limits(claim, problem.dimension)
         invariant = _upper_bound(certificate, problem, shown.limits)
         shown.regions = invariant.regions
-    known = derivation.Derivation(problem, shown.regions if minimal else ())
+    known = derivation.Facts(problem, shown.regions if minimal else ())
     if derived:
         derivation.derive(certificate["derivation"], known)
     if lower:

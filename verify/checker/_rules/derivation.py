@@ -49,7 +49,7 @@ class Fact:
         return next((Control(name, self.hold) for name in self.homes), None) if self.hold else None
 
 
-class Derivation:
+class Facts:
     """The facts so far, and the invariant sets that they are about."""
 
     def __init__(self, problem: Problem, regions: Sequence[Region]) -> None:
@@ -102,7 +102,7 @@ def _replayed(problem: Problem, source: Fact, runs: Sequence[Run]) -> Replay:
     return replay
 
 
-def _reached(known: Derivation, source: Fact, replay: Replay, points: list[Point]) -> Fact:
+def _reached(known: Facts, source: Fact, replay: Replay, points: list[Point]) -> Fact:
     assert replay.control  # a run has at least one step
     name, hold = replay.control
     return Fact(points, known.homes(name), hold, mixed=source.mixed)
@@ -114,7 +114,7 @@ def _require_repeatable(field: Field, problem: Problem, source: Fact, replay: Re
     field.require(again and same_hold, "transition", "the word cannot be repeated")
 
 
-def _start(field: Field, known: Derivation) -> Fact:
+def _start(field: Field, known: Facts) -> Fact:
     problem = known.problem
     name = problem.name(field.only("rule", "set", "vertices")["set"])
     homes = known.homes(name) if problem.regions_hold_starts else frozenset()
@@ -124,7 +124,7 @@ def _start(field: Field, known: Derivation) -> Fact:
     return fact
 
 
-def _step(field: Field, known: Derivation) -> Fact:
+def _step(field: Field, known: Facts) -> Fact:
     problem, facts = known.problem, known.facts
     runs = [read_run(item, problem) for item in field.only("rule", "from", "runs")["runs"].items()]
     source = _source(field, facts, runs)
@@ -132,7 +132,7 @@ def _step(field: Field, known: Derivation) -> Fact:
     return _reached(known, source, replay, replay.states)
 
 
-def _slide(field: Field, known: Derivation) -> Fact:
+def _slide(field: Field, known: Facts) -> Fact:
     """A word returns u, v and the anchor w each to itself, and can also push w in the direction v − u.
 
     Means of those four runs push every point from (1 − ε)u + εw to (1 − ε)v + εw along, by a fixed
@@ -156,7 +156,7 @@ def _slide(field: Field, known: Derivation) -> Fact:
     return _reached(known, source, replay, [run.state for run in targets])
 
 
-def _limit(field: Field, known: Derivation) -> Fact:
+def _limit(field: Field, known: Facts) -> Fact:
     """A word returns v to itself, and takes u a share of the way to v.
 
     Means of the two runs take every point between u and v that share of its own way, so passes tend to v.
@@ -175,7 +175,7 @@ def _limit(field: Field, known: Derivation) -> Fact:
     return _reached(known, source, replay, [orbit.state])
 
 
-def _cover(field: Field, known: Derivation) -> Fact:
+def _cover(field: Field, known: Facts) -> Fact:
     problem, facts = known.problem, known.facts
     cited = _cited(field.only("rule", "from", "vertices")["from"], facts)
     points = field["vertices"].points(problem.dimension)
@@ -186,12 +186,12 @@ def _cover(field: Field, known: Derivation) -> Fact:
     return fact
 
 
-_Rule = Callable[[Field, Derivation], Fact]
+_Rule = Callable[[Field, Facts], Fact]
 _FIRST_RULES: dict[str, _Rule] = {"start": _start, "step": _step, "slide": _slide, "cover": _cover}
 _RULES = {1: _FIRST_RULES, 2: _FIRST_RULES | {"limit": _limit}}
 
 
-def derive(field: Field, known: Derivation) -> None:
+def derive(field: Field, known: Facts) -> None:
     rules = _RULES[known.problem.version]
     for item in field.items():
         known.facts.append(rules[item["rule"].choice(*rules)](item, known))
@@ -232,7 +232,7 @@ def peak(field: Field, problem: Problem, facts: list[Fact]) -> Point:
     return _replayed(problem, source, [run]).outcomes[0].error
 
 
-def minimality(field: Field, known: Derivation, invariant: Invariant) -> None:
+def minimality(field: Field, known: Facts, invariant: Invariant) -> None:
     problem, facts, lists = known.problem, known.facts, field.items()
     field.require(len(lists) == len(invariant.regions), "minimality", "expected one list for each region")
     for item, region in zip(lists, invariant.regions, strict=True):

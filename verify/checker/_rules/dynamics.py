@@ -40,14 +40,14 @@ _MAX_BITS = 4 * MAX_DIGITS
 """Of the carry's power over a hold."""
 
 
-class Outcome(NamedTuple):
+class Effect(NamedTuple):
     error: Point
     state: Point
     unclamped: Point
     """The value that met each interval of the clamps."""
 
 
-class Image(NamedTuple):
+class MoveImage(NamedTuple):
     """What a move makes of a polytope. The next states are worked out only on request."""
 
     move: Move
@@ -117,7 +117,7 @@ class Dynamics(NamedTuple):
         """Whether a clamp changes one of these values."""
         return _clamped(unclamped, self.intervals, None) != unclamped
 
-    def one_pattern(self, outcomes: Sequence[Outcome]) -> bool:
+    def one_pattern(self, outcomes: Sequence[Effect]) -> bool:
         """Whether one pattern fits all these steps."""
         for index, (low, high) in enumerate(self.intervals):
             values = [outcome.unclamped[index] for outcome in outcomes]
@@ -138,16 +138,16 @@ class Dynamics(NamedTuple):
 
     def step(
         self, state: Point, x: Point, y: Point, pattern: Pattern | None = None, count: int = 1
-    ) -> Outcome:
+    ) -> Effect:
         """The last of `count` equal steps. There may be several only if there is no clamp."""
         if count > 1:
             state = self._repeated(state, x, y, count - 1)
         if self.state_is_error:
             z, unclamped = self.input_of(state, x, pattern)
             error = sub(z, y)
-            return Outcome(error, error, unclamped)
+            return Effect(error, error, unclamped)
         error = sub(state, y)
-        return Outcome(error, *self.input_of(error, x, pattern))
+        return Effect(error, *self.input_of(error, x, pattern))
 
     def _repeated(self, state: Point, x: Point, y: Point, count: int) -> Point:
         """Each step multiplies the state by the carry, and adds what it makes of zero."""
@@ -167,7 +167,7 @@ class Dynamics(NamedTuple):
         sums = [part.plus(requests) for part in _clamped_parts(errors, self.error_clamp)]
         return [part for total in sums for part in _clamped_parts(total, self.input_clamp)]
 
-    def images(self, source: Polyhedron, moves: Sequence[Move], count: int = 1) -> Iterator[Image]:
+    def images(self, source: Polyhedron, moves: Sequence[Move], count: int = 1) -> Iterator[MoveImage]:
         """Where x and y are independent, the two halves of a step are taken in turn, with no lifting."""
         inputs = cache(partial(self.carried, source))
         following = cache(lambda errors, requests: self.carried(spanned(errors), requests))
@@ -176,11 +176,11 @@ class Dynamics(NamedTuple):
                 yield from self._lifted_images(source, move, count)
             elif self.state_is_error:
                 for errors in filter(None, map(move.errors, inputs(move.factors[0]))):
-                    yield Image(move, errors, partial(_alone, errors))
+                    yield MoveImage(move, errors, partial(_alone, errors))
             elif errors := move.errors(source):
-                yield Image(move, errors, partial(following, tuple(errors), move.factors[0]))
+                yield MoveImage(move, errors, partial(following, tuple(errors), move.factors[0]))
 
-    def _lifted_images(self, source: Polyhedron, move: Move, count: int) -> Iterator[Image]:
+    def _lifted_images(self, source: Polyhedron, move: Move, count: int) -> Iterator[MoveImage]:
         """Puts the error, the values before the clamps and the next state end to end, and cuts there."""
         d = source.ambient_dim
         zero = (0,) * d
@@ -200,7 +200,7 @@ class Dynamics(NamedTuple):
             if lifted := by_state.plus(by_choice).cut(rows).vertices:
                 errors = [ray_of(point[:d]) for point in lifted]
                 states = errors if self.state_is_error else [ray_of(point[-d:]) for point in lifted]
-                yield Image(move, errors, partial(_alone, states))
+                yield MoveImage(move, errors, partial(_alone, states))
 
 
 def _alone(points: Sequence[Ray]) -> list[Polyhedron]:

@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from .control import Control, Name
-from .dynamics import Outcome
+from .dynamics import Effect
 from .fields import Field
 from .polyhedra import Point, add, scale, sub
 from .problem import Problem
@@ -75,7 +75,7 @@ class Replay:
     ) -> None:
         self._problem, self._following = problem, following
         self.control, self.usable = control, usable
-        self.outcomes = [Outcome(state, state, ()) for state in states]
+        self.outcomes = [Effect(state, state, ()) for state in states]
         self.engagements = 0
         """The number of steps in which a clamp has changed a value."""
 
@@ -106,7 +106,7 @@ class Replay:
         for state, block in zip(self.states, blocks, strict=True):
             for step in block.steps:
                 state = add(state, scale(repeat - 1, sub(step.x, step.y)))
-            self.outcomes.append(Outcome(state, state, ()))
+            self.outcomes.append(Effect(state, state, ()))
         for side_by_side in word:
             self._step([*side_by_side, *side_by_side])
         self.outcomes = self.outcomes[len(blocks) :]

@@ -19,7 +19,7 @@ MAX_HELD_PIECES = 1000
 """Steps inside holds that are listed one by one. A hull stands for any more."""
 
 
-class Listing(NamedTuple):
+class AllStates(NamedTuple):
     """The states of all control states together, as a union of polytopes."""
 
     written: list[Polyhedron]
@@ -77,14 +77,14 @@ class States:
                 found.append(self._held(source, piece, steps))
         return found
 
-    def everywhere(self) -> Listing:
+    def everywhere(self) -> AllStates:
         written = list(dict.fromkeys(piece for pieces in self.written.values() for piece in pieces))
         inside, exact = [], True
         for control, piece, count in self._skipped():
             steps = self._inside(control, piece, count, written)
             exact &= steps is not None
             inside += [_hull_of([piece, self._held(control, piece, count)])] if steps is None else steps
-        return Listing(written, inside, exact)
+        return AllStates(written, inside, exact)
 
     def _inside(
         self, control: Control, piece: Polyhedron, count: int, known: list[Polyhedron]
