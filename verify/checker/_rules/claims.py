@@ -118,7 +118,7 @@ def _bound(certificate: Field, shown: Conclusions) -> None:
         invariant = _invariant(certificate, problem)
         _require_bound(claim, problem, shown.limits, invariant.errors())
         shown.regions = invariant.regions
-    known = derivation.Derivation(problem, shown.regions if minimal else ())
+    known = derivation.Facts(problem, shown.regions if minimal else ())
     if derived:
         derivation.derive(certificate["derivation"], known)
     if lower:
