@@ -135,7 +135,11 @@ class Loop:
         return tuple(ROUNDINGS[self.rounding["mode"]](c / self.step) * self.step for c in point)
 
     def carried(self, error):
-        return self.rounded(tuple(self.carry * e for e in error))
+        each_tap = self.kernel and self.rounding and self.rounding.get("each") == "tap"
+        weights = [weight for row in self.kernel for weight in row] if each_tap else [self.carry]
+        return tuple(
+            map(sum, zip(*(self.rounded(tuple(w * e for e in error)) for w in weights), strict=True))
+        )
 
     def _by_set(self, key, name, default):
         given = self.problem.get(key, default)

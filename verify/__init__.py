@@ -19,7 +19,7 @@ _HOMES = {
     "PVAgent": "._control.agents",
     "Controller": "._control.controller",
     "Decision": "._control.controller",
-    "GuaranteeError": "._control.controller",
+    "GuaranteeError": "._control.loop",
     "InputError": "._model.errors",
     "Problem": "._model.problem",
     "Bound": "._model.results",

@@ -7,7 +7,7 @@ from .._control.agents import HeaterAgent as HeaterAgent
 from .._control.agents import PVAgent as PVAgent
 from .._control.controller import Controller as Controller
 from .._control.controller import Decision as Decision
-from .._control.controller import GuaranteeError as GuaranteeError
+from .._control.loop import GuaranteeError as GuaranteeError
 from .._model.errors import InputError as InputError
 from .._model.problem import Problem as Problem
 from .._model.results import Bound as Bound

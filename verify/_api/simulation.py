@@ -7,7 +7,7 @@ from fractions import Fraction
 from itertools import islice
 from typing import Any
 
-from .._control.controller import Policy
+from .._control.loop import Policy
 from .._evidence.solving import bound
 from .._formats.decoding import FilePath, located, read_lines, suffix
 from .._formats.documents import read_document
@@ -43,8 +43,7 @@ def _logged(
             log = RequestLog(
                 read_lines(requests), problem, scenario.unit, period=scenario.period, reading=reading
             )
-            entries = ({"x": x, "set": name} for x, name in log)
-            yield from replay_log(problem, entries, outside, tolerance, log.notes, width)
+            yield from replay_log(problem, log, outside, tolerance, width)
     elif is_list(requests):
         rows = requests.itertuples(index=False) if hasattr(requests, "itertuples") else requests
         yield from replay_log(problem, rows, outside, tolerance, width=width)

@@ -28,8 +28,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--outside",
         choices=("raise", "clip", "accept"),
         default="raise",
-        help="for a logged request outside the advertised set: stop (the default), count the nearest "
-        "advertised request, or go on without the guarantee",
+        help="for a logged request outside the advertised set, or off the grid of `rounding`: stop (the "
+        "default), count the nearest advertised request, or go on without the guarantee",
     )
     parser.add_argument(
         "--tolerance",

@@ -10,8 +10,9 @@ from .._model.errors import InputError
 from .._model.exact import Point, Vertices
 from .._model.problem import Problem
 from .._model.sets import PV, Heaters
-from .controller import Controller, CopyableLock, Decision, Policy
+from .controller import Controller, CopyableLock, Decision
 from .dynamics import rules_of
+from .loop import Policy
 from .state import saved_field
 
 Kind = TypeVar("Kind", Heaters, PV)

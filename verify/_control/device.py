@@ -29,6 +29,7 @@ class Device:
         self._is_numbered = any(str(name).removeprefix("-").isdecimal() for name in problem.sets)
         pieces = problem.initial or [[to_point(self.origin)]]
         self._initial = [ConvexHull([to_vector(point) for point in piece]) for piece in pieces]
+        self._starts = list(map(self.rules.on_grid, self._initial))
 
     def vector(self, value: Any, place: str) -> Vector:
         """A user's point, of the problem's dimension."""
@@ -39,12 +40,14 @@ class Device:
 
     def start(self, error: Any = None, place: str = "error") -> Vector:
         """The first error: the one given, which the problem must allow, or else the smallest."""
-        if self.problem.initial_is_state:
-            return self.origin if error is None else self.vector(error, place)
+        is_free, grid = self.problem.initial_is_state, self.rules.grid
         if error is None:
-            return UnionOf(self._initial).nearest(self.origin)
+            return self.origin if is_free else UnionOf(self._starts).nearest(self.origin)
         vector = self.vector(error, place)
-        if not any(vector in piece for piece in self._initial):
+        if grid and vector not in grid:
+            given, step = exact_point(to_point(vector)), exact_point(to_point([grid.step]))
+            raise InputError(f"{place}: {given} is no multiple of the rounding's step, {step}")
+        if not is_free and not any(vector in piece for piece in self._starts):
             raise InputError(f"{place}: {exact_point(to_point(vector))} is not in the problem's initial set")
         return vector
 
@@ -78,13 +81,15 @@ class Device:
     def advertised(self, previous: Member | None, member: Member, error: Vector) -> Convex:
         """The requests that keep the guarantee at a step in `member`."""
         if previous is None and self.problem.initial_is_state:
-            return ConvexHull([sub(vertex, error) for vertex in self._initial[0].vertices])
+            return self.rules.on_grid(
+                ConvexHull([sub(vertex, error) for vertex in self._initial[0].vertices])
+            )
         advertiser = self.advertiser(previous, member)
         return advertiser.requests if advertiser else self.sets[member.set].all_requests
 
     def allows(self, previous: Member | None, member: Member, error: Vector, request: Vector) -> bool:
         if previous is None and self.problem.initial_is_state:
-            return any(add(error, request) in piece for piece in self._initial)
+            return any(add(error, request) in piece for piece in self._starts)
         return request in self.advertised(previous, member, error)
 
     def may_follow(self, previous: Member | None, member: Member) -> bool:

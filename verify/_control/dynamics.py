@@ -1,33 +1,33 @@
 """What the dynamics mean to the controller and to replays. `Rules` is the one place that reads them.
 
-A step is `leak` (or `Raster.incoming` in an image), `clamp_error`, `target`, and then the setpoint that is
-`held` or else a nearest one in the `metric`.
+A step is `leak` (or `Raster.incoming` in an image), `clamped`, and then the setpoint of a `Hold`, or else
+that of the `chooser`.
 """
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
+from functools import reduce
 from typing import NamedTuple, assert_never
 
 from .._geometry.nearest import Convex, ConvexHull
-from .._geometry.vectors import Number, Vector, add, centroid, dot, scale, sub, to_vector, zero
+from .._geometry.vectors import Number, Vector, add, centroid, dot, scale, sub, to_vector, towards, zero
 from .._model.dynamics import Box, Matrix
 from .._model.errors import InputError
 from .._model.problem import Name, Problem
+from .choice import Chooser
 from .metric import Metric
+from .multiples import Multiples, WholeSteps
 from .sets import Member
 
-_KNOWN_KEYS = {"requests", "headroom", "carry", "clamp", "metric", "dwell", "kernel"}
+_KNOWN_KEYS = {"requests", "headroom", "carry", "clamp", "metric", "dwell", "kernel", "rounding", "choice"}
 """Listed apart from `LOOP_KEYS`, so that a key which is not interpreted here is refused and never ignored."""
 
 Nudge = Callable[[Vector], Vector]
 """Takes a request, and gives a small change that keeps it among those advertised."""
 
-Pattern = tuple[tuple[int, int], ...]
-"""For each axis, how the error's clamp and the input's change its value: 1 up, −1 down, or 0."""
-
 
 class Hold(NamedTuple):
-    """What a step leaves behind under `dwell`."""
+    """What a step leaves behind under `dwell` or hysteresis."""
 
     set: Name
     setpoint: Vector
@@ -43,10 +43,6 @@ def _clamped(vector: Vector, box: Sequence[Vector] | None) -> Vector:
     if box is None:
         return vector
     return tuple([min(max(c, low), high) for c, (low, high) in zip(vector, box, strict=True)])
-
-
-def _changes(before: Vector, after: Vector) -> list[int]:
-    return [(new > old) - (new < old) for old, new in zip(before, after, strict=True)]
 
 
 class Rules(ABC):
@@ -69,57 +65,58 @@ class Rules(ABC):
             name: {to_vector(point): steps for point, steps in problem.dwells(name).items()}
             for name in dynamics.dwell or ()
         }
+        self.chooser = Chooser(problem, self.metric)
+        self.remembers_setpoint = bool(self.dwells or dynamics.hysteresis)
+        self.grid = WholeSteps(dynamics.rounding) if dynamics.rounding else None
+        rounds_taps = self.grid and self.grid.each_tap
+        self._shares = [w for row in dynamics.kernel or () for w in to_vector(row) if w and rounds_taps]
+        """The weights of a kernel whose taps are rounded one by one."""
+
+    def on_grid(self, polytope: Convex) -> Convex:
+        """Under `rounding`, just its multiples of the step."""
+        return Multiples(polytope, self.grid) if self.grid else polytope
 
     def requests(self, name: Name, hull: Convex) -> Convex:
         """What may be asked of a set with this hull."""
         if listed := (self._dynamics.requests or {}).get(name):
             hull = ConvexHull([to_vector(point) for point in listed])
-        if not self._headroom:
-            return hull
-        mean = centroid(hull.vertices)
-        return ConvexHull([add(vertex, scale(self._headroom, sub(mean, vertex))) for vertex in hull.vertices])
+        if self._headroom:
+            mean = centroid(hull.vertices)
+            hull = ConvexHull([towards(vertex, mean, self._headroom) for vertex in hull.vertices])
+        return self.on_grid(hull)
 
     def raster(self, width: int) -> "Raster | None":
         """None without a kernel."""
-        return Raster(self._dynamics.kernel, width) if self._dynamics.kernel else None
+        return Raster(self._dynamics.kernel, width, self.grid) if self._dynamics.kernel else None
 
     def leak(self, error: Vector) -> Vector:
-        """What reaches the next step. Outside an image, a kernel gives it all of its weight."""
-        return scale(self.carry, error) if self.leaks else error
+        """What reaches the next step. Outside an image, it gets what a pixel would if all erred alike."""
+        if self.grid and self._shares:
+            return reduce(add, [self.grid.rounded(scale(weight, error)) for weight in self._shares])
+        kept = scale(self.carry, error) if self.leaks else error
+        return self.grid.rounded(kept) if self.grid else kept
 
     def clamp_error(self, incoming: Vector) -> Vector:
         return _clamped(incoming, self._error_box)
 
-    def target(self, fed: Vector, request: Vector) -> Vector:
-        """The point z that the setpoint is nearest to. The next error is z less that setpoint."""
-        return _clamped(add(fed, request), self._input_box)
+    def clamp_input(self, total: Vector) -> Vector:
+        return _clamped(total, self._input_box)
 
-    def clamping(self, incoming: Vector, request: Vector) -> Pattern:
-        """Empty if no clamp changes a value."""
+    def clamped(self, incoming: Vector, request: Vector) -> tuple[Vector, Vector, bool]:
+        """The error that is fed back, the target z, and whether a clamp changed a value on the way.
+
+        The setpoint is chosen for z, and the next error is z less that setpoint.
+        """
         if self._dynamics.clamp is None:
-            return ()
+            return incoming, add(incoming, request), False
         fed = self.clamp_error(incoming)
-        of_error, of_input = _changes(incoming, fed), _changes(add(fed, request), self.target(fed, request))
-        return tuple(zip(of_error, of_input, strict=True)) if any(of_error) or any(of_input) else ()
+        target = self.clamp_input(total := add(fed, request))
+        return fed, target, fed != incoming or target != total
 
-    def held(self, hold: Hold | None, name: Name) -> Vector | None:
-        """The setpoint that a step in this set must implement, whatever is requested."""
-        return hold.setpoint if hold and hold.steps and hold.set == name else None
-
-    def next_hold(self, hold: Hold | None, name: Name, setpoint: Vector) -> Hold | None:
-        if not self.dwells:
-            return None
+    def next_hold(self, hold: Hold | None, name: Name, setpoint: Vector) -> Hold:
         if hold is None or hold.setpoint != setpoint:  # a switch
-            return Hold(name, setpoint, self.dwells[name][setpoint] - 1)
+            return Hold(name, setpoint, self.dwells[name][setpoint] - 1 if self.dwells else 0)
         return Hold(name, setpoint, max(hold.steps - 1, 0) if hold.set == name else 0)
-
-    def is_nearest(self, member: Member, setpoint: Vector, target: Vector) -> bool:
-        """It may be one of several."""
-        nearest = member.shape.nearest(target)
-        if nearest == setpoint:
-            return True
-        ties = self.metric.square(sub(target, setpoint)) == self.metric.square(sub(target, nearest))
-        return ties and member.shape.nearest(setpoint) == setpoint
 
     @abstractmethod
     def idle_step(self, target: Vector, request: Vector, member: Member, nudge: Nudge) -> Vector:
@@ -179,8 +176,8 @@ class _PersistentPrediction(Rules):
 class Raster:
     """An image that is scanned row by row from left to right. Error that falls off an edge is lost."""
 
-    def __init__(self, kernel: Matrix, width: int) -> None:
-        self.width = width
+    def __init__(self, kernel: Matrix, width: int, grid: WholeSteps | None) -> None:
+        self.width, self._grid = width, grid
         rows = [to_vector(row) for row in kernel]
         cells = [(down, column, weight) for down, row in enumerate(rows) for column, weight in enumerate(row)]
         first = next(index for index, (_, _, weight) in enumerate(cells) if weight)
@@ -196,8 +193,9 @@ class Raster:
 
     def incoming(self, earlier: Sequence[Vector], step: int, dimension: int) -> Vector:
         """The error that reaches the pixel of this step, counted from 0. `earlier` ends with the last."""
-        total = zero(dimension)
+        total, grid = zero(dimension), self._grid
         for later, right, weight in self._taps:
             if later <= len(earlier) and 0 <= step % self.width - right < self.width:
-                total = add(total, scale(weight, earlier[-later]))
-        return total
+                share = scale(weight, earlier[-later])
+                total = add(total, grid.rounded(share) if grid and grid.each_tap else share)
+        return grid.rounded(total) if grid else total

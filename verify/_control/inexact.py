@@ -2,8 +2,8 @@
 
 import sys
 from collections.abc import Iterable
-from fractions import Fraction
 
+from .._geometry.vectors import Number
 from .._model.exact import Point
 from .._model.words import exact_point
 
@@ -12,12 +12,12 @@ Floats = tuple[float, ...]
 _BRIEF_CHARACTERS = 10  # for each coordinate
 
 
-def floats(point: Iterable[Fraction | int]) -> Floats:
+def floats(point: Iterable[Number]) -> Floats:
     """Numbers past the range of floats become the largest there are."""
     found = []
     for c in point:
         try:
-            found.append(c.numerator / c.denominator)
+            found.append(int(c.numerator) / int(c.denominator))
         except OverflowError:
             found.append(sys.float_info.max if c > 0 else -sys.float_info.max)
     return tuple(found)

@@ -6,7 +6,7 @@ tight. So there are two ways, and both stay with a *real run*, one that the prob
 1. The request is nudged, as in shorten.py, so that the error falls on a grid. The state is then exactly
    that of a real run. The nudge is not set aside, since what is set aside would have to leak too.
 2. Where requests are flat, as for a device that is off, nothing can be nudged. The real error is then kept
-   in a tiny enclosure, which the leak shrinks, and a setpoint is taken that is nearest for all of it. The
+   in a tiny enclosure, which the leak shrinks, and a setpoint is taken that is allowed for all of it. The
    first step whose requests have room turns the enclosure into one exact state again.
 
 If neither can be done, the error stays exact and long.
@@ -15,8 +15,16 @@ Both begin once a denominator has gained 1,024 bits. Enclosures need a leak and 
 are not used in images, nor where flat requests can meet a polytope again and again (one interval excepted).
 The error reported for an enclosure is its point nearest to zero, which keeps the bound, and every range that
 holds zero.
+
+Neither way asks how the setpoint is chosen. After a nudge the target is exactly that of a real run with the
+same setpoints so far. And the targets that allow a setpoint are convex under every `choice`, so the corners
+of an enclosure vouch for it. Only "floor" and "ceiling" have cells that lack an end, to which an error can
+tend for ever. For those, the real value is kept strictly inside its enclosure, whose ends then do not count.
+
+None of this is used under `rounding`, where numbers do not grow.
 """
 
+from collections.abc import Callable
 from functools import cached_property
 
 from .._geometry.least_squares import fit, residual
@@ -60,7 +68,7 @@ class Leaks:
             return IntervalBox(fed, fed).rounded(order).least, None
         enclosure = IntervalBox(fed, fed)
         if state.enclosure:
-            enclosure = state.enclosure.through(rules.leak).through(rules.clamp_error)
+            enclosure = self._clamped(state.enclosure.through(rules.leak), rules.clamp_error)
         advertiser = self._device.advertiser(state.previous, member)
         if advertiser and (short := self._by_nudging(enclosure, request, advertiser, known)):
             return short, None
@@ -68,7 +76,13 @@ class Leaks:
             return fed, None
         if _is_long((*enclosure.low, *enclosure.high), known):
             enclosure = enclosure.rounded(order)
-        return enclosure.least, enclosure.through(lambda error: rules.target(error, request))
+        totals = enclosure.through(lambda error: add(error, request))
+        return enclosure.least, self._clamped(totals, rules.clamp_input)
+
+    def _clamped(self, box: IntervalBox, clamp: Callable[[Vector], Vector]) -> IntervalBox:
+        """A limit inside the box could put the real value on an end. Left uncut, it holds that inside."""
+        image = box.through(clamp)
+        return box if self._rules.chooser.has_open_cells and not image.is_point else image
 
     def _by_nudging(
         self, errors: IntervalBox, request: Vector, advertiser: Member, known: Number
@@ -103,13 +117,15 @@ class Leaks:
         return all(has_room(member) or len(member.shape.hull.points) == 1 for member in telling)
 
     def choose(
-        self, member: Member, targets: IntervalBox
+        self, member: Member, targets: IntervalBox, last: Vector | None
     ) -> tuple[Vector, tuple[int, ...], IntervalBox] | None:
         """A setpoint for these targets, its heaters and the possible errors. None if they straddle a tie."""
-        corners = targets.corners
-        # The targets to which a setpoint is nearest form a convex set, so the corners vouch for the rest.
-        for y, running in dict.fromkeys(map(member.implement, corners)):
-            if all(self._rules.is_nearest(member, y, corner) for corner in corners):
+        chooser, corners = self._rules.chooser, targets.corners
+        if chooser.has_open_cells:
+            y = chooser.throughout(member, targets.low, targets.high)
+            return None if y is None else (y, (), targets.less(y))
+        for y, running in dict.fromkeys(chooser.choose(member, corner, last) for corner in corners):
+            if all(chooser.allows(member, y, corner, last) for corner in corners):
                 return y, running, targets.less(y)
         if not self._device.sets[member.set].convex:
             return None

@@ -9,6 +9,7 @@ nudged towards the middle of the advertised set, by just so much that the state 
 set is flat, nudged idle steps in other sets supply the directions that it lacks. Every one of these steps
 is allowed by the problem, so the new state lies in every invariant set that holds the old one.
 Most keys of the deployed loop take the idle steps away. leaks.py serves those that do not track the mean.
+`rounding` and `choice` never get here: their sets are lists of points, which have no faces.
 
 This begins once projections have added 128 bits. One shift is at most d·2⁻⁹⁶ times the largest set's
 diameter, in d dimensions, and is delivered at the first step that has room for it. Under perfect prediction

@@ -3,9 +3,8 @@
 import hashlib
 import json
 from collections.abc import Mapping
-from dataclasses import dataclass
 from decimal import Decimal
-from typing import Any
+from typing import Any, NamedTuple
 
 from .._formats import numbers
 from .._geometry.least_squares import independent
@@ -17,12 +16,11 @@ from .dynamics import Hold, Raster
 from .enclosure import IntervalBox
 from .sets import Member
 
-_FORMATS = (1, 2)
-"""The second adds `hold`, `enclosure` and `image`, and is written only if one of them is there."""
+_FORMATS = {1: (), 2: ("hold", "enclosure", "image"), 3: ("last_setpoint",)}
+"""The keys that each adds. A state has the first format that knows all of its keys."""
 
 
-@dataclass(frozen=True)
-class ControllerState:
+class ControllerState(NamedTuple):
     carried: Vector
     """The error that is fed back."""
     set_aside: Vector
@@ -37,7 +35,11 @@ class ControllerState:
     enclosure: IntervalBox | None = None
     """Holds `carried`, and the error that it stands for, where that could not be kept exact."""
     earlier: tuple[Vector, ...] = ()
-    """In an image, the errors that can still reach a pixel."""
+    """In an image, the errors that can still reach a pixel. They fix what each tap has yet to add."""
+
+
+def _format_of(saved: Mapping[str, Any]) -> int:
+    return max((number for number, keys in _FORMATS.items() if not saved.keys().isdisjoint(keys)), default=1)
 
 
 def _fingerprint(device: Device) -> str:
@@ -51,15 +53,17 @@ def _vector_json(vector: Vector) -> list[str]:
 
 def write_state(state: ControllerState, device: Device, raster: Raster | None) -> dict[str, Any]:
     added: dict[str, Any] = {}
-    if state.hold:
+    if state.hold and device.rules.dwells:
         added["hold"] = {"setpoint": _vector_json(state.hold.setpoint), "steps": state.hold.steps}
+    elif state.hold:
+        added["last_setpoint"] = _vector_json(state.hold.setpoint)
     if state.enclosure:
         low, high = state.enclosure
         added["enclosure"] = {"low": _vector_json(low), "high": _vector_json(high)}
     if raster:
         added["image"] = {"width": raster.width, "errors": list(map(_vector_json, state.earlier))}
     return {
-        "format": 2 if added else 1,
+        "format": _format_of(added),
         "problem": _fingerprint(device),
         "carried": _vector_json(state.carried),
         "set_aside": _vector_json(state.set_aside),
@@ -95,8 +99,13 @@ def _saved_vector(saved: Any, key: str, device: Device) -> Vector:
 
 
 def _read_hold(saved: Any, device: Device, previous: Member | None) -> Hold | None:
-    if previous is None or not device.rules.dwells:
+    if previous is None or not device.rules.remembers_setpoint:
         return None
+    if not device.rules.dwells:
+        last = _saved_vector(saved, "last_setpoint", device)
+        if previous.shape.nearest(last) != last:
+            raise InputError("saved state: last_setpoint is not as it was saved")
+        return Hold(previous.set, last, 0)
     hold = saved_field(saved, "hold", dict)
     setpoint, steps = _saved_vector(hold, "setpoint", device), saved_field(hold, "steps", int)
     if steps >= device.rules.dwells[previous.set].get(setpoint, 0):
@@ -109,7 +118,7 @@ def _read_enclosure(saved: Any, device: Device, carried: Vector) -> IntervalBox 
         return None
     low, high = (_saved_vector(saved["enclosure"], key, device) for key in ("low", "high"))
     holds_carried = all(a <= c <= b for a, c, b in zip(low, carried, high, strict=True))
-    if not (holds_carried and device.rules.leaks):
+    if not (holds_carried and device.rules.leaks) or device.rules.grid:
         raise InputError("saved state: enclosure is not as it was saved")
     return IntervalBox(low, high)
 
@@ -128,7 +137,7 @@ def _read_image(saved: Any, device: Device, raster: Raster | None, steps: int) -
 
 def read_state(saved: Any, device: Device, raster: Raster | None) -> ControllerState:
     if saved_field(saved, "format", int) not in _FORMATS:
-        raise InputError("saved state: this version reads format 1 and format 2 only")
+        raise InputError("saved state: this version reads format 1, format 2 and format 3 only")
     if saved_field(saved, "problem", str) != _fingerprint(device):
         raise InputError("saved state: it belongs to another problem")
     written = saved_field(saved, "previous", dict, type(None))
@@ -136,9 +145,9 @@ def read_state(saved: Any, device: Device, raster: Raster | None) -> ControllerS
     _check_anchors(saved_field(saved, "anchors", dict), device)
     denominator = numbers.number(saved_field(saved, "denominator", str), "saved state: denominator")
     carried, steps = _saved_vector(saved, "carried", device), saved_field(saved, "steps", int)
-    if (saved["format"] == 2) != any(key in saved for key in ("hold", "enclosure", "image")):
+    if saved["format"] != _format_of(saved):
         raise InputError("saved state: format is not as it was saved")
-    return ControllerState(
+    state = ControllerState(
         carried,
         _saved_vector(saved, "set_aside", device),
         previous,
@@ -150,3 +159,8 @@ def read_state(saved: Any, device: Device, raster: Raster | None) -> ControllerS
         _read_enclosure(saved, device, carried),
         _read_image(saved, device, raster, steps),
     )
+    if (grid := device.rules.grid) and state.guaranteed:
+        for error in (carried, *state.earlier):
+            if error not in grid:
+                raise InputError("saved state: an error is no multiple of the rounding's step")
+    return state

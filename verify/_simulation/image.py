@@ -48,4 +48,4 @@ def replay_image(problem: Problem, image: Any) -> Iterator[Tick]:
         state = used.step(pixel.given)
         member = member_for(device, pixel, None, [add(state.error, pixel.y)])
         without = plain.step(pixel.without_diffusion(member))
-        yield Tick([(pixel.decision(state), pixel.decision(without))], width=width)
+        yield Tick([(pixel.taken(state), pixel.taken(without))], width=width)

@@ -1,19 +1,23 @@
 """Feeds a user's log of requests to the controller."""
 
 import math
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from fractions import Fraction
+from functools import cache
 from typing import Any
 
-from .._control.controller import Controller, GuaranteeError, Policy
+from .._control.controller import Controller
+from .._control.device import Device
 from .._control.inexact import floats
+from .._control.loop import ControlLoop, GuaranteeError, Policy
+from .._control.sets import Member
 from .._formats import numbers
 from .._formats.fields import keyed
-from .._formats.limits import COMPUTED
+from .._formats.logs import RequestLog
+from .._geometry.vectors import Vector, dot, sub, to_fraction, to_vector
 from .._model.errors import InputError
-from .._model.exact import Point, dot, sub
-from .._model.problem import Problem
+from .._model.problem import Name, Problem
 from .record import Tick
 from .results import Rounding
 
@@ -24,6 +28,9 @@ _ADVICE = (
     "To go on anyway, set `outside` (--outside) to clip or accept"
 )
 _ENTRY_KEYS = ("x", "set", "parameter", "on", "free")
+
+_Request = tuple[Vector, Member, bool]
+"""With the member that answers it, and whether its set was named."""
 
 
 def rounding_tolerance(problem: Problem, given: Any, outside: Policy) -> Fraction:
@@ -41,12 +48,12 @@ def rounding_tolerance(problem: Problem, given: Any, outside: Policy) -> Fractio
     return _TOLERANCE * width
 
 
-def _snapped(request: Point, nearest: Point, rounding: Rounding) -> tuple[Point, Rounding]:
+def _snapped(request: Vector, nearest: Vector, rounding: Rounding) -> tuple[Vector, Rounding]:
     """The request to count: the nearest advertised one, if that is within the tolerance."""
     if request == nearest:
         return request, rounding
     gap = sub(request, nearest)
-    if dot(gap, gap) > rounding.tolerance**2:
+    if to_fraction(dot(gap, gap)) > rounding.tolerance**2:
         return request, rounding
     distance = math.hypot(*floats(gap))
     return nearest, replace(
@@ -57,32 +64,55 @@ def _snapped(request: Point, nearest: Point, rounding: Rounding) -> tuple[Point,
     )
 
 
-def replay_log(
-    problem: Problem,
-    entries: Iterable[Any],
-    outside: Policy,
-    tolerance: Fraction,
-    log_notes: Callable[[], tuple[str, ...]] = tuple,
-    width: int | None = None,
-) -> Iterator[Tick]:
+def _logged(log: RequestLog, device: Device) -> Iterator[_Request]:
+    @cache
+    def member(name: Name | None) -> Member:
+        return device.sets[next(iter(device.sets)) if name is None else name].member()
+
+    return ((to_vector(x), member(name), name is not None) for x, name in log)
+
+
+def _listed(entries: Iterable[Any], device: Device) -> Iterator[_Request]:
     """Each entry is a request, or a mapping with the request as `x` and the arguments of a step."""
-    used, plain = (Controller(problem, outside=outside, diffusion=on, width=width) for on in (True, False))
-    first, note, rounding = next(iter(problem.sets)), None, Rounding(tolerance)
     for number, entry in enumerate(entries, 1):
         place = f"request number {number}"
         given = keyed(entry, place, _ENTRY_KEYS) if isinstance(entry, Mapping) else {"x": entry}
-        if "set" not in given and len(problem.sets) > 1:
-            note = f"requests that name no set were answered from the first, {first!r}"
-        written, member = given.pop("x", None), {"set": first, **given}
         try:
-            request = numbers.point(written, "request", digits=COMPUTED.digits)
-            if tolerance:
-                request, rounding = _snapped(request, used.clip(request, **member), rounding)
-            decisions = used.step(request, **member), plain.step(request, **member)
-        except GuaranteeError as error:
-            raise GuaranteeError(f"{place}: {error}; {_ADVICE}") from None
+            x = device.vector(given.pop("x", None), "request")
+            name = device.name_at(given.get("set", next(iter(device.sets))))
+            member = device.member(name, given.get("parameter"), given.get("on"), given.get("free"))
         except InputError as error:
             raise InputError(f"{place}: {error}") from None
-        yield Tick([decisions], guaranteed=used.guaranteed, note=note, rounding=rounding, log_notes=log_notes)
-    if not used.steps:
+        yield x, member, "set" in given
+
+
+def replay_log(
+    problem: Problem,
+    log: RequestLog | Iterable[Any],
+    outside: Policy,
+    tolerance: Fraction,
+    width: int | None = None,
+) -> Iterator[Tick]:
+    used, plain = (ControlLoop(problem, outside=outside, diffusion=on, width=width) for on in (True, False))
+    requests = _logged(log, used.device) if isinstance(log, RequestLog) else _listed(log, used.device)
+    log_notes = log.notes if isinstance(log, RequestLog) else tuple
+    note, rounding = None, Rounding(tolerance)
+    for x, member, is_named in requests:
+        if not (is_named or note) and len(problem.sets) > 1:
+            note = f"requests that name no set were answered from the first, {member.set!r}"
+        try:
+            if used.allows(member, x):
+                taken = used.answer(member, x)
+            else:
+                request, rounding = _snapped(x, used.clip(member, x), rounding)
+                taken = used.step(member, request)
+        except GuaranteeError as error:
+            raise GuaranteeError(f"request number {used.state.steps + 1}: {error}; {_ADVICE}") from None
+        except InputError as error:
+            raise InputError(f"request number {used.state.steps + 1}: {error}") from None
+        both = taken, plain.answer(member, taken.request)  # what is allowed does not depend on the errors
+        yield Tick(
+            (both,), guaranteed=used.state.guaranteed, note=note, rounding=rounding, log_notes=log_notes
+        )
+    if not used.state.steps:
         raise InputError("there are no requests")

@@ -6,6 +6,8 @@ from random import Random
 
 from .._control.controller import Decision
 from .._control.inexact import Floats, floats
+from .._control.loop import StepTaken
+from .._geometry.vectors import sub, to_vector
 from .._model.exact import Point, Vertices, dot
 from .grid import Feeder
 from .plants import plant_for
@@ -23,11 +25,18 @@ def _random_request(corners: Vertices, chance: Random) -> Point:
     return tuple(dot(shares, axis) for axis in zip(*chosen, strict=True))
 
 
+def _taken(made: Decision) -> StepTaken:
+    x, y, error, aside = map(to_vector, (made.request, made.setpoint, made.error, made.set_aside))
+    return StepTaken(
+        made.set, x, y, sub(error, aside), aside, made.held, made.clamped, made.on, made.violation
+    )
+
+
 class _ClosedLoop:
     """One run of a scenario.
 
     A resource with a cost is asked for a gradient step from what it last implemented, projected on what it
-    advertises. Any other gets random requests.
+    advertises. Any other gets random requests. Under `rounding`, both go to the nearest allowed multiple.
     """
 
     def __init__(self, scenario: Scenario, *, diffusion: bool) -> None:
@@ -49,29 +58,31 @@ class _ClosedLoop:
             request.append(y - self._resources[index].step_size * slope)
         return request
 
-    def step(self) -> list[Decision]:
+    def step(self) -> list[StepTaken]:
         decisions = []
         for index, (resource, plant) in enumerate(zip(self._resources, self.plants, strict=True)):
             if resource.cost:
                 request = plant.clip(self._gradient_step(index, resource.cost))
             else:
                 request = _random_request(plant.advertised(), self._chance)
+                if resource.problem.rounding:
+                    request = plant.clip(request)
             decisions.append(plant.step(request))
         self._implemented = [floats(decision.setpoint) for decision in decisions]
         if self.network:
             self.network.apply(self._implemented)
-        return decisions
+        return list(map(_taken, decisions))
 
 
 def closed_loop(scenario: Scenario) -> Iterator[Tick]:
     diffused, plain = _ClosedLoop(scenario, diffusion=True), _ClosedLoop(scenario, diffusion=False)
     for _ in range(scenario.steps):
-        decisions = list(zip(diffused.step(), plain.step(), strict=True))
+        taken = list(zip(diffused.step(), plain.step(), strict=True))
         grid = None
         if diffused.network and plain.network:
             grid = diffused.network.summary(), plain.network.summary()
         dead_ends = [plant.dead_end for plant in diffused.plants if plant.dead_end is not None]
         note = f"the run ends here, since no set may follow set {dead_ends[0]!r}" if dead_ends else None
-        yield Tick(decisions, grid=grid, note=note)
+        yield Tick(taken, grid=grid, note=note)
         if dead_ends:
             return

@@ -1,14 +1,17 @@
 """Sums up a run as it goes, in memory that does not depend on its length."""
 
 import math
+import operator
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from fractions import Fraction
+from functools import partial, reduce
+from itertools import chain
 
-from .._control.controller import Decision
 from .._control.device import Device
 from .._control.inexact import Floats, floats
-from .._geometry.vectors import add, dot, sub, to_fraction, to_point, to_vector, zero
+from .._control.loop import StepTaken
+from .._control.multiples import WholeSteps
+from .._geometry.vectors import Number, Vector, add, dot, rational, scale, to_fraction, to_point, zero
 from .._model.exact import Point
 from .._model.problem import Problem
 from .results import Comparison, GridRun, Rounding, RunSummary, Sample, Simulation
@@ -17,13 +20,14 @@ from .scenario import Scenario
 OPENING = 45
 """How many of the first steps are kept one by one, for the plot."""
 _SAMPLES = 1024  # when the history is this long, neighbours are merged
+_BATCH = 128  # ticks that are summed up at once, axis by axis, which is far quicker than one by one
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class Tick:
     """One step of every resource, with diffusion and without."""
 
-    decisions: Sequence[tuple[Decision, Decision]]
+    taken: Sequence[tuple[StepTaken, StepTaken]]
     steps: int = 1
     """Above 1 for repeats that were skipped: requests and setpoints are then their sums."""
     guaranteed: bool = True
@@ -36,8 +40,19 @@ class Tick:
     """The run's first error, if it is not the one that a controller takes."""
     width: int | None = None
     """Of an image that is replayed."""
-    clamped_steps: Sequence[int] = (0, 0)
+    clamped_steps: tuple[int, ...] = (0, 0)
     """Among repeats that were skipped, in each run."""
+
+
+def _total(vectors: Sequence[Vector]) -> Vector:
+    return tuple(map(sum, zip(*vectors, strict=True)))
+
+
+def _longest_squared(vectors: Sequence[Vector]) -> Number:
+    axes = list(zip(*vectors, strict=True))
+    if len(axes) == 1:
+        return max(max(axes[0]), -min(axes[0])) ** 2
+    return max(reduce(partial(map, operator.add), [map(operator.mul, axis, axis) for axis in axes]))
 
 
 def _spanning(first: Sample, last: Sample) -> Sample:
@@ -48,67 +63,70 @@ def _spanning(first: Sample, last: Sample) -> Sample:
 
 
 class _RunSums:
-    """One run of one resource. Its history has a sample for every `_stride` ticks."""
+    """One run of one resource. Its history has a sample for each stretch of ticks."""
 
-    def __init__(self, dimension: int) -> None:
-        self._requested = self._implemented = self._error = zero(dimension)
+    def __init__(self, problem: Problem) -> None:
+        self._problem, self._grid = problem, problem.rounding and WholeSteps(problem.rounding)
+        self._requested = self._implemented = self._error = zero(problem.dimension)
         self._worst = self._error[0]
-        self._clamped_steps = 0
+        self._clamped_steps, self._left_the_grid = 0, False
         self._first_clamped: int | None = None
         self._steps, self._aside = 0, 0.0
         self._opening: list[tuple[Floats, Floats]] = []
         self._history: list[Sample] = []
-        self._stride, self._pending = 1, 0
-        self._least = self._greatest = floats(to_point(self._error))
+        self._extremes: tuple[Floats, ...] = ()
+        """The least errors of the open stretch and the greatest, if it has any."""
 
-    def begin(self, problem: Problem, start: Point | None) -> None:
+    def begin(self, start: Point | None) -> None:
         """Bounds cover the first error too, unless the problem only gives its sum with a request."""
-        if problem.initial is not None and not problem.initial_is_state:
-            error = Device(problem).start(start)
+        if self._problem.initial is not None and not self._problem.initial_is_state:
+            error = Device(self._problem).start(start)
             self._worst = dot(error, error)
 
-    def add(self, decision: Decision, steps: int, clamped_steps: int) -> None:
-        x, y = to_vector(decision.request), to_vector(decision.setpoint)
-        self._error = carried = to_vector(decision.error)
-        if any(decision.set_aside):
-            carried = sub(carried, to_vector(decision.set_aside))
-            self._aside = max(self._aside, math.hypot(*floats(decision.set_aside)))
-        self._worst = max(self._worst, dot(carried, carried))
-        self._requested, self._implemented = add(self._requested, x), add(self._implemented, y)
-        if self._steps == len(self._opening) < OPENING and steps == 1:
-            self._opening.append((floats(decision.request), floats(decision.setpoint)))
-        self._steps += steps
-        self._clamped_steps += clamped_steps + decision.clamped
-        if decision.clamped and self._first_clamped is None:
-            self._first_clamped = self._steps
-        error = floats(decision.error)
-        self._least = tuple(map(min, self._least, error)) if self._pending else error
-        self._greatest = tuple(map(max, self._greatest, error)) if self._pending else error
-        self._pending += 1
-        if self._pending == self._stride:
-            self._close_stretch()
+    def add(self, batch: Sequence[StepTaken], steps: Sequence[int], clamped_in_skipped: int) -> None:
+        """`steps` are those that each of the batch stands for."""
+        _, requests, setpoints, errors, asides, _, clamped, _, violations = zip(*batch, strict=True)
+        self._worst = max(self._worst, _longest_squared(errors))
+        if any(map(any, asides)):
+            errors = tuple(map(add, errors, asides))
+            self._aside = max(self._aside, *(math.hypot(*floats(aside)) for aside in set(asides)))
+        self._requested = add(self._requested, _total(requests))
+        self._implemented = add(self._implemented, _total(setpoints))
+        self._error = errors[-1]
+        if self._grid and any(violations):
+            self._left_the_grid |= not all(error in self._grid for error in errors)
+        if self._steps == len(self._opening):
+            for taken, count in zip(batch[: OPENING - self._steps], steps, strict=False):
+                if count != 1:
+                    break
+                self._opening.append((floats(taken.request), floats(taken.setpoint)))
+        self._clamped_steps += clamped_in_skipped + sum(clamped)
+        if self._first_clamped is None and any(clamped):
+            self._first_clamped = self._steps + sum(steps[: clamped.index(True) + 1])
+        self._steps += sum(steps)
+        axes = list(zip(*errors, strict=True))
+        found = list(zip(floats(map(min, axes)), floats(map(max, axes)), *self._extremes, strict=True))
+        self._extremes = tuple(map(min, found)), tuple(map(max, found))
 
     def _means(self) -> list[Floats]:
-        count = Fraction(max(self._steps, 1))
-        return [floats(c / count for c in to_point(total)) for total in (self._requested, self._implemented)]
+        share = rational(1, max(self._steps, 1))
+        return [floats(scale(share, total)) for total in (self._requested, self._implemented)]
 
     def _sample(self) -> Sample:
-        return Sample(self._steps, self._least, self._greatest, *self._means())
+        return Sample(self._steps, *self._extremes, *self._means())
 
-    def _close_stretch(self) -> None:
+    def close_stretch(self, *, merge: bool) -> None:
         self._history.append(self._sample())
-        self._pending = 0
-        if len(self._history) == _SAMPLES:
+        self._extremes = ()
+        if merge:
             self._history = list(map(_spanning, self._history[0::2], self._history[1::2]))
-            self._stride *= 2
 
     def run(self) -> RunSummary:
         requested, implemented = self._means()
-        history = (*self._history, self._sample()) if self._pending else tuple(self._history)
-        final = to_point(self._error)
+        history = (*self._history, self._sample()) if self._extremes else tuple(self._history)
         return RunSummary(
             to_fraction(self._worst),
-            final,
+            to_point(self._error),
             requested,
             implemented,
             self._aside,
@@ -116,34 +134,56 @@ class _RunSums:
             history,
             self._clamped_steps,
             self._first_clamped,
+            self._left_the_grid,
         )
 
 
 class Recorder:
     def __init__(self, scenario: Scenario, source: str) -> None:
         self._scenario, self._source = scenario, source
-        problems = [resource.problem for resource in scenario.resources]
-        self._sums = [[_RunSums(p.dimension) for _ in range(2)] for p in problems]
+        self._sums = [[_RunSums(resource.problem) for _ in range(2)] for resource in scenario.resources]
         self._last = Tick([])
         self._violations = 0
         self._first_violation: str | None = None
+        self._waiting: list[Tick] = []
+        self._ticks, self._stride = 0, 1
+        """So many were added, and so many make a stretch."""
         self.steps = 0
 
     def add(self, tick: Tick) -> None:
-        if not self.steps:
-            for resource, both in zip(self._scenario.resources, self._sums, strict=True):
-                for sums in both:
-                    sums.begin(resource.problem, tick.start)
+        if not self._ticks:
+            for sums in chain(*self._sums):
+                sums.begin(tick.start)
         self.steps += tick.steps
-        self._last = tick
-        for both, decisions in zip(self._sums, tick.decisions, strict=True):
-            for sums, decision, clamped in zip(both, decisions, tick.clamped_steps, strict=True):
-                sums.add(decision, tick.steps, clamped)
-            if violation := decisions[0].violation:
+        self._ticks += 1
+        self._waiting.append(tick)
+        for used, _ in tick.taken:
+            if used.violation:
                 self._violations += 1
-                self._first_violation = self._first_violation or f"step {self.steps}: {violation}"
+                self._first_violation = self._first_violation or f"step {self.steps}: {used.violation}"
+        if self._ticks % self._stride == 0:
+            self._sum_up()
+            is_full = self._ticks == _SAMPLES * self._stride
+            for sums in chain(*self._sums):
+                sums.close_stretch(merge=is_full)
+            if is_full:
+                self._stride *= 2
+        elif len(self._waiting) == _BATCH:
+            self._sum_up()
+
+    def _sum_up(self) -> None:
+        ticks, self._waiting = self._waiting, []
+        if not ticks:
+            return
+        self._last, steps = ticks[-1], [tick.steps for tick in ticks]
+        skipped = _total([tick.clamped_steps for tick in ticks])
+        for index, both in enumerate(self._sums):
+            runs = zip(*[tick.taken[index] for tick in ticks], strict=True)
+            for sums, batch, clamped in zip(both, runs, skipped, strict=True):
+                sums.add(batch, steps, clamped)
 
     def result(self) -> Simulation:
+        self._sum_up()
         scenario = self._scenario.with_width(self._last.width) if self._last.width else self._scenario
         parts = zip(scenario.resources, self._sums, strict=True)
         return Simulation(

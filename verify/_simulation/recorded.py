@@ -4,11 +4,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from .._control.controller import Decision
 from .._control.device import Device
+from .._control.loop import StepTaken
 from .._control.sets import Member
 from .._formats.fields import inside, keyed
-from .._geometry.vectors import Vector, to_point, zero
+from .._geometry.vectors import Vector, zero
 from .._model.errors import InputError
 from .._runs.stepping import Given, State
 from .members import likely_members
@@ -30,10 +30,12 @@ class Recorded:
     def without_diffusion(self, member: Member) -> Given:
         return Given(self.member.set, self.x, member.shape.nearest(self.x))
 
-    def decision(self, state: State) -> Decision:
-        """Of a run that this step has led to the state."""
-        y, error, x, aside = map(to_point, (state.setpoint, state.error, self.x, zero(len(self.x))))
-        return Decision(y, error, x, self.member.set, aside, held=state.held, clamped=state.engaged)
+    def taken(self, state: State) -> StepTaken:
+        """In a run that this step has led to the state."""
+        aside = zero(len(self.x))
+        return StepTaken(
+            self.member.set, self.x, state.setpoint, state.error, aside, state.held, state.engaged
+        )
 
 
 def read_step(value: Any, place: str, device: Device) -> Recorded:
@@ -57,7 +59,7 @@ def member_for(device: Device, step: Recorded, after: Recorded | None, targets: 
     asked = after if device.rules.requests_lag else step
     fault = f"{step.place}: y is not a nearest setpoint of a set that advertises the request"
     for member in _candidates(device, step, asked.x if asked else step.y):
-        if all(device.rules.is_nearest(member, step.y, z) for z in targets):
+        if all(device.rules.chooser.allows(member, step.y, z, None) for z in targets):
             if not asked or asked.x in member.requests:
                 return member
             fault = f"{asked.place}: x is outside the advertised set"

@@ -7,14 +7,13 @@ from collections.abc import Iterator, Mapping
 from functools import reduce
 from typing import Any
 
-from .._control.controller import Decision
 from .._control.device import Device
+from .._control.loop import StepTaken
 from .._formats import numbers
 from .._formats.fields import entries, is_list, keyed
 from .._formats.limits import COMPUTED
 from .._geometry.vectors import Vector, add, bits, scale, to_point
 from .._model.errors import InputError
-from .._model.exact import Point
 from .._model.problem import Problem
 from .._runs.leaping import Pass, evenly_spaced
 from .passes import BlockReplay, LikePasses
@@ -41,7 +40,6 @@ class RecordedRun:
         if not is_list(given.get("trajectory")):
             raise InputError("there is no trajectory; `certify` writes one when it refutes a bound")
         device = self._device = Device(problem)
-        self._aside = to_point(device.origin)
         self.start = device.start(given.get("start", to_point(device.origin)), "start")
         blocks = [
             _read_block(block, f"trajectory[{i}]", device) for i, block in enumerate(given["trajectory"])
@@ -63,9 +61,9 @@ class RecordedRun:
         length = sum(len(steps) * repeat for steps, _, repeat in self._passes)
         start = to_point(self.start)
         if not length:  # the first error alone refutes the bound
-            name = next(iter(self._device.problem.sets))
-            decision = Decision(self._aside, start, self._aside, name, self._aside)
-            yield Tick([(decision, decision)], 0, start=start)
+            name, origin = next(iter(self._device.problem.sets)), self._device.origin
+            taken = StepTaken(name, origin, origin, self.start, origin)
+            yield Tick([(taken, taken)], 0, start=start)
         opening = OPENING
         for alike in self._passes:
             steps, runs, repeat = alike
@@ -77,8 +75,8 @@ class RecordedRun:
             for index in sorted({*evenly_spaced(repeat, count), *range(min(repeat, opening))}):
                 if index > done:
                     yield self._skipped(alike, done, index)
-                decisions = [map(Recorded.decision, steps, run.later(index)) for run in runs]
-                yield from (Tick([pair], start=start) for pair in zip(*decisions, strict=True))
+                both = [map(Recorded.taken, steps, run.later(index)) for run in runs]
+                yield from (Tick([pair], start=start) for pair in zip(*both, strict=True))
                 done = index + 1
             opening = max(opening - repeat, 0)
 
@@ -86,13 +84,13 @@ class RecordedRun:
         """The passes from `begin` to before `end`, as one tick."""
         (steps, runs, _), count = alike, end - begin
 
-        def total(vectors: list[Vector]) -> Point:
-            return to_point(scale(count, reduce(add, vectors)))
+        def total(vectors: list[Vector]) -> Vector:
+            return scale(count, reduce(add, vectors))
 
-        def summed(run: Pass) -> Decision:
+        def summed(run: Pass) -> StepTaken:
             requests, setpoints = [step.x for step in steps], [state.setpoint for state in run.states]
-            error = to_point(run.after(end).error)
-            return Decision(total(setpoints), error, total(requests), steps[-1].member.set, self._aside)
+            name, error = steps[-1].member.set, run.after(end).error
+            return StepTaken(name, total(requests), total(setpoints), error, self._device.origin)
 
         used, plain = runs
         clamped = tuple(count * sum(state.engaged for state in run.states) for run in runs)

@@ -43,6 +43,8 @@ class RunSummary:
     """In how many a clamp changed a value."""
     first_clamped: int | None = None
     """The first of those, counted from 1."""
+    left_the_grid: bool = False
+    """Whether an accepted request gave an error that is no multiple of the rounding's step."""
 
     @property
     def max_error(self) -> float:
@@ -78,7 +80,13 @@ class Comparison:
         """Whether the error with diffusion stayed the sum of the requests less that of the setpoints."""
         dynamics = self.resource.problem.dynamics
         spills = self.resource.width is not None  # over the edges of an image
-        return dynamics.carried == 1 and not spills and not self.with_diffusion.clamped_steps
+        is_lossy = dynamics.carried < 1 or self.drops_fractions or self.with_diffusion.clamped_steps > 0
+        return not (spills or is_lossy)
+
+    @property
+    def drops_fractions(self) -> bool:
+        """Whether rounding can have changed an error of the run with diffusion."""
+        return self.resource.problem.dynamics.drops_fractions or self.with_diffusion.left_the_grid
 
     @property
     def certified_bound(self) -> float:

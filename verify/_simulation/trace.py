@@ -25,8 +25,8 @@ def row(scenario: Scenario, step: int, tick: Tick) -> list[str | float]:
     cells: list[str | float] = [text(step)]
     if scenario.period:
         cells += floats([(step - 1) * scenario.period])
-    for pair in tick.decisions:
+    for pair in tick.taken:
         cells.append(safe_cell(str(pair[0].set)))
-        for decision in pair:
-            cells += floats((*decision.request, *decision.setpoint, *decision.error))
+        for taken in pair:
+            cells += floats((*taken.request, *taken.setpoint, *taken.error))
     return cells

@@ -57,6 +57,14 @@ def _at_most(value: float, digits: int) -> str:
     return rounded(Fraction(repr(value)), up=True, digits=digits) if math.isfinite(value) else str(value)
 
 
+def _loss(each: Comparison) -> str:
+    if each.resource.problem.dynamics.carried < 1:
+        return "error leaks" + ", and rounding drops fractions" * each.drops_fractions
+    if each.drops_fractions:
+        return "rounding drops fractions"
+    return "a clamp engaged" if each.with_diffusion.clamped_steps else "error falls off the edges"
+
+
 def _loop_rows(each: Comparison) -> Iterator[tuple[str, Text]]:
     """What the keys of the deployed loop did in the run with diffusion."""
     dynamics, used, pixels = each.resource.problem.dynamics, each.with_diffusion, each.resource.width
@@ -71,8 +79,7 @@ def _loop_rows(each: Comparison) -> Iterator[tuple[str, Text]]:
     elif dynamics.clamp is not None:
         yield "clamp", "did not engage in this run"
     if not each.tracks_the_mean:
-        lost = "a clamp engaged" if used.clamped_steps else "error falls off the edges"
-        yield "the mean", f"is not tracked, since {'error leaks' if dynamics.carried < 1 else lost}"
+        yield "the mean", f"is not tracked, since {_loss(each)}"
 
 
 def _comparison(result: Simulation, each: Comparison) -> Iterator[Part]:
@@ -100,9 +107,10 @@ def _comparison(result: Simulation, each: Comparison) -> Iterator[Part]:
     yield from (Labelled(label, text, _LABELS + _GAP) for label, text in (*rows, *_loop_rows(each)))
 
 
-def _rounding(rounding: Rounding) -> Iterator[Part]:
+def _rounding(rounding: Rounding, problem: Problem) -> Iterator[Part]:
     tolerance = floats_text(floats([rounding.tolerance]))
-    yield f"requests moved onto the advertised set, within the tolerance {tolerance}: {rounding.moved:,}"
+    onto = "an advertised multiple of the step" if problem.rounding else "the advertised set"
+    yield f"requests moved onto {onto}, within the tolerance {tolerance}: {rounding.moved:,}"
     each, total = _at_most(rounding.largest_move, 3), _at_most(rounding.total_move, 3)
     yield Indented([f"by at most {each} each, and {total} in all"])
 
@@ -158,7 +166,7 @@ def _ending(result: Simulation) -> Iterator[Part]:
         yield f"note: {result.note}"
     yield from (f"in the log: {note}" for note in result.log_notes)
     if result.rounding and result.rounding.moved:
-        yield from _rounding(result.rounding)
+        yield from _rounding(result.rounding, result.resources[0].resource.problem)
     if result.violations:
         effect = "they were clipped" if result.guaranteed else "the guarantee is void"
         yield f"steps that broke the problem's rules: {result.violations:,}; {effect}"
