@@ -166,9 +166,7 @@ def test_a_request_off_the_grid_is_one_that_is_not_advertised():
     problem = {"point_sets": [[0, 10]], "rounding": {"mode": "floor", "step": 2}, "headroom": "1/10"}
     strict, clipping, accepting = (Controller(problem, outside=how) for how in ("raise", "clip", "accept"))
     assert strict.advertised() == ((2,), (8,))
-    with pytest.raises(
-        GuaranteeError, match=r"request 46/5 is no multiple .* step, 2, .* being 8"
-    ):
+    with pytest.raises(GuaranteeError, match=r"request 9.2 is no multiple .* step, 2, .* being 8"):
         strict.step(9.2)
     with pytest.raises(GuaranteeError, match="outside the advertised set by 2"):
         strict.step(10)

@@ -38,15 +38,18 @@ class Device:
             raise InputError(f"{place}: expected {len(self.origin)} coordinates, found {len(point)}")
         return to_vector(point)
 
+    def require_on_grid(self, vector: Vector, place: str) -> None:
+        if (grid := self.rules.grid) and vector not in grid:
+            given, step = exact_point(to_point(vector)), exact_point(to_point([grid.step]))
+            raise InputError(f"{place}: {given} is no multiple of the rounding's step, {step}")
+
     def start(self, error: Any = None, place: str = "error") -> Vector:
         """The first error: the one given, which the problem must allow, or else the smallest."""
-        is_free, grid = self.problem.initial_is_state, self.rules.grid
+        is_free = self.problem.initial_is_state
         if error is None:
             return self.origin if is_free else UnionOf(self._starts).nearest(self.origin)
         vector = self.vector(error, place)
-        if grid and vector not in grid:
-            given, step = exact_point(to_point(vector)), exact_point(to_point([grid.step]))
-            raise InputError(f"{place}: {given} is no multiple of the rounding's step, {step}")
+        self.require_on_grid(vector, place)
         if not is_free and not any(vector in piece for piece in self._starts):
             raise InputError(f"{place}: {exact_point(to_point(vector))} is not in the problem's initial set")
         return vector

@@ -159,8 +159,7 @@ def read_state(saved: Any, device: Device, raster: Raster | None) -> ControllerS
         _read_enclosure(saved, device, carried),
         _read_image(saved, device, raster, steps),
     )
-    if (grid := device.rules.grid) and state.guaranteed:
+    if state.guaranteed:
         for error in (carried, *state.earlier):
-            if error not in grid:
-                raise InputError("saved state: an error is no multiple of the rounding's step")
+            device.require_on_grid(error, "saved state: error")
     return state

@@ -25,7 +25,7 @@ class Pass(NamedTuple):
     """After each step."""
     carry: Number
     is_affine: bool = True
-    """It is not where a leak is rounded, and then no pass is like another."""
+    """It is not where a leak is rounded, and then only passes that end as they began are alike."""
 
     @classmethod
     def taken(cls, stepper: Stepper, start: State, turns: Iterable[Turn | Given]) -> "Pass":
@@ -48,7 +48,7 @@ class Pass(NamedTuple):
 
     def most_repeats(self, wanted: int) -> int:
         """How many there can be, as far as holds and clamps say."""
-        if not self.is_affine:
+        if not self.is_affine and self.start.error != self.end.error:
             return 1
         for state in self.states:
             for axis, changes in enumerate(state.clamping):

@@ -45,7 +45,8 @@ def replay_image(problem: Problem, image: Any) -> Iterator[Tick]:
     width = len(rows[0])
     used, plain = Scan(stepper, width), Scan(stepper, width)
     for pixel in (pixel for row in rows for pixel in row):
+        last, plain_last = (stepper.last(scan.control, pixel.member.set) for scan in (used, plain))
         state = used.step(pixel.given)
-        member = member_for(device, pixel, None, [add(state.error, pixel.y)])
-        without = plain.step(pixel.without_diffusion(member))
+        member = member_for(device, pixel, None, [(add(state.error, pixel.y), last)])
+        without = plain.step(pixel.without_diffusion(device, member, plain_last))
         yield Tick([(pixel.taken(state), pixel.taken(without))], width=width)

@@ -19,7 +19,7 @@ from .._geometry.vectors import Vector, dot, sub, to_fraction, to_vector
 from .._model.errors import InputError
 from .._model.problem import Name, Problem
 from .record import Tick
-from .results import Rounding
+from .results import MovedRequests
 
 _TOLERANCE = Fraction(1, 10**5)
 """Of the width of all requests. It covers output rounded to six digits, and solvers' usual tolerances."""
@@ -48,7 +48,7 @@ def rounding_tolerance(problem: Problem, given: Any, outside: Policy) -> Fractio
     return _TOLERANCE * width
 
 
-def _snapped(request: Vector, nearest: Vector, rounding: Rounding) -> tuple[Vector, Rounding]:
+def _snapped(request: Vector, nearest: Vector, rounding: MovedRequests) -> tuple[Vector, MovedRequests]:
     """The request to count: the nearest advertised one, if that is within the tolerance."""
     if request == nearest:
         return request, rounding
@@ -96,7 +96,7 @@ def replay_log(
     used, plain = (ControlLoop(problem, outside=outside, diffusion=on, width=width) for on in (True, False))
     requests = _logged(log, used.device) if isinstance(log, RequestLog) else _listed(log, used.device)
     log_notes = log.notes if isinstance(log, RequestLog) else tuple
-    note, rounding = None, Rounding(tolerance)
+    note, rounding = None, MovedRequests(tolerance)
     for x, member, is_named in requests:
         if not (is_named or note) and len(problem.sets) > 1:
             note = f"requests that name no set were answered from the first, {member.set!r}"

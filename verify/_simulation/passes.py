@@ -47,8 +47,8 @@ class BlockReplay:
             unrolled += len(steps)
             if unrolled > _MOST_UNROLLED:
                 raise InputError(
-                    f"{steps[0].place}: the passes of this block differ in their holds or clamps for more "
-                    f"than {_MOST_UNROLLED:,} steps, which is the limit"
+                    f"{steps[0].place}: the passes of this block differ in their holds, clamps or rounding "
+                    f"for more than {_MOST_UNROLLED:,} steps, which is the limit"
                 )
             self._states = [run.after(alike.repeat) for run in alike.first]
             repeat -= alike.repeat
@@ -58,7 +58,13 @@ class BlockReplay:
         return Pass.taken(self._stepper, start, (step.given for step in steps))
 
     def _plain(self, steps: Sequence[Recorded], members: Sequence[Member], start: State) -> Pass:
-        return Pass.taken(self._stepper, start, map(Recorded.without_diffusion, steps, members))
+        stepper, state, turns = self._stepper, start, []
+        for step, member in zip(steps, members, strict=True):  # each choice may depend on the one before
+            turns.append(
+                step.without_diffusion(self._device, member, stepper.last(state.control, member.set))
+            )
+            state = stepper.step(state, turns[-1])
+        return Pass.taken(stepper, start, turns)
 
     def _members(
         self, steps: Sequence[Recorded], after: Recorded | None, runs: Sequence[Pass]
@@ -71,7 +77,12 @@ class BlockReplay:
                 raise InputError(f"{step.place}: y is not the setpoint that is still held")
             if dwells and step.y not in dwells[step.member.set]:
                 raise InputError(f"{step.place}: y is not a setpoint of set {step.member.set!r}")
-            targets = [add(state.error, step.y) for state in states if not state.held]
+            before = [run.states[index - 1] if index else run.start for run in runs]
+            targets = [
+                (add(state.error, step.y), self._stepper.last(earlier.control, step.member.set))
+                for earlier, state in zip(before, states, strict=True)
+                if not state.held
+            ]
             found.append(member_for(self._device, step, following, targets))
         return found
 

@@ -14,7 +14,7 @@ from .._control.multiples import WholeSteps
 from .._geometry.vectors import Number, Vector, add, dot, rational, scale, to_fraction, to_point, zero
 from .._model.exact import Point
 from .._model.problem import Problem
-from .results import Comparison, GridRun, Rounding, RunSummary, Sample, Simulation
+from .results import Comparison, GridRun, MovedRequests, RunSummary, Sample, Simulation
 from .scenario import Scenario
 
 OPENING = 45
@@ -33,7 +33,7 @@ class Tick:
     guaranteed: bool = True
     grid: tuple[GridRun, GridRun] | None = None
     note: str | None = None
-    rounding: Rounding | None = None
+    rounding: MovedRequests | None = None
     log_notes: Callable[[], tuple[str, ...]] = tuple
     """Asked only for a report, since it words all that was read so far."""
     start: Point | None = None

@@ -13,6 +13,9 @@ from .._model.errors import InputError
 from .._runs.stepping import Given, State
 from .members import likely_members
 
+_Target = tuple[Vector, Vector | None]
+"""A step's z, and the last setpoint if hysteresis starts from one."""
+
 
 @dataclass(frozen=True)
 class Recorded:
@@ -27,8 +30,9 @@ class Recorded:
     def given(self) -> Given:
         return Given(self.member.set, self.x, self.y)
 
-    def without_diffusion(self, member: Member) -> Given:
-        return Given(self.member.set, self.x, member.shape.nearest(self.x))
+    def without_diffusion(self, device: Device, member: Member, last: Vector | None) -> Given:
+        y, _ = device.rules.chooser.choose(member, self.x, last)
+        return Given(self.member.set, self.x, y)
 
     def taken(self, state: State) -> StepTaken:
         """In a run that this step has led to the state."""
@@ -41,6 +45,7 @@ class Recorded:
 def read_step(value: Any, place: str, device: Device) -> Recorded:
     given = keyed(value, place, ("set", "x", "y", "parameter", "on", "free"))
     x, y = (device.vector(given.get(key), inside(place, key)) for key in "xy")
+    device.require_on_grid(x, inside(place, "x"))
     return Recorded(place, device.read_member(given, place), x, y, bool(given.keys() - {"set", "x", "y"}))
 
 
@@ -52,14 +57,15 @@ def _candidates(device: Device, step: Recorded, request: Vector) -> Iterator[Mem
             yield device.member(name, **choice)
 
 
-def member_for(device: Device, step: Recorded, after: Recorded | None, targets: Sequence[Vector]) -> Member:
-    """A member in which the recorded setpoint is nearest to each target, and that advertises its request."""
+def member_for(device: Device, step: Recorded, after: Recorded | None, targets: Sequence[_Target]) -> Member:
+    """A member that allows the recorded setpoint for each target, and that advertises its request."""
     if after and not device.may_follow(step.member, after.member):
         raise InputError(f"{after.place}: set {after.member.set!r} may not follow set {step.member.set!r}")
     asked = after if device.rules.requests_lag else step
-    fault = f"{step.place}: y is not a nearest setpoint of a set that advertises the request"
+    wanted = "a nearest setpoint of a set that advertises the request"
+    fault = f"{step.place}: y is not {'a setpoint that `choice` allows' if device.problem.choice else wanted}"
     for member in _candidates(device, step, asked.x if asked else step.y):
-        if all(device.rules.chooser.allows(member, step.y, z, None) for z in targets):
+        if all(device.rules.chooser.allows(member, step.y, z, last) for z, last in targets):
             if not asked or asked.x in member.requests:
                 return member
             fault = f"{asked.place}: x is outside the advertised set"

@@ -1,6 +1,6 @@
 """Replays a trajectory in block form, however often its blocks repeat.
 
-The recorded setpoints break ties, and each must be a nearest one, or the one that is held.
+The recorded setpoints break ties, and each must be one that `choice` allows, or the one that is held.
 """
 
 from collections.abc import Iterator, Mapping
@@ -39,6 +39,8 @@ class RecordedRun:
     def __init__(self, problem: Problem, given: Mapping[str, Any]) -> None:
         if not is_list(given.get("trajectory")):
             raise InputError("there is no trajectory; `certify` writes one when it refutes a bound")
+        if problem.rounding and problem.rounding.each == "tap":
+            raise InputError("trajectory: where each tap is rounded, only an image can be replayed")
         device = self._device = Device(problem)
         self.start = device.start(given.get("start", to_point(device.origin)), "start")
         blocks = [

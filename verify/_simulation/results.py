@@ -118,7 +118,7 @@ class GridRun:
 
 
 @dataclass(frozen=True)
-class Rounding:
+class MovedRequests:
     """The logged requests that lay just outside the advertised set, and were moved onto it."""
 
     tolerance: Fraction
@@ -148,7 +148,7 @@ class Simulation(Displayed):
     note: str | None = None
     """What was assumed about the requests."""
     timed_out: bool = False
-    rounding: Rounding | None = None
+    rounding: MovedRequests | None = None
     """For replayed requests only."""
     log_notes: tuple[str, ...] = ()
     """What was passed over or converted in a file of requests."""

@@ -9,7 +9,7 @@ from ..._model.exact import root_decimal
 from ..._model.problem import Problem
 from ..._model.units import Total, error_unit, total_in
 from ..._model.words import decimal_text, plural, reached_norm, root_forms, rounded, short_number
-from ..._simulation.results import Comparison, Rounding, RunSummary, Simulation
+from ..._simulation.results import Comparison, MovedRequests, RunSummary, Simulation
 from ..answer import ROWS, Answer, Hint, Indented, Labelled, Part, Shrinkable, Tabular, Text, hinted
 
 _DIGITS = 6
@@ -107,7 +107,7 @@ def _comparison(result: Simulation, each: Comparison) -> Iterator[Part]:
     yield from (Labelled(label, text, _LABELS + _GAP) for label, text in (*rows, *_loop_rows(each)))
 
 
-def _rounding(rounding: Rounding, problem: Problem) -> Iterator[Part]:
+def _rounding(rounding: MovedRequests, problem: Problem) -> Iterator[Part]:
     tolerance = floats_text(floats([rounding.tolerance]))
     onto = "an advertised multiple of the step" if problem.rounding else "the advertised set"
     yield f"requests moved onto {onto}, within the tolerance {tolerance}: {rounding.moved:,}"
