@@ -15,6 +15,7 @@ def certify_set(problem: Any, candidate: Any, *, time_limit: float | None = None
 
     `candidate` is a file's path, a mapping with `vertices`, `pieces`, `inequalities` or `modes`, a list
     of vertices, or a result of `bound` or `iterate`. It holds errors, or z under persistent prediction.
+    Under `rounding` it stands for the points of the grid in it.
     """
     note_input(candidate)  # a worker reads it
     return invariance.certify_set(as_read_by("certify_set", load(problem)), candidate, time_limit=time_limit)

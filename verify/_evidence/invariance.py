@@ -8,8 +8,11 @@ from typing import Any
 
 from .._formats.candidates import Candidate, read_candidate
 from .._formats.modes import for_each_mode
+from .._geometry.grids import segments_in
 from .._geometry.polyhedron import Polyhedron
+from .._geometry.vectors import to_vector
 from .._model.errors import InputError
+from .._model.exact import text
 from .._model.modes import ModeName
 from .._model.problem import Problem
 from .._model.results import Bound, Iteration, Region, Verdict
@@ -22,11 +25,16 @@ from .._smt.script import invariance_script
 from .._smt.verdicts import SetVerdict
 
 
+def _key_with_modes(problem: Problem) -> str | None:
+    if problem.dynamics.has_holds:
+        return "dwell" if problem.dwell else "hysteresis"
+    return None if problem.transitions is None else "transitions"
+
+
 def _read(source: Any, dimension: int) -> Candidate:
     if isinstance(source, Bound | Verdict) and not (source.region or source.inequalities):
         raise InputError("candidate: this result holds no invariant set")
-    if isinstance(source, Verdict) and (source.problem.transitions is not None or source.problem.dwell):
-        key = "dwell" if source.problem.dwell else "transitions"
+    if isinstance(source, Verdict) and (key := _key_with_modes(source.problem)):
         raise InputError(f"candidate: with {key}, give the result of bound, which has a set for each mode")
     if isinstance(source, Bound | Verdict | Iteration | Region):
         source = source.to_json()
@@ -48,8 +56,18 @@ def _pieces(dimension: int, candidate: Candidate, place: str) -> list[ConvexPiec
 def _modes(problem: Problem, candidate: Candidate) -> Modes:
     pieces = partial(_pieces, problem.dimension)
     if candidate.modes:
-        return for_each_mode(problem, candidate.modes, "candidate: modes", pieces)
-    return dict.fromkeys(map(ModeName, problem.sets), pieces(candidate, "candidate"))
+        modes = for_each_mode(problem, candidate.modes, "candidate: modes", pieces)
+    else:
+        modes = dict.fromkeys(map(ModeName, problem.sets), pieces(candidate, "candidate"))
+    if problem.rounding is not None:
+        step = problem.rounding.step
+        if not any(
+            any(segments_in(own.polyhedron, *to_vector([step])))
+            for region in modes.values()
+            for own in region
+        ):
+            raise InputError(f"candidate: the set is empty: it holds no multiple of the step {text(step)}")
+    return modes
 
 
 def certify_set(problem: Problem, candidate: Any, *, time_limit: float | None = None) -> SetVerdict:

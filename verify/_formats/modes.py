@@ -1,4 +1,4 @@
-"""Reads a table with an entry for each mode: by set or, with `dwell`, by set and hold."""
+"""Reads a table with an entry for each mode: by set or, with `dwell` or hysteresis, by set and hold."""
 
 import re
 from collections.abc import Callable, Mapping

@@ -1,8 +1,9 @@
 """The one place where z3's encoding reads the dynamics.
 
-A step is written in the variables z (what is rounded), y (the setpoint nearest to it) and x (a request).
-`carry`, `clamp` and `kernel` act in `Inputs`; `requests` and `headroom` in `requests`; `metric` in `Metric`
-and `picks_nearest`; and `dwell` in `hold` and in passages.py. `without_request` is only a shortcut.
+A step is written in the variables z (the input), y (the setpoint chosen for it) and x (a request).
+`carry`, `clamp`, `kernel` and `rounding` act in `Inputs`; `requests` and `headroom` in `requests`; `metric` in
+`Metric` and `picks_nearest`; `choice` in `rules`; and `dwell` in `hold`. What `dwell` and hysteresis remember
+is in passages.py. `without_request` is only a shortcut.
 """
 
 from abc import ABC, abstractmethod
@@ -11,20 +12,23 @@ from typing import NamedTuple, assert_never
 
 from .._geometry.nearest import ConvexHull, UnionOf, is_nearest
 from .._geometry.polyhedron import Polyhedron
+from .._geometry.unions import hull_of
 from .._geometry.vectors import to_vector
 from .._geometry.weighted import Embedding
 from .._model.errors import InputError
 from .._model.exact import Point, dot
 from .._model.problem import Name, Problem
 from .._model.requests import with_headroom
+from .._model.sets import Points
 from .._model.trajectory import Step
+from .choice import ChoiceRule
 from .inputs import Inputs
 from .metric import Metric
 from .pieces import ConvexPiece, Inequalities
 from .sets import encode
-from .terms import ZERO, Term, Terms, compare, difference, every, shifted, times, vector
+from .terms import ZERO, Term, Terms, compare, difference, every, shifted, some, times
 
-_KNOWN_KEYS = {"requests", "headroom", "carry", "clamp", "metric", "dwell", "kernel"}
+_KNOWN_KEYS = {"requests", "headroom", "carry", "clamp", "metric", "dwell", "kernel", "rounding", "choice"}
 """Listed apart from `LOOP_KEYS`, so that a key which is not interpreted here is refused and never ignored."""
 
 Regions = tuple[Sequence[Inequalities], Sequence[Inequalities]]
@@ -49,16 +53,29 @@ class StepEncoding(ABC):
     """One step of a problem's loop, from `state` to `next_state`, as terms."""
 
     state: Terms
+    taps: Sequence[Terms] = ()
+    """Where each tap of a kernel has an error of its own: those errors. The first is `state`."""
     link: Term
     """How z follows from the state."""
     in_words: str
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
-        self.z, self.x, self.y = (vector(name, problem.dimension) for name in "zxy")
         self.metric, self.inputs = Metric(problem.dynamics.metric), Inputs(problem.dynamics)
+        self.arithmetic = self.inputs.arithmetic
+        self.z, self.x, self.y = map(self._variables, "zxy")
+        self.origin = ConvexPiece.hull([(ZERO,) * problem.dimension])
+        self.rules = {
+            name: ChoiceRule(problem.dynamics, name, feasible.points, self.metric)
+            for name, feasible in problem.sets.items()
+            if isinstance(feasible, Points) and (problem.choice is not None or problem.dwell is not None)
+        }
+        """Of the sets whose setpoints are chosen by `choice`, or are followed one by one."""
         self.sets = {name: encode(feasible, self.metric) for name, feasible in problem.sets.items()}
         self._requests = {name: self._own_requests(name) for name in self.sets}
+
+    def _variables(self, name: str) -> Terms:
+        return self.arithmetic.variables(name, self.problem.dimension)
 
     def _own_requests(self, name: Name) -> ConvexPiece | None:
         """None where requests lie in the hull of the member in force."""
@@ -78,9 +95,10 @@ class StepEncoding(ABC):
         own = self._requests[name]
         return own.contains(self.x) if own else self.sets[name].in_member_hull(self.x)
 
-    def is_nearest_point(self, name: Name, setpoint: Point) -> Term:
-        """Of a set with `dwell`, no other point is nearer to z."""
-        return self.metric.prefers_to_all(self.z, setpoint, tuple(self.problem.dwells(name)))
+    def is_chosen(self, name: Name, setpoint: Point, last: Point | None) -> Term:
+        """For z, by one of the `rules`."""
+        rule = self.rules[name]
+        return every([rule.is_noise(rule.noise), rule.gives(setpoint, rule.seen(self.z, rule.noise), last)])
 
     def admits(self, step: Step) -> bool:
         """`is_request` of a step in numbers."""
@@ -105,16 +123,18 @@ class StepEncoding(ABC):
         drift = self._after_step([ZERO] * len(state), x, y)
         return shifted([times(left, c) for c in state], [times(weight, c) for c in drift])
 
-    def hold(self, name: Name, y: Terms, steps: int) -> HeldSteps:
+    def hold(self, name: Name, y: Terms, steps: int, *, target_is_convex: bool) -> HeldSteps:
         """So many more steps that implement y, after the one in z, x and y.
 
-        Without clamps only a weighted mean of their requests counts, which is a request too.
+        Without clamps only a weighted mean of their requests counts, which is a request too. On a grid
+        it is none, but a hold that leaves a convex target then does so under a constant request as well.
         """
-        counts = [steps] if self.inputs.is_affine and steps else [1] * steps
+        at_once = self.inputs.is_affine and (self.arithmetic.step is None or target_is_convex)
+        counts = [steps] if at_once and steps else [1] * steps
         state, conditions, requests = self.next_state(y), [], []
         for index, count in enumerate(counts, start=1):
             # Each state gets variables of its own, as a clamp repeats the term that it is given.
-            before, x = (vector(f"{letter}{index}_", len(y)) for letter in ("s", "x"))
+            before, x = (self._variables(f"{letter}{index}_") for letter in ("s", "x"))
             conditions += [equal(before, state), self.requests(name).contains(x)]
             requests.append((x, count))
             state = self.after_held_steps(before, x, y, count)
@@ -124,8 +144,11 @@ class StepEncoding(ABC):
         return bool(self.sets[name].parts)
 
     def _initial(self) -> list[Polyhedron]:
-        zero_error = [(ZERO,) * self.problem.dimension]
-        return [ConvexPiece.hull(piece).polyhedron for piece in self.problem.initial or [zero_error]]
+        return [ConvexPiece.hull(own).polyhedron for own in self.problem.initial or [self.origin.vertices]]
+
+    def is_start(self, name: Name) -> Term:
+        """What `state` must satisfy to begin a run, besides lying in `start_states`."""
+        return True
 
     @abstractmethod
     def next_state(self, y: Terms) -> Terms: ...
@@ -136,13 +159,16 @@ class StepEncoding(ABC):
 
     @abstractmethod
     def start_states(self, name: Name) -> list[Polyhedron]:
-        """Of the runs that begin in this set."""
+        """Of the runs that begin in this set. Under rounding they may hold more: see `is_start`."""
 
     @abstractmethod
     def without_request(
         self, name: Name, sources: Sequence[ConvexPiece], targets: Sequence[ConvexPiece]
     ) -> Regions | None:
-        """Regions for z and for z − y that ask the same question with no x, which z3 answers much faster."""
+        """Regions for z and for z − y that ask the same question with no x, which z3 answers much faster.
+
+        Under rounding they may let more steps leave, so they serve only to rule steps out.
+        """
 
 
 class _PerfectPrediction(StepEncoding):
@@ -152,15 +178,17 @@ class _PerfectPrediction(StepEncoding):
 
     def __init__(self, problem: Problem) -> None:
         super().__init__(problem)
-        self.state = vector("e", problem.dimension)
-        self.link = equal(self.z, self.inputs.of(self.state, self.x))
+        if self.arithmetic.has_taps:
+            self.taps = [self._variables(f"e{tap + 1}_") for tap in range(len(self.arithmetic.weights))]
+        self.state = self.taps[0] if self.taps else self._variables("e")
+        self.link = equal(self.z, self.inputs.of(self.taps or [self.state], self.x))
         self._inputs_from: dict[tuple[Name, ConvexPiece], list[Inequalities]] = {}
 
     def next_state(self, y: Terms) -> Terms:
         return difference(self.z, y)
 
     def _after_step(self, state: Terms, x: Terms, y: Terms) -> Terms:
-        return difference(self.inputs.of(state, x), y)
+        return difference(self.inputs.of([state], x), y)
 
     def start_states(self, name: Name) -> list[Polyhedron]:
         return self._initial()
@@ -169,6 +197,10 @@ class _PerfectPrediction(StepEncoding):
         self, name: Name, sources: Sequence[ConvexPiece], targets: Sequence[ConvexPiece]
     ) -> Regions | None:
         if not self._has_fixed_requests(name) or self.problem.dimension > _MINKOWSKI_SUMS_UP_TO:
+            return None
+        if self.taps:
+            sources = [ConvexPiece(hull_of(piece.polyhedron for piece in (*sources, self.origin)))]
+        elif self.arithmetic.step is not None and len(sources) > 1:  # such as the rows of the grid
             return None
         inputs = []
         for source in sources:
@@ -192,13 +224,21 @@ class _PersistentPrediction(StepEncoding):
         return self._after_step(self.z, self.x, y)
 
     def _after_step(self, state: Terms, x: Terms, y: Terms) -> Terms:
-        return self.inputs.of(difference(state, y), x)
+        return self.inputs.of([difference(state, y)], x)
 
     def start_states(self, name: Name) -> list[Polyhedron]:
         if self.problem.initial_is_state:
             return self._initial()
         requests = self.requests(name).polyhedron
         return [piece for errors in self._initial() for piece in self.inputs.of_all(errors, requests)]
+
+    def is_start(self, name: Name) -> Term:
+        if self.problem.initial_is_state or self.arithmetic.step is None:
+            return True
+        error, request = self._variables("e0_"), self._variables("x0_")
+        is_initial = some(ConvexPiece(piece).contains(error) for piece in self._initial())
+        first_input = self.inputs.of([error], request)
+        return every([is_initial, self.requests(name).contains(request), equal(self.z, first_input)])
 
     def without_request(
         self, name: Name, sources: Sequence[ConvexPiece], targets: Sequence[ConvexPiece]

@@ -23,6 +23,7 @@ class Escape:
     sources: Sequence[Inequalities]
     end: Terms
     targets: Sequence[Inequalities]
+    held_requests: Sequence[tuple[Terms, int]] = ()
 
     @cached_property
     def relaxed(self) -> Term:
@@ -36,18 +37,24 @@ class Escape:
 
 
 def _choices(loop: StepEncoding, passage: Passage) -> list[Choice]:
-    if passage.setpoint is None:
-        return list(loop.sets[passage.name].choices(loop.z, loop.y))
-    return [
-        Choice(passage.setpoint, passage.is_held or loop.is_nearest_point(passage.name, passage.setpoint))
-    ]
+    name = passage.name
+    if name not in loop.rules:
+        return list(loop.sets[name].choices(loop.z, loop.y))
+    setpoints = loop.rules[name].sites if passage.setpoint is None else [passage.setpoint]
+    return [Choice(y, passage.is_held or loop.is_chosen(name, y, passage.last_before(y))) for y in setpoints]
 
 
 def escapes(loop: StepEncoding, modes: Modes, passage: Passage) -> Iterator[Escape]:
     name = passage.name
     step = [loop.link, loop.sets[name].in_force(), loop.is_request(name)]
     sources = [piece.inequalities for piece in passage.sources]
+    if loop.taps:
+        sources.append(loop.origin.inequalities)  # at an edge of the image, a tap brings nothing
+        step += [satisfies_any(sources, error) for error in loop.taps[1:]]
+    if passage.is_first:
+        step.append(loop.is_start(name))
     targets = [piece.inequalities for piece in modes.get(passage.target, ())]
     for choice in _choices(loop, passage):
-        hold = loop.hold(name, choice.y, passage.then_held)
-        yield Escape(passage, choice, every([*step, hold.conditions]), loop.state, sources, hold.end, targets)
+        hold = loop.hold(name, choice.y, passage.then_held, target_is_convex=len(targets) <= 1)
+        conditions = every([*step, hold.conditions])
+        yield Escape(passage, choice, conditions, loop.state, sources, hold.end, targets, hold.requests)

@@ -18,7 +18,7 @@ from .escapes import Escape
 from .linear import CONSTANT, Sum, coefficients, is_linear, linear_conjuncts
 from .pieces import Inequalities, satisfies
 from .solver import solve
-from .terms import ZERO, Term, every, inner, minus
+from .terms import ZERO, Term, Whole, every, inner, minus
 
 _OPTIONS = {
     "output_flag": False,
@@ -114,9 +114,9 @@ class _Premises:
         if dot(tuple(weights), limits) <= limit:
             return None
         vertex = _combination(list(zip(*normals, strict=True)), limits)
-        return Crossing(
-            facet, dict(zip(map(str, self._variables), to_point(vertex), strict=True)) if vertex else None
-        )
+        if not vertex or any(isinstance(name, Whole) for name in self._variables):  # it may be off the grid
+            return Crossing(facet)
+        return Crossing(facet, dict(zip(map(str, self._variables), to_point(vertex), strict=True)))
 
 
 def crossings(escape: Escape, target: Inequalities) -> Iterator[Crossing]:

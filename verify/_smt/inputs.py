@@ -1,13 +1,14 @@
-"""What becomes of an error on its way to z: it leaks, is clamped, meets the request, and is clamped again."""
+"""What becomes of an error on its way to z: it leaks, is rounded and clamped, meets x, and is clamped again."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 
 from .._geometry.polyhedron import Polyhedron
 from .._geometry.unions import maximal
-from .._geometry.vectors import scale, to_vector, unit
+from .._geometry.vectors import to_vector, unit
 from .._model.dynamics import Box, Clamp, Dynamics
-from .terms import Terms, compare, either, shifted, times
+from .rounding import Arithmetic
+from .terms import Terms, compare, either, shifted
 
 
 def _clamped(point: Terms, box: Box | None) -> Terms:
@@ -36,21 +37,22 @@ def _clamped_union(pieces: list[Polyhedron], box: Box | None) -> list[Polyhedron
 
 
 class Inputs:
-    """z = clamp_input(clamp_error(carry·e) + x)."""
+    """z = clamp_input(clamp_error(round(carry·e)) + x)."""
 
     def __init__(self, dynamics: Dynamics) -> None:
         self.carry = dynamics.carried
         self._clamp = dynamics.clamp or Clamp()
-        self.is_affine = dynamics.clamp is None
+        self.is_affine = dynamics.clamp is None and not dynamics.drops_fractions
+        self.arithmetic = Arithmetic(dynamics)
 
-    def of(self, error: Terms, request: Terms) -> Terms:
-        carried = _clamped([times(self.carry, c) for c in error], self._clamp.error)
+    def of(self, errors: Sequence[Terms], request: Terms) -> Terms:
+        """There is one error, or one for each tap."""
+        carried = _clamped(self.arithmetic.received(errors), self._clamp.error)
         return _clamped(shifted(carried, request), self._clamp.input)
 
     def of_all(self, errors: Polyhedron, requests: Polyhedron) -> list[Polyhedron]:
-        """The same for two polytopes. Clamps make the answer a union."""
-        if self.carry != 1:
-            (share,) = to_vector([self.carry])
-            errors = Polyhedron.hull(scale(share, vertex) for vertex in errors.vertices)
-        sums = [carried + requests for carried in _clamped_union([errors], self._clamp.error)]
+        """The same for two polytopes. Clamps make the answer a union. Under rounding it may hold more."""
+        if not (received := self.arithmetic.received_from(errors)):
+            return []
+        sums = [carried + requests for carried in _clamped_union([received], self._clamp.error)]
         return _clamped_union(sums, self._clamp.input)

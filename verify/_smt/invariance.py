@@ -18,7 +18,7 @@ from .passages import Modes, Passage, before, is_by_hold, passages, passages_fro
 from .pieces import ConvexPiece
 from .replay import replayed
 from .solver import SatResult, solve
-from .terms import Term, difference, evaluated, every
+from .terms import Term, difference, evaluated, every, negation, some
 from .verdicts import CounterexampleToInduction
 
 _MANY_FACETS = 24
@@ -27,11 +27,6 @@ _MANY_FACETS = 24
 
 class Undecided(Exception):
     """z3 gave up, or found only steps that cannot be replayed in rationals."""
-
-
-def _holds_all(pieces: Iterable[ConvexPiece], states: Sequence[Polyhedron]) -> bool:
-    union = [piece.polyhedron for piece in dict.fromkeys(pieces)]
-    return all(covered(part, union) for part in states)
 
 
 def _solve_at(formula: Term, values: Mapping[str, Fraction]) -> SatResult:
@@ -78,16 +73,25 @@ class EscapeSearch:
         for name in problem.sets:
             starts = self._loop.start_states(name)
             if problem.dynamics.regions_hold_starts:
-                if not _holds_all(modes[ModeName(name)], starts):
+                if not self._holds_all(modes[ModeName(name)], starts):
                     return False
                 if name in problem.successors(name):
                     continue
             earlier = (piece for region in before(problem, modes, name).values() for piece in region)
-            if is_by_hold(modes) or not _holds_all(earlier, starts):
-                first_steps += passages_from(
-                    problem, modes, name, {ModeName(name): list(map(ConvexPiece, starts))}
-                )
+            if is_by_hold(modes) or not self._holds_all(earlier, starts):
+                origins = {ModeName(name): list(map(ConvexPiece, starts))}
+                first_steps += passages_from(problem, modes, name, origins, is_first=True)
         return self._leaving(first_steps) is None
+
+    def _holds_all(self, pieces: Iterable[ConvexPiece], states: Sequence[Polyhedron]) -> bool:
+        union, state = list(dict.fromkeys(pieces)), self._loop.state
+        if self._loop.arithmetic.step is None:
+            return all(covered(part, [piece.polyhedron for piece in union]) for part in states)
+        among = some(ConvexPiece(part).contains(state) for part in states)
+        status = solve(every([among, negation(some(piece.contains(state) for piece in union))])).status
+        if status == "unknown":
+            raise Undecided
+        return status == "unsat"
 
     def _leaving(self, all_passages: Iterable[Passage]) -> CounterexampleToInduction | None:
         undecided = False

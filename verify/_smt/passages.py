@@ -1,11 +1,13 @@
-"""Which steps must lead from which regions of a candidate into which. This is where `dwell` has its meaning.
+"""Which steps must lead from which regions of a candidate into which, under `dwell` and hysteresis.
 
-A candidate has a region for each set, or with `dwell` one for each set and hold. A region for a set knows
-nothing of holds: any step from it may be a switch, and then the whole hold must stay in the region.
+A candidate has a region for each set, or one for each set and hold. A region for a set knows nothing of
+holds: any setpoint may have been the last, any step from it may be a switch, and then the whole hold must
+stay in the region.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import Literal
 
 from .._model.exact import Point
 from .._model.modes import ModeName
@@ -27,8 +29,16 @@ class Passage:
     setpoint: Point | None = None
     """If given, only the steps that implement it."""
     is_held: bool = False
-    """Whether it is implemented whatever is requested, and not for being nearest."""
+    """Whether it is implemented whatever is requested, and not by choice."""
     then_held: int = 0
+    last: Point | Literal["any"] | None = None
+    """The setpoint from which hysteresis starts."""
+    is_first: bool = False
+    """Whether it begins a run."""
+
+    def last_before(self, y: Point) -> Point | None:
+        """If any last setpoint allows y, then y itself does."""
+        return y if self.last == "any" else self.last
 
     @property
     def sources(self) -> list[ConvexPiece]:
@@ -46,34 +56,54 @@ def before(problem: Problem, modes: Modes, name: Name) -> Modes:
     return {mode: region for mode, region in modes.items() if name in problem.successors(mode.set)}
 
 
-def _within_one_region(problem: Problem, modes: Modes, name: Name, origins: Modes) -> Iterator[Passage]:
-    step = Passage(name, origins, ModeName(name))
-    yield step
+def _with_any_last(problem: Problem, step: Passage) -> Iterator[Passage]:
+    """Only a step in the same set leaves a last setpoint. The errors that reach a pixel come from any set."""
+    sticky = {
+        mode: region
+        for mode, region in step.origins.items()
+        if problem.dynamics.hysteresis and not step.is_first and (mode.set == step.name or problem.kernel)
+    }
+    if sticky:
+        yield replace(step, origins=sticky, last="any")
+    if plain := {mode: region for mode, region in step.origins.items() if mode not in sticky}:
+        yield replace(step, origins=plain)
+
+
+def _within_one_region(problem: Problem, modes: Modes, step: Passage) -> Iterator[Passage]:
+    """Hysteresis only delays a switch, so the holds that start without it are all that can."""
+    name = step.name
+    yield from _with_any_last(problem, step)
     if name not in problem.successors(name):  # every hold ends at once
         return
-    # Without clamps a hold runs between its first state and the end of a hold under a constant request.
-    ends_suffice = problem.clamp is None and len(modes[ModeName(name)]) == 1
+    # An affine hold runs between its first state and the end of a hold under a constant request.
+    is_affine = problem.clamp is None and not problem.dynamics.drops_fractions
+    ends_suffice = is_affine and len(modes[ModeName(name)]) == 1
     for setpoint, dwell in problem.dwells(name).items():
         lengths = range(1, dwell)
         for length in lengths[-1:] if ends_suffice else lengths:
             yield replace(step, setpoint=setpoint, then_held=length)
 
 
-def _between_holds(problem: Problem, name: Name, origins: Modes) -> Iterator[Passage]:
-    """The steps that take a nearest setpoint. Only a switch starts a hold."""
-    free = {mode: region for mode, region in origins.items() if mode.set != name or not mode.steps}
+def _between_holds(problem: Problem, step: Passage) -> Iterator[Passage]:
+    """The steps that choose a setpoint. Only a switch starts a hold."""
+    name = step.name
+    free = {mode: region for mode, region in step.origins.items() if mode.set != name or not mode.steps}
     for setpoint, dwell in problem.dwells(name).items():
-        staying = {mode: region for mode, region in free.items() if mode.setpoint == setpoint}
-        switching = {mode: region for mode, region in free.items() if mode.setpoint != setpoint}
-        for part, steps in ((staying, 0), (switching, dwell - 1)):
-            if part:
-                yield Passage(name, part, ModeName(name, setpoint, steps), setpoint)
+        alike: dict[tuple[int, Point | None], dict[ModeName, Sequence[ConvexPiece]]] = {}
+        for mode, region in free.items():
+            steps = 0 if mode.setpoint == setpoint else dwell - 1
+            last = mode.setpoint if problem.dynamics.hysteresis and mode.set == name else None
+            alike.setdefault((steps, last), {})[mode] = region
+        for (steps, last), origins in alike.items():
+            target = ModeName(name, setpoint, steps)
+            yield replace(step, origins=origins, target=target, setpoint=setpoint, last=last)
 
 
 def _held(problem: Problem, modes: Modes, mode: ModeName) -> Passage:
     """To the next step of the hold; or, where nothing can cut it short or bend it, to its next region."""
     remaining = mode.steps - 1
-    if len(problem.sets) == 1 and problem.clamp is None:
+    is_straight = problem.dimension == 1 or not problem.dynamics.drops_fractions
+    if len(problem.sets) == 1 and problem.clamp is None and is_straight:
         later = (other.steps for other in modes if other.setpoint == mode.setpoint)
         remaining = max((steps for steps in later if steps < mode.steps), default=0)
     target = mode._replace(steps=remaining)
@@ -81,12 +111,15 @@ def _held(problem: Problem, modes: Modes, mode: ModeName) -> Passage:
     return Passage(mode.set, {mode: modes[mode]}, target, mode.setpoint, is_held=True, then_held=then_held)
 
 
-def passages_from(problem: Problem, modes: Modes, name: Name, origins: Modes) -> Iterator[Passage]:
+def passages_from(
+    problem: Problem, modes: Modes, name: Name, origins: Modes, *, is_first: bool = False
+) -> Iterator[Passage]:
     """All steps in one set from these regions."""
+    step = Passage(name, origins, ModeName(name), is_first=is_first)
     if not is_by_hold(modes):
-        yield from _within_one_region(problem, modes, name, origins)
+        yield from _within_one_region(problem, modes, step)
         return
-    yield from _between_holds(problem, name, origins)
+    yield from _between_holds(problem, step)
     yield from (_held(problem, modes, mode) for mode in origins if mode.set == name and mode.steps)
 
 

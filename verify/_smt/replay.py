@@ -6,6 +6,7 @@ from typing import cast
 
 from .._model.errors import InternalError
 from .._model.exact import Point
+from .._model.modes import ModeName
 from .._model.trajectory import Step
 from .dynamics import StepEncoding
 from .escapes import Escape
@@ -14,9 +15,14 @@ from .terms import Terms, evaluated
 from .verdicts import CounterexampleToInduction
 
 
-def is_step(loop: StepEncoding, step: Step, z: Point) -> bool:
-    """Whether x is a request that the set admits, and y one of its nearest points to z."""
-    return loop.admits(step) and loop.picks_nearest(step, z)
+def is_step(loop: StepEncoding, step: Step, z: Point, noise: Point = (), last: Point | None = None) -> bool:
+    """Whether x is a request that the set admits, and y a setpoint that may be chosen for z."""
+    if loop.problem.choice is None:
+        return loop.admits(step) and loop.picks_nearest(step, z)
+    rule = loop.rules[step.set]
+    seen = cast(Point, tuple(rule.seen(z, noise)))
+    is_chosen = rule.gives(step.y, seen, last) if rule.is_on_a_line else loop.picks_nearest(step, seen)
+    return loop.admits(step) and rule.is_noise(noise) is True and is_chosen is True
 
 
 def replayed(
@@ -28,17 +34,24 @@ def replayed(
     passage = escape.passage
     step = loop.sets[passage.name].with_member(Step(passage.name, value(loop.x), value(loop.y)), model)
     state = value(loop.state)
-    origins = [mode for mode, region in passage.origins.items() if any(p.contains(state) for p in region)]
+    taps, last = list(map(value, loop.taps)), passage.last_before(step.y)
+    rule = None if passage.is_held else loop.rules.get(passage.name)
+    noise = value(rule.noise) if rule else ()
+
+    def homes(point: Point) -> list[ModeName]:
+        return [mode for mode, region in passage.origins.items() if any(p.contains(point) for p in region)]
+
+    starts_inside = all(homes(error) or not any(error) for error in taps) if taps else bool(homes(state))
     is_real = evaluated(loop.link, model) is True and passage.setpoint in (None, step.y)
-    is_real &= loop.admits(step) if passage.is_held else is_step(loop, step, value(loop.z))
-    requests = loop.hold(passage.name, step.y, passage.then_held).requests
-    then_held = tuple((value(x), count) for x, count in requests)
+    is_real &= loop.admits(step) if passage.is_held else is_step(loop, step, value(loop.z), noise, last)
+    then_held = tuple((value(x), count) for x, count in escape.held_requests)
+    is_real &= all(map(loop.arithmetic.is_on_grid, [state, step.x, *taps, *(x for x, _ in then_held)]))
     following = value(loop.next_state(step.y))
     for x, count in then_held:
         is_real &= loop.admits(step.asked(x))
         following = value(loop.after_held_steps(following, x, step.y, count))
     stays = any(piece.contains(following) for piece in modes.get(passage.target, ()))
-    if not (origins and is_real) or stays:
+    if not (starts_inside and is_real) or stays:
         raise InternalError("z3's counterexample failed its exact replay")
     by_hold = passage.target.setpoint is not None
     one_for_all = not by_hold and all(pieces is modes[passage.target] for pieces in modes.values())
@@ -46,8 +59,11 @@ def replayed(
         **vars(step),
         state=state,
         next=following,
-        previous=None if one_for_all else origins[0].label,
+        previous=None if one_for_all or taps else homes(state)[0].label,
         is_held=passage.is_held,
         then_held=then_held,
         next_mode=str(passage.target.label) if by_hold else None,
+        taps=tuple(zip(loop.arithmetic.weights, taps, strict=True)) if taps else (),
+        noise=noise or None,
+        last=last,
     )

@@ -3,19 +3,27 @@
 from collections.abc import Iterator
 from fractions import Fraction
 
+from .._model.dynamics import Choice
+from .._model.exact import text
 from .._model.problem import Problem
 from .dynamics import equal, loop_of
 from .escapes import escapes
 from .kernels import unfit_for_images
 from .linear import expanded
 from .passages import Modes, passages
-from .terms import compare, every
+from .terms import Whole, compare, every
 from .writer import Writer
 
 
 def _remarks(problem: Problem, modes: Modes) -> Iterator[str]:
     if problem.dwell is not None:
-        yield "; In a hold, y need not be nearest. Held steps may follow, asked for x1_, x2_ and so on."
+        yield "; In a hold, y is not chosen. Held steps may follow, asked for x1_, x2_ and so on."
+    if isinstance(problem.choice, Choice) and problem.choice.noise:
+        yield "; y is chosen for z + d, where d is the noise."
+    if problem.rounding is not None:
+        yield f"; The integers e, x, y and z count steps of {text(problem.rounding.step)}."
+        if problem.kernel is not None:
+            yield "; The taps bring the errors e1_, e2_ and so on, each of the candidate or zero."
     if unfit := unfit_for_images(problem, modes):
         yield f"; Even if unsat, {unfit}."
 
@@ -24,15 +32,16 @@ def invariance_script(problem: Problem, modes: Modes) -> str:
     loop, writer = loop_of(problem), Writer()
     cases = []
     positions = {name: Fraction(position) for position, name in enumerate(problem.sets)}
+    mode = "mode" if problem.rounding is None else Whole("mode")
     for passage in passages(problem, modes):
-        in_this_set = compare("mode", "=", positions[passage.name])  # names are users' text, and stay out
+        in_this_set = compare(mode, "=", positions[passage.name])  # names are users' text, and stay out
         for escape in escapes(loop, modes, passage):
             case = every([in_this_set, equal(loop.y, escape.choice.y), escape.exact])
             cases.append(writer.write(expanded(case)))
     lines = [
         "; unsat if and only if the candidate set is invariant.",
         f"; A model is a step out of it, from {loop.in_words}: x is the request, y the setpoint",
-        "; nearest to z, and mode the position of the feasible set in the problem, from 0.",
+        "; chosen for z, and mode the position of the feasible set in the problem, from 0.",
         *_remarks(problem, modes),
         "(set-info :smt-lib-version 2.6)",
         "(set-option :produce-models true)",

@@ -11,6 +11,7 @@ import z3
 from .terms import Term
 from .writer import Writer
 
+_VARIABLES = {"Bool": z3.Bool, "Int": z3.Int, "Real": z3.Real}
 _ATTEMPTS = 24
 _FIRST_EFFORT = 50_000
 """In z3's own units of work, which do not depend on the machine."""
@@ -28,6 +29,8 @@ class SatResult:
 def _fraction(value: Any) -> Fraction:
     if z3.is_bool(value):
         return Fraction(z3.is_true(value))
+    if z3.is_int_value(value):
+        return Fraction(int(Decimal(value.as_string())))
     if z3.is_algebraic_value(value):
         value = value.approx(30)
     parts = (value.numerator(), value.denominator())
@@ -64,7 +67,7 @@ def _check(writer: Writer, body: str, size: int | None = None, **options: int) -
         return SatResult("unsat" if status == z3.unsat else "unknown")
     model = solver.model()
     values = {
-        name: model.eval((z3.Bool if sort == "Bool" else z3.Real)(name, context), model_completion=True)
+        name: model.eval(_VARIABLES[sort](name, context), model_completion=True)
         for name, sort in writer.sorts.items()
     }
     rational = not any(map(z3.is_algebraic_value, values.values()))

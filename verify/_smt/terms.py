@@ -8,6 +8,7 @@ and they never make the empty or one-element forms that cvc5 rejects.
 import operator
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from fractions import Fraction
+from math import floor
 from typing import Any, TypeAlias
 
 Term: TypeAlias = bool | Fraction | str | tuple[Any, ...]
@@ -15,6 +16,10 @@ Terms: TypeAlias = Sequence[Term]
 
 ZERO = Fraction(0)
 _RELATIONS = {"<": operator.lt, "<=": operator.le, "=": operator.eq}
+
+
+class Whole(str):
+    """The name of a variable that takes only whole numbers."""
 
 
 def _joined(name: str, parts: Terms, neutral: Term) -> Term:
@@ -52,6 +57,10 @@ def power(base: Term, exponent: int) -> Term:
     for _ in range(abs(exponent)):
         result = times(result, base)
     return result if exponent >= 0 else over(Fraction(1), result)
+
+
+def rounded_down(a: Term) -> Term:
+    return Fraction(floor(a)) if isinstance(a, Fraction) else ("floor", a)
 
 
 def either(condition: Term, a: Term, b: Term) -> Term:
@@ -124,6 +133,7 @@ _BUILDERS: dict[str, Callable[..., Term]] = {
     "+": lambda *parts: total(parts),
     "*": times,
     "/": over,
+    "floor": rounded_down,
     "ite": either,
     "and": lambda *parts: every(parts),
     "or": lambda *parts: some(parts),
@@ -138,7 +148,7 @@ def applied(operator: tuple[Any, ...], arguments: Terms) -> Term:
 
 
 def evaluated(term: Term, values: Mapping[str, Fraction]) -> Term:
-    """With real variables replaced: a truth value or a number, unless something is left open."""
+    """With variables replaced: a truth value or a number, unless something is left open."""
     if isinstance(term, str):
         return values.get(term, term)
     if isinstance(term, tuple) and term[0] in _BUILDERS:

@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
+from fractions import Fraction
 from typing import Any, Literal
 
 from .._model.describing import context_json
 from .._model.display import presenter
-from .._model.exact import Point, Vertices, point_json, points_json
+from .._model.exact import Point, Vertices, point_json, points_json, text
 from .._model.problem import Name, Problem
 from .._model.results import ProblemResult
 from .._model.trajectory import Step
@@ -24,11 +25,20 @@ class CounterexampleToInduction(Step):
     previous: Name | None = None
     """With a set for each mode, the mode whose set holds `state`."""
     is_held: bool = False
-    """Whether `y` is implemented because of `dwell`, and need not be nearest."""
+    """Whether `y` is implemented because of `dwell`, and not by choice."""
     then_held: tuple[tuple[Point, int], ...] = ()
     """The held steps between this one and `next`: requests, each with the number of steps that ask for it."""
     next_mode: str | None = None
     """With a set for each hold, the one whose set should hold `next`."""
+    taps: tuple[tuple[Fraction, Point], ...] = ()
+    """With a kernel and rounding, each weight and the error that it passes on. `state` is the first error.
+
+    Each is in the candidate, or is the zero of a pixel beyond the edge.
+    """
+    noise: Point | None = None
+    """The d for which `y` is chosen for z + d."""
+    last: Point | None = None
+    """The setpoint from which hysteresis starts."""
 
     def to_json(self, *, member: bool = True) -> dict[str, Any]:
         result = super().to_json(member=member)
@@ -39,6 +49,9 @@ class CounterexampleToInduction(Step):
             result["is_held"] = True
         if self.then_held:
             result["then_held"] = [{"x": point_json(x), "repeat": count} for x, count in self.then_held]
+        if self.taps:
+            result["taps"] = [{"weight": text(weight), "error": point_json(e)} for weight, e in self.taps]
+        result |= {key: point_json(own) for key, own in (("noise", self.noise), ("last", self.last)) if own}
         return result if self.next_mode is None else {**result, "next_mode": self.next_mode}
 
     def lines(self, persistent: bool, problem: Problem | None = None) -> Iterator[str]:

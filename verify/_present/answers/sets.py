@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from ..._model.exact import text
 from ..._model.problem import Problem
 from ..._model.units import locks_text
 from ..._model.words import plural, short_number, short_point
@@ -19,10 +20,16 @@ def step_parts(step: CounterexampleToInduction, persistent: bool, problem: Probl
     elif step.heaters is not None:
         member = f", with heaters {list(step.heaters[0])} locked on and {list(step.heaters[1])} free"
     held = ", which is held" if step.is_held else ""
-    moves = [("request", f"x = {short_point(step.x)}"), ("implement", f"y = {short_point(step.y)}{held}")]
+    noise = "" if step.noise is None else f", under the noise d = {short_point(step.noise)}"
+    last = "" if step.last is None else f", after the setpoint {short_point(step.last)}"
+    setpoint = f"y = {short_point(step.y)}{held}{noise}{last}"
+    moves = [("request", f"x = {short_point(step.x)}"), ("implement", setpoint)]
+    taps = [
+        ("from", f"e = {short_point(error)}, with the weight {text(weight)}") for weight, error in step.taps
+    ]
     whose = "" if step.next_mode is None else f" of {step.next_mode!r}"
     rows = [
-        ("from", f"{name} = {short_point(step.state)}{after}"),
+        *(taps or [("from", f"{name} = {short_point(step.state)}{after}")]),
         ("in set", f"{step.set!r}{member}"),
         *(reversed(moves) if persistent else moves),
         *(
@@ -31,7 +38,7 @@ def step_parts(step: CounterexampleToInduction, persistent: bool, problem: Probl
         ),
         ("reach", f"{name} = {short_point(step.next)}, outside the set{whose}"),
     ]
-    return [Labelled(label, text, len("implement  ")) for label, text in rows]
+    return [Labelled(label, words, len("implement  ")) for label, words in rows]
 
 
 def _parts(result: SetVerdict) -> Iterator[Part]:
@@ -39,10 +46,14 @@ def _parts(result: SetVerdict) -> Iterator[Part]:
     if result.counterexample:
         yield "refuted: this step leaves the set (replayed exactly)"
         yield Indented(step_parts(result.counterexample, not problem.dynamics.state_is_error, problem))
-        if problem.kernel is not None:
+        if result.counterexample.taps:
+            yield "These errors are in the set, or the zero beyond an edge. No image need lead there."
+        elif problem.kernel is not None:
             yield "Every pixel that passes error to this one has the error e. No image need lead there."
     elif result.verdict == "proved":
         yield "proved: the set is invariant (no step leaves it)"
+        if problem.rounding is not None:
+            yield f"The set is its points whose coordinates are multiples of {text(problem.rounding.step)}."
     else:
         yield f"unknown: {result.reason}"
     if result.contains_initial is False:

@@ -43,7 +43,7 @@ def _invariant_keys(certificate: Field, problem: Problem) -> Sequence[str]:
     return ["polyhedra", "proofs"] if problem.version > 1 and "polyhedra" in certificate else ["invariant"]
 
 
-def _invariant(certificate: Field, problem: Problem) -> _AnyInvariant:
+def invariant_of(certificate: Field, problem: Problem) -> _AnyInvariant:
     rounding = problem.dynamics.rounding
     if rounding and "grid" in certificate:
         return GridInvariant(certificate["grid"], problem, rounding)
@@ -115,7 +115,7 @@ def _bound(certificate: Field, shown: Conclusions) -> None:
 
     if upper:
         shown.limits = _limits(claim, problem.dimension)
-        invariant = _invariant(certificate, problem)
+        invariant = invariant_of(certificate, problem)
         _require_bound(claim, problem, shown.limits, invariant.errors())
         shown.regions = invariant.regions
     known = derivation.Facts(problem, shown.regions if minimal else ())
