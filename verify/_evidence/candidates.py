@@ -61,7 +61,8 @@ def _as_box(homes: Sequence[_Home], step: Fraction) -> Iterator[tuple[Json, list
 
 
 def _as_grid(homes: Sequence[_Home], step: Fraction) -> Iterator[tuple[Json, list[Point]]]:
-    regions, ends = [], []
+    regions: list[Json] = []
+    ends: list[Point] = []
     for keys, pieces in homes:
         each = (segments_in(Polyhedron.hull(map(to_vector, own)), *to_vector([step])) for own in pieces)
         lines = list(islice(chain.from_iterable(each), _MOST_LINES + len(pieces)))

@@ -1,9 +1,9 @@
 """The one place where z3's encoding reads the dynamics.
 
 A step is written in the variables z (the input), y (the setpoint chosen for it) and x (a request).
-`carry`, `clamp`, `kernel` and `rounding` act in `Inputs`; `requests` and `headroom` in `requests`; `metric` in
-`Metric` and `picks_nearest`; `choice` in `rules`; and `dwell` in `hold`. What `dwell` and hysteresis remember
-is in passages.py. `without_request` is only a shortcut.
+`carry`, `clamp`, `kernel` and `rounding` act in `Inputs`; `requests` and `headroom` in `requests`; `metric`
+in `Metric` and `picks_nearest`; `choice` in `rules`; and `dwell` in `hold`. What `dwell` and hysteresis
+remember is in passages.py. `without_request` is only a shortcut.
 """
 
 from abc import ABC, abstractmethod

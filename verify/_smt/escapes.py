@@ -7,7 +7,7 @@ from functools import cached_property
 from .dynamics import StepEncoding
 from .passages import Modes, Passage
 from .pieces import Inequalities, satisfies_any
-from .sets.encoding import Choice
+from .sets.encoding import Pick
 from .terms import Term, Terms, every, negation
 
 
@@ -16,7 +16,7 @@ class Escape:
     """The steps of a passage that make one choice, start in one of the `sources`, and end in no target."""
 
     passage: Passage
-    choice: Choice
+    choice: Pick
     conditions: Term
     """A conjunction of all that holds in the step, besides what the choice says."""
     start: Terms
@@ -36,12 +36,12 @@ class Escape:
         return every([self.relaxed, self.choice.member, self.choice.beats_rivals()])
 
 
-def _choices(loop: StepEncoding, passage: Passage) -> list[Choice]:
+def _choices(loop: StepEncoding, passage: Passage) -> list[Pick]:
     name = passage.name
     if name not in loop.rules:
         return list(loop.sets[name].choices(loop.z, loop.y))
     setpoints = loop.rules[name].sites if passage.setpoint is None else [passage.setpoint]
-    return [Choice(y, passage.is_held or loop.is_chosen(name, y, passage.last_before(y))) for y in setpoints]
+    return [Pick(y, passage.is_held or loop.is_chosen(name, y, passage.last_before(y))) for y in setpoints]
 
 
 def escapes(loop: StepEncoding, modes: Modes, passage: Passage) -> Iterator[Escape]:

@@ -1,4 +1,4 @@
-"""What becomes of an error on its way to z: it leaks, is rounded and clamped, meets x, and is clamped again."""
+"""What becomes of an error on its way to z: a leak, rounding, a clamp, the request, and a clamp again."""
 
 from collections.abc import Iterable, Sequence
 from fractions import Fraction

@@ -9,10 +9,10 @@ from dataclasses import replace
 from fractions import Fraction
 
 from .._geometry.polyhedron import Polyhedron
-from .._geometry.unions import covered
+from .._geometry.unions import covered, hull_of
 from .._model.modes import ModeName
 from .._model.problem import Problem
-from .dynamics import equal, loop_of
+from .dynamics import Regions, equal, loop_of
 from .escapes import Escape, escapes
 from .passages import Modes, Passage, before, is_by_hold, passages, passages_from
 from .pieces import ConvexPiece
@@ -53,6 +53,15 @@ def _screen(escape: Escape) -> tuple[Term, SatResult]:
             narrowed.append(crossable)
         escape = replace(escape, targets=narrowed)
     return escape.relaxed, solve(escape.relaxed)
+
+
+def _screens(forms: Sequence[Escape]) -> tuple[Term, SatResult] | None:
+    """What `_screen` says of the last form of a case. None once it rules one out."""
+    for form in forms:
+        screen, suspect = _screen(form)
+        if suspect.status == "unsat":
+            return None
+    return screen, suspect
 
 
 class EscapeSearch:
@@ -107,10 +116,10 @@ class EscapeSearch:
         """For the cases that their screens leave open. Those that are not linear come last."""
         nonlinear = []
         for passage in all_passages:
-            for escape, simplified in self._cases(passage):
-                screen, suspect = _screen(simplified)
-                if suspect.status == "unsat":
+            for escape, forms in self._cases(passage):
+                if (passed := _screens(forms)) is None:
                     continue
+                screen, suspect = passed
                 if escape.choice.rivals:
                     nonlinear.append((escape, screen))
                 else:
@@ -118,18 +127,22 @@ class EscapeSearch:
         for escape, screen in nonlinear:
             yield escape, self._nonlinear(escape, screen)
 
-    def _cases(self, passage: Passage) -> Iterator[tuple[Escape, Escape]]:
-        """Each case of a passage, and the same without its request where the dynamics allow that."""
-        loop = self._loop
-        targets = self._modes.get(passage.target, ())
+    def _cases(self, passage: Passage) -> Iterator[tuple[Escape, list[Escape]]]:
+        """Each case of a passage, and its forms to screen, the quickest first. None allows fewer steps."""
+        loop, modes = self._loop, self._modes
+        cases = list(escapes(loop, modes, passage))
+        targets = modes.get(passage.target, ())
         regions = None if passage.then_held else loop.without_request(passage.name, passage.sources, targets)
-        for escape in escapes(loop, self._modes, passage):
-            if regions is None:
-                yield escape, escape
-            else:
-                inputs, errors = regions
-                error = difference(loop.z, escape.choice.y)
-                yield escape, Escape(passage, escape.choice, True, loop.z, inputs, error, errors)
+        forms = [cases if regions is None else [self._between(regions, escape) for escape in cases]]
+        if loop.taps and len(passage.sources) > 1:  # z3 would try every piece at every tap
+            hull = ConvexPiece(hull_of(piece.polyhedron for piece in passage.sources))
+            forms.append(list(escapes(loop, modes, replace(passage, origins={passage.target: [hull]}))))
+        return ((escape, simpler) for escape, *simpler in zip(cases, *forms, strict=True))
+
+    def _between(self, regions: Regions, escape: Escape) -> Escape:
+        """The case without its request."""
+        (inputs, errors), z = regions, self._loop.z
+        return Escape(escape.passage, escape.choice, True, z, inputs, difference(z, escape.choice.y), errors)
 
     def _step(self, escape: Escape, fixed: Mapping[str, Fraction]) -> SatResult:
         """A whole step of the case, in which some variables have given values."""

@@ -4,10 +4,16 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import cast
 
+from .._geometry import vectors
+from .._geometry.polyhedron import Polyhedron
 from .._model.dynamics import Matrix
 from .._model.exact import Point, Vertices, sub
-from .pieces import ConvexPiece
+from .pieces import ConvexPiece, satisfies
 from .terms import ZERO, Term, Terms, compare, difference, every, inner, minus, over, shifted, times
+
+_MANY_SITES = 16
+_PRUNING_UP_TO = 3
+"""With more sites, and up to this dimension, it pays to drop the bisectors that others imply."""
 
 
 class Metric:
@@ -34,7 +40,15 @@ class Metric:
         return compare(self.product(sub(other, site), z), "<=", bisector)
 
     def prefers_to_all(self, z: Terms, site: Point, sites: Vertices) -> Term:
-        return every(self.prefers(z, site, other) for other in sites)
+        if len(sites) <= _MANY_SITES or len(site) > _PRUNING_UP_TO:
+            return every(self.prefers(z, site, other) for other in sites)
+        own, matrix = vectors.to_vector(site), list(map(vectors.to_vector, self._matrix or ()))
+        bisectors = []
+        for other in map(vectors.to_vector, sites):
+            gap = vectors.sub(other, own)
+            normal = tuple(vectors.dot(row, gap) for row in matrix) or gap
+            bisectors.append((normal, vectors.dot(normal, vectors.add(other, own)) / 2))
+        return satisfies(ConvexPiece(Polyhedron.from_constraints(len(site), bisectors)).inequalities, z)
 
     def is_projection(self, piece: ConvexPiece, z: Terms, y: Terms, anchor: Terms) -> Term:
         """y is the nearest point of the piece to z: no vertex lies ahead of y, seen along z − y.

@@ -29,7 +29,7 @@ def _remarks(problem: Problem, modes: Modes) -> Iterator[str]:
 
 
 def invariance_script(problem: Problem, modes: Modes) -> str:
-    loop, writer = loop_of(problem), Writer()
+    loop, writer = loop_of(problem), Writer(has_integers=problem.rounding is not None)
     cases = []
     positions = {name: Fraction(position) for position, name in enumerate(problem.sets)}
     mode = "mode" if problem.rounding is None else Whole("mode")

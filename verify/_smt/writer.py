@@ -16,10 +16,14 @@ def _symbol(name: str) -> str:
     return name
 
 
-def _number(value: Fraction) -> str:
-    """In the forms that the linear logics allow as coefficients: 2.0, (- 2.0), (/ 1 2) and (/ (- 1) 2)."""
+def _number(value: Fraction, *, beside_integers: bool) -> str:
+    """In the forms that the linear logics allow as coefficients: 2.0, (- 2.0), (/ 1 2) and (/ (- 1) 2).
+
+    In a logic with integers, 1 and 2 are no real numbers, so a half is (/ 1.0 2.0).
+    """
     numerator, _, denominator = text(abs(value)).partition("/")
-    size = numerator if denominator else f"{numerator}.0"
+    size = numerator if denominator and not beside_integers else f"{numerator}.0"
+    denominator += ".0" if denominator and beside_integers else ""
     signed = f"(- {size})" if value < 0 else size
     return f"(/ {signed} {denominator})" if denominator else signed
 
@@ -68,7 +72,9 @@ class Writer:
     Comparisons without a real variable are written in integers, in which solvers can round their bounds.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, *, has_integers: bool = False) -> None:
+        """Only strict readers need to be told `has_integers`, and z3 is none."""
+        self._has_integers = has_integers
         self.sorts: dict[str, str] = {}
         """Of each free variable, as its position shows."""
         self._logic = "QF_LRA"
@@ -89,7 +95,7 @@ class Writer:
         if isinstance(term, bool):
             return str(term).lower()
         if isinstance(term, Fraction):
-            return _number(term)
+            return _number(term, beside_integers=self._has_integers)
         if isinstance(term, Whole) or term[0] == "floor":
             return f"(to_real {self._in_integers(term, Fraction(1))})"
         if isinstance(term, str):
@@ -125,7 +131,8 @@ class Writer:
             case ("+", *parts):
                 return f"(+ {' '.join(self._in_integers(part, factor) for part in parts)})"
             case ("ite", condition, a, b):
-                return f"(ite {self.write(condition)} {self._in_integers(a, factor)} {self._in_integers(b, factor)})"
+                branches = " ".join(self._in_integers(branch, factor) for branch in (a, b))
+                return f"(ite {self.write(condition)} {branches})"
             case ("floor", value):
                 term = self._floor(value)
         assert isinstance(term, Whole)

@@ -11,12 +11,12 @@ from ..._model.trajectory import Step
 from ..metric import Metric
 from ..pieces import ConvexPiece, Inequalities, satisfies
 from ..terms import ZERO, Term, Terms, compare, difference, every, inner, some, times, total, vector
-from .encoding import PARAMETER, Choice, Parts, SetEncoding
+from .encoding import PARAMETER, Parts, Pick, SetEncoding
 
 
 def _projection(
     metric: Metric, z: Terms, y: Terms, inequalities: Inequalities, polytope: Polyhedron, rows: Sequence[Row]
-) -> Choice:
+) -> Pick:
     """y is feasible, and z − y lies in the cone of the normals of the inequalities that are tight at y.
 
     `rows` are the same inequalities in the space of `polytope`, whose faces say which can be tight together.
@@ -34,7 +34,7 @@ def _projection(
 
     complementary = (some([compare(w, "<=", ZERO), on]) for w, on in zip(weights, tight, strict=True))
     conditions = every([feasible, metric.in_cone(error, normals, weights), *complementary])
-    return Choice(y, conditions, by_faces=by_faces)
+    return Pick(y, conditions, by_faces=by_faces)
 
 
 class PolytopeEncoding(SetEncoding):
@@ -43,7 +43,7 @@ class PolytopeEncoding(SetEncoding):
         self.hull = ConvexPiece.hull(feasible.points)
         self.parts = [self.hull]
 
-    def choices(self, z: Terms, y: Terms) -> Iterator[Choice]:
+    def choices(self, z: Terms, y: Terms) -> Iterator[Pick]:
         polytope = self.hull.polyhedron
         yield _projection(self._metric, z, y, self.hull.inequalities, polytope, polytope.constraints)
 
@@ -71,7 +71,7 @@ class FamilyEncoding(SetEncoding):
         limits = [((*any_y, Fraction(1)), high), ((*any_y, Fraction(-1)), -low)]
         return Polyhedron.from_constraints(len(any_y) + 1, self._lifted_rows + limits)
 
-    def choices(self, z: Terms, y: Terms) -> Iterator[Choice]:
+    def choices(self, z: Terms, y: Terms) -> Iterator[Pick]:
         yield _projection(self._metric, z, y, self._inequalities(PARAMETER), self._lifted, self._lifted_rows)
 
     def in_force(self, parameter: str = PARAMETER) -> Term:

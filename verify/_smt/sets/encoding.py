@@ -28,7 +28,7 @@ class Rival(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Choice:
+class Pick:
     """One way to pick y. It is a nearest setpoint to z just when `nearest` and `member` hold and it beats
     its rivals. Leaving out the last two gives a small linear relaxation, which is enough for most proofs."""
 
@@ -61,7 +61,7 @@ class SetEncoding(ABC):
     """Two members that share no point, in words. With these, nobody needs to ask what a member `contains`."""
 
     @abstractmethod
-    def choices(self, z: Terms, y: Terms) -> Iterable[Choice]:
+    def choices(self, z: Terms, y: Terms) -> Iterable[Pick]:
         """All ways to pick a nearest setpoint to z. `y` are variables, for a choice that needs some."""
 
     @abstractmethod

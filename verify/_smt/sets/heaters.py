@@ -14,7 +14,7 @@ from ..._model.sets import Heaters
 from ..._model.trajectory import Step
 from ..pieces import ConvexPiece
 from ..terms import ZERO, Term, Terms, compare, either, every, implies, minus, negation, some, total, vector
-from .encoding import PARAMETER, Choice, Parts, SetEncoding
+from .encoding import PARAMETER, Parts, Pick, SetEncoding
 
 _LOW, _HIGH = "low", "high"
 """The variables for the ends of the member in force."""
@@ -33,7 +33,7 @@ class HeatersEncoding(SetEncoding):
     def _power_of(self, flags: Terms) -> Term:
         return total(either(flag, power, ZERO) for flag, power in zip(flags, self._powers, strict=True))
 
-    def choices(self, z: Terms, y: Terms) -> Iterator[Choice]:
+    def choices(self, z: Terms, y: Terms) -> Iterator[Pick]:
         member = [
             compare(total([_HIGH, self._power_of(self._on)]), "=", ZERO),
             compare(minus(_HIGH, _LOW), "=", self._power_of(self._free)),
@@ -46,7 +46,7 @@ class HeatersEncoding(SetEncoding):
                 implies(free, compare(inward, "<=", power / 2))
                 for free, power in zip(self._free, self._powers, strict=True)
             ]
-            yield Choice([end], within_widest_gap, every(member + within_each_gap))
+            yield Pick([end], within_widest_gap, every(member + within_each_gap))
 
     def member(self, step: Step) -> Parts:
         """Only its ends and their neighbours, which is enough just for a step to an end."""

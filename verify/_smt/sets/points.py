@@ -9,7 +9,7 @@ from ..._model.trajectory import Step
 from ..metric import Metric
 from ..pieces import ConvexPiece
 from ..terms import Terms
-from .encoding import Choice, Parts, SetEncoding
+from .encoding import Parts, Pick, SetEncoding
 
 
 class PointsEncoding(SetEncoding):
@@ -21,9 +21,9 @@ class PointsEncoding(SetEncoding):
     def parts(self) -> list[ConvexPiece]:  # type: ignore[override]
         return [ConvexPiece.hull([site]) for site in self._sites]
 
-    def choices(self, z: Terms, y: Terms) -> Iterator[Choice]:
+    def choices(self, z: Terms, y: Terms) -> Iterator[Pick]:
         for site in self._sites:
-            yield Choice(site, self._metric.prefers_to_all(z, site, self._sites))
+            yield Pick(site, self._metric.prefers_to_all(z, site, self._sites))
 
     def member(self, step: Step) -> Parts:
         return [[to_vector(site)] for site in self._sites]

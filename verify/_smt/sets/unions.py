@@ -7,7 +7,7 @@ from ..._model.trajectory import Step
 from ..metric import Metric
 from ..pieces import ConvexPiece
 from ..terms import Terms, compare, every, implies
-from .encoding import Choice, Parts, Rival, SetEncoding
+from .encoding import Parts, Pick, Rival, SetEncoding
 
 
 class UnionEncoding(SetEncoding):
@@ -15,10 +15,10 @@ class UnionEncoding(SetEncoding):
         self.parts, self._metric = parts, metric
         self.hull = ConvexPiece.hull(vertex for part in parts for vertex in part.vertices)
 
-    def choices(self, z: Terms, y: Terms) -> Iterator[Choice]:
+    def choices(self, z: Terms, y: Terms) -> Iterator[Pick]:
         return (self._on_face(part, face, z) for part in self.parts for face in part.faces)
 
-    def _on_face(self, part: ConvexPiece, face: Vertices, z: Terms) -> Choice:
+    def _on_face(self, part: ConvexPiece, face: Vertices, z: Terms) -> Pick:
         metric = self._metric
         y = metric.affine_projection(face, z)
         conditions, rivals = [metric.is_projection(part, z, y, face[0])], []
@@ -35,7 +35,7 @@ class UnionEncoding(SetEncoding):
                 else:
                     distances = metric.squared_distance(z, y), metric.squared_distance(z, rival)
                     rivals.append(Rival(is_rival, *distances))
-        return Choice(y, every(conditions), rivals=rivals)
+        return Pick(y, every(conditions), rivals=rivals)
 
     def member(self, step: Step) -> Parts:
         return [part.polyhedron.vertices for part in self.parts]
