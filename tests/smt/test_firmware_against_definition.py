@@ -1,6 +1,7 @@
 """z3's verdicts under `rounding` and `choice`, against the loop by its definition."""
 
 from fractions import Fraction
+from functools import cache
 from itertools import groupby, product
 from random import Random
 
@@ -17,6 +18,7 @@ from verify._model.modes import ModeName
 def drawn(chance, dimension, suits):
     while not suits(loop := Loop(random_firmware(chance, dimension))):
         pass
+    loop.chosen = cache(loop.chosen)  # with noise in the plane it is slow
     return loop
 
 
