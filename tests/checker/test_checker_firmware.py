@@ -6,8 +6,9 @@ from random import Random
 
 import pytest
 from brute_force import Loop, State, grid_points, random_firmware, search
-from checker_builders import block, lower, minimal, refutation, run, start, upper
+from checker_builders import block, lower, minimal, refutation, run, start, step, steps, upper
 from checker_helpers import DELETE, accepted, drivers, edited
+from checker_samples import limit
 
 from verify import checker
 from verify.checker._comparing.meaning import changes
@@ -63,6 +64,22 @@ def diverges(problem, x):
     return {"format": 3, "problem": problem, "claim": {"kind": "unbounded"}, "divergence": evidence}
 
 
+def slides(problem, first, target):
+    """From the error of a first step to the target, beside the setpoint 0."""
+    still = ("a", 0, 0)
+    way = {"origin": run(first, still), "target": run(target, still), "push": steps(("a", 1, 0))}
+    slide = {"rule": "slide", "from": [1], "anchor": run(first, still), "slides": [way]}
+    facts = [start("a", 0), step([0], run(0, ("a", first, 0))), slide]
+    return third(lower(problem, target**2, facts, [2], run(target, still)))
+
+
+def tends(problem, x):
+    """To the error 2x under a carry of 1/2, beside the setpoint 0."""
+    again = ("a", x, 0)
+    facts = [start("a", 0), limit([0], run(2 * x, again), run(0, again))]
+    return third(lower(problem | {"carry": "1/2"}, 4 * x * x, facts, [1], run(2 * x, again)))
+
+
 def device(*points, **keys):
     return {"sets": {"a": list(points)}, **keys}
 
@@ -88,8 +105,13 @@ HELD_LEAK = device(0, 10, dwell=4, carry="1/2", rounding="floor")
 OUTSIDE = device(0, 8, requests=[0, 10], kernel="floyd-steinberg")
 REACHED = on_grid(WHOLE, -127, 127, trajectory=[block(1, ("a", 127, 0))])
 REACHED["claim"]["lower_bound_squared"] = 127**2
+ENDS = [start("a", 0), step([0], run(0, ("a", 8, 0))), step([0], run(0, ("a", 5, 10)))]
 
 TRUE = [
+    (minimal(interval(NOISY, -5, 8), ENDS, [1, 2]), "the minimal convex invariant set"),
+    (slides(FLOOR, 0, 3), "allows |e|^2 >= 9"),
+    (slides(RELAY, 30, 390), "allows |e|^2 >= 152100"),
+    (tends(FLOOR, 1), "allows |e|^2 >= 4"),
     (on_grid(WHOLE, -127, 127, minimal=True), "the set given is the minimal invariant set"),
     (interval(WHOLE, -127, 127), "-127 <= e1 <= 127"),
     (edited(interval(WHOLE, "-255/2", "255/2"), {"claim.limits": [[-127, 127]]}), "-127 <= e1 <= 127"),
@@ -150,6 +172,7 @@ FALSE = {
         ("claim", edited(on_grid(WHOLE, -127, 127), {"claim.bound_squared": 127**2 - 1})),
     ],
     "minimality": [
+        ("minimality[0]", minimal(interval(NOISY, -8, 8), ENDS, [1, 2])),
         ("grid[0]", on_grid(WHOLE, -127, 128, minimal=True)),
         ("grid[0]", on_grid(device(0, 254, rounding="zero", requests=[2]), -127, 127, minimal=True)),
         ("claim", edited(interval(WHOLE, -127, 127), {"claim.minimal": True})),
@@ -157,7 +180,11 @@ FALSE = {
     ],
     "kernel": [("claim", on_grid(SHIFTS, -16, 4, minimal=True))],
     "lower-bound": [("claim", edited(REACHED, {"trajectory": [block(1, ("a", 126, 0))]}))],
+    "transition": [("derivation[1]", tends(RELAY, 1))],
     "move": [
+        ("derivation[2].anchor.steps[0]", slides(FLOOR, 0, 4)),
+        ("derivation[2].anchor.steps[0]", slides(RELAY, 30, 391)),
+        ("derivation[1].orbit.steps[0]", tends(FLOOR, 2)),
         ("trajectory[0].steps[0]", breaks(WHOLE, 127**2, (1, ("a", "255/2", 0)))),
         ("trajectory[0].steps[0]", breaks(FLOOR, 15, (1, ("a", 4, 0)))),
         ("trajectory[0].steps[0]", breaks(FLOOR, 0, (1, ("a", 3, 4)))),

@@ -188,11 +188,11 @@ def _cover(field: Field, known: Facts) -> Fact:
 
 _Rule = Callable[[Field, Facts], Fact]
 _FIRST_RULES: dict[str, _Rule] = {"start": _start, "step": _step, "slide": _slide, "cover": _cover}
-_RULES = {1: _FIRST_RULES, 2: _FIRST_RULES | {"limit": _limit}}
+_RULES = _FIRST_RULES | {"limit": _limit}
 
 
 def derive(field: Field, known: Facts) -> None:
-    rules = _RULES[known.problem.version]
+    rules = _RULES if known.problem.version > 1 else _FIRST_RULES
     for item in field.items():
         known.facts.append(rules[item["rule"].choice(*rules)](item, known))
 
