@@ -54,9 +54,10 @@ def replay(case: LogCase, rows: int, folder: Path) -> bool:
     command = [sys.executable, "-m", "verify", "simulate", str(problem), "--requests", str(log), "--json"]
     with subprocess.Popen(command, stdout=subprocess.PIPE) as child:
         assert child.stdout
-        answer = json.load(child.stdout)
-        _, _, usage = os.wait4(child.pid, 0)
-    assert answer["steps"] == rows and answer["within_bound"]
+        printed = child.stdout.read()
+        _, status, usage = os.wait4(child.pid, 0)
+    if status or json.loads(printed)["steps"] != rows:
+        sys.exit(f"{case.name}: the log was not replayed within its bound")
     seconds = usage.ru_utime + usage.ru_stime
     peak = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
     has_target = "carry" not in case.keys and rows >= 10**6

@@ -11,6 +11,8 @@ import verify
 from verify import Controller, GuaranteeError, simulate
 from verify._api import simulation
 from verify._model.results import Bound
+from verify._present.answers.simulations import of_simulation
+from verify._present.terminal import Terminal
 
 
 @pytest.fixture
@@ -268,6 +270,7 @@ def test_a_logged_request_off_the_grid_is_one_that_is_not_advertised():
 
 @pytest.mark.usefixtures("unsolved")
 def test_the_answer_says_what_rounding_did():
-    answer = simulate(WHOLE | {"kernel": "burkes"}, requests=[3.0000001, 4], width=2)._repr_html_()
+    result = simulate(WHOLE | {"kernel": "burkes"}, requests=[3.0000001, 4], width=2)
+    answer = "\n".join(Terminal().lines(of_simulation(result)))
     assert "moved onto an advertised multiple of the step" in answer
     assert "is not tracked, since rounding drops fractions" in answer

@@ -31,6 +31,8 @@ class _Ladder:
             self._winners = [min(pair, key=places.__getitem__) for pair in neighbours]
             given = (choice.thresholds or {}).get(name) if isinstance(choice, Choice) else None
             self._borders = list(to_vector(given)) if given else [(a + b) / 2 for (a,), (b,) in neighbours]
+        self._stays = {y: self._cell(y, self._hysteresis) for y in self._setpoints if self._hysteresis}
+        """The values for which each stays, once it is the last setpoint."""
 
     def _cell(self, setpoint: Vector, margin: Number = 0) -> tuple[Number, Number]:
         rung, borders = self._rungs[setpoint], self._borders
@@ -38,8 +40,8 @@ class _Ladder:
         return low, borders[rung] + margin if rung < len(borders) else math.inf
 
     def choose(self, value: Number, last: Vector | None) -> Vector:
-        if last and self._hysteresis:
-            low, high = self._cell(last, self._hysteresis)
+        if last and self._stays:
+            low, high = self._stays[last]
             if low <= value <= high:
                 return last
         rung = bisect_left(self._borders, value)

@@ -35,14 +35,13 @@ class Hold(NamedTuple):
     """For how many more it is implemented, if the set stays."""
 
 
-def _pairs(box: Box | None) -> list[Vector] | None:
-    return None if box is None else [to_vector(pair) for pair in box]
+def _corners(box: Box | None) -> list[Vector] | None:
+    """The least and the greatest."""
+    return None if box is None else [to_vector(corner) for corner in zip(*box, strict=True)]
 
 
-def _clamped(vector: Vector, box: Sequence[Vector] | None) -> Vector:
-    if box is None:
-        return vector
-    return tuple([min(max(c, low), high) for c, (low, high) in zip(vector, box, strict=True)])
+def _clamped(vector: Vector, corners: Sequence[Vector] | None) -> Vector:
+    return vector if corners is None else tuple(map(min, map(max, vector, corners[0]), corners[1]))
 
 
 class Rules(ABC):
@@ -59,8 +58,8 @@ class Rules(ABC):
         self.metric = Metric(dynamics.metric, problem.dimension)
         self.carry, self._headroom = to_vector([dynamics.carried, dynamics.headroom])
         self.leaks = dynamics.carried < 1
-        self._error_box = _pairs(dynamics.clamp.error) if dynamics.clamp else None
-        self._input_box = _pairs(dynamics.clamp.input) if dynamics.clamp else None
+        self._error_box = _corners(dynamics.clamp.error) if dynamics.clamp else None
+        self._input_box = _corners(dynamics.clamp.input) if dynamics.clamp else None
         self.dwells = {
             name: {to_vector(point): steps for point, steps in problem.dwells(name).items()}
             for name in dynamics.dwell or ()
@@ -116,7 +115,9 @@ class Rules(ABC):
     def next_hold(self, hold: Hold | None, name: Name, setpoint: Vector) -> Hold:
         if hold is None or hold.setpoint != setpoint:  # a switch
             return Hold(name, setpoint, self.dwells[name][setpoint] - 1 if self.dwells else 0)
-        return Hold(name, setpoint, max(hold.steps - 1, 0) if hold.set == name else 0)
+        if hold.set != name:
+            return Hold(name, setpoint, 0)
+        return Hold(name, setpoint, hold.steps - 1) if hold.steps else hold
 
     @abstractmethod
     def idle_step(self, target: Vector, request: Vector, member: Member, nudge: Nudge) -> Vector:

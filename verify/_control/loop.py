@@ -74,8 +74,8 @@ class ControlLoop:
         sums_up = device.rules.tracks_the_mean and not self.raster
         self._shortener = Shortener(device) if sums_up and diffusion and can_grow(device) else None
         # Rounding keeps numbers short by itself, and a nudged request would be off its grid.
-        stays_short = sums_up or device.rules.grid is not None
-        self._leaks = None if stays_short else Leaks(device, in_image=self.raster is not None)
+        lengthens = (device.rules.leaks or self.raster or can_grow(device)) and not device.rules.grid
+        self._leaks = Leaks(device, in_image=self.raster is not None) if lengthens and not sums_up else None
         self.state = ControllerState(device.start(error), device.origin, guaranteed=diffusion)
 
     def allows(self, member: Member, x: Vector) -> bool:

@@ -18,8 +18,8 @@ _MODES: dict[RoundingMode, Callable[[Number], Number]] = {
     "zero": math.trunc,
     "nearest": lambda value: math.floor(value + _HALF),
 }
-_MOST_SLICES = 20_000
-"""After so many, the search for a nearest multiple makes do with the best that it has."""
+_MOST_ROWS = 100_000
+"""Once it has evaluated so many inequalities, the search for a nearest multiple makes do with its best."""
 
 
 class WholeSteps:
@@ -126,16 +126,16 @@ class _WholePoints:
         """A point that is r away from the target's projection is at least r² further from it, in squares."""
         least = distance_squared(projection, target)
         best = min(((distance_squared(p, target) - least, p) for p in self._known), default=None)
-        slices = 0
+        rows = 0
 
         def search(before: IntegerVector, spent: Number) -> None:
-            nonlocal best, slices
+            nonlocal best, rows
             axis, values = len(before), self._values(before)
-            slices += 1
+            rows += len(self._shadows[axis])
             if axis + 1 < len(target):
                 for value in _outwards(values, projection[axis]):
                     further = spent + (value - projection[axis]) ** 2
-                    if best and (further >= best[0] or slices > _MOST_SLICES):
+                    if best and (further >= best[0] or rows > _MOST_ROWS):
                         return
                     search((*before, value), further)
             elif values:

@@ -21,7 +21,7 @@ def rational(numerator: Number, denominator: Number = 1) -> Number:
 
 
 def to_vector(point: Iterable[Number]) -> Vector:
-    return tuple(mpq(c.numerator, c.denominator) for c in point)
+    return tuple([mpq(c.numerator, c.denominator) for c in point])
 
 
 def to_fraction(number: Number) -> Fraction:
