@@ -5,14 +5,16 @@ from itertools import product
 from random import Random
 
 import pytest
-from brute_force import Loop, State, grid_points, random_firmware, search
+from brute_force import Loop, State, corners, grid_points, random_firmware, search
 from checker_builders import block, lower, minimal, refutation, run, start, step, steps, upper
 from checker_helpers import DELETE, accepted, drivers, edited
 from checker_samples import limit
 
 from verify import checker
 from verify.checker._comparing.meaning import changes
+from verify.checker._rules import grids, rounding, segments
 from verify.checker._rules.claims import concluded
+from verify.checker._rules.polygons import hull
 from verify.checker._rules.rounding import MODES, Rounding
 from verify.checker._rules.segments import Segments
 
@@ -105,9 +107,17 @@ HELD_LEAK = device(0, 10, dwell=4, carry="1/2", rounding="floor")
 OUTSIDE = device(0, 8, requests=[0, 10], kernel="floyd-steinberg")
 REACHED = on_grid(WHOLE, -127, 127, trajectory=[block(1, ("a", 127, 0))])
 REACHED["claim"]["lower_bound_squared"] = 127**2
+PAIR = {"sets": {"a": [0, 2], "b": [0, 2]}, "rounding": "zero"}
+APART = bound(PAIR, [[-1, 1]], grid=[{"sets": [name], "segments": [[-1, 1]]} for name in "ab"])
+SHARED = bound(PAIR, [[-1, 1]], grid=[{"sets": ["a", "b"], "segments": [[-1, 1]]}], minimal=True)
+STILL = {"sets": {"a": [[0, 0]]}, "rounding": "zero"}
+BETWEEN = [[0, "1/2"], ["1/2", 0], [1, "1/2"], ["1/2", 1]]
+"""It reaches a multiple of 1 on each axis, and holds no point of the grid."""
 ENDS = [start("a", 0), step([0], run(0, ("a", 8, 0))), step([0], run(0, ("a", 5, 10)))]
 
 TRUE = [
+    (APART, "-1 <= e1 <= 1"),
+    (SHARED, "among those with one region for all sets, the minimal invariant set"),
     (minimal(interval(NOISY, -5, 8), ENDS, [1, 2]), "the minimal convex invariant set"),
     (slides(FLOOR, 0, 3), "allows |e|^2 >= 9"),
     (slides(RELAY, 30, 390), "allows |e|^2 >= 152100"),
@@ -172,13 +182,21 @@ FALSE = {
         ("claim", edited(on_grid(WHOLE, -127, 127), {"claim.bound_squared": 127**2 - 1})),
     ],
     "minimality": [
+        ("grid[0]", edited(SHARED, {"problem.transitions": {"a": ["b"], "b": ["a"]}})),
         ("minimality[0]", minimal(interval(NOISY, -8, 8), ENDS, [1, 2])),
         ("grid[0]", on_grid(WHOLE, -127, 128, minimal=True)),
         ("grid[0]", on_grid(device(0, 254, rounding="zero", requests=[2]), -127, 127, minimal=True)),
         ("claim", edited(interval(WHOLE, -127, 127), {"claim.minimal": True})),
         ("claim", edited(in_box(WHOLE, [-127, 127]), {"claim.minimal": True})),
     ],
-    "kernel": [("claim", on_grid(SHIFTS, -16, 4, minimal=True))],
+    "kernel": [
+        ("claim", on_grid(SHIFTS, -16, 4, minimal=True)),
+        ("grid", edited(APART, {"problem.kernel": "floyd-steinberg"})),
+    ],
+    "modes": [
+        ("grid", edited(APART, {"grid.0.sets": ["a", "b"]})),
+        ("box", in_box(PAIR, [-1, 1])),
+    ],
     "lower-bound": [("claim", edited(REACHED, {"trajectory": [block(1, ("a", 126, 0))]}))],
     "transition": [("derivation[1]", tends(RELAY, 1))],
     "move": [
@@ -212,6 +230,8 @@ FALSE = {
         ("box", in_box(WHOLE | {"prediction": "persistent"}, [-127, 127])),
         ("box", in_box(WHOLE | {"dwell": 2}, [-127, 127])),
         ("grid[0].segments", edited(on_grid(WHOLE, -127, 127), {"grid.0.segments": [["-255/2", 127]]})),
+        ("grid[0].segments", edited(APART, {"grid.0.segments": [[-1, 1], [9, 8]]})),
+        ("box.ranges", edited(in_box(WHOLE, [-127, 127]), {"box.ranges": [[-127, 127]] * 2})),
     ],
 }
 test_accepts, test_rejects = drivers(TRUE, FALSE)
@@ -234,11 +254,64 @@ test_accepts, test_rejects = drivers(TRUE, FALSE)
         {"problem.choice": {"hysteresis": -1}},
         {"problem.choice": {"noise": [[1, 0]]}},
         {"problem.choice": "floor", "problem.sets.a": [[0, 0], [1, 1]]},
+        {"problem.rounding": DELETE, "problem.choice": "floor", "problem.sets.a": {"polytope": [0, 255]}},
+        {"problem": STILL | {"initial": BETWEEN}},
+        {"problem": STILL | {"requests": BETWEEN}},
+        {"problem": {"sets": {"a": [[0] * 13]}, "rounding": "zero"}},
+        {"problem": {"sets": {"a": [[0] * 13]}, "choice": {"noise": [[0, 1]] * 13}}},
     ],
 )
 def test_a_problem_that_has_no_meaning_is_malformed(changed):
     with pytest.raises(checker.Malformed):
         checker.check(edited(on_grid(WHOLE, -127, 127), changed))
+
+
+@pytest.mark.parametrize(
+    ("module", "limit", "certificate"),
+    [
+        (
+            grids,
+            "MAX_FOLLOWED_STEPS",
+            on_grid(device(0, 20, rounding="zero", requests=[1]), -10, 10, minimal=True),
+        ),
+        (
+            segments,
+            "MAX_SEGMENTS",
+            bound(
+                SQUARE, [[-2, 2]] * 2, grid=[{"sets": ["a"], "segments": [[k, -2, 2] for k in range(-2, 3)]}]
+            ),
+        ),
+        (
+            rounding,
+            "MAX_PARTS",
+            in_box(STILL | {"initial": [["-1/2", "-1/2"], ["9/2", "9/2"]]}, [0, 4], [0, 4]),
+        ),
+    ],
+)
+def test_work_past_a_limit_is_malformed(monkeypatch, module, limit, certificate):
+    checker.check(certificate)
+    monkeypatch.setattr(module, limit, 0)
+    with pytest.raises(checker.Malformed):
+        checker.check(certificate)
+
+
+def test_points_far_apart_need_no_search_between_them():
+    far = 10**30
+    grid = [{"sets": ["a"], "segments": [[0, 0, 0], [far, 0, 0]]}]
+    states = concluded(bound(STILL, [[0, far], [0, 0]], grid=grid)).states
+    assert [piece.vertices for piece in states.everywhere().pieces] == [[(0, 0)], [(far, 0)]]
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_polytope_is_kept_just_if_it_meets_the_grid(seed):
+    chance, grid, kept = Random(seed), Rounding("zero", 2, (1,), each_tap=True), set()
+    for _ in range(40):
+        ends = [
+            tuple(Fraction(chance.randint(-20, 20), 3) for _ in range(2)) for _ in range(chance.randint(2, 3))
+        ]
+        kept.add(is_kept := grid.trimmed(hull(ends)) is not None)
+        assert is_kept == bool(grid_points(corners(ends), 2))
+    assert kept == {True, False}
 
 
 @pytest.mark.parametrize(
@@ -273,13 +346,13 @@ def test_the_bits_cover_the_sum_before_its_division():
 @pytest.mark.parametrize(("mode", "each_tap"), list(product(MODES, (True, False))))
 def test_the_slips_are_the_extremes_of_what_rounding_adds(mode, each_tap):
     weights = (Fraction(1, 4), Fraction(1, 3), Fraction(1, 6))
-    rounding = Rounding(mode, Fraction(1, 2), weights, each_tap)
+    rule = Rounding(mode, Fraction(1, 2), weights, each_tap)
     slips = [
-        rounding.received([(Fraction(k, 2),) for k in counts])[0]
+        rule.received([(Fraction(k, 2),) for k in counts])[0]
         - sum(map(Fraction.__mul__, weights, counts)) / 2
         for counts in product(range(-6, 7), repeat=3)
     ]
-    assert sorted(rounding.slips(1)) == [(min(slips),), (max(slips),)]
+    assert sorted(rule.slips(1)) == [(min(slips),), (max(slips),)]
 
 
 def segments_of(points):
@@ -292,6 +365,8 @@ def test_segments_are_sets_of_points(seed):
     one, other = ({tuple(chance.choices(range(-3, 4), k=2)) for _ in range(20)} for _ in range(2))
     row = tuple(chance.choices(range(-3, 4), k=3))
     assert segments_of(one) - segments_of(other) == segments_of(one - other)
+    left = segments_of(one)
+    assert (left.remove(segments_of(other)), left) == (segments_of(one & other), segments_of(one - other))
     assert segments_of(one).plus(segments_of(other)) == segments_of(
         (a + c, b + d) for a, b in one for c, d in other
     )

@@ -9,6 +9,7 @@ import random
 from fractions import Fraction
 from functools import cache
 
+import brute_force
 import checker_samples
 import pytest
 from checker_helpers import DELETE, accepted, edited, hull, point, replayed, stored
@@ -27,6 +28,7 @@ WORDS = [
     ["bound", "refutation"],
     ["start", "step", "slide", "cover", "limit"],
     [*"abc"],
+    ["floor", "ceiling", "zero", "nearest"],
 ]
 
 
@@ -234,3 +236,66 @@ def test_whatever_is_accepted_in_format_2_is_true(name):
 )
 def test_the_judge_of_format_2_can_say_no(name, changes):
     assert not true_of_the_loop(edited(getattr(checker_samples, name), changes))
+
+
+FIRMWARE = [
+    "rounding-grid",
+    "rounding-slips",
+    "rounding-proofs",
+    "rounding-refuted",
+    "noise",
+    "floor",
+    "hysteresis",
+]
+
+
+@cache
+def searched(written):
+    return brute_force.search(brute_force.Loop(json.loads(written)), random.Random(0), 2_000)
+
+
+def true_of_the_firmware(certificate):
+    """By brute force, for one set. Without rounding it tries just some runs, and these reach the ends."""
+    problem, claim = certificate["problem"], certificate["claim"]
+    problem = edited(problem, {"sets.a.points": sorted(set(problem["sets"]["a"]["points"]))})
+    if claim["kind"] == "refutation":
+        loop = brute_force.Loop(problem)
+        (member,), state = loop.members["a"], brute_force.State((0,))
+        for step in (own for block in certificate["trajectory"] for own in block["steps"] * block["repeat"]):
+            x, y = point(step["x"]), point(step["y"])
+            state = loop.steps(state, member, x)[0].get(y)
+            if not (state and loop.is_on_grid(x) and brute_force.holds(member.requests, x)):
+                return False
+        return not admits(claim, state.error)
+    reached = searched(json.dumps(problem))
+    (ends,), regions = reached.ranges, certificate.get("grid", certificate.get("invariant", []))
+    given = [end for own in regions for piece in own.get("segments", own.get("pieces")) for end in piece]
+    return (
+        all(admits(claim, error) for error in reached.errors)
+        and Fraction(claim.get("lower_bound_squared", 0)) <= max(end * end for end in ends)
+        and (not claim["minimal"] or all(point(end) in reached.errors for end in given))
+    )
+
+
+@pytest.mark.parametrize("name", FIRMWARE)
+@pytest.mark.slow_after(2)
+def test_whatever_is_accepted_in_format_3_is_true(name):
+    changed = list(mutants(stored(name)))
+    passed = list(filter(accepted, changed))
+    assert 0 < len(passed) < len(changed) / 2
+    for certificate in [stored(name), *passed]:
+        assert true_of_the_firmware(certificate), certificate
+
+
+@pytest.mark.parametrize(
+    ("name", "changes"),
+    [
+        ("rounding-grid", {"claim.limits.0.1": 2}),
+        ("rounding-grid", {"claim.lower_bound_squared": 10}),
+        ("rounding-grid", {"grid.0.segments.0.0": -4}),
+        ("rounding-refuted", {"trajectory.1.steps.0.y": 10}),
+        ("hysteresis", {"problem.choice.hysteresis": 2}),
+    ],
+)
+def test_the_judge_of_format_3_can_say_no(name, changes):
+    assert not true_of_the_firmware(edited(stored(name), changes))

@@ -4,7 +4,7 @@ For each setpoint y, the errors z − y with which it may be chosen are a convex
 nearest. So the rules that need only convex moves hold as they stand.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from itertools import pairwise, product
 from typing import Literal, NamedTuple
@@ -41,12 +41,20 @@ Last = Point | Literal["any"] | None
 """The setpoint that hysteresis starts from. "any" asks for cells that hold those of every one."""
 
 
-def intervals(choice: Choice, sites: Sequence[Number], last: Last) -> Iterator[Interval]:
-    """For each of the setpoints, which rise. The ends are those of z + d, for some d of the noise."""
-    borders, h = choice.borders(sites), choice.hysteresis
-    least_noise, greatest_noise = choice.noise[0] if choice.noise else (0, 0)
-    stays = sites.index(last[0]) if isinstance(last, tuple) else None
-    for index, site in enumerate(sites):
+class LineCells:
+    """Of the setpoints of one set on a line."""
+
+    def __init__(self, choice: Choice, setpoints: Iterable[Point]) -> None:
+        rising = sorted(set(setpoints))
+        self.places = {setpoint: index for index, setpoint in enumerate(rising)}
+        self._choice, self._borders = choice, choice.borders([site for (site,) in rising])
+
+    def interval(self, setpoint: Point, last: Last) -> Interval:
+        """Its ends are those of z + d, for some d of the noise."""
+        choice, borders, h = self._choice, self._borders, self._choice.hysteresis
+        least_noise, greatest_noise = choice.noise[0] if choice.noise else (0, 0)
+        (site,), index = setpoint, self.places[setpoint]
+        stays = self.places[last] if isinstance(last, tuple) else None
         lows, highs = list(borders[index - 1 : index] if index else ()), list(borders[index : index + 1])
         if last == "any" or index == stays:
             lows, highs = [low - h for low in lows], [high + h for high in highs]
@@ -55,12 +63,11 @@ def intervals(choice: Choice, sites: Sequence[Number], last: Last) -> Iterator[I
         elif stays is not None:
             highs.append(borders[stays - 1] - h)
         if lows and highs and max(lows) > min(highs):  # noise must not widen what is empty
-            yield Interval([(-1, 0)], None)
-            continue
+            return Interval([(-1, 0)], None)
         below = [at_most((-1,), site + greatest_noise - max(lows))] if lows else []
         above = [at_most((1,), min(highs) - least_noise - site)] if highs else []
         open_ends = {"floor": above, "ceiling": below, None: []}[choice.side]
-        yield Interval(below + above, open_ends[0] if open_ends else None)
+        return Interval(below + above, open_ends[0] if open_ends else None)
 
 
 def with_noise(cell: Sequence[Row], noise: Sequence[Point]) -> list[Row]:

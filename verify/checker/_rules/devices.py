@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from functools import cache, cached_property
 
 from . import keys
-from .choice import Last, intervals, with_noise
+from .choice import Last, LineCells, with_noise
 from .fields import Field
 from .moves import Metric, Move
 from .polygons import hull
@@ -23,6 +23,8 @@ class Device:
         self.own_requests = keys.requests(problem, name, feasible, rounding)
         self.dwell = keys.dwell(problem, name, feasible)
         self.choice = keys.choice(problem, name, feasible)
+        is_line = len(feasible.spanning[0]) == 1
+        self._line = LineCells(self.choice, feasible.spanning) if self.choice and is_line else None
         self.outer, self.inner = cache(self._outer), cache(self._inner)
         self.inner_around = cache(self._inner_around)
 
@@ -50,14 +52,16 @@ class Device:
         rows = with_noise(nearest.cell, noise) if noise else nearest.cell
         yield from map(self._rounding.tightened, rows) if self._rounding else rows
 
+    def _on_line(self, line: LineCells, requests: Polyhedron, y: Point, last: Last) -> Move:
+        rows, open_end = line.interval(y, last)
+        if rounding := self._rounding:
+            rows, open_end = [rounding.tightened(row, strict=row == open_end) for row in rows], None
+        return Move([y], [requests, hull([y])], rows, open_end)
+
     def _moves(self, requests: Polyhedron, last: Last, *, inner: bool) -> Iterator[Move]:
         choice, rounding = self.choice, self._rounding
-        if choice and requests.ambient_dim == 1:
-            sites = sorted({y for (y,) in self.feasible.spanning})
-            for site, (rows, open_end) in zip(sites, intervals(choice, sites, last), strict=True):
-                if rounding:
-                    rows, open_end = [rounding.tightened(row, strict=row == open_end) for row in rows], None
-                yield Move([(site,)], [requests, hull([(site,)])], rows, open_end)
+        if self._line:
+            yield from (self._on_line(self._line, requests, y, last) for y in self._line.places)
             return
         for move in self.feasible.moves(requests, self._metric, inner=inner):
             yield Move(move.setpoints, move.factors, self._cell(move)) if choice or rounding else move
@@ -73,6 +77,8 @@ class Device:
 
     def _inner_around(self, last: Last, y: Point) -> list[Move]:
         """The inner moves that may have this setpoint. A hull lies between its lexicographic ends."""
+        if self._line:  # under hysteresis, all moves after all setpoints would be too many
+            return [self._on_line(self._line, self.requests, y, last)] if y in self._line.places else []
         return [move for move in self.inner(last) if move.ends[0] <= y <= move.ends[1]]
 
     def holding(self, setpoint: Point, *, inner: bool) -> Move:

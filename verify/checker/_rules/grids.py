@@ -5,20 +5,27 @@ where the states are too many to list.
 """
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from fractions import Fraction
-from functools import cache, partial, reduce
-from itertools import product
+from functools import cache, cached_property, partial, reduce
+from itertools import chain, product
 from math import lcm
 
 from .control import Control, Name
-from .fields import Field
+from .fields import Field, Invalid
 from .moves import Move
 from .polygons import hull
-from .polyhedra import Point, Polyhedron, Row, integers, point_of, scale
+from .polyhedra import Point, Polyhedron, integers, point_of, scale
 from .problem import Problem
 from .regions import Region
 from .rounding import MODES, Rounding
-from .segments import Segments
+from .segments import Segment, Segments, within
+
+MAX_FOLLOWED_STEPS = 2**20
+"""For minimality. One short segment can hold more points than runs could be followed to."""
+
+Arrival = tuple[Control, Segments, Segments]
+"""The next control state, the errors and the next states."""
 
 
 class Grid:
@@ -27,19 +34,16 @@ class Grid:
     def __init__(self, problem: Problem, rounding: Rounding) -> None:
         self._problem, self._rounding = problem, rounding
         self._zero = Segments([((0,) * (problem.dimension - 1), 0, 0)])
-        self._requests = cache(lambda name: self.within(problem.sets[name].requests))
-        self._cell = cache(lambda move: list(map(self._row, move.cell)))
-        self.initial = reduce(Segments.__or__, map(self.within, problem.initial))
+        self._requests = cache(lambda name: Segments(self.within(problem.sets[name].requests)))
+        self._row = cache(lambda row: integers((row[0], *scale(rounding.step, row[1:]))))
+        self.initial = reduce(Segments.__or__, [Segments(self.within(own)) for own in problem.initial])
 
     def _whole(self, point: Point) -> list[int]:
         return [int(self._rounding.in_steps(c)) for c in point]
 
-    def _row(self, row: Row) -> Row:
-        return integers((row[0], *scale(self._rounding.step, row[1:])))
-
-    def within(self, polytope: Polyhedron) -> Segments:
+    def within(self, polytope: Polyhedron) -> Iterator[Segment]:
         vertices = [tuple(map(self._rounding.in_steps, vertex)) for vertex in polytope.vertices]
-        return Segments.within(vertices, list(map(self._row, polytope.rows)))
+        return within(vertices, list(map(self._row, polytope.rows)))
 
     def points(self, whole: Sequence[Point]) -> list[Point]:
         return [scale(self._rounding.step, point) for point in whole]
@@ -73,12 +77,10 @@ class Grid:
 
     def _errors(self, inputs: Segments, move: Move) -> Segments:
         setpoint = self._whole(move.ends[0])
-        return inputs.mapped(lambda axis, c: c - setpoint[axis]).cut(self._cell(move))
+        return inputs.mapped(lambda axis, c: c - setpoint[axis]).cut(list(map(self._row, move.cell)))
 
-    def steps(
-        self, states: Segments, control: Control | None, name: Name
-    ) -> Iterator[tuple[Control, Segments, Segments]]:
-        """For each setpoint that can be taken: the next control state, the errors and the next states."""
+    def steps(self, states: Segments, control: Control | None, name: Name) -> Iterator[Arrival]:
+        """One for each setpoint that can be taken."""
         automaton, state_is_error = self._problem.control, self._problem.dynamics.state_is_error
         inputs = self._inputs(states, name) if state_is_error else states
         for move in automaton.single(control, name):
@@ -88,18 +90,25 @@ class Grid:
 
 
 class BySegments(Region):
-    """Its pieces are the segments, or their hull if that has no other points of the grid."""
+    """No rule needs its pieces, so they are worked out only for an answer."""
 
     def __init__(self, field: Field, problem: Problem, grid: Grid) -> None:
         super().__init__(field, problem, "segments")
         written = [item.numbers(problem.dimension + 1) for item in field["segments"].items()]
         whole = [tuple(map(int, segment)) for segment in written]
         field["segments"].require(whole == written, "shape", "expected whole numbers of steps")
-        self.states = Segments((tuple(line), low, high) for *line, low, high in whole)
-        field["segments"].require(self.states, "shape", "they hold no point")
+        field["segments"].require(all(low <= high for *_, low, high in whole), "shape", "low is above high")
+        self._grid, self.states = grid, Segments((tuple(line), low, high) for *line, low, high in whole)
+
+    @cached_property
+    def listed(self) -> list[Polyhedron]:
+        """The segments, or their hull if that is found to have no other points of the grid."""
+        grid, own = self._grid, set(self.states)
         around = hull(grid.points(self.states.ends))
-        each = (hull(grid.points([(*line, low), (*line, high)])) for line, low, high in self.states)
-        self.pieces = self.outlines = [around] if grid.within(around) == self.states else list(each)
+        with suppress(Invalid):  # it has too many lines to tell
+            if all(segment in own for segment in grid.within(around)):
+                return [around]
+        return [hull(grid.points([(*line, low), (*line, high)])) for line, low, high in self.states]
 
 
 class GridInvariant:
@@ -113,34 +122,28 @@ class GridInvariant:
         field.require(once, "modes", "a control state has two regions")
         is_shared = len(self.regions) == 1 and len(self._homes) == len(problem.sets)
         field.require(is_shared or not problem.kernel, "kernel", "expected one region for all sets")
-        self._errors = Segments() if problem.initial_is_state else self._grid.initial
-        steps = [step for region in self.regions for step in self._steps_from(region, region.states)]
+        self._errors = set(() if problem.initial_is_state else self._grid.initial.ends)
+        steps = chain.from_iterable(self._steps_from(region, region.states) for region in self.regions)
         for rule, arrivals in (("start", self._first()), ("invariance", steps)):
-            for control, states in arrivals:
+            for control, errors, states in arrivals:
                 self._require_within(rule, control, states)
+                self._errors.update(errors.ends)
 
     def errors(self) -> list[Point]:
-        return self._grid.points(self._errors.ends)
+        return self._grid.points(sorted(self._errors))
 
-    def _noting_errors(
-        self, states: Segments, control: Control | None, name: Name
-    ) -> Iterator[tuple[Control, Segments]]:
-        for arrival, errors, following in self._grid.steps(states, control, name):
-            self._errors |= errors
-            yield arrival, following
-
-    def _first(self) -> Iterator[tuple[Control, Segments]]:
+    def _first(self) -> Iterator[Arrival]:
         """The states after a first step, and the start states where the start rule applies."""
         for name in self._problem.sets:
             starts = self._grid.starts(name)
             if self._problem.regions_hold_starts:
-                yield Control(name, None), starts
-            yield from self._noting_errors(starts, None, name)
+                yield Control(name, None), Segments(), starts
+            yield from self._grid.steps(starts, None, name)
 
-    def _steps_from(self, region: Region, states: Segments) -> Iterator[tuple[Control, Segments]]:
+    def _steps_from(self, region: Region, states: Segments) -> Iterator[Arrival]:
         for name in self._problem.sets:
             for control in self._problem.control.distinct(region.controls, name):
-                yield from self._noting_errors(states, control, name)
+                yield from self._grid.steps(states, control, name)
 
     def _require_within(self, rule: str, control: Control, states: Segments) -> None:
         home = self._homes.get(control)
@@ -149,25 +152,28 @@ class GridInvariant:
             place.fail(rule, f"in set {control.name!r}, a run can be outside it, at ", point)
 
     def require_minimal(self) -> None:
-        """Follows all runs until they reach nothing new. Each round adds a point of the regions."""
+        """Follows all runs until they reach nothing new. Each round finds a point of the regions."""
         for region in self.regions:
             shares = self._problem.control.may_share_a_region and len(region.controls) == len(
                 self._problem.sets
             )
             region.field.require(len(region.controls) == 1 or shares, "minimality", "it is for unlike sets")
-        reached = {region: Segments() for region in self.regions}
-        arrivals = list(self._first())
+        unreached = {region: Segments(region.states) for region in self.regions}
+        arrivals, followed = list(self._first()), 0
         while arrivals:
-            new: dict[BySegments, Segments] = {}
-            for control, states in arrivals:
+            followed += 1
+            if followed > MAX_FOLLOWED_STEPS:
+                self._field.fail("limit", f"runs reach new points after {MAX_FOLLOWED_STEPS} steps")
+            new: dict[BySegments, list[Segment]] = {}
+            for control, _, states in arrivals:
                 region = self._homes[control]
-                new[region] = new.get(region, Segments()) | (states - reached[region])
-            for region, states in new.items():
-                reached[region] |= states
-            arrivals = [step for region, own in new.items() if own for step in self._steps_from(region, own)]
-        for region, states in reached.items():
-            if missed := self._grid.points((region.states - states).ends):
-                region.field.fail("minimality", "no run reaches ", missed[0])
+                new.setdefault(region, []).extend(unreached[region].remove(states))
+            arrivals = [
+                step for region, own in new.items() if own for step in self._steps_from(region, Segments(own))
+            ]
+        for region, states in unreached.items():
+            if states:
+                region.field.fail("minimality", "no run reaches ", self._grid.points(states.ends)[0])
 
 
 class ByBox(Region):

@@ -10,8 +10,9 @@ from itertools import product
 from math import ceil, floor, gcd, lcm, trunc
 from typing import NamedTuple
 
+from .fields import Invalid
 from .polygons import hull
-from .polyhedra import Number, Point, Polyhedron, Row, at_most, dot, integers, opposite, unit
+from .polyhedra import Number, Point, Polyhedron, Row, at_most, centre, dot, integers, opposite, unit
 
 MODES: dict[str, Callable[[Fraction], int]] = {
     "floor": floor,
@@ -20,6 +21,9 @@ MODES: dict[str, Callable[[Fraction], int]] = {
     "nearest": lambda value: floor(value + Fraction(1, 2)),
 }
 """Each never falls as its argument rises, and keeps whole numbers as they are."""
+
+MAX_PARTS = 2**16
+"""Into which a thin polytope is split, in search of a point of the grid."""
 
 
 class Rounding(NamedTuple):
@@ -82,10 +86,28 @@ class Rounding(NamedTuple):
             for axis in zip(*points, strict=True)
         ]
 
+    def _meets_grid(self, polytope: Polyhedron) -> bool:
+        """Branch and bound: a part is split around its centre, which lies between two multiples."""
+        parts = [polytope]
+        for _ in range(MAX_PARTS):
+            if not parts:
+                return False
+            if not (vertices := (part := parts.pop()).vertices):
+                continue
+            middle = tuple(map(self.in_steps, centre(vertices)))
+            if any(map(self.is_on_grid, vertices)) or tuple(round(c) * self.step for c in middle) in part:
+                return True
+            axis, value = next((axis, c) for axis, c in enumerate(middle) if c.denominator > 1)
+            along = unit(axis, len(middle))
+            below, above = floor(value) * self.step, ceil(value) * self.step
+            parts += [part.cut([at_most(along, below)]), part.cut([at_most(opposite(along), -above)])]
+        raise Invalid("limit", "problem", "no multiple of the step was found in a thin polytope")
+
     def trimmed(self, polytope: Polyhedron) -> Polyhedron | None:
-        """Without what lies beyond its last multiple on an axis. None if nothing is left."""
+        """Without what lies beyond its last multiple on an axis. None if it has no point of the grid."""
         rows = []
         for axis, (low, high) in enumerate(self.inward(polytope.vertices)):
             along = unit(axis, polytope.ambient_dim)
             rows += [at_most(opposite(along), -low), at_most(along, high)]
-        return hull(vertices) if (vertices := polytope.cut(rows).vertices) else None
+        left = polytope.cut(rows)
+        return hull(left.vertices) if self._meets_grid(left) else None
