@@ -107,6 +107,9 @@ HELD_LEAK = device(0, 10, dwell=4, carry="1/2", rounding="floor")
 OUTSIDE = device(0, 8, requests=[0, 10], kernel="floyd-steinberg")
 REACHED = on_grid(WHOLE, -127, 127, trajectory=[block(1, ("a", 127, 0))])
 REACHED["claim"]["lower_bound_squared"] = 127**2
+TWINS = {"sets": {"a": [0, 4], "b": [0, 4]}, "choice": {"hysteresis": 1}}
+STEPS = device(0, 2, 4, choice={"hysteresis": 3, "noise": [[-1, 1]]})
+"""From 0, the next setpoint has no cell left, however the noise would widen it."""
 PAIR = {"sets": {"a": [0, 2], "b": [0, 2]}, "rounding": "zero"}
 APART = bound(PAIR, [[-1, 1]], grid=[{"sets": [name], "segments": [[-1, 1]]} for name in "ab"])
 SHARED = bound(PAIR, [[-1, 1]], grid=[{"sets": ["a", "b"], "segments": [[-1, 1]]}], minimal=True)
@@ -116,6 +119,8 @@ BETWEEN = [[0, "1/2"], ["1/2", 0], [1, "1/2"], ["1/2", 1]]
 ENDS = [start("a", 0), step([0], run(0, ("a", 8, 0))), step([0], run(0, ("a", 5, 10)))]
 
 TRUE = [
+    (breaks(TWINS, 8, (1, ("a", 0, 0)), (1, ("a", 3, 0))), "breaks |e|^2 <= 8"),
+    (breaks(STEPS, 0, (1, ("a", 0, 0)), (1, ("a", 3, 4))), "breaks |e|^2 <= 0"),
     (APART, "-1 <= e1 <= 1"),
     (SHARED, "among those with one region for all sets, the minimal invariant set"),
     (minimal(interval(NOISY, -5, 8), ENDS, [1, 2]), "the minimal convex invariant set"),
@@ -200,6 +205,9 @@ FALSE = {
     "lower-bound": [("claim", edited(REACHED, {"trajectory": [block(1, ("a", 126, 0))]}))],
     "transition": [("derivation[1]", tends(RELAY, 1))],
     "move": [
+        ("trajectory[1].steps[0]", breaks(TWINS, 8, (1, ("a", 0, 0)), (1, ("b", 3, 0)))),
+        ("trajectory[1].steps[0]", breaks(STEPS, 0, (1, ("a", 0, 0)), (1, ("a", 3, 2)))),
+        ("trajectory[0].steps[0]", breaks(NOISY, 0, (1, ("a", 2, 1)))),
         ("derivation[2].anchor.steps[0]", slides(FLOOR, 0, 4)),
         ("derivation[2].anchor.steps[0]", slides(RELAY, 30, 391)),
         ("derivation[1].orbit.steps[0]", tends(FLOOR, 2)),
@@ -293,6 +301,25 @@ def test_work_past_a_limit_is_malformed(monkeypatch, module, limit, certificate)
     monkeypatch.setattr(module, limit, 0)
     with pytest.raises(checker.Malformed):
         checker.check(certificate)
+
+
+@pytest.mark.parametrize(
+    ("certificate", "expected"),
+    [
+        (slides(device(0, 4), 0, 2), True),
+        (slides(device(0, 4, initial=[0, 1]), 0, 2), True),
+        (slides(device(0, 4, initial={"pieces": [[0], [1]]}), 0, 2), False),
+        (slides(device(0, 4, prediction="persistent"), 0, 2), False),
+        (slides(device(0, 4, requests=[0, 1]), 0, 2), False),
+        (slides(FLOOR, 0, 3), False),
+        (tends(device(0, 4), 1), False),
+        (tends({"sets": {"a": {"polytope": [-1, 0]}}, "requests": [1]}, 1), True),
+        (third(lower(NOISY, 64, ENDS, [0], run(0, ("a", 8, 0)))), True),
+        (REACHED, True),
+    ],
+)
+def test_a_slide_or_a_limit_speaks_of_real_runs_only_where_no_tie_can_mislead(certificate, expected):
+    assert concluded(certificate).lower_bound_of_runs is expected
 
 
 def test_points_far_apart_need_no_search_between_them():
@@ -414,7 +441,11 @@ def test_just_the_states_that_brute_force_reaches_are_invariant_and_minimal(seed
     while True:
         problem = random_firmware(chance, dimension)
         loop = Loop(problem)
-        if loop.rounding and not loop.kernel and (reached := search(loop, chance, 1_000)).exhaustive:
+        if (
+            loop.rounding
+            and not loop.kernel
+            and (reached := search(loop, chance, 1_000 // dimension**2)).exhaustive
+        ):
             break
     print(problem)
     regions = regions_by_brute_force(loop, reached)
