@@ -198,7 +198,9 @@ def real_steps(rng, entry, matrix, count):
     """Triples (x, y, error) on a grid, each with whether it is real."""
     feasible = load({"sets": {"a": mapped(entry, matrix)}}).sets["a"]
     own = Problem(Field({"sets": {"a": entry}})).sets["a"]
-    grid = [y for y in product(HALVES[6:15], repeat=2) if any(y in hull(m.setpoints) for m in own.outer)]
+    grid = [
+        y for y in product(HALVES[6:15], repeat=2) if any(y in hull(m.setpoints) for m in own.outer(None))
+    ]
     for _ in range(count):
         y = rng.choice([*grid, *own.feasible.spanning])
         way = rng.choice([(1, 0), (0, 1), (5, -1), (-1, 1), (1, 1), (-3, 1), (2, -1), (3, -1), (9, -1)])
@@ -222,10 +224,12 @@ def test_inner_moves_are_real_and_real_steps_lie_in_the_images(index, cut, shear
     metric = {"metric": ITS_METRIC} if sheared else {}
     device = problem_of(index, cut, **metric).sets["a"]
     for (x, y, error), real in real_steps(rng, SHAPES[index], SHEAR if sheared else [(1, 0), (0, 1)], 80):
-        inner = any(move.allows(x, y, error) for move in device.inner_around(y))
+        inner = any(move.allows(x, y, error) for move in device.inner_around(None, y))
         z = add(y, error)
         found = [
-            spanned(errors) for move in device.outer if (errors := move.errors(hull([z, add(z, (1, 0))])))
+            spanned(errors)
+            for move in device.outer(None)
+            if (errors := move.errors(hull([z, add(z, (1, 0))])))
         ]
         assert inner <= real <= any(error in errors for errors in found), (x, y, error)
         assert inner == real or index in CUTS
@@ -243,23 +247,23 @@ def test_curved_borders_have_the_rows_that_the_formats_give():
     union = {"union": [{"polytope": [[0, 0], [-1, 0]]}, {"polytope": [[2, 0], [2, 2]]}]}
     first, later = (Problem(Field({"sets": {"a": union}}), version).sets["a"] for version in (1, 2))
     ends, cone = ((2, 0), (2, 2)), {(0, 0, 1), (0, 0, -1), (1, 0, 0)}
-    assert cell_of(first.outer, ends) - cone == {(2, 1, 0), (13, 6, 0)}
-    assert cell_of(first.inner, ends) - cone == {(3, 4, 0), (7, 6, 0)}
-    assert cell_of(later.outer, ends) - cone == {(0, 4, 0, 0, 0, 1), (1, 6, 0, 2, 0, 1)}
-    assert cell_of(later.inner, ends) - cone == {(-5, 4, 0, 4, 2), (-1, 6, 0, 4, 2)}
+    assert cell_of(first.outer(None), ends) - cone == {(2, 1, 0), (13, 6, 0)}
+    assert cell_of(first.inner(None), ends) - cone == {(3, 4, 0), (7, 6, 0)}
+    assert cell_of(later.outer(None), ends) - cone == {(0, 4, 0, 0, 0, 1), (1, 6, 0, 2, 0, 1)}
+    assert cell_of(later.inner(None), ends) - cone == {(-5, 4, 0, 4, 2), (-1, 6, 0, 4, 2)}
 
 
 def test_a_fragment_has_a_move_only_where_it_spans_a_face():
-    moves = problem_of(4, cut=True).sets["a"].outer
+    moves = problem_of(4, cut=True).sets["a"].outer(None)
     on_triangle = sorted(len(move.setpoints) for move in moves if move.ends[1][0] <= 1)
     assert on_triangle == [1] * 3 + [2] * 5 + [3]
-    assert len(problem_of(5, cut=True).sets["a"].outer) == 2 * (2 + 2)
+    assert len(problem_of(5, cut=True).sets["a"].outer(None)) == 2 * (2 + 2)
 
 
 @pytest.mark.parametrize("index", list(CUTS))
 def test_errors_beside_a_curved_border_are_those_of_the_move(index):
     inputs = [(-1, -2), (4, 0), (Fraction(1, 2), 3)]
-    for move in problem_of(index, cut=True).sets["a"].outer:
+    for move in problem_of(index, cut=True).sets["a"].outer(None):
         choices = move.factors[1].vertices
         lifted = reference_hull(tuple(sub(z, choice[:2]) + choice for z in inputs for choice in choices))
         padded = [(*(-c for c in a), *[0] * (2 + len(choices[0]) - len(a))) for _, *a in move.cell]
@@ -277,9 +281,9 @@ def test_cuts_narrow_the_band_between_inner_and_outer_moves():
     def band(cut):
         device = problem_of(3, cut).sets["a"]
         inputs = [(Fraction(k, 8), Fraction(1, 2)) for k in range(17)]
-        outer = sum(any(m.errors(hull([z])) for m in device.outer if m.ends[0][0]) for z in inputs)
+        outer = sum(any(m.errors(hull([z])) for m in device.outer(None) if m.ends[0][0]) for z in inputs)
         y = (2, Fraction(1, 2))
-        return outer, sum(any(m.allows(y, y, sub(z, y)) for m in device.inner) for z in inputs)
+        return outer, sum(any(m.allows(y, y, sub(z, y)) for m in device.inner(None)) for z in inputs)
 
     (coarse_outer, coarse_inner), (fine_outer, fine_inner) = band(False), band(True)
     assert coarse_outer > fine_outer >= fine_inner >= coarse_inner > 0
@@ -293,7 +297,9 @@ def test_clamped_and_leaky_steps_lie_in_the_images(entry, prediction):
     boxes = {"error": [[-1, "1/2"], [0, 1]][:d], "input": [[-2, 2], ["-1/2", 1]][:d]}
     problem = Problem(Field({"sets": {"a": entry}, "prediction": prediction, "carry": "1/2", "clamp": boxes}))
     device, corners = problem.sets["a"], list(product([-3, 3], repeat=d))
-    images = [(spanned(e), states()) for _, e, states in problem.dynamics.images(hull(corners), device.outer)]
+    images = [
+        (spanned(e), states()) for _, e, states in problem.dynamics.images(hull(corners), device.outer(None))
+    ]
 
     def rounded(error, x):
         kept = clamp([c / 2 for c in error], list(map(point, boxes["error"])))
@@ -305,7 +311,7 @@ def test_clamped_and_leaky_steps_lie_in_the_images(entry, prediction):
         z = rounded(state, x) if prediction == "perfect" else state
         for y in requests:
             error = sub(z, y)
-            if any(move.allows(x, y, error) for move in device.inner_around(y)):
+            if any(move.allows(x, y, error) for move in device.inner_around(None, y)):
                 following = error if prediction == "perfect" else rounded(error, x)
                 assert any(error in errors and any(following in p for p in parts) for errors, parts in images)
                 tried += 1

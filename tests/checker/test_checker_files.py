@@ -139,7 +139,7 @@ def test_what_is_not_a_problem(problem, words):
     ("changes", "words"),
     [
         *(({key: DELETE}, f"the key '{key}' is missing") for key in ("format", "problem", "claim")),
-        *(({"format": version}, "this version reads: format") for version in (3, "1", True)),
+        *(({"format": version}, "this version reads: format") for version in (4, "1", True)),
         ({"claim.kind": "theorem"}, "claim.kind"),
         *(({"resolution": n}, "resolution: expected a whole number from 1 to 64") for n in (0, 65)),
         ({"claim.bound_squared": "1e999999999"}, "claim.bound_squared: an exponent is beyond 1000"),

@@ -151,7 +151,9 @@ def test_inner_moves_are_real_and_real_steps_are_outer(entry, resolution):
     feasible, device = load({"sets": {"a": entry}}).sets["a"], Device(entry, resolution)
     seen = set()
     for step in tries(feasible, 300):
-        inner, outer = (any(move.allows(*step) for move in moves) for moves in (device.inner, device.outer))
+        inner, outer = (
+            any(move.allows(*step) for move in moves) for moves in (device.inner(None), device.outer(None))
+        )
         real = is_real(feasible, *step)
         assert inner <= real <= outer, step
         assert inner == outer or (entry in BRACKETED and (any(step[2]) or "heaters" in entry)), step
@@ -170,9 +172,9 @@ def test_heaters_have_the_moves_that_the_format_lists():
         )
 
     device = Device({"heaters": [2, 4, 6]})
-    assert listed(device.outer) == [([-12, 0], [-3, 3]), ([-12, 0], [0]), ([-12, 0], [0])]
+    assert listed(device.outer(None)) == [([-12, 0], [-3, 3]), ([-12, 0], [0]), ([-12, 0], [0])]
     ends = [([-12], [0]), ([-12], [1]), ([-12], [3]), ([0], [-3]), ([0], [-1]), ([0], [0])]
-    assert listed(device.inner) == sorted([*ends, ([-6], [-3]), ([-6], [3])])
+    assert listed(device.inner(None)) == sorted([*ends, ([-6], [-3]), ([-6], [3])])
 
 
 @pytest.mark.parametrize(
@@ -184,7 +186,7 @@ def test_heaters_have_the_moves_that_the_format_lists():
     ],
 )
 def test_resolution_cuts_only_the_borders_of_unions_above_one_dimension(parts, moves):
-    assert len(Device({"union": [{"polytope": part} for part in parts]}, 4).outer) == moves
+    assert len(Device({"union": [{"polytope": part} for part in parts]}, 4).outer(None)) == moves
 
 
 @pytest.mark.parametrize("prediction", ["perfect", "persistent"])
@@ -193,7 +195,7 @@ def test_images_are_those_of_the_moves(entry, prediction):
     problem = Problem(Field({"sets": {"a": entry}, "prediction": prediction}), 1)
     d = problem.dimension
     states = [tuple(3 * c + 1 for c in p) for p in cloud(random.Random(5), d)]
-    for move in problem.sets["a"].outer:
+    for move in problem.sets["a"].outer(None):
         choices = [sum(parts, ()) for parts in product(*(factor.vertices for factor in move.factors))]
         ends = [(sub(z, c[d:]), sub(add(z, c[:d]), c[d:])) for z in states for c in choices]
         both = hull(tuple((state if prediction == "perfect" else error) + state for error, state in ends))

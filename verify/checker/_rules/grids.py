@@ -1,7 +1,7 @@
 """Upper bounds and minimality under `rounding`, by steps that round as the loop does.
 
-`Grid` follows finite sets of states exactly. `BoxInvariant` follows the two corners of a box, which serves
-where the states are too many to list.
+`GridLoop` follows finite sets of states exactly. `BoxInvariant` follows the two corners of a box, which
+serves where the states are too many to list.
 """
 
 from collections.abc import Iterator, Sequence
@@ -28,7 +28,7 @@ Arrival = tuple[Control, Segments, Segments]
 """The next control state, the errors and the next states."""
 
 
-class Grid:
+class GridLoop:
     """The loop on sets of points, counted in steps of the grid."""
 
     def __init__(self, problem: Problem, rounding: Rounding) -> None:
@@ -92,7 +92,7 @@ class Grid:
 class BySegments(Region):
     """No rule needs its pieces, so they are worked out only for an answer."""
 
-    def __init__(self, field: Field, problem: Problem, grid: Grid) -> None:
+    def __init__(self, field: Field, problem: Problem, grid: GridLoop) -> None:
         super().__init__(field, problem, "segments")
         written = [item.numbers(problem.dimension + 1) for item in field["segments"].items()]
         whole = [tuple(map(int, segment)) for segment in written]
@@ -115,7 +115,7 @@ class GridInvariant:
     """Checks an invariant set of points as it is read."""
 
     def __init__(self, field: Field, problem: Problem, rounding: Rounding) -> None:
-        self._field, self._problem, self._grid = field, problem, Grid(problem, rounding)
+        self._field, self._problem, self._grid = field, problem, GridLoop(problem, rounding)
         self.regions = [BySegments(item, problem, self._grid) for item in field.items()]
         self._homes = {control: region for region in self.regions for control in region.controls}
         once = len(self._homes) == sum(len(region.controls) for region in self.regions)
