@@ -14,6 +14,7 @@ from .._model.results import Bound, Ranges, Verdict
 from .._model.trajectory import Trajectory
 from .._search import schedule
 from .._search.enclosures import ProvedPolyhedra
+from .._search.grids.bounds import GridEnclosure
 from .._search.knowledge import Goal, IdleClamp, Knowledge, UpperBound
 from .._search.objectives import NORM, limits_of, ranges_of
 from .._system.system import System
@@ -34,6 +35,8 @@ def _extent(upper: UpperBound) -> tuple[Fraction, Ranges]:
     """Where a margin has made the numbers long, they are rounded outward."""
     enclosure = upper.enclosure
     squared, ranges = to_fraction(enclosure.maximum(NORM)), ranges_of(enclosure.errors)
+    if isinstance(enclosure, GridEnclosure):
+        return squared, tuple((to_fraction(low), to_fraction(high)) for low, high in enclosure.ranges)
     if not isinstance(enclosure, ProvedPolyhedra) or enclosure.exact:
         return squared, ranges
     return shortened(squared, up=True), tuple(
@@ -51,7 +54,7 @@ def _bound(knowledge: Knowledge) -> Bound:
     # With a kernel, a run of the loop with one tap is no image, and so gives no lower bound.
     witness = knowledge.witnesses.get(NORM) if problem.dynamics.kernel is None else None
     lower = Fraction(0) if witness is None else to_fraction(witness.value)
-    lower = lower if lower == squared else shortened(lower, up=False)
+    lower = lower if lower == squared or problem.rounding else shortened(lower, up=False)
     if best is None and witness is None:
         return Bound(problem, "unknown", lower)
     evidence = certificates.of_bound(problem, squared, ranges, best, (lower, witness) if witness else None)
@@ -88,6 +91,7 @@ def _with_registers(result: Bound, shown: Conclusions) -> Bound:
         ranges=exact(registers.e),
         input_ranges=exact(registers.z),
         sum_ranges=exact(registers.sum) if registers.sum else None,
+        weighted_ranges=exact(registers.weighted) if registers.weighted else None,
         bits=registers.bits(rounding.step if rounding else 1) if rounding or has_whole_setpoints else None,
     )
 
@@ -173,7 +177,7 @@ def bounds(problem: Problem, tolerance: Fraction, pace: Pace, *, convex_only: bo
     """Words on the progress, and brackets; the last is the answer."""
     goal = Goal(
         tolerance=to_vector([tolerance])[0],
-        convex_only=convex_only or problem.kernel is not None,
+        convex_only=(convex_only and problem.rounding is None) or problem.kernel is not None,
         eager=pace.interim_after is not None,
         effort=pace.effort,
     )

@@ -17,6 +17,7 @@ from .._model.trajectory import Step, Trajectory
 from .._search.enclosures import ProvedPolyhedra
 from .._search.exact.facts import Source
 from .._search.exact.witnesses import Witness
+from .._search.grids.walks import GridRun
 from .._search.knowledge import UpperBound
 from .._search.objectives import InitialError, RealError
 from .._system.curved import first_cuts
@@ -34,13 +35,14 @@ _ROUNDS_OF_CUTS = 4
 
 
 def _opening(problem: Problem, kind: str, squared: Fraction | None, limits: Ranges | None) -> Json:
-    """In format 1, unless the problem or some evidence needs format 2."""
+    """In format 1, unless the problem or some evidence needs a later one."""
     claim: Json = {"kind": kind}
     if squared is not None:
         claim["bound_squared"] = text(squared)
     if limits is not None:
         claim["limits"] = points_json(limits)
-    return {"format": 2 if problem.dynamics.keys else 1, "problem": problem.to_json(), "claim": claim}
+    version = 3 if problem.rounding or problem.choice else 2 if problem.dynamics.keys else 1
+    return {"format": version, "problem": problem.to_json(), "claim": claim}
 
 
 def _cuts(key: str, cuts: Cuts | None) -> Json:
@@ -79,6 +81,9 @@ def of_bound(
     if lower is not None:
         certificate["claim"]["lower_bound_squared"] = text(lower[0])
 
+    if problem.rounding:  # the checker lists the points itself, and a witness is a run
+        return certificate | (of_run(cast(GridRun, lower[1]).run) if lower else {})
+
     # What the exact search found comes first. Lassos each add their own entries after that.
     by_runs = upper is not None and isinstance(upper.enclosure, ProvedPolyhedra)
     derivation, peak = DerivationWriter(), lower[1] if lower else None
@@ -92,6 +97,7 @@ def of_bound(
     if by_runs or (peak is not None and "peak" not in certificate):
         lasso = None if "peak" in certificate else peak
         certificate |= _of_lassos(lasso, minimality if by_runs else None, entries)
+        certificate["format"] = max(certificate["format"], 2)
     return certificate | ({"derivation": entries} if entries else {})
 
 
@@ -109,7 +115,7 @@ def _of_lassos(
     from .._search.runs.plans import Lasso  # only a search that has loaded NumPy has any
     from .lassos import fact_of, peak_of
 
-    evidence: Json = {"format": 2}
+    evidence: Json = {}
     if isinstance(peak, Lasso):
         evidence |= _cuts("inner_cuts", peak.system.cuts) | {"peak": peak_of(peak, entries)}
     if minimality:

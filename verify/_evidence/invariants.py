@@ -1,14 +1,16 @@
 """Writes down an invariant set: by the vertices of its pieces, or by inequalities with their proofs."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from math import lcm
 from typing import Any
 
 from .._geometry.polyhedron import Row, corners
 from .._geometry.vectors import Number, Vector, to_point
 from .._model.exact import point_json, points_json, text
-from .._model.problem import Problem
+from .._model.problem import Name, Problem
 from .._search.enclosures import Enclosure, Piece, Proof, ProvedPolyhedra
+from .._search.grids.bounds import InvariantBox, ReachedPoints, Relaxed
+from .._system.holds import Hold
 from .._system.system import Mode
 
 Json = dict[str, Any]
@@ -18,6 +20,18 @@ _SAFE_INTEGER = 2**53
 
 
 def written(problem: Problem, enclosure: Enclosure) -> Json:
+    if isinstance(enclosure, Relaxed):
+        return written(problem, enclosure.enclosure)
+    if isinstance(enclosure, InvariantBox):
+        return {"box": {"sets": list(problem.sets), "ranges": points_json(map(to_point, enclosure.box))}}
+    if isinstance(enclosure, ReachedPoints):
+        return {
+            "grid": [
+                _place(sets, hold)
+                | {"segments": [list(map(_whole, (*line, *ends))) for line, *ends in states]}
+                for sets, hold, states in enclosure.parts
+            ]
+        }
     if not isinstance(enclosure, ProvedPolyhedra):
         return {
             "invariant": [
@@ -45,9 +59,13 @@ def written(problem: Problem, enclosure: Enclosure) -> Json:
 
 
 def _home(mode: Mode) -> Json:
-    home: Json = {"sets": list(mode.sets)}
-    if mode.hold is not None:
-        home["held"] = {"setpoint": point_json(to_point(mode.hold.setpoint)), "steps": mode.hold.steps}
+    return _place(mode.sets, mode.hold)
+
+
+def _place(sets: Iterable[Name], hold: Hold | None) -> Json:
+    home: Json = {"sets": list(sets)}
+    if hold is not None:
+        home["held"] = {"setpoint": point_json(to_point(hold.setpoint)), "steps": hold.steps}
     return home
 
 

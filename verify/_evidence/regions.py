@@ -14,10 +14,12 @@ from .._model.modes import ModeName
 from .._model.problem import Name, Problem
 from .._model.results import Bound, Inequalities, Region
 from .._search.enclosures import Enclosure, ProvedPolyhedra, Regions
+from .._search.grids.bounds import GridEnclosure, Relaxed
+from .._system.cells import joined_intervals
 from ..checker._rules import polyhedra
 from ..checker._rules.conclusions import Conclusions
 from ..checker._rules.control import Control, Hold
-from ..checker._rules.states import is_hull, is_outline, is_union
+from ..checker._rules.states import States, is_hull, is_outline, is_union
 from .certificates import concluded
 
 _MOST_PIECES_TO_JOIN = 24
@@ -72,8 +74,29 @@ def _inequalities(enclosure: Enclosure) -> Inequalities | None:
     return tuple((to_point(a), to_fraction(b)) for a, b in piece.rows)
 
 
+def _as_checked(problem: Problem, states: States) -> Listing:
+    """The checker's own pieces of a box, or of the points that runs reach."""
+    converted = {id(piece): piece for own in states.written.values() for piece in own}
+    pieces = dict(zip(converted, _converted(list(converted.values())), strict=True))
+    order, modes = {name: place for place, name in enumerate(problem.sets)}, {}
+    if problem.transitions or problem.dynamics.has_holds:
+        for name, hold in sorted(states.written, key=lambda own: (order[own.name], own.hold or ())):
+            mode = ModeName(name, tuple(map(Fraction, hold.setpoint)), hold.steps) if hold else ModeName(name)
+            own = [pieces[id(piece)] for piece in states.written[Control(name, hold)]]
+            modes[mode.label] = describe(own, outlined=False)
+    whole = list({piece.vertices: piece for piece in pieces.values()}.values())
+    return Listing(
+        describe(joined_intervals(whole) if problem.dimension == 1 else whole, outlined=False), modes
+    )
+
+
 def listing(problem: Problem, enclosure: Enclosure, shown: Conclusions) -> Listing:
     """Of an enclosure whose certificate has given these conclusions."""
+    if isinstance(enclosure, Relaxed):
+        return listing(problem, enclosure.enclosure, shown)
+    if isinstance(enclosure, GridEnclosure):
+        assert shown.states is not None
+        return _as_checked(problem, shown.states)
     if enclosure.listed is None:
         return Listing(None, {}, _inequalities(enclosure))
     is_short = not isinstance(enclosure, ProvedPolyhedra) or enclosure.exact  # a margin makes numbers long

@@ -24,6 +24,16 @@ class Reason(StrEnum):
         "limits of runs break the bound, but no run was found that does so and is short enough to write"
     )
     NO_INVARIANT_SET = "the loop with one tap breaks the bound, so no invariant set can prove it"
+    ROUNDING_DRIFTS = (
+        "what rounding adds acts like a request outside the hull of the setpoints, and no invariant set was "
+        "found that holds it; a clamp, or a kernel that passes on less, gives a bound"
+    )
+    TAPS_APART = "the invariant set lets each tap bring any of its errors, and no image was found that does"
+    RUNS_TOO_LONG = "no run was found that reaches the bound and is short enough to write"
+    TOO_MANY_POINTS = (
+        "the errors that runs reach are too many to list, and no run was found that reaches the bound "
+        "and is short enough to write"
+    )
     ONE_TAP_HULL = (
         "no smaller convex set was found for the loop with one tap, and only a convex one bounds images"
     )

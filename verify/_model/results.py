@@ -133,8 +133,11 @@ class Bound(ProblemResult):
     bits: dict[str, tuple[int, ...]] | None = field(default=None, repr=False)
     """If all setpoints are whole numbers, for each axis the bits that e, z and z before its clamp need.
 
-    They are those before the binary point in two's complement, with the sign.
+    They are those before the binary point in two's complement, with the sign. With rounding they count in
+    its steps, whatever the setpoints, and cover `weighted_ranges` too.
     """
+    weighted_ranges: Ranges | None = field(default=None, repr=False, kw_only=True)
+    """With rounding, those of the largest product or sum of products before it is divided."""
     _lower_bound_of_runs: bool = field(default=False, repr=False)
     _reason: Reason | None = field(default=None, repr=False, compare=False)
     """What `stopped` puts in words, if the search itself has stopped."""
@@ -199,6 +202,7 @@ class Bound(ProblemResult):
     def _loop_json(self) -> dict[str, Any]:
         where_they_apply = {
             "sum_ranges": self.sum_ranges and points_json(self.sum_ranges),
+            "weighted_ranges": self.weighted_ranges and points_json(self.weighted_ranges),
             "engagement": self.engagement and _run_json(self.engagement),
             "divergence": self.divergence and self.divergence.to_json(),
             "image": self.image and self.image.to_json(),

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import chain, cycle, groupby, islice
 from typing import NamedTuple
 
+from .._geometry.grids import grid_corners
 from .._geometry.vectors import (
     Vector,
     bits,
@@ -18,6 +19,8 @@ from .._geometry.vectors import (
 )
 from .._model.problem import Problem
 from .._model.trajectory import Block, Step, Trajectory
+from .._system.dynamics import initial_pieces
+from .._system.slips import step_of
 from .leaping import Pass, last_true
 from .members import Turn, farthest_turn, members_of
 from .replaying import joined
@@ -44,7 +47,7 @@ _MOST_BITS_PER_INPUT_BIT = 16
 def length_guard(turns: Sequence[Turn]) -> Callable[[Vector], bool]:
     """A test for an error that has gained too many digits. Between skew polytopes it never repeats."""
     starts = [corner for piece in turns[0].member.problem.initial or () for corner in piece]
-    given = [*starts, *(point for member, request in turns for point in (request, *member.points))]
+    given = [*starts, *(point for turn in turns for point in (turn.request, *turn.member.points))]
     most = _MOST_BITS + _MOST_BITS_PER_INPUT_BIT * max(map(bits, given))
     return lambda error: any(c.denominator.bit_length() > most for c in error)
 
@@ -146,6 +149,8 @@ class _Drive:
 def start_of(problem: Problem, first: Turn, direction: Vector) -> Vector:
     """The error before the first turn, as far along the direction as it may be."""
     corners = [to_vector(corner) for piece in problem.initial or () for corner in piece]
+    if problem.rounding:
+        corners = [own for piece in initial_pieces(problem) for own in grid_corners(piece, step_of(problem))]
     corner = farthest(corners or [zero(problem.dimension)], direction)
     return sub(corner, first.request) if problem.initial_is_state else corner
 
@@ -187,14 +192,14 @@ def _switches(stepper: Stepper, setpoint: Vector, later: Turn, direction: Vector
         turn = Turn(later.member, request)
         return stepper.step(State(start_of(stepper.problem, turn, direction)), turn).setpoint == setpoint
 
-    requests = later.member.requests
+    requests = later.member.request_hull
     inside = next((x for x in (setpoint, *requests.vertices) if x in requests and switches(x)), None)
     if inside is None:
         return
     yield Turn(later.member, inside)
     outside = later.request
     for _ in range(_HALVINGS):
-        middle = centroid([inside, outside])
+        middle, *_ = later.member.requests_near(centroid([inside, outside]))
         inside, outside = (middle, outside) if switches(middle) else (inside, middle)
     yield Turn(later.member, inside)
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple, assert_never
 
+from .._geometry.grids import grid_corners, grid_points_near
 from .._geometry.nearest import ConvexHull, FiniteSet, Halfspaces
 from .._geometry.polyhedron import Polyhedron
 from .._geometry.vectors import (
@@ -15,6 +16,7 @@ from .._geometry.vectors import (
     farthest,
     rational,
     scale,
+    sub,
     to_fraction,
     to_point,
     to_vector,
@@ -26,6 +28,7 @@ from .._model.sets import Family, Heaters, HeaterStates, Points, Polytope, Union
 from .._model.trajectory import Step
 from .._system.choices import Choices
 from .._system.dynamics import metric_of, request_points, requests_of
+from .._system.slips import step_of
 
 
 class Part(NamedTuple):
@@ -55,11 +58,28 @@ class Member:
 
     @cached_property
     def request_points(self) -> Sequence[Vector]:
+        """Real requests whose hull holds all. With rounding it may miss a few at the rim of very many."""
+        if self.problem.rounding:
+            return grid_corners(self.requests, step_of(self.problem))
         return request_points(self.problem, self.name, self.points)
 
     @cached_property
     def requests(self) -> Polyhedron:
-        return Polyhedron.hull(self.request_points)
+        """With rounding, just its points of the grid are real."""
+        return Polyhedron.hull(request_points(self.problem, self.name, self.points))
+
+    @cached_property
+    def request_hull(self) -> Polyhedron:
+        """Its vertices are real requests."""
+        return Polyhedron.hull(self.request_points) if self.problem.rounding else self.requests
+
+    def requests_near(self, point: Vector) -> list[Vector]:
+        """Real ones, for a point of `requests`. The first is the nearest that is found."""
+        if self.problem.rounding is None:
+            return [point]
+        return grid_points_near(self.requests, point, step_of(self.problem)) or [
+            min(self.request_points, key=lambda x: dot(sub(x, point), sub(x, point)))
+        ]
 
     @cached_property
     def _shape(self) -> InMetric:
@@ -75,8 +95,10 @@ class Member:
         """Of a list of points."""
         return Choices(self.problem, self.name)
 
-    def chosen(self, z: Vector, last: Vector | None = None) -> Vector:
-        """One that `choice` allows after the last setpoint. The noise is as near to zero as it can be."""
+    def chosen(self, z: Vector, last: Vector | None = None, wish: Vector | None = None) -> Vector:
+        """One that `choice` allows after the last setpoint: the wish, or that of the noise nearest zero."""
+        if wish is not None and self.choices.of(wish, last).holds(sub(z, wish)):
+            return wish
         if self.problem.choice is None:
             return self.nearest(z)
         noisy = tuple(
@@ -90,6 +112,8 @@ class Turn(NamedTuple):
 
     member: Member
     request: Vector
+    wish: Vector | None = None
+    """A setpoint of a list, which is taken if ties or noise allow it."""
 
     @property
     def name(self) -> Name:

@@ -87,6 +87,10 @@ class Stepper:
         """What reaches the next step. Outside an image, a kernel gives it all of its weight."""
         return self.rounded(scale(self.carry, error))
 
+    def kept(self, carried: Vector) -> Vector:
+        """What the clamp on the error leaves of it."""
+        return _clamped(carried, self._error_box)
+
     def input(self, carried: Vector, request: Vector) -> tuple[Vector, Clamping]:
         """z, and what the clamps did on the way."""
         kept = _clamped(carried, self._error_box)
@@ -108,7 +112,8 @@ class Stepper:
         if control is not None and control.steps > 0 and control.name == turn.name:
             y = control.setpoint
             return State(sub(z, y), control._replace(steps=control.steps - 1), y, True, clamping)
-        y = turn.setpoint if isinstance(turn, Given) else turn.member.chosen(z, self.last(control, turn.name))
+        last = self.last(control, turn.name)
+        y = turn.setpoint if isinstance(turn, Given) else turn.member.chosen(z, last, turn.wish)
         if self._dwell or self._has_hysteresis:
             switches = control is None or control.setpoint != y
             control = Control(turn.name, y, self._dwell.get((turn.name, y), 1) - 1 if switches else 0)

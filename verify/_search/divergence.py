@@ -3,6 +3,9 @@
 A set's *excess* in a direction a is the greatest a·x over its requests less the greatest a·y over its
 setpoints. If no error leaks or is clamped, a·e grows round every cycle of sets whose excesses sum to more
 than zero. If there is no such cycle, the requests of each cycle sum to a point of the sum of its hulls.
+
+With a kernel that rounds, the excess must also be greater than all that rounding can take away. If none is,
+the error may still be unbounded.
 """
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -22,6 +25,7 @@ from .._geometry.vectors import (
     dot,
     primitive,
     rational,
+    scale,
     sub,
     to_fraction,
     to_point,
@@ -31,6 +35,7 @@ from .._model.divergence import Divergence
 from .._model.problem import Name, Problem
 from .._runs.members import Member, Turn, farthest_turn, members_of
 from .._system.dynamics import metric_of
+from .._system.slips import slips_of
 
 _Members = Mapping[Name, Sequence[Member]]
 
@@ -43,7 +48,7 @@ class DivergingCycle(NamedTuple):
 
 
 def excess(turns: Iterable[Turn], direction: Vector) -> Number:
-    return sum(dot(direction, request) - member.hull.support(direction) for member, request in turns)
+    return sum(dot(direction, request) - member.hull.support(direction) for member, request, _ in turns)
 
 
 def _sum_of_hulls(members: Iterable[Member]) -> Polyhedron:
@@ -60,7 +65,9 @@ def drift_of(turns: Sequence[Turn]) -> Vector:
 
 
 def _requests_outside(members: Sequence[Member]) -> list[Turn]:
-    return [Turn(member, x) for member in members for x in member.requests.vertices if x not in member.hull]
+    return [
+        Turn(member, x) for member in members for x in member.request_hull.vertices if x not in member.hull
+    ]
 
 
 def _fastest_alone(problem: Problem, outside: Sequence[Turn]) -> DivergingCycle:
@@ -127,7 +134,7 @@ def _cycle_within(problem: Problem, members: _Members, names: Sequence[Name]) ->
     for direction in _directions(uneven):
         weights = {name: rational(0) for name in names}
         for member in uneven:
-            weights[member.name] = member.requests.support(direction) - member.hull.support(direction)
+            weights[member.name] = member.request_hull.support(direction) - member.hull.support(direction)
         if max(weights.values()) > 0:
             cycle = _heaviest_cycle(weights, before)
             if sum(weights[name] for name in cycle) > 0:
@@ -135,12 +142,25 @@ def _cycle_within(problem: Problem, members: _Members, names: Sequence[Name]) ->
     return None
 
 
+def _despite_slips(problem: Problem, outside: Sequence[Turn]) -> DivergingCycle | None:
+    """The request that stays farthest outside its hull, whatever rounding adds to it."""
+    slips = slips_of(problem)
+    for turn in sorted(outside, key=lambda turn: -dot(drift := drift_of([turn]), drift)):
+        served = turn.member.hull + -slips
+        direction = sub(turn.request, ConvexHull(served.vertices).nearest(turn.request))
+        if excess([turn], direction) > slips.support(scale(-1, direction)):
+            return DivergingCycle([turn], direction)
+    return None
+
+
 def diverging_cycle(problem: Problem) -> DivergingCycle | None:
     """None if there is none. Headroom only narrows the requests, so without `requests` there is none."""
-    if problem.requests is None or not problem.dynamics.tracks_the_mean:
+    if problem.requests is None or problem.dynamics.carried != 1 or problem.clamp is not None:
         return None
     members = members_of(problem)
     outside = [turn for name in problem.requests for turn in _requests_outside(members[name])]
+    if problem.dynamics.drops_fractions:
+        return _despite_slips(problem, outside)
     if alone := [turn for turn in outside if turn.member.name in problem.successors(turn.member.name)]:
         return _fastest_alone(problem, alone)
     if not outside:
@@ -157,7 +177,7 @@ def _least_headroom(problem: Problem, cycle: DivergingCycle | None) -> Fraction 
     """Headroom lowers a cycle's excess at an even rate. Each round takes just enough to end one cycle."""
     share = problem.headroom
     while cycle is not None:
-        centres = [Turn(member, centroid(member.requests.vertices)) for member, _ in cycle.turns]
+        centres = [Turn(member, centroid(member.requests.vertices)) for member, *_ in cycle.turns]
         now, at_most = excess(cycle.turns, cycle.direction), excess(centres, cycle.direction)
         if at_most > 0:
             return None
@@ -170,10 +190,11 @@ def described(problem: Problem, cycle: DivergingCycle) -> Divergence:
     """A cure is named only if the reader takes it together with the problem's other keys."""
     turns, direction = cycle
     has_members = any(feasible.has_members for feasible in problem.sets.values())
-    headroom = None if has_members else _least_headroom(problem, cycle)
-    cures = ["requests"] + ["headroom"] * (headroom is not None)
+    # Headroom may leave no request on a grid, and what rounding adds may drift even within the hull.
+    headroom = None if has_members or problem.rounding else _least_headroom(problem, cycle)
+    cures = ["requests"] * (not problem.dynamics.drops_fractions) + ["headroom"] * (headroom is not None)
     if not problem.initial_is_state:
         cures += ["carry" if problem.kernel is None else "kernel", "clamp"]
-    requests = tuple((member.name, to_point(request)) for member, request in turns)
+    requests = tuple((member.name, to_point(request)) for member, request, _ in turns)
     drift = to_point(c / len(turns) for c in drift_of(turns))
     return Divergence(requests, to_point(primitive(direction)), drift, tuple(cures), headroom)

@@ -35,15 +35,17 @@ def successors(mode: Mode, regions: Regions) -> Iterator[Polyhedron]:
         yield from images(translations, piece)
 
 
-def _errors(system: System, regions: Regions) -> Iterator[Polyhedron]:
+def _errors(system: System, regions: Regions, *, by_vertices: bool) -> Iterator[Polyhedron]:
+    """Only by vertices can the checker tell that a step ends on the open end of a cell."""
     if not system.problem.initial_is_state:
         yield from initial_pieces(system.problem)
     if system.problem.dynamics.state_is_error:
         yield from (piece for pieces in regions.values() for piece in pieces)
         return
-    yield from (move.errors_from(start.states) for start, move, _ in system.entries)
+    steps = [(move, start.states) for start, move, _ in system.entries]
     for source, move in dict.fromkeys((source, move) for source, move, _ in system.edges):
-        yield from map(move.errors_from, regions.get(source, ()))
+        steps += [(move, piece) for piece in regions.get(source, ())]
+    yield from (move.errors_from(own) for move, own in steps if not (by_vertices and move.is_void_from(own)))
 
 
 class _Errors(NamedTuple):
@@ -92,7 +94,7 @@ class Enclosure:
         parts = (
             (part.polytope for part in self._parts)
             if self.system is None
-            else _errors(self.system, self.regions)
+            else _errors(self.system, self.regions, by_vertices=not isinstance(self, ProvedPolyhedra))
         )
         return sorted({vertex for part in parts for vertex in part.vertices})
 

@@ -45,6 +45,8 @@ class Goal(NamedTuple):
     """The search may be stopped at any time, so early bounds are worth some work."""
     effort: float = inf
     """After so much work the search gives up. See `Effort`."""
+    is_relaxed: bool = False
+    """With rounding, it is about the relaxed loop, whose runs are not real."""
 
     @property
     def precision(self) -> float:
@@ -78,10 +80,12 @@ class Knowledge:
         self.problem, self.goal, self.accepts = problem, goal, accepts
         self.effort = Effort(goal.effort)
         self.convex: UpperBound | None = None
-        """With one convex region for each mode."""
+        """With one convex region for each mode. With rounding, of any shape."""
         self.union: UpperBound | None = None
         """With several pieces to a mode."""
         self.witnesses: dict[Objective, RealError] = {}
+        self.system: System | None = None
+        """Whose moves the witnesses take."""
         self.refutation: Trajectory | Image | None = None
         self.divergence: Divergence | None = None
         self.image: Image | None = None
@@ -164,7 +168,7 @@ class Knowledge:
         self.refutation = next((run for run in runs if self.accepts(run, system)), None)
 
     def add_witness(self, witness: RealError, system: System) -> None:
-        objective = witness.objective
+        objective, self.system = witness.objective, system
         known = self.witnesses.get(objective)
         if known is None or witness.value > known.value:
             self.witnesses[objective] = witness

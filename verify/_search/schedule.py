@@ -14,7 +14,7 @@ from typing import NamedTuple
 from .._model.errors import InputError
 from . import switches
 from .knowledge import Knowledge
-from .techniques import clamps, drift, extremes, growth, images, refinement, runs
+from .techniques import clamps, drift, extremes, grids, growth, images, refinement, runs
 from .workspace import Workspace
 
 
@@ -62,9 +62,25 @@ SCHEDULE = (
     Technique("images", images.has_kernel, images.seek_worst),
     Technique("clamps", clamps.is_asked, lambda search: clamps.decide(search, run)),
 )
+ON_A_GRID = (
+    # With rounding. `SCHEDULE` then serves the relaxed loop, which gives bounds, and runs to follow.
+    Technique("divergence", drift.requests_are_free, drift.seek_divergence),
+    Technique("steady-runs", drift.may_refute, drift.try_steady_runs),
+    Technique("images", images.has_kernel, grids.try_single_pixels),
+    Technique("boxes", grids.box_may_hold, grids.seek_box),
+    Technique("images", images.may_refute, images.try_small),
+    Technique("greedy-runs", grids.has_runs, grids.try_greedy_runs),
+    Technique("images", grids.image_may_do_worse, grids.seek_worst_image),
+    Technique("points", grids.points_may_be_few, grids.list_points),
+    Technique("relaxation", grids.relaxing_may_help, lambda search: grids.relax(search, run)),
+    Technique("points", grids.points_may_close_the_gap, grids.list_more_points),
+    Technique("images", images.may_refute, images.try_large),
+    Technique("relaxation", grids.relaxing_was_cut_short, lambda search: grids.relax_fully(search, run)),
+    Technique("clamps", clamps.is_asked, lambda search: clamps.decide(search, run)),
+)
 _PARTS = ("guesses", "polishing", "acceleration", "detours", "grading", "zigzags", "boundary-walk")
 """These work within a technique, which asks `switches.is_on`."""
-SWITCHES = (*dict.fromkeys(technique.name for technique in SCHEDULE), *_PARTS)
+SWITCHES = (*dict.fromkeys(technique.name for technique in (*SCHEDULE, *ON_A_GRID)), *_PARTS)
 
 
 def run(knowledge: Knowledge, without: Collection[str] = ()) -> Iterator[str]:
@@ -73,14 +89,18 @@ def run(knowledge: Knowledge, without: Collection[str] = ()) -> Iterator[str]:
     if unknown := off.difference(SWITCHES):
         raise InputError(f"{switches.VARIABLE}: {min(unknown)!r} is none of {', '.join(SWITCHES)}")
     search, taken = Workspace(knowledge), set[object]()
+    is_on_a_grid = knowledge.problem.rounding is not None and not knowledge.goal.is_relaxed
+    techniques = ON_A_GRID if is_on_a_grid else SCHEDULE
 
     def turn(technique: Technique) -> object:
         return technique.act, search.round if technique.each_round else None
 
     while not (knowledge.divergence or knowledge.is_decided):
-        waiting = (each for each in SCHEDULE if each.name not in off and turn(each) not in taken)
+        waiting = (each for each in techniques if each.name not in off and turn(each) not in taken)
         technique = next((each for each in waiting if each.is_due(search)), None)
         if technique is None:
+            if is_on_a_grid and not knowledge.settled:
+                knowledge.stopped = grids.reason_for_a_gap(search)
             knowledge.explain_stop()
             return
         taken.add(turn(technique))

@@ -6,11 +6,11 @@ invariant. This is widening and narrowing, from Cousot and Cousot, "Abstract int
 
 from collections.abc import Iterator
 from dataclasses import replace
-from fractions import Fraction
 from itertools import chain
 
 from .._geometry.polyhedron import Polyhedron
 from .._geometry.vectors import Number, Vector, bits, rational, signed_axes, to_vector
+from .._model.dynamics import DynamicsKeys
 from .._system.system import Mode, System, systems_of
 from .effort import Effort
 from .enclosures import Regions
@@ -118,10 +118,10 @@ class _Widening:
 def _of_the_plain_loop(system: System, effort: Effort) -> Iterator[Hulls]:
     """The minimal set of the paper's dynamics. Narrower requests, a leak or an idle clamp mostly keep it."""
     problem = system.problem
-    if problem.dynamics.can_rest or problem.dwell is not None or problem.dimension > MOST_AXES_TO_GROW:
+    if problem.dynamics.can_rest or problem.dynamics.has_holds or problem.dimension > MOST_AXES_TO_GROW:
         return
-    plain = replace(problem, requests=None, headroom=Fraction(0), carry=Fraction(1), clamp=None, kernel=None)
-    inner, _ = systems_of(replace(plain, transitions=None))
+    paper = {key: getattr(DynamicsKeys(), key) for key in problem.dynamics.keys if key != "metric"}
+    inner, _ = systems_of(replace(problem, transitions=None, **paper))
     if ExactSearch.applies_to(inner):
         search = ExactSearch(inner, effort)
         search.grow()

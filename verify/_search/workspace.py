@@ -4,9 +4,13 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 from .._geometry.vectors import Number
+from .._model.reasons import Reason
+from .._runs.members import members_of
 from .._system.system import System, systems_of
 from .enclosures import Enclosure
 from .exact.search import ExactSearch
+from .grids.cells import GridCells
+from .grids.reach import Reach
 from .knowledge import Knowledge
 
 if TYPE_CHECKING:
@@ -26,9 +30,22 @@ class Workspace:
         self.fixed_point: Enclosure | None = None
         """Of growth, under the inner moves."""
         self.closed = False
-        """Whether the outer moves keep that too."""
+        """Whether the outer moves keep that too. With rounding, whether all points are listed."""
         self.enclosures = 0
         """How often the template has been refined for an upper bound."""
+        self.has_listed = False
+        """Whether the search for all points of the grid has begun."""
+        self.relaxed_stop: Reason | None = None
+        """Why the search of the relaxed loop has ended short of its goal."""
+
+    @cached_property
+    def cells(self) -> GridCells:
+        members = {name: member for name, (member,) in members_of(self.problem).items()}
+        return GridCells(self.problem, members, self.effort)
+
+    @cached_property
+    def reach(self) -> Reach:
+        return Reach(self.problem, self.cells.members, self.effort)
 
     @cached_property
     def systems(self) -> tuple[System, System]:

@@ -30,6 +30,8 @@ class Cell(NamedTuple):
     """Further conditions, on the error followed by all of the choice but x."""
     rivals: tuple[Vector, ...] = ()
     """For each border, the point of another part that the setpoint must beat."""
+    open_end: Row | None = None
+    """A side of `errors` on which no real error lies."""
 
 
 class Cells(NamedTuple):
@@ -124,7 +126,7 @@ def _family_cells(name: Name, family: Family, metric: Metric) -> Cells:
     return Cells(Polyhedron.hull(vertex[:d] for vertex in members.vertices), cells)
 
 
-def _joined(intervals: Sequence[Polyhedron]) -> list[Polyhedron]:
+def joined_intervals(intervals: Sequence[Polyhedron]) -> list[Polyhedron]:
     joined: list[Polyhedron] = []
     for interval in sorted(intervals, key=lambda part: part.vertices):
         joined.append(joined.pop() | interval if joined and joined[-1] & interval else interval)
@@ -138,7 +140,7 @@ def _union_cells(parts: list[Polyhedron], setting: Setting) -> Cells:
     requests = setting.requests(Polyhedron.hull(vertex for part in parts for vertex in part.vertices))
     if d > 1 and len(parts) > 1:
         return _curved_cells(parts, requests, setting)
-    parts = _joined(parts) if d == 1 else parts
+    parts = joined_intervals(parts) if d == 1 else parts
     cells = []
     for part in parts:
         ends_of_others = [end for other in parts if other is not part for end in other.vertices]

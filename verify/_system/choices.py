@@ -12,11 +12,14 @@ from .._geometry.polyhedron import Polyhedron, Row
 from .._geometry.vectors import Number, Vector, dot, primitive, rational, scale, sub, to_vector
 from .._model.dynamics import Choice, Name
 from .._model.problem import Problem
+from .cells import Cell
 
 Last = Vector | Literal["any"] | None
 """The setpoint that hysteresis starts from. "any" asks for errors that hold those after every one."""
 
 _NOWHERE: Row = (rational(0),), rational(-1)
+_HAIR = rational(1, 2**24)
+"""An inner cell ends this share of the least gap between setpoints short of an open end. Floats see that."""
 
 
 class Chosen(NamedTuple):
@@ -95,6 +98,18 @@ class Choices:
     def _of(self, setpoint: Vector, last: Last = None) -> Chosen:
         chosen = self._on_a_line(setpoint, last) if len(setpoint) == 1 else self._in_space(setpoint)
         return chosen if self._step is None else chosen.on_grid(self._step)
+
+    def cell(self, requests: Polyhedron, setpoint: Vector, last: Last, *, inner: bool) -> Cell:
+        """With rounding both kinds are the same, and real only on the grid."""
+        rows, open_end = self.of(setpoint, last)
+        if inner and open_end:
+            rows, open_end = (*rows, (open_end[0], open_end[1] - _HAIR * self._least_gap)), None
+        errors = Polyhedron.from_constraints(len(setpoint), rows)
+        return Cell((requests, Polyhedron.hull([setpoint])), errors, open_end=open_end)
+
+    @cached_property
+    def _least_gap(self) -> Number:
+        return min(high - low for (low,), (high,) in pairwise(self.setpoints))
 
     def allowed(self, z: Vector, last: Last = None) -> Iterator[Vector]:
         return (y for y in self.setpoints if self.of(y, last).holds(sub(z, y)))

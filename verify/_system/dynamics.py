@@ -8,6 +8,7 @@ from functools import cache, cached_property, partial
 from itertools import product
 from typing import NamedTuple, assert_never
 
+from .._geometry.grids import trimmed
 from .._geometry.metric import Metric
 from .._geometry.polyhedron import Polyhedron, Row
 from .._geometry.unions import maximal
@@ -26,9 +27,11 @@ from .._geometry.vectors import (
 from .._model.dynamics import Box, Clamp, Name, Prediction
 from .._model.problem import Problem
 from .cells import Cell, Cells, Setting, cells_of
+from .choices import Choices, Chosen, Last
 from .curved import Cut
 from .moves import Law, Move
 from .relations import AffineMap, Relation
+from .slips import slips_of, step_of
 
 
 class Properties(NamedTuple):
@@ -53,6 +56,8 @@ class Device:
         self.exact = self._cells.inner is None
         """Whether the outer moves hold real steps only, and so are the inner ones too."""
         self.outer = self._moves(self._cells.outer)
+        self._by_errors: dict[tuple[Vector, Chosen], list[Move]] = {}
+        """Under hysteresis, most last setpoints leave another one the same errors."""
 
     @cached_property
     def inner(self) -> list[Move]:
@@ -60,6 +65,23 @@ class Device:
 
     def _moves(self, cells: Sequence[Cell]) -> list[Move]:
         return [move for cell in cells for move in moves_in(self._problem, self._name, cell)]
+
+    def after(self, last: Vector | None, *, outer: bool) -> list[Move]:
+        """The moves that can follow a step of this set with that setpoint."""
+        if last is None or not self._problem.dynamics.hysteresis:
+            return self.outer if outer else self.inner
+        moves = []
+        for setpoint in self._choices.setpoints:
+            key = setpoint, self._choices.of(setpoint, last)
+            if key not in self._by_errors:
+                cell = self._choices.cell(self.requests, setpoint, last, inner=False)
+                self._by_errors[key] = self._moves([cell])
+            moves += self._by_errors[key]
+        return moves
+
+    @cached_property
+    def _choices(self) -> Choices:
+        return Choices(self._problem, self._name)
 
 
 class _Case(NamedTuple):
@@ -152,7 +174,29 @@ def metric_of(problem: Problem) -> list[Vector] | None:
     return None if matrix is None else list(map(to_vector, matrix))
 
 
+def point_requests(problem: Problem, name: Name) -> Polyhedron:
+    """Of a list of points. With rounding, just its points of the grid are real."""
+    requests = _requests(problem, name, Polyhedron.hull(map(to_vector, problem.sets[name].hull_points)))
+    return trimmed(requests, step_of(problem)) if problem.rounding else requests
+
+
+def _chosen_cells(problem: Problem, name: Name) -> Cells:
+    """With rounding they are those of the relaxed loop. An image's pixel may follow any setpoint."""
+    choices, requests = Choices(problem, name), point_requests(problem, name)
+    requests = requests + slips_of(problem) if problem.rounding else requests
+    last: Last = "any" if problem.kernel else None
+
+    def cells(*, inner: bool) -> list[Cell]:
+        return [choices.cell(requests, setpoint, last, inner=inner) for setpoint in choices.setpoints]
+
+    outer = cells(inner=False)
+    is_open = any(cell.open_end for cell in outer)
+    return Cells(requests, outer, partial(cells, inner=True) if is_open else None)
+
+
 def _cells(problem: Problem, name: Name, cuts: Sequence[Cut] | None) -> Cells:
+    if problem.choice or problem.rounding:
+        return _chosen_cells(problem, name)
     setting = Setting(Metric(metric_of(problem)), partial(_requests, problem, name), cuts)
     return cells_of(name, problem.sets[name], setting)
 
@@ -165,7 +209,8 @@ def requests_of(problem: Problem, name: Name) -> Polyhedron:
 def initial_pieces(problem: Problem) -> list[Polyhedron]:
     if problem.initial is None:
         return [Polyhedron.hull([zero(problem.dimension)])]
-    return [Polyhedron.hull(map(to_vector, piece)) for piece in problem.initial]
+    pieces = [Polyhedron.hull(map(to_vector, piece)) for piece in problem.initial]
+    return [trimmed(piece, step_of(problem)) for piece in pieces] if problem.rounding else pieces
 
 
 def _openings(problem: Problem, requests: Polyhedron) -> list[Relation]:

@@ -1,4 +1,4 @@
-"""Which steps can follow which under `dwell`, and what is held after each."""
+"""Which steps can follow which under `dwell` and hysteresis, and what is held after each."""
 
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
@@ -20,13 +20,13 @@ class Hold(NamedTuple):
 
 
 def dwells_of(problem: Problem) -> dict[tuple[Name, Vector], int]:
-    """For each set and setpoint, the steps for which a switch to it holds. Empty without `dwell`."""
+    """For each set and setpoint, the steps for which a switch to it holds. Empty without holds."""
     return {(name, to_vector(y)): steps for name in problem.sets for y, steps in problem.dwells(name).items()}
 
 
 class Holds:
-    def __init__(self, problem: Problem, devices: Mapping[Name, Device]) -> None:
-        self._problem, self._devices = problem, devices
+    def __init__(self, problem: Problem, devices: Mapping[Name, Device], *, outer: bool) -> None:
+        self._problem, self._devices, self._outer = problem, devices, outer
         self._dwell = dwells_of(problem)
         # With one set nothing can end a hold, and without clamps its steps add up to one affine map. Errors
         # inside it then lie between its ends, so a long hold costs no more than a short one.
@@ -41,7 +41,8 @@ class Holds:
                 (move, hold._replace(steps=hold.steps - count)) for move in self._held(name, hold, count)
             )
             return
-        for move in self._devices[name].outer:
+        last = hold.setpoint if hold and name == before else None
+        for move in self._devices[name].after(last, outer=self._outer):
             (setpoint,) = move.setpoints
             switches = hold is None or setpoint != hold.setpoint
             yield move, Hold(setpoint, self._dwell[name, setpoint] - 1 if switches else 0)

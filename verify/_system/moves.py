@@ -112,6 +112,13 @@ class Move:
     def errors_from(self, states: Polyhedron) -> Polyhedron:
         return (self.error_map if self.is_guarded_translation else self.error_relation).image(states)
 
+    def is_void_from(self, states: Polyhedron) -> bool:
+        """Whether it takes these states just to the open end of its cell, so that no such step is real."""
+        if self.cell.open_end is None:
+            return False
+        normal, end = self.cell.open_end
+        return all(dot(normal, error) == end for error in self.errors_from(states).vertices)
+
     def step(self, choice: Vector) -> Step:
         d = self._d
         parameter = to_fraction(choice[2 * d]) if self.cell.has_parameter else None

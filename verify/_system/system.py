@@ -1,7 +1,7 @@
 """The modes of a problem, and the moves between them.
 
 A *mode* is what the past decides about the next step, and each has one set of states. Without `transitions`
-and `dwell` there is just one. Otherwise it is the set of the last step, with what that step left on hold.
+and holds there is just one. Otherwise it is the set of the last step, with what that step left on hold.
 Where every set can rest, a state that is reached in one set is reached in all sets that can come later, and
 each strongly connected component of the switching graph is then a single mode.
 """
@@ -91,10 +91,10 @@ class System:
         """Where sets can rest, each comes after those that lead into it."""
         self.edges: list[Edge] = []
         self.entries: list[Entry] = []
-        if problem.dynamics.dwell is None:
-            self._connect_sets(_groups(problem) if shared else [[name] for name in problem.sets])
+        if problem.dynamics.has_holds:
+            self._connect_holds(Holds(problem, devices, outer=outer))
         else:
-            self._connect_holds()
+            self._connect_sets(_groups(problem) if shared else [[name] for name in problem.sets])
         for source, _, target in self.edges:
             if source not in target.sources:
                 target.sources.append(source)
@@ -138,8 +138,8 @@ class System:
                 if following & target.sets.keys():
                     self.edges += [Edge(source, move, target) for move in target.moves]
 
-    def _connect_holds(self) -> None:
-        holds, known = Holds(self.problem, self.devices), dict[tuple[Name, Hold], Mode]()
+    def _connect_holds(self, holds: Holds) -> None:
+        known: dict[tuple[Name, Hold], Mode] = {}
 
         def steps(before: Name | None, hold: Hold | None, name: Name) -> Iterator[tuple[Move, Mode]]:
             for move, held in holds.steps(before, hold, name):

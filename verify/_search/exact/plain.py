@@ -27,7 +27,11 @@ def reachable(system: System, effort: Effort) -> Regions | None:
     points: dict[Mode, dict[Vector, Polyhedron]] = {mode: {} for mode in system.modes}
     solids: dict[Mode, list[Polyhedron]] = {mode: [] for mode in system.modes}
     waiting = [(mode, start.states) for mode in system.modes for start in mode.starts]
-    waiting += [(target, move.image(start.states)) for start, move, target in system.entries]
+    waiting += [
+        (target, move.image(start.states))
+        for start, move, target in system.entries
+        if not move.is_void_from(start.states)
+    ]
     longest = _PLAIN_EXTRA_BITS + max(bits(v) for _, states in waiting for v in states.vertices)
     lasts = effort.allowance(_EFFORT_FOR_PLAIN_STEPS)
 
@@ -39,7 +43,8 @@ def reachable(system: System, effort: Effort) -> Regions | None:
             solids[mode] = apart + simplified([*(own for own in solids[mode] if own not in apart), states])
         elif points[mode].setdefault(states.vertices[0], states) is not states:
             continue
-        images = [(target, image) for _, move, target in leaving[mode] if (image := move.image(states))]
+        real = (edge for edge in leaving[mode] if not edge.move.is_void_from(states))
+        images = [(target, image) for _, move, target in real if (image := move.image(states))]
         work = len(images) * (1 + len(solids[mode])) + len(leaving[mode]) * _SHARE_FOR_AN_EMPTY_IMAGE
         effort.spent += _SECONDS_A_PLAIN_IMAGE * work * states.ambient_dim**2
         if not lasts() or max(map(bits, states.vertices)) > longest:

@@ -16,6 +16,7 @@ from ..._geometry.vectors import (
     towards,
 )
 from ..._runs.members import Member, Turn
+from ..._system.slips import step_of
 
 _LEVELS = 256
 """Mixes are made in such parts."""
@@ -48,7 +49,8 @@ class Gamut:
     """The requests of one member."""
 
     def __init__(self, member: Member) -> None:
-        self._member, self._vertices = member, member.requests.vertices
+        self._member, self._vertices = member, member.request_hull.vertices
+        self._step = step_of(member.problem) if member.problem.rounding else None
         self._shape, self._middle = ConvexHull(self._vertices), centroid(self._vertices)
         self._span = max(max(values) - min(values) for values in zip(*self._vertices, strict=True))
 
@@ -64,16 +66,20 @@ class Gamut:
         """Whether whole numbers are dense enough among the requests. In a flat polytope they seldom are."""
         sample = mixes(self._vertices, 16)
         rounded = sum(self._on_grid(point, rational(1)) is not None for point in sample)
-        return bool(self._span >= _LEAST_WHOLE_SPAN and 2 * rounded > len(sample))
+        return bool(not self._step and self._span >= _LEAST_WHOLE_SPAN and 2 * rounded > len(sample))
 
     def sample(self, count: int, *, whole: bool) -> list[Turn]:
         points = mixes(self._vertices, count)
-        if whole and self.has_whole_colours:
+        if self._step:
+            points = [self._member.requests_near(point)[0] for point in points]
+        elif whole and self.has_whole_colours:
             points = list(filter(None, (self._on_grid(point, rational(1)) for point in points))) or points
         return [Turn(self._member, point) for point in dict.fromkeys(points)]
 
     def grids(self, *, whole: bool) -> list[Number]:
         """The steps of ever finer grids."""
+        if self._step:
+            return [self._step]
         if whole and self.has_whole_colours:
             return [rational(1)]
         return [power_of_two_near(self._span) / steps for steps in _FINER_GRIDS] if self._span else []
@@ -86,5 +92,5 @@ class Gamut:
             for halvings in range(max(0, finest - 26), finest + 1):
                 point = towards(colour, end, rational(1, 2**halvings))
                 rounded = self._on_grid(point, step)
-                if rounded or not (whole and self.has_whole_colours):
+                if rounded or not (self._step or (whole and self.has_whole_colours)):
                     yield Turn(self._member, rounded or point)

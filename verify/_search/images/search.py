@@ -74,6 +74,8 @@ class _Painting(NamedTuple):
 
 
 def _sites(member: Member) -> list[Vector]:
+    if member.problem.rounding or member.problem.choice:
+        return member.choices.setpoints
     return [
         y for points, convex in member.parts for y in (mixes(points, _POLYTOPE_SITES) if convex else points)
     ]
@@ -123,7 +125,7 @@ class ImageSearch:
         side, longest = 1.0, min(_LONGEST_CHAIN, affordable_steps(tuple(tap.weight for tap in self._taps)))
         while True:
             height, width = int(side) if spreads_down else 1, int(side * _ASPECT) if spreads_sideways else 1
-            grid = PixelGrid(self._taps, height, width)
+            grid = PixelGrid(self._taps, height, width, is_serial=self._floats.hysteresis > 0)
             if height * width > most_pixels or grid.depth > longest:
                 return
             yield grid
@@ -167,11 +169,17 @@ class ImageSearch:
             finalists += self._trial(PixelGrid([Tap(0, 1, self._stepper.carry)], 1, steps))
         return finalists
 
+    def _wishing(self, turn: Turn, site: int) -> Turn:
+        return turn._replace(wish=turn.member.choices.setpoints[site]) if self._floats.has_wishes else turn
+
     def _draft(self, policy: Policies, grid: PixelGrid) -> _Painting:
         sketch = self._floats.dither(self._colours, policy, grid)
         values = self._values(sketch)[0]
         row, column = map(int, np.unravel_index(values.argmax(), values.shape))
-        turns = [[self._turns[choice] for choice in line] for line in sketch.choices[0, : row + 1]]
+        lines = zip(sketch.choices[0, : row + 1], sketch.sites[0], strict=False)
+        turns = [
+            [self._wishing(self._turns[i], site) for i, site in zip(*line, strict=True)] for line in lines
+        ]
         return _Painting(turns, column, sketch.carried[0, row, column], float(values[row, column]))
 
     def _grown(self, most_pixels: int) -> _Painting:
@@ -199,16 +207,21 @@ class ImageSearch:
         return best
 
     def _tuned(self, draft: _Painting, *, whole: bool) -> _Painting:
+        if self._floats.hysteresis:  # the last setpoint is not at hand
+            return draft
         gamut = self._gamuts[draft.turns[-1][draft.column].member]
         for step in gamut.grids(whole=whole):
             for _ in range(_TUNING_ROUNDS):
                 turns = list(gamut.neighbours(draft.turns[-1][draft.column].request, step, whole=whole))
                 if self._is_met(draft) or not turns:
                     return draft
-                values = self._value(self._floats.errors(draft.carried, self._floats.colours(turns)))
+                errors, sites = self._floats.step(draft.carried, self._floats.colours(turns), draft.carried)
+                values = self._value(errors)
                 if values.max() <= draft.value + _NOISE:
                     break
-                draft = draft.with_worst(turns[values.argmax()], float(values.max()))
+                draft = draft.with_worst(
+                    self._wishing(turns[values.argmax()], sites[values.argmax()]), float(values.max())
+                )
         return draft
 
     def _replayed(self, draft: _Painting) -> tuple[Image, Vector]:

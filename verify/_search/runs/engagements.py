@@ -76,7 +76,8 @@ def _random_walk(stepper: Stepper, members: _Members, draw: random.Random) -> It
 
     def some_request(member: Member) -> Vector:
         first, second = draw.choices(member.request_points, k=2)
-        return towards(first, second, rational(draw.randint(0, _REQUEST_LEVELS), _REQUEST_LEVELS))
+        share = rational(draw.randint(0, _REQUEST_LEVELS), _REQUEST_LEVELS)
+        return member.requests_near(towards(first, second, share))[0]
 
     member = draw.choice(members[draw.choice(list(problem.sets))])
     turn = Turn(member, some_request(member))

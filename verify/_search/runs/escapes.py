@@ -32,13 +32,13 @@ _LEAST_SPEED = rational(1, 4)
 def _eased(cycle: DivergingCycle) -> list[Turn]:
     """Requests inside their polytopes, with room on all sides, that keep at least half of the excess."""
     turns, direction = cycle
-    centres = [Turn(member, centroid(member.requests.vertices)) for member, _ in turns]
+    centres = [Turn(member, centroid(member.requests.vertices)) for member, *_ in turns]
     full = excess(turns, direction)
     share = full / (2 * max(full, full - excess(centres, direction)))
     share = rational(1, 2 ** int(1 / share).bit_length())  # short, and no larger
     return [
         Turn(member, towards(request, centre.request, share))
-        for (member, request), centre in zip(turns, centres, strict=True)
+        for (member, request, _), centre in zip(turns, centres, strict=True)
     ]
 
 
@@ -58,7 +58,7 @@ def _over_short_mixes(turns: Sequence[Turn]) -> Iterator[list[Turn]]:
     error, served, seen = scale(_FAR, drift), zero(len(drift)), set[Vector]()
     is_too_long = length_guard(turns)
     for rounds in range(1, _LONGEST_MIX + 1):
-        for member, request in turns:
+        for member, request, _ in turns:
             setpoint = member.nearest(add(error, request))
             error, served = add(error, sub(request, setpoint)), add(served, setpoint)
         if is_too_long(error):
@@ -67,7 +67,7 @@ def _over_short_mixes(turns: Sequence[Turn]) -> Iterator[list[Turn]]:
         if mix in seen:
             continue
         seen.add(mix)
-        for index, (member, request) in enumerate(turns):
+        for index, (member, request, _) in enumerate(turns):
             if changed := _last_on_ray(member.requests, sub(mix, sub(requested, request)), drift):
                 yield [*turns[:index], Turn(member, changed), *turns[index + 1 :]]
                 break
@@ -78,7 +78,9 @@ def escapes(stepper: Stepper, cycle: DivergingCycle, ends: Ending) -> Iterator[T
 
     def attempts() -> Iterator[tuple[list[Turn], int]]:
         yield cycle.turns, _FEW_STEPS
-        yield from ((turns, _MOST_STEPS) for turns in islice(_over_short_mixes(_eased(cycle)), _MIXES_TRIED))
+        if stepper.problem.rounding is None:  # else the nearby requests are off the grid
+            mixes = islice(_over_short_mixes(_eased(cycle)), _MIXES_TRIED)
+            yield from ((turns, _MOST_STEPS) for turns in mixes)
         yield cycle.turns, _MOST_STEPS
 
     return filter(None, (drive(stepper, turns, cycle.direction, ends, most) for turns, most in attempts()))

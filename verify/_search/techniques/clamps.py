@@ -6,18 +6,21 @@ arithmetic. If a run leaves that box, a further step mostly engages one.
 
 from collections.abc import Callable, Collection, Iterable, Iterator
 from fractions import Fraction
-from itertools import islice
+from itertools import chain, islice
 
 from ..._model.dynamics import Box
 from ..._model.image import Image
 from ..._model.problem import Problem
 from ..._model.trajectory import Trajectory
 from ..._runs.members import members_of
+from ..._system.dynamics import point_requests
 from .. import effort
+from ..grids.arithmetic import Arithmetic
 from ..knowledge import Goal, IdleClamp, Knowledge
 from ..objectives import limits_of, ranges_of
 from ..runs import engagements
 from ..workspace import Workspace
+from . import grids
 
 _MOST_OFFERED = 8
 """Runs that engage a clamp. The checker declines one only beside a curved border, and slowly."""
@@ -30,6 +33,8 @@ def _idle_box(problem: Problem) -> Box:
     if problem.clamp.input is not None:
         members = (member for own in members_of(problem).values() for member in own)
         requests = ranges_of([x for member in members for x in member.request_points])
+        if problem.rounding:  # the checker goes by the polytopes
+            requests = ranges_of([x for name in problem.sets for x in point_requests(problem, name).vertices])
         axes = zip(problem.clamp.input, requests, strict=True)
         boxes.append(tuple((low - least, high - greatest) for (low, high), (least, greatest) in axes))
     return tuple((max(a, c), min(b, d)) for (a, b), (c, d) in zip(boxes[0], boxes[-1], strict=True))
@@ -44,7 +49,7 @@ def _engage_by(knowledge: Knowledge, runs: Iterable[Trajectory | Image]) -> bool
 
 def _plain_engagements(search: Workspace, carried: Box) -> Iterator[Trajectory | Image]:
     if search.problem.kernel is None:
-        return engagements.plain_engagements(search.problem)
+        return chain(engagements.plain_engagements(search.problem), grids.engagements(search))
     from ..images.search import LARGE, Aim, images_past
 
     aim = Aim(limits_of(None, carried), of_carried=True)
@@ -63,6 +68,7 @@ def decide(
     problem, knowledge = search.problem, search.knowledge
     carried, share = _idle_box(problem), Fraction(problem.dynamics.carried)
     idle, best = tuple((low / share, high / share) for low, high in carried), knowledge.best
+    idle = Arithmetic(problem).errors_within(carried) if problem.rounding else idle
     limits = limits_of(None, idle)
     if best and all(best.enclosure.maximum(objective) <= limit for objective, limit in limits.items()):
         knowledge.idle_clamp = IdleClamp(idle, best.enclosure)
