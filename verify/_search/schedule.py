@@ -38,8 +38,8 @@ SCHEDULE = (
     Technique("growth", growth.is_small, growth.grow),
     Technique("cycles", growth.creeps, growth.close_cycles),
     Technique("exact-witnesses", growth.has_closed, growth.seek_witnesses),
-    # From both sides, steered by floats.
     Technique("greedy-runs", extremes.has_no_witness, extremes.take_first_step),
+    # From both sides, steered by floats.
     Technique("templates", growth.has_not_closed, refinement.enclose),
     Technique("widening", extremes.floats_found_no_bound, extremes.widen),
     Technique("greedy-runs", extremes.errors_are_far, extremes.try_greedy_runs),

@@ -18,9 +18,9 @@ from .facts import Fact, HullOfFacts, SlideFact, StepFact, origin, slide, steps,
 from .loops import Loop
 
 _VERTEX_BITS_PER_CORNER = 2
-"""Added too, since each vertex of a chain along the boundary is a little longer than the one before."""
+"""Allowed on top, since each vertex of a chain along the boundary is a little longer than the last."""
 _ROUNDS_PER_DOUBLING = 3
-"""How often that length doubles while vertices are passed over, so that no true one is refused for ever."""
+"""How often the longest vertex allowed doubles, so that no true one is passed over for ever."""
 _MANY_VERTICES = 40
 """From here on, it is cheaper to work on a polygon corner by corner than as a whole."""
 _VISITS_PER_VERTEX = 8

@@ -35,7 +35,7 @@ _SHARE_AT_A_VERTEX = 0.01
 _MOST_AIMS = 3
 """How many of the worst corners one search starts from."""
 _STURDIER_SLIDES = (2**14, 2**8, 2**4)
-"""If that fails too, slides are cut to so many passes."""
+"""If a plan has no exact solution, its slides are cut to so many passes."""
 _LEAP = 4
 """A run on the way is worth solving exactly if it is so many times as good as the best."""
 _PATIENCES_TO_CLIMB, _PATIENCE_BEFORE_CLIMBING = 2, 0.25

@@ -14,7 +14,7 @@ from ..workspace import Workspace
 _FEW_MOVES = 8
 """Up to so many, a problem in three dimensions is first grown exactly."""
 _CYCLE_SEARCHES = 4
-"""After how many enclosures cycles are sought. Later ones differ too little to show new cycles."""
+"""After how many rough templates cycles are sought. Later ones differ too little to show new cycles."""
 _GAPS_BELOW_A_FIXED_POINT = (0, rational(1, 2**22), rational(1, 64), rational(1, 2))
 """The corner itself is nearly always real. If runs only approach it, a tiny gap gives room to push from."""
 _GAPS_ABOVE_A_LIMIT = (rational(1, 2), rational(63, 64))
