@@ -49,6 +49,7 @@ SCHEDULE = (
     Technique("climbing", runs.backward_is_lost, runs.climb, each_round=True),
     Technique("bisection", runs.backward_has_failed, runs.seek_further_down, each_round=True),
     Technique("minimality", runs.template_may_be_minimal, runs.show_minimality),
+    Technique("growth", growth.may_close_after_all, growth.grow),
     # A hull may hold states that no run reaches.
     Technique("unions", growth.union_may_close, growth.grow_without_hulls),
     Technique("templates", refinement.is_unsettled, refinement.enclose),
@@ -62,7 +63,16 @@ SCHEDULE = (
     Technique("images", images.has_kernel, images.seek_worst),
     Technique("clamps", clamps.is_asked, lambda search: clamps.decide(search, run)),
 )
-_PARTS = ("guesses", "polishing", "acceleration", "detours", "grading", "zigzags", "boundary-walk")
+_PARTS = (
+    "guesses",
+    "polishing",
+    "acceleration",
+    "detours",
+    "grading",
+    "zigzags",
+    "boundary-walk",
+    "cell-groups",
+)
 """These work within a technique, which asks `switches.is_on`."""
 SWITCHES = (*dict.fromkeys(technique.name for technique in SCHEDULE), *_PARTS)
 

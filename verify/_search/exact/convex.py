@@ -13,6 +13,7 @@ from ..._geometry.vectors import Vector, bits, dot
 from ..._system.moves import Move
 from .. import switches
 from .boundary import facts_at_corner
+from .cell_groups import groups_that_slide, one_step_suffices
 from .components import Component
 from .facts import Fact, HullOfFacts, SlideFact, StepFact, origin, slide, steps, word_of
 from .loops import Loop
@@ -39,6 +40,8 @@ class ConvexGrowth:
         self._rounds = 0
         self._vertex_bits = vertex_bits
         self._passed_over_a_vertex = False
+        self.real: list[Fact] = []
+        """Some of the facts that rest on no hull."""
         self.moving: list[Vector] = []
         """Points that the last round's steps reached for the first time."""
 
@@ -83,6 +86,8 @@ class ConvexGrowth:
         before = self.hull.body
         self._rounds += 1
         self._passed_over_a_vertex = False
+        if self._rounds == 1 and before.ambient_dim > 2 and switches.is_on("cell-groups"):
+            self._slide_from_start()
         active = self._step_in_every_cell()
         if not active:
             return False
@@ -108,6 +113,16 @@ class ConvexGrowth:
                 self.moving += [vertex for vertex in fact.body.vertices if vertex not in before]
                 active.append(fact.move)
         return active
+
+    def _slide_from_start(self) -> None:
+        """Slide in all small groups of cells at once. This finds far corners that no vertex leads to."""
+        start = self._component.starts[0]
+        if one_step_suffices(self._component):
+            return
+        for loop in groups_that_slide(self._component, lambda: self.hull.body):
+            fact = slide(start, loop)
+            if fact is not None and self.absorb(fact):
+                self.real = [other for other in self.real if not other.body <= fact.body] + [fact]
 
     def _zigzag(self, fresh: Sequence[Vector], active: Sequence[Move], tried: set[Loop]) -> None:
         """Slide each new vertex on in several cells at once, the farthest first."""

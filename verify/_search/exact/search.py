@@ -110,6 +110,13 @@ class ExactSearch:
         start = component.starts[0]
         return best_witness([start], component.mode.sets[start.name], objective)
 
+    def witnesses_at_hand(self, objective: Objective) -> Iterator[Witness]:
+        """From the facts that took no hull, without a search."""
+        for component, growth in self._growths.items():
+            if growth.real:
+                furthest = max(growth.real, key=lambda fact: max(map(objective.value, fact.body.vertices)))
+                yield best_witness([furthest], component.moves, objective)
+
     def find_witness(
         self, enclosure: Enclosure, objective: Objective, level: Number, budget: int
     ) -> Witness | None:
@@ -120,7 +127,8 @@ class ExactSearch:
             states = move.error_map.inverse.image(errors) & enclosure.regions[mode][0]
             if states:
                 targets.append(Node(states, self._components[mode]))
-        found = self._backward(enclosure, budget).run(targets, {})
+        real = {component: growth.real for component, growth in self._growths.items()}
+        found = self._backward(enclosure, budget).run(targets, real)
         if found is None:
             return None
         component, fact = found

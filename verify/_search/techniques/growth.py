@@ -9,10 +9,15 @@ from ..exact.plain import reachable
 from ..exact.search import ExactSearch
 from ..knowledge import UpperBound
 from ..objectives import NORM
+from ..widening import MOST_AXES_TO_GROW
 from ..workspace import Workspace
 
 _FEW_MOVES = 8
 """Up to so many, a problem in three dimensions is first grown exactly."""
+_MOST_MOVES_TO_GROW, _SMALL_ERRORS = 32, 2
+"""A problem is grown last if it has no more moves than this, and its errors stay within so many widths."""
+_WIDE_BRACKET = 10
+"""It is also grown if its bounds differ by more than this factor."""
 _CYCLE_SEARCHES = 4
 """After how many rough templates cycles are sought. Later ones differ too little to show new cycles."""
 _GAPS_BELOW_A_FIXED_POINT = (0, rational(1, 2**22), rational(1, 64), rational(1, 2))
@@ -53,12 +58,31 @@ def is_small(search: Workspace) -> bool:
     return applies(search) and (dimension <= 2 or (dimension == 3 and _move_count(search) <= _FEW_MOVES))
 
 
+def may_close_after_all(search: Workspace) -> bool:
+    """A larger problem may, if its errors stay about as small as its requests.
+
+    And where floats have found no run anywhere near the bound, slides give a better lower one.
+    """
+    best = search.knowledge.convex
+    if not applies(search) or search.has_grown or search.goal.limits or best is None or best.minimality:
+        return False
+    if search.inner.affine_dim > MOST_AXES_TO_GROW or _move_count(search) > _MOST_MOVES_TO_GROW:
+        return False
+    upper, witness = best.enclosure.maximum(NORM), search.knowledge.witnesses.get(NORM)
+    if witness is not None and upper > _WIDE_BRACKET**2 * witness.value:
+        return True
+    return bool(upper <= (_SMALL_ERRORS * search.width) ** 2)
+
+
 def grow(search: Workspace) -> Iterator[str]:
     """Rounds of steps and slides, until the hulls close or other techniques are more promising."""
     exact, knowledge, goal = search.exact, search.knowledge, search.goal
     first_time, search.has_grown, rounds = not search.has_grown, True, 0
     while exact.grow():
         rounds += 1
+        for objective in knowledge.objectives if first_time and rounds == 1 else ():
+            for witness in exact.witnesses_at_hand(objective):
+                knowledge.add_witness(witness, search.inner)
         yield f"round {rounds}, {exact.vertex_count} vertices"
         is_long = rounds * _move_count(search) >= _STEPS_BEFORE_INTERIM_WITNESSES
         in_a_hurry = goal.limits or (goal.eager and is_long)
