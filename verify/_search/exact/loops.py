@@ -25,6 +25,10 @@ _ZIGZAG_PASSES = 32
 """How many passes stand for a slide in several cells, when it is part of a cycle."""
 _MOST_PASSES = 128
 """For a slide in one cell, at most so many. Every pass is written out in the certificate."""
+_FEWER_PASSES = (1, 4, 16)
+"""What is tried in place of those, once the cycle's region is known."""
+_PASSES_WORTH_CUTTING = 8
+"""Up to here, the linear programs that try it cost more than the passes."""
 
 
 class Loop:
@@ -107,8 +111,25 @@ class Loops:
             planar = enclosure.affine_dim <= 2
             budget = _PLANAR_REGION_PROGRAMS if planar else _SOLID_REGION_PROGRAMS
             region = nearby | program.fixed_states(enclosure.box(2), budget)
-            self.cycles[path] = Loop(path, region)
+            self.cycles[path] = Loop(_shortened(path, region), region)
         return self.cycles[path]
+
+
+def _shortened(path: Path, region: Polyhedron) -> Path:
+    """The path with no more passes than the cycle needs, which keeps certificates and trajectories short."""
+    if region.affine_dim > 2:
+        return path
+    no_shift = zero(region.ambient_dim)
+    for index, part in enumerate(path):
+        if part.times <= _PASSES_WORTH_CUTTING:
+            continue
+        for times in _FEWER_PASSES:
+            shorter = (*path[:index], RepeatedWord(part.moves, min(times, part.times)), *path[index + 1 :])
+            program = PathProgram(shorter)
+            if all(program.shifts([vertex], no_shift) is not None for vertex in region.vertices):
+                path = shorter
+                break
+    return path
 
 
 def as_path(action: Move | Loop, start: Polyhedron, end: Polyhedron) -> Path:
