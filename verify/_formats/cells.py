@@ -108,12 +108,25 @@ class CellReader:
         remedy = self._reading.remedy("decimal", ".", ",")
         return InputError(f"{shown(cell)} is ambiguous: its mark may be decimal or group thousands. {remedy}")
 
+    def _plain(self, cell: str) -> re.Match[str] | None:
+        """Digits, with at most a decimal mark that is beyond doubt: nearly every cell of a long log."""
+        short = _SHORT.fullmatch(cell)
+        return short if short and (not short[2] or self._marks == {short[2]}) else None
+
+    def plain_number(self, cell: str) -> Fraction | None:
+        """None if reading the cell takes more care."""
+        if plain := self._plain(cell):
+            whole, _, decimals = plain.groups("")
+            return Fraction(int(whole + decimals), 10 ** len(decimals))
+        return None
+
+    def nearest_float(self, cell: str) -> float:
+        return float(cell.replace(",", ".") if self._plain(cell) else self.number(cell))
+
     def number(self, cell: str) -> Fraction:
         """The caller puts the place before a message."""
-        if short := _SHORT.fullmatch(cell):  # nearly every cell of a long log
-            whole, mark, decimals = short.groups("")
-            if not mark or self._marks == {mark}:
-                return Fraction(int(whole + decimals), 10 ** len(decimals))
+        if (value := self.plain_number(cell)) is not None:
+            return value
         if not cell:
             raise InputError("the cell is empty")
         plain, mark, doubtful, _ = _numeral(cell) or _Numeral(cell, "")

@@ -5,7 +5,6 @@ Floats serve here, since no verdict rests on a time stamp: every row is one step
 
 import re
 from collections.abc import Callable
-from contextlib import suppress
 from datetime import UTC, date, datetime
 from fractions import Fraction
 from functools import lru_cache
@@ -66,8 +65,11 @@ def _midnights(text: str) -> _Moments:
 
 def _moments(text: str) -> _Moments:
     if text[4:5] == "-":  # most long logs are in ISO, which `datetime` reads far sooner
-        with suppress(ValueError):
+        try:
             moment = datetime.fromisoformat(text)
+        except ValueError:
+            pass
+        else:
             return ((moment - (_UTC_START if moment.tzinfo else datetime.min)).total_seconds(),)
     if not text or not (match := _STAMP.fullmatch(text)):
         raise ValueError(text)
@@ -119,16 +121,19 @@ class Clock:
         if self.columns:
             self._read = self._reader(sheet)
             self._hold_first_rows(sheet)
+        self._leeway = max(_JITTER * abs(self._pace), self._resolution)
 
     def _reader(self, sheet: Sheet) -> Callable[[Record], _Moments]:
         column = self.columns[0]
         if any(map(DATE.match, column.cells)):
             self._wraps = len(self.columns) == 1 and re.match(r"\d+:", column.cells[0]) is not None
+            if len(self.columns) == 1:
+                return lambda row: _moments(row.cell(column.at))
             return lambda row: _moments(" ".join([row.cell(each.at) for each in self.columns]))
         cells = CellReader(sheet.separator, sheet.reading, column.cells)
         scale = _scale(column, float(re.match(r"[0-9]{0,20}", column.cells[0])[0] or 0))  # type: ignore[index]
         self._has_unit = scale is not None
-        return lambda row: (float(cells.number(row.cell(column.at))) * (scale or 1),)
+        return lambda row: (cells.nearest_float(row.cell(column.at)) * (scale or 1),)
 
     def _stamp(self, row: Record) -> _Moments:
         try:
@@ -174,8 +179,9 @@ class Clock:
             self._unread.add(row.line)
         self._last = stamp
         if tick is not None:
-            self._ticks, self._span = self._ticks + 1, self._span + tick
-            if self._pace and abs(tick - self._pace) > max(_JITTER * abs(self._pace), self._resolution):
+            self._ticks += 1
+            self._span += tick
+            if self._pace and abs(tick - self._pace) > self._leeway:
                 self._gaps.add(f"{row.line} ({tick:.6g}{' s' * self._has_unit})")
 
     def notes(self) -> list[str]:

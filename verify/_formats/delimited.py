@@ -3,7 +3,7 @@
 import csv
 import re
 from collections.abc import Iterable, Iterator
-from typing import NamedTuple
+from dataclasses import dataclass
 
 from .._model.errors import InputError
 from .cells import is_missing, is_quantity, split_unit
@@ -16,6 +16,8 @@ from .units import parse_unit, split_name
 _STRONG = "\t;|"
 """These never stand inside a number, as a comma and a space may."""
 _COLOUR = re.compile(r"#[0-9a-f]{3,8}", re.IGNORECASE)
+_BEFORE_COMMENTS = " #`+"
+"""A line that opens with anything else is no comment."""
 _TRIED = 500
 """Characters of a line on which each separator is tried."""
 
@@ -23,7 +25,8 @@ Line = tuple[int, str]
 """A line's number and text."""
 
 
-class Record(NamedTuple):
+@dataclass(slots=True)
+class Record:
     line: int
     cells: list[str]
     """Trimmed, and without the empty ones at the end."""
@@ -72,7 +75,7 @@ def split_rows(
             text = tidied(*line)
 
     for count, text in source:
-        if is_comment(text):
+        if text[:1] in _BEFORE_COMMENTS and is_comment(text):
             yield Record(count, [], 0, count)
             continue
         text = tidied(count, text).replace("\u200b", "")

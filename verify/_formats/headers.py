@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from itertools import chain, islice
 from typing import NamedTuple
 
@@ -156,7 +157,7 @@ def _written_by_program(sample: list[Line], rows: list[Record], separator: str) 
     """The header `,0,1` of pandas, above an index and unnamed columns, or `# x,y` of numpy.savetxt."""
     first, numbers = rows[0], [str(i) for i in range(len(rows[0].cells) - 1)]
     if first.cells == ["", *numbers] and len(rows) > 1 and rows[1].cells[0] == "0":
-        return first._replace(cells=["", *(f"x{number}" for number in numbers)])
+        return replace(first, cells=["", *(f"x{number}" for number in numbers)])
     if is_comment(text := dict(sample).get(first.line - 1, "")):
         for row in split_rows([(first.line - 1, text.lstrip("# "))], separator, strict=False):
             if len(row.cells) == len(first.cells) and not row.numbers and any(map(is_known, row.cells)):

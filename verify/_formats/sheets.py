@@ -1,7 +1,7 @@
 """A table seen as columns, whose rows are checked and converted to points as they are read."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from fractions import Fraction
 from itertools import chain, islice
 
@@ -151,11 +151,12 @@ class Sheet:
     def rows(self, last: int, sets: Column | None) -> Iterator[Record]:
         """All of them, each with the cells up to the column `last`."""
         members = Counter(sets.cells if sets else ())
+        names = self._header.cells if self._header else None
         for row in chain(self.first, map(self._fitting, self._rows)):
             label = row.cells[0]
-            if self._header and row.cells == self._header.cells:
+            if row.cells == names:
                 raise InputError(f"line {row.line}: the header is repeated here")
-            if label.casefold().rstrip(":") in _TOTALS and members[label] < 2:
+            if label[:1].isalpha() and label.casefold().rstrip(":") in _TOTALS and members[label] < 2:
                 raise InputError(f"line {row.line}: {shown(label)} seems to sum up the other rows; remove it")
             if row.width <= last:
                 raise self._ragged(row)
@@ -185,32 +186,39 @@ class Sheet:
             raise InputError(f"{self._without_unit} has no unit, but other numbers have; {advice}")
         return value if factor == 1 else value * factor
 
+    def _reader(self, axis: int, column: Column) -> Callable[[Record], Fraction]:
+        """Of one coordinate. Its units are in the next column of units to its right, or else in the last."""
+        try:
+            factor = self._converter.factor(column.unit, axis) if column.unit else 1
+        except InputError as error:
+            raise InputError(f"{self.place}, {column.title}: {error}") from None
+        if beside := [c for c in self._unit_columns if c.at > column.at] or self._unit_columns[-1:]:
+            return lambda row: self._coordinate(row, axis, column, beside[0])
+        seen: dict[str, Fraction] = {}  # in a long log, most cells repeat
+
+        def read(row: Record) -> Fraction:
+            if (value := seen.get(cell := row.cell(column.at))) is not None:
+                return value
+            # Until a number without a unit has been met, each must be tested for being the first.
+            value = self._cells.plain_number(cell) if column.unit or self._without_unit else None
+            if value is None:
+                value = self._coordinate(row, axis, column, None)
+            elif factor != 1:
+                value *= factor
+            if len(seen) < _REMEMBERED and len(cell) < _SHORT_CELL:
+                seen[cell] = value
+            return value
+
+        return read
+
     def points(
         self, axes: Sequence[Column], sets: Column | None, converter: PrefixConverter
     ) -> Iterator[tuple[Record, Point]]:
         sample = (cell for column in axes for cell in column.cells)
         self._cells, self._converter = CellReader(self.separator, self.reading, sample), converter
-        # The units of a coordinate are in the next column of units to its right, or else in the last.
-        beside = [
-            [c for c in self._unit_columns if c.at > axis.at] or self._unit_columns[-1:] for axis in axes
-        ]
-        sources = [(axis, column, next(iter(beside[axis]), None)) for axis, column in enumerate(axes)]
-        for axis, column in enumerate(axes):
-            try:
-                if column.unit:
-                    converter.factor(column.unit, axis)
-            except InputError as error:
-                raise InputError(f"{self.place}, {column.title}: {error}") from None
-        seen: list[dict[str, Fraction]] = [{} for _ in axes]  # in a long log, most cells repeat
+        readers = [self._reader(axis, column) for axis, column in enumerate(axes)]
         for row in self.rows(max(column.at for column in axes), sets):
-            point = []
-            for (axis, column, units), values in zip(sources, seen, strict=True):
-                if (value := values.get(cell := row.cell(column.at))) is None:
-                    value = self._coordinate(row, axis, column, units)
-                    if not units and len(values) < _REMEMBERED and len(cell) < _SHORT_CELL:
-                        values[cell] = value
-                point.append(value)
-            yield row, tuple(point)
+            yield row, tuple([read(row) for read in readers])
 
     def notes(self, axes: Sequence[Column], sets: Column | None, used: Sequence[Column] = ()) -> list[str]:
         """On all that was read so far."""
