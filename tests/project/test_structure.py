@@ -25,12 +25,6 @@ VERSIONS_ON_PURPOSE = {
 }
 """The concepts of which each of those may have one class."""
 
-KNOWN_NAMESAKES = {
-    *("BackwardSearch", "Cycle", "Derivation", "Image", "Linear", "Listing", "Loop"),
-    *("Move", "Outcome", "Run", "Stepper"),
-}
-"""Faults that are yet to be mended. Add nothing to them."""
-
 
 def circles(package):
     """Each group of modules that reach each other, by imports in functions and for type checkers too."""
@@ -77,7 +71,7 @@ def clash(name, modules):
 
 def test_no_two_unrelated_classes_have_one_name():
     clashes = {name: modules for name, modules in classes_by_name().items() if clash(name, modules)}
-    assert {name: modules for name, modules in clashes.items() if name not in KNOWN_NAMESAKES} == {}
+    assert clashes == {}
 
 
 def test_only_independent_parts_have_versions_of_a_concept():

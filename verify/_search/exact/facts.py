@@ -1,7 +1,7 @@
 """Polytopes known to lie in the minimal set, each with the reason why.
 
-There is a kind of fact for each rule of a certificate's derivation, and checker/_derivation.py says why each
-rule is sound. A fact refers to its source, so that its derivation can be written down afterwards.
+There is a kind of fact for each rule of a certificate's derivation. checker/_rules/derivation.py says why
+each rule is sound. A fact refers to its source, so that its derivation can be written down afterwards.
 """
 
 from collections.abc import Iterator, Sequence

@@ -2,9 +2,9 @@
 
 If a word can return every state of a convex set P to itself, and can push one of them along a cone T,
 then it carries any state of P along T for as long as it stays in P. That is the rule `slide`, which
-checker/_derivation.py proves. A *resting* loop, which zigzags between cells with ever smaller requests, is
-the case in which every move can keep the state where it is. A *cycle* takes finite steps that add up to
-nothing, and plain iteration approaches its rim geometrically.
+checker/_rules/derivation.py proves. A *resting* loop, which zigzags between cells with ever smaller
+requests, is the case in which every move can keep the state where it is. A *cycle* takes finite steps that
+add up to nothing, and plain iteration approaches its rim geometrically.
 
 The idea is that of abstract acceleration (Gonnord and Halbwachs), for translations whose shift is chosen.
 """

@@ -25,7 +25,7 @@ _SECONDS_A_TRIAL = 1e-4
 Links = dict[Start | Mode, list[tuple[Move, Mode]]]
 
 
-class _Stem(NamedTuple):
+class _GreedyStem(NamedTuple):
     """A run so far."""
 
     start: Start
@@ -52,7 +52,7 @@ def _leap(move: Move, state: Vector, choice: Vector) -> Run | Limit | None:
     return Limit(orbit, once, None, rate, 1) if is_real else None
 
 
-def _advanced(stem: _Stem, links: Links, aim: Vector) -> _Stem | None:
+def _advanced(stem: _GreedyStem, links: Links, aim: Vector) -> _GreedyStem | None:
     """By the step or leap that ends farthest along the aim, if the run can go on at all."""
     stems = []
     for move, target in links[stem.place]:
@@ -61,11 +61,13 @@ def _advanced(stem: _Stem, links: Links, aim: Vector) -> _Stem | None:
             for stage in filter(None, (Run.repeating(move, stem.state, choice), leap)):
                 run = stage.orbit if isinstance(stage, Limit) else stage
                 *_, (_, last) = run.steps()
-                stems.append(_Stem(*stem[:2], (*stem.stages, stage), target, run.end, move.law.error(last)))
+                stems.append(
+                    _GreedyStem(*stem[:2], (*stem.stages, stage), target, run.end, move.law.error(last))
+                )
     return max(stems, key=lambda own: (dot(aim, own.state), dot(aim, own.error)), default=None)
 
 
-def _stems(links: Links, aims: Sequence[Vector], affordable: int) -> Iterator[_Stem]:
+def _stems(links: Links, aims: Sequence[Vector], affordable: int) -> Iterator[_GreedyStem]:
     """Towards each aim, and from there the other way: the far side of a cell may lead to the worst error."""
     starts = [place for place in links if isinstance(place, Start)][:_GREEDY_STARTS]
     fewest, most = _GREEDY_STEPS
@@ -74,7 +76,7 @@ def _stems(links: Links, aims: Sequence[Vector], affordable: int) -> Iterator[_S
     for aim in dict.fromkeys(aims):
         for start in starts:
             first = farthest(start.states.vertices, aim)
-            stem = _Stem(start, first, (), start, first, zero(len(aim)))
+            stem = _GreedyStem(start, first, (), start, first, zero(len(aim)))
             for way in (aim, scale(-1, aim)):
                 for _ in range(steps):
                     if (later := _advanced(stem, links, way)) is None:
