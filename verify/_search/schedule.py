@@ -38,8 +38,8 @@ SCHEDULE = (
     Technique("growth", growth.is_small, growth.grow),
     Technique("cycles", growth.creeps, growth.close_cycles),
     Technique("exact-witnesses", growth.has_closed, growth.seek_witnesses),
-    # From both sides, steered by floats.
     Technique("greedy-runs", extremes.has_no_witness, extremes.take_first_step),
+    # From both sides, steered by floats.
     Technique("templates", growth.has_not_closed, refinement.enclose),
     Technique("widening", extremes.floats_found_no_bound, extremes.widen),
     Technique("greedy-runs", extremes.errors_are_far, extremes.try_greedy_runs),
@@ -49,6 +49,7 @@ SCHEDULE = (
     Technique("climbing", runs.backward_is_lost, runs.climb, each_round=True),
     Technique("bisection", runs.backward_has_failed, runs.seek_further_down, each_round=True),
     Technique("minimality", runs.template_may_be_minimal, runs.show_minimality),
+    Technique("growth", growth.may_close_after_all, growth.grow),
     # A hull may hold states that no run reaches.
     Technique("unions", growth.union_may_close, growth.grow_without_hulls),
     Technique("templates", refinement.is_unsettled, refinement.enclose),
@@ -78,7 +79,16 @@ ON_A_GRID = (
     Technique("relaxation", grids.relaxing_was_cut_short, lambda search: grids.relax_fully(search, run)),
     Technique("clamps", clamps.is_asked, lambda search: clamps.decide(search, run)),
 )
-_PARTS = ("guesses", "polishing", "acceleration", "detours", "grading", "zigzags", "boundary-walk")
+_PARTS = (
+    "guesses",
+    "polishing",
+    "acceleration",
+    "detours",
+    "grading",
+    "zigzags",
+    "boundary-walk",
+    "cell-groups",
+)
 """These work within a technique, which asks `switches.is_on`."""
 SWITCHES = (*dict.fromkeys(technique.name for technique in (*SCHEDULE, *ON_A_GRID)), *_PARTS)
 
