@@ -274,3 +274,11 @@ def test_the_answer_says_what_rounding_did():
     answer = "\n".join(Terminal().lines(of_simulation(result)))
     assert "moved onto an advertised multiple of the step" in answer
     assert "is not tracked, since rounding drops fractions" in answer
+
+
+@pytest.mark.parametrize(
+    "problem, bound", [(RELAY, 7), (WHOLE | {"requests": [0, 13], "carry": "15/16"}, 33)]
+)
+def test_a_refutation_under_the_keys_is_replayed_within_the_certified_bound(problem, bound):
+    result = simulate(problem, trajectory=verify.certify(problem, bound - 1))
+    assert bound - 1 < result.with_diffusion.max_error <= result.certified_bound == bound
