@@ -227,8 +227,54 @@ def loop(_seeds: range) -> Iterator[Case]:
     yield Case("db16-carry", device(_PALETTES["db16"], carry="15/16"), {})
 
 
+def firmware(_seeds: range) -> Iterator[Case]:
+    """Loops that round, or choose by another rule than the nearest."""
+
+    def case(name: str, setpoints: list[Any], *ranges: tuple[object, object], **keys: Any) -> Case:
+        expected = {"ranges": [list(map(str, ends)) for ends in ranges]} if ranges else {}
+        return Case(name, {"sets": {"device": setpoints}, **keys}, expected, plain=True)
+
+    yield case("whole-requests", [0, 255], (-127, 127), rounding="zero")
+    yield case("threshold-zero", [0, 1], (-1, 0), choice={"thresholds": [0]})
+    yield case("floor", [0, 128], (0, 127), requests=[0, 127], choice="floor", rounding="floor")
+    yield case("hysteresis", [0, 60], (-390, 390), choice={"hysteresis": 360})
+    yield case("hysteresis-dwell", [0, 4, 10], (-23, 22), choice={"hysteresis": 3}, dwell=3)
+    yield case("lookup", [0, 85, 170, 255], (-42, 45), choice={"noise": [[-3, 0]]}, rounding="zero")
+    levels, quarters = [15, 30, 80, 210], {"mode": "nearest", "step": "1/4"}
+    yield case("leak-floor", levels, (-240, 705), requests=[0, 255], carry="15/16", rounding="floor")
+    yield case("leak-zero", levels, (-225, 705), requests=[0, 255], carry="15/16", rounding="zero")
+    yield case("leak-quarters", [2, 9], (-15, "29/4"), requests=[0, 10], carry="7/8", rounding=quarters)
+
+    triangle, around = [[0, 0], [9, 1], [3, 7]], [[0, 0], [9, 0], [0, 7], [9, 7]]
+    yield case("triangle-whole", triangle, (-5, 6), (-4, 6), rounding="zero")
+    yield case("triangle-leak", triangle, (-12, 12), (-4, 12), requests=around, carry="3/4", rounding="floor")
+    noisy: Json = {"choice": {"noise": [[-1, 1]] * 2}, "clamp": {"input": [[0, 9], [0, 7]]}}
+    yield case("triangle-noise", triangle, (-5, 6), (-5, 6), rounding="zero", **noisy)
+
+    def taps(kernel: str, mode: str) -> Json:
+        return {"kernel": kernel, "rounding": {"mode": mode, "each": "tap"}}
+
+    def pillow(axes: int, choice: Json) -> Json:
+        clamp = {"input": [[0, 255]] * axes}
+        return {"kernel": "floyd-steinberg", "clamp": clamp, "rounding": "zero", "choice": choice}
+
+    greys, lookup = list(range(0, 256, 8)), pillow(3, {"noise": [[-3, 0]] * 3})
+    yield case("pillow-1-bit", [0, 255], (-126, 128), **pillow(1, {"thresholds": ["257/2"]}))
+    yield case("floored-taps", greys, (-16, 4), **taps("floyd-steinberg", "floor"))
+    yield case("truncated-taps", greys, (-4, 4), **taps("floyd-steinberg", "zero"))
+    yield case("atkinson-shifts", levels, (-69, 159), requests=[0, 255], **taps("atkinson", "floor"))
+    yield case(
+        "pillow-web", list(map(list, product(range(0, 256, 51), repeat=3))), *[(-25, 28)] * 3, **lookup
+    )
+    acep, cube = _PALETTES["acep"], list(map(list, product((0, 255), repeat=3)))
+    yield case("pillow-acep", acep, requests=cube, **lookup)
+    truncated = taps("floyd-steinberg", "zero")
+    yield case("acep-truncated-taps", acep, requests=cube, clamp=lookup["clamp"], **truncated)
+    yield case("acep-atkinson-shifts", acep, requests=cube, **taps("atkinson", "floor"))
+
+
 SUITES: dict[str, Callable[[range], Iterator[Case]]] = {
-    suite.__name__: suite for suite in (planar, large, palettes, hard, fresh, loop)
+    suite.__name__: suite for suite in (planar, large, palettes, hard, fresh, loop, firmware)
 }
 
 

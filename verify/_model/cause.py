@@ -7,7 +7,18 @@ from .exact import Vertices, points_json
 from .problem import Name
 
 Kind = Literal[
-    "initial", "outside", "hold", "rounding", "prediction", "heater", "gap", "face", "sets", "requests"
+    "initial",
+    "outside",
+    "hold",
+    "rounding",
+    "prediction",
+    "heater",
+    "gap",
+    "face",
+    "sets",
+    "requests",
+    "choice",
+    "arithmetic",
 ]
 
 

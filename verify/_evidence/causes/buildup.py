@@ -40,6 +40,10 @@ class Buildup(NamedTuple):
     error: Point
     pushes: tuple[Push, ...]
     """The greatest gain first. Steps that get just what they ask for are left out."""
+    last: Step | None = None
+    """The step that results in the error."""
+    run: Trajectory | Image | None = None
+    """All that leads to it, unless that is a derivation."""
 
 
 def _buildup(error: Point, blocks: Sequence[Block]) -> Buildup:
@@ -61,7 +65,8 @@ def _buildup(error: Point, blocks: Sequence[Block]) -> Buildup:
 
 
 def of_run(run: Trajectory) -> Buildup:
-    return _buildup(run.end, run.blocks)
+    last = run.blocks[-1].steps[-1] if run.blocks else None
+    return _buildup(run.end, run.blocks)._replace(last=last, run=run)
 
 
 def of_image(image: Image) -> Buildup:
@@ -70,7 +75,8 @@ def of_image(image: Image) -> Buildup:
     above = [
         own[left : column + _NEIGHBOURHOOD + 1] for own in image.rows[max(row - _NEIGHBOURHOOD, 0) : row]
     ]
-    return _buildup(image.error, [Block(pixels) for pixels in (*above, image.rows[row][left : column + 1])])
+    blocks = [Block(pixels) for pixels in (*above, image.rows[row][left : column + 1])]
+    return _buildup(image.error, blocks)._replace(last=image.rows[row][column], run=image)
 
 
 def _point(written: Sequence[str]) -> Point:
@@ -171,7 +177,7 @@ def of_peak(problem: Problem, certificate: Json) -> Buildup:
     """Of the stage that takes the state farthest in the direction of the peak's error."""
     peak = certificate["peak"]
     origin, blocks = _point(peak["run"]["state"]), _blocks(peak["run"]["steps"])
-    error = _after(problem, origin, blocks)[1]
+    error, last = _after(problem, origin, blocks)[1], blocks[-1].steps[-1] if blocks else None
     stages = _history(problem, certificate["derivation"], _Stage(origin, error, blocks, False, peak["from"]))
     for stage in sorted(stages, key=lambda stage: dot(error, sub(stage.origin, stage.end))):
         blocks = stage.blocks
@@ -179,5 +185,12 @@ def of_peak(problem: Problem, certificate: Json) -> Buildup:
             first = _first_request(problem, stage) if stage is stages[0] else None
             blocks = tuple(handed_on(blocks, blocks[-1].steps[-1].x if stage.is_cycle else first))
         if (buildup := _buildup(error, blocks)).pushes:
-            return buildup
-    return Buildup(error, ())
+            return buildup._replace(last=last)
+    return Buildup(error, (), last)
+
+
+def of_trajectory(problem: Problem, certificate: Json) -> Buildup:
+    """With rounding, a run gives the lower bound."""
+    start, blocks = _point(certificate["start"]), _blocks(certificate["trajectory"])
+    end = last_state(Stepper(problem), to_vector(start), blocks).error
+    return of_run(Trajectory(start, blocks, to_point(end)))

@@ -11,7 +11,7 @@ from ..._model.problem import Problem
 from ..._model.results import Bound, Verdict
 from ..._model.words import in_a_row, short_point
 from . import buildup
-from .kinds import Attribution, root_words, rounding_words
+from .kinds import Attribution, of_arithmetic, root_words, rounding_words
 from .rounding import near_miss, precision_of
 
 _CLOSE = Fraction(101, 100) ** 2
@@ -42,6 +42,8 @@ def _of_divergence(problem: Problem, divergence: Divergence) -> Cause:
 def _read(problem: Problem, found: buildup.Buildup, bound_squared: Fraction | None = None) -> Cause | None:
     if not any(found.error):
         return None
+    if cause := of_arithmetic(problem, found):
+        return cause
     if not found.pushes:
         return _INITIAL if problem.initial else None
     return Attribution(problem, found, bound_squared).cause()
@@ -72,7 +74,7 @@ def _hedged(cause: Cause, result: Bound) -> Cause:
     elif upper > _FAR * lower:
         ratio = root_words(upper / lower)
         text += f" The bound is {ratio} times as large, so other requests may do worse."
-        if cause.kind != "rounding" and result.vertices:
+        if cause.kind != "rounding" and result.vertices and not result.problem.rounding:
             text += _rounding_behind_the_bound(result)
     return replace(cause, text=text, is_worst=is_close)
 
@@ -88,6 +90,8 @@ def _of_bound(result: Bound) -> Cause | None:
         found = buildup.of_image(result.image)
     elif result.certificate and "peak" in result.certificate:
         found = buildup.of_peak(result.problem, result.certificate)
+    elif result.certificate and "trajectory" in result.certificate:
+        found = buildup.of_trajectory(result.problem, result.certificate)
     else:
         return None
     cause = _read(result.problem, found, result.bound_squared)

@@ -6,13 +6,13 @@ from decimal import Context
 from fractions import Fraction
 
 from ..._model.cause import Cause, Kind
-from ..._model.exact import Point, dot, root_decimal
+from ..._model.exact import Point, add, dot, root_decimal
 from ..._model.problem import Name, Problem
 from ..._model.sets import Heaters
 from ..._model.trajectory import Step
 from ..._model.units import heaters_text, is_palette, unit_of
 from ..._model.words import decimal_text, in_a_row, plural, short_point
-from . import shapes
+from . import firmware, shapes
 from .buildup import Buildup
 from .rounding import NearMiss, near_miss
 
@@ -20,6 +20,8 @@ _DIGITS, _ROOT_DIGITS = 5, 3
 _MOST_NAMED = 3
 _NOTABLE = Fraction(1, 50)
 """A set is named if one of its setpoints moves the error this share as far as any other does."""
+_MOSTLY = Fraction(3, 4) ** 2
+"""Of squares. The loop's own rounding is the cause if less than this share of the error is left without it."""
 _ROUNDING = Fraction(1, 10**9)
 """Under a leak the error is replayed to about twelve digits."""
 
@@ -49,6 +51,25 @@ def rounding_words(problem: Problem, miss: NearMiss) -> str:
     )
 
 
+def of_arithmetic(problem: Problem, buildup: Buildup) -> Cause | None:
+    """It needs no push: floored taps creep on while every pixel gets just what it asks for."""
+    exact = firmware.worst_without_rounding(problem, buildup.run) if buildup.run else None
+    if not (problem.rounding and buildup.last) or exact is None:
+        return None
+    if exact >= _MOSTLY * dot(buildup.error, buildup.error):
+        return None
+    mode, step = problem.rounding.mode, buildup.last
+    remedies = [
+        "a smaller `step`",
+        *(f'the mode "{other}"' for other in ("zero", "nearest") if other != mode),
+    ]
+    text = (
+        f'comes from the `rounding` "{mode}": without it, the same requests leave errors of up to '
+        f"{root_words(exact)}. Try {' or '.join(remedies)}."
+    )
+    return Cause("arithmetic", text, (step.set,), (step.y,), (step.x,))
+
+
 class Attribution:
     """Words a buildup. Each text lacks its subject: it begins with "comes from"."""
 
@@ -62,6 +83,7 @@ class Attribution:
     def cause(self) -> Cause:
         kinds = (
             self._hold,
+            self._choice,
             self._outside,
             self._rounding,
             self._prediction,
@@ -118,6 +140,18 @@ class Attribution:
         )
         return self._cause("hold", what, ["a shorter `dwell` there", *self._headroom()])
 
+    def _choice(self) -> Cause | None:
+        problem, last, error = self._problem, self._buildup.last, self._buildup.error
+        if last is None or (nearer := firmware.passed_over(problem, last, error)) is None:
+            return None
+        what = (
+            f"the `choice`, by its {in_a_row(firmware.parts_of_choice(problem, last))}: "
+            f"z = {self._words(add(error, last.y))} gets {self._words(last.y)}{self._where(last.set)}, "
+            f"though {self._words(nearer)} is nearer"
+        )
+        cause = self._cause("choice", what, ["a `choice` that keeps closer to the nearest"], [last])
+        return replace(cause, setpoints=(last.y, nearer), requests=() if problem.persistent else (last.x,))
+
     def _outside(self) -> Cause | None:
         step = self._step
         if not (self._problem.requests and shapes.is_outside(self._feasible, step.x)):
@@ -130,6 +164,8 @@ class Attribution:
         return self._cause("outside", what, ["narrower `requests`", *self._headroom(), *loss])
 
     def _rounding(self) -> Cause | None:
+        if self._problem.rounding:  # on a grid, no digit was cut off in typing
+            return None
         if (miss := near_miss(self._problem, self._buildup, self._bound_squared)) is None:
             return None
         names = tuple(dict.fromkeys([miss.set, miss.flat_set]))

@@ -6,7 +6,7 @@ arithmetic. If a run leaves that box, a further step mostly engages one.
 
 from collections.abc import Callable, Collection, Iterable, Iterator
 from fractions import Fraction
-from itertools import chain, islice
+from itertools import islice
 
 from ..._model.dynamics import Box
 from ..._model.image import Image
@@ -49,7 +49,7 @@ def _engage_by(knowledge: Knowledge, runs: Iterable[Trajectory | Image]) -> bool
 
 def _plain_engagements(search: Workspace, carried: Box) -> Iterator[Trajectory | Image]:
     if search.problem.kernel is None:
-        return chain(engagements.plain_engagements(search.problem), grids.engagements(search))
+        return engagements.plain_engagements(search.problem)
     from ..images.search import LARGE, Aim, images_past
 
     aim = Aim(limits_of(None, carried), of_carried=True)
@@ -73,7 +73,9 @@ def decide(
     if best and all(best.enclosure.maximum(objective) <= limit for objective, limit in limits.items()):
         knowledge.idle_clamp = IdleClamp(idle, best.enclosure)
         return
-    if _engage_by(knowledge, _plain_engagements(search, carried)):
+    if _engage_by(knowledge, grids.engagements(search)) or _engage_by(
+        knowledge, _plain_engagements(search, carried)
+    ):
         return
 
     # A question on the side must end even under a time limit.

@@ -24,8 +24,8 @@ from ..._model.problem import Problem
 from ..._model.reasons import Reason
 from ..._model.trajectory import Trajectory
 from ..._runs.driving import start_of
-from ..._runs.members import Turn
-from ..._runs.stepping import Stepper
+from ..._runs.members import Turn, farthest_turn
+from ..._runs.stepping import Given, Scan, Stepper
 from ..._system.dynamics import initial_pieces, point_requests
 from ..._system.slips import slips_of, step_of
 from ..divergence import diverging_cycle
@@ -205,7 +205,23 @@ def list_more_points(search: Workspace) -> Iterator[str]:
     return _list_points(search, _LAST_EFFORT_TO_LIST)
 
 
-def engagements(search: Workspace) -> Iterator[Trajectory]:
+def _engaging_pairs(search: Workspace) -> Iterator[Image]:
+    """Of pixels: the worst single one, and beside it an extreme request."""
+    image, members = search.knowledge.image, search.cells.members
+    if image is None or image.width * image.height > 1:
+        return
+    ((first,),) = image.rows
+    for axis in signed_axes(search.problem.dimension):
+        scan, turn = Scan(search.cells.stepper, 2), farthest_turn(members.values(), axis)
+        scan.step(Given(first.set, to_vector(first.x), to_vector(first.y)))
+        if (state := scan.step(turn)).engaged:
+            yield Image(((first, turn.step(state.setpoint)),), (0, 1), to_point(state.error))
+
+
+def engagements(search: Workspace) -> Iterator[Trajectory | Image]:
+    """Those that follow from what is known, with little more work."""
+    if search.problem.rounding:
+        yield from _engaging_pairs(search)
     if search.has_listed and has_runs(search) and (way := search.reach.way_to_a_clamp(MOST_STEPS)):
         yield _along(search, way).run()
 
