@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from ._api.public import *  # noqa: F403
 
 _HOMES = {
+    "Audit": "._audit.results",
     "HeaterAgent": "._control.agents",
     "PVAgent": "._control.agents",
     "Controller": "._control.controller",
@@ -30,6 +31,7 @@ _HOMES = {
     "SetVerdict": "._smt.verdicts",
     "Sweep": "._sweep.results",
     "Derivation": "._symbolic.derivation",
+    "audit": "._api.auditing",
     "prove": "._api.claims",
     "conditions": "._api.conditions",
     "conjecture": "._api.conjectures",

@@ -78,6 +78,12 @@ def test_control(api):
     assert isinstance(simulated, api.Simulation) and simulated.within_bound
 
 
+def test_audit(api):
+    result = api.audit(GREYS, [[100, 100]], [[0, 255]])
+    assert isinstance(result, api.Audit) and result.verdict == "conforms"
+    assert api.audit(BOILER, [(20, 24), (20, 0)]).first.step == 1
+
+
 def test_pictures(api, tmp_path):
     result = api.bound(BOILER)
     assert api.figure(result).axes

@@ -27,6 +27,7 @@ CALLS = {
     "sweep": "verify.sweep([0, 2], 'dwell=1,2', bound=1).best.value == 1",
     "load": "verify.load(SQUARE).dimension == 2",
     "simulate": "verify.simulate(SQUARE, steps=5).within_bound",
+    "audit": "verify.audit([0, 2], [(1, 0), (1, 0)]).first.step == 1",
     "figure": "verify.figure(verify.certify_set(SQUARE, BOX)).axes",
     "plot": "verify.plot(verify.bound(SQUARE, time_limit=600), picture()) is None",
     "save_image": "verify.save_image(verify.bound(DITHERED), picture() + '.csv') is None",

@@ -3,6 +3,7 @@
 At run time `verify` loads each from the table in its `__init__.py`. A test holds the two lists together.
 """
 
+from .._audit.results import Audit as Audit
 from .._control.agents import HeaterAgent as HeaterAgent
 from .._control.agents import PVAgent as PVAgent
 from .._control.controller import Controller as Controller
@@ -18,6 +19,7 @@ from .._simulation.results import Simulation as Simulation
 from .._smt.verdicts import SetVerdict as SetVerdict
 from .._sweep.results import Sweep as Sweep
 from .._symbolic.derivation import Derivation as Derivation
+from .auditing import audit as audit
 from .claims import prove as prove
 from .conditions import conditions as conditions
 from .conjectures import conjecture as conjecture

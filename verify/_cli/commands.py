@@ -27,6 +27,7 @@ SUMMARIES = {
     "prove": "run claim files as regression proofs",
     "conjecture": "test the Voronoi-cover conjecture",
     "simulate": "run the controller and compare it with the certified bound",
+    "audit": "test a log of a real device, or a dithered picture, against the problem",
     "example": "list or print the bundled problems",
 }
 
@@ -74,6 +75,10 @@ def command_named(name: str) -> Command:
             from . import simulate
 
             return simulate
+        case "audit":
+            from . import audit
+
+            return audit
         case "example":
             from . import example
 

@@ -29,7 +29,7 @@ OPERATORS: dict[str, tuple[Prediction, bool]] = {
     "F": ("persistent", True),
 }
 """The paper's set operators: the prediction of each, and whether it takes hulls."""
-_WITHOUT_CHOICE_OF_HULLS = ("simulate", "conjecture", "certify_set")
+_WITHOUT_CHOICE_OF_HULLS = ("simulate", "conjecture", "certify_set", "audit")
 _MOST_DIGITS = 2**32 - 1
 """The largest `digit_threshold`."""
 

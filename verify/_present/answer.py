@@ -12,8 +12,8 @@ ROWS, COLUMNS = 24, 100
 
 Tone = Literal["good", "bad", "open"]
 _TONES: dict[str | None, Tone] = {
-    **dict.fromkeys(("proved", "exact", "bracketed"), "good"),
-    **dict.fromkeys(("refuted", "unbounded"), "bad"),
+    **dict.fromkeys(("proved", "exact", "bracketed", "conforms"), "good"),
+    **dict.fromkeys(("refuted", "unbounded", "deviates"), "bad"),
 }
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
+from ..._audit.results import Audit
 from ..._claims.conditions import Conditions
 from ..._claims.report import ProofRun
 from ..._conjecture.results import Conjecture, Search
@@ -11,7 +12,7 @@ from ..._simulation.results import Simulation
 from ..._smt.verdicts import SetVerdict
 from ..._sweep.results import Sweep
 from ..answer import Answer
-from . import bounds, claims, conjectures, iterations, sets, simulations, sweeps
+from . import audits, bounds, claims, conjectures, iterations, sets, simulations, sweeps
 
 _BUILDERS: dict[type, Callable[[Any], Answer]] = {
     Bound: bounds.of_bound,
@@ -20,6 +21,7 @@ _BUILDERS: dict[type, Callable[[Any], Answer]] = {
     Iteration: iterations.of_iteration,
     Sweep: sweeps.of_sweep,
     Simulation: simulations.of_simulation,
+    Audit: audits.of_audit,
     Conditions: claims.of_conditions,
     ProofRun: claims.of_proof_run,
     Conjecture: conjectures.of_conjecture,

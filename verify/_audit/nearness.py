@@ -1,0 +1,185 @@
+"""Whether a setpoint is nearest to z in a set that is no list of points.
+
+A record does not name the member of heaters or of a family. So a step passes if any member explains it: one
+that holds the request, and in which the setpoint is nearest. The few members tried here stand for all.
+"""
+
+from bisect import bisect_left
+from collections.abc import Callable, Sequence
+from functools import cache, lru_cache
+from math import ceil, floor, gcd, lcm
+from typing import NamedTuple, Protocol, assert_never
+
+from .._geometry.nearest import ConvexHull, Halfspaces, distance_squared
+from .._geometry.vectors import Number, Vector, add, dot, rational, scale, sub, to_fraction, to_vector
+from .._geometry.weighted import Embedding, InMetric
+from .._model.dynamics import Name
+from .._model.errors import InputError
+from .._model.problem import Problem
+from .._model.sets import Family, Heaters, Points, Polytope, Union
+from .._system.dynamics import metric_of
+from .findings import TooCoarse
+
+_MOST_TOTALS = 1 << 24
+"""Multiples of the heaters' common unit, a bit each."""
+_REMEMBERED = 1024
+
+
+class Leeway(NamedTuple):
+    """Squares of distances."""
+
+    tolerance: Number
+    """From a logged setpoint to the true one."""
+    radius: Number
+    """From the replayed z to the true one, in the metric and without it."""
+
+    def blurs(self, square: Number, other: Number) -> bool:
+        """Whether two distances may be within twice the radius, as (√a + √b)² ≤ 2(a + b)."""
+        return bool(self.radius and (square - other) ** 2 <= 8 * self.radius * (square + other))
+
+    def covers(self, logged: Vector, nearest: Vector) -> bool:
+        square = 0 if logged == nearest else distance_squared(logged, nearest)
+        if self.blurs(square, self.tolerance):
+            raise TooCoarse
+        return bool(square <= self.tolerance)
+
+
+class Nearness(Protocol):
+    def nearest(self, z: Vector) -> list[Vector]:
+        """Of heaters while all are free, and of a family at its highest parameter."""
+
+    def meant(self, z: Vector, logged: Vector, request: Vector | None, leeway: Leeway) -> Vector | None:
+        """A nearest setpoint that the logged one stands for, in a member that holds the request."""
+
+
+class _NearParts:
+    def __init__(self, pieces: Sequence[Sequence[Vector]], metric: Sequence[Vector] | None) -> None:
+        self._square: Callable[[Vector], Number] = Embedding(metric).square
+        self._pieces = [
+            InMetric([(ConvexHull, own)], metric) if metric else ConvexHull(own) for own in pieces
+        ]
+
+    def nearest(self, z: Vector, leeway: Leeway | None = None) -> list[Vector]:
+        found = [piece.nearest(z) for piece in self._pieces]
+        if len(found) == 1:
+            return found
+        squares = [self._square(sub(z, y)) for y in found]
+        least, second, *_ = sorted(squares)
+        if leeway and leeway.blurs(least, second):
+            raise TooCoarse
+        return [y for y, square in zip(found, squares, strict=True) if square == least]
+
+    def meant(self, z: Vector, logged: Vector, request: Vector | None, leeway: Leeway) -> Vector | None:
+        return next((y for y in self.nearest(z, leeway) if leeway.covers(logged, y)), None)
+
+
+class _NearFamily:
+    """Of the members that hold two points, those at the ends of the range have the most tight faces."""
+
+    def __init__(self, family: Family, metric: Sequence[Vector] | None) -> None:
+        self._normals, self._metric = list(map(to_vector, family.normals)), metric
+        self._offsets, self._slopes = to_vector(family.offsets), to_vector(family.slopes)
+        self._low, self._high = to_vector((family.low, family.high))
+        self._member = lru_cache(maxsize=_REMEMBERED)(self._member_at)
+
+    def _member_at(self, parameter: Number) -> tuple[Halfspaces, Halfspaces | InMetric]:
+        member = Halfspaces(self._normals, add(self._offsets, scale(parameter, self._slopes)))
+        return member, InMetric([(ConvexHull, member.vertices)], self._metric) if self._metric else member
+
+    def _parameters(self, points: Sequence[Vector]) -> list[Number]:
+        low, high = self._low, self._high
+        for normal, offset, slope in zip(self._normals, self._offsets, self._slopes, strict=True):
+            if slope:
+                tight = (max(dot(normal, point) for point in points) - offset) / slope
+                low, high = (max(low, tight), high) if slope > 0 else (low, min(high, tight))
+        return [min(low, self._high), max(high, self._low)]
+
+    def nearest(self, z: Vector) -> list[Vector]:
+        return [self._member(self._high)[1].nearest(z)]
+
+    def meant(self, z: Vector, logged: Vector, request: Vector | None, leeway: Leeway) -> Vector | None:
+        found = []
+        for member, shape in map(self._member, self._parameters([logged, request or logged])):
+            is_asked = request is None or request in member
+            if is_asked or (
+                request and distance_squared(member.nearest(request), request) <= leeway.tolerance
+            ):
+                y = z if z in member else shape.nearest(z)
+                if leeway.covers(logged, y):
+                    if y == logged:
+                        return y
+                    found.append(y)
+        # What a rounded setpoint leaves of the error would otherwise add up.
+        return min(found, key=lambda y: distance_squared(y, z), default=None)
+
+
+class _NearHeaters:
+    """Totals of power, in the heaters' common unit. A table has a bit for each total that can be reached."""
+
+    def __init__(self, heaters: Heaters, name: Name) -> None:
+        denominator = lcm(*(power.denominator for power in heaters.powers))
+        whole = sorted(int(power * denominator) for power in heaters.powers)
+        self._unit, self._powers = rational(gcd(*whole), denominator), [c // gcd(*whole) for c in whole]
+        self._total = sum(self._powers)
+        if self._total > _MOST_TOTALS:
+            raise InputError(
+                f"heaters: the powers of the set {name!r} have too many digits to audit; "
+                "round them, to whole watts for example"
+            )
+        self._table = cache(self._table_of)
+        self._spare = lru_cache(maxsize=_REMEMBERED)(self._most_spare)
+
+    def _table_of(self, first: int, stop: int) -> int:
+        table = 1
+        for power in self._powers[first:stop]:
+            table |= table << power
+        return table
+
+    def _most_spare(self, total: int, small: int) -> int | None:
+        """The most power that can be off among all but the `small` first heaters, while `total` is on."""
+        large_table, small_table = self._table(small, len(self._powers)), self._table(0, small)
+        # A table is its own mirror image, so shifting it gives the totals that the large heaters must add.
+        fitting = large_table & (small_table << total >> sum(self._powers[:small]))
+        least_on = (fitting & -fitting).bit_length() - 1
+        return sum(self._powers[small:]) - least_on if fitting else None
+
+    def _explains(self, total: int, goal: Number, asked: Number) -> bool:
+        """The heaters that lead from the total to the request are free, and none may lead nearer the goal."""
+        if asked < total:  # the same, with on and off exchanged
+            return self._explains(self._total - total, self._total - goal, self._total - asked)
+        spare = self._spare(total, bisect_left(self._powers, 2 * (goal - total)))
+        return spare is not None and spare >= asked - total
+
+    def nearest(self, z: Vector) -> list[Vector]:
+        goal = to_fraction(min(max(-z[0] / self._unit, 0), self._total))
+        table = self._table(0, len(self._powers))
+        below, higher = (table % (2 << floor(goal))).bit_length() - 1, table >> ceil(goal)
+        above = ceil(goal) + (higher & -higher).bit_length() - 1
+        least = min(goal - below, above - goal)
+        return [(-total * self._unit,) for total in {above, below} if abs(total - goal) == least]
+
+    def meant(self, z: Vector, logged: Vector, request: Vector | None, leeway: Leeway) -> Vector | None:
+        total = round(to_fraction(-logged[0] / self._unit))
+        y = (-total * self._unit,)
+        if not 0 <= total <= self._total or distance_squared(y, logged) > leeway.tolerance:
+            return None
+        (wanted,) = y if request is None or request == logged else request
+        goal, asked = -z[0] / self._unit, -wanted / self._unit
+        if leeway.radius:  # the verdict changes only where half a heater's power lies between goal and total
+            gap = abs(goal - total) * self._unit
+            if any(leeway.blurs(gap**2, (power * self._unit / 2) ** 2) for power in set(self._powers)):
+                raise TooCoarse
+        return y if self._explains(total, goal, asked) else None
+
+
+def nearness_of(problem: Problem, name: Name) -> Nearness:
+    metric = metric_of(problem)
+    match feasible := problem.sets[name]:
+        case Points() | Polytope() | Union():
+            return _NearParts([list(map(to_vector, piece)) for piece in feasible.pieces], metric)
+        case Family():
+            return _NearFamily(feasible, metric)
+        case Heaters():
+            return _NearHeaters(feasible, name)
+        case _:
+            assert_never(feasible)

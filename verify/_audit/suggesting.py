@@ -1,0 +1,246 @@
+"""Looks for changes of keys under which the whole record conforms.
+
+Hundreds of loops race through the record, and the one that needs the least noise so far always goes next.
+So a wrong one stops at about its first deviation. One that gets to the end is given the choices that fit its
+errors. All that is steered by floats: a suggestion is read as a problem file is, and tried exactly.
+"""
+
+import heapq
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from dataclasses import replace
+from fractions import Fraction
+from functools import reduce
+from operator import or_
+from typing import Any
+
+import numpy as np
+
+from .._formats.problems import problem_from
+from .._model.dynamics import Choice
+from .._model.errors import InputError
+from .._model.exact import Point
+from .._model.kernels import name_of
+from .candidates import Candidates, Change, changed
+from .examiner import FEWEST_BITS, Examiner, first_miss, is_listed
+from .findings import Breach, Hypothesis
+from .fitting import NEGLIGIBLE, Fit, LineFit, SpaceFit, usual_gap
+from .regions import in_floats
+from .replay import ErrorReplay
+from .sequence import NO_SET, Recollection, breaches_of_requests
+from .starts import usual_start
+from .tally import Tally
+
+_MOST_SUGGESTIONS = 5
+_EFFORT, _PASSES = 2_000_000, 2
+"""Coordinates to replay, and passes over the record on top of that. A trial that has begun is finished."""
+_EFFORT_FOR_MORE = 400_000
+"""What is left once a suggestion needs no noise."""
+_EFFORT_OF_A_TURN = 500
+_SOLID_STEP = 30
+"""A step in a set that is no list of points takes as long as so many coordinates."""
+_FIRST_TURN = 128
+"""Steps."""
+_MOST_STARTS = 40
+_CLEARLY_LESS = 0.5
+"""Another loop is worth suggesting with noise only if it needs this share of the noise so far."""
+_DEFAULTS: dict[str, Any] = {"headroom": "0", "carry": "1", "clamp": {}, "dwell": 1, "choice": "nearest"}
+
+
+def _for_all_sets(by_set: Mapping[str, Any], count: int) -> Any:
+    """A table whose entries are all alike is written as one."""
+    first, *others = by_set.values()
+    return first if len(by_set) == count and all(other == first for other in others) else by_set
+
+
+def _keys(hypothesis: Hypothesis, change: Change) -> dict[str, Any]:
+    """As a user would write them."""
+    problem, serpentine = changed(hypothesis, change)
+    old, new, count = hypothesis.problem.to_json(), problem.to_json(), len(problem.sets)
+    keys = {key: new.get(key, _DEFAULTS.get(key)) for key in {**new, **old} if new.get(key) != old.get(key)}
+    if problem.kernel and "kernel" in keys:
+        keys["kernel"] = name_of(problem.kernel)
+    if problem.rounding and "rounding" in keys:
+        table = {key: value for key, value in keys["rounding"].items() if value not in ("1", "sum")}
+        keys["rounding"] = table if len(table) > 1 else table["mode"]
+    if problem.dwell and "dwell" in keys:
+        steps = {name: row[0] if len(set(row)) == 1 else row for name, row in keys["dwell"].items()}
+        keys["dwell"] = _for_all_sets(steps, count)
+    if problem.requests and "requests" in keys:
+        keys["requests"] = _for_all_sets(keys["requests"], count)
+    if isinstance(keys.get("choice"), dict) and "thresholds" in keys["choice"]:
+        keys["choice"]["thresholds"] = _for_all_sets(keys["choice"]["thresholds"], count)
+    return keys | ({"serpentine": serpentine} if serpentine != hypothesis.serpentine else {})
+
+
+def _noise_of(change: Change) -> Fraction:
+    noise = change["choice"].noise if isinstance(change.get("choice"), Choice) else None
+    return max((high - low for low, high in noise or ()), default=Fraction(0))
+
+
+class _Racer:
+    """One loop on its way through the record."""
+
+    def __init__(
+        self, examiner: Examiner, hypothesis: Hypothesis, start: Point, first: int, gap: float
+    ) -> None:
+        problem, record = hypothesis.problem, examiner.record
+        self._examiner, self._hypothesis, self._gap = examiner, hypothesis, gap
+        self._first = self.position = first
+        self._replay = ErrorReplay(hypothesis, record, start, FEWEST_BITS, encloses=False)
+        self._recollection = Recollection(problem, record.sites)
+        self.fit: Fit = (
+            LineFit(problem, record.sites, gap)
+            if problem.dimension == 1
+            else SpaceFit(examiner.cells(replace(problem, choice=None)), problem.dimension, gap)
+        )
+        self.keeps_choice = True
+        """Whether the problem's own has explained every step so far."""
+
+    def advance(self) -> None:
+        problem, serpentine = self._hypothesis
+        length = max(self.position - self._first, _FIRST_TURN)
+        excerpt = self._examiner.record.excerpt(self.position, length, serpentine=serpentine)
+        errors, recalled = self._replay.errors(excerpt), self._recollection.of(excerpt)
+        free = ~recalled.is_held
+        sites, last, floats = (
+            excerpt.sites[free],
+            recalled.last[free],
+            in_floats(errors.low[free], errors.scale),
+        )
+        self.fit.add(sites, last, floats)
+        if self.keeps_choice:
+            cells, margins = self._examiner.cells(problem), np.full(len(sites), -NEGLIGIBLE * self._gap)
+            excesses = cells.excesses(cells.numbers(sites, last), floats, margins)
+            self.keeps_choice = not any(len(found.points) for found in excesses)
+        self.position = excerpt.stop
+        self._examiner.work += excerpt.requests.size + _EFFORT_OF_A_TURN
+
+    @property
+    def misfit(self) -> tuple[float, float]:
+        """As that of its fit."""
+        least, plain = (0 if self.keeps_choice or c <= NEGLIGIBLE * self._gap else c for c in self.fit.misfit)
+        return least, plain
+
+
+class Suggester:
+    def __init__(self, examiner: Examiner, hypothesis: Hypothesis, tally: Tally) -> None:
+        self._examiner, self._hypothesis, self._record = examiner, hypothesis, examiner.record
+        self._breaches, self._reach = reduce(or_, tally.kinds), tally.reach
+        self._found: list[tuple[Fraction, dict[str, Any]]] = []
+        """Each with the width of the noise that it brings."""
+        self._price = 1 if is_listed(hypothesis.problem) else _SOLID_STEP
+        passes = _PASSES * self._record.steps * hypothesis.problem.dimension
+        self._limit = examiner.work + _EFFORT // self._price + passes
+        self.tried_all = True
+
+    def _goes_on(self) -> bool:
+        self.tried_all &= self._examiner.work < self._limit and len(self._found) < _MOST_SUGGESTIONS
+        return self.tried_all
+
+    def _adds_to_one_found(self, keys: Mapping[str, Any]) -> bool:
+        return any(found.items() <= keys.items() for _, found in self._found)
+
+    def _try(self, change: Change) -> bool:
+        """Whether the record conforms under it, or under a part of it."""
+        keys = _keys(self._hypothesis, change)
+        if not keys or self._adds_to_one_found(keys):
+            return bool(keys)
+        written = self._hypothesis.problem.to_json() | keys
+        serpentine = written.pop("serpentine", self._hypothesis.serpentine)
+        try:
+            tried = Hypothesis(problem_from({k: v for k, v in written.items() if v is not None}), serpentine)
+            if self._examiner.decided(tried, self._examiner.start(tried, _MOST_STARTS), first_miss):
+                return False
+        except InputError:  # the keys cannot be combined, or the record cannot decide
+            return False
+        self._found.append((_noise_of(change), keys))
+        if not _noise_of(change):
+            self._limit = min(self._limit, self._examiner.work + _EFFORT_FOR_MORE // self._price)
+        return True
+
+    def _allows_requests(self, change: Change) -> bool:
+        problem, before = changed(self._hypothesis, change).problem, NO_SET
+        if problem.requests and any(feasible.has_members for feasible in problem.sets.values()):
+            return False
+        for page in self._record.excerpts():
+            if (
+                breaches_of_requests(problem, self._examiner.rules(problem), page, before) & ~Breach.GRID
+            ).any():
+                return False
+            before = int(page.sets[-1])
+        return True
+
+    def _try_a_start(self, change: Change, wide: Change) -> None:
+        if wide and not self._hypothesis.problem.kernel and self._breaches & Breach.CHOICE:
+            with suppress(InputError):
+                start = self._examiner.start(changed(self._hypothesis, change | wide), _MOST_STARTS)
+                self._try(change | wide | {"initial": ((start,),)})
+
+    def _first_with_error(self) -> int:
+        """A flat margin at the top of a picture tells no two loops apart. Whole pairs of rows are skipped."""
+        for page in self._record.excerpts():
+            for row in np.flatnonzero((page.requests != page.setpoints).any(axis=1))[:1].tolist():
+                return int(page.start + row - (page.start + row) % (2 * (self._record.width or 1)))
+        return 0
+
+    def _try_choices(self, loop: Change, racer: _Racer) -> None:
+        if racer.keeps_choice and self._try(loop):
+            return
+        rounding = changed(self._hypothesis, loop).problem.rounding
+        for choice in racer.fit.choices(rounding.step if rounding else None):
+            is_last = not isinstance(choice, Choice) or choice.noise  # what follows is only looser
+            if self._try(loop | {"choice": choice}) and (is_last or self._examiner.work >= self._limit):
+                return
+
+    def _finishers(self, loops: list[Change]) -> Iterator[tuple[Change, _Racer]]:
+        """The first loop runs alone, since to change nothing else is the plainest explanation."""
+        problem, record = self._hypothesis.problem, self._record
+        start = usual_start(problem, record.excerpt(0, 1).request(0))
+        first = self._first_with_error() if record.width else 0
+        gap = most_noise = usual_gap(record.sites)
+        racers: dict[int, _Racer] = {}
+        queue = [(0.0, 0.0, len(loop), place) for place, loop in enumerate(loops)]
+        queue[0] = (-1.0, 0.0, 0, 0)
+        heapq.heapify(queue)
+        while queue and queue[0][0] <= most_noise and self._goes_on():
+            *_, place = heapq.heappop(queue)
+            loop = loops[place]
+            racer = racers.pop(place, None) or _Racer(
+                self._examiner, changed(self._hypothesis, loop), start, first, gap
+            )
+            if racer.position == record.steps:
+                yield loop, racer
+                most_noise = min([most_noise, *(_CLEARLY_LESS * float(noise) for noise, _ in self._found)])
+            elif not any(
+                len(keys) <= len(loop) and not noise and self._has(loop, keys) for noise, keys in self._found
+            ):
+                racer.advance()
+                if racer.misfit[0] <= most_noise:
+                    racers[place] = racer
+                    rank = (*racer.misfit, len(loop) + (not racer.keeps_choice)) if place else (-1.0, 0.0, 0)
+                    heapq.heappush(queue, (*rank, place))
+
+    def _has(self, loop: Change, keys: Mapping[str, Any]) -> bool:
+        return keys.keys() <= loop.keys() and keys.items() <= _keys(self._hypothesis, loop).items()
+
+    def suggestions(self) -> tuple[dict[str, Any], ...]:
+        """Those with the least noise come first, and then those with the fewest keys."""
+        if self._breaches & Breach.SETPOINT:
+            return ()
+        candidates = Candidates(self._hypothesis, self._record, self._breaches, self._reach)
+        needed = next(filter(self._allows_requests, candidates.for_requests()), None)
+        if needed is None:
+            return ()
+        loops = [needed | loop for loop in candidates.loops()]
+        self._try_a_start(loops[0], candidates.wide_start())
+        if is_listed(self._hypothesis.problem):
+            # Floats that overflow end a racer, or the race.
+            with np.errstate(all="ignore"), suppress(OverflowError):
+                for loop, racer in self._finishers(loops):
+                    self._try_choices(loop, racer)
+        else:
+            for loop in loops:
+                if self._goes_on() and not loop.get("serpentine"):
+                    self._try(loop)
+        return tuple(keys for _, keys in sorted(self._found, key=lambda found: (found[0], len(found[1]))))
