@@ -12,6 +12,7 @@ import numpy as np
 from .._model.dynamics import Box, Clamp, Matrix, Rounding, RoundingMode
 from .._model.kernels import KERNELS
 from .._model.sets import Points
+from .examiner import is_listed
 from .findings import Breach, Hypothesis
 from .record import DeviceRecord
 from .sequence import NO_SET, Recollection, set_pairs
@@ -24,6 +25,8 @@ _CARRIES = [1 - Fraction(1, parts) for parts in (2, 3, 4, 5, 8, 10, 16, 20, 32, 
 _FINER_STEPS = (16, 256, 257)
 """Parts of a unit in fixed point. Go's image/draw widens 8 bits to 16 by the factor 257."""
 _LUMA_WEIGHTS = ((299, 587, 114), (30, 59, 11), (2126, 7152, 722), (3, 6, 1), (2, 4, 3), (3, 4, 2))
+_MOST_WEIGHTED = 32
+"""Colours. Each metric needs cells of its own, which take seconds for a large palette."""
 _ROUND_FIGURES = (10, 12, 15, 20, 25, 30, 40, 50, 60, 75, 80)
 _DECADES, _OCTAVES, _MOST_WHOLE_LIMITS = 3, 8, 64
 """How far below the largest error a clamp on it is looked for."""
@@ -161,7 +164,7 @@ class Candidates:
         dwells, spreads, roundings = self._dwells(), self._spreads(), self._roundings(finer=False)
         kept = {"dwell": dwells[0], "rounding": roundings[0]}
         yield from (kept | {"dwell": dwell} for dwell in dwells)
-        scans = [self._serpentine, not self._serpentine][: 1 + is_image]
+        scans = [self._serpentine, not self._serpentine][: 1 + (is_image and is_listed(problem))]
         for spread, serpentine, clamp in product(spreads, scans, self._input_clamps()):
             loop = kept | spread | {"serpentine": serpentine, "clamp": clamp}
             finer = self._roundings(finer=True) if spread == spreads[0] else []
@@ -170,7 +173,10 @@ class Candidates:
                 loop | {"rounding": own} for own in ([*roundings, *finer] if rounds else roundings[:1])
             )
         if problem.dimension > 1:
-            weighted = map(_diagonal, _LUMA_WEIGHTS) if is_image and problem.dimension == 3 else ()
+            is_colour = (
+                is_image and problem.dimension == 3 and len(self._record.sites.points) <= _MOST_WEIGHTED
+            )
+            weighted = map(_diagonal, _LUMA_WEIGHTS) if is_colour else ()
             yield from (kept | {"metric": metric} for metric in (None, *weighted))
         yield from (kept | {"clamp": clamp} for clamp in self._error_clamps())
 

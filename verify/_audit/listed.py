@@ -59,9 +59,7 @@ class ListedPass:
         breaches[free] += self._cells.outside(numbers[free], chosen) * Breach.CHOICE
 
         def excess(row: int) -> tuple[Vector, Number]:
-            found = self._cells.excess(int(numbers[row]), errors, row)
-            assert found is not None
-            return found
+            return self._cells.excess(int(numbers[row]), errors, row)
 
         return Findings(excerpt, breaches, errors, partial(self._allowed, excerpt, errors, recalled), excess)
 

@@ -2,12 +2,11 @@
 
 import math
 from collections.abc import Callable, Iterator
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
-from .._geometry.vectors import Number, Vector, rational
+from .._geometry.vectors import Number, Vector, integral, rational
 from .._system.choices import Chosen
 from .findings import Enclosed, TooCoarse
 from .record import Array
@@ -17,8 +16,6 @@ _FLOAT_ERROR = 2.0**-40
 _UNDERFLOW = 2.0**-1000
 _MOST_PRODUCTS = 1 << 20
 """That are in memory at once."""
-_REMEMBERED = 4096
-"""Exact verdicts. Whole numbers meet the same few ties over and over."""
 
 
 def in_floats(values: Array, scale: int) -> Array:
@@ -30,91 +27,93 @@ def in_floats(values: Array, scale: int) -> Array:
 
 
 class Excesses(NamedTuple):
-    """Pairs of a point p and a row a·p ≤ b that it may break, in floats."""
+    """Pairs of a point p and a row a·p ≤ b that it may break."""
 
     points: Array
+    rows: Array
     normals: Array
     amounts: Array
-    """a·p − b, where the largest |aᵢ| is 1."""
-
-
-def _reach(a: Vector, low: Vector, high: Vector) -> tuple[Number, Number]:
-    """The least and the greatest a·p in a box."""
-    products = [sorted((c * one, c * other)) for c, one, other in zip(a, low, high, strict=True)]
-    return sum(least for least, _ in products), sum(most for _, most in products)
+    """a·p − b in floats, where the largest |aᵢ| is 1."""
 
 
 class Regions:
-    """Numbered polyhedra, which are built when they are first asked for."""
+    """Numbered polyhedra, which are built when they are first asked for. Their rows share one table."""
 
     def __init__(self, dimension: int, build: Callable[[int], Chosen]) -> None:
-        self._build, self._exact = build, list[Chosen]()
-        self._slots: dict[int, int] = {}
-        self._rows = np.zeros((0, 1, dimension + 1))
-        """Of each, the rows (a, b) in floats, filled up with 0·p ≤ ∞."""
-        self._broken = lru_cache(maxsize=_REMEMBERED)(self._broken_row)
+        self._build, self._spans, self._used = build, dict[int, tuple[int, int]](), 1
+        self._floats = np.array([[0.0] * dimension + [math.inf]])
+        """Each row (a, b). The first always holds, and fills up the shorter lists."""
+        self._whole = np.array([[0] * dimension + [1, False]], dtype=object)
+        """The same in whole numbers, and whether the row is strict."""
 
-    def _slot(self, number: int) -> int:
-        if number not in self._slots:
-            self._slots[number] = len(self._exact)
-            self._exact.append(self._build(number))
-        return self._slots[number]
-
-    def _float_rows(self, numbers: Array) -> Array:
-        """Brings `_rows` up to date, and gives the slots in it."""
-        distinct, places = np.unique(numbers, return_inverse=True)
-        slots = np.array([self._slot(number) for number in distinct.tolist()], dtype=np.int64)[places]
-        known, most_rows, columns = self._rows.shape
-        if new := self._exact[known:]:
-            rows = np.zeros((len(self._exact), max(most_rows, *(len(each.rows) for each in new)), columns))
-            rows[..., -1] = math.inf
-            rows[:known, :most_rows] = self._rows
-            for slot, region in enumerate(new, known):
-                for place, (a, b) in enumerate(region.rows):
-                    size = rational(max(map(abs, a)) or 1)
-                    rows[slot, place] = in_floats(np.array([c / size for c in (*a, b)], dtype=object), 1)
-            self._rows = rows
-        return slots
+    def _span(self, number: int) -> tuple[int, int]:
+        """Where its rows begin in the table, and how many they are."""
+        if number not in self._spans:
+            region = self._build(number)
+            self._spans[number] = self._used, len(region.rows)
+            for a, b in region.rows:
+                if self._used == len(self._floats):
+                    self._floats, self._whole = (
+                        np.concatenate([own, own]) for own in (self._floats, self._whole)
+                    )
+                whole = list(map(int, integral((*a, b))[0]))
+                self._whole[self._used] = [*whole, (a, b) == region.open_end]
+                self._floats[self._used] = in_floats(
+                    np.array(whole, dtype=object), max(map(abs, whole[:-1])) or 1
+                )
+                self._used += 1
+        return self._spans[number]
 
     def excesses(self, numbers: Array, points: Array, margins: Array) -> Iterator[Excesses]:
         """All but those that are below minus their point's margin."""
-        slots = self._float_rows(numbers)
-        length = max(_MOST_PRODUCTS // math.prod(self._rows.shape[1:]), 1)
-        for first in range(0, len(slots), length):
+        distinct, places = np.unique(numbers, return_inverse=True)
+        firsts, counts = (
+            np.array(list(map(self._span, distinct.tolist())), dtype=int).reshape(-1, 2).T[..., None]
+        )
+        offsets = np.arange(counts.max(initial=1))
+        rows = np.where(offsets < counts, firsts + offsets, 0)
+        normals, borders = self._floats[rows, :-1], self._floats[rows, -1]
+        length = max(_MOST_PRODUCTS // math.prod(normals.shape[1:]), 1)
+        for first in range(0, len(places), length):
             part = slice(first, first + length)
-            rows = self._rows[slots[part]]
-            amounts = np.einsum("nra,na->nr", rows[..., :-1], points[part]) - rows[..., -1]
-            point, row = np.nonzero(~(amounts < -margins[part, None]))
-            yield Excesses(first + point, rows[point, row, :-1], amounts[point, row])
+            own = places[part]
+            amounts = np.einsum("nra,na->nr", normals[own], points[part]) - borders[own]
+            point, offset = np.nonzero(~(amounts < -margins[part, None]))
+            yield Excesses(
+                first + point, rows[own[point], offset], normals[own[point], offset], amounts[point, offset]
+            )
+
+    def _exactly(self, points: Enclosed, places: Array, rows: Array) -> tuple[Array, Array, Array]:
+        """For pairs of a point and a row: the least a·p − b, whether it surely fails, and surely holds."""
+        whole = self._whole[rows]
+        normals, borders, is_open = whole[:, :-2], whole[:, -2] * points.scale, whole[:, -1].astype(bool)
+        low, high, rises = points.low[places], points.high[places], normals > 0
+        least = most = (normals * np.where(rises, low, high)).sum(axis=1) - borders
+        if not np.array_equal(low, high):
+            most = (normals * np.where(rises, high, low)).sum(axis=1) - borders
+        avoids_ends = points.is_strict & (least < most)
+        fails = (least > 0) | ((least == 0) & (is_open | avoids_ends))
+        return least, fails, (most < 0) | ((most == 0) & (avoids_ends | ~is_open))
 
     def outside(self, numbers: Array, points: Enclosed) -> Array:
         """Floats settle what is farther from a border than their error can reach. The rest is exact."""
         is_outside, in_doubt = np.zeros((2, len(numbers)), dtype=bool)
-        with np.errstate(all="ignore"):  # what overflows is in doubt
+        with np.errstate(all="ignore"):  # what overflows goes to the exact test
             low, high = in_floats(points.low, points.scale), in_floats(points.high, points.scale)
             margins = (2 * (high - low) + _FLOAT_ERROR * (abs(low) + abs(high))).sum(axis=1) + _UNDERFLOW
             for found in self.excesses(numbers, low, margins):
-                in_doubt[found.points] = True
                 is_outside[found.points[found.amounts > margins[found.points]]] = True
-        for row in np.flatnonzero(in_doubt & ~is_outside).tolist():
-            is_outside[row] = self.excess(int(numbers[row]), points, row) is not None
+                close = ~is_outside[found.points]
+                places = found.points[close]
+                _, fails, holds = self._exactly(points, places, found.rows[close])
+                is_outside[places[fails]] = in_doubt[places[~holds]] = True
+        if (in_doubt & ~is_outside).any():
+            raise TooCoarse
         return is_outside
 
-    def excess(self, number: int, points: Enclosed, row: int) -> tuple[Vector, Number] | None:
-        """The normal of a border that one point is beyond, and by how much at the least. None inside."""
-        low, high = tuple(points.low[row].tolist()), tuple(points.high[row].tolist())
-        return self._broken(self._slot(number), low, high, points.scale, points.is_strict)
-
-    def _broken_row(
-        self, slot: int, low: Vector, high: Vector, scale: int, is_strict: bool
-    ) -> tuple[Vector, Number] | None:
-        region, is_decided = self._exact[slot], True
-        for a, b in region.rows:
-            (least, most), border = _reach(a, low, high), b * scale
-            is_open, avoids_ends = (a, b) == region.open_end, is_strict and least < most
-            if least > border or (least == border and (is_open or avoids_ends)):
-                return a, rational(least - border, scale)
-            is_decided &= most < border or (most == border and (avoids_ends or not is_open))
-        if not is_decided:
-            raise TooCoarse
-        return None
+    def excess(self, number: int, points: Enclosed, place: int) -> tuple[Vector, Number]:
+        """For a point outside: the normal of a border that it is beyond, and by how much at the least."""
+        first, count = self._span(number)
+        least, fails, _ = self._exactly(points, np.full(count, place), np.arange(first, first + count))
+        row = int(np.flatnonzero(fails)[0])
+        return tuple(map(rational, self._whole[first + row, :-2])), rational(least[row], points.scale)

@@ -6,7 +6,7 @@ errors. All that is steered by floats: a suggestion is read as a problem file is
 """
 
 import heapq
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
@@ -32,8 +32,8 @@ from .starts import usual_start
 from .tally import Tally
 
 _MOST_SUGGESTIONS = 5
-_EFFORT, _PASSES = 2_000_000, 2
-"""Coordinates to replay, and passes over the record on top of that. A trial that has begun is finished."""
+_EFFORT = 1_500_000
+"""Coordinates to replay in the race. The first loop and the leader at the end go on as long as they last."""
 _EFFORT_FOR_MORE = 400_000
 """What is left once a suggestion needs no noise."""
 _EFFORT_OF_A_TURN = 500
@@ -85,7 +85,7 @@ class _Racer:
         self, examiner: Examiner, hypothesis: Hypothesis, start: Point, first: int, gap: float
     ) -> None:
         problem, record = hypothesis.problem, examiner.record
-        self._examiner, self._hypothesis, self._gap = examiner, hypothesis, gap
+        self._examiner, self._hypothesis, self.gap = examiner, hypothesis, gap
         self._first = self.position = first
         self._replay = ErrorReplay(hypothesis, record, start, FEWEST_BITS, encloses=False)
         self._recollection = Recollection(problem, record.sites)
@@ -110,7 +110,7 @@ class _Racer:
         )
         self.fit.add(sites, last, floats)
         if self.keeps_choice:
-            cells, margins = self._examiner.cells(problem), np.full(len(sites), -NEGLIGIBLE * self._gap)
+            cells, margins = self._examiner.cells(problem), np.full(len(sites), -NEGLIGIBLE * self.gap)
             excesses = cells.excesses(cells.numbers(sites, last), floats, margins)
             self.keeps_choice = not any(len(found.points) for found in excesses)
         self.position = excerpt.stop
@@ -119,7 +119,7 @@ class _Racer:
     @property
     def misfit(self) -> tuple[float, float]:
         """As that of its fit."""
-        least, plain = (0 if self.keeps_choice or c <= NEGLIGIBLE * self._gap else c for c in self.fit.misfit)
+        least, plain = (0 if self.keeps_choice or c <= NEGLIGIBLE * self.gap else c for c in self.fit.misfit)
         return least, plain
 
 
@@ -130,8 +130,7 @@ class Suggester:
         self._found: list[tuple[Fraction, dict[str, Any]]] = []
         """Each with the width of the noise that it brings."""
         self._price = 1 if is_listed(hypothesis.problem) else _SOLID_STEP
-        passes = _PASSES * self._record.steps * hypothesis.problem.dimension
-        self._limit = examiner.work + _EFFORT // self._price + passes
+        self._limit = examiner.work + _EFFORT // self._price
         self.tried_all = True
 
     def _goes_on(self) -> bool:
@@ -160,6 +159,8 @@ class Suggester:
         return True
 
     def _allows_requests(self, change: Change) -> bool:
+        if not change:
+            return True
         problem, before = changed(self._hypothesis, change).problem, NO_SET
         if problem.requests and any(feasible.has_members for feasible in problem.sets.values()):
             return False
@@ -193,33 +194,47 @@ class Suggester:
             if self._try(loop | {"choice": choice}) and (is_last or self._examiner.work >= self._limit):
                 return
 
-    def _finishers(self, loops: list[Change]) -> Iterator[tuple[Change, _Racer]]:
+    def _finish(self, loop: Change, racer: _Racer) -> None:
+        while racer.position < self._record.steps and racer.misfit[0] <= self._most_noise(racer.gap):
+            racer.advance()
+        if racer.misfit[0] <= self._most_noise(racer.gap):
+            self._try_choices(loop, racer)
+
+    def _most_noise(self, gap: float) -> float:
+        return min([gap, *(_CLEARLY_LESS * float(noise) for noise, _ in self._found)])
+
+    def _race(self, least: Change, others: list[Change]) -> None:
         """The first loop runs alone, since to change nothing else is the plainest explanation."""
-        problem, record = self._hypothesis.problem, self._record
-        start = usual_start(problem, record.excerpt(0, 1).request(0))
+        record, gap = self._record, usual_gap(self._record.sites)
+        start = usual_start(self._hypothesis.problem, record.excerpt(0, 1).request(0))
         first = self._first_with_error() if record.width else 0
-        gap = most_noise = usual_gap(record.sites)
+
+        def entered(loop: Change) -> _Racer:
+            return _Racer(self._examiner, changed(self._hypothesis, loop), start, first, gap)
+
+        self._finish(least, entered(least))
+        self._renew_effort()
         racers: dict[int, _Racer] = {}
-        queue = [(0.0, 0.0, len(loop), place) for place, loop in enumerate(loops)]
-        queue[0] = (-1.0, 0.0, 0, 0)
-        heapq.heapify(queue)
-        while queue and queue[0][0] <= most_noise and self._goes_on():
+        queue = sorted((0.0, 0.0, len(loop), place) for place, loop in enumerate(others))
+        while queue and queue[0][0] <= self._most_noise(gap) and self._goes_on():
             *_, place = heapq.heappop(queue)
-            loop = loops[place]
-            racer = racers.pop(place, None) or _Racer(
-                self._examiner, changed(self._hypothesis, loop), start, first, gap
-            )
-            if racer.position == record.steps:
-                yield loop, racer
-                most_noise = min([most_noise, *(_CLEARLY_LESS * float(noise) for noise, _ in self._found)])
-            elif not any(
-                len(keys) <= len(loop) and not noise and self._has(loop, keys) for noise, keys in self._found
-            ):
+            loop, racer = others[place], racers.pop(place, None)
+            if racer and racer.position == record.steps:
+                self._try_choices(loop, racer)
+            elif not any(not noise and self._has(loop, keys) for noise, keys in self._found):
+                racer = racer or entered(loop)
                 racer.advance()
-                if racer.misfit[0] <= most_noise:
+                if racer.misfit[0] <= self._most_noise(gap):
                     racers[place] = racer
-                    rank = (*racer.misfit, len(loop) + (not racer.keeps_choice)) if place else (-1.0, 0.0, 0)
-                    heapq.heappush(queue, (*rank, place))
+                    heapq.heappush(queue, (*racer.misfit, len(loop) + (not racer.keeps_choice), place))
+        if racers and not self.tried_all and all(noise for noise, _ in self._found):
+            leader = min(racers, key=lambda place: (racers[place].misfit[0] > 0, -racers[place].position))
+            if not (self._found and racers[leader].misfit[0]):
+                self._finish(others[leader], racers[leader])
+
+    def _renew_effort(self) -> None:
+        effort = _EFFORT if all(noise for noise, _ in self._found) else _EFFORT_FOR_MORE
+        self._limit = self._examiner.work + effort // self._price
 
     def _has(self, loop: Change, keys: Mapping[str, Any]) -> bool:
         return keys.keys() <= loop.keys() and keys.items() <= _keys(self._hypothesis, loop).items()
@@ -237,10 +252,11 @@ class Suggester:
         if is_listed(self._hypothesis.problem):
             # Floats that overflow end a racer, or the race.
             with np.errstate(all="ignore"), suppress(OverflowError):
-                for loop, racer in self._finishers(loops):
-                    self._try_choices(loop, racer)
+                self._race(loops[0], loops[1:])
         else:
-            for loop in loops:
-                if self._goes_on() and not loop.get("serpentine"):
+            self._try(loops[0])
+            self._renew_effort()
+            for loop in loops[1:]:
+                if self._goes_on():
                     self._try(loop)
         return tuple(keys for _, keys in sorted(self._found, key=lambda found: (found[0], len(found[1]))))
