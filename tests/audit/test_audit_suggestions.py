@@ -88,8 +88,8 @@ def test_of_a_picture_with_a_flat_top(keys):
     assert all(with_keys(problem, own, before, after).verdict == "conforms" for own in suggestions)
 
 
-def test_nothing_explains_a_device_that_is_stuck():
-    result = verify.audit(ONE_BIT, photograph(20, 20), 0 * photograph(20, 20))
+def test_nothing_explains_a_negative():
+    result = verify.audit(ONE_BIT, photograph(20, 20), photograph(20, 20) < 128)
     assert result.verdict == "deviates" and result.suggestions == ()
 
 

@@ -28,7 +28,7 @@ class Breach(IntFlag):
     """The only one that depends on the error."""
 
 
-ANY_BREACH = ~Breach(0)
+NO_BREACH, ANY_BREACH = Breach(0), ~Breach(0)
 
 
 class TooCoarse(Exception):

@@ -16,7 +16,8 @@ from .record import UNLISTED, Array, Sites
 
 NEGLIGIBLE = 1e-7
 """Of the gap between setpoints. The estimated errors are as far off."""
-_NOISE_DIGITS = 2
+_NOISE_DIGITS, _FEW_STEPS = 2, 100
+"""Noise is rounded up to so many digits, or to whole steps if it is no more than so many."""
 _WIDER_NOISE = 1.5
 """In space the fit looks at each border alone, so noise may have to be this much wider."""
 
@@ -62,7 +63,7 @@ def _roundest(low: float, high: float, *, inside: bool = False) -> Fraction:
 
 
 def _outwards(size: float, step: Fraction | None) -> Fraction:
-    if step:
+    if step and size <= _FEW_STEPS * step:
         return math.ceil(_decimal(size) / step) * step
     return Fraction(rounded(_decimal(size), up=True, digits=_NOISE_DIGITS))
 

@@ -5,7 +5,7 @@ that holds the request, and in which the setpoint is nearest. The few members tr
 """
 
 from bisect import bisect_left
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import cache, lru_cache
 from math import ceil, floor, gcd, lcm
 from typing import NamedTuple, Protocol, assert_never
@@ -54,22 +54,26 @@ class Nearness(Protocol):
 
 class _NearParts:
     def __init__(self, pieces: Sequence[Sequence[Vector]], metric: Sequence[Vector] | None) -> None:
-        self._square: Callable[[Vector], Number] = Embedding(metric).square
-        self._pieces = [
-            InMetric([(ConvexHull, own)], metric) if metric else ConvexHull(own) for own in pieces
-        ]
+        embedded = Embedding(metric).square
+        self._square = (lambda z, y: embedded(sub(z, y))) if metric else distance_squared
+        self._hulls = sorted(map(ConvexHull, pieces), key=lambda hull: -len(hull.points))
+        self._pieces: Sequence[ConvexHull | InMetric] = (
+            [InMetric([(ConvexHull, own)], metric) for own in pieces] if metric else self._hulls
+        )
 
     def nearest(self, z: Vector, leeway: Leeway | None = None) -> list[Vector]:
         found = [piece.nearest(z) for piece in self._pieces]
         if len(found) == 1:
             return found
-        squares = [self._square(sub(z, y)) for y in found]
+        squares = [self._square(z, y) for y in found]
         least, second, *_ = sorted(squares)
         if leeway and leeway.blurs(least, second):
             raise TooCoarse
         return [y for y, square in zip(found, squares, strict=True) if square == least]
 
     def meant(self, z: Vector, logged: Vector, request: Vector | None, leeway: Leeway) -> Vector | None:
+        if z == logged and not leeway.radius and any(z in hull for hull in self._hulls):
+            return z
         return next((y for y in self.nearest(z, leeway) if leeway.covers(logged, y)), None)
 
 

@@ -17,7 +17,7 @@ from .._geometry.vectors import Number, Vector, bits, rational, sub, to_point, t
 from .._model.exact import Point, Vertices
 from .._model.problem import Problem
 from .._runs.stepping import Given, Scan, Stepper
-from .findings import Breach, Enclosed, Findings
+from .findings import NO_BREACH, Breach, Enclosed, Findings
 from .nearness import Leeway, Nearness
 from .record import Array, DeviceRecord, Excerpt
 
@@ -61,7 +61,7 @@ class SolidPass:
         self._longest = 2 * self._grid.bit_length()
         self._distortion, self._radius = _distortion(problem), rational(0)
         self._leeway = Leeway(tolerance**2, 0)
-        self._next_breach = Breach(0)
+        self._next_breach = NO_BREACH
         """Under persistent prediction, a member that cannot hold the next request is that step's fault."""
 
     def _shortened(self, error: Vector) -> Vector:
@@ -75,7 +75,7 @@ class SolidPass:
         self, own: Nearness, z: Vector, logged: Vector, asked: Vector | None
     ) -> tuple[Vector, Breach]:
         """The setpoint that the error goes on from, and what is wrong."""
-        breach, self._next_breach = self._next_breach, Breach(0)
+        breach, self._next_breach = self._next_breach, NO_BREACH
         if (y := own.meant(z, logged, asked, self._leeway)) is not None:
             return y, breach
         if self._problem.persistent and (y := own.meant(z, logged, None, self._leeway)) is not None:
@@ -121,4 +121,6 @@ class SolidPass:
 
         centres = np.array(errors, dtype=object)
         enclosed = Enclosed(centres - self._radius, centres + self._radius, 1)
-        return Findings(excerpt, np.array(breaches), enclosed, allowed, moves=np.array(moves, dtype=object))
+        return Findings(
+            excerpt, np.array(breaches, dtype=int), enclosed, allowed, moves=np.array(moves, dtype=object)
+        )

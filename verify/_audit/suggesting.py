@@ -32,7 +32,7 @@ from .starts import usual_start
 from .tally import Tally
 
 _MOST_SUGGESTIONS = 5
-_EFFORT = 1_500_000
+_EFFORT = 1_200_000
 """Coordinates to replay in the race. The first loop and the leader at the end go on as long as they last."""
 _EFFORT_FOR_MORE = 400_000
 """What is left once a suggestion needs no noise."""
@@ -248,7 +248,6 @@ class Suggester:
         if needed is None:
             return ()
         loops = [needed | loop for loop in candidates.loops()]
-        self._try_a_start(loops[0], candidates.wide_start())
         if is_listed(self._hypothesis.problem):
             # Floats that overflow end a racer, or the race.
             with np.errstate(all="ignore"), suppress(OverflowError):
@@ -259,4 +258,5 @@ class Suggester:
             for loop in loops[1:]:
                 if self._goes_on():
                     self._try(loop)
+        self._try_a_start(loops[0], candidates.wide_start())
         return tuple(keys for _, keys in sorted(self._found, key=lambda found: (found[0], len(found[1]))))
