@@ -44,6 +44,8 @@ _FIRST_TURN = 128
 _MOST_STARTS = 40
 _CLEARLY_LESS = 0.5
 """Another loop is worth suggesting with noise only if it needs this share of the noise so far."""
+_NOISE_MARGIN = 1.2
+"""Noise is rounded up when it is written down."""
 _DEFAULTS: dict[str, Any] = {"headroom": "0", "carry": "1", "clamp": {}, "dwell": 1, "choice": "nearest"}
 
 
@@ -138,10 +140,14 @@ class Suggester:
         return self.tried_all
 
     def _adds_to_one_found(self, keys: Mapping[str, Any]) -> bool:
-        return any(found.items() <= keys.items() for _, found in self._found)
+        """A short record has many explanations. Those that change more keys than one needs tell nothing."""
+        return any(
+            found.items() <= keys.items() or (not noise and found.keys() < keys.keys())
+            for noise, found in self._found
+        )
 
     def _try(self, change: Change) -> bool:
-        """Whether the record conforms under it, or under a part of it."""
+        """Whether the record conforms under it, or under a plainer change."""
         keys = _keys(self._hypothesis, change)
         if not keys or self._adds_to_one_found(keys):
             return bool(keys)
@@ -186,10 +192,13 @@ class Suggester:
         return 0
 
     def _try_choices(self, loop: Change, racer: _Racer) -> None:
+        most_noise = _NOISE_MARGIN * self._most_noise(racer.gap)
         if racer.keeps_choice and self._try(loop):
             return
         rounding = changed(self._hypothesis, loop).problem.rounding
         for choice in racer.fit.choices(rounding.step if rounding else None):
+            if _noise_of({"choice": choice}) > most_noise:
+                return
             is_last = not isinstance(choice, Choice) or choice.noise  # what follows is only looser
             if self._try(loop | {"choice": choice}) and (is_last or self._examiner.work >= self._limit):
                 return
@@ -221,7 +230,7 @@ class Suggester:
             loop, racer = others[place], racers.pop(place, None)
             if racer and racer.position == record.steps:
                 self._try_choices(loop, racer)
-            elif not any(not noise and self._has(loop, keys) for noise, keys in self._found):
+            elif not any(not noise and keys.keys() < loop.keys() for noise, keys in self._found):
                 racer = racer or entered(loop)
                 racer.advance()
                 if racer.misfit[0] <= self._most_noise(gap):
@@ -235,9 +244,6 @@ class Suggester:
     def _renew_effort(self) -> None:
         effort = _EFFORT if all(noise for noise, _ in self._found) else _EFFORT_FOR_MORE
         self._limit = self._examiner.work + effort // self._price
-
-    def _has(self, loop: Change, keys: Mapping[str, Any]) -> bool:
-        return keys.keys() <= loop.keys() and keys.items() <= _keys(self._hypothesis, loop).items()
 
     def suggestions(self) -> tuple[dict[str, Any], ...]:
         """Those with the least noise come first, and then those with the fewest keys."""
