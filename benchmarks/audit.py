@@ -101,7 +101,8 @@ def _write_log(steps: Callable[[], Steps], count: int, paths: list[Path]) -> Non
 
 
 def _cases(count: int) -> Iterator[Case]:
-    good, bad = ("conforms",), ("deviates",)
+    good: tuple[str, ...] = ("conforms",)
+    bad: tuple[str, ...] = ("deviates",)
     for name, problem, mode, verdicts in (
         ("216 colours, no rounding", _WEB, "floats", good),
         ("216 colours with noise, Pillow's", _WEB | _PILLOW, "P", good + bad),  # it has a fault at one edge

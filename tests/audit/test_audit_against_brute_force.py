@@ -5,7 +5,7 @@ from random import Random
 
 import pytest
 from audit_devices import dithered, photograph, random_log, random_request, with_keys
-from brute_force import Loop, State, corners, grid_points, holds, random_firmware, random_problem
+from brute_force import Loop, State, corners, difference, grid_points, holds, random_firmware, random_problem
 
 import verify
 from verify._audit import auditing, record, suggesting
@@ -16,7 +16,7 @@ from verify._runs.stepping import Given, Scan, Stepper
 @pytest.fixture(autouse=True)
 def short_pages(monkeypatch):
     monkeypatch.setattr(record, "_PAGE", 7)
-    monkeypatch.setattr(suggesting, "_EFFORT", 3000)
+    monkeypatch.setattr(suggesting, "_EFFORT", 1000)
 
 
 @pytest.fixture(params=["exact", "enclosed"])
@@ -70,7 +70,7 @@ def assert_ranges(result, errors, is_exact):
         assert low <= least <= most <= high
 
 
-@pytest.mark.slow_after(60)
+@pytest.mark.slow_after(40)
 @pytest.mark.parametrize("seed", range(200))
 def test_logs(seed, is_exact):
     chance, problem = drawn(seed)
@@ -86,7 +86,7 @@ def test_logs(seed, is_exact):
             assert with_keys(problem, keys, changed, tolerance=0).verdict == "conforms"
 
 
-@pytest.mark.slow_after(30)
+@pytest.mark.slow_after(20)
 @pytest.mark.parametrize("seed", range(80))
 def test_images(seed, is_exact):
     chance, problem = drawn(seed)
@@ -118,20 +118,21 @@ def test_images(seed, is_exact):
     assert_ranges(verify.audit(problem, rows, width=width, tolerance=0), errors, is_exact)
 
 
+@pytest.mark.slow_after(12)
 @pytest.mark.parametrize("seed", range(1, 60, 2))
 def test_every_wrong_choice_is_counted_and_the_first_has_all_that_are_allowed(seed, is_exact):
     chance, problem = drawn(seed)
     problem.pop("dwell", None)
-    loop, stepper = Loop(problem), Stepper(verify.load(problem))
+    loop = Loop(problem)
     rows, _ = random_log(problem, chance, 20)
     rows = [(x, chance.choice(loop.members[name][0].rings)[0], name) for x, _, name in rows]
-    error, wrong = to_vector(loop.starts[0]), []
+    error, wrong = loop.starts[0], []
     for step, (x, y, name) in enumerate(rows):
-        z = to_point(stepper.input(stepper.carried(error), to_vector(x))[0])
+        z = loop.target(loop.carried(error), x)[0]
         last = rows[step - 1][1] if step and rows[step - 1][2] == name else None
         if y not in (allowed := loop.chosen(loop.members[name][0], z, last)):
             wrong.append((step, sorted(allowed), z))
-        error = to_vector(c - own for c, own in zip(z, y, strict=True))
+        error = difference(z, y)
     result = verify.audit(problem, rows)
     assert result.deviations == len(wrong)
     if wrong:
@@ -140,6 +141,7 @@ def test_every_wrong_choice_is_counted_and_the_first_has_all_that_are_allowed(se
         assert [n for a, b in result.where.steps for n in range(a, b + 1)] == [step for step, *_ in wrong]
 
 
+@pytest.mark.slow_after(12)
 @pytest.mark.parametrize("seed", range(1, 60, 2))
 def test_an_initial_set_of_many_points(seed):
     chance, problem = drawn(seed)

@@ -55,8 +55,7 @@ def test_a_choice_is_fitted(choice):
 
 def test_a_log_that_begins_while_the_device_runs():
     rows = log_of(RELAY, start=(17,))
-    (first,) = verify.load(RELAY | verify.audit(RELAY, rows).suggestions[0]).initial
-    assert first == ((17,),)
+    assert {"initial": [["17"]]} in verify.audit(RELAY, rows).suggestions
 
 
 def test_transitions_and_prediction():

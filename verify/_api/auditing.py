@@ -12,11 +12,12 @@ from .._audit.results import Audit
 from .._formats.decoding import FilePath, located, read_lines
 from .._formats.feasible import not_negative
 from .._formats.fields import is_list, shown
+from .._formats.limits import PIXELS, at_most
 from .._formats.load import load
 from .._formats.logs import RequestLog
 from .._formats.pixels import is_picture, read_pixels
 from .._formats.problems import as_read_by
-from .._formats.reading import ReadingOptions, reading_from
+from .._formats.reading import READING_KEYS, ReadingOptions, reading_from
 from .._formats.steps import QUANTITIES, paired, read_steps
 from .._model.errors import InputError
 from .._model.problem import Problem
@@ -88,12 +89,7 @@ def audit(
     if not isinstance(serpentine, bool):
         raise InputError(f"serpentine: expected True or False, found {shown(serpentine)}")
     hypothesis = Hypothesis(loaded, serpentine)
-    stated = {
-        "columns": log_columns,
-        "separator": log_separator,
-        "decimal": log_decimal,
-        "header": log_header,
-    }
+    stated = dict(zip(READING_KEYS, (log_columns, log_separator, log_decimal, log_header), strict=False))
     reading = reading_from(stated, "log_", of_log=True)
     if _are_pictures(loaded, record, implemented):
         require_pictures_fit(loaded)
@@ -105,13 +101,14 @@ def audit(
         return audit_pictures(
             hypothesis, before, read_pixels(implemented, loaded.dimension, "the second picture")
         )
-    if width is not None and loaded.kernel is None:
-        raise InputError("width: only a problem with a kernel has pixels")
+    if width is not None:
+        if loaded.kernel is None:
+            raise InputError("width: only a problem with a kernel has pixels")
+        width = whole(width, "width", 1)
+        at_most(width, PIXELS, "pixels", "width")
     if serpentine and width is None:
         raise InputError("serpentine: it is for pictures, or for a log with a width")
     leeway: Fraction | None = None if tolerance is None else not_negative(tolerance, "tolerance")
     rows, notes = _rows(loaded, record if implemented is None else paired(record, implemented), reading)
-    result = audit_log(
-        hypothesis, rows, None if width is None else whole(width, "width", 1), leeway, progress
-    )
+    result = audit_log(hypothesis, rows, width, leeway, progress)
     return replace(result, log_notes=notes())

@@ -132,7 +132,7 @@ class Candidates:
     def _input_clamps(self) -> list[Clamp | None]:
         own = self._problem.clamp
         boxes = [self._of_all] if self._record.width else [self._of_setpoints or self._of_all, self._of_all]
-        return list(dict.fromkeys([own, None, *(Clamp(own and own.error, box) for box in boxes)]))
+        return list(dict.fromkeys([own, None, *(Clamp(own.error if own else None, box) for box in boxes)]))
 
     def _error_clamps(self) -> Iterator[Clamp]:
         if not (reach := self._reach):
@@ -148,7 +148,7 @@ class Candidates:
         ranges = [(-limit, limit) for limit in sorted(limits, reverse=True) if 0 < limit < reach]
         ranges += [(-power, power - 1) for power in powers if power > 1]  # a register that saturates
         own = self._problem.clamp
-        yield from (Clamp((ends,) * self._problem.dimension, own and own.input) for ends in ranges)
+        yield from (Clamp((ends,) * self._problem.dimension, own.input if own else None) for ends in ranges)
 
     def _spreads(self) -> list[Change]:
         """The problem's own comes first."""

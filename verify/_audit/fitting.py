@@ -156,7 +156,7 @@ class LineFit:
         elif with_hysteresis <= negligible:
             yield from self._with_hysteresis(usual)
         down, up = float(np.max(lows - usual, initial=0)), float(np.max(usual - highs, initial=0))
-        if 0 < down + up <= self._gap:
+        if down + up > 0:
             yield Choice(self._given or None, ((-_outwards(down, step), _outwards(up, step)),))
 
 

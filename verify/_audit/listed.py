@@ -29,7 +29,11 @@ class SiteCells(Regions):
         self._choices = cache(partial(Choices, replace(problem, rounding=None)))  # z may be off the grid
 
     def numbers(self, sites: Array, last: Array) -> Array:
-        return sites + (last - UNLISTED) * len(self._sites.points) * bool(self._problem.dynamics.hysteresis)
+        return (
+            sites + (last - UNLISTED) * len(self._sites.points)
+            if self._problem.dynamics.hysteresis
+            else sites
+        )
 
     def _cell(self, number: int) -> Chosen:
         problem, points = self._problem, self._sites.points

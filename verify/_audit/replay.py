@@ -51,15 +51,17 @@ def _marks(problem: Problem) -> Iterator[Fraction]:
         yield problem.rounding.step
 
 
-class _Arithmetic:
-    """That of a problem, with every value as a multiple of 1 / `scale`, and weights over one denominator."""
+class _WholeNumbers:
+    """A problem's arithmetic. Values are multiples of 1 / `scale`, and the weights have one denominator."""
 
     def __init__(self, hypothesis: Hypothesis, record: DeviceRecord, start: Point, bits: int) -> None:
         problem, self.serpentine = hypothesis
         self.width, self.clamp = record.width, problem.clamp or Clamp()
         taps = [(0, 1, problem.dynamics.carried)]
-        if problem.kernel and self.width:
+        if problem.kernel:
             taps = [(down, right, to_fraction(weight)) for down, right, weight in taps_of(problem.kernel)]
+        if not self.width:  # as in the controller, the next step gets every share
+            taps = [(0, 1, weight) for *_, weight in taps]
         self.denominator = lcm(*(weight.denominator for *_, weight in taps))
         self.taps = [(down, right, int(weight * self.denominator)) for down, right, weight in taps]
         marks = (mark.denominator for mark in (*start, *_marks(problem)))
@@ -81,7 +83,7 @@ class _Arithmetic:
 class _Channel:
     """One axis, under one mode of rounding."""
 
-    def __init__(self, arithmetic: _Arithmetic, axis: int, mode: RoundingMode, start: Fraction) -> None:
+    def __init__(self, arithmetic: _WholeNumbers, axis: int, mode: RoundingMode, start: Fraction) -> None:
         self._arithmetic, self._biases = arithmetic, _biases(mode, arithmetic.divisor)
         clamp, taps = arithmetic.clamp, arithmetic.taps
         self._ends = *arithmetic.ends(clamp.error, axis), *arithmetic.ends(clamp.input, axis)
@@ -151,7 +153,7 @@ class ErrorReplay:
         self, hypothesis: Hypothesis, record: DeviceRecord, start: Point, bits: int, *, encloses: bool = True
     ) -> None:
         """The fine grid has so many `bits` more than the record. One run on it is enough for an estimate."""
-        own = _Arithmetic(hypothesis, record, start, bits)
+        own = _WholeNumbers(hypothesis, record, start, bits)
         self._scale, self._is_strict = own.scale, True
         self._runs = [
             [_Channel(own, axis, mode, first) for axis, first in enumerate(start)]

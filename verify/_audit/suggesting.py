@@ -42,6 +42,8 @@ _SOLID_STEP = 30
 _FIRST_TURN = 128
 """Steps."""
 _MOST_STARTS = 40
+_WIDEST_NOISE = 0.7
+"""Of the gap between setpoints. Noise that spans all of it would explain nearly any choice."""
 _CLEARLY_LESS = 0.5
 """Another loop is worth suggesting with noise only if it needs this share of the noise so far."""
 _NOISE_MARGIN = 1.2
@@ -59,7 +61,9 @@ def _keys(hypothesis: Hypothesis, change: Change) -> dict[str, Any]:
     """As a user would write them."""
     problem, serpentine = changed(hypothesis, change)
     old, new, count = hypothesis.problem.to_json(), problem.to_json(), len(problem.sets)
-    keys = {key: new.get(key, _DEFAULTS.get(key)) for key in {**new, **old} if new.get(key) != old.get(key)}
+    keys: dict[str, Any] = {
+        key: new.get(key, _DEFAULTS.get(key)) for key in {**new, **old} if new.get(key) != old.get(key)
+    }
     if problem.kernel and "kernel" in keys:
         keys["kernel"] = name_of(problem.kernel)
     if problem.rounding and "rounding" in keys:
@@ -210,7 +214,7 @@ class Suggester:
             self._try_choices(loop, racer)
 
     def _most_noise(self, gap: float) -> float:
-        return min([gap, *(_CLEARLY_LESS * float(noise) for noise, _ in self._found)])
+        return min([_WIDEST_NOISE * gap, *(_CLEARLY_LESS * float(noise) for noise, _ in self._found)])
 
     def _race(self, least: Change, others: list[Change]) -> None:
         """The first loop runs alone, since to change nothing else is the plainest explanation."""

@@ -38,7 +38,7 @@ CELLS = 250_000
 LABEL = 100
 """Characters in a unit or the name of an axis."""
 PIXELS = 1 << 24
-"""Of a picture that holds a palette."""
+"""Of a picture."""
 SWATCH_COLOURS = 256
 """A picture without a colour table that has more is taken for a photograph."""
 

@@ -57,7 +57,7 @@ def _of_png(data: bytes) -> NDArray[Any]:
     if picture.slots is not None:
         slots = np.asarray(picture.pixels)
         _refuse_any(slots >= len(picture.slots), "the pixel's slot is not in the colour table")
-        return np.array(list(map(list, picture.slots)), dtype=np.uint8)[slots]
+        return np.array(list(map(list, picture.slots)), dtype=np.uint8).take(slots, axis=0)
     values = np.array(picture.pixels.convert("RGBA"))
     if picture.transparent:
         values[(values[..., :_RGB] == picture.transparent).all(axis=2), -1] = 0
