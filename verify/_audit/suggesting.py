@@ -42,8 +42,8 @@ _SOLID_STEP = 30
 _FIRST_TURN = 128
 """Steps."""
 _MOST_STARTS = 40
-_WIDEST_NOISE = 0.7
-"""Of the gap between setpoints. Noise that spans all of it would explain nearly any choice."""
+_WIDEST_NOISE, _WIDEST_ADDED_NOISE = 0.7, 0.3
+"""Of the gap between setpoints: alone, and with another loop. Wider noise explains nearly any choice."""
 _CLEARLY_LESS = 0.5
 """Another loop is worth suggesting with noise only if it needs this share of the noise so far."""
 _NOISE_MARGIN = 1.2
@@ -137,7 +137,7 @@ class Suggester:
         """Each with the width of the noise that it brings."""
         self._price = 1 if is_listed(hypothesis.problem) else _SOLID_STEP
         self._limit = examiner.work + _EFFORT // self._price
-        self.tried_all = True
+        self._noise_share, self.tried_all = _WIDEST_NOISE, True
 
     def _goes_on(self) -> bool:
         self.tried_all &= self._examiner.work < self._limit and len(self._found) < _MOST_SUGGESTIONS
@@ -214,7 +214,7 @@ class Suggester:
             self._try_choices(loop, racer)
 
     def _most_noise(self, gap: float) -> float:
-        return min([_WIDEST_NOISE * gap, *(_CLEARLY_LESS * float(noise) for noise, _ in self._found)])
+        return min([self._noise_share * gap, *(_CLEARLY_LESS * float(noise) for noise, _ in self._found)])
 
     def _race(self, least: Change, others: list[Change]) -> None:
         """The first loop runs alone, since to change nothing else is the plainest explanation."""
@@ -226,6 +226,7 @@ class Suggester:
             return _Racer(self._examiner, changed(self._hypothesis, loop), start, first, gap)
 
         self._finish(least, entered(least))
+        self._noise_share = _WIDEST_ADDED_NOISE
         self._renew_effort()
         racers: dict[int, _Racer] = {}
         queue = sorted((0.0, 0.0, len(loop), place) for place, loop in enumerate(others))
