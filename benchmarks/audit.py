@@ -73,11 +73,11 @@ def _write_pictures(mode: str, paths: list[Path]) -> None:
 
 
 def _relay(carry: float = 1, hysteresis: float = 0, digits: int = 3) -> Steps:
-    chance, error, setpoint = Random(0), 0.0, 0
+    chance, error, setpoint = Random(0), 0.0, None
     while True:
         request = round(chance.uniform(0, 60), digits)
         z = carry * error + request
-        if abs(z - 30) > hysteresis:
+        if setpoint is None or abs(z - 30) > hysteresis:
             setpoint = 60 * (z > 30)
         error = round(z - setpoint, digits) if carry == 1 else z - setpoint
         yield request, setpoint

@@ -79,13 +79,14 @@ class Candidates:
         if not self._breaches & Breach.REQUEST:
             yield order
             return
-        if problem.headroom:
-            yield order | {"headroom": Fraction(0)}
         if not problem.kernel and not problem.initial_is_state:
             yield order | {"prediction": "perfect" if problem.persistent else "persistent"}
+        if problem.headroom:
+            order |= {"headroom": Fraction(0)}
+            yield order
         if problem.dimension <= _MOST_BOXED_AXES:
             corners = tuple(dict.fromkeys(product(*self._of_all)))
-            yield order | {"headroom": Fraction(0), "requests": dict.fromkeys(problem.sets, corners)}
+            yield order | {"requests": dict.fromkeys(problem.sets, corners)}
 
     def wide_start(self) -> Change:
         """For a log that begins while the device runs."""
