@@ -69,6 +69,10 @@ def test_rows_in_python(given):
     assert "conforms" in result._repr_html_()
 
 
+def test_two_lists_with_a_width_are_a_log():
+    assert verify.audit(ONE_BIT, [100, 100], [0, 0], width=1).first.row == 1
+
+
 def test_a_data_frame_goes_by_its_names():
     frame = pytest.importorskip("pandas").DataFrame({"setpoint": [0, 10], "request": [4, 4]})
     assert verify.audit(RELAY, frame).ranges == ((-2, 4),)

@@ -25,13 +25,13 @@ from .._runtime.inputs import sparing_inputs
 from .._simulation.scenario import whole
 
 
-def _are_pictures(problem: Problem, before: Any, after: Any) -> bool:
-    """Without a kernel, two lists of points are the columns of a log."""
+def _are_pictures(problem: Problem, before: Any, after: Any, width: int | None) -> bool:
+    """Without a kernel, or with a width, two lists of points are the columns of a log."""
     if after is None:
         if is_picture(before):
             raise InputError("a picture needs its counterpart: give it before and after dithering")
         return False
-    if problem.kernel or not (is_list(before) and is_list(after)):
+    if (problem.kernel and width is None) or not (is_list(before) and is_list(after)):
         return True
     return getattr(before, "shape", ())[1:] not in ((), (problem.dimension,))
 
@@ -91,7 +91,7 @@ def audit(
     hypothesis = Hypothesis(loaded, serpentine)
     stated = dict(zip(READING_KEYS, (log_columns, log_separator, log_decimal, log_header), strict=False))
     reading = reading_from(stated, "log_", of_log=True)
-    if _are_pictures(loaded, record, implemented):
+    if _are_pictures(loaded, record, implemented, width):
         require_pictures_fit(loaded)
         for_logs = {"width": width, "tolerance": tolerance} | {f"log_{key}": True for key in reading.stated}
         for key, value in for_logs.items():
