@@ -53,6 +53,7 @@ def test_its_palette_output_deviates_only_near_the_right_edge(monkeypatch):
     assert result.verdict == "conforms" or (result.where.edges == ("right",) and result.deviations < 80)
 
 
+@pytest.mark.slow
 def test_its_palette_output_conforms_where_no_error_reaches_that_edge():
     before = Image.fromarray(np.pad(photograph(40, 30, 3), [(0, 0), (0, 40), (0, 0)]))
     assert verify.audit(PILLOW_WEB, before, before.convert("P")).verdict == "conforms"
