@@ -43,6 +43,7 @@ ODD = [
     {"pieces": []},
 ]
 KEYS = ["A", "initial", "transitions", "iteration", "resolution", "start", "limits", "union", "polytope"]
+KEYS += ["requests", "clamp", "carry", "kernel", "noise", "dwell", "rounding", "choice", "grid", "box"]
 
 
 def as_bytes(data):

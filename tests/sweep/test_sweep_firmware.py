@@ -23,8 +23,8 @@ def test_the_step_changes_and_the_mode_stays():
 
 def test_the_widest_hysteresis_that_keeps_a_bound():
     assert verify.sweep([0, 60], "choice.hysteresis", "0,10,20,30", bound=50).best.value == 20
-    (row,) = verify.sweep({"sets": {"a": [0, 1]}, "choice": "floor"}, "choice.hysteresis", "1").rows
-    assert "cannot be combined with choice = 'floor'" in row.refusal
+    with pytest.raises(verify.InputError, match="cannot be combined with choice = 'floor'"):
+        verify.sweep({"sets": {"a": [0, 1]}, "choice": "floor"}, "choice.hysteresis", "1")
 
 
 def test_the_rule_of_the_choice():
@@ -39,5 +39,5 @@ def test_a_value_that_no_problem_has_is_refused(vary):
 
 
 def test_no_setpoint_is_dropped_from_between_thresholds():
-    result = verify.sweep({"sets": {"a": [0, 2, 4]}, "choice": {"thresholds": [0, 3]}}, drop=True)
-    assert all("thresholds" in row.refusal for row in result.rows)
+    with pytest.raises(verify.InputError, match="do not say where the others would meet"):
+        verify.sweep({"sets": {"a": [0, 2, 4]}, "choice": {"thresholds": [0, 3]}}, drop=True)

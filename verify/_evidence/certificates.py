@@ -17,7 +17,7 @@ from .._model.trajectory import Step, Trajectory
 from .._search.enclosures import ProvedPolyhedra
 from .._search.exact.facts import Source
 from .._search.exact.witnesses import Witness
-from .._search.grids.walks import GridRun
+from .._search.grids.walks import RunWitness
 from .._search.knowledge import UpperBound
 from .._search.objectives import InitialError, RealError
 from .._system.curved import first_cuts
@@ -82,7 +82,7 @@ def of_bound(
         certificate["claim"]["lower_bound_squared"] = text(lower[0])
 
     if problem.rounding:  # the checker lists the points itself, and a witness is a run
-        return certificate | (of_run(cast(GridRun, lower[1]).run) if lower else {})
+        return certificate | (of_run(cast(RunWitness, lower[1]).run) if lower else {})
 
     # What the exact search found comes first. Lassos each add their own entries after that.
     by_runs = upper is not None and isinstance(upper.enclosure, ProvedPolyhedra)

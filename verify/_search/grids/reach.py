@@ -37,7 +37,7 @@ class _TooMany(Exception):
     pass
 
 
-class _Mode(NamedTuple):
+class _Memory(NamedTuple):
     """Where the past decides nothing, the first set stands for all."""
 
     name: Name
@@ -48,7 +48,7 @@ class _Find(NamedTuple):
     """Errors that were new to their mode, and the step that gave them."""
 
     errors: Segments
-    mode: _Mode | None = None
+    mode: _Memory | None = None
     """None for the initial errors."""
     name: Name = ""
     setpoint: Vector = ()
@@ -73,8 +73,8 @@ class Reach:
         self._initial = Segments(chain(*map(self._points_in, initial_pieces(problem))))
         dynamics = problem.dynamics
         self._has_one_mode = dynamics.state_is_error and not (dynamics.has_holds or problem.transitions)
-        self._reached: dict[_Mode, Segments] = {}
-        self._waiting: dict[_Mode | None, list[_Find]] = {None: [_Find(self._initial)]}
+        self._reached: dict[_Memory, Segments] = {}
+        self._waiting: dict[_Memory | None, list[_Find]] = {None: [_Find(self._initial)]}
         self._finds = [] if problem.initial_is_state else list(self._waiting[None])
         self._cells = cache(self._cells_after)
         self._errors = Segments(() if problem.initial_is_state else self._initial)
@@ -130,28 +130,28 @@ class Reach:
         choices = self._members[name].choices
         return [(y, [self._row(row, y) for row in choices.of(y, last).rows]) for y in choices.setpoints]
 
-    def _choices(self, mode: _Mode | None, name: Name) -> Iterator[tuple[Vector, list[WholeRow], _Mode]]:
+    def _choices(self, mode: _Memory | None, name: Name) -> Iterator[tuple[Vector, list[WholeRow], _Memory]]:
         """Each setpoint of a set that may follow a mode, with its rows and the next mode."""
         dynamics, hold = self._problem.dynamics, mode.hold if mode else None
         own = hold if mode and mode.name == name else None
         if own and own.steps:
-            yield own.setpoint, [], _Mode(name, own._replace(steps=own.steps - 1))
+            yield own.setpoint, [], _Memory(name, own._replace(steps=own.steps - 1))
             return
         last: Last = "any" if dynamics.kernel else own.setpoint if own and dynamics.hysteresis else None
-        plain = _Mode(next(iter(self._members)) if self._has_one_mode else name, None)
+        plain = _Memory(next(iter(self._members)) if self._has_one_mode else name, None)
         for y, rows in self._cells(name, last):
             stays = hold is not None and hold.setpoint == y
             steps = 0 if stays or not dynamics.has_holds else self._dwell[name, y] - 1
-            yield y, rows, _Mode(name, Hold(y, steps)) if dynamics.has_holds else plain
+            yield y, rows, _Memory(name, Hold(y, steps)) if dynamics.has_holds else plain
 
-    def _following(self, mode: _Mode | None) -> Sequence[Name]:
+    def _following(self, mode: _Memory | None) -> Sequence[Name]:
         return self._problem.successors(mode.name) if mode else list(self._members)
 
-    def _asker(self, mode: _Mode | None, name: Name) -> Name:
+    def _asker(self, mode: _Memory | None, name: Name) -> Name:
         """The set whose requests a step in the set `name` gets."""
         return mode.name if mode and self._problem.persistent else name
 
-    def _expand(self, mode: _Mode | None, sources: Sequence[_Find]) -> None:
+    def _expand(self, mode: _Memory | None, sources: Sequence[_Find]) -> None:
         errors = Segments(chain(*(find.errors for find in sources)))
         inputs_of = cache(lambda asker: self._inputs(errors, asker))
         is_given = mode is None and self._problem.initial_is_state
@@ -188,7 +188,7 @@ class Reach:
             list(map(self._arithmetic.vector, self._errors.ends)), self._arithmetic.step, parts
         )
 
-    def _region(self, mode: _Mode, errors: Segments) -> GridRegion:
+    def _region(self, mode: _Memory, errors: Segments) -> GridRegion:
         dynamics, states = self._problem.dynamics, errors
         if not dynamics.state_is_error:
             states = self._inputs(errors, mode.name)

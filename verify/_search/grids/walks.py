@@ -28,7 +28,7 @@ _SECONDS_A_STEP = 3e-5
 """What `Effort` charges."""
 
 
-class GridRun(NamedTuple):
+class RunWitness(NamedTuple):
     """A witness that is a run itself."""
 
     objective: Objective
@@ -169,7 +169,7 @@ class Walk:
         end = taken[-1].end.error if taken else self._start
         return Trajectory(to_point(self._start), tuple(joined(blocks)), to_point(end))
 
-    def witness(self, objective: Objective, above: Number | None, enough: Number | None) -> GridRun | None:
+    def witness(self, objective: Objective, above: Number | None, enough: Number | None) -> RunWitness | None:
         """Up to its worst error, or to the first one past `enough`. None unless that is above a value."""
         errors = [self._start, *(stretch.end.error for stretch in self._stretches)]
         counts = range(self._problem.initial_is_state, len(errors))  # such a start is no error
@@ -178,7 +178,7 @@ class Walk:
         count = next(past, max(values, key=values.__getitem__, default=None))
         if count is None or (above is not None and values[count] <= above):
             return None
-        return GridRun(objective, errors[count], self.run(count))
+        return RunWitness(objective, errors[count], self.run(count))
 
 
 def _shortened(state: State, step: Number) -> State:

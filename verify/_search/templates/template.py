@@ -53,7 +53,7 @@ class Linear(NamedTuple):
     constants: Floats
 
 
-class Chosen(NamedTuple):
+class PushedFacets(NamedTuple):
     """The facets that an arc pushes, by their index among the flattened offsets, and how it does so."""
 
     facets: Indices
@@ -175,11 +175,11 @@ class Template:
         self._arc_bases = found.bases
         return self.alive[network.sources] & (found.conflict < 0), found
 
-    def chosen(self) -> Chosen:
+    def chosen(self) -> PushedFacets:
         self.load(self.offsets)
         facets = np.flatnonzero(self.strategy != SEEDED)
         arcs, normals = self.strategy.ravel()[facets], facets % len(self.rows)
-        return Chosen(facets, arcs, normals, self.run(arcs, normals))
+        return PushedFacets(facets, arcs, normals, self.run(arcs, normals))
 
     def _demands(self, arcs: Indices, normals: Indices, values: Floats) -> tuple[Floats, Flags]:
         """The offsets that tests ask for, and whether that is just the source's own offset plus the push.
@@ -195,16 +195,16 @@ class Template:
         copies = (copied <= with_margin) & (sources != network.targets[arcs])
         return np.where(copies, copied, with_margin), copies
 
-    def copies(self, chosen: Chosen) -> Flags:
+    def copies(self, chosen: PushedFacets) -> Flags:
         return self._demands(chosen.arcs, chosen.normals, chosen.found.values)[1]
 
-    def support_points(self, chosen: Chosen) -> Floats:
+    def support_points(self, chosen: PushedFacets) -> Floats:
         """The next states that hold up the chosen facets, in the form of `Frame.points`."""
         network, moves = self.network, self.network.arc_moves[chosen.arcs]
         moved = np.einsum("pij,pj->pi", network.next_matrices[moves], chosen.found.points)
         return np.asarray(moved + network.next_constants[moves])
 
-    def linearised(self, chosen: Chosen) -> tuple[Floats, Linear]:
+    def linearised(self, chosen: PushedFacets) -> tuple[Floats, Linear]:
         """What the chosen arcs demand, and linear bounds on that which are tight at the present offsets."""
         _, arcs, normals, found = chosen
         moves, sources = self.network.arc_moves[arcs], self.network.sources[arcs, None]
@@ -313,7 +313,7 @@ class Template:
                 return
             free[np.flatnonzero(free)[~stable]] = False
 
-    def influence(self, chosen: Chosen, linear: Linear, concern: Floats) -> Floats:
+    def influence(self, chosen: PushedFacets, linear: Linear, concern: Floats) -> Floats:
         """How much a rise of each chosen facet adds in the end to Σ concern·offsets."""
         places = _places(chosen.facets, self.offsets.size)[linear.columns]
         weights = np.where(places < 0, 0, linear.weights)
