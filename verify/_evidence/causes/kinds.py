@@ -20,8 +20,8 @@ _DIGITS, _ROOT_DIGITS = 5, 3
 _MOST_NAMED = 3
 _NOTABLE = Fraction(1, 50)
 """A set is named if one of its setpoints moves the error this share as far as any other does."""
-_MOSTLY = Fraction(3, 4) ** 2
-"""Of squares. The loop's own rounding is the cause if less than this share of the error is left without it."""
+_MOSTLY = Fraction(9, 10) ** 2
+"""Of squares. `rounding` is the cause if less than this share of the error is left without it."""
 _ROUNDING = Fraction(1, 10**9)
 """Under a leak the error is replayed to about twelve digits."""
 

@@ -1,7 +1,7 @@
 """One step of a loop that rounds, on polytopes whose points of the grid are real."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from functools import cache
+from functools import cache, lru_cache
 
 from ..._geometry.grids import grid_points_near
 from ..._geometry.polyhedron import Polyhedron, Row
@@ -16,8 +16,10 @@ from ..._system.slips import step_of
 from ..effort import Effort
 from ..objectives import Objective
 
-_SECONDS_A_CUT = 3e-5
+_SECONDS_A_CUT = 6e-5
 """What `Effort` charges on a line. It grows with the square of the dimension."""
+_REMEMBERED_INPUTS = 8
+"""Polytopes of z, divided among the setpoints. Under a clamp the same ones keep coming."""
 _MOST_CORNERS_TRIED = 12
 """Of the worst errors that real numbers allow, for a point of the grid beside them."""
 
@@ -32,6 +34,7 @@ class GridCells:
         self._d, self._step = problem.dimension, step_of(problem)
         self._input_box = list(map(to_vector, (problem.clamp or Clamp()).input or ()))
         self._cells = cache(self._cells_after)
+        self._divided = lru_cache(_REMEMBERED_INPUTS)(self._by_setpoint)
 
     def _cells_after(self, name: Name, last: Last) -> list[tuple[Vector, list[Row]]]:
         """For each setpoint, the rows on z."""
@@ -56,10 +59,15 @@ class GridCells:
         self, totals: Polyhedron, name: Name, last: Last, held: Vector | None = None
     ) -> Iterator[tuple[Vector, Polyhedron]]:
         """Setpoints, with the z that may get them. `totals` are sums of what is carried and a request."""
-        cells = self._cells(name, last) if held is None else [(held, [])]
         for part in self._clamped(totals):
-            self._effort.spent += _SECONDS_A_CUT * self._d**2 * len(cells)
-            yield from ((y, inside) for y, rows in cells if (inside := part.cut(rows)))
+            yield from self._divided(part.vertices, name, last) if held is None else [(held, part)]
+
+    def _by_setpoint(
+        self, corners: Sequence[Vector], name: Name, last: Last
+    ) -> list[tuple[Vector, Polyhedron]]:
+        cells, inputs = self._cells(name, last), Polyhedron.hull(corners)
+        self._effort.spent += _SECONDS_A_CUT * self._d**2 * len(cells)
+        return [(y, inside) for y, rows in cells if (inside := inputs.cut(rows))]
 
     def _requests_for(self, z: Vector, kept: Vector, asker: Member) -> list[Vector]:
         plain = sub(z, kept)

@@ -50,7 +50,7 @@ _EFFORT_TO_RELAX = 12.0
 """For the first search of the relaxed loop. Runs follow it, and should not have to wait for long."""
 _MOST_MOVES_BESIDE_A_BOX = 2_000
 _NEAR_ENOUGH = rational(1, 200)
-"""Above the plane or with a kernel, real runs seldom come nearer than this to those of the relaxed loop."""
+"""Where slips or many axes set the relaxed loop apart, real runs seldom come nearer than this to its own."""
 _SHORTFALLS = (rational(1, 2**40), rational(1, 2**20), rational(1, 2**10), rational(1, 32))
 """A relaxed run is followed that comes within the first of these shares of its limit that one can reach."""
 _NOT_FOR_THE_RELAXED = ("divergence", "images", "steady-runs", "minimality", "clamps")
@@ -239,10 +239,14 @@ def _relaxed_loop_drifts(problem: Problem) -> bool:
     )
 
 
+def _is_coarse(problem: Problem) -> bool:
+    return problem.kernel is not None or problem.dimension > (1 if problem.dynamics.drops_fractions else 2)
+
+
 def _is_near_enough(search: Workspace) -> bool:
     """Whether what is left of the gap is so little that the costly techniques would hardly narrow it."""
     problem, best, witness = search.problem, search.knowledge.best, search.knowledge.witnesses.get(NORM)
-    if search.goal.limits or not (best and witness) or (problem.dimension <= 2 and has_runs(search)):
+    if search.goal.limits or not (best and witness) or not _is_coarse(problem):
         return False
     return bool(best.enclosure.maximum(NORM) <= (1 + _NEAR_ENOUGH) ** 2 * witness.value)
 
@@ -270,8 +274,7 @@ def _relaxed_goals(search: Workspace) -> Iterator[Goal]:
             limits={o: (floor(goal.limits[o] / size) + almost) * size for o, size in spacings.items()}
         )
     if not goal.limits or has_runs(search):  # a run that only just breaks a limit leaves no room to follow it
-        is_coarse = search.problem.dimension > 2 or not has_runs(search)
-        tolerance = max(goal.tolerance, _NEAR_ENOUGH if is_coarse else _SHORTFALLS[1])
+        tolerance = max(goal.tolerance, _NEAR_ENOUGH if _is_coarse(search.problem) else _SHORTFALLS[1])
         yield goal._replace(limits={}, tolerance=tolerance)
 
 
