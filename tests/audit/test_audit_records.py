@@ -43,6 +43,19 @@ def test_a_log_that_deviates(cli, tmp_path):
     assert "at step 3" in text and "steps 3 to 4" in text and len(text.splitlines()) <= 24
 
 
+@pytest.mark.parametrize("points", [[0, 10], [[0, 0], [9, 1], [3, 7]]])
+def test_a_trace_of_the_controller_conforms(cli, points):
+    problem = {"sets": {"a": points}, "carry": "3/4", "rounding": "floor"}
+    assert cli("simulate", problem, "--steps", "40", "--trace", "trace.csv").returncode == 0
+    done = cli("audit", problem, "trace.csv", "--json")
+    assert (done.json["verdict"], done.json["steps"]) == ("conforms", 40)
+
+
+def test_a_log_without_setpoints_is_told_of_both_columns(cli):
+    refused = cli("audit", RELAY, "-", input="request\n4\n4\n")
+    assert refused.returncode == 2 and "time,set,request,setpoint" in refused.stderr
+
+
 def test_a_log_is_read_as_other_tables_are(cli, tmp_path):
     (tmp_path / "log.csv").write_text("# export\nSoll [W];Ist [W];note\n4500,5;0;a\n4000;10000;b\n", "utf-16")
     problem = RELAY | {"unit": "kW"}

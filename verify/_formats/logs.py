@@ -22,6 +22,8 @@ _JITTER = 1.5
 """A clock's longest tick is less than this many times its shortest."""
 _STEM = 3
 """Letters by which a header names a quantity, as `req_1` and `requested` name the request."""
+_OTHER_NAMES = {"setpoint": ("implemented",)}
+"""As in a trace of `simulate`."""
 
 
 def _rises_evenly(column: Column) -> bool:
@@ -34,16 +36,17 @@ def _rises_evenly(column: Column) -> bool:
 
 
 def _columns_of(
-    quantity: str, sheet: Sheet, rest: list[Column], dimension: int, *, alone: bool
+    quantity: str, sheet: Sheet, rest: list[Column], dimension: int, quantities: Sequence[str]
 ) -> list[Column]:
     """Those chosen; else those called so; else, for a quantity alone, those named as coordinates, or all."""
+    alone, stems = len(quantities) == 1, (quantity[:_STEM], *_OTHER_NAMES.get(quantity, ()))
     chosen = sheet.chosen(quantity) or (sheet.chosen() if quantity == "request" else None)
     named = [column for column in rest if column.role in ("axis", "value")]
     usable = [c for c in rest if c in named or (c.role == "unknown" and c.has_numbers)]
     called = [
         column
         for column in usable
-        if any(word.startswith(quantity[:_STEM]) for word in words(column.name or ""))
+        if any(word.startswith(stems) for word in words(column.name or ""))
         and "without" not in words(column.name or "")  # a trace of `simulate` has a second run
     ]
     found = chosen or called or ([] if not alone else named if len(named) >= dimension else usable)
@@ -56,7 +59,7 @@ def _columns_of(
         remedy = sheet.reading.remedy("columns", *dict.fromkeys(ends)) if is_open else ""
         if sheet.commas_may_be_decimal:
             remedy = f"Or are the commas decimal marks? {sheet.reading.remedy('decimal', ',')}"
-        header = f"time,set,{quantity}{'_1,…' * (dimension > 1)}"
+        header = ",".join(["time", "set", *(name + "_1,…" * (dimension > 1) for name in quantities)])
         raise InputError(
             f"{sheet.place}: the problem has dimension {dimension}, but {len(found)} columns may hold the "
             f"{quantity}{listed}; give the log a header such as {header}. {remedy}".rstrip()
@@ -98,7 +101,7 @@ class RequestLog:
         rest = [column for column in sheet.free if column is not sets]
         axes: list[Column] = []
         for quantity in self._quantities:
-            axes += _columns_of(quantity, sheet, rest, dimension, alone=len(self._quantities) == 1)
+            axes += _columns_of(quantity, sheet, rest, dimension, self._quantities)
             rest = [column for column in rest if column not in axes]
         clock = Clock(sheet, rest, self._period)
         self._notes = lambda: sheet.notes(axes, sets, clock.columns) + clock.notes()
