@@ -56,6 +56,12 @@ def test_a_log_without_setpoints_is_told_of_both_columns(cli):
     assert refused.returncode == 2 and "time,set,request,setpoint" in refused.stderr
 
 
+def test_a_key_that_the_audit_does_not_replay_is_refused(monkeypatch):
+    monkeypatch.setattr("verify._model.dynamics.Dynamics.keys", ("delay",))
+    with pytest.raises(verify.InputError, match="delay: a record cannot be audited"):
+        verify.audit(RELAY, [4], [0])
+
+
 def test_a_log_is_read_as_other_tables_are(cli, tmp_path):
     (tmp_path / "log.csv").write_text("# export\nSoll [W];Ist [W];note\n4500,5;0;a\n4000;10000;b\n", "utf-16")
     problem = RELAY | {"unit": "kW"}

@@ -26,10 +26,15 @@ _IN_MEMORY = 1 << 25
 """Bytes of a record. A longer one goes to a temporary file."""
 _BITS_IN_ALL, _MOST_FIRST_BITS = 1 << 24, 4096
 """A short record can afford long errors, and so gets exact ranges."""
+_REPLAYED_KEYS = ("requests", "headroom", "carry", "clamp", "metric", "dwell", "kernel", "rounding", "choice")
+"""A record must not conform because a key was passed over, so any other is refused."""
 
 
 @contextmanager
 def _empty_record(hypothesis: Hypothesis, width: int | None, *, is_picture: bool) -> Iterator[DeviceRecord]:
+    for key in hypothesis.problem.dynamics.keys:
+        if key not in _REPLAYED_KEYS:
+            raise InputError(f"{key}: a record cannot be audited under these dynamics")
     if hypothesis.serpentine and not is_listed(hypothesis.problem):
         raise InputError("serpentine: it needs every set to be a list of points")
     with SpooledTemporaryFile(_IN_MEMORY) as store:
