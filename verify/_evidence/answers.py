@@ -58,9 +58,18 @@ def _bound(knowledge: Knowledge) -> Bound:
     if best is None and witness is None:
         return Bound(problem, "unknown", lower)
     evidence = certificates.of_bound(problem, squared, ranges, best, (lower, witness) if witness else None)
+    # In whole steps the checker declines no image, so one check serves both bounds.
+    if image := knowledge.image if problem.rounding else None:
+        lower = dot(image.error, image.error)
+        evidence = extended(evidence, {"lower_bound_squared": text(lower)}, certificates.of_run(image))
     shown = certificates.concluded(evidence)
     result = Bound(
-        problem, "unknown", lower, certificate=evidence, _lower_bound_of_runs=shown.lower_bound_of_runs
+        problem,
+        "unknown",
+        lower,
+        certificate=certificates.confirmed(evidence, image, shown) if image else evidence,
+        image=image,
+        _lower_bound_of_runs=shown.lower_bound_of_runs,
     )
     if best is None:
         return result
@@ -155,7 +164,9 @@ class _Answers:
         knowledge = self.knowledge
         if self._checked is None or self._has_news:
             result = _bound(knowledge)
-            self._checked = self._state(), _with_image(result, knowledge.image) if knowledge.image else result
+            if knowledge.image and result.image is None:
+                result = _with_image(result, knowledge.image)
+            self._checked = self._state(), result
         reason, undecided = knowledge.stopped, knowledge.effort.undecided
         aside = f" ({undecided} linear programs were too ill-conditioned for floats)" if undecided else ""
         return replace(self._checked[1], stopped=reason and f"{reason}{aside}", _reason=reason)

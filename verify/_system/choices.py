@@ -57,6 +57,7 @@ class Choices:
         self._thresholds = to_vector((table.thresholds or {}).get(name, ()))
         self._places = {setpoint: place for place, setpoint in enumerate(self.setpoints)}
         self.of = cache(self._of)
+        self._with_noise = cache(self._widened)  # the cells of a regular palette have few shapes
 
     @cached_property
     def borders(self) -> Vector:
@@ -92,8 +93,12 @@ class Choices:
     def _in_space(self, setpoint: Vector) -> Chosen:
         cell = self._metric.voronoi_cell(setpoint, self.setpoints)
         if any(map(any, self.noise)):
-            cell += Polyhedron.hull(scale(-1, corner) for corner in product(*self.noise))
+            return self._with_noise(frozenset(cell.constraints))
         return Chosen(cell.constraints)
+
+    def _widened(self, rows: frozenset[Row]) -> Chosen:
+        box = Polyhedron.hull(scale(-1, corner) for corner in product(*self.noise))
+        return Chosen((Polyhedron.from_constraints(len(self.noise), sorted(rows)) + box).constraints)
 
     def _of(self, setpoint: Vector, last: Last = None) -> Chosen:
         chosen = self._on_a_line(setpoint, last) if len(setpoint) == 1 else self._in_space(setpoint)

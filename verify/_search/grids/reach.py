@@ -206,8 +206,9 @@ class Reach:
 
     def _totals_for(self, z: Whole) -> list[tuple[float, float]]:
         """For each axis, the sums that the clamp on the input takes to z."""
-        ends = self._arithmetic.input_clamp or [(None, None)] * len(z)
-        axes = zip(z, ends, strict=True)
+        if not self._arithmetic.input_clamp:
+            return [(c, c) for c in z]
+        axes = zip(z, self._arithmetic.input_clamp, strict=True)
         return [(-inf if c == low else c, inf if c == high else c) for c, (low, high) in axes]
 
     def _origin(

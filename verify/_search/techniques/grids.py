@@ -285,10 +285,12 @@ def _relaxed_runs(aside: Knowledge, search: Workspace) -> Iterator[tuple[Objecti
         end = to_vector(aside.refutation.end)
         yield from ((o, aside.refutation) for o, limit in aside.goal.limits.items() if o.value(end) > limit)
         return
-    for objective, witness in aside.witnesses.items() if aside.system else ():
+    if (system := aside.system) is None:
+        return
+    for objective, witness in aside.witnesses.items():
         if not search.knowledge.settled and objective in search.knowledge.open_levels():
             levels = (witness.value - abs(witness.value) * share for share in _SHORTFALLS)
-            runs = (unfold(aside.system, witness, level) for level in levels if level < witness.value)
+            runs = (unfold(system, witness, level) for level in levels if level < witness.value)
             if run := next(filter(None, runs), None):
                 yield objective, run
 
