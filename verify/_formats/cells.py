@@ -1,13 +1,12 @@
-"""Numbers in the cells of a table, where a comma or a point may be a decimal mark or group thousands."""
+"""Numbers in the cells of a table, where a mark may be decimal or group thousands: rule 3 of "Tables"."""
 
 import re
 from collections.abc import Iterable
-from fractions import Fraction
 from typing import NamedTuple
 
 from .._model.errors import InputError
 from .fields import shown
-from .numbers import MINUS_SIGNS, is_number, number
+from .numbers import MINUS_SIGNS, is_number
 from .reading import ReadingOptions
 from .units import FULL_WIDTH, Unit, parse_unit
 
@@ -18,7 +17,6 @@ _GROUPED = re.compile(
     re.VERBOSE,
 )
 _TO_ASCII: dict[int, int | str] = {**FULL_WIDTH, **MINUS_SIGNS}
-_SHORT = re.compile(r"(-?[0-9]{1,20})(?:([.,])([0-9]{1,20}))?")
 _OTHER_MARK = {".": ",", ",": "."}
 _WITH_UNIT = re.compile(r"(.*\d)\s*+([^\d\s]{1,9})")
 _MISSING = re.compile(
@@ -78,14 +76,14 @@ def is_meant_as_number(cell: str) -> bool:
     return bool(re.match(r"[^\w]*+\d++(?!-[^\W\d]{4})", cell) or is_missing(cell))
 
 
-class CellReader:
+class DecimalMarks:
     """Reads `1.234` and `1,234` by the decimal mark that is stated, or that the table's other cells show."""
 
     def __init__(self, separator: str, reading: ReadingOptions, sample: Iterable[str]) -> None:
         self._reading = reading
         numerals = {numeral for cell in sample if (numeral := _numeral(split_unit(cell)[0]))}
-        shown_marks = {numeral.mark for numeral in numerals if numeral.mark and not numeral.doubtful}
-        self._marks = {reading.decimal} if reading.decimal else shown_marks
+        shown_marks = {numeral.mark for numeral in numerals if not numeral.doubtful}
+        self._marks = reading.decimal or "".join(sorted(shown_marks))
         self._groups_thousands = bool(reading.decimal) or any(numeral.grouped for numeral in numerals)
         # Beside 500, the cell 1.500 may well be the next level; and beside 0, it would be written 1.5.
         whole = [numeral.plain.lstrip("+-") for numeral in numerals if not numeral.mark]
@@ -95,50 +93,26 @@ class CellReader:
         self.assumed: str | None = None
         """The first cell that was read by the usual mark alone."""
 
-    def _is_decimal(self, cell: str, mark: str) -> bool:
-        """Whether the mark in a cell such as `1,500` is the decimal one."""
-        if not self._marks and mark == self._usual:
-            self.assumed = self.assumed or cell
-            return True
-        if self._marks == {mark} or (len(self._marks) == 1 and self._groups_thousands):
-            return mark in self._marks
-        raise self._ambiguous(cell)
-
-    def _ambiguous(self, cell: str) -> InputError:
-        remedy = self._reading.remedy("decimal", ".", ",")
-        return InputError(f"{shown(cell)} is ambiguous: its mark may be decimal or group thousands. {remedy}")
-
-    def _plain(self, cell: str) -> re.Match[str] | None:
-        """Digits, with at most a decimal mark that is beyond doubt: nearly every cell of a long log."""
-        short = _SHORT.fullmatch(cell)
-        return short if short and (not short[2] or self._marks == {short[2]}) else None
-
-    def plain_number(self, cell: str) -> Fraction | None:
-        """None if reading the cell takes more care."""
-        if plain := self._plain(cell):
-            whole, _, decimals = plain.groups("")
-            return Fraction(int(whole + decimals), 10 ** len(decimals))
-        return None
-
-    def nearest_float(self, cell: str) -> float:
-        return float(cell.replace(",", ".") if self._plain(cell) else self.number(cell))
-
-    def number(self, cell: str) -> Fraction:
-        """The caller puts the place before a message."""
-        if (value := self.plain_number(cell)) is not None:
-            return value
+    def plain(self, cell: str, place: str) -> str:
+        """The number with a decimal point, and without grouping. Any other text comes back as it is."""
+        digits = cell.replace(self._marks, "", 1) if len(self._marks) == 1 else cell
+        if digits.isascii() and digits.removeprefix("-").isdigit():
+            return cell.replace(",", ".")  # nearly every cell of a long log
         if not cell:
-            raise InputError("the cell is empty")
+            raise InputError(f"{place}: the cell is empty")
         plain, mark, doubtful, _ = _numeral(cell) or _Numeral(cell, "")
-        if doubtful:
-            plain = plain if self._is_decimal(cell, mark) else plain.replace(".", "")
-        elif mark:
-            if self._reading.decimal not in (None, mark):
-                raise InputError(f"{shown(cell)} is not a number with the decimal mark that was stated")
-            if self.assumed and mark != self._usual:
-                raise self._ambiguous(self.assumed)
-            self._marks.add(mark)
-        try:
-            return number(plain, "")
-        except InputError as error:
-            raise InputError(str(error).removeprefix(": ")) from None
+        if not mark or mark == self._marks:
+            return plain
+        if doubtful and len(self._marks) == 1 and self._groups_thousands:
+            return plain.replace(".", "")
+        if self._reading.decimal:
+            raise InputError(f"{place}: {shown(cell)} is not a number with the decimal mark that was stated")
+        if doubtful and not self._marks and mark == self._usual:
+            self.assumed = self.assumed or cell
+        elif doubtful or (self.assumed and mark != self._usual):
+            in_doubt = shown(cell if doubtful else self.assumed)
+            cause = f"{in_doubt} is ambiguous: its mark may be decimal or group thousands"
+            raise InputError(f"{place}: {cause}. {self._reading.remedy('decimal', '.', ',')}")
+        elif mark not in self._marks:  # it shows only after the first rows
+            self._marks += mark
+        return plain

@@ -4,17 +4,17 @@ Floats serve here, since no verdict rests on a time stamp: every row is one step
 """
 
 import re
-from collections.abc import Callable
 from datetime import UTC, date, datetime
 from fractions import Fraction
 from functools import lru_cache
 from itertools import pairwise
-from math import isnan, nan
+from math import isfinite, isnan, nan
 from operator import sub
 from statistics import median
 
 from .._model.errors import InputError
-from .cells import CellReader
+from .._model.measures import SECONDS
+from .cells import DecimalMarks
 from .columns import DATE, TIME_WORDS, Column, words
 from .delimited import Record
 from .notes import Mentions
@@ -26,15 +26,7 @@ _TOLERANCE = 0.1
 """The share of the period by which the usual tick may differ from it."""
 _JITTER = 0.5
 """The share by which a single tick may, before it counts as a gap."""
-_SECONDS = {
-    "ns": 1e-9,
-    "us|µs|μs": 1e-6,
-    "ms|millis|milliseconds?": 1e-3,
-    "s|secs?|seconds?|sekunden?": 1,
-    "min|minutes?|minuten": 60,
-    "h|hours?|stunden?": 3600,
-    "d|days?": _DAY,
-}
+_SPELT = {"millis": "ms", "sekunde": "s", "sekunden": "s", "minuten": "min", "stunde": "h", "stunden": "h"}
 _UNIX_TIMES = (1e9, 4e9)
 """Seconds since 1970, from 2001 to 2096."""
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
@@ -96,14 +88,13 @@ def _time_columns(sheet: Sheet, others: list[Column]) -> list[Column]:
     return ([column for column in called if column not in stamped] or stamped)[:1]
 
 
-def _scale(column: Column, first: float) -> float | None:
+def _scale(column: Column) -> float | None:
     """Seconds in one unit of a column of numbers, by its header or as a Unix time."""
-    for word in reversed(
-        re.findall(r"[^\W_]+", (column.unit.text if column.unit else column.name or "").casefold())
-    ):
-        for pattern, seconds in _SECONDS.items():
-            if re.fullmatch(pattern, word):
-                return seconds
+    header = column.unit.text if column.unit else column.name or ""
+    for word in reversed(re.findall(r"[^\W_]+", header.casefold())):
+        if seconds := SECONDS.get(_SPELT.get(word, word)):
+            return float(seconds)
+    first = float(re.split("[^0-9]", column.cells[0])[0] or 0)
     return next((s for s in (1, 1e-3, 1e-6, 1e-9) if _UNIX_TIMES[0] <= first * s <= _UNIX_TIMES[1]), None)
 
 
@@ -117,29 +108,29 @@ class Clock:
         self._unread, self._gaps = Mentions(), Mentions()
         self._last: _Moments = ()
         self._ticks, self._span = 0, 0.0
-        self._wraps, self._has_unit, self._pace, self._resolution = False, True, self._period or 0.0, 0.0
-        if self.columns:
-            self._read = self._reader(sheet)
-            self._hold_first_rows(sheet)
+        self._pace, self._resolution = self._period or 0.0, 0.0
+        if not self.columns:
+            return
+        column = self.columns[0]
+        self._is_dated = any(map(DATE.match, column.cells))
+        self._wraps = len(self.columns) == 1 and re.match(r"\d+:", column.cells[0]) is not None
+        self._marks = DecimalMarks(sheet.separator, sheet.reading, () if self._is_dated else column.cells)
+        self._scale = 1 if self._is_dated else _scale(column)
+        self._hold_first_rows(sheet)
         self._leeway = max(_JITTER * abs(self._pace), self._resolution)
 
-    def _reader(self, sheet: Sheet) -> Callable[[Record], _Moments]:
-        column = self.columns[0]
-        if any(map(DATE.match, column.cells)):
-            self._wraps = len(self.columns) == 1 and re.match(r"\d+:", column.cells[0]) is not None
-            if len(self.columns) == 1:
-                return lambda row: _moments(row.cell(column.at))
-            return lambda row: _moments(" ".join([row.cell(each.at) for each in self.columns]))
-        cells = CellReader(sheet.separator, sheet.reading, column.cells)
-        scale = _scale(column, float(re.match(r"[0-9]{0,20}", column.cells[0])[0] or 0))  # type: ignore[index]
-        self._has_unit = scale is not None
-        return lambda row: (cells.nearest_float(row.cell(column.at)) * (scale or 1),)
-
     def _stamp(self, row: Record) -> _Moments:
+        """Empty if it is not understood."""
+        text = row.cell(self.columns[0].at)
+        for column in self.columns[1:]:
+            text += " " + row.cell(column.at)
         try:
-            return self._read(row)
-        except (InputError, ValueError, OverflowError):
+            if self._is_dated:
+                return _moments(text)
+            seconds = float(self._marks.plain(text, "")) * (self._scale or 1)
+        except (ValueError, OverflowError):
             return ()
+        return (seconds,) if isfinite(seconds) else ()
 
     def _tick(self, earlier: _Moments, later: _Moments) -> float | None:
         """By the reading of the dates that comes nearest to the pace. Clock times go on over midnight."""
@@ -159,18 +150,17 @@ class Clock:
         if 3 * min(sum(tick > 0 for tick in ticks), sum(tick < 0 for tick in ticks)) > len(ticks):
             return  # a `response time` goes up and down; the notes say so
         usual, mean = median(ticks), sum(ticks) / len(ticks)
-        self._pace = (usual or mean) if not self._period or not self._has_unit else self._period
-        slack = _TOLERANCE * abs(self._pace)
-        if abs(usual - self._pace) > slack and abs(mean - self._pace) > slack + self._resolution / len(ticks):
+        self._pace = (usual or mean) if not self._period or not self._scale else self._period
+        off = min(abs(usual - self._pace), abs(mean - self._pace) - self._resolution / len(ticks))
+        if self._period and off > _TOLERANCE * abs(self._pace):
             stated = ",".join([*(c for c in sheet.reading.columns if not c.startswith("time=")), "time=none"])
-            if self._period:
-                found = usual or mean
-                advice = f"Set period = {found:.6g}" if found > 0 else "Sort the rows by time"
-                raise InputError(
-                    f"{sheet.place}: the time stamps in {self.columns[-1].title} are {found:.6g} s apart, "
-                    f"but the period is {self._period:.6g} s. {advice}. Or is each row one step anyway? "
-                    + sheet.reading.remedy("columns", stated)
-                )
+            found = usual or mean
+            advice = f"Set period = {found:.6g}" if found > 0 else "Sort the rows by time"
+            raise InputError(
+                f"{sheet.place}: the time stamps in {self.columns[-1].title} are {found:.6g} s apart, "
+                f"but the period is {self._period:.6g} s. {advice}. Or is each row one step anyway? "
+                + sheet.reading.remedy("columns", stated)
+            )
 
     def see(self, row: Record) -> None:
         stamp = self._stamp(row)
@@ -182,12 +172,12 @@ class Clock:
             self._ticks += 1
             self._span += tick
             if self._pace and abs(tick - self._pace) > self._leeway:
-                self._gaps.add(f"{row.line} ({tick:.6g}{' s' * self._has_unit})")
+                self._gaps.add(f"{row.line} ({tick:.6g}{' s' if self._scale else ''})")
 
     def notes(self) -> list[str]:
         notes = []
         if self._ticks:
-            unit = "s apart" if self._has_unit else "apart, in no stated unit,"
+            unit = "s apart" if self._scale else "apart, in no stated unit,"
             apart = (
                 f"are {self._span / self._ticks:.5g} {unit} on average" if self._span else "do not advance"
             )

@@ -1,18 +1,20 @@
 """What a column's name and cells say that it is: a coordinate, the set, an index or a time, or a remark."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
 
 from .cells import is_meant_as_number, is_numeric, is_quantity
-from .fields import shown
-from .units import FULL_WIDTH, Unit, parse_unit
+from .fields import folded, shown
+from .units import FULL_WIDTH, Unit, parse_unit, split_name
 
 Role = Literal["axis", "value", "set", "group", "index", "counter", "remark", "unknown"]
 """A `value`, such as `level`, is a coordinate if it holds numbers. A `group` may name the set or describe the
 row, and a `counter` may be an index or a coordinate."""
+COORDINATE_ROLES = ("axis", "value")
 
 _AXES = (("x", "y", "z", "w"), ("p", "q"), ("r", "g", "b"), ("red", "green", "blue"), ("c", "m", "y", "k"))
 _SET = {"set", "sets"}
@@ -105,6 +107,11 @@ class Column:
         return "index" if found == "unknown" and all(map(DATE.match, self.cells)) else found
 
     @property
+    def is_coordinate(self) -> bool:
+        """Whether its name says so."""
+        return self.role in COORDINATE_ROLES
+
+    @property
     def title(self) -> str:
         return title(self.at, self.name)
 
@@ -112,6 +119,12 @@ class Column:
     def key(self) -> str:
         """What `columns` may call it."""
         return self.name if self.name and re.fullmatch(r"[^\W\d]\w*", self.name) else str(self.at + 1)
+
+    @property
+    def spellings(self) -> tuple[str, ...]:
+        """All that `columns` may call it, the surest first."""
+        name, unit = self.name or "", self.unit.text if self.unit else ""
+        return str(self.at + 1), name, folded(name), folded(split_name(name)[0] or name), unit
 
     @cached_property
     def has_numbers(self) -> bool:
@@ -133,17 +146,15 @@ class Column:
 
     def rows_counted(self, sets: "Column | None") -> int:
         """How many rows it numbers from 0 or 1, right through or afresh in each set; 0 if it does not."""
-        if not all(re.fullmatch(r"[0-9]{1,9}(?:[.,]0*)?", cell) for cell in self.cells):
-            return 0
-        values = [int(re.split("[.,]", cell)[0]) for cell in self.cells]
-        by_set: dict[str, list[int]] = {}
-        for name, value in zip((sets or self).cells, values, strict=True):
-            by_set.setdefault(name if sets else "", []).append(value)
-        for runs in ([values], list(by_set.values())):
-            if values[0] in (0, 1) and all(
-                run == list(range(values[0], values[0] + len(run))) for run in runs
-            ):
-                return max(map(len, runs))
+        start = int(self.cells[0].startswith("1"))
+        for names in ([""] * len(self.cells), *([sets.cells] if sets else [])):
+            counts = Counter[str]()
+            for name, cell in zip(names, self.cells, strict=True):
+                if not re.fullmatch(rf"0*{start + counts[name]}(?:[.,]0*)?", cell):
+                    break
+                counts[name] += 1
+            else:
+                return max(counts.values())
         return 0
 
 

@@ -4,6 +4,7 @@ import csv
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 
 from .._model.errors import InputError
 from .cells import is_missing, is_quantity, split_unit
@@ -16,8 +17,7 @@ from .units import parse_unit, split_name
 _STRONG = "\t;|"
 """These never stand inside a number, as a comma and a space may."""
 _COLOUR = re.compile(r"#[0-9a-f]{3,8}", re.IGNORECASE)
-_BEFORE_COMMENTS = " #`+"
-"""A line that opens with anything else is no comment."""
+_COMMENT = re.compile(r" *(?:#+ |#(?![0-9a-fA-F]{6}\b)[^\t;|,]*$|```\w* *$|\+[-=+]+\+ *$)")
 _TRIED = 500
 """Characters of a line on which each separator is tried."""
 
@@ -46,10 +46,7 @@ class Record:
 
 def is_comment(line: str) -> bool:
     """`#` then a space or words, a Markdown fence, or a frame. `#,x,y` is a header, and `#N/A` a cell."""
-    if (line := line.strip(" "))[:1] not in "#`+":
-        return False
-    pattern = r"#+ |#$|#(?![0-9a-fA-F]{6}\b)[^\t;|,]*$|```\w*$|\+[-=+]+\+$"
-    return re.match(pattern, line) is not None and not is_missing(line)
+    return _COMMENT.match(line) is not None and not is_missing(line.strip(" "))
 
 
 def split_rows(
@@ -75,12 +72,12 @@ def split_rows(
             text = tidied(*line)
 
     for count, text in source:
-        if text[:1] in _BEFORE_COMMENTS and is_comment(text):
+        if text[:1] in " #`+" and is_comment(text):  # the first test spares most rows the second
             yield Record(count, [], 0, count)
             continue
         text = tidied(count, text).replace("\u200b", "")
         record = text.split(separator)
-        if '"' in text:
+        if '"' in text:  # only then is `csv` worth its time
             try:
                 record = next(
                     csv.reader(quoted(text), delimiter=separator, skipinitialspace=True, strict=strict)
@@ -95,16 +92,15 @@ def split_rows(
         cells = list(map(str.strip, record))
         while cells and not cells[-1]:
             cells.pop()
-        if not cells and strict and separator == ONE_COLUMN and '"' in text:  # as pandas writes NaN
-            raise InputError(f"line {count}: the cell is empty")
         yield Record(count, cells, len(record), last)
 
 
-def _is_torn(row: Record, text: str, separator: str) -> bool:
+def _is_torn(row: Record, separator: str) -> bool:
     """The spaces in `4 kW`, `- 4` and `0, 4` separate nothing, and nor do the commas in `1,5 2,5`."""
     words = [cell for cell in row.cells if cell.endswith(",") or not is_quantity(cell)]
     if separator != " ":
         return separator == "," and any(re.fullmatch(r"\d+ +[-+]?\d[\d.']*", cell) for cell in words)
+    text = " ".join(row.cells)
     is_one = is_quantity(text) and (row.cells[0] in "+-−–" or split_unit(text)[1] is not None)
     return is_one or any("," in cell and " " not in cell for cell in words)
 
@@ -113,39 +109,31 @@ class _Trial:
     """How well header and rows agree under one separator."""
 
     def __init__(self, sample: list[Line], separator: str) -> None:
-        self.separator, self.has_header = separator, False
-        self.rows: list[Record] = []
+        self.separator = separator
+        # Each line is split by itself, since under a wrong separator a quote may never close.
+        lines = [row for line in sample for row in split_rows([line], separator, strict=False) if row.cells]
+        split = [row for row in lines if row.width > 1 and not _is_torn(row, separator)]
+        self.rows = {row.line: row for row in (lines if separator == ONE_COLUMN else split) if row.numbers}
         """The lines that it splits, and in which it finds a number."""
-        self.is_known = False
+        names = {row.line: row.cells for row in split if row.line not in self.rows}
+        self.is_known = any(len(cells) > 1 and all(map(is_known, cells)) for cells in names.values())
         """Whether it splits a line into names that are all known, as in `x,y,note`."""
-        above: list[Record] = []  # the line of names just above, with units and rules
-        known: list[Record] = []
-        for count, line in sample:
-            text = line[:_TRIED].strip(" ").rstrip()
-            row = next(split_rows([(count, text)], separator, strict=False), None)
-            if not row or not row.cells:
-                continue
-            is_split = row.width > 1 and not _is_torn(row, text, separator)
-            if (is_split or separator == ONE_COLUMN) and row.numbers:
-                self.rows.append(row)
-                self.has_header |= any(self._heads(names, row) for names in above + known)
-                above = known = []
-                continue
-            names = [row] if is_split and len(row.cells) > 1 else []
-            is_under = all(parse_unit(word) for word in re.findall(r"[\w%°]+", text.replace("_", "")))
-            above = above + names if is_under else names
-            if names and all(map(is_known, row.cells)):
-                known, self.is_known = names, True
+        self.has_header = any(
+            above.line in names and row.line in self.rows and self._heads(above, row)
+            for above, row in pairwise(lines)
+        )
 
     def _heads(self, names: Record, row: Record) -> bool:
+        """Names or units cover the row. A title has commas and spaces too, so there they must fit closely."""
         fits = len(names.cells) <= row.width and set(_STRONG).isdisjoint("".join(names.cells))
-        return len(names.cells) >= len(row.cells) and (fits or self.separator in _STRONG)
+        covered = names.width if parse_unit(names.cells[-1]) else len(names.cells)  # a label has no unit
+        return covered >= len(row.cells) and (fits or self.separator in _STRONG)
 
     @property
     def rank(self) -> tuple[bool, bool, int, bool]:
         """A comma between names is no decimal mark, so there it is as sure as a semicolon."""
         is_sure = self.separator in _STRONG or (self.separator == "," and self.has_header)
-        only_numbers = all(is_quantity(c) or parse_unit(c) for row in self.rows for c in row.cells)
+        only_numbers = all(is_quantity(c) or parse_unit(c) for row in self.rows.values() for c in row.cells)
         return self.has_header, is_sure, len(self.rows), only_numbers
 
 
@@ -157,47 +145,41 @@ def _two_separators(reading: ReadingOptions, line: int, cause: str, *separators:
 
 def _lone_numbers(sample: list[Line], whole: _Trial, split: _Trial, reading: ReadingOptions) -> str:
     """Without a header that splits, `1,5` and `1 500` may be one number or two."""
-    above = [text.strip() for count, text in sample if count < whole.rows[0].line and not is_comment(text)]
-    lines = {row.line for row in whole.rows}
-    rows = [row for row in split.rows if row.line in lines]
+    above = [text for count, text in sample if count < min(whole.rows)]
+    rows = [row for line, row in split.rows.items() if line in whole.rows]
     is_ragged = len(rows) < len(whole.rows)
     if not rows or (above and is_ragged) or (reading.decimal == "," == split.separator):
         return ONE_COLUMN
-    zero_padded = [row for row in rows if re.match("0[0-9]", row.cell(1))]
-    under_a_name = (above and " " not in above[-1]) or any(
-        is_known(t) or split_name(t)[1] for t in above[-3:]
-    )
-    like_one = (split.separator == " " and rows[0].width == 2) or not rows[0].cells[-1][-1].isdigit()
-    is_grouped = any(not row.cells[0].lstrip("+-−").isdigit() for row in rows)
-    if is_ragged or zero_padded or under_a_name or like_one or is_grouped:
-        row = (zero_padded or rows)[0]
-        cause = f"{shown(split.separator.join(row.cells))} is ambiguous: it may be one number or several"
-        raise _two_separators(reading, row.line, cause, ONE_COLUMN, split.separator)
+    is_named = any(is_known(text) or split_name(text)[1] or " " not in above[-1] for text in above[-3:])
+    for row in rows:
+        # `1,05`, `1,5 kW`, `1.000,5` and `1 500` are odd ways to write two numbers.
+        are_whole = all(re.fullmatch(r"[-+−]?\d+", row.cells[at]) for at in (0, -1))
+        is_odd = re.match("0[0-9]", row.cell(1)) or not are_whole or (split.separator, row.width) == (" ", 2)
+        if is_ragged or is_named or is_odd:
+            cause = f"{shown(split.separator.join(row.cells))} is ambiguous: it may be one number or several"
+            raise _two_separators(reading, row.line, cause, ONE_COLUMN, split.separator)
     return split.separator
 
 
-def find_separator(sample: list[Line], reading: ReadingOptions) -> str:
-    whole = _Trial(sample, ONE_COLUMN)
-    trials = [_Trial(sample, separator) for separator in _STRONG + ", "]
-    comma, space = trials[-2:]
-    last = max((trial.rows[-1].line for trial in (whole, *trials) if trial.rows), default=0)
-    if space.rows and space.rows[-1].line < last:  # then the spaces are those of titles
-        trials.remove(space)
-    most = max(len(trial.rows) for trial in (whole, *trials))
-    likely = [trial for trial in (*trials, whole) if trial.rows and 2 * len(trial.rows) >= most]
+def find_separator(lines: list[Line], reading: ReadingOptions) -> str:
+    tried = ((count, line[:_TRIED].strip(" ").rstrip()) for count, line in lines if not is_comment(line))
+    sample = [(count, text) for count, text in tried if any(map(str.isalnum, text))]
+    trials = [_Trial(sample, separator) for separator in (*_STRONG, ",", " ", ONE_COLUMN)]
+    comma, space, whole = trials[-3:]
+    if max(space.rows, default=0) < max(max(trial.rows, default=0) for trial in trials):
+        trials.remove(space)  # rows run to the end, so these spaces are those of titles
+    most = max(len(trial.rows) for trial in trials)
+    likely = [trial for trial in trials if trial.rows and 2 * len(trial.rows) >= most]
     best, *others = sorted(likely, key=lambda trial: trial.rank, reverse=True) or [whole]
-    for trial in trials[:4]:  # neither rows that lack a cell nor a `;` in a remark outvote `x,y,note`
-        if best in (whole, trial) and trial.is_known:
+    for trial in trials:  # neither rows that lack a cell nor a `;` in a remark outvote `x,y,note`
+        if trial.is_known and best in (whole, trial) and trial is not space:
             return trial.separator
-    one_number_each = {row.line for row in best.rows} <= {row.line for row in whole.rows}
-    if whole.rows and one_number_each and not best.rank[0] and not best.rank[1]:
+    if best.rows.keys() <= whole.rows.keys() and not best.has_header and best.separator not in _STRONG:
         split = best if best is not whole else comma if comma.rows else space
-        return _lone_numbers(sample, whole, split, reading)
+        return _lone_numbers(sample, whole, split, reading) if whole.rows else ONE_COLUMN
     for other in others:
         is_surer = other.separator in _STRONG and best.separator not in _STRONG
         if (other.rank == best.rank or is_surer) and len(other.rows) >= len(best.rows):
-            if other.has_header and is_surer:
-                return other.separator
             cause = "ambiguous: the rows agree under two separators"
-            raise _two_separators(reading, best.rows[0].line, cause, best.separator, other.separator)
+            raise _two_separators(reading, min(best.rows), cause, best.separator, other.separator)
     return best.separator

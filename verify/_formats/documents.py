@@ -151,9 +151,6 @@ def _toml(text: str, digits: int) -> Any:
 
 
 def _exact(written: str, digits: int) -> Fraction | _Fault:
-    whole, _, fraction = written.partition(".")
-    if fraction.isdigit() and len(written) <= SAFE_DIGITS:  # the usual case, three times as fast
-        return Fraction(int(whole + fraction), 10 ** len(fraction))
     try:
         return number(written, "", digits=digits)
     except InputError as error:

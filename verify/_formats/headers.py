@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from itertools import chain, islice
+from itertools import chain, islice, pairwise
 from typing import NamedTuple
 
 from .._model.errors import InputError
@@ -32,7 +32,6 @@ class SplitTable(NamedTuple):
     """Comments and empty rows come without cells."""
     title_notes: list[str]
     """On the lines above the table."""
-    notes: list[str]
 
 
 def _is_rule(row: Record) -> bool:
@@ -57,14 +56,10 @@ def _is_units(row: Record, numeric: list[int]) -> bool:
     return all(map(is_unit, stated)) and any(row.cell(at) in stated for at in numeric)
 
 
-def _is_unlike(line: Record, row: Record, *, known: bool, unheaded: bool) -> bool:
-    """Whether a line with a number is no row. That takes more if the names between are not `known`."""
+def _is_unlike(line: Record, row: Record, *, known: bool) -> bool:
+    """Whether a line with a number is shaped unlike a row. That takes more unless `known` names part them."""
     bare, in_row = ([at for at, cell in enumerate(each.cells) if is_numeric(cell)] for each in (line, row))
-    if known:
-        return bare != in_row
-    if len(line.cells) > row.width:
-        return unheaded or not bare
-    return not bare and bare != in_row and (unheaded or line.numbers != row.numbers)
+    return bare != in_row if known else len(line.cells) > row.width or (bool(in_row) and not bare)
 
 
 def _first_row(lines: list[Record], reading: ReadingOptions) -> int:
@@ -74,20 +69,24 @@ def _first_row(lines: list[Record], reading: ReadingOptions) -> int:
         row = next((row for row in lines if any(map(is_missing, row.cells))), lines[-1])
         found = next(filter(is_missing, row.cells), row.cells[-1])
         raise InputError(f"line {row.line}: found {shown(found)}, and no row with a number in it")
-    top = max((len(row.cells) for row in lines[: numeric[0]]), default=0)
-    for count, i in enumerate(numeric[1:] if reading.header is None else (), 1):
-        row, titles = lines[i], [lines[at] for at in numeric[:count]]
-        if not re.match(r"[^\W\d]{2}", titles[-1].cells[0]):
+    titles = []
+    for previous, i in pairwise(numeric if reading.header is None else ()):
+        if not re.match(r"[^\W\d]{2}", lines[previous].cells[0]):  # a title opens with a word
             break
-        names = [line for line in lines[numeric[count - 1] + 1 : i] if len(line.cells) >= len(row.cells)]
+        titles.append(lines[previous])
+        row, width = lines[i], len(lines[i].cells)
+        names = [line for line in lines[previous + 1 : i] if len(line.cells) >= width]
         known = [line for line in names if any(map(is_known, line.cells))]
-        is_unheaded = top < len(row.cells)  # no line above those titles could be the header
-        if names and all(_is_unlike(line, row, known=bool(known), unheaded=is_unheaded) for line in titles):
+        is_unheaded = all(len(line.cells) < width for line in lines[: numeric[0]])
+        if not (known or (names and is_unheaded)):  # then those names are a faulty row
+            continue
+        if all(_is_unlike(line, row, known=bool(known)) for line in titles):
             return i
-        if names and is_unheaded and not any(map(_is_value, filter(None, (known or names)[-1].cells))):
-            line = (known or names)[-1].line
+        if is_unheaded and not any(map(_is_value, (header := (known or names)[-1]).cells)):
             cause = "this may be a row without its number, or the header below titles"
-            raise InputError(f"line {line}: ambiguous: {cause}. {reading.remedy('header', str(line))}")
+            raise InputError(
+                f"line {header.line}: ambiguous: {cause}. {reading.remedy('header', str(header.line))}"
+            )
     return numeric[0]
 
 
@@ -104,18 +103,17 @@ def _header(above: list[Record], numeric: list[int], width: int) -> Record | Non
             break
         if len(row.cells) >= min(2, width) and not row.numbers and not _is_rule(row):
             candidates += [row] * (not is_under or not candidates)
-    header = candidates.pop() if candidates else None
-    for row in reversed(candidates):
-        assert header
+    while len(candidates) > 1:
+        row, header = candidates[-2:]
         # Where rows start with a label, even `off,no power` has a known name, and proves nothing.
         if is_named(header) and not (numeric[0] > 0 and is_named(row)):
             break
         # One word may be a mistyped number, but words in several columns of numbers are their names.
         adjoins = len(numeric) == 1 and row.last_line + 1 == header.line
         is_title = len(row.cells) == 1 and not row.cells[0].isalnum()
-        if len(row.cells) >= len(header.cells) and (is_named(row) or (adjoins and not is_title)):
-            header = row
-    return header
+        may_head = len(row.cells) >= len(header.cells) and (is_named(row) or (adjoins and not is_title))
+        candidates.remove(header if may_head else row)
+    return candidates[-1] if candidates else None
 
 
 def _may_be_row(row: Record, header: Record | None, numeric: list[int], rows: list[Record]) -> bool:
@@ -147,7 +145,7 @@ def _faulty(
     else:
         cause = f"line {row.line}, {title(at, header.cell(at) if header else None)}: the cell is empty"
     last = next((line for line in reversed(above) if not _is_units(line, numeric)), row)
-    is_names = all(last.cell(at) for at in numeric) and not any(map(_is_value, filter(None, last.cells)))
+    is_names = all(last.cell(at) for at in numeric) and not any(map(_is_value, last.cells))
     may_head = is_names and last.line >= row.line and (last is not header or last is not row)
     remedy = f". Or is line {last.line} the header? {reading.remedy('header', str(last.line))}" * may_head
     return InputError(f"{cause}. Give the number, or start a title or a remark with '# '{remedy}")
@@ -220,18 +218,11 @@ def read_table(text: Iterable[str], reading: ReadingOptions) -> SplitTable:
     framed = separator == "|" and all(line.lstrip()[0] in "|#" for _, line in body if "|" in line)
     header, units, first = _top(body, separator, reading, framed=framed)
     read = {line for row in (header, units) if row for line in range(row.line, row.last_line + 1)}
-    titles = [(n, line) for n, line in sample if n < first and n not in read and any(map(str.isalnum, line))]
-    above = Mentions(f"{n} ({shown(line.strip())})" for n, line in titles)
-    title_notes, notes = above.note("Passed over above the table", "line"), []
-    for row, what in ((header, "is the header"), (units, "gives the units")):
-        if row:
-            notes.append(f"Line {row.line} {what}: {Mentions(shown(cell) for cell in row.cells if cell)}.")
-    empty = [
-        (n, line)
-        for n, line in sample
-        if header and header.line < n < first and not line.strip(f'" {separator}')
-    ]
-    rows = chain(empty, (line for line in sample if line[0] >= first), lines)
-    return SplitTable(
-        separator, header, units, split_rows(rows, separator, framed=framed), title_notes, notes
-    )
+    titles, rows = Mentions(), []
+    for n, line in sample:
+        if n >= first or (header and n > header.line and not line.strip(f'" {separator}')):
+            rows.append((n, line))
+        elif n not in read and any(map(str.isalnum, line)):
+            titles.add(f"{n} ({shown(line.strip())})")
+    records = split_rows(chain(rows, lines), separator, framed=framed)
+    return SplitTable(separator, header, units, records, titles.note("Passed over above the table", "line"))

@@ -38,7 +38,7 @@ def _columns_of(
 ) -> list[Column]:
     """Those chosen; else those called so; else, for a quantity alone, those named as coordinates, or all."""
     chosen = sheet.chosen(quantity) or (sheet.chosen() if quantity == "request" else None)
-    named = [column for column in rest if column.role in ("axis", "value")]
+    named = [column for column in rest if column.is_coordinate]
     usable = [c for c in rest if c in named or (c.role == "unknown" and c.has_numbers)]
     called = [
         column
@@ -51,9 +51,8 @@ def _columns_of(
         listed = f" ({Mentions(column.title for column in found)})" if found else ""
         numeric = found if len(found) > dimension else [column for column in rest if column.has_numbers]
         keys = [column.key if alone else f"{quantity}={column.key}" for column in numeric]
-        ends = (",".join([*sheet.reading.columns, *end]) for end in (keys[:dimension], keys[-dimension:]))
         is_open = len(keys) >= dimension and not chosen
-        remedy = sheet.reading.remedy("columns", *dict.fromkeys(ends)) if is_open else ""
+        remedy = sheet.remedy(",".join(keys[:dimension]), ",".join(keys[-dimension:])) if is_open else ""
         if sheet.commas_may_be_decimal:
             remedy = f"Or are the commas decimal marks? {sheet.reading.remedy('decimal', ',')}"
         header = f"time,set,{quantity}{'_1,…' * (dimension > 1)}"

@@ -21,6 +21,8 @@ SAFE_DIGITS = 600
 
 _DECIMAL = r"([+-]?)\s*+(?=\.?[0-9])([0-9]*+)(?:\.([0-9]*+))?(?:[eE]([+-]?)([0-9]++))?"
 _NUMBER = re.compile(rf"{_DECIMAL}(?:\s*+[/\u2044]\s*+{_DECIMAL})?")
+_SHORT = re.compile(r"(-?[0-9]{1,20})(?:\.([0-9]{1,20}))?")
+"""Nearly every number of a long log or a large file. It is within all limits, and needs no care."""
 _ROOT = re.compile(r"(?:sqrt|√)\s*+\(([^)]*)\)", re.IGNORECASE)
 
 
@@ -73,6 +75,9 @@ def _parse(written: str, place: str, digits: int) -> Fraction:
 
 def number(value: Any, place: str, *, digits: int = WRITTEN.digits) -> Fraction:
     """An int, Fraction, Decimal, float or string, or their like from NumPy, sympy or gmpy2."""
+    if type(value) is str and (short := _SHORT.fullmatch(value)):
+        whole, decimals = short.groups("")
+        return Fraction(int(whole + decimals), 10 ** len(decimals))
     if isinstance(value, bool):
         raise InputError(f"{place}: expected a number, found {shown(value)}")
     if isinstance(value, int | Fraction | Rational):

@@ -7,19 +7,29 @@ from itertools import chain, islice
 
 from .._model.errors import InputError
 from .._model.exact import Point
-from .cells import CellReader, is_numeric, split_unit
+from .cells import DecimalMarks, is_numeric, split_unit
 from .columns import Column, role
 from .delimited import Record
 from .fields import folded, shown
 from .headers import read_table
 from .limits import CELLS
 from .notes import Mentions
+from .numbers import number
 from .reading import ONE_COLUMN, ReadingOptions
-from .units import PrefixConverter, parse_unit, split_name
+from .units import PrefixConverter, Unit, parse_unit, split_name
 
 _REMEMBERED, _SHORT_CELL = 10_000, 20
 """Of each column, so many numbers of up to so many characters are converted only once."""
 _TOTALS = {"total", "totals", "grand total", "subtotal", "sum", "summe", "gesamt", "average", "mean"}
+
+
+def _unit_in(row: Record, column: Column) -> Unit | None:
+    if (cell := row.cell(column.at)) and not parse_unit(cell):
+        raise InputError(
+            f"line {row.line}, {column.title}: {shown(cell)} stands among units, but is none that is "
+            "known; use one unit, or give the column the header 'note'"
+        )
+    return parse_unit(cell)
 
 
 class Sheet:
@@ -35,12 +45,12 @@ class Sheet:
         self._rows = self._data_rows()
         top = next(self._rows)
         self.place, self.width = f"line {(self._header or top).line}", len((self._header or top).cells)
-        more = islice(self._rows, min(sample - 1, CELLS // self.width))
-        self.first = list(map(self._fitting, chain([top], more)))
-        unfilled = self._header.cells[max(len(row.cells) for row in self.first) :] if self._header else []
+        self.first = [top, *islice(self._rows, min(sample - 1, CELLS // self.width))]
+        widest = max(self.first, key=lambda row: len(row.cells))
+        unfilled = self._header.cells[len(widest.cells) :] if self._header else []
         expected = any(self.separator == " " or role(name) not in ("remark", "unknown") for name in unfilled)
-        if expected and not reading.columns:
-            raise self._ragged(top)
+        if len(widest.cells) > self.width or (expected and not reading.columns):
+            raise self._ragged(widest)
         self._every = list(map(self._column, range(self.width)))
         self._chosen = self._choose(purposes)
         filled = [c for c in self._every if any(c.cells) or c.role in ("axis", "value", "set", "group")]
@@ -55,7 +65,7 @@ class Sheet:
         self.columns = [column for column in filled if column not in self._unit_columns]
         self.free = [column for column in self.columns if column not in taken]
         """Those for which the user states no purpose."""
-        self._cells, self._converter = CellReader(self.separator, reading, ()), PrefixConverter()
+        self._marks = DecimalMarks(self.separator, reading, ())
         self._without_unit: str | None = None
         self._some_have_units = False
 
@@ -71,6 +81,8 @@ class Sheet:
                 self._joined.add(f"lines {row.line} to {row.last_line}")
             if row.cells:
                 yield row
+            elif row.width and self.separator == ONE_COLUMN:  # `""`, as pandas writes NaN
+                raise InputError(f"line {row.line}: the cell is empty")
             else:
                 (self._blank if row.width else self._comments).add(row.line)
 
@@ -80,20 +92,13 @@ class Sheet:
         return Column(at, name, [row.cell(at) for row in self.first], unit or split_name(name or "")[1])
 
     def _find(self, key: str) -> Column:
-        """By its number from 1, its name, its name without the unit, or its unit."""
-        if key in (numbers := [str(column.at + 1) for column in self._every]):
-            return self._every[numbers.index(key)]
-        for spelt in (str, folded, lambda name: folded(split_name(name)[0] or name)):
-            found = [column for column in self._every if spelt(column.name or "") in (key, folded(key))]
+        """By the first kind of spelling that fits just one column."""
+        for spellings in zip(*(column.spellings for column in self._every), strict=True):
+            found = [at for at, spelt in enumerate(spellings) if spelt in (key, folded(key))]
             if len(found) == 1:
-                return found[0]
-        found = [column for column in self._every if column.unit and column.unit.text == key]
-        if len(found) != 1:
-            there = Mentions(column.title for column in self._every)
-            raise InputError(
-                f"{self.place}: columns: no one column is called {shown(key)}; there are {there}"
-            )
-        return found[0]
+                return self._every[found[0]]
+        there = Mentions(column.title for column in self._every)
+        raise InputError(f"{self.place}: columns: no one column is called {shown(key)}; there are {there}")
 
     def _choose(self, purposes: Sequence[str]) -> dict[str, list[Column]]:
         chosen: dict[str, list[Column]] = {}
@@ -124,16 +129,14 @@ class Sheet:
             message += "; a cell is missing there, or decimal commas need semicolons between cells"
         return InputError(f"line {row.line}: {message}")
 
-    def _fitting(self, row: Record) -> Record:
-        if len(row.cells) > self.width:
-            raise self._ragged(row)
-        return row
-
-    def ambiguous(self, cause: str, *choices: Sequence[Column] | str) -> InputError:
-        """Each choice is a value of `columns` that settles it, together with what is stated already."""
+    def remedy(self, *choices: Sequence[Column] | str) -> str:
+        """Each choice is a value of `columns` that settles a doubt, together with what is stated already."""
         values = ([choice] if isinstance(choice, str) else [c.key for c in choice] for choice in choices)
         whole = dict.fromkeys(",".join([*self.reading.columns, *value]) for value in values if value)
-        return InputError(f"{self.place}: ambiguous: {cause}. {self.reading.remedy('columns', *whole)}")
+        return self.reading.remedy("columns", *whole)
+
+    def ambiguous(self, cause: str, *choices: Sequence[Column] | str) -> InputError:
+        return InputError(f"{self.place}: ambiguous: {cause}. {self.remedy(*choices)}")
 
     def set_column(self, likely: Iterable[Column]) -> Column | None:
         """The one chosen; else that called `set`; else `mode` or the like; else the one that is `likely`."""
@@ -152,60 +155,41 @@ class Sheet:
         """All of them, each with the cells up to the column `last`."""
         members = Counter(sets.cells if sets else ())
         names = self._header.cells if self._header else None
-        for row in chain(self.first, map(self._fitting, self._rows)):
+        for row in chain(self.first, self._rows):
             label = row.cells[0]
             if row.cells == names:
                 raise InputError(f"line {row.line}: the header is repeated here")
             if label[:1].isalpha() and label.casefold().rstrip(":") in _TOTALS and members[label] < 2:
                 raise InputError(f"line {row.line}: {shown(label)} seems to sum up the other rows; remove it")
-            if row.width <= last:
+            if row.width <= last or len(row.cells) > self.width:
                 raise self._ragged(row)
             if sets and not row.cell(sets.at):
                 raise InputError(f"line {row.line}, {sets.title}: the set's name is missing")
             yield row
 
-    def _coordinate(self, row: Record, axis: int, column: Column, beside: Column | None) -> Fraction:
-        """A number's unit is its own, else that beside it, else the header's."""
-        numeral, own = split_unit(row.cell(column.at))
-        if beside and not own and (cell := row.cell(beside.at)) and not (own := parse_unit(cell)):
-            raise InputError(
-                f"line {row.line}, {beside.title}: {shown(cell)} stands among units, but is none that is "
-                "known; use one unit, or give the column the header 'note'"
-            )
-        try:
-            value, unit = self._cells.number(numeral), own or column.unit
-            factor = self._converter.factor(unit, axis) if unit else 1
-        except InputError as error:
-            raise InputError(f"line {row.line}, {column.title}: {error}") from None
-        if own and value:  # zero is the same in every unit
-            self._some_have_units = True
-        elif not unit and not self._without_unit and value:
-            self._without_unit = f"line {row.line}, {column.title}: {shown(numeral)}"
-        if self._some_have_units and self._without_unit:
-            advice = "give it one, or state it in the header, as in 'P [kW]'"
-            raise InputError(f"{self._without_unit} has no unit, but other numbers have; {advice}")
-        return value if factor == 1 else value * factor
-
-    def _reader(self, axis: int, column: Column) -> Callable[[Record], Fraction]:
-        """Of one coordinate. Its units are in the next column of units to its right, or else in the last."""
-        try:
-            factor = self._converter.factor(column.unit, axis) if column.unit else 1
-        except InputError as error:
-            raise InputError(f"{self.place}, {column.title}: {error}") from None
-        if beside := [c for c in self._unit_columns if c.at > column.at] or self._unit_columns[-1:]:
-            return lambda row: self._coordinate(row, axis, column, beside[0])
-        seen: dict[str, Fraction] = {}  # in a long log, most cells repeat
+    def _reader(self, axis: int, column: Column, converter: PrefixConverter) -> Callable[[Record], Fraction]:
+        """Of one coordinate. A number's unit is its own, else that beside it, else the header's."""
+        beside = [c for c in self._unit_columns if c.at > column.at] or self._unit_columns[-1:]
+        title, seen = column.title, dict[str, Fraction]()  # in a long log, most cells repeat
+        usual = converter.factor(column.unit, axis, f"{self.place}, {title}") if column.unit else 1
 
         def read(row: Record) -> Fraction:
             if (value := seen.get(cell := row.cell(column.at))) is not None:
                 return value
-            # Until a number without a unit has been met, each must be tested for being the first.
-            value = self._cells.plain_number(cell) if column.unit or self._without_unit else None
-            if value is None:
-                value = self._coordinate(row, axis, column, None)
-            elif factor != 1:
+            place = f"line {row.line}, {title}"
+            numeral, own = split_unit(cell)
+            own = own or (_unit_in(row, beside[0]) if beside else None)
+            value = number(self._marks.plain(numeral, place), place)
+            if own and value:  # zero is the same in every unit
+                self._some_have_units = True
+            elif not (own or column.unit or self._without_unit) and value:
+                self._without_unit = f"{place}: {shown(numeral)}"
+            if self._some_have_units and self._without_unit:
+                advice = "give it one, or state it in the header, as in 'P [kW]'"
+                raise InputError(f"{self._without_unit} has no unit, but other numbers have; {advice}")
+            if (factor := converter.factor(own, axis, place) if own else usual) != 1:
                 value *= factor
-            if len(seen) < _REMEMBERED and len(cell) < _SHORT_CELL:
+            if len(seen) < _REMEMBERED and len(cell) < _SHORT_CELL and not beside:
                 seen[cell] = value
             return value
 
@@ -214,22 +198,24 @@ class Sheet:
     def points(
         self, axes: Sequence[Column], sets: Column | None, converter: PrefixConverter
     ) -> Iterator[tuple[Record, Point]]:
-        sample = (cell for column in axes for cell in column.cells)
-        self._cells, self._converter = CellReader(self.separator, self.reading, sample), converter
-        readers = [self._reader(axis, column) for axis, column in enumerate(axes)]
+        self._marks = DecimalMarks(self.separator, self.reading, chain(*(column.cells for column in axes)))
+        readers = [self._reader(axis, column, converter) for axis, column in enumerate(axes)]
         for row in self.rows(max(column.at for column in axes), sets):
             yield row, tuple([read(row) for read in readers])
 
     def notes(self, axes: Sequence[Column], sets: Column | None, used: Sequence[Column] = ()) -> list[str]:
         """On all that was read so far."""
-        notes, positions = self._table.title_notes + self._table.notes, [column.at for column in axes]
+        notes, positions = list(self._table.title_notes), [column.at for column in axes]
+        for row, what in ((self._header, "is the header"), (self._table.units, "gives the units")):
+            if row:
+                notes.append(f"Line {row.line} {what}: {Mentions(map(shown, filter(None, row.cells)))}.")
         if positions != sorted(positions) or (len(axes) > 1 and not self._header):
             notes += Mentions(at + 1 for at in positions).note("The coordinates, in order", "column")
         advice = f"say so with {self.reading.flag('decimal')}"
         if self.commas_may_be_decimal:
             notes.append(f"Commas separate the cells; if they are decimal marks, {advice}.")
-        if self._cells.assumed:
-            notes.append(f"{shown(self._cells.assumed)} is read as a decimal; if it is not, {advice}.")
+        if self._marks.assumed:
+            notes.append(f"{shown(self._marks.assumed)} is read as a decimal; if it is not, {advice}.")
         if sets:
             notes.append(f"The sets are named by {sets.title}.")
         notes += Mentions(c.title for c in self.columns if c not in (*axes, sets, *used)).note("Left out")

@@ -13,7 +13,7 @@ from .._model.exact import Point
 from .._model.problem import RGB, Name, Problem
 from .._model.sets import Points
 from .cells import is_numeric, split_unit
-from .columns import Column, are_named_as_axes, in_axis_order, role, words
+from .columns import COORDINATE_ROLES, Column, are_named_as_axes, in_axis_order, role, words
 from .delimited import Record
 from .fields import folded, shown
 from .headers import read_table
@@ -51,19 +51,17 @@ def _is_index(column: Column, sets: Column | None, axes: list[Column]) -> bool:
     return not any(map(is_numeric, column.cells)) or not (repeats or negative or beside_iq)
 
 
-def _doubt(column: Column, found: list[Column], sets: Column | None) -> str | None:
-    """Why one of several columns of numbers may be no coordinate."""
-    name = words(split_name(column.name or "")[0])
-    beside_known = any(other.role in ("axis", "value") for other in found)
-    leads = column is found[0] and column.role not in ("axis", "value")
-    if leads and (column.rows_counted(sets) >= _LIKE_AN_INDEX or name[:1] in (["t"], ["point"])):
-        return "may be an index or a coordinate"
+def _stands_apart(column: Column, found: list[Column], sets: Column | None) -> bool:
+    """Whether one of several columns of numbers is unlike the rest, and so may be no coordinate."""
+    name, counts = words(split_name(column.name or "")[0]), column.rows_counted(sets) >= _LIKE_AN_INDEX
+    if column is found[0] and not column.is_coordinate and (counts or name[:1] in (["t"], ["point"])):
+        return True
+    if not any(other.is_coordinate for other in found):
+        return False
+    if column.role == "unknown":
+        return len("".join(name)) != 1  # as the `a` of `a,b,c`
     is_vague = column.role == "counter" or (column.role == "value" and len(name) == 1 and name != ["power"])
-    if is_vague and beside_known and (not column.unit or column.rows_counted(sets) >= _LIKE_AN_INDEX):
-        return "may be an index or a coordinate"
-    if beside_known and column.role == "unknown" and len("".join(name)) != 1:
-        return "may be a coordinate or a note"
-    return None
+    return is_vague and (counts or not column.unit)
 
 
 def _may_restate(one: Column, other: Column) -> bool:
@@ -87,16 +85,14 @@ def _coordinates(sheet: Sheet, sets: Column | None) -> list[Column]:
     ]
     if len(found) > 1 and found[0].role == "counter" and found[0].rows_counted(sets):
         del found[0]
-    if colours and not any(column.role in ("axis", "value") for column in found):
+    if colours and not any(column.is_coordinate for column in found):
         if len(found) == 1 or (not found and len(colours) > 1):
             one, other = (*found, *colours)[:2]
             cause = f"the setpoints may be in {one.title} or the colours in {other.title}"
             raise sheet.ambiguous(cause, [one], [other])
         found = found or colours
     if not found:
-        remedy = sheet.reading.remedy(
-            "columns", next((c for c in rest if c.has_numbers), sheet.columns[-1]).key
-        )
+        remedy = sheet.remedy([c for c in rest if c.has_numbers][:1] or sheet.columns[-1:])
         raise InputError(f"{sheet.place}: no column holds coordinates; call them x, y, …. {remedy}")
     at_most(len(found), DIMENSION, "coordinates", sheet.place)
     for column in rest:
@@ -105,9 +101,11 @@ def _coordinates(sheet: Sheet, sets: Column | None) -> list[Column]:
             raise sheet.ambiguous(cause, found, [column, *found], *[f"set={column.key}"] * (not sets))
     if len(found) > 1 and not are_named_as_axes(found):
         for column in found:
-            if doubt := _doubt(column, found, sets):
+            if _stands_apart(column, found, sets):
                 others = in_axis_order([other for other in found if other is not column])
-                raise sheet.ambiguous(f"{column.title} {doubt}", others, found)
+                raise sheet.ambiguous(
+                    f"{column.title} may be an index, a remark or a coordinate", others, found
+                )
         for one, other in combinations(found, 2):
             if _may_restate(one, other):
                 cause = f"{one.title} and {other.title} may be two axes, or state one setpoint twice"
@@ -163,7 +161,7 @@ def _check_orientation(sheet: Sheet, axes: list[Column], groups: _Groups) -> Non
         return
     labels = [Column(at, row.cells[0], []) for at, row in enumerate(sheet.first[: DIMENSION + 1])]
     quantities = [label for label in labels if folded(label.name or "") not in ("red", "green", "blue")]
-    named = any(role(c.name or "") in ("axis", "value") or split_name(c.name or "")[1] for c in quantities)
+    named = any(role(c.name or "") in COORDINATE_ROLES or split_name(c.name or "")[1] for c in quantities)
     is_flat = len(labels) < len(axes) and (len(axes) > _USUAL_DIMENSION or named)
     if all(len(points) == 1 for points in groups.values()):
         cause = (
@@ -174,9 +172,8 @@ def _check_orientation(sheet: Sheet, axes: list[Column], groups: _Groups) -> Non
         cause = f"the setpoints may be the {len(labels)} rows or the {len(axes)} columns"
     else:
         return
-    by_rows = sheet.reading.remedy("columns", ",".join([*sheet.reading.columns, *(c.key for c in axes)]))
     by_columns = ", or for a setpoint in each column with --transpose (`transpose`)" * (len(groups) == 1)
-    raise InputError(f"line {sheet.first[0].line}: ambiguous: {cause}. {by_rows}{by_columns}")
+    raise InputError(f"line {sheet.first[0].line}: ambiguous: {cause}. {sheet.remedy(axes)}{by_columns}")
 
 
 def _transposed(lines: list[str], reading: ReadingOptions) -> Problem:

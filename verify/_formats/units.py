@@ -6,12 +6,12 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from .._model.errors import InputError
+from .._model.measures import EXPONENTS
 from .fields import shown
 from .notes import Mentions
 
 FULL_WIDTH = {code + 0xFEE0: code for code in range(ord("!"), ord("~") + 1)}
 """To ASCII, from the forms that East Asian keyboards type."""
-_EXPONENTS = {"": 0, "µ": -6, "μ": -6, "u": -6, "m": -3, "c": -2, "k": 3, "M": 6, "G": 9}
 _POWER = ("w", "watt", "watts", "var", "va")
 """Active, reactive and apparent power share a scale, as the axes P and Q must."""
 _SPELT_OUT = {
@@ -39,12 +39,6 @@ class Unit(NamedTuple):
     def is_unmistakable(self) -> bool:
         """`A`, `W` and `min` may as well be labels."""
         return len(self.text) > 1 and self.text != "min"
-
-    @property
-    def exponent(self) -> int | None:
-        """None for `mw` and `mvar`, which mean mega as often as milli."""
-        careless = self.prefix == "m" and self.quantity in ("power", "wh") and self.text.islower()
-        return None if careless else _EXPONENTS[self.prefix]
 
 
 @lru_cache(maxsize=256)
@@ -84,23 +78,21 @@ class PrefixConverter:
         self._of_axis: dict[int, Unit] = {}
         self._converted: dict[str, None] = {}
 
-    def factor(self, unit: Unit, axis: int) -> Fraction | int:
-        """What to multiply a number by on this axis and in this unit. The caller names the place."""
-        first = self._of_axis.setdefault(axis, unit)
+    def factor(self, unit: Unit, axis: int, place: str) -> Fraction | int:
+        """What to multiply a number by on this axis and in this unit."""
+        first, target = self._of_axis.setdefault(axis, unit), self._targets.setdefault(unit.quantity, unit)
         if unit.quantity != first.quantity:
-            raise InputError(f"{unit.text} cannot be converted to {first.text}; use one unit")
-        target = self._targets.setdefault(unit.quantity, unit)
+            raise InputError(f"{place}: {unit.text} cannot be converted to {first.text}; use one unit")
         if unit.prefix == target.prefix:
             return 1
         if self._only_to_wanted and target is not self._wanted:
-            raise InputError(
-                f"{unit.text} stands beside {target.text}; use one, or give the problem a `unit`"
-            )
-        if unit.exponent is None or target.exponent is None:
-            unclear = unit if unit.exponent is None else target
-            raise InputError(f"ambiguous: {shown(unclear.text)} may be milli or mega; write mW or MW")
+            advice = "use one, or give the problem a `unit`"
+            raise InputError(f"{place}: {unit.text} stands beside {target.text}; {advice}")
+        for text, prefix, quantity in (unit, target):
+            if prefix == "m" and quantity in ("power", "wh") and text.islower():
+                raise InputError(f"{place}: ambiguous: {shown(text)} may be milli or mega; write mW or MW")
         self._converted[f"{unit.text} to {target.prefix}{unit.text[len(unit.prefix) :]}"] = None
-        return Fraction(10) ** (unit.exponent - target.exponent)
+        return Fraction(10) ** (EXPONENTS.get(unit.prefix, 0) - EXPONENTS.get(target.prefix, 0))
 
     def common_unit(self, dimension: int) -> str | None:
         """The unit of the result, if all axes state one and measure the same."""

@@ -17,7 +17,8 @@ SECONDS: dict[str, Fraction | int] = {
     **dict.fromkeys(("h", "hr", "hrs", "hour", "hours"), 3600),
     **dict.fromkeys(("d", "day", "days"), 86400),
 }
-_EXPONENTS = dict(zip("nuµμmcdhkKMGT", (-9, -6, -6, -6, -3, -2, -1, 2, 3, 3, 6, 9, 12), strict=True))
+EXPONENTS = dict(zip("nuµμmcdhkKMGT", (-9, -6, -6, -6, -3, -2, -1, 2, 3, 3, 6, 9, 12), strict=True))
+"""The power of ten that each prefix stands for."""
 _ELECTRICAL = re.compile(r"([nuµμmkKMGT]?)((?i:w|var|va)|A)(s|min|h|H)?")
 _PREFIXED = re.compile(r"([nuµμmcdhkMGT]?)(J|[lL]|g|m|V|Pa|bar|Nm?|Hz|lm|bit|B)")
 _OTHERS: dict[str, tuple[Fraction | int, str]] = {
@@ -59,7 +60,7 @@ ONE, SECOND, STEP = Measure(Fraction(1), frozenset()), _of(1, "s"), _of(1, "step
 
 
 def _prefix(letter: str) -> Fraction:
-    return Fraction(10) ** _EXPONENTS.get(letter, 0)
+    return Fraction(10) ** EXPONENTS.get(letter, 0)
 
 
 def _word(word: str) -> Measure:
