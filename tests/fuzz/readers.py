@@ -21,7 +21,7 @@ with atheris.instrument_imports(include=["verify"]):
     from verify._formats.candidates import ext_text, ine_text, parse_candidate, read_candidate
     from verify._formats.decoding import read_lines
     from verify._formats.logs import RequestLog
-    from verify._formats.palettes import pictures, text  # noqa: F401
+    from verify._formats.palettes import png, text  # noqa: F401
 
 PLANAR = load({"sets": {"a": [[0, 0]], "b": [[1, 1]]}})
 

@@ -102,7 +102,7 @@ def _riff(data: bytes) -> Problem:
 def read_binary_palette(data: bytes, extension: str) -> Problem | None:
     """None when the bytes are no such palette."""
     if data.startswith(b"\x89PNG"):
-        from .pictures import read_png
+        from .png import read_png
 
         return read_png(data)
     if data.startswith(b"ASEF"):

@@ -1,4 +1,4 @@
-"""Holds a PNG file to its format before Pillow decodes the pixels.
+"""Palettes in PNG files: the colour table of an indexed picture, or else the colours of a swatch.
 
 Pillow forgives what would change a palette: it fills missing rows with black, skips the checksums of the
 pixels, and drops the bits of a channel beyond 8. It also leaves the transparent grey of a 2-bit or 4-bit
@@ -7,15 +7,14 @@ picture unscaled, while it scales the pixels. So it gets only the chunks that it
 
 import struct
 import zlib
-from collections.abc import Iterator
-from dataclasses import dataclass
 from io import BytesIO
 
 from PIL import Image, PngImagePlugin
 
 from ..._model.errors import InputError
-from ..limits import PIXELS, at_most
-from .colours import FULL
+from ..._model.problem import Problem
+from ..limits import PIXELS, SWATCH_COLOURS, at_most
+from .colours import FULL, Colour, palette
 
 _SIGNATURE = b"\x89PNG\r\n\x1a\n"
 _HEADER = struct.Struct(">IIBBBBB")
@@ -28,15 +27,6 @@ _ADAM7 = ((0, 0, 8, 8), (4, 0, 8, 8), (0, 4, 4, 8), (2, 0, 4, 4), (0, 2, 2, 4), 
 """Each pass of an interlaced picture: its first column and row, and its steps across and down."""
 
 
-@dataclass(frozen=True)
-class Picture:
-    pixels: Image.Image
-    slots: list[bytes] | None = None
-    """The colour table of an indexed picture, as red, green, blue and alpha."""
-    transparent: tuple[int, ...] | None = None
-    """The one colour that stands for no colour, in a picture with neither a table nor alpha."""
-
-
 def _damaged(cause: str) -> InputError:
     return InputError(f"not a whole PNG picture: {cause}")
 
@@ -45,43 +35,31 @@ def _packed(kind: bytes, body: bytes) -> bytes:
     return len(body).to_bytes(4) + kind + body + zlib.crc32(kind + body).to_bytes(4)
 
 
-def _name(kind: bytes) -> str:
-    return kind.decode() if kind.isalpha() else repr(kind)[1:]
-
-
-def _chunks(data: bytes) -> Iterator[tuple[bytes, bytes]]:
-    """The kind and body of each, up to the one that ends the picture."""
-    if not data.startswith(_SIGNATURE):
-        raise _damaged("its signature is damaged, as by a transfer as text")
-    at = len(_SIGNATURE)
-    while True:
-        kind, start = data[at + 4 : at + 8], at + 8
-        end = start + int.from_bytes(data[at : at + 4])
-        if end + 4 > len(data):
-            raise _damaged("the file is cut short")
-        if data[at : end + 4] != _packed(kind, data[start:end]):
-            raise _damaged(f"the checksum of its {_name(kind)} chunk is wrong")
-        if kind == b"IEND":
-            return
-        yield kind, data[start:end]
-        at = end + 4
-
-
 def _parts(data: bytes) -> tuple[dict[bytes, bytes], bytes]:
     """The chunks that say what the pixels mean, and the compressed pixels."""
+    if not data.startswith(_SIGNATURE):
+        raise _damaged("its signature is damaged, as by a transfer as text")
     found: dict[bytes, bytes] = {}
     compressed: list[bytes] = []
-    for kind, body in _chunks(data):
+    at, kind = len(_SIGNATURE), b""
+    while kind != b"IEND":
+        kind, end = data[at + 4 : at + 8], at + 12 + int.from_bytes(data[at : at + 4])
+        name, body = repr(kind)[2:-1], data[at + 8 : end - 4]
+        if end > len(data):
+            raise _damaged("the file is cut short")
+        if data[at:end] != _packed(kind, body):
+            raise _damaged(f"the checksum of its {name} chunk is wrong")
         if kind == b"IDAT":
             compressed.append(body)
         elif kind in _BEFORE_THE_PIXELS:
             if kind in found or compressed:
-                raise _damaged(f"its {_name(kind)} chunk is repeated or comes after the pixels")
+                raise _damaged(f"its {name} chunk is repeated or comes after the pixels")
             found[kind] = body
         elif kind == b"fdAT":  # a frame other than the first
             raise InputError("the picture is animated; save one frame of it")
-        elif kind[:1].isupper():  # which marks a chunk that no reader may skip
-            raise InputError(f"the picture needs a {_name(kind)} chunk, which is no part of standard PNG")
+        elif kind[:1].isupper() and kind != b"IEND":  # a capital marks a chunk that no reader may skip
+            raise InputError(f"the picture needs a {name} chunk, which is no part of standard PNG")
+        at = end
     if len(found.get(b"IHDR", b"")) != _HEADER.size:
         raise _damaged("it has no header")
     return found, b"".join(compressed)
@@ -107,6 +85,7 @@ def _check_rows(compressed: bytes, width: int, height: int, bits: int, *, interl
 
 
 def _slots(table: bytes, alphas: bytes) -> list[bytes]:
+    """The colour table, as red, green, blue and alpha."""
     count, rest = divmod(len(table), 3)
     if rest or not 0 < count <= _MOST_SLOTS:
         raise _damaged(f"it is indexed, but has no table of 1 to {_MOST_SLOTS} whole colours")
@@ -117,7 +96,7 @@ def _slots(table: bytes, alphas: bytes) -> list[bytes]:
 
 
 def _transparent(body: bytes, colour_type: int, depth: int) -> tuple[int, ...]:
-    """Each channel takes two bytes, of which the lowest `depth` bits count."""
+    """The one colour that stands for none. A channel takes two bytes, whose lowest `depth` bits count."""
     channels, highest = _CHANNELS[colour_type], 2**depth - 1
     if colour_type not in (_GREY, _RGB) or len(body) != 2 * channels:
         raise _damaged("its tRNS chunk does not fit its kind of colours")
@@ -136,7 +115,38 @@ def _decoded(header: bytes, compressed: bytes) -> Image.Image:
     return image
 
 
-def read_picture(data: bytes) -> Picture:
+def _indexed(image: Image.Image, slots: list[bytes]) -> Problem:
+    """Every slot counts, but for a run of one colour at the end that no pixel uses: writers pad with it."""
+    in_use = max(slot for slot, pixels in enumerate(image.histogram()) if pixels) + 1
+    if in_use > len(slots):
+        raise InputError(f"the picture uses slot {in_use - 1}, but its colour table has {len(slots)}")
+    padding_from = len(slots)
+    while padding_from > in_use and slots[padding_from - 1] == slots[-1]:
+        padding_from -= 1
+    notes = ["The colours are those of the picture's colour table."]
+    if len(slots) - padding_from > 1:
+        notes.append(
+            f"Passed over as padding: slots {padding_from} to {len(slots) - 1}, "
+            f"which are all #{bytes(slots[-1][:3]).hex()} and unused."
+        )
+        slots = slots[:padding_from]
+    return palette((Colour(slot, f"slot {i}") for i, slot in enumerate(slots)), notes)
+
+
+def _swatch(image: Image.Image, transparent: tuple[int, ...] | None) -> Problem:
+    counted = image.convert("RGBA").getcolors(SWATCH_COLOURS)
+    if counted is None:
+        raise InputError(
+            f"the picture has more than {SWATCH_COLOURS} colours, so it is no swatch; "
+            "save it with indexed colours, or export its palette"
+        )
+    found = sorted(pixel for _, pixel in counted if isinstance(pixel, tuple))
+    pixels = [(*transparent, 0) if pixel[:3] == transparent else pixel for pixel in found]
+    colours = (Colour(pixel, "#" + bytes(pixel[:3] if pixel[3] == FULL else pixel).hex()) for pixel in pixels)
+    return palette(colours, ["The colours are those of the picture's pixels."])
+
+
+def read_png(data: bytes) -> Problem:
     found, compressed = _parts(data)
     width, height, depth, colour_type, compression, filters, interlace = _HEADER.unpack(found[b"IHDR"])
     at_most(width * height, PIXELS, "pixels", "the picture")
@@ -150,7 +160,5 @@ def read_picture(data: bytes) -> Picture:
     _check_rows(compressed, width, height, depth * _CHANNELS[colour_type], interlaced=bool(interlace))
     pixels = _decoded(found[b"IHDR"], compressed)
     if colour_type == _INDEXED:
-        return Picture(pixels, slots=_slots(found.get(b"PLTE", b""), found.get(b"tRNS", b"")))
-    if b"tRNS" in found:
-        return Picture(pixels, transparent=_transparent(found[b"tRNS"], colour_type, depth))
-    return Picture(pixels)
+        return _indexed(pixels, _slots(found.get(b"PLTE", b""), found.get(b"tRNS", b"")))
+    return _swatch(pixels, _transparent(found[b"tRNS"], colour_type, depth) if b"tRNS" in found else None)
