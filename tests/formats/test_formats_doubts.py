@@ -272,3 +272,20 @@ def test_a_log_is_converted_to_the_unit_of_its_problem(text):
     log = RequestLog(text.split("\n"), CHARGER, "kW")
     assert list(log) == [((F(1, 2),), None), ((2,), None)]
     assert "Converted: W to kW." in log.notes()
+
+
+@pytest.mark.parametrize(
+    ("cell", "cause"),
+    [("1/0", "'1/0' has a zero denominator"), ("1" * 10_001, "more than 10,000 digits, which is the limit")],
+    ids=["denominator", "digits"],
+)
+def test_a_bad_number_is_named_by_its_line_and_column(cell, cause):
+    assert refusal(f"x,y\n0,0\n1,{cell}") == f"line 3, column 2 ('y'): {cause}"
+
+
+def test_a_mistyped_first_row_is_no_header_that_shows_the_separator():
+    assert "may be one number or several" in refusal("O,\n1,0\n0,1")
+
+
+def test_a_row_in_words_does_not_make_a_title_of_the_one_above():
+    assert "may be a row without its number" in refusal("off,0\nlow,keine\nhigh,4 kW")

@@ -4,16 +4,20 @@ import csv
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import chain, islice, pairwise
 
 from .._model.errors import InputError
 from .cells import is_missing, is_quantity, split_unit
 from .columns import is_known
 from .fields import shown
-from .limits import COLUMNS, LINE, at_most
+from .limits import COLUMNS, LINE, LINES, at_most
 from .reading import ONE_COLUMN, SEPARATOR_NAMES, ReadingOptions
 from .units import parse_unit, split_name
 
+_SAMPLE = 200
+"""The lines from which the separator and the header are found."""
+_STATED_SEPARATOR = re.compile(r'"?sep=([\t;|, :])"?[\s;,]*', re.IGNORECASE)
+_BULLET = re.compile(r"^ *[-–*•] +(?=[^\s;,|])")
 _STRONG = "\t;|"
 """These never stand inside a number, as a comma and a space may."""
 _COLOUR = re.compile(r"#[0-9a-f]{3,8}", re.IGNORECASE)
@@ -49,7 +53,7 @@ def is_comment(line: str) -> bool:
     return _COMMENT.match(line) is not None and not is_missing(line.strip(" "))
 
 
-def split_rows(
+def _split(
     lines: Iterable[Line], separator: str, *, strict: bool = True, framed: bool = False
 ) -> Iterator[Record]:
     """A comment comes as a row without cells or width. Markdown's rows are `framed`."""
@@ -111,7 +115,7 @@ class _Trial:
     def __init__(self, sample: list[Line], separator: str) -> None:
         self.separator = separator
         # Each line is split by itself, since under a wrong separator a quote may never close.
-        lines = [row for line in sample for row in split_rows([line], separator, strict=False) if row.cells]
+        lines = [row for line in sample for row in _split([line], separator, strict=False) if row.cells]
         split = [row for row in lines if row.width > 1 and not _is_torn(row, separator)]
         self.rows = {row.line: row for row in (lines if separator == ONE_COLUMN else split) if row.numbers}
         """The lines that it splits, and in which it finds a number."""
@@ -161,7 +165,7 @@ def _lone_numbers(sample: list[Line], whole: _Trial, split: _Trial, reading: Rea
     return split.separator
 
 
-def find_separator(lines: list[Line], reading: ReadingOptions) -> str:
+def _find_separator(lines: list[Line], reading: ReadingOptions) -> str:
     tried = ((count, line[:_TRIED].strip(" ").rstrip()) for count, line in lines if not is_comment(line))
     sample = [(count, text) for count, text in tried if any(map(str.isalnum, text))]
     trials = [_Trial(sample, separator) for separator in (*_STRONG, ",", " ", ONE_COLUMN)]
@@ -183,3 +187,39 @@ def find_separator(lines: list[Line], reading: ReadingOptions) -> str:
             cause = "ambiguous: the rows agree under two separators"
             raise _two_separators(reading, min(best.rows), cause, best.separator, other.separator)
     return best.separator
+
+
+def _is_list(sample: list[Line], reading: ReadingOptions) -> bool:
+    """Whether the rows open with bullets, which are then no signs."""
+    marked = [(count, text) for count, text in sample if _BULLET.match(text)]
+    has_bare_row = any(is_quantity(re.split(r"[\s;,|]", text.strip())[0]) for _, text in sample)
+    if not marked or has_bare_row or reading.separator:
+        return False
+    if all(re.match(r"\s*[-–]\s+0*+[.,]?0*+[1-9]", text) for _, text in marked):
+        remedy = reading.remedy("separator", "-", "none")
+        raise InputError(f"line {marked[0][0]}: ambiguous: the dashes may mark a list, or be signs. {remedy}")
+    return True
+
+
+class TableText:
+    """The lines that are not blank, without bullets, and how they split into cells."""
+
+    def __init__(self, text: Iterable[str], reading: ReadingOptions) -> None:
+        self.rest: Iterator[Line] = ((count, line) for count, line in enumerate(text, 1) if line.strip())
+        self.sample = list(islice(self.rest, _SAMPLE + min(reading.header or 0, LINES)))
+        if stated := _STATED_SEPARATOR.fullmatch(self.sample[0][1]) if self.sample else None:
+            del self.sample[0]
+        if _is_list(self.sample, reading):
+            self.rest = ((count, _BULLET.sub("", line)) for count, line in chain(self.sample, self.rest))
+            self.sample = list(islice(self.rest, len(self.sample)))
+        self.body = [
+            (count, line.lstrip("# ") if count == reading.header and is_comment(line) else line)
+            for count, line in self.sample
+            if count >= (reading.header or 0)
+        ]
+        """The sample from a stated header on, which may stand in a comment."""
+        self.separator = reading.separator or (stated[1] if stated else _find_separator(self.body, reading))
+        self._framed = self.separator == "|" and all(t.lstrip()[0] in "|#" for _, t in self.body if "|" in t)
+
+    def split(self, lines: Iterable[Line], *, strict: bool = True) -> Iterator[Record]:
+        return _split(lines, self.separator, strict=strict, framed=self._framed)

@@ -3,23 +3,18 @@
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from itertools import chain, islice, pairwise
+from itertools import chain, pairwise
 from typing import NamedTuple
 
 from .._model.errors import InputError
-from .cells import is_meant_as_number, is_missing, is_numeric, is_quantity
+from .cells import is_meant_as_number, is_missing, is_numeric
 from .columns import DATE, UNIT_WORDS, is_known, title, words
-from .delimited import Line, Record, find_separator, is_comment, split_rows
+from .delimited import Record, TableText, is_comment
 from .fields import shown
-from .limits import LINES
 from .notes import Mentions
 from .reading import ReadingOptions
 from .units import parse_unit, split_name
 
-_SAMPLE = 200
-"""The lines from which the separator and the header are found."""
-_STATED_SEPARATOR = re.compile(r'"?sep=([\t;|, :])"?[\s;,]*', re.IGNORECASE)
-_BULLET = re.compile(r"^ *[-–*•] +(?=[^\s;,|])")
 _NO_VALUE = {"off", "aus", "none", "nil", "zero", "tbd", "unknown", "missing", "about", "approx", "ca"}
 """What people write where they have no number, or no sure one."""
 
@@ -82,11 +77,10 @@ def _first_row(lines: list[Record], reading: ReadingOptions) -> int:
             continue
         if all(_is_unlike(line, row, known=bool(known)) for line in titles):
             return i
-        if is_unheaded and not any(map(_is_value, (header := (known or names)[-1]).cells)):
-            cause = "this may be a row without its number, or the header below titles"
-            raise InputError(
-                f"line {header.line}: ambiguous: {cause}. {reading.remedy('header', str(header.line))}"
-            )
+        last = (known or names)[-1]
+        if is_unheaded and not any(map(_is_value, last.cells)):
+            cause = "ambiguous: this may be a row without its number, or the header below titles"
+            raise InputError(f"line {last.line}: {cause}. {reading.remedy('header', str(last.line))}")
     return numeric[0]
 
 
@@ -151,23 +145,21 @@ def _faulty(
     return InputError(f"{cause}. Give the number, or start a title or a remark with '# '{remedy}")
 
 
-def _written_by_program(sample: list[Line], rows: list[Record], separator: str) -> Record | None:
+def _written_by_program(text: TableText, rows: list[Record]) -> Record | None:
     """The header `,0,1` of pandas, above an index and unnamed columns, or `# x,y` of numpy.savetxt."""
     first, numbers = rows[0], [str(i) for i in range(len(rows[0].cells) - 1)]
     if first.cells == ["", *numbers] and len(rows) > 1 and rows[1].cells[0] == "0":
         return replace(first, cells=["", *(f"x{number}" for number in numbers)])
-    if is_comment(text := dict(sample).get(first.line - 1, "")):
-        for row in split_rows([(first.line - 1, text.lstrip("# "))], separator, strict=False):
+    if is_comment(line := dict(text.body).get(first.line - 1, "")):
+        for row in text.split([(first.line - 1, line.lstrip("# "))], strict=False):
             if len(row.cells) == len(first.cells) and not row.numbers and any(map(is_known, row.cells)):
                 return row
     return None
 
 
-def _top(
-    sample: list[Line], separator: str, reading: ReadingOptions, *, framed: bool
-) -> tuple[Record | None, Record | None, int]:
+def _top(text: TableText, reading: ReadingOptions) -> tuple[Record | None, Record | None, int]:
     """The header, the units, and the line on which the rows start."""
-    lines = [row for row in split_rows(sample, separator, strict=False, framed=framed) if row.cells]
+    lines = [row for row in text.split(text.body, strict=False) if row.cells]
     if reading.header and (len(lines) < 2 or lines[0].line != reading.header):
         raise InputError(f"line {reading.header}: expected the header here, and rows below it")
     if not lines:
@@ -184,45 +176,19 @@ def _top(
     for row in above:
         if row is not units and _may_be_row(row, header, numeric, rows):
             raise _faulty(row, header, above, numeric, reading)
-    header = header or _written_by_program(sample, rows, separator)
+    header = header or _written_by_program(text, rows)
     return header, units, max(rows[0].line, header.line + 1 if header else 0)
 
 
-def _is_list(sample: list[Line], reading: ReadingOptions) -> bool:
-    """Whether the rows open with bullets, which are then no signs."""
-    marked = [(count, text) for count, text in sample if _BULLET.match(text)]
-    has_bare_row = any(is_quantity(re.split(r"[\s;,|]", text.strip())[0]) for _, text in sample)
-    if not marked or has_bare_row or reading.separator:
-        return False
-    if all(re.match(r"\s*[-–]\s+0*+[.,]?0*+[1-9]", text) for _, text in marked):
-        remedy = reading.remedy("separator", "-", "none")
-        raise InputError(f"line {marked[0][0]}: ambiguous: the dashes may mark a list, or be signs. {remedy}")
-    return True
-
-
-def read_table(text: Iterable[str], reading: ReadingOptions) -> SplitTable:
-    lines: Iterator[Line] = ((count, line) for count, line in enumerate(text, 1) if line.strip())
-    sample = list(islice(lines, _SAMPLE + min(reading.header or 0, LINES)))
-    stated = _STATED_SEPARATOR.fullmatch(sample[0][1]) if sample else None
-    if stated:
-        del sample[0]
-    if _is_list(sample, reading):
-        lines = ((n, _BULLET.sub("", line)) for n, line in chain(sample, lines))
-        sample = list(islice(lines, len(sample)))
-    body = [
-        (n, line.lstrip("# ") if n == reading.header and is_comment(line) else line)
-        for n, line in sample
-        if n >= (reading.header or 0)
-    ]
-    separator = reading.separator or (stated[1] if stated else find_separator(body, reading))
-    framed = separator == "|" and all(line.lstrip()[0] in "|#" for _, line in body if "|" in line)
-    header, units, first = _top(body, separator, reading, framed=framed)
+def read_table(lines: Iterable[str], reading: ReadingOptions) -> SplitTable:
+    text = TableText(lines, reading)
+    header, units, first = _top(text, reading)
     read = {line for row in (header, units) if row for line in range(row.line, row.last_line + 1)}
     titles, rows = Mentions(), []
-    for n, line in sample:
-        if n >= first or (header and n > header.line and not line.strip(f'" {separator}')):
-            rows.append((n, line))
+    for n, line in text.sample:
+        if n >= first or (header and n > header.line and not line.strip(f'" {text.separator}')):
+            rows.append((n, line))  # an empty row too, which the notes name
         elif n not in read and any(map(str.isalnum, line)):
             titles.add(f"{n} ({shown(line.strip())})")
-    records = split_rows(chain(rows, lines), separator, framed=framed)
-    return SplitTable(separator, header, units, records, titles.note("Passed over above the table", "line"))
+    notes = titles.note("Passed over above the table", "line")
+    return SplitTable(text.separator, header, units, text.split(chain(rows, text.rest)), notes)
