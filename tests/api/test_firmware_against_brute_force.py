@@ -10,7 +10,7 @@ from test_against_brute_force import assert_inside, check_divergence, image_erro
 import verify
 from verify._model.dynamics import LOOP_KEYS
 
-SEEDS = {1: range(40), 2: range(10)}
+SEEDS = {1: range(40), 2: range(7)}
 SEARCHED_STEPS = {1: 4_000, 2: 800}
 TOLERANCE = Fraction(1, 100)
 

@@ -89,3 +89,20 @@ def test_a_divergence_must_gain_more_than_rounding_loses():
 def test_rounding_that_leaves_no_bound_is_given_as_the_reason():
     drifting = verify.bound(device([[0, 0], [900, 100], [300, 700]], **FLOORED))
     assert drifting.status == "unknown" and "like a request outside the hull" in drifting.stopped
+
+
+@pytest.mark.parametrize(
+    "problem",
+    [
+        device([0, 4, 10], choice={"hysteresis": 3}, dwell=3, rounding="zero"),
+        device([0, 3, 10], prediction="persistent", A=[[-4], [14]], rounding="zero"),
+        GREYS | {"carry": "1/2", "rounding": "floor", "prediction": "persistent"},
+    ],
+)
+def test_the_relaxed_loop_and_the_runs_that_follow_it_agree_with_the_points(problem, monkeypatch):
+    listed = verify.bound(problem)
+    monkeypatch.setenv("DRIFTPROOF_WITHOUT", "points,boxes")
+    relaxed = verify.bound(problem)
+    assert listed.status == "exact" and "grid" not in relaxed.certificate
+    assert relaxed.lower_bound_squared == listed.bound_squared <= relaxed.bound_squared
+    assert relaxed.tight or "carry" in problem  # only a leak slips

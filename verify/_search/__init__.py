@@ -8,6 +8,7 @@ is, never on its truth.
     exact/        from inside, in exact polyhedra
     templates/    from outside: invariant polytopes that floats steer
     runs/         real runs that floats steer
+    grids/        for a loop that rounds: boxes, the points that runs reach, and runs in whole steps
     images/       pictures whose dithering results in a large error
-    numeric/      the linear programs and the floats under those three
+    numeric/      the linear programs and the floats under templates and runs
 """
