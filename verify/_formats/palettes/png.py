@@ -8,6 +8,7 @@ picture unscaled, while it scales the pixels. So it gets only the chunks that it
 import struct
 import zlib
 from io import BytesIO
+from typing import NamedTuple
 
 from PIL import Image, PngImagePlugin
 
@@ -146,7 +147,14 @@ def _swatch(image: Image.Image, transparent: tuple[int, ...] | None) -> Problem:
     return palette(colours, ["The colours are those of the picture's pixels."])
 
 
-def read_png(data: bytes) -> Problem:
+class PngPicture(NamedTuple):
+    pixels: Image.Image
+    slots: list[bytes] | None
+    """The colour table, if it is indexed."""
+    transparent: tuple[int, ...] | None
+
+
+def read_picture(data: bytes) -> PngPicture:
     found, compressed = _parts(data)
     width, height, depth, colour_type, compression, filters, interlace = _HEADER.unpack(found[b"IHDR"])
     at_most(width * height, PIXELS, "pixels", "the picture")
@@ -160,5 +168,11 @@ def read_png(data: bytes) -> Problem:
     _check_rows(compressed, width, height, depth * _CHANNELS[colour_type], interlaced=bool(interlace))
     pixels = _decoded(found[b"IHDR"], compressed)
     if colour_type == _INDEXED:
-        return _indexed(pixels, _slots(found.get(b"PLTE", b""), found.get(b"tRNS", b"")))
-    return _swatch(pixels, _transparent(found[b"tRNS"], colour_type, depth) if b"tRNS" in found else None)
+        return PngPicture(pixels, _slots(found.get(b"PLTE", b""), found.get(b"tRNS", b"")), None)
+    transparent = _transparent(found[b"tRNS"], colour_type, depth) if b"tRNS" in found else None
+    return PngPicture(pixels, None, transparent)
+
+
+def read_png(data: bytes) -> Problem:
+    pixels, slots, transparent = read_picture(data)
+    return _swatch(pixels, transparent) if slots is None else _indexed(pixels, slots)
