@@ -106,3 +106,21 @@ def test_the_relaxed_loop_and_the_runs_that_follow_it_agree_with_the_points(prob
     assert listed.status == "exact" and "grid" not in relaxed.certificate
     assert relaxed.lower_bound_squared == listed.bound_squared <= relaxed.bound_squared
     assert relaxed.tight or "carry" in problem  # only a leak slips
+
+
+@pytest.mark.parametrize(
+    "choice, limit", [("floor", "0:5.9999999999"), ("ceiling", "-5.99999999999999999999999:0")]
+)
+def test_a_limit_just_short_of_an_open_end_is_refuted(cli, choice, limit):
+    done = cli("certify", device([0, 4, 10], choice=choice), f"--limit={limit}")
+    assert done.returncode == 1
+    assert "request ≈10;" not in done.stdout and "request ≈4;" not in done.stdout
+
+
+def test_a_cause_does_not_round_z_onto_the_setpoint_that_it_misses(cli):
+    assert "≈9.9999" in cli("bound", device([0, 4, 10], choice="floor")).stdout
+
+
+def test_each_without_a_kernel_is_not_passed_over_in_silence(cli):
+    done = cli("bound", device([0, 4], rounding={"mode": "floor", "each": "tap"}))
+    assert "there is no kernel: rounding.each" in " ".join(done.stdout.split())

@@ -102,3 +102,9 @@ def test_a_printed_suggestion_can_be_pasted(cli, tmp_path):
         line for line in cli("audit", problem, "log.csv").stdout.splitlines() if line.startswith("  - ")
     )
     assert cli("audit", problem | tomllib.loads(line[4:]), "log.csv").returncode == 0
+
+
+def test_a_suggestion_names_the_part_of_a_key_that_it_drops(cli):
+    problem = {"sets": {"a": [0, 4, 10]}, "choice": {"thresholds": [2.5, 6.5], "hysteresis": 1}}
+    done = cli("audit", problem, "-", input="request,setpoint\n3,0\n3,4\n4,4\n1,4\n1,0\n")
+    assert "choice = {thresholds = [3, 6.5]}, without hysteresis" in done.stdout

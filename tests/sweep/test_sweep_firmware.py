@@ -39,5 +39,5 @@ def test_a_value_that_no_problem_has_is_refused(vary):
 
 
 def test_no_setpoint_is_dropped_from_between_thresholds():
-    with pytest.raises(verify.InputError, match="do not say where the others would meet"):
+    with pytest.raises(verify.InputError, match="no setpoint can be left out"):
         verify.sweep({"sets": {"a": [0, 2, 4]}, "choice": {"thresholds": [0, 3]}}, drop=True)

@@ -195,4 +195,6 @@ def with_loop(problem: Problem, given: Mapping[str, Any], listings: Mapping[Name
     found = {key: readers[key](given[key]) for key in LOOP_KEYS if key in given}
     problem = replace(problem, **found)
     _check_together(problem, given)
+    if problem.kernel is None and isinstance(given.get("rounding"), Mapping) and "each" in given["rounding"]:
+        return replace(problem, notes=(*problem.notes, "Passed over, as there is no kernel: rounding.each."))
     return problem

@@ -14,6 +14,7 @@ _LONGEST_WHOLE = 20
 _LONGEST_ROOT = 18
 _DIGITS = 7
 _NORM_DIGITS = 10
+_MOST_DIGITS = 80
 _TYPED_DIGITS = 17
 """As many as a float is written with."""
 _LARGEST_COUNT = 10**18
@@ -139,6 +140,18 @@ def short_point(point: Point, digits: int = _DIGITS) -> str:
         return min(_if_short(value) or decimal, decimal, key=len)
 
     return _exact_if_short(point) or "≈" + _point(list(map(shortest, point)))
+
+
+def unrounded_point(point: Point, digits: int = _DIGITS) -> str:
+    """With digits enough that a value just short of a round one, which may get another setpoint, looks it."""
+
+    def looks_round(c: Fraction) -> bool:
+        shown = _decimal(c, digits, up=c > 0)
+        return Fraction(shown) != c and shown == _decimal(c, digits // 2, up=c > 0)
+
+    while any(map(looks_round, point)) and digits < _MOST_DIGITS:
+        digits += digits // 2
+    return short_point(point, digits)
 
 
 def short_number(value: Fraction) -> str:

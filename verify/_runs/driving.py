@@ -1,7 +1,7 @@
 """Runs the loop under a cycle of constant requests, and leaps ahead wherever it repeats itself."""
 
 from collections.abc import Callable, Iterator, Sequence
-from itertools import chain, cycle, groupby, islice
+from itertools import chain, cycle, groupby, islice, pairwise
 from typing import NamedTuple
 
 from .._geometry.grids import grid_corners
@@ -10,6 +10,7 @@ from .._geometry.vectors import (
     bits,
     centroid,
     farthest,
+    rational,
     scale,
     signed_axes,
     sub,
@@ -37,7 +38,11 @@ _LONG_HOLD = 64
 """In steps. The search has a mode for each step of a hold, so it is left the shorter ones."""
 _MOST_HOLDS = 8
 """Of each set, the setpoints with so many of the longest holds are tried."""
+_MOST_GAPS = 8
+"""And so many of the widest gaps between its setpoints."""
 _HALVINGS = 30
+_SHORT_OF_AN_OPEN_END = (rational(1, 10**12), rational(1, 10**60))
+"""Shares of the gap between two setpoints, both finer than the search's floats see."""
 _EXACT_DIGITS = 64
 """A run of so many binary digits of passes may end a little late. To find each digit takes a pass."""
 _MOST_BITS = 1_000
@@ -212,6 +217,18 @@ def _long_holds(stepper: Stepper, later: Turn, direction: Vector) -> Iterator[Tu
             yield from _switches(stepper, setpoint, later, direction)
 
 
+def _open_ends(problem: Problem, later: Turn, direction: Vector) -> Iterator[Turn]:
+    """First requests that stop just short of the next setpoint, where "floor" or "ceiling" errs the most."""
+    if problem.rounding or problem.choice != ("floor" if direction[0] > 0 else "ceiling"):
+        return
+    (sign,), member = direction, later.member
+    sites = sorted((y for (y,) in member.points), key=lambda y: sign * y)
+    for share in _SHORT_OF_AN_OPEN_END:
+        for near, far in sorted(pairwise(sites), key=lambda pair: -abs(pair[1] - pair[0]))[:_MOST_GAPS]:
+            if (request := (far - share * (far - near),)) in member.request_hull:
+                yield Turn(member, request)
+
+
 def steady_runs(stepper: Stepper, ends: Ending) -> Iterator[Trajectory]:
     """Those that end soon under one extreme request. They are the easiest for a reader to follow."""
     problem, axes = stepper.problem, signed_axes(stepper.problem.dimension)
@@ -222,6 +239,7 @@ def steady_runs(stepper: Stepper, ends: Ending) -> Iterator[Trajectory]:
         if run := drive(stepper, [turn], axis, ends, steps if turn.name in lasting else 1):
             yield run
     for turn, axis in extremes:
-        for first in _long_holds(stepper, turn, axis) if turn.name in lasting else ():
+        firsts = chain(_long_holds(stepper, turn, axis), _open_ends(problem, turn, axis))
+        for first in firsts if turn.name in lasting else ():
             if run := drive(stepper, [turn], axis, ends, _MOST_STEADY_STEPS, first):
                 yield run

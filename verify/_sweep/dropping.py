@@ -34,7 +34,10 @@ def without(problem: Problem, name: Name, point: Point) -> Problem:
     if not parts:
         raise InputError(f"it is the only setpoint of the set {shown(str(name))}")
     if isinstance(problem.choice, Choice) and name in (problem.choice.thresholds or {}):
-        raise InputError("choice.thresholds: they do not say where the others would meet without it")
+        raise InputError(
+            "choice.thresholds: no setpoint can be left out, as they do not say where its neighbours would "
+            "then meet; take them out of the problem first"
+        )
     dwells = tuple(steps for other, steps in problem.dwells(name).items() if other != point)
     smaller = replace(
         problem,

@@ -11,7 +11,7 @@ from ..._model.problem import Name, Problem
 from ..._model.sets import Heaters
 from ..._model.trajectory import Step
 from ..._model.units import heaters_text, is_palette, unit_of
-from ..._model.words import decimal_text, in_a_row, plural, short_point
+from ..._model.words import decimal_text, in_a_row, plural, short_point, unrounded_point
 from . import firmware, shapes
 from .buildup import Buildup
 from .rounding import NearMiss, near_miss
@@ -96,7 +96,7 @@ class Attribution:
 
     def _words(self, point: Point) -> str:
         unit = unit_of(self._problem) if len(point) == 1 else ""
-        return f"{short_point(point, _DIGITS)} {unit}".rstrip()
+        return f"{(unrounded_point if self._problem.choice else short_point)(point, _DIGITS)} {unit}".rstrip()
 
     def _all(self, points: Sequence[Point]) -> str:
         return in_a_row([self._words(point) for point in dict.fromkeys(points)], _MOST_NAMED)

@@ -7,16 +7,19 @@ from fractions import Fraction
 from typing import Any
 
 from ..._audit.results import CAVEAT, Audit, Deviation, Spans, Whereabouts
+from ..._model.problem import Problem
 from ..._model.words import exact_number, in_a_row, plural, reached_norm, short_number, short_point
 from ..answer import Answer, Indented, Labelled, Part, Phrases
 from .listings import cut, range_table
 
 _MOST_ROWS_OF_SUGGESTIONS = 10
 _SHOWN_SPANS = 4
+_PATCH = 8
+"""Pixels across."""
 _KINDS = {
     "transition": "in the order of the sets",
-    "request": "in the request",
-    "grid": "off the grid",
+    "request": "with a request that is not allowed",
+    "grid": "with a request off the grid",
     "setpoint": "with no setpoint of the set",
     "hold": "in a hold",
     "choice": "in the choice",
@@ -37,16 +40,21 @@ def _toml(value: Any) -> str:
     return json.dumps(value, ensure_ascii=False)
 
 
-def _change(key: str, value: Any) -> str:
+def _change(problem: Problem, key: str, value: Any) -> str:
     if key == "serpentine":
         return "a serpentine scan (--serpentine)" if value else "no serpentine scan"
-    return f"no {key}" if value in (None, {}) else f"{key} = {_toml(value)}"
+    if value in (None, {}):
+        return f"no {key}"
+    before = problem.to_json().get(key) if key in ("choice", "clamp") else None
+    kept = value if isinstance(value, Mapping) else ()
+    lost = [part for part in before if part not in kept] if isinstance(before, Mapping) else []
+    return f"{key} = {_toml(value)}" + (f", without {in_a_row(lost)}" if lost else "")
 
 
 def _suggestions(result: Audit) -> Iterator[Part]:
     def entries() -> Iterator[Part]:
         for keys in result.suggestions:
-            *changes, last = (_change(key, value) for key, value in keys.items())
+            *changes, last = (_change(result.problem, key, value) for key, value in keys.items())
             yield Indented([Labelled("-", Phrases([*(f"{change};" for change in changes), last]))])
 
     if not result.suggestions:
@@ -67,7 +75,8 @@ def _first(first: Deviation, names_set: bool) -> Iterator[Part]:
         f"request {short_point(first.request)},",
         f"z {'= ' if first.z_is_exact and '≈' not in z else '≈ '}{z.lstrip('≈')},",
     ]
-    facts += [f"implemented {short_point(first.setpoint)},", f"allowed {allowed}"]
+    implemented = f"implemented {short_point(first.setpoint)}"
+    facts += [implemented] if first.setpoint in first.allowed else [f"{implemented},", f"allowed {allowed}"]
     yield Indented([Phrases([f"set {first.set!r},"] * names_set + facts)])
 
 
@@ -80,9 +89,11 @@ def _spans(noun: str, spans: Spans, runs: int, last: int) -> str:
 
 def _whereabouts(where: Whereabouts) -> Iterator[Part]:
     if where.rows:
-        edges = f"all near the {' and '.join(where.edges)} edge{'s' * (len(where.edges) > 1)}, " * bool(
-            where.edges
-        )
+        names = f"{' and '.join(where.edges)} edge{'s' * (len(where.edges) > 1)}"
+        # One fault disturbs the pixels around it, so a single patch says nothing of the edge that it is near.
+        along = where.rows if {"left", "right"} & set(where.edges) else where.columns
+        is_spread = len(along) > 1 or along[0][1] - along[0][0] >= _PATCH
+        edges = f"all near the {names}, " if where.edges and is_spread else ""
         rows, columns = (
             _spans(noun, spans, len(spans), spans[-1][1])
             for noun, spans in (("row", where.rows), ("column", where.columns))

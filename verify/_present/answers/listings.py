@@ -9,7 +9,7 @@ from ..._model.promise import Promise
 from ..._model.results import Inequalities, Ranges, Region
 from ..._model.trajectory import Step, Trajectory
 from ..._model.units import axes_of, error_unit, locks_text, totals, unit_of, variables
-from ..._model.words import end_text, in_a_row, mode_text, plural, short_number, short_point
+from ..._model.words import end_text, in_a_row, mode_text, plural, short_number, short_point, unrounded_point
 from ..answer import Hint, Indented, Labelled, Part, Phrases, Shrinkable, Tabular, hinted
 
 _MOST_ROWS_OF_RANGES = 2
@@ -123,7 +123,8 @@ def _step(problem: Problem, step: Step) -> str:
     member = "" if step.parameter is None else f" at parameter {short_number(step.parameter)}"
     if step.heaters is not None:
         member = f" {locks_text(problem, step.set, *step.heaters)}"
-    return f"in set {step.set!r}{member}, request {short_point(step.x)}; it implements {short_point(step.y)}"
+    request = unrounded_point(step.x) if problem.choice else short_point(step.x)
+    return f"in set {step.set!r}{member}, request {request}; it implements {short_point(step.y)}"
 
 
 def run_listing(problem: Problem, run: Trajectory, broken: Promise) -> Iterator[Part]:

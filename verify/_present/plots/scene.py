@@ -108,6 +108,8 @@ def _region_label(result: Bound) -> str:
 
 def _caveats(result: Bound) -> tuple[str, ...]:
     condition = _condition(result.problem)
+    if result.problem.rounding:
+        condition += ", and only whole steps count"
     is_worst = result.tight and result._runs_approach_lower_bound
     lines = [condition if is_worst else f"{condition}; the worst error may be smaller"]
     if result._set_exceeds_bound:
