@@ -1,6 +1,7 @@
 """Immutable exact convex polyhedra in any dimension: flat, unbounded and empty ones too.
 
-PPL does the work, save in the plane, where a polyhedron that holds no whole line is a `Ring` of corners.
+PPL does the work, save on polytopes of the plane that are made as hulls: each of those is a `Polygon`. PPL
+needs quadratic time to cut or add them. With it in their place, 50 sets of 10 points take half as long again.
 """
 
 from collections.abc import Iterable, Iterator, Sequence
@@ -10,9 +11,12 @@ from operator import and_
 from typing import Any
 
 from ._ppl import ppl
-from .planar.convex import EMPTY, HoldsALine, Ring, wedge
-from .planar.homogeneous import Corner, Line, at_infinity, bounding_line, points_and_rays, to_corner
-from .planar.outlines import from_the_least
+from .gmp import mpq
+from .planar.convex import cut, edge_facing, including
+from .planar.homogeneous import Corner, Line, bounding_line, coordinates, side, to_corner
+from .planar.outlines import monotone_chain
+from .planar.overlay import minkowski_sum
+from .planar.polygon import Polygon, convex_hull
 from .vectors import (
     Number,
     Vector,
@@ -33,9 +37,6 @@ Row = tuple[Vector, Number]
 
 _FEW_SUMS = 200
 """Up to this many sums of vertices, PPL takes their hull faster than they can be sifted."""
-
-_ROWS_FOR_A_CORNER = (2, 3)
-"""After so many rows a planar polyhedron nearly always has a corner, and a ring can take the rest."""
 
 _SUBSUMES = ppl.Poly_Gen_Relation.subsumes()
 
@@ -76,18 +77,13 @@ class Polyhedron:
         """The hull of at least one point, swept along the rays."""
         first, *rest = points
         if len(first) == 2:
-            return _Planar(Ring([to_corner(first)])).including(rest, rays)
+            return _Planar(convex_hull(map(to_corner, [first, *rest]))).including(rays=rays)
         raw = ppl.C_Polyhedron(len(first), "empty")
         raw.add_generator(_point(first))
         return cls(raw).including(rest, rays)
 
     @classmethod
     def from_constraints(cls, ambient_dim: int, rows: Iterable[Row] = ()) -> "Polyhedron":
-        if ambient_dim == 2:
-            rows = [(a, b) for a, b in rows if b or any(a)]
-            borders = list(starmap(bounding_line, rows))
-            if (ring := wedge(borders)) is not None:
-                return _Planar(ring.cut(borders))
         return cls(ppl.C_Polyhedron(ambient_dim, "universe")).cut(rows)
 
     def _copy(self) -> Any:
@@ -102,11 +98,11 @@ class Polyhedron:
     def _generators(self) -> tuple[tuple[Vector, ...], tuple[Vector, ...]]:
         points, rays = [], []
         for generator in self._raw.minimized_generators():
-            denominator = generator.divisor() if generator.is_point() else 1
-            vector = tuple([rational(c, denominator) for c in generator.coefficients()])
             if generator.is_point():
-                points.append(vector)
+                denominator = generator.divisor()
+                points.append(tuple([mpq(c, denominator) for c in generator.coefficients()]))
             else:
+                vector = tuple(map(mpq, generator.coefficients()))
                 rays += [vector, scale(-1, vector)] if generator.is_line() else [vector]
         return tuple(sorted(points)), tuple(sorted(rays))
 
@@ -126,7 +122,7 @@ class Polyhedron:
         return _constraints_of(self._raw)
 
     @cached_property
-    def _borders(self) -> list[Line]:
+    def _borders(self) -> Sequence[Line]:
         """In the plane, the constraints as lines."""
         return [bounding_line(a, b) for a, b in self.constraints]
 
@@ -142,6 +138,9 @@ class Polyhedron:
         return bool(self._raw.relation_with(_point(point)).implies(_SUBSUMES))
 
     def __le__(self, other: "Polyhedron") -> bool:
+        if isinstance(other, _Planar):
+            generators = self._raw.minimized_generators()
+            return all(g.is_point() and other._holds((*g.coefficients(), g.divisor())) for g in generators)
         return bool(other._raw.contains(self._raw))
 
     def __and__(self, other: "Polyhedron") -> "Polyhedron":
@@ -149,22 +148,19 @@ class Polyhedron:
             return other & self
         raw = self._minimal_copy()
         raw.intersection_assign(other._raw)
-        return _wrapped(raw)
+        return Polyhedron(raw)
 
     def __or__(self, other: "Polyhedron") -> "Polyhedron":
         """The hull of both."""
         raw = self._minimal_copy()
         other._raw.affine_dimension()
         raw.poly_hull_assign(other._raw)
-        return _wrapped(raw)
+        return Polyhedron(raw)
 
     def __add__(self, other: "Polyhedron") -> "Polyhedron":
         """The Minkowski sum: the hull of the sums of a vertex of each, which PPL lacks."""
         if not (self and other):
             return other if self else self
-        if self.ambient_dim == 2:
-            ring = _bounded_part(self).plus(_bounded_part(other))
-            return _Planar(ring).including(rays=_rays_of(self) + _rays_of(other))
         if len(other.vertices) == 1 and not other.rays and all(c.denominator == 1 for c in other.vertices[0]):
             return self.shifted(other.vertices[0])  # which keeps the facets, where a hull must find them anew
         many = len(self.vertices) * len(other.vertices) > _FEW_SUMS
@@ -197,17 +193,13 @@ class Polyhedron:
         raw = self._minimal_copy()
         for axis in range(self.ambient_dim):
             raw.affine_image(ppl.Variable(axis), -ppl.Variable(axis))
-        return _wrapped(raw)
+        return Polyhedron(raw)
 
     def cut(self, rows: Iterable[Row]) -> "Polyhedron":
-        raw, rows = self._minimal_copy(), iter(rows)
-        for count, row in enumerate(rows, 1):
+        raw = self._minimal_copy()
+        for row in rows:
             raw.add_constraint(constraint(row))
-            if self.ambient_dim == 2 and count in _ROWS_FOR_A_CORNER:
-                so_far = _wrapped(ppl.C_Polyhedron(raw))
-                if isinstance(so_far, _Planar):
-                    return so_far.cut(rows)
-        return _wrapped(raw)
+        return Polyhedron(raw)
 
     def including(self, points: Iterable[Vector] = (), rays: Iterable[Vector] = ()) -> "Polyhedron":
         """The hull with more points, swept along more rays. The polyhedron must not be empty."""
@@ -217,7 +209,7 @@ class Polyhedron:
         for ray in rays:
             if any(ray):
                 raw.add_generator(_ray(ray))
-        return _wrapped(raw)
+        return Polyhedron(raw)
 
     def shifted(self, offset: Vector) -> "Polyhedron":
         if any(c.denominator != 1 for c in offset):  # pplpy maps with integer coefficients only
@@ -225,13 +217,13 @@ class Polyhedron:
         raw = self._minimal_copy()
         for axis, c in enumerate(offset):
             raw.affine_image(ppl.Variable(axis), ppl.Variable(axis) + c.numerator)
-        return _wrapped(raw)
+        return Polyhedron(raw)
 
     def project(self, ambient_dim: int) -> "Polyhedron":
         """The projection on the first `ambient_dim` coordinates."""
         raw = self._minimal_copy()
         raw.remove_higher_space_dimensions(ambient_dim)
-        return _wrapped(raw)
+        return Polyhedron(raw)
 
     def support(self, direction: Vector) -> Number:
         """The largest direction·x over a bounded polyhedron that is not empty."""
@@ -301,121 +293,110 @@ class Polyhedron:
 
 
 class _Planar(Polyhedron):
-    """Hands the same operations to a ring. PPL's form is made only for the few that it lacks."""
+    """A polytope of the plane that is not empty. PPL's form is made only for what polygons cannot do."""
 
     ambient_dim = 2
 
-    def __init__(self, ring: Ring) -> None:
-        self._ring = ring
+    def __init__(self, polygon: Polygon) -> None:
+        self._polygon = polygon
 
     @cached_property
     def _raw(self) -> Any:
         raw = ppl.C_Polyhedron(2, "empty")
-        for generator in (*map(_point, self.vertices), *map(_ray, self.rays)):
-            raw.add_generator(generator)
+        for vertex in self.vertices:
+            raw.add_generator(_point(vertex))
         return raw
 
     @cached_property
     def _generators(self) -> tuple[tuple[Vector, ...], tuple[Vector, ...]]:
-        points, rays = points_and_rays(self._ring.corners)
-        return tuple(sorted(points)), tuple(sorted(rays))
+        return tuple(sorted(map(coordinates, self._polygon.corners))), ()
 
     @cached_property
     def constraints(self) -> tuple[Row, ...]:
-        if self._ring.flat:
+        if self._polygon.flat:
             return _constraints_of(self._raw)
-        return tuple(sorted(((-a, -b), c) for a, b, c in self._ring.edges if a or b))
+        return tuple(sorted(((-a, -b), c) for a, b, c in self._polygon.lines))
 
     @cached_property
-    def _borders(self) -> list[Line]:
-        return self._ring.borders() if self else [(0, 0, -1)]
+    def _borders(self) -> Sequence[Line]:
+        return super()._borders if self._polygon.flat else self._polygon.lines
 
     @property
     def affine_dim(self) -> int:
-        return min(len(self._ring.corners), 3) - 1
+        return min(len(self._polygon.corners), 3) - 1
 
     def __bool__(self) -> bool:
-        return bool(self._ring.corners)
+        return True
+
+    def _holds(self, corner: Corner) -> bool:
+        if self._polygon.flat:
+            return all(side(border, corner) >= 0 for border in self._borders)
+        return edge_facing(self._polygon, corner) is None
 
     def __contains__(self, point: Vector) -> bool:
-        return self._ring.holds(to_corner(point))
+        return self._holds(to_corner(point))
 
     def __le__(self, other: Polyhedron) -> bool:
         if isinstance(other, _Planar):
-            return all(map(other._ring.holds, self._ring.corners))
-        return self._ring.cut(other._borders) is self._ring
+            return all(map(other._holds, self._polygon.corners))
+        return self._cut(other._borders) is self
 
     def __and__(self, other: Polyhedron) -> Polyhedron:
-        if isinstance(other, _Planar) and other._ring.is_cheaper_to_cut_than(self._ring):
+        if isinstance(other, _Planar) and _is_cheaper_to_cut(other._polygon, than=self._polygon):
             return other._cut(self._borders)
         return self._cut(other._borders)
 
     def __or__(self, other: Polyhedron) -> Polyhedron:
-        if not (self and other):
-            return self or other
         if isinstance(other, _Planar):
-            return self._including(other._ring.corners)
-        return other | self
+            return self._as(including(self._polygon, other._polygon.corners))
+        return self.including(other.vertices, other.rays)
 
-    def __neg__(self) -> Polyhedron:
-        return _Planar(Ring([(-x, -y, w) for x, y, w in self._ring.corners]))
+    def __add__(self, other: Polyhedron) -> Polyhedron:
+        if isinstance(other, _Planar):
+            return _Planar(minkowski_sum(self._polygon, other._polygon))
+        return other + self
 
     def cut(self, rows: Iterable[Row]) -> Polyhedron:
         return self._cut(bounding_line(a, b) for a, b in rows if b or any(a))
 
     def _cut(self, borders: Iterable[Line]) -> Polyhedron:
-        ring = self._ring.cut(borders)
-        return self if ring is self._ring else _Planar(ring)
+        part = cut(self._polygon, borders)
+        return _EMPTY_PLANE if part is None else self._as(part)
 
     def including(self, points: Iterable[Vector] = (), rays: Iterable[Vector] = ()) -> Polyhedron:
-        return self._including([*map(to_corner, points), *(at_infinity(ray) for ray in rays if any(ray))])
+        if rays := list(rays):
+            return super().including(points, rays)
+        return self._as(including(self._polygon, list(map(to_corner, points))))
 
-    def _including(self, corners: Sequence[Corner]) -> Polyhedron:
-        try:
-            ring = self._ring.including(corners)
-        except HoldsALine:
-            return super().including(*points_and_rays(corners))
-        return self if ring is self._ring else _Planar(ring)
+    def _as(self, polygon: Polygon) -> Polyhedron:
+        """If nothing has changed, what was worked out is kept."""
+        return self if polygon is self._polygon else _Planar(polygon)
 
     def shifted(self, offset: Vector) -> Polyhedron:
-        return _Planar(self._ring.shifted(to_corner(offset)))
+        return _Planar(self._polygon.shifted(to_corner(offset)))
 
     def has_vertex(self, point: Vector) -> bool:
-        return to_corner(point) in self._ring.corners
+        return to_corner(point) in self._polygon.corners
 
     def around(self, vertex: Vector) -> list[Vector]:
-        points, _ = points_and_rays(self._ring.around(to_corner(vertex)))
-        return sorted(points)
+        ring = self._polygon.corners
+        index = ring.index(to_corner(vertex))
+        return sorted({coordinates(ring[(index + step) % len(ring)]) for step in (-1, 0, 1)})
 
 
-def _bounded_part(planar: Polyhedron) -> Ring:
-    """The hull of the vertices."""
-    if isinstance(planar, _Planar) and planar._ring.bounded:
-        return planar._ring
-    return EMPTY.including(map(to_corner, planar.vertices))
+_EMPTY_PLANE = Polyhedron(ppl.C_Polyhedron(2, "empty"))
 
 
-def _rays_of(planar: Polyhedron) -> tuple[Vector, ...]:
-    return () if isinstance(planar, _Planar) and planar._ring.bounded else planar.rays
-
-
-def _wrapped(raw: Any) -> Polyhedron:
-    """A result of PPL, as a ring if it can be one."""
-    general = Polyhedron(raw)
-    if general.ambient_dim != 2:
-        return general
-    try:
-        return _Planar(_bounded_part(general).including(map(at_infinity, general.rays)))
-    except HoldsALine:
-        return general
+def _is_cheaper_to_cut(one: Polygon, than: Polygon) -> bool:
+    """Each by the other. A flat polygon has few corners, and a large one soon loses most."""
+    return one.flat or (not than.flat and len(one.corners) > len(than.corners))
 
 
 def corners(polytope: Polyhedron) -> tuple[Vector, ...]:
     """The vertices; in the plane, counter-clockwise from the lexicographically least."""
-    if not isinstance(polytope, _Planar) or polytope._ring.flat:
-        return polytope.vertices
-    ring, _ = points_and_rays(polytope._ring.corners)
-    return from_the_least(ring)
+    if isinstance(polytope, _Planar):
+        return polytope._polygon.vertices
+    return tuple(monotone_chain(polytope.vertices)) if polytope.ambient_dim == 2 else polytope.vertices
 
 
 def which_hold(point: Vector, polyhedra: Iterable[Polyhedron]) -> Iterator[bool]:

@@ -5,13 +5,14 @@ made, and none to tell on which side of a line a point lies, which is most of th
 in lowest terms, so equal points and equal lines are equal tuples.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
+from functools import lru_cache
 
 from ..gmp import gcd, lcm, mpq
-from ..vectors import Number, Vector, integral, primitive
+from ..vectors import Number, Vector, integral
 
 Corner = tuple[Number, Number, Number]
-"""(x, y, w) with w > 0 is the point (x/w, y/w), and (x, y, 0) a ray."""
+"""(x, y, w) with w > 0 is the point (x/w, y/w)."""
 
 Line = tuple[Number, Number, Number]
 """(a, b, c) is a directed line, with a·x + b·y + c·w > 0 on its left. It runs in the direction (b, −a)."""
@@ -30,19 +31,10 @@ def to_corner(vector: Vector) -> Corner:
     return x.numerator * (w // x.denominator), y.numerator * (w // y.denominator), w
 
 
-def at_infinity(ray: Vector) -> Corner:
-    x, y = primitive(ray)
-    return x, y, 0
-
-
+@lru_cache(maxsize=4096)  # a polygon that grows keeps most of its corners
 def coordinates(corner: Corner) -> Vector:
     x, y, w = corner
     return mpq(x, w), mpq(y, w)
-
-
-def points_and_rays(corners: Sequence[Corner]) -> tuple[list[Vector], list[Vector]]:
-    points = [coordinates(corner) for corner in corners if corner[2]]
-    return points, [coordinates((x, y, 1)) for x, y, w in corners if not w]
 
 
 def bounding_line(normal: Vector, offset: Number) -> Line:
