@@ -122,8 +122,8 @@ class Clock:
     def _stamp(self, row: Record) -> _Moments:
         """Empty if it is not understood."""
         text = row.cell(self.columns[0].at)
-        for column in self.columns[1:]:
-            text += " " + row.cell(column.at)
+        if len(self.columns) > 1:  # a date, and a clock time beside it
+            text = " ".join(row.cell(column.at) for column in self.columns)
         try:
             if self._is_dated:
                 return _moments(text)
