@@ -5,9 +5,8 @@ needs quadratic time to cut or add them. With it in their place, 50 sets of 10 p
 """
 
 from collections.abc import Iterable, Iterator, Sequence
-from functools import cached_property, lru_cache, reduce
+from functools import cached_property, lru_cache
 from itertools import product, starmap
-from operator import and_
 from typing import Any
 
 from ._ppl import ppl
@@ -34,9 +33,6 @@ from .vectors import (
 
 Row = tuple[Vector, Number]
 """(a, b) stands for a·x ≤ b."""
-
-_FEW_SUMS = 200
-"""Up to this many sums of vertices, PPL takes their hull faster than they can be sifted."""
 
 _SUBSUMES = ppl.Poly_Gen_Relation.subsumes()
 
@@ -163,31 +159,8 @@ class Polyhedron:
             return other if self else self
         if len(other.vertices) == 1 and not other.rays and all(c.denominator == 1 for c in other.vertices[0]):
             return self.shifted(other.vertices[0])  # which keeps the facets, where a hull must find them anew
-        many = len(self.vertices) * len(other.vertices) > _FEW_SUMS
-        if many and self.ambient_dim > 2 and not self.rays:
-            pairs: Iterable[tuple[Vector, Vector]] = self._undominated_pairs(other.vertices)
-        else:
-            pairs = product(self.vertices, other.vertices)
-        points = set(starmap(add, pairs))
+        points = set(starmap(add, product(self.vertices, other.vertices)))
         return Polyhedron.hull(sorted(points), self.rays + other.rays)
-
-    def _undominated_pairs(self, shifts: Sequence[Vector]) -> Iterator[tuple[Vector, Vector]]:
-        """The pairs of a vertex and a shift whose sum can be a vertex of the Minkowski sum.
-
-        A vertex is extreme in the cone of the normals of its facets. A shift that a rival equals or beats
-        along each of those normals is beaten in the whole cone, so their sum is not needed.
-        """
-        # For each facet and shift, a bit for every shift that gets as far along the normal, itself included.
-        as_far: dict[Row, list[int]] = {}
-        for a, b in self.constraints:
-            scores = [dot(a, shift) for shift in shifts]
-            as_far[a, b] = [sum(1 << j for j, rival in enumerate(scores) if rival >= own) for own in scores]
-        for vertex in self.vertices:
-            facets = [masks for (a, b), masks in as_far.items() if dot(a, vertex) == b]
-            for index, shift in enumerate(shifts):
-                as_far_everywhere = reduce(and_, (masks[index] for masks in facets))
-                if as_far_everywhere == 1 << index:
-                    yield vertex, shift
 
     def __neg__(self) -> "Polyhedron":
         raw = self._minimal_copy()
