@@ -2,8 +2,10 @@
 
 from typing import Any
 
-from .._evidence import deriving
+from .._runtime.worker import supervise
 from .._symbolic.derivation import Derivation
+from .._symbolic.expressions import ExpressionReader
+from .._symbolic.topics import checked_values, derivations
 
 
 def derive(topic: str, *, time_limit: float | None = None, **values: Any) -> Derivation:
@@ -18,4 +20,7 @@ def derive(topic: str, *, time_limit: float | None = None, **values: Any) -> Der
 
     A value is a number, a sympy expression, or text such as `"2*P"`. Symbols are positive.
     """
-    return deriving.derive(topic, time_limit=time_limit, **values)
+    given = checked_values(topic, values)
+    results = [Derivation.unfinished(topic)]
+    supervise(lambda: derivations(topic, given, ExpressionReader()), results.append, time_limit)
+    return results[-1]
