@@ -151,8 +151,8 @@ class Dynamics(DynamicsKeys):
     @cached_property
     def keys(self) -> tuple[str, ...]:
         """Those in which this differs from the paper."""
-        paper = DynamicsKeys()
-        return tuple(key for key in LOOP_KEYS if getattr(self, key) != getattr(paper, key))
+        own = (field for field in fields(self) if field.name != "prediction")
+        return tuple(field.name for field in own if getattr(self, field.name) != field.default)
 
     @property
     def can_rest(self) -> bool:
