@@ -48,6 +48,7 @@ PV = {"pv": {"p_max": 1, "tan_phi": 2}}
 INTERVALS = {"family": {"normals": [1, -1], "offsets": [1, 0], "slopes": [2, -1], "parameter": [0, 2]}}
 
 
+@pytest.mark.slow_after(6)
 @pytest.mark.parametrize(
     ("problem", "square"),
     [
@@ -163,7 +164,7 @@ def test_peak_of_a_family_names_its_own_setpoint():
     assert solved(problem).bound_squared > 4
 
 
-@pytest.mark.slow_after(1)
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "sets",
     [

@@ -45,6 +45,7 @@ def test_sets_that_alternate(examples):
     assert cause.kind == "sets" and set(cause.sets) == {"one-out", "two-out"}
 
 
+@pytest.mark.slow
 def test_the_colour_that_is_blamed_is_the_one_whose_removal_helps(examples):
     problem = verify.load(examples / "inky-7.toml")
     result = verify.bound(problem, tolerance=0.01)

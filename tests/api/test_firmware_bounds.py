@@ -25,6 +25,7 @@ ONE_BIT = device(
 )
 
 
+@pytest.mark.slow_after(2)
 @pytest.mark.parametrize(
     "problem, ranges, cause",
     [
@@ -108,6 +109,7 @@ def test_the_relaxed_loop_and_the_runs_that_follow_it_agree_with_the_points(prob
     assert relaxed.tight or "carry" in problem  # only a leak slips
 
 
+@pytest.mark.slow_after(1)
 @pytest.mark.parametrize(
     "choice, limit", [("floor", "0:5.9999999999"), ("ceiling", "-5.99999999999999999999999:0")]
 )

@@ -13,6 +13,7 @@ def test_joint_example_with_hulls():
     assert result.to_json()["minimal"] is False
 
 
+@pytest.mark.slow
 def test_joint_example_without_hulls_is_the_default():
     result = verify.iterate({"point_sets": JOINT})
     assert (result.operator, result.converged, len(result.region.outline)) == ("g", True, 9)
@@ -32,6 +33,7 @@ def test_starting_set():
     assert (result.iterations, list(result.region.vertices)) == (0, exact(big))
 
 
+@pytest.mark.slow
 def test_the_cap_and_the_rounding_keys():
     problem = {"point_sets": JOINT, "iteration": "G"}
     capped = verify.iterate(problem, max_iterations=7)

@@ -32,6 +32,7 @@ def test_an_idle_clamp_changes_nothing(clamped, limit):
     assert result.tight and result.bound_squared == 65**2 and result.clamp_engages is False
 
 
+@pytest.mark.slow
 def test_an_idle_clamp_in_the_plane():
     result = verify.bound(problem(PLANE, clamp={"error": [[-(2**63), 2**63]] * 2}))
     assert result.bound == pytest.approx(verify.bound(PLANE).bound, rel=1e-5)
@@ -39,6 +40,7 @@ def test_an_idle_clamp_in_the_plane():
     assert result.clamp_engages is False
 
 
+@pytest.mark.slow_after(1)
 @pytest.mark.parametrize("limit", [2**31 - 1, 2**63 - 1, 10**4400], ids=["32 bits", "64 bits", "beyond str"])
 def test_a_long_drift_reaches_the_clamp(limit):
     result = verify.bound(problem(GREYS, requests=[0, 255], clamp={"error": [[-limit, limit]]}))
@@ -47,6 +49,7 @@ def test_a_long_drift_reaches_the_clamp(limit):
     verify.checker.check(json.loads(json.dumps(result.certificate)))
 
 
+@pytest.mark.slow_after(2)
 @pytest.mark.parametrize("huge", [10**22, 10**400], ids=["1e22", "1e400"])
 @pytest.mark.parametrize(
     "case",

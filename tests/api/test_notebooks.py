@@ -17,7 +17,7 @@ def plain(result):
     return "".join(said)
 
 
-@pytest.mark.slow_after(2)
+@pytest.mark.slow_after(1)
 @pytest.mark.parametrize(
     ("make", "words", "has_picture"),
     [

@@ -178,6 +178,7 @@ def test_holds_and_full_transitions_are_minimal_in_every_mode(problem):
     assert check_on_a_line(problem | {"convex": True})
 
 
+@pytest.mark.slow_after(1)
 @pytest.mark.parametrize("seed", PLANE_SEEDS)
 def test_in_the_plane(seed):
     chance = Random(f"2 {seed}")

@@ -40,6 +40,7 @@ def test_translating_each_set_changes_nothing(sets, shifts):
     assert vertices(moved) == vertices(sets)
 
 
+@pytest.mark.slow
 @given(
     collections,
     fractions.filter(bool),
@@ -56,6 +57,7 @@ def test_scaling_turning_and_reflecting_carry_over(sets, factor, turn, flip):
     assert vertices([list(map(image, points)) for points in sets]) == set(map(image, vertices(sets)))
 
 
+@pytest.mark.slow
 @given(collections, st.randoms(use_true_random=False))
 def test_order_and_repeats_change_nothing(sets, rng):
     shuffled = [rng.sample(points * 2, 2 * len(points)) for points in rng.sample(sets, len(sets))]

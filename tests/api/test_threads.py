@@ -87,7 +87,7 @@ def test_every_public_function_has_a_call():
     assert functions <= CALLS.keys()
 
 
-@pytest.mark.slow_after(4)
+@pytest.mark.slow_after(1)
 @pytest.mark.parametrize("name", CALLS)
 def test_it_works_when_first_called_in_a_thread(name, tmp_path):
     run_in_threads(tmp_path, [CALLS[name]])

@@ -70,7 +70,7 @@ def assert_ranges(result, errors, is_exact):
         assert low <= least <= most <= high
 
 
-@pytest.mark.slow_after(40)
+@pytest.mark.slow_after(2)
 @pytest.mark.parametrize("seed", range(200))
 def test_logs(seed, is_exact):
     chance, problem = drawn(seed)
@@ -118,7 +118,7 @@ def test_images(seed, is_exact):
     assert_ranges(verify.audit(problem, rows, width=width, tolerance=0), errors, is_exact)
 
 
-@pytest.mark.slow_after(12)
+@pytest.mark.slow_after(3)
 @pytest.mark.parametrize("seed", range(1, 60, 2))
 def test_every_wrong_choice_is_counted_and_the_first_has_all_that_are_allowed(seed, is_exact):
     chance, problem = drawn(seed)
@@ -141,7 +141,7 @@ def test_every_wrong_choice_is_counted_and_the_first_has_all_that_are_allowed(se
         assert [n for a, b in result.where.steps for n in range(a, b + 1)] == [step for step, *_ in wrong]
 
 
-@pytest.mark.slow_after(12)
+@pytest.mark.slow_after(2)
 @pytest.mark.parametrize("seed", range(1, 60, 2))
 def test_an_initial_set_of_many_points(seed):
     chance, problem = drawn(seed)
@@ -161,6 +161,7 @@ def test_an_initial_set_of_many_points(seed):
         assert (result.first and result.first.step) == (None if None in firsts else max(firsts))
 
 
+@pytest.mark.slow_after(4)
 @pytest.mark.parametrize("kernel", ["floyd-steinberg", "atkinson"])
 @pytest.mark.parametrize(
     "keys",

@@ -166,6 +166,7 @@ def test_a_near_tie_is_decided_exactly_or_not_at_all(monkeypatch):
         verify.audit(problem, [*rows, ((1, 1), (0, 0))])
 
 
+@pytest.mark.slow_after(1)
 @pytest.mark.parametrize(
     "size", [10**17, 10**30, 10**400, Fraction(1, 10**400)], ids=["17", "30", "400", "-400"]
 )

@@ -17,6 +17,7 @@ def content_with_the_first(monkeypatch):
     monkeypatch.setattr(suggesting, "_EFFORT_FOR_MORE", 2000)
 
 
+@pytest.mark.slow_after(4)
 @pytest.mark.parametrize(
     ("problem", "keys"),
     [
@@ -46,6 +47,7 @@ def test_of_a_log(problem, keys):
     assert verify.audit(problem, rows).suggestions[0] == keys
 
 
+@pytest.mark.slow_after(1)
 @pytest.mark.parametrize("choice", [{"noise": [[-9, 4]]}, {"hysteresis": 45, "thresholds": [10]}])
 def test_a_choice_is_fitted(choice):
     rows = log_of(RELAY | {"choice": choice}, 3000)
@@ -66,6 +68,7 @@ def test_transitions_and_prediction():
     assert result.suggestions[0] == {"transitions": transitions, "prediction": "persistent"}
 
 
+@pytest.mark.slow_after(1)
 @pytest.mark.parametrize(
     "keys",
     [

@@ -71,7 +71,7 @@ def place(control):
 
 
 @pytest.mark.parametrize("evidence", ["invariant", "polyhedra"])
-@pytest.mark.slow_after(1)
+@pytest.mark.slow
 def test_intervals_check_just_when_they_are_invariant(evidence):
     rng, seen = Random(evidence), []
     while len(seen) < (200 if evidence == "invariant" else 25):
@@ -125,6 +125,7 @@ def random_run(rng, loop):
     return blocks
 
 
+@pytest.mark.slow_after(1)
 @pytest.mark.parametrize("d", [1, 2])
 def test_trajectories_check_only_if_real_and_always_when_listed_in_full(d):
     rng, seen = Random(d), []

@@ -370,6 +370,7 @@ def test_the_bits_cover_the_sum_before_its_division():
     assert concluded(in_box(SHIFTS, [-16, 4])).registers.weighted == ((-16 * 7, 4 * 7),)
 
 
+@pytest.mark.slow_after(3)
 @pytest.mark.parametrize(("mode", "each_tap"), list(product(MODES, (True, False))))
 def test_the_slips_are_the_extremes_of_what_rounding_adds(mode, each_tap):
     weights = (Fraction(1, 4), Fraction(1, 3), Fraction(1, 6))
@@ -434,7 +435,7 @@ def written(problem, reached, regions, *, least):
 
 
 @pytest.mark.parametrize("dimension", [1, 2])
-@pytest.mark.slow_after(4)
+@pytest.mark.slow_after(1)
 @pytest.mark.parametrize("seed", range(8))
 def test_just_the_states_that_brute_force_reaches_are_invariant_and_minimal(seed, dimension):
     chance = Random(f"grid {seed}")

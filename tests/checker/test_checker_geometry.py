@@ -146,6 +146,7 @@ def tries(feasible, count):
         yield rng.choice(grid + setpoints), rng.choice(grid if rng.random() < 0.1 else setpoints), error
 
 
+@pytest.mark.slow_after(4)
 @pytest.mark.parametrize(("entry", "resolution"), [(e, 1) for e in EXACT] + list(product(BRACKETED, [1, 3])))
 def test_inner_moves_are_real_and_real_steps_are_outer(entry, resolution):
     feasible, device = load({"sets": {"a": entry}}).sets["a"], Device(entry, resolution)
@@ -207,6 +208,7 @@ def test_images_are_those_of_the_moves(entry, prediction):
             assert sorted(following()[0].vertices) == corners(hull(tuple(v[d:] for v in image)))
 
 
+@pytest.mark.slow_after(1)
 @pytest.mark.parametrize("prediction", ["perfect", "persistent"])
 def test_a_trajectory_checks_just_when_a_plain_replay_does(prediction):
     sets = {"a": {"points": [0, 2]}, "b": {"union": [{"points": [0]}, {"polytope": [1, 2]}]}}

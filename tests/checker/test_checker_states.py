@@ -45,6 +45,7 @@ def test_a_set_that_the_solver_lists_wrongly_is_not_printed(monkeypatch, key):
         verify.bound([0, 2])
 
 
+@pytest.mark.slow
 def test_vertices_that_are_too_many_to_confirm_are_marked(monkeypatch):
     problem = {"sets": {"a": [[0, 0, 0], [7, 1, 0], [1, 6, 2], [2, 1, 9], [5, 5, 5]]}, "carry": "1/2"}
     assert verify.bound(problem, tolerance="1/10").region.is_checked

@@ -100,6 +100,7 @@ def test_meaning_does(first, second, key):
     assert changed(first, second) == [key]
 
 
+@pytest.mark.slow
 def test_problems_found_equal_allow_the_same_sequences_of_sets():
     chance, equal = Random(1), 0
 

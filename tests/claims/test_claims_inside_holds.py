@@ -18,6 +18,7 @@ modes.coarse.vertices = [-5, 5]
 """
 
 
+@pytest.mark.slow_after(1)
 @pytest.mark.parametrize(
     ("text", "verdict"),
     [

@@ -24,7 +24,7 @@ UNORDERED = "discrete", {"sets": [["a", "h", "2*h"]]}, "h/2"
 HIDDEN_ROOT = "heaters", {"powers": [3, "P"]}, "((sqrt(P - 3) + 1)^2 - 2*sqrt(P - 3) + 2) / 2"
 
 
-@pytest.mark.slow_after(1)
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("claim", "cause", "hypothesis"),
     [

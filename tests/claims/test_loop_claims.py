@@ -35,7 +35,7 @@ def test_a_bound_is_decided_and_rechecked(claim, problem, bound, verdict, words)
     assert decided(path).verdict == verdict
 
 
-@pytest.mark.slow_after(4)
+@pytest.mark.slow_after(1)
 @pytest.mark.parametrize(
     ("before", "after"),
     [
@@ -75,6 +75,7 @@ def test_minimal_sets(claim, problem, vertices, verdict):
     assert decided(claim(kind="minimal-set", problem=problem, vertices=vertices)).verdict == verdict
 
 
+@pytest.mark.slow
 def test_a_minimal_set_by_hold(claim):
     problem = {**RELAY, "dwell": 3}
     modes = {

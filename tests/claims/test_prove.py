@@ -37,7 +37,7 @@ def outcome(path, **options):
     return prove(path, **options).claims[-1]
 
 
-@pytest.mark.slow_after(1)
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "old", "new", "verdict", "message"),
     [
@@ -176,6 +176,7 @@ def test_no_claim_is_silently_skipped(theorem, tmp_path):
         prove(tmp_path)
 
 
+@pytest.mark.slow_after(2)
 @pytest.mark.parametrize(
     ("given", "conclusion", "verdict"),
     [
@@ -199,6 +200,7 @@ def test_the_language(theorem, given, conclusion, verdict):
     assert outcome(theorem(given=given, conclusion=conclusion)).verdict == verdict
 
 
+@pytest.mark.slow_after(1)
 @pytest.mark.parametrize(
     ("fields", "cause"),
     [

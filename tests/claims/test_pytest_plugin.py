@@ -43,6 +43,7 @@ def test_it_imports_nothing_of_driftproof():
     assert "pytest" in loaded and not {"verify", "driftproof", "z3", "sympy", "ppl"} & set(loaded)
 
 
+@pytest.mark.slow
 def test_a_project_keeps_its_own_verify_and_its_claims_still_run(project, tmp_path):
     files = {"verify.py": "MINE = True", "a.claim.toml": HOLDS, "test_z.py": OWN_VERIFY}
     files["b.claim.toml"] = HOLDS.replace("0.5", "0.4")
@@ -62,6 +63,7 @@ def test_certificates_are_stored_on_request(project, tmp_path):
     assert (tmp_path / "a.cert.json").exists()
 
 
+@pytest.mark.slow
 def test_an_interrupted_claim_leaves_no_answer_for_the_next(project):
     interrupt_first_answer = """
 import pytest, pytest_driftproof

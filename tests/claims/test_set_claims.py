@@ -29,6 +29,7 @@ def outcome(tmp_path):
     return run
 
 
+@pytest.mark.slow_after(2)
 @pytest.mark.parametrize("kind", ["minimal-set", "iteration"])
 @pytest.mark.parametrize(
     ("problem", "stated", "verdict"),

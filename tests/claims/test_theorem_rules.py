@@ -44,6 +44,7 @@ def test_that_a_sort_is_not_empty_is_an_assumption(theorem):
     assert (outcome.verdict, outcome.assumes) == ("proved", ("there is a P",))
 
 
+@pytest.mark.slow
 def test_stored_claims_keep_their_verdicts_with_an_honest_scope(stored):
     run = prove(*(stored / f"{name}.claim.toml" for name in ("g-convex-invariance", "pv-invariant")))
     assert run.passed
@@ -72,6 +73,7 @@ def test_contradicted_by_refutes_nothing_formal(claim):
     assert "nothing formal is refuted" in outcome.assumes[0]
 
 
+@pytest.mark.slow_after(2)
 @pytest.mark.parametrize(
     ("given", "hypotheses", "conclusion", "counterexample", "verdict"),
     [
@@ -115,7 +117,7 @@ def test_a_premise_is_instantiated_at_sorts_sets_and_functions(theorem):
     assert (outcome.verdict, outcome.scope) == ("proved", "general")
 
 
-@pytest.mark.slow_after(3)
+@pytest.mark.slow_after(1)
 @pytest.mark.parametrize(
     ("premise", "user"),
     [
@@ -171,6 +173,7 @@ def test_a_citation_gives_no_more_than_was_proved(theorem, premise, user):
     assert run.claims[0].verdict == "proved" and run.claims[1].verdict in ("refuted", "unknown")
 
 
+@pytest.mark.slow_after(2)
 @pytest.mark.parametrize(
     "premise",
     [{"conclusion": "x < x"}, {"conclusion": "x < x", "hypotheses": "x < x"}, {"conclusion": "1 / x != 0"}],
@@ -230,6 +233,7 @@ def test_the_tool_builds_base_and_step(theorem, lemma, failure):
     assert (failure or "z3 proves") in outcome.detail
 
 
+@pytest.mark.slow_after(2)
 @pytest.mark.parametrize(
     "steps",
     [
@@ -320,6 +324,7 @@ def test_a_domain_is_never_assumed(theorem, conclusion):
     assert outcome.verdict == "unknown" and "may be undefined" in outcome.detail
 
 
+@pytest.mark.slow_after(2)
 @pytest.mark.parametrize(
     ("given", "hypotheses", "conclusion", "verdict"),
     [

@@ -59,6 +59,7 @@ def test_what_bound_writes_certify_reads(cli, joint, tmp_path, flag, name):
     assert "(check-sat)" in (tmp_path / "q.smt2").read_text()
 
 
+@pytest.mark.slow
 def test_refutation(cli, joint, tmp_path):
     done = cli("certify", joint, "--bound", "4.6", "--certificate", "c.json", "--plot", "run.svg")
     assert done.returncode == 1
@@ -139,7 +140,7 @@ def started(slow, *flags):
     return process, worker, terminal
 
 
-@pytest.mark.slow_after(1)
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("number", "code"),
     [(signal.SIGINT, 130), (signal.SIGHUP, 129), (signal.SIGTERM, 143), (signal.SIGKILL, -9)],
@@ -162,6 +163,7 @@ def test_killed_worker(slow):
     os.close(terminal)
 
 
+@pytest.mark.slow_after(1)
 @pytest.mark.parametrize("arguments", [["bound", "JOINT"], ["certify", "JOINT", "--bound", "1"], ["--help"]])
 def test_full_disk_and_closed_pipe(joint, arguments):
     command = [*COMMAND, *(joint if word == "JOINT" else word for word in arguments)]

@@ -101,6 +101,7 @@ def test_a_file_on_standard_input_is_read_too(cli, folder):
     assert (folder / "levels.csv").read_text() == FILES["levels.csv"]
 
 
+@pytest.mark.slow_after(3)
 @pytest.mark.parametrize(
     "call",
     [

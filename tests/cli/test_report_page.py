@@ -107,6 +107,7 @@ def test_a_problem_that_names_a_file_is_offered_whole(cli, reviewed, tmp_path):
     assert page.command[4] == "p.problem.json" and cli(*page.command[1:]).returncode == 0
 
 
+@pytest.mark.slow
 def test_four_dimensions_from_standard_input_have_no_picture(cli, reviewed):
     _, page = reviewed("bound", "-", input="[[0, 0, 0, 0], [1, 1, 1, 1]]")
     assert not page.all("img") and "There is no picture" in page.text

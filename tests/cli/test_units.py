@@ -107,6 +107,7 @@ def test_a_unit_that_cannot_be_converted_is_refused(problem, claim, cause):
         verify.certify(problem, **claim)
 
 
+@pytest.mark.slow
 def test_an_answer_shows_the_claim_as_it_was_typed(cli):
     done = cli("certify", BOILER, "--bound", "1000 Wh", "--limit", "-1:2 kWh")
     assert "keeps ‖e‖ ≤ 1000 Wh, or 60 kW·steps at 60 s a step, -1 kWh ≤ e ≤ 2 kWh (-60 to 120" in said(done)
@@ -116,6 +117,7 @@ def test_an_answer_shows_the_claim_as_it_was_typed(cli):
     assert said(done).startswith("proved: dwell = 3 keeps ‖e‖ ≤ 1 kWh")
 
 
+@pytest.mark.slow_after(1)
 @pytest.mark.parametrize("change", [{"period": 900}, {"unit": "MW"}])
 def test_a_promise_in_kwh_fails_when_the_period_or_the_unit_breaks_it(cli, tmp_path, change):
     def claim(problem):
@@ -152,6 +154,7 @@ def test_one_number_clamps_each_axis():
         verify.load(PQ | {"clamp": {"error": -2}})
 
 
+@pytest.mark.slow
 def test_decimals_come_back_as_decimals(cli):
     commands = [
         ("bound", EV, "--certificate", "c.json"),

@@ -12,6 +12,7 @@ ROUNDING = "Passed over, being for iterate only: digit_threshold and rounding_er
 SCENARIO = "Passed over, being for simulate only: simulation."
 
 
+@pytest.mark.slow_after(1)
 @pytest.mark.parametrize(
     ("command", "expected"),
     [

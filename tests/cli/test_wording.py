@@ -140,6 +140,7 @@ def test_inequalities_can_stand_for_the_vertices(exact, tmp_path):
         assert second.verdict == "proved" and sorted(second.pieces[0]) == [(-2,), (2,)]
 
 
+@pytest.mark.slow
 def test_flags_may_stand_between_arguments(cli, tmp_path):
     assert r"\frac{3}{2}" in cli("derive", "heaters", "--latex", 2, 3).stdout
     assert cli("derive", "discrete", "0,1", "--json", "-1,0,3").json["verdict"] == "proved"

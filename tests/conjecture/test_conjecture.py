@@ -34,6 +34,7 @@ def nearest(points, z):
     return [p for p in points if dot(sub(z, p), sub(z, p)) == least]
 
 
+@pytest.mark.slow_after(1)
 @pytest.mark.parametrize(("height", "top"), [(0, "10"), (5, "25/2"), (9, "101/2")])
 def test_the_papers_cases(cli, examples, tmp_path, height, top):
     path = examples / f"inner-point-{height}.toml"
@@ -65,6 +66,7 @@ def test_a_named_reading_sets_the_exit_code(cli, tmp_path):
     assert "minimal convex" in checker.check(checker.read(tmp_path / "c.json"))
 
 
+@pytest.mark.slow
 def test_readings_that_hold_and_readings_that_say_nothing():
     assert set(verdicts([0, 1, 2]).values()) == {"proved"}
     assert verdicts([0, 1, 2, 9], "equal") == {
@@ -220,6 +222,7 @@ def test_claims(cli, tmp_path):
     assert done.returncode == 1
 
 
+@pytest.mark.slow
 def test_the_open_question(examples):
     done = subprocess.run(
         [sys.executable, examples / "hull_question.py", "3"], capture_output=True, text=True

@@ -47,6 +47,7 @@ def test_a_claim_of_cover_has_the_scope_and_the_hypotheses_of_the_theorem(tmp_pa
     assert found["assumes"] == theorem["hypotheses"]
 
 
+@pytest.mark.slow
 def test_the_companion_theorem_is_proved():
     (*_, theorem) = verify.prove(PROOFS / "conjecture/closed-sets-hold-zero.claim.toml").claims
     assert (theorem.verdict, theorem.scope) == ("proved", "general")
@@ -61,6 +62,7 @@ def test_an_argued_step_under_the_proof_shows(folder, tmp_path):
     assert claim(tmp_path, 'lemma = "slide"')["scope"] == "argued"
 
 
+@pytest.mark.slow_after(1)
 @pytest.mark.parametrize("hypothesis", ["0 <= s <= 2", "1 < s < 0"], ids=["false", "vacuous"])
 def test_no_proof_from_a_broken_lemma(folder, tmp_path, hypothesis):
     edit(folder / "lemma-slide.claim.toml", "0 <= s <= 1", hypothesis)
@@ -70,7 +72,7 @@ def test_no_proof_from_a_broken_lemma(folder, tmp_path, hypothesis):
     assert claim(tmp_path, 'reading = "extended"')["verdict"] == "unknown"
 
 
-@pytest.mark.slow_after(1)
+@pytest.mark.slow
 @pytest.mark.parametrize("name", LEMMAS)
 def test_each_lemma_needs_each_hypothesis(folder, tmp_path, name):
     assert claim(tmp_path, f'lemma = "{name}"')["verdict"] == "proved"
@@ -83,7 +85,7 @@ def test_each_lemma_needs_each_hypothesis(folder, tmp_path, name):
         assert claim(tmp_path, f'lemma = "{name}"')["verdict"] == "refuted"
 
 
-@pytest.mark.slow_after(1)
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "old", "new"),
     [

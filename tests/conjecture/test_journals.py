@@ -39,6 +39,7 @@ def with_checksum(data):
     return b"%08x %s\n" % (zlib.crc32(data), data)
 
 
+@pytest.mark.slow_after(1)
 @pytest.mark.parametrize("name", SEARCHES)
 def test_a_stored_journal_resumes_and_is_completed_as_it_was(tmp_path, name):
     path = tmp_path / "log"
@@ -67,6 +68,7 @@ def test_a_journal_that_an_editor_has_saved_resumes(tmp_path):
     assert SEARCHES["predicate"](journal=path).resumed == 10
 
 
+@pytest.mark.slow
 def test_a_stored_journal_cut_in_its_first_line_starts_again(tmp_path):
     path = tmp_path / "log"
     for cut in range(stored("predicate").index(b"\n") + 1):

@@ -41,6 +41,7 @@ def hull(points):
     return Polyhedron.hull(map(to_vector, points))
 
 
+@pytest.mark.slow_after(4)
 @pytest.mark.parametrize("dimension", [1, 2, 3, 4])
 @pytest.mark.parametrize("size, shift", [(1, 0), (F(1, 10**13), 0), (1, 10**13)])
 def test_hulls_and_projections_agree_with_the_geometry(dimension, size, shift):
@@ -209,6 +210,7 @@ def test_numbers_stay_short_on_slanted_faces_and_the_books_balance(kind):
     assert max(sizes) < 800
 
 
+@pytest.mark.slow_after(1)
 @pytest.mark.parametrize("kind", SLANTED)
 def test_even_a_coarse_grid_keeps_the_certified_set(kind, monkeypatch):
     monkeypatch.setattr(shorten, "_NUDGE", rational(1, 8))

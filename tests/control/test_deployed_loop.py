@@ -22,6 +22,7 @@ def bits(decision):
     return max(c.denominator.bit_length() for c in decision.error)
 
 
+@pytest.mark.slow_after(1)
 @pytest.mark.parametrize("dimension", [1, 2])
 def test_every_step_follows_the_definition(dimension):
     for seed in range(100):
@@ -124,6 +125,7 @@ def few_bits(monkeypatch):
     monkeypatch.setattr(shorten, "_NUDGE", rational(1, 2**40))
 
 
+@pytest.mark.slow_after(3)
 @pytest.mark.usefixtures("few_bits")
 @pytest.mark.parametrize("kind", LEAKY)
 def test_under_a_leak_numbers_stay_short_and_close_to_the_exact_run(kind):
@@ -164,6 +166,7 @@ def test_an_enclosure_holds_the_exact_error_which_is_never_overstated(kind):
     assert F(box["low"][0]) <= state.error[0] <= F(box["high"][0])
 
 
+@pytest.mark.slow_after(1)
 @pytest.mark.parametrize(
     "keys", [{}, {"dwell": 2}, {"prediction": "persistent"}, {"clamp": {"error": [-1, 2]}}]
 )

@@ -69,6 +69,7 @@ def square(a, b):
     return sum(c * c for c in difference(a, b))
 
 
+@pytest.mark.slow_after(1)
 @pytest.mark.parametrize("dimension", [1, 2])
 def test_every_step_follows_the_definition(dimension):
     for seed in range(120 // dimension):
@@ -88,6 +89,7 @@ def test_every_step_follows_the_definition(dimension):
         assert controller.guaranteed
 
 
+@pytest.mark.slow_after(1)
 @pytest.mark.parametrize("dimension", [1, 2])
 def test_every_pixel_follows_the_definition(dimension):
     for seed in range(60 // dimension):
@@ -116,6 +118,7 @@ def test_every_pixel_follows_the_definition(dimension):
         assert [decision.error for decision in decisions] == loop.dither(rows, choose), problem
 
 
+@pytest.mark.slow_after(1)
 @pytest.mark.parametrize("dimension", [1, 2])
 def test_the_setpoints_that_a_replay_accepts_are_those_of_the_definition(dimension):
     for seed in range(80 // dimension):

@@ -58,7 +58,7 @@ NOT_CONVEX = {
 }
 
 
-@pytest.mark.slow_after(3)
+@pytest.mark.slow_after(1)
 @pytest.mark.parametrize("kind", NOT_CONVEX)
 def test_even_huge_nudges_keep_the_least_invariant_set(kind, monkeypatch):
     monkeypatch.setattr(shorten, "_NUDGE", rational(1, 4))

@@ -36,6 +36,7 @@ def test_the_text_does_not_call_it_the_worst_error(result):
     assert any("may be smaller" in text.get_text() for text in verify.figure(tight).findobj(Text))
 
 
+@pytest.mark.slow
 def test_a_sweep_does_not_refute_a_bound_that_every_run_keeps(result):
     assert decision(result.certificate, Limits(Fraction(1), None)) == "unknown"
 

@@ -46,7 +46,7 @@ BARELY = {
 }
 
 
-@pytest.mark.slow_after(4)
+@pytest.mark.slow_after(1)
 @pytest.mark.parametrize("prediction", ["perfect", "persistent"])
 @pytest.mark.parametrize("name", BARELY)
 def test_a_clamp_that_is_hard_to_reach_is_reached(name, prediction):
@@ -63,6 +63,7 @@ def test_what_intervals_cannot_show_and_no_run_does_is_unknown():
     assert "whether a clamp can engage is unknown" in "\n".join(printed(result))
 
 
+@pytest.mark.slow_after(1)
 @pytest.mark.parametrize(("high", "engages"), [(100, True), (135, False)])
 def test_with_a_kernel_an_image_engages_it(high, engages):
     result = verify.bound(ANY_INPUT | {"kernel": "atkinson", "clamp": {"error": [[-99, high]]}})
@@ -90,6 +91,7 @@ def test_without_a_clamp_none_engages():
     assert result.certificate["format"] == 1
 
 
+@pytest.mark.slow_after(2)
 @pytest.mark.parametrize(
     ("problem", "inputs", "bits"),
     [

@@ -58,7 +58,7 @@ def pictures(colour, corners):
     yield [[corners[(i // 3 + j // 5) % len(corners)] for j in size] for i in size]
 
 
-@pytest.mark.slow_after(2)
+@pytest.mark.slow_after(1)
 @pytest.mark.parametrize(
     "problem",
     [
@@ -87,6 +87,7 @@ def test_a_plain_ditherer_stays_inside_the_bound(problem):
     assert result.lower_bound_squared > 0.8 * result.bound_squared
 
 
+@pytest.mark.slow_after(1)
 @pytest.mark.parametrize(
     ("kernel", "ranges", "share"),
     [("atkinson", (-65, 180), 0.999), ([[0, 0, "6/16"], ["3/16", "4/16", "1/16"]], (-120, 360), 0.99)],
@@ -99,6 +100,7 @@ def test_the_ranges_are_those_of_one_tap_and_an_image_comes_near(kernel, ranges,
     assert "an image of" in checker.check(result.certificate)
 
 
+@pytest.mark.slow_after(1)
 @pytest.mark.parametrize("levels", [[0, 1], [0, 255], [15, 30, 80, 210]])
 def test_one_pixel_can_meet_the_bound(levels):
     result = verify.bound({"sets": {"a": levels}, "kernel": "stucki"})

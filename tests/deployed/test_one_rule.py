@@ -36,6 +36,7 @@ def test_a_long_hold_is_refuted_by_a_run(keys, bound):
     assert len(result.trajectory.blocks) <= 2
 
 
+@pytest.mark.slow
 def test_a_divergence_refutes_where_no_image_is_found(monkeypatch):
     monkeypatch.setattr("verify._search.images.search.images_past", lambda *_: iter(()))
     result = verify.certify(OVERFLOW, limits=[(-32768, 32767)])
@@ -59,6 +60,7 @@ def test_a_divergence_refutes_even_if_time_ends_the_search_for_a_run():
     assert solving._by_the_evidence(open_verdict).verdict == "refuted"
 
 
+@pytest.mark.slow_after(1)
 @pytest.mark.parametrize(
     ("problem", "bound"), [(OVERFLOW, 100), (GREYS, 8), ({"sets": {"a": [0, 24]}, "dwell": 3}, 50)]
 )
@@ -75,6 +77,7 @@ def test_a_sweep_does_not_call_a_row_the_best_while_a_better_one_is_unknown():
     assert headline == "proved: dwell = 1 keeps ‖e‖ ≤ 1; for dwell = 5 that is unknown"
 
 
+@pytest.mark.slow
 def test_the_first_line_says_that_a_bound_is_tight(cli):
     assert cli("bound", GREYS).stdout.startswith("tight: ‖e‖ ≤ 8.5\n")
     assert cli("bound", GREYS, "--json").json["status"] == "bracketed"

@@ -38,6 +38,7 @@ READ = [
 ]
 
 
+@pytest.mark.slow_after(4)
 @pytest.mark.parametrize(("base", "key", "value", "written"), READ)
 def test_a_key_is_read_and_written_back(base, key, value, written):
     problem = verify.load({**base, key: value})

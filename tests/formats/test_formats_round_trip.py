@@ -194,6 +194,7 @@ def outcome(case):
     return "read as its plain twin, with a note"
 
 
+@pytest.mark.slow_after(1)
 @pytest.mark.parametrize("case", [problem_case, log_case])
 def test_what_is_written_is_read_back_or_refused(case):
     outcomes = Counter(outcome(case(seed)) for seed in range(200))

@@ -36,6 +36,7 @@ def assert_same(planar, spatial):
         assert from_generators <= spatial <= from_generators
 
 
+@pytest.mark.slow_after(1)
 @pytest.mark.parametrize("seed", range(4))
 def test_every_operation_agrees(seed):
     rng = random.Random(seed)

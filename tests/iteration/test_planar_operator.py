@@ -45,7 +45,7 @@ def planar_steps(monkeypatch):
     return outcomes
 
 
-@pytest.mark.slow_after(1)
+@pytest.mark.slow
 @pytest.mark.parametrize("operator", "gGfF")
 def test_random_problems_give_the_same_iterates(operator, planar_steps, monkeypatch):
     chance = random.Random(operator)

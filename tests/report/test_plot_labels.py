@@ -35,6 +35,7 @@ def test_an_iteration_has_the_names_of_its_axes():
     assert [axes.get_xlabel() for axes in drawn.axes] == ["error in flow (L)"]
 
 
+@pytest.mark.slow
 def test_other_fonts_stand_in_without_a_warning(caplog):
     name = "\u210a\u2a0d"  # not in DejaVu Sans together, but in the STIX fonts that come with matplotlib
     result = verify.bound({"sets": {f"{name} 温度": [0, 1]}, "unit": name, "period": 1})

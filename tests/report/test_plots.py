@@ -113,6 +113,7 @@ def test_cells_and_marks_go_over_a_bound():
     assert (9, 0) in corners(drawn.axes[-1]) and drawn.axes[-1].get_ylim()[1] > 7
 
 
+@pytest.mark.slow
 def test_a_simulation_has_the_three_time_plots_twice(examples):
     result = simulate(examples / "heater.toml", steps=200)
     drawn = figure(result)

@@ -29,6 +29,7 @@ def drawn(dimension, seed):
     return loop, stepping.Stepper(read), [turn() for _ in range(12)]
 
 
+@pytest.mark.slow_after(7)
 @pytest.mark.parametrize("dimension", [1, 2])
 @pytest.mark.parametrize("seed", range(25))
 def test_steps_are_those_of_the_definition(dimension, seed):

@@ -116,7 +116,7 @@ def test_a_killed_search_resumes(cli, tmp_path, expected):
     assert (tmp_path / "log").read_text().count("\n") == 1 + 80 // 5
 
 
-@pytest.mark.slow_after(1)
+@pytest.mark.slow
 @pytest.mark.parametrize(("victim", "number", "code"), [("worker", 9, 4), ("main", 2, 130), ("main", 1, 129)])
 def test_a_signal_ends_everything(tmp_path, victim, number, code):
     with midway(tmp_path, ENDLESS) as run:
@@ -178,6 +178,7 @@ def test_a_cluster_survives_a_killed_worker(cluster, tmp_path, expected):
     assert (run.returncode, errors, untimed(output)) == (1, "", expected) and gone(forks)
 
 
+@pytest.mark.slow
 def test_a_cluster_stops_at_the_time_limit(cluster):
     workers = workers_of(cluster)
     result = falsify(lambda _: time.sleep(600), scheduler=cluster.scheduler.address, time_limit=2)

@@ -57,7 +57,7 @@ def test_the_bracket_meets_the_tolerance(problem, worst):
     assert checker.check(result.certificate)
 
 
-@pytest.mark.slow_after(1)
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["a needle", "two sets"])
 def test_a_little_less_is_refuted_by_a_short_list_of_blocks(name):
     problem, worst = WORST_ERRORS[name]
@@ -81,6 +81,7 @@ def test_the_faces_of_a_simplex_are_exact():
     assert (result.status, result.bound_squared, set(result.ranges)) == ("exact", 10, {(-2, 2)})
 
 
+@pytest.mark.slow
 def test_a_cube_is_exact():
     result = verify.bound(list(product((0, 1), repeat=5)))
     assert (result.status, result.bound_squared, result.tight) == ("exact", Fraction(5, 4), True)
@@ -142,6 +143,7 @@ def test_a_blunt_corner_that_floats_overlook_is_refined(monkeypatch):
     assert result.stopped is None and result.bound == pytest.approx(9597.7006, rel=1e-6)
 
 
+@pytest.mark.slow
 def test_a_flat_polytope_leaves_no_singular_basis_in_a_proof():
     """Its cells are flat, so each has two opposite inequalities, which noise can bring into one basis."""
     points = [[6, -3, -4], [10, 8, 4], [-8, 0, -4], [-3, -2, 0], [1, -5, -7]]
@@ -151,6 +153,7 @@ def test_a_flat_polytope_leaves_no_singular_basis_in_a_proof():
     assert verdict.verdict == "proved" and checker.check(verdict.certificate)
 
 
+@pytest.mark.slow
 def test_edges_of_two_sets_that_nearly_align_still_give_a_bound():
     """A facet must be perpendicular to an edge of each. Projecting on them in turn never gets there."""
     points = [[2, 7, -9], [5, -2, -8], [-4, -6, 2], [6, -2, 3]]

@@ -70,6 +70,7 @@ def test_a_fixed_request_in_the_plane_gets_the_ranges_of_its_one_run():
     assert (result.ranges, result.tight) == (((-3, 2), (-1, 2)), True)
 
 
+@pytest.mark.slow
 def test_an_input_clamp_always_gives_a_bound():
     problem = {
         "sets": {"a": {"points": [[-2, 0], [0, 2]]}},

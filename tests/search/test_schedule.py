@@ -21,6 +21,7 @@ def searched(problem, without=()):
     return knowledge
 
 
+@pytest.mark.slow_after(2)
 @pytest.mark.parametrize("name", schedule.SWITCHES)
 def test_no_answer_is_wrong_without_a_technique(name, monkeypatch):
     monkeypatch.setenv(switches.VARIABLE, name)

@@ -28,6 +28,7 @@ def blocks(*listed, name=0):
     ]
 
 
+@pytest.mark.slow
 def test_the_heater_converges_with_diffusion_and_sticks_without(cli, examples, tmp_path):
     done = cli("simulate", examples / "heater.toml", "--json", "--trace", "trace.csv")
     used, plain = done.json["with_diffusion"], done.json["without_diffusion"]
@@ -223,6 +224,7 @@ def test_set_names_cannot_become_formulas(tmp_path):
     assert rows(tmp_path / "trace.csv")[0]["set"] == "'=1+1"
 
 
+@pytest.mark.slow_after(1)
 @pytest.mark.parametrize(
     "arguments, message",
     [

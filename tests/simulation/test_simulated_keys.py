@@ -167,6 +167,7 @@ def last_error(problem, member, requests, **options):
     return [controller.step(x, member.name).error for x in requests][-1]
 
 
+@pytest.mark.slow_after(1)
 @pytest.mark.parametrize("dimension", [1, 2])
 @pytest.mark.usefixtures("unsolved")
 def test_blocks_replay_with_any_setpoints_that_the_choice_allows(dimension, monkeypatch):

@@ -63,7 +63,7 @@ LINEAR = [
 ]
 
 
-@pytest.mark.slow_after(6)
+@pytest.mark.slow_after(2)
 @pytest.mark.parametrize(("problem", "candidate", "expected"), LINEAR)
 def test_z3_and_cvc5_give_the_known_verdict(problem, candidate, expected):
     result = certify_set(problem, candidate)
@@ -87,6 +87,7 @@ def test_linear_programs_in_front_of_z3_change_no_verdict(monkeypatch, problem, 
     assert certify_set(problem, candidate).verdict == expected
 
 
+@pytest.mark.slow_after(1)
 @pytest.mark.parametrize(
     ("problem", "candidate", "expected"),
     [

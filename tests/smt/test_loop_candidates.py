@@ -137,6 +137,7 @@ def test_a_region_for_each_hold():
     assert (never_on.counterexample.next_mode, never_on.contains_initial) == ("relay holding 1 for 9", False)
 
 
+@pytest.mark.slow
 def test_staying_starts_no_hold_and_a_change_of_set_ends_one():
     problem = {"sets": {"a": [0], "b": [0, 4]}, "requests": [1], "dwell": 2, "clamp": {"error": [0, 0]}}
     modes = {f"{name} holding 0 for {steps}": [1] for name in "ab" for steps in (0, 1)}

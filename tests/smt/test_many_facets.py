@@ -58,7 +58,7 @@ def test_a_wrong_hint_from_the_floats_proves_nothing(monkeypatch):
         assert verify.certify_set([0, 100], [-50, width]).verdict == "refuted"
 
 
-@pytest.mark.slow_after(1)
+@pytest.mark.slow
 @pytest.mark.parametrize("prediction", ["perfect", "persistent"])
 @pytest.mark.parametrize("kind", ["points", "polytope"])
 def test_z3_alone_agrees(monkeypatch, prediction, kind):

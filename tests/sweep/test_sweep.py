@@ -22,6 +22,7 @@ def column(result, name):
     return [getattr(row, name) for row in result.rows]
 
 
+@pytest.mark.slow
 def test_a_row_is_the_answer_of_bound(cli):
     done = cli("sweep", RELAY, "--vary", "dwell=3,1,2", "--bound", 3, "--json")
     assert done.returncode == 0 and [row["value"] for row in done.json["rows"]] == [3, 1, 2]
@@ -110,6 +111,7 @@ def test_dropping_keeps_the_requests():
     assert verify.sweep([0, 1, 5, 6, 8], drop=True, bound=1.9).verdict == "refuted"
 
 
+@pytest.mark.slow
 def test_a_leak_does_not_make_a_corner_dispensable():
     result = verify.sweep({"sets": {"s": [0, 1, 11, 21]}, "carry": 0.5}, drop=True)
     assert column(result, "serves_requests") == [False, True, True, False]
@@ -121,6 +123,7 @@ def test_headroom_can_make_a_corner_dispensable():
     assert column(result, "serves_requests") == [True, True, True, False] and result.best.value == (0,)
 
 
+@pytest.mark.slow
 def test_dropping_keeps_each_dwell_with_its_setpoint():
     problem = {"sets": {"a": [0, 1, 2], "b": [1]}, "dwell": {"a": [1, 2, 3]}}
     result = verify.sweep(problem, drop=True)
@@ -128,6 +131,7 @@ def test_dropping_keeps_each_dwell_with_its_setpoint():
     assert (result.rows[3].set, result.rows[3].status) == ("b", "refused")
 
 
+@pytest.mark.slow
 def test_the_table_and_its_files(cli, tmp_path):
     files = ("--plot", "curve.svg", "--certificate", "best.json")
     done = cli("sweep", BEYOND, "--vary", "carry=0.5,0.75,1", "--bound", 6, *files)
@@ -154,6 +158,7 @@ def test_a_quick_row_goes_on_until_it_has_a_bound(monkeypatch):
     assert quick.bound_squared >= full.result.lower_bound_squared and not full.is_cut_short
 
 
+@pytest.mark.slow_after(1)
 @pytest.mark.parametrize(
     ("arguments", "code", "status"),
     [

@@ -21,6 +21,7 @@ def test_the_step_changes_and_the_mode_stays():
     assert "no multiple" in result.rows[-1].refusal
 
 
+@pytest.mark.slow
 def test_the_widest_hysteresis_that_keeps_a_bound():
     assert verify.sweep([0, 60], "choice.hysteresis", "0,10,20,30", bound=50).best.value == 20
     with pytest.raises(verify.InputError, match="cannot be combined with choice = 'floor'"):

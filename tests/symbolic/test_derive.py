@@ -17,7 +17,7 @@ def read(result, key="bound"):
     return sympify(result.to_json()[key])
 
 
-@pytest.mark.slow_after(1)
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("topic", "values", "expected"),
     [
@@ -43,6 +43,7 @@ def test_values(topic, values, expected):
     assert read(derive(topic, **values)) == sympify(expected)
 
 
+@pytest.mark.slow
 def test_pv_in_symbols(cli):
     done = cli("derive", "pv", "--json")
     assert (done.returncode, done.json["verdict"], done.json["switch"]) == (0, "proved", "pi/6")
@@ -50,14 +51,14 @@ def test_pv_in_symbols(cli):
     assert sympify(done.json["diameter"]) == sympify("Max(P_max/cos(phi), 2*P_max*tan(phi))")
 
 
-@pytest.mark.slow_after(1)
+@pytest.mark.slow
 @pytest.mark.parametrize(("factor", "diameter"), [("0.8", 12), ("0.96", 10), (1, 10)])
 def test_diameter_on_both_sides_of_the_switch(factor, diameter):
     result = derive("pv", rated_power=10, power_factor=factor)
     assert (read(result), read(result, "diameter")) == (10, diameter)
 
 
-@pytest.mark.slow_after(3)
+@pytest.mark.slow_after(1)
 @pytest.mark.parametrize(("share", "failing"), [(Rational(1, 3), "step"), (Rational(2, 3), "tightness")])
 @pytest.mark.parametrize("topic", ["discrete", "heaters", "grid"])
 def test_z3_catches_a_wrong_derivation(monkeypatch, topic, share, failing):
@@ -67,7 +68,7 @@ def test_z3_catches_a_wrong_derivation(monkeypatch, topic, share, failing):
     assert result.reason.startswith(failing) and "it fails at" in result.reason
 
 
-@pytest.mark.slow_after(2)
+@pytest.mark.slow_after(1)
 @pytest.mark.parametrize("wrong", range(4))
 @pytest.mark.parametrize("factor", [Rational(1, 2), Rational(3, 2)])
 def test_z3_catches_each_wrong_pv_formula(wrong, factor):
@@ -161,6 +162,7 @@ def test_a_domain_is_shown_although_sympy_simplifies_it_away(power, conditions):
     assert len([sympify(condition) for condition in result.to_json()["assumptions"]]) == len(conditions)
 
 
+@pytest.mark.slow_after(1)
 @pytest.mark.parametrize(
     "power", ["1/((a + 1)^2 - a^2 - 2*a - 1)", "1/(sin(a)^2 + cos(a)^2 - 1)", "sqrt(a - pi) + sqrt(3 - a)"]
 )
