@@ -95,14 +95,14 @@ def _allowed_errors(certificate: Json) -> list[Point]:
 def _certificate(problem: Problem, evidence: Json, states: list[Point]) -> Json:
     """It claims the bounds that the set gives. Raises the checker's objection."""
     dynamics = problem.dynamics
-    if problem.rounding is not None or problem.choice is not None:
-        evidence = evidence | {"format": 3}
     errors = states if dynamics.state_is_error else []
     if not (dynamics.state_is_error and dynamics.regions_hold_starts):
-        unclaimed = certificates.of_bound(problem, None, None, None) | evidence
+        unclaimed = certificates.joined(certificates.of_bound(problem, None, None, None), evidence)
         errors = errors + _allowed_errors(unclaimed)
     squared = max(dot(error, error) for error in errors)
-    certificate = certificates.of_bound(problem, squared, _ranges(errors), None) | evidence
+    certificate = certificates.joined(
+        certificates.of_bound(problem, squared, _ranges(errors), None), evidence
+    )
     claims.concluded(certificate)
     return certificate
 

@@ -34,15 +34,26 @@ _ROUNDS_OF_CUTS = 4
 """Each round halves every fragment of a union, and the checker's moves grow with their square."""
 
 
+def _format_of(problem: Problem) -> int:
+    """The earliest that can state it."""
+    of_the_keys = 3 if problem.rounding or problem.choice else 2 if problem.dynamics.keys else 1
+    return max(of_the_keys, *(feasible.first_format for feasible in problem.sets.values()))
+
+
+def joined(certificate: Json, *evidence: Json) -> Json:
+    """Evidence may name a format that it needs, and the certificate takes the latest."""
+    for more in evidence:
+        certificate = certificate | more | {"format": max(certificate["format"], more.get("format", 1))}
+    return certificate
+
+
 def _opening(problem: Problem, kind: str, squared: Fraction | None, limits: Ranges | None) -> Json:
-    """In format 1, unless the problem or some evidence needs a later one."""
     claim: Json = {"kind": kind}
     if squared is not None:
         claim["bound_squared"] = text(squared)
     if limits is not None:
         claim["limits"] = points_json(limits)
-    version = 3 if problem.rounding or problem.choice else 2 if problem.dynamics.keys else 1
-    return {"format": version, "problem": problem.to_json(), "claim": claim}
+    return {"format": _format_of(problem), "problem": problem.to_json(), "claim": claim}
 
 
 def _cuts(key: str, cuts: Cuts | None) -> Json:
@@ -55,7 +66,7 @@ def _cuts(key: str, cuts: Cuts | None) -> Json:
 
 
 def extended(certificate: Json, claim: Json, evidence: Json) -> Json:
-    return certificate | {"claim": certificate["claim"] | claim} | evidence
+    return joined(certificate, {"claim": certificate["claim"] | claim}, evidence)
 
 
 def of_divergence(problem: Problem, divergence: Divergence) -> Json:
@@ -75,9 +86,8 @@ def of_bound(
     certificate["claim"]["minimal"] = minimality is not None
     if upper is not None:
         system = upper.enclosure.system
-        certificate |= _cuts("cuts", system.cuts if system else None) | invariants.written(
-            problem, upper.enclosure
-        )
+        cuts = _cuts("cuts", system.cuts if system else None)
+        certificate = joined(certificate, cuts, invariants.written(problem, upper.enclosure))
     if lower is not None:
         certificate["claim"]["lower_bound_squared"] = text(lower[0])
 
@@ -96,8 +106,7 @@ def of_bound(
         certificate["peak"] = _without_a_step(problem, peak, entries)
     if by_runs or (peak is not None and "peak" not in certificate):
         lasso = None if "peak" in certificate else peak
-        certificate |= _of_lassos(lasso, minimality if by_runs else None, entries)
-        certificate["format"] = max(certificate["format"], 2)
+        certificate = joined(certificate, _of_lassos(lasso, minimality if by_runs else None, entries))
     return certificate | ({"derivation": entries} if entries else {})
 
 
@@ -115,7 +124,7 @@ def _of_lassos(
     from .._search.runs.plans import Lasso  # only a search that has loaded NumPy has any
     from .lassos import fact_of, peak_of
 
-    evidence: Json = {}
+    evidence: Json = {"format": 2}
     if isinstance(peak, Lasso):
         evidence |= _cuts("inner_cuts", peak.system.cuts) | {"peak": peak_of(peak, entries)}
     if minimality:
@@ -141,7 +150,7 @@ def of_refutation(
     system: System | None = None,
 ) -> Json:
     cuts = _cuts("inner_cuts", system.cuts if system else None)
-    return _opening(problem, "refutation", squared, limits) | cuts | of_run(run)
+    return joined(_opening(problem, "refutation", squared, limits), cuts, of_run(run))
 
 
 def concluded(certificate: Json) -> Conclusions:
@@ -186,7 +195,7 @@ def accepted(problem: Problem, certificate: Json, run: Trajectory | Image) -> Js
     rests_on_its_cuts = "inner_cuts" in certificate
     for rounds in range(1 if rests_on_its_cuts else 1 + _ROUNDS_OF_CUTS):
         cuts = {name: first_cuts(parts, rounds) for name, parts in curved.items()}
-        attempt = certificate | _cuts("inner_cuts", cuts if rounds else None)
+        attempt = joined(certificate, _cuts("inner_cuts", cuts if rounds else None))
         try:
             shown = claims.concluded(attempt)
         except (checker.Invalid, checker.Malformed):

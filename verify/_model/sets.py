@@ -38,6 +38,8 @@ class _Set(ABC):
     """Whether it stands for many sets, its *members*, of which any may be in force at a step."""
     is_power: ClassVar[bool] = False
     """Whether its axes are known to be real and reactive power."""
+    first_format: ClassVar[int] = 1
+    """The earliest format of certificates that has its kind."""
 
     @property
     @abstractmethod
