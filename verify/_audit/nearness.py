@@ -16,7 +16,7 @@ from .._geometry.weighted import Embedding, InMetric
 from .._model.dynamics import Name
 from .._model.errors import InputError
 from .._model.problem import Problem
-from .._model.sets import Family, Heaters, Points, Polytope, Union
+from .._model.sets import Disc, Family, Heaters, Points, Polytope, Union
 from .._system.dynamics import metric_of
 from .findings import TooCoarse
 
@@ -185,5 +185,7 @@ def nearness_of(problem: Problem, name: Name) -> Nearness:
             return _NearFamily(feasible, metric)
         case Heaters():
             return _NearHeaters(feasible, name)
+        case Disc():
+            raise InputError("audit cannot take a set of the kind disc")
         case _:
             assert_never(feasible)

@@ -9,8 +9,9 @@ from typing import assert_never
 from .._geometry.metric import voronoi_cell
 from .._geometry.polyhedron import Polyhedron
 from .._geometry.vectors import Vector, dot, primitive, scale, sub, to_fraction, to_point, to_vector, zero
+from .._model.errors import InputError
 from .._model.exact import Point
-from .._model.sets import Family, FeasibleSet, Heaters, Points, Polytope, Union
+from .._model.sets import Disc, Family, FeasibleSet, Heaters, Points, Polytope, Union
 from .._smt.sets import encode
 
 
@@ -89,5 +90,7 @@ def shape_of(feasible: FeasibleSet) -> SetGeometry:
             return SetGeometry(
                 hull, normals, list(_union_cells([part.polyhedron for part in encoding.parts]))
             )
+        case Disc():
+            raise InputError("conditions cannot take a set of the kind disc")
         case _:
             assert_never(feasible)

@@ -16,7 +16,7 @@ from .._geometry.weighted import Part
 from .._model.errors import InputError
 from .._model.exact import text
 from .._model.problem import Name
-from .._model.sets import Family, FeasibleSet, Heaters, HeaterStates, Points, Polytope, Union
+from .._model.sets import Disc, Family, FeasibleSet, Heaters, HeaterStates, Points, Polytope, Union
 from .._model.words import exact_number
 from .loads import Loads, Switchable
 from .metric import Metric
@@ -95,6 +95,8 @@ def members_of(
             return _HeaterMembers(name, powers)
         case Family():
             return _FamilyMembers(name, feasible, metric)
+        case Disc():
+            raise InputError("the controller cannot take a set of the kind disc")
         case _:
             assert_never(feasible)
 

@@ -11,8 +11,9 @@ from typing import Any, NamedTuple
 from .._model.errors import InputError
 from .._model.exact import Vertices
 from .._model.problem import Problem
-from .._model.sets import PV, Family, FeasibleSet, Heaters, Points, Polytope, Union
-from .fields import entries, inside, keyed, shown
+from .._model.sets import PV, Disc, Family, FeasibleSet, Heaters, Points, Polytope, Range, Union
+from .._model.words import short_number
+from .fields import entries, inside, is_list, keyed, shown
 from .keys import PROBLEM_KEYS
 from .limits import POINTS, WRITTEN
 from .numbers import number, numbers, points, same_dimension
@@ -94,8 +95,36 @@ def _family(value: Any, place: str) -> Family:
     return Family(normals, offsets, slopes, *parameter)
 
 
+def _range(value: Any, place: str) -> Range:
+    ends = numbers(value, place, "numbers", POINTS) if is_list(value) else (number(value, place),) * 2
+    if len(ends) != 2 or ends[0] > ends[1]:
+        raise InputError(f"{place}: expected a number, or [low, high] with low ≤ high")
+    return ends[0], ends[1]
+
+
+def _disc(value: Any, place: str) -> Disc:
+    given = keyed(value, place, DISC_KEYS)
+    if "radius" not in given:
+        raise InputError(f"{place}: the key 'radius' is missing")
+    disc = Disc(**{key: _range(entry, inside(place, key)) for key, entry in given.items()})
+    radius, p_min, p_max = disc.smallest
+    not_negative(radius, f"{place}.radius")
+    for is_empty, reason in (
+        (p_min > radius, f"p_min {short_number(p_min)} is above the radius {short_number(radius)}"),
+        (p_max < -radius, f"p_max {short_number(p_max)} is below minus the radius {short_number(radius)}"),
+        (p_min > p_max, f"p_min {short_number(p_min)} is above p_max {short_number(p_max)}"),
+    ):
+        if is_empty:
+            advice = "; the values vary independently, so write those that go together as several sets"
+            raise InputError(
+                f"{place}: {reason}, which leaves no setpoint" + advice * (disc.smallest != disc.largest)
+            )
+    return disc
+
+
 FILE_KEYS = ("file", *READING_KEYS)
 PV_KEYS = ("p_max", "tan_phi")
+DISC_KEYS = ("radius", "p_min", "p_max")
 FAMILY_KEYS = ("normals", "offsets", "slopes", "parameter")
 _PARTS: dict[str, Callable[[Any, str], Points | Polytope]] = {"points": _points, "polytope": _polytope}
 """The kinds that a union can hold."""
@@ -105,6 +134,7 @@ KINDS: dict[str, Callable[[Any, str], FeasibleSet]] = {
     "heaters": _heaters,
     "pv": _pv,
     "family": _family,
+    "disc": _disc,
 }
 _SET_KEYS = (*KINDS, "file")
 

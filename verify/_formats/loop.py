@@ -14,7 +14,7 @@ from .._model.dynamics import LOOP_KEYS, Clamp, Matrix, Name
 from .._model.errors import InputError
 from .._model.exact import Vertices
 from .._model.problem import Problem
-from .._model.sets import FeasibleSet
+from .._model.sets import Disc, FeasibleSet
 from .._model.words import plural, short_number
 from .boxes import read_box
 from .choice import read_choice
@@ -164,7 +164,21 @@ def _check_kernel(problem: Problem, given: Mapping[str, Any]) -> None:
             raise InputError(f"kernel: cannot be combined with {other}: {reason}")
 
 
+def _check_discs(problem: Problem) -> None:
+    reasons = {
+        "metric": "its nearest point would be the root of a quartic",
+        "kernel": "an image needs rational setpoints at every pixel",
+    }
+    for name, feasible in problem.sets.items():
+        for key, reason in reasons.items():
+            if isinstance(feasible, Disc) and key in problem.dynamics.keys:
+                raise InputError(
+                    f"{key}: cannot be combined with disc (the set {shown(str(name))}): {reason}"
+                )
+
+
 def _check_together(problem: Problem, given: Mapping[str, Any]) -> None:
+    _check_discs(problem)
     if problem.kernel is not None:
         _check_kernel(problem, given)
     if problem.dynamics.has_holds:

@@ -15,6 +15,8 @@ from .words import plural, short_number
 
 HeaterStates = tuple[tuple[int, ...], tuple[int, ...]]
 """The indices of the heaters that are locked on, and of those that are free."""
+Range = tuple[Fraction, Fraction]
+"""Low and high."""
 
 
 class Summary(NamedTuple):
@@ -324,4 +326,98 @@ class PV(Family):
         return {self.key: {"p_max": text(self.high), "tan_phi": text(self.tan_phi)}}
 
 
-FeasibleSet = Points | Polytope | Union | Heaters | Family
+class DiscMember(NamedTuple):
+    """The (P, Q) with P² + Q² ≤ radius² and p_min ≤ P ≤ p_max. A cut at or beyond the circle cuts nothing."""
+
+    radius: Fraction
+    p_min: Fraction
+    p_max: Fraction
+
+    @property
+    def p_range(self) -> Range:
+        """The least and the greatest P of its points."""
+        return max(self.p_min, -self.radius), min(self.p_max, self.radius)
+
+    @property
+    def is_cut(self) -> bool:
+        return self.p_range != (-self.radius, self.radius)
+
+    @property
+    def centre(self) -> Point:
+        """The middle of its range of P, towards which `headroom` shrinks it."""
+        return sum(self.p_range, Fraction(0)) / 2, Fraction(0)
+
+
+@dataclass(frozen=True)
+class Disc(_WithMembers):
+    """A `DiscMember` for every choice of one value from each range. None of them is empty."""
+
+    key = "disc"
+    is_power = True
+    first_format = 3
+
+    radius: Range
+    p_min: Range | None = None
+    p_max: Range | None = None
+
+    @property
+    def dimension(self) -> int:
+        return 2
+
+    @property
+    def size(self) -> int:
+        return 1
+
+    @property
+    def has_curved_cells(self) -> bool:
+        return True
+
+    @property
+    def ranges(self) -> tuple[Range, Range, Range]:
+        """Of the fields of a member. A cut that is not given touches the largest circle."""
+        largest = self.radius[1]
+        return self.radius, self.p_min or (-largest, -largest), self.p_max or (largest, largest)
+
+    @property
+    def largest(self) -> DiscMember:
+        """It holds every other member."""
+        radius, p_min, p_max = self.ranges
+        return DiscMember(radius[1], p_min[0], p_max[1])
+
+    @property
+    def smallest(self) -> DiscMember:
+        """Every other member holds it."""
+        radius, p_min, p_max = self.ranges
+        return DiscMember(radius[0], p_min[1], p_max[0])
+
+    @property
+    def is_cut(self) -> bool:
+        """Whether some member is less than a whole disc."""
+        return self.smallest._replace(radius=self.radius[1]).is_cut
+
+    @property
+    def _given(self) -> dict[str, Range]:
+        ranges = {"radius": self.radius, "p_min": self.p_min, "p_max": self.p_max}
+        return {key: ends for key, ends in ranges.items() if ends}
+
+    @property
+    def summary(self) -> Summary:
+        """Where a cut takes off the top of the circle, the extremes of Q are irrational, and overstated."""
+        values = {key: " to ".join(map(short_number, sorted(set(ends)))) for key, ends in self._given.items()}
+        cuts = ["p_min ≤ " * ("p_min" in values), "P", " ≤ p_max" * ("p_max" in values)]
+        shape = "P² + Q² ≤ radius²" + (f" and {''.join(cuts)}" if len(values) > 1 else "")
+        given = ", ".join(f"{key} {value}" for key, value in values.items())
+        varies = any(low < high for low, high in self._given.values())
+        members = f"A disc is {shape}, with {given}." + " Any of these may be in force at any step." * varies
+        (least, greatest), radius = self.largest.p_range, self.radius[1]
+        return Summary("disc", 0, [(least, -radius), (greatest, radius)], members)
+
+    def to_json(self) -> dict[str, Any]:
+        written = {
+            key: text(low) if low == high else point_json((low, high))
+            for key, (low, high) in self._given.items()
+        }
+        return {self.key: written}
+
+
+FeasibleSet = Points | Polytope | Union | Heaters | Family | Disc

@@ -23,8 +23,9 @@ from .._geometry.vectors import (
     unit,
 )
 from .._geometry.weighted import InMetric
+from .._model.errors import InputError
 from .._model.problem import Name, Problem
-from .._model.sets import Family, Heaters, HeaterStates, Points, Polytope, Union
+from .._model.sets import Disc, Family, Heaters, HeaterStates, Points, Polytope, Union
 from .._model.trajectory import Step
 from .._system.choices import Choices
 from .._system.dynamics import metric_of, request_points, requests_of
@@ -159,6 +160,8 @@ def _members(problem: Problem, name: Name) -> list[Member]:
             return _heater_members(problem, name, to_vector(feasible.powers))
         case Family():
             return _family_members(problem, name, feasible)
+        case Disc():
+            raise InputError("a run cannot take a set of the kind disc")
         case _:
             assert_never(feasible)
 

@@ -6,7 +6,8 @@ from random import Random
 from typing import Any, assert_never
 
 from .._geometry.vectors import Vector, dot, to_fraction, to_vector
-from .._model.sets import Family, FeasibleSet, Heaters, Points, Polytope, Union
+from .._model.errors import InputError
+from .._model.sets import Disc, Family, FeasibleSet, Heaters, Points, Polytope, Union
 
 Choice = dict[str, Any]
 """The arguments of a controller's step that pick a member."""
@@ -28,6 +29,8 @@ def random_member(feasible: FeasibleSet, chance: Random) -> Choice:
                 "on": [index for index, state in enumerate(states) if state == "on"],
                 "free": [index for index, state in enumerate(states) if state == "free"],
             }
+        case Disc():
+            raise InputError("simulate cannot take a set of the kind disc")
         case _:
             assert_never(feasible)
 
@@ -41,6 +44,8 @@ def likely_members(feasible: FeasibleSet, points: Sequence[Vector]) -> list[Choi
             return [{"parameter": t} for t in _extreme_parameters(feasible, points)]
         case Heaters():
             return [{"on": list(on), "free": list(free)} for on, free in feasible.extreme_members]
+        case Disc():
+            raise InputError("simulate cannot take a set of the kind disc")
         case _:
             assert_never(feasible)
 

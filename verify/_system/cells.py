@@ -14,7 +14,7 @@ from .._geometry.polyhedron import Polyhedron, Row
 from .._geometry.vectors import Vector, rational, scale, to_vector, unit, zero
 from .._model.errors import InputError
 from .._model.problem import Name
-from .._model.sets import Family, FeasibleSet, Heaters, HeaterStates, Points, Polytope, Union
+from .._model.sets import Disc, Family, FeasibleSet, Heaters, HeaterStates, Points, Polytope, Union
 from . import curved
 
 
@@ -65,6 +65,8 @@ def cells_of(name: Name, feasible: FeasibleSet, setting: Setting) -> Cells:
             return _heater_cells(feasible, setting)
         case Family():
             return _family_cells(name, feasible, setting.metric)
+        case Disc():
+            raise InputError("the search cannot take a set of the kind disc")
         case _:
             assert_never(feasible)
 

@@ -8,10 +8,11 @@ from typing import assert_never
 
 from ..._geometry.polyhedron import Polyhedron
 from ..._geometry.vectors import Vector, scale, to_point, to_vector
+from ..._model.errors import InputError
 from ..._model.exact import Vertices
 from ..._model.problem import Name, Problem
 from ..._model.requests import with_headroom
-from ..._model.sets import Family, Heaters, Points, Polytope, Union
+from ..._model.sets import Disc, Family, Heaters, Points, Polytope, Union
 from ..._model.units import is_palette
 from ..._system.choices import Choices
 from .canvas import Canvas, Line
@@ -139,6 +140,8 @@ def draw_set(canvas: Canvas, problem: Problem, name: Name) -> list[Vector]:
             _requests_of(canvas, problem, name, feasible.hull_points)
             for part in parts:
                 _part(canvas, part)
+        case Disc():
+            raise InputError("a plot cannot take a set of the kind disc")
         case _:
             assert_never(feasible)
     return []

@@ -2,7 +2,8 @@
 
 from typing import assert_never
 
-from ..._model.sets import Family, FeasibleSet, Heaters, Points, Polytope, Union
+from ..._model.errors import InputError
+from ..._model.sets import Disc, Family, FeasibleSet, Heaters, Points, Polytope, Union
 from ..metric import Metric
 from .convex import FamilyEncoding, PolytopeEncoding
 from .encoding import SetEncoding
@@ -25,5 +26,7 @@ def encode(feasible: FeasibleSet, metric: Metric = _EUCLIDEAN) -> SetEncoding:
             return HeatersEncoding(feasible)  # on a line, every metric picks the same point
         case Union():
             return UnionEncoding([piece for part in feasible.parts for piece in encode(part).parts], metric)
+        case Disc():
+            raise InputError("z3's encoding cannot take a set of the kind disc")
         case _:
             assert_never(feasible)
