@@ -15,6 +15,7 @@ def derive(topic: str, *, time_limit: float | None = None, **values: Any) -> Der
     | discrete | `sets` (points, or lists of them) or `step` |
     | heaters | `powers` |
     | pv | `p_max`, `rated_power`, and one of `phi`, `tan_phi` and `power_factor` |
+    | disc | `radius`, and any of `least_radius`, `p_max` and `carry` |
     | grid | `steps` |
     | average | `bound`, `count`, `initial` |
 

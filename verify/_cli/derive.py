@@ -10,17 +10,21 @@ from .common import VERDICT_CODES, add_time_limit, emit
 EXAMPLE = """driftproof derive heaters 2 3 P
 driftproof derive discrete 0,1,3 0,a,a+b
 driftproof derive pv --rated-power 10 --power-factor 0.9 --latex
+driftproof derive disc --radius 10 --p-max 6
 driftproof derive grid h 2*h
 driftproof derive average --bound 7.5 --count 600"""
 
 _LISTS = {"heaters": "powers", "discrete": "sets", "grid": "steps"}
 _OPTIONS = {
     "step": "discrete: the largest step, in place of the sets",
-    "p_max": "pv: the largest active power",
+    "p_max": "pv, disc: the largest active power",
     "rated_power": "pv: the converter's apparent power, P_max / cos(phi)",
     "phi": "pv: the angle, in radians or as 30deg",
     "tan_phi": "pv: its tangent",
     "power_factor": "pv: its cosine",
+    "radius": "disc: the largest radius",
+    "least_radius": "disc: the least radius",
+    "carry": "disc: the share of the error that is carried",
     "bound": "average: a bound on the error's norm",
     "count": "average: the number of steps",
     "initial": "average: the norm of the first error (default 0)",
@@ -28,7 +32,7 @@ _OPTIONS = {
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("topic", choices=["heaters", "discrete", "pv", "grid", "average"])
+    parser.add_argument("topic", choices=["heaters", "discrete", "pv", "disc", "grid", "average"])
     parser.add_argument(
         "values",
         nargs="*",
@@ -60,7 +64,7 @@ def run(arguments: argparse.Namespace) -> int:
 
     topic = arguments.topic
     values = {name: value for name in _OPTIONS if (value := getattr(arguments, name)) is not None}
-    if strays := [name for name in values if not _OPTIONS[name].startswith(topic)]:
+    if strays := [name for name in values if topic not in _OPTIONS[name].partition(":")[0]]:
         raise InputError(f"--{strays[0].replace('_', '-')} does not apply to {topic}")
     if arguments.values:
         if topic not in _LISTS:

@@ -10,13 +10,14 @@ from .._model.errors import InputError
 from .assumptions import Assumptions
 from .averages import average
 from .derivation import ClosedForm, Derivation
+from .discs import disc
 from .expressions import ExpressionReader, OutOfRange
 from .lattices import discrete, grid, heaters
 from .photovoltaic import pv
 from .printing import Expr, plain
 
 _TOPICS: dict[str, Callable[..., ClosedForm]] = {
-    f.__name__: f for f in (discrete, heaters, pv, grid, average)
+    f.__name__: f for f in (discrete, heaters, pv, disc, grid, average)
 }
 """Each takes a `ExpressionReader`, and the user's values by keyword."""
 
