@@ -5,16 +5,16 @@ FLOORS := $(VENV)/floors
 PIP_INSTALL := -m pip install --quiet --disable-pip-version-check --only-binary :all:
 INSTALL := $(BIN)/python $(PIP_INSTALL)
 
-.PHONY: demo test test-slow test-installed lint proofs floors
+.PHONY: demo test test-slow test-installed lint proofs rocq floors
 
 demo: $(VENV)/.runtime
 	$(BIN)/driftproof bound examples/joint.toml
 
 test: $(VENV)/.test
-	$(BIN)/pytest -q -n auto -m "not slow"
+	$(BIN)/pytest -q -n auto -m "not slow and not rocq"
 
 test-slow: $(VENV)/.test
-	$(BIN)/pytest -q -n auto -m slow
+	$(BIN)/pytest -q -n auto -m "slow and not rocq"
 
 # An editable install hides faults, so this uses the wheel from a user's project, away from the checkout.
 test-installed:
@@ -32,6 +32,9 @@ lint: $(VENV)/.test
 
 proofs: $(VENV)/.runtime
 	$(BIN)/driftproof prove proofs
+
+rocq: $(VENV)/.test
+	$(BIN)/pytest -q -n auto -m rocq --no-skips -rsxfE
 
 # The oldest versions that pyproject.toml allows. pandapower needs a newer NumPy than the rest does, so it
 # goes first, beside whatever pip picks for it. It is imported, because its test skips if that fails.

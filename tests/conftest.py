@@ -1,6 +1,7 @@
-"""Seeds the property tests, marks the slow cases, and runs the command line as a user would."""
+"""Seeds the property tests, marks slow and skipped cases, and runs the command line as a user would."""
 
 import json
+import shutil
 import signal
 import subprocess
 import sys
@@ -25,6 +26,10 @@ for number, usual in ((signal.SIGINT, signal.default_int_handler), (signal.SIGHU
 EXAMPLES = Path(__file__).parent.parent / "examples"
 
 
+def pytest_addoption(parser):
+    parser.addoption("--no-skips", action="store_true", help="fail if any test is skipped")
+
+
 @pytest.hookimpl(tryfirst=True)  # before -m selects
 def pytest_collection_modifyitems(items):
     cases = Counter()
@@ -34,6 +39,16 @@ def pytest_collection_modifyitems(items):
         marker = item.get_closest_marker("slow_after")
         if marker and cases[test] > marker.args[0]:
             item.add_marker("slow")
+        if item.get_closest_marker("rocq") and not shutil.which("coqc"):
+            item.add_marker(pytest.mark.skip(reason="coqc is missing; Debian's package is coq"))
+
+
+def pytest_sessionfinish(session):
+    if session.config.getoption("--no-skips") and session.exitstatus == pytest.ExitCode.OK:
+        reporter = session.config.pluginmanager.get_plugin("terminalreporter")
+        if reporter.stats.get("skipped") or reporter.stats.get("xfailed"):
+            reporter.write_line("\nA skipped test is a failure here.", red=True)
+            session.exitstatus = pytest.ExitCode.TESTS_FAILED
 
 
 @pytest.fixture
