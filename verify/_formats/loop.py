@@ -71,7 +71,9 @@ def _requests(value: Any, problem: Problem) -> dict[Name, Vertices] | None:
     for name, (vertices, place) in by_set(value, "requests", problem.sets, polytope).items():
         total += len(vertices)
         at_most(total, POINTS, "points for all sets together", "requests")
-        if not _same_hull(vertices, _spanning_points(problem.sets[name], name, place)):
+        feasible = problem.sets[name]
+        is_one_disc = isinstance(feasible, Disc) and feasible.is_single
+        if is_one_disc or not _same_hull(vertices, _spanning_points(feasible, name, place)):
             found[name] = vertices
     return found or None
 
@@ -82,7 +84,8 @@ def _headroom(value: Any, problem: Problem) -> Fraction:
         raise InputError(f"headroom: expected a share from 0 to 1, found {short_number(share)}")
     if share:
         for name, feasible in problem.sets.items():
-            _spanning_points(feasible, name, "headroom")
+            if not isinstance(feasible, Disc):  # its members have a centre in common
+                _spanning_points(feasible, name, "headroom")
     return share
 
 

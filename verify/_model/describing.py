@@ -15,7 +15,7 @@ from .exact import Point, points_json
 from .kernels import name_of
 from .problem import KEYS_OF_ONE_COMMAND, Name, Problem
 from .requests import with_headroom
-from .sets import Points, Summary
+from .sets import Disc, Points, Summary
 from .units import error_unit, is_palette, unit_of
 from .words import in_a_row, plural, short_number, short_point, span_text
 
@@ -154,6 +154,16 @@ def _requests_in_space(problem: Problem, summaries: Sequence[Summary], whose: st
     return f"{sentence} (greatest extent: {extent})."
 
 
+def _headroom_in_space(problem: Problem, share: str) -> Iterator[str]:
+    own_hull = (feasible for name, feasible in problem.sets.items() if name not in (problem.requests or {}))
+    discs = [feasible for feasible in own_hull if isinstance(feasible, Disc)]
+    if len(discs) < len(problem.sets):
+        yield f"For headroom, each vertex of that hull moves {share} of the way to the vertices' mean."
+    if discs:
+        where = f", {short_point(discs[0].centre)}" if len({disc.centre for disc in discs}) == 1 else ""
+        yield f"For headroom, a disc shrinks {share} of the way to the centre of its smallest member{where}."
+
+
 def _requests(problem: Problem) -> Iterator[str]:
     summaries = [_requested(problem, name) for name in problem.sets]
     members = dict.fromkeys(summary.members for summary in summaries if summary.members)
@@ -174,7 +184,7 @@ def _requests(problem: Problem) -> Iterator[str]:
         if problem.dimension == 1:
             yield f"That is with headroom: each end has moved {share} of the way to the middle."
         else:
-            yield f"For headroom, each vertex of that hull moves {share} of the way to the vertices' mean."
+            yield from _headroom_in_space(problem, share)
     yield from list(members)[:_MOST_SETS]
 
 

@@ -342,11 +342,6 @@ class DiscMember(NamedTuple):
     def is_cut(self) -> bool:
         return self.p_range != (-self.radius, self.radius)
 
-    @property
-    def centre(self) -> Point:
-        """The middle of its range of P, towards which `headroom` shrinks it."""
-        return sum(self.p_range, Fraction(0)) / 2, Fraction(0)
-
 
 @dataclass(frozen=True)
 class Disc(_WithMembers):
@@ -369,8 +364,8 @@ class Disc(_WithMembers):
         return 1
 
     @property
-    def has_curved_cells(self) -> bool:
-        return True
+    def has_exact_cells(self) -> bool:
+        return False
 
     @property
     def ranges(self) -> tuple[Range, Range, Range]:
@@ -389,6 +384,17 @@ class Disc(_WithMembers):
         """Every other member holds it."""
         radius, p_min, p_max = self.ranges
         return DiscMember(radius[0], p_min[1], p_max[0])
+
+    @property
+    def centre(self) -> Point:
+        """Of the smallest member. `headroom` shrinks every member towards it, so their requests nest too."""
+        return sum(self.smallest.p_range, Fraction(0)) / 2, Fraction(0)
+
+    @property
+    def is_single(self) -> bool:
+        """Whether all members are the same set. Only then can `requests` replace its hull."""
+        smallest, largest = self.smallest, self.largest
+        return (smallest.radius, smallest.p_range) == (largest.radius, largest.p_range)
 
     @property
     def is_cut(self) -> bool:

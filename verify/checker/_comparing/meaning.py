@@ -17,7 +17,7 @@ from .._rules.fields import Field
 from .._rules.polygons import hull
 from .._rules.polyhedra import Point, at_most, integers, unit
 from .._rules.problem import IRRELEVANT, KEYS, Problem
-from .._rules.sets import Family, FeasibleSet, Heaters, Union, joined_intervals
+from .._rules.sets import Disc, Family, FeasibleSet, Heaters, Union, joined_intervals
 
 _LABELS = ("unit", "axes", "period")
 
@@ -45,6 +45,8 @@ def _canonical_set(feasible: FeasibleSet) -> Hashable:
             low, high = feasible.span
             rows = (at_most((*a, slope * (low - high)), b + slope * low) for *a, b, slope in feasible.sides)
             return "family", frozenset(rows)
+        case Disc():
+            return "disc", feasible.members.radius, tuple(feasible.members.reach.values())
         case Union():
             return _canonical_union(feasible.parts)
         case _:

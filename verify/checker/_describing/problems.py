@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from .._rules import keys
 from .._rules.problem import Problem
-from .._rules.sets import Family, FeasibleSet, Heaters, Union
+from .._rules.sets import Disc, Family, FeasibleSet, Heaters, Union
 from .notation import MOST_LISTED, Notation, listed, literally
 
 _PARTS = {"points": "the points", "polytope": "the polytope spanned by"}
@@ -20,6 +20,11 @@ def _set(feasible: FeasibleSet, notation: Notation) -> str:
             return f"PV triangles with p_max {p_max} and tan_phi {tan}"
         case Family():
             return f"the family {literally(feasible.body.value)}"
+        case Disc():
+            body = feasible.members.body
+            values = {key: dict.fromkeys(body[key].numbers()) for key in body.table()}
+            given = [f"{key} {' to '.join(map(notation.number, ends))}" for key, ends in values.items()]
+            return f"{'any' if feasible.has_members else 'the'} disc with {listed(given)}"
         case Union():
             parts = [f"{_PARTS[kind]} {notation.points(points)}" for kind, points in feasible.entries]
             return f"the union of {listed(parts, '; ')}" if feasible.kind == "union" else parts[0]

@@ -8,7 +8,7 @@ from .conclusions import Conclusions, Growth
 from .fields import Field, Invalid, Malformed
 from .grids import BoxInvariant, GridInvariant
 from .invariance import Invariant
-from .limits import Limits
+from .limits import Limits, least_square
 from .polyhedra import Number, Point, dot
 from .problem import IRRELEVANT, KEYS, Problem
 from .registers import extreme_inputs
@@ -79,7 +79,8 @@ def _lower_bound(certificate: Field, facts: list[derivation.Fact], shown: Conclu
         error = derivation.peak(certificate["peak"], problem, facts)
         shown.lower_bound_of_runs = derivation.runs_approach(certificate["derivation"], problem)
     shown.lower_bound = least = claim["lower_bound_squared"].number()
-    claim.require(dot(error, error) >= least, "lower-bound", "the peak ", error, " falls short of it")
+    reached = least_square(error, shown.run.doubt if shown.run else 0)
+    claim.require(reached >= least, "lower-bound", "the peak ", error, " falls short of it")
 
 
 def _require_idle_clamp(claim: Field, problem: Problem) -> None:
@@ -144,7 +145,7 @@ def _refutation(certificate: Field, shown: Conclusions) -> None:
     claim = certificate["claim"].only("kind", "bound_squared", "limits")
     shown.broken = _limits(claim, problem.dimension)
     shown.run = run = trajectory.replay(certificate, problem)
-    if all(map(shown.broken.admit, run.errors)):
+    if all(shown.broken.admit(error, run.doubt) for error in run.errors):
         if problem.kernel:
             claim.fail("exceeds", "every pixel's error keeps to the bound")
         claim.fail("exceeds", "the last error, ", run.errors[0], ", keeps to the bound")
@@ -173,7 +174,7 @@ def _unbounded(certificate: Field, problem: Problem) -> Growth:
         )
         device, x = problem.sets[name], item["x"].point(problem.dimension)
         on_grid = not rounding or rounding.is_on_grid(x)
-        item.require(on_grid and x in device.requests, "move", "the set has no such request")
+        item.require(on_grid and device.takes(x), "move", "the set has no such request")
         growth += dot(direction, x) - max(dot(direction, y) for y in device.feasible.spanning)
     field.require(growth > 0, "divergence", "the requests do not exceed the setpoints in that direction")
     return Growth(direction, growth, len(cycle))

@@ -5,12 +5,13 @@ from functools import cache, cached_property
 
 from . import keys
 from .choice import Last, LineCells, with_noise
+from .discs import DiscInLoop
 from .fields import Field
 from .moves import Metric, Move
 from .polygons import hull
 from .polyhedra import Point, Polyhedron, Row
 from .rounding import Rounding
-from .sets import FeasibleSet
+from .sets import Disc, FeasibleSet
 
 
 class Device:
@@ -21,6 +22,10 @@ class Device:
     ) -> None:
         self.feasible, self._metric, self._rounding = feasible, metric, rounding
         self.own_requests = keys.requests(problem, name, feasible, rounding)
+        self.disc: DiscInLoop | None = None
+        if isinstance(feasible, Disc):
+            given = hull(self.own_requests) if self.own_requests else None
+            self.disc = DiscInLoop(feasible.members, keys.headroom(problem), given)
         self.dwell = keys.dwell(problem, name, feasible)
         self.choice = keys.choice(problem, name, feasible)
         is_line = len(feasible.spanning[0]) == 1
@@ -30,12 +35,24 @@ class Device:
 
     @property
     def request_points(self) -> Sequence[Point]:
-        """Their hull holds the requests, and no more."""
+        """Their hull holds the requests, and no more unless they are round."""
+        if self.disc and not self.own_requests:
+            return list(map(self.disc.shrunk, self.feasible.spanning))
         return self.own_requests or self.feasible.spanning
 
     @cached_property
     def requests(self) -> Polyhedron:
-        return hull(self.own_requests or hull(self.feasible.spanning).vertices)
+        return hull(self.own_requests or hull(self.request_points).vertices)
+
+    def takes(self, x: Point) -> bool:
+        """Whether it is a real request of some member."""
+        return self.disc.takes(x) if self.disc else x in self.requests
+
+    def request_with(self, y: Point) -> Point:
+        """One that goes with every step that has this setpoint. A member's hull holds its own setpoints."""
+        if self.disc:
+            return self.disc.common_request
+        return self.own_requests[0] if self.own_requests else y
 
     @cached_property
     def outer_requests(self) -> Polyhedron:

@@ -116,9 +116,10 @@ class Dynamics(NamedTuple):
     def patterns(self) -> Iterator[Pattern]:
         return product(SIDES, repeat=len(self.intervals))
 
-    def engages(self, unclamped: Point) -> bool:
-        """Whether a clamp changes one of these values."""
-        return _clamped(unclamped, self.intervals, None) != unclamped
+    def engages(self, unclamped: Point, doubt: Number = 0) -> bool:
+        """Whether a clamp changes one of these values, even if they are off by the doubt."""
+        values = zip(unclamped, self.intervals, strict=True)
+        return any(value + doubt < low or value - doubt > high for value, (low, high) in values)
 
     def one_pattern(self, outcomes: Sequence[Effect]) -> bool:
         """Whether one pattern fits all these steps."""

@@ -52,9 +52,9 @@ def headroom(problem: Field) -> Number:
 def requests(problem: Field, name: str, feasible: FeasibleSet, grid: Rounding | None) -> list[Point] | None:
     """Points that span a set's requests, unless those are its hull."""
     field, share = _for_set(problem, "requests", name), headroom(problem)
-    if field is None and not share:
+    if field is None and (not share or feasible.kind == "disc"):  # its headroom leaves no polytope
         return None
-    problem.require(not feasible.has_members, "shape", "heaters and families take no requests or headroom")
+    problem.require(not feasible.has_members, "shape", "sets with members take no requests or headroom")
     vertices = hull(field.points(len(feasible.spanning[0])) if field else feasible.spanning).vertices
     middle = centre(vertices)
     vertices = [add(vertex, scale(share, sub(middle, vertex))) for vertex in vertices] if share else vertices

@@ -3,7 +3,12 @@
 from collections.abc import Sequence
 
 from .fields import Field
-from .polyhedra import Number, Point, dot
+from .polyhedra import Number, Point
+
+
+def least_square(error: Point, doubt: Number) -> Number:
+    """Of the norm of any error whose coordinates are within the doubt of these."""
+    return sum(max(c - doubt, -c - doubt, 0) ** 2 for c in error)
 
 
 class Limits:
@@ -18,6 +23,8 @@ class Limits:
     def __bool__(self) -> bool:
         return self.squared is not None or bool(self.box)
 
-    def admit(self, error: Point) -> bool:
-        in_ball = self.squared is None or dot(error, error) <= self.squared
-        return in_ball and all(low <= c <= high for c, (low, high) in zip(error, self.box, strict=False))
+    def admit(self, error: Point, doubt: Number = 0) -> bool:
+        """If not, they admit no error within the doubt of it either."""
+        in_ball = self.squared is None or least_square(error, doubt) <= self.squared
+        axes = zip(error, self.box, strict=False)
+        return in_ball and all(low - doubt <= c <= high + doubt for c, (low, high) in axes)

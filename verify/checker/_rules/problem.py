@@ -96,6 +96,12 @@ class Problem:
         """For outer moves, whose requests take up what rounding adds."""
         self.metric, rounding = keys.metric(field, self.dimension), self.dynamics.rounding
         self.sets = {n: Device(field, str(n), own, self.metric, rounding) for n, own in feasible.items()}
+        self.has_discs = any(device.disc for device in self.sets.values())
+        if self.has_discs:
+            field.require(version >= 3, "shape", "a disc needs format 3")
+            field.require(
+                not (self.kernel or self.metric.matrix), "shape", "a disc takes no kernel or metric"
+            )
         self.initial = _initial_pieces(field, self.dimension)
         if rounding:
             self.initial = list(filter(None, map(rounding.trimmed, self.initial)))
@@ -159,6 +165,7 @@ class Problem:
     def can_rest(self) -> bool:
         """Whether any set can leave any state as it is, by a request for a suitable setpoint."""
         plain = self.dynamics.carry == 1 and not (self.dynamics.intervals or self.dynamics.rounding)
+        plain = plain and not keys.headroom(self.field)
         return plain and not (
             self.kernel or any(own.own_requests or own.dwell or own.choice for own in self.sets.values())
         )
@@ -166,7 +173,7 @@ class Problem:
     @property
     def runs_mix(self) -> bool:
         """Whether a weighted mean of runs through the same moves is real, as every derivation needs."""
-        return not (self.kernel or self.dynamics.rounding)
+        return not (self.kernel or self.dynamics.rounding or self.has_discs)
 
     @property
     def regions_hold_starts(self) -> bool:
@@ -174,7 +181,7 @@ class Problem:
         return self.can_rest or (self.dynamics.state_is_error and not self.control.has_holds)
 
     def starts(self, name: Name) -> Sequence[Polyhedron]:
-        """The states in which a run that begins in this set can begin. With rounding they hold more."""
+        """The first states of a run that begins in this set. With rounding or discs they hold more."""
         if self.dynamics.state_is_error or self.initial_is_state:
             return self.initial
         requests = self.sets[name].outer_requests

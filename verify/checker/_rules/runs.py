@@ -4,12 +4,13 @@ A move with its clamp pattern is convex, so any weighted mean of such runs is a 
 """
 
 from collections.abc import Mapping, Sequence
+from itertools import product
 from typing import NamedTuple
 
 from .control import Control, Name
 from .dynamics import Effect
 from .fields import Field
-from .polyhedra import Point, add, scale, sub
+from .polyhedra import Number, Point, add, scale, sub
 from .problem import Problem
 
 
@@ -92,6 +93,12 @@ class Replay:
         self.outcomes = [Effect(state, state, ()) for state in states]
         self.engagements = 0
         """The number of steps in which a clamp has changed a value."""
+        self.doubt: Number = 0
+        """How far a real run with these requests and members may lie from this one, after irrational corners.
+
+        Leaks, clamps and the error of a convex set never move two states apart. In any other set, all states
+        that are so near must get the same setpoint.
+        """
 
     @property
     def states(self) -> list[Point]:
@@ -129,9 +136,23 @@ class Replay:
         field.require(
             self.engagements == engagements, "block", "a clamp engages, so a pass is no translation"
         )
+        field.require(not self.doubt, "block", "after an irrational corner, list each step")
         if problem.control.has_holds:
             field.require(self.control == control, "block", "a pass ends in another control state")
         field.require(steps[0].name in self.usable, "transition", "the block cannot be repeated")
+
+    def _is_real(self, name: Name, taken: Sequence[tuple[Point, Point, Point]]) -> bool:
+        """Of a request, a setpoint and an error for each run. With a disc, runs differ only in the error."""
+        device = self._problem.sets[name]
+        if device.disc:
+            doubts = [doubt for one in taken if (doubt := device.disc.doubt(*one)) is not None]
+            self.doubt += sum(doubts)
+            return len(doubts) == len(taken)
+        if self.doubt and not device.feasible.is_continuous:
+            shifts = list(product((-self.doubt, self.doubt), repeat=self._problem.dimension))
+            taken = [(x, y, add(error, shift)) for x, y, error in taken for shift in shifts]
+        moves = self._problem.control.inner(self.control, name, taken[0][1])
+        return any(all(move.allows(*one) for one in taken) for move in moves)
 
     def _step(self, steps: Sequence[Step], count: int = 1) -> None:
         problem, dynamics = self._problem, self._problem.dynamics
@@ -142,12 +163,13 @@ class Replay:
         self.outcomes = [dynamics.step(last.state, step.x, step.y, None, count) for last, step in pairs]
         taken = [(step.x, step.y, outcome.error) for step, outcome in zip(steps, self.outcomes, strict=True)]
 
-        moves = problem.control.inner(self.control, name, y)
-        if not any(all(move.allows(*one) for one in taken) for move in moves):
+        if not self._is_real(name, taken):
             request = "request" if dynamics.state_is_error else "next request"
             setpoint = "the held" if problem.control.hold_in_force(self.control, name) else chosen(problem)
             field.fail("move", f"no one move has y as {setpoint} setpoint and allows the {request}")
         if dynamics.intervals:
             field.require(dynamics.one_pattern(self.outcomes), "move", "a clamp treats the runs differently")
-            self.engagements += any(dynamics.engages(outcome.unclamped) for outcome in self.outcomes)
+            self.engagements += any(
+                dynamics.engages(outcome.unclamped, self.doubt) for outcome in self.outcomes
+            )
         self.control, self.usable = problem.control.after(self.control, name, y, count), self._following[name]

@@ -6,12 +6,13 @@ from itertools import product
 from typing import Any, Literal, assert_never, get_args
 
 from . import unions
+from .discs import Members
 from .fields import Field
 from .moves import Metric, Move
 from .polygons import hull
 from .polyhedra import Point, Polyhedron, Row, at_most, dot, faces, opposite, over_one_denominator, sub, unit
 
-Kind = Literal["points", "polytope", "union", "heaters", "pv", "family"]
+Kind = Literal["points", "polytope", "union", "heaters", "pv", "family", "disc"]
 
 MAX_FRAGMENTS = 2**18
 
@@ -172,6 +173,20 @@ class Family(FeasibleSet):
             yield Move.of_pairs(pairs, metric.normal_cone(tight, d))
 
 
+class Disc(FeasibleSet):
+    """Its steps make up no finite list of moves, so `discs.py` has rules of its own for them."""
+
+    exact, is_continuous = False, True
+
+    def __init__(self, body: Field) -> None:
+        self.members = Members(body)
+        self.has_members = not self.members.is_single
+        self.spanning = self.members.outline  # their hull holds a little more than the members
+
+    def moves(self, requests: Polyhedron, metric: Metric, *, inner: bool) -> Iterator[Move]:
+        self.members.body.fail("shape", "this kind of evidence cannot be about a disc")
+
+
 def _family(body: Field) -> Family:
     normals = body.only("normals", "offsets", "slopes", "parameter")["normals"].points()
     offsets, slopes = body["offsets"].numbers(len(normals)), body["slopes"].numbers(len(normals))
@@ -206,6 +221,8 @@ def _of_kind(kind: Kind, body: Field) -> FeasibleSet:
             return _pv(body)
         case "family":
             return _family(body)
+        case "disc":
+            return Disc(body)
         case _:
             assert_never(kind)
 

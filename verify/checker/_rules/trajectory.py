@@ -6,7 +6,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from .fields import Field
-from .polyhedra import Point, add, scale, sub
+from .polyhedra import Number, Point, add, scale, sub
 from .problem import Problem
 from .runs import Block, Replay, Step, chosen, read_block, read_step, step_in
 
@@ -20,6 +20,8 @@ class RealRun(NamedTuple):
     """In steps or pixels."""
     width: int | None = None
     """Of an image."""
+    doubt: Number = 0
+    """How far the real error may lie from the one given. See `Replay.doubt`."""
 
 
 def _first_state(problem: Problem, error: Point, first: Step | None) -> tuple[Point, bool]:
@@ -29,7 +31,7 @@ def _first_state(problem: Problem, error: Point, first: Step | None) -> tuple[Po
     if problem.initial_is_state:
         state = error = add(error, first.x) if first else field.fail("start", "there is no first request")
     elif first and not problem.dynamics.state_is_error:
-        advertised = first.x in problem.sets[first.name].requests
+        advertised = problem.sets[first.name].takes(first.x)
         field.require(advertised, "start", "the first request is not one of the first set's")
         state, unclamped = problem.dynamics.input_of(error, first.x)
         engaged = problem.dynamics.engages(unclamped)
@@ -47,9 +49,8 @@ def _linked(problem: Problem, step: Step, following: Step | None) -> Step:
         return step
     if following:
         return step._replace(x=following.x)
-    # Nothing depends on the request after the last. A set's hull holds y, and so does y's member.
-    own_requests = problem.sets[step.name].own_requests
-    return step._replace(x=own_requests[0] if own_requests else step.y)
+    # Nothing depends on the request after the last.
+    return step._replace(x=problem.sets[step.name].request_with(step.y))
 
 
 def _as_run(problem: Problem, blocks: Sequence[Block]) -> Iterator[Block]:
@@ -75,7 +76,7 @@ def _trajectory(evidence: Field, problem: Problem) -> RealRun:
     # Where the state is z, the clamps of the last step act on a request that was never made.
     engagements = replay.engagements if problem.dynamics.state_is_error else before_last
     length = sum(len(block.steps) * block.repeat for block in blocks)
-    return RealRun([replay.outcomes[0].error], engaged or engagements > 0, length)
+    return RealRun([replay.outcomes[0].error], engaged or engagements > 0, length, doubt=replay.doubt)
 
 
 def _pixels(image: Field, problem: Problem) -> list[list[Step]]:
