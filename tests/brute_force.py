@@ -82,6 +82,23 @@ def clipped(ring, slack):
     return kept
 
 
+def rings_of(entry):
+    """Of a list of points, a polytope or a union."""
+    parts = entry.get("union", [entry]) if isinstance(entry, dict) else [{"points": entry}]
+    rings = [corners(vectors(part["polytope"])) for part in parts if "polytope" in part]
+    return rings + [[point] for part in parts for point in vectors(part.get("points", []))]
+
+
+def total(points):
+    return tuple(map(sum, zip(*points, strict=True)))
+
+
+def in_force(devices, either):
+    """The rings of each device of a sum, with these alternatives."""
+    chosen = iter(either)
+    return [rings_of(own["either"][next(chosen)] if "either" in own else own) for own in devices]
+
+
 class Member(NamedTuple):
     """A feasible set as convex rings, a point being one too, and the ring of its requests."""
 
@@ -145,7 +162,7 @@ class Loop:
         given = self.problem.get(key, default)
         return given.get(name, default) if isinstance(given, dict) else given
 
-    def member(self, name, parameter=None, on=(), free=()):
+    def member(self, name, parameter=None, on=(), free=(), either=()):
         ((kind, value),) = self.problem["sets"][name].items()
         choice = ()
         if kind == "heaters":
@@ -157,20 +174,24 @@ class Loop:
             slope = parameter * Fraction(value["tan_phi"])
             rings = [corners(vectors([[0, 0], [parameter, slope], [parameter, -slope]]))]
             choice = (("parameter", parameter),)
+        elif kind == "sum":
+            sums = (corners(list(map(total, product(*own)))) for own in product(*in_force(value, either)))
+            rings, choice = sorted(set(map(tuple, sums))), (("either", either),) * bool(either)
         else:
-            parts = value if kind == "union" else [{kind: value}]
-            rings = [corners(vectors(part["polytope"])) for part in parts if "polytope" in part]
-            rings += [[point] for part in parts for point in vectors(part.get("points", []))]
+            rings = rings_of({kind: value})
         asked = corners(vectors(self._by_set("requests", name, [p for ring in rings for p in ring])))
         mean = [sum(axis) / len(asked) for axis in zip(*asked, strict=True)]
         asked = corners([between(p, mean, Fraction(self.problem.get("headroom", 0))) for p in asked])
         return Member(name, tuple(map(tuple, rings)), tuple(asked), choice)
 
     def _members(self, name):
-        """All of them, but of a PV set just three. The widest comes first."""
+        """All of them, but of a PV set just three. The widest comes first, unless it is a sum."""
         ((kind, value),) = self.problem["sets"][name].items()
         if kind == "pv":
             return [self.member(name, Fraction(value["p_max"]) * halves / 2) for halves in (2, 1, 0)]
+        if kind == "sum":
+            counts = [len(device["either"]) for device in value if "either" in device]
+            return [self.member(name, either=either) for either in product(*map(range, counts))]
         if kind != "heaters":
             return [self.member(name)]
         return [
@@ -189,7 +210,13 @@ class Loop:
     def advertised(self, state, member):
         if not self.persistent:
             return member.requests
-        return (state.member or self.members[member.name][0]).requests
+        return state.member.requests if state.member else self.whole(member.name).requests
+
+    def whole(self, name):
+        """All members of a set together."""
+        members = self.members[name]
+        requests = corners([x for member in members for x in member.requests])
+        return Member(name, tuple(ring for member in members for ring in member.rings), tuple(requests))
 
     def product(self, a, b):
         return sum(
@@ -345,7 +372,8 @@ def search(loop, chance, budget):
     spacing = Fraction(1, 2) if loop.dimension == 1 else Fraction(2)
     if on_a_lattice:
         spacing /= math.lcm(*(x.denominator for member in members for (x,) in member.requests))
-    requests = {member.requests: grid_requests(member.requests, spacing) for member in members}
+    rings = [member.requests for member in (*members, *map(loop.whole, loop.members))]
+    requests = {ring: grid_requests(ring, spacing) for ring in rings}
     if loop.rounding:
         requests = {ring: grid_points(ring, loop.step) for ring in requests}
     is_finite = on_a_lattice or fixed or bool(loop.rounding)
@@ -384,7 +412,7 @@ def search(loop, chance, budget):
 
 
 def recorded_member(loop, step):
-    return loop.member(step.set, step.parameter, *(step.heaters or ()))
+    return loop.member(step.set, step.parameter, *(step.heaters or ()), either=step.either)
 
 
 def replayed(loop, trajectory, most_passes=50):
@@ -465,6 +493,40 @@ def random_problem(chance, dimension):
         problem["transitions"] = {name: chance.sample(names, chance.randint(1, 2)) for name in names}
     if sometimes(0.2):
         problem["initial"] = points(1, 1, reach=5)
+    return problem
+
+
+def random_sum(chance, dimension, *, has_either, has_ranges=True):
+    """Of two to four small devices on a line, or of two in the plane."""
+
+    def points(count):
+        every = [list(point) for point in product(range(-2, 7 if dimension == 1 else 3), repeat=dimension)]
+        return chance.sample(every, count)
+
+    def device():
+        kind = chance.choice(
+            ["bare", "points", *["polytope", "union"] * (has_ranges and chance.random() < 0.5)]
+        )
+        if kind == "union":
+            return {"union": [{"points": points(1)}, {"polytope": points(2)}]}
+        listed = points(chance.choice([1, 2, 2, 3] if dimension == 1 else [1, 2, 2]))
+        return listed if kind == "bare" else {kind: listed}
+
+    devices = [device() for _ in range(chance.randint(2, 4) if dimension == 1 else 2)]
+    for index in chance.sample(range(len(devices)), chance.randint(1, 3 - dimension)) if has_either else ():
+        devices[index] = {"either": [devices[index], device()]}
+    return {"sum": devices}
+
+
+def random_building(chance, dimension):
+    """A problem of `random_problem` without dwell, with sums in the place of one set or more."""
+    while "dwell" in (problem := random_problem(chance, dimension)):
+        pass
+    has_hull = "requests" in problem or "headroom" in problem
+    for name in chance.sample(list(problem["sets"]), chance.randint(1, len(problem["sets"]))):
+        problem["sets"][name] = random_sum(
+            chance, dimension, has_either=not has_hull and chance.random() < 0.8
+        )
     return problem
 
 

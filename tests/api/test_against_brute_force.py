@@ -115,7 +115,7 @@ def check_divergence(loop, result):
     assert loop.carry == 1 and not loop.clamp
     cycle, gain = result.divergence.requests, 0
     for (name, x), (following, _) in zip(cycle, cycle[1:] + cycle[:1], strict=True):
-        widest = loop.members[name][0]
+        widest = loop.whole(name)
         assert holds(widest.requests, x)
         assert following in {member.name for member in loop.following(State((), widest))}
         gain += along(x) - max(along(y) for ring in widest.rings for y in ring)

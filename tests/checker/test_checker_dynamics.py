@@ -213,7 +213,7 @@ def real_steps(rng, entry, matrix, count):
 def problem_of(index, cut, **keys):
     problem = Problem(Field({"sets": {"a": SHAPES[index]}} | keys))
     for inner in (False, True) if cut else ():
-        problem.cut(Field({"a": CUTS[index]}), inner=inner)
+        problem.take_hints(Field({"inner_cuts" if inner else "cuts": {"a": CUTS[index]}}))
     return problem
 
 

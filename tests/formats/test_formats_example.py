@@ -42,7 +42,7 @@ def test_the_schema_has_the_readers_keys_and_limits(cli):
     keys, parts = SCHEMA["properties"], SCHEMA["$defs"]
     kinds = parts["set"]["anyOf"][1]["properties"]
     assert set(keys) == set(PROBLEM_KEYS)
-    assert set(kinds) == {*feasible.KINDS, "file"}
+    assert set(kinds) == {*feasible.KINDS, "sum", "file"}
     assert set(kinds["pv"]["properties"]) == set(feasible.PV_KEYS)
     assert set(kinds["family"]["properties"]) == set(feasible.FAMILY_KEYS)
     assert keys["iteration"]["enum"] == list(problems.OPERATORS)

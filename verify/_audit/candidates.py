@@ -11,7 +11,7 @@ import numpy as np
 
 from .._model.dynamics import Box, Clamp, Matrix, Rounding, RoundingMode
 from .._model.kernels import KERNELS
-from .._model.sets import Points
+from .._model.sets import Points, Sum
 from .examiner import is_listed
 from .findings import Breach, Hypothesis
 from .record import DeviceRecord
@@ -120,7 +120,7 @@ class Candidates:
     def _roundings(self, *, finer: bool) -> list[Rounding | None]:
         problem, record = self._problem, self._record
         own = [] if self._breaches & Breach.GRID else [problem.rounding]
-        if not all(isinstance(feasible, Points) for feasible in problem.sets.values()):
+        if not all(isinstance(own, Points | Sum) and own.is_listed for own in problem.sets.values()):
             return own
         unit = Fraction(1, lcm(record.denominator, record.sites.denominator))
         steps = [unit / parts for parts in _FINER_STEPS] if finer else [*(r.step for r in own if r), unit]

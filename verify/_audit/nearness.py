@@ -7,16 +7,18 @@ that holds the request, and in which the setpoint is nearest. The few members tr
 from bisect import bisect_left
 from collections.abc import Sequence
 from functools import cache, lru_cache
-from math import ceil, floor, gcd, lcm
+from itertools import product
+from math import ceil, floor, gcd, lcm, prod
 from typing import NamedTuple, Protocol, assert_never
 
 from .._geometry.nearest import ConvexHull, Halfspaces, distance_squared
+from .._geometry.sums import combinations_of
 from .._geometry.vectors import Number, Vector, add, dot, rational, scale, sub, to_fraction, to_vector
 from .._geometry.weighted import Embedding, InMetric
 from .._model.dynamics import Name
 from .._model.errors import InputError
 from .._model.problem import Problem
-from .._model.sets import Disc, Family, Heaters, Points, Polytope, Union
+from .._model.sets import MOST_LISTED, Alternatives, Disc, Family, Heaters, Points, Polytope, Sum, Union
 from .._system.dynamics import metric_of
 from .findings import TooCoarse
 
@@ -46,7 +48,7 @@ class Leeway(NamedTuple):
 
 class Nearness(Protocol):
     def nearest(self, z: Vector) -> list[Vector]:
-        """Of heaters while all are free, and of a family at its highest parameter."""
+        """Of the widest member, if the set has several."""
 
     def meant(self, z: Vector, logged: Vector, request: Vector | None, leeway: Leeway) -> Vector | None:
         """A nearest setpoint that the logged one stands for, in a member that holds the request."""
@@ -176,6 +178,46 @@ class _NearHeaters:
         return y if self._explains(total, goal, asked) else None
 
 
+class _NearSum:
+    """It tries one member after another, and first the one that explained the last step."""
+
+    def __init__(self, feasible: Sum, name: Name, metric: Sequence[Vector] | None) -> None:
+        counts = [len(feasible.alternatives[index]) for index in feasible.varying]
+        if prod(counts) > MOST_LISTED:
+            raise InputError(
+                f"sum: an audit tries every member, and the set {name!r} has more than {MOST_LISTED:,}, "
+                "which is the limit; give fewer devices an 'either'"
+            )
+        self._feasible, self._member = feasible, cache(combinations_of(feasible).member)
+        self._order = list(product(*map(range, counts)))
+        in_space = feasible.listing or {} if feasible.dimension > 1 else {}
+        self._listed = {
+            either: _NearParts([list(map(to_vector, piece)) for piece in pieces], metric)
+            for either, pieces in in_space.items()
+        }
+
+    def _near(self, either: Alternatives, z: Vector) -> _NearParts:
+        """On a line, the setpoints next to z stand for all."""
+        return self._listed.get(either) or _NearParts(
+            [[(y,)] for y in self._member(either).line.around(*z)], None
+        )
+
+    def nearest(self, z: Vector) -> list[Vector]:
+        return self._near(self._feasible.widest_member, z).nearest(z)
+
+    def meant(self, z: Vector, logged: Vector, request: Vector | None, leeway: Leeway) -> Vector | None:
+        found = []
+        for place, either in enumerate(self._order):
+            asked = request and either and self._member(either).hull.nearest(request)
+            if request and asked and distance_squared(asked, request) > leeway.tolerance:
+                continue
+            if (y := self._near(either, z).meant(z, logged, request, leeway)) == logged:
+                self._order.insert(0, self._order.pop(place))
+                return y
+            found += [y] if y else []
+        return min(found, key=lambda y: distance_squared(y, logged), default=None)
+
+
 def nearness_of(problem: Problem, name: Name) -> Nearness:
     metric = metric_of(problem)
     match feasible := problem.sets[name]:
@@ -183,6 +225,8 @@ def nearness_of(problem: Problem, name: Name) -> Nearness:
             return _NearParts([list(map(to_vector, piece)) for piece in feasible.pieces], metric)
         case Family():
             return _NearFamily(feasible, metric)
+        case Sum():
+            return _NearSum(feasible, name, metric)
         case Heaters():
             return _NearHeaters(feasible, name)
         case Disc():

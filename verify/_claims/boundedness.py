@@ -11,7 +11,7 @@ from .._geometry.polyhedron import Polyhedron
 from .._geometry.vectors import Vector, dot, primitive, scale, sub, to_fraction, to_point, to_vector, zero
 from .._model.errors import InputError
 from .._model.exact import Point
-from .._model.sets import Disc, Family, FeasibleSet, Heaters, Points, Polytope, Union
+from .._model.sets import Disc, Family, FeasibleSet, Heaters, Points, Polytope, Sum, Union
 from .._smt.sets import encode
 
 
@@ -86,6 +86,11 @@ def shape_of(feasible: FeasibleSet) -> SetGeometry:
             widest_gap = to_vector([max(feasible.powers)])
             cell = Polyhedron.hull([scale(Fraction(1, 2), widest_gap), scale(Fraction(-1, 2), widest_gap)])
             return SetGeometry(hull, normals, [cell], [zero(1), scale(-1, widest_gap)])
+        case Sum():
+            members = list(map(shape_of, feasible.members.values()))
+            normals = {normal for own in members for normal in own.normals}
+            sites = max((list(own.sites) for own in members), key=len)
+            return SetGeometry(hull, normals, [cell for own in members for cell in own.cells], sites)
         case Union():
             return SetGeometry(
                 hull, normals, list(_union_cells([part.polyhedron for part in encoding.parts]))

@@ -9,7 +9,7 @@ from .._geometry.least_squares import cone_residual
 from .._geometry.vectors import Number, Vector, add, dot, rational, scale, signed_axes, sub, to_vector, unit
 from .._model.dynamics import Choice, Name
 from .._model.problem import Problem
-from .._model.sets import Points
+from .._model.sets import Points, Sum
 from .metric import Metric
 from .sets import Member
 
@@ -72,9 +72,9 @@ class Chooser:
     def __init__(self, problem: Problem, metric: Metric) -> None:
         self._metric = metric
         self._listed = {
-            name: [to_vector(point) for point in feasible.points]
+            name: [to_vector(point) for point in feasible.hull_points]
             for name, feasible in problem.sets.items()
-            if isinstance(feasible, Points)
+            if isinstance(feasible, Points) or (isinstance(feasible, Sum) and problem.choice)
         }
         on_a_line = self._listed if problem.dimension == 1 else {}
         self._ladders = {name: _Ladder(problem, name, points) for name, points in on_a_line.items()}

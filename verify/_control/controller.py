@@ -37,6 +37,10 @@ class Decision:
     """Whether `dwell` kept the setpoint, whatever was requested."""
     clamped: bool = False
     """Whether a clamp changed a value."""
+    either: tuple[int, ...] = ()
+    """For a sum, the index of the alternative that was in force in each `either`."""
+    shares: Vertices = ()
+    """For a sum, the setpoint of each device. They add up to `setpoint`."""
 
     __repr__ = abridged_repr
 
@@ -113,13 +117,14 @@ class Controller:
         parameter: Any = None,
         on: Iterable[int] | None = None,
         free: Iterable[int] | None = None,
+        either: Iterable[int] | None = None,
     ) -> Vertices:
         """The vertices of the requests that the next step allows, if it is made in this set.
 
         Under persistent prediction they are those of the last step's set, and before the first step
         those of all members of this one. Under `rounding` each is moved to the nearest allowed multiple.
         """
-        return tuple(map(to_point, self._advertised(set, parameter, on, free).vertices))
+        return tuple(map(to_point, self._advertised(set, parameter, on, free, either).vertices))
 
     def clip(
         self,
@@ -129,10 +134,11 @@ class Controller:
         parameter: Any = None,
         on: Iterable[int] | None = None,
         free: Iterable[int] | None = None,
+        either: Iterable[int] | None = None,
     ) -> Point:
         """The advertised request nearest to this one."""
         x = self._device.vector(request, "request")
-        return to_point(self._advertised(set, parameter, on, free).nearest(x))
+        return to_point(self._advertised(set, parameter, on, free, either).nearest(x))
 
     def step(
         self,
@@ -142,14 +148,16 @@ class Controller:
         parameter: Any = None,
         on: Iterable[int] | None = None,
         free: Iterable[int] | None = None,
+        either: Iterable[int] | None = None,
     ) -> Decision:
         """Answer one request from the set that is in force now, given by its name or its index.
 
         `parameter` picks the member of a family. `on` and `free` are the heaters that are locked on and
-        those that may switch; among equal totals, those listed first in `free` are preferred.
+        those that may switch; among equal totals, those listed first in `free` are preferred. `either` has
+        the index of the alternative in force for each `either` of a sum.
         """
         x = self._device.vector(request, "request")
-        member = self._member(set, parameter, on, free)
+        member = self._member(set, parameter, on, free, either)
         with self._lock:
             taken = self._loop.step(member, x)
         return Decision(
@@ -162,6 +170,8 @@ class Controller:
             taken.violation,
             taken.held,
             taken.clamped,
+            taken.either,
+            tuple(map(to_point, taken.shares)),
         )
 
     def save(self) -> dict[str, Any]:

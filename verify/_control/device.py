@@ -54,12 +54,15 @@ class Device:
             raise InputError(f"{place}: {exact_point(to_point(vector))} is not in the problem's initial set")
         return vector
 
-    def member(self, name: Any = None, parameter: Any = None, on: Any = None, free: Any = None) -> Member:
+    def member(
+        self, name: Any = None, parameter: Any = None, on: Any = None, free: Any = None, either: Any = None
+    ) -> Member:
         """The member that a step's arguments pick. The name may be left out if there is one set."""
         if name is None and len(self.sets) > 1:
             raise InputError("set: the problem has several sets; name the one that is in force")
         name = next(iter(self.sets)) if name is None else self._names.find(name, "set")
-        return self.sets[name].member(parameter, on, free)
+        member = self.sets[name].member(parameter, on, free)
+        return member if either is None else self.sets[name].with_alternatives(either)
 
     def name_at(self, chosen: Any) -> Any:
         """The name of the set at this index. Where sets are named by numbers, a number is a name."""
@@ -73,7 +76,7 @@ class Device:
     def read_member(self, entry: Mapping[str, Any], place: str) -> Member:
         """The member that a JSON object names, as `Member.to_json` and trajectories write it."""
         try:
-            return self.member(*(entry.get(key) for key in ("set", "parameter", "on", "free")))
+            return self.member(*(entry.get(key) for key in ("set", "parameter", "on", "free", "either")))
         except InputError as error:
             raise InputError(f"{place}: {error}") from None
 

@@ -112,7 +112,7 @@ class Leaks:
             return len(directions(member)) == dimension
 
         if not members.convex:  # the nudge must come first, or the enclosure might meet two parts
-            return has_room(members.widest) and not self._rules.requests_lag
+            return all(map(has_room, [members.widest, *members.narrowest])) and not self._rules.requests_lag
         telling = [members.widest, *members.narrowest]
         return all(has_room(member) or len(member.shape.hull.points) == 1 for member in telling)
 

@@ -38,6 +38,8 @@ class StepTaken(NamedTuple):
     clamped: bool = False
     on: tuple[int, ...] = ()
     violation: str | None = None
+    either: tuple[int, ...] = ()
+    shares: tuple[Vector, ...] = ()
 
     @property
     def error(self) -> Vector:
@@ -180,6 +182,8 @@ class ControlLoop:
             settling = add(y, set_aside)
             if member.shape.nearest(settling) == settling:  # there is room to deliver what was set aside
                 y, set_aside = settling, self.device.origin
+        last = state.shares if state.previous and state.previous.set == member.set else ()
+        shares = (member.devices and member.devices.shares(y, last)) or ()
         self.state = ControllerState(
             carried,
             set_aside,
@@ -191,5 +195,8 @@ class ControlLoop:
             rules.next_hold(state.hold, member.set, y) if rules.remembers_setpoint else None,
             None if enclosure is None or enclosure.is_point else enclosure,
             (*state.earlier, carried)[-raster.memory :] if raster else (),
+            shares,
         )
-        return StepTaken(member.set, x, y, carried, set_aside, held, clamped, running, violation)
+        return StepTaken(
+            member.set, x, y, carried, set_aside, held, clamped, running, violation, member.either, shares
+        )

@@ -1,22 +1,35 @@
 """What each kind of set means to the controller. `members_of` is the one place that tells them apart."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Sequence, Set
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 from numbers import Integral
 from typing import Any, assert_never
 
 from .._formats import numbers
+from .._formats.fields import is_list
 from .._formats.limits import COMPUTED
 from .._geometry.nearest import Convex, ConvexHull, FiniteSet, Halfspaces, Shape, union_of
+from .._geometry.sums import Combination, Combinations
 from .._geometry.vectors import Vector, add, centroid, scale, to_fraction, to_vector, zero
 from .._geometry.weighted import Part
 from .._model.errors import InputError
 from .._model.exact import text
 from .._model.problem import Name
-from .._model.sets import Disc, Family, FeasibleSet, Heaters, HeaterStates, Points, Polytope, Union
+from .._model.sets import (
+    Alternatives,
+    Disc,
+    Family,
+    FeasibleSet,
+    Heaters,
+    HeaterStates,
+    Points,
+    Polytope,
+    Sum,
+    Union,
+)
 from .._model.words import exact_number
 from .loads import Loads, Switchable
 from .metric import Metric
@@ -24,7 +37,7 @@ from .metric import Metric
 
 @dataclass(frozen=True)
 class Member:
-    """One feasible set, down to a family's parameter or the heaters that are locked on and free."""
+    """One feasible set, down to a family's parameter, the locks of heaters or the alternatives of a sum."""
 
     set: Name
     shape: Shape
@@ -32,6 +45,9 @@ class Member:
     """What may be asked of it."""
     parameter: Fraction | None = None
     heaters: HeaterStates | None = None
+    either: Alternatives = ()
+    devices: Combination | None = None
+    """Of a sum, with those alternatives."""
 
     def implement(self, target: Vector) -> tuple[Vector, tuple[int, ...]]:
         """The nearest setpoint, and the heaters that then run."""
@@ -45,6 +61,8 @@ class Member:
             result["parameter"] = text(self.parameter)
         if self.heaters is not None:
             result["on"], result["free"] = map(list, self.heaters)
+        if self.either:
+            result["either"] = list(self.either)
         return result
 
 
@@ -59,6 +77,9 @@ class Members(ABC):
     @abstractmethod
     def member(self, parameter: Any = None, on: Any = None, free: Any = None) -> Member:
         """The one that a step's arguments pick."""
+
+    def with_alternatives(self, either: Any) -> Member:
+        raise InputError(f"either: set {self.name!r} has no 'either'")
 
     @property
     def widest(self) -> Member:
@@ -91,6 +112,8 @@ def members_of(
     match feasible:
         case Points() | Polytope() | Union():
             return _Single(name, feasible.parts, metric, requests)
+        case Sum():
+            return _SumMembers(name, feasible, metric, requests)
         case Heaters(powers):
             return _HeaterMembers(name, powers)
         case Family():
@@ -125,6 +148,63 @@ class _Single(Members):
         self._refuse_parameter(parameter)
         self._refuse_heaters(on, free)
         return self._member
+
+
+class _SumMembers(Members):
+    """By default each `either` has its widest alternative."""
+
+    def __init__(
+        self, name: Name, feasible: Sum, metric: Metric, requests: Callable[[Convex], Convex]
+    ) -> None:
+        self.name, self._feasible, self._combinations = name, feasible, Combinations(feasible)
+        self.finite = all(own.is_listed for each in feasible.alternatives for own in each)
+        self.convex = feasible.listing is not None and all(len(own) == 1 for own in feasible.listing.values())
+        in_space = feasible.members if feasible.dimension > 1 else {}
+        self._listed = {
+            either: _Single(name, own.parts, metric, requests) for either, own in in_space.items()
+        }
+        devices = self._combinations.member(feasible.widest_member)
+        self._own_requests = None if feasible.has_members else requests(devices.hull)
+
+    def _member(self, either: Alternatives) -> Member:
+        devices = self._combinations.member(either)
+        if self._listed:
+            return replace(self._listed[either].member(), either=either, devices=devices)
+        return Member(self.name, devices, self._own_requests or devices.hull, either=either, devices=devices)
+
+    def member(self, parameter: Any = None, on: Any = None, free: Any = None) -> Member:
+        self._refuse_parameter(parameter)
+        self._refuse_heaters(on, free)
+        return self._member(self._feasible.widest_member)
+
+    def with_alternatives(self, either: Any) -> Member:
+        counts = [len(self._feasible.alternatives[index]) for index in self._feasible.varying]
+        if not counts:
+            return super().with_alternatives(either)
+        listed = list(either) if is_list(either) and not isinstance(either, Set) else [either]
+        if len(listed) != len(counts):
+            raise InputError(
+                f"either: expected one index for each 'either' of set {self.name!r}, which has {len(counts)}"
+            )
+        for place, (index, count) in enumerate(zip(listed, counts, strict=True)):
+            if not (is_whole(index) and 0 <= index < count):
+                raise InputError(
+                    f"either[{place}]: expected the index of an alternative, from 0 to {count - 1}"
+                )
+        return self._member(tuple(map(int, listed)))
+
+    @property
+    def narrowest(self) -> list[Member]:
+        """Without a listing, the sum is not convex, and only its shortest member counts."""
+        shortest = self._feasible.member_by_extent(min)
+        return list(map(self._member, self._feasible.listing or [shortest]))
+
+    @cached_property
+    def all_requests(self) -> Convex:
+        if not self._feasible.has_members:
+            return self.widest.requests
+        corners = [point for own in self._feasible.members.values() for point in own.hull_points]
+        return ConvexHull(_vectors(corners or self._feasible.box))
 
 
 class _HeaterMembers(Members):

@@ -163,7 +163,7 @@ class Shortener:
         if key in self._grids:
             return self._grids[key]
         grid = _Lattice(advertiser, self._peers(*key), self._device.problem.dimension)
-        if advertiser.parameter is None:  # a family has too many members to remember
+        if advertiser.parameter is None and not advertiser.either:  # else it depends on the member
             self._grids[key] = grid
         return grid
 

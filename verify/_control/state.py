@@ -16,7 +16,7 @@ from .dynamics import Hold, Raster
 from .enclosure import IntervalBox
 from .sets import Member
 
-_FORMATS = {1: (), 2: ("hold", "enclosure", "image"), 3: ("last_setpoint",)}
+_FORMATS = {1: (), 2: ("hold", "enclosure", "image"), 3: ("last_setpoint", "shares")}
 """The keys that each adds. A state has the first format that knows all of its keys."""
 
 
@@ -36,6 +36,8 @@ class ControllerState(NamedTuple):
     """Holds `carried`, and the error that it stands for, where that could not be kept exact."""
     earlier: tuple[Vector, ...] = ()
     """In an image, the errors that can still reach a pixel. They fix what each tap has yet to add."""
+    shares: tuple[Vector, ...] = ()
+    """Of the last setpoint, if that was a sum's."""
 
 
 def _format_of(saved: Mapping[str, Any]) -> int:
@@ -60,6 +62,8 @@ def write_state(state: ControllerState, device: Device, raster: Raster | None) -
     if state.enclosure:
         low, high = state.enclosure
         added["enclosure"] = {"low": _vector_json(low), "high": _vector_json(high)}
+    if state.shares:
+        added["shares"] = list(map(_vector_json, state.shares))
     if raster:
         added["image"] = {"width": raster.width, "errors": list(map(_vector_json, state.earlier))}
     return {
@@ -135,6 +139,15 @@ def _read_image(saved: Any, device: Device, raster: Raster | None, steps: int) -
     return tuple(device.vector(error, "saved state: image") for error in errors)
 
 
+def _read_shares(saved: Any, device: Device, previous: Member | None) -> tuple[Vector, ...]:
+    if not (previous and previous.devices):
+        return ()
+    shares = tuple(device.vector(own, "saved state: shares") for own in saved_field(saved, "shares", list))
+    if not previous.devices.allows(shares):
+        raise InputError("saved state: shares are not as they were saved")
+    return shares
+
+
 def read_state(saved: Any, device: Device, raster: Raster | None) -> ControllerState:
     if saved_field(saved, "format", int) not in _FORMATS:
         raise InputError("saved state: this version reads format 1, format 2 and format 3 only")
@@ -158,6 +171,7 @@ def read_state(saved: Any, device: Device, raster: Raster | None) -> ControllerS
         _read_hold(saved, device, previous),
         _read_enclosure(saved, device, carried),
         _read_image(saved, device, raster, steps),
+        _read_shares(saved, device, previous),
     )
     if state.guaranteed:
         for error in (carried, *state.earlier):

@@ -88,13 +88,15 @@ def _forms(problem: Problem, homes: Sequence[_Home]) -> Iterator[tuple[Json, lis
 def _allowed_errors(certificate: Json) -> list[Point]:
     """Those that the checker finds in the steps from the set."""
     field = Field(certificate)
-    invariant = claims.invariant_of(field, CheckedProblem(field["problem"], certificate["format"], 1))
+    problem = CheckedProblem(field["problem"], certificate["format"], 1)
+    problem.take_hints(field)
+    invariant = claims.invariant_of(field, problem)
     return [tuple(map(Fraction, error)) for error in invariant.errors()]
 
 
 def _certificate(problem: Problem, evidence: Json, states: list[Point]) -> Json:
     """It claims the bounds that the set gives. Raises the checker's objection."""
-    dynamics = problem.dynamics
+    dynamics, evidence = problem.dynamics, certificates.bands(problem) | evidence
     errors = states if dynamics.state_is_error else []
     if not (dynamics.state_is_error and dynamics.regions_hold_starts):
         unclaimed = certificates.joined(certificates.of_bound(problem, None, None, None), evidence)

@@ -21,7 +21,7 @@ from .._search.grids.walks import RunWitness
 from .._search.knowledge import UpperBound
 from .._search.objectives import InitialError, RealError
 from .._system.curved import first_cuts
-from .._system.dynamics import requests_of, start_states
+from .._system.dynamics import bandings_of, requests_of, start_states
 from .._system.system import Cuts, System
 from ..checker._rules import claims
 from ..checker._rules.conclusions import Conclusions
@@ -65,6 +65,12 @@ def _cuts(key: str, cuts: Cuts | None) -> Json:
     return {"format": 2, key: written}
 
 
+def bands(problem: Problem) -> Json:
+    """Evidence for the outer moves of long sums."""
+    written = {str(name): points_json(map(to_point, own.bands)) for name, own in bandings_of(problem).items()}
+    return {"bands": written} if written else {}
+
+
 def extended(certificate: Json, claim: Json, evidence: Json) -> Json:
     return joined(certificate, {"claim": certificate["claim"] | claim}, evidence)
 
@@ -87,7 +93,7 @@ def of_bound(
     if upper is not None:
         system = upper.enclosure.system
         cuts = _cuts("cuts", system.cuts if system else None)
-        certificate = joined(certificate, cuts, invariants.written(problem, upper.enclosure))
+        certificate = joined(certificate, cuts, bands(problem), invariants.written(problem, upper.enclosure))
     if lower is not None:
         certificate["claim"]["lower_bound_squared"] = text(lower[0])
 
@@ -186,7 +192,7 @@ def accepted(problem: Problem, certificate: Json, run: Trajectory | Image) -> Js
     borders. Finer cuts let it see more of them. If even they do not suffice, the result is None.
     """
     curved = {
-        name: [Polyhedron.hull(map(to_vector, piece)) for piece in feasible.pieces]
+        name: [Polyhedron.hull(map(to_vector, piece)) for piece in feasible.curved_pieces]
         for name, feasible in problem.sets.items()
         if feasible.has_curved_cells
     }

@@ -16,6 +16,7 @@ from .._model.exact import text
 from .._model.modes import ModeName
 from .._model.problem import Problem
 from .._model.results import Bound, Iteration, Region, Verdict
+from .._runs.shares import with_shares
 from .._runtime.worker import supervise
 from .._smt.invariance import EscapeSearch, Undecided
 from .._smt.kernels import unfit_for_images
@@ -89,6 +90,8 @@ def certify_set(problem: Problem, candidate: Any, *, time_limit: float | None = 
         except Undecided:
             yield replace(known, reason="z3 found neither a proof nor a counterexample in rational numbers")
             return
+        if step:
+            (step,) = with_shares(problem, [step])
         if step is None and (unfit := unfit_for_images(problem, modes)):
             yield replace(known, reason=unfit)
         else:

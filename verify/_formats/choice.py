@@ -8,7 +8,7 @@ from typing import Any, cast
 from .._model.dynamics import Choice, Name, Side
 from .._model.errors import InputError
 from .._model.problem import Problem
-from .._model.sets import Points
+from .._model.sets import TOO_MANY_TO_LIST, Points, Sum
 from .._model.words import plural, short_number
 from .boxes import read_box
 from .fields import by_set, is_list, keyed, one_of, shown
@@ -16,9 +16,20 @@ from .limits import POINTS, WIDENED_AXES, at_most
 from .numbers import number, numbers
 
 
+def _require_listed_sum(feasible: Sum, opening: str) -> None:
+    if feasible.has_members:
+        raise InputError(f"{opening}, which has an 'either': every set must be one list of points")
+    if not all(own.is_listed for (own,) in feasible.alternatives):
+        raise InputError(f"{opening}, which has a polytope: every set must be a list of points")
+    if not feasible.is_listed:
+        raise InputError(f"{opening}: it needs every setpoint, and {TOO_MANY_TO_LIST}")
+
+
 def require_points(problem: Problem, key: str) -> None:
     for name, feasible in problem.sets.items():
-        if not isinstance(feasible, Points):
+        if isinstance(feasible, Sum):
+            _require_listed_sum(feasible, f"{key}: cannot be combined with the sum {shown(str(name))}")
+        elif not isinstance(feasible, Points):
             raise InputError(
                 f"{key}: cannot be combined with {feasible.key} (the set {shown(str(name))}): "
                 "every set must be a list of points"

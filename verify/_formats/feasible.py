@@ -18,6 +18,7 @@ from .keys import PROBLEM_KEYS
 from .limits import POINTS, WRITTEN
 from .numbers import number, numbers, points, same_dimension
 from .reading import READING_KEYS, ReadingOptions, reading_from
+from .sums import has_either, read_sum
 
 FileReader = Callable[[str, ReadingOptions], Problem]
 """Loads the file that a set names."""
@@ -29,8 +30,8 @@ class ListedSet(NamedTuple):
     feasible: FeasibleSet
     order: Vertices | None = None
     """The setpoints of a point set as they are listed, with repeats. A Python set has none."""
-    source: Problem | None = None
-    """The table or palette that holds the points, for its notes and labels."""
+    sources: tuple[Problem, ...] = ()
+    """The tables or palettes that hold the points, for their notes and labels."""
 
 
 def distinct(value: Any, place: str, *, digits: int = WRITTEN.digits) -> Vertices:
@@ -136,7 +137,7 @@ KINDS: dict[str, Callable[[Any, str], FeasibleSet]] = {
     "family": _family,
     "disc": _disc,
 }
-_SET_KEYS = (*KINDS, "file")
+_SET_KEYS = (*KINDS, "sum", "file")
 
 
 def _kind(value: Any, place: str) -> tuple[str, Any]:
@@ -180,12 +181,25 @@ def _from_file(given: Mapping[str, Any], place: str, read_file: FileReader) -> L
         raise InputError(f"{place} must hold one set of points")
     if source != Problem(source.sets, convex=source.convex) or source.convex is False:
         raise InputError(f"{place} has keys beside its points; move them to this file")
-    return ListedSet(feasible, feasible.points, source)
+    return ListedSet(feasible, feasible.points, (source,))
+
+
+def _sum(value: Any, place: str, read_file: FileReader) -> ListedSet:
+    sources: list[Problem] = []
+
+    def device(entry: Any, where: str) -> FeasibleSet:
+        listed = read_set(entry, where, read_file)
+        sources.extend(listed.sources)
+        return listed.feasible
+
+    return ListedSet(read_sum(value, place, device), sources=tuple(sources))
 
 
 def read_set(value: Any, place: str, read_file: FileReader) -> ListedSet:
     if not isinstance(value, Mapping):
         return listed_points(value, place)
+    if has_either(value):
+        raise InputError(f"{place}: 'either' is a device of a sum; write {{sum = [{{either = […]}}]}}")
     beside = {key: entry for key, entry in value.items() if str(key).strip().casefold() in READING_KEYS}
     kind, content = _kind({key: entry for key, entry in value.items() if key not in beside}, place)
     if kind == "file":
@@ -193,4 +207,6 @@ def read_set(value: Any, place: str, read_file: FileReader) -> ListedSet:
     if beside:
         raise InputError(f"{place}: {shown(next(iter(beside)))} belongs beside 'file'")
     place = f"{place}.{kind}"
+    if kind == "sum":
+        return _sum(content, place, read_file)
     return listed_points(content, place) if kind == "points" else ListedSet(KINDS[kind](content, place))

@@ -33,7 +33,7 @@ def _png(image: Image) -> bytes:
     values = [value for pixel in pixels for value in pixel.x]
     if not all(value.denominator == 1 and 0 <= value <= 255 for value in values):
         raise InputError(f"the pixels are not all whole numbers from 0 to 255; {_USE_TEXT}")
-    if len({(pixel.set, pixel.parameter, pixel.heaters) for pixel in pixels}) > 1:
+    if len({(pixel.set, pixel.parameter, pixel.heaters, pixel.either) for pixel in pixels}) > 1:
         raise InputError(f"the pixels are in different sets, which a PNG cannot tell; {_USE_TEXT}")
     stream, mode = io.BytesIO(), _PNG_MODES[len(image.error)]
     frombytes(mode, (image.width, image.height), bytes(map(int, values))).save(stream, "PNG")

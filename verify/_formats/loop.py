@@ -14,7 +14,7 @@ from .._model.dynamics import LOOP_KEYS, Clamp, Matrix, Name
 from .._model.errors import InputError
 from .._model.exact import Vertices
 from .._model.problem import Problem
-from .._model.sets import Disc, FeasibleSet
+from .._model.sets import Disc, FeasibleSet, Sum
 from .._model.words import plural, short_number
 from .boxes import read_box
 from .choice import read_choice
@@ -33,8 +33,9 @@ _MOST_COMPARED = 300
 def _spanning_points(feasible: FeasibleSet, name: Name, place: str) -> Vertices:
     """Points with the hull of the set. A set that stands for many has no one hull to replace or shrink."""
     if feasible.has_members:
+        kind = "a sum with 'either'" if isinstance(feasible, Sum) else feasible.key
         raise InputError(
-            f"{place}: cannot be combined with {feasible.key} (the set {shown(str(name))}), "
+            f"{place}: cannot be combined with {kind} (the set {shown(str(name))}), "
             "whose members each have a hull of their own"
         )
     return feasible.hull_points

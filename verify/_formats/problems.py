@@ -178,14 +178,14 @@ def _from_list(value: Any) -> Problem:
 
 def _with_sources(problem: Problem, listings: Mapping[Name, ListedSet]) -> Problem:
     """Take over the notes of the files that the sets name, and the labels on which those agree."""
-    sources = {name: listing.source for name, listing in listings.items() if listing.source}
+    sources = [(name, source) for name, listing in listings.items() for source in listing.sources]
     said = [
-        f"In the file of the set {shown(name)}: {note}" for name in sources for note in notes(sources[name])
+        f"In the file of the set {shown(name)}: {note}" for name, source in sources for note in notes(source)
     ]
-    units = {source.unit for source in sources.values() if source.unit} | {problem.unit} - {None}
+    units = {source.unit for _, source in sources if source.unit} | {problem.unit} - {None}
     if len(units) > 1:
         raise InputError(f"sets: the units differ: {' and '.join(sorted(map(shown, units)))}; convert to one")
-    axes = {source.axes for source in sources.values() if source.axes}
+    axes = {source.axes for _, source in sources if source.axes}
     agreed = axes.pop() if len(axes) == 1 else None
     return replace(problem, unit=next(iter(units), None), axes=problem.axes or agreed, notes=tuple(said))
 

@@ -83,6 +83,12 @@ class ConvexHull:
         return self
 
     @cached_property
+    def inequalities(self) -> list[tuple[Vector, Number]]:
+        """Pairs (a, b) for a·y ≤ b."""
+        facets = self._facets or dual_cone([_homogeneous(point) for point in self.points])
+        return [(tuple(rational(-c) for c in normal), rational(offset)) for *normal, offset in facets]
+
+    @cached_property
     def _integer_points(self) -> tuple[list[IntegerVector], int]:
         return _common_denominator(self.points)
 

@@ -5,6 +5,7 @@ from typing import Any, Literal
 
 from .exact import Vertices, points_json
 from .problem import Name
+from .trajectory import Step
 
 Kind = Literal[
     "initial",
@@ -37,6 +38,8 @@ class Cause:
     `setpoints` are almost in line with, or almost parallel to."""
     is_worst: bool = False
     """Whether the error that it explains is proved to be within 1% of the worst."""
+    steps: tuple[Step, ...] = ()
+    """Those of the `setpoints` that are in a sum, with each device's share and the alternatives in force."""
 
     def to_json(self) -> dict[str, Any]:
         return {
@@ -46,5 +49,6 @@ class Cause:
             "setpoints": points_json(self.setpoints),
             "requests": points_json(self.requests),
             **({"face": points_json(self.face)} if self.face else {}),
+            **({"steps": [step.to_json() for step in self.steps]} if self.steps else {}),
             "is_worst": self.is_worst,
         }

@@ -202,9 +202,20 @@ def _start(problem: Problem) -> str:
     return f"{subject} lies in the given initial set, which spans {_extent(corners)}."
 
 
+def _look_like_devices(problem: Problem) -> bool:
+    """Named sets that can each be off, and are not just the same device with some setpoints missing."""
+    sets = [set(feasible.hull_points) for feasible in problem.sets.values()]
+    is_named = all(isinstance(name, str) for name in problem.sets)
+    is_power = problem.dimension == 1 or bool(problem.unit)
+    can_be_off = all((0,) * problem.dimension in points for points in sets)
+    return is_named and is_power and can_be_off and set().union(*sets) not in sets
+
+
 def _order(problem: Problem) -> Iterator[str]:
-    """Nothing is assumed where any set may follow any."""
     if problem.transitions is None:
+        if len(problem.sets) > 1:
+            together = " Devices that serve one request together go into one `sum`."
+            yield "One set is in force at a time." + together * _look_like_devices(problem)
         return
     allowed = sum(len(set(row)) for row in problem.transitions.values())
     possible = len(problem.sets) ** 2

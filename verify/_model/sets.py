@@ -5,9 +5,10 @@ one `match` on `FeasibleSet` that ends in `assert_never`, so mypy names each pla
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import cached_property
 from typing import Any, ClassVar, NamedTuple, Self
 
 from .exact import Point, Vertices, point_json, points_json, text
@@ -15,8 +16,19 @@ from .words import plural, short_number
 
 HeaterStates = tuple[tuple[int, ...], tuple[int, ...]]
 """The indices of the heaters that are locked on, and of those that are free."""
+Alternatives = tuple[int, ...]
+"""For each `either` of a sum, the index of the alternative that is in force."""
 Range = tuple[Fraction, Fraction]
 """Low and high."""
+
+MOST_LISTED = 4096
+"""Points, intervals or polytopes of a sum, in all its members together."""
+TOO_MANY_TO_LIST = (
+    f"the devices make more than {MOST_LISTED:,} different points or ranges, which is the limit; "
+    "take fewer devices, or round their setpoints so that sums coincide"
+)
+MOST_PIECES_WITH_CELLS = 512
+"""Of a sum on a line, in all its members."""
 
 
 class Summary(NamedTuple):
@@ -76,6 +88,11 @@ class _Set(ABC):
     def has_curved_cells(self) -> bool:
         """Whether the border between the Voronoi cells of two pieces may be curved."""
         return False
+
+    @property
+    def curved_pieces(self) -> tuple[Vertices, ...]:
+        """Those that cuts divide into fragments."""
+        return self.pieces if self.has_curved_cells else ()
 
     @property
     def has_exact_cells(self) -> bool:
@@ -426,4 +443,150 @@ class Disc(_WithMembers):
         return {self.key: written}
 
 
-FeasibleSet = Points | Polytope | Union | Heaters | Family | Disc
+def union_of_pieces(pieces: Sequence[Vertices]) -> Points | Polytope | Union:
+    points = tuple(piece[0] for piece in pieces if len(piece) == 1)
+    parts: list[Points | Polytope] = [Points(points)] if points else []
+    parts += [Polytope(piece) for piece in pieces if len(piece) > 1]
+    return parts[0] if len(parts) == 1 else Union(tuple(parts))
+
+
+class Either(NamedTuple):
+    """A device of a sum, of whose alternatives any one may be in force at any step."""
+
+    alternatives: tuple[Points | Polytope | Union, ...]
+
+    def to_json(self) -> dict[str, Any]:
+        return {"either": [own.to_json() for own in self.alternatives]}
+
+
+@dataclass(frozen=True)
+class Sum(_Set):
+    """Devices that serve one request together: every sum of one setpoint from each."""
+
+    key = "sum"
+    first_format = 3
+
+    devices: tuple[Points | Polytope | Union | Either, ...]
+    listing: Mapping[Alternatives, tuple[Vertices, ...]] | None = field(
+        default=None, compare=False, repr=False
+    )
+    """The pieces of each member, all in lexicographic order. On a line they may be too many to list."""
+
+    @cached_property
+    def alternatives(self) -> list[tuple[Points | Polytope | Union, ...]]:
+        """Of each device. One without `either` has one."""
+        return [own.alternatives if isinstance(own, Either) else (own,) for own in self.devices]
+
+    @cached_property
+    def varying(self) -> list[int]:
+        """The indices of the devices with `either`."""
+        return [index for index, own in enumerate(self.devices) if isinstance(own, Either)]
+
+    @cached_property
+    def members(self) -> dict[Alternatives, Points | Polytope | Union]:
+        """Empty unless they are listed."""
+        return {either: union_of_pieces(pieces) for either, pieces in (self.listing or {}).items()}
+
+    def _picked(self, end: int, sign: int) -> list[int]:
+        """On a line: for each device, the alternative whose low or high end is the least or the greatest."""
+        ends = [[sign * sorted(own.hull_points)[end][0] for own in each] for each in self.alternatives]
+        return [each.index(max(each)) for each in ends]
+
+    @property
+    def extreme_members(self) -> list[Alternatives]:
+        """On a line: those with the least low end, the greatest high end, and the reverse of each."""
+        picks = (self._picked(end, sign) for end, sign in ((0, -1), (-1, 1), (0, 1), (-1, -1)))
+        return [tuple(picked[index] for index in self.varying) for picked in picks]
+
+    @cached_property
+    def widest_member(self) -> Alternatives:
+        return self.member_by_extent(max)
+
+    def member_by_extent(self, pick: Callable[..., Any]) -> Alternatives:
+        """Of each `either`, the first alternative with the least or greatest sum of extents on the axes."""
+
+        def extent(own: _Set) -> Fraction:
+            return sum((max(axis) - min(axis) for axis in zip(*own.hull_points, strict=True)), Fraction(0))
+
+        choices = (self.alternatives[index] for index in self.varying)
+        return tuple(own.index(pick(own, key=extent)) for own in choices)
+
+    @property
+    def dimension(self) -> int:
+        return self.alternatives[0][0].dimension
+
+    @property
+    def size(self) -> int:
+        return sum(own.size for each in self.alternatives for own in each)
+
+    @property
+    def parts(self) -> tuple[Points | Polytope, ...]:
+        """Empty unless they are listed."""
+        return self.members[()].parts if () in self.members else ()
+
+    @property
+    def pieces(self) -> tuple[Vertices, ...]:
+        return (self.listing or {}).get((), ())
+
+    @cached_property
+    def box(self) -> tuple[Point, Point]:
+        """The least and the greatest corner of the box around all members."""
+        points = ([point for own in each for point in own.hull_points] for each in self.alternatives)
+        axes = list(zip(*(zip(*own, strict=True) for own in points), strict=True))
+        low, high = (tuple(sum(map(pick, axis), Fraction(0)) for axis in axes) for pick in (min, max))
+        return low, high
+
+    @property
+    def hull_points(self) -> Vertices:
+        return () if self.has_members else super().hull_points or self.box
+
+    @cached_property
+    def is_listed(self) -> bool:
+        return bool(self.parts) and all(part.is_listed for part in self.parts)
+
+    @property
+    def is_whole(self) -> bool:
+        return all(own.is_whole for each in self.alternatives for own in each)
+
+    @property
+    def curved_members(self) -> list[Alternatives]:
+        return [either for either, member in self.members.items() if member.has_curved_cells]
+
+    @property
+    def curved_pieces(self) -> tuple[Vertices, ...]:
+        return tuple(piece for either in self.curved_members for piece in (self.listing or {})[either])
+
+    @property
+    def has_curved_cells(self) -> bool:
+        return bool(self.curved_members)
+
+    @property
+    def has_bands(self) -> bool:
+        """Whether it lies on a line, and has so many pieces that the search takes only its widest gaps."""
+        is_long = self.listing is None or sum(map(len, self.listing.values())) > MOST_PIECES_WITH_CELLS
+        return self.dimension == 1 and is_long
+
+    @property
+    def has_exact_cells(self) -> bool:
+        return not (self.has_bands or self.has_curved_cells)
+
+    @property
+    def summary(self) -> Summary:
+        return Summary(f"sum of {plural(len(self.devices), 'device')}", self.size, self.box)
+
+    def to_json(self) -> dict[str, Any]:
+        return {self.key: [device.to_json() for device in self.devices]}
+
+
+class SumWithEither(Sum):
+    """It has a member for each choice of one alternative from each `either`."""
+
+    has_members = True
+
+    @property
+    def summary(self) -> Summary:
+        members = "Any alternative of an `either` may be in force at any step, and only it counts in the sum."
+        return super().summary._replace(members=members)
+
+
+FeasibleSet = Points | Polytope | Union | Heaters | Family | Disc | Sum

@@ -1,13 +1,13 @@
 """Runs of a device, in a form that holds millions of steps in a few lines."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Any
 
-from .exact import Point, add, count_json, point_json, sub, text
+from .exact import Point, Vertices, add, count_json, point_json, points_json, sub, text
 from .problem import Name
-from .sets import HeaterStates
+from .sets import Alternatives, HeaterStates
 
 
 @dataclass(frozen=True)
@@ -21,6 +21,10 @@ class Step:
     """Which member of a family is in force."""
     heaters: HeaterStates | None = None
     """The indices of the heaters that are locked on, and of those that are free."""
+    either: Alternatives = field(default=(), kw_only=True)
+    """Of a sum, the index of the alternative in force in each `either`. A certificate names them too."""
+    shares: Vertices = field(default=(), kw_only=True)
+    """Of a sum, the setpoint of each device."""
 
     def asked(self, x: Point) -> "Step":
         return replace(self, x=x)
@@ -31,6 +35,10 @@ class Step:
             result["parameter"] = text(self.parameter)
         if member and self.heaters is not None:
             result["on"], result["free"] = map(list, self.heaters)
+        if self.either:
+            result["either"] = list(self.either)
+        if member and self.shares:
+            result["shares"] = points_json(self.shares)
         return result
 
 

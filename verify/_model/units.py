@@ -10,16 +10,17 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
-from .exact import root_decimal
+from .exact import Vertices, root_decimal
 from .measures import SECONDS, measure
 from .problem import RGB, Name, Problem
-from .sets import Heaters
-from .words import decimal_text, in_a_row, reached_norm, root_words, rounded, short_number
+from .sets import Alternatives, Heaters, Sum
+from .words import decimal_text, in_a_row, reached_norm, root_words, rounded, short_number, short_point
 
 _ELECTRICAL = re.compile(r"[nuµμmkMGT]?(W|VA|var|VAr|VAR|A)")
 """Powers and currents, whose sums over time are counted in hours: kWh, kvarh, mAh."""
 _DIGITS = 4
 _MOST_POWERS = 5
+_MOST_ALTERNATIVES = 3
 
 
 class Total(NamedTuple):
@@ -147,6 +148,24 @@ def heaters_text(problem: Problem, name: Name, indices: Sequence[int]) -> str:
         each = [f"{count} × " * (count > 1) + short_number(power) for power, count in counts.items()]
         powers = in_a_row(each, _MOST_POWERS)
     return f"{subject} of {powers} {unit}" if unit else f"{subject} of power {powers}"
+
+
+def either_text(problem: Problem | None, name: Name, either: Alternatives) -> str:
+    """Empty without `either`. With the problem, the alternatives are named by their places in its file."""
+    feasible = problem and problem.sets[name]
+    if not (either and isinstance(feasible, Sum)):
+        return f" with the alternatives {list(either)}" * bool(either)
+    places = [
+        f"sum[{device}].either[{which}]" for device, which in zip(feasible.varying, either, strict=True)
+    ]
+    if len(places) > _MOST_ALTERNATIVES:
+        return f" with the alternatives {list(either)}"
+    return f" with {in_a_row(places)}"
+
+
+def shares_text(shares: Vertices) -> str:
+    """What follows a setpoint of a sum: ` = 1.2 + 0 + 7`."""
+    return f" = {' + '.join(map(short_point, shares))}" * (len(shares) > 1)
 
 
 def locks_text(problem: Problem, name: Name, locked_on: Sequence[int], free: Sequence[int]) -> str:

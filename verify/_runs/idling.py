@@ -6,7 +6,9 @@ from functools import cached_property
 from .._geometry.vectors import Vector, add, scale, sub, to_vector, zero
 from .._model.problem import Name
 from .._model.trajectory import Block, Step
+from .._system.dynamics import bandings_of
 from .._system.system import System
+from .members import Turn, members_of
 
 _MOST_SPLITS = 10_000
 """Of the blocks of one run. Along a polytope's face the setpoint of an idle step moves with the state."""
@@ -27,6 +29,12 @@ class Idling:
         for move in self._system.devices[name].inner:
             if step := move.step_with_shift(states, zero(len(states[0]))):
                 return step
+        problem = self._system.problem
+        if problem.persistent and name in bandings_of(problem):  # its inner moves leave out most values of z
+            for member in members_of(problem)[name]:
+                y, *others = set(map(member.nearest, states))
+                if not others:
+                    return Turn(member, y).step(y)
         raise NoFiniteRun
 
     @cached_property

@@ -8,6 +8,7 @@ from typing import NamedTuple, assert_never
 from .._geometry.grids import grid_corners, grid_points_near
 from .._geometry.nearest import ConvexHull, FiniteSet, Halfspaces
 from .._geometry.polyhedron import Polyhedron
+from .._geometry.sums import combinations_of
 from .._geometry.vectors import (
     Number,
     Vector,
@@ -25,10 +26,10 @@ from .._geometry.vectors import (
 from .._geometry.weighted import InMetric
 from .._model.errors import InputError
 from .._model.problem import Name, Problem
-from .._model.sets import Disc, Family, Heaters, HeaterStates, Points, Polytope, Union
+from .._model.sets import Alternatives, Disc, Family, Heaters, HeaterStates, Points, Polytope, Sum, Union
 from .._model.trajectory import Step
 from .._system.choices import Choices
-from .._system.dynamics import metric_of, request_points, requests_of
+from .._system.dynamics import bandings_of, metric_of, request_points, requests_of
 from .._system.slips import step_of
 
 
@@ -47,6 +48,7 @@ class Member:
     parts: Sequence[Part]
     parameter: Number | None = None
     heaters: HeaterStates | None = None
+    either: Alternatives = ()
 
     @cached_property
     def points(self) -> list[Vector]:
@@ -108,6 +110,15 @@ class Member:
         return self.choices.plain(noisy[0], last) if len(z) == 1 else self.nearest(noisy)
 
 
+class _LongSum(Member):
+    """Its `parts` are a sketch, in which all but a few gaps are closed."""
+
+    def nearest(self, z: Vector) -> Vector:
+        feasible = self.problem.sets[self.name]
+        assert isinstance(feasible, Sum)
+        return combinations_of(feasible).member(self.either).nearest(z)
+
+
 class Turn(NamedTuple):
     """What the adversary chooses for a step."""
 
@@ -123,7 +134,8 @@ class Turn(NamedTuple):
     def step(self, setpoint: Vector) -> Step:
         member = self.member
         parameter = None if member.parameter is None else to_fraction(member.parameter)
-        return Step(member.name, to_point(self.request), to_point(setpoint), parameter, member.heaters)
+        x, y = to_point(self.request), to_point(setpoint)
+        return Step(member.name, x, y, parameter, member.heaters, either=member.either)
 
 
 def _heater_members(problem: Problem, name: Name, powers: Vector) -> list[Member]:
@@ -151,11 +163,30 @@ def _family_members(problem: Problem, name: Name, family: Family) -> list[Member
     return members
 
 
+def _parts(feasible: Points | Polytope | Union) -> list[Part]:
+    return [Part(list(map(to_vector, part.points)), not part.is_listed) for part in feasible.parts]
+
+
+def _sum_members(problem: Problem, name: Name, feasible: Sum) -> list[Member]:
+    """With bands, those that reach farthest and those with the widest gaps."""
+    if (banding := bandings_of(problem).get(name)) is None:
+        return [Member(problem, name, _parts(own), either=either) for either, own in feasible.members.items()]
+    members: list[Member] = []
+    for either in dict.fromkeys([*feasible.extreme_members, *(gap.either for gap in banding.gaps)]):
+        hull = combinations_of(feasible).member(either).hull.points
+        gaps = {gap.ends for gap in banding.gaps if gap.either == either}
+        ends = sorted([hull[0], hull[-1], *((end,) for gap in gaps for end in gap)])
+        parts = [Part(pair, True) for pair in zip(ends[::2], ends[1::2], strict=True)]
+        members.append(_LongSum(problem, name, parts, either=either))
+    return members
+
+
 def _members(problem: Problem, name: Name) -> list[Member]:
     match feasible := problem.sets[name]:
         case Points() | Polytope() | Union():
-            parts = [Part(list(map(to_vector, part.points)), not part.is_listed) for part in feasible.parts]
-            return [Member(problem, name, parts)]
+            return [Member(problem, name, _parts(feasible))]
+        case Sum():
+            return _sum_members(problem, name, feasible)
         case Heaters():
             return _heater_members(problem, name, to_vector(feasible.powers))
         case Family():

@@ -27,10 +27,10 @@ _ADVICE = (
     "that voids the guarantee. If it is only rounding, raise `tolerance` (--tolerance). "
     "To go on anyway, set `outside` (--outside) to clip or accept"
 )
-_ENTRY_KEYS = ("x", "set", "parameter", "on", "free")
+_ENTRY_KEYS = ("x", "set", "parameter", "on", "free", "either")
 
-_Request = tuple[Vector, Member, bool]
-"""With the member that answers it, and whether its set was named."""
+_Request = tuple[Vector, Member, bool, bool]
+"""With the member that answers it, whether its set was named, and whether its alternatives were."""
 
 
 def rounding_tolerance(problem: Problem, given: Any, outside: Policy) -> Fraction:
@@ -69,7 +69,7 @@ def _logged(log: RequestLog, device: Device) -> Iterator[_Request]:
     def member(name: Name | None) -> Member:
         return device.sets[next(iter(device.sets)) if name is None else name].member()
 
-    return ((to_vector(x), member(name), name is not None) for x, name in log)
+    return ((to_vector(x), member(name), name is not None, False) for x, name in log)
 
 
 def _listed(entries: Iterable[Any], device: Device) -> Iterator[_Request]:
@@ -80,10 +80,10 @@ def _listed(entries: Iterable[Any], device: Device) -> Iterator[_Request]:
         try:
             x = device.vector(given.pop("x", None), "request")
             name = device.name_at(given.get("set", next(iter(device.sets))))
-            member = device.member(name, given.get("parameter"), given.get("on"), given.get("free"))
+            member = device.member(name, *map(given.get, _ENTRY_KEYS[2:]))
         except InputError as error:
             raise InputError(f"{place}: {error}") from None
-        yield x, member, "set" in given
+        yield x, member, "set" in given, "either" in given
 
 
 def replay_log(
@@ -96,10 +96,13 @@ def replay_log(
     used, plain = (ControlLoop(problem, outside=outside, diffusion=on, width=width) for on in (True, False))
     requests = _logged(log, used.device) if isinstance(log, RequestLog) else _listed(log, used.device)
     log_notes = log.notes if isinstance(log, RequestLog) else tuple
-    note, rounding = None, MovedRequests(tolerance)
-    for x, member, is_named in requests:
-        if not (is_named or note) and len(problem.sets) > 1:
-            note = f"requests that name no set were answered from the first, {member.set!r}"
+    notes, rounding = dict[str, None](), MovedRequests(tolerance)
+    for x, member, names_set, names_alternatives in requests:
+        if not names_set and len(problem.sets) > 1:
+            notes[f"requests that name no set were answered from the first, {member.set!r}"] = None
+        if member.either and not names_alternatives:
+            notes["requests that name no alternatives were answered with the widest of each `either`"] = None
+        note = "; ".join(notes) or None
         try:
             if used.allows(member, x):
                 taken = used.answer(member, x)

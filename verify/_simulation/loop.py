@@ -28,7 +28,17 @@ def _random_request(corners: Vertices, chance: Random) -> Point:
 def _taken(made: Decision) -> StepTaken:
     x, y, error, aside = map(to_vector, (made.request, made.setpoint, made.error, made.set_aside))
     return StepTaken(
-        made.set, x, y, sub(error, aside), aside, made.held, made.clamped, made.on, made.violation
+        made.set,
+        x,
+        y,
+        sub(error, aside),
+        aside,
+        made.held,
+        made.clamped,
+        made.on,
+        made.violation,
+        made.either,
+        tuple(map(to_vector, made.shares)),
     )
 
 

@@ -7,7 +7,7 @@ from typing import Any, assert_never
 
 from .._geometry.vectors import Vector, dot, to_fraction, to_vector
 from .._model.errors import InputError
-from .._model.sets import Disc, Family, FeasibleSet, Heaters, Points, Polytope, Union
+from .._model.sets import Disc, Family, FeasibleSet, Heaters, Points, Polytope, Sum, Union
 
 Choice = dict[str, Any]
 """The arguments of a controller's step that pick a member."""
@@ -20,6 +20,9 @@ def random_member(feasible: FeasibleSet, chance: Random) -> Choice:
     match feasible:
         case Points() | Polytope() | Union():
             return {}
+        case Sum():
+            either = [chance.randrange(len(feasible.alternatives[index])) for index in feasible.varying]
+            return {"either": either} if either else {}
         case Family():
             share = Fraction(chance.randint(0, _PARAMETER_STEPS), _PARAMETER_STEPS)
             return {"parameter": feasible.low + share * (feasible.high - feasible.low)}
@@ -42,6 +45,8 @@ def likely_members(feasible: FeasibleSet, points: Sequence[Vector]) -> list[Choi
             return []
         case Family():
             return [{"parameter": t} for t in _extreme_parameters(feasible, points)]
+        case Sum():
+            return [{"either": either} for either in feasible.listing or feasible.extreme_members if either]
         case Heaters():
             return [{"on": list(on), "free": list(free)} for on, free in feasible.extreme_members]
         case Disc():

@@ -78,7 +78,7 @@ class Solar(Plant):
 
 
 class RandomPlant(Plant):
-    """The set, a family's parameter and the heaters' locks are drawn anew at every step."""
+    """The set and its member are drawn anew at every step."""
 
     def __init__(self, problem: Problem, chance: Random, diffusion: bool, width: int | None = None) -> None:
         self._controller = Controller(problem, diffusion=diffusion, width=width)

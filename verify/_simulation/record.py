@@ -85,7 +85,7 @@ class _RunSums:
 
     def add(self, batch: Sequence[StepTaken], steps: Sequence[int], clamped_in_skipped: int) -> None:
         """`steps` are those that each of the batch stands for."""
-        _, requests, setpoints, errors, asides, _, clamped, _, violations = zip(*batch, strict=True)
+        _, requests, setpoints, errors, asides, _, clamped, _, violations, *_ = zip(*batch, strict=True)
         self._worst = max(self._worst, _longest_squared(errors))
         if any(map(any, asides)):
             errors = tuple(map(add, errors, asides))

@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import reduce
 from typing import Any
 
 from .._control.device import Device
 from .._control.loop import StepTaken
 from .._control.sets import Member
-from .._formats.fields import inside, keyed
-from .._geometry.vectors import Vector, zero
+from .._formats.fields import in_order, inside, keyed
+from .._geometry.vectors import Vector, add, zero
 from .._model.errors import InputError
 from .._runs.stepping import Given, State
 from .members import likely_members
@@ -24,7 +25,8 @@ class Recorded:
     x: Vector
     y: Vector
     stated: bool
-    """Whether the member of a family or of heaters was given. If not, one that fits is looked for."""
+    """Whether the member of the set was given. If not, one that fits is looked for."""
+    shares: tuple[Vector, ...] = ()
 
     @property
     def given(self) -> Given:
@@ -37,16 +39,31 @@ class Recorded:
     def taken(self, state: State) -> StepTaken:
         """In a run that this step has led to the state."""
         aside = zero(len(self.x))
-        return StepTaken(
+        taken = StepTaken(
             self.member.set, self.x, state.setpoint, state.error, aside, state.held, state.engaged
         )
+        is_split = self.shares and state.setpoint == self.y
+        return taken._replace(either=self.member.either, shares=self.shares) if is_split else taken
+
+
+def _shares(value: Any, place: str, device: Device, member: Member, y: Vector) -> tuple[Vector, ...]:
+    shares = tuple(device.vector(own, place) for own in in_order(value, place, "setpoints"))
+    if not (member.devices and member.devices.allows(shares) and reduce(add, shares) == y):
+        raise InputError(f"{place}: expected a setpoint of each device of a sum, which add up to y")
+    return shares
 
 
 def read_step(value: Any, place: str, device: Device) -> Recorded:
-    given = keyed(value, place, ("set", "x", "y", "parameter", "on", "free"))
+    given = keyed(value, place, ("set", "x", "y", "parameter", "on", "free", "either", "shares"))
     x, y = (device.vector(given.get(key), inside(place, key)) for key in "xy")
     device.require_on_grid(x, inside(place, "x"))
-    return Recorded(place, device.read_member(given, place), x, y, bool(given.keys() - {"set", "x", "y"}))
+    member, is_stated = device.read_member(given, place), bool(given.keys() - {"set", "x", "y"})
+    if "shares" in given:
+        return Recorded(
+            place, member, x, y, True, _shares(given["shares"], inside(place, "shares"), device, member, y)
+        )
+    shares = member.devices.shares(y) if member.devices and (is_stated or not member.either) else None
+    return Recorded(place, member, x, y, is_stated, shares or ())
 
 
 def _candidates(device: Device, step: Recorded, request: Vector) -> Iterator[Member]:

@@ -19,7 +19,7 @@ from .._model.errors import InputError
 from .._model.exact import Point, dot
 from .._model.problem import Name, Problem
 from .._model.requests import with_headroom
-from .._model.sets import Points
+from .._model.sets import Points, Sum
 from .._model.trajectory import Step
 from .choice import ChoiceRule
 from .inputs import Inputs
@@ -66,9 +66,10 @@ class StepEncoding(ABC):
         self.z, self.x, self.y = map(self._variables, "zxy")
         self.origin = ConvexPiece.hull([(ZERO,) * problem.dimension])
         self.rules = {
-            name: ChoiceRule(problem.dynamics, name, feasible.points, self.metric)
+            name: ChoiceRule(problem.dynamics, name, feasible.hull_points, self.metric)
             for name, feasible in problem.sets.items()
-            if isinstance(feasible, Points) and (problem.choice is not None or problem.dwell is not None)
+            if isinstance(feasible, Points | Sum)
+            and (problem.choice is not None or problem.dwell is not None)
         }
         """Of the sets whose setpoints are chosen by `choice`, or are followed one by one."""
         self.sets = {name: encode(feasible, self.metric) for name, feasible in problem.sets.items()}

@@ -56,5 +56,5 @@ def escapes(loop: StepEncoding, modes: Modes, passage: Passage) -> Iterator[Esca
     targets = [piece.inequalities for piece in modes.get(passage.target, ())]
     for choice in _choices(loop, passage):
         hold = loop.hold(name, choice.y, passage.then_held, target_is_convex=len(targets) <= 1)
-        conditions = every([*step, hold.conditions])
+        conditions = every([*step, hold.conditions, not choice.requests or choice.requests.contains(loop.x)])
         yield Escape(passage, choice, conditions, loop.state, sources, hold.end, targets, hold.requests)

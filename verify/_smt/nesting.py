@@ -6,11 +6,13 @@ from itertools import combinations_with_replacement
 
 from .._model.errors import InternalError
 from .._model.exact import Point
-from .._model.problem import Name, Problem
+from .._model.problem import Problem
+from .._model.units import either_text
 from .._model.words import exact_number, exact_point
 from .proving import follows
 from .sets import encode
 from .sets.encoding import SetEncoding
+from .sets.sums import EitherEncoding
 from .terms import Term, Terms, every, negation, vector
 
 
@@ -25,8 +27,18 @@ def _value(point: Terms, example: Mapping[str, Fraction]) -> Point:
     return tuple(example[str(coordinate)] for coordinate in point)
 
 
-def _member_text(name: Name, parameter: Fraction | None) -> str:
-    return f"set {name!r}" + ("" if parameter is None else f" at parameter {exact_number(parameter)}")
+def _encodings(problem: Problem) -> dict[str, SetEncoding]:
+    """By their names in words. Each member of a sum has its own."""
+    found: dict[str, SetEncoding] = {}
+    for name, feasible in problem.sets.items():
+        encoding = encode(feasible)
+        members = encoding.members if isinstance(encoding, EitherEncoding) else {(): encoding}
+        found |= {f"set {name!r}{either_text(problem, name, either)}": own for either, own in members.items()}
+    return found
+
+
+def _member_text(name: str, parameter: Fraction | None) -> str:
+    return name + ("" if parameter is None else f" at parameter {exact_number(parameter)}")
 
 
 def _hole(feasible: SetEncoding, point: Terms) -> Point | None:
@@ -39,18 +51,18 @@ def _hole(feasible: SetEncoding, point: Terms) -> Point | None:
 
 def not_convex(problem: Problem) -> str | None:
     """A witness in words, or None if every set is convex."""
-    for name, feasible in problem.sets.items():
-        if hole := _hole(encode(feasible), vector("a", problem.dimension)):
-            return f"{exact_point(hole)} is in the hull of set {name!r} but not in the set"
+    for name, feasible in _encodings(problem).items():
+        if hole := _hole(feasible, vector("a", problem.dimension)):
+            return f"{exact_point(hole)} is in the hull of {name} but not in the set"
     return None
 
 
 def not_nested(problem: Problem) -> str | None:
     """A witness in words, or None if of any two sets one holds the other."""
-    sets = {name: encode(feasible) for name, feasible in problem.sets.items()}
+    sets = _encodings(problem)
     for name, feasible in sets.items():
         if feasible.disjoint_members:
-            return f"in set {name!r}, {feasible.disjoint_members} share no point"
+            return f"in {name}, {feasible.disjoint_members} share no point"
     a, b = vector("a", problem.dimension), vector("b", problem.dimension)
     for (first, one), (second, other) in combinations_with_replacement(sets.items(), 2):
         if first == second and one.parts:

@@ -32,7 +32,8 @@ def replayed(
         return cast(Point, tuple(evaluated(coordinate, model) for coordinate in point))
 
     passage = escape.passage
-    step = loop.sets[passage.name].with_member(Step(passage.name, value(loop.x), value(loop.y)), model)
+    step = Step(passage.name, value(loop.x), value(loop.y), either=escape.choice.either)
+    step = loop.sets[passage.name].with_member(step, model)
     state = value(loop.state)
     taps, last = list(map(value, loop.taps)), passage.last_before(step.y)
     rule = None if passage.is_held else loop.rules.get(passage.name)

@@ -10,12 +10,14 @@ from .._model.errors import InputError
 from .._model.exact import Point, Vertices
 from .._model.problem import Name, Problem
 from .._model.requests import with_headroom
-from .._model.sets import FeasibleSet, Points, Union
+from .._model.sets import FeasibleSet, Points, Sum, Union
 from .keys import changed
 
 
 def setpoints(feasible: FeasibleSet) -> Vertices:
-    """Those that are listed one by one."""
+    """Those that are listed one by one. A sum lists none: its setpoints go with its devices."""
+    if isinstance(feasible, Sum):
+        return ()
     listed = (point for part in feasible.parts if part.is_listed for point in part.points)
     return tuple(dict.fromkeys(listed))
 

@@ -13,6 +13,7 @@ from .._model.errors import InputError
 from .._model.problem import Problem
 from .._model.promise import Promise
 from .._model.results import Bound
+from .._model.sets import Sum
 from .._runtime.deadline import GRACE, Deadline
 from .._runtime.runner import MOST_JOBS, Runner
 from .._runtime.worker import keeping
@@ -154,7 +155,9 @@ def drop(problem: Problem, table: RowSolver) -> Sweep:
         name: points for name, feasible in problem.sets.items() if (points := dropping.setpoints(feasible))
     }
     if not listed:
-        raise InputError("drop: the problem lists no single setpoints to leave out")
+        has_sum = any(isinstance(feasible, Sum) for feasible in problem.sets.values())
+        why = "; those of a sum follow from its devices, and cannot be left out one by one" * has_sum
+        raise InputError(f"drop: the problem lists no single setpoints to leave out{why}")
     at_most(sum(map(len, listed.values())), MOST_ROWS, "setpoints", "drop")
     notes = tuple(_notes_on_dropping(problem))
     table.add(Row("all"), lambda: problem)

@@ -6,6 +6,7 @@ unions above one dimension, whose true cells are curved.
 """
 
 from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from operator import attrgetter
 from typing import NamedTuple, assert_never
 
@@ -14,7 +15,18 @@ from .._geometry.polyhedron import Polyhedron, Row
 from .._geometry.vectors import Vector, rational, scale, to_vector, unit, zero
 from .._model.errors import InputError
 from .._model.problem import Name
-from .._model.sets import Disc, Family, FeasibleSet, Heaters, HeaterStates, Points, Polytope, Union
+from .._model.sets import (
+    Alternatives,
+    Disc,
+    Family,
+    FeasibleSet,
+    Heaters,
+    HeaterStates,
+    Points,
+    Polytope,
+    Sum,
+    Union,
+)
 from . import curved
 
 
@@ -32,6 +44,7 @@ class Cell(NamedTuple):
     """For each border, the point of another part that the setpoint must beat."""
     open_end: Row | None = None
     """A side of `errors` on which no real error lies."""
+    either: Alternatives = ()
 
 
 class Cells(NamedTuple):
@@ -65,6 +78,8 @@ def cells_of(name: Name, feasible: FeasibleSet, setting: Setting) -> Cells:
             return _heater_cells(feasible, setting)
         case Family():
             return _family_cells(name, feasible, setting.metric)
+        case Sum():
+            return _sum_cells(feasible, setting)
         case Disc():
             raise InputError("the search cannot take a set of the kind disc")
         case _:
@@ -104,6 +119,32 @@ def _heater_cells(heaters: Heaters, setting: Setting) -> Cells:
         errors = setting.metric.voronoi_cell((end,), [(neighbour,)])
         inner.append(Cell((requests, Polyhedron.hull([(end,)])), errors, ((), everyone)))
     return Cells(requests, outer, lambda: inner)
+
+
+def _sum_cells(feasible: Sum, setting: Setting) -> Cells:
+    """Those of every member. Cuts count through the parts of all members that have curved cells."""
+    assert feasible.listing is not None
+    members = {
+        either: [Polyhedron.hull(map(to_vector, piece)) for piece in pieces]
+        for either, pieces in feasible.listing.items()
+    }
+    counts = [len(members[either]) for either in feasible.curved_members]
+    cuts = dict(zip(feasible.curved_members, curved.by_group(counts, setting.cuts or ()), strict=True))
+    found = {
+        either: _union_cells(parts, setting._replace(cuts=setting.cuts and cuts.get(either, ())))
+        for either, parts in members.items()
+    }
+
+    def cells(*, inner: bool) -> list[Cell]:
+        each = {either: own.inner() if inner and own.inner else own.outer for either, own in found.items()}
+        return [cell._replace(either=either) for either, own in each.items() for cell in own]
+
+    return Cells(
+        Polyhedron.hull(vertex for own in found.values() for vertex in own.requests.vertices),
+        cells(inner=False),
+        partial(cells, inner=True) if cuts else None,
+        [part for own in found.values() for part in own.curved_parts],
+    )
 
 
 def _family_cells(name: Name, family: Family, metric: Metric) -> Cells:

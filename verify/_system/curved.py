@@ -63,6 +63,17 @@ def halved(fragments: Sequence[Fragment], cut: Cut) -> list[Fragment]:
     return [*fragments[:index], below, *fragments[index + 1 :], above]
 
 
+def by_group(counts: Sequence[int], cuts: Sequence[Cut]) -> list[list[Cut]]:
+    """The same cuts, for groups of so many parts in a row that each number their own fragments."""
+    places = [(group, index) for group, count in enumerate(counts) for index in range(count)]
+    own: list[list[Cut]] = [[] for _ in counts]
+    for cut in cuts:
+        group, index = places[cut.fragment]
+        places.append((group, counts[group] + len(own[group])))
+        own[group].append(cut._replace(fragment=index))
+    return own
+
+
 def halving(fragment: int, polytope: Polyhedron) -> tuple[Cut, Number]:
     """A cut of a fragment across the axis on which some part of it is longest, and that length."""
     extents = [(max(c) - min(c), min(c)) for c in zip(*polytope.vertices, strict=True)]

@@ -24,8 +24,11 @@ from .._geometry.vectors import (
     unit,
     zero,
 )
-from .._model.dynamics import Box, Clamp, Name, Prediction
+from .._model.dynamics import Box, Clamp, Dynamics, Name, Prediction
 from .._model.problem import Problem
+from .._model.sets import Sum
+from .banded_cells import banded_cells, banding_of
+from .bands import Banding
 from .cells import Cell, Cells, Setting, cells_of
 from .choices import Choices, Chosen, Last
 from .curved import Cut
@@ -194,9 +197,23 @@ def _chosen_cells(problem: Problem, name: Name) -> Cells:
     return Cells(requests, outer, partial(cells, inner=True) if is_open else None)
 
 
+def _banded(problem: Problem, name: Name) -> tuple[Sum, Dynamics, Polyhedron] | None:
+    """A sum with bands, and what they depend on."""
+    feasible = problem.sets[name]
+    if not (isinstance(feasible, Sum) and feasible.has_bands) or problem.choice or problem.rounding:
+        return None
+    return feasible, problem.dynamics, _requests(problem, name, Polyhedron.hull(map(to_vector, feasible.box)))
+
+
+def bandings_of(problem: Problem) -> dict[Name, Banding]:
+    return {name: banding_of(*own) for name in problem.sets if (own := _banded(problem, name))}
+
+
 def _cells(problem: Problem, name: Name, cuts: Sequence[Cut] | None) -> Cells:
     if problem.choice or problem.rounding:
         return _chosen_cells(problem, name)
+    if banded := _banded(problem, name):
+        return banded_cells(*banded)
     setting = Setting(Metric(metric_of(problem)), partial(_requests, problem, name), cuts)
     return cells_of(name, problem.sets[name], setting)
 

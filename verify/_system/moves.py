@@ -122,9 +122,8 @@ class Move:
     def step(self, choice: Vector) -> Step:
         d = self._d
         parameter = to_fraction(choice[2 * d]) if self.cell.has_parameter else None
-        return Step(
-            self.name, to_point(choice[:d]), to_point(choice[d : 2 * d]), parameter, self.cell.heaters
-        )
+        x, y = to_point(choice[:d]), to_point(choice[d : 2 * d])
+        return Step(self.name, x, y, parameter, self.cell.heaters, either=self.cell.either)
 
     @property
     def first_border(self) -> int:

@@ -10,6 +10,7 @@ from ..._model.exact import dot
 from ..._model.problem import Problem
 from ..._model.results import Bound, Verdict
 from ..._model.words import in_a_row, short_point
+from ..._runs.shares import run_with_shares
 from . import buildup
 from .kinds import Attribution, of_arithmetic, root_words, rounding_words
 from .rounding import near_miss, precision_of
@@ -111,13 +112,24 @@ def _of_refutation(result: Verdict) -> Cause | None:
 
 
 def explained_bound(result: Bound) -> Bound:
-    return replace(result, cause=_of_bound(result))
+    return replace(
+        result,
+        cause=_of_bound(result),
+        image=run_with_shares(result.problem, result.image),
+        engagement=run_with_shares(result.problem, result.engagement),
+    )
 
 
 def explained(items: Iterable[str | Bound | Verdict]) -> Iterator[str | Bound | Verdict]:
-    """What a search yields, with a cause in each answer."""
+    """What a search yields, with a cause in each answer, and in a sum with the shares of its runs."""
     for item in items:
         if isinstance(item, Verdict):
-            yield replace(item, cause=_of_refutation(item), known=item.known and explained_bound(item.known))
+            yield replace(
+                item,
+                cause=_of_refutation(item),
+                known=item.known and explained_bound(item.known),
+                trajectory=run_with_shares(item.problem, item.trajectory),
+                image=run_with_shares(item.problem, item.image),
+            )
         else:
             yield explained_bound(item) if isinstance(item, Bound) else item

@@ -8,10 +8,11 @@ from fractions import Fraction
 from ..._model.cause import Cause, Kind
 from ..._model.exact import Point, add, dot, root_decimal
 from ..._model.problem import Name, Problem
-from ..._model.sets import Heaters
+from ..._model.sets import Heaters, Sum
 from ..._model.trajectory import Step
-from ..._model.units import heaters_text, is_palette, unit_of
+from ..._model.units import either_text, heaters_text, is_palette, shares_text, unit_of
 from ..._model.words import decimal_text, in_a_row, plural, short_point, unrounded_point
+from ..._runs.shares import with_shares
 from . import firmware, shapes
 from .buildup import Buildup
 from .rounding import NearMiss, near_miss
@@ -88,6 +89,7 @@ class Attribution:
             self._rounding,
             self._prediction,
             self._heater,
+            self._gap_of_a_sum,
             self._gap,
             self._face,
             self._sets,
@@ -114,13 +116,23 @@ class Attribution:
             return ["a kernel that passes on less"]
         return ["a `carry` below 1" if self._problem.carry == 1 else "a lower `carry`"]
 
+    def _shares(self, steps: Sequence[Step]) -> str:
+        splits: dict[str, list[str]] = {}
+        for step in steps:
+            member = either_text(self._problem, step.set, step.either)
+            splits.setdefault(member, []).append(short_point(step.y) + shares_text(step.shares))
+        told = [f"{in_a_row(list(dict.fromkeys(own)))}{member}" for member, own in splits.items()]
+        return f" By device, {'; '.join(told)}." if told else ""
+
     def _cause(self, kind: Kind, what: str, remedies: Sequence[str], steps: Sequence[Step] = ()) -> Cause:
         steps = steps or [self._step]
         *others, last = remedies
         advice = f"{', '.join(others)} or {last}" if others else last
+        in_sums = tuple(step for step in with_shares(self._problem, dict.fromkeys(steps)) if step.shares)
         return Cause(
             kind,
-            f"comes from {what}. Try {advice}.",
+            f"comes from {what}.{self._shares(in_sums)} Try {advice}.",
+            steps=in_sums,
             sets=tuple(dict.fromkeys(step.set for step in steps)),
             setpoints=tuple(dict.fromkeys(step.y for step in steps)),
             requests=tuple(dict.fromkeys(step.x for step in steps)),
@@ -203,8 +215,22 @@ class Attribution:
         )
         return self._cause("heater", what, ["smaller heaters in its place"])
 
+    def _gap_of_a_sum(self) -> Cause | None:
+        if self._problem.dimension > 1 or not isinstance(self._feasible, Sum):
+            return None
+        step, error = self._step, self._buildup.error
+        ends = shapes.around(self._feasible, step.either, add(step.y, error))
+        if len(ends) < 2 or step.y not in ends or not self._within_half_of(ends[1][0] - ends[0][0]):
+            return None
+        what = (
+            f"the gap between the setpoints {self._all(ends)}{self._where(step.set)}: "
+            "it leaves an error of up to half its width"
+        )
+        steps = [replace(step, y=end) for end in ends]
+        return self._cause("gap", what, ["a device with a setpoint that fills it"], steps)
+
     def _gap(self) -> Cause | None:
-        if self._problem.dimension > 1:
+        if self._problem.dimension > 1 or isinstance(self._feasible, Sum):
             return None
         step, (error,) = self._step, self._buildup.error
         beside = [gap for gap in shapes.gaps(self._feasible) if (gap[0 if error > 0 else 1],) == step.y]

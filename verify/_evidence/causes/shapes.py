@@ -7,10 +7,11 @@ from typing import NamedTuple
 
 from ..._geometry.nearest import ConvexHull
 from ..._geometry.polyhedron import Polyhedron
+from ..._geometry.sums import combinations_of
 from ..._geometry.vectors import to_fraction, to_point, to_vector
 from ..._model.exact import Point, Vertices, dot, sub
 from ..._model.problem import Problem
-from ..._model.sets import FeasibleSet, Points
+from ..._model.sets import Alternatives, FeasibleSet, Points, Sum
 from ..._model.trajectory import Step
 
 _MOST_POINTS_FOR_FACES = {2: 2000, 3: 300, 4: 40}
@@ -38,6 +39,11 @@ def gaps(feasible: FeasibleSet) -> list[tuple[Fraction, Fraction]]:
             found.append((reached, low))
         reached = max(reached, high)
     return found
+
+
+def around(feasible: Sum, either: Alternatives, point: Point) -> list[Point]:
+    """The setpoints next to a point, in a member of a sum on the line."""
+    return [to_point([y]) for y in combinations_of(feasible).member(either).line.around(*to_vector(point))]
 
 
 class Face(NamedTuple):

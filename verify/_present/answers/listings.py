@@ -8,7 +8,16 @@ from ..._model.problem import Name, Problem
 from ..._model.promise import Promise
 from ..._model.results import Inequalities, Ranges, Region
 from ..._model.trajectory import Step, Trajectory
-from ..._model.units import axes_of, error_unit, locks_text, totals, unit_of, variables
+from ..._model.units import (
+    axes_of,
+    either_text,
+    error_unit,
+    locks_text,
+    shares_text,
+    totals,
+    unit_of,
+    variables,
+)
 from ..._model.words import end_text, in_a_row, mode_text, plural, short_number, short_point, unrounded_point
 from ..answer import Hint, Indented, Labelled, Part, Phrases, Shrinkable, Tabular, hinted
 
@@ -123,8 +132,10 @@ def _step(problem: Problem, step: Step) -> str:
     member = "" if step.parameter is None else f" at parameter {short_number(step.parameter)}"
     if step.heaters is not None:
         member = f" {locks_text(problem, step.set, *step.heaters)}"
+    member += either_text(problem, step.set, step.either)
     request = unrounded_point(step.x) if problem.choice else short_point(step.x)
-    return f"in set {step.set!r}{member}, request {request}; it implements {short_point(step.y)}"
+    setpoint = short_point(step.y) + shares_text(step.shares)
+    return f"in set {step.set!r}{member}, request {request}; it implements {setpoint}"
 
 
 def run_listing(problem: Problem, run: Trajectory, broken: Promise) -> Iterator[Part]:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from ..._model.exact import text
 from ..._model.problem import Problem
-from ..._model.units import locks_text
+from ..._model.units import either_text, locks_text, shares_text
 from ..._model.words import plural, short_number, short_point
 from ..._smt.verdicts import CounterexampleToInduction, SetVerdict
 from ..answer import Answer, Indented, Labelled, Part
@@ -22,7 +22,7 @@ def step_parts(step: CounterexampleToInduction, persistent: bool, problem: Probl
     held = ", which is held" if step.is_held else ""
     noise = "" if step.noise is None else f", under the noise d = {short_point(step.noise)}"
     last = "" if step.last is None else f", after the setpoint {short_point(step.last)}"
-    setpoint = f"y = {short_point(step.y)}{held}{noise}{last}"
+    setpoint = f"y = {short_point(step.y)}{shares_text(step.shares)}{held}{noise}{last}"
     moves = [("request", f"x = {short_point(step.x)}"), ("implement", setpoint)]
     taps = [
         ("from", f"e = {short_point(error)}, with the weight {text(weight)}") for weight, error in step.taps
@@ -30,7 +30,7 @@ def step_parts(step: CounterexampleToInduction, persistent: bool, problem: Probl
     whose = "" if step.next_mode is None else f" of {step.next_mode!r}"
     rows = [
         *(taps or [("from", f"{name} = {short_point(step.state)}{after}")]),
-        ("in set", f"{step.set!r}{member}"),
+        ("in set", f"{step.set!r}{member}{either_text(problem, step.set, step.either)}"),
         *(reversed(moves) if persistent else moves),
         *(
             ("hold y", f"for {plural(n, 'more step')}, under the request x = {short_point(x)}")

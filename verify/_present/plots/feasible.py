@@ -12,11 +12,12 @@ from ..._model.errors import InputError
 from ..._model.exact import Vertices
 from ..._model.problem import Name, Problem
 from ..._model.requests import with_headroom
-from ..._model.sets import Disc, Family, Heaters, Points, Polytope, Union
-from ..._model.units import is_palette
+from ..._model.sets import Disc, Family, Heaters, Points, Polytope, Sum, Union
+from ..._model.units import either_text, is_palette
+from ..._model.words import plural
 from ..._system.choices import Choices
 from .canvas import Canvas, Line
-from .style import DASHES, GREEN, GREY, INK, ORANGE, Array, array, colours_of
+from .style import BLUE, DASHES, GREEN, GREY, INK, ORANGE, Array, array, colours_of
 
 MARGIN = 0.18
 """Around the sets, as a share of their extent, so that the outer cells show."""
@@ -28,6 +29,8 @@ _CROWD = 40
 """From this many setpoints on, their dots are small."""
 _MEMBERS_SHOWN = (Fraction(1), Fraction(2, 3), Fraction(1, 3), Fraction(0))
 """Of a family, as shares of the way from its lowest parameter to its highest."""
+_MEMBER_COLOURS = (GREEN, BLUE, ORANGE, GREY)
+"""Of a sum."""
 
 
 def _hull(points: Sequence[Sequence[Fraction]]) -> Polyhedron:
@@ -118,6 +121,25 @@ def _part(canvas: Canvas, part: Points | Polytope) -> None:
         canvas.region([_hull(part.points)], "continuous setpoints", GREEN, opacity=0.45)
 
 
+def _sum(canvas: Canvas, problem: Problem, name: Name, feasible: Sum) -> list[Vector]:
+    """On a line each member has a row. Above it they lie over each other."""
+    if feasible.listing is None:
+        _requests_of(canvas, problem, name, feasible.box)
+        canvas.key("too many setpoints to draw", color="none")
+        return []
+    if not feasible.has_members:
+        return draw_set(canvas, replace(problem, sets={name: feasible.members[()]}), name)
+    if isinstance(canvas, Line):
+        canvas.stacked = True
+    shown = list(dict.fromkeys([feasible.widest_member, *feasible.members]))[: len(_MEMBER_COLOURS)]
+    for either, colour, dashes in zip(shown, _MEMBER_COLOURS, DASHES, strict=False):
+        pieces = list(map(_hull, feasible.listing[either]))
+        canvas.region(pieces, f"setpoints{either_text(problem, name, either)}", colour, dashes, 0.25)
+    if more := len(feasible.members) - len(shown):
+        canvas.key(f"and {plural(more, 'more member')}", color="none")
+    return []
+
+
 def draw_set(canvas: Canvas, problem: Problem, name: Name) -> list[Vector]:
     """Returns the setpoints whose Voronoi cells can be drawn: none unless the set is finite."""
     if isinstance(canvas, Line):
@@ -128,6 +150,8 @@ def draw_set(canvas: Canvas, problem: Problem, name: Name) -> list[Vector]:
             if is_palette(problem) and len(points) <= _MOST_SWATCHES:
                 return _colours(canvas, points)
             return _finite(canvas, points, "setpoints")
+        case Sum():
+            return _sum(canvas, problem, name, feasible)
         case Heaters(powers):
             return _heaters(canvas, powers)
         case Family():

@@ -3,15 +3,28 @@
 from typing import assert_never
 
 from ..._model.errors import InputError
-from ..._model.sets import Disc, Family, FeasibleSet, Heaters, Points, Polytope, Union
+from ..._model.sets import TOO_MANY_TO_LIST, Disc, Family, FeasibleSet, Heaters, Points, Polytope, Sum, Union
 from ..metric import Metric
 from .convex import FamilyEncoding, PolytopeEncoding
 from .encoding import SetEncoding
 from .heaters import HeatersEncoding
 from .points import PointsEncoding
+from .sums import EitherEncoding, IntervalsEncoding
 from .unions import UnionEncoding
 
 _EUCLIDEAN = Metric()
+
+
+def _sum(feasible: Sum, metric: Metric) -> SetEncoding:
+    if feasible.listing is None:
+        raise InputError(f"sum: z3 needs every setpoint of it, and {TOO_MANY_TO_LIST}")
+    members = {
+        either: IntervalsEncoding(pieces)
+        if feasible.dimension == 1
+        else encode(feasible.members[either], metric)
+        for either, pieces in feasible.listing.items()
+    }
+    return EitherEncoding(members) if feasible.has_members else members[()]
 
 
 def encode(feasible: FeasibleSet, metric: Metric = _EUCLIDEAN) -> SetEncoding:
@@ -24,6 +37,8 @@ def encode(feasible: FeasibleSet, metric: Metric = _EUCLIDEAN) -> SetEncoding:
             return FamilyEncoding(feasible, metric)
         case Heaters():
             return HeatersEncoding(feasible)  # on a line, every metric picks the same point
+        case Sum():
+            return _sum(feasible, metric)
         case Union():
             return UnionEncoding([piece for part in feasible.parts for piece in encode(part).parts], metric)
         case Disc():

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from ..._geometry.vectors import Vector
 from ..._model.exact import Point
+from ..._model.sets import Alternatives
 from ..._model.trajectory import Step
 from ..pieces import ConvexPiece
 from ..terms import Term, Terms, compare, every, implies, some
@@ -40,6 +41,9 @@ class Pick:
     """These alone are not linear."""
     by_faces: Callable[[], Iterable[Term]] | None = None
     """If `nearest` has disjunctions: conjunctions, one of which holds whenever it does."""
+    either: Alternatives = ()
+    requests: ConvexPiece | None = None
+    """In a sum with `either`: the member of this pick, and its hull."""
 
     def beats_rivals(self, relation: str = "<=") -> Term:
         return every(implies(r.where, compare(r.own_distance, relation, r.distance)) for r in self.rivals)

@@ -13,11 +13,11 @@ from .._rules import keys
 from .._rules.choice import Choice
 from .._rules.control import Name
 from .._rules.devices import Device
-from .._rules.fields import Field
+from .._rules.fields import Field, Invalid
 from .._rules.polygons import hull
 from .._rules.polyhedra import Point, at_most, integers, unit
 from .._rules.problem import IRRELEVANT, KEYS, Problem
-from .._rules.sets import Disc, Family, FeasibleSet, Heaters, Union, joined_intervals
+from .._rules.sets import Disc, Family, FeasibleSet, Heaters, Sum, Union, joined_intervals
 
 _LABELS = ("unit", "axes", "period")
 
@@ -37,6 +37,16 @@ def _canonical_union(parts: Sequence[Sequence[Point]]) -> Hashable:
     return frozenset(corners for corners in {*polytopes, *singles} if not inside_another(corners))
 
 
+def _canonical_sum(feasible: Sum) -> Hashable:
+    """Its members, if they can be listed. Otherwise its devices, in any order."""
+    try:
+        members = frozenset(map(_canonical_union, feasible.listing.values()))
+    except Invalid:
+        devices = Counter(frozenset(map(_canonical_set, each)) for each in feasible.devices)
+        return "sum", frozenset(devices.items())
+    return ("either", members) if len(members) > 1 else next(iter(members))
+
+
 def _canonical_set(feasible: FeasibleSet) -> Hashable:
     match feasible:
         case Heaters():
@@ -47,6 +57,8 @@ def _canonical_set(feasible: FeasibleSet) -> Hashable:
             return "family", frozenset(rows)
         case Disc():
             return "disc", feasible.members.radius, tuple(feasible.members.reach.values())
+        case Sum():
+            return _canonical_sum(feasible)
         case Union():
             return _canonical_union(feasible.parts)
         case _:

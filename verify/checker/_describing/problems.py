@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from .._rules import keys
 from .._rules.problem import Problem
-from .._rules.sets import Disc, Family, FeasibleSet, Heaters, Union
+from .._rules.sets import Disc, Family, FeasibleSet, Heaters, ListedSum, Sum, Union
 from .notation import MOST_LISTED, Notation, listed, literally
 
 _PARTS = {"points": "the points", "polytope": "the polytope spanned by"}
@@ -25,6 +25,14 @@ def _set(feasible: FeasibleSet, notation: Notation) -> str:
             values = {key: dict.fromkeys(body[key].numbers()) for key in body.table()}
             given = [f"{key} {' to '.join(map(notation.number, ends))}" for key, ends in values.items()]
             return f"{'any' if feasible.has_members else 'the'} disc with {listed(given)}"
+        case ListedSum():
+            return _set(feasible.written, notation)
+        case Sum():
+            devices = (
+                "either " * (index in feasible.varying) + " or ".join(_set(own, notation) for own in each)
+                for index, each in enumerate(feasible.devices)
+            )
+            return f"the sum of {listed([f'({words})' for words in devices], ' + ')}"
         case Union():
             parts = [f"{_PARTS[kind]} {notation.points(points)}" for kind, points in feasible.entries]
             return f"the union of {listed(parts, '; ')}" if feasible.kind == "union" else parts[0]

@@ -27,6 +27,7 @@ _AnyInvariant = Invariant | GridInvariant | BoxInvariant
 
 def _only(certificate: Field, problem: Problem, *evidence: str) -> Field:
     cutting = ["resolution"] if problem.version == 1 else ["cuts", "inner_cuts"]
+    cutting += ["bands"] * (problem.version > 2)
     return certificate.only("format", "problem", "claim", *cutting, *evidence)
 
 
@@ -182,9 +183,7 @@ def _unbounded(certificate: Field, problem: Problem) -> Growth:
 
 def _claim(kind: Kind, certificate: Field, shown: Conclusions) -> None:
     problem = shown.problem
-    for key, inner in (("cuts", False), ("inner_cuts", True)):
-        if problem.version > 1 and key in certificate:
-            problem.cut(certificate[key], inner=inner)
+    problem.take_hints(certificate)
     match kind:
         case "bound":
             _bound(certificate, shown)

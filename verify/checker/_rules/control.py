@@ -18,6 +18,7 @@ from .choice import Last
 from .devices import Device
 from .moves import Move
 from .polyhedra import Point
+from .sets import Member
 
 Name = str | int
 
@@ -133,13 +134,13 @@ class Automaton:
             [device.holding(hold.setpoint, inner=True)] if hold else device.inner(self._last(control, name))
         )
 
-    def inner(self, control: Control | None, name: Name, y: Point) -> list[Move]:
+    def inner(self, control: Control | None, name: Name, y: Point, member: Member = ()) -> list[Move]:
         """The inner moves, of one step each, that may have this setpoint."""
         assert not self._is_image
         device, hold = self._devices[name], self.hold_in_force(control, name)
         if hold:
             return [device.holding(hold.setpoint, inner=True)]
-        return device.inner_around(self._last(control, name), y)
+        return device.inner_around(self._last(control, name), y, member)
 
     def skipped(self, control: Control) -> range:
         """After how many steps of its outer move a run is in a control state that the move passes over."""

@@ -11,7 +11,7 @@ from .moves import Metric, Move
 from .polygons import hull
 from .polyhedra import Point, Polyhedron, Row
 from .rounding import Rounding
-from .sets import Disc, FeasibleSet
+from .sets import Disc, FeasibleSet, Member
 
 
 class Device:
@@ -92,10 +92,12 @@ class Device:
             return self.outer(last)
         return list(self._moves(self.requests, last, inner=True))
 
-    def _inner_around(self, last: Last, y: Point) -> list[Move]:
+    def _inner_around(self, last: Last, y: Point, member: Member = ()) -> list[Move]:
         """The inner moves that may have this setpoint. A hull lies between its lexicographic ends."""
         if self._line:  # under hysteresis, all moves after all setpoints would be too many
             return [self._on_line(self._line, self.requests, y, last)] if y in self._line.places else []
+        if (moves := self.feasible.moves_at(y, member, self.requests, self._metric)) is not None:
+            return moves
         return [move for move in self.inner(last) if move.ends[0] <= y <= move.ends[1]]
 
     def holding(self, setpoint: Point, *, inner: bool) -> Move:

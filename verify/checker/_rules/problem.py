@@ -12,7 +12,7 @@ from .dynamics import Prediction
 from .fields import MAX_POINTS, Field, show
 from .polygons import hull
 from .polyhedra import Point, Polyhedron, ray_of
-from .sets import FeasibleSet, read_set
+from .sets import FeasibleSet, ListedSum, Sum, read_set
 
 MAX_SETS = 20_000
 MAX_CLAMPED_AXES = 12
@@ -135,6 +135,12 @@ class Problem:
     def _read_sets(self, resolution: int) -> dict[Name, FeasibleSet]:
         field, entries = self.field, _set_fields(self.field)
         feasible = {name: read_set(entry) for name, entry in entries.items()}
+        needs_points = "rounding" in field or ("choice" in field and field["choice"].value != "nearest")
+        for name, own in feasible.items():
+            if isinstance(own, Sum):
+                entries[name].require(self.version > 2, "shape", "a sum needs format 3")
+                field.require("dwell" not in field, "shape", "a sum takes no dwell")
+                feasible[name] = ListedSum(own, entries[name]) if needs_points else own
         if self.version == 1:
             for name, entry in entries.items():
                 feasible[name].cut_evenly(entry, resolution)
@@ -150,10 +156,17 @@ class Problem:
                 table[key].only(*self._names)
         return feasible
 
-    def cut(self, cuts: Field, *, inner: bool) -> None:
-        """Takes a table of cuts, before any move is asked for."""
-        for written in cuts.only(*self._names).table():
-            self.sets[self._names[written]].feasible.cut(cuts[written], inner=inner)
+    def _by_set(self, certificate: Field, key: str) -> list[tuple[FeasibleSet, Field]]:
+        names = certificate[key].only(*self._names).table() if key in certificate else ()
+        return [(self.sets[self._names[name]].feasible, certificate[key][name]) for name in names]
+
+    def take_hints(self, certificate: Field) -> None:
+        """Its tables of cuts and bands, before any move is asked for."""
+        for key, inner in (("cuts", False), ("inner_cuts", True)) if self.version > 1 else ():
+            for feasible, cuts in self._by_set(certificate, key):
+                feasible.cut(cuts, inner=inner)
+        for feasible, bands in self._by_set(certificate, "bands") if self.version > 2 else ():
+            feasible.take_bands(bands)
 
     def name(self, field: Field) -> Name:
         """An index may be written as a string, and a key of digits as an integer."""

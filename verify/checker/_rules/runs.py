@@ -12,6 +12,7 @@ from .dynamics import Effect
 from .fields import Field
 from .polyhedra import Number, Point, add, scale, sub
 from .problem import Problem
+from .sets import Member
 
 
 class Step(NamedTuple):
@@ -19,6 +20,8 @@ class Step(NamedTuple):
     x: Point
     y: Point
     field: Field
+    member: Member
+    """Empty unless it names the alternatives of a sum."""
 
 
 class Block(NamedTuple):
@@ -40,7 +43,7 @@ class Run(NamedTuple):
 
 
 def read_step(field: Field, problem: Problem) -> Step:
-    name = problem.name(field.only("set", "x", "y")["set"])
+    name = problem.name(field.only("set", "x", "y", "either")["set"])
     return step_in(name, field, problem)
 
 
@@ -51,7 +54,8 @@ def step_in(name: Name, field: Field, problem: Problem) -> Step:
         problem.dynamics.rounding,
     )
     field.require(not rounding or rounding.is_on_grid(x), "move", "the request is no multiple of the step")
-    return Step(name, x, y, field)
+    member = problem.sets[name].feasible.member(field["either"]) if "either" in field else ()
+    return Step(name, x, y, field, member)
 
 
 def read_block(field: Field, problem: Problem) -> Block:
@@ -141,7 +145,7 @@ class Replay:
             field.require(self.control == control, "block", "a pass ends in another control state")
         field.require(steps[0].name in self.usable, "transition", "the block cannot be repeated")
 
-    def _is_real(self, name: Name, taken: Sequence[tuple[Point, Point, Point]]) -> bool:
+    def _is_real(self, name: Name, member: Member, taken: Sequence[tuple[Point, Point, Point]]) -> bool:
         """Of a request, a setpoint and an error for each run. With a disc, runs differ only in the error."""
         device = self._problem.sets[name]
         if device.disc:
@@ -151,19 +155,22 @@ class Replay:
         if self.doubt and not device.feasible.is_continuous:
             shifts = list(product((-self.doubt, self.doubt), repeat=self._problem.dimension))
             taken = [(x, y, add(error, shift)) for x, y, error in taken for shift in shifts]
-        moves = self._problem.control.inner(self.control, name, taken[0][1])
+        moves = self._problem.control.inner(self.control, name, taken[0][1], member)
         return any(all(move.allows(*one) for one in taken) for move in moves)
 
     def _step(self, steps: Sequence[Step], count: int = 1) -> None:
         problem, dynamics = self._problem, self._problem.dynamics
-        name, _, y, field = steps[0]
+        name, _, y, field, member = steps[0]
+        field.require(
+            all(step.member == member for step in steps), "move", "the runs name other alternatives"
+        )
         if name not in self.usable:
             field.fail("transition", f"set {name!r} cannot come here")
         pairs = zip(self.outcomes, steps, strict=True)
         self.outcomes = [dynamics.step(last.state, step.x, step.y, None, count) for last, step in pairs]
         taken = [(step.x, step.y, outcome.error) for step, outcome in zip(steps, self.outcomes, strict=True)]
 
-        if not self._is_real(name, taken):
+        if not self._is_real(name, member, taken):
             request = "request" if dynamics.state_is_error else "next request"
             setpoint = "the held" if problem.control.hold_in_force(self.control, name) else chosen(problem)
             field.fail("move", f"no one move has y as {setpoint} setpoint and allows the {request}")

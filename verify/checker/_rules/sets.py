@@ -2,19 +2,23 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 from itertools import product
 from typing import Any, Literal, assert_never, get_args
 
-from . import unions
+from . import sums, unions
 from .discs import Members
 from .fields import Field
 from .moves import Metric, Move
 from .polygons import hull
 from .polyhedra import Point, Polyhedron, Row, at_most, dot, faces, opposite, over_one_denominator, sub, unit
 
-Kind = Literal["points", "polytope", "union", "heaters", "pv", "family", "disc"]
+Kind = Literal["points", "polytope", "union", "heaters", "pv", "family", "disc", "sum"]
 
 MAX_FRAGMENTS = 2**18
+
+Member = tuple[int, ...]
+"""Of a sum: for each device, the index of its alternative."""
 
 
 class FeasibleSet(ABC):
@@ -36,6 +40,17 @@ class FeasibleSet(ABC):
 
     def cut(self, cuts: Field, *, inner: bool) -> None:
         cuts.fail("cuts", "only a union with a polytope, above one dimension, can be cut")
+
+    def take_bands(self, bands: Field) -> None:
+        bands.fail("bands", "only a sum on a line has bands")
+
+    def member(self, either: Field) -> Member:
+        """The one that a step names."""
+        either.fail("shape", "the set has no either")
+
+    def moves_at(self, y: Point, member: Member, requests: Polyhedron, metric: Metric) -> list[Move] | None:
+        """The inner moves that may have this setpoint, for a set that does not list all of them."""
+        return None
 
 
 def _voronoi_moves(sites: Sequence[Point], requests: Polyhedron, metric: Metric) -> Iterator[Move]:
@@ -187,6 +202,128 @@ class Disc(FeasibleSet):
         self.members.body.fail("shape", "this kind of evidence cannot be about a disc")
 
 
+class Sum(FeasibleSet):
+    """A member has one alternative of each device, and holds every sum of one setpoint from each of those."""
+
+    exact = False
+
+    def __init__(self, body: Field) -> None:
+        self._body, items = body, body.items()
+        self.devices = [list(_alternatives(item)) for item in items]
+        self._parts: sums.Devices = [[own.parts for own in each] for each in self.devices]
+        dimensions = {len(own.spanning[0]) for each in self.devices for own in each}
+        body.require(len(dimensions) == 1, "shape", "expected devices of one dimension")
+        self.varying = [index for index, item in enumerate(items) if _is_either(item)]
+        self.has_members, self.spanning = bool(self.varying), sums.corners_of(self._parts)
+        self._line = sums.OnALine(self._parts, body) if dimensions == {1} else None
+        self._bands: Sequence[sums.Band] = ()
+        self._fragments: dict[bool, list[unions.Fragment]] = {}
+        self._inner: dict[Member, list[Move]] = {}
+
+    @cached_property
+    def listing(self) -> dict[Member, sums.Parts]:
+        """The pieces of every member."""
+        found, count = {}, 0
+        for member in product(*(range(len(each)) for each in self.devices)):
+            summands = [each[index] for each, index in zip(self._parts, member, strict=True)]
+            found[member] = self._line.pieces(member) if self._line else sums.pieces_of(summands, self._body)
+            count += len(found[member])
+            self._body.require(count <= sums.MAX_PIECES, "limit", f"over {sums.MAX_PIECES} pieces")
+        return found
+
+    @cached_property
+    def _curved(self) -> list[tuple[Member, Polyhedron]]:
+        """The pieces of the members that have curved borders, in the order in which cuts count them."""
+        listing = {} if self._line else self.listing
+        curved = {member: own for member, own in listing.items() if len(own) > 1 and max(map(len, own)) > 1}
+        return [(member, hull(piece)) for member, own in curved.items() for piece in own]
+
+    def cut(self, cuts: Field, *, inner: bool) -> None:
+        if not self._curved:
+            super().cut(cuts, inner=inner)
+        self._fragments[inner] = unions.listed_fragments([piece for _, piece in self._curved], cuts)
+
+    def take_bands(self, bands: Field) -> None:
+        if self._line:
+            self._bands = self._line.bands(bands, has_members=self.has_members)
+        else:
+            super().take_bands(bands)
+
+    def member(self, either: Field) -> Member:
+        if not self.varying:
+            return super().member(either)
+        items, member = either.items(), [0] * len(self.devices)
+        either.require(len(items) == len(self.varying), "shape", "expected an index for each either")
+        for index, item in zip(self.varying, items, strict=True):
+            member[index] = item.whole(0, len(self.devices[index]) - 1)
+        return tuple(member)
+
+    def _moves_of(self, member: Member, requests: Polyhedron, metric: Metric, inner: bool) -> Iterator[Move]:
+        pieces = self.listing[member]
+        points = [point for piece in pieces for point in piece]
+        requests = hull(hull(points).vertices) if self.has_members else requests
+        if len(points) == len(pieces):
+            return _voronoi_moves(points, requests, metric)
+        parts, places = (
+            list(map(hull, pieces)),
+            [i for i, (own, _) in enumerate(self._curved) if own == member],
+        )
+        cut = self._fragments.get(inner, ())
+        fragments = [own._replace(part=own.part - places[0]) for own in cut if own.part in places]
+        fragments = fragments or unions.even_fragments(parts, 1)
+        return unions.moves(
+            parts, fragments, requests, metric, inner=inner and bool(places), resolution=None if places else 1
+        )
+
+    def moves(self, requests: Polyhedron, metric: Metric, *, inner: bool) -> Iterator[Move]:
+        if self._line and self._bands and not inner:
+            return self._line.banded_moves(self._bands, requests, has_members=self.has_members)
+        return (move for member in self.listing for move in self._moves_of(member, requests, metric, inner))
+
+    def moves_at(self, y: Point, member: Member, requests: Polyhedron, metric: Metric) -> list[Move]:
+        """A step that names no member may be in any."""
+        found, only = [], (0,) * len(self.devices)
+        for own in [member or only] if member or not self.has_members else self.listing:
+            if self._line:
+                found += self._line.moves_at(
+                    own, y[0], self._line.hull(own) if self.has_members else requests
+                )
+                continue
+            if own not in self._inner:
+                self._inner[own] = list(self._moves_of(own, requests, metric, True))
+            found += [move for move in self._inner[own] if move.ends[0] <= y <= move.ends[1]]
+        return found
+
+
+class ListedSum(Points):
+    """A sum as the list of its setpoints, for the keys that need one."""
+
+    def __init__(self, written: Sum, place: Field) -> None:
+        place.require(not written.has_members, "shape", "a sum with either is no list of points")
+        (pieces,) = written.listing.values()
+        place.require(all(len(piece) == 1 for piece in pieces), "shape", "all sets must be point sets")
+        self.kind, self.written, self.spanning = "points", written, [point for (point,) in pieces]
+
+
+def _is_either(device: Field) -> bool:
+    return isinstance(device.value, dict) and "either" in device
+
+
+def _alternatives(device: Field) -> Iterator[Union]:
+    if _is_either(device):
+        for item in device.only("either")["either"].items():
+            yield from _alternatives(item)
+        return
+    bare: tuple[Kind, Field] = "points", device
+    kind, body = (
+        bare if isinstance(device.value, list) else _kind_and_body(device, "points", "polytope", "union")
+    )
+    parts = [_kind_and_body(part, "points", "polytope") for part in body.items()] if kind == "union" else None
+    alternative = Union(parts or [(kind, body)])
+    alternative.kind = kind
+    yield alternative
+
+
 def _family(body: Field) -> Family:
     normals = body.only("normals", "offsets", "slopes", "parameter")["normals"].points()
     offsets, slopes = body["offsets"].numbers(len(normals)), body["slopes"].numbers(len(normals))
@@ -223,6 +360,8 @@ def _of_kind(kind: Kind, body: Field) -> FeasibleSet:
             return _family(body)
         case "disc":
             return Disc(body)
+        case "sum":
+            return Sum(body)
         case _:
             assert_never(kind)
 

@@ -83,7 +83,7 @@ def _pixels(image: Field, problem: Problem) -> list[list[Step]]:
     def pixel(field: Field) -> Step:
         if len(problem.sets) > 1 or "set" in field:
             return read_step(field, problem)
-        return step_in(next(iter(problem.sets)), field.only("x", "y"), problem)
+        return step_in(next(iter(problem.sets)), field.only("x", "y", "either"), problem)
 
     rows = [row.items() for row in image.only("rows", "pixels")["rows"].items()]
     image["rows"].require(len(set(map(len, rows))) == 1, "shape", "expected rows of one length")
@@ -104,14 +104,14 @@ def _image(image: Field, problem: Problem) -> RealRun:
     before: Step | None = None
     for i, row in enumerate(rows):
         for j, pixel in enumerate(row):
-            name, x, y, field = pixel
+            name, x, y, field, member = pixel
             taps = [errors.get((i - down, j - right), zero) for down, right in problem.kernel]
             weighted = map(scale, problem.kernel.values(), taps)
             carried = rounding.received(taps) if rounding else reduce(add, weighted)
             z, unclamped = problem.dynamics.clamped_input(carried, x)
             errors[i, j] = error = sub(z, y)
             last = before.y if problem.control.has_hysteresis and before and before.name == name else None
-            if not any(move.allows(x, y, error) for move in problem.sets[name].inner_around(last, y)):
+            if not any(move.allows(x, y, error) for move in problem.sets[name].inner_around(last, y, member)):
                 field.fail("move", f"no move has y as {chosen(problem)} setpoint and allows the request")
             before = pixel
             engaged |= problem.dynamics.engages(unclamped)

@@ -1,0 +1,70 @@
+"""Reads the devices of a `sum`, and lists its members where they are few enough."""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
+from typing import Any
+
+from .._model.errors import InputError
+from .._model.sets import TOO_MANY_TO_LIST, Either, FeasibleSet, Points, Polytope, Sum, SumWithEither, Union
+from .fields import in_order, keyed
+from .limits import CURVED_PIECES, DEVICES, NESTING, POINTS, at_most
+from .numbers import same_dimension
+
+SetReader = Callable[[Any, str], FeasibleSet]
+
+_INSTEAD = {
+    "heaters": "write a heater of power p as [0, -p], or with its locks as {either = [[0], [-p], [0, -p]]}",
+    "pv": "write its triangle as a polytope, or some of its triangles under 'either'",
+    "family": "write some of its members as polytopes under 'either'",
+    "sum": "list its devices in the outer sum",
+}
+
+
+def has_either(value: Any) -> bool:
+    return isinstance(value, Mapping) and any(str(key).strip().casefold() == "either" for key in value)
+
+
+def _alternatives(value: Any, place: str, read: SetReader, depth: int) -> Iterator[Points | Polytope | Union]:
+    """An `either` within an `either` adds its alternatives to the others."""
+    if has_either(value):
+        at_most(depth, NESTING, "levels of nesting", place[:60])
+        listed = keyed(value, place, ("either",), required=True)["either"]
+        for i, entry in enumerate(in_order(listed, f"{place}.either", "alternatives", limit=POINTS)):
+            yield from _alternatives(entry, f"{place}.either[{i}]", read, depth + 1)
+        return
+    for key in value if isinstance(value, Mapping) else ():
+        if advice := _INSTEAD.get(str(key).strip().casefold()):
+            raise InputError(f"{place}: {key!r} cannot be a device of a sum; {advice}")
+    device = read(value, place)
+    if not isinstance(device, Points | Polytope | Union):
+        raise InputError(f"{place}: {device.key!r} cannot be a device of a sum, as it has no finite corners")
+    yield device
+
+
+def _listed(feasible: Sum, place: str) -> Sum:
+    from .._geometry.sums import Combinations  # few problems get here, and it loads gmpy2
+
+    feasible = replace(feasible, listing=Combinations(feasible).listing())
+    if feasible.listing is None and feasible.dimension > 1:
+        raise InputError(f"{place}: above one dimension a sum is listed, and {TOO_MANY_TO_LIST}")
+    if len(feasible.curved_pieces) > CURVED_PIECES:
+        raise InputError(
+            f"{place}: the devices make {len(feasible.curved_pieces):,} pieces with curved borders between "
+            f"them, more than {CURVED_PIECES}, which is the limit; take fewer devices beside a polytope"
+        )
+    return feasible
+
+
+def read_sum(value: Any, place: str, read: SetReader) -> Sum:
+    devices: list[Points | Polytope | Union | Either] = []
+    size, dimension = 0, None
+    for i, entry in enumerate(in_order(value, place, "devices", limit=DEVICES)):
+        alternatives = []
+        for own in _alternatives(entry, f"{place}[{i}]", read, 0):
+            size, dimension = size + own.size, dimension or own.dimension
+            at_most(size, POINTS, "points", place)
+            same_dimension(own.dimension, dimension, f"{place}[{i}]", "the first device")
+            alternatives.append(own)
+        devices.append(Either(tuple(alternatives)) if has_either(entry) else alternatives[0])
+    kind = SumWithEither if any(isinstance(device, Either) for device in devices) else Sum
+    return _listed(kind(tuple(devices)), place)
