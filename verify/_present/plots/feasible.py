@@ -17,7 +17,7 @@ from ..._model.units import either_text, is_palette
 from ..._model.words import plural
 from ..._system.choices import Choices
 from .canvas import Canvas, Line
-from .style import BLUE, DASHES, GREEN, GREY, INK, ORANGE, Array, array, colours_of
+from .style import DASHES, GREEN, GREY, INK, ORANGE, PURPLE, Array, array, colours_of
 
 MARGIN = 0.18
 """Around the sets, as a share of their extent, so that the outer cells show."""
@@ -29,7 +29,7 @@ _CROWD = 40
 """From this many setpoints on, their dots are small."""
 _MEMBERS_SHOWN = (Fraction(1), Fraction(2, 3), Fraction(1, 3), Fraction(0))
 """Of a family, as shares of the way from its lowest parameter to its highest."""
-_MEMBER_COLOURS = (GREEN, BLUE, ORANGE, GREY)
+_MEMBER_COLOURS = (GREEN, PURPLE, ORANGE, GREY)
 """Of a sum."""
 
 
