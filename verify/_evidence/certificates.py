@@ -5,8 +5,7 @@ from fractions import Fraction
 from typing import Any, cast
 
 from .. import checker
-from .._geometry.polyhedron import Polyhedron
-from .._geometry.vectors import to_fraction, to_point, to_vector
+from .._geometry.vectors import to_fraction, to_point
 from .._model.divergence import Divergence
 from .._model.errors import InternalError
 from .._model.exact import point_json, points_json, text
@@ -20,6 +19,7 @@ from .._search.exact.witnesses import Witness
 from .._search.grids.walks import RunWitness
 from .._search.knowledge import UpperBound
 from .._search.objectives import InitialError, RealError
+from .._system.cells import curved_parts_of
 from .._system.curved import first_cuts
 from .._system.dynamics import bandings_of, requests_of, start_states
 from .._system.system import Cuts, System
@@ -191,11 +191,7 @@ def accepted(problem: Problem, certificate: Json, run: Trajectory | Image) -> Js
     Where a union has curved cells, the checker knows only those steps to be real that keep clear of the
     borders. Finer cuts let it see more of them. If even they do not suffice, the result is None.
     """
-    curved = {
-        name: [Polyhedron.hull(map(to_vector, piece)) for piece in feasible.curved_pieces]
-        for name, feasible in problem.sets.items()
-        if feasible.has_curved_cells
-    }
+    curved = {name: parts for name, own in problem.sets.items() if (parts := curved_parts_of(own))}
     if not curved:
         return confirmed(certificate, run, concluded(certificate))
     rests_on_its_cuts = "inner_cuts" in certificate

@@ -17,8 +17,6 @@ POINTS = 20_000
 """Points, heaters and normals of a problem in all; or entries in one list of a candidate set."""
 DEVICES = 200
 """In a sum."""
-CURVED_PIECES = 64
-"""Of a sum above one dimension, in the members that have a polytope beside another piece."""
 CORNERS = 1_000
 """Of a polygon that is cut into triangles, which takes cubic time at worst."""
 CONTROL_STATES = 1_000

@@ -6,12 +6,14 @@ from typing import Any
 
 from .._model.errors import InputError
 from .._model.sets import TOO_MANY_TO_LIST, Either, FeasibleSet, Points, Polytope, Sum, SumWithEither, Union
-from .fields import in_order, keyed
-from .limits import CURVED_PIECES, DEVICES, NESTING, POINTS, at_most
+from .fields import closest, in_order, keyed, shown
+from .limits import DEVICES, NESTING, POINTS, at_most
 from .numbers import same_dimension
 
 SetReader = Callable[[Any, str], FeasibleSet]
 
+_LIKE_EITHER = 0.8
+"""How close a misspelling must be; "heaters" is not."""
 _INSTEAD = {
     "heaters": "write a heater of power p as [0, -p], or with its locks as {either = [[0], [-p], [0, -p]]}",
     "pv": "write its triangle as a polytope, or some of its triangles under 'either'",
@@ -33,11 +35,15 @@ def _alternatives(value: Any, place: str, read: SetReader, depth: int) -> Iterat
             yield from _alternatives(entry, f"{place}.either[{i}]", read, depth + 1)
         return
     for key in value if isinstance(value, Mapping) else ():
+        if closest(str(key), ["either"], _LIKE_EITHER):
+            raise InputError(f"{place}: unknown key {shown(key)}; did you mean 'either'?")
         if advice := _INSTEAD.get(str(key).strip().casefold()):
             raise InputError(f"{place}: {key!r} cannot be a device of a sum; {advice}")
     device = read(value, place)
     if not isinstance(device, Points | Polytope | Union):
-        raise InputError(f"{place}: {device.key!r} cannot be a device of a sum, as it has no finite corners")
+        raise InputError(
+            f"{place}: {device.key!r} cannot be a device of a sum; write a polytope that lies in it"
+        )
     yield device
 
 
@@ -47,11 +53,6 @@ def _listed(feasible: Sum, place: str) -> Sum:
     feasible = replace(feasible, listing=Combinations(feasible).listing())
     if feasible.listing is None and feasible.dimension > 1:
         raise InputError(f"{place}: above one dimension a sum is listed, and {TOO_MANY_TO_LIST}")
-    if len(feasible.curved_pieces) > CURVED_PIECES:
-        raise InputError(
-            f"{place}: the devices make {len(feasible.curved_pieces):,} pieces with curved borders between "
-            f"them, more than {CURVED_PIECES}, which is the limit; take fewer devices beside a polytope"
-        )
     return feasible
 
 

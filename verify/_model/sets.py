@@ -90,11 +90,6 @@ class _Set(ABC):
         return False
 
     @property
-    def curved_pieces(self) -> tuple[Vertices, ...]:
-        """Those that cuts divide into fragments."""
-        return self.pieces if self.has_curved_cells else ()
-
-    @property
     def has_exact_cells(self) -> bool:
         """Whether the search's cells hold just its real steps. If not, there are outer and inner ones."""
         return not self.has_curved_cells
@@ -549,16 +544,8 @@ class Sum(_Set):
         return all(own.is_whole for each in self.alternatives for own in each)
 
     @property
-    def curved_members(self) -> list[Alternatives]:
-        return [either for either, member in self.members.items() if member.has_curved_cells]
-
-    @property
-    def curved_pieces(self) -> tuple[Vertices, ...]:
-        return tuple(piece for either in self.curved_members for piece in (self.listing or {})[either])
-
-    @property
     def has_curved_cells(self) -> bool:
-        return bool(self.curved_members)
+        return any(member.has_curved_cells for member in self.members.values())
 
     @property
     def has_bands(self) -> bool:

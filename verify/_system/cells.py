@@ -6,12 +6,13 @@ unions above one dimension, whose true cells are curved.
 """
 
 from collections.abc import Callable, Iterable, Sequence
-from functools import partial
+from functools import lru_cache, partial
 from operator import attrgetter
 from typing import NamedTuple, assert_never
 
 from .._geometry.metric import Metric
 from .._geometry.polyhedron import Polyhedron, Row
+from .._geometry.unions import covered
 from .._geometry.vectors import Vector, rational, scale, to_vector, unit, zero
 from .._model.errors import InputError
 from .._model.problem import Name
@@ -28,6 +29,12 @@ from .._model.sets import (
     Union,
 )
 from . import curved
+
+_MOST_CURVED_PARTS = 32
+"""In all members of a sum together. The work grows with the square of their fragments."""
+_SUMS_KEPT = 16
+
+_PartsByMember = dict[Alternatives, list[Polyhedron]]
 
 
 class Cell(NamedTuple):
@@ -121,15 +128,52 @@ def _heater_cells(heaters: Heaters, setting: Setting) -> Cells:
     return Cells(requests, outer, lambda: inner)
 
 
+def _convex_parts(pieces: Sequence[Polyhedron]) -> list[Polyhedron]:
+    """Each is joined to the first before it with which its union is convex, for as long as there is one."""
+    kept: list[Polyhedron] = []
+    for part in pieces:
+        while other := next((own for own in kept if covered(own | part, [own, part])), None):
+            kept.remove(other)
+            part = part | other
+        kept.append(part)
+        _require_few(kept)
+    return kept
+
+
+def _require_few(curved_parts: Sequence[Polyhedron]) -> None:
+    if len(curved_parts) > _MOST_CURVED_PARTS:
+        raise InputError(
+            f"sum: its devices make more than {_MOST_CURVED_PARTS} parts with curved borders between them, "
+            "which is the limit; take fewer devices beside a polytope"
+        )
+
+
+@lru_cache(maxsize=_SUMS_KEPT)
+def _parts_of_members(feasible: Sum) -> tuple[_PartsByMember, _PartsByMember]:
+    """Of all members, and of those with curved cells. Overlaps may leave one convex part, which has none."""
+    members, curved_members = {}, {}
+    for either, pieces in (feasible.listing or {}).items():
+        members[either] = [Polyhedron.hull(map(to_vector, piece)) for piece in pieces]
+        if feasible.members[either].has_curved_cells:
+            members[either] = _convex_parts(members[either])
+            curved_members |= {either: members[either]} if len(members[either]) > 1 else {}
+            _require_few([part for parts in curved_members.values() for part in parts])
+    return members, curved_members
+
+
+def curved_parts_of(feasible: FeasibleSet) -> list[Polyhedron]:
+    """Those that cuts divide into fragments."""
+    if isinstance(feasible, Sum):
+        return [part for parts in _parts_of_members(feasible)[1].values() for part in parts]
+    pieces = feasible.pieces if feasible.has_curved_cells else ()
+    return [Polyhedron.hull(map(to_vector, piece)) for piece in pieces]
+
+
 def _sum_cells(feasible: Sum, setting: Setting) -> Cells:
     """Those of every member. Cuts count through the parts of all members that have curved cells."""
-    assert feasible.listing is not None
-    members = {
-        either: [Polyhedron.hull(map(to_vector, piece)) for piece in pieces]
-        for either, pieces in feasible.listing.items()
-    }
-    counts = [len(members[either]) for either in feasible.curved_members]
-    cuts = dict(zip(feasible.curved_members, curved.by_group(counts, setting.cuts or ()), strict=True))
+    members, curved_members = _parts_of_members(feasible)
+    counts = list(map(len, curved_members.values()))
+    cuts = dict(zip(curved_members, curved.by_group(counts, setting.cuts or ()), strict=True))
     found = {
         either: _union_cells(parts, setting._replace(cuts=setting.cuts and cuts.get(either, ())))
         for either, parts in members.items()
@@ -143,7 +187,7 @@ def _sum_cells(feasible: Sum, setting: Setting) -> Cells:
         Polyhedron.hull(vertex for own in found.values() for vertex in own.requests.vertices),
         cells(inner=False),
         partial(cells, inner=True) if cuts else None,
-        [part for own in found.values() for part in own.curved_parts],
+        curved_parts_of(feasible),
     )
 
 

@@ -264,10 +264,8 @@ class Sum(FeasibleSet):
         requests = hull(hull(points).vertices) if self.has_members else requests
         if len(points) == len(pieces):
             return _voronoi_moves(points, requests, metric)
-        parts, places = (
-            list(map(hull, pieces)),
-            [i for i, (own, _) in enumerate(self._curved) if own == member],
-        )
+        parts = list(map(hull, pieces))
+        places = [index for index, (own, _) in enumerate(self._curved) if own == member]
         cut = self._fragments.get(inner, ())
         fragments = [own._replace(part=own.part - places[0]) for own in cut if own.part in places]
         fragments = fragments or unions.even_fragments(parts, 1)

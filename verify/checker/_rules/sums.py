@@ -16,10 +16,12 @@ from typing import NamedTuple
 from .fields import Field
 from .moves import Move
 from .polygons import hull
-from .polyhedra import Number, Point, Polyhedron, add, at_most
+from .polyhedra import Number, Point, Polyhedron, add, at_most, gap
 
 MAX_PIECES = 2**13
 """In all members together, where they are listed."""
+MAX_PARTS = 256
+"""Of a member that has a polytope, above one dimension."""
 MAX_SUMS_AT_ONCE, MAX_SUMS, SUMS_OF_A_CASE = 2**19, 2**23, 32
 
 Parts = Sequence[Sequence[Point]]
@@ -77,7 +79,25 @@ def pieces_of(summands: Sequence[Parts], field: Field) -> Parts:
         sums = ([add(a, b) for a in piece for b in part] for piece, part in product(pieces, parts))
         pieces = {tuple(sorted(hull(own).vertices) if len(own) > 1 else own) for own in sums}
         field.require(len(pieces) <= MAX_PIECES, "limit", f"over {MAX_PIECES} pieces")
-    return sorted(pieces)
+    is_finite = all(len(piece) == 1 for piece in pieces)
+    return sorted(pieces) if is_finite else _joined(sorted(pieces), field)
+
+
+def _joined(pieces: Parts, field: Field) -> Parts:
+    """The same union. A piece joins the first before it with which it is convex, while there is one."""
+    kept: list[Polyhedron] = []
+    for part in map(hull, pieces):
+        index = 0
+        while index < len(kept):
+            both = hull([*kept[index].vertices, *part.vertices])
+            if gap(both, [kept[index], part]) is None:
+                del kept[index]
+                part, index = both, 0
+            else:
+                index += 1
+        kept.append(part)
+        field.require(len(kept) <= MAX_PARTS, "limit", f"over {MAX_PARTS} parts with curved borders")
+    return [sorted(part.vertices) for part in kept]
 
 
 class Band(NamedTuple):
@@ -88,7 +108,7 @@ class Band(NamedTuple):
 
 def _beside(requests: Polyhedron, y: Number, down: Number | None, up: Number | None) -> Move:
     """The setpoint y, whose neighbours are so far below and above it, if it has any."""
-    sides = [at_most((sign,), gap) for sign, gap in ((-2, down), (2, up)) if gap is not None]
+    sides = [at_most((sign,), width) for sign, width in ((-2, down), (2, up)) if width is not None]
     return Move.of(requests, [(y,)], sides)
 
 
@@ -175,17 +195,17 @@ class OnALine:
         devices = sorted(self._devices, key=lambda own: (len(own) > 1, max(map(_widest_gap, own))))
         rests = [(0, 0, 0)]
         for own in reversed(devices):
-            low, high, gap = rests[0]
+            low, high, widest = rests[0]
             ends = low + min(each[0][0] for each in own), high + max(each[-1][1] for each in own)
-            rests.insert(0, (*ends, max(gap, *map(_widest_gap, own))))
+            rests.insert(0, (*ends, max(widest, *map(_widest_gap, own))))
         work, seen = _Work(field), set()
         waiting: list[tuple[int, Intervals]] = [(0, [(0, 0)])]
         while waiting:
             count, total = waiting.pop()
-            low, high, (least, greatest, gap) = total[0][0], total[-1][1], rests[count]
+            low, high, (least, greatest, widest) = total[0][0], total[-1][1], rests[count]
             widths = [own.width for own in bands if own.low <= low + least and high + greatest <= own.high]
             total = _closed(total, grain := max(widths, default=0))
-            if (widths and len(total) == 1 and gap - (high - low) <= grain) or (count, *total) in seen:
+            if (widths and len(total) == 1 and widest - (high - low) <= grain) or (count, *total) in seen:
                 continue
             seen.add((count, *total))
             if count == len(devices):
