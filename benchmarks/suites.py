@@ -273,8 +273,41 @@ def firmware(_seeds: range) -> Iterator[Case]:
     yield case("acep-atkinson-shifts", acep, requests=cube, **taps("atkinson", "floor"))
 
 
+def _building(seed: int, with_either: int) -> Json:
+    """Twenty loads with one or three stages of 0.5 to 9 kW, in steps of 10 W. The first may be absent."""
+    chance = Random(seed)
+    loads = [
+        [0, *(f"{chance.randint(50, 900)}/100" for _ in range(chance.choice([1, 1, 3])))] for _ in range(20)
+    ]
+    devices = [{"either": [[0], load]} if i < with_either else load for i, load in enumerate(loads)]
+    return {"sets": {"building": {"sum": devices}}}
+
+
+def devices(seeds: range) -> Iterator[Case]:
+    """Buildings as sums of devices, loads that modulate and hold, and inverters."""
+
+    def case(name: str, entry: Json, low: str, high: str, **keys: Any) -> Case:
+        return Case(name, {"sets": {"device": entry}, **keys}, {"ranges": [[low, high]]}, plain=True)
+
+    def off_or(low: str, high: str) -> Json:
+        return {"union": [{"points": [0]}, {"polytope": [low, high]}]}
+
+    stages = [[0, "1.2", "2.3", "3.4", "4.5"], [0, "4.14", "6.9", "11.04"], [0, 3]]
+    yield case("building", {"sum": stages}, "-3/5", "3/5")
+    car = {"either": [[0], off_or("4.14", "11.04")]}
+    yield case("building-car-away", {"sum": [off_or("1.2", "4.5"), car, [0, 7]]}, "-5/4", "5/4")
+    variants: dict[str, tuple[int, Json]] = {
+        "headroom": (0, {"headroom": "1/5"}),
+        "6-either": (6, {}),
+        "20-either": (20, {}),
+        "20-either-persistent": (20, {"prediction": "persistent"}),
+    }
+    for seed, (name, (count, keys)) in product(seeds, variants.items()):
+        yield Case(f"twenty-{name}-{seed}", _building(seed, count) | keys, {"status": "exact"}, plain=True)
+
+
 SUITES: dict[str, Callable[[range], Iterator[Case]]] = {
-    suite.__name__: suite for suite in (planar, large, palettes, hard, fresh, loop, firmware)
+    suite.__name__: suite for suite in (planar, large, palettes, hard, fresh, loop, firmware, devices)
 }
 
 

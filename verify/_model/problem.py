@@ -78,11 +78,11 @@ class Problem(DynamicsKeys, _FirstFields):
     def dwells(self, name: Name) -> dict[Point, int]:
         """For each setpoint of a set, the steps for which a switch to it holds. Empty without holds."""
         feasible = self.sets[name]
-        if not self.dynamics.has_holds or not isinstance(feasible, Points):
+        if not self.dynamics.has_holds or not feasible.is_listed:
             return {}
         if self.dwell is None:
-            return dict.fromkeys(feasible.points, 1)
-        return dict(zip(feasible.points, self.dwell[name], strict=True))
+            return dict.fromkeys(feasible.hull_points, 1)
+        return dict(zip(feasible.hull_points, self.dwell[name], strict=True))
 
     def to_json(self) -> dict[str, Any]:
         """The dynamics as a problem object that `verify.load` reads back."""

@@ -117,8 +117,9 @@ class Attribution:
         return ["a `carry` below 1" if self._problem.carry == 1 else "a lower `carry`"]
 
     def _shares(self, steps: Sequence[Step]) -> str:
+        """In the plane two would not fit on a line."""
         splits: dict[str, list[str]] = {}
-        for step in steps:
+        for step in steps[: 2 if self._problem.dimension == 1 else 1]:
             member = either_text(self._problem, step.set, step.either)
             splits.setdefault(member, []).append(short_point(step.y) + shares_text(step.shares))
         told = [f"{in_a_row(list(dict.fromkeys(own)))}{member}" for member, own in splits.items()]
