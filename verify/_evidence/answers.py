@@ -21,6 +21,7 @@ from .._system.system import System
 from ..checker._rules.conclusions import Conclusions
 from ..checker._rules.registers import Box
 from . import certificates
+from .causes.explaining import of_circle
 from .certificates import Json, accepted, checked, extended
 from .pace import Pace
 from .regions import listing
@@ -213,6 +214,10 @@ def verdicts(
     knowledge = answers.knowledge
     if (run := knowledge.refutation) is not None:
         refuted = replace(asked, verdict="refuted", certificate=answers.with_run)
+        if (divergence := knowledge.divergence) and divergence.nearer is not None:
+            refuted = replace(
+                refuted, cause=of_circle(problem, divergence)
+            )  # no one step of the run shows it
         yield replace(refuted, image=run) if isinstance(run, Image) else replace(refuted, trajectory=run)
     elif (best := knowledge.best) and knowledge.settled:
         evidence = certificates.of_bound(problem, squared, limits, UpperBound(best.enclosure))

@@ -77,7 +77,7 @@ def extended(certificate: Json, claim: Json, evidence: Json) -> Json:
 
 def of_divergence(problem: Problem, divergence: Divergence) -> Json:
     evidence = {"direction": point_json(divergence.direction), "cycle": divergence.cycle_json()}
-    return _opening(problem, "unbounded", None, None) | {"divergence": evidence}
+    return _opening(problem, "unbounded", None, None) | {"divergence": evidence | divergence.circle_json()}
 
 
 def of_bound(

@@ -10,6 +10,7 @@ from .trajectory import Step
 Kind = Literal[
     "initial",
     "outside",
+    "circle",
     "hold",
     "rounding",
     "prediction",

@@ -354,6 +354,17 @@ class DiscMember(NamedTuple):
     def is_cut(self) -> bool:
         return self.p_range != (-self.radius, self.radius)
 
+    @property
+    def words(self) -> str:
+        """Only the cuts that cut."""
+        values = {"radius": self.radius}
+        values |= {"p_min": self.p_min} if self.p_min > -self.radius else {}
+        values |= {"p_max": self.p_max} if self.p_max < self.radius else {}
+        return ", ".join(f"{key} {short_number(value)}" for key, value in values.items())
+
+    def to_json(self) -> dict[str, str]:
+        return {key: text(value) for key, value in self._asdict().items()}
+
 
 @dataclass(frozen=True)
 class Disc(_WithMembers):

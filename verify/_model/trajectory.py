@@ -7,7 +7,7 @@ from typing import Any
 
 from .exact import Point, Vertices, add, count_json, point_json, points_json, sub, text
 from .problem import Name
-from .sets import Alternatives, HeaterStates
+from .sets import Alternatives, DiscMember, HeaterStates
 
 
 @dataclass(frozen=True)
@@ -25,6 +25,7 @@ class Step:
     """Of a sum, the index of the alternative in force in each `either`. A certificate names them too."""
     shares: Vertices = field(default=(), kw_only=True)
     """Of a sum, the setpoint of each device."""
+    disc: DiscMember | None = field(default=None, kw_only=True)
 
     def asked(self, x: Point) -> "Step":
         return replace(self, x=x)
@@ -33,6 +34,8 @@ class Step:
         result: dict[str, Any] = {"set": self.set, "x": point_json(self.x), "y": point_json(self.y)}
         if member and self.parameter is not None:
             result["parameter"] = text(self.parameter)
+        if member and self.disc is not None:
+            result["parameter"] = self.disc.to_json()
         if member and self.heaters is not None:
             result["on"], result["free"] = map(list, self.heaters)
         if self.either:

@@ -181,7 +181,7 @@ def _sum_members(problem: Problem, name: Name, feasible: Sum) -> list[Member]:
     return members
 
 
-def _members(problem: Problem, name: Name) -> list[Member]:
+def members_in(problem: Problem, name: Name) -> list[Member]:
     match feasible := problem.sets[name]:
         case Points() | Polytope() | Union():
             return [Member(problem, name, _parts(feasible))]
@@ -199,7 +199,7 @@ def _members(problem: Problem, name: Name) -> list[Member]:
 
 def members_of(problem: Problem) -> dict[Name, list[Member]]:
     """For each set, enough members to reach as far as the set does in every direction."""
-    return {name: _members(problem, name) for name in problem.sets}
+    return {name: members_in(problem, name) for name in problem.sets}
 
 
 def farthest_turn(members: Iterable[Member], direction: Vector) -> Turn:

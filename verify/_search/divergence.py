@@ -1,4 +1,4 @@
-"""Decides exactly whether the error is unbounded.
+"""Decides exactly whether requests outside the hulls make the error drift. For circles, see chords.py.
 
 A set's *excess* in a direction a is the greatest a·x over its requests less the greatest a·y over its
 setpoints. If no error leaks or is clamped, a·e grows round every cycle of sets whose excesses sum to more

@@ -31,6 +31,7 @@ class Technique(NamedTuple):
 SCHEDULE = (
     # Answers that need no moves, which can be too many to list.
     Technique("divergence", drift.requests_are_free, drift.seek_divergence),
+    Technique("divergence", drift.has_a_circle, drift.seek_chase),
     Technique("images", images.may_refute, images.try_small),
     Technique("steady-runs", drift.may_refute, drift.try_steady_runs),
     # From inside, in exact polyhedra. This closes nearly every problem in the plane.

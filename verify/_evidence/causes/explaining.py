@@ -9,6 +9,7 @@ from ..._model.divergence import Divergence
 from ..._model.exact import dot
 from ..._model.problem import Problem
 from ..._model.results import Bound, Verdict
+from ..._model.sets import Disc
 from ..._model.words import in_a_row, short_point
 from ..._runs.shares import run_with_shares
 from . import buildup
@@ -22,7 +23,24 @@ _FAR = Fraction(110, 100) ** 2
 _INITIAL = Cause("initial", "is one that the initial set allows from the start. Try a smaller initial set.")
 
 
+def _advice(divergence: Divergence) -> str:
+    cures = ['`prediction = "perfect"`' if key == "prediction" else f"`{key}`" for key in divergence.cures]
+    return f" Try {' or '.join(cures)}." if cures else ""
+
+
+def of_circle(problem: Problem, divergence: Divergence) -> Cause:
+    (flat, end), (circle, tip) = divergence.requests
+    side = "cut" if isinstance(problem.sets[flat], Disc) else "flat side"
+    text = (
+        f"No bound holds under persistent prediction. A request along the {side} of set {flat!r} moves z "
+        f"sideways, and the circle of set {circle!r} turns it back and further out.{_advice(divergence)}"
+    )
+    return Cause("circle", text, tuple(dict.fromkeys((flat, circle))), requests=(end, tip), is_worst=True)
+
+
 def _of_divergence(problem: Problem, divergence: Divergence) -> Cause:
+    if divergence.nearer is not None:
+        return of_circle(problem, divergence)
     names, requests = zip(*divergence.requests, strict=True)
     listed = in_a_row([f"{short_point(x)} in set {name!r}" for name, x in divergence.requests], 3)
     text = f"The error grows without end under requests that the setpoints cannot match: {listed}."
@@ -35,8 +53,7 @@ def _of_divergence(problem: Problem, divergence: Divergence) -> Cause:
             f" They miss by just {root_words(dot(divergence.drift, divergence.drift))}, which may be "
             f"rounding in the input: the last digit typed is worth {root_words(precision.last_digit**2)}."
         )
-    if divergence.cures:
-        text += f" Try {' or '.join(f'`{key}`' for key in divergence.cures)}."
+    text += _advice(divergence)
     return Cause("outside", text, tuple(dict.fromkeys(names)), requests=requests, is_worst=True)
 
 
@@ -126,7 +143,7 @@ def explained(items: Iterable[str | Bound | Verdict]) -> Iterator[str | Bound | 
         if isinstance(item, Verdict):
             yield replace(
                 item,
-                cause=_of_refutation(item),
+                cause=item.cause or _of_refutation(item),
                 known=item.known and explained_bound(item.known),
                 trajectory=run_with_shares(item.problem, item.trajectory),
                 image=run_with_shares(item.problem, item.image),

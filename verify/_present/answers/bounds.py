@@ -8,6 +8,7 @@ from ..._model.exact import dot
 from ..._model.image import Image
 from ..._model.problem import Problem
 from ..._model.results import Bound, Verdict
+from ..._model.sets import Disc
 from ..._model.units import error_unit, norm_text, total_of
 from ..._model.words import end_text, plural, reached_point, short_number, short_point
 from ..answer import Answer, Hint, Indented, Labelled, Part, Shrinkable
@@ -25,6 +26,9 @@ _CURES = {
     "carry": "any share below 1",
     "kernel": "weights that sum to less than 1, such as atkinson",
     "clamp": "on the error or on the input",
+    "headroom": "any share above 0",
+    "prediction": "perfect, so that each request is made for the member in force",
+    "pv": "the paper's triangle in place of the disc",
 }
 
 
@@ -35,7 +39,21 @@ def _image_size(image: Image) -> str:
 def _cure(key: str, divergence: Divergence) -> Labelled:
     least = divergence.least_headroom if key == "headroom" else None
     cure = _CURES[key] if least is None else f"a share of {end_text(least, up=True)} or more"
-    return Labelled(f"{key}:", cure, len("headroom: "))
+    return Labelled(f"{key}:", cure, max(len(f"{own}: ") for own in ("headroom", *divergence.cures)))
+
+
+def _chase(problem: Problem, divergence: Divergence) -> Iterator[Part]:
+    (flat, end), (circle, tip) = divergence.requests
+    side = "a cut" if isinstance(problem.sets[flat], Disc) else "a flat side"
+    yield "these two requests, taken in turn, make it grow like the cube root of time:"
+    yield Indented(
+        [
+            f"{reached_point(end)}, after a step in set {flat!r} with {side} through that point",
+            f"{short_point(tip)}, after a step in set {circle!r} with its circle through that point",
+        ]
+    )
+    if circle not in problem.successors(flat) or flat not in problem.successors(circle):
+        yield "after any set that must come between, the request is the setpoint that it gave"
 
 
 def _drift(problem: Problem, divergence: Divergence) -> Iterator[Part]:
@@ -53,8 +71,13 @@ def _drift(problem: Problem, divergence: Divergence) -> Iterator[Part]:
             yield f"if it is kept up, each step adds {drift} to the error in the long run"
         else:
             yield f"in a large area of that colour, each pixel adds {drift} to the error that it passes on"
-    yield "any one of these keys would stop that drift:"
-    yield Indented(_cure(key, divergence) for key in divergence.cures)
+
+
+def _divergence(problem: Problem, divergence: Divergence) -> Iterator[Part]:
+    yield from (_drift if divergence.nearer is None else _chase)(problem, divergence)
+    if divergence.cures:
+        yield "any one of these keys would stop that drift:"
+        yield Indented(_cure(key, divergence) for key in divergence.cures)
 
 
 def _cause(result: Bound | Verdict) -> Iterator[Labelled]:
@@ -111,7 +134,7 @@ def _counted_in(problem: Problem) -> str:
 
 def _bracket(result: Bound) -> Iterator[Part]:
     if result.divergence:
-        yield from _drift(result.problem, result.divergence)
+        yield from _divergence(result.problem, result.divergence)
         yield from _cause(result)
         return
     if result.lower_bound_squared or result.tight:
@@ -178,7 +201,7 @@ def _decision(result: Verdict, *, saves_image: bool) -> Iterator[Part]:
     elif result.divergence:
         yield f"refuted: the error can grow without end, so {witness} breaks {claim}"
         yield "none was found that is small enough to write down; the certificate holds the divergence"
-        yield from _drift(problem, result.divergence)
+        yield from _divergence(problem, result.divergence)
     else:
         yield f"unknown: neither an invariant set nor {witness} decides {claim}"
         if result.reason:

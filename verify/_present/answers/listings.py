@@ -130,7 +130,9 @@ def mode_listing(title: str, modes: Mapping[Name, Region]) -> Shrinkable:
 
 def _step(problem: Problem, step: Step) -> str:
     member = "" if step.parameter is None else f" at parameter {short_number(step.parameter)}"
-    if step.heaters is not None:
+    if step.disc is not None:
+        member = f" at {step.disc.words}"
+    elif step.heaters is not None:
         member = f" {locks_text(problem, step.set, *step.heaters)}"
     member += either_text(problem, step.set, step.either)
     request = unrounded_point(step.x) if problem.choice else short_point(step.x)

@@ -2,9 +2,12 @@
 
 from collections.abc import Iterator
 
+from ..._model.sets import Disc
 from ..._runs.driving import Ending, steady_runs
 from ..._runs.stepping import State, Stepper
+from .. import chords
 from ..divergence import described, diverging_cycle
+from ..runs.chasing import chased
 from ..runs.escapes import escapes
 from ..workspace import Workspace
 from . import images
@@ -36,6 +39,23 @@ def seek_divergence(search: Workspace) -> Iterator[str]:
     elif search.goal.limits:
         yield "following the drift"
         knowledge.refute_by(escapes(Stepper(problem), cycle, _breaks_a_limit(search)))
+
+
+def has_a_circle(search: Workspace) -> bool:
+    return any(isinstance(feasible, Disc) for feasible in search.problem.sets.values())
+
+
+def seek_chase(search: Workspace) -> Iterator[str]:
+    """As `seek_divergence`, for a flat side and a circle."""
+    problem, knowledge = search.problem, search.knowledge
+    if not (found := chords.chases(problem)):
+        return
+    knowledge.divergence = chords.described(problem, found[0])
+    if search.goal.limits:
+        yield "following the drift"
+        knowledge.refute_by(
+            filter(None, (chased(problem, chase, _breaks_a_limit(search)) for chase in found))
+        )
 
 
 def may_refute(search: Workspace) -> bool:

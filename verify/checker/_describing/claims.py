@@ -34,6 +34,10 @@ def _growth(problem: Problem, growth: Growth, notation: Notation) -> str:
     along = notation.point(growth.direction)
     if problem.kernel:
         return f"the error is unbounded: along {along} it grows with the size of a flat image"
+    if not growth.amount:
+        return (
+            f"the error is unbounded: a flat side and a circle, in turn, drive it ever further along {along}"
+        )
     period = "step" if growth.steps == 1 else notation.plural(growth.steps, "step")
     rate = f"by at least {notation.end(growth.amount, up=False)} in every {period}"
     return f"the error is unbounded: its product with {along} can grow {rate}"

@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 from typing import Any, Literal, assert_never
 
-from . import derivation, keys, trajectory
-from .conclusions import Conclusions, Growth
+from . import derivation, divergence, keys, trajectory
+from .conclusions import Conclusions
 from .fields import Field, Invalid, Malformed
 from .grids import BoxInvariant, GridInvariant
 from .invariance import Invariant
 from .limits import Limits, least_square
-from .polyhedra import Number, Point, dot
+from .polyhedra import Point, dot
 from .problem import IRRELEVANT, KEYS, Problem
 from .registers import extreme_inputs
 from .rounding import Rounding
@@ -152,35 +152,6 @@ def _refutation(certificate: Field, shown: Conclusions) -> None:
         claim.fail("exceeds", "the last error, ", run.errors[0], ", keeps to the bound")
 
 
-def _unbounded(certificate: Field, problem: Problem) -> Growth:
-    """With nothing leaked or clamped, a·e is the sum of all a·(x − y), and each cycle adds to it.
-
-    Only a kernel then leaves anything to round, and its cycle of one step must gain more than that can lose.
-    """
-    _only(certificate, problem, "divergence")["claim"].only("kind")
-    field = certificate["divergence"].only("direction", "cycle")
-    direction = field["direction"].point(problem.dimension)
-    keeps_all = problem.dynamics.carry == 1 and not problem.dynamics.intervals
-    field.require(keeps_all, "divergence", "error leaks or is clamped")
-    cycle = [item.only("set", "x") for item in field["cycle"].items()]
-    field.require(len(cycle) == 1 or not problem.kernel, "divergence", "with a kernel the cycle has one step")
-    names = [problem.name(item["set"]) for item in cycle]
-    rounding = problem.dynamics.rounding
-    growth: Number = (
-        min(dot(direction, slip) for slip in rounding.slips(problem.dimension)) if rounding else 0
-    )
-    for index, (item, name) in enumerate(zip(cycle, names, strict=True)):
-        item.require(
-            name in problem.control.successors[names[index - 1]], "transition", "it cannot come here"
-        )
-        device, x = problem.sets[name], item["x"].point(problem.dimension)
-        on_grid = not rounding or rounding.is_on_grid(x)
-        item.require(on_grid and device.takes(x), "move", "the set has no such request")
-        growth += dot(direction, x) - max(dot(direction, y) for y in device.feasible.spanning)
-    field.require(growth > 0, "divergence", "the requests do not exceed the setpoints in that direction")
-    return Growth(direction, growth, len(cycle))
-
-
 def _claim(kind: Kind, certificate: Field, shown: Conclusions) -> None:
     problem = shown.problem
     problem.take_hints(certificate)
@@ -190,7 +161,8 @@ def _claim(kind: Kind, certificate: Field, shown: Conclusions) -> None:
         case "refutation":
             _refutation(certificate, shown)
         case "unbounded":
-            shown.growth = _unbounded(certificate, problem)
+            _only(certificate, problem, "divergence")["claim"].only("kind")
+            shown.growth = divergence.growth(certificate["divergence"], problem)
         case _:
             assert_never(kind)
 

@@ -14,7 +14,10 @@ from .trajectory import RealRun
 
 
 class Growth(NamedTuple):
-    """The error's product with `direction` can grow by `amount` in every so many `steps`, without end."""
+    """The error's product with `direction` can grow by `amount` in every so many `steps`, without end.
+
+    If that is 0, it grows ever more slowly, yet past every bound.
+    """
 
     direction: Point
     amount: Number
