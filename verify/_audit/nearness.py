@@ -1,16 +1,17 @@
 """Whether a setpoint is nearest to z in a set that is no list of points.
 
-A record does not name the member of heaters or of a family. So a step passes if any member explains it: one
+A record does not name the member of a set that has many. So a step passes if any member explains it: one
 that holds the request, and in which the setpoint is nearest. The few members tried here stand for all.
 """
 
 from bisect import bisect_left
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cache, lru_cache
-from itertools import product
+from itertools import product, starmap
 from math import ceil, floor, gcd, lcm, prod
 from typing import NamedTuple, Protocol, assert_never
 
+from .._geometry.cut_discs import CutDisc, Nearby, least_member, shown_spacing, unshrunk
 from .._geometry.nearest import ConvexHull, Halfspaces, distance_squared
 from .._geometry.sums import combinations_of
 from .._geometry.vectors import Number, Vector, add, dot, rational, scale, sub, to_fraction, to_vector
@@ -18,7 +19,18 @@ from .._geometry.weighted import Embedding, InMetric
 from .._model.dynamics import Name
 from .._model.errors import InputError
 from .._model.problem import Problem
-from .._model.sets import MOST_LISTED, Alternatives, Disc, Family, Heaters, Points, Polytope, Sum, Union
+from .._model.sets import (
+    MOST_LISTED,
+    Alternatives,
+    Disc,
+    DiscMember,
+    Family,
+    Heaters,
+    Points,
+    Polytope,
+    Sum,
+    Union,
+)
 from .._system.dynamics import metric_of
 from .findings import TooCoarse
 
@@ -34,6 +46,8 @@ class Leeway(NamedTuple):
     """From a logged setpoint to the true one."""
     radius: Number
     """From the replayed z to the true one, in the metric and without it."""
+    spacing: Number = 0
+    """No square: that of the rational points which stand for those of a circle."""
 
     def blurs(self, square: Number, other: Number) -> bool:
         """Whether two distances may be within twice the radius, as (√a + √b)² ≤ 2(a + b)."""
@@ -218,6 +232,46 @@ class _NearSum:
         return min(found, key=lambda y: distance_squared(y, logged), default=None)
 
 
+class _NearDisc:
+    """A setpoint that is nearest in a member is so in the least one that holds it and takes the request.
+
+    Last digits make that member a little too small or too large, so the widest values are tried too.
+    """
+
+    def __init__(self, disc: Disc, problem: Problem, name: Name) -> None:
+        self._disc, self._centre = disc, to_vector(disc.centre)
+        self._has_own_requests = name in (problem.requests or {})
+        (self._headroom,) = to_vector([problem.headroom])
+
+    def nearest(self, z: Vector) -> list[Vector]:
+        return [CutDisc(self._disc.largest, shown_spacing(self._disc)).nearest(z)]
+
+    def _members(self, logged: Vector, request: Vector | None, spacing: Number) -> Iterator[DiscMember]:
+        disc, (p, q) = self._disc, logged
+        held = [unshrunk(disc, self._headroom, request)] if request else []
+        least = least_member(disc, [logged, *held], spacing)
+        yield from starmap(DiscMember, dict.fromkeys(product(*zip(least, disc.largest, strict=True))))
+        for radius in to_vector(dict.fromkeys(disc.radius)):  # near the P axis, Q tells a corner better
+            if abs(q) < radius:
+                corner = CutDisc(DiscMember(radius, abs(q), radius), spacing).nearest((0, 2 * radius))[1]
+                cuts = least_member(disc, [(corner if p > 0 else -corner, 0), *held], spacing)
+                yield cuts._replace(radius=radius)
+
+    def meant(self, z: Vector, logged: Vector, request: Vector | None, leeway: Leeway) -> Vector | None:
+        request, found = None if self._has_own_requests else request, []
+        blurred = leeway._replace(radius=2 * (leeway.radius + (2 * leeway.spacing) ** 2))
+        for member in self._members(logged, request, leeway.spacing):
+            shape = CutDisc(member, leeway.spacing)
+            asked = shape.shrunk(self._headroom, self._centre) if self._headroom else shape
+            if request is None or distance_squared(asked.nearest(request), request) <= leeway.tolerance:
+                y = shape.nearest(z)
+                if (blurred if isinstance(y, Nearby) else leeway).covers(logged, y):
+                    if y == logged:
+                        return y
+                    found.append(y)
+        return min(found, key=lambda y: distance_squared(y, z), default=None)
+
+
 def nearness_of(problem: Problem, name: Name) -> Nearness:
     metric = metric_of(problem)
     match feasible := problem.sets[name]:
@@ -230,6 +284,6 @@ def nearness_of(problem: Problem, name: Name) -> Nearness:
         case Heaters():
             return _NearHeaters(feasible, name)
         case Disc():
-            raise InputError("audit cannot take a set of the kind disc")
+            return _NearDisc(feasible, problem, name)
         case _:
             assert_never(feasible)

@@ -4,9 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._geometry.cut_discs import CutDisc, shown_spacing
+from .._geometry.nearest import Convex, ConvexHull
 from .._geometry.polyhedron import Polyhedron
-from .._model.problem import Problem
-from .._runs.members import members_of
+from .._geometry.vectors import to_vector
+from .._model.problem import Name, Problem
+from .._model.sets import Disc
+from .._runs.members import members_in
 from .._system.choices import Chosen
 from .findings import Breach, Enclosed
 from .record import UNLISTED, Array, Excerpt, Sites, with_room
@@ -15,15 +19,23 @@ from .regions import Regions
 NO_SET = -1
 
 
+def _requests_of(problem: Problem, name: Name) -> Convex:
+    feasible = problem.sets[name]
+    if isinstance(feasible, Disc) and name not in (problem.requests or {}):
+        whole = CutDisc(feasible.largest, shown_spacing(feasible))
+        return whole.shrunk(to_vector([problem.headroom])[0], to_vector(feasible.centre))
+    members = members_in(problem, name)
+    return ConvexHull(Polyhedron.hull([x for member in members for x in member.request_points]).vertices)
+
+
 class RequestRules:
-    """What each set may be asked for. Heaters and a family may be asked for what any member holds."""
+    """What each set may be asked for. One with members may be asked for what any of them takes."""
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
-        self.hulls = [
-            Polyhedron.hull([point for member in members for point in member.request_points])
-            for members in members_of(problem).values()
-        ]
+        self.shapes = [_requests_of(problem, name) for name in problem.sets]
+        self.hulls = [Polyhedron.hull(shape.points) for shape in self.shapes]
+        """That of a disc lies inside it."""
         self._regions = Regions(problem.dimension, lambda place: Chosen(self.hulls[place].constraints))
 
     def advertising(self, excerpt: Excerpt, before: int) -> Array:
@@ -34,7 +46,11 @@ class RequestRules:
 
     def outside(self, excerpt: Excerpt, before: int) -> Array:
         requests = Enclosed(excerpt.requests, excerpt.requests, excerpt.denominator)
-        found = self._regions.outside(self.advertising(excerpt, before), requests)
+        places = self.advertising(excerpt, before)
+        found = self._regions.outside(places, requests)
+        for row in np.flatnonzero(found).tolist():
+            if isinstance(shape := self.shapes[places[row]], CutDisc):
+                found[row] = to_vector(excerpt.request(row)) not in shape
         if before == NO_SET and self.problem.initial_is_state:
             found[0] = False  # `A` holds it, together with the first error
         return found

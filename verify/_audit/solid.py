@@ -1,9 +1,9 @@
 """The pass over a record for sets that are no lists of points, one step at a time.
 
 A log seldom has all the digits of a nearest point, so the error goes on from the true one. That can lengthen
-it at every step. A long error is rounded, and a radius grows by as much. No later step widens the radius:
-neither a leak, nor a kernel, nor a clamp, nor taking away the nearest point of a convex piece moves two
-values apart in the metric.
+it at every step. A long error is rounded, as is an irrational point of a circle, and a radius grows by as
+much. No later step widens the radius: neither a leak, nor a kernel, nor a clamp, nor taking away the nearest
+point of a convex piece moves two values apart in the metric.
 """
 
 from collections.abc import Sequence
@@ -11,6 +11,7 @@ from math import floor
 
 import numpy as np
 
+from .._geometry.cut_discs import Nearby
 from .._geometry.least_squares import fit
 from .._geometry.nearest import distance_squared
 from .._geometry.vectors import Number, Vector, bits, rational, sub, to_point, to_vector, unit
@@ -60,15 +61,18 @@ class SolidPass:
         self._grid = record.denominator << precision + _SPARE_BITS
         self._longest = 2 * self._grid.bit_length()
         self._distortion, self._radius = _distortion(problem), rational(0)
-        self._leeway = Leeway(tolerance**2, 0)
+        self._leeway = Leeway(tolerance**2, 0, rational(1, self._grid))
         self._next_breach = NO_BREACH
         """Under persistent prediction, a member that cannot hold the next request is that step's fault."""
+
+    def _widen(self, spacings: Number) -> None:
+        self._radius += rational(spacings, self._grid)
+        self._leeway = self._leeway._replace(radius=self._radius**2)
 
     def _shortened(self, error: Vector) -> Vector:
         if self._distortion is None or bits(error) <= self._longest:
             return error
-        self._radius += rational(len(error) * self._distortion, self._grid)
-        self._leeway = self._leeway._replace(radius=self._radius**2)
+        self._widen(len(error) * self._distortion)
         return tuple(rational(floor(c * self._grid), self._grid) for c in error)
 
     def _judged(
@@ -107,6 +111,8 @@ class SolidPass:
                 self._scan.carried if self._scan else self._stepper.carried(self._error), x
             )
             y, breach = self._judged(own, z, logged, asked)
+            if isinstance(y, Nearby):
+                self._widen(2)
             self._error = self._shortened(sub(z, y))
             if self._scan:
                 self._scan.step(Given("", x, sub(z, self._error)))

@@ -11,6 +11,7 @@ from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 from functools import reduce
+from itertools import islice
 from operator import or_
 from typing import Any
 
@@ -255,11 +256,15 @@ class Suggester:
         if self._breaches & Breach.SETPOINT:
             return ()
         candidates = Candidates(self._hypothesis, self._record, self._breaches, self._reach)
-        needed = next(filter(self._allows_requests, candidates.for_requests()), None)
-        if needed is None:
+        needs = list(islice(filter(self._allows_requests, candidates.for_requests()), 1))
+        problem = self._hypothesis.problem
+        # A request that some member takes can seem not to fit just because the replayed error is wrong.
+        if self._breaches & Breach.REQUEST and self._allows_requests({"prediction": problem.prediction}):
+            needs.append({})
+        if not needs:
             return ()
-        loops = [needed | loop for loop in candidates.loops()]
-        if is_listed(self._hypothesis.problem):
+        loops = [needed | loop for loop in candidates.loops() for needed in needs]
+        if is_listed(problem):
             # Floats that overflow end a racer, or the race.
             with np.errstate(all="ignore"), suppress(OverflowError):
                 self._race(loops[0], loops[1:])

@@ -2,27 +2,34 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from fractions import Fraction
-from typing import Any, TypeVar
+from typing import Any
 
 from .._formats import numbers
 from .._model.errors import InputError
 from .._model.exact import Point, Vertices
 from .._model.problem import Problem
-from .._model.sets import PV, Heaters
+from .._model.sets import PV, Disc, Heaters, Range
 from .controller import Controller, CopyableLock, Decision
 from .dynamics import rules_of
 from .loop import Policy
 from .state import saved_field
 
-Kind = TypeVar("Kind", Heaters, PV)
 
-
-def only_set(problem: Problem, kind: type[Kind], user: str) -> Kind:
+def only_heaters(problem: Problem, user: str) -> Heaters:
     first, *others = problem.sets.values()
-    if others or not isinstance(first, kind):
-        raise InputError(f"{user} needs a problem with a single set, of kind `{kind.__name__.lower()}`")
+    if others or not isinstance(first, Heaters):
+        raise InputError(f"{user} needs a problem with a single set, of kind `heaters`")
     return first
+
+
+def available_range(problem: Problem, user: str) -> Range:
+    """Of the power that the problem's PV converter can be left with."""
+    first, *others = problem.sets.values()
+    if not others and isinstance(first, PV):
+        return first.low, first.high
+    if not others and isinstance(first, Disc) and first.p_max:
+        return first.p_max
+    raise InputError(f"{user} needs a problem with a single set, of kind `pv` or a `disc` with `p_max`")
 
 
 def _finite(values: Iterable[Any], count: int, place: str) -> list[float]:
@@ -52,7 +59,7 @@ class HeaterAgent:
         diffusion: bool = True,
     ) -> None:
         self.controller = Controller(problem, outside=outside, diffusion=diffusion)
-        self._count = len(only_set(self.controller.problem, Heaters, "a heater agent").powers)
+        self._count = len(only_heaters(self.controller.problem, "a heater agent").powers)
         self._low, self._high = _finite(comfort, 2, "comfort")
         if self._low > self._high:
             raise InputError("comfort: the lower temperature comes first")
@@ -112,24 +119,27 @@ class HeaterAgent:
 
 
 class PVAgent:
-    """A PV converter, for a problem with one `pv` set. Setpoints are (P, Q).
+    """A PV converter, for a problem with one `pv` set, or one `disc` with `p_max`. Setpoints are (P, Q).
 
-    `available` is the power that the sun offers, of which the converter can use from 0 to `p_max`. Under
-    persistent prediction only `step` needs it, since the last step's triangle is what is advertised.
+    `available` is the power that the sun offers, of which the converter can use from 0 to `p_max`, or
+    within a disc's range of `p_max`. Under persistent prediction only `step` needs it, since the last step's
+    set is what is advertised.
     """
 
     def __init__(self, problem: Any, *, outside: Policy = "raise", diffusion: bool = True) -> None:
         self.controller = Controller(problem, outside=outside, diffusion=diffusion)
-        self._p_max = only_set(self.controller.problem, PV, "a PV agent").high
+        self._low, self._high = available_range(self.controller.problem, "a PV agent")
+        self._is_disc = any(isinstance(own, Disc) for own in self.controller.problem.sets.values())
         self._advertises_now = not rules_of(self.controller.problem).requests_lag
 
-    def _usable(self, available: Any, *, needed: bool) -> Fraction | None:
+    def _usable(self, available: Any, *, needed: bool) -> Any:
         if available is None and not needed:
             return None
-        return min(max(numbers.number(available, "available"), Fraction(0)), self._p_max)
+        power = min(max(numbers.number(available, "available"), self._low), self._high)
+        return {"p_max": power} if self._is_disc else power
 
     def advertised(self, available: Any = None) -> Vertices:
-        """The triangle that the next request may lie in."""
+        """The vertices of the requests that the next step allows, as for `Controller`."""
         return self.controller.advertised(parameter=self._usable(available, needed=self._advertises_now))
 
     def clip(self, request: Any, available: Any = None) -> Point:

@@ -11,7 +11,7 @@ from .._model.dynamics import Choice, Name
 from .._model.problem import Problem
 from .._model.sets import Points, Sum
 from .metric import Metric
-from .sets import Member
+from .sets import Member, slack_of
 
 
 class _Ladder:
@@ -70,7 +70,7 @@ class Chooser:
     """In each method, `last` is the setpoint of the step before, if that was made in the same set."""
 
     def __init__(self, problem: Problem, metric: Metric) -> None:
-        self._metric = metric
+        self._metric, (self._slack,) = metric, to_vector([slack_of(problem)])
         self._listed = {
             name: [to_vector(point) for point in feasible.hull_points]
             for name, feasible in problem.sets.items()
@@ -109,6 +109,8 @@ class Chooser:
             return True
         if member.shape.nearest(setpoint) != setpoint:
             return False
+        if member.disc:  # either may stand for an irrational point
+            return bool(self._metric.square(sub(chosen, setpoint)) <= (2 * self._slack) ** 2)
         if self._noise:
             return self._is_nearest_with_some_noise(self._listed[member.set], setpoint, target)
         return bool(self._metric.square(sub(target, setpoint)) == self._metric.square(sub(target, chosen)))

@@ -3,6 +3,7 @@
 import threading
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import Any
 
 from .._formats.load import load
@@ -13,7 +14,7 @@ from .._model.exact import Point, Vertices
 from .._model.problem import Name, Problem
 from .._runtime.inputs import sparing_inputs
 from .loop import ControlLoop, Policy
-from .sets import Member
+from .sets import Member, slack_of
 from .state import read_state, write_state
 
 
@@ -64,6 +65,7 @@ class CopyableLock:
 class Controller:
     """Implements the feasible point nearest to the request plus the accumulated error, exactly.
 
+    On a circle that point is irrational, so it takes a rational one inside, within `slack` of it.
     Under `choice` it takes the setpoint that this key gives. Under `rounding` it rounds what it carries, and
     only multiples of the step are advertised.
 
@@ -101,6 +103,11 @@ class Controller:
         return self._loop.state.steps
 
     @property
+    def slack(self) -> Fraction:
+        """How far past a certified bound each step can take the error. It is zero unless there is a disc."""
+        return slack_of(self.problem)
+
+    @property
     def violations(self) -> int:
         """How many steps were clipped or accepted."""
         return self._loop.state.violations
@@ -123,6 +130,7 @@ class Controller:
 
         Under persistent prediction they are those of the last step's set, and before the first step
         those of all members of this one. Under `rounding` each is moved to the nearest allowed multiple.
+        A disc gives those of a polygon inside it, and `clip` knows the rest.
         """
         return tuple(map(to_point, self._advertised(set, parameter, on, free, either).vertices))
 
@@ -152,9 +160,9 @@ class Controller:
     ) -> Decision:
         """Answer one request from the set that is in force now, given by its name or its index.
 
-        `parameter` picks the member of a family. `on` and `free` are the heaters that are locked on and
-        those that may switch; among equal totals, those listed first in `free` are preferred. `either` has
-        the index of the alternative in force for each `either` of a sum.
+        `parameter` picks the member of a family or a disc. `on` and `free` are the heaters that are locked on
+        and those that may switch; among equal totals, those listed first in `free` are preferred. `either`
+        has the index of the alternative in force for each `either` of a sum.
         """
         x = self._device.vector(request, "request")
         member = self._member(set, parameter, on, free, either)

@@ -9,11 +9,13 @@ from collections.abc import Callable, Sequence
 from functools import reduce
 from typing import NamedTuple, assert_never
 
+from .._geometry.cut_discs import CutDisc
 from .._geometry.nearest import Convex, ConvexHull
 from .._geometry.vectors import Number, Vector, add, centroid, dot, scale, sub, to_vector, towards, zero
 from .._model.dynamics import Box, Matrix
 from .._model.errors import InputError
 from .._model.problem import Name, Problem
+from .._model.sets import Disc
 from .choice import Chooser
 from .metric import Metric
 from .multiples import Multiples, WholeSteps
@@ -52,6 +54,7 @@ class Rules(ABC):
 
     def __init__(self, problem: Problem) -> None:
         dynamics = self._dynamics = problem.dynamics
+        self._sets = problem.sets
         self.can_rest = dynamics.can_rest
         """Whether there are idle steps."""
         self.tracks_the_mean = dynamics.tracks_the_mean
@@ -79,7 +82,9 @@ class Rules(ABC):
         """What may be asked of a set with this hull."""
         if listed := (self._dynamics.requests or {}).get(name):
             hull = ConvexHull([to_vector(point) for point in listed])
-        if self._headroom:
+        if self._headroom and isinstance(hull, CutDisc) and isinstance(disc := self._sets[name], Disc):
+            hull = hull.shrunk(self._headroom, to_vector(disc.centre))
+        elif self._headroom:
             mean = centroid(hull.vertices)
             hull = ConvexHull([towards(vertex, mean, self._headroom) for vertex in hull.vertices])
         return self.on_grid(hull)

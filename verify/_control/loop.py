@@ -4,7 +4,7 @@ import math
 from typing import Any, Literal, NamedTuple, get_args
 
 from .._formats.fields import shown
-from .._geometry.vectors import Vector, add, sub, to_point
+from .._geometry.vectors import Vector, add, bits, sub, to_point, to_vector
 from .._model.errors import InputError
 from .._model.problem import Name, Problem
 from .device import Device
@@ -13,12 +13,14 @@ from .enclosure import IntervalBox
 from .inexact import brief, floats
 from .leaks import Leaks
 from .multiples import Multiples
-from .sets import Member, is_whole
+from .sets import SPACINGS_IN_SLACK, Member, is_whole, slack_of
 from .shorten import Shortener, can_grow, denominator, is_long
 from .state import ControllerState
 
 Policy = Literal["raise", "clip", "accept"]
 
+_LONG_BITS = 1024
+"""Beyond those of the spacing. Until then the error beside a circle is exact."""
 _NEAR_TIE = "the error is only known to lie in a tiny box, whose corners have different nearest setpoints"
 
 
@@ -74,10 +76,19 @@ class ControlLoop:
         device = self.device = Device(problem)
         self.raster = _raster(device, width)
         sums_up = device.rules.tracks_the_mean and not self.raster
-        self._shortener = Shortener(device) if sums_up and diffusion and can_grow(device) else None
+        (self._spacing,) = to_vector([slack_of(problem) / SPACINGS_IN_SLACK])
+        """Beside a circle no real run can be followed, so a long error is cut to multiples of this."""
+        follows_runs = not self._spacing
+        self._shortener = (
+            Shortener(device) if follows_runs and sums_up and diffusion and can_grow(device) else None
+        )
         # Rounding keeps numbers short by itself, and a nudged request would be off its grid.
         lengthens = (device.rules.leaks or self.raster or can_grow(device)) and not device.rules.grid
-        self._leaks = Leaks(device, in_image=self.raster is not None) if lengthens and not sums_up else None
+        self._leaks = (
+            Leaks(device, in_image=self.raster is not None)
+            if follows_runs and lengthens and not sums_up
+            else None
+        )
         self.state = ControllerState(device.start(error), device.origin, guaranteed=diffusion)
 
     def allows(self, member: Member, x: Vector) -> bool:
@@ -143,6 +154,12 @@ class ControlLoop:
                 )
         return state if known == state.denominator else state._replace(denominator=known)
 
+    def _cut_short(self, state: ControllerState) -> ControllerState:
+        short = tuple(math.trunc(c / self._spacing) * self._spacing for c in state.carried)
+        if not self.device.rules.tracks_the_mean:
+            return state._replace(carried=short)
+        return state._replace(carried=short, set_aside=add(state.set_aside, sub(state.carried, short)))
+
     def _choose(
         self, state: ControllerState, member: Member, target: Vector, targets: IntervalBox | None
     ) -> tuple[Vector, tuple[int, ...], IntervalBox | None, bool]:
@@ -163,6 +180,8 @@ class ControlLoop:
         rules, raster, targets = self.device.rules, self.raster, None
         if self._shortener:
             state = self._shorten(self._shortener, state, member, x)
+        elif self._spacing and bits(state.carried) > _LONG_BITS + bits((self._spacing,)):
+            state = self._cut_short(state)
         incoming = (
             raster.incoming(state.earlier, state.steps, len(x)) if raster else rules.leak(state.carried)
         )

@@ -1,7 +1,7 @@
 """What each kind of set means to the controller. `members_of` is the one place that tells them apart."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Sequence, Set
+from collections.abc import Callable, Iterable, Mapping, Sequence, Set
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
@@ -9,24 +9,27 @@ from numbers import Integral
 from typing import Any, assert_never
 
 from .._formats import numbers
-from .._formats.fields import is_list
+from .._formats.fields import inside, is_list, keyed
 from .._formats.limits import COMPUTED
+from .._geometry.cut_discs import CutDisc
 from .._geometry.nearest import Convex, ConvexHull, FiniteSet, Halfspaces, Shape, union_of
 from .._geometry.sums import Combination, Combinations
 from .._geometry.vectors import Vector, add, centroid, scale, to_fraction, to_vector, zero
 from .._geometry.weighted import Part
 from .._model.errors import InputError
 from .._model.exact import text
-from .._model.problem import Name
+from .._model.problem import Name, Problem
 from .._model.sets import (
     Alternatives,
     Disc,
+    DiscMember,
     Family,
     FeasibleSet,
     Heaters,
     HeaterStates,
     Points,
     Polytope,
+    Range,
     Sum,
     Union,
 )
@@ -34,10 +37,21 @@ from .._model.words import exact_number
 from .loads import Loads, Switchable
 from .metric import Metric
 
+_DISC_SLACK = Fraction(1, 10**30)
+"""Of the largest radius."""
+SPACINGS_IN_SLACK = 4
+"""Two for a setpoint, and two for an error that is cut short."""
+
+
+def slack_of(problem: Problem) -> Fraction:
+    """By how much one step can differ from the definition's. Only a circle makes that more than zero."""
+    discs = [feasible for feasible in problem.sets.values() if isinstance(feasible, Disc)]
+    return _DISC_SLACK * max((disc.largest.radius for disc in discs), default=0)
+
 
 @dataclass(frozen=True)
 class Member:
-    """One feasible set, down to a family's parameter, the locks of heaters or the alternatives of a sum."""
+    """One feasible set, down to the values that pick it from all that its kind stands for."""
 
     set: Name
     shape: Shape
@@ -48,6 +62,7 @@ class Member:
     either: Alternatives = ()
     devices: Combination | None = None
     """Of a sum, with those alternatives."""
+    disc: DiscMember | None = None
 
     def implement(self, target: Vector) -> tuple[Vector, tuple[int, ...]]:
         """The nearest setpoint, and the heaters that then run."""
@@ -59,6 +74,8 @@ class Member:
         result: dict[str, Any] = {"set": self.set}
         if self.parameter is not None:
             result["parameter"] = text(self.parameter)
+        if self.disc is not None:
+            result["parameter"] = self.disc.to_json()
         if self.heaters is not None:
             result["on"], result["free"] = map(list, self.heaters)
         if self.either:
@@ -98,7 +115,7 @@ class Members(ABC):
 
     def _refuse_parameter(self, parameter: Any) -> None:
         if parameter is not None:
-            raise InputError(f"parameter: set {self.name!r} is not a family")
+            raise InputError(f"parameter: set {self.name!r} is not a family or a disc")
 
     def _refuse_heaters(self, on: Any, free: Any) -> None:
         if on is not None or free is not None:
@@ -119,7 +136,7 @@ def members_of(
         case Family():
             return _FamilyMembers(name, feasible, metric)
         case Disc():
-            raise InputError("the controller cannot take a set of the kind disc")
+            return _DiscMembers(name, feasible, requests)
         case _:
             assert_never(feasible)
 
@@ -237,6 +254,14 @@ def is_whole(value: Any) -> bool:
     return isinstance(value, Integral) and not isinstance(value, bool)
 
 
+def _within(written: Any, ends: Range, place: str) -> Fraction:
+    value = numbers.number(written, place, digits=COMPUTED.digits)
+    if not ends[0] <= value <= ends[1]:
+        given, low, high = map(exact_number, (value, *ends))
+        raise InputError(f"{place}: {given} is not from {low} to {high}")
+    return value
+
+
 class _FamilyMembers(Members):
     """By default the parameter is the highest."""
 
@@ -249,17 +274,10 @@ class _FamilyMembers(Members):
 
     def member(self, parameter: Any = None, on: Any = None, free: Any = None) -> Member:
         self._refuse_heaters(on, free)
-        value = self._high if parameter is None else self._checked(parameter)
+        value = self._high if parameter is None else _within(parameter, (self._low, self._high), "parameter")
         (t,) = to_vector([value])
         shape = Halfspaces(self._normals, add(self._offsets, scale(t, self._slopes)))
         return Member(self.name, self._metric.polytope(shape), shape, parameter=value)
-
-    def _checked(self, parameter: Any) -> Fraction:
-        value = numbers.number(parameter, "parameter", digits=COMPUTED.digits)
-        if not self._low <= value <= self._high:
-            given, low, high = map(exact_number, (value, self._low, self._high))
-            raise InputError(f"parameter: {given} is not from {low} to {high}")
-        return value
 
     @cached_property
     def _graph(self) -> tuple[Vector, ...]:
@@ -285,3 +303,31 @@ class _FamilyMembers(Members):
     @cached_property
     def all_requests(self) -> Convex:
         return ConvexHull([vertex[:-1] for vertex in self._graph])
+
+
+class _DiscMembers(Members):
+    """The parameter is a table of values, or the one value that varies. The rest are at their widest."""
+
+    def __init__(self, name: Name, disc: Disc, requests: Callable[[Convex], Convex]) -> None:
+        self.name, self.finite, self.convex = name, False, True
+        self._disc, self._requests = disc, requests
+        self._ranges = dict(zip(DiscMember._fields, disc.ranges, strict=True))
+        (self._spacing,) = to_vector([_DISC_SLACK * disc.largest.radius / SPACINGS_IN_SLACK])
+
+    def member(self, parameter: Any = None, on: Any = None, free: Any = None) -> Member:
+        self._refuse_heaters(on, free)
+        values = self._disc.largest._replace(**({} if parameter is None else self._values(parameter)))
+        shape = CutDisc(values, self._spacing)
+        return Member(self.name, shape, self._requests(shape), disc=values)
+
+    def _values(self, parameter: Any) -> dict[str, Fraction]:
+        if isinstance(parameter, Mapping):
+            given = keyed(parameter, "parameter", DiscMember._fields).items()
+            return {key: _within(value, self._ranges[key], inside("parameter", key)) for key, value in given}
+        varying = [key for key, (low, high) in self._ranges.items() if low < high]
+        if len(varying) != 1:
+            raise InputError(
+                f"parameter: {len(varying) or 'no'} values of set {self.name!r} vary, "
+                "so give a table with any of radius, p_min and p_max"
+            )
+        return {varying[0]: _within(parameter, self._ranges[varying[0]], "parameter")}

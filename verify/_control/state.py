@@ -17,7 +17,7 @@ from .enclosure import IntervalBox
 from .sets import Member
 
 _FORMATS = {1: (), 2: ("hold", "enclosure", "image"), 3: ("last_setpoint", "shares")}
-"""The keys that each adds. A state has the first format that knows all of its keys."""
+"""The keys that each adds. A state has the first format that knows all of its keys and kinds of set."""
 
 
 class ControllerState(NamedTuple):
@@ -40,8 +40,9 @@ class ControllerState(NamedTuple):
     """Of the last setpoint, if that was a sum's."""
 
 
-def _format_of(saved: Mapping[str, Any]) -> int:
-    return max((number for number, keys in _FORMATS.items() if not saved.keys().isdisjoint(keys)), default=1)
+def _format_of(saved: Mapping[str, Any], device: Device) -> int:
+    of_keys = [number for number, keys in _FORMATS.items() if not saved.keys().isdisjoint(keys)]
+    return max(of_keys + [feasible.first_format for feasible in device.problem.sets.values()])
 
 
 def _fingerprint(device: Device) -> str:
@@ -67,7 +68,7 @@ def write_state(state: ControllerState, device: Device, raster: Raster | None) -
     if raster:
         added["image"] = {"width": raster.width, "errors": list(map(_vector_json, state.earlier))}
     return {
-        "format": _format_of(added),
+        "format": _format_of(added, device),
         "problem": _fingerprint(device),
         "carried": _vector_json(state.carried),
         "set_aside": _vector_json(state.set_aside),
@@ -158,7 +159,7 @@ def read_state(saved: Any, device: Device, raster: Raster | None) -> ControllerS
     _check_anchors(saved_field(saved, "anchors", dict), device)
     denominator = numbers.number(saved_field(saved, "denominator", str), "saved state: denominator")
     carried, steps = _saved_vector(saved, "carried", device), saved_field(saved, "steps", int)
-    if saved["format"] != _format_of(saved):
+    if saved["format"] != _format_of(saved, device):
         raise InputError("saved state: format is not as it was saved")
     state = ControllerState(
         carried,

@@ -2,18 +2,25 @@
 
 from collections.abc import Sequence
 from fractions import Fraction
+from itertools import product
 from random import Random
 from typing import Any, assert_never
 
+from .._geometry.cut_discs import least_member
 from .._geometry.vectors import Vector, dot, to_fraction, to_vector
-from .._model.errors import InputError
-from .._model.sets import Disc, Family, FeasibleSet, Heaters, Points, Polytope, Sum, Union
+from .._model.sets import Disc, DiscMember, Family, FeasibleSet, Heaters, Points, Polytope, Sum, Union
 
 Choice = dict[str, Any]
 """The arguments of a controller's step that pick a member."""
 
 _PARAMETER_STEPS = 64  # few, so that the ends of the range come up often
+_FINE = Fraction(1, 10**60)
+"""In radii. A radius that is rounded by so much moves no corner by the controller's slack."""
 _HEATER_ODDS = {"off": 1, "on": 1, "free": 2}
+
+
+def _random_value(low: Fraction, high: Fraction, chance: Random) -> Fraction:
+    return low + Fraction(chance.randint(0, _PARAMETER_STEPS), _PARAMETER_STEPS) * (high - low)
 
 
 def random_member(feasible: FeasibleSet, chance: Random) -> Choice:
@@ -24,8 +31,7 @@ def random_member(feasible: FeasibleSet, chance: Random) -> Choice:
             either = [chance.randrange(len(feasible.alternatives[index])) for index in feasible.varying]
             return {"either": either} if either else {}
         case Family():
-            share = Fraction(chance.randint(0, _PARAMETER_STEPS), _PARAMETER_STEPS)
-            return {"parameter": feasible.low + share * (feasible.high - feasible.low)}
+            return {"parameter": _random_value(feasible.low, feasible.high, chance)}
         case Heaters(powers):
             states = chance.choices(list(_HEATER_ODDS), list(_HEATER_ODDS.values()), k=len(powers))
             return {
@@ -33,13 +39,14 @@ def random_member(feasible: FeasibleSet, chance: Random) -> Choice:
                 "free": [index for index, state in enumerate(states) if state == "free"],
             }
         case Disc():
-            raise InputError("simulate cannot take a set of the kind disc")
+            values = DiscMember(*(_random_value(*ends, chance) for ends in feasible.ranges))
+            return {"parameter": values._asdict()}
         case _:
             assert_never(feasible)
 
 
 def likely_members(feasible: FeasibleSet, points: Sequence[Vector]) -> list[Choice]:
-    """Those, besides the default one, in which a worst run may have made a step with these points."""
+    """Those, besides the default one, in which a worst run may have made a step with this y and x."""
     match feasible:
         case Points() | Polytope() | Union():
             return []
@@ -50,7 +57,10 @@ def likely_members(feasible: FeasibleSet, points: Sequence[Vector]) -> list[Choi
         case Heaters():
             return [{"on": list(on), "free": list(free)} for on, free in feasible.extreme_members]
         case Disc():
-            raise InputError("simulate cannot take a set of the kind disc")
+            (spacing,) = to_vector([_FINE * feasible.largest.radius or _FINE])
+            least = least_member(feasible, points[:1], spacing)
+            choices = product(*zip(feasible.largest, least, strict=True))
+            return [{"parameter": DiscMember(*values)._asdict()} for values in dict.fromkeys(choices)]
         case _:
             assert_never(feasible)
 

@@ -11,6 +11,7 @@ from .._control.device import Device
 from .._control.inexact import Floats, floats
 from .._control.loop import StepTaken
 from .._control.multiples import WholeSteps
+from .._control.sets import slack_of
 from .._geometry.vectors import Number, Vector, add, dot, rational, scale, to_fraction, to_point, zero
 from .._model.exact import Point
 from .._model.problem import Problem
@@ -190,7 +191,10 @@ class Recorder:
             scenario,
             self._source,
             self.steps,
-            tuple(Comparison(each, used.run(), plain.run()) for each, (used, plain) in parts),
+            tuple(
+                Comparison(each, used.run(), plain.run(), slack=self.steps * slack_of(each.problem))
+                for each, (used, plain) in parts
+            ),
             self._violations,
             self._first_violation,
             self._last.guaranteed,

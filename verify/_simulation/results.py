@@ -74,6 +74,8 @@ class Comparison:
     bound_squared: Fraction | None = None
     unbounded: bool = False
     """Whether it is proved that there is no bound."""
+    slack: Fraction = Fraction(0)
+    """How far past the bound the run may be, since it took rational points for those of a circle."""
 
     @property
     def tracks_the_mean(self) -> bool:
@@ -94,7 +96,10 @@ class Comparison:
         return math.inf if self.bound_squared is None else root_float(self.bound_squared)
 
     def within_bound(self, run: RunSummary) -> bool | None:
-        return None if self.bound_squared is None else run.max_error_squared <= self.bound_squared
+        if self.bound_squared is None:
+            return None
+        excess = run.max_error_squared - self.bound_squared - self.slack**2
+        return excess <= 0 or excess**2 <= 4 * self.bound_squared * self.slack**2
 
     def to_json(self) -> dict[str, Any]:
         runs = {"with_diffusion": self.with_diffusion, "without_diffusion": self.without_diffusion}
@@ -103,6 +108,7 @@ class Comparison:
             "certified_bound": _norm_json(self.bound_squared),
             "bound_squared": None if self.bound_squared is None else text(self.bound_squared),
             "unbounded": self.unbounded,
+            **({"slack": text(self.slack)} if self.slack else {}),
             "tracks_the_mean": self.tracks_the_mean,
         }
 

@@ -5,14 +5,13 @@ from dataclasses import dataclass, field, fields, replace
 from fractions import Fraction
 from typing import Any
 
-from .._control.agents import only_set
+from .._control.agents import available_range, only_heaters
 from .._control.inexact import Floats
 from .._formats import numbers
 from .._formats.fields import inside, is_list, keyed, shown, table
 from .._formats.load import load
 from .._model.errors import InputError
 from .._model.problem import Problem
-from .._model.sets import PV, Heaters
 
 MEGAWATTS = {"W": 1e-6, "kW": 1e-3, "MW": 1.0}
 _RESOURCE_KEYS = ("name", "cost", "step_size", "rooms", "irradiance", "bus", "width")
@@ -137,7 +136,7 @@ def _cost(given: _Table, dimension: int) -> Cost:
 
 
 def _rooms(given: _Table, problem: Problem) -> Rooms:
-    count = len(only_set(problem, Heaters, given.place).powers)
+    count = len(only_heaters(problem, given.place).powers)
     low, high = given.floats("comfort", [19, 23], 2)
     if low > high:
         raise given.refuse("comfort", "the lower temperature comes first")
@@ -152,11 +151,11 @@ def _rooms(given: _Table, problem: Problem) -> Rooms:
 
 
 def _irradiance(given: _Table, problem: Problem) -> Irradiance:
-    p_max = only_set(problem, PV, given.place).high
+    low, high = available_range(problem, given.place)
     if (duty := given.number("duty", "1/2")) > 1:
         raise given.refuse("duty", "expected a number from 0 to 1")
     period = given.seconds("period", "3/10")
-    return Irradiance(period, duty, given.number("high", p_max), given.number("low", 0))
+    return Irradiance(period, duty, given.number("high", high), given.number("low", low))
 
 
 def _resource(given: _Table, name: str, problem: Problem, on_grid: bool) -> Resource:

@@ -104,6 +104,9 @@ def _comparison(result: Simulation, each: Comparison) -> Iterator[Part]:
         rows.append(
             ("set aside", f"at most {_at_most(aside, 2)}{summed} of the error, to keep numbers short")
         )
+    if each.slack:
+        slack = f"{rounded(each.slack, up=True, digits=2)}{summed}"
+        rows.append(("circle", f"rational setpoints stand for it, and may add {slack} to the error"))
     yield from (Labelled(label, text, _LABELS + _GAP) for label, text in (*rows, *_loop_rows(each)))
 
 
