@@ -38,6 +38,7 @@ def test_a_point_almost_on_a_face(points, phrase, digit):
     cause = verify.bound(points).cause
     assert cause.kind == "rounding" and phrase in cause.text and "headroom" not in cause.text
     assert f"last digit typed is worth {digit}." in cause.text
+    assert "disc" not in cause.text
     assert len(cause.setpoints) == 1 and len(cause.face) == len(points[0])
 
 
@@ -47,6 +48,7 @@ def test_edges_that_are_almost_parallel():
     cause = result.cause
     assert result.bound == pytest.approx(9710.386) and cause.kind == "rounding"
     assert "almost but not exactly parallel" in cause.text and "headroom" not in cause.text
+    assert cause.text.endswith("If the set stands for a circle, write it as a `disc`.")
     assert set(cause.sets) == {"full", "derated"} and len(cause.setpoints) == len(cause.face) == 2
 
 

@@ -9,7 +9,6 @@ from typing import assert_never
 from .._geometry.metric import voronoi_cell
 from .._geometry.polyhedron import Polyhedron
 from .._geometry.vectors import Vector, dot, primitive, scale, sub, to_fraction, to_point, to_vector, zero
-from .._model.errors import InputError
 from .._model.exact import Point
 from .._model.sets import Disc, Family, FeasibleSet, Heaters, Points, Polytope, Sum, Union
 from .._smt.sets import encode
@@ -29,11 +28,14 @@ class SetGeometry:
     """What the theorem asks about one feasible set, and all its members."""
 
     hull: Polyhedron
+    """Of a disc, just a diameter of its circle."""
     normals: set[Vector]
     cells: Sequence[Polyhedron] = ()
     """Around the Voronoi cells of its points, each seen from its point. A convex set has none to speak of."""
     sites: Sequence[Vector] = ()
     """The points of a finite member."""
+    has_an_arc: bool = False
+    """Then its normals are infinitely many."""
 
     def cell_radius_squared(self) -> Fraction:
         """No bounded cell reaches farther from its point."""
@@ -96,6 +98,8 @@ def shape_of(feasible: FeasibleSet) -> SetGeometry:
                 hull, normals, list(_union_cells([part.polyhedron for part in encoding.parts]))
             )
         case Disc():
-            raise InputError("conditions cannot take a set of the kind disc")
+            radius, (least, greatest) = feasible.largest.radius, feasible.largest.p_range
+            diameter = Polyhedron.hull(to_vector((0, q)) for q in (radius, -radius))
+            return SetGeometry(diameter, normals, has_an_arc=least < greatest)
         case _:
             assert_never(feasible)

@@ -1,21 +1,25 @@
 """Tests the paper's conditions on one problem, and says what really follows from them."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import asdict, dataclass, replace
 from fractions import Fraction
 from typing import Any, Literal
 
 from .._evidence.invariance import certify_set
 from .._evidence.solving import bound
+from .._geometry.vectors import to_point
 from .._model.display import Displayed, presenter
 from .._model.exact import text
 from .._model.paper import require_paper_dynamics
-from .._model.problem import Problem
+from .._model.problem import Name, Problem
+from .._model.sets import Disc
 from .._model.words import exact_point, exact_root
 from .._runtime.worker import supervise
-from .._smt.nesting import not_convex, not_nested
+from .._search.chords import chords_of
+from .._smt.nesting import discs_not_nested, not_convex, not_nested
 from .._smt.pieces import ConvexPiece
 from .._smt.sets import encode
+from .._smt.terms import ZERO
 from .boundedness import diameter_squared, shape_of
 
 _NAMES = {"boundedness": ("hulls", "normals", "cells"), "nested": ("convex", "nested", "step")}
@@ -31,13 +35,14 @@ class Condition:
 
 @dataclass(frozen=True)
 class Conditions(Displayed):
-    """`holds` is None where time ran out. The two bounds are on the squared norm of this problem's error."""
+    """`holds` is None where undecided. The two bounds are on the squared norm of this problem's error."""
 
     conditions: tuple[Condition, ...]
     persistent: bool
     follows: tuple[str, ...] = ()
     lower_bound_squared: Fraction | None = None
     bound_squared: Fraction | None = None
+    unbounded: bool = False
 
     def _counts(self, group: str) -> bool:
         """The conditions for nested sets count only for a problem with persistent prediction."""
@@ -56,6 +61,7 @@ class Conditions(Displayed):
             "verdict": self.verdict,
             "conditions": list(map(asdict, self.conditions)),
             "follows": list(self.follows),
+            **({"unbounded": True} if self.unbounded else {}),
             **{key: None if value is None else text(value) for key, value in bounds.items()},
         }
 
@@ -78,6 +84,8 @@ def _boundedness(problem: Problem, known: Conditions) -> Iterator[Conditions]:
     known = known.finding("hulls", True, f"no hull is wider than {widest}")
     count = len({normal for shape in shapes.values() for normal in shape.normals})
     known = known.finding("normals", True, f"the hulls have at most {count} outward normals")
+    if curved := [name for name, shape in shapes.items() if shape.has_an_arc]:
+        known = known.finding("normals", False, f"the circle of set {curved[0]!r} has infinitely many")
     reach = exact_root(max(shape.cell_radius_squared() for shape in shapes.values()))
     known = known.finding("cells", True, f"no bounded cell reaches farther than {reach} from its point")
     known = known.concluding("The theorem is false for infinite collections, so no bound here rests on it.")
@@ -94,10 +102,37 @@ def _boundedness(problem: Problem, known: Conditions) -> Iterator[Conditions]:
         yield known.concluding(sentence, lower_bound_squared=max(slides))
 
 
+def _step_among_discs(discs: Mapping[Name, Disc]) -> tuple[bool | None, str]:
+    """Whether no step leaves the hull of them all, and why."""
+    if not any(disc.is_cut for disc in discs.values()):
+        return True, "no step leaves the largest set"  # as `derive disc` proves
+    radius = max(disc.largest.radius for disc in discs.values())
+    ends = [p for disc in discs.values() for p in disc.largest.p_range]
+    for flat in (flat for name, disc in discs.items() for flat in chords_of(name, disc)):
+        p, x = max(ends) if flat.normal[0] > 0 else min(ends), to_point(flat.end)
+        if p**2 + x[1] ** 2 > radius**2:
+            z, y, request, after = map(exact_point, ((p, ZERO), to_point(flat.nearer), x, (p, x[1])))
+            step = f"z = {z} gives y = {y}, and x = {request} leads to {after}"
+            return False, f"in set {flat.member.name!r}, {step}, outside every circle"
+    return None, "it is not decided for these cuts"
+
+
+def _nested_discs(problem: Problem, discs: Mapping[Name, Disc], known: Conditions) -> Conditions:
+    if len(discs) < len(problem.sets):
+        mixed = "it is not decided between a disc and another kind of set"
+        return known.finding("nested", None, mixed).finding("step", None, mixed)
+    apart = discs_not_nested(discs)
+    known = known.finding("nested", apart is None, apart or "of any two sets, one holds the other")
+    return known.finding("step", *_step_among_discs(discs))
+
+
 def _nested(problem: Problem, known: Conditions) -> Iterator[Conditions]:
     hole = not_convex(problem)
     known = known.finding("convex", hole is None, hole or "every set is convex")
     yield known
+    if discs := {name: own for name, own in problem.sets.items() if isinstance(own, Disc)}:
+        yield _nested_discs(problem, discs, known)
+        return
     apart = not_nested(problem)
     known = known.finding("nested", apart is None, apart or "of any two sets, one holds the other")
     yield known
@@ -129,6 +164,8 @@ def _nested(problem: Problem, known: Conditions) -> Iterator[Conditions]:
 
 def _solved(problem: Problem, known: Conditions) -> Iterator[Conditions]:
     result = bound(problem)
+    if result.divergence:
+        yield replace(known.concluding("By a checked certificate, the error has no bound."), unbounded=True)
     if result.bound_squared is None:
         return
     lower = max(result.lower_bound_squared, known.lower_bound_squared or 0)

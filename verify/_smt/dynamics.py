@@ -26,6 +26,7 @@ from .inputs import Inputs
 from .metric import Metric
 from .pieces import ConvexPiece, Inequalities
 from .sets import encode
+from .sets.discs import DiscEncoding
 from .terms import ZERO, Term, Terms, compare, difference, every, shifted, some, times
 
 _KNOWN_KEYS = {"requests", "headroom", "carry", "clamp", "metric", "dwell", "kernel", "rounding", "choice"}
@@ -72,7 +73,9 @@ class StepEncoding(ABC):
             and (problem.choice is not None or problem.dwell is not None)
         }
         """Of the sets whose setpoints are chosen by `choice`, or are followed one by one."""
-        self.sets = {name: encode(feasible, self.metric) for name, feasible in problem.sets.items()}
+        self.sets = {
+            name: encode(feasible, self.metric, problem.headroom) for name, feasible in problem.sets.items()
+        }
         self._requests = {name: self._own_requests(name) for name in self.sets}
 
     def _variables(self, name: str) -> Terms:
@@ -83,12 +86,19 @@ class StepEncoding(ABC):
         dynamics = self.problem.dynamics
         given = (dynamics.requests or {}).get(name)
         polytope = ConvexPiece.hull(given) if given else None
-        if not dynamics.headroom:
+        if not dynamics.headroom or (isinstance(self.sets[name], DiscEncoding) and not given):
             return polytope
         return ConvexPiece.hull(with_headroom((polytope or self.sets[name].hull).vertices, dynamics.headroom))
 
-    def requests(self, name: Name) -> ConvexPiece:
-        """All requests that the set, or some member of it, admits."""
+    def round_requests(self, name: Name) -> DiscEncoding | None:
+        """The set, if its requests are those of a disc."""
+        own = self.sets[name]
+        return own if isinstance(own, DiscEncoding) and not self._requests[name] else None
+
+    def requests(self, name: Name, *, inscribed: bool = False) -> ConvexPiece:
+        """All requests that the set, or some member of it, admits. Of a disc, a few more or a few less."""
+        if inscribed and (disc := self.round_requests(name)):
+            return disc.inscribed
         return self._requests[name] or self.sets[name].hull
 
     def is_request(self, name: Name) -> Term:
@@ -103,12 +113,16 @@ class StepEncoding(ABC):
 
     def admits(self, step: Step) -> bool:
         """`is_request` of a step in numbers."""
+        if disc := self.round_requests(step.set):
+            return disc.takes(step)
         own = self._requests[step.set]
         parts = [own.polyhedron.vertices] if own else self.sets[step.set].member(step)
         return bool(parts) and to_vector(step.x) in ConvexHull([point for part in parts for point in part])
 
     def picks_nearest(self, step: Step, z: Point) -> bool:
         """Whether y is a nearest point to z, by the geometry's own routines."""
+        if isinstance(own := self.sets[step.set], DiscEncoding):
+            return own.has_nearest(step, z)
         plain = Embedding(list(map(to_vector, self.problem.dynamics.metric or ()))).image
         parts = [ConvexHull(list(map(plain, part))) for part in self.sets[step.set].member(step)]
         return bool(parts) and is_nearest(UnionOf(parts), plain(to_vector(step.y)), plain(to_vector(z)))
@@ -159,7 +173,7 @@ class StepEncoding(ABC):
         """The next state, without z."""
 
     @abstractmethod
-    def start_states(self, name: Name) -> list[Polyhedron]:
+    def start_states(self, name: Name, *, inscribed: bool = False) -> list[Polyhedron]:
         """Of the runs that begin in this set. Under rounding they may hold more: see `is_start`."""
 
     @abstractmethod
@@ -191,7 +205,7 @@ class _PerfectPrediction(StepEncoding):
     def _after_step(self, state: Terms, x: Terms, y: Terms) -> Terms:
         return difference(self.inputs.of([state], x), y)
 
-    def start_states(self, name: Name) -> list[Polyhedron]:
+    def start_states(self, name: Name, *, inscribed: bool = False) -> list[Polyhedron]:
         return self._initial()
 
     def without_request(
@@ -227,10 +241,10 @@ class _PersistentPrediction(StepEncoding):
     def _after_step(self, state: Terms, x: Terms, y: Terms) -> Terms:
         return self.inputs.of([difference(state, y)], x)
 
-    def start_states(self, name: Name) -> list[Polyhedron]:
+    def start_states(self, name: Name, *, inscribed: bool = False) -> list[Polyhedron]:
         if self.problem.initial_is_state:
             return self._initial()
-        requests = self.requests(name).polyhedron
+        requests = self.requests(name, inscribed=inscribed).polyhedron
         return [piece for errors in self._initial() for piece in self.inputs.of_all(errors, requests)]
 
     def is_start(self, name: Name) -> Term:

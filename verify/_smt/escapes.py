@@ -39,7 +39,8 @@ class Escape:
 def _choices(loop: StepEncoding, passage: Passage) -> list[Pick]:
     name = passage.name
     if name not in loop.rules:
-        return list(loop.sets[name].choices(loop.z, loop.y))
+        picks, disc = loop.sets[name].choices(loop.z, loop.y), loop.round_requests(name)
+        return [disc.asked(pick, loop.x) if disc else pick for pick in picks]
     setpoints = loop.rules[name].sites if passage.setpoint is None else [passage.setpoint]
     return [Pick(y, passage.is_held or loop.is_chosen(name, y, passage.last_before(y))) for y in setpoints]
 

@@ -14,6 +14,7 @@ from .._model.modes import ModeName
 from .._model.problem import Problem
 from .dynamics import Regions, equal, loop_of
 from .escapes import Escape, escapes
+from .first_order.engines import ask
 from .passages import Modes, Passage, before, is_by_hold, passages, passages_from
 from .pieces import ConvexPiece
 from .replay import replayed
@@ -23,6 +24,8 @@ from .verdicts import CounterexampleToInduction
 
 _MANY_FACETS = 24
 """From here on, a linear program for each facet repays loading the solver: z3 is slow on long rationals."""
+_EFFORT_ON_A_CIRCLE = 1_000_000
+"""In z3's units, for each arc that neither its relaxation nor its rational steps settle."""
 
 
 class Undecided(Exception):
@@ -77,10 +80,17 @@ class EscapeSearch:
 
         Where the dynamics let an invariant set hold the start states themselves, it must hold those too.
         """
+        if self._holds_starts(inscribed=False):
+            return True
+        if any(map(self._loop.round_requests, self._loop.sets)) and self._holds_starts(inscribed=True):
+            raise Undecided
+        return False
+
+    def _holds_starts(self, *, inscribed: bool) -> bool:
         problem, modes = self._loop.problem, self._modes
         first_steps: list[Passage] = []
         for name in problem.sets:
-            starts = self._loop.start_states(name)
+            starts = self._loop.start_states(name, inscribed=inscribed)
             if problem.dynamics.regions_hold_starts:
                 if not self._holds_all(modes[ModeName(name)], starts):
                     return False
@@ -114,7 +124,7 @@ class EscapeSearch:
 
     def _answers(self, all_passages: Iterable[Passage]) -> Iterator[tuple[Escape, SatResult]]:
         """For the cases that their screens leave open. Those that are not linear come last."""
-        nonlinear = []
+        nonlinear, on_circles = [], []
         for passage in all_passages:
             for escape, forms in self._cases(passage):
                 if (passed := _screens(forms)) is None:
@@ -122,10 +132,17 @@ class EscapeSearch:
                 screen, suspect = passed
                 if escape.choice.rivals:
                     nonlinear.append((escape, screen))
+                elif (rational := escape.choice.rational) is not None:
+                    on_circles.append(escape)
+                    yield escape, solve(every([screen, rational]))
                 else:
                     yield escape, self._linear(escape, suspect)
         for escape, screen in nonlinear:
             yield escape, self._nonlinear(escape, screen)
+        for escape in on_circles:
+            if ask(escape.exact, "polynomial", _EFFORT_ON_A_CIRCLE) != "unsat":
+                yield escape, SatResult("unknown")
+                return
 
     def _cases(self, passage: Passage) -> Iterator[tuple[Escape, list[Escape]]]:
         """Each case of a passage, and its forms to screen, the quickest first. None allows fewer steps."""

@@ -6,14 +6,16 @@ from itertools import combinations_with_replacement
 
 from .._model.errors import InternalError
 from .._model.exact import Point
-from .._model.problem import Problem
+from .._model.problem import Name, Problem
+from .._model.sets import Disc, DiscMember
 from .._model.units import either_text
 from .._model.words import exact_number, exact_point
 from .proving import follows
 from .sets import encode
+from .sets.discs import variables_of
 from .sets.encoding import SetEncoding
 from .sets.sums import EitherEncoding
-from .terms import Term, Terms, every, negation, vector
+from .terms import ZERO, Term, Terms, compare, every, minus, negation, smaller, some, vector
 
 
 def _example(formula: Term) -> Mapping[str, Fraction] | None:
@@ -54,6 +56,23 @@ def not_convex(problem: Problem) -> str | None:
     for name, feasible in _encodings(problem).items():
         if hole := _hole(feasible, vector("a", problem.dimension)):
             return f"{exact_point(hole)} is in the hull of {name} but not in the set"
+    return None
+
+
+def _reaches(parameter: str) -> list[Term]:
+    """Of a disc's member: its radius, and how far it extends to either side. They order members by size."""
+    radius, p_min, p_max = variables_of(parameter)
+    return [radius, smaller(radius, minus(ZERO, p_min)), smaller(radius, p_max)]
+
+
+def discs_not_nested(discs: Mapping[Name, Disc]) -> str | None:
+    """As `not_nested`. Points on circles would be irrational, so the witness is just two members."""
+    pairs = list(zip(_reaches("s"), _reaches("t"), strict=True))
+    crossing = [some(compare(a, "<", b) for a, b in pairs), some(compare(b, "<", a) for a, b in pairs)]
+    for (first, one), (second, other) in combinations_with_replacement(discs.items(), 2):
+        if example := _example(every([encode(one).in_force("s"), encode(other).in_force("t"), *crossing])):
+            left, right = (DiscMember(*(example[v] for v in variables_of(own))).words for own in "st")
+            return f"of set {first!r} at {left} and set {second!r} at {right}, neither holds the other"
     return None
 
 

@@ -27,7 +27,7 @@ def _conditions(result: Conditions) -> Iterator[Part]:
         yield Indented([Tabular((), rows, gap=1, widths=(len("unknown"), len("normals")))])
     yield "What follows"
     yield Indented(result.follows)
-    if result.bound_squared is None:
+    if result.bound_squared is None and not result.unbounded:
         yield Indented(["No upper bound was proved before a limit was reached."])
 
 

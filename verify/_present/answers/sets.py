@@ -15,7 +15,9 @@ def step_parts(step: CounterexampleToInduction, persistent: bool, problem: Probl
     name = "z" if persistent else "e"
     after = "" if step.previous is None else f", after a step in set {step.previous!r}"
     member = "" if step.parameter is None else f", at parameter {short_number(step.parameter)}"
-    if step.heaters is not None and problem is not None:
+    if step.disc is not None:
+        member = f", at {step.disc.words}"
+    elif step.heaters is not None and problem is not None:
         member = f", {locks_text(problem, step.set, *step.heaters)}"
     elif step.heaters is not None:
         member = f", with heaters {list(step.heaters[0])} locked on and {list(step.heaters[1])} free"

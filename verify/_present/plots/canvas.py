@@ -71,6 +71,18 @@ class Canvas(ABC):
     ) -> None:
         self.extent += [array(piece.vertices) for piece in pieces]
         self._fill(pieces, colour, dashes, opacity)
+        self._key_of_area(label, colour, dashes, opacity)
+
+    def curved(self, ring: Array, label: str, colour: str, dashes: Any, opacity: float) -> None:
+        """A region of the plane, by many points of its border."""
+        self.extent.append(ring)
+        style: dict[str, Any] = {"edgecolor": colour, "linestyle": dashes, "linewidth": 1.6, "zorder": 2}
+        self.axes.fill(*ring.T, facecolor=to_rgba(colour, opacity), **style)
+        if not np.ptp(ring, axis=0).any():
+            self._line(ring[:1], color=colour, marker="o")
+        self._key_of_area(label, colour, dashes, opacity)
+
+    def _key_of_area(self, label: str, colour: str, dashes: Any, opacity: float) -> None:
         if label:
             self.legend[label] = Patch(facecolor=to_rgba(colour, opacity), edgecolor=colour, linestyle=dashes)
 

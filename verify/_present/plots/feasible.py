@@ -6,13 +6,14 @@ from fractions import Fraction
 from itertools import product
 from typing import assert_never
 
+import numpy as np
+
 from ..._geometry.polyhedron import Polyhedron
 from ..._geometry.vectors import Vector, scale, to_point, to_vector
-from ..._model.errors import InputError
 from ..._model.exact import Vertices
 from ..._model.problem import Name, Problem
 from ..._model.requests import with_headroom
-from ..._model.sets import Disc, Family, Heaters, Points, Polytope, Sum, Union
+from ..._model.sets import Disc, DiscMember, Family, Heaters, Points, Polytope, Sum, Union
 from ..._model.units import either_text, is_palette
 from ..._model.words import plural
 from ..._system.choices import Choices
@@ -28,7 +29,8 @@ _MOST_SWATCHES = 4096
 _CROWD = 40
 """From this many setpoints on, their dots are small."""
 _MEMBERS_SHOWN = (Fraction(1), Fraction(2, 3), Fraction(1, 3), Fraction(0))
-"""Of a family, as shares of the way from its lowest parameter to its highest."""
+"""As shares of the way from a family's lowest parameter to its highest, or the least disc to the largest."""
+_ARC_POINTS = 121
 _MEMBER_COLOURS = (GREEN, PURPLE, ORANGE, GREY)
 """Of a sum."""
 
@@ -70,6 +72,32 @@ def _family(canvas: Canvas, family: Family) -> None:
         if member := Polyhedron.from_constraints(family.dimension, zip(normals, offsets, strict=True)):
             label = "some members of the family" if share == 1 else ""
             canvas.region([member], label, GREEN, dashes, 0.14)
+
+
+def _outline(member: DiscMember) -> Array:
+    """Its arcs and chords, as a ring of points."""
+    radius, low, high = array([(member.radius, *member.p_range)])[0]
+    first, last = np.arccos([high / radius, low / radius] if radius else [0, 0])
+    angles = np.linspace(first, last, _ARC_POINTS)
+    upper = radius * np.column_stack([np.cos(angles), np.sin(angles)])
+    return np.vstack([upper, upper[::-1] * (1, -1)])
+
+
+def _disc(canvas: Canvas, problem: Problem, name: Name, disc: Disc) -> None:
+    ends = list(zip(disc.smallest, disc.largest, strict=True))
+    members = (DiscMember(*(a + share * (b - a) for a, b in ends)) for share in _MEMBERS_SHOWN)
+    for member, dashes in zip(dict.fromkeys(members), DASHES, strict=False):
+        label = "continuous setpoints" if disc.is_single else "some members of the disc"
+        opacity = 0.45 if disc.is_single else 0.14
+        canvas.curved(_outline(member), label * (member == disc.largest), GREEN, dashes, opacity)
+    if listed := (problem.requests or {}).get(name):
+        _requests(
+            canvas, with_headroom(tuple(map(to_point, _hull(listed).vertices)), problem.headroom), "requests"
+        )
+    elif problem.headroom:
+        ring = _outline(disc.largest)
+        shrunk = ring + float(problem.headroom) * (array([disc.centre]) - ring)
+        canvas.curved(shrunk, "requests" if disc.is_single else "requests of the largest", ORANGE, "-", 0.16)
 
 
 def _requests(canvas: Canvas, points: Sequence[Sequence[Fraction]], label: str = "requests (hull)") -> None:
@@ -165,7 +193,7 @@ def draw_set(canvas: Canvas, problem: Problem, name: Name) -> list[Vector]:
             for part in parts:
                 _part(canvas, part)
         case Disc():
-            raise InputError("a plot cannot take a set of the kind disc")
+            _disc(canvas, problem, name, feasible)
         case _:
             assert_never(feasible)
     return []

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from itertools import count
 
 from ..._geometry.polyhedron import Polyhedron
 from ..._geometry.vectors import to_point
@@ -14,6 +15,8 @@ from ..._model.problem import Name, Problem
 from ..._model.results import Bound, Iteration, Ranges, Verdict
 from ..._model.units import unit_of
 from ..._model.words import mode_text
+from ..._search.chords import chases
+from ..._search.runs.chasing import chased
 from ..._smt.verdicts import SetVerdict
 from .runs import Path, path_of
 from .style import amount_text, norm_text, plain, promised_text
@@ -21,6 +24,7 @@ from .target import check_dimension
 
 _MOST_MODES = 6
 """There are no more colours to tell their outlines apart."""
+_CHASED_STEPS = 41
 
 Pieces = tuple[Vertices, ...]
 
@@ -117,12 +121,25 @@ def _caveats(result: Bound) -> tuple[str, ...]:
     return (*lines, *_about_the_mean(result.problem, result.clamp_engages))
 
 
+def _first_rounds(problem: Problem) -> Path:
+    """Of the run that a circle drives outwards."""
+    steps = count(1)
+    run = chased(problem, chases(problem)[0], lambda _: next(steps) >= _CHASED_STEPS)
+    return path_of(run, problem) if run else ()
+
+
 def _of_divergence(problem: Problem, divergence: Divergence) -> Scene:
     rate = f"{norm_text(dot(divergence.drift, divergence.drift), up=False)} {plain(unit_of(problem))}".strip()
     growth = "with the size of the image" if problem.kernel else f"by {rate} a step"
+    path: Path = ()
+    if divergence.nearer is not None:
+        growth, path = "like the cube root of time", _first_rounds(problem)
     cures = (f"keys that can cure it: {', '.join(divergence.cures)}",) if divergence.cures else ()
     return replace(
-        _about(problem, f"Unbounded: the error grows {growth}"), caveats=cures, divergence=divergence
+        _about(problem, f"Unbounded: the error grows {growth}"),
+        caveats=cures,
+        divergence=divergence,
+        path=path,
     )
 
 
@@ -179,7 +196,7 @@ def _of_verdict(result: Verdict) -> Scene:
         regions={"invariant set": pieces} if pieces else scene.regions,
         upper=upper,
         box=("proposed limits", result.limits) if result.limits else None,
-        path=path_of(result.trajectory, problem) if result.trajectory else (),
+        path=path_of(result.trajectory, problem) if result.trajectory else scene.path,
         pixel=_worst_pixel(result.image) or scene.pixel,
     )
 

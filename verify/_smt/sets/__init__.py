@@ -1,11 +1,13 @@
 """The one place where z3's encoding reads the kinds of set. A new kind is a module here, and a case below."""
 
+from fractions import Fraction
 from typing import assert_never
 
 from ..._model.errors import InputError
 from ..._model.sets import TOO_MANY_TO_LIST, Disc, Family, FeasibleSet, Heaters, Points, Polytope, Sum, Union
 from ..metric import Metric
 from .convex import FamilyEncoding, PolytopeEncoding
+from .discs import DiscEncoding
 from .encoding import SetEncoding
 from .heaters import HeatersEncoding
 from .points import PointsEncoding
@@ -27,7 +29,9 @@ def _sum(feasible: Sum, metric: Metric) -> SetEncoding:
     return EitherEncoding(members) if feasible.has_members else members[()]
 
 
-def encode(feasible: FeasibleSet, metric: Metric = _EUCLIDEAN) -> SetEncoding:
+def encode(
+    feasible: FeasibleSet, metric: Metric = _EUCLIDEAN, headroom: Fraction = Fraction(0)
+) -> SetEncoding:
     match feasible:
         case Points():
             return PointsEncoding(feasible, metric)
@@ -42,6 +46,6 @@ def encode(feasible: FeasibleSet, metric: Metric = _EUCLIDEAN) -> SetEncoding:
         case Union():
             return UnionEncoding([piece for part in feasible.parts for piece in encode(part).parts], metric)
         case Disc():
-            raise InputError("z3's encoding cannot take a set of the kind disc")
+            return DiscEncoding(feasible, headroom)  # the reader allows it no metric
         case _:
             assert_never(feasible)

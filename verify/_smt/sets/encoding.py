@@ -36,14 +36,16 @@ class Pick:
     y: Terms
     nearest: Term
     member: Term = True
-    """That the member in force exists."""
+    """That the member in force exists. For a disc, all that is said of its circle."""
     rivals: Sequence[Rival] = ()
-    """These alone are not linear."""
+    """Only these and circles are not linear."""
     by_faces: Callable[[], Iterable[Term]] | None = None
     """If `nearest` has disjunctions: conjunctions, one of which holds whenever it does."""
     either: Alternatives = ()
     requests: ConvexPiece | None = None
     """In a sum with `either`: the member of this pick, and its hull."""
+    rational: Term | None = None
+    """For a disc: something linear that implies `member`, and so gives steps in rational numbers."""
 
     def beats_rivals(self, relation: str = "<=") -> Term:
         return every(implies(r.where, compare(r.own_distance, relation, r.distance)) for r in self.rivals)
