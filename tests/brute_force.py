@@ -85,8 +85,12 @@ def clipped(ring, slack):
 def rings_of(entry):
     """Of a list of points, a polytope or a union."""
     parts = entry.get("union", [entry]) if isinstance(entry, dict) else [{"points": entry}]
-    rings = [corners(vectors(part["polytope"])) for part in parts if "polytope" in part]
-    return rings + [[point] for part in parts for point in vectors(part.get("points", []))]
+    listed = ([[point] for point in vectors(part.get("points", []))] for part in parts)
+    return [
+        ring
+        for part, own in zip(parts, listed, strict=True)
+        for ring in own or [corners(vectors(part["polytope"]))]
+    ]
 
 
 def total(points):
@@ -112,9 +116,14 @@ class Member(NamedTuple):
 class State(NamedTuple):
     error: tuple
     member: Member | None = None
-    setpoint: tuple | None = None
-    """Kept only under dwell or hysteresis."""
+    part: tuple | None = None
+    """The ring of the last setpoint. Kept only under dwell or hysteresis."""
     still_held: int = 0
+
+    @property
+    def setpoint(self):
+        """In a list of points."""
+        return self.part and self.part[0]
 
 
 class Loop:
@@ -138,7 +147,8 @@ class Loop:
         self.step = self.rounding and Fraction(self.rounding.get("step", 1))
         self.side, self.choice = (choice, {}) if isinstance(choice, str) else ("nearest", choice)
         dwell = problem.get("dwell", 1)
-        dwells = [steps for own in dwell.values() for steps in own] if isinstance(dwell, dict) else [dwell]
+        rows = dwell.values() if isinstance(dwell, dict) else [dwell]
+        dwells = [steps for own in rows for steps in ([own] if isinstance(own, int) else own)]
         self.has_holds = dwells != [1] * len(dwells) or bool(self.choice.get("hysteresis"))
         if self.rounding:
             self.starts = grid_points(corners(self.starts), self.step)
@@ -289,26 +299,39 @@ class Loop:
         z = clamped(total, self.clamp.get("input"))
         return z, fed != incoming or z != total
 
-    def _dwell(self, name, y):
-        steps = self._by_set("dwell", name, 1)
-        return (
-            steps if isinstance(steps, int) else steps[vectors(self.problem["sets"][name]["points"]).index(y)]
-        )
+    def _dwell(self, member, ring):
+        steps = self._by_set("dwell", member.name, 1)
+        return steps if isinstance(steps, int) else steps[member.rings.index(ring)]
 
-    def steps(self, state, member, x):
-        """The next state for each setpoint that may answer, and whether a clamp engaged."""
+    def outcomes(self, state, member, x):
+        """Each setpoint that may answer with the next state, once for each part that has it, the last part
+        first; and whether a clamp engaged."""
         z, engaged = self.target(self.carried(state.error), x)
         if not self.has_holds:
-            return {y: State(difference(z, y), member) for y in self.chosen(member, z)}, engaged
+            return [(y, State(difference(z, y), member)) for y in self.chosen(member, z)], engaged
         if state.still_held and state.member.name == member.name:
-            y = state.setpoint
-            return {y: State(difference(z, y), member, y, state.still_held - 1)}, engaged
-        return {
-            y: State(
-                difference(z, y), member, y, 0 if y == state.setpoint else self._dwell(member.name, y) - 1
+            (y,) = self.nearest(member._replace(rings=[state.part]), z)
+            return [(y, State(difference(z, y), member, state.part, state.still_held - 1))], engaged
+        return [
+            (
+                y,
+                State(
+                    difference(z, y), member, ring, 0 if ring == state.part else self._dwell(member, ring) - 1
+                ),
             )
             for y in self.chosen(member, z, state.setpoint if state.member == member else None)
-        }, engaged
+            for ring in sorted(member.rings, key=lambda ring: ring != state.part)
+            if holds(ring, y)
+        ], engaged
+
+    def steps(self, state, member, x, part=None):
+        """The next state for each setpoint, in the part with this index or else in the first that has it."""
+        outcomes, engaged = self.outcomes(state, member, x)
+        answers = {}
+        for y, following in outcomes:
+            if part is None or following.part == member.rings[part]:
+                answers.setdefault(y, following)
+        return answers, engaged
 
     def dither(self, rows, choose):
         """The errors of an image of (member, x). `choose(row, column, setpoints)` breaks ties."""
@@ -385,7 +408,7 @@ def search(loop, chance, budget):
             state.member.name if remembers_set else None,
             state.member.requests if loop.persistent else None,
         )
-        return place, past, state.setpoint, state.still_held
+        return place, past, state.part, state.still_held
 
     waiting = [State(start) for start in loop.starts]
     errors, states, seen, engaged = set(loop.starts), set(), set(), False
@@ -394,9 +417,9 @@ def search(loop, chance, budget):
         for member in loop.following(state):
             for x in requests[loop.advertised(state, member)]:
                 budget -= 1
-                answers, clamps = loop.steps(state, member, x)
+                answers, clamps = loop.outcomes(state, member, x)
                 engaged |= clamps
-                for following in answers.values():
+                for _, following in answers:
                     errors.add(following.error)
                     if key(following) not in seen:
                         seen.add(key(following))
@@ -430,7 +453,7 @@ def replayed(loop, trajectory, most_passes=50):
                 member = recorded_member(loop, step)
                 assert member.name in {each.name for each in loop.following(state)}
                 assert holds(loop.advertised(state, member), step.x) and loop.is_on_grid(step.x)
-                answers, engaged = loop.steps(state, member, step.x)
+                answers, engaged = loop.steps(state, member, step.x, step.part)
                 state, clamps = answers[step.y], clamps or engaged
             left -= 1
             if left > most_passes and loop.carry == 1 and not clamps and before[1:] == state[1:]:
@@ -528,6 +551,35 @@ def random_building(chance, dimension):
             chance, dimension, has_either=not has_hull and chance.random() < 0.8
         )
     return problem
+
+
+def random_held_parts(chance, dimension, longest=4):
+    """A small problem with `dwell` on a union, whose parts may meet, and a random mix of the other keys."""
+
+    def union():
+        every = [list(point) for point in product(range(-4, 5), repeat=dimension)]
+        rings = [
+            corners(vectors(chance.sample(every, n))) for n in (dimension + 1, *chance.choices([1, 2], k=2))
+        ]
+        rings = list(dict.fromkeys(map(tuple, rings[: chance.choice([2, 3, 3])])))
+        chance.shuffle(rings)
+        listed = [[list(map(int, point)) for point in ring] for ring in rings]
+        return {"union": [{"points" if len(own) == 1 else "polytope": own} for own in listed]}
+
+    while True:
+        problem = random_problem(chance, dimension)
+        if "kernel" not in problem and not any(
+            {"heaters", "pv"} & {*own} for own in problem["sets"].values()
+        ):
+            break
+    sets = problem["sets"]
+    sets |= {name: union() for name in sets if name == "a" or "points" not in sets[name]}
+    if "b" in sets and chance.random() < 0.4:  # a part that two sets share
+        sets["b"] = {"union": sets["a"]["union"][:-1]}
+    counts = {name: len(own.get("union") or own["points"]) for name, own in sets.items()}
+    dwell = {name: [chance.randint(1, longest) for _ in range(count)] for name, count in counts.items()}
+    dwell["a"][0] = max(dwell["a"][0], 2)
+    return problem | {"dwell": dwell}
 
 
 def random_firmware(chance, dimension):

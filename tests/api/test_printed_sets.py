@@ -10,6 +10,7 @@ from random import Random
 
 import pytest
 from brute_force import Loop, clamped, corners, holds, random_problem, search
+from printed import mode_name
 
 import verify
 from verify._evidence.regions import inside_holds
@@ -69,7 +70,7 @@ class Intervals:
 
     def mode(self, name, y=None, steps=0):
         if self.has_dwell:
-            return ModeName(name, (Fraction(y),), steps)
+            return mode_name(name, (Fraction(y),), steps)
         return ModeName(name if "transitions" in self.problem else None)
 
     def steps(self, before, states, name):
@@ -77,12 +78,12 @@ class Intervals:
         self.inputs = joined([*self.inputs, z], convex=True)
         points = self.problem["sets"][name]["points"]
         if before and before.steps and before.set == name:
-            choices = [(before.setpoint[0], before.steps - 1, -FAR, FAR)]
+            choices = [(before.part.corners[0][0], before.steps - 1, -FAR, FAR)]
         else:
             borders = [-FAR, *(Fraction(a + b, 2) for a, b in pairwise(sorted(points))), FAR]
             dwell = dict(zip(points, self.problem.get("dwell", {}).get(name, [1] * len(points)), strict=True))
             choices = [
-                (y, 0 if before and before.setpoint == (y,) else dwell[y] - 1, *cell)
+                (y, 0 if before and before.part and before.part.corners == ((y,),) else dwell[y] - 1, *cell)
                 for y, cell in zip(sorted(points), pairwise(borders), strict=True)
             ]
         for y, steps, low, high in choices:
@@ -195,7 +196,7 @@ def test_in_the_plane(seed):
     if result.status == "unbounded":
         return
     reached = search(loop, chance, 600).states
-    modes = {state: ModeName(state.member.name, state.setpoint, state.still_held) for state in reached}
+    modes = {state: mode_name(state.member.name, state.setpoint, state.still_held) for state in reached}
     printed = inside_holds(result, list(set(modes.values()))) | dict(result.modes)
     for state, mode in modes.items():
         carried = loop.carried(state.error)

@@ -117,7 +117,6 @@ REFUSED = [
     (TWO, {"dwell": [2, 3]}, "dwell: .* 'b' lists 3; found 2"),
     ({"sets": {"a": [0, 1, 0]}}, {"dwell": [2, 3, 4]}, r"dwell\[2\]: .* lists 0 twice"),
     ({"sets": {"a": {0, 1}}}, {"dwell": [2, 3]}, "dwell: .* no order"),
-    ({"sets": {"a": [0, 1], "p": {"polytope": [0, 1]}}}, {"dwell": {"a": 2}}, "dwell: cannot .* polytope"),
     (TWO, {"dwell": 201}, "dwell: 1,005 control states.* several sets"),
     (LINE, {"dwell": 600, "clamp": {"error": [-1, 1]}}, "dwell: 1,800 control states.* a clamp"),
     (LINE, {"kernel": "floyd"}, "kernel: there is no kernel 'floyd'"),

@@ -7,12 +7,12 @@ from random import Random
 
 import pytest
 from brute_force import Loop, State, corners, difference, grid_points, holds, random_firmware, search
+from printed import mode_name
 from test_loop_candidates import answer_of_cvc5
 
 import verify
 from verify import checker
 from verify._evidence.candidates import of_candidate
-from verify._model.modes import ModeName
 
 
 def drawn(chance, dimension, suits):
@@ -37,7 +37,7 @@ def reached_states(loop, reached):
     if not (loop.has_holds or loop.persistent):
         states |= {State(first, member) for first in loop.starts for (member,) in loop.members.values()}
     for state in states:
-        label = ModeName(state.member.name, state.setpoint, state.still_held).label
+        label = mode_name(state.member.name, state.setpoint, state.still_held).label
         points = [state.error]
         if loop.persistent:
             requests = grid_points(state.member.requests, loop.step)

@@ -11,6 +11,8 @@ import verify
 from verify import checker
 from verify._evidence.candidates import of_candidate
 from verify._smt.dynamics import equal, loop_of
+from verify._smt.holds import held_steps
+from verify._smt.passages import Passage
 from verify._smt.solver import solve
 from verify._smt.terms import every
 
@@ -118,7 +120,7 @@ def test_a_hold_on_the_grid_mixes_its_requests():
     """Under one request, three steps add only 0 or 3, which would jump over a gap in the candidate."""
     problem = device(0, requests=[0, 1], dwell=5, rounding="zero")
     loop = loop_of(verify.load(problem))
-    hold = loop.hold("a", (F(0),), 3, target_is_convex=False)
+    hold = next(held_steps(loop, Passage("a", {}, None, then_held=3), (F(0),), target_is_convex=False))
     from_zero = every([hold.conditions, equal(loop.z, [F(0)])])
     reached = [n for n in range(-1, 5) if solve(every([from_zero, equal(hold.end, [F(n)])])).status == "sat"]
     assert reached == [0, 1, 2, 3]

@@ -9,11 +9,13 @@ from typing import Any, get_args
 
 import numpy as np
 
-from .._model.dynamics import Box, Clamp, Matrix, Rounding, RoundingMode
+from .._model.dynamics import Box, Clamp, Matrix, Name, Rounding, RoundingMode
+from .._model.exact import Vertices
 from .._model.kernels import KERNELS
-from .._model.sets import Points, Sum
+from .._model.sets import Points, Polytope, Sum, Union
 from .examiner import is_listed
 from .findings import Breach, Hypothesis
+from .holds import shortest_stays
 from .record import DeviceRecord
 from .sequence import NO_SET, Recollection, set_pairs
 
@@ -94,11 +96,11 @@ class Candidates:
         corners = tuple(dict.fromkeys(product(*((-width, width) for width in widths))))
         return {"initial": (corners,), "initial_is_state": False} if len(widths) <= 3 else {}
 
-    def _dwells(self) -> list[Any]:
-        """The longest holds that the record keeps, alike for all setpoints or not. They excuse the most."""
+    def _shortest_stays(self) -> dict[tuple[Name, Vertices], int]:
+        """As `shortest_stays` gives them, but for many steps at once where all setpoints are listed."""
         problem, sites = self._problem, self._record.sites
-        if problem.kernel or not all(isinstance(own, Points) for own in problem.sets.values()):
-            return [problem.dwell]
+        if not is_listed(problem):
+            return shortest_stays(problem, self._record)
         endless = {name: (_LONGEST_DWELL,) * own.size for name, own in problem.sets.items()}
         recollection = Recollection(replace(problem, dwell=endless), sites)
         shortest, last_switch = np.full(len(sites.points), _LONGEST_DWELL), 0
@@ -108,14 +110,24 @@ class Candidates:
             switches, ends_hold = np.append(last_switch, page.start + rows), recalled.is_held[rows]
             np.minimum.at(shortest, recalled.last[rows][ends_hold], np.diff(switches)[ends_hold])
             last_switch = int(switches[-1])
-        if (least := int(shortest.min())) == _LONGEST_DWELL:
-            shortest[:] = least = self._record.steps
-        lengths = np.where(shortest < _LONGEST_DWELL, shortest, least).tolist()
-        of_site = dict(zip(zip(sites.names, sites.points, strict=True), lengths, strict=True))
-        alike = {name: (least,) * len(row) for name, row in endless.items()} if least > 1 else None
-        each = {name: tuple(of_site[name, y] for y in own.hull_points) for name, own in problem.sets.items()}
+        stays = zip(sites.names, sites.points, shortest.tolist(), strict=True)
+        return {(name, (y,)): steps for name, y, steps in stays if steps < _LONGEST_DWELL}
+
+    def _dwells(self) -> list[Any]:
+        """The longest holds that the record keeps, alike for all parts or not. They excuse the most."""
+        problem, sets = self._problem, self._problem.sets.values()
+        can_hold = all(isinstance(own, Points | Polytope | Union) for own in sets) and not problem.kernel
+        if not can_hold or all(isinstance(own, Polytope) for own in sets):
+            return [problem.dwell]
+        stays = self._shortest_stays()
+        least = min(stays.values(), default=self._record.steps)
+        each = {
+            name: tuple(stays.get((name, piece), least) for piece in own.pieces)
+            for name, own in problem.sets.items()
+        }
+        alike = {name: (least,) * len(row) for name, row in each.items()} if least > 1 else None
         own = [] if self._breaches & Breach.HOLD else [problem.dwell]
-        return [*own, alike, *[each] * (max(lengths) > least)]
+        return [*own, alike, *[each] * (max(stays.values(), default=least) > least)]
 
     def _roundings(self, *, finer: bool) -> list[Rounding | None]:
         problem, record = self._problem, self._record

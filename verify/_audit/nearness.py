@@ -68,7 +68,7 @@ class Nearness(Protocol):
         """A nearest setpoint that the logged one stands for, in a member that holds the request."""
 
 
-class _NearParts:
+class NearParts:
     def __init__(self, pieces: Sequence[Sequence[Vector]], metric: Sequence[Vector] | None) -> None:
         embedded = Embedding(metric).square
         self._square = (lambda z, y: embedded(sub(z, y))) if metric else distance_squared
@@ -206,13 +206,13 @@ class _NearSum:
         self._order = list(product(*map(range, counts)))
         in_space = feasible.listing or {} if feasible.dimension > 1 else {}
         self._listed = {
-            either: _NearParts([list(map(to_vector, piece)) for piece in pieces], metric)
+            either: NearParts([list(map(to_vector, piece)) for piece in pieces], metric)
             for either, pieces in in_space.items()
         }
 
-    def _near(self, either: Alternatives, z: Vector) -> _NearParts:
+    def _near(self, either: Alternatives, z: Vector) -> NearParts:
         """On a line, the setpoints next to z stand for all."""
-        return self._listed.get(either) or _NearParts(
+        return self._listed.get(either) or NearParts(
             [[(y,)] for y in self._member(either).line.around(*z)], None
         )
 
@@ -276,7 +276,7 @@ def nearness_of(problem: Problem, name: Name) -> Nearness:
     metric = metric_of(problem)
     match feasible := problem.sets[name]:
         case Points() | Polytope() | Union():
-            return _NearParts([list(map(to_vector, piece)) for piece in feasible.pieces], metric)
+            return NearParts([list(map(to_vector, piece)) for piece in feasible.pieces], metric)
         case Family():
             return _NearFamily(feasible, metric)
         case Sum():

@@ -19,6 +19,7 @@ from .._model.exact import Point, Vertices
 from .._model.problem import Problem
 from .._runs.stepping import Given, Scan, Stepper
 from .findings import NO_BREACH, Breach, Enclosed, Findings
+from .holds import PossibleHolds
 from .nearness import Leeway, Nearness
 from .record import Array, DeviceRecord, Excerpt
 
@@ -62,6 +63,7 @@ class SolidPass:
         self._longest = 2 * self._grid.bit_length()
         self._distortion, self._radius = _distortion(problem), rational(0)
         self._leeway = Leeway(tolerance**2, 0, rational(1, self._grid))
+        self._holds = PossibleHolds(problem) if problem.dwell else None
         self._next_breach = NO_BREACH
         """Under persistent prediction, a member that cannot hold the next request is that step's fault."""
 
@@ -102,15 +104,19 @@ class SolidPass:
         requests, setpoints = (
             _vectors(own, excerpt.denominator) for own in (excerpt.requests, excerpt.setpoints)
         )
-        sets = [self._nearness[place] for place in excerpt.sets.tolist()]
         breaches, errors, inputs, moves = [], [], [], []
-        for own, x, logged, asked in zip(
-            sets, requests, setpoints, self._asked(excerpt, requests), strict=True
+        names, under_dwell = list(self._problem.sets), []
+        for place, x, logged, asked in zip(
+            excerpt.sets.tolist(), requests, setpoints, self._asked(excerpt, requests), strict=True
         ):
             z, _ = self._stepper.input(
                 self._scan.carried if self._scan else self._stepper.carried(self._error), x
             )
-            y, breach = self._judged(own, z, logged, asked)
+            if self._holds:
+                y, breach, possible = self._holds.judged(names[place], z, logged, self._leeway)
+                under_dwell.append(possible)
+            else:
+                y, breach = self._judged(self._nearness[place], z, logged, asked)
             if isinstance(y, Nearby):
                 self._widen(2)
             self._error = self._shortened(sub(z, y))
@@ -123,7 +129,10 @@ class SolidPass:
             inputs.append(z)
 
         def allowed(row: int) -> Vertices:
-            return tuple(sorted(set(map(to_point, sets[row].nearest(inputs[row])))))
+            found = (
+                under_dwell[row] if self._holds else self._nearness[excerpt.sets[row]].nearest(inputs[row])
+            )
+            return tuple(sorted(set(map(to_point, found))))
 
         centres = np.array(errors, dtype=object)
         enclosed = Enclosed(centres - self._radius, centres + self._radius, 1)

@@ -155,6 +155,8 @@ class Tally:
                 return f"the request {request} is no multiple of the rounding's step, {size}"
             case Breach.SETPOINT:
                 return f"{short_point(found.excerpt.setpoint(row))} is no setpoint of the set {name!r}"
+            case Breach.HOLD if not problem.sets[name].is_listed:
+                return "the setpoint leaves the part that dwell still holds"
             case Breach.HOLD:
                 return "the setpoint changes while dwell holds the one before"
         return _wrong_choice(problem, problem.sets[name].has_members)

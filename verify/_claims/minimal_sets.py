@@ -84,7 +84,7 @@ def _read_modes(value: Any, problem: Problem) -> dict[ModeName, StatedSet]:
         return read_set(keyed(entry, place, stated_sets.KEYS), problem.dimension, place)
 
     modes = for_each_mode(problem, table(value, "modes"), "modes", read_one)
-    if problem.dynamics.has_holds and any(mode.setpoint is None for mode in modes):
+    if problem.dynamics.has_holds and any(mode.part is None for mode in modes):
         raise InputError('modes: with holds, each is named as bound names it, like "relay holding 1 for 9"')
     return modes
 

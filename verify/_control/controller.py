@@ -35,13 +35,15 @@ class Decision:
     violation: str | None = None
     """What the step did that the problem does not allow."""
     held: bool = False
-    """Whether `dwell` kept the setpoint, whatever was requested."""
+    """Whether `dwell` kept the setpoint or its part, whatever was requested."""
     clamped: bool = False
     """Whether a clamp changed a value."""
     either: tuple[int, ...] = ()
     """For a sum, the index of the alternative that was in force in each `either`."""
     shares: Vertices = ()
     """For a sum, the setpoint of each device. They add up to `setpoint`."""
+    part: int | None = None
+    """Under `dwell` on a union or a polytope, the index of the part that the setpoint is taken from."""
 
     __repr__ = abridged_repr
 
@@ -168,6 +170,7 @@ class Controller:
         member = self._member(set, parameter, on, free, either)
         with self._lock:
             taken = self._loop.step(member, x)
+            part = self._device.rules.index_of(self._loop.state.hold)
         return Decision(
             to_point(taken.setpoint),
             to_point(taken.error),
@@ -180,6 +183,7 @@ class Controller:
             taken.clamped,
             taken.either,
             tuple(map(to_point, taken.shares)),
+            part,
         )
 
     def save(self) -> dict[str, Any]:

@@ -1,11 +1,12 @@
 """What the dynamics mean to the controller and to replays. `Rules` is the one place that reads them.
 
-A step is `leak` (or `Raster.incoming` in an image), `clamped`, and then the setpoint of a `Hold`, or else
-that of the `chooser`.
+A step is `leak` (or `Raster.incoming` in an image), `clamped`, and then the nearest setpoint of a `Hold`, or
+else that of the `chooser`.
 """
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import reduce
 from typing import NamedTuple, assert_never
 
@@ -15,7 +16,7 @@ from .._geometry.vectors import Number, Vector, add, centroid, dot, scale, sub, 
 from .._model.dynamics import Box, Matrix
 from .._model.errors import InputError
 from .._model.problem import Name, Problem
-from .._model.sets import Disc
+from .._model.sets import Disc, Points
 from .choice import Chooser
 from .metric import Metric
 from .multiples import Multiples, WholeSteps
@@ -28,13 +29,17 @@ Nudge = Callable[[Vector], Vector]
 """Takes a request, and gives a small change that keeps it among those advertised."""
 
 
+Corners = tuple[Vector, ...]
+"""Of a part, sorted. A listed point has one."""
+
+
 class Hold(NamedTuple):
     """What a step leaves behind under `dwell` or hysteresis."""
 
     set: Name
-    setpoint: Vector
+    part: Corners
     steps: int
-    """For how many more it is implemented, if the set stays."""
+    """For how many more its nearest point is implemented, if the set stays."""
 
 
 def _corners(box: Box | None) -> list[Vector] | None:
@@ -63,12 +68,22 @@ class Rules(ABC):
         self.leaks = dynamics.carried < 1
         self._error_box = _corners(dynamics.clamp.error) if dynamics.clamp else None
         self._input_box = _corners(dynamics.clamp.input) if dynamics.clamp else None
-        self.dwells = {
-            name: {to_vector(point): steps for point, steps in problem.dwells(name).items()}
+        self.parts = {
+            name: {tuple(map(to_vector, corners)): part for corners, part in problem.holds[name].items()}
             for name in dynamics.dwell or ()
         }
+        """Under `dwell`, those of each set."""
+        self.listed_parts = {
+            name: [tuple(sorted(map(to_vector, piece))) for piece in feasible.pieces]
+            for name, feasible in problem.sets.items()
+            if self.parts and not isinstance(feasible, Points)
+        }
+        """Of the sets whose parts go by their index. A list of points goes by its setpoints."""
+        self._polytopes = {
+            part: self.metric.polytope(ConvexHull(part)) for own in self.listed_parts.values() for part in own
+        }
         self.chooser = Chooser(problem, self.metric)
-        self.remembers_setpoint = bool(self.dwells or dynamics.hysteresis)
+        self.remembers_setpoint = bool(self.parts or dynamics.hysteresis)
         self.grid = WholeSteps(dynamics.rounding) if dynamics.rounding else None
         rounds_taps = self.grid and self.grid.each_tap
         self._shares = [w for row in dynamics.kernel or () for w in to_vector(row) if w and rounds_taps]
@@ -117,12 +132,31 @@ class Rules(ABC):
         target = self.clamp_input(total := add(fed, request))
         return fed, target, fed != incoming or target != total
 
+    def within(self, part: Corners, member: Member) -> Member:
+        """The member with just the setpoints of one of its `listed_parts`."""
+        return replace(member, shape=self._polytopes[part])
+
+    def nearest_in(self, part: Corners, target: Vector) -> Vector:
+        return part[0] if len(part) == 1 else self._polytopes[part].nearest(target)
+
+    def _part_with(self, setpoint: Vector, name: Name, hold: Hold | None) -> Corners:
+        """Of several, the last stays, or else the first listed wins."""
+        if name not in self.listed_parts:
+            return (setpoint,)
+        last = [hold.part] if hold and hold.part in self.parts[name] else []
+        return next(own for own in (*last, *self.parts[name]) if self.nearest_in(own, setpoint) == setpoint)
+
     def next_hold(self, hold: Hold | None, name: Name, setpoint: Vector) -> Hold:
-        if hold is None or hold.setpoint != setpoint:  # a switch
-            return Hold(name, setpoint, self.dwells[name][setpoint] - 1 if self.dwells else 0)
+        part = self._part_with(setpoint, name, hold)
+        if hold is None or hold.part != part:  # a switch
+            return Hold(name, part, self.parts[name][part].dwell - 1 if self.parts else 0)
         if hold.set != name:
-            return Hold(name, setpoint, 0)
-        return Hold(name, setpoint, hold.steps - 1) if hold.steps else hold
+            return Hold(name, part, 0)
+        return Hold(name, part, hold.steps - 1) if hold.steps else hold
+
+    def index_of(self, hold: Hold | None) -> int | None:
+        """That of its part, unless the set is a list of points."""
+        return self.parts[hold.set][hold.part].place if hold and hold.set in self.listed_parts else None
 
     @abstractmethod
     def idle_step(self, target: Vector, request: Vector, member: Member, nudge: Nudge) -> Vector:

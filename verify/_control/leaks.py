@@ -117,7 +117,7 @@ class Leaks:
         return all(has_room(member) or len(member.shape.hull.points) == 1 for member in telling)
 
     def choose(
-        self, member: Member, targets: IntervalBox, last: Vector | None
+        self, member: Member, targets: IntervalBox, last: Vector | None, *, is_convex: bool
     ) -> tuple[Vector, tuple[int, ...], IntervalBox] | None:
         """A setpoint for these targets, its heaters and the possible errors. None if they straddle a tie."""
         chooser, corners = self._rules.chooser, targets.corners
@@ -127,7 +127,7 @@ class Leaks:
         for y, running in dict.fromkeys(chooser.choose(member, corner, last) for corner in corners):
             if all(chooser.allows(member, y, corner, last) for corner in corners):
                 return y, running, targets.less(y)
-        if not self._device.sets[member.set].convex:
+        if not is_convex:
             return None
         centre = centroid(targets)
         y, running = member.implement(centre)

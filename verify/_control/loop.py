@@ -164,15 +164,21 @@ class ControlLoop:
         self, state: ControllerState, member: Member, target: Vector, targets: IntervalBox | None
     ) -> tuple[Vector, tuple[int, ...], IntervalBox | None, bool]:
         """The setpoint, the heaters that run, any enclosure of the error, and whether the step is held."""
-        hold, last = state.hold, None
-        if hold and hold.set == member.set:
-            if hold.steps:
-                return hold.setpoint, (), targets and targets.less(hold.setpoint), True
-            last = hold.setpoint
-        if targets and self._leaks and (choice := self._leaks.choose(member, targets, last)):
-            return *choice, False
+        hold = state.hold if state.hold and state.hold.set == member.set else None
+        is_held, is_convex = bool(hold and hold.steps), self.device.sets[member.set].convex
+        if hold and is_held:
+            if len(hold.part) == 1:
+                return hold.part[0], (), targets and targets.less(hold.part[0]), True
+            member, is_convex = self.device.rules.within(hold.part, member), True
+        last = hold.part[0] if hold else None  # only hysteresis asks, which is for lists of points
+        if (
+            targets
+            and self._leaks
+            and (choice := self._leaks.choose(member, targets, last, is_convex=is_convex))
+        ):
+            return *choice, is_held
         y, running = self.device.rules.chooser.choose(member, target, last)
-        return y, running, None, False
+        return y, running, None, is_held
 
     def _implement(
         self, state: ControllerState, member: Member, x: Vector, violation: str | None
@@ -197,9 +203,11 @@ class ControlLoop:
             state = state._replace(violations=state.violations + 1, guaranteed=False)
             violation = f"{violation}; {_NEAR_TIE}" if violation else _NEAR_TIE
         carried, set_aside = enclosure.least if enclosure else sub(z, y), state.set_aside
+        hold = rules.next_hold(state.hold, member.set, y) if rules.remembers_setpoint else None
         if any(set_aside) and not any(carried):
             settling = add(y, set_aside)
-            if member.shape.nearest(settling) == settling:  # there is room to deliver what was set aside
+            nearest = rules.nearest_in(hold.part, settling) if hold else member.shape.nearest(settling)
+            if nearest == settling:  # there is room to deliver what was set aside
                 y, set_aside = settling, self.device.origin
         last = state.shares if state.previous and state.previous.set == member.set else ()
         shares = (member.devices and member.devices.shares(y, last)) or ()
@@ -211,7 +219,7 @@ class ControlLoop:
             state.violations,
             state.guaranteed,
             state.denominator,
-            rules.next_hold(state.hold, member.set, y) if rules.remembers_setpoint else None,
+            hold,
             None if enclosure is None or enclosure.is_point else enclosure,
             (*state.earlier, carried)[-raster.memory :] if raster else (),
             shares,

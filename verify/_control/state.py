@@ -16,7 +16,7 @@ from .dynamics import Hold, Raster
 from .enclosure import IntervalBox
 from .sets import Member
 
-_FORMATS = {1: (), 2: ("hold", "enclosure", "image"), 3: ("last_setpoint", "shares")}
+_FORMATS = {1: (), 2: ("hold", "enclosure", "image"), 3: ("last_setpoint", "shares", "held")}
 """The keys that each adds. A state has the first format that knows all of its keys and kinds of set."""
 
 
@@ -56,10 +56,12 @@ def _vector_json(vector: Vector) -> list[str]:
 
 def write_state(state: ControllerState, device: Device, raster: Raster | None) -> dict[str, Any]:
     added: dict[str, Any] = {}
-    if state.hold and device.rules.dwells:
-        added["hold"] = {"setpoint": _vector_json(state.hold.setpoint), "steps": state.hold.steps}
+    if state.hold and (index := device.rules.index_of(state.hold)) is not None:
+        added["held"] = {"part": index, "steps": state.hold.steps}
+    elif state.hold and device.rules.parts:
+        added["hold"] = {"setpoint": _vector_json(state.hold.part[0]), "steps": state.hold.steps}
     elif state.hold:
-        added["last_setpoint"] = _vector_json(state.hold.setpoint)
+        added["last_setpoint"] = _vector_json(state.hold.part[0])
     if state.enclosure:
         low, high = state.enclosure
         added["enclosure"] = {"low": _vector_json(low), "high": _vector_json(high)}
@@ -106,16 +108,23 @@ def _saved_vector(saved: Any, key: str, device: Device) -> Vector:
 def _read_hold(saved: Any, device: Device, previous: Member | None) -> Hold | None:
     if previous is None or not device.rules.remembers_setpoint:
         return None
-    if not device.rules.dwells:
+    if not device.rules.parts:
         last = _saved_vector(saved, "last_setpoint", device)
         if previous.shape.nearest(last) != last:
             raise InputError("saved state: last_setpoint is not as it was saved")
-        return Hold(previous.set, last, 0)
-    hold = saved_field(saved, "hold", dict)
-    setpoint, steps = _saved_vector(hold, "setpoint", device), saved_field(hold, "steps", int)
-    if steps >= device.rules.dwells[previous.set].get(setpoint, 0):
-        raise InputError("saved state: hold is not as it was saved")
-    return Hold(previous.set, setpoint, steps)
+        return Hold(previous.set, (last,), 0)
+    listed = device.rules.listed_parts.get(previous.set)
+    key = "held" if listed else "hold"
+    hold = saved_field(saved, key, dict)
+    if listed:
+        index = saved_field(hold, "part", int)
+        corners = listed[index] if index < len(listed) else ()
+    else:
+        corners = (_saved_vector(hold, "setpoint", device),)
+    part, steps = device.rules.parts[previous.set].get(corners), saved_field(hold, "steps", int)
+    if part is None or steps >= part.dwell:
+        raise InputError(f"saved state: {key} is not as it was saved")
+    return Hold(previous.set, corners, steps)
 
 
 def _read_enclosure(saved: Any, device: Device, carried: Vector) -> IntervalBox | None:

@@ -12,13 +12,13 @@ from .._formats.modes import for_each_mode
 from .._geometry.grids import segments_in
 from .._geometry.polyhedron import Polyhedron
 from .._geometry.vectors import to_point, to_vector
-from .._model.exact import Point, Vertices, dot, point_json, points_json
+from .._model.exact import Point, Vertices, dot, points_json
 from .._model.modes import ModeName
 from .._model.problem import Name, Problem
 from ..checker._rules import claims
 from ..checker._rules.fields import Field
 from ..checker._rules.problem import Problem as CheckedProblem
-from . import certificates
+from . import certificates, invariants
 
 Json = dict[str, Any]
 
@@ -41,10 +41,10 @@ def _homes(problem: Problem, modes: Mapping[ModeName, Sequence[Vertices]]) -> li
         return [_Home({"sets": [mode.set]}, pieces) for mode, pieces in modes.items()]
     homes = []
     for mode, pieces in modes.items():
-        if mode.setpoint is None and problem.dwell is not None:
+        if mode.part is None and problem.dwell is not None:
             return None
-        for y in problem.dwells(mode.set) if mode.setpoint is None else [mode.setpoint]:
-            held = {"setpoint": point_json(y), "steps": mode.steps}
+        for part in problem.holds[mode.set].values() if mode.part is None else [mode.part]:
+            held = invariants.held(problem, mode._replace(part=part))
             homes.append(_Home({"sets": [mode.set], "held": held}, pieces))
     return homes
 

@@ -36,7 +36,8 @@ _ROUNDS_OF_CUTS = 4
 
 def _format_of(problem: Problem) -> int:
     """The earliest that can state it."""
-    of_the_keys = 3 if problem.rounding or problem.choice else 2 if problem.dynamics.keys else 1
+    is_late = problem.rounding or problem.choice or problem.holds_parts
+    of_the_keys = 3 if is_late else 2 if problem.dynamics.keys else 1
     return max(of_the_keys, *(feasible.first_format for feasible in problem.sets.values()))
 
 
@@ -102,6 +103,7 @@ def of_bound(
 
     # What the exact search found comes first. Lassos each add their own entries after that.
     by_runs = upper is not None and isinstance(upper.enclosure, ProvedPolyhedra)
+    by_runs |= minimality is not None and not isinstance(minimality[0][0], Source)
     derivation, peak = DerivationWriter(), lower[1] if lower else None
     if isinstance(peak, Witness):
         certificate["peak"] = derivation.peak(peak)
@@ -127,15 +129,17 @@ def _without_a_step(problem: Problem, peak: InitialError, entries: list[Json]) -
 def _of_lassos(
     peak: RealError | None, minimality: Sequence[Sequence[object]] | None, entries: list[Json]
 ) -> Json:
+    from .._search.runs.continuations import Continuation
     from .._search.runs.plans import Lasso  # only a search that has loaded NumPy has any
-    from .lassos import fact_of, peak_of
+    from .lassos import Facts, peak_of
 
     evidence: Json = {"format": 2}
     if isinstance(peak, Lasso):
         evidence |= _cuts("inner_cuts", peak.system.cuts) | {"peak": peak_of(peak, entries)}
     if minimality:
+        facts = Facts(entries)
         evidence["minimality"] = [
-            [fact_of(cast(Lasso, lasso), entries) for lasso in own] for own in minimality
+            [facts.of(cast(Lasso | Continuation, lasso)) for lasso in own] for own in minimality
         ]
     return evidence
 

@@ -7,11 +7,12 @@ from typing import Any
 from .._geometry.polyhedron import Row, corners
 from .._geometry.vectors import Number, Vector, to_point
 from .._model.exact import point_json, points_json, text
+from .._model.modes import ModeName
 from .._model.problem import Name, Problem
+from .._model.sets import Points
 from .._search.enclosures import Enclosure, Piece, Proof, ProvedPolyhedra
 from .._search.grids.bounds import InvariantBox, ReachedPoints, Relaxed
-from .._system.holds import Hold
-from .._system.system import Mode
+from .._system.holds import Corners, Hold
 
 Json = dict[str, Any]
 
@@ -27,7 +28,7 @@ def written(problem: Problem, enclosure: Enclosure) -> Json:
     if isinstance(enclosure, ReachedPoints):
         return {
             "grid": [
-                _place(sets, hold)
+                _place(problem, sets, hold)
                 | {"segments": [list(map(_whole, (*line, *ends))) for line, *ends in states]}
                 for sets, hold, states in enclosure.parts
             ]
@@ -35,7 +36,8 @@ def written(problem: Problem, enclosure: Enclosure) -> Json:
     if not isinstance(enclosure, ProvedPolyhedra):
         return {
             "invariant": [
-                _home(mode) | {"pieces": [points_json(map(to_point, corners(piece))) for piece in pieces]}
+                _place(problem, mode.sets, mode.hold)
+                | {"pieces": [points_json(map(to_point, corners(piece))) for piece in pieces]}
                 for mode, pieces in enclosure.regions.items()
             ]
         }
@@ -47,7 +49,8 @@ def written(problem: Problem, enclosure: Enclosure) -> Json:
     }
     return {
         "polyhedra": [
-            _home(piece.mode) | {"inequalities": list(map(_row, piece.rows)), "outline": list(piece.outline)}
+            _place(problem, piece.mode.sets, piece.mode.hold)
+            | {"inequalities": list(map(_row, piece.rows)), "outline": list(piece.outline)}
             for piece in pieces.values()
         ],
         "proofs": [
@@ -58,14 +61,25 @@ def written(problem: Problem, enclosure: Enclosure) -> Json:
     }
 
 
-def _home(mode: Mode) -> Json:
-    return _place(mode.sets, mode.hold)
+def mode_name(problem: Problem, name: Name, hold: tuple[Corners, int] | None) -> ModeName:
+    if hold is None:
+        return ModeName(name)
+    corners, steps = hold
+    return ModeName(name, problem.holds[name][tuple(map(to_point, corners))], steps)
 
 
-def _place(sets: Iterable[Name], hold: Hold | None) -> Json:
+def held(problem: Problem, mode: ModeName) -> Json:
+    """Under dwell, a union or a polytope names its part. All else names its setpoint."""
+    assert mode.part is not None
+    if problem.dwell is None or isinstance(problem.sets[mode.set], Points):
+        return {"setpoint": point_json(mode.part.corners[0]), "steps": mode.steps}
+    return {"part": mode.part.place, "steps": mode.steps}
+
+
+def _place(problem: Problem, sets: Iterable[Name], hold: Hold | None) -> Json:
     home: Json = {"sets": list(sets)}
     if hold is not None:
-        home["held"] = {"setpoint": point_json(to_point(hold.setpoint)), "steps": hold.steps}
+        home["held"] = held(problem, mode_name(problem, home["sets"][0], hold))
     return home
 
 

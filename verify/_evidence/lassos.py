@@ -6,6 +6,7 @@ from typing import Any
 from .._geometry.vectors import Vector, to_point
 from .._model.exact import count_json, point_json
 from .._runs.stages import Limit, Run, Segment
+from .._search.runs.continuations import Continuation
 from .._search.runs.plans import Lasso
 
 Json = dict[str, Any]
@@ -50,21 +51,37 @@ def _up_to_the_last_run(lasso: Lasso, entries: list[Json]) -> tuple[int, Run]:
         if isinstance(stage, Run):
             run = Run(run.state, run.segments + stage.segments, stage.end)
         else:
-            entries.append(_limit(stage) | {"from": [_stepped(run, len(entries) - 1, entries)]})
+            entries.append(_limit(stage) | {"from": [_stepped(run, [len(entries) - 1], entries)]})
             run = Run(stage.orbit.state, (), stage.orbit.state)
     return len(entries) - 1, run
 
 
-def _stepped(run: Run, source: int, entries: list[Json]) -> int:
+def _stepped(run: Run, sources: list[int], entries: list[Json]) -> int:
     if run.segments:
-        entries.append({"rule": "step", "from": [source], "runs": [_run(run.state, _steps(run.segments))]})
+        entries.append({"rule": "step", "from": sources, "runs": [_run(run.state, _steps(run.segments))]})
     return len(entries) - 1
 
 
-def fact_of(lasso: Lasso, entries: list[Json]) -> int:
-    """Appends entries, and returns the index of the one that holds the lasso's last state."""
-    source, run = _up_to_the_last_run(lasso, entries)
-    return _stepped(run, source, entries)
+class Facts:
+    """Appends entries, once for a stem that several runs share."""
+
+    def __init__(self, entries: list[Json]) -> None:
+        self._entries, self._known = entries, dict[Lasso | Continuation, int]()
+
+    def of(self, lasso: Lasso | Continuation) -> int:
+        """The index of the entry that holds its last state."""
+        waiting, known = [lasso], self._known
+        while waiting:  # a hold can be too long for recursion
+            if (last := waiting[-1]) in known:
+                waiting.pop()
+            elif isinstance(last, Lasso):
+                source, run = _up_to_the_last_run(last, self._entries)
+                known[last] = _stepped(run, [source], self._entries)
+            elif unwritten := [stem for stem in last.stems if stem not in known]:
+                waiting += unwritten
+            else:
+                known[last] = _stepped(last.run, [known[stem] for stem in last.stems], self._entries)
+        return known[lasso]
 
 
 def peak_of(lasso: Lasso, entries: list[Json]) -> Json:

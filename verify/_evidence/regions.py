@@ -21,6 +21,7 @@ from ..checker._rules.conclusions import Conclusions
 from ..checker._rules.control import Control, Hold
 from ..checker._rules.states import States, is_hull, is_outline, is_union
 from .certificates import concluded
+from .invariants import mode_name
 
 _MOST_PIECES_TO_JOIN = 24
 """Joining pieces takes time that grows with the cube of their number."""
@@ -34,7 +35,7 @@ class Listing(NamedTuple):
 
 
 def _control(mode: ModeName) -> Control:
-    return Control(mode.set, None if mode.setpoint is None else Hold(mode.setpoint, mode.steps))
+    return Control(mode.set, mode.part and Hold(mode.part.corners, mode.steps))
 
 
 def _converted(pieces: Sequence[polyhedra.Polyhedron]) -> list[Polyhedron]:
@@ -60,8 +61,7 @@ def _by_mode(problem: Problem, listed: Regions) -> dict[ModeName, Region]:
         return {}
     modes: dict[ModeName, Region] = {}
     for mode, pieces in listed.items():
-        hold = (to_point(mode.hold.setpoint), mode.hold.steps) if mode.hold else ()
-        modes |= dict.fromkeys((ModeName(name, *hold) for name in mode.sets), describe(pieces))
+        modes |= dict.fromkeys((mode_name(problem, name, mode.hold) for name in mode.sets), describe(pieces))
     order = {name: place for place, name in enumerate(problem.sets)}
     return {mode: modes[mode] for mode in sorted(modes, key=lambda mode: (order[mode.set], mode[1:]))}
 
@@ -81,7 +81,7 @@ def _as_checked(problem: Problem, states: States) -> Listing:
     order, modes = {name: place for place, name in enumerate(problem.sets)}, {}
     if problem.transitions or problem.dynamics.has_holds:
         for name, hold in sorted(states.written, key=lambda own: (order[own.name], own.hold or ())):
-            mode = ModeName(name, tuple(map(Fraction, hold.setpoint)), hold.steps) if hold else ModeName(name)
+            mode = mode_name(problem, name, hold)
             own = [pieces[id(piece)] for piece in states.written[Control(name, hold)]]
             modes[mode.label] = describe(own, outlined=False)
     whole = list({piece.vertices: piece for piece in pieces.values()}.values())
@@ -111,6 +111,8 @@ def listing(problem: Problem, enclosure: Enclosure, shown: Conclusions) -> Listi
         return Listing(replace(whole, is_checked=False), unconfirmed)
     everywhere = states.everywhere()
     pieces += _converted(everywhere.inside_holds)
+    if problem.holds_parts and problem.dimension == 1:  # they are many, and most of them meet
+        pieces = joined_intervals(pieces)
     whole = _joined(pieces, may_join=may_join, may_outline=is_short)
     if not everywhere.exact:
         whole = replace(whole, has_hull_for_holds=True)

@@ -1,12 +1,15 @@
-"""Reads `dwell`: for how many steps a switch to each setpoint holds."""
+"""Reads `dwell`: for how many steps a switch to each setpoint, or each part of a union, holds."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
+from .._geometry.nearest import ConvexHull
+from .._geometry.vectors import to_vector
 from .._model.errors import InputError
-from .._model.exact import Point
+from .._model.exact import Point, Vertices
 from .._model.problem import Name, Problem
-from .._model.sets import Points
+from .._model.sets import FeasibleSet, Points, Polytope, Union
 from .._model.words import plural, short_number, short_point
 from .feasible import ListedSet
 from .fields import by_set, in_order, is_list, shown
@@ -29,24 +32,35 @@ def _one_or_each(value: Any, place: str) -> int | list[int]:
     return [_steps(entry, f"{place}[{i}]") for i, entry in enumerate(listed)]
 
 
+def _corners(piece: Vertices) -> Vertices:
+    """The vertices of its hull, in the order in which they are listed."""
+    if len(piece) <= 2:
+        return piece
+    vertices = set(ConvexHull(list(map(to_vector, piece))).vertices)
+    return tuple(point for point in piece if to_vector(point) in vertices)
+
+
 def _aligned(steps: list[int], place: str, name: Name, listing: ListedSet) -> tuple[int, ...]:
-    """One for each distinct setpoint, from one for each as it is listed."""
+    """One for each of the set's pieces, from one for each as it is listed."""
     whose = f"the set {shown(str(name))}"
     if listing.order is None:
         raise InputError(f"{place}: {whose} is a Python set, which has no order; give its points as a list")
     if len(steps) != len(listing.order):
+        each = "setpoint" if isinstance(listing.feasible, Points) else "polytope and each listed point"
         raise InputError(
-            f"{place}: expected one for each setpoint, and {whose} lists {len(listing.order):,}; "
+            f"{place}: expected one for each {each}, and {whose} lists {len(listing.order):,}; "
             f"found {len(steps):,}"
         )
-    by_point: dict[Point, int] = {}
-    for i, (point, count) in enumerate(zip(listing.order, steps, strict=True)):
-        if by_point.setdefault(point, count) != count:
+    by_corners: dict[frozenset[Point], int] = {}
+    for i, (piece, count) in enumerate(zip(listing.order, steps, strict=True)):
+        if (first := by_corners.setdefault(frozenset(_corners(piece)), count)) != count:
+            what = short_point(piece[0]) if len(piece) == 1 else "this polytope"
             raise InputError(
-                f"{place}[{i}]: {whose} lists {short_point(point)} twice, "
-                f"with {plural(by_point[point], 'step')} and with {count:,}; keep one"
+                f"{place}[{i}]: {whose} lists {what} twice, "
+                f"with {plural(first, 'step')} and with {count:,}; keep one"
             )
-    return tuple(by_point.values())
+    by_piece = dict(zip(listing.order, steps, strict=True))
+    return tuple(by_piece[piece] for piece in listing.feasible.pieces)
 
 
 def read_dwell(value: Any, listings: Mapping[Name, ListedSet]) -> dict[Name, tuple[int, ...]] | None:
@@ -58,31 +72,51 @@ def read_dwell(value: Any, listings: Mapping[Name, ListedSet]) -> dict[Name, tup
     found = {}
     for name, listing in listings.items():
         steps, place = written.get(name, (1, "dwell"))
-        if not isinstance(listing.feasible, Points):
+        if not isinstance(listing.feasible, Points | Polytope | Union):
             raise InputError(
                 f"{place}: cannot be combined with {listing.feasible.key} (the set {shown(str(name))}): "
-                "every set must be a list of points"
+                "every set must be a list of points, a polytope or a union of them"
             )
         if isinstance(steps, int):
-            found[name] = (steps,) * len(listing.feasible.points)
+            found[name] = (steps,) * len(listing.feasible.pieces)
         else:
             found[name] = _aligned(steps, place, name, listing)
     return found if any(max(row) > 1 for row in found.values()) else None
 
 
+def with_corners_only(problem: Problem) -> Problem:
+    """Points inside a polytope are dropped, so that equal parts have the same points in every set."""
+
+    def bare(part: Points | Polytope) -> Points | Polytope:
+        return part if part.is_listed else Polytope(_corners(part.points))
+
+    def bare_set(feasible: FeasibleSet) -> FeasibleSet:
+        parts = tuple(map(bare, feasible.parts))
+        return Union(parts) if isinstance(feasible, Union) else parts[0]
+
+    return replace(problem, sets={name: bare_set(feasible) for name, feasible in problem.sets.items()})
+
+
 def check_holds(problem: Problem) -> None:
-    """Each count of steps still to hold is a control state, unless a whole hold can be taken at once."""
-    at_once = len(problem.sets) == 1 and problem.clamp is None
-    dwells = [steps for name in problem.sets for steps in problem.dwells(name).values()]
-    count = sum(min(steps, 2) if at_once else steps for steps in dwells)
+    """Each count of steps still to hold is a control state, unless the rest can be taken at once."""
+    parts = [part for own in problem.holds.values() for part in own.values()]
+    count = sum(min(part.dwell, problem.single_steps(part) + 1) for part in parts)
     if count <= CONTROL_STATES:
         return
+    only_points = all(part.is_point for part in parts)
     if problem.dwell is None:
         cause = "each setpoint is one"
-    elif at_once:
+    elif len(problem.sets) > 1 or problem.clamp is not None:
+        other, what = (
+            "several sets" if len(problem.sets) > 1 else "a clamp",
+            "setpoint" if only_points else "part",
+        )
+        cause = f"with {other}, each step of each {what}'s hold is one; take a longer step"
+    elif only_points:
         cause = "each setpoint that holds has two"
+    elif problem.dimension == 1:
+        cause = f"an interval that holds has up to {max(map(problem.single_steps, parts)) + 1}"
     else:
-        other = "several sets" if len(problem.sets) > 1 else "a clamp"
-        cause = f"with {other}, each step of each setpoint's hold is one; take a longer step"
+        cause = "above one dimension, each step of a polytope's hold is one; take a longer step"
     key = "dwell" if problem.dwell else "choice.hysteresis"
     raise InputError(f"{key}: {count:,} control states, and the limit is {CONTROL_STATES:,}: {cause}")

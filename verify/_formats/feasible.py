@@ -28,8 +28,8 @@ class ListedSet(NamedTuple):
     """A set, with what only its entry can tell."""
 
     feasible: FeasibleSet
-    order: Vertices | None = None
-    """The setpoints of a point set as they are listed, with repeats. A Python set has none."""
+    order: tuple[Vertices, ...] | None = None
+    """The `pieces` as they are listed, with repeats. A Python set has none."""
     sources: tuple[Problem, ...] = ()
     """The tables or palettes that hold the points, for their notes and labels."""
 
@@ -157,7 +157,17 @@ def _kind(value: Any, place: str) -> tuple[str, Any]:
 
 def listed_points(value: Any, place: str) -> ListedSet:
     order = points(value, place)
-    return ListedSet(Points(tuple(dict.fromkeys(order))), None if isinstance(value, Set) else order)
+    pieces = None if isinstance(value, Set) else tuple((point,) for point in order)
+    return ListedSet(Points(tuple(dict.fromkeys(order))), pieces)
+
+
+def _listed_union(value: Any, place: str) -> ListedSet:
+    union = _union(value, place)
+    orders = [
+        listed_points(_kind(entry, place)[1], place).order if part.is_listed else part.pieces
+        for part, entry in zip(union.parts, value, strict=True)
+    ]
+    return ListedSet(union, None if None in orders else tuple(piece for own in orders for piece in own or ()))
 
 
 def named_file(given: Mapping[str, Any], place: str, read_file: FileReader) -> Problem:
@@ -181,7 +191,7 @@ def _from_file(given: Mapping[str, Any], place: str, read_file: FileReader) -> L
         raise InputError(f"{place} must hold one set of points")
     if source != Problem(source.sets, convex=source.convex) or source.convex is False:
         raise InputError(f"{place} has keys beside its points; move them to this file")
-    return ListedSet(feasible, feasible.points, (source,))
+    return ListedSet(feasible, feasible.pieces, (source,))
 
 
 def _sum(value: Any, place: str, read_file: FileReader) -> ListedSet:
@@ -209,4 +219,7 @@ def read_set(value: Any, place: str, read_file: FileReader) -> ListedSet:
     place = f"{place}.{kind}"
     if kind == "sum":
         return _sum(content, place, read_file)
-    return listed_points(content, place) if kind == "points" else ListedSet(KINDS[kind](content, place))
+    if kind in ("points", "union"):
+        return (listed_points if kind == "points" else _listed_union)(content, place)
+    feasible = KINDS[kind](content, place)
+    return ListedSet(feasible, feasible.pieces)

@@ -18,7 +18,7 @@ from .._model.sets import Disc, FeasibleSet, Sum
 from .._model.words import plural, short_number
 from .boxes import read_box
 from .choice import read_choice
-from .dwell import check_holds, read_dwell
+from .dwell import check_holds, read_dwell, with_corners_only
 from .feasible import ListedSet, distinct
 from .fields import by_set, in_order, is_list, keyed, shown
 from .kernels import read_kernel
@@ -211,7 +211,7 @@ def with_loop(problem: Problem, given: Mapping[str, Any], listings: Mapping[Name
         "choice": lambda value: read_choice(value, problem),
     }
     found = {key: readers[key](given[key]) for key in LOOP_KEYS if key in given}
-    problem = replace(problem, **found)
+    problem = replace(with_corners_only(problem) if found.get("dwell") else problem, **found)
     _check_together(problem, given)
     if problem.kernel is None and isinstance(given.get("rounding"), Mapping) and "each" in given["rounding"]:
         return replace(problem, notes=(*problem.notes, "Passed over, as there is no kernel: rounding.each."))

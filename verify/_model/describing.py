@@ -13,6 +13,7 @@ from typing import Any, assert_never
 from .dynamics import Box, Dynamics, Matrix, Rounding
 from .exact import Point, points_json
 from .kernels import name_of
+from .modes import where_held
 from .problem import KEYS_OF_ONE_COMMAND, Name, Problem
 from .requests import with_headroom
 from .sets import Disc, Points, Summary
@@ -248,15 +249,19 @@ def _metric(matrix: Matrix) -> str:
 
 
 def _dwell(problem: Problem) -> Iterator[str]:
-    holds = [hold for name in problem.sets for hold in problem.dwells(name).items()]
-    counts = {count for _, count in holds}
+    parts = [part for own in problem.holds.values() for part in own.values()]
+    counts = {part.dwell for part in parts}
     if len(counts) == 1:
         length = plural(max(counts), "step")
-    elif len(problem.sets) == 1 and len(holds) <= _MOST_LISTED:
-        length = ", ".join(f"{plural(count, 'step')} at {short_point(point)}" for point, count in holds)
+    elif len(problem.sets) == 1 and len(parts) <= _MOST_LISTED:
+        length = ", ".join(f"{plural(part.dwell, 'step')} {where_held(part)}" for part in parts)
     else:
         length = f"{min(counts):,} to {max(counts):,} steps as given"
-    yield f"After a switch the setpoint holds for {length}, whatever is requested."
+    if all(part.is_point for part in parts):
+        yield f"After a switch the setpoint holds for {length}, whatever is requested."
+    else:
+        yield f"A switch is a change of part, which then holds for {length}, whatever is requested."
+        yield "A held step implements the nearest point of that part."
     ending = ", and a change of set ends it" if len(problem.sets) > 1 else ""
     yield f"A hold includes the step of the switch{ending}. The first step is a switch."
 

@@ -95,7 +95,8 @@ class DynamicsKeys:
     metric: Matrix | None = None
     """Symmetric and positive definite. None is the identity."""
     dwell: Mapping[Name, tuple[int, ...]] | None = None
-    """For every set and each of its points in order, the steps for which a switch to it holds."""
+    """For every set and each of its `pieces`, the steps for which a switch to it holds. Polytopes then list
+    just their vertices."""
     kernel: Matrix | None = None
     """Rows of weights by which an image spreads an error. The pixel is the zero before the first weight."""
     _: KW_ONLY  # Further keys go below, where they leave the positions of `Problem`'s arguments as they are.
@@ -140,7 +141,7 @@ class Dynamics(DynamicsKeys):
 
     @property
     def has_holds(self) -> bool:
-        """Whether a mode has the last setpoint, and the steps for which it still holds."""
+        """Whether a mode has the last setpoint or part, and the steps for which it still holds."""
         return self.dwell is not None or (self.hysteresis > 0 and self.kernel is None)
 
     @property

@@ -9,10 +9,13 @@ from typing import Any
 from .dynamics import Dynamics, DynamicsKeys, Prediction
 from .dynamics import Name as Name
 from .exact import Point, Vertices, points_json
+from .modes import HeldPart
 from .sets import FeasibleSet, Points
 
 RGB = ("R", "G", "B")
 """The axes of a palette, each from 0 to 255."""
+_SINGLE_STEPS_IN_AN_INTERVAL = 16
+"""The format of certificates fixes it."""
 KEYS_OF_ONE_COMMAND = {"iterate": ("digit_threshold", "rounding_error"), "simulate": ("simulation",)}
 
 
@@ -75,14 +78,36 @@ class Problem(DynamicsKeys, _FirstFields):
     def successors(self, name: Name) -> tuple[Name, ...]:
         return tuple(self.sets) if self.transitions is None else self.transitions[name]
 
+    @cached_property
+    def holds(self) -> Mapping[Name, Mapping[Vertices, HeldPart]]:
+        """For each set, its parts in order, by their corners. There are none without dwell or hysteresis."""
+        found: dict[Name, dict[Vertices, HeldPart]] = {name: {} for name in self.sets}
+        for name, feasible in self.sets.items() if self.dynamics.has_holds else ():
+            for place, piece in enumerate(feasible.pieces):
+                part = HeldPart(tuple(sorted(piece)), place, self.dwell[name][place] if self.dwell else 1)
+                found[name].setdefault(part.corners, part)
+        return found
+
+    @property
+    def holds_parts(self) -> bool:
+        """Whether `dwell` meets a set that is no list of points."""
+        return self.dwell is not None and not all(isinstance(own, Points) for own in self.sets.values())
+
     def dwells(self, name: Name) -> dict[Point, int]:
-        """For each setpoint of a set, the steps for which a switch to it holds. Empty without holds."""
-        feasible = self.sets[name]
-        if not self.dynamics.has_holds or not feasible.is_listed:
-            return {}
-        if self.dwell is None:
-            return dict.fromkeys(feasible.hull_points, 1)
-        return dict(zip(feasible.hull_points, self.dwell[name], strict=True))
+        """For each listed setpoint, the steps for which a switch to it holds. Empty without holds."""
+        return {part.corners[0]: part.dwell for part in self.holds[name].values() if part.is_point}
+
+    def single_steps(self, part: HeldPart) -> int:
+        """How many of a hold's steps, the switch included, come before one move can take all the rest.
+
+        That needs one set and no clamp. The steps of a point's hold then add up to one affine map, and those
+        of an interval's to a few, once the error has had time to leave it or to settle in it.
+        """
+        if len(self.sets) > 1 or self.clamp is not None:
+            return part.dwell
+        if part.is_point:
+            return 1
+        return min(part.dwell, _SINGLE_STEPS_IN_AN_INTERVAL) if self.dimension == 1 else part.dwell
 
     def to_json(self) -> dict[str, Any]:
         """The dynamics as a problem object that `verify.load` reads back."""

@@ -26,12 +26,16 @@ class Step:
     shares: Vertices = field(default=(), kw_only=True)
     """Of a sum, the setpoint of each device."""
     disc: DiscMember | None = field(default=None, kw_only=True)
+    part: int | None = field(default=None, kw_only=True)
+    """With dwell, its index. None stands for the last part if that holds `y`, or else the first that does."""
 
     def asked(self, x: Point) -> "Step":
         return replace(self, x=x)
 
     def to_json(self, *, member: bool = True) -> dict[str, Any]:
         result: dict[str, Any] = {"set": self.set, "x": point_json(self.x), "y": point_json(self.y)}
+        if self.part is not None:
+            result["part"] = self.part
         if member and self.parameter is not None:
             result["parameter"] = text(self.parameter)
         if member and self.disc is not None:

@@ -9,9 +9,9 @@ from .._geometry.vectors import (
     Vector,
     bits,
     centroid,
+    dot,
     farthest,
     rational,
-    scale,
     signed_axes,
     sub,
     to_point,
@@ -21,6 +21,7 @@ from .._geometry.vectors import (
 from .._model.problem import Problem
 from .._model.trajectory import Block, Step, Trajectory
 from .._system.dynamics import initial_pieces
+from .._system.holds import Corners, corners_of
 from .._system.slips import step_of
 from .leaping import Pass, last_true
 from .members import Turn, farthest_turn, members_of
@@ -37,7 +38,7 @@ _MOST_STEADY_STEPS = 200
 _LONG_HOLD = 64
 """In steps. The search has a mode for each step of a hold, so it is left the shorter ones."""
 _MOST_HOLDS = 8
-"""Of each set, the setpoints with so many of the longest holds are tried."""
+"""Of each set, the parts with so many of the longest holds are tried."""
 _MOST_GAPS = 8
 """And so many of the widest gaps between its setpoints."""
 _HALVINGS = 30
@@ -190,15 +191,18 @@ def drive(
     return None
 
 
-def _switches(stepper: Stepper, setpoint: Vector, later: Turn, direction: Vector) -> Iterator[Turn]:
-    """First steps that switch to a setpoint: a plain one, and one that already leans towards `later`."""
+def _switches(stepper: Stepper, part: Corners, later: Turn, direction: Vector) -> Iterator[Turn]:
+    """First steps that switch to a part: a plain one, and one that already leans towards `later`."""
 
     def switches(request: Vector) -> bool:
         turn = Turn(later.member, request)
-        return stepper.step(State(start_of(stepper.problem, turn, direction)), turn).setpoint == setpoint
+        control = stepper.step(State(start_of(stepper.problem, turn, direction)), turn).control
+        return control is not None and control.part == part
 
     requests = later.member.request_hull
-    inside = next((x for x in (setpoint, *requests.vertices) if x in requests and switches(x)), None)
+    inside = next(
+        (x for x in (*part, centroid(part), *requests.vertices) if x in requests and switches(x)), None
+    )
     if inside is None:
         return
     yield Turn(later.member, inside)
@@ -211,10 +215,11 @@ def _switches(stepper: Stepper, setpoint: Vector, later: Turn, direction: Vector
 
 def _long_holds(stepper: Stepper, later: Turn, direction: Vector) -> Iterator[Turn]:
     """First steps that begin a long hold, against which `later` can then build up an error."""
-    holds = sorted(stepper.problem.dwells(later.name).items(), key=lambda hold: -hold[1])
-    if held := [to_vector(point) for point, steps in holds if steps >= _LONG_HOLD]:
-        for setpoint in dict.fromkeys([farthest(held, scale(-1, direction)), *held[:_MOST_HOLDS]]):
-            yield from _switches(stepper, setpoint, later, direction)
+    parts = sorted(stepper.problem.holds[later.name].values(), key=lambda part: -part.dwell)
+    if held := [corners_of(part.corners) for part in parts if part.dwell >= _LONG_HOLD]:
+        hindmost = min(held, key=lambda part: dot(direction, farthest(part, direction)))
+        for part in dict.fromkeys([hindmost, *held[:_MOST_HOLDS]]):
+            yield from _switches(stepper, part, later, direction)
 
 
 def _open_ends(problem: Problem, later: Turn, direction: Vector) -> Iterator[Turn]:

@@ -17,7 +17,7 @@ def first_passes(stepper: Stepper, start: Vector, blocks: Iterable[Block]) -> It
     """Of each block, with its number of passes."""
     state = State(start)
     for block in blocks:
-        steps = (Given(step.set, to_vector(step.x), to_vector(step.y)) for step in block.steps)
+        steps = (Given(step.set, to_vector(step.x), to_vector(step.y), step.part) for step in block.steps)
         first = Pass.taken(stepper, state, steps)
         yield first, block.repeat
         state = first.after(block.repeat, rounded=True)

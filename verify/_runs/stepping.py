@@ -4,10 +4,13 @@ from collections.abc import Callable, Sequence
 from math import ceil, floor, trunc
 from typing import NamedTuple
 
+from .._geometry.nearest import ConvexHull
 from .._geometry.vectors import Number, Vector, add, rational, scale, sub, to_vector, zero
+from .._geometry.weighted import InMetric
 from .._model.dynamics import Box, Clamp, Matrix, Name, RoundingMode
 from .._model.problem import Problem
-from .._system.holds import dwells_of
+from .._system.dynamics import metric_of
+from .._system.holds import Corners, corners_of, dwells_of
 from .members import Turn
 
 Clamping = tuple[tuple[int, int], ...]
@@ -23,20 +26,22 @@ _ROUNDINGS: dict[RoundingMode, Callable[[Number], Number]] = {
 
 
 class Given(NamedTuple):
-    """A step whose setpoint is not left to the stepper. Only a hold overrules it."""
+    """A step whose setpoint is not left to the stepper. Only the hold of a point overrules it."""
 
     name: Name
     request: Vector
     setpoint: Vector
+    part: int | None = None
+    """As in `Step`."""
 
 
 class Control(NamedTuple):
     """What the loop remembers of a step besides its error."""
 
     name: Name
-    setpoint: Vector
+    part: Corners
     steps: int
-    """For how many more the setpoint holds."""
+    """For how many more that part holds."""
 
 
 class State(NamedTuple):
@@ -74,6 +79,16 @@ class Stepper:
         (self.carry,) = to_vector([problem.dynamics.carried])
         self._error_box, self._input_box = _ends(clamp.error), _ends(clamp.input)
         self._dwell = dwells_of(problem)
+        self._parts = {
+            name: list(map(corners_of, feasible.pieces))
+            for name, feasible in problem.sets.items()
+            if problem.dwell and not feasible.is_listed
+        }
+        self._polytopes = {
+            part: InMetric([(ConvexHull, part)], metric_of(problem))
+            for parts in self._parts.values()
+            for part in parts
+        }
         self._has_hysteresis = problem.dynamics.hysteresis > 0
         self._step = to_vector([problem.rounding.step])[0] if problem.rounding else None
 
@@ -102,7 +117,21 @@ class Stepper:
 
     def last(self, control: Control | None, name: Name) -> Vector | None:
         """The setpoint that hysteresis starts from in a step of this set."""
-        return control.setpoint if self._has_hysteresis and control and control.name == name else None
+        return control.part[0] if self._has_hysteresis and control and control.name == name else None
+
+    def _part(self, turn: Turn | Given, y: Vector, control: Control | None) -> Corners:
+        """That of a step which is not held: the one given, or else the last or the first that holds y."""
+        if (parts := self._parts.get(turn.name)) is None:
+            return (y,)
+        if isinstance(turn, Given) and turn.part is not None:
+            return parts[turn.part]
+        tried = [control.part, *parts] if control and control.part in parts else parts
+        return next((part for part in tried if self._polytopes[part].nearest(y) == y), (y,))
+
+    def _held(self, turn: Turn | Given, z: Vector, part: Corners) -> Vector:
+        if len(part) == 1:
+            return part[0]
+        return turn.setpoint if isinstance(turn, Given) else self._polytopes[part].nearest(z)
 
     def step(self, state: State, turn: Turn | Given) -> State:
         return self.answer(self.carried(state.error), turn, state.control)
@@ -110,13 +139,14 @@ class Stepper:
     def answer(self, carried: Vector, turn: Turn | Given, control: Control | None = None) -> State:
         z, clamping = self.input(carried, turn.request)
         if control is not None and control.steps > 0 and control.name == turn.name:
-            y = control.setpoint
+            y = self._held(turn, z, control.part)
             return State(sub(z, y), control._replace(steps=control.steps - 1), y, True, clamping)
         last = self.last(control, turn.name)
         y = turn.setpoint if isinstance(turn, Given) else turn.member.chosen(z, last, turn.wish)
         if self._dwell or self._has_hysteresis:
-            switches = control is None or control.setpoint != y
-            control = Control(turn.name, y, self._dwell.get((turn.name, y), 1) - 1 if switches else 0)
+            part = self._part(turn, y, control)
+            switches = control is None or control.part != part
+            control = Control(turn.name, part, self._dwell.get((turn.name, part), 1) - 1 if switches else 0)
         return State(sub(z, y), control, y, False, clamping)
 
 

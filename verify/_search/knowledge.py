@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property
 from math import inf
 from types import MappingProxyType
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from .._geometry.vectors import Number, Vector, rational, signed_axes
 from .._model.divergence import Divergence
@@ -18,6 +18,10 @@ from .effort import Effort
 from .enclosures import Enclosure
 from .exact.facts import Source
 from .objectives import NORM, Objective, RealError
+
+if TYPE_CHECKING:
+    from .runs.continuations import Continuation
+    from .runs.plans import Lasso
 
 Accepts = Callable[[Trajectory | Image, System | None], bool]
 """Has the checker try a run: as a refutation if the goal has limits, and else as one that engages a clamp.
@@ -62,7 +66,7 @@ class Goal(NamedTuple):
 class UpperBound(NamedTuple):
     enclosure: Enclosure
     """It is invariant under the outer moves."""
-    minimality: Sequence[Sequence[Source]] | Sequence[Sequence[RealError]] | None = None
+    minimality: Sequence[Sequence[Source]] | Sequence[Sequence["Lasso | Continuation"]] | None = None
     """For each region, the facts or the runs which show that it cannot be smaller."""
 
 

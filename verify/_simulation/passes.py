@@ -8,7 +8,7 @@ from .._control.sets import Member
 from .._geometry.vectors import Vector, add, bits
 from .._model.errors import InputError
 from .._runs.leaping import Pass, last_true
-from .._runs.stepping import Control, State, Stepper
+from .._runs.stepping import Control, Given, State, Stepper
 from .recorded import Recorded, member_for
 
 _MOST_BITS = 1 << 19  # that a leak may add to an exact error in one leap
@@ -60,23 +60,37 @@ class BlockReplay:
     def _plain(self, steps: Sequence[Recorded], members: Sequence[Member], start: State) -> Pass:
         stepper, state, turns = self._stepper, start, []
         for step, member in zip(steps, members, strict=True):  # each choice may depend on the one before
-            turns.append(
-                step.without_diffusion(self._device, member, stepper.last(state.control, member.set))
-            )
+            control = state.control
+            if control and control.steps and control.name == member.set:
+                turns.append(Given(member.set, step.x, self._device.rules.nearest_in(control.part, step.x)))
+            else:
+                turns.append(step.without_diffusion(self._device, member, stepper.last(control, member.set)))
             state = stepper.step(state, turns[-1])
         return Pass.taken(stepper, start, turns)
+
+    def _check_part(self, step: Recorded, state: State) -> None:
+        """Of a step under dwell, which has led to this state."""
+        assert state.control is not None
+        rules, name, part = self._device.rules, step.member.set, state.control.part
+        if state.held:
+            if step.part is not None and rules.listed_parts[name][step.part] != part:
+                raise InputError(f"{step.place}: part {step.part} is not the one that is still held")
+            if rules.nearest_in(part, add(state.error, state.setpoint)) != step.y:
+                what = "setpoint" if len(part) == 1 else "nearest point of the part"
+                raise InputError(f"{step.place}: y is not the {what} that is still held")
+        elif part not in rules.parts[name] or rules.nearest_in(part, step.y) != step.y:
+            whose = "" if step.part is None else f"part {step.part} of "
+            raise InputError(f"{step.place}: y is not a setpoint of {whose}set {name!r}")
 
     def _members(
         self, steps: Sequence[Recorded], after: Recorded | None, runs: Sequence[Pass]
     ) -> list[Member]:
         """For each step, one that allows it in all these passes."""
-        found, dwells = [], self._device.rules.dwells
+        found = []
         for index, (step, following) in enumerate(zip(steps, [*steps[1:], after], strict=True)):
             states = [run.states[index] for run in runs]
-            if any(state.setpoint != step.y for state in states):
-                raise InputError(f"{step.place}: y is not the setpoint that is still held")
-            if dwells and step.y not in dwells[step.member.set]:
-                raise InputError(f"{step.place}: y is not a setpoint of set {step.member.set!r}")
+            for state in states if self._device.rules.parts else ():
+                self._check_part(step, state)
             before = [run.states[index - 1] if index else run.start for run in runs]
             targets = [
                 (add(state.error, step.y), self._stepper.last(earlier.control, step.member.set))

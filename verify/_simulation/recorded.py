@@ -7,7 +7,7 @@ from typing import Any
 
 from .._control.device import Device
 from .._control.loop import StepTaken
-from .._control.sets import Member
+from .._control.sets import Member, is_whole
 from .._formats.fields import in_order, inside, keyed
 from .._geometry.vectors import Vector, add, zero
 from .._model.errors import InputError
@@ -27,10 +27,11 @@ class Recorded:
     stated: bool
     """Whether the member of the set was given. If not, one that fits is looked for."""
     shares: tuple[Vector, ...] = ()
+    part: int | None = None
 
     @property
     def given(self) -> Given:
-        return Given(self.member.set, self.x, self.y)
+        return Given(self.member.set, self.x, self.y, self.part)
 
     def without_diffusion(self, device: Device, member: Member, last: Vector | None) -> Given:
         y, _ = device.rules.chooser.choose(member, self.x, last)
@@ -54,16 +55,20 @@ def _shares(value: Any, place: str, device: Device, member: Member, y: Vector) -
 
 
 def read_step(value: Any, place: str, device: Device) -> Recorded:
-    given = keyed(value, place, ("set", "x", "y", "parameter", "on", "free", "either", "shares"))
+    given = keyed(value, place, ("set", "x", "y", "parameter", "on", "free", "either", "shares", "part"))
     x, y = (device.vector(given.get(key), inside(place, key)) for key in "xy")
     device.require_on_grid(x, inside(place, "x"))
     member, is_stated = device.read_member(given, place), bool(given.keys() - {"set", "x", "y"})
+    part, parts = given.get("part"), device.rules.listed_parts.get(member.set, ())
+    if part is not None and not (is_whole(part) and 0 <= part < len(parts)):
+        expected = f"an index from 0 to {len(parts) - 1}" if parts else "it only with dwell on a union"
+        raise InputError(f"{inside(place, 'part')}: expected {expected}")
     if "shares" in given:
         return Recorded(
             place, member, x, y, True, _shares(given["shares"], inside(place, "shares"), device, member, y)
         )
     shares = member.devices.shares(y) if member.devices and (is_stated or not member.either) else None
-    return Recorded(place, member, x, y, is_stated, shares or ())
+    return Recorded(place, member, x, y, is_stated, shares or (), part)
 
 
 def _candidates(device: Device, step: Recorded, request: Vector) -> Iterator[Member]:

@@ -2,21 +2,22 @@
 
 A step is written in the variables z (the input), y (the setpoint chosen for it) and x (a request).
 `carry`, `clamp`, `kernel` and `rounding` act in `Inputs`; `requests` and `headroom` in `requests`; `metric`
-in `Metric` and `picks_nearest`; `choice` in `rules`; and `dwell` in `hold`. What `dwell` and hysteresis
-remember is in passages.py. `without_request` is only a shortcut.
+in `Metric` and `picks_nearest`; `choice` in `rules`; and `dwell` in holds.py. What `dwell` and
+hysteresis remember is in passages.py. `without_request` is only a shortcut.
 """
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from typing import NamedTuple, assert_never
+from typing import assert_never
 
 from .._geometry.nearest import ConvexHull, UnionOf, is_nearest
 from .._geometry.polyhedron import Polyhedron
 from .._geometry.unions import hull_of
-from .._geometry.vectors import to_vector
-from .._geometry.weighted import Embedding
+from .._geometry.vectors import to_point, to_vector
+from .._geometry.weighted import Embedding, InMetric
 from .._model.errors import InputError
 from .._model.exact import Point, dot
+from .._model.modes import HeldPart
 from .._model.problem import Name, Problem
 from .._model.requests import with_headroom
 from .._model.sets import Points, Sum
@@ -27,6 +28,8 @@ from .metric import Metric
 from .pieces import ConvexPiece, Inequalities
 from .sets import encode
 from .sets.discs import DiscEncoding
+from .sets.encoding import Pick
+from .sets.unions import UnionEncoding
 from .terms import ZERO, Term, Terms, compare, difference, every, shifted, some, times
 
 _KNOWN_KEYS = {"requests", "headroom", "carry", "clamp", "metric", "dwell", "kernel", "rounding", "choice"}
@@ -43,13 +46,6 @@ def equal(a: Terms, b: Terms) -> Term:
     return every(compare(p, "=", q) for p, q in zip(a, b, strict=True))
 
 
-class HeldSteps(NamedTuple):
-    conditions: Term
-    end: Terms
-    requests: list[tuple[Terms, int]]
-    """Each with the number of steps in a row that ask for it."""
-
-
 class StepEncoding(ABC):
     """One step of a problem's loop, from `state` to `next_state`, as terms."""
 
@@ -64,7 +60,7 @@ class StepEncoding(ABC):
         self.problem = problem
         self.metric, self.inputs = Metric(problem.dynamics.metric), Inputs(problem.dynamics)
         self.arithmetic = self.inputs.arithmetic
-        self.z, self.x, self.y = map(self._variables, "zxy")
+        self.z, self.x, self.y = map(self.variables, "zxy")
         self.origin = ConvexPiece.hull([(ZERO,) * problem.dimension])
         self.rules = {
             name: ChoiceRule(problem.dynamics, name, feasible.hull_points, self.metric)
@@ -78,7 +74,7 @@ class StepEncoding(ABC):
         }
         self._requests = {name: self._own_requests(name) for name in self.sets}
 
-    def _variables(self, name: str) -> Terms:
+    def variables(self, name: str) -> Terms:
         return self.arithmetic.variables(name, self.problem.dimension)
 
     def _own_requests(self, name: Name) -> ConvexPiece | None:
@@ -127,33 +123,26 @@ class StepEncoding(ABC):
         parts = [ConvexHull(list(map(plain, part))) for part in self.sets[step.set].member(step)]
         return bool(parts) and is_nearest(UnionOf(parts), plain(to_vector(step.y)), plain(to_vector(z)))
 
+    def picks_within(self, part: HeldPart, z: Terms) -> list[Pick]:
+        """All ways to pick the nearest point of a part that is held."""
+        return list(UnionEncoding([ConvexPiece.hull(part.corners)], self.metric).choices_in(0, z))
+
+    def nearest_within(self, part: HeldPart, z: Point) -> Point:
+        """The same in numbers, by the geometry's own routines."""
+        matrix = self.problem.metric and list(map(to_vector, self.problem.metric))
+        shape = InMetric([(ConvexHull, list(map(to_vector, part.corners)))], matrix)
+        return to_point(shape.nearest(to_vector(z)))
+
     def after_held_steps(self, state: Terms, x: Terms, y: Terms, count: int) -> Terms:
         """With one request throughout. Without clamps a step is s ↦ carry·s + drift, a geometric series."""
-        if count == 1:
-            return self._after_step(state, x, y)
+        if count <= 1:
+            return self._after_step(state, x, y) if count else state
         assert self.inputs.is_affine
         carry = self.inputs.carry
         left = carry**count
         weight = count * left if carry == 1 else (1 - left) / (1 - carry)
         drift = self._after_step([ZERO] * len(state), x, y)
         return shifted([times(left, c) for c in state], [times(weight, c) for c in drift])
-
-    def hold(self, name: Name, y: Terms, steps: int, *, target_is_convex: bool) -> HeldSteps:
-        """So many more steps that implement y, after the one in z, x and y.
-
-        Without clamps only a weighted mean of their requests counts, which is a request too. On a grid
-        it is none, but a hold that leaves a convex target then does so under a constant request as well.
-        """
-        at_once = self.inputs.is_affine and (self.arithmetic.step is None or target_is_convex)
-        counts = [steps] if at_once and steps else [1] * steps
-        state, conditions, requests = self.next_state(y), [], []
-        for index, count in enumerate(counts, start=1):
-            # Each state gets variables of its own, as a clamp repeats the term that it is given.
-            before, x = (self._variables(f"{letter}{index}_") for letter in ("s", "x"))
-            conditions += [equal(before, state), self.requests(name).contains(x)]
-            requests.append((x, count))
-            state = self.after_held_steps(before, x, y, count)
-        return HeldSteps(every(conditions), state, requests)
 
     def _has_fixed_requests(self, name: Name) -> bool:
         return bool(self.sets[name].parts)
@@ -167,6 +156,10 @@ class StepEncoding(ABC):
 
     @abstractmethod
     def next_state(self, y: Terms) -> Terms: ...
+
+    @abstractmethod
+    def input_from(self, state: Terms, x: Terms) -> Terms:
+        """The z of a step from a state."""
 
     @abstractmethod
     def _after_step(self, state: Terms, x: Terms, y: Terms) -> Terms:
@@ -194,16 +187,19 @@ class _PerfectPrediction(StepEncoding):
     def __init__(self, problem: Problem) -> None:
         super().__init__(problem)
         if self.arithmetic.has_taps:
-            self.taps = [self._variables(f"e{tap + 1}_") for tap in range(len(self.arithmetic.weights))]
-        self.state = self.taps[0] if self.taps else self._variables("e")
+            self.taps = [self.variables(f"e{tap + 1}_") for tap in range(len(self.arithmetic.weights))]
+        self.state = self.taps[0] if self.taps else self.variables("e")
         self.link = equal(self.z, self.inputs.of(self.taps or [self.state], self.x))
         self._inputs_from: dict[tuple[Name, ConvexPiece], list[Inequalities]] = {}
 
     def next_state(self, y: Terms) -> Terms:
         return difference(self.z, y)
 
+    def input_from(self, state: Terms, x: Terms) -> Terms:
+        return self.inputs.of([state], x)
+
     def _after_step(self, state: Terms, x: Terms, y: Terms) -> Terms:
-        return difference(self.inputs.of([state], x), y)
+        return difference(self.input_from(state, x), y)
 
     def start_states(self, name: Name, *, inscribed: bool = False) -> list[Polyhedron]:
         return self._initial()
@@ -238,6 +234,9 @@ class _PersistentPrediction(StepEncoding):
     def next_state(self, y: Terms) -> Terms:
         return self._after_step(self.z, self.x, y)
 
+    def input_from(self, state: Terms, x: Terms) -> Terms:
+        return state
+
     def _after_step(self, state: Terms, x: Terms, y: Terms) -> Terms:
         return self.inputs.of([difference(state, y)], x)
 
@@ -250,7 +249,7 @@ class _PersistentPrediction(StepEncoding):
     def is_start(self, name: Name) -> Term:
         if self.problem.initial_is_state or self.arithmetic.step is None:
             return True
-        error, request = self._variables("e0_"), self._variables("x0_")
+        error, request = self.variables("e0_"), self.variables("x0_")
         is_initial = some(ConvexPiece(piece).contains(error) for piece in self._initial())
         first_input = self.inputs.of([error], request)
         return every([is_initial, self.requests(name).contains(request), equal(self.z, first_input)])

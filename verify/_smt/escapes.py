@@ -5,9 +5,11 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from .dynamics import StepEncoding
+from .holds import held_steps
 from .passages import Modes, Passage
 from .pieces import Inequalities, satisfies_any
 from .sets.encoding import Pick
+from .sets.unions import UnionEncoding
 from .terms import Term, Terms, every, negation
 
 
@@ -24,6 +26,8 @@ class Escape:
     end: Terms
     targets: Sequence[Inequalities]
     held_requests: Sequence[tuple[Terms, int]] = ()
+    is_real: bool = True
+    """If not, it holds more than real steps, and serves only to rule them out."""
 
     @cached_property
     def relaxed(self) -> Term:
@@ -37,11 +41,15 @@ class Escape:
 
 
 def _choices(loop: StepEncoding, passage: Passage) -> list[Pick]:
-    name = passage.name
+    name, part = passage.name, passage.part
     if name not in loop.rules:
-        picks, disc = loop.sets[name].choices(loop.z, loop.y), loop.round_requests(name)
-        return [disc.asked(pick, loop.x) if disc else pick for pick in picks]
-    setpoints = loop.rules[name].sites if passage.setpoint is None else [passage.setpoint]
+        if part is None:
+            picks, disc = loop.sets[name].choices(loop.z, loop.y), loop.round_requests(name)
+            return [disc.asked(pick, loop.x) if disc else pick for pick in picks]
+        if passage.is_held:
+            return loop.picks_within(part, loop.z)
+        return list(UnionEncoding(loop.sets[name].parts, loop.metric).choices_in(part.place, loop.z))
+    setpoints = loop.rules[name].sites if part is None else part.corners
     return [Pick(y, passage.is_held or loop.is_chosen(name, y, passage.last_before(y))) for y in setpoints]
 
 
@@ -56,6 +64,9 @@ def escapes(loop: StepEncoding, modes: Modes, passage: Passage) -> Iterator[Esca
         step.append(loop.is_start(name))
     targets = [piece.inequalities for piece in modes.get(passage.target, ())]
     for choice in _choices(loop, passage):
-        hold = loop.hold(name, choice.y, passage.then_held, target_is_convex=len(targets) <= 1)
-        conditions = every([*step, hold.conditions, not choice.requests or choice.requests.contains(loop.x)])
-        yield Escape(passage, choice, conditions, loop.state, sources, hold.end, targets, hold.requests)
+        is_asked = not choice.requests or choice.requests.contains(loop.x)
+        for held, end, requests, is_real in held_steps(
+            loop, passage, choice.y, target_is_convex=len(targets) <= 1
+        ):
+            conditions = every([*step, held, is_asked])
+            yield Escape(passage, choice, conditions, loop.state, sources, end, targets, requests, is_real)

@@ -115,9 +115,9 @@ class EscapeSearch:
     def _leaving(self, all_passages: Iterable[Passage]) -> CounterexampleToInduction | None:
         undecided = False
         for escape, answer in self._answers(all_passages):
-            if answer.status == "sat":
+            if answer.status == "sat" and escape.is_real:
                 return replayed(self._loop, self._modes, escape, answer.model)
-            undecided |= answer.status == "unknown"
+            undecided |= answer.status != "unsat"
         if undecided:
             raise Undecided
         return None

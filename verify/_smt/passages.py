@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 from .._model.exact import Point
-from .._model.modes import ModeName
+from .._model.modes import HeldPart, ModeName
 from .._model.problem import Name, Problem
 from .pieces import ConvexPiece
 
@@ -26,10 +26,10 @@ class Passage:
     origins: Modes
     """The regions from which it starts."""
     target: ModeName
-    setpoint: Point | None = None
-    """If given, only the steps that implement it."""
+    part: HeldPart | None = None
+    """If given, only the steps that take it."""
     is_held: bool = False
-    """Whether it is implemented whatever is requested, and not by choice."""
+    """Whether it is taken whatever is requested, and not by choice."""
     then_held: int = 0
     last: Point | Literal["any"] | None = None
     """The setpoint from which hysteresis starts."""
@@ -48,7 +48,7 @@ class Passage:
 
 
 def is_by_hold(modes: Modes) -> bool:
-    return any(mode.setpoint is not None for mode in modes)
+    return any(mode.part is not None for mode in modes)
 
 
 def before(problem: Problem, modes: Modes, name: Name) -> Modes:
@@ -75,28 +75,29 @@ def _within_one_region(problem: Problem, modes: Modes, step: Passage) -> Iterato
     yield from _with_any_last(problem, step)
     if name not in problem.successors(name):  # every hold ends at once
         return
-    # An affine hold runs between its first state and the end of a hold under a constant request.
+    # An affine hold runs between its first state and the end of a hold under a constant request. So does
+    # that of an interval, whose states only rise or only fall under one.
     is_affine = problem.clamp is None and not problem.dynamics.drops_fractions
     ends_suffice = is_affine and len(modes[ModeName(name)]) == 1
-    for setpoint, dwell in problem.dwells(name).items():
-        lengths = range(1, dwell)
-        for length in lengths[-1:] if ends_suffice else lengths:
-            yield replace(step, setpoint=setpoint, then_held=length)
+    for part in problem.holds[name].values():
+        lengths = range(1, part.dwell)
+        for length in lengths[-1:] if ends_suffice and (part.is_point or problem.dimension == 1) else lengths:
+            yield replace(step, part=part, then_held=length)
 
 
 def _between_holds(problem: Problem, step: Passage) -> Iterator[Passage]:
     """The steps that choose a setpoint. Only a switch starts a hold."""
     name = step.name
     free = {mode: region for mode, region in step.origins.items() if mode.set != name or not mode.steps}
-    for setpoint, dwell in problem.dwells(name).items():
+    for part in problem.holds[name].values():
         alike: dict[tuple[int, Point | None], dict[ModeName, Sequence[ConvexPiece]]] = {}
         for mode, region in free.items():
-            steps = 0 if mode.setpoint == setpoint else dwell - 1
-            last = mode.setpoint if problem.dynamics.hysteresis and mode.set == name else None
+            corners = mode.part.corners if mode.part else ()
+            steps = 0 if corners == part.corners else part.dwell - 1
+            last = corners[0] if corners and problem.dynamics.hysteresis and mode.set == name else None
             alike.setdefault((steps, last), {})[mode] = region
         for (steps, last), origins in alike.items():
-            target = ModeName(name, setpoint, steps)
-            yield replace(step, origins=origins, target=target, setpoint=setpoint, last=last)
+            yield replace(step, origins=origins, target=ModeName(name, part, steps), part=part, last=last)
 
 
 def _held(problem: Problem, modes: Modes, mode: ModeName) -> Passage:
@@ -104,11 +105,11 @@ def _held(problem: Problem, modes: Modes, mode: ModeName) -> Passage:
     remaining = mode.steps - 1
     is_straight = problem.dimension == 1 or not problem.dynamics.drops_fractions
     if len(problem.sets) == 1 and problem.clamp is None and is_straight:
-        later = (other.steps for other in modes if other.setpoint == mode.setpoint)
+        later = (other.steps for other in modes if other.part == mode.part)
         remaining = max((steps for steps in later if steps < mode.steps), default=0)
     target = mode._replace(steps=remaining)
     then_held = mode.steps - remaining - 1
-    return Passage(mode.set, {mode: modes[mode]}, target, mode.setpoint, is_held=True, then_held=then_held)
+    return Passage(mode.set, {mode: modes[mode]}, target, mode.part, is_held=True, then_held=then_held)
 
 
 def passages_from(

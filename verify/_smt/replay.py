@@ -1,6 +1,7 @@
 """Repeats a solver's step in exact arithmetic, so that no verdict rests on a model alone."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from fractions import Fraction
 from typing import cast
 
@@ -43,21 +44,26 @@ def replayed(
         return [mode for mode, region in passage.origins.items() if any(p.contains(point) for p in region)]
 
     starts_inside = all(homes(error) or not any(error) for error in taps) if taps else bool(homes(state))
-    is_real = evaluated(loop.link, model) is True and passage.setpoint in (None, step.y)
+    part = passage.part
+    is_real = evaluated(loop.link, model) is True
+    is_real &= part is None or loop.nearest_within(part, value(loop.z)) == step.y
     is_real &= loop.admits(step) if passage.is_held else is_step(loop, step, value(loop.z), noise, last)
     then_held = tuple((value(x), count) for x, count in escape.held_requests)
     is_real &= all(map(loop.arithmetic.is_on_grid, [state, step.x, *taps, *(x for x, _ in then_held)]))
     following = value(loop.next_state(step.y))
     for x, count in then_held:
-        is_real &= loop.admits(step.asked(x))
-        following = value(loop.after_held_steps(following, x, step.y, count))
+        assert part is not None
+        y = loop.nearest_within(part, value(loop.input_from(following, x)))
+        last_input = value(loop.input_from(loop.after_held_steps(following, x, y, count - 1), x))
+        is_real &= loop.admits(step.asked(x)) and loop.nearest_within(part, last_input) == y
+        following = value(loop.after_held_steps(following, x, y, count))
     stays = any(piece.contains(following) for piece in modes.get(passage.target, ()))
     if not (starts_inside and is_real) or stays:
         raise InternalError("z3's counterexample failed its exact replay")
-    by_hold = passage.target.setpoint is not None
+    by_hold = passage.target.part is not None
     one_for_all = not by_hold and all(pieces is modes[passage.target] for pieces in modes.values())
     return CounterexampleToInduction(
-        **vars(step),
+        **vars(replace(step, part=part.place) if part and passage.name not in loop.rules else step),
         state=state,
         next=following,
         previous=None if one_for_all or taps else homes(state)[0].label,

@@ -15,9 +15,11 @@ from .terms import Whole, compare, every
 from .writer import Writer
 
 
-def _remarks(problem: Problem, modes: Modes) -> Iterator[str]:
+def _remarks(problem: Problem, modes: Modes, *, is_exact: bool) -> Iterator[str]:
     if problem.dwell is not None:
         yield "; In a hold, y is not chosen. Held steps may follow, asked for x1_, x2_ and so on."
+    if not is_exact:
+        yield "; But the long hold of an interval is only enclosed: a model that needs mean_0 may be no step."
     if isinstance(problem.choice, Choice) and problem.choice.noise:
         yield "; y is chosen for z + d, where d is the noise."
     if problem.rounding is not None:
@@ -30,19 +32,20 @@ def _remarks(problem: Problem, modes: Modes) -> Iterator[str]:
 
 def invariance_script(problem: Problem, modes: Modes) -> str:
     loop, writer = loop_of(problem), Writer(has_integers=problem.rounding is not None)
-    cases = []
+    cases, is_exact = [], True
     positions = {name: Fraction(position) for position, name in enumerate(problem.sets)}
     mode = "mode" if problem.rounding is None else Whole("mode")
     for passage in passages(problem, modes):
         in_this_set = compare(mode, "=", positions[passage.name])  # names are users' text, and stay out
         for escape in escapes(loop, modes, passage):
             case = every([in_this_set, equal(loop.y, escape.choice.y), escape.exact])
+            is_exact &= escape.is_real
             cases.append(writer.write(expanded(case)))
     lines = [
         "; unsat if and only if the candidate set is invariant.",
         f"; A model is a step out of it, from {loop.in_words}: x is the request, y the setpoint",
         "; chosen for z, and mode the position of the feasible set in the problem, from 0.",
-        *_remarks(problem, modes),
+        *_remarks(problem, modes, is_exact=is_exact),
         "(set-info :smt-lib-version 2.6)",
         "(set-option :produce-models true)",
         f"(set-logic {writer.logic})",

@@ -1,6 +1,7 @@
 """A problem without one of its setpoints. The requests stay those of the whole problem."""
 
 from dataclasses import replace
+from itertools import compress
 
 from .._formats.fields import shown
 from .._geometry.nearest import ConvexHull
@@ -40,12 +41,12 @@ def without(problem: Problem, name: Name, point: Point) -> Problem:
             "choice.thresholds: no setpoint can be left out, as they do not say where its neighbours would "
             "then meet; take them out of the problem first"
         )
-    dwells = tuple(steps for other, steps in problem.dwells(name).items() if other != point)
+    is_kept = (piece != (point,) or not own.is_listed for own in feasible.parts for piece in own.pieces)
     smaller = replace(
         problem,
         sets={**problem.sets, name: Union(parts) if len(parts) > 1 else parts[0]},
         requests={**(problem.requests or {}), name: _requests(problem, name)},
-        dwell=problem.dwell and {**problem.dwell, name: dwells},
+        dwell=problem.dwell and {**problem.dwell, name: tuple(compress(problem.dwell[name], is_kept))},
     )
     return changed(smaller, {})
 

@@ -7,7 +7,6 @@ unions above one dimension, whose true cells are curved.
 
 from collections.abc import Callable, Iterable, Sequence
 from functools import lru_cache, partial
-from operator import attrgetter
 from typing import NamedTuple, assert_never
 
 from .._geometry.metric import Metric
@@ -52,6 +51,10 @@ class Cell(NamedTuple):
     open_end: Row | None = None
     """A side of `errors` on which no real error lies."""
     either: Alternatives = ()
+    part: int | None = None
+    """Under dwell, the index of the part that y is taken from. None if that is the point y."""
+    names_part: bool = False
+    """Whether y may lie in another part too, so that a step must say which it takes."""
 
 
 class Cells(NamedTuple):
@@ -71,6 +74,8 @@ class Setting(NamedTuple):
     """From the hull of a set that has one, to the polytope of its requests."""
     cuts: Sequence[curved.Cut] | None
     """None asks for coarse cells without `borders`, whose moves are guarded translations."""
+    by_part: bool = False
+    """Whether each cell must lie in one part, as `dwell` needs."""
 
 
 def cells_of(name: Name, feasible: FeasibleSet, setting: Setting) -> Cells:
@@ -227,16 +232,31 @@ def _union_cells(parts: list[Polyhedron], setting: Setting) -> Cells:
     requests = setting.requests(Polyhedron.hull(vertex for part in parts for vertex in part.vertices))
     if d > 1 and len(parts) > 1:
         return _curved_cells(parts, requests, setting)
-    parts = joined_intervals(parts) if d == 1 else parts
-    cells = []
-    for part in parts:
-        ends_of_others = [end for other in parts if other is not part for end in other.vertices]
-        for face, tight in part.faces():
-            errors = setting.metric.normal_cone((a for a, _ in tight), d)
-            if tight and ends_of_others:
-                errors &= setting.metric.voronoi_cell(face[0], ends_of_others)
-            cells.append(Cell((requests, Polyhedron.hull(face)), errors))
+    joined, cells = joined_intervals(parts) if d == 1 else parts, []
+    for whole in joined:
+        ends_of_others = [end for other in joined if other is not whole for end in other.vertices]
+        cells += face_cells(whole, requests, setting.metric, ends_of_others)
+    if setting.by_part:
+        cells = [
+            Cell((requests, common), cell.errors, part=index, names_part=len(joined) < len(parts))
+            for cell in cells
+            for index, part in enumerate(parts)
+            if (common := cell.factors[1] & part)
+        ]
     return Cells(requests, cells)
+
+
+def face_cells(
+    part: Polyhedron, requests: Polyhedron, metric: Metric, ends_of_others: Sequence[Vector] = ()
+) -> list[Cell]:
+    """Of a polytope alone, or of an interval that is apart from the others on a line."""
+    cells = []
+    for face, tight in part.faces():
+        errors = metric.normal_cone((a for a, _ in tight), part.ambient_dim)
+        if tight and ends_of_others:
+            errors &= metric.voronoi_cell(face[0], ends_of_others)
+        cells.append(Cell((requests, Polyhedron.hull(face)), errors))
+    return cells
 
 
 def _curved_cells(parts: list[Polyhedron], requests: Polyhedron, setting: Setting) -> Cells:
@@ -259,9 +279,13 @@ def _curved_cells(parts: list[Polyhedron], requests: Polyhedron, setting: Settin
             return Cell((requests, patch.setpoints), errors)
         return Cell((requests, patch.setpoints), patch.cone, borders=tuple(rows), rivals=patch.tangent_points)
 
+    def within(part: int, cell: Cell) -> Cell:
+        return cell._replace(part=part, names_part=True) if setting.by_part else cell
+
     def inner_cells() -> list[Cell]:
         no_error = Polyhedron.hull([zero(requests.ambient_dim)])
-        cells = [Cell((requests, part), no_error) for part in parts]
-        return cells + [cell for cell in map(inner, filter(attrgetter("rivals"), patches)) if cell.errors]
+        cells = [within(index, Cell((requests, part), no_error)) for index, part in enumerate(parts)]
+        bordered = (within(patch.part, inner(patch)) for patch in patches if patch.rivals)
+        return cells + [cell for cell in bordered if cell.errors]
 
-    return Cells(requests, list(map(outer, patches)), inner_cells, parts)
+    return Cells(requests, [within(patch.part, outer(patch)) for patch in patches], inner_cells, parts)

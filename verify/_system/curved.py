@@ -37,6 +37,7 @@ class Patch(NamedTuple):
     setpoints: Polyhedron
     cone: Polyhedron
     rivals: list[Polyhedron]
+    part: int
 
     @property
     def tangent_points(self) -> tuple[Vector, ...]:
@@ -98,11 +99,11 @@ def patches(parts: Sequence[Polyhedron], cuts: Sequence[Cut], metric: Metric) ->
         for vertices, tight in part.faces():
             face, cone = Polyhedron.hull(vertices), metric.normal_cone((a for a, _ in tight), d)
             if not tight:  # inside a solid part there is no error, and nothing can be nearer
-                yield Patch(face, cone, [])
+                yield Patch(face, cone, [], index)
                 continue
             pieces = (face & fragment for fragment in own)
             whole = {piece.vertices: piece for piece in pieces if piece.affine_dim == face.affine_dim}
-            yield from (Patch(piece, cone, rivals) for piece in whole.values())
+            yield from (Patch(piece, cone, rivals, index) for piece in whole.values())
 
 
 def chords(patch: Patch, metric: Metric) -> list[Row]:

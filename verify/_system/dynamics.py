@@ -117,15 +117,18 @@ def _inputs(error: AffineMap, request: AffineMap, carried: Number, clamp: Clamp)
         yield from _clamped(kept._replace(value=kept.value + request), clamp.input)
 
 
+def sum_of_powers(carried: Number, count: int) -> Number:
+    """The first so many, from 1."""
+    return rational(count) if carried == 1 else (1 - carried**count) / (1 - carried)
+
+
 @cache
 def _laws(
     prediction: Prediction, carried: Number, clamp: Clamp, d: int, choice_dim: int, steps: int
 ) -> list[Law]:
     state, request, setpoint = (AffineMap.slice(d + choice_dim, first, d) for first in (0, d, 2 * d))
     # Several steps come at once only without clamps. All but the last then leave a geometric sum behind.
-    earlier = steps - 1
-    remaining = carried**earlier
-    summed = rational(earlier) if carried == 1 else (1 - remaining) / (1 - carried)
+    remaining, summed = carried ** (steps - 1), sum_of_powers(carried, steps - 1)
     laws = []
     match prediction:
         case "perfect":
@@ -214,7 +217,9 @@ def _cells(problem: Problem, name: Name, cuts: Sequence[Cut] | None) -> Cells:
         return _chosen_cells(problem, name)
     if banded := _banded(problem, name):
         return banded_cells(*banded)
-    setting = Setting(Metric(metric_of(problem)), partial(_requests, problem, name), cuts)
+    setting = Setting(
+        Metric(metric_of(problem)), partial(_requests, problem, name), cuts, bool(problem.dwell)
+    )
     return cells_of(name, problem.sets[name], setting)
 
 

@@ -123,7 +123,8 @@ class Move:
         d = self._d
         parameter = to_fraction(choice[2 * d]) if self.cell.has_parameter else None
         x, y = to_point(choice[:d]), to_point(choice[d : 2 * d])
-        return Step(self.name, x, y, parameter, self.cell.heaters, either=self.cell.either)
+        part = self.cell.part if self.cell.names_part else None
+        return Step(self.name, x, y, parameter, self.cell.heaters, either=self.cell.either, part=part)
 
     @property
     def first_border(self) -> int:
@@ -146,6 +147,16 @@ class Move:
         if any(all(dot(a, choice) > b for choice in self.choices) for a, b in rows):
             return ()  # most moves are far from the state, and this sees so without a cut
         return self._choice_polytope.cut(rows).vertices
+
+    def steps_from(self, states: Sequence[Vector]) -> list[tuple[Vector, Vector]]:
+        """The same for the pairs of a state in the hull of these, and a choice."""
+        if len(states) == 1:
+            return [(states[0], choice) for choice in self.choices_from(states[0])]
+        pairs = [state + choice for state in states for choice in self.choices]
+        if any(all(dot(a, pair) > b for pair in pairs) for a, b in self.relation.guard):
+            return []
+        steps = Polyhedron.hull(pairs).cut(self.relation.guard).vertices
+        return [(step[: self._d], step[self._d :]) for step in steps]
 
     def _guard_on_choices(self, states: Sequence[Vector]) -> list[Row]:
         d = self._d

@@ -17,7 +17,7 @@ from .._model.dynamics import Name
 from .._model.problem import Problem
 from .curved import Cut
 from .dynamics import Device, Properties, properties_of, start_states
-from .holds import Hold, Holds
+from .holds import Hold, Holds, has_exact_holds
 from .moves import Move
 
 Cuts = Mapping[Name, Sequence[Cut]]
@@ -173,7 +173,7 @@ def systems_of(problem: Problem, cuts: Cuts | None = None) -> tuple[System, Syst
     """
     devices = devices_of(problem, cuts)
     inner = System(problem, devices, cuts, outer=False)
-    exact = all(device.exact for device in devices.values())
+    exact = all(device.exact for device in devices.values()) and has_exact_holds(problem)
     return inner, inner if exact else System(problem, devices, cuts, outer=True)
 
 

@@ -87,7 +87,8 @@ def _point(written: Sequence[str]) -> Point:
 
 def _blocks(written: Sequence[Json]) -> Blocks:
     def step(item: Json) -> Step:
-        return Step(item["set"], _point(item["x"]), _point(item["y"]), either=tuple(item.get("either", ())))
+        x, y = _point(item["x"]), _point(item["y"])
+        return Step(item["set"], x, y, either=tuple(item.get("either", ())), part=item.get("part"))
 
     return tuple(
         Block(tuple(map(step, item.get("steps", [item]))), int(Decimal(item.get("repeat", 1))))

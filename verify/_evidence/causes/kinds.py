@@ -7,6 +7,7 @@ from fractions import Fraction
 
 from ..._model.cause import Cause, Kind
 from ..._model.exact import Point, add, dot, root_decimal
+from ..._model.modes import where_held
 from ..._model.problem import Name, Problem
 from ..._model.sets import Heaters, Sum
 from ..._model.trajectory import Step
@@ -150,15 +151,19 @@ class Attribution:
 
     def _hold(self) -> Cause | None:
         step, error = self._step, self._buildup.error
-        dwells = self._problem.dwells(step.set)
-        could_do_better = any(dot(error, other) > dot(error, step.y) for other in dwells)
-        if dwells.get(step.y, 1) == 1 or self._push.times == 1 or not could_do_better:
+        parts = self._problem.holds[step.set].values()
+        own = [
+            part for part in parts if step.part in (None, part.place) and shapes.is_in(part.corners, step.y)
+        ]
+        could_do_better = any(dot(error, y) > dot(error, step.y) for part in parts for y in part.corners)
+        held = max(own, key=lambda part: part.dwell, default=None)
+        if held is None or held.dwell == 1 or self._push.times == 1 or not could_do_better:
             return None
-        lengths = {length for name in self._problem.sets for length in self._problem.dwells(name).values()}
-        longest = ", the longest" if len(lengths) > 1 and dwells[step.y] == max(lengths) else ""
+        lengths = {part.dwell for each in self._problem.holds.values() for part in each.values()}
+        longest = ", the longest" if len(lengths) > 1 and held.dwell == max(lengths) else ""
         what = (
-            f"the hold at {self._words(step.y)}{self._where(step.set)}{longest}: "
-            f"it lasts {plural(dwells[step.y], 'step')}, even while {self._words(step.x)} is requested"
+            f"the hold {where_held(held, self._words)}{self._where(step.set)}{longest}: "
+            f"it lasts {plural(held.dwell, 'step')}, even while {self._words(step.x)} is requested"
         )
         return self._cause("hold", what, ["a shorter `dwell` there", *self._headroom()])
 

@@ -24,9 +24,13 @@ _SHALLOW = 10
 """A setpoint lies just behind a face if the error is this many times its distance from it."""
 
 
+def is_in(points: Vertices, point: Point) -> bool:
+    """In their hull."""
+    return to_vector(point) in ConvexHull(list(map(to_vector, points)))
+
+
 def is_outside(feasible: FeasibleSet, request: Point) -> bool:
-    points = feasible.hull_points
-    return bool(points) and to_vector(request) not in ConvexHull([to_vector(point) for point in points])
+    return bool(feasible.hull_points) and not is_in(feasible.hull_points, request)
 
 
 def gaps(feasible: FeasibleSet) -> list[tuple[Fraction, Fraction]]:

@@ -21,7 +21,8 @@ def step_parts(step: CounterexampleToInduction, persistent: bool, problem: Probl
         member = f", {locks_text(problem, step.set, *step.heaters)}"
     elif step.heaters is not None:
         member = f", with heaters {list(step.heaters[0])} locked on and {list(step.heaters[1])} free"
-    held = ", which is held" if step.is_held else ""
+    part = "" if step.part is None else f" in part {step.part}"
+    held = part + (", which is held" if step.is_held else "")
     noise = "" if step.noise is None else f", under the noise d = {short_point(step.noise)}"
     last = "" if step.last is None else f", after the setpoint {short_point(step.last)}"
     setpoint = f"y = {short_point(step.y)}{shares_text(step.shares)}{held}{noise}{last}"
@@ -35,7 +36,10 @@ def step_parts(step: CounterexampleToInduction, persistent: bool, problem: Probl
         ("in set", f"{step.set!r}{member}{either_text(problem, step.set, step.either)}"),
         *(reversed(moves) if persistent else moves),
         *(
-            ("hold y", f"for {plural(n, 'more step')}, under the request x = {short_point(x)}")
+            (
+                "hold it" if part else "hold y",
+                f"for {plural(n, 'more step')}, under the request x = {short_point(x)}",
+            )
             for x, n in step.then_held
         ),
         ("reach", f"{name} = {short_point(step.next)}, outside the set{whose}"),

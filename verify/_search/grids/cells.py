@@ -86,7 +86,7 @@ class GridCells:
     ) -> Turn:
         """The step in a set, with a request of the asker's, that makes an error about as large as can be."""
         kept, own = self.stepper.kept(carried), self.members[asker]
-        held = control.setpoint if control and control.steps and control.name == name else None
+        held = control.part[0] if control and control.steps and control.name == name else None
         cells = self.inputs(own.request_hull.shifted(kept), name, self.stepper.last(control, name), held)
         corners = [(objective.value(sub(z, y)), z, y, inside) for y, inside in cells for z in inside.vertices]
         corners.sort(key=lambda corner: -corner[0])

@@ -141,8 +141,8 @@ class Reach:
         plain = _Memory(next(iter(self._members)) if self._has_one_mode else name, None)
         for y, rows in self._cells(name, last):
             stays = hold is not None and hold.setpoint == y
-            steps = 0 if stays or not dynamics.has_holds else self._dwell[name, y] - 1
-            yield y, rows, _Memory(name, Hold(y, steps)) if dynamics.has_holds else plain
+            steps = 0 if stays or not dynamics.has_holds else self._dwell[name, (y,)] - 1
+            yield y, rows, _Memory(name, Hold((y,), steps)) if dynamics.has_holds else plain
 
     def _following(self, mode: _Memory | None) -> Sequence[Name]:
         return self._problem.successors(mode.name) if mode else list(self._members)

@@ -1,5 +1,6 @@
 """Shows that an exact invariant polytope is the least one, by a real run to each of its vertices."""
 
+from collections import deque
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -8,6 +9,7 @@ import numpy as np
 from ..._geometry.vectors import Vector, dot
 from ..._runs.stages import Limit, Run, Segment
 from ..._system.symmetry import Symmetry, symmetries
+from ..._system.system import Mode
 from ..enclosures import ProvedPolyhedra
 from ..numeric.batch import Floats
 from ..numeric.frame import direction
@@ -15,7 +17,8 @@ from ..objectives import NORM
 from ..templates.template import Template
 from .actions import Actions
 from .backward import BackwardSearch, Target
-from .plans import Plan, PlannedLasso, Planner
+from .continuations import Continuation, Spreading
+from .plans import Lasso, Plan, PlannedLasso, Planner
 
 _CANCELLED = 1e-9
 """A shorter sum of unit normals has no direction: they are those of a flat polytope."""
@@ -25,29 +28,36 @@ _MOST_VERTICES, _EFFORT_FOR_A_VERTEX, _VERTEX_GAP = 64, 1.5, 1e-5
 
 def runs_to_vertices(
     template: Template, planner: Planner, found: ProvedPolyhedra
-) -> list[list[PlannedLasso]] | None:
+) -> list[list[Lasso | Continuation]] | None:
     """For each piece, one for each vertex. None as soon as one is missed."""
     if found.listed is None:
         return None
-    actions, maps = Actions(planner.system, template), list(symmetries(planner.system))
-    searches, lassos = 0, []
+    system, searches = planner.system, 0
+    actions, maps = Actions(system, template), list(symmetries(system))
+    inner = dict(zip(template.network.system.modes, system.modes, strict=True))
+    polytopes = {inner[mode]: polytope for mode, (polytope,) in found.listed.items()}
+
+    def enter(mode: Mode, step: Continuation) -> bool:
+        is_vertex = mode in polytopes and step.end in polytopes[mode].vertices
+        return is_vertex and reached[mode].setdefault(step.end, step) is step
+
+    spreading = Spreading(system, enter)
+    reached = spreading.reached
     for node, piece in found.pieces.items():
-        (polytope,), reached = found.listed[piece.mode], dict[Vector, PlannedLasso]()
-        for vertex in sorted(polytope.vertices, key=lambda vertex: -dot(vertex, vertex)):
-            if vertex in reached:
+        mode = inner[piece.mode]
+        for vertex in sorted(polytopes[mode].vertices, key=lambda vertex: -dot(vertex, vertex)):
+            if vertex in reached[mode]:
                 continue
-            searches += 1
-            tight = [direction(a) for a, b in piece.rows if dot(a, vertex) == b]
-            lasso = (
-                _run_to(template, actions, planner, node, vertex, tight)
-                if searches <= _MOST_VERTICES
-                else None
-            )
-            if lasso is None:
+            if (searches := searches + 1) > _MOST_VERTICES:
                 return None
-            reached |= _orbit(lasso, maps)
-        lassos.append([reached[vertex] for vertex in polytope.vertices])
-    return lassos
+            tight = [direction(a) for a, b in piece.rows if dot(a, vertex) == b]
+            if (lasso := _run_to(template, actions, planner, node, vertex, tight)) is None:
+                return None
+            reached[mode] |= _orbit(lasso, maps)
+            if system.problem.holds_parts:  # in their many modes, most vertices are one step from another
+                deque(spreading.steps([mode]), maxlen=0)
+    modes = (inner[piece.mode] for piece in found.pieces.values())
+    return [[reached[mode][vertex] for vertex in polytopes[mode].vertices] for mode in modes]
 
 
 def _run_to(

@@ -35,6 +35,22 @@ def take_first_step(search: Workspace) -> Iterator[str]:
     yield "starting"
 
 
+def holds_parts_on_a_line(search: Workspace) -> bool:
+    return search.problem.dimension == 1 and search.problem.holds_parts
+
+
+def follow_extreme_runs(search: Workspace) -> Iterator[str]:
+    from ..runs.intervals import ExtremeRuns
+
+    runs = ExtremeRuns(search)
+    for lasso in runs.witnesses():
+        search.knowledge.add_witness(lasso, search.inner)
+    yield "following the extreme runs"
+    if found := runs.upper_bound():
+        search.knowledge.add_convex(found)
+        yield "found an invariant set"
+
+
 def floats_found_no_bound(search: Workspace) -> bool:
     return search.knowledge.best is None and search.knowledge.is_open
 

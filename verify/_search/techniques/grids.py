@@ -171,7 +171,7 @@ def points_may_be_few(search: Workspace) -> bool:
     if problem.kernel and problem.dimension > 1 and (search.knowledge.settled or _is_near_enough(search)):
         return False
     polytopes = [*(member.requests for member in search.cells.members.values()), *initial_pieces(problem)]
-    modes = sum(steps for name in problem.sets for steps in problem.dwells(name).values())
+    modes = sum(part.dwell for parts in problem.holds.values() for part in parts.values())
     return modes <= _MOST_MODES and all(lines_across(own, arithmetic) <= _MOST_LINES for own in polytopes)
 
 

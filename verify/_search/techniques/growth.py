@@ -116,7 +116,9 @@ def has_closed(search: Workspace) -> bool:
 
 
 def has_not_closed(search: Workspace) -> bool:
-    return not search.closed
+    """Nor has any other technique found the minimal convex set."""
+    convex = search.knowledge.convex
+    return not (search.closed or (convex and convex.minimality))
 
 
 def creeps(search: Workspace) -> bool:

@@ -18,6 +18,10 @@ class UnionEncoding(SetEncoding):
     def choices(self, z: Terms, y: Terms) -> Iterator[Pick]:
         return (self._on_face(part, face, z) for part in self.parts for face in part.faces)
 
+    def choices_in(self, index: int, z: Terms) -> Iterator[Pick]:
+        """Those of one part."""
+        return (self._on_face(self.parts[index], face, z) for face in self.parts[index].faces)
+
     def _on_face(self, part: ConvexPiece, face: Vertices, z: Terms) -> Pick:
         metric = self._metric
         y = metric.affine_projection(face, z)

@@ -83,11 +83,12 @@ class _Canonical(NamedTuple):
     name: str | None = None
 
     @classmethod
-    def of(cls, device: Device) -> "_Canonical":
+    def of(cls, device: Device, *, has_dwell: bool) -> "_Canonical":
+        """With dwell every part counts, since to leave even one that holds nothing is a switch."""
         return cls(
             _canonical_set(device.feasible),
             frozenset(device.requests.vertices),
-            frozenset(device.dwell.items()),
+            frozenset((part, device.dwell.get(part, 1)) for part in device.parts if has_dwell),
             _canonical_choice(device),
         )
 
@@ -98,7 +99,8 @@ class Meaning:
     def __init__(self, field: Field) -> None:
         problem = Problem(field)
         self.dimension, self.successors = problem.dimension, problem.control.successors
-        self.devices = {name: _Canonical.of(device) for name, device in problem.sets.items()}
+        has_dwell = any(device.dwell for device in problem.sets.values())
+        self.devices = {name: _Canonical.of(own, has_dwell=has_dwell) for name, own in problem.sets.items()}
         # A change of set ends a hold and hysteresis, so two sets that are alike are not one.
         if problem.control.has_holds or problem.control.has_hysteresis:
             count = Counter(self.devices.values())

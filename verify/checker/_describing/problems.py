@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 
 from .._rules import keys
+from .._rules.moves import Part
 from .._rules.problem import Problem
 from .._rules.sets import Disc, Family, FeasibleSet, Heaters, ListedSum, Sum, Union
 from .notation import MOST_LISTED, Notation, listed, literally
@@ -82,6 +83,14 @@ def _transitions(problem: Problem) -> str:
     return "transitions: only " + listed([f"{name!r} -> {row}" for name, row in following.items()], "; ")
 
 
+def _part(part: Part, notation: Notation) -> str:
+    if len(part) == 1:
+        return notation.point(part[0])
+    if len(part[0]) == 1:
+        return f"the nearest point from {notation.point(part[0])} to {notation.point(part[1])}"
+    return f"the nearest point in the hull of {listed(list(map(notation.point, part)))}"
+
+
 def _keys(problem: Problem, notation: Notation) -> Iterator[str]:
     dynamics = problem.dynamics
     if problem.kernel:
@@ -103,9 +112,9 @@ def _keys(problem: Problem, notation: Notation) -> Iterator[str]:
     if any(device.choice for device in problem.sets.values()):
         yield f"choice: {literally(problem.field['choice'].value)}"
     holds = [
-        f"{notation.point(setpoint)} of {name!r} for {notation.number(steps)} steps"
+        f"{_part(part, notation)} of {name!r} for {notation.number(steps)} steps"
         for name, device in problem.sets.items()
-        for setpoint, steps in device.dwell.items()
+        for part, steps in device.dwell.items()
     ]
     if holds:
         yield f"dwell: a switch holds {listed(holds)}"

@@ -2,9 +2,9 @@
 
 Every shortcut on control states is taken here, so that the rules need not know of it:
 
-- With one set and no clamp, one outer move takes all the steps that remain of a hold, under a constant
-  request. Requests are convex, so that reaches the same states. `skipped` names the control states on the
-  way.
+- With one set and no clamp, one outer move takes all the steps that remain of a point's hold, under a
+  constant request. Requests are convex, so that reaches the same states. The same goes for an interval on a
+  line, after its first `SINGLE_STEPS`. `skipped` names the control states on the way.
 - Where the system can rest, a state can be carried to any later set, and `homes` counts it in all of them.
 - An image has no control states. Under hysteresis, its outer moves allow what any last setpoint would.
 - Control states that decide the next step alike need their moves checked only once: see `distinct`.
@@ -16,15 +16,20 @@ from typing import NamedTuple
 
 from .choice import Last
 from .devices import Device
-from .moves import Move
+from .dynamics import Dynamics
+from .moves import Move, Part
 from .polyhedra import Point
 from .sets import Member
 
 Name = str | int
 
+SINGLE_STEPS = 16
+"""Of the hold of an interval, the switch included. A move for many steps may hold more than they reach, but
+seldom once the error has left the interval, or settled in it."""
+
 
 class Hold(NamedTuple):
-    setpoint: Point
+    part: Part
     steps: int
     """How many are still to be held."""
 
@@ -42,8 +47,8 @@ class Fan(NamedTuple):
     moves: Sequence[Move]
     steps: int
     """How many each takes."""
-    arrival: Callable[[Point], Control]
-    """The control state after a move with this setpoint."""
+    arrival: Callable[[Part], Control]
+    """The control state after a move in this part."""
 
 
 class Automaton:
@@ -55,12 +60,12 @@ class Automaton:
         successors: Mapping[Name, frozenset[Name]],
         *,
         can_rest: bool,
-        has_clamp: bool,
+        dynamics: Dynamics,
         is_image: bool,
     ) -> None:
         self._devices, self.successors, self._can_rest = devices, successors, can_rest
-        self._takes_holds_at_once = len(devices) == 1 and not has_clamp
-        self._is_image = is_image
+        self._takes_holds_at_once = len(devices) == 1 and not dynamics.intervals
+        self._dynamics, self._is_image = dynamics, is_image
         self.has_hysteresis = any(own.choice and own.choice.hysteresis for own in devices.values())
         self.has_holds = any(own.dwell for own in devices.values()) or (self.has_hysteresis and not is_image)
         """Whether control states have a `Hold`. Under hysteresis alone it has just the last setpoint."""
@@ -88,9 +93,7 @@ class Automaton:
 
     def can_be(self, control: Control) -> bool:
         device, hold = self._devices[control.name], control.hold
-        return hold is None or (
-            hold.setpoint in device.feasible.spanning and hold.steps < device.dwell.get(hold.setpoint, 1)
-        )
+        return hold is None or (hold.part in device.parts and hold.steps < device.dwell.get(hold.part, 1))
 
     def hold_in_force(self, control: Control | None, name: Name) -> Hold | None:
         """The hold that decides a step in this set."""
@@ -98,14 +101,14 @@ class Automaton:
             return control.hold
         return None
 
-    def after(self, control: Control | None, name: Name, y: Point, steps: int = 1) -> Control:
+    def after(self, control: Control | None, name: Name, part: Part, steps: int = 1) -> Control:
         """The control state after a step, or after several held ones."""
         if not self.has_holds:
             return Control(name, None)
         if hold := self.hold_in_force(control, name):
-            return Control(name, Hold(y, hold.steps - steps))
-        switch = not (control and control.hold and control.hold.setpoint == y)
-        return Control(name, Hold(y, self._devices[name].dwell.get(y, 1) - 1 if switch else 0))
+            return Control(name, Hold(part, hold.steps - steps))
+        switch = not (control and control.hold and control.hold.part == part)
+        return Control(name, Hold(part, self._devices[name].dwell.get(part, 1) - 1 if switch else 0))
 
     def distinct(self, controls: Iterable[Control], name: Name) -> list[Control]:
         """Of those that this set may follow, one for each way in which they bear on its step."""
@@ -117,30 +120,41 @@ class Automaton:
         if self.has_hysteresis and self._is_image:
             return "any"
         has_last = self.has_hysteresis and control is not None and control.name == name
-        return control.hold.setpoint if has_last and control and control.hold else None
+        return control.hold.part[0] if has_last and control and control.hold else None
+
+    def _at_once(self, device: Device, hold: Hold) -> int:
+        """How many steps of a hold an outer move takes."""
+        part, steps = hold
+        has_settled = len(part[0]) == 1 and device.dwell[part] - steps >= SINGLE_STEPS
+        return steps if self._takes_holds_at_once and (len(part) == 1 or has_settled) else 1
 
     def outer(self, control: Control | None, name: Name) -> Fan:
         device, hold = self._devices[name], self.hold_in_force(control, name)
-        steps = hold.steps if hold and self._takes_holds_at_once else 1
-        moves = (
-            [device.holding(hold.setpoint, inner=False)] if hold else device.outer(self._last(control, name))
-        )
+        steps = self._at_once(device, hold) if hold else 1
+        if hold is None:
+            moves = device.outer(self._last(control, name))
+        elif steps > 1 and len(hold.part) > 1:
+            moves = device.holding_on(hold.part, self._dynamics.sum_of_powers(steps - 1))
+        else:
+            moves = device.holding(hold.part, inner=False)
         return Fan(moves, steps, partial(self.after, control, name, steps=steps))
 
     def single(self, control: Control | None, name: Name) -> list[Move]:
         """For a list of points: moves of one step each that hold every real step, with the real requests."""
         device, hold = self._devices[name], self.hold_in_force(control, name)
-        return (
-            [device.holding(hold.setpoint, inner=True)] if hold else device.inner(self._last(control, name))
-        )
+        return device.holding(hold.part, inner=True) if hold else device.inner(self._last(control, name))
 
     def inner(self, control: Control | None, name: Name, y: Point, member: Member = ()) -> list[Move]:
         """The inner moves, of one step each, that may have this setpoint."""
         assert not self._is_image
         device, hold = self._devices[name], self.hold_in_force(control, name)
         if hold:
-            return [device.holding(hold.setpoint, inner=True)]
+            return device.holding(hold.part, inner=True)
         return device.inner_around(self._last(control, name), y, member)
+
+    def part_of(self, control: Control | None, name: Name, y: Point) -> Part:
+        """That of a step which names none."""
+        return self._devices[name].part_with(y, control.hold.part if control and control.hold else None)
 
     def skipped(self, control: Control) -> range:
         """After how many steps of its outer move a run is in a control state that the move passes over."""

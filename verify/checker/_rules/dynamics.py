@@ -162,12 +162,16 @@ class Dynamics(NamedTuple):
     def _repeated(self, state: Point, x: Point, y: Point, count: int) -> Point:
         """Each step multiplies the state by the carry, and adds what it makes of zero."""
         shift = self.step(scale(0, state), x, y).state
+        weight = self.sum_of_powers(count)
+        return add(scale(1 - weight * (1 - self.carry), state), scale(weight, shift))
+
+    def sum_of_powers(self, count: int) -> Number:
+        """Of the carry: the first so many, from 1."""
         if self.carry == 1:
-            return add(state, scale(count, shift))
+            return count
         if count * self.carry.denominator.bit_length() > _MAX_BITS:
             raise Invalid("limit", "problem.dwell", "the carry's power over a hold has too many digits")
-        power = Fraction(self.carry) ** count
-        return add(scale(power, state), scale((1 - power) / (1 - self.carry), shift))
+        return (1 - Fraction(self.carry) ** count) / (1 - self.carry)
 
     def carried(self, errors: Polyhedron, requests: Polyhedron) -> list[Polyhedron]:
         """Polytopes whose union is all that `input_of` makes of these errors and requests."""

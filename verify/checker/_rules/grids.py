@@ -86,7 +86,7 @@ class GridLoop:
         for move in automaton.single(control, name):
             if errors := self._errors(inputs, move):
                 following = errors if state_is_error else self._inputs(errors, name)
-                yield automaton.after(control, name, move.ends[0]), errors, following
+                yield automaton.after(control, name, move.part), errors, following
 
 
 class BySegments(Region):

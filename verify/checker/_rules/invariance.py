@@ -1,7 +1,8 @@
 """Upper bounds: the claimed regions hold what the first step results in, and no move leads out of them.
 
 A move may take a whole hold. A real error inside it lies between the error before the hold and the last error
-under the mean of the requests so far, so it keeps to any convex bound that those do.
+under the mean of the requests so far, so it keeps to any convex bound that those do. In the hold of an
+interval it lies between the errors under the two extreme requests, each of which only rises or only falls.
 """
 
 from collections.abc import Sequence
@@ -95,7 +96,7 @@ class Invariant:
             if move.misses(errors):
                 continue
             self._errors.update(errors)
-            arrival = fan.arrival(move.ends[0])
+            arrival = fan.arrival(move.part)
             for part in states():
                 if (part, arrival) not in done:
                     done.add((part, arrival))

@@ -6,7 +6,7 @@ from itertools import pairwise
 from .choice import Choice
 from .dynamics import Dynamics, Interval, Prediction
 from .fields import Field
-from .moves import Metric
+from .moves import Metric, Part
 from .polygons import hull
 from .polyhedra import Number, Point, add, centre, scale, sub, unit
 from .rounding import MODES, Rounding
@@ -63,22 +63,25 @@ def requests(problem: Field, name: str, feasible: FeasibleSet, grid: Rounding | 
     return (grid.trimmed(hull(vertices)) or problem.fail("shape", "no request lies on the grid")).vertices
 
 
-def dwell(problem: Field, name: str, feasible: FeasibleSet) -> dict[Point, int]:
-    """The setpoints that hold for more than one step."""
-    if "dwell" in problem:
-        problem["dwell"].require(feasible.kind == "points", "shape", "all sets must be point sets")
+def dwell(problem: Field, name: str, feasible: FeasibleSet, version: int) -> list[tuple[Part, int]]:
+    """Each part as it is listed, with the steps for which a switch to it holds. Empty without the key."""
+    if "dwell" not in problem:
+        return []
+    parts = feasible.held_parts()
+    problem["dwell"].require(parts, "shape", "all sets must be points, polytopes or unions")
+    problem["dwell"].require(version > 2 or feasible.kind == "points", "shape", "all sets must be point sets")
     field = _for_set(problem, "dwell", name)
     if field is None:
-        return {}
-    items = field.items() if isinstance(field.value, list) else [field] * len(feasible.spanning)
-    field.require(len(items) == len(feasible.spanning), "shape", "expected one number for each setpoint")
-    steps: dict[Point, int] = {}
-    for point, item in zip(feasible.spanning, items, strict=True):
+        return [(part, 1) for part in parts]
+    items = field.items() if isinstance(field.value, list) else [field] * len(parts)
+    field.require(len(items) == len(parts), "shape", "expected one number for each setpoint or part")
+    steps: dict[Part, int] = {}
+    for part, item in zip(parts, items, strict=True):
         count = item.whole(1)
         item.require(
-            steps.setdefault(point, count) == count, "shape", "a repeated setpoint has another dwell"
+            steps.setdefault(part, count) == count, "shape", "a repeated setpoint or part has another dwell"
         )
-    return {point: count for point, count in steps.items() if count > 1}
+    return [(part, steps[part]) for part in parts]
 
 
 def _positive_definite(matrix: list[Point]) -> bool:

@@ -24,6 +24,9 @@ from .polyhedra import (
     slack,
 )
 
+Part = tuple[Point, ...]
+"""What `dwell` holds, by its sorted vertices: a point, or a polytope. Equal ones are one part."""
+
 
 class Metric:
     """The inner product <a, b> = aᵀMb, by which a setpoint is nearest."""
@@ -66,6 +69,8 @@ class Move:
         self.open_end = open_end
         """A row of the cell on which no real error lies."""
         self.ends = self.setpoints[0], self.setpoints[-1]
+        self.part: Part = tuple(self.setpoints)
+        """That which it takes its setpoints from."""
 
     @classmethod
     def of(cls, requests: Polyhedron, setpoints: Sequence[Point], cell: Iterable[Row]) -> "Move":
@@ -74,6 +79,10 @@ class Move:
     @classmethod
     def of_pairs(cls, pairs: Sequence[tuple[Point, Point]], cell: Iterable[Row]) -> "Move":
         return cls([y for _, y in pairs], [hull(x + y for x, y in pairs)], cell)
+
+    def within(self, part: Part) -> "Move":
+        self.part = part
+        return self
 
     @cached_property
     def cell(self) -> list[Row]:

@@ -10,6 +10,7 @@ from .control import Automaton, Name
 from .devices import Device
 from .dynamics import Prediction
 from .fields import MAX_POINTS, Field, show
+from .moves import Part
 from .polygons import hull
 from .polyhedra import Point, Polyhedron, ray_of
 from .sets import FeasibleSet, ListedSum, Sum, read_set
@@ -95,7 +96,9 @@ class Problem:
         self.relaxed = self.dynamics._replace(rounding=None)
         """For outer moves, whose requests take up what rounding adds."""
         self.metric, rounding = keys.metric(field, self.dimension), self.dynamics.rounding
-        self.sets = {n: Device(field, str(n), own, self.metric, rounding) for n, own in feasible.items()}
+        self.sets = {
+            n: Device(field, str(n), own, self.metric, rounding, version) for n, own in feasible.items()
+        }
         self.has_discs = any(device.disc for device in self.sets.values())
         if self.has_discs:
             field.require(version >= 3, "shape", "a disc needs format 3")
@@ -121,7 +124,7 @@ class Problem:
             self.sets,
             successors,
             can_rest=self.can_rest,
-            has_clamp=bool(self.dynamics.intervals),
+            dynamics=self.dynamics,
             is_image=bool(self.kernel),
         )
         if self.kernel:
@@ -173,6 +176,11 @@ class Problem:
         written = show(field.value) if type(field.value) is int else field.value
         field.require(type(written) is str and written in self._names, "shape", "the problem has no such set")
         return self._names[written]
+
+    def part(self, name: Name, field: Field) -> Part:
+        """By its index among those of a set, in which each listed point counts."""
+        parts = self.sets[name].parts
+        return parts[field.whole(0, len(parts) - 1)]
 
     @cached_property
     def can_rest(self) -> bool:

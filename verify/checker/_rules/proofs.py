@@ -207,7 +207,7 @@ class Proofs:
         """Each move of the set from this control state needs a proof that holds."""
         fan = self._problem.control.outer(control, name)
         for move in fan.moves:
-            arrival = fan.arrival(move.ends[0])
+            arrival = fan.arrival(move.part)
             for pattern in self._problem.dynamics.patterns():
                 key = source, name, move.ends, pattern
                 self._unused.discard(key)

@@ -3,8 +3,9 @@
 from collections.abc import Sequence
 from functools import cached_property
 
-from .control import Control, Hold
+from .control import Control, Hold, Name
 from .fields import Field
+from .moves import Part
 from .polygons import hull, spanned
 from .polyhedra import Point, Polyhedron, integers, scale
 from .problem import Problem
@@ -23,9 +24,15 @@ def _controls(field: Field, problem: Problem) -> list[Control]:
     names = [problem.name(name) for name in field["sets"].items()]
     if not problem.control.has_holds:
         return [Control(name, None) for name in names]
-    held = field["held"].only("setpoint", "steps")
-    hold = Hold(held["setpoint"].point(problem.dimension), held["steps"].whole(0))
-    controls = [Control(name, hold) for name in names]
+    held = field["held"]
+    held.only("part" if "part" in held and problem.version > 2 else "setpoint", "steps")
+
+    def part(name: Name) -> Part:
+        if "part" in held:
+            return problem.part(name, held["part"])
+        return (held["setpoint"].point(problem.dimension),)
+
+    controls = [Control(name, Hold(part(name), held["steps"].whole(0))) for name in names]
     held.require(all(map(problem.control.can_be, controls)), "shape", "one of the sets has no such hold")
     return controls
 

@@ -10,6 +10,7 @@ from typing import NamedTuple
 from .control import Control, Name
 from .dynamics import Effect
 from .fields import Field
+from .moves import Part
 from .polyhedra import Number, Point, add, scale, sub
 from .problem import Problem
 from .sets import Member
@@ -22,6 +23,8 @@ class Step(NamedTuple):
     field: Field
     member: Member
     """Empty unless it names the alternatives of a sum."""
+    part: Part | None = None
+    """With dwell a step may name it, as y may lie in several."""
 
 
 class Block(NamedTuple):
@@ -43,8 +46,10 @@ class Run(NamedTuple):
 
 
 def read_step(field: Field, problem: Problem) -> Step:
-    name = problem.name(field.only("set", "x", "y", "either")["set"])
-    return step_in(name, field, problem)
+    may_name_a_part = problem.version > 2 and problem.control.has_holds
+    name = problem.name(field.only("set", "x", "y", "either", *["part"] * may_name_a_part)["set"])
+    step = step_in(name, field, problem)
+    return step._replace(part=problem.part(name, field["part"])) if "part" in field else step
 
 
 def step_in(name: Name, field: Field, problem: Problem) -> Step:
@@ -145,7 +150,9 @@ class Replay:
             field.require(self.control == control, "block", "a pass ends in another control state")
         field.require(steps[0].name in self.usable, "transition", "the block cannot be repeated")
 
-    def _is_real(self, name: Name, member: Member, taken: Sequence[tuple[Point, Point, Point]]) -> bool:
+    def _is_real(
+        self, name: Name, member: Member, part: Part | None, taken: Sequence[tuple[Point, Point, Point]]
+    ) -> bool:
         """Of a request, a setpoint and an error for each run. With a disc, runs differ only in the error."""
         device = self._problem.sets[name]
         if device.disc:
@@ -156,21 +163,33 @@ class Replay:
             shifts = list(product((-self.doubt, self.doubt), repeat=self._problem.dimension))
             taken = [(x, y, add(error, shift)) for x, y, error in taken for shift in shifts]
         moves = self._problem.control.inner(self.control, name, taken[0][1], member)
-        return any(all(move.allows(*one) for one in taken) for move in moves)
+        return any(all(move.allows(*one) for one in taken) for move in moves if part in (None, move.part))
+
+    def _part(self, steps: Sequence[Step]) -> Part | None:
+        """That which all the runs take, if it bears on later steps."""
+        control = self._problem.control
+        if not control.has_holds:
+            return None
+        part, *others = {step.part or control.part_of(self.control, step.name, step.y) for step in steps}
+        steps[0].field.require(not others, "move", "the runs take different parts")
+        return part
 
     def _step(self, steps: Sequence[Step], count: int = 1) -> None:
+        """The errors of equal held steps lie on a line, so the first and the last vouch for all."""
         problem, dynamics = self._problem, self._problem.dynamics
-        name, _, y, field, member = steps[0]
+        name, _, y, field, member, _ = steps[0]
         field.require(
             all(step.member == member for step in steps), "move", "the runs name other alternatives"
         )
         if name not in self.usable:
             field.fail("transition", f"set {name!r} cannot come here")
-        pairs = zip(self.outcomes, steps, strict=True)
-        self.outcomes = [dynamics.step(last.state, step.x, step.y, None, count) for last, step in pairs]
-        taken = [(step.x, step.y, outcome.error) for step, outcome in zip(steps, self.outcomes, strict=True)]
+        pairs, taken = list(zip(self.states, steps, strict=True)), []
+        for done in sorted({1, count}):
+            self.outcomes = [dynamics.step(state, step.x, step.y, None, done) for state, step in pairs]
+            taken += [(step.x, step.y, own.error) for step, own in zip(steps, self.outcomes, strict=True)]
 
-        if not self._is_real(name, member, taken):
+        part = self._part(steps)
+        if not self._is_real(name, member, part, taken):
             request = "request" if dynamics.state_is_error else "next request"
             setpoint = "the held" if problem.control.hold_in_force(self.control, name) else chosen(problem)
             field.fail("move", f"no one move has y as {setpoint} setpoint and allows the {request}")
@@ -179,4 +198,5 @@ class Replay:
             self.engagements += any(
                 dynamics.engages(outcome.unclamped, self.doubt) for outcome in self.outcomes
             )
-        self.control, self.usable = problem.control.after(self.control, name, y, count), self._following[name]
+        self.control = problem.control.after(self.control, name, part or (y,), count)
+        self.usable = self._following[name]

@@ -9,7 +9,7 @@ from typing import Any, Literal, assert_never, get_args
 from . import sums, unions
 from .discs import Members
 from .fields import Field
-from .moves import Metric, Move
+from .moves import Metric, Move, Part
 from .polygons import hull
 from .polyhedra import Point, Polyhedron, Row, at_most, dot, faces, opposite, over_one_denominator, sub, unit
 
@@ -31,6 +31,10 @@ class FeasibleSet(ABC):
     """Whether every step of its outer moves is real."""
     is_continuous = False
     """Whether each member is convex, so that the nearest setpoint moves with z and there are no ties."""
+
+    def held_parts(self) -> list[Part]:
+        """What `dwell` has a number for, in order. Empty for a kind that takes no dwell."""
+        return []
 
     @abstractmethod
     def moves(self, requests: Polyhedron, metric: Metric, *, inner: bool) -> Iterator[Move]: ...
@@ -89,6 +93,9 @@ class Points(FeasibleSet):
     def __init__(self, body: Field) -> None:
         self.spanning = body.points()
 
+    def held_parts(self) -> list[Part]:
+        return [(point,) for point in self.spanning]
+
     def moves(self, requests: Polyhedron, metric: Metric, *, inner: bool) -> Iterator[Move]:
         return _voronoi_moves(self.spanning, requests, metric)
 
@@ -110,6 +117,9 @@ class Union(FeasibleSet):
         self.is_continuous = len(self.parts) == 1
         self._resolution: int | None = 1 if self.exact else None
         self._fragments: dict[bool, list[unions.Fragment]] = {}
+
+    def held_parts(self) -> list[Part]:
+        return [tuple(sorted(hull(part).vertices)) for part in self.parts]
 
     def _polytopes(self) -> list[Polyhedron]:
         return [hull(part) for part in (joined_intervals(self.parts) if self._dimension == 1 else self.parts)]

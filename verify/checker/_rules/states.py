@@ -4,6 +4,7 @@ A certificate may skip the steps inside a hold, and may give inequalities in pla
 prints both, so both are worked out here from what the rules have accepted.
 """
 
+from bisect import bisect_left
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import pairwise
@@ -11,6 +12,7 @@ from typing import NamedTuple
 
 from .control import Control
 from .grids import BySegments
+from .moves import Part
 from .polygons import Polygon, hull, spanned
 from .polyhedra import Point, Polyhedron, Row, gap, integers, opposite
 from .problem import Problem
@@ -61,16 +63,47 @@ class States:
 
     def _after(self, control: Control, steps: int) -> Control:
         assert control.hold
-        return self._problem.control.after(control, control.name, control.hold.setpoint, steps)
+        return self._problem.control.after(control, control.name, control.hold.part, steps)
 
     def _held(self, control: Control, piece: Polyhedron, count: int) -> Polyhedron:
         """The states after so many held steps. Requests are convex, so a constant one reaches them all."""
         if not count:
             return piece
+        assert control.hold
+        if len(control.hold.part) > 1:
+            return hull(state for state, _ in self._ends(control, piece, count))
         moves = self._problem.control.outer(control, control.name).moves
         (image,) = self._problem.relaxed.images(piece, moves, count)
         (states,) = image.states()
         return states
+
+    def _ends(self, control: Control, piece: Polyhedron, count: int) -> list[tuple[Point, Point]]:
+        """In the hold of an interval: the least and the greatest state, each with its last setpoint."""
+        assert control.hold
+        requests, part = self._problem.sets[control.name].requests.vertices, control.hold.part
+        return [self._in_interval(end(piece.vertices), end(requests), part, count) for end in (min, max)]
+
+    def _in_interval(self, state: Point, x: Point, interval: Part, count: int) -> tuple[Point, Point]:
+        """The state after so many held steps of one request on a line, and the last setpoint.
+
+        The state only rises or only falls, so equal setpoints come in a row, and there are at most four.
+        """
+        dynamics = self._problem.dynamics
+
+        def setpoint(state: Point) -> Point:
+            z = dynamics.input_of(state, x)[0] if dynamics.state_is_error else state
+            return min(max(z, interval[0]), interval[1])
+
+        def after(steps: int) -> Point:
+            return dynamics.step(state, x, y, None, steps).state
+
+        while count:
+            y = setpoint(state)
+            alike = 1
+            if setpoint(after(1)) == y:
+                alike += bisect_left(range(1, count), True, key=lambda steps: setpoint(after(steps)) != y)
+            state, count = after(alike), count - alike
+        return state, y
 
     def at(self, control: Control) -> list[Polyhedron]:
         """The region of any control state, inside a hold too. Empty if no run comes there."""
@@ -98,7 +131,17 @@ class States:
         The states after any step are a weighted mean of those after an earlier and a later one, so the hull
         of those two holds them. On a line the ends of each step's interval, and of the next one, are affine
         in that weight. So if the first two intervals meet, and the last two, all do and fill that hull.
+
+        In the hold of an interval each end only rises or only falls, so the hull holds those between too.
+        They are affine while each end keeps its setpoint.
         """
+
+        def is_affine(first: int, last: int) -> bool:
+            assert control.hold
+            if len(control.hold.part) == 1:
+                return True
+            early, late = (self._ends(control, piece, steps) for steps in (first + 1, last))
+            return [y for _, y in early] == [y for _, y in late]
 
         def between(first: int, last: int) -> Polyhedron:
             return _hull_of([self._held(control, piece, first), self._held(control, piece, last)])
@@ -112,7 +155,12 @@ class States:
             first, last = spans.pop()
             if last - first < 2 or gap(around := between(first, last), known) is None:
                 continue
-            if piece.ambient_dim == 1 and meets_next(first) and meets_next(last - 1):
+            if (
+                piece.ambient_dim == 1
+                and meets_next(first)
+                and meets_next(last - 1)
+                and is_affine(first, last)
+            ):
                 found.append(around)
                 continue
             if len(found) >= MAX_HELD_PIECES:

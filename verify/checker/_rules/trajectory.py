@@ -104,7 +104,7 @@ def _image(image: Field, problem: Problem) -> RealRun:
     before: Step | None = None
     for i, row in enumerate(rows):
         for j, pixel in enumerate(row):
-            name, x, y, field, member = pixel
+            name, x, y, field, member, _ = pixel
             taps = [errors.get((i - down, j - right), zero) for down, right in problem.kernel]
             weighted = map(scale, problem.kernel.values(), taps)
             carried = rounding.received(taps) if rounding else reduce(add, weighted)

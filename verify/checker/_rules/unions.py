@@ -4,13 +4,13 @@ Above one dimension the border between two parts is curved. Parts are then cut i
 fragment has an outer cell, which holds the true one, and an inner cell, which lies in it.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 from itertools import chain, pairwise
 from typing import NamedTuple
 
 from .fields import Field
-from .moves import Metric, Move
+from .moves import Metric, Move, Part
 from .polygons import hull
 from .polyhedra import (
     Number,
@@ -126,7 +126,8 @@ def moves(
 ) -> Iterator[Move]:
     """With a resolution, each face is cut evenly, as in format 1. With none, the fragments cut it."""
     dimension = parts[0].ambient_dim
-    for index, part in enumerate(parts):
+
+    def of_part(index: int, part: Polyhedron) -> Iterator[Move]:
         ours = [fragment.vertices for fragment in fragments if fragment.part == index]
         rivals = [fragment.vertices for fragment in fragments if fragment.part != index]
         corners = sorted({p for rival in rivals for p in rival})
@@ -146,3 +147,15 @@ def moves(
                 else:
                     chord = hull((*y, metric.square(y)) for y in own)
                     yield Move(own, [requests, chord], chain(cone, _necessary_by_chord(metric, own, corners)))
+
+    for index, part in enumerate(parts):
+        yield from (move.within(tuple(sorted(part.vertices))) for move in of_part(index, part))
+
+
+def by_part(joined: Iterable[Move], parts: Sequence[Part]) -> Iterator[Move]:
+    """On a line, the moves of the joined intervals, shared out among the parts that have their y."""
+    for move in joined:
+        for part in parts:
+            low, high = max(move.ends[0], part[0]), min(move.ends[1], part[-1])
+            if low <= high:
+                yield Move.of(move.factors[0], [low, high], move.cell).within(part)
