@@ -183,6 +183,16 @@ def fresh(seeds: range) -> Iterator[Case]:
         yield from (Case(f"{kind}-{seed}", problem, {}) for kind, problem in problems.items())
 
 
+def images(seeds: range) -> Iterator[Case]:
+    """Palettes under kernels that pass on the whole error, each beside its one-tap loop."""
+    kernels = ["floyd-steinberg", "jarvis-judice-ninke", "stucki", "burkes", "sierra", "sierra-lite"]
+    for seed, colours in product(seeds, (4, 5, 6, 7, 8, 12, 16)):
+        problem = _collection(*_drawn(1000 * seed + colours, 1, colours, 3, 0, 255))
+        kernel = kernels[(seed + colours) % len(kernels)]
+        yield Case(f"one-tap-{colours}-{seed}", problem, {})
+        yield Case(f"kernel-{colours}-{seed}-{kernel}", problem | {"kernel": kernel}, {})
+
+
 def loop(_seeds: range) -> Iterator[Case]:
     """Loops as they are deployed: with free requests, leaks, kernels, clamps, dwell times and metrics."""
 
@@ -307,7 +317,7 @@ def devices(seeds: range) -> Iterator[Case]:
 
 
 SUITES: dict[str, Callable[[range], Iterator[Case]]] = {
-    suite.__name__: suite for suite in (planar, large, palettes, hard, fresh, loop, firmware, devices)
+    suite.__name__: suite for suite in (planar, large, palettes, hard, fresh, images, loop, firmware, devices)
 }
 
 

@@ -97,7 +97,7 @@ def test_the_ranges_are_those_of_one_tap_and_an_image_comes_near(kernel, ranges,
     assert result.ranges == (ranges,)
     assert (share * ranges[1]) ** 2 < result.lower_bound_squared < result.bound_squared
     assert len(result.to_json()["lower_bound_squared"]) < 60
-    assert "an image of" in checker.check(result.certificate)
+    assert "an image made from a run" in checker.check(result.certificate)
 
 
 @pytest.mark.slow_after(1)
@@ -151,15 +151,17 @@ def test_a_bound_that_holds_is_proved():
 
 @pytest.mark.slow
 def test_without_an_image_only_a_divergence_refutes(monkeypatch):
-    monkeypatch.setattr("verify._search.images.search.LARGE", 400)
+    monkeypatch.setattr("verify._search.techniques.images.LARGE", 400)
     result = verify.certify(ANY_INPUT | {"kernel": "floyd-steinberg"}, 10**9)
     assert (result.verdict, result.image, result.certificate["claim"]["kind"]) == (
         "refuted",
         None,
         "unbounded",
     )
-    result = verify.certify(ANY_INPUT | {"kernel": "atkinson"}, "179.999999999999999999")
-    assert result.verdict == "unknown" and result.known.image and "no image" in result.reason
+    result = verify.certify(
+        ANY_INPUT | {"kernel": "atkinson", "choice": {"hysteresis": 1}}, "179.999999999999999999"
+    )
+    assert result.verdict == "unknown" and "no image" in result.reason
 
 
 def test_fractions_are_saved_as_text_and_never_rounded_into_a_png(tmp_path):
@@ -190,7 +192,7 @@ def test_an_image_that_cannot_be_written_is_refused_before_the_work(problem, nam
 
 
 @pytest.mark.slow
-def test_the_theorem_is_general():
-    name = "kernel-bounds-every-image.claim.toml"
-    (claim,) = verify.prove(PROOFS / name).to_json()["claims"]
+@pytest.mark.parametrize("name", ["kernel-bounds-every-image", "resting-fills-a-level"])
+def test_the_theorem_is_general(name):
+    (claim,) = verify.prove(PROOFS / f"{name}.claim.toml").to_json()["claims"]
     assert (claim["verdict"], claim["scope"]) == ("proved", "general")

@@ -38,7 +38,8 @@ def read_problem(fields: Mapping[str, Any], folder: Path) -> Problem:
 
 def _refutation(result: Verdict) -> str:
     if run := result.trajectory:
-        witness, error = f"run of {plural(run.length, 'step')}", run.end
+        made = "image, made from a " * bool(result.problem.kernel)
+        witness, error = f"{made}run of {plural(run.length, 'step')}{',' * bool(made)}", run.end
     elif image := result.image:
         witness, error = f"image of {image.width} × {image.height} pixels", image.error
     else:

@@ -104,10 +104,11 @@ class Outputs(NamedTuple):
             _write_ext(self.ext, pieces, inequalities)
         self.write_plot(result)
         if self.image is not None and isinstance(result, Bound | Verdict):
-            from .._api.images import save_image
+            from .._api.images import saved
 
             with _noting_failure("--image", self.image):
-                save_image(result, self.image)
+                if words := saved(result, self.image):
+                    note(f"--image: {words}")
 
     def write_report(
         self, source: str, result: "Reported", answer: Answer, certificate: dict[str, Any] | None

@@ -4,6 +4,7 @@ import time
 from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 from math import inf
 
 from .._geometry.vectors import to_fraction, to_vector
@@ -16,7 +17,7 @@ from .._search import schedule
 from .._search.enclosures import ProvedPolyhedra
 from .._search.grids.bounds import GridEnclosure
 from .._search.knowledge import Goal, IdleClamp, Knowledge, UpperBound
-from .._search.objectives import NORM, limits_of, ranges_of
+from .._search.objectives import NORM, RealError, limits_of, ranges_of
 from .._system.system import System
 from ..checker._rules.conclusions import Conclusions
 from ..checker._rules.registers import Box
@@ -45,24 +46,24 @@ def _extent(upper: UpperBound) -> tuple[Fraction, Ranges]:
     )
 
 
-def _bound(knowledge: Knowledge) -> Bound:
+def _bound(knowledge: Knowledge, witness: RealError | None) -> Bound:
     """The numbers and the certificate are those of the best enclosure. The set has the shape asked for."""
     problem, best = knowledge.problem, knowledge.best
     if divergence := knowledge.divergence:
         evidence = checked(certificates.of_divergence(problem, divergence))
         return Bound(problem, "unbounded", Fraction(0), certificate=evidence, divergence=divergence)
     squared, ranges = _extent(best) if best else (None, None)
-    # With a kernel, a run of the loop with one tap is no image, and so gives no lower bound.
-    witness = knowledge.witnesses.get(NORM) if problem.dynamics.kernel is None else None
     lower = Fraction(0) if witness is None else to_fraction(witness.value)
     lower = lower if lower == squared or problem.rounding else shortened(lower, up=False)
     if best is None and witness is None:
         return Bound(problem, "unknown", lower)
     evidence = certificates.of_bound(problem, squared, ranges, best, (lower, witness) if witness else None)
     # In whole steps the checker declines no image, so one check serves both bounds.
-    if image := knowledge.image if problem.rounding else None:
+    if image := knowledge.image if problem.rounding and isinstance(knowledge.image, Image) else None:
         lower = dot(image.error, image.error)
-        evidence = extended(evidence, {"lower_bound_squared": text(lower)}, certificates.of_run(image))
+        evidence = extended(
+            evidence, {"lower_bound_squared": text(lower)}, certificates.of_witness(problem, image, None)
+        )
     shown = certificates.concluded(evidence)
     result = Bound(
         problem,
@@ -106,15 +107,34 @@ def _with_registers(result: Bound, shown: Conclusions) -> Bound:
     )
 
 
-def _with_image(result: Bound, image: Image) -> Bound:
-    lower = dot(image.error, image.error)
+def _with_image(result: Bound, image: Image | Trajectory, system: System | None) -> Bound | None:
+    """None if the checker declines it."""
+    problem, lower = result.problem, dot(image.end, image.end)
     if lower.denominator > _LONGEST_LOWER_BOUND:
         lower = Fraction(root_decimal(lower, up=False)) ** 2
-    upper = result.certificate or certificates.of_bound(result.problem, None, None, None)
-    written = extended(upper, {"lower_bound_squared": text(lower)}, certificates.of_run(image))
-    if certificate := accepted(result.problem, written, image):
-        return replace(result, lower_bound_squared=lower, image=image, certificate=certificate)
-    return result
+    listed = image if isinstance(image, Image) else None
+    upper = result.certificate or certificates.of_bound(problem, None, None, None)
+    evidence = certificates.of_witness(problem, image, None if listed else system)
+    if certificate := accepted(
+        problem, extended(upper, {"lower_bound_squared": text(lower)}, evidence), image
+    ):
+        return replace(
+            result,
+            lower_bound_squared=lower,
+            image=listed,
+            certificate=certificate,
+            _lower_bound_of_runs=True,
+        )
+    return None
+
+
+def _bracket(knowledge: Knowledge) -> Bound:
+    """With a kernel, a witness of the one-tap loop counts only where every run is an image."""
+    problem, image = knowledge.problem, knowledge.image
+    witness = knowledge.witnesses.get(NORM) if problem.dynamics.runs_mix or not problem.kernel else None
+    if image and not problem.rounding and (witness is None or knowledge.image_reaches >= witness.value):
+        return _with_image(_bound(knowledge, None), image, knowledge.system) or _bound(knowledge, witness)
+    return _bound(knowledge, witness)
 
 
 def _with_idle_clamp(result: Bound, idle: IdleClamp) -> Bound:
@@ -134,7 +154,8 @@ class _Answers:
     """Checked answers of a search that is under way. None is checked twice."""
 
     def __init__(self, problem: Problem, goal: Goal, asked: Verdict | None = None) -> None:
-        self.knowledge, self._asked = Knowledge(problem, goal, self._accepts), asked
+        self.knowledge = Knowledge(problem, goal, self._accepts, partial(certificates.is_image, problem))
+        self._asked = asked
         self._checked: tuple[object, Bound] | None = None
         self.with_run: Json | None = None
         """The certificate of the run that the search has last offered, if the checker accepts it."""
@@ -144,7 +165,7 @@ class _Answers:
         if asked is not None:
             written = certificates.of_refutation(problem, asked.bound_squared, asked.limits, run, system)
         elif upper := self.bracket().certificate:
-            written = extended(upper, {"clamp_engages": True}, {"engagement": certificates.of_run(run)})
+            written = extended(upper, {"clamp_engages": True}, certificates.of_engagement(run))
         else:
             return False
         if system is None:
@@ -164,10 +185,7 @@ class _Answers:
     def bracket(self) -> Bound:
         knowledge = self.knowledge
         if self._checked is None or self._has_news:
-            result = _bound(knowledge)
-            if knowledge.image and result.image is None:
-                result = _with_image(result, knowledge.image)
-            self._checked = self._state(), result
+            self._checked = self._state(), _bracket(knowledge)
         reason, undecided = knowledge.stopped, knowledge.effort.undecided
         aside = f" ({undecided} linear programs were too ill-conditioned for floats)" if undecided else ""
         return replace(self._checked[1], stopped=reason and f"{reason}{aside}", _reason=reason)

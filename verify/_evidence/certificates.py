@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from fractions import Fraction
+from itertools import groupby
 from typing import Any, cast
 
 from .. import checker
@@ -32,6 +33,10 @@ Json = dict[str, Any]
 
 _ROUNDS_OF_CUTS = 4
 """Each round halves every fragment of a union, and the checker's moves grow with their square."""
+_FOR_LEVELS = {"format": 3}
+"""It lets runs stand for images."""
+_MOST_PLAIN_PIXELS = 1_600
+"""A larger image is written in stretches, and names its worst pixel, so that it is quick to check."""
 
 
 def _format_of(problem: Problem) -> int:
@@ -89,7 +94,7 @@ def of_bound(
     lower: tuple[Fraction, RealError] | None = None,
 ) -> Json:
     certificate = _opening(problem, "bound", squared, limits)
-    minimality = upper.minimality if upper else None
+    minimality = upper.minimality if upper and problem.kernel is None else None
     certificate["claim"]["minimal"] = minimality is not None
     if upper is not None:
         system = upper.enclosure.system
@@ -97,6 +102,7 @@ def of_bound(
         certificate = joined(certificate, cuts, bands(problem), invariants.written(problem, upper.enclosure))
     if lower is not None:
         certificate["claim"]["lower_bound_squared"] = text(lower[0])
+        certificate = joined(certificate, _FOR_LEVELS if problem.kernel else {})
 
     if problem.rounding:  # the checker lists the points itself, and a witness is a run
         return certificate | (of_run(cast(RunWitness, lower[1]).run) if lower else {})
@@ -149,7 +155,37 @@ def of_run(run: Trajectory | Image) -> Json:
         return {"start": point_json(run.start), "trajectory": run.to_json(member=False)}
     places: dict[Step, int] = {}
     rows = [[places.setdefault(pixel, len(places)) for pixel in row] for row in run.rows]
-    return {"image": {"pixels": [pixel.to_json(member=False) for pixel in places], "rows": rows}}
+    pixels = [pixel.to_json(member=False) for pixel in places]
+    if run.width * run.height <= _MOST_PLAIN_PIXELS:
+        return {"image": {"pixels": pixels, "rows": rows}}
+    return {"format": 3, "image": {"pixels": pixels, "rows": list(map(_stretches, rows)), "at": list(run.at)}}
+
+
+def _stretches(row: Sequence[int]) -> list[int | list[int]]:
+    counted = ((index, len(list(alike))) for index, alike in groupby(row))
+    return [index if count == 1 else [index, count] for index, count in counted]
+
+
+def of_witness(problem: Problem, run: Trajectory | Image, system: System | None) -> Json:
+    """A run that is made of moves comes with their system."""
+    evidence = joined({"format": 1}, _cuts("inner_cuts", system.cuts if system else None), of_run(run))
+    return joined(evidence, _FOR_LEVELS if problem.kernel and isinstance(run, Trajectory) else {})
+
+
+def of_engagement(run: Trajectory | Image) -> Json:
+    written = of_run(run)
+    return {"format": written.pop("format", 1), "engagement": written}
+
+
+def is_image(problem: Problem, run: Trajectory, system: System | None) -> bool:
+    """Whether the checker lets this real run of the one-tap loop stand for one."""
+    try:
+        concluded(of_refutation(problem, Fraction(-1), None, run, system))
+    except InternalError as failure:
+        if isinstance(failure.__cause__, checker.Invalid) and failure.__cause__.rule == "kernel":
+            return False
+        raise
+    return True
 
 
 def of_refutation(
@@ -159,8 +195,7 @@ def of_refutation(
     run: Trajectory | Image,
     system: System | None = None,
 ) -> Json:
-    cuts = _cuts("inner_cuts", system.cuts if system else None)
-    return joined(_opening(problem, "refutation", squared, limits), cuts, of_run(run))
+    return joined(_opening(problem, "refutation", squared, limits), of_witness(problem, run, system))
 
 
 def concluded(certificate: Json) -> Conclusions:
@@ -179,12 +214,8 @@ def confirmed(certificate: Json, run: Trajectory | Image, shown: Conclusions) ->
     """An answer prints the error that the search gave its run. It must be the one that the checker found."""
     replayed = shown.engagement if certificate["claim"].get("clamp_engages") else shown.run
     assert replayed is not None
-    if isinstance(run, Image):
-        row, column = run.at
-        agrees = replayed.errors[row * run.width + column] == run.error
-    else:
-        agrees = replayed.errors[0] == run.end
-    if not agrees:
+    place = run.at[0] * run.width + run.at[1] if isinstance(run, Image) and len(replayed.errors) > 1 else 0
+    if replayed.errors[place] != run.end:
         raise InternalError("the checker finds another error at the end of the solver's run")
     return certificate
 

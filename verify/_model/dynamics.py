@@ -146,8 +146,11 @@ class Dynamics(DynamicsKeys):
 
     @property
     def runs_mix(self) -> bool:
-        """Whether a weighted mean of runs through the same moves is real, as slides and cycles need."""
-        return self.kernel is None and self.rounding is None
+        """Whether a weighted mean of runs through the same moves is real, as slides and cycles need.
+
+        With a kernel, every run must be an image too.
+        """
+        return self.rounding is None and (self.kernel is None or self.can_rest)
 
     @cached_property
     def keys(self) -> tuple[str, ...]:
@@ -158,7 +161,7 @@ class Dynamics(DynamicsKeys):
     @property
     def can_rest(self) -> bool:
         """Whether every set can keep every state as it is, by asking for a setpoint that is nearest."""
-        return set(self.keys) <= {"metric"}
+        return set(self.keys) <= {"metric", "kernel"} and self.carried == 1
 
     @property
     def regions_hold_starts(self) -> bool:

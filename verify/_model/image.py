@@ -19,12 +19,21 @@ class Image:
     """Of that pixel."""
 
     @property
+    def end(self) -> Point:
+        """As a `Trajectory` calls the error that it shows."""
+        return self.error
+
+    @property
     def width(self) -> int:
         return len(self.rows[0])
 
     @property
     def height(self) -> int:
         return len(self.rows)
+
+    @property
+    def is_whole(self) -> bool:
+        return all(c.denominator == 1 for row in self.rows for pixel in row for c in pixel.x)
 
     def rows_json(self, *, member: bool = True) -> list[list[dict[str, Any]]]:
         return [[pixel.to_json(member=member) for pixel in row] for row in self.rows]

@@ -119,7 +119,7 @@ class Bound(ProblemResult):
     divergence: Divergence | None = None
     """If unbounded, the requests that do it."""
     image: Image | None = field(default=None, repr=False)
-    """With a kernel, one that reaches the lower bound."""
+    """With a kernel, one that reaches the lower bound. None if a run stands for it, as it can be vast."""
     engagement: Trajectory | Image | None = field(default=None, repr=False)
     """A run in which a clamp changes a value."""
     clamp_is_idle: bool = field(default=False, repr=False)
@@ -251,7 +251,7 @@ class Verdict(ProblemResult):
     inequalities: Inequalities | None = field(default=None, repr=False)
     """In place of `region`, where the invariant set has too many vertices to list."""
     image: Image | None = field(default=None, repr=False)
-    """With a kernel, it refutes in place of `trajectory`."""
+    """With a kernel it refutes, unless `trajectory` stands for a larger one."""
     reason: str | None = None
     """If unknown, why, where `known` does not tell."""
     cause: Cause | None = field(default=None, repr=False, compare=False)

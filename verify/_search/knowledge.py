@@ -6,17 +6,19 @@ from math import inf
 from types import MappingProxyType
 from typing import TYPE_CHECKING, NamedTuple
 
-from .._geometry.vectors import Number, Vector, rational, signed_axes
+from .._geometry.vectors import Number, Vector, rational, signed_axes, to_vector
 from .._model.divergence import Divergence
 from .._model.dynamics import Box
 from .._model.image import Image
 from .._model.problem import Problem
 from .._model.reasons import Reason
 from .._model.trajectory import Trajectory
+from .._runs.pictures import has_levels, longest_run, picture_of, runs_are_images
 from .._system.system import System
 from .effort import Effort
 from .enclosures import Enclosure
 from .exact.facts import Source
+from .images import SMALL
 from .objectives import NORM, Objective, RealError
 
 if TYPE_CHECKING:
@@ -28,6 +30,8 @@ Accepts = Callable[[Trajectory | Image, System | None], bool]
 
 A run that is made of moves comes with their system. Any other may pass too near to a curved border.
 """
+IsImage = Callable[[Trajectory, System], bool]
+"""Has the checker try whether a run of the one-tap loop stands for an image."""
 
 _MOST_AXES_TO_BRACKET = 2
 """In more dimensions, a witness for each end of each range would cost several times that of the norm."""
@@ -80,8 +84,14 @@ class IdleClamp(NamedTuple):
 class Knowledge:
     """Techniques hand in upper bounds and witnesses, and this keeps the best of each."""
 
-    def __init__(self, problem: Problem, goal: Goal, accepts: Accepts = lambda _run, _system: True) -> None:
-        self.problem, self.goal, self.accepts = problem, goal, accepts
+    def __init__(
+        self,
+        problem: Problem,
+        goal: Goal,
+        accepts: Accepts = lambda _run, _system: True,
+        is_image: IsImage = lambda _run, _system: False,
+    ) -> None:
+        self.problem, self.goal, self.accepts, self._is_image = problem, goal, accepts, is_image
         self.effort = Effort(goal.effort)
         self.convex: UpperBound | None = None
         """With one convex region for each mode. With rounding, of any shape."""
@@ -92,8 +102,8 @@ class Knowledge:
         """Whose moves the witnesses take."""
         self.refutation: Trajectory | Image | None = None
         self.divergence: Divergence | None = None
-        self.image: Image | None = None
-        """With a kernel, the one with the worst error."""
+        self.image: Image | Trajectory | None = None
+        """With a kernel, the one with the worst error, or the run that stands for it."""
         self.engagement: Trajectory | Image | None = None
         """A run in which a clamp changes a value."""
         self.idle_clamp: IdleClamp | None = None
@@ -143,6 +153,11 @@ class Knowledge:
             return value * (1 + tolerance) ** 2
         return value + tolerance * max(abs(c) for known in self.witnesses.values() for c in known.error)
 
+    @property
+    def least_that_settles(self) -> Number:
+        """The squared norm of a lower bound within the tolerance of the upper one, if there is one."""
+        return self.best.enclosure.maximum(NORM) / (1 + self.goal.tolerance) ** 2 if self.best else 0
+
     def open_levels(self) -> dict[Objective, Number | None]:
         """For each objective on which the upper bound is too high, the value that would do, if known."""
         levels, best = {each: self._level(each) for each in self.goal.limits or self.objectives}, self.best
@@ -179,14 +194,36 @@ class Knowledge:
         limit = self.goal.limits.get(objective)
         if limit is None or witness.value <= limit or self.refutation is not None:
             return
-        if self.problem.kernel is not None:
-            self.stopped = Reason.NO_INVARIANT_SET
-            return
-        from .trajectory import unfold  # `bound` does not pay for loading it
-
-        self._exceeded = True
-        if (run := unfold(system, witness, limit)) is not None:
+        if (run := self.run_past(witness, limit)) is not None:
             self.refute_by([run], system)
+        if self.refutation is None and not runs_are_images(self.problem):
+            self.stopped = Reason.NO_INVARIANT_SET
+        else:
+            self._exceeded = True
+
+    def run_past(self, witness: RealError, level: Number) -> Trajectory | Image | None:
+        """A finite one on the way to the witness. With a kernel it stands for an image, or is a small one."""
+        from .trajectory import unfold  # `bound` seldom pays for loading it
+
+        problem, system = self.problem, self.system
+        assert system is not None
+        if problem.kernel is None:
+            return unfold(system, witness, level)
+        run = unfold(system, witness, level) if has_levels(problem) else None
+        if not (run and run.blocks and (problem.dynamics.can_rest or self._is_image(run, system))):
+            return None
+        # Beside a curved border, the checker might decline the pixels that only fill the rectangle.
+        is_curved = any(feasible.has_curved_cells for feasible in problem.sets.values())
+        return run if is_curved or run.length > longest_run(problem, SMALL) else picture_of(problem, run)
+
+    def add_image(self, image: Image | Trajectory) -> None:
+        if self.image is None or NORM.value(to_vector(image.end)) > self.image_reaches:
+            self.image = image
+
+    @property
+    def image_reaches(self) -> Number:
+        """As a squared norm."""
+        return NORM.value(to_vector(self.image.end)) if self.image else 0
 
     def add_convex(self, found: UpperBound) -> None:
         if self.convex is None or (self.convex.minimality is None and self._improves(found, self.convex)):

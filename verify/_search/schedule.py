@@ -61,8 +61,12 @@ SCHEDULE = (
     Technique("backward", Workspace.has_gap, runs.persist, each_round=True),
     Technique("widening", extremes.long_numbers_leave_a_gap, extremes.widen),
     # What an answer needs besides its bounds.
+    Technique("flat-images", images.may_refute, images.try_flat),
     Technique("images", images.may_refute, images.try_large),
-    Technique("images", images.has_kernel, images.seek_worst),
+    Technique("images", images.witness_is_an_image, images.try_one_pixel),
+    Technique("images", images.image_may_do_worse, images.seek_worst),
+    Technique("levels", images.run_may_be_an_image, images.unfold_worst),
+    Technique("flat-images", images.flat_may_do_worse, images.seek_worst_flat),
     Technique("clamps", clamps.is_asked, lambda search: clamps.decide(search, run)),
 )
 ON_A_GRID = (

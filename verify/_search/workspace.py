@@ -11,9 +11,11 @@ from .enclosures import Enclosure
 from .exact.search import ExactSearch
 from .grids.cells import GridCells
 from .grids.reach import Reach
+from .images import SMALL
 from .knowledge import Knowledge
 
 if TYPE_CHECKING:
+    from .images.search import ImageSearch
     from .runs.pursuit import Pursuit
     from .templates.upper_bounds import Templates
 
@@ -82,6 +84,12 @@ class Workspace:
         from .runs.pursuit import Pursuit  # this loads HiGHS, which templates do without
 
         return Pursuit(self.knowledge, self.templates)
+
+    @cached_property
+    def images(self) -> "ImageSearch":
+        from .images.search import Aim, ImageSearch
+
+        return ImageSearch(self.problem, Aim(self.goal.limits), SMALL, self.effort)
 
     def has_gap(self) -> bool:
         """Whether a template is there to lead the search for runs, and the bounds are still worth work."""

@@ -36,6 +36,20 @@ def _image_size(image: Image) -> str:
     return f"an image of {image.width:,} × {image.height:,} pixels"
 
 
+def saved_image_words(result: Bound | Verdict, image: Image) -> str:
+    """Of a picture that stands in for the result's own."""
+    problem, (row, column) = result.problem, image.at
+    if isinstance(result, Bound):
+        least = norm_text(problem, result.lower_bound_squared, up=False)
+        outcome = f"the lower bound is {least}"
+    else:
+        breaks = "breaks" if result._promise.is_broken_by(image.error) else "does NOT break"
+        outcome = f"that {breaks} {result._promise.words(problem, kept=False)}"
+    reached = norm_text(problem, dot(image.error, image.error), up=False)
+    where = f"in row {row:,}, column {column:,} (from 0)"
+    return f"saved {_image_size(image)}, which reaches {reached} {where}; {outcome}"
+
+
 def _cure(key: str, divergence: Divergence) -> Labelled:
     least = divergence.least_headroom if key == "headroom" else None
     cure = _CURES[key] if least is None else f"a share of {end_text(least, up=True)} or more"
@@ -190,8 +204,10 @@ def _decision(result: Verdict, *, saves_image: bool) -> Iterator[Part]:
         yield f"proved: every {'image, of any size,' if problem.kernel else 'run'} keeps {claim}"
         yield set_listing(_set_title(problem), result.region, result.inequalities)
     elif result.trajectory:
-        yield f"refuted: this run breaks {claim}"
+        yield f"refuted: {'an image made from ' * bool(problem.kernel)}this run breaks {claim}"
         yield from run_listing(problem, result.trajectory, promise)
+        if problem.kernel:
+            yield "each step of the run fills a band of pixels with its error"
     elif result.image:
         yield f"refuted: {_image_size(result.image)} breaks {claim}"
         (row, column), error = result.image.at, promise.breach_words(problem, result.image.error)

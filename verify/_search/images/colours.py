@@ -3,6 +3,7 @@
 import random
 from collections.abc import Iterator, Sequence
 from functools import cached_property
+from itertools import product
 
 from ..._geometry.nearest import ConvexHull
 from ..._geometry.vectors import (
@@ -13,6 +14,7 @@ from ..._geometry.vectors import (
     power_of_two_near,
     rational,
     signed_axes,
+    to_vector,
     towards,
 )
 from ..._runs.members import Member, Turn
@@ -25,6 +27,8 @@ _LEAST_WHOLE_SPAN = 15
 """Requests that span less have too few whole numbers among them."""
 _PULLS = (0, rational(1, 128), rational(1, 16))
 """A colour that rounding takes out of the requests is first moved by these shares towards their middle."""
+_REACH = 2
+"""So far a whole colour may lie from the one that it stands for, to make up for the rounding of others."""
 _FINER_GRIDS = (2**8, 2**16, 2**40)
 """The last pixel is placed on grids with about so many steps across the requests, one after the other."""
 
@@ -75,6 +79,13 @@ class Gamut:
         elif whole and self.has_whole_colours:
             points = list(filter(None, (self._on_grid(point, rational(1)) for point in points))) or points
         return [Turn(self._member, point) for point in dict.fromkeys(points)]
+
+    def around(self, point: Vector) -> list[Turn]:
+        """The whole colours near a point."""
+        centres = filter(None, (tuple(map(round, point)), self._on_grid(point, rational(1))))
+        near = (product(*(range(int(c) - _REACH, int(c) + _REACH + 1) for c in own)) for own in set(centres))
+        colours = map(to_vector, sorted(set().union(*near)))
+        return [Turn(self._member, colour) for colour in colours if colour in self._member.requests]
 
     def grids(self, *, whole: bool) -> list[Number]:
         """The steps of ever finer grids."""

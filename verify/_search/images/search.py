@@ -2,28 +2,28 @@
 
 Flat colours and greedy policies (see `sketches`) compete on a small image, and in a run of the one-tap loop.
 The best few then paint larger and larger images, for as long as that pays. Last, the colour of the worst
-pixel is tuned on its own.
+pixel is tuned on its own. This serves where the worst run is no image, and where a picture must be small.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import cache, cached_property
+from itertools import chain
 from types import MappingProxyType
 from typing import NamedTuple
 
 import numpy as np
 
-from ..._geometry.vectors import Number, Vector, rational, signed_axes, to_point, to_vector
+from ..._geometry.vectors import Number, Vector, rational, signed_axes, to_point, to_vector, zero
 from ..._model.image import Image
 from ..._model.problem import Problem
+from ..._model.trajectory import Step
 from ..._runs.members import Member, Turn, farthest_turn, members_of
-from ..._runs.stepping import Scan, Stepper, Tap, taps_of
+from ..._runs.stepping import Given, Scan, Stepper, Tap, taps_of
 from ..effort import Effort, affordable_steps
 from ..objectives import NORM, Objective
 from .colours import Gamut, mixes
-from .sketches import Array, FloatLoop, PixelGrid, Policies, Sketch
+from .sketches import Array, Colours, FloatLoop, PixelGrid, Policies, Sketch
 
-SMALL = 1_600
-"""Pixels. The checker replays so many in a fraction of a second."""
-LARGE = 40_000
 _LONGEST_CHAIN = 2_000
 """Of pixels that take error from each other. Exact numbers grow by a few bits with each."""
 _TRIAL_PIXELS = 200
@@ -46,6 +46,8 @@ _NOISE = 1e-12
 """A gain that is no larger may be due to rounding."""
 _WORTH_A_FRACTION = rational(102, 100)
 """An image of whole numbers can be saved as a PNG. Another must have this many times its squared error."""
+_GAIN_FOR_A_PIXEL = 1e-7
+"""A large flat image is worth replaying if it raises the error by this share for each pixel and axis."""
 _SECONDS_A_PIXEL = 1e-4
 """What `Effort` charges for an exact one."""
 
@@ -84,11 +86,13 @@ def _sites(member: Member) -> list[Vector]:
 class ImageSearch:
     """It is seeded, and limited by work and not by time, so the same problem gives the same image."""
 
-    def __init__(self, problem: Problem, aim: Aim, effort: Effort, *, whole: bool = True) -> None:
+    def __init__(
+        self, problem: Problem, aim: Aim, most_pixels: int, effort: Effort, *, whole: bool = True
+    ) -> None:
         """With `whole`, pixels are whole numbers wherever the requests have enough of them."""
         assert problem.kernel is not None
         self._stepper, self._taps = Stepper(problem), taps_of(problem.kernel)
-        self._aim, self._effort, self._whole = aim, effort, whole
+        self._aim, self._most_pixels, self._effort, self._whole = aim, most_pixels, effort, whole
         self._members = [member for members in members_of(problem).values() for member in members]
         self._gamuts = {member: Gamut(member) for member in self._members}
         sites: dict[Member, Sequence[Vector]] = {member: _sites(member) for member in self._members}
@@ -159,10 +163,11 @@ class ImageSearch:
         for best in (flat, self._best_of(self._greedy(directions), grid)[0]):
             yield from (Policies(colours[None], way[None]) for colours, way in zip(*best, strict=True))
 
-    def _finalists(self, most_pixels: int) -> list[Policies]:
+    @cached_property
+    def _finalists(self) -> list[Policies]:
         """An error that grows slowly but for long shows in a run of the one-tap loop, which is cheap."""
         *_, small = self._grids(_TRIAL_PIXELS)
-        *_, largest = self._grids(most_pixels)
+        *_, largest = self._grids(self._most_pixels)
         finalists = list(self._trial(small))
         if self._stepper.carry > _MOST_FORGETFUL_CARRY:
             steps = min(largest.depth, _LONGEST_TRIAL_RUN)
@@ -182,10 +187,10 @@ class ImageSearch:
         ]
         return _Painting(turns, column, sketch.carried[0, row, column], float(values[row, column]))
 
-    def _grown(self, most_pixels: int) -> _Painting:
+    def _grown(self) -> _Painting:
         """Past the trial size, a policy stays in only if its last gain, made again and again, could win."""
-        grids, best = list(self._grids(most_pixels)), None
-        running = [(policy, -np.inf) for policy in self._finalists(most_pixels)]
+        grids, best = list(self._grids(self._most_pixels)), None
+        running = [(policy, -np.inf) for policy in self._finalists]
         for index, grid in enumerate(grids):
             gains = []
             for policy, earlier in running:
@@ -224,60 +229,118 @@ class ImageSearch:
                 )
         return draft
 
-    def _replayed(self, draft: _Painting) -> tuple[Image, Vector]:
-        """The exact image, and what is carried into the draft's worst pixel."""
-        scan = Scan(self._stepper, len(draft.turns[0]))
-        rows, carried, errors = [], [], []
-        for turns in draft.turns:
-            row = []
-            for turn in turns:
-                carried.append(scan.carried)
-                state = scan.step(turn)
-                row.append(turn.step(state.setpoint))
-                errors.append(state.error)
-            rows.append(tuple(row))
-        self._effort.spent += _SECONDS_A_PIXEL * len(errors)
-        # Floats and exact numbers may have parted at a tie, so the worst pixel is looked for again.
-        meant = (len(rows) - 1) * len(rows[0]) + draft.column
-        worst = meant if self._aim.of_carried else int(self._value(self._floats.lengths(errors)).argmax())
-        return Image(tuple(rows), divmod(worst, len(rows[0])), to_point(errors[worst])), carried[meant]
+    def _replayed(self, draft: _Painting) -> Image:
+        at = (len(draft.turns) - 1, draft.column) if self._aim.of_carried else None
+        return self._scanned(Scan(self._stepper, len(draft.turns[0])), draft.turns, at)
 
     def worst_image(self, bound_squared: Number | None) -> Image:
-        """The worst small one that is found. One pixel is not rounded if that gains much, or meets the bound.
+        """The worst one that is found. One pixel is not rounded if that gains much, or meets the bound.
 
         A single pixel often meets a bound that larger images only approach.
         """
-        draft = self._tuned(self._grown(SMALL), whole=True)
-        image = self._replayed(draft)[0]
+        draft = self._tuned(self._grown(), whole=True)
+        image = self._replayed(draft)
         single = self._draft(self._greedy(np.ones((1, len(draft.carried)))), PixelGrid(self._taps, 1, 1))
         for other in (single, draft) if self.is_rounded else (single,):
             if (tuned := self._tuned(other, whole=False)).value > draft.value:
-                finer = self._replayed(tuned)[0]
+                finer = self._replayed(tuned)
                 square, known = (NORM.value(to_vector(each.error)) for each in (finer, image))
                 image = finer if square == bound_squared or square > _WORTH_A_FRACTION * known else image
         return image
 
-    def image_past_aim(self, most_pixels: int) -> Image | None:
+    def image_past_aim(self) -> Image | None:
         """One that floats take past the aim. Its exact error may still fall short."""
-        draft = self._grown(most_pixels)
+        draft = self._grown()
         if self._aim.of_carried:
             return self._engaging(draft) if self._is_met(draft) else None
         draft = self._tuned(draft, whole=self._whole)
-        return self._replayed(draft)[0] if self._is_met(draft) else None
+        return self._replayed(draft) if self._is_met(draft) else None
+
+    def _flat_drafts(self, most_pixels: int) -> Iterator[_Painting]:
+        """Ever larger ones, of the colours that did best in a trial, until two sizes gain too little."""
+        grids = [grid for grid in self._grids(most_pixels) if grid.height * grid.width > _TRIAL_PIXELS]
+        for policy in (own for own in self._finalists if not own.directions.any()):
+            values = [-np.inf] * 2
+            for grid in grids:
+                draft = self._draft(policy, grid)
+                if draft.value <= values[-2] + self._price(draft) * abs(draft.value):
+                    break
+                values.append(draft.value)
+                yield self._tuned(draft, whole=True)
+
+    def _price(self, draft: _Painting) -> float:
+        return _GAIN_FOR_A_PIXEL * len(draft.turns) * len(draft.turns[0]) * len(draft.carried)
+
+    def flat_image(self, known: Number, enough: Number, most_pixels: int) -> Image | None:
+        """One whose squared error is well above that known. Any above `enough` will do."""
+        best, (least, most) = None, (self._floats.size(NORM, square) for square in (known, enough))
+        for draft in self._flat_drafts(most_pixels):
+            if (worth := draft.value * (1 - self._price(draft))) > least:
+                best, least = draft, worth
+                if draft.value > most:
+                    break
+        return self._replayed(best) if best else None
+
+    def flat_past_aim(self, most_pixels: int) -> Image | None:
+        draft = next(filter(self._is_met, self._flat_drafts(most_pixels)), None)
+        return self._replayed(draft) if draft else None
+
+    def following(self, exact: Image) -> Image:
+        """Each pixel takes the whole colour that brings its error nearest to that in the exact image."""
+        members = {member.name: member for member in self._members}
+        leader, scan = Scan(self._stepper, exact.width), Scan(self._stepper, exact.width)
+
+        @cache
+        def choices(pixel: Step) -> tuple[Given, list[Turn], Colours]:
+            x = to_vector(pixel.x)
+            turns = self._gamuts[members[pixel.set]].around(x) or self._turns
+            return Given(pixel.set, x, to_vector(pixel.y)), turns, self._floats.colours(turns)
+
+        def turn(pixel: Step) -> Turn:
+            given, turns, colours = choices(pixel)
+            carried, aim = self._floats.lengths([scan.carried, leader.step(given).error])
+            errors, sites = self._floats.step(carried, colours, aim)
+            best = np.square(errors - aim).sum(axis=1).argmin()
+            return self._wishing(turns[best], sites[best])
+
+        return self._scanned(scan, (map(turn, row) for row in exact.rows))
+
+    def nearest_to_aim(self) -> Image:
+        """Past it, if one is found."""
+        return self._replayed(self._tuned(self._grown(), whole=True))
+
+    def _scanned(
+        self, scan: Scan, turns: Iterable[Iterable[Turn]], at: tuple[int, int] | None = None
+    ) -> Image:
+        """It shows the pixel `at`, or the worst: floats and exact numbers may have parted at a tie."""
+        rows, steps = [], cache(Turn.step)
+        worst = (-np.inf, (0, 0), zero(self._stepper.problem.dimension))
+        for i, line in enumerate(turns):
+            taken = [(turn, scan.step(turn)) for turn in line]
+            rows.append(tuple(steps(turn, state.setpoint) for turn, state in taken))
+            values = self._value(self._floats.lengths(state.error for _, state in taken))
+            j = at[1] if at else int(values.argmax())
+            if i == at[0] if at else values[j] > worst[0]:
+                worst = values[j], (i, j), taken[j][1].error
+        self._effort.spent += _SECONDS_A_PIXEL * len(rows) * len(rows[0])
+        return Image(tuple(rows), worst[1], to_point(worst[2]))
 
     def _engaging(self, draft: _Painting) -> Image | None:
         """With a colour for the worst pixel at which a clamp changes a value."""
-        _, carried = self._replayed(draft)
+        scan = Scan(self._stepper, len(draft.turns[0]))
+        for turn in chain(*draft.turns[:-1], draft.turns[-1][: draft.column]):
+            scan.step(turn)
+        carried = scan.carried
         for axis in signed_axes(len(carried)):
             turn = farthest_turn(self._members, axis)
             if self._stepper.answer(carried, turn).engaged:
-                return self._replayed(draft.with_worst(turn, draft.value))[0]
+                return self._replayed(draft.with_worst(turn, draft.value))
         return None
 
 
 def images_past(problem: Problem, aim: Aim, most_pixels: int, effort: Effort) -> Iterator[Image | None]:
     """In whole numbers, which can be saved as a PNG. If that has rounded anything, then without rounding."""
-    whole = ImageSearch(problem, aim, effort)
-    yield whole.image_past_aim(most_pixels)
+    whole = ImageSearch(problem, aim, most_pixels, effort)
+    yield whole.image_past_aim()
     if whole.is_rounded:
-        yield ImageSearch(problem, aim, effort, whole=False).image_past_aim(most_pixels)
+        yield ImageSearch(problem, aim, most_pixels, effort, whole=False).image_past_aim()

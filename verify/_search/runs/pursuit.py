@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..._runs.pictures import runs_are_images
 from ..._system.moves import Contact
 from ..knowledge import FINEST_PRECISION, Knowledge
 from ..numeric.batch import Floats
@@ -235,7 +236,7 @@ class Pursuit:
 
         A level with no way back at all is soon seen to be so, and then the next one is tried at once.
         """
-        while self._is_open(objective) and self._knowledge.problem.dynamics.kernel is None:
+        while self._is_open(objective) and runs_are_images(self._knowledge.problem):
             upper, scale, bracket = self._bracket(objective, corners)
             failed = max(failed_gap, (upper - self._out_of_reach.get(objective, upper)) / scale)
             if bracket <= _WORTH_BISECTING * failed:

@@ -16,6 +16,7 @@ from ..._runs.members import members_of
 from ..._system.dynamics import point_requests
 from .. import effort
 from ..grids.arithmetic import Arithmetic
+from ..images import LARGE
 from ..knowledge import Goal, IdleClamp, Knowledge
 from ..objectives import limits_of, ranges_of
 from ..runs import engagements
@@ -50,7 +51,7 @@ def _engage_by(knowledge: Knowledge, runs: Iterable[Trajectory | Image]) -> bool
 def _plain_engagements(search: Workspace, carried: Box) -> Iterator[Trajectory | Image]:
     if search.problem.kernel is None:
         return engagements.plain_engagements(search.problem)
-    from ..images.search import LARGE, Aim, images_past
+    from ..images.search import Aim, images_past
 
     aim = Aim(limits_of(None, carried), of_carried=True)
     return filter(None, images_past(search.problem, aim, LARGE, search.effort))
@@ -82,7 +83,10 @@ def decide(
     left = min(search.effort.limit - search.effort.spent, effort.DEFAULT_EFFORT)
     aside = Knowledge(problem, Goal(limits, convex_only=problem.kernel is not None, effort=left))
     if all(low <= high for low, high in idle):
-        yield from (f"can a clamp engage? {doing}" for doing in schedule(aside, ["images", "steady-runs"]))
+        yield from (
+            f"can a clamp engage? {doing}"
+            for doing in schedule(aside, ["images", "flat-images", "steady-runs"])
+        )
         search.effort.spent += aside.effort.spent
     run = aside.refutation
     if run is None and aside.best and aside.settled:

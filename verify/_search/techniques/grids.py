@@ -53,7 +53,15 @@ _NEAR_ENOUGH = rational(1, 200)
 """Where slips or many axes set the relaxed loop apart, real runs seldom come nearer than this to its own."""
 _SHORTFALLS = (rational(1, 2**40), rational(1, 2**20), rational(1, 2**10), rational(1, 32))
 """A relaxed run is followed that comes within the first of these shares of its limit that one can reach."""
-_NOT_FOR_THE_RELAXED = ("divergence", "images", "steady-runs", "minimality", "clamps")
+_NOT_FOR_THE_RELAXED = (
+    "divergence",
+    "images",
+    "flat-images",
+    "levels",
+    "steady-runs",
+    "minimality",
+    "clamps",
+)
 
 
 def _hand_in(search: Workspace, found: GridEnclosure, *, minimal: bool = False) -> None:
@@ -155,11 +163,8 @@ def image_may_do_worse(search: Workspace) -> bool:
 
 
 def seek_worst_image(search: Workspace) -> Iterator[str]:
-    from ..images.search import Aim, ImageSearch
-
     yield "searching for an image"
-    found = ImageSearch(search.problem, Aim(), search.effort).worst_image(None)
-    _add_image(search, found)
+    _add_image(search, search.images.worst_image(None))
     yield "done with images"
 
 
@@ -208,7 +213,7 @@ def list_more_points(search: Workspace) -> Iterator[str]:
 def _engaging_pairs(search: Workspace) -> Iterator[Image]:
     """Of pixels: the worst single one, and beside it an extreme request."""
     image, members = search.knowledge.image, search.cells.members
-    if image is None or image.width * image.height > 1:
+    if not isinstance(image, Image) or image.width * image.height > 1:
         return
     ((first,),) = image.rows
     for axis in signed_axes(search.problem.dimension):

@@ -1,12 +1,19 @@
-"""With a kernel, a run of the loop with one tap is no image. Lower bounds and refutations need a real one."""
+"""With a kernel, a lower bound or a refutation needs an image, or a run that stands for one."""
 
-from collections.abc import Iterator
-from itertools import islice
+from collections.abc import Iterable, Iterator
+from itertools import chain
 
-from ..._geometry.vectors import to_vector
+from ..._geometry.vectors import add, rational, to_point, to_vector, zero
 from ..._model.image import Image
+from ..._runs.members import Turn, members_of
+from ..._runs.pictures import has_levels
+from ..._runs.stepping import Stepper
+from ..images import HUGE, LARGE
 from ..objectives import NORM
 from ..workspace import Workspace
+
+_LEAST_SHORTFALL, _WIDE_SHORTFALL = rational(1, 2**30), rational(1, 64)
+"""Of a squared norm: by how much a run may stop short of a limit. The tolerance decides between them."""
 
 
 def has_kernel(search: Workspace) -> bool:
@@ -17,30 +24,89 @@ def may_refute(search: Workspace) -> bool:
     return has_kernel(search) and bool(search.goal.limits)
 
 
-def _refute(search: Workspace, *, thorough: bool) -> Iterator[str]:
-    from ..images.search import LARGE, SMALL, Aim, images_past
-
-    yield "searching for a larger image" if thorough else "searching for an image"
-    found = images_past(search.problem, Aim(search.goal.limits), LARGE if thorough else SMALL, search.effort)
-    tried: Iterator[Image | None] = found if thorough else islice(found, 1)
-    search.knowledge.refute_by(
-        image for image in tried if image and search.goal.is_broken_by(to_vector(image.error))
-    )
-    yield "done with images"
+def _refute_by(search: Workspace, images: Iterable[Image | None]) -> None:
+    breaking = (image for image in images if image and search.goal.is_broken_by(to_vector(image.error)))
+    search.knowledge.refute_by(breaking)
 
 
 def try_small(search: Workspace) -> Iterator[str]:
-    return _refute(search, thorough=False)
+    yield "searching for an image"
+    _refute_by(search, [search.images.image_past_aim()])
+
+
+def try_flat(search: Workspace) -> Iterator[str]:
+    yield "searching for a large flat image"
+    _refute_by(search, [search.images.flat_past_aim(HUGE)])
 
 
 def try_large(search: Workspace) -> Iterator[str]:
-    return _refute(search, thorough=True)
+    from ..images.search import Aim, images_past
+
+    yield "searching for a larger image"
+    _refute_by(search, images_past(search.problem, Aim(search.goal.limits), LARGE, search.effort))
+
+
+def _has_witness(search: Workspace) -> bool:
+    witness = search.knowledge.witnesses.get(NORM)
+    return bool(witness and witness.value and has_levels(search.problem) and not search.goal.limits)
+
+
+def witness_is_an_image(search: Workspace) -> bool:
+    return _has_witness(search) and search.problem.dynamics.can_rest
+
+
+def try_one_pixel(search: Workspace) -> Iterator[str]:
+    """On a line or a lattice it has the witness's error, and is the plainest evidence."""
+    error, stepper = search.knowledge.witnesses[NORM].error, Stepper(search.problem)
+    for member in chain(*members_of(search.problem).values()):
+        for turn in (Turn(member, add(y, error)) for y in member.points):
+            if turn.request in member.requests:
+                state = stepper.answer(zero(len(error)), turn)
+                if NORM.value(state.error) >= NORM.value(error):
+                    pixel = turn.step(state.setpoint)
+                    search.knowledge.add_image(Image(((pixel,),), (0, 0), to_point(state.error)))
+                    yield "trying single pixels"
+                    return
+
+
+def run_may_be_an_image(search: Workspace) -> bool:
+    return _has_witness(search) and not search.problem.dynamics.can_rest and image_may_do_worse(search)
+
+
+def unfold_worst(search: Workspace) -> Iterator[str]:
+    """A short run comes first. If that is no image, one that goes farther will hardly be."""
+    yield "making an image of the worst run"
+    knowledge, witness = search.knowledge, search.knowledge.witnesses[NORM]
+    room = (1 - knowledge.least_that_settles / witness.value) / 2
+    wanted = room if room > 0 else search.goal.tolerance
+    for shortfall in (_WIDE_SHORTFALL, min(max(wanted, _LEAST_SHORTFALL), _WIDE_SHORTFALL)):
+        if knowledge.image_reaches >= witness.value * (1 - shortfall):
+            continue
+        if (run := knowledge.run_past(witness, witness.value * (1 - shortfall))) is None:
+            return
+        knowledge.add_image(run)
+
+
+def image_may_do_worse(search: Workspace) -> bool:
+    problem, knowledge = search.problem, search.knowledge
+    if problem.kernel is None or search.goal.limits or (problem.dynamics.can_rest and knowledge.settled):
+        return False
+    return knowledge.best is None or bool(knowledge.image_reaches < knowledge.least_that_settles)
 
 
 def seek_worst(search: Workspace) -> Iterator[str]:
-    from ..images.search import Aim, ImageSearch
-
     yield "searching for an image"
     best = search.knowledge.best
-    bound = best.enclosure.maximum(NORM) if best else None
-    search.knowledge.image = ImageSearch(search.problem, Aim(), search.effort).worst_image(bound)
+    search.knowledge.add_image(search.images.worst_image(best.enclosure.maximum(NORM) if best else None))
+
+
+def flat_may_do_worse(search: Workspace) -> bool:
+    is_open = image_may_do_worse(search) and not search.effort.is_spent
+    return is_open and search.knowledge.best is not None and not search.problem.dynamics.can_rest
+
+
+def seek_worst_flat(search: Workspace) -> Iterator[str]:
+    yield "searching for a large flat image"
+    knowledge = search.knowledge
+    if flat := search.images.flat_image(knowledge.image_reaches, knowledge.least_that_settles, HUGE):
+        knowledge.add_image(flat)

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from ..._model.reasons import Reason
+from ..._runs.pictures import runs_are_images
 from ..knowledge import UpperBound
 from ..objectives import NORM
 from ..workspace import Workspace
@@ -14,7 +15,7 @@ _WIDE_BRACKET = 2
 def bracket_is_wide(search: Workspace) -> bool:
     """The backward search finds a run at its level or none at all, and so may have nothing to show."""
     best, witness = search.knowledge.best, search.knowledge.witnesses.get(NORM)
-    if search.problem.kernel is not None or not (best and search.enclosures and search.templates.bounded):
+    if not (best and search.enclosures and search.templates.bounded and runs_are_images(search.problem)):
         return False
     return witness is None or bool(best.enclosure.maximum(NORM) > _WIDE_BRACKET**2 * witness.value)
 
@@ -33,7 +34,7 @@ def backward_has_failed(search: Workspace) -> bool:
 
 
 def backward_is_lost(search: Workspace) -> bool:
-    return backward_has_failed(search) and search.problem.kernel is None and search.templates.dimension > 1
+    return backward_has_failed(search) and search.templates.dimension > 1 and runs_are_images(search.problem)
 
 
 def climb(search: Workspace) -> Iterator[str]:
@@ -46,7 +47,7 @@ def seek_further_down(search: Workspace) -> Iterator[str]:
 
 def persist(search: Workspace) -> Iterator[str]:
     """The template cannot be tightened. If more patience is no use either, the knowledge is told why."""
-    if search.problem.kernel is not None:
+    if search.problem.kernel and (search.pursuit.has_closed_up or not runs_are_images(search.problem)):
         search.knowledge.stopped = Reason.ONE_TAP_HULL
     elif search.pursuit.has_closed_up:
         search.knowledge.stopped = Reason.HULL_OVERSTATES if search.goal.convex_only else Reason.NO_WAY_ON

@@ -24,9 +24,10 @@ def _subject(problem: Problem) -> str:
     return f"{name} ({sets}, dimension {problem.dimension}, {problem.dynamics.prediction} prediction)"
 
 
-def _run(run: RealRun, notation: Notation) -> str:
+def _run(problem: Problem, run: RealRun, notation: Notation) -> str:
     if run.width is None:
-        return f"a run of {notation.plural(run.length, 'step')}"
+        steps = f"a run of {notation.plural(run.length, 'step')}"
+        return f"an image made from {steps}" if problem.kernel else steps
     return f"an image of {run.width} by {run.length // run.width} pixels"
 
 
@@ -48,12 +49,13 @@ def _statements(shown: Conclusions, notation: Notation) -> Iterator[str]:
     if shown.growth:
         yield _growth(problem, shown.growth, notation)
     if shown.run and shown.broken:
-        yield f"{_run(shown.run, notation)} breaks {notation.limits(shown.broken, kept=False)}"
+        yield f"{_run(problem, shown.run, notation)} breaks {notation.limits(shown.broken, kept=False)}"
     if shown.limits:
         subject = "image" if problem.kernel else "run"
         yield f"every {subject} keeps to {notation.limits(shown.limits, kept=True)}"
     if shown.lower_bound is not None:
-        reaches = f"{_run(shown.run, notation)} reaches" if shown.run else "every closed invariant set allows"
+        derived = "images reach or approach" if problem.kernel else "every closed invariant set allows"
+        reaches = f"{_run(problem, shown.run, notation)} reaches" if shown.run else derived
         least = notation.square(shown.lower_bound, up=False)
         yield f"{reaches} |e|^2{notation.space}>={notation.space}{least}"
     if shown.minimal:
@@ -62,7 +64,7 @@ def _statements(shown: Conclusions, notation: Notation) -> Iterator[str]:
         convex = "convex " * (problem.convex and not problem.dynamics.rounding)
         yield f"the set given is{among} the minimal {convex}invariant set"
     if shown.engagement:
-        yield f"a clamp engages in {_run(shown.engagement, notation)}"
+        yield f"a clamp engages in {_run(problem, shown.engagement, notation)}"
     if shown.clamp_is_idle:
         yield "no clamp ever engages"
 

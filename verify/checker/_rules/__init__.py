@@ -9,6 +9,7 @@ control, problem                 the order of the sets and their holds; all of i
 regions, proofs, invariance      upper bounds
 segments, grids                  upper bounds and minimality under rounding
 runs, derivation, trajectory     lower bounds, minimality and refutations
+levels, pixels                   the same for images: those made from a run, and those that are listed
 states, registers, conclusions   what follows for the sets, ranges and bits that an answer prints
 claims                           which evidence each claim needs
 """

@@ -71,9 +71,13 @@ def _require_bound(claim: Field, problem: Problem, limits: Limits, errors: Seque
         claim.fail("bound", "the invariant set allows the error ", min(beyond))
 
 
+def _may_derive(certificate: Field, problem: Problem) -> bool:
+    return problem.runs_mix and not trajectory.lists_pixels(certificate, problem)
+
+
 def _lower_bound(certificate: Field, facts: list[derivation.Fact], shown: Conclusions) -> None:
     problem, claim = shown.problem, certificate["claim"]
-    if not problem.runs_mix:
+    if not _may_derive(certificate, problem):
         shown.run, shown.lower_bound_of_runs = trajectory.replay(certificate, problem), True
         error = max(shown.run.errors, key=lambda e: dot(e, e))
     else:
@@ -92,7 +96,11 @@ def _require_idle_clamp(claim: Field, problem: Problem) -> None:
 
 
 def _engagement(field: Field, problem: Problem) -> trajectory.RealRun:
-    run = trajectory.replay(field.only(*trajectory.evidence_keys(problem)), problem)
+    """No pixel of the image of a run need receive just what a step does, so an image lists its pixels."""
+    if problem.kernel:
+        run = trajectory.image(field.only("image"), problem)
+    else:
+        run = trajectory.replay(field.only(*trajectory.evidence_keys(field, problem)), problem)
     field.require(run.engaged, "clamp", "no clamp changes a value in this run")
     return run
 
@@ -104,12 +112,12 @@ def _bound(certificate: Field, shown: Conclusions) -> None:
     minimal = claim["minimal"].choice(True, False)
     upper = minimal or not lower or "bound_squared" in claim or "limits" in claim
     engages = claim["clamp_engages"].choice(True, False) if "clamp_engages" in claim else None
-    claim.require(not (minimal and problem.kernel), "kernel", "a run of the one-tap loop is no image")
-    derived = (minimal or lower) and problem.runs_mix
+    claim.require(not (minimal and problem.kernel), "kernel", "no set is known to be minimal for images")
+    derived = (minimal or lower) and _may_derive(certificate, problem)
     evidence = [
         (upper, _invariant_keys(certificate, problem)),
         (derived, ["derivation"]),
-        (lower, ["peak"] if problem.runs_mix else trajectory.evidence_keys(problem)),
+        (lower, ["peak"] if derived else trajectory.evidence_keys(certificate, problem)),
         (minimal and problem.runs_mix, ["minimality"]),
         (engages, ["engagement"]),
     ]
@@ -142,13 +150,13 @@ def _bound(certificate: Field, shown: Conclusions) -> None:
 
 def _refutation(certificate: Field, shown: Conclusions) -> None:
     problem = shown.problem
-    _only(certificate, problem, *trajectory.evidence_keys(problem))
+    _only(certificate, problem, *trajectory.evidence_keys(certificate, problem))
     claim = certificate["claim"].only("kind", "bound_squared", "limits")
     shown.broken = _limits(claim, problem.dimension)
     shown.run = run = trajectory.replay(certificate, problem)
     if all(shown.broken.admit(error, run.doubt) for error in run.errors):
-        if problem.kernel:
-            claim.fail("exceeds", "every pixel's error keeps to the bound")
+        if run.width:
+            claim.fail("exceeds", "every pixel that counts keeps to the bound")
         claim.fail("exceeds", "the last error, ", run.errors[0], ", keeps to the bound")
 
 

@@ -146,7 +146,7 @@ class Automaton:
 
     def inner(self, control: Control | None, name: Name, y: Point, member: Member = ()) -> list[Move]:
         """The inner moves, of one step each, that may have this setpoint."""
-        assert not self._is_image
+        assert not (self._is_image and self.has_hysteresis)
         device, hold = self._devices[name], self.hold_in_force(control, name)
         if hold:
             return device.holding(hold.part, inner=True)

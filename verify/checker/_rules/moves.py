@@ -98,9 +98,13 @@ class Move:
 
     def allows(self, x: Point, y: Point, error: Point) -> bool:
         """For a move without ℓ, as all inner moves are."""
-        both = ray_of(error + y)
-        if any(slack(row, both) < 0 for row in self.cell) or self.misses([both]):
-            return False
+        return self.has_error(ray_of(error + y)) and self.has_pair(x, y)
+
+    def has_error(self, both: Ray) -> bool:
+        """Of an error and its setpoint, end to end."""
+        return all(slack(row, both) >= 0 for row in self.cell) and not self.misses([both])
+
+    def has_pair(self, x: Point, y: Point) -> bool:
         if self.independent:
             return y in self.factors[1] and x in self.factors[0]
         return x + y in self.factors[0]

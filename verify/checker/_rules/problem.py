@@ -187,14 +187,15 @@ class Problem:
         """Whether any set can leave any state as it is, by a request for a suitable setpoint."""
         plain = self.dynamics.carry == 1 and not (self.dynamics.intervals or self.dynamics.rounding)
         plain = plain and not keys.headroom(self.field)
-        return plain and not (
-            self.kernel or any(own.own_requests or own.dwell or own.choice for own in self.sets.values())
-        )
+        return plain and not any(own.own_requests or own.dwell or own.choice for own in self.sets.values())
 
     @property
     def runs_mix(self) -> bool:
-        """Whether a weighted mean of runs through the same moves is real, as every derivation needs."""
-        return not (self.kernel or self.dynamics.rounding or self.has_discs)
+        """Whether a weighted mean of runs through the same moves is real, as every derivation needs.
+
+        With a kernel it must be an image too, which `levels` shows where the system can rest.
+        """
+        return (self.can_rest or not self.kernel) and not (self.dynamics.rounding or self.has_discs)
 
     @property
     def regions_hold_starts(self) -> bool:

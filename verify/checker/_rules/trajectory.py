@@ -1,25 +1,25 @@
 """Real runs from an initial error: a trajectory or, with a kernel, an image."""
 
 from collections.abc import Iterator, Sequence
-from functools import reduce
 from itertools import pairwise
 from typing import NamedTuple
 
+from . import levels, pixels
 from .fields import Field
-from .polyhedra import Number, Point, add, scale, sub
+from .polyhedra import Number, Point, add
 from .problem import Problem
-from .runs import Block, Replay, Step, chosen, read_block, read_step, step_in
+from .runs import Block, Replay, Step, read_block
 
 
 class RealRun(NamedTuple):
     errors: Sequence[Point]
-    """A trajectory's last error, or that of every pixel."""
+    """A trajectory's last error, or those of the pixels that count."""
     engaged: bool
     """Whether a clamp has changed a value."""
     length: int
     """In steps or pixels."""
     width: int | None = None
-    """Of an image."""
+    """Of an image whose pixels are listed."""
     doubt: Number = 0
     """How far the real error may lie from the one given. See `Replay.doubt`."""
 
@@ -65,62 +65,37 @@ def _as_run(problem: Problem, blocks: Sequence[Block]) -> Iterator[Block]:
 
 
 def _trajectory(evidence: Field, problem: Problem) -> RealRun:
+    if problem.kernel:
+        levels.require_levels(evidence["trajectory"], problem)
     blocks = [read_block(item, problem) for item in evidence["trajectory"].items(least=0)]
     error = evidence["start"].point(problem.dimension) if "start" in evidence else (0,) * problem.dimension
     state, engaged = _first_state(problem, error, blocks[0].steps[0] if blocks else None)
     replay = Replay(problem, [state], None, frozenset(problem.sets), problem.control.successors)
     before_last = 0
-    for block in _as_run(problem, blocks):
-        before_last = replay.engagements
+    parts = list(_as_run(problem, blocks))
+    for block in parts:
+        before_last, before = replay.engagements, replay.outcomes[0].error
         replay.take([block])
+        if problem.kernel and block is not parts[-1]:
+            levels.require_image(problem, block, before, replay.outcomes[0].error)
     # Where the state is z, the clamps of the last step act on a request that was never made.
     engagements = replay.engagements if problem.dynamics.state_is_error else before_last
     length = sum(len(block.steps) * block.repeat for block in blocks)
     return RealRun([replay.outcomes[0].error], engaged or engagements > 0, length, doubt=replay.doubt)
 
 
-def _pixels(image: Field, problem: Problem) -> list[list[Step]]:
-    def pixel(field: Field) -> Step:
-        if len(problem.sets) > 1 or "set" in field:
-            return read_step(field, problem)
-        return step_in(next(iter(problem.sets)), field.only("x", "y", "either"), problem)
-
-    rows = [row.items() for row in image.only("rows", "pixels")["rows"].items()]
-    image["rows"].require(len(set(map(len, rows))) == 1, "shape", "expected rows of one length")
-    if "pixels" not in image:
-        return [[pixel(item) for item in row] for row in rows]
-    table = [pixel(item) for item in image["pixels"].items()]
-    return [[table[item.whole(0, len(table) - 1)]._replace(field=item) for item in row] for row in rows]
+def image(evidence: Field, problem: Problem) -> RealRun:
+    width, height, errors, engaged = pixels.replayed(evidence["image"], problem)
+    return RealRun(errors, engaged, width * height, width)
 
 
-def _image(image: Field, problem: Problem) -> RealRun:
-    """Scans row by row, from left to right. Error that falls off an edge is lost.
-
-    Hysteresis starts from the pixel before in that order.
-    """
-    rows = _pixels(image, problem)
-    errors: dict[tuple[int, int], Point] = {}
-    engaged, rounding, zero = False, problem.dynamics.rounding, (0,) * problem.dimension
-    before: Step | None = None
-    for i, row in enumerate(rows):
-        for j, pixel in enumerate(row):
-            name, x, y, field, member, _ = pixel
-            taps = [errors.get((i - down, j - right), zero) for down, right in problem.kernel]
-            weighted = map(scale, problem.kernel.values(), taps)
-            carried = rounding.received(taps) if rounding else reduce(add, weighted)
-            z, unclamped = problem.dynamics.clamped_input(carried, x)
-            errors[i, j] = error = sub(z, y)
-            last = before.y if problem.control.has_hysteresis and before and before.name == name else None
-            if not any(move.allows(x, y, error) for move in problem.sets[name].inner_around(last, y, member)):
-                field.fail("move", f"no move has y as {chosen(problem)} setpoint and allows the request")
-            before = pixel
-            engaged |= problem.dynamics.engages(unclamped)
-    return RealRun(list(errors.values()), engaged, len(errors), len(rows[0]))
+def lists_pixels(evidence: Field, problem: Problem) -> bool:
+    return bool(problem.kernel) and (problem.version < 3 or "image" in evidence)
 
 
-def evidence_keys(problem: Problem) -> tuple[str, ...]:
-    return ("image",) if problem.kernel else ("start", "trajectory")
+def evidence_keys(evidence: Field, problem: Problem) -> tuple[str, ...]:
+    return ("image",) if lists_pixels(evidence, problem) else ("start", "trajectory")
 
 
 def replay(evidence: Field, problem: Problem) -> RealRun:
-    return _image(evidence["image"], problem) if problem.kernel else _trajectory(evidence, problem)
+    return image(evidence, problem) if lists_pixels(evidence, problem) else _trajectory(evidence, problem)
