@@ -1,6 +1,7 @@
 """Picks the command, and turns every way of ending into the right exit code."""
 
 import argparse
+import gc
 import io
 import os
 import shutil
@@ -26,6 +27,8 @@ _EXIT_CODES = "exit codes: 0 proved or done, 1 refuted or invalid, 2 bad input, 
 _LIKE_A_FLAG = 0.8
 """All flags share their dashes, so a misspelling must be closer than that of a key."""
 _HELP_MARGIN, _NARROWEST_HELP = 2, 11  # as argparse has them
+_OBJECTS_BETWEEN_COLLECTIONS = 50_000
+"""At Python's 700, a problem with thousands of sets spends a third of its time on looking for garbage."""
 _SIGNALLED = 128
 """As in shells, the exit code after a signal is this plus its number."""
 
@@ -132,6 +135,7 @@ def main() -> NoReturn:
             signal.signal(number, _stop)
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the matrices are small, and threads do not fork
     sys.set_int_max_str_digits(0)  # the readers set their own limits
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="backslashreplace")
     code = run(sys.argv[1:])

@@ -2,11 +2,13 @@
 
 PPL does the work, save on polytopes of the plane that are made as hulls: each of those is a `Polygon`. PPL
 needs quadratic time to cut or add them. With it in their place, 50 sets of 10 points take half as long again.
+On a line a polyhedron is just its two ends, since thousands of sets make too many calls of PPL.
 """
 
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property, lru_cache
 from itertools import product, starmap
+from math import inf
 from typing import Any
 
 from ._ppl import ppl
@@ -72,6 +74,8 @@ class Polyhedron:
     def hull(cls, points: Iterable[Vector], rays: Iterable[Vector] = ()) -> "Polyhedron":
         """The hull of at least one point, swept along the rays."""
         first, *rest = points
+        if len(first) == 1:
+            return _Interval(mpq(first[0]), mpq(first[0])).including(rest, rays)
         if len(first) == 2:
             return _Planar(convex_hull(map(to_corner, [first, *rest]))).including(rays=rays)
         raw = ppl.C_Polyhedron(len(first), "empty")
@@ -80,6 +84,8 @@ class Polyhedron:
 
     @classmethod
     def from_constraints(cls, ambient_dim: int, rows: Iterable[Row] = ()) -> "Polyhedron":
+        if ambient_dim == 1:
+            return _Interval(-inf, inf).cut(rows)
         return cls(ppl.C_Polyhedron(ambient_dim, "universe")).cut(rows)
 
     def _copy(self) -> Any:
@@ -194,6 +200,9 @@ class Polyhedron:
 
     def project(self, ambient_dim: int) -> "Polyhedron":
         """The projection on the first `ambient_dim` coordinates."""
+        if ambient_dim == 1:
+            points, rays = ([vector[:1] for vector in own] for own in self._generators)
+            return Polyhedron.hull(points, rays) if points else _EMPTY_LINE
         raw = self._minimal_copy()
         raw.remove_higher_space_dimensions(ambient_dim)
         return Polyhedron(raw)
@@ -263,6 +272,113 @@ class Polyhedron:
             for face in sorted(map(sorted, found))
             if face
         ]
+
+
+class _Interval(Polyhedron):
+    """A polyhedron on a line that is not empty. An end that it lacks is an infinite float."""
+
+    ambient_dim = 1
+
+    def __init__(self, low: Number, high: Number) -> None:
+        self._low, self._high = low, high
+
+    @cached_property
+    def _raw(self) -> Any:
+        return Polyhedron(ppl.C_Polyhedron(1, "universe")).cut(self.constraints)._raw
+
+    @property
+    def _generators(self) -> tuple[tuple[Vector, ...], tuple[Vector, ...]]:
+        return self.vertices, self.rays
+
+    @property
+    def vertices(self) -> tuple[Vector, ...]:
+        ends = (self._low,) if self._low == self._high else (self._low, self._high)
+        return tuple([(end,) for end in ends if type(end) is not float]) or (zero(1),)
+
+    @property
+    def rays(self) -> tuple[Vector, ...]:
+        up, down = signed_axes(1)
+        return (down,) * (type(self._low) is float) + (up,) * (type(self._high) is float)
+
+    @cached_property
+    def constraints(self) -> tuple[Row, ...]:
+        sides = ((sign, end) for sign, end in ((-1, self._low), (1, self._high)) if type(end) is not float)
+        return tuple([((sign * end.denominator,), sign * end.numerator) for sign, end in sides])
+
+    @property
+    def affine_dim(self) -> int:
+        return int(self._low < self._high)
+
+    def __bool__(self) -> bool:
+        return True
+
+    def __contains__(self, point: Vector) -> bool:
+        return bool(self._low <= point[0] <= self._high)
+
+    def __le__(self, other: Polyhedron) -> bool:
+        return isinstance(other, _Interval) and other._low <= self._low and self._high <= other._high
+
+    def __and__(self, other: Polyhedron) -> Polyhedron:
+        if not isinstance(other, _Interval):
+            return other
+        return self._between(max(self._low, other._low), min(self._high, other._high))
+
+    def __or__(self, other: Polyhedron) -> Polyhedron:
+        return self.including(other.vertices, other.rays)
+
+    def __add__(self, other: Polyhedron) -> Polyhedron:
+        if not isinstance(other, _Interval):
+            return other
+        return _Interval(_end_sum(self._low, other._low), _end_sum(self._high, other._high))
+
+    def __neg__(self) -> Polyhedron:
+        return _Interval(-self._high, -self._low)
+
+    def _between(self, low: Number, high: Number) -> Polyhedron:
+        return _Interval(low, high) if low <= high else _EMPTY_LINE
+
+    def cut(self, rows: Iterable[Row]) -> Polyhedron:
+        low, high = self._low, self._high
+        for (a,), b in rows:
+            if a > 0:
+                high = min(high, rational(b, a))
+            elif a < 0:
+                low = max(low, rational(b, a))
+            elif b < 0:
+                return _EMPTY_LINE
+        return self._between(low, high)
+
+    def including(self, points: Iterable[Vector] = (), rays: Iterable[Vector] = ()) -> Polyhedron:
+        ends = [
+            self._low,
+            self._high,
+            *[mpq(c) for (c,) in points],
+            *[inf if c > 0 else -inf for (c,) in rays if c],
+        ]
+        return _Interval(min(ends), max(ends))
+
+    def shifted(self, offset: Vector) -> Polyhedron:
+        return _Interval(_end_sum(self._low, offset[0]), _end_sum(self._high, offset[0]))
+
+
+def _end_sum(one: Number, other: Number) -> Number:
+    return one if type(one) is float else other if type(other) is float else one + other
+
+
+class _EmptyLine(Polyhedron):
+    """So that every other polyhedron on a line is an `_Interval`."""
+
+    def __or__(self, other: Polyhedron) -> Polyhedron:
+        return other
+
+    def __and__(self, other: Polyhedron) -> Polyhedron:
+        return self
+
+    def __le__(self, other: Polyhedron) -> bool:
+        return True
+
+
+_EMPTY_LINE = _EmptyLine(ppl.C_Polyhedron(1, "empty"))
 
 
 class _Planar(Polyhedron):

@@ -76,7 +76,11 @@ class Problem(DynamicsKeys, _FirstFields):
         return self.prediction == "persistent"
 
     def successors(self, name: Name) -> tuple[Name, ...]:
-        return tuple(self.sets) if self.transitions is None else self.transitions[name]
+        return self._names if self.transitions is None else self.transitions[name]
+
+    @cached_property
+    def _names(self) -> tuple[Name, ...]:
+        return tuple(self.sets)
 
     @cached_property
     def holds(self) -> Mapping[Name, Mapping[Vertices, HeldPart]]:

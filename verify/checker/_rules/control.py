@@ -7,11 +7,11 @@ Every shortcut on control states is taken here, so that the rules need not know 
   line, after its first `SINGLE_STEPS`. `skipped` names the control states on the way.
 - Where the system can rest, a state can be carried to any later set, and `homes` counts it in all of them.
 - An image has no control states. Under hysteresis, its outer moves allow what any last setpoint would.
-- Control states that decide the next step alike need their moves checked only once: see `distinct`.
+- Control states that decide the next step alike need their moves checked only once: see `steps_after`.
 """
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from functools import cached_property, partial
+from functools import partial
 from typing import NamedTuple
 
 from .choice import Last
@@ -20,8 +20,8 @@ from .dynamics import Dynamics
 from .moves import Move, Part
 from .polyhedra import Point
 from .sets import Member
-
-Name = str | int
+from .switching import Name as Name
+from .switching import Sets, Switching
 
 SINGLE_STEPS = 16
 """Of the hold of an interval, the switch included. A move for many steps may hold more than they reach, but
@@ -69,27 +69,17 @@ class Automaton:
         self.has_hysteresis = any(own.choice and own.choice.hysteresis for own in devices.values())
         self.has_holds = any(own.dwell for own in devices.values()) or (self.has_hysteresis and not is_image)
         """Whether control states have a `Hold`. Under hysteresis alone it has just the last setpoint."""
-        self.restricts_order = any(len(row) < len(devices) for row in successors.values())
-
-    @cached_property
-    def later(self) -> dict[Name, frozenset[Name]]:
-        """The sets that can take up a state after each: the next ones and, by resting, all beyond them."""
-        result = dict(self.successors)
-        incomplete = [name for name in result if len(result[name]) < len(result)]
-        for via in self._devices if self._can_rest else ():
-            for name in incomplete:
-                if via in result[name]:
-                    result[name] |= result[via]
-        return result
+        self.switching = Switching(successors)
+        self.restricts_order = not self.switching.is_free
 
     @property
     def may_share_a_region(self) -> bool:
         """Whether the past decides nothing, though regions may differ since no state can rest."""
         return not (self._can_rest or self.restricts_order or self.has_holds)
 
-    def homes(self, name: Name, *, one_region: bool) -> frozenset[Name]:
+    def homes(self, name: Name, *, one_region: bool = False) -> Sets:
         """The sets whose regions hold all that the region of this one holds."""
-        return self.later[name] | {name} if self._can_rest or one_region else frozenset([name])
+        return self.switching.onward(name) if self._can_rest or one_region else self.switching.only(name)
 
     def can_be(self, control: Control) -> bool:
         device, hold = self._devices[control.name], control.hold
@@ -110,10 +100,13 @@ class Automaton:
         switch = not (control and control.hold and control.hold.part == part)
         return Control(name, Hold(part, self._devices[name].dwell.get(part, 1) - 1 if switch else 0))
 
-    def distinct(self, controls: Iterable[Control], name: Name) -> list[Control]:
-        """Of those that this set may follow, one for each way in which they bear on its step."""
-        before = (control for control in controls if name in self.successors[control.name])
-        return list({(own.hold, own.hold and own.name == name): own for own in before}.values())
+    def steps_after(self, controls: Iterable[Control]) -> list[tuple[Control, Name]]:
+        """Each set that may follow, with one of these for each way in which they bear on its step."""
+        unlike = {(self.successors[own.name], own.hold and own): own for own in controls}.values()
+        steps = ((own, name) for own in unlike for name in sorted(self.successors[own.name], key=str))
+        return list(
+            {(own.hold, own.hold and own.name == name, name): (own, name) for own, name in steps}.values()
+        )
 
     def _last(self, control: Control | None, name: Name) -> Last:
         """For outer moves. The first step, and a change of set, have no last setpoint."""

@@ -15,7 +15,8 @@ repeated passes tend to v, and a closed set holds it.
 """
 
 from collections.abc import Callable, Sequence
-from functools import cached_property
+from functools import cached_property, reduce
+from operator import and_
 
 from .control import Control, Hold, Name
 from .fields import Field
@@ -25,28 +26,26 @@ from .polyhedra import Point, Polyhedron, dot, gap, integers, sub
 from .problem import Problem
 from .regions import Region
 from .runs import Replay, Run, read_run, read_steps
+from .switching import Sets
 
 
 class Fact:
-    """The hull of `points` lies in the regions of the sets `homes`, with that hold if there is dwell."""
+    """The hull of `points` lies in the regions of the sets `homes`. With dwell it has one, in `control`."""
 
-    def __init__(
-        self, points: list[Point], homes: frozenset[Name], hold: Hold | None, *, mixed: bool
-    ) -> None:
-        self.points, self.homes, self.hold = points, homes, hold
+    def __init__(self, points: list[Point], homes: Sets, control: Control | None, *, mixed: bool) -> None:
+        self.points, self.homes, self.control = points, homes, control
         self.mixed = mixed
         """If so, it holds for convex invariant sets only."""
-        self.first_sets: frozenset[Name] = frozenset()
-        """The sets of which these are start states."""
+        self.first_set: Name | None = None
+        """The set of which these are start states."""
 
     @cached_property
     def hull(self) -> Polyhedron:
         return hull(self.points)
 
     @property
-    def control(self) -> Control | None:
-        """With dwell a fact has at most one home."""
-        return next((Control(name, self.hold) for name in self.homes), None) if self.hold else None
+    def hold(self) -> Hold | None:
+        return self.control and self.control.hold
 
 
 class Facts:
@@ -62,7 +61,7 @@ class Facts:
         A lower bound holds for the others too, since the union of their regions is such a set.
         """
 
-    def homes(self, name: Name) -> frozenset[Name]:
+    def homes(self, name: Name) -> Sets:
         return self.problem.control.homes(name, one_region=self.has_one_region)
 
 
@@ -73,8 +72,8 @@ def _cited(field: Field, facts: list[Fact]) -> list[Fact]:
 def _shared(points: list[Point], cited: list[Fact], *, mixed: bool) -> Fact:
     """A fact in the control states that all the cited ones have."""
     one_hold = all(fact.hold == cited[0].hold for fact in cited)
-    homes = frozenset.intersection(*{fact.homes for fact in cited}) if one_hold else frozenset()
-    return Fact(points, homes, cited[0].hold, mixed=mixed)
+    homes = reduce(and_, (fact.homes for fact in cited)) if one_hold else 0
+    return Fact(points, homes, cited[0].control if homes else None, mixed=mixed)
 
 
 def _joined(cited: list[Fact]) -> Fact:
@@ -95,8 +94,11 @@ def _replayed(problem: Problem, source: Fact, runs: Sequence[Run]) -> Replay:
     word = runs[0].word
     for run in runs[1:]:
         run.field.require(run.word == word, "word", "the runs use different sets or blocks")
-    usable = source.first_sets.union(*{problem.control.later[name] for name in source.homes})
-    replay = Replay(problem, [run.state for run in runs], source.control, usable, problem.control.later)
+
+    def may_be_first(name: Name) -> bool:
+        return name == source.first_set or problem.control.switching.may_follow(name, source.homes)
+
+    replay = Replay(problem, [run.state for run in runs], source.control, may_be_first, problem.control.homes)
     for blocks in zip(*[run.blocks for run in runs], strict=True):
         replay.take(blocks)
     return replay
@@ -105,11 +107,11 @@ def _replayed(problem: Problem, source: Fact, runs: Sequence[Run]) -> Replay:
 def _reached(known: Facts, source: Fact, replay: Replay, points: list[Point]) -> Fact:
     assert replay.control  # a run has at least one step
     name, hold = replay.control
-    return Fact(points, known.homes(name), hold, mixed=source.mixed)
+    return Fact(points, known.homes(name), replay.control if hold else None, mixed=source.mixed)
 
 
 def _require_repeatable(field: Field, problem: Problem, source: Fact, replay: Replay, run: Run) -> None:
-    again = run.blocks[0].steps[0].name in replay.usable
+    again = replay.may_take(run.blocks[0].steps[0].name)
     same_hold = not problem.control.has_holds or replay.control == source.control
     field.require(again and same_hold, "transition", "the word cannot be repeated")
 
@@ -117,10 +119,10 @@ def _require_repeatable(field: Field, problem: Problem, source: Fact, replay: Re
 def _start(field: Field, known: Facts) -> Fact:
     problem = known.problem
     name = problem.name(field.only("rule", "set", "vertices")["set"])
-    homes = known.homes(name) if problem.regions_hold_starts else frozenset()
+    homes = known.homes(name) if problem.regions_hold_starts else 0
     fact = Fact(field["vertices"].points(problem.dimension), homes, None, mixed=False)
     field.require(gap(fact.hull, problem.starts(name)) is None, "start", "these are not all start states")
-    fact.first_sets = frozenset([name])
+    fact.first_set = name
     return fact
 
 
@@ -238,7 +240,8 @@ def minimality(field: Field, known: Facts, invariant: Invariant) -> None:
     for item, region in zip(lists, invariant.regions, strict=True):
         cited = _cited(item, facts)
         joined = _joined(cited)
-        at_home = all(name in joined.homes and hold == joined.hold for name, hold in region.controls)
+        only = problem.control.switching.only
+        at_home = all(only(name) & joined.homes and hold == joined.hold for name, hold in region.controls)
         item.require(at_home, "minimality", "a fact belongs to other sets")
         if problem.convex:
             one_piece = all(len(invariant.pieces[control]) == 1 for control in region.controls)

@@ -77,8 +77,9 @@ def _by_a_circle(field: Field, problem: Problem) -> Growth:
     end, tip, nearer = (
         own.point(problem.dimension) for own in (cycle[0]["x"], cycle[1]["x"], field["nearer"])
     )
-    later = problem.control.later
-    field.require(circle in later[flat] and flat in later[circle], "transition", "the sets lie on no cycle")
+    may_follow, homes = problem.control.switching.may_follow, problem.control.homes
+    on_a_cycle = may_follow(circle, homes(flat)) and may_follow(flat, homes(circle))
+    field.require(on_a_cycle, "transition", "the sets lie on no cycle")
     cycle[1].require(_is_a_tip(problem.sets[circle], tip, direction), "move", "no circle has this tip")
     is_flat = _is_on_a_flat_side(problem, flat, end, nearer, direction)
     cycle[0].require(is_flat, "move", "no member has this request and `nearer` on its farthest side")

@@ -141,9 +141,8 @@ class GridInvariant:
             yield from self._grid.steps(starts, None, name)
 
     def _steps_from(self, region: Region, states: Segments) -> Iterator[Arrival]:
-        for name in self._problem.sets:
-            for control in self._problem.control.distinct(region.controls, name):
-                yield from self._grid.steps(states, control, name)
+        for control, name in self._problem.control.steps_after(region.controls):
+            yield from self._grid.steps(states, control, name)
 
     def _require_within(self, rule: str, control: Control, states: Segments) -> None:
         home = self._homes.get(control)

@@ -36,8 +36,12 @@ class Invariant:
 
         if problem.kernel:
             self._kernel()
+        before: dict[Name, list[tuple[Region, Control]]] = {name: [] for name in problem.sets}
+        for region in self.regions:
+            for control, name in problem.control.steps_after(region.controls):
+                before[name].append((region, control))
         for name in dict.fromkeys([*(control.name for control in self._places), *problem.sets]):
-            self._steps_in(name)
+            self._steps_in(name, before[name])
         if self._proofs:
             self._proofs.require_all_used()
             if problem.dynamics.state_is_error:
@@ -62,16 +66,15 @@ class Invariant:
                 place = self._places.get(control, self._field)
                 place.fail("start", f"a run in set {control.name!r} can start outside it, at ", point)
 
-    def _steps_in(self, name: Name) -> None:
+    def _steps_in(self, name: Name, before: Sequence[tuple[Region, Control]]) -> None:
         problem = self._problem
         starts = problem.starts(name)
         if problem.regions_hold_starts:
             self._start(starts, Control(name, None))
         sources: list[Polyhedron] = []
-        for region in self.regions:
-            for control in problem.control.distinct(region.controls, name):
-                self._steps_from(region, control, name)
-                sources += region.pieces
+        for region, control in before:
+            self._steps_from(region, control, name)
+            sources += region.pieces
         for start in starts:
             # Without holds, the steps from a start state in one of the sources are among those.
             if problem.control.has_holds or gap(start, sources) is not None:

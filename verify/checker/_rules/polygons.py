@@ -1,9 +1,9 @@
-"""Polytopes of the plane as rings of corners: the same operations as for any hull, in linear time."""
+"""Polytopes of the line and the plane by their corners: the operations of any hull, in linear time."""
 
 from bisect import bisect_left
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, cmp_to_key
 from itertools import groupby
 from operator import itemgetter
 
@@ -50,9 +50,8 @@ def _chain(points: Iterable[Ray]) -> list[Ray]:
     return chain[:-1]
 
 
-def _clipped(ring: list[Ray], row: Row) -> list[Ray]:
-    constant, by_x, by_y = row
-    values = [constant * w + by_x * x + by_y * y for w, x, y in ring]
+def _clipped(ring: list[Ray], values: Sequence[int]) -> list[Ray]:
+    """By a row that has these slacks at the corners."""
     if min(values, default=0) >= 0:
         return ring
     kept = []
@@ -102,8 +101,8 @@ class Polygon(Hull):
 
     def cut(self, rows: Sequence[Row]) -> "Polygon":
         ring = self.corners
-        for row in rows:
-            ring = _clipped(ring, row)
+        for constant, by_x, by_y in rows:
+            ring = _clipped(ring, [constant * w + by_x * x + by_y * y for w, x, y in ring])
         return Polygon(ring, is_ring=True)
 
     @cached_property
@@ -126,10 +125,40 @@ class Polygon(Hull):
         return Polygon(ring or [ray_sum(*reached)], is_ring=True)
 
 
+def _lead(p: Ray, q: Ray) -> int:
+    """On a line, a number with the sign of p − q."""
+    return p[1] * q[0] - q[1] * p[0]
+
+
+class Interval(Hull):
+    """It has two ends, one or, after a cut, none."""
+
+    def __init__(self, points: Sequence[Ray]) -> None:
+        ends = sorted(set(points), key=cmp_to_key(_lead))
+        self.corners = ends[:1] + ends[1:][-1:]
+        super().__init__(1, self.corners)
+
+    @cached_property
+    def rows(self) -> Sequence[Row]:
+        if not self.corners:
+            return [(-1, 0)]
+        low, high = self.corners[0], self.corners[-1]
+        return [(-low[1], low[0]), (high[1], -high[0])]
+
+    def cut(self, rows: Sequence[Row]) -> "Interval":
+        ends = self.corners
+        for row in rows:
+            ends = _clipped(ends, [slack(row, end) for end in ends])
+        return Interval(ends)
+
+    def plus(self, other: Polyhedron) -> "Interval":
+        return Interval([ray_sum(p, q) for p in self.corners for q in other.spanning])
+
+
 def spanned(rays: Sequence[Ray]) -> Polyhedron:
     """The hull of at least one point, each given as a ray."""
     dimension = len(rays[0]) - 1
-    return Polygon(rays) if dimension == 2 else Hull(dimension, rays)
+    return Interval(rays) if dimension == 1 else Polygon(rays) if dimension == 2 else Hull(dimension, rays)
 
 
 def hull(points: Iterable[Point]) -> Polyhedron:

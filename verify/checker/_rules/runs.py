@@ -3,7 +3,7 @@
 A move with its clamp pattern is convex, so any weighted mean of such runs is a real run too.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Sequence
 from itertools import product
 from typing import NamedTuple
 
@@ -14,6 +14,7 @@ from .moves import Part
 from .polyhedra import Number, Point, add, scale, sub
 from .problem import Problem
 from .sets import Member
+from .switching import Sets
 
 
 class Step(NamedTuple):
@@ -87,18 +88,20 @@ def chosen(problem: Problem) -> str:
 
 
 class Replay:
-    """Where the runs stand: their last `outcomes`, their `control` state, and the sets `usable` next."""
+    """Where the runs stand: their last `outcomes`, their `control` state, and the sets that may come next."""
 
     def __init__(
         self,
         problem: Problem,
         states: Sequence[Point],
         control: Control | None,
-        usable: frozenset[Name],
-        following: Mapping[Name, frozenset[Name]],
+        may_be_first: Callable[[Name], bool],
+        homes: Callable[[Name], Sets],
     ) -> None:
-        self._problem, self._following = problem, following
-        self.control, self.usable = control, usable
+        """After a step, any set may come that may follow one of the `homes` of that step's set."""
+        self._problem, self._may_be_first, self._homes = problem, may_be_first, homes
+        self.control = control
+        self._last: Name | None = None
         self.outcomes = [Effect(state, state, ()) for state in states]
         self.engagements = 0
         """The number of steps in which a clamp has changed a value."""
@@ -112,6 +115,11 @@ class Replay:
     @property
     def states(self) -> list[Point]:
         return [outcome.state for outcome in self.outcomes]
+
+    def may_take(self, name: Name) -> bool:
+        if self._last is None:
+            return self._may_be_first(name)
+        return self._problem.control.switching.may_follow(name, self._homes(self._last))
 
     def take(self, blocks: Sequence[Block]) -> None:
         """One block of each run. They have the same sets and the same repeat."""
@@ -148,7 +156,7 @@ class Replay:
         field.require(not self.doubt, "block", "after an irrational corner, list each step")
         if problem.control.has_holds:
             field.require(self.control == control, "block", "a pass ends in another control state")
-        field.require(steps[0].name in self.usable, "transition", "the block cannot be repeated")
+        field.require(self.may_take(steps[0].name), "transition", "the block cannot be repeated")
 
     def _is_real(
         self, name: Name, member: Member, part: Part | None, taken: Sequence[tuple[Point, Point, Point]]
@@ -181,7 +189,7 @@ class Replay:
         field.require(
             all(step.member == member for step in steps), "move", "the runs name other alternatives"
         )
-        if name not in self.usable:
+        if not self.may_take(name):
             field.fail("transition", f"set {name!r} cannot come here")
         pairs, taken = list(zip(self.states, steps, strict=True)), []
         for done in sorted({1, count}):
@@ -198,5 +206,4 @@ class Replay:
             self.engagements += any(
                 dynamics.engages(outcome.unclamped, self.doubt) for outcome in self.outcomes
             )
-        self.control = problem.control.after(self.control, name, part or (y,), count)
-        self.usable = self._following[name]
+        self.control, self._last = problem.control.after(self.control, name, part or (y,), count), name

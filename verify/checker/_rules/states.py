@@ -7,6 +7,7 @@ prints both, so both are worked out here from what the rules have accepted.
 from bisect import bisect_left
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
+from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -55,11 +56,13 @@ class States:
                 pieces.setdefault(control, []).extend(region.listed)
         return cls(problem, pieces, skips=not any(isinstance(own, BySegments) for own in regions))
 
-    def _skipped(self) -> Iterable[tuple[Control, Polyhedron, int]]:
+    @cached_property
+    def _skipped(self) -> list[tuple[Control, Polyhedron, int]]:
         """Each piece from which one move takes several held steps, with their number."""
-        for control, pieces in self.written.items() if self._skips else ():
-            if skipped := self._problem.control.skipped(control):
-                yield from ((control, piece, skipped.stop) for piece in pieces)
+        skipped = {own: self._problem.control.skipped(own) for own in self.written if self._skips}
+        return [
+            (own, piece, steps.stop) for own, steps in skipped.items() if steps for piece in self.written[own]
+        ]
 
     def _after(self, control: Control, steps: int) -> Control:
         assert control.hold
@@ -108,7 +111,7 @@ class States:
     def at(self, control: Control) -> list[Polyhedron]:
         """The region of any control state, inside a hold too. Empty if no run comes there."""
         found = list(self.written.get(control, ()))
-        for source, piece, count in self._skipped():
+        for source, piece, count in self._skipped:
             steps = source.hold.steps - control.hold.steps if source.hold and control.hold else 0
             if 0 < steps < count and self._after(source, steps) == control:
                 found.append(self._held(source, piece, steps))
@@ -117,7 +120,7 @@ class States:
     def everywhere(self) -> AllStates:
         written = list(dict.fromkeys(piece for pieces in self.written.values() for piece in pieces))
         inside, exact = [], True
-        for control, piece, count in self._skipped():
+        for control, piece, count in self._skipped:
             steps = self._inside(control, piece, count, written)
             exact &= steps is not None
             inside += [_hull_of([piece, self._held(control, piece, count)])] if steps is None else steps

@@ -70,7 +70,7 @@ def _trajectory(evidence: Field, problem: Problem) -> RealRun:
     blocks = [read_block(item, problem) for item in evidence["trajectory"].items(least=0)]
     error = evidence["start"].point(problem.dimension) if "start" in evidence else (0,) * problem.dimension
     state, engaged = _first_state(problem, error, blocks[0].steps[0] if blocks else None)
-    replay = Replay(problem, [state], None, frozenset(problem.sets), problem.control.successors)
+    replay = Replay(problem, [state], None, lambda _name: True, problem.control.switching.only)
     before_last = 0
     parts = list(_as_run(problem, blocks))
     for block in parts:
