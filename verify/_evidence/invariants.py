@@ -12,7 +12,9 @@ from .._model.problem import Name, Problem
 from .._model.sets import Points
 from .._search.enclosures import Enclosure, Piece, Proof, ProvedPolyhedra
 from .._search.grids.bounds import InvariantBox, ReachedPoints, Relaxed
+from .._search.line import goes_by_ends
 from .._system.holds import Corners, Hold
+from .._system.system import following
 
 Json = dict[str, Any]
 
@@ -33,7 +35,8 @@ def written(problem: Problem, enclosure: Enclosure) -> Json:
                 for sets, hold, states in enclosure.parts
             ]
         }
-    if not isinstance(enclosure, ProvedPolyhedra):
+    system = enclosure.system
+    if not isinstance(enclosure, ProvedPolyhedra) or system is None or goes_by_ends(system):
         return {
             "invariant": [
                 _place(problem, mode.sets, mode.hold)
@@ -43,11 +46,9 @@ def written(problem: Problem, enclosure: Enclosure) -> Json:
         }
     pieces, d = enclosure.pieces, problem.dimension
     places = {node: place for place, node in enumerate(pieces)}
-    following = {
-        node: {after for name in p.mode.sets for after in problem.successors(name)}
-        for node, p in pieces.items()
-    }
+    next_sets = {node: following(problem, piece.mode.sets) for node, piece in pieces.items()}
     return {
+        "format": 3 if system.keeps else 2,  # it lets the proofs leave out patterns of the clamps
         "polyhedra": [
             _place(problem, piece.mode.sets, piece.mode.hold)
             | {"inequalities": list(map(_row, piece.rows)), "outline": list(piece.outline)}
@@ -56,7 +57,7 @@ def written(problem: Problem, enclosure: Enclosure) -> Json:
         "proofs": [
             _proof(proof, pieces[proof.source], places, d)
             for proof in enclosure.proofs
-            if proof.move.name in following[proof.source]
+            if proof.move.name in next_sets[proof.source]
         ],
     }
 

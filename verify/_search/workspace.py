@@ -13,6 +13,7 @@ from .grids.cells import GridCells
 from .grids.reach import Reach
 from .images import SMALL
 from .knowledge import Knowledge
+from .working_set import WorkingSet, working_set
 
 if TYPE_CHECKING:
     from .images.search import ImageSearch
@@ -77,7 +78,16 @@ class Workspace:
     def templates(self) -> "Templates":
         from .templates.upper_bounds import Templates
 
-        return Templates(self.systems, self.effort)
+        return Templates(self.working_set.systems() if self.working_set else self.systems, self.effort)
+
+    @cached_property
+    def working_set(self) -> WorkingSet | None:
+        return working_set(self.systems)
+
+    def drop_template(self) -> None:
+        """With the search for runs that it leads. Both are made anew."""
+        del self.templates
+        vars(self).pop("pursuit", None)
 
     @cached_property
     def pursuit(self) -> "Pursuit":

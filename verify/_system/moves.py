@@ -110,6 +110,12 @@ class Move:
         return (self.translation if self.is_guarded_translation else self.relation).image(states)
 
     def errors_from(self, states: Polyhedron) -> Polyhedron:
+        law, cell = self.law, self.cell
+        is_plain = law.steps == 1 and len(cell.factors) == 2 and not (law.guard or cell.borders)
+        if (
+            self._d == 1 and is_plain and law.error is not law.next_state
+        ):  # the error is z − y, under a leak too
+            return (states + -cell.factors[1]) & cell.errors
         return (self.error_map if self.is_guarded_translation else self.error_relation).image(states)
 
     def is_void_from(self, states: Polyhedron) -> bool:

@@ -6,7 +6,7 @@ Where every set can rest, a state that is reached in one set is reached in all s
 each strongly connected component of the switching graph is then a single mode.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -45,7 +45,7 @@ class Mode:
     def moves(self) -> list[Move]:
         return [move for moves in self.sets.values() for move in moves]
 
-    @property
+    @cached_property
     def cyclic(self) -> bool:
         """False for a lone set that cannot follow itself."""
         return self in self.sources
@@ -83,10 +83,15 @@ class System:
         *,
         outer: bool,
         shared: bool = True,
+        keeps: Callable[[Move], bool] | None = None,
     ) -> None:
-        """Unless modes are `shared`, each set has its own."""
+        """Unless modes are `shared`, each set has its own. With `keeps` it has just some of the moves."""
         self.problem, self.devices, self.cuts = problem, devices, cuts
-        self._moves = {name: device.outer if outer else device.inner for name, device in devices.items()}
+        self.keeps = keeps
+        self._moves = {
+            name: list(filter(keeps, device.outer if outer else device.inner))
+            for name, device in devices.items()
+        }
         self.modes: list[Mode] = []
         """Where sets can rest, each comes after those that lead into it."""
         self.edges: list[Edge] = []
@@ -95,10 +100,16 @@ class System:
             self._connect_holds(Holds(problem, devices, outer=outer))
         else:
             self._connect_sets(_groups(problem) if shared else [[name] for name in problem.sets])
-        for source, _, target in self.edges:
-            if source not in target.sources:
-                target.sources.append(source)
+        for source, target in dict.fromkeys((source, target) for source, _, target in self.edges):
+            target.sources.append(source)
         self.properties: Properties = properties_of(problem, [m for mode in self.modes for m in mode.moves])
+
+    @cached_property
+    def entries_into(self) -> dict[Mode, list[Entry]]:
+        found: dict[Mode, list[Entry]] = {mode: [] for mode in self.modes}
+        for entry in self.entries:
+            found[entry.target].append(entry)
+        return found
 
     @cached_property
     def start_vertices(self) -> list[Vector]:
@@ -123,7 +134,8 @@ class System:
         problem, dynamics = self.problem, self.problem.dynamics
         for names in groups:
             alike = dynamics.state_is_error  # then all sets have the same start states
-            starts = [start for name in (names[:1] if alike else names) for start in self._starts(name)]
+            first = names[:1] if alike else [name for name in names if self._moves[name]]
+            starts = [start for name in first for start in self._starts(name)]
             mode = Mode(
                 {name: self._moves[name] for name in names}, starts if dynamics.regions_hold_starts else []
             )
@@ -132,17 +144,18 @@ class System:
                 self.entries += [
                     Entry(start, move, mode) for move in (mode.moves if alike else mode.sets[start.name])
                 ]
+        places = {name: place for place, names in enumerate(groups) for name in names}
         for source in self.modes:
-            following = {after for name in source.sets for after in problem.successors(name)}
-            for target in self.modes:
-                if following & target.sets.keys():
-                    self.edges += [Edge(source, move, target) for move in target.moves]
+            for place in sorted({places[name] for name in following(problem, source.sets)}):
+                self.edges += [Edge(source, move, self.modes[place]) for move in self.modes[place].moves]
 
     def _connect_holds(self, holds: Holds) -> None:
         known: dict[tuple[Name, Hold], Mode] = {}
 
         def steps(before: Name | None, hold: Hold | None, name: Name) -> Iterator[tuple[Move, Mode]]:
             for move, held in holds.steps(before, hold, name):
+                if self.keeps and not self.keeps(move):
+                    continue
                 if (name, held) not in known:
                     known[name, held] = Mode({name: []}, [], hold=held)
                     self.modes.append(known[name, held])
@@ -158,6 +171,13 @@ class System:
             (before,) = mode.sets
             for name in self.problem.successors(before):
                 self.edges += [Edge(mode, *step) for step in steps(before, mode.hold, name)]
+
+
+def following(problem: Problem, names: Iterable[Name]) -> Collection[Name]:
+    """The sets that may come after one of these."""
+    if problem.transitions is None:
+        return problem.sets
+    return {after for name in names for after in problem.transitions[name]}
 
 
 def devices_of(problem: Problem, cuts: Cuts | None) -> dict[Name, Device]:
@@ -182,7 +202,9 @@ def _groups(problem: Problem) -> list[list[Name]]:
     names = list(problem.sets)
     if problem.transitions is not None and not problem.dynamics.can_rest:
         return [[name] for name in names]
-    if all(len(set(problem.successors(name))) == len(names) for name in names):
+    if problem.transitions is None or all(
+        len(set(row)) == len(names) for row in problem.transitions.values()
+    ):
         return [names]
     import networkx  # it takes longer to load than most problems take to solve
 

@@ -21,6 +21,8 @@ _SHARE_FOR_AN_EMPTY_IMAGE = 0.2
 
 def reachable(system: System, effort: Effort) -> Regions | None:
     """None if it does not close before it grows unwieldy."""
+    if len(system.entries) * _SECONDS_A_PLAIN_IMAGE >= _EFFORT_FOR_PLAIN_STEPS:
+        return None  # the first steps alone would take all the work
     leaving: dict[Mode, list[Edge]] = {mode: [] for mode in system.modes}
     for edge in system.edges:
         leaving[edge.source].append(edge)

@@ -9,7 +9,7 @@ import numpy as np
 from ..._geometry.vectors import Vector, dot
 from ..._runs.stages import Limit, Run, Segment
 from ..._system.symmetry import Symmetry, symmetries
-from ..._system.system import Mode
+from ..._system.system import Mode, System
 from ..enclosures import ProvedPolyhedra
 from ..numeric.batch import Floats
 from ..numeric.frame import direction
@@ -24,6 +24,8 @@ _CANCELLED = 1e-9
 """A shorter sum of unit normals has no direction: they are those of a flat polytope."""
 _MOST_VERTICES, _EFFORT_FOR_A_VERTEX, _VERTEX_GAP = 64, 1.5, 1e-5
 """To show minimality: how many vertices may need a search of their own, and for each its effort and gap."""
+_MANY_MOVES = 100
+"""With more, first steps are tried before any search."""
 
 
 def runs_to_vertices(
@@ -33,7 +35,6 @@ def runs_to_vertices(
     if found.listed is None:
         return None
     system, searches = planner.system, 0
-    actions, maps = Actions(system, template), list(symmetries(system))
     inner = dict(zip(template.network.system.modes, system.modes, strict=True))
     polytopes = {inner[mode]: polytope for mode, (polytope,) in found.listed.items()}
 
@@ -43,6 +44,15 @@ def runs_to_vertices(
 
     spreading = Spreading(system, enter)
     reached = spreading.reached
+    if len(system.entries) > _MANY_MOVES and not system.problem.holds_parts:
+        for mode in polytopes:
+            reached[mode] |= _first_steps(system, mode)
+        if (
+            sum(bool(set(own.vertices) - set(reached[mode])) for mode, own in polytopes.items())
+            > _MOST_VERTICES
+        ):
+            return None
+    actions, maps = Actions(system, template), list(symmetries(system))
     for node, piece in found.pieces.items():
         mode = inner[piece.mode]
         for vertex in sorted(polytopes[mode].vertices, key=lambda vertex: -dot(vertex, vertex)):
@@ -58,6 +68,17 @@ def runs_to_vertices(
                 deque(spreading.steps([mode]), maxlen=0)
     modes = (inner[piece.mode] for piece in found.pieces.values())
     return [[reached[mode][vertex] for vertex in polytopes[mode].vertices] for mode in modes]
+
+
+def _first_steps(system: System, mode: Mode) -> dict[Vector, Lasso]:
+    """By where they end. In a regular palette they spare slides in hundreds of cells."""
+    found = {}
+    for start, move, _ in system.entries_into[mode]:
+        state = start.states.vertices[0]
+        for choice in move.choices_from(state):
+            run = Run.repeating(move, state, choice)
+            found[run.end] = Lasso(system, start, NORM, state, (run,), run.end)
+    return found
 
 
 def _run_to(
@@ -97,7 +118,7 @@ def _run_to(
         search.advance()
 
 
-def _orbit(lasso: PlannedLasso, maps: Sequence[Symmetry]) -> dict[Vector, PlannedLasso]:
+def _orbit(lasso: Lasso, maps: Sequence[Symmetry]) -> dict[Vector, Lasso]:
     found, waiting = {lasso.error: lasso}, [lasso]
     for known in waiting:  # the list grows on the way
         for symmetry in maps:

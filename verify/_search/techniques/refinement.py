@@ -34,6 +34,10 @@ _NEAR_THE_TOP = 0.02
 """Errors within this share of the worst are refined with it, since one of them is likely to be next."""
 
 
+class _MovesAreMissing(Exception):
+    """The working set has grown, so the template at hand is of no use."""
+
+
 def is_unsettled(search: Workspace) -> bool:
     return not search.knowledge.settled
 
@@ -41,10 +45,16 @@ def is_unsettled(search: Workspace) -> bool:
 def enclose(search: Workspace) -> Iterator[str]:
     """Refines the template until that gains nothing or meets the goal, and hands it in."""
     search.enclosures += 1
-    yield from _enclose(search)
-    if search.knowledge.stopped is Reason.TOO_ILL_CONDITIONED and search.templates.undo_splits():
-        search.knowledge.stopped = None  # runs may still close the gap
-        yield from _enclose(search)
+    while True:
+        try:
+            yield from _enclose(search)
+            if search.knowledge.stopped is Reason.TOO_ILL_CONDITIONED and search.templates.undo_splits():
+                search.knowledge.stopped = None  # runs may still close the gap
+                yield from _enclose(search)
+        except _MovesAreMissing:
+            search.drop_template()
+        else:
+            return
 
 
 def _enclose(search: Workspace) -> Iterator[str]:
@@ -136,6 +146,8 @@ def _hand_in(search: Workspace) -> None:
     proof = search.templates.prove(list(search.goal.limits) or knowledge.reported)
     if proof is None:
         knowledge.stopped = Reason.TOO_ILL_CONDITIONED
+    elif search.working_set and search.working_set.grow(proof):
+        raise _MovesAreMissing
     elif search.templates.template.network.is_split:
         knowledge.add_union(UpperBound(proof))
     else:

@@ -93,6 +93,6 @@ def _seeds(system: System, mode: Mode) -> list[Vector]:
     """Its start states, and the results of first steps that its own arcs do not cover."""
     seeds = [vertex for start in mode.starts for vertex in start.states.vertices]
     if not (mode.starts and mode.cyclic):
-        first_steps = (move.image(start.states) for start, move, target in system.entries if target is mode)
+        first_steps = (move.image(start.states) for start, move, _ in system.entries_into[mode])
         seeds += [vertex for image in first_steps for vertex in image.vertices]
     return list(dict.fromkeys(seeds))

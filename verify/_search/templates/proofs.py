@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..._geometry.vectors import Number, rational, zero
+from .. import line
 from ..enclosures import Piece, Proof, ProvedPolyhedra
 from ..numeric.batch import Indices
 from ..numeric.frame import to_float
@@ -41,6 +42,12 @@ def proved(
         outlined = outlines(template, multipliers.rows, objectives)
         if not all(polytope for _, polytope in outlined.values()):
             return []
+        pieces = {
+            node: Piece(network.modes[node], multipliers.rows[node], *outlined[node]) for node in offsets
+        }
+        if line.goes_by_ends(network.system):
+            found = ProvedPolyhedra(network.system, pieces, [], exact=exact)
+            return found if line.is_invariant(network.system, found) else []
         multipliers.radius = {n: max(abs(c) for v in p.vertices for c in v) for n, (_, p) in outlined.items()}
         prover = _Prover(template, multipliers, all_faults=not exact)
         proofs = prover.proofs()
@@ -48,7 +55,6 @@ def proved(
         template.offsets = steering
     if proofs is None or prover.faults:
         return sorted(prover.faults)
-    pieces = {node: Piece(network.modes[node], multipliers.rows[node], *outlined[node]) for node in offsets}
     return ProvedPolyhedra(network.system, pieces, proofs, exact=exact)
 
 

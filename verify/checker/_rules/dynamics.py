@@ -66,7 +66,7 @@ def side_rows(side: int, interval: Interval, along: Row) -> list[Row]:
     return [at_most(opposite(along), -low), at_most(along, high)]
 
 
-def _clamped(values: Point, box: Sequence[Interval], pattern: Pattern | None) -> Point:
+def clamped(values: Point, box: Sequence[Interval], pattern: Pattern | None) -> Point:
     if not box:
         return values
     if pattern is None:
@@ -83,7 +83,7 @@ def _clamped_parts(polytope: Polyhedron, box: Sequence[Interval]) -> list[Polyhe
     for axis, interval in enumerate(box):
         slabs = [side_rows(side, interval, unit(axis, len(box))) for side in SIDES]
         parts = [cut for part in parts for slab in slabs if (cut := part.cut(slab)).spanning]
-    images = {frozenset(_clamped(vertex, box, None) for vertex in part.vertices) for part in parts}
+    images = {frozenset(clamped(vertex, box, None) for vertex in part.vertices) for part in parts}
     return [hull(image) for image in images if not any(image < other for other in images)]
 
 
@@ -133,8 +133,8 @@ class Dynamics(NamedTuple):
     def clamped_input(self, carried: Point, x: Point, pattern: Pattern | None = None) -> tuple[Point, Point]:
         """z from the error that is carried in, and the values that met the clamps."""
         split = len(self.error_clamp)
-        total = add(_clamped(carried, self.error_clamp, pattern and pattern[:split]), x)
-        z = _clamped(total, self.input_clamp, pattern and pattern[split:])
+        total = add(clamped(carried, self.error_clamp, pattern and pattern[:split]), x)
+        z = clamped(total, self.input_clamp, pattern and pattern[split:])
         return z, (carried if self.error_clamp else ()) + (total if self.input_clamp else ())
 
     def received(self, error: Point) -> Point:

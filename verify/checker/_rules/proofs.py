@@ -16,6 +16,7 @@ from .control import Control, Name
 from .dynamics import Pattern, side_rows
 from .fields import Field, from_to
 from .moves import Move
+from .patterns import Patterns
 from .polyhedra import Point, Polyhedron, Row, integers, over_one_denominator, reduced, slack, sub, unit
 from .problem import Problem
 from .regions import ByInequalities, Region, read_row
@@ -163,6 +164,7 @@ class Proofs:
         self._radius = {region: _radius(region.outlines[0]) for region in regions}
         self._relation = cache(lambda pattern, count: _Relation(problem, pattern, count))
         self._goals = cache(self._pulled_rows)
+        self._patterns = Patterns(problem.relaxed) if problem.version > 2 else None
 
     def _pulled_rows(self, target: ByInequalities | None, relation: _Relation) -> tuple[list[list[int]], int]:
         """The target's rows on v, over one denominator. With no target, the row zero."""
@@ -210,6 +212,12 @@ class Proofs:
             arrival = fan.arrival(move.part)
             for pattern in self._problem.dynamics.patterns():
                 key = source, name, move.ends, pattern
+                if (
+                    key not in self._by_key
+                    and self._patterns
+                    and self._patterns.needs_no_proof(source, move, pattern)
+                ):
+                    continue
                 self._unused.discard(key)
                 self._require_one(key, self._relation(pattern, fan.steps), move, arrival)
 
