@@ -15,6 +15,7 @@ from .._model.results import Bound, Verdict
 from .._runtime.worker import follow, keeping
 from ..checker._comparing.requirements import decision
 from ..checker._rules.limits import Limits
+from .causes.obstacles import with_obstacles
 from .pace import Pace
 
 Progress = Callable[[str], None]
@@ -51,7 +52,7 @@ class _Tracker:
             self._report()
 
     def interrupted(self) -> Bound:
-        return replace(self.best, stopped="the search was interrupted")
+        return with_obstacles(replace(self.best, stopped="the search was interrupted"))
 
     def _report(self) -> None:
         if self._progress:
@@ -87,7 +88,7 @@ def bound(
     tracker = _Tracker(problem, progress)
     with keeping(tracker.interrupted):
         finished = follow(work, tracker, time_limit, apart=progress is not None)
-    return tracker.last if finished else replace(tracker.best, timed_out=True)
+    return with_obstacles(tracker.last if finished else replace(tracker.best, timed_out=True))
 
 
 def _by_the_evidence(found: Verdict) -> Verdict:
@@ -136,4 +137,5 @@ def certify(
     found = tracker.verdict or Verdict(
         problem, "unknown", squared, ranges, known=replace(tracker.best, timed_out=True)
     )
-    return replace(_by_the_evidence(found), typed=promise)
+    found = _by_the_evidence(found)
+    return replace(found, typed=promise, known=found.known and with_obstacles(found.known))

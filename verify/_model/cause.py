@@ -21,12 +21,13 @@ Kind = Literal[
     "requests",
     "choice",
     "arithmetic",
+    "shape",
 ]
 
 
 @dataclass(frozen=True)
 class Cause:
-    """It describes checked evidence. The advice in it is not checked: solve the changed problem."""
+    """It describes checked evidence, or as `shape` what kept the search from any. Advice is not checked."""
 
     kind: Kind
     text: str

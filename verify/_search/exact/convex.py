@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 from itertools import compress
 
 from ..._geometry.polyhedron import Polyhedron, which_hold
-from ..._geometry.vectors import Vector, bits, dot
+from ..._geometry.vectors import Number, Vector, bits, dot
 from ..._system.moves import Move
 from .. import switches
 from .boundary import facts_at_corner
@@ -31,7 +31,9 @@ _SECONDS_A_VERTEX = 2e-6
 
 
 class ConvexGrowth:
-    def __init__(self, component: Component, vertex_bits: int) -> None:
+    def __init__(self, component: Component, vertex_bits: int, reach: Number | None = None) -> None:
+        """A round ends early once a coordinate is beyond the `reach`."""
+        self._reach, self.has_run_off = reach, False
         self._component, self._loops = component, component.loops
         self._hull: HullOfFacts | None = None
         self._owners: dict[Vector, Fact] = {}
@@ -77,6 +79,7 @@ class ConvexGrowth:
             self._passed_over_a_vertex |= len(vertices) < len(fact.body.vertices)
         for vertex in vertices:
             self._owners.setdefault(vertex, fact)
+            self.has_run_off |= self._reach is not None and max(map(abs, vertex)) > self._reach
         body = self._hull.body.including(vertices) if self._hull else fact.body
         self._hull = HullOfFacts(body, self._owners)
         return True
@@ -91,6 +94,8 @@ class ConvexGrowth:
         active = self._step_in_every_cell()
         if not active:
             return False
+        if self.has_run_off:
+            return True
         useful = self.useful_loops()
         for loop in useful:
             self.absorb(slide(self.hull, loop))
@@ -109,7 +114,8 @@ class ConvexGrowth:
         for moves in self._component.mode.sets.values():
             grown = [fact for fact in steps(self.hull, moves) if self.absorb(fact)]
             for fact in grown:
-                self.absorb(slide(self.hull, self._loops.resting([fact.move])))
+                if not self.has_run_off:
+                    self.absorb(slide(self.hull, self._loops.resting([fact.move])))
                 self.moving += [vertex for vertex in fact.body.vertices if vertex not in before]
                 active.append(fact.move)
         return active
@@ -128,7 +134,7 @@ class ConvexGrowth:
         """Slide each new vertex on in several cells at once, the farthest first."""
         for vertex in sorted(fresh, key=lambda v: -dot(v, v)) if switches.is_on("zigzags") else ():
             for loop in self._zigzags_at(vertex, active):
-                if not self.hull.body.has_vertex(vertex):
+                if self.has_run_off or not self.hull.body.has_vertex(vertex):
                     break
                 if loop not in tried and self._may_push(loop, vertex):
                     tried.add(loop)
@@ -167,7 +173,7 @@ class ConvexGrowth:
         for _ in range(_VISITS_PER_VERTEX * len(self.hull.body.vertices)):
             before = self.hull
             pending = [vertex for vertex in before.body.vertices if vertex not in self._visited]
-            if not pending:
+            if self.has_run_off or not pending:
                 return
             corner = max(pending, key=lambda v: dot(v, v))
             self._visited.add(corner)

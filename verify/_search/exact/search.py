@@ -34,6 +34,8 @@ _MISSED_LANDMARKS = 4
 """After so many, the enclosure is too loose for its landmarks to be real."""
 _LANDMARK_BITS = 20
 """A landmark is a float. It stands for a box that is smaller than the enclosure by this power of two."""
+_MANY_CORNERS, _FAR_STATES = 16, 4
+"""With more corners, and so many times as far out as the start states, hulls creep on for minutes."""
 
 
 class ExactSearch:
@@ -45,8 +47,8 @@ class ExactSearch:
     def __init__(self, system: System, effort: Effort) -> None:
         self._components = components_of(system, effort)
         self._slides_suffice = system.problem.dynamics.state_is_error
-        longest = _vertex_bits(system)
-        self._growths = {each: ConvexGrowth(each, longest) for each in self._components.values()}
+        longest, reach = _vertex_bits(system), _reach(system)
+        self._growths = {each: ConvexGrowth(each, longest, reach) for each in self._components.values()}
         self._first_hulls: dict[Component, list[Source]] = {}
 
     @property
@@ -65,6 +67,11 @@ class ExactSearch:
     @property
     def vertex_count(self) -> int:
         return max(len(growth.hull.body.vertices) for growth in self._growths.values())
+
+    @property
+    def has_run_off(self) -> bool:
+        """Whether the hulls have gone so far that growth is not worth its cost."""
+        return any(growth.has_run_off for growth in self._growths.values())
 
     def most_rounds(self, *, first_time: bool) -> int:
         """In a row. If the hulls have not closed by then, other techniques are more promising."""
@@ -173,6 +180,14 @@ def _vertex_bits(system: System) -> int:
     given += [vertex for mode in system.modes for start in mode.starts for vertex in start.states.vertices]
     base = _PLANAR_VERTEX_BITS if system.problem.dimension <= 2 else _SOLID_VERTEX_BITS
     return base + _VERTEX_BITS_PER_INPUT_BIT * max(map(bits, given))
+
+
+def _reach(system: System) -> Number | None:
+    """How far growth follows the states, if polygons with many corners make each of its steps costly."""
+    problem, hulls = system.problem, [device.requests.vertices for device in system.devices.values()]
+    if problem.dynamics.state_is_error or problem.dimension != 2 or max(map(len, hulls)) <= _MANY_CORNERS:
+        return None
+    return _FAR_STATES * max(abs(c) for state in system.start_vertices for c in state)
 
 
 def _around(point: Vector, region: Polyhedron) -> Polyhedron:

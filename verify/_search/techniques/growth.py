@@ -84,6 +84,8 @@ def grow(search: Workspace) -> Iterator[str]:
             for witness in exact.witnesses_at_hand(objective):
                 knowledge.add_witness(witness, search.inner)
         yield f"round {rounds}, {exact.vertex_count} vertices"
+        if exact.has_run_off:
+            return
         is_long = rounds * _move_count(search) >= _STEPS_BEFORE_INTERIM_WITNESSES
         in_a_hurry = goal.limits or (goal.eager and is_long)
         is_power_of_two = rounds.bit_count() == 1  # so these searches take ever less of the work
@@ -124,7 +126,8 @@ def has_not_closed(search: Workspace) -> bool:
 def creeps(search: Workspace) -> bool:
     """Whether growth in the plane has stopped short of a fixed point that would be an upper bound."""
     is_short = search.has_grown and search.fixed_point is None and not search.effort.is_spent
-    return is_short and search.inner is search.outer and search.exact.planar and not search.enclosures
+    may_close = is_short and search.inner is search.outer and not search.exact.has_run_off
+    return may_close and search.exact.planar and not search.enclosures
 
 
 def close_cycles(search: Workspace) -> Iterator[str]:
@@ -150,6 +153,8 @@ def _hulls_may_overstate(search: Workspace) -> bool:
         return False
     if problem.dimension > 1 and inner is not search.outer:
         return False  # what inner cells reach is not kept by the outer ones
+    if search.has_grown and search.exact.has_run_off:
+        return False
     if not search.knowledge.settled:
         return inner.affine_dim <= 2 or search.closed
     # The norm is tight, but on a line a hull of states that lie apart may still widen the other end.

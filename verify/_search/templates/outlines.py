@@ -40,6 +40,8 @@ def outlines(
     for node, own in rows.items():
         indices = box | set(range(len(template.rows), len(own)))
         polytope = Polyhedron.from_constraints(d, [own[index] for index in sorted(indices)])
+        if d == 2 and polytope:  # as a polygon, whose errors under each move are far quicker to find
+            polytope = Polyhedron.hull(polytope.vertices)
         while len(polytope.vertices) <= _MOST_OUTLINE_VERTICES:
             aims, blocks = [], []
             for block, errors in _errors(template, node, polytope):
