@@ -110,13 +110,18 @@ class Move:
         return (self.translation if self.is_guarded_translation else self.relation).image(states)
 
     def errors_from(self, states: Polyhedron) -> Polyhedron:
+        """Where the state is z, the error is z − y, and only the states near the cell matter."""
         law, cell = self.law, self.cell
-        is_plain = law.steps == 1 and len(cell.factors) == 2 and not (law.guard or cell.borders)
-        if (
-            self._d == 1 and is_plain and law.error is not law.next_state
-        ):  # the error is z − y, under a leak too
-            return (states + -cell.factors[1]) & cell.errors
+        if law.error is not law.next_state and law.steps == 1 and len(cell.factors) == 2:
+            states &= self._inputs
+            if not (law.guard or cell.borders):
+                return (states + -cell.factors[1]) & cell.errors if states else states
         return (self.error_map if self.is_guarded_translation else self.error_relation).image(states)
+
+    @cached_property
+    def _inputs(self) -> Polyhedron:
+        """It holds each z that may be given one of its setpoints."""
+        return self.cell.errors + Polyhedron.hull(self.setpoints)
 
     def is_void_from(self, states: Polyhedron) -> bool:
         """Whether it takes these states just to the open end of its cell, so that no such step is real."""

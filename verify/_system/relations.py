@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import product
+from itertools import product, starmap
 
 from .._geometry.linear import reduced_echelon
 from .._geometry.polyhedron import Polyhedron, Row
@@ -79,9 +79,11 @@ class Relation:
         # Each step is recorded by its result and by what the guard reads of it, which is less than (s, u).
         pivots, readings = reduced_echelon([a for a, _ in self.guard])
         record = self.update.stacked(AffineMap(tuple(readings), zero(len(readings))))
-        steps = Polyhedron.hull(
-            sorted({record(s + u) for s in states.vertices for u in choices(self.factors)})
-        )
+        # It is a sum of a part from the state and one from the choice, and many choices give the same.
+        no_state, no_choice = zero(states.ambient_dim), zero(len(record.matrix[0]) - states.ambient_dim)
+        by_state = {sub(record(s + no_choice), record.offset) for s in states.vertices}
+        by_choice = {record(no_state + u) for u in choices(self.factors)}
+        steps = Polyhedron.hull(sorted(set(starmap(add, product(by_state, by_choice)))))
         d = len(self.update.matrix)
         return steps.cut((zero(d) + tuple(a[pivot] for pivot in pivots), b) for a, b in self.guard).project(d)
 
