@@ -38,6 +38,7 @@ _PALETTES = {
     name: _colours(text)
     for name, text in tomllib.loads(Path(__file__).with_name("palettes.toml").read_text()).items()
 }
+_REAL_PANELS = ("acep", "spectra-6", "inky-7")
 _RING = [[-1, -1], [0, -1], [1, -1], [1, 0], [1, 1], [0, 1], [-1, 1], [-1, 0]]
 JOINT = [_RING, _RING[:1] + _RING[2:], _RING[2:]]
 """The paper's three-set example."""
@@ -237,6 +238,18 @@ def loop(_seeds: range) -> Iterator[Case]:
     yield Case("db16-carry", device(_PALETTES["db16"], carry="15/16"), {})
 
 
+def leaks(seeds: range) -> Iterator[Case]:
+    """For each seed, a random palette and a real one, each with some headroom and with a slow leak."""
+    for seed in seeds:
+        chance = Random(seed)
+        count, real = chance.randint(4, 16), _REAL_PANELS[seed % len(_REAL_PANELS)]
+        (drawn,) = _drawn(seed, 1, count, 3, 0, 255)
+        for name, colours in ((f"colours-{count}", drawn), (real, _PALETTES[real])):
+            headroom, carry = Fraction(1, chance.randint(4, 20)), 1 - Fraction(1, 2 ** chance.randint(3, 7))
+            for key, share in (("headroom", headroom), ("carry", carry)):
+                yield Case(f"{name}-{key}-{share}-{seed}", _collection(colours) | {key: str(share)}, {})
+
+
 def firmware(_seeds: range) -> Iterator[Case]:
     """Loops that round, or choose by another rule than the nearest."""
 
@@ -317,7 +330,8 @@ def devices(seeds: range) -> Iterator[Case]:
 
 
 SUITES: dict[str, Callable[[range], Iterator[Case]]] = {
-    suite.__name__: suite for suite in (planar, large, palettes, hard, fresh, images, loop, firmware, devices)
+    suite.__name__: suite
+    for suite in (planar, large, palettes, hard, fresh, images, loop, leaks, firmware, devices)
 }
 
 

@@ -188,7 +188,7 @@ def test_the_search_goes_on_without_splits_if_floats_fail_on_them(monkeypatch):
     search = Workspace(knowledge)
     templates, prove = search.templates, search.templates.prove
     list(enclose(search))
-    templates.template.split(0, [])
+    templates.template.split(templates.template.network.parting(0, 0), [])
     monkeypatch.setattr(
         templates,
         "prove",

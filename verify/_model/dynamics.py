@@ -125,6 +125,11 @@ class Dynamics(DynamicsKeys):
         return sum((weight for row in self.kernel for weight in row), Fraction(0))
 
     @property
+    def pulls_back(self) -> bool:
+        """Whether a leak or headroom makes every error shrink that is large enough."""
+        return self.carried < 1 or bool(self.headroom)
+
+    @property
     def tracks_the_mean(self) -> bool:
         """Whether the error is always the sum of the requests less that of the setpoints."""
         return self.carried == 1 and self.clamp is None and not self.drops_fractions

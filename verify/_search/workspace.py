@@ -36,6 +36,10 @@ class Workspace:
         """Whether the outer moves keep that too. With rounding, whether all points are listed."""
         self.enclosures = 0
         """How often the template has been refined for an upper bound."""
+        self.open_sizes: list[float] = []
+        """After each of those times, the sum of its worst errors on the objectives that were open."""
+        self.proved_at = 0.0
+        """The effort that was spent when it was last proved."""
         self.has_listed = False
         """Whether the search for all points of the grid has begun."""
         self.relaxed_stop: Reason | None = None

@@ -9,9 +9,11 @@ a basis stays a valid start when offsets change, and a program can stop as soon 
 The method is that of Chvátal, Linear Programming (1983), chapter 10, with the ratio test of Harris.
 """
 
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, fields
 from itertools import pairwise, starmap
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -74,11 +76,53 @@ class Solutions:
             getattr(self, field.name)[places] = getattr(others, field.name)
 
 
+class _SparseBlocks(NamedTuple):
+    """The rows that each shared block has, padded to one length."""
+
+    indices: Indices
+    rows: Floats
+    """For each block a matrix with a column for each row: its normal, and last its offset, negated."""
+    counts: Indices
+
+    @classmethod
+    def of(cls, normals: Floats, offsets: Floats, present: Flags) -> "_SparseBlocks":
+        blocks, columns = np.nonzero(present)
+        counts = np.bincount(blocks, minlength=len(offsets))
+        places = np.arange(len(blocks)) - (np.cumsum(counts) - counts)[blocks]
+        indices = np.zeros((len(offsets), max(counts.max(), 1)), np.intp)
+        rows = np.zeros((len(offsets), normals.shape[1] + 1, indices.shape[1]))
+        rows[:, -1] = -1
+        indices[blocks, places] = columns
+        rows[blocks, :, places] = np.column_stack([normals[columns], -offsets[blocks, columns]])
+        return cls(indices, rows, counts)
+
+    def most_broken(self, points: Floats, blocks: Indices) -> tuple[Indices, Floats]:
+        lifted = np.column_stack([points[:, : self.rows.shape[1] - 1], np.ones(len(points))])
+        rows = self.rows[:, :, : max(self.counts[blocks].max(), 1)]
+        if (runs := _long_runs(blocks)) is None:
+            broken = (lifted[:, None] @ rows[blocks])[:, 0]
+        else:
+            broken = np.empty((len(points), rows.shape[2]))
+            for run in runs:
+                np.matmul(lifted[run], rows[blocks[run.start]], out=broken[run])
+        worst = broken.argmax(axis=1)
+        return self.indices[blocks, worst], broken[np.arange(len(points)), worst]
+
+
+def _long_runs(blocks: Indices) -> Iterator[slice] | None:
+    """Of programs with the same block. None if they are too short to be worth a matrix product each."""
+    changes = np.flatnonzero(blocks[1:] != blocks[:-1]) + 1
+    if (len(changes) + 1) * _PROGRAMS_PER_PRODUCT > len(blocks):
+        return None
+    return starmap(slice, pairwise([0, *changes.tolist(), len(blocks)]))
+
+
 class Batch:
     """The inequalities of many programs. Each has those of one *own* block and one *shared* block.
 
     Own blocks are many and short, and are padded with rows 0 ≤ 1. Shared blocks are long. They all have the
-    same normals, which may constrain just the first variables. All variables lie within ±`extent`.
+    same normals, which may constrain just the first variables, but a block lacks those whose offset is
+    infinite. All variables lie within ±`extent`.
     """
 
     def __init__(
@@ -99,6 +143,8 @@ class Batch:
         self._offsets = np.concatenate(
             [self._extent, self._extent, self._own_offsets.ravel(), offsets.ravel()]
         )
+        present = offsets < np.inf
+        self._sparse = None if present.all() else _SparseBlocks.of(self._shared_normals.T, offsets, present)
 
     def cold_bases(self, objectives: Floats) -> Indices:
         """The corner of the box that each objective points to."""
@@ -135,7 +181,7 @@ class Batch:
             np.zeros(count),
         )
         cutoffs = np.full(count, -np.inf) if cutoffs is None else cutoffs
-        order = np.argsort(own, kind="stable")
+        order = np.argsort(own, kind="stable") if self._sparse is None else np.lexsort((shared, own))
         for first in range(0, count, _CHUNK):
             self._pivot(order[first : first + _CHUNK], objectives, own, shared, cutoffs, found)
         return found
@@ -224,14 +270,15 @@ class Batch:
 
     @property
     def _size(self) -> int:
-        return int(self._own_offsets.shape[1] + self._shared_offsets.shape[1])
+        shared = self._shared_offsets if self._sparse is None else self._sparse.indices
+        return int(self._own_offsets.shape[1] + shared.shape[1])
 
     def _most_broken(self, points: Floats, own: Indices, shared: Indices) -> tuple[Indices, Floats]:
         """For each point, the inequality that it breaks most, and by how much."""
-        each, changes = np.arange(len(points)), np.flatnonzero(own[1:] != own[:-1]) + 1
-        if (len(changes) + 1) * _PROGRAMS_PER_PRODUCT <= len(points):
+        each = np.arange(len(points))
+        if (runs := _long_runs(own)) is not None:
             broken = np.empty((len(points), self._own_offsets.shape[1]))
-            for run in starmap(slice, pairwise([0, *changes.tolist(), len(own)])):
+            for run in runs:
                 block = own[run.start]
                 np.matmul(points[run], self._own_normals[block].T, out=broken[run])
                 broken[run] -= self._own_offsets[block]
@@ -241,10 +288,13 @@ class Batch:
         rows, excess = self.first_own + worst, broken[each, worst]
         if not self._shared_offsets.size:
             return rows, excess
-        broken = points[:, : len(self._shared_normals)] @ self._shared_normals
-        broken -= self._shared_offsets[shared] if len(self._shared_offsets) > 1 else self._shared_offsets
-        worst = broken.argmax(axis=1)
-        by = broken[each, worst]
+        if self._sparse is None:
+            broken = points[:, : len(self._shared_normals)] @ self._shared_normals
+            broken -= self._shared_offsets[shared] if len(self._shared_offsets) > 1 else self._shared_offsets
+            worst = broken.argmax(axis=1)
+            by = broken[each, worst]
+        else:
+            worst, by = self._sparse.most_broken(points, shared)
         return np.where(by > excess, self.first_shared + worst, rows), np.maximum(by, excess)
 
 

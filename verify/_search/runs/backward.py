@@ -141,8 +141,8 @@ class BackwardSearch:
         """Again whenever it has got new normals. What has been visited stays so."""
         template = self._template
         self._offsets = np.where(template.alive[:, None], template.offsets, 0)
-        radii = template.offsets.max(axis=0) - template.rows @ self._centre
-        self._size = max(float(np.abs(self._offsets).max()), float(radii.max()), _LEAST_SIZE)
+        radii = template.extents() - template.rows @ self._centre
+        self._size = max(template.size, float(radii.max()), _LEAST_SIZE)
         self._radii = np.maximum(radii, _LEAST_RADIUS * min(self._size, 1))
 
     @property
@@ -454,9 +454,10 @@ class BackwardSearch:
             plan = self._plan(None, [cycle], way)
             program, first, _, result = self._planner.lay_out(plan)
             depth = program.variables(1, signed=False)
+            own = self._offsets[following.node] < np.inf
             program.require(
-                [(first, self._template.normals), (depth, self._radii[:, None])],
-                self._offsets[following.node],
+                [(first, self._template.normals[own]), (depth, self._radii[own, None])],
+                self._offsets[following.node, own],
             )
             level = self._target.level - (
                 following.aim @ self._actions.idle.constant if plan.last is None else 0

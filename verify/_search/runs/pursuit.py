@@ -41,6 +41,8 @@ _LEAP = 4
 """A run on the way is worth solving exactly if it is so many times as good as the best."""
 _PATIENCES_TO_CLIMB, _PATIENCE_BEFORE_CLIMBING = 2, 0.25
 """In a long set: the effort for climbs, and for a backward search before them, in shares of the patience."""
+_PATIENCE_WHILE_SPARSE = 0.4
+"""The same share where nodes are split freely. Once they are tight, a run is soon found."""
 _CLIMBING_ROOM = 2.0**-12
 """To refute a limit, cycles must be able to pause at least so far inside their guards."""
 
@@ -138,7 +140,11 @@ class Pursuit:
         return lasso
 
     def _is_open(self, objective: Objective) -> bool:
-        return self._knowledge.is_open and objective in self._knowledge.open_levels()
+        """Not if the template would meet the goal as soon as it is proved."""
+        levels, templates = self._knowledge.open_levels(), self._templates
+        if not (self._knowledge.is_open and objective in levels):
+            return False
+        return templates.is_proved or not templates.keeps(objective, levels[objective])
 
     def _is_long(self, corners: Sequence[Corner]) -> bool:
         return bool(np.linalg.norm(corners[0].state) > LONG_SET)
@@ -205,6 +211,7 @@ class Pursuit:
                 # In a long set above the plane, it mostly succeeds by its first guess or not at all.
                 is_brief = self._frame.affine_dim > 2 and self._is_long(corners)
                 share = _PATIENCE_BEFORE_CLIMBING if is_brief else 1
+                share = _PATIENCE_WHILE_SPARSE if self._templates.template.is_sparse else share
                 yield from self._seek_near(objective, corners, self.patience * share)
 
     def seek_further_down(self) -> Iterator[str]:
@@ -273,12 +280,7 @@ class Pursuit:
         beaten = [knowledge.witnesses[objective].value] if objective in knowledge.witnesses else []
         beaten += [self._goal.limits[objective]] if self._goal.limits else []
         lower = size_of(self._frame, objective, max(beaten)) if beaten else -inf
-        template = self._templates.template
-        scale = (
-            abs(upper)
-            if objective == NORM
-            else float(np.abs(template.offsets[template.alive]).max() + abs(upper)) / 2
-        )
+        scale = abs(upper) if objective == NORM else (self._templates.template.size + abs(upper)) / 2
         return upper, scale or 1, min((upper - lower) / (scale or 1), 1)
 
     def _seek(

@@ -165,7 +165,8 @@ def _hulls_may_overstate(search: Workspace) -> bool:
 
 def plain_steps_may_close(search: Workspace) -> bool:
     """Where slides do not apply. They cost little, and may save chasing a corner that is not real."""
-    return not applies(search) and _hulls_may_overstate(search)
+    is_split = search.enclosures > 0 and search.templates.template.network.is_split  # that serves better
+    return not (applies(search) or is_split) and _hulls_may_overstate(search)
 
 
 def take_plain_steps(search: Workspace) -> Iterator[str]:

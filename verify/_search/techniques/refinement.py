@@ -5,10 +5,12 @@ That is counterexample-guided abstraction refinement (Clarke et al., 2000).
 """
 
 from collections.abc import Generator, Iterator, Mapping, Sequence
+from itertools import starmap
 from math import inf
 from typing import TYPE_CHECKING
 
 from ..._model.reasons import Reason
+from .. import switches
 from ..knowledge import UpperBound
 from ..objectives import NORM, Objective
 from ..workspace import Workspace
@@ -24,6 +26,10 @@ _STALLED_ROUNDS, _STALLED_CUTS = 8, 1
 """Refinement pauses when so many rounds together have gained no more."""
 _COSTLY_REFINEMENT = 3.0
 """After so much effort a single such round will do, since a run may well show that the bound is reached."""
+_SPARSE_STALL_ROUNDS, _SPARSE_STALL_GAINS = 2, 5
+"""A sparse template pauses when so many rounds have gained no more than so many times that share."""
+_FIRST_PROOF, _PROOFS_APART = 5.0, 2
+"""In a search that may be stopped, a sparse template is proved after so much effort, and each such factor."""
 _MOST_OVERLOOKED_CORNERS = 4
 """How often it resumes because the exact proof shows a worse corner than the floats saw."""
 _RANGE_WEIGHT = 0.1
@@ -43,25 +49,29 @@ def is_unsettled(search: Workspace) -> bool:
 
 
 def enclose(search: Workspace) -> Iterator[str]:
-    """Refines the template until that gains nothing or meets the goal, and hands it in."""
+    """Refines the template until that gains nothing or meets the goal. Hands it in, unless it is sparse."""
     search.enclosures += 1
     while True:
         try:
             yield from _enclose(search)
-            if search.knowledge.stopped is Reason.TOO_ILL_CONDITIONED and search.templates.undo_splits():
-                search.knowledge.stopped = None  # runs may still close the gap
-                yield from _enclose(search)
+            yield from _recover(search)
         except _MovesAreMissing:
             search.drop_template()
         else:
             return
 
 
+def _recover(search: Workspace) -> Iterator[str]:
+    if search.knowledge.stopped is Reason.TOO_ILL_CONDITIONED and search.templates.undo_splits():
+        search.knowledge.stopped = None  # runs may still close the gap
+        yield from _enclose(search)
+
+
 def _enclose(search: Workspace) -> Iterator[str]:
     templates = search.templates
     for _ in range(_MOST_OVERLOOKED_CORNERS):
         size = yield from _refine(search)
-        if size is None:
+        if size is None or (templates.template.is_sparse and not search.working_set):
             return
         _hand_in(search)
         yield "found an invariant set"
@@ -70,6 +80,22 @@ def _enclose(search: Workspace) -> Iterator[str]:
         # If the proof is worse than the floats took it to be, they have overlooked a corner, and now know it.
         if templates.size_of(NORM, templates.proof.maximum(NORM)) <= size * (1 + search.goal.precision / 2):
             return
+
+
+def proof_is_due(search: Workspace) -> bool:
+    """That of a sparse template takes as long as several rounds, so it waits until it is of use."""
+    if not search.enclosures or search.templates.is_proved or not search.templates.bounded:
+        return False
+    is_overdue = search.goal.eager and search.effort.spent >= max(
+        _PROOFS_APART * search.proved_at, _FIRST_PROOF
+    )
+    return is_overdue or not search.has_gap() or _would_settle(search)
+
+
+def prove(search: Workspace) -> Iterator[str]:
+    _hand_in(search)
+    yield "found an invariant set"
+    yield from _recover(search)
 
 
 def _least_gain(search: Workspace) -> float:
@@ -94,19 +120,46 @@ def _refine(search: Workspace) -> Generator[str, None, float | None]:
         may_be_exact = templates.has_faces and templates.simple and search.enclosures == 1
         stalled, is_costly = _stalled(sizes, _STALLED_ROUNDS, least_gain), not is_cheap()
         runs_are_due = is_costly and _stalled(open_sizes, 1, least_gain)
-        if may_be_exact or runs_are_due or _would_settle(search, corners) or search.effort.is_spent:
+        if templates.template.is_sparse:
+            rounds = min(search.enclosures, _SPARSE_STALL_ROUNDS)  # the first search for a run comes soon
+            runs_are_due = is_costly or _stalled(open_sizes, rounds, _SPARSE_STALL_GAINS * least_gain)
+        if may_be_exact or runs_are_due or _would_settle(search) or search.effort.is_spent:
             break
         # With clamps or holds, floats may fail on a finer template, so the first one is kept in hand.
         if knowledge.best is None and (search.goal.eager or search.problem.dynamics.keys):
             _hand_in(search)
         yield f"{len(templates.template.rows)} normals"
         near_the_top = _near_the_top(search, corners)
-        if stalled or not templates.add_normals(near_the_top, least_gain):
+        if stalled or not _tighten(search, near_the_top):
             sizes, sizes_by_cuts = [], [*sizes_by_cuts, sizes[-1]]
             cuts_stalled = _stalled(sizes_by_cuts, _STALLED_CUTS, search.goal.precision / 2)
             if cuts_stalled or is_costly or not _cut_cells(search, near_the_top):
                 break
+    search.open_sizes.append(open_sizes[-1])
     return corners[NORM][0].size if corners.get(NORM) else inf
+
+
+def _splits_early(search: Workspace) -> bool:
+    """Where errors are pulled back, hulls nearly always overstate. But the convex set comes first while it
+    may be minimal or is cheap to finish, and cuts or further moves would undo the splits."""
+    templates = search.templates
+    is_hard = search.enclosures > 1 or (templates.dimension > 2 and not templates.simple)
+    is_allowed = switches.is_on("splitting") and not search.goal.convex_only
+    may_start_over = templates.curved or search.working_set is not None
+    return search.problem.dynamics.pulls_back and is_hard and is_allowed and not may_start_over
+
+
+def _tighten(search: Workspace, corners: Sequence["Corner"]) -> bool:
+    """By new normals, and by splits if they go along."""
+    templates, least_gain = search.templates, _least_gain(search)
+    findings, is_split = templates.examine(corners), templates.template.network.is_split
+    # The first split makes all else dearer, so it must promise more than any normal, and the whole tolerance.
+    worthwhile = least_gain if is_split else max(least_gain / _GAIN_SHARE, findings.greatest_gain)
+    dents = findings.dents(worthwhile) if _splits_early(search) else []
+    if dents and not (is_split or templates.is_proved):
+        _hand_in(search)  # the answer shows a convex set
+    added = findings.add_normals(least_gain)
+    return templates.split(dents, least_gain) or added > 0
 
 
 def _stalled(sizes: Sequence[float], rounds: int, share: float) -> bool:
@@ -120,14 +173,9 @@ def _worst_corners(search: Workspace) -> _Corners:
     return {objective: search.templates.corners(objective) for objective in at_stake}
 
 
-def _would_settle(search: Workspace, corners: _Corners) -> bool:
+def _would_settle(search: Workspace) -> bool:
     levels = search.knowledge.open_levels()
-    return bool(levels) and all(
-        level is not None
-        and corners[objective]
-        and corners[objective][0].size < search.templates.size_of(objective, level)
-        for objective, level in levels.items()
-    )
+    return bool(levels) and all(starmap(search.templates.keeps, levels.items()))
 
 
 def _near_the_top(search: Workspace, corners: _Corners) -> list["Corner"]:
@@ -143,6 +191,7 @@ def _near_the_top(search: Workspace, corners: _Corners) -> list["Corner"]:
 def _hand_in(search: Workspace) -> None:
     """Proves the template in rationals, and offers it as an upper bound."""
     knowledge = search.knowledge
+    search.proved_at = search.effort.spent
     proof = search.templates.prove(list(search.goal.limits) or knowledge.reported)
     if proof is None:
         knowledge.stopped = Reason.TOO_ILL_CONDITIONED
@@ -168,10 +217,16 @@ def _next_round(search: Workspace) -> Iterator[str]:
     return enclose(search)
 
 
+def still_pays(search: Workspace) -> bool:
+    """Rounds of a sparse template cost less than a patient search for a run that may not exist."""
+    is_sparse = search.has_gap() and search.templates.template.is_sparse
+    return is_sparse and not _stalled(search.open_sizes, 1, _least_gain(search))
+
+
 def refine_at_dead_ends(search: Workspace) -> Iterator[str]:
-    """By new normals, and by cuts where a curved border holds a run back."""
+    """As `_tighten`, and by cuts where a curved border holds a run back."""
     templates, corners = search.templates, _suspects(search)
-    changed = templates.add_normals(corners, _least_gain(search))
+    changed = _tighten(search, corners)
     if templates.curved:
         contacts = search.pursuit.contacts()
         changed |= templates.cut_at(contacts) or (not changed and _cut_cells(search, corners))
@@ -184,5 +239,6 @@ def may_split(search: Workspace) -> bool:
 
 
 def split_nodes(search: Workspace) -> Iterator[str]:
-    if search.templates.split_nodes(_suspects(search), _least_gain(search)):
+    templates, least_gain = search.templates, _least_gain(search)
+    if templates.split(templates.examine(_suspects(search)).dents(least_gain), least_gain):
         yield from _next_round(search)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from ..._geometry.vectors import rational
 from ..._model.reasons import Reason
 from ..._runs.pictures import runs_are_images
 from ..knowledge import UpperBound
@@ -10,6 +11,8 @@ from ..workspace import Workspace
 
 _WIDE_BRACKET = 2
 """The factor between the bounds from which any run is better than none."""
+_ROUGH_BRACKET = rational(51, 50)
+"""The factor from which a better run comes before a better template."""
 
 
 def bracket_is_wide(search: Workspace) -> bool:
@@ -31,6 +34,14 @@ def seek_near_the_bound(search: Workspace) -> Iterator[str]:
 
 def backward_has_failed(search: Workspace) -> bool:
     return search.has_gap() and bool(search.pursuit.failures)
+
+
+def bracket_is_rough(search: Workspace) -> bool:
+    """A sparse template may be refined for many rounds, and the search may be cut short before their end."""
+    if not (backward_has_failed(search) and search.templates.template.is_sparse):
+        return False
+    witness = search.knowledge.witnesses.get(NORM)
+    return not (witness and search.templates.keeps(NORM, witness.value * _ROUGH_BRACKET**2))
 
 
 def backward_is_lost(search: Workspace) -> bool:
@@ -62,7 +73,7 @@ def template_may_be_minimal(search: Workspace) -> bool:
     problem, convex = search.problem, search.knowledge.convex
     if search.goal.limits or not problem.convex or problem.kernel is not None or not search.enclosures:
         return False
-    proof = search.templates.proof
+    proof = None if search.templates.template.network.is_split else search.templates.proof
     return bool(proof and proof.exact and convex and convex.enclosure is proof)
 
 

@@ -3,6 +3,7 @@
 network      the system as a graph, with a polytope at each node
 directions   the normals that those polytopes share
 template     their least offsets, by strategy iteration
+descent      lower offsets, from ones that are invariant
 corners      the worst errors that they allow
 refinement   which normals to add, and which nodes to split
 polyhedra    the template in rationals

@@ -63,7 +63,8 @@ class Multipliers:
         self._template, self._network = template, template.network
         self._equations = hull_equations(self._network.frame)
         self.rows = {node: [*rows, *both_ways(self._equations)] for node, rows in facets.items()}
-        self.first_guard = len(template.rows) + 2 * len(self._equations)
+        self.places = np.cumsum(template.present, axis=1) - 1
+        """For each facet, its index among the rows of its node."""
         self.radius: dict[int, Number] = {}
         """For each node, how far from zero a coordinate of its states can be. It prices the residue."""
         self.length = cache(length)
@@ -84,14 +85,16 @@ class Multipliers:
 
     def _used(self, arc: int, basis: Indices, duals: Floats, least: float) -> list[tuple[int, float, Number]]:
         """Of a program's duals, those on facets and guards: the index, the dual, and the row's divisor."""
-        batch, rows = self._template.batch, self.rows[self._network.sources[arc]]
+        batch, source = self._template.batch, self._network.sources[arc]
+        rows = self.rows[source]
         divisors = self.guard(self._network.arc_moves[arc])[1]
         used = []
         for row, dual in zip(basis.tolist(), duals.tolist(), strict=True):
             if dual > least and row >= batch.first_shared:
-                used.append((row - batch.first_shared, dual, self.length(rows[row - batch.first_shared][0])))
+                place = int(self.places[source, row - batch.first_shared])
+                used.append((place, dual, self.length(rows[place][0])))
             elif dual > least and 0 <= row - batch.first_own < len(divisors):
-                used.append((self.first_guard + row - batch.first_own, dual, divisors[row - batch.first_own]))
+                used.append((len(rows) + row - batch.first_own, dual, divisors[row - batch.first_own]))
         return used
 
     def rounded(self, arc: int, size: Number, basis: Indices, duals: Floats, precision: float) -> Weights:
@@ -142,9 +145,10 @@ class Multipliers:
         if not self._equations:
             return weights
         residue, completed = self._remainder(arc, target, weights)[0], dict(weights)
+        first = len(self.rows[self._network.sources[arc]]) - 2 * len(self._equations)
         for place, (axis, (normal, _)) in enumerate(self._equations.items()):
             if residue[axis]:
-                index = len(self._template.rows) + 2 * place + int(residue[axis] < 0)
+                index = first + 2 * place + int(residue[axis] < 0)
                 completed[index] = rational(abs(residue[axis]), normal[axis])
         return completed
 
@@ -164,9 +168,10 @@ class Multipliers:
         return move
 
     def _padded(self, arc: int, index: int, width: int) -> Row:
-        if index >= self.first_guard:
-            return self.guard(self._network.arc_moves[arc])[0][index - self.first_guard]
-        a, b = self.rows[self._network.sources[arc]][index]
+        rows = self.rows[self._network.sources[arc]]
+        if index >= len(rows):
+            return self.guard(self._network.arc_moves[arc])[0][index - len(rows)]
+        a, b = rows[index]
         return a + zero(width - len(a)), b
 
     def _remainder(self, arc: int, target: Row, weights: Weights) -> Row:

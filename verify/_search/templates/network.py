@@ -4,7 +4,8 @@ At first each mode is one node, and so has a convex set. `split` gives a mode mo
 then their union. A node is a memory of the last moves: each node has one arc for each move that can follow.
 """
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
+from itertools import takewhile
 
 import numpy as np
 
@@ -25,6 +26,8 @@ class ModeGraph:
 
         self.modes: list[Mode] = list(system.modes)
         """Of each node."""
+        self._memories: list[tuple[int, ...]] = [() for _ in self.modes]
+        """For each node, the moves by which all runs reach it. The latest comes first."""
         node_of = {mode: node for node, mode in enumerate(system.modes)}
         arcs = [
             (node_of[source], self.moves.index[move], node_of[target])
@@ -68,16 +71,38 @@ class ModeGraph:
                 return found
             found[more] = True
 
-    def split(self, arc: int, staying: Collection[int]) -> Indices:
-        """Gives an arc a new target, which keeps what it brings for as long as only `staying` moves follow.
+    def reached(self, arcs: Flags) -> Flags:
+        """Those of some arcs to which they lead from a seed."""
+        found = np.array([bool(seeds) for seeds in self.seeds])
+        while not found[more := self.targets[arcs & found[self.sources]]].all():
+            found[more] = True
+        return np.asarray(arcs & found[self.sources])
+
+    def _word(self, arc: int) -> tuple[int, ...]:
+        """The last moves of all runs through an arc, as far as they are known. The latest comes first."""
+        return int(self.arc_moves[arc]), *self._memories[self.sources[arc]]
+
+    def parting(self, arc: int, other: int) -> Indices:
+        """The arcs into a node that go with one of two, if it remembers just enough to tell those apart."""
+        word, rival = self._word(arc), self._word(other)
+        shared = len(_shared([word, rival]))
+        if word == rival or self.targets[arc] != self.targets[other]:
+            return np.array([other])
+        memory = (word if len(word) > shared else rival)[: shared + 1]
+        arcs = np.flatnonzero(self.targets == self.targets[arc]).tolist()
+        return np.array([each for each in arcs if self._word(each)[: len(memory)] == memory])
+
+    def split(self, arcs: Indices, staying: Collection[int]) -> Indices:
+        """Gives arcs into one node a new one, which keeps what they bring while only `staying` moves follow.
 
         Any routing of the moves is sound. Returns the arcs of the old target that the new arcs copy.
         """
-        old, new = int(self.targets[arc]), len(self.modes)
+        old, new = int(self.targets[arcs[0]]), len(self.modes)
+        self._memories.append(_shared(map(self._word, arcs.tolist())))
         self.modes.append(self.modes[old])
         self.seeds.append([])
         self.seed_points.append(self.frame.points([]))
-        self.targets[arc] = new
+        self.targets[arcs] = new
         copied = np.flatnonzero(self.sources == old)
         within_mode = np.array(
             [self.modes[target] is self.modes[new] for target in self.targets[copied]], bool
@@ -87,6 +112,12 @@ class ModeGraph:
         self.targets = np.concatenate([self.targets, np.where(stays, new, self.targets[copied])])
         self.arc_moves = np.concatenate([self.arc_moves, self.arc_moves[copied]])
         return copied
+
+
+def _shared(words: Iterable[tuple[int, ...]]) -> tuple[int, ...]:
+    """What all of them begin with."""
+    alike = takewhile(lambda moves: len(set(moves)) == 1, zip(*words, strict=False))
+    return tuple(moves[0] for moves in alike)
 
 
 def _seeds(system: System, mode: Mode) -> list[Vector]:

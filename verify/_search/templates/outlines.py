@@ -38,7 +38,8 @@ def outlines(
 
     found = {}
     for node, own in rows.items():
-        indices = box | set(range(len(template.rows), len(own)))
+        places = np.cumsum(template.offsets[node] < np.inf) - 1  # of the normals among the node's rows
+        indices = {*places[list(box)].tolist(), *range(places[-1] + 1, len(own))}
         polytope = Polyhedron.from_constraints(d, [own[index] for index in sorted(indices)])
         if d == 2 and polytope:  # as a polygon, whose errors under each move are far quicker to find
             polytope = Polyhedron.hull(polytope.vertices)
@@ -54,7 +55,7 @@ def outlines(
                 break
             solved = extremes(template, np.array(aims), np.full(len(aims), node), np.array(blocks))[1]
             binding = np.append(solved.bases, solved.conflict) - template.batch.first_shared
-            new = set(binding[binding >= 0].tolist()) - indices
+            new = set(places[binding[binding >= 0]].tolist()) - indices
             if not new:
                 break
             indices |= new

@@ -8,8 +8,8 @@ from ..numeric.frame import length
 from .multipliers import Multipliers, push
 from .template import Template
 
-Offsets = dict[int, list[Number]]
-"""For each node that holds any state, an exact offset for each normal."""
+Offsets = dict[int, dict[int, Number]]
+"""For each node that holds any state, an exact offset for each normal that it has."""
 
 _GRID_IN_MARGINS = 1 / 256
 """Rounding an offset to this grid keeps it short, and uses up next to none of its margin."""
@@ -23,16 +23,13 @@ def _floor(template: Template, node: int, normal: int) -> Number:
 
 def with_margin(template: Template) -> Offsets:
     network, frame, normals = template.network, template.network.frame, template.directions.exact
-    grids = [
-        power_of_two_near(length(a) * frame.unit * rational(template.margin * _GRID_IN_MARGINS))
-        for a in normals
-    ]
+    grid, present = frame.unit * rational(template.margin * _GRID_IN_MARGINS), template.present
+    grids = [power_of_two_near(length(a) * grid) for a in normals]
     offsets: Offsets = {}
     for node in np.flatnonzero(template.alive).tolist():
-        offsets[node], noise = [], _NOISE * np.abs(network.seed_points[node]).max(initial=0)
-        for index, (offset, floor) in enumerate(
-            zip(template.offsets[node], template.floors[node], strict=True)
-        ):
+        offsets[node], noise = {}, _NOISE * np.abs(network.seed_points[node]).max(initial=0)
+        for index in np.flatnonzero(present[node]).tolist():
+            offset, floor = template.offsets[node, index], template.floors[node, index]
             rounded = round(frame.exact_offset(normals[index], float(offset)) / grids[index]) * grids[index]
             if offset < floor + template.margin / 4 + noise:  # rounding must not cut off a seed
                 rounded = (
@@ -40,7 +37,7 @@ def with_margin(template: Template) -> Offsets:
                     if offset == floor
                     else max(rounded, _floor(template, node, index))
                 )
-            offsets[node].append(rounded)
+            offsets[node][index] = rounded
 
     # A facet that copies the offset of its source has no margin, so it must copy that exactly.
     template.load(template.offsets)
@@ -107,7 +104,7 @@ def without_margin(template: Template) -> Offsets | None:
     solution = solve_sparse(list(equations.values()))
     if solution is None or len(solution) < len(equations):
         return None
-    offsets = {node: [solution[node * count + index] for index in range(count)] for node in alive}
+    offsets = {node: {index: solution[node * count + index] for index in range(count)} for node in alive}
     seeds_held = (
         offsets[node][index] >= _floor(template, node, index)
         for node in alive

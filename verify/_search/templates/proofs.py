@@ -32,10 +32,10 @@ def proved(
 ) -> ProvedPolyhedra | list[int]:
     """If these offsets cannot be shown to be invariant, the normals that are to blame, if some are."""
     network, normals = template.network, template.directions.exact
-    facets = {node: list(map(whole, zip(normals, own, strict=True))) for node, own in offsets.items()}
-    floats = np.full(template.offsets.shape, -np.inf)
+    facets = {node: [whole((normals[i], b)) for i, b in own.items()] for node, own in offsets.items()}
+    floats = np.where(template.present, -np.inf, np.inf)
     for node, rows in facets.items():
-        floats[node] = list(map(network.frame.offset, rows))
+        floats[node, list(offsets[node])] = list(map(network.frame.offset, rows))
     steering, template.offsets = template.offsets, floats
     try:
         multipliers = Multipliers(template, facets)
@@ -64,7 +64,7 @@ class _Prover:
         self._template, self._network, self._multipliers = template, template.network, multipliers
         farthest = max(multipliers.radius.values()) / self._network.frame.unit
         self._radius = to_float(farthest) + 1
-        self._clear = _CLEAR * (1 + float(np.abs(template.offsets[template.alive]).max()))
+        self._clear = _CLEAR * (1 + template.size)
 
     def proofs(self) -> list[Proof] | None:
         template, network = self._template, self._network
@@ -100,8 +100,9 @@ class _Prover:
     def _closed(self, arc: int) -> list[Weights] | None:
         """For each inequality of the arc's target, multipliers which show that the arc keeps to it."""
         template, network, multipliers = self._template, self._network, self._multipliers
-        source, target, count = network.sources[arc], network.targets[arc], len(template.rows)
-        rows, allowed = multipliers.rows[target], template.offsets[target]
+        source, target = network.sources[arc], network.targets[arc]
+        normals = np.flatnonzero(template.offsets[target] < np.inf)
+        rows, allowed, count = multipliers.rows[target], template.offsets[target, normals], len(normals)
         entries: dict[int, Weights] = {}
 
         def accept(index: int, weights: Weights | None, slack: float) -> bool:
@@ -113,17 +114,18 @@ class _Prover:
 
         for index in range(count, len(rows)):  # the equations of the affine hull
             accept(index, {}, 0)
-        slacks = allowed - template.offsets[source] - template.pushes[network.arc_moves[arc]]
+        slacks = (
+            allowed - template.offsets[source, normals] - template.pushes[network.arc_moves[arc], normals]
+        )
         unseen = NO_PUSH * self._radius * _PRICE_RESERVE  # the facet may be just nearly parallel to its image
         for index in np.flatnonzero(slacks > -self._clear).tolist():  # the source's own facet may be enough
+            own = int(multipliers.places[source, normals[index]])
             accept(
-                index,
-                {index: _ratio(rows[index][0], multipliers.rows[source][index][0])},
-                slacks[index] - unseen,
+                index, {own: _ratio(rows[index][0], multipliers.rows[source][own][0])}, slacks[index] - unseen
             )
 
         others = np.array([index for index in range(count) if index not in entries], dtype=np.intp)
-        found = template.run(np.full(len(others), arc), others, allowed[others] - 2 * self._clear)
+        found = template.run(np.full(len(others), arc), normals[others], allowed[others] - 2 * self._clear)
         prices = (found.residues + _UNSEEN_RESIDUE) * self._radius * _PRICE_RESERVE
         for index, basis, duals, value, price in zip(
             others.tolist(), found.bases, found.duals, found.values, prices, strict=True
@@ -138,7 +140,7 @@ class _Prover:
             if not accept(index, multipliers.exact(arc, rows[index], basis, duals), 0):
                 if not self._all_faults:
                     return None
-                self.faults.add(index)
+                self.faults.add(int(normals[index]))
                 entries[index] = {}
         return [entries[index] for index in range(len(rows))] if len(entries) == len(rows) else None
 

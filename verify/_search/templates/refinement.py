@@ -8,10 +8,12 @@ normal that cuts the state off. So the search goes back from the worst errors, t
 asks for normals only where they matter.
 
 Once all is explained the convex set is as small as it can be. A state whose explanation needs several arcs
-may then lie in a dent of the true set, and the hull is opened there by giving those arcs a node each.
+may then lie in a dent of the true set, and the hull is opened there by giving two of those arcs a node each.
 """
 
-from collections.abc import Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import islice, starmap
 from typing import NamedTuple
 
 import numpy as np
@@ -41,6 +43,8 @@ _LEAST_CROSSING = 0.5
 """A normal that is perpendicular to more edges must keep this share of the one that it stands beside."""
 _FEW_NORMALS = 4
 """If a round finds fewer, the explanations are cross-examined."""
+_DENT_IN_DISTANCES, _LEAST_DENT = 2, 0.1
+"""A dent must be so many times as deep as a normal would cut, and promise this share of the best gain."""
 _NORMALS_AT_ONCE = 30
 """In one round, or a third of those there are if that is more."""
 
@@ -59,6 +63,16 @@ class _Doubt(NamedTuple):
     """How far outside all explanations it lies, along `normal`."""
     arcs: Indices
     """Those of the support points that explain it, the weightiest first."""
+
+
+class Dent(NamedTuple):
+    """Two arcs whose states have means that no run reaches."""
+
+    arc: int
+    other: int
+    """It is the same arc if the other states are seeds."""
+    resting: list[int]
+    """The moves that can rest there."""
 
 
 class Refinement:
@@ -192,34 +206,35 @@ class Refinement:
 
     def add_normals(self, least_gain: float) -> int:
         """Adds those that may each lower the worst error by this share. Returns how many are new."""
-        directions = self._template.directions
-        known = len(directions.exact)
+        template, network = self._template, self._network
+        known = int(template.present.sum()) if template.is_sparse else len(template.rows)
         most = max(_NORMALS_AT_ONCE, known // 3)
 
-        def add(candidates: Iterator[Floats], count: int) -> None:
-            before = len(directions.exact)
-            for towards in candidates:
-                if len(directions.exact) >= before + count:
-                    return
-                if np.linalg.norm(towards) > _NEGLIGIBLE:
-                    directions.near(self._network.frame.basis @ towards)
+        def add(candidates: Iterable[tuple[int, Floats]], count: int) -> int:
+            long = (each for each in candidates if np.linalg.norm(each[1]) > _NEGLIGIBLE)
+            return sum(islice(filter(None, starmap(template.ask_for, long)), count))
 
-        add((a for index in np.flatnonzero(self._capped).tolist() for a in self._stoppers(index)), 4 * most)
-        add(self._cutting_normals(self._doubts, least_gain), most)
-        if len(directions.exact) < known + _FEW_NORMALS:
-            add(self._cutting_normals(self._cross_examined(), least_gain), most)
-        if len(directions.exact) > known or not self._network.system.properties.can_rest:
+        arcs, capped = self._chosen.arcs, np.flatnonzero(self._capped).tolist()
+        ends = ((network.targets[arcs[index]], network.sources[arcs[index]], index) for index in capped)
+        added = add(((node, a) for *nodes, i in ends for a in self._stoppers(i) for node in nodes), 4 * most)
+        added += add(self._cutting_normals(self._doubts, least_gain), most)
+        if added < _FEW_NORMALS:
+            added += add(self._cutting_normals(self._cross_examined(), least_gain), most)
+        if added or not network.system.properties.can_rest:
             # Where no facet has the normal that an arc depends on, an edge stands in for it and overshoots.
             strength = self._influence * self._scale * self._blended
             order = np.argsort(-strength, kind="stable")
-            add(iter(self._needs[order[strength[order] > _STRONG_INFLUENCE]]), most // 2)
-        return len(directions.exact) - known
+            order = order[strength[order] > _STRONG_INFLUENCE]
+            added += add(
+                zip(network.sources[arcs[order]].tolist(), self._needs[order], strict=True), most // 2
+            )
+        return added
 
-    def _cutting_normals(self, doubts: Sequence[_Doubt], least_gain: float) -> Iterator[Floats]:
+    def _cutting_normals(self, doubts: Sequence[_Doubt], least_gain: float) -> Iterator[tuple[int, Floats]]:
         noise = _DISTANCE_IN_MARGINS * self._template.margin
         for doubt in sorted(doubts, key=lambda doubt: -doubt.weight * doubt.distance):
             if doubt.distance > noise and doubt.weight * doubt.distance > least_gain:
-                yield doubt.normal
+                yield doubt.node, doubt.normal
 
     def _stoppers(self, index: int) -> Iterator[Floats]:
         """Normals for a facet that runs away.
@@ -273,51 +288,53 @@ class Refinement:
                     weighted.append((self._weights[index] * dual / relation.guard_lengths[row], contact))
         return [contact for _, contact in sorted(weighted, key=lambda pair: -pair[0])]
 
-    def dents(self, least_gain: float) -> list[tuple[int, list[int]]]:
-        """Arguments for `Template.split`, the most promising first."""
+    @property
+    def greatest_gain(self) -> float:
+        """The share by which the best new normal may lower the worst error."""
+        return max((doubt.weight * doubt.distance for doubt in self._doubts), default=0)
+
+    def dents(self, least_gain: float) -> list[Dent]:
+        """The most promising first."""
         mixed = [doubt for doubt in self._doubts if len(set(doubt.arcs.tolist())) > 1]
         gains = [
-            doubt.weight * depth for doubt, depth in zip(mixed, self._depths_of_dents(mixed), strict=True)
+            doubt.weight * depth if depth > _DENT_IN_DISTANCES * doubt.distance else 0
+            for doubt, depth in zip(mixed, self._depths_of_dents(mixed), strict=True)
         ]
-        splits: dict[int, list[int]] = {}
+        found, least_gain = [], max(least_gain, _LEAST_DENT * max(gains, default=0))
         for gain, doubt in sorted(zip(gains, mixed, strict=True), key=lambda pair: -pair[0]):
             arcs = [arc for arc in dict.fromkeys(doubt.arcs.tolist()) if arc != SEEDED]
-            if gain > least_gain and not splits.keys() & set(arcs):
-                staying = np.flatnonzero(doubt.resting).tolist()
-                splits |= dict.fromkeys(arcs[1:] or arcs, staying)
-        return list(splits.items())
+            if gain > least_gain:
+                found.append(Dent(arcs[0], arcs[:2][-1], np.flatnonzero(doubt.resting).tolist()))
+        return found
 
     def _depths_of_dents(self, doubts: Sequence[_Doubt]) -> Floats:
         """How far each state is from all that a single arc and a slide can reach."""
         network, template = self._network, self._template
         basis, variables = network.frame.basis, template.batch.variables
+        matrices, constants = basis.T @ network.next_matrices, network.next_constants @ basis
+        template.load(template.offsets)
         feasible = template.probe_arcs()[0]
-        owners, arcs, normals, offsets = [], [], [], []
-        for index, doubt in enumerate(doubts):
-            into = (
-                network.reaching(doubt.node, doubt.resting)[network.targets]
-                & ~doubt.resting[network.arc_moves]
-            )
-            cone = network.moves.cone(np.flatnonzero(doubt.resting).tolist())
-            # An arc that falls short of the state along the normal of its explanation cannot reach it.
-            explaining = doubt.arcs[doubt.arcs != SEEDED].tolist()
-            for arc in dict.fromkeys([*explaining, *np.flatnonzero(into & feasible).tolist()]):
-                move = network.arc_moves[arc]
-                matrix = basis.T @ network.next_matrices[move]
-                constant = basis.T @ network.next_constants[move]
-                misses = np.column_stack([-cone @ matrix, -np.ones(len(cone))])
-                normals.append(np.vstack([np.pad(network.normals[move], ((0, 0), (0, 1))), misses]))
-                offsets.append(np.concatenate([network.offsets[move], cone @ (constant - doubt.state)]))
-                owners.append(index)
-                arcs.append(arc)
         depths = np.full(len(doubts), np.inf)
-        if not arcs:
-            return depths
-        extent = np.full(variables + 1, 4 * template.radius)
-        batch = Batch(extent, stacked(normals), stacked(offsets, filler=1), template.rows, template.effort)
-        batch.share(np.where(template.alive[:, None], template.offsets, 0))
-        objectives = np.zeros((len(arcs), variables + 1))
-        objectives[:, -1] = -1
-        found = batch.solve(objectives, np.arange(len(arcs)), network.sources[arcs])
-        np.minimum.at(depths, owners, np.where(found.conflict < 0, -found.values, np.inf))
+        alike = defaultdict[tuple[int, ...], list[int]](list)
+        for index, doubt in enumerate(doubts):
+            alike[tuple(np.flatnonzero(doubt.resting).tolist())].append(index)
+        for resting, indices in alike.items():
+            is_resting, cone = doubts[indices[0]].resting, network.moves.cone(resting)
+            into = np.array([network.reaching(doubts[i].node, is_resting) for i in indices])[
+                :, network.targets
+            ]
+            places, arcs = np.nonzero(into & feasible & ~is_resting[network.arc_moves])
+            moves, states = network.arc_moves[arcs], np.array([doubts[i].state for i in indices])[places]
+            # The last variable is by how much the state is missed.
+            guards = np.pad(network.normals[moves], ((0, 0), (0, 0), (0, 1)))
+            misses = np.pad(-cone @ matrices[moves], ((0, 0), (0, 0), (0, 1)), constant_values=-1)
+            offsets = np.hstack([network.offsets[moves], (constants[moves] - states) @ cone.T])
+            extent = np.full(variables + 1, 4 * template.radius)
+            batch = Batch(extent, np.hstack([guards, misses]), offsets, template.rows, template.effort)
+            batch.share(np.where(template.offsets > -np.inf, template.offsets, 0))
+            objectives = np.tile(-np.eye(variables + 1)[-1], (len(arcs), 1))
+            found = batch.solve(objectives, np.arange(len(arcs)), network.sources[arcs])
+            np.minimum.at(
+                depths, np.array(indices)[places], np.where(found.conflict < 0, -found.values, np.inf)
+            )
         return depths

@@ -20,11 +20,12 @@ from ..numeric.frame import direction, distinct_rows, size_of
 from ..objectives import NORM, Objective
 from . import polyhedra
 from .corners import Corner, all_corners, worst_corners
+from .descent import descend
 from .directions import Directions
 from .multipliers import both_ways, hull_equations
 from .network import ModeGraph
 from .proofs import proved
-from .refinement import Refinement
+from .refinement import Dent, Refinement
 from .template import LAST_MARGIN, LAST_RADIUS, Template
 
 _MARGIN_GROWTH, _RADIUS_GROWTH = 8, 16
@@ -39,8 +40,12 @@ _SECONDS_A_FRAGMENT_PAIR = 2e-4
 """What `Effort` charges for making the moves anew after a cut, with all that must then be done again."""
 _FACES_FROM_DIMENSION = 4
 """From here on, finding normals one by one is slow, and a simplex starts with one for each face."""
-_SPLITS_AT_ONCE, _MOST_FACETS = 3, 12_000
-"""Each split adds a node with all normals. More facets than this would take minutes to solve and to check."""
+_SPLITS_AT_ONCE, _SPLITS_A_NODE = 3, 1 / 3
+"""In one round: so many, or so many for each node there is if that is more."""
+_MOST_FACETS, _MOST_TESTS = 12_000, 100_000
+"""A new node has all normals of the old one. More would take minutes, or be too much for a certificate."""
+_SPARSE_MARGIN = 1e-3
+"""As a share of the least gain that is sought. It saves most exact tests of a proof, and ends descents."""
 _SKETCH_ROUNDS, _LANDMARK_PLACES = 6, 7
 """For a planar set's landmarks: rounds of normals, and the decimal places of points that count as one."""
 
@@ -66,6 +71,7 @@ class Templates:
         self.template = Template(network, self._directions, effort)
         self._worst_directions: list[Floats] = []
         """Of the worst error of each proof, which is exact where floats may overlook a corner."""
+        self._corners: dict[Objective, list[Corner]] = {}
         self.bounded = False
         """Whether the template is solved for the present normals, nodes and cuts, and is within its caps."""
         self._may_split = True
@@ -73,6 +79,8 @@ class Templates:
         """How often its nodes or moves have changed."""
         self.proof: ProvedPolyhedra | None = None
         """The last one."""
+        self.is_proved = False
+        """Whether a proof has been sought since the template was solved."""
 
     def _cut(self) -> None:
         """Makes the outer system anew for the present cuts. The inner one follows on demand."""
@@ -98,33 +106,48 @@ class Templates:
     def solve(self) -> Iterator[str]:
         """Adds normals and widens the caps until there is a bounded solution, or the effort is spent."""
         template, rounds = self.template, 0
-        while not (bounded := template.solve()):
-            rounds += 1
+        while not (bounded := self._solved()):
+            rounds, self.bounded = rounds + 1, False
             if template.out_of_range:
                 break
             if not template.capped.any():  # it goes round in rounding noise
                 template.margin *= _MARGIN_GROWTH
                 template.restart()
             elif (
-                not Refinement(template, []).add_normals(_LEAST_GAIN_AT_THE_CAPS)
-                or rounds % _ROUNDS_PER_RADIUS == 0
+                not self.examine([]).add_normals(_LEAST_GAIN_AT_THE_CAPS) or rounds % _ROUNDS_PER_RADIUS == 0
             ):
                 template.radius *= _RADIUS_GROWTH
             if template.radius > LAST_RADIUS or template.margin > LAST_MARGIN or self._effort.is_spent:
                 break
             yield f"seeking a bounded set, {len(template.rows)} normals"
-        self.bounded = bounded
+        self.bounded, self.is_proved = bounded, False
+
+    def _solved(self) -> bool:
+        template, self._corners = self.template, {}
+        if template.is_sparse:
+            if self.bounded and descend(template):
+                return True
+            template.take_new_normals()
+            template.restart()
+        return template.solve()
 
     def size_of(self, objective: Objective, value: Number) -> float:
         return size_of(self.template.network.frame, objective, value)
 
     def corners(self, objective: Objective) -> list[Corner]:
-        return worst_corners(self.template, objective, self._worst_directions)
+        if objective not in self._corners:
+            self._corners[objective] = worst_corners(self.template, objective, self._worst_directions)
+        return self._corners[objective]
+
+    def keeps(self, objective: Objective, level: Number | None) -> bool:
+        """Whether floats see no error that reaches a level."""
+        corners = [] if level is None else self.corners(objective)
+        return bool(corners) and corners[0].size < self.size_of(objective, level)
 
     def prove(self, objectives: Sequence[Objective]) -> ProvedPolyhedra | None:
         """The template in rationals. If its margin proves too small, it is solved again with a larger one."""
         template = self.template
-        offsets = polyhedra.without_margin(template) if self.simple else None
+        offsets = polyhedra.without_margin(template) if self.simple and not template.is_sparse else None
         found = proved(template, offsets, objectives, exact=True) if offsets else []
         while not isinstance(found, ProvedPolyhedra) and self.bounded:
             found = proved(template, polyhedra.with_margin(template), objectives, exact=False)
@@ -136,34 +159,45 @@ class Templates:
                 else:
                     template.margin *= _MARGIN_GROWTH
                 self.bounded = (
-                    template.margin + template.extra_margins.max() <= LAST_MARGIN and template.solve()
+                    template.margin + template.extra_margins.max() <= LAST_MARGIN and self._solved()
                 )
+        self.is_proved, self._corners = True, {}
         self.proof = found if isinstance(found, ProvedPolyhedra) else None
         if self.proof is not None and NORM in objectives and any(worst := self.proof.worst_error(NORM)):
             self._worst_directions.append(direction(worst))
         return self.proof
 
+    def examine(self, corners: Sequence[Corner]) -> Refinement:
+        return Refinement(self.template, corners)
+
     # Ways to make it tighter. Each says whether it has changed anything.
 
-    def add_normals(self, corners: Sequence[Corner], least_gain: float) -> bool:
-        return Refinement(self.template, corners).add_normals(least_gain) > 0
-
-    def split_nodes(self, corners: Sequence[Corner], least_gain: float) -> bool:
-        if not self._may_split:
+    def split(self, dents: Sequence[Dent], least_gain: float) -> bool:
+        if not (dents and self._may_split):
             return False
-        template = self.template
-        room = _MOST_FACETS // len(template.rows) - len(template.offsets)
-        dents = Refinement(template, corners).dents(least_gain)[: max(min(room, _SPLITS_AT_ONCE), 0)]
-        for arc, staying in dents:
-            template.split(arc, staying)
-        self.revision += len(dents)
-        return bool(dents)
+        template, network, nodes = self.template, self.template.network, len(self.template.offsets)
+        template.load(template.offsets)
+        tests = len(template.tests(template.probe_arcs()[0])[0])
+        fullness = max(template.present.sum() / _MOST_FACETS, tests / _MOST_TESTS)
+        most = min(nodes / fullness, nodes + max(_SPLITS_AT_ONCE, nodes * _SPLITS_A_NODE))
+        targets = network.targets.copy()
+        for arc, other, resting in dents:
+            is_untouched = (network.targets[[arc, other]] == targets[[arc, other]]).all()
+            if is_untouched and len(template.offsets) + 1 <= most:
+                # Under a pull, only a setpoint among the requests rests, and it fills its whole cell.
+                template.split(
+                    network.parting(arc, other), [] if self._problem.dynamics.pulls_back else resting
+                )
+        if template.is_sparse:
+            template.margin = max(template.margin, _SPARSE_MARGIN * least_gain)
+        self.revision += len(template.offsets) - nodes
+        return len(template.offsets) > nodes
 
     def cut_at_corners(self, corners: Sequence[Corner], precision: float) -> bool:
         """Where the worst errors meet a curved border, until a tangent there is within the precision."""
         size = max((abs(corner.size) for corner in corners), default=0)
         finest = rational(min(size, 1) * sqrt(precision)) * self.template.network.frame.unit
-        contacts = Refinement(self.template, corners).contacts()
+        contacts = self.examine(corners).contacts()
         graded = switches.is_on("grading") and self.cut_at(contacts, finest, graded=True)
         return graded or self.cut_at(contacts, finest)
 
@@ -213,7 +247,7 @@ class Templates:
                 pass
             if not self.bounded:
                 return None
-            if not rounds_left or not self.add_normals(all_corners(self.template), _LEAST_GAIN):
+            if not rounds_left or not self.examine(all_corners(self.template)).add_normals(_LEAST_GAIN):
                 break
         return self._with_landmarks(modes)
 
@@ -224,7 +258,9 @@ class Templates:
         offsets, chosen = polyhedra.with_margin(template), template.chosen()
         regions = {
             modes[node]: [
-                Polyhedron.from_constraints(d, [*zip(self._directions.exact, own, strict=True), *flat])
+                Polyhedron.from_constraints(
+                    d, [*zip(self._directions.exact, own.values(), strict=True), *flat]
+                )
             ]
             for node, own in offsets.items()
         }
