@@ -69,6 +69,12 @@ def test_a_request_outside_the_circle_deviates():
     assert "request" in audit(problem(), rows).first.reason
 
 
+def test_requests_of_its_own_replace_the_circle():
+    given = problem({"radius": 10}, requests=[[0, 0], [20, 0]])
+    assert audit(given, [{"request": [20, 0], "setpoint": [10, 0]}]).verdict == "conforms"
+    assert audit(given, [{"request": [0, 1], "setpoint": [0, 1]}]).verdict == "deviates"
+
+
 def test_a_request_must_fit_the_cut_that_the_step_before_shows():
     rows = [{"request": [10, 0], "setpoint": [4, 0]}, {"request": [5, 0], "setpoint": [10, 0]}]
     assert audit(problem(), rows).first.step == 1

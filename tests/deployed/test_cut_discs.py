@@ -31,6 +31,7 @@ UNBOUNDED = [
     problem({"radius": 10, "p_min": 8, "p_max": 8}, {"radius": 5}),
     problem(PV, initial=[[-3, 2], [-3, 4], [1, 2]]),
     problem(PV, A=[[1, 1], [2, 1]]),
+    problem({"radius": [7, 10], "p_max": 7}, initial=[[3, -12]]),
     problem(
         {"radius": 10, "p_max": 1},
         {"radius": 3, "p_min": 3},

@@ -9,7 +9,7 @@ from itertools import islice
 import numpy as np
 
 from .._formats.pixels import Pixels
-from .._geometry.nearest import FiniteSet, distance_squared
+from .._geometry.nearest import ConvexHull, FiniteSet, distance_squared
 from .._geometry.vectors import to_fraction, to_point, to_vector
 from .._model.dynamics import Name
 from .._model.errors import InputError
@@ -41,6 +41,7 @@ class LogRecorder:
         self._record, self._rules, self._problem = record, rules, rules.problem
         self.moved = Moved(tolerance)
         self._names, self._before = list(self._problem.sets), NO_SET
+        self._hull = cache(lambda place: rules.discs.get(place) or ConvexHull(rules.hulls[place].vertices))
         self._list = cache(
             lambda place: FiniteSet(list(map(to_vector, self._problem.sets[self._names[place]].hull_points)))
         )
@@ -50,7 +51,7 @@ class LogRecorder:
     def _allowed_request(self, logged: Point, place: int) -> Point:
         if rounding := self._problem.rounding:
             return tuple(round(c / rounding.step) * rounding.step for c in logged)
-        return to_point(self._rules.shapes[place].nearest(to_vector(logged)))
+        return to_point(self._hull(place).nearest(to_vector(logged)))
 
     def _listed_setpoint(self, logged: Point, place: int) -> Point:
         return to_point(self._list(place).nearest(to_vector(logged)))

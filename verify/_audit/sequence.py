@@ -5,13 +5,13 @@ from typing import NamedTuple
 import numpy as np
 
 from .._geometry.cut_discs import CutDisc, shown_spacing
-from .._geometry.nearest import Convex, ConvexHull
 from .._geometry.polyhedron import Polyhedron
-from .._geometry.vectors import to_vector
+from .._geometry.vectors import Vector, to_vector
 from .._model.problem import Name, Problem
 from .._model.sets import Disc
 from .._runs.members import members_in
 from .._system.choices import Chosen
+from .._system.dynamics import request_points
 from .findings import Breach, Enclosed
 from .record import UNLISTED, Array, Excerpt, Sites, with_room
 from .regions import Regions
@@ -19,13 +19,10 @@ from .regions import Regions
 NO_SET = -1
 
 
-def _requests_of(problem: Problem, name: Name) -> Convex:
-    feasible = problem.sets[name]
-    if isinstance(feasible, Disc) and name not in (problem.requests or {}):
-        whole = CutDisc(feasible.largest, shown_spacing(feasible))
-        return whole.shrunk(to_vector([problem.headroom])[0], to_vector(feasible.centre))
-    members = members_in(problem, name)
-    return ConvexHull(Polyhedron.hull([x for member in members for x in member.request_points]).vertices)
+def _corners(problem: Problem, name: Name) -> list[Vector]:
+    if isinstance(problem.sets[name], Disc):  # it has requests of its own
+        return list(request_points(problem, name, []))
+    return [point for member in members_in(problem, name) for point in member.request_points]
 
 
 class RequestRules:
@@ -33,8 +30,16 @@ class RequestRules:
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
-        self.shapes = [_requests_of(problem, name) for name in problem.sets]
-        self.hulls = [Polyhedron.hull(shape.points) for shape in self.shapes]
+        (headroom,) = to_vector([problem.headroom])
+        self.discs = {
+            place: CutDisc(own.largest, shown_spacing(own)).shrunk(headroom, to_vector(own.centre))
+            for place, (name, own) in enumerate(problem.sets.items())
+            if isinstance(own, Disc) and name not in (problem.requests or {})
+        }
+        self.hulls = [
+            Polyhedron.hull(self.discs[place].points if place in self.discs else _corners(problem, name))
+            for place, name in enumerate(problem.sets)
+        ]
         """That of a disc lies inside it."""
         self._regions = Regions(problem.dimension, lambda place: Chosen(self.hulls[place].constraints))
 
@@ -48,9 +53,8 @@ class RequestRules:
         requests = Enclosed(excerpt.requests, excerpt.requests, excerpt.denominator)
         places = self.advertising(excerpt, before)
         found = self._regions.outside(places, requests)
-        for row in np.flatnonzero(found).tolist():
-            if isinstance(shape := self.shapes[places[row]], CutDisc):
-                found[row] = to_vector(excerpt.request(row)) not in shape
+        for row in np.flatnonzero(found & np.isin(places, list(self.discs))).tolist():
+            found[row] = to_vector(excerpt.request(row)) not in self.discs[places[row]]
         if before == NO_SET and self.problem.initial_is_state:
             found[0] = False  # `A` holds it, together with the first error
         return found

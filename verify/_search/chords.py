@@ -45,12 +45,9 @@ class InForce(NamedTuple):
         return own.nearest(z) if isinstance(own, Member) else nearest_in_disc(z, *to_vector(own))
 
     def step(self, x: Vector, y: Vector) -> Step:
-        own = self.shape
-        return (
-            Turn(own, x).step(y)
-            if isinstance(own, Member)
-            else Step(self.name, to_point(x), to_point(y), disc=own)
-        )
+        if isinstance(self.shape, Member):
+            return Turn(self.shape, x).step(y)
+        return Step(self.name, to_point(x), to_point(y), disc=self.shape)
 
 
 class Flat(NamedTuple):
@@ -76,10 +73,6 @@ class Chase(NamedTuple):
     def tip(self) -> Vector:
         return scale(self.radius, self.flat.normal)
 
-    @property
-    def speed(self) -> Number:
-        return self.radius * across(self.flat.normal, self.flat.end) ** 2
-
 
 def across(a: Vector, b: Vector) -> Number:
     return a[0] * b[1] - a[1] * b[0]
@@ -90,11 +83,9 @@ def chords_of(name: Name, disc: Disc) -> Iterator[Flat]:
     radius = disc.largest.radius
     for side, key, (low, high) in zip((-1, 1), ("p_min", "p_max"), disc.ranges[1:], strict=True):
         if abs(cut := min(max(Fraction(0), low), high)) < radius:
-            shape, (p, square) = (
-                InForce(name, disc.largest._replace(**{key: cut})),
-                to_vector((cut, radius**2 - cut**2)),
-            )
-            yield Flat(shape, to_vector((side, 0)), (p, root_below(square, _BITS)), (p, rational(0)))
+            member = InForce(name, disc.largest._replace(**{key: cut}))
+            p, square = to_vector((cut, radius**2 - cut**2))
+            yield Flat(member, to_vector((side, 0)), (p, root_below(square, _BITS)), (p, rational(0)))
 
 
 def _flats(problem: Problem, name: Name) -> Iterator[Flat]:
@@ -106,9 +97,8 @@ def _flats(problem: Problem, name: Name) -> Iterator[Flat]:
         for normal, offset in member.hull.constraints:
             side = sorted((y for y in member.points if dot(normal, y) == offset), key=lambda y: dot(y, y))
             nearer, end = side[0] if feasible.is_listed else centroid(side), side[-1]
-            if dot(nearer, nearer) < dot(end, end) and (
-                length := rational_root(rational(dot(normal, normal)))
-            ):
+            length = rational_root(rational(dot(normal, normal)))
+            if length and dot(nearer, nearer) < dot(end, end):
                 yield Flat(InForce(name, member), scale(1 / length, normal), end, nearer)
 
 
@@ -152,7 +142,9 @@ def chases(problem: Problem) -> list[Chase]:
 
 
 def _rank(chase: Chase) -> tuple[Number, Vector]:
-    return chase.speed / (2 + sum(map(len, chase.ways))), chase.flat.normal
+    """By what a step adds to the cube of the error, as `derive disc` has it."""
+    growth = chase.radius * across(chase.flat.normal, chase.flat.end) ** 2
+    return growth / (2 + sum(map(len, chase.ways))), chase.flat.normal
 
 
 def described(problem: Problem, chase: Chase) -> Divergence:

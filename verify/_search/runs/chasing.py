@@ -6,10 +6,11 @@ request gives way a little, to put z on such a ray.
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
-from itertools import cycle
+from itertools import cycle, islice
 from math import floor
 from typing import NamedTuple
 
+from ..._geometry.cut_discs import CutDisc
 from ..._geometry.discs import root_below, unit_near
 from ..._geometry.nearest import ConvexHull, UnionOf
 from ..._geometry.vectors import (
@@ -26,7 +27,7 @@ from ..._geometry.vectors import (
     zero,
 )
 from ..._model.problem import Name, Problem
-from ..._model.sets import Disc
+from ..._model.sets import Disc, DiscMember
 from ..._model.trajectory import Block, Step, Trajectory
 from ..._runs.driving import Ending
 from ..._runs.members import members_in
@@ -53,7 +54,7 @@ def _ray(chase: Chase, z: Vector) -> tuple[Vector, Number]:
     size = max(*map(abs, z), chase.radius)
     offset = abs(across(chase.flat.normal, z)) or size
     parts = 10 ** len(str(floor(_FINENESS * size**2 / (chase.radius * offset))))
-    return unit_near((float(z[0] / size), float(z[1] / size)), parts), offset / parts
+    return unit_near((float(z[0] / size), float(z[1] / size)), parts), _short(offset / parts)
 
 
 def _along_the_side(chase: Chase, error: Vector) -> Iterator[Vector]:
@@ -70,7 +71,7 @@ def _along_the_side(chase: Chase, error: Vector) -> Iterator[Vector]:
 def _at_the_tip(chase: Chase, error: Vector) -> Iterator[Vector]:
     ray, spacing = _ray(chase, add(error, chase.tip))
     if (room := chase.radius**2 - across(ray, error) ** 2) >= 0:
-        length, spacing = dot(ray, error) + root_below(room, _ROOT_BITS), _short(spacing)
+        length = dot(ray, error) + root_below(room, _ROOT_BITS)
         request = sub(scale(floor(length / spacing) * spacing, ray), error)
         if chase.circle.nearest(request) == request:
             yield request
@@ -85,9 +86,8 @@ def _short(spacing: Number) -> Number:
 def _legs(problem: Problem, chase: Chase) -> list[_Leg]:
     def resting(name: Name) -> _Leg:
         feasible = problem.sets[name]
-        return _Leg(
-            InForce(name, feasible.largest if isinstance(feasible, Disc) else members_in(problem, name)[0])
-        )
+        shape = feasible.largest if isinstance(feasible, Disc) else members_in(problem, name)[0]
+        return _Leg(InForce(name, shape))
 
     there, back = chase.ways
     return [
@@ -98,13 +98,18 @@ def _legs(problem: Problem, chase: Chase) -> list[_Leg]:
     ]
 
 
-def _opening(problem: Problem, chase: Chase) -> tuple[Vector, Vector]:
-    """The first error and request, which put z as near to the axis of the chase as they can."""
-    request = chase.tip if chase.circle.name == chase.flat.member.name else chase.flat.nearer
-    starts = UnionOf([ConvexHull(list(map(to_vector, piece))) for piece in problem.initial or [[zero(2)]]])
-    return sub(starts.nearest(request), request) if problem.initial_is_state else starts.nearest(
-        zero(2)
-    ), request
+def _inwards(chase: Chase, error: Vector) -> Iterator[Vector]:
+    """Requests of the circle's member that take some of the error away."""
+    shape = chase.circle.shape
+    assert isinstance(shape, DiscMember)
+    centre = to_vector([sum(shape.p_range) / 2, 0])
+    opposite = CutDisc(shape, _short(chase.radius / _FINENESS**2)).nearest(sub(centre, error))
+    for halvings in range(_HALVINGS):
+        z = add(error, towards(centre, opposite, (1 - rational(1, _FINENESS)) / 2**halvings))
+        ray, spacing = _ray(chase, z)
+        request = sub(scale(floor(dot(ray, z) / spacing) * spacing, ray), error)
+        if chase.circle.nearest(request) == request and chase.circle.nearest(add(error, request)) is not None:
+            yield request
 
 
 def _suits(z: Vector, legs: Sequence[_Leg], first: int) -> bool:
@@ -113,22 +118,36 @@ def _suits(z: Vector, legs: Sequence[_Leg], first: int) -> bool:
     return leg.member.nearest(z) is not None and (leg.requests is not None or _suits(z, legs, first + 1))
 
 
+def _turns(problem: Problem, chase: Chase, start: Vector, request: Vector) -> Iterator[tuple[Step, Vector]]:
+    """Each step with its error. They end where no request gives a rational setpoint."""
+    legs, error, name = _legs(problem, chase), start, chase.circle.name
+    is_askew = across(chase.flat.normal, start) and not problem.initial_is_state
+    if is_askew and {name, chase.flat.member.name} <= set(problem.successors(name)):
+        while any(error):  # from the side, z could meet an irrational corner
+            if not (request := next(_inwards(chase, error), ())):
+                return
+            y = chase.circle.nearest(z := add(error, request))
+            assert y is not None
+            error = sub(z, y)
+            yield chase.circle.step(request, y), error
+        request = chase.tip
+    for following, leg in enumerate(cycle(legs), 1):
+        if not request or (y := leg.member.nearest(z := add(error, request))) is None:
+            return
+        error = sub(z, y)
+        yield leg.member.step(request, y), error
+        offered = leg.requests(error) if leg.requests else [y]
+        request = next((x for x in offered if _suits(add(error, x), legs, following)), ())
+
+
 def chased(problem: Problem, chase: Chase, ends: Ending) -> Trajectory | None:
     """None if it takes too long, or meets an irrational corner."""
-    legs, steps = _legs(problem, chase), list[Step]()
-    start, request = _opening(problem, chase)
-    error = start
-    for count, leg in zip(range(1, _MOST_STEPS + 1), cycle(legs), strict=False):
-        z = add(error, request)
-        if (y := leg.member.nearest(z)) is None:
-            break
-        steps.append(leg.member.step(request, y))
-        error = sub(z, y)
+    request = chase.tip if chase.circle.name == chase.flat.member.name else chase.flat.nearer
+    starts = UnionOf([ConvexHull(list(map(to_vector, piece))) for piece in problem.initial or [[zero(2)]]])
+    start = sub(starts.nearest(request), request) if problem.initial_is_state else starts.nearest(zero(2))
+    steps = []
+    for step, error in islice(_turns(problem, chase, start, request), _MOST_STEPS):
+        steps.append(step)
         if ends(State(error)):
             return Trajectory(to_point(start), (Block(tuple(steps)),))
-        suitable = (
-            (x for x in leg.requests(error) if _suits(add(error, x), legs, count)) if leg.requests else [y]
-        )
-        if (request := next(iter(suitable), ())) == ():
-            break
     return None

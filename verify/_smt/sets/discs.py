@@ -121,18 +121,13 @@ class DiscEncoding(SetEncoding):
         a, b = _chord(start, end, self._radius)
         between = [compare(ZERO, "<=", _across(start, normal)), compare(ZERO, "<=", _across(normal, end))]
         exact = every([self._to_the_circle(y, "="), compare(_across(y, normal), "=", ZERO)])
-        at_an_end = (
-            every(
-                [
-                    compare(_across(u, normal), "=", ZERO),
-                    *(compare(c, "=", times(k, self._radius)) for c, k in zip(y, u, strict=True)),
-                ]
-            )
-            for u in (start, end)
-        )
-        return Pick(
-            y, every([given, compare(b, "<=", inner(a, y)), *between]), exact, rational=some(at_an_end)
-        )
+
+        def at(end: Point) -> Term:
+            is_there = (compare(c, "=", times(k, self._radius)) for c, k in zip(y, end, strict=True))
+            return every([*is_there, compare(_across(end, normal), "=", ZERO)])
+
+        relaxed = every([given, compare(b, "<=", inner(a, y)), *between])
+        return Pick(y, relaxed, exact, rational=some([at(start), at(end)]))
 
     def member(self, step: Step) -> Parts:
         """No polygon is one. `takes` and `has_nearest` stand in."""
@@ -140,19 +135,12 @@ class DiscEncoding(SetEncoding):
 
     def _named(self, step: Step) -> CutDisc | None:
         values = zip(step.disc or (), self._disc.ranges, strict=False)
-        return (
-            self._shape(step.disc)
-            if step.disc and all(low <= v <= high for v, (low, high) in values)
-            else None
-        )
+        is_member = all(low <= value <= high for value, (low, high) in values)
+        return self._shape(step.disc) if step.disc and is_member else None
 
     def takes(self, step: Step) -> bool:
-        shape, headroom, centre = (
-            self._named(step),
-            *to_vector([self._headroom]),
-            to_vector(self._disc.centre),
-        )
-        return shape is not None and to_vector(step.x) in shape.shrunk(headroom, centre)
+        shape, (headroom,) = self._named(step), to_vector([self._headroom])
+        return shape is not None and to_vector(step.x) in shape.shrunk(headroom, to_vector(self._disc.centre))
 
     def has_nearest(self, step: Step, z: Point) -> bool:
         nearest = (shape := self._named(step)) and shape.nearest(to_vector(z))
