@@ -312,13 +312,16 @@ def devices(seeds: range) -> Iterator[Case]:
     def case(name: str, entry: Json, low: str, high: str, **keys: Any) -> Case:
         return Case(name, {"sets": {"device": entry}, **keys}, {"ranges": [[low, high]]}, plain=True)
 
-    def off_or(low: str, high: str) -> Json:
-        return {"union": [{"points": [0]}, {"polytope": [low, high]}]}
+    def off_or(*ranges: list[str]) -> Json:
+        return {"union": [{"points": [0]}, *({"polytope": ends} for ends in ranges)]}
 
+    pump, charger = off_or(["1.2", "4.5"]), off_or(["1.5", "3.5"], ["4.5", "11"])
+    yield case("heat-pump-holds", pump, "-57/5", "93/5", dwell=[5, 10])
+    yield case("charger-holds", charger, "-23", "31/2", dwell=[2, 3, 6])
     stages = [[0, "1.2", "2.3", "3.4", "4.5"], [0, "4.14", "6.9", "11.04"], [0, 3]]
     yield case("building", {"sum": stages}, "-3/5", "3/5")
-    car = {"either": [[0], off_or("4.14", "11.04")]}
-    yield case("building-car-away", {"sum": [off_or("1.2", "4.5"), car, [0, 7]]}, "-5/4", "5/4")
+    car = {"either": [[0], off_or(["4.14", "11.04"])]}
+    yield case("building-car-away", {"sum": [pump, car, [0, 7]]}, "-5/4", "5/4")
     variants: dict[str, tuple[int, Json]] = {
         "headroom": (0, {"headroom": "1/5"}),
         "6-either": (6, {}),

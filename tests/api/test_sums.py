@@ -1,6 +1,7 @@
 """Buildings: what every command says about a sum of devices."""
 
 import csv
+import json
 import math
 from fractions import Fraction as F
 from random import Random
@@ -75,6 +76,14 @@ def test_a_million_sums_without_a_coincidence_have_a_widest_gap():
 
 
 @pytest.mark.slow
+def test_members_that_would_each_need_a_band_get_one_for_all():
+    problem = building(*({"either": [[0], [0, 2**k]]} for k in range(20)), prediction="persistent")
+    result = verify.bound(problem)
+    assert len(result.certificate["bands"]["s"]) == 1
+    assert (2**20 - 1) ** 2 <= result.lower_bound_squared <= result.bound_squared < 2**42
+
+
+@pytest.mark.slow
 def test_headroom_leaves_the_wide_gaps_at_the_ends_behind():
     devices, totals = twenty(2, 0), {0}
     for device in devices:
@@ -110,6 +119,13 @@ def test_a_triangle_and_a_heater_that_may_be_locked():
 def test_too_many_curved_parts_are_refused():
     with pytest.raises(InputError, match="more than 32 parts with curved borders"):
         verify.bound(building(TRIANGLE, *([[0, 0], [-(2**k), 0]] for k in range(6))))
+
+
+def test_a_claim_is_about_a_sum(tmp_path):
+    (tmp_path / "site.toml").write_text("sets.s.sum = [[0, 1], {either = [[0], [0, 4]]}]")
+    for bound, verdict in (("3/2", "proved"), ("7/5", "refuted")):
+        (tmp_path / "site.claim.toml").write_text(f'problem = "site.toml"\nbound = "{bound}"')
+        assert f'"{verdict}"' in json.dumps(verify.prove(tmp_path / "site.claim.toml").to_json())
 
 
 def test_evidence_names_shares_and_alternatives():

@@ -61,6 +61,11 @@ def test_a_device_that_modulates_takes_up_a_change_before_a_relay():
     ]
 
 
+def test_a_device_under_either_modulates_before_a_relay_too():
+    controller = Controller({"sets": {"s": {"sum": [[0, 3], {"either": [[0], PUMP]}]}}})
+    assert [shares(controller.step(x)) for x in (1, 4)] == [[0, 1], [0, 4]]
+
+
 def test_two_polytopes_share_a_setpoint():
     square = {"polytope": [[0, 0], [2, 0], [0, 2], [2, 2]]}
     controller = Controller({"sets": {"s": {"sum": [square, {"polytope": [[0, 0], [3, 3]]}]}}})

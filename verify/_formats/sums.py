@@ -48,9 +48,9 @@ def _alternatives(value: Any, place: str, read: SetReader, depth: int) -> Iterat
 
 
 def _listed(feasible: Sum, place: str) -> Sum:
-    from .._geometry.sums import Combinations  # few problems get here, and it loads gmpy2
+    from .._geometry.sums import combinations_of  # few problems get here, and it loads gmpy2
 
-    feasible = replace(feasible, listing=Combinations(feasible).listing())
+    feasible = replace(feasible, listing=combinations_of(feasible).listing)
     if feasible.listing is None and feasible.dimension > 1:
         raise InputError(f"{place}: above one dimension a sum is listed, and {TOO_MANY_TO_LIST}")
     return feasible

@@ -174,12 +174,16 @@ class Combination:
         self._parts: dict[tuple[int, ...], PartialSum] = {(): _nothing(self._dimension)}
 
     @cached_property
+    def _ends(self) -> tuple[list[Vector], list[Vector]]:
+        """The lexicographically least setpoint of each device, and the greatest."""
+        points = [[vertex for piece in summand for vertex in piece] for summand in self._summands]
+        return list(map(min, points)), list(map(max, points))
+
+    @cached_property
     def hull(self) -> ConvexHull:
         if self._dimension > 1:
             return ConvexHull([vertex for piece in self._whole.pieces for vertex in piece])
-        ends = ([vertex for piece in summand for vertex in piece] for summand in self._summands)
-        lows, highs = zip(*((min(own), max(own)) for own in ends), strict=True)
-        return ConvexHull([reduce(add, lows), reduce(add, highs)])
+        return ConvexHull([reduce(add, ends) for ends in self._ends])
 
     @property
     def line(self) -> LineSum:
@@ -206,17 +210,13 @@ class Combination:
         return self._parts[places]
 
     def _fewest_changes(self, total: Vector, wishes: list[Vector]) -> list[Vector] | None:
-        """Devices with narrow gaps come first, so one that modulates takes up a change before a relay."""
-        places, missing = range(len(wishes)), reduce(sub, wishes, total)
+        """Devices with a polytope are tried first, so one that modulates takes up a change before a relay."""
+        places = sorted(range(len(wishes)), key=lambda place: max(map(len, self._summands[place])) == 1)
         subsets = chain.from_iterable(combinations(places, count) for count in range(len(wishes) + 1))
-        falls = [
-            min(piece[0][0] for piece in own) - wish[0]
-            for own, wish in zip(self._summands, wishes, strict=True)
-        ]
-        rises = [
-            max(piece[-1][0] for piece in own) - wish[0]
-            for own, wish in zip(self._summands, wishes, strict=True)
-        ]
+        missing, (lows, highs) = reduce(sub, wishes, total), self._ends
+        falls, rises = (
+            [sub(end, wish)[0] for end, wish in zip(own, wishes, strict=True)] for own in (lows, highs)
+        )
         for changing in islice(subsets, _SUBSETS_TRIED):
             if not sum(falls[i] for i in changing) <= missing[0] <= sum(rises[i] for i in changing):
                 continue  # most subsets cannot even reach that far along the first axis
@@ -273,6 +273,7 @@ class Combinations:
             found = self._known[either] = Combination(whole, summands, [*self._fixed, *self._varying])
         return found
 
+    @cached_property
     def listing(self) -> dict[Alternatives, tuple[Vertices, ...]] | None:
         """The pieces of every member, unless they are more than `MOST_LISTED`, or were on the way."""
         try:

@@ -20,6 +20,8 @@ _GAPS_KEPT = (2**10, 2**16)
 """While the grain is unknown, a partial sum keeps so many of its widest gaps; and on a second attempt."""
 _MOST_WORK, _WORK_OF_A_CASE = 2**21, 32
 """Of the search through the members, in sums of two intervals."""
+_MOST_BANDS = 128
+"""Each has cells of its own."""
 _BANDINGS_KEPT = 64
 
 
@@ -166,6 +168,8 @@ class _MemberSearch:
                 chosen = dict(zip(self._indices[first:], taken, strict=True))
                 either = tuple(chosen.get(device, 0) for device in self._feasible.varying)
                 self._found = self._front(Gap(either, (low, high), max(gaps_of(total), key=width_of)))
+                if self._by_place and len(self._found) > _MOST_BANDS:
+                    raise _OutOfWork
                 continue
             options = self._options[first + len(taken)]
             waiting += [(self._summed(total, options[i], grain), (*taken, i)) for i in choices[len(taken)]]
