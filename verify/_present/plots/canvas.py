@@ -1,7 +1,8 @@
-"""Draws polytopes, points, balls and paths alike on a line, in a plane and in space."""
+"""Draws polytopes, points, balls and paths alike on a line, over time, in a plane and in space."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from fractions import Fraction
 from itertools import product
 from typing import Any
 
@@ -16,7 +17,8 @@ from mpl_toolkits.mplot3d.art3d import Poly3DCollection  # type: ignore[import-u
 from ..._geometry.polyhedron import Polyhedron, corners
 from ..._geometry.unions import outline
 from ..._geometry.vectors import dot
-from .style import GREY, INK, PALE, VERMILION, Array, array
+from .style import GREY, INK, PALE, VERMILION, Array, array, checked
+from .ticks import time_scale
 
 _OUTLINED = 60
 """Of a union of more pieces, finding the outline takes too long, so each piece is drawn."""
@@ -146,14 +148,21 @@ class Canvas(ABC):
         return low, high
 
 
-class Line(Canvas):
-    """Values run across. Regions get a row each, and a path runs upwards."""
+class _OfOneValue(Canvas):
+    def _sphere(self, radius: float) -> list[Array]:
+        return [np.array([[-radius], [radius]])]
+
+    def walls(self, cells: Sequence[Polyhedron], **style: Any) -> None:
+        self._trace([array(cell.vertices) for cell in cells], **style)
+
+
+class Line(_OfOneValue):
+    """Values run across. Regions get a row each, and a path runs above them."""
 
     def __init__(self, axes: Any) -> None:
         super().__init__(axes)
         self.stacked = True
         self._rows = 0
-        self._timed = False
 
     def _fill(self, pieces: Sequence[Polyhedron], colour: str, dashes: Any, opacity: float) -> None:
         row = -self._rows if self.stacked else 0
@@ -170,24 +179,45 @@ class Line(Canvas):
         for value in {float(c) for line in lines for c in line[:, 0]}:
             self.axes.axvline(value, **style)
 
-    def _sphere(self, radius: float) -> list[Array]:
-        return [np.array([[-radius], [radius]])]
-
-    def walls(self, cells: Sequence[Polyhedron], **style: Any) -> None:
-        self._trace([array(cell.vertices) for cell in cells], **style)
-
     def _laid_out(self, points: Array, steps: Array) -> Array:
-        self._timed = not self._rows
-        return np.column_stack([points[:, 0], steps if self._timed else 0.4 + 0 * steps])
+        return np.column_stack([points[:, 0], np.full(len(points), 0.4)])
 
     def _frame(self, low: Array, high: Array, labels: Sequence[str]) -> None:
         self.axes.set(xlim=(low[0], high[0]), xlabel=labels[0])
-        if self._timed:
-            self.axes.set_ylabel("step")
-            self.axes.yaxis.set_major_locator(MaxNLocator(5, integer=True))
-        else:
-            self.axes.set(ylim=(-max(self._rows, 1) + 0.3, 0.7), yticks=[])
-            self.axes.spines[["left", "right", "top"]].set_visible(False)
+        self.axes.set(ylim=(-max(self._rows, 1) + 0.3, 0.7), yticks=[])
+        self.axes.spines[["left", "right", "top"]].set_visible(False)
+
+
+class OverTime(_OfOneValue):
+    """For a run of one value. Time runs across and the value upwards, so whatever else is drawn is level."""
+
+    def __init__(self, axes: Any, period: Fraction | None) -> None:
+        super().__init__(axes)
+        self._period = period
+        axes.grid(color=PALE)
+        axes.set_axisbelow(True)
+
+    def _fill(self, pieces: Sequence[Polyhedron], colour: str, dashes: Any, opacity: float) -> None:
+        for piece in pieces:
+            ends = array(piece.vertices)[[0, -1], 0]
+            self.axes.axhspan(*ends, facecolor=to_rgba(colour, opacity), edgecolor=colour, linestyle=dashes)
+
+    def _line(self, points: Array, **style: Any) -> None:
+        self.axes.plot(np.zeros(len(points)), points[:, 0], **style)
+
+    def _trace(self, lines: Sequence[Array], **style: Any) -> None:
+        for value in {float(c) for line in lines for c in line[:, 0]}:
+            self.axes.axhline(value, **style)
+
+    def times(self, steps: Array) -> Array:
+        return checked(steps * time_scale(self.axes, self._period, steps[-1]))
+
+    def _laid_out(self, points: Array, steps: Array) -> Array:
+        return np.column_stack([self.times(steps), points[:, 0]])
+
+    def _frame(self, low: Array, high: Array, labels: Sequence[str]) -> None:
+        self.axes.set(ylim=(low[0], high[0]), ylabel=labels[0])
+        self.axes.margins(x=0.03)
 
 
 class Plane(Canvas):

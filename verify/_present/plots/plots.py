@@ -18,6 +18,7 @@ from . import curve, spaces, timeline
 from .fonts import add_fallbacks
 from .scene import scene_of
 from .target import check_dimension
+from .ticks import keep_apart
 
 _UNDATED: dict[str, dict[str, Any]] = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
 
@@ -50,6 +51,7 @@ def draw(result: object, cells: Iterable[Any], marks: Mapping[str, Any]) -> Figu
         )
     else:
         raise InputError(f"there is no picture of a {type(result).__name__}")
+    keep_apart(drawn)
     for text in drawn.findobj(Text):
         text.set_usetex(False)  # whatever the user's settings: names must not reach LaTeX
         add_fallbacks(text)

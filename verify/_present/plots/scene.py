@@ -5,16 +5,18 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from itertools import count
 
+from ..._formats.modes import for_each_mode
 from ..._geometry.polyhedron import Polyhedron
 from ..._geometry.vectors import to_point
 from ..._model.cause import Cause
 from ..._model.divergence import Divergence
 from ..._model.exact import Point, Vertices, dot
 from ..._model.image import Image
+from ..._model.modes import ModeName, where_held
 from ..._model.problem import Name, Problem
 from ..._model.results import Bound, Iteration, Ranges, Verdict
 from ..._model.units import unit_of
-from ..._model.words import mode_text
+from ..._model.words import plural
 from ..._search.chords import chases
 from ..._search.runs.chasing import chased
 from ..._smt.verdicts import SetVerdict
@@ -91,14 +93,27 @@ def _worst_pixel(image: Image | None) -> tuple[str, Point] | None:
     return f"worst pixel of an image of {image.width:,} × {image.height:,}", image.error
 
 
+def _mode_words(problem: Problem, mode: ModeName) -> str:
+    name = f"“{plain(mode.set)}”"
+    if mode.part is None:
+        return f"after set {name}"
+    where = plain(where_held(mode.part), 40)
+    where = f"{name} {where}" if len(problem.sets) > 1 else where
+    if problem.dwell is None:
+        return f"last {where}" if len(problem.sets) == 1 else where
+    return (
+        f"{where}, held for {plural(mode.steps, 'more step')}" if mode.steps else f"{where}, free to switch"
+    )
+
+
 def _regions(problem: Problem, label: str, pieces: Pieces, modes: Mapping[Name, Pieces]) -> dict[str, Pieces]:
     if len(set(modes.values())) < 2 or len(modes) > _MOST_MODES:
         return {label: pieces} if pieces else {}
-    by_hold = not set(modes) <= set(problem.sets)
-    names = [plain(mode_text(name), 40) if by_hold else f"after set “{plain(name)}”" for name in modes]
+    named = for_each_mode(problem, modes, "", lambda own, _: own)
+    names = [_mode_words(problem, mode) for mode in named]
     if len(set(names)) < len(names):  # long names that were cut alike
         names = [f"{index}: {name}" for index, name in enumerate(names)]
-    return dict(zip(names, modes.values(), strict=True))
+    return dict(zip(names, named.values(), strict=True))
 
 
 def _region_label(result: Bound) -> str:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from itertools import cycle, islice
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -14,22 +14,25 @@ from ..._geometry.polyhedron import Polyhedron
 from ..._geometry.vectors import to_vector
 from ..._model import units
 from ..._model.dynamics import Box
-from ..._model.exact import Point, Vertices, dot, root_float
+from ..._model.exact import Vertices, dot, root_float
 from ..._model.problem import Problem
 from ..._model.promise import Promise
 from ..._model.units import error_unit, is_palette, period_of, total_in, total_of, unit_of
-from ..._model.words import reached_norm
-from .canvas import Canvas, canvas_in
+from ..._model.words import plural, reached_norm
+from .canvas import Canvas, OverTime, canvas_in
 from .feasible import MARGIN, draw_cells, draw_set
 from .scene import Scene
 from .style import (
+    BLUE,
     DASHES,
     GREEN,
     GREY,
     INK,
+    ORANGE,
     PURPLE,
     SERIES,
     VERMILION,
+    Array,
     add_total_axis,
     array,
     axes_of,
@@ -53,6 +56,7 @@ _LINE_WIDTH = 8
 _LINE_OF_SET = 1.1
 _LINE_OF_REGION = 0.45
 _LINE_OF_PATH = 3
+_ROW_OF_PATH = 2.2
 _AXIS_LABELS = 0.8
 _TITLE_AND_LEGEND = 1.2
 _PANEL_SIDE = {2: 5.2, 3: 5.8}
@@ -85,7 +89,8 @@ def _totals(canvas: Canvas, scene: Scene) -> None:
     """Second scales for the errors. Axes in space have no room for them."""
     if scene.dimension < 3:
         axes = units.axes_of(scene.problem, scene.dimension, unit_of(scene.problem))
-        for side, (_, unit) in zip(("top", "right"), axes, strict=False):
+        sides = ("right",) if isinstance(canvas, OverTime) else ("top", "right")
+        for side, (_, unit) in zip(sides, axes, strict=False):
             add_total_axis(canvas.axes, side, total_in(unit, period_of(scene.problem)))
 
 
@@ -141,31 +146,61 @@ def _states(canvas: Canvas, scene: Scene) -> None:
         canvas.path(array(scene.jump), np.arange(2.0), ("", "state before the step", "state after it"))
 
 
-def _drift(canvas: Canvas, drift: Point) -> None:
-    steps = np.arange(_DRIFT_STEPS + 1.0)
-    labels = ("drift in the long run", "zero error", f"drift of {_DRIFT_STEPS} steps")
-    canvas.path(np.outer(steps, array([drift])[0]), steps, labels)
+class _Course(NamedTuple):
+    """Errors over time, with the labels that a path takes."""
+
+    errors: Array
+    steps: Array
+    labels: tuple[str, str, str]
 
 
-def _errors(canvas: Canvas, scene: Scene) -> None:
+def _course(scene: Scene) -> _Course | None:
+    """The run, or else the drift of a divergence."""
+    if scene.path:
+        (length, last), steps = scene.path[-1], array([[count for count, _ in scene.path]])[0]
+        label = f"run of {plural(length, 'step')}" if length < 10**12 else f"{steps[-1]:.3g} steps"
+        broken = Promise(scene.upper and scene.upper[1], scene.box and scene.box[1])
+        norm = reached_norm(dot(last, last), broken.passed_by(last), digits=6)
+        errors = array(error for _, error in scene.path)
+        return _Course(errors, steps, (label, "first error", f"last, of norm {norm}"))
+    if scene.divergence:
+        steps = np.arange(_DRIFT_STEPS + 1.0)
+        labels = ("drift in the long run", "zero error", f"drift of {_DRIFT_STEPS} steps")
+        return _Course(np.outer(steps, array([scene.divergence.drift])[0]), steps, labels)
+    return None
+
+
+def _over_time(canvas: OverTime, scene: Scene, course: _Course) -> None:
+    """Above one dimension: the error on each axis, and its norm against the bound."""
+    times, is_coloured = canvas.times(course.steps), scene.problem and is_palette(scene.problem)
+    colours = (VERMILION, GREEN, BLUE) if is_coloured else (BLUE, ORANGE, GREEN)
+    names = [label.partition(" (") for label in _labels(scene, "error", "e")]
+    for axis, (name, _, _) in enumerate(names):
+        style = {"color": colours[axis], "linestyle": DASHES[axis + 1], "linewidth": 1.3}
+        canvas.axes.plot(times, course.errors[:, axis], **style)
+        canvas.key(name, **style)
+        for limit in array([scene.box[1][axis]])[0] if scene.box else ():
+            canvas.axes.axhline(limit, color=colours[axis], linestyle="-.", linewidth=0.7)
+    canvas.extent.append(course.errors.reshape(-1, 1))
+    if scene.upper:
+        canvas.axes.axhline(
+            radius := root_float(scene.upper[1]), color=VERMILION, linestyle="--", linewidth=1.4
+        )
+        canvas.extent.append(checked([[radius]]))
+    canvas.path(np.linalg.norm(course.errors, axis=1, keepdims=True), course.steps, ("", "", ""))
+    own_units = ", ".join(dict.fromkeys(unit[:-1] for _, _, unit in names if unit))
+    canvas.finish(["error" + f" ({own_units})" * bool(own_units)])
+    canvas.axes.set_title("over time: each axis, and the norm in black", fontsize="medium")
+
+
+def _errors(canvas: Canvas, scene: Scene, course: _Course | None) -> None:
     for ball, colour, dashes in ((scene.upper, VERMILION, "--"), (scene.lower, GREEN, ":")):
         if ball:
             canvas.ball(float(checked(root_float(ball[1]))), ball[0], colour, dashes)
     if scene.box:
         canvas.box([to_vector(ends) for ends in scene.box[1]], scene.box[0], GREY, "-.")
-    if scene.path:
-        length = scene.path[-1][0]
-        steps = array([[count for count, _ in scene.path]])[0]
-        label = (
-            f"run of {length:,} step{'s' * (length != 1)}" if length < 10**12 else f"{steps[-1]:.3g} steps"
-        )
-        errors = array(error for _, error in scene.path)
-        last = scene.path[-1][1]
-        broken = Promise(scene.upper and scene.upper[1], scene.box and scene.box[1])
-        norm = reached_norm(dot(last, last), broken.passed_by(last), digits=6)
-        canvas.path(errors, steps, (label, "first error", f"last, of norm {norm}"))
-    elif scene.divergence:
-        _drift(canvas, scene.divergence.drift)
+    if course:
+        canvas.path(*course)
     else:
         canvas.points(np.zeros((1, scene.dimension)), "zero error", INK, "+", 8)
     if scene.pixel:
@@ -188,15 +223,16 @@ def _legend(figure: Figure, canvases: Sequence[Canvas], spare: Any) -> None:
         figure.legend(handles, labels, loc="outside lower center", ncols=max(columns, 1), frameon=False)
 
 
-def _sheet(scene: Scene, sets: int, panels: int) -> tuple[Figure, Any]:
-    """An empty figure, with a cell for the sets if there are any and one for each further panel."""
+def _sheet(scene: Scene, sets: int, panels: int, *, has_run: bool) -> tuple[Figure, Any]:
+    """An empty figure, with a cell for the sets if there are any and one for each further panel.
+
+    Above one dimension they stand in a row, and a run has a second row for its course over time.
+    """
     layout = ConstrainedLayoutEngine(h_pad=0.08, w_pad=0.08)
     second_scale = _AXIS_LABELS if total_of(scene.problem) and scene.dimension < 3 else 0
     if scene.dimension == 1:  # number lines, one above the other
-        panel = (
-            _LINE_OF_PATH if scene.path or scene.divergence else _LINE_OF_REGION * max(len(scene.regions), 2)
-        )
-        heights = [panel] * panels
+        heights = [_LINE_OF_REGION * max(len(scene.regions), 2)] * panels
+        heights[-1] = _LINE_OF_PATH if has_run else heights[-1]
         if sets:
             heights.insert(0, _LINE_OF_SET * sets)
         height = sum(heights) + _AXIS_LABELS * (panels + sets) + _TITLE_AND_LEGEND + second_scale
@@ -207,8 +243,10 @@ def _sheet(scene: Scene, sets: int, panels: int) -> tuple[Figure, Any]:
     if sets:
         widths.insert(0, side * 0.55 if sets == 2 else side)  # two sets stand in one narrow column
     margins = 0.3 if sets == 3 else 0.8  # three sets leave a cell for the legend
-    figure = Figure(figsize=(max(sum(widths), _LEAST_WIDTH), side + margins + second_scale), layout=layout)
-    return figure, figure.add_gridspec(1, len(widths), width_ratios=widths)
+    heights = [side, *[_ROW_OF_PATH] * has_run]
+    height = sum(heights) + margins + second_scale + (_AXIS_LABELS + _TITLE_AND_LEGEND) * has_run
+    figure = Figure(figsize=(max(sum(widths), _LEAST_WIDTH), height), layout=layout)
+    return figure, figure.add_gridspec(len(heights), len(widths), width_ratios=widths, height_ratios=heights)
 
 
 def _title(figure: Figure, scene: Scene) -> None:
@@ -229,19 +267,27 @@ def _overlay(canvas: Canvas, cells: Sequence[Vertices], marks: Mapping[str, Vert
 
 def draw(scene: Scene, cells: Sequence[Vertices], marks: Mapping[str, Vertices]) -> Figure:
     """`cells` and `marks` go over the errors."""
-    has_errors = bool(scene.upper or scene.lower or scene.box or scene.path or cells or marks)
+    course = _course(scene)
+    has_errors = bool(scene.upper or scene.lower or scene.box or course or cells or marks)
     shows_z = bool(scene.regions) and not scene.state_is_error
     shows_errors = has_errors or not shows_z
     panels = 2 if shows_z and shows_errors else 1
     sets = min(len(scene.problem.sets), _MOST_SETS) if scene.problem and scene.shows_sets else 0
-    figure, grid = _sheet(scene, sets, panels)
+    figure, grid = _sheet(scene, sets, panels, has_run=course is not None)
     _title(figure, scene)
     canvases = _sets(figure, grid[0], scene, scene.problem) if scene.problem and sets else []
     spare = None
     if sets == 3 and scene.dimension > 1:
         spare = canvases[0].axes.get_subplotspec().get_gridspec()[3]
-    states = canvas_in(figure, grid[-panels], scene.dimension)
-    errors = canvas_in(figure, grid[-1], scene.dimension) if panels == 2 else states
+    last, period = bool(sets) + panels - 1, period_of(scene.problem)
+    own_panel = canvas_in(figure, grid[last - 1], scene.dimension) if panels == 2 else None
+    is_timed = course and scene.dimension == 1
+    errors = (
+        OverTime(figure.add_subplot(grid[last]), period)
+        if is_timed
+        else canvas_in(figure, grid[last], scene.dimension)
+    )
+    states = own_panel or errors
     _states(states, scene)
     if shows_z:
         is_plain_sum = scene.problem is None or scene.problem.dynamics.tracks_the_mean
@@ -250,12 +296,16 @@ def draw(scene: Scene, cells: Sequence[Vertices], marks: Mapping[str, Vertices])
         states.finish(_labels(scene, "state", "z"))
     if shows_errors:
         _overlay(errors, cells, marks)
-        _errors(errors, scene)
+        _errors(errors, scene, course)
         is_of_a_rate = scene.problem and error_unit(scene.problem) != unit_of(scene.problem)
         errors.axes.set_title(
             "accumulated error" + ", summed over steps" * bool(is_of_a_rate), fontsize="medium"
         )
         errors.finish(_labels(scene, "error", "e"))
         _totals(errors, scene)
-    _legend(figure, [*canvases, states, errors], spare)
+    canvases += [states, errors]
+    if course and scene.dimension > 1:
+        canvases.append(below := OverTime(figure.add_subplot(grid[1, :]), period))
+        _over_time(below, scene, course)
+    _legend(figure, canvases, spare)
     return figure

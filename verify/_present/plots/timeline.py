@@ -24,6 +24,7 @@ from .style import (
     norm_text,
     plain,
 )
+from .ticks import time_scale
 
 _COLOURS = (BLUE, ORANGE, GREEN)
 _CHANNELS = (VERMILION, GREEN, BLUE)
@@ -41,20 +42,22 @@ class _Panels:
         scenario, problem = result.scenario, each.resource.problem
         self._run, self._each = run, each
         self._colours = _CHANNELS if is_palette(problem) else _COLOURS
-        self._period = float(scenario.period or 1)
         axes = axes_of(problem, problem.dimension, scenario.unit)
         numbered = [f"axis {index + 1}" if len(axes) > 1 else "" for index in range(len(axes))]
         self._names = [name or number for (name, _), number in zip(axes, numbered, strict=True)]
         self.units = list(dict.fromkeys(unit or "setpoint units" for _, unit in axes))
         for panel in column:
-            panel.set_xlabel("time (s)" if scenario.period else "step")
             panel.grid(color=PALE)
             panel.set_axisbelow(True)
             panel.margins(x=0)
-            panel.locator_params(axis="x", nbins=6)
+        steps = array([[sample.step for sample in run.history]])[0]
+        lengths = (len(run.opening), *[steps.max(initial=0)] * 2)
+        first, later, _ = (
+            time_scale(own, scenario.period, n) for own, n in zip(column, lengths, strict=True)
+        )
         if run.opening:
-            times = array([[sample.step for sample in run.history]])[0] * self._period
-            self._opening(column[0])
+            times = checked(steps * later)
+            self._opening(column[0], first)
             self._error(column[1], times)
             self._averages(column[2], times)
             for panel in column:
@@ -78,9 +81,9 @@ class _Panels:
             panel.plot(times, implemented[:, axis], **got, **mark, **style)
             panel.plot(times, requested[:, axis], linestyle="--", linewidth=1, **asked, **style)
 
-    def _opening(self, panel: Any) -> None:
+    def _opening(self, panel: Any, period: float) -> None:
         values = checked([*self._run.opening, self._run.opening[-1]])
-        times = checked(np.arange(len(values)) * self._period)
+        times = checked(np.arange(len(values)) * period)
         self._pair(panel, times, values[:, 0], values[:, 1], drawstyle="steps-post")
 
     def _error(self, panel: Any, times: Array) -> None:
