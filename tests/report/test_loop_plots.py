@@ -61,7 +61,7 @@ def test_an_unbounded_answer_shows_its_request_and_its_rate():
     divergence = Divergence((("s", (F(3),)),), (F(1),), (F(2),), ("carry", "clamp"))
     drawn = picture({**RELAY, "requests": [0, 3], "unit": "kW"}, divergence=divergence)
     assert drawn.get_suptitle().strip() == "Unbounded: the error grows by 2 kW a step"
-    assert "request that does it" in labels(drawn) and drawn.axes[1].get_xlim()[1] > 20
+    assert "request that does it" in labels(drawn) and drawn.axes[1].get_ylim()[1] > 20
 
 
 def test_a_run_leaks_and_is_clamped():

@@ -84,7 +84,7 @@ def test_a_path_of_any_length_ends_at_the_last_error():
     step = Step(0, (F(1, 10**15), F(0)), (F(0), F(0)))
     run = Trajectory((F(0), F(0)), (Block((step,), 10**15),))
     drawn = figure(Verdict(verify.load(TRIANGLE), "refuted", F(1, 4), None, trajectory=run))
-    path = drawn.axes[-1].lines[-3].get_xydata()
+    path = drawn.axes[-2].lines[-3].get_xydata()
     assert len(path) < 3000 and (tuple(path[0]), tuple(path[-1])) == ((0, 0), (1, 0))
     assert drawn.get_suptitle() == "Refuted: the error does not stay within 0.5"
 

@@ -36,6 +36,9 @@ class _Apart(Locator):
     def __init__(self, ticks: Locator) -> None:
         self._ticks = ticks
 
+    def set_params(self, **params: Any) -> None:
+        self._ticks.set_params(**params)
+
     def nonsingular(self, v0: float, v1: float) -> tuple[float, float]:
         return self._ticks.nonsingular(v0, v1)
 
