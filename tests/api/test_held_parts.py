@@ -112,6 +112,12 @@ def test_long_holds_hold_every_run_where_requests_are_narrow(seed):
     assert not reached.exhaustive or result.ranges == reached.ranges
 
 
+@pytest.mark.parametrize("sets", [PUMP["sets"], {"a": [0, 2]}])
+def test_a_leak_over_a_billion_held_steps_is_refused(sets):
+    with pytest.raises(verify.InputError, match=r"dwell: under this carry.* over 57,142 steps"):
+        verify.bound({"sets": sets, "dwell": [5, 10**9], "carry": "0.99"})
+
+
 def test_a_refutation_leaps_over_a_long_hold_and_is_replayed():
     problem = CHARGER | {"dwell": [2, 3, 10**9]}
     verdict = verify.certify(problem, 4 * 10**9)

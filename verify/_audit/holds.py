@@ -19,7 +19,7 @@ from .nearness import Leeway, NearParts
 from .record import DeviceRecord
 
 
-class Judgement(NamedTuple):
+class JudgedStep(NamedTuple):
     setpoint: Vector
     """That which the error goes on from."""
     breach: Breach
@@ -57,7 +57,7 @@ class PossibleHolds:
         self._free = self._free.intersection(chosen) if held or chosen else {()}
         self._name, self._steps = name, self._steps + 1
 
-    def judged(self, name: Name, z: Vector, logged: Vector, leeway: Leeway) -> Judgement:
+    def judged(self, name: Name, z: Vector, logged: Vector, leeway: Leeway) -> JudgedStep:
         """Of the next step. After a fault it follows what was logged, so a broken hold begins its own."""
         self._release(name)
         open_parts = self._parts[name] if self._free else self._ends
@@ -69,13 +69,13 @@ class PossibleHolds:
         if held or chosen:
             self._take(name, held, chosen)
             y = min((own[corners] for corners in held + chosen), key=lambda y: distance_squared(y, logged))
-            return Judgement(y, NO_BREACH, allowed)
+            return JudgedStep(y, NO_BREACH, allowed)
         exact = leeway._replace(radius=0)
         homes = [each for each in self._parts[name] if self._each[each].meant(logged, logged, None, exact)]
         held = [corners for corners in homes if corners in self._ends]
         breach = Breach.SETPOINT if not homes else Breach.CHOICE if held or self._free else Breach.HOLD
         self._take(name, held, [] if held else homes)
-        return Judgement(logged, breach, allowed)
+        return JudgedStep(logged, breach, allowed)
 
 
 def shortest_stays(problem: Problem, record: DeviceRecord) -> dict[tuple[Name, Vertices], int]:

@@ -137,13 +137,13 @@ def _of_lassos(
 ) -> Json:
     from .._search.runs.continuations import Continuation
     from .._search.runs.plans import Lasso  # only a search that has loaded NumPy has any
-    from .lassos import Facts, peak_of
+    from .lassos import LassoWriter, peak_of
 
     evidence: Json = {"format": 2}
     if isinstance(peak, Lasso):
         evidence |= _cuts("inner_cuts", peak.system.cuts) | {"peak": peak_of(peak, entries)}
     if minimality:
-        facts = Facts(entries)
+        facts = LassoWriter(entries)
         evidence["minimality"] = [
             [facts.of(cast(Lasso | Continuation, lasso)) for lasso in own] for own in minimality
         ]

@@ -62,7 +62,7 @@ def _stepped(run: Run, sources: list[int], entries: list[Json]) -> int:
     return len(entries) - 1
 
 
-class Facts:
+class LassoWriter:
     """Appends entries, once for a stem that several runs share."""
 
     def __init__(self, entries: list[Json]) -> None:

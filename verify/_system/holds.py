@@ -8,11 +8,15 @@ from .._geometry.metric import Metric
 from .._geometry.polyhedron import Polyhedron
 from .._geometry.vectors import Vector, to_vector
 from .._model.dynamics import Name
+from .._model.errors import InputError
 from .._model.exact import Vertices
 from .._model.problem import Problem
 from .cells import Cell, face_cells
 from .dynamics import Device, metric_of, moves_in, sum_of_powers
 from .moves import Move
+
+_MOST_BITS_OF_A_POWER = 400_000
+"""Of the carry, over a hold. The checker takes no more."""
 
 Corners = tuple[Vector, ...]
 """Of a part, sorted. A listed point has one."""
@@ -51,6 +55,15 @@ def _leaps(problem: Problem) -> dict[Corners, int]:
     return {part: count for part, count in steps.items() if count > 1}
 
 
+def _require_short_powers(problem: Problem, steps: int) -> None:
+    most = _MOST_BITS_OF_A_POWER // problem.carry.denominator.bit_length()
+    if problem.carry != 1 and steps > most:
+        raise InputError(
+            f"dwell: under this carry, exact numbers grow too long in a hold of over {most:,} steps; "
+            "take a longer step, or a carry with fewer digits"
+        )
+
+
 def has_exact_holds(problem: Problem) -> bool:
     """Whether the outer moves of held steps hold real steps only."""
     return all(len(part) == 1 for part in _leaps(problem))
@@ -60,6 +73,7 @@ class Holds:
     def __init__(self, problem: Problem, devices: Mapping[Name, Device], *, outer: bool) -> None:
         self._problem, self._devices, self._outer = problem, devices, outer
         self._dwell, self._leaps = dwells_of(problem), _leaps(problem)
+        _require_short_powers(problem, max(self._leaps.values(), default=0))
         self._parts = {name: list(map(corners_of, own.pieces)) for name, own in problem.sets.items()}
         self._held = cache(self._held_moves)
 

@@ -135,6 +135,7 @@ def _step(problem: Problem, step: Step) -> str:
     elif step.heaters is not None:
         member = f" {locks_text(problem, step.set, *step.heaters)}"
     member += either_text(problem, step.set, step.either)
+    member += "" if step.part is None else f", taking its part {step.part}"
     request = unrounded_point(step.x) if problem.choice else short_point(step.x)
     setpoint = short_point(step.y) + shares_text(step.shares)
     return f"in set {step.set!r}{member}, request {request}; it implements {setpoint}"
