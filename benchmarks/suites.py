@@ -74,10 +74,17 @@ def _charger(least: int, most: int) -> Json:
     return _off_or([[least, 0, 0], [most, 0, 0]], [[least] * 3, [most] * 3])
 
 
-def _inverter(corners: int, radius: int) -> Json:
+def _polygon(corners: int, radius: int) -> Json:
+    """A circle, typed to three decimals."""
     angles = (math.tau * corner / corners for corner in range(corners))
-    polygon = [[round(radius * math.cos(angle), 3), round(radius * math.sin(angle), 3)] for angle in angles]
-    return {"prediction": "persistent", "sets": {"on": {"polytope": polygon}, "off": {"points": [[0, 0]]}}}
+    return {"polytope": [[round(radius * math.cos(at), 3), round(radius * math.sin(at), 3)] for at in angles]}
+
+
+def _inverter(corners: int, radius: int) -> Json:
+    return {
+        "prediction": "persistent",
+        "sets": {"on": _polygon(corners, radius), "off": {"points": [[0, 0]]}},
+    }
 
 
 def _units(count: int) -> Points:
@@ -332,9 +339,63 @@ def devices(seeds: range) -> Iterator[Case]:
         yield Case(f"twenty-{name}-{seed}", _building(seed, count) | keys, {"status": "exact"}, plain=True)
 
 
+def scale(_seeds: range) -> Iterator[Case]:
+    """Thousands of sets on a line, clamps on large palettes, and polygons with many corners."""
+
+    def on_a_line(name: str, count: int, worst: str, *, sparse: bool = False, **keys: Any) -> Case:
+        names = [f"s{k}" for k in range(1, count + 1)]
+        sets = {own: [0, k, 2 * k + 3] for k, own in enumerate(names, 1)}
+        if sparse:
+            keys["transitions"] = {own: names[max(i - 1, 0) : i + 2] for i, own in enumerate(names)}
+        expected = {"bound_squared": str(Fraction(worst) ** 2)}
+        return Case(f"line-{count}{name}", {"sets": sets, **keys}, expected, plain=True)
+
+    yield from (on_a_line("", count, f"{count + 3}/2") for count in (300, 3000, 6600))
+    yield on_a_line("-persistent", 3000, "7499.5", prediction="persistent")
+    yield on_a_line("-carry", 3000, "1501.5", carry="7/8")
+    yield on_a_line("-clamp", 3000, "1501.5", clamp=750)
+    yield on_a_line("-persistent-carry", 3000, "7311.8125", prediction="persistent", carry="7/8")
+    yield on_a_line("-sparse", 3000, "1501.5", sparse=True)
+    yield on_a_line("-sparse-carry", 3000, "1501.5", sparse=True, carry="7/8")
+
+    web, to_bytes = list(map(list, product(range(0, 256, 51), repeat=3))), {"input": [[0, 255]] * 3}
+    clamps: dict[str, Json] = {
+        "": {},
+        "-input-clamp": {"clamp": to_bytes},
+        "-error-clamp": {"clamp": 16},
+        "-idle-clamp": {"clamp": 2000},
+        "-both-clamps": {"clamp": to_bytes | {"error": 16}},
+    }
+    (drawn,) = _drawn(1, 1, 32, 3, 0, 255)
+    for name, keys in clamps.items():
+        yield Case(f"web{name}", {"sets": {"web": web}, **keys}, {"bound_squared": "7803/4"})
+        if "idle" not in name:  # its errors reach thousands
+            yield Case(f"colours-32{name}", {"sets": {"drawn": drawn}, **keys}, {})
+
+    for corners in (32, 64):
+        sets = {"full": _polygon(corners, 10), "derated": _polygon(corners, 5)}
+        yield Case(f"circles-{corners}", {"prediction": "persistent", "sets": sets}, {})
+
+
+def solids(seeds: range) -> Iterator[Case]:
+    """Unions of a point, a box and a simplex in space. They get a bound soon, and seldom a tight one."""
+    for seed in seeds:
+        ((point, low, near),) = _drawn(seed, 1, 3, 3, -8, 8)
+        (sides, *_), edges = _drawn(seed + 1, 2, 4, 3, 1, 5)
+        box = [
+            list(corner) for corner in product(*((c, c + side) for c, side in zip(low, sides, strict=True)))
+        ]
+        corners = [[c + step for c, step in zip(near, edge, strict=True)] for edge in edges]
+        off, solid, pointed = {"points": [point]}, {"polytope": box}, {"polytope": corners}
+        yield Case(f"point-box-{seed}", {"sets": {"device": {"union": [off, solid]}}}, {})
+        yield Case(f"point-box-simplex-{seed}", {"sets": {"device": {"union": [off, solid, pointed]}}}, {})
+        sets = {"one": {"union": [off, solid]}, "other": {"union": [off, pointed]}}
+        yield Case(f"solids-persistent-{seed}", {"prediction": "persistent", "sets": sets}, {})
+
+
 SUITES: dict[str, Callable[[range], Iterator[Case]]] = {
     suite.__name__: suite
-    for suite in (planar, large, palettes, hard, fresh, images, loop, leaks, firmware, devices)
+    for suite in (planar, large, palettes, hard, fresh, images, loop, leaks, firmware, devices, scale, solids)
 }
 
 

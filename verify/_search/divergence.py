@@ -81,25 +81,32 @@ def _fastest_alone(problem: Problem, outside: Sequence[Turn]) -> DivergingCycle:
     return DivergingCycle([turn], Metric(metric_of(problem)).weighted(drifts[turn]))
 
 
-def _heaviest_cycle(weights: Mapping[Name, Number], before: Mapping[Name, Sequence[Name]]) -> list[Name]:
-    """A cycle of the greatest mean weight in a strongly connected graph, by Karp's method."""
-    size = len(weights)
-    # The weight of the heaviest walk of each length that ends in each set.
-    walks = [{name: rational(0) for name in weights}]
-    for _ in range(size):
-        last = walks[-1]
-        walks.append({name: weights[name] + max(last[other] for other in before[name]) for name in weights})
-
-    def least_mean(name: Name) -> Number:
-        return min((walks[size][name] - walks[length][name]) / (size - length) for length in range(size))
-
-    backwards = [max(weights, key=least_mean)]
-    for shorter in reversed(walks[:size]):
-        name = max(before[backwards[-1]], key=shorter.__getitem__)
-        if name in backwards:
-            return backwards[backwards.index(name) :][::-1]
-        backwards.append(name)
-    raise AssertionError("a walk with more steps than there are sets visits one twice")
+def _heaviest_cycle(weights: Mapping[Name, Number], after: Mapping[Name, Sequence[Name]]) -> list[Name]:
+    """A cycle of the greatest mean weight in a strongly connected graph, by Howard's policy iteration."""
+    policy = {name: after[name][0] for name in weights}
+    # For each set, the mean of the cycle that the policy leads to, and what the way there gains over that.
+    values: dict[Name, tuple[Number, Number]] = dict.fromkeys(weights, (0, 0))
+    while True:
+        earlier, values, cycles = values, {}, []
+        for first in weights:
+            way, name = dict[Name, int](), first
+            while name not in values and name not in way:
+                way[name], name = len(way), policy[name]
+            if name not in values:  # a cycle that stays keeps its values, so that none can fall
+                cycles.append(list(way)[way[name] :])
+                values[name] = (
+                    rational(sum(map(weights.__getitem__, cycles[-1])), len(cycles[-1])),
+                    earlier[name][1],
+                )
+                del way[name]
+            for own in reversed(way):
+                mean, gain = values[policy[own]]
+                values[own] = mean, gain + weights[own] - mean
+        best = {name: max(after[name], key=values.__getitem__) for name in weights}
+        better = {name: own for name, own in best.items() if values[own] > values[policy[name]]}
+        if not better:
+            return max(cycles, key=lambda cycle: values[cycle[0]])
+        policy |= better
 
 
 def _directions(component: Sequence[Member]) -> Iterator[Vector]:
@@ -126,7 +133,8 @@ def _steepened(
 
 def _cycle_within(problem: Problem, members: _Members, names: Sequence[Name]) -> DivergingCycle | None:
     """In a strongly connected component of the switching graph."""
-    before = {name: [other for other in names if name in problem.successors(other)] for name in names}
+    within = set(names)
+    after = {name: [own for own in problem.successors(name) if own in within] for name in names}
     # All other sets have the excess zero in every direction.
     uneven = [members[name][0] for name in names if problem.headroom or name in (problem.requests or {})]
     if not _requests_outside(uneven):
@@ -136,7 +144,7 @@ def _cycle_within(problem: Problem, members: _Members, names: Sequence[Name]) ->
         for member in uneven:
             weights[member.name] = member.request_hull.support(direction) - member.hull.support(direction)
         if max(weights.values()) > 0:
-            cycle = _heaviest_cycle(weights, before)
+            cycle = _heaviest_cycle(weights, after)
             if sum(weights[name] for name in cycle) > 0:
                 return _steepened(problem, members, cycle, direction)
     return None
@@ -169,7 +177,8 @@ def diverging_cycle(problem: Problem) -> DivergingCycle | None:
 
     graph = networkx.DiGraph({name: problem.successors(name) for name in problem.sets})
     components = [group for group in networkx.strongly_connected_components(graph) if len(group) > 1]
-    in_order = ([name for name in problem.sets if name in group] for group in components)
+    places = {name: place for place, name in enumerate(problem.sets)}
+    in_order = (sorted(group, key=places.__getitem__) for group in components)
     return next(filter(None, (_cycle_within(problem, members, names) for names in in_order)), None)
 
 

@@ -45,6 +45,7 @@ SCHEDULE = (
     Technique("templates", growth.has_not_closed, refinement.enclose),
     Technique("widening", extremes.floats_found_no_bound, extremes.widen),
     Technique("greedy-runs", extremes.errors_are_far, extremes.try_greedy_runs),
+    Technique("exact-witnesses", growth.has_run_off, growth.seek_far_witnesses),
     Technique("plain-steps", growth.plain_steps_may_close, growth.take_plain_steps),
     Technique("templates", refinement.proof_is_due, refinement.prove, each_round=True),
     Technique("backward", Workspace.has_gap, runs.seek_near_the_bound, each_round=True),

@@ -5,6 +5,7 @@ It reads the problem alone, so it has something to say even if time ran out befo
 
 from collections.abc import Iterator
 from dataclasses import replace
+from decimal import Decimal
 from fractions import Fraction
 
 from ..._model.cause import Cause
@@ -52,11 +53,11 @@ def _polygons(result: Bound) -> Iterator[_Finding]:
             "are exact multiples of each other, a `carry` below 1, or more time.",
         )
     if circles and (result.bound_squared is None or result.bound_squared > _FAR * max(circles.values())):
-        radius = root_decimal(next(iter(circles.values())), up=False, digits=3)
+        radius = Decimal(root_decimal(next(iter(circles.values())), up=False, digits=3)).normalize()
         yield (
             list(circles),
             f"The corners of {_named(list(circles))} lie on a circle, and a polygon is no stand-in for one. "
-            f"If a circle is meant, give it as `disc = {{radius = {radius}}}`.",
+            f"If a circle is meant, give it as one, such as `disc = {{radius = {radius:f}}}`.",
         )
 
 

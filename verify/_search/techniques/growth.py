@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
+from ..._geometry.polyhedron import Polyhedron
 from ..._geometry.vectors import Number, rational
 from ..enclosures import Enclosure, Regions
 from ..exact.facts import Source
@@ -22,6 +23,8 @@ _CYCLE_SEARCHES = 4
 """After how many rough templates cycles are sought. Later ones differ too little to show new cycles."""
 _GAPS_BELOW_A_FIXED_POINT = (0, rational(1, 2**22), rational(1, 64), rational(1, 2))
 """The corner itself is nearly always real. If runs only approach it, a tiny gap gives room to push from."""
+_GAPS_BELOW_A_TEMPLATE = (rational(1, 2**22), rational(1, 64))
+"""Its corner has a margin, and so is not real."""
 _GAPS_ABOVE_A_LIMIT = (rational(1, 2), rational(63, 64))
 """Any run above a limit refutes it, and one with some margin unfolds into a shorter trajectory."""
 _NODES = 100
@@ -205,6 +208,19 @@ def seek_witnesses(search: Workspace) -> Iterator[str]:
     if search.exact.planar:
         return _aim_at(search, search.fixed_point, _GAPS_BELOW_A_FIXED_POINT, _NODES)
     return _aim_at(search, search.fixed_point, [0], _NODES_FOR_A_CORNER)
+
+
+def has_run_off(search: Workspace) -> bool:
+    """And a template has since given the bound that growth would have crept to."""
+    return search.has_grown and search.exact.has_run_off and search.inner is search.outer and search.has_gap()
+
+
+def seek_far_witnesses(search: Workspace) -> Iterator[str]:
+    """The way out is a slide between nearly parallel edges, which is too thin for floats."""
+    convex = search.knowledge.convex
+    if convex and (listed := convex.enclosure.listed):
+        polygons = {mode: [Polyhedron.hull(piece.vertices)] for mode, (piece,) in listed.items()}
+        yield from _aim_at(search, Enclosure(polygons), _GAPS_BELOW_A_TEMPLATE, _NODES_FOR_A_CORNER)
 
 
 def _aim_at(search: Workspace, enclosure: Enclosure, gaps: Sequence[Number], nodes: int) -> Iterator[str]:
