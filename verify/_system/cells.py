@@ -156,7 +156,8 @@ def _require_few(curved_parts: Sequence[Polyhedron]) -> None:
 @lru_cache(maxsize=_SUMS_KEPT)
 def _parts_of_members(feasible: Sum) -> tuple[_PartsByMember, _PartsByMember]:
     """Of all members, and of those with curved cells. Overlaps may leave one convex part, which has none."""
-    members, curved_members = {}, {}
+    members: _PartsByMember = {}
+    curved_members: _PartsByMember = {}
     for either, pieces in (feasible.listing or {}).items():
         members[either] = [Polyhedron.hull(map(to_vector, piece)) for piece in pieces]
         if feasible.members[either].has_curved_cells:
