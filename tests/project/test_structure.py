@@ -21,7 +21,7 @@ INDEPENDENT = {
 VERSIONS_ON_PURPOSE = {
     *("Problem", "Dynamics", "Points", "Union", "Heaters", "Family", "Member", "Device", "Metric"),
     *("PerfectPrediction", "PersistentPrediction", "Hold", "Control", "Raster"),
-    *("Choice", "Rounding", "Arithmetic", "Segments", "Sum", "Band"),
+    *("Choice", "Rounding", "Arithmetic", "Segments", "Sum", "Band", "Disc"),
     *("Move", "Relation", "Fragment", "Step", "Block", "Run", "Region", "Proof", "Polygon", "Polyhedron"),
 }
 """The concepts of which each of those may have one class."""

@@ -26,7 +26,9 @@ def _check_dynamics(problem: Problem) -> None:
 
 def _listed(name: Name, feasible: FeasibleSet) -> set[Point]:
     if not feasible.is_listed:
-        raise InputError(f"sets.{name}: the conjecture is about listed points, and this set is not a list")
+        raise InputError(
+            f"sets.{name}: the conjecture is about listed points, and this {feasible.key} is not a list"
+        )
     return set(feasible.hull_points)
 
 

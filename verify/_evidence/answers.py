@@ -14,13 +14,18 @@ from .._model.problem import Problem
 from .._model.results import Bound, Ranges, Verdict
 from .._model.trajectory import Trajectory
 from .._search import schedule
-from .._search.enclosures import ProvedPolyhedra
+from .._search.enclosures import Enclosure
 from .._search.grids.bounds import GridEnclosure
 from .._search.knowledge import Goal, IdleClamp, Knowledge, UpperBound
 from .._search.objectives import NORM, RealError, limits_of, ranges_of
 from .._system.system import System
+from ..checker._rules import claims
 from ..checker._rules.conclusions import Conclusions
+from ..checker._rules.fields import Field, Invalid, Malformed
+from ..checker._rules.problem import Problem as CheckedProblem
+from ..checker._rules.regions import by_vertices, pieces_by_control
 from ..checker._rules.registers import Box
+from ..checker._rules.shortening import Ball
 from . import certificates
 from .causes.explaining import of_circle
 from .certificates import Json, accepted, checked, extended
@@ -39,7 +44,7 @@ def _extent(upper: UpperBound) -> tuple[Fraction, Ranges]:
     squared, ranges = to_fraction(enclosure.maximum(NORM)), ranges_of(enclosure.errors)
     if isinstance(enclosure, GridEnclosure):
         return squared, tuple((to_fraction(low), to_fraction(high)) for low, high in enclosure.ranges)
-    if not isinstance(enclosure, ProvedPolyhedra) or enclosure.exact:
+    if not enclosure.has_margin:
         return squared, ranges
     return shortened(squared, up=True), tuple(
         (shortened(low, up=False), shortened(high, up=True)) for low, high in ranges
@@ -86,6 +91,7 @@ def _bound(knowledge: Knowledge, witness: RealError | None) -> Bound:
         region=listed.whole,
         modes=listed.modes,
         inequalities=listed.inequalities,
+        round_sets=listed.round_sets,
     )
 
 
@@ -150,12 +156,41 @@ def _with_idle_clamp(result: Bound, idle: IdleClamp) -> Bound:
     return replace(result, clamp_is_idle=True)
 
 
+class _Checking:
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
+
+    def passes(self, upper: UpperBound | None, witness: RealError | None) -> bool:
+        squared, ranges = _extent(upper) if upper else (None, None)
+        lower = (to_fraction(NORM.value(witness.error)), witness) if witness else None
+        try:
+            claims.concluded(certificates.of_bound(self._problem, squared, ranges, upper, lower))
+        except (Invalid, Malformed):
+            return False
+        return True
+
+    def stays_in_ball(self, enclosure: Enclosure) -> bool:
+        field = Field(certificates.of_bound(self._problem, None, None, UpperBound(enclosure)))
+        problem = CheckedProblem(field["problem"])
+        problem.take_hints(field)
+        try:
+            Ball(
+                field["within_squared"], problem, pieces_by_control(by_vertices(field["invariant"], problem))
+            )
+        except Invalid:
+            return False
+        return True
+
+
 class _Answers:
     """Checked answers of a search that is under way. None is checked twice."""
 
     def __init__(self, problem: Problem, goal: Goal, asked: Verdict | None = None) -> None:
-        self.knowledge = Knowledge(problem, goal, self._accepts, partial(certificates.is_image, problem))
-        self._asked = asked
+        is_image = partial(certificates.is_image, problem)
+        self.knowledge, self._asked = (
+            Knowledge(problem, goal, self._accepts, is_image, _Checking(problem)),
+            asked,
+        )
         self._checked: tuple[object, Bound] | None = None
         self.with_run: Json | None = None
         """The certificate of the run that the search has last offered, if the checker accepts it."""
@@ -239,8 +274,11 @@ def verdicts(
         yield replace(refuted, image=run) if isinstance(run, Image) else replace(refuted, trajectory=run)
     elif (best := knowledge.best) and knowledge.settled:
         evidence = certificates.of_bound(problem, squared, limits, UpperBound(best.enclosure))
-        region, _, inequalities = listing(problem, best.enclosure, certificates.concluded(evidence))
-        yield replace(asked, verdict="proved", region=region, certificate=evidence, inequalities=inequalities)
+        region, _, inequalities, round_sets = listing(
+            problem, best.enclosure, certificates.concluded(evidence)
+        )
+        proved = replace(asked, verdict="proved", certificate=evidence)
+        yield replace(proved, region=region, inequalities=inequalities, round_sets=round_sets)
     else:
         no_image = "no convex set of the one-tap loop was found to prove it, and no image to refute it"
         yield replace(asked, known=answers.bracket(), reason=no_image if has_kernel else None)

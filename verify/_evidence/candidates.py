@@ -16,6 +16,7 @@ from .._model.exact import Point, Vertices, dot, points_json
 from .._model.modes import ModeName
 from .._model.problem import Name, Problem
 from ..checker._rules import claims
+from ..checker._rules.balls import RoundInvariant
 from ..checker._rules.fields import Field
 from ..checker._rules.problem import Problem as CheckedProblem
 from . import certificates, invariants
@@ -91,6 +92,7 @@ def _allowed_errors(certificate: Json) -> list[Point]:
     problem = CheckedProblem(field["problem"], certificate["format"], 1)
     problem.take_hints(field)
     invariant = claims.invariant_of(field, problem)
+    assert not isinstance(invariant, RoundInvariant)
     return [tuple(map(Fraction, error)) for error in invariant.errors()]
 
 

@@ -6,12 +6,13 @@ from itertools import groupby
 from typing import Any, cast
 
 from .. import checker
+from .._geometry.polyhedron import Polyhedron
 from .._geometry.vectors import to_fraction, to_point
 from .._model.divergence import Divergence
 from .._model.errors import InternalError
 from .._model.exact import point_json, points_json, text
 from .._model.image import Image
-from .._model.problem import Problem
+from .._model.problem import Name, Problem
 from .._model.results import Ranges
 from .._model.trajectory import Step, Trajectory
 from .._search.enclosures import ProvedPolyhedra
@@ -104,7 +105,10 @@ def of_bound(
         certificate["claim"]["lower_bound_squared"] = text(lower[0])
         certificate = joined(certificate, _FOR_LEVELS if problem.kernel else {})
 
-    if problem.rounding:  # the checker lists the points itself, and a witness is a run
+    if problem.has_discs:
+        even = {name: first_cuts(parts, _ROUNDS_OF_CUTS) for name, parts in _curved_parts(problem).items()}
+        certificate = joined(certificate, _cuts("cuts", even), _cuts("inner_cuts", even))
+    if problem.rounding or problem.has_discs:  # the checker sees minimality itself, and a witness is a run
         return certificate | (of_run(cast(RunWitness, lower[1]).run) if lower else {})
 
     # What the exact search found comes first. Lassos each add their own entries after that.
@@ -220,17 +224,22 @@ def confirmed(certificate: Json, run: Trajectory | Image, shown: Conclusions) ->
     return certificate
 
 
+def _curved_parts(problem: Problem) -> dict[Name, Sequence[Polyhedron]]:
+    return {name: parts for name, own in problem.sets.items() if (parts := curved_parts_of(own))}
+
+
 def accepted(problem: Problem, certificate: Json, run: Trajectory | Image) -> Json | None:
     """A certificate with a run that was stepped in numbers, once the checker has passed it.
 
     Where a union has curved cells, the checker knows only those steps to be real that keep clear of the
-    borders. Finer cuts let it see more of them. If even they do not suffice, the result is None.
+    borders. Finer cuts let it see more of them. If even they do not suffice, the result is None. So it is if
+    a run with a disc has lost in its last digits what it was to show.
     """
-    curved = {name: parts for name, own in problem.sets.items() if (parts := curved_parts_of(own))}
-    if not curved:
+    curved = _curved_parts(problem)
+    if not (curved or problem.has_discs):
         return confirmed(certificate, run, concluded(certificate))
     rests_on_its_cuts = "inner_cuts" in certificate
-    for rounds in range(1 if rests_on_its_cuts else 1 + _ROUNDS_OF_CUTS):
+    for rounds in range(1 if rests_on_its_cuts or not curved else 1 + _ROUNDS_OF_CUTS):
         cuts = {name: first_cuts(parts, rounds) for name, parts in curved.items()}
         attempt = joined(certificate, _cuts("inner_cuts", cuts if rounds else None))
         try:

@@ -4,13 +4,14 @@ from collections.abc import Iterable, Mapping
 from math import lcm
 from typing import Any
 
+from .._geometry.discs import root_above
 from .._geometry.polyhedron import Row, corners
-from .._geometry.vectors import Number, Vector, to_point
+from .._geometry.vectors import Number, Vector, to_fraction, to_point
 from .._model.exact import point_json, points_json, text
 from .._model.modes import ModeName
 from .._model.problem import Name, Problem
 from .._model.sets import Points
-from .._search.enclosures import Enclosure, Piece, Proof, ProvedPolyhedra
+from .._search.enclosures import Enclosure, Piece, Proof, ProvedPolyhedra, Round, SampledPolygons
 from .._search.grids.bounds import InvariantBox, ReachedPoints, Relaxed
 from .._search.line import goes_by_ends
 from .._system.holds import Corners, Hold
@@ -35,9 +36,11 @@ def written(problem: Problem, enclosure: Enclosure) -> Json:
                 for sets, hold, states in enclosure.parts
             ]
         }
+    if isinstance(enclosure, Round):
+        return _round(problem, enclosure)
     system = enclosure.system
     if not isinstance(enclosure, ProvedPolyhedra) or system is None or goes_by_ends(system):
-        return {
+        return _beside_polygons(problem, enclosure) | {
             "invariant": [
                 _place(problem, mode.sets, mode.hold)
                 | {"pieces": [points_json(map(to_point, corners(piece))) for piece in pieces]}
@@ -60,6 +63,26 @@ def written(problem: Problem, enclosure: Enclosure) -> Json:
             if proof.move.name in next_sets[proof.source]
         ],
     }
+
+
+def _round(problem: Problem, enclosure: Round) -> Json:
+    first = enclosure.sets[0]
+    if problem.dynamics.state_is_error or first.around_requests:
+        return {"ball": {"sets": list(first.sets), "radius_squared": text(first.radius_squared)}}
+    regions = [
+        {"sets": list(own.sets), "radius": text(to_fraction(root_above(own.radius_squared)))}
+        for own in enclosure.sets
+    ]
+    return {"discs": {"side": first.side, "regions": regions}}
+
+
+def _beside_polygons(problem: Problem, enclosure: Enclosure) -> Json:
+    if not isinstance(enclosure, SampledPolygons):
+        return {}
+    errors = (
+        {} if problem.dynamics.state_is_error else {"errors": points_json(map(to_point, enclosure.errors))}
+    )
+    return errors | ({"within_squared": text(enclosure.ball.radius_squared)} if enclosure.ball else {})
 
 
 def mode_name(problem: Problem, name: Name, hold: tuple[Corners, int] | None) -> ModeName:

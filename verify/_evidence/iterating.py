@@ -35,7 +35,9 @@ def iterate(
         raise InputError("transitions: the paper's iteration lets any set follow any; use bound")
     for name, feasible in problem.sets.items():
         if not feasible.has_exact_cells:
-            raise InputError(f"sets.{name}: the paper's operators cannot be applied exactly to it; use bound")
+            raise InputError(
+                f"sets.{name}: the paper's operators cannot take this {feasible.key} exactly; use bound"
+            )
     if type(max_iterations) is not int or max_iterations < 0:
         raise InputError(f"max_iterations: {max_iterations!r} is not a whole number")
     operator = operator or _OPERATORS[problem.prediction, bool(problem.convex)]

@@ -8,12 +8,12 @@ from typing import NamedTuple
 from .._geometry.planar.outlines import convex_pieces
 from .._geometry.polyhedron import Polyhedron
 from .._geometry.unions import describe, hull_of, simplified
-from .._geometry.vectors import to_fraction, to_point, to_vector
+from .._geometry.vectors import to_fraction, to_point, to_vector, zero
 from .._model.errors import InternalError
 from .._model.modes import ModeName
 from .._model.problem import Name, Problem
-from .._model.results import Bound, Inequalities, Region
-from .._search.enclosures import Enclosure, ProvedPolyhedra, Regions
+from .._model.results import Bound, Inequalities, Region, RoundSet
+from .._search.enclosures import Enclosure, ProvedPolyhedra, Regions, Round, SampledPolygons
 from .._search.grids.bounds import GridEnclosure, Relaxed
 from .._system.cells import joined_intervals
 from ..checker._rules import polyhedra
@@ -32,6 +32,7 @@ class Listing(NamedTuple):
     modes: dict[Name, Region]
     inequalities: Inequalities | None = None
     """In place of vertices."""
+    round_sets: tuple[RoundSet, ...] = ()
 
 
 def _control(mode: ModeName) -> Control:
@@ -97,9 +98,13 @@ def listing(problem: Problem, enclosure: Enclosure, shown: Conclusions) -> Listi
     if isinstance(enclosure, GridEnclosure):
         assert shown.states is not None
         return _as_checked(problem, shown.states)
+    if isinstance(enclosure, Round):
+        if problem.dynamics.state_is_error and not enclosure.sets[0].radius_squared:
+            return Listing(describe([Polyhedron.hull([zero(problem.dimension)])]), {})
+        return Listing(None, {}, round_sets=enclosure.sets)
     if enclosure.listed is None:
         return Listing(None, {}, _inequalities(enclosure))
-    is_short = not isinstance(enclosure, ProvedPolyhedra) or enclosure.exact  # a margin makes numbers long
+    is_short = not enclosure.has_margin  # a margin makes numbers long
     may_join = is_short and len(enclosure.listed) > 1
     modes, states = _by_mode(problem, enclosure.listed), shown.states
     pieces = [piece for own in enclosure.listed.values() for piece in own]
@@ -117,7 +122,8 @@ def listing(problem: Problem, enclosure: Enclosure, shown: Conclusions) -> Listi
     if not everywhere.exact:
         whole = replace(whole, has_hull_for_holds=True)
     confirmed = {mode.label: _confirmed(own, states.at(_control(mode))) for mode, own in modes.items()}
-    return Listing(_confirmed(whole, everywhere.pieces), confirmed)
+    ball = enclosure.ball if isinstance(enclosure, SampledPolygons) else None
+    return Listing(_confirmed(whole, everywhere.pieces), confirmed, round_sets=(ball,) if ball else ())
 
 
 def inside_holds(result: Bound, modes: Sequence[ModeName]) -> dict[Name, Region]:

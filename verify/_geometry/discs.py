@@ -2,7 +2,12 @@
 
 from math import isqrt
 
+from .polyhedron import Polyhedron
 from .vectors import Number, Vector, dot, rational, scale
+
+_ROOT_BITS = 50
+_TANGENTS = 64
+"""In each quadrant."""
 
 
 def root_below(square: Number, bits: int) -> Number:
@@ -43,3 +48,18 @@ def nearest_in_disc(z: Vector, radius: Number, p_min: Number, p_max: Number) -> 
         return p, z[1]
     q = rational_root(radius**2 - p**2)
     return None if q is None else (p, q if z[1] > 0 else -q)
+
+
+def tangent_polygon(radius: Number, p_min: Number, p_max: Number) -> tuple[Vector, ...]:
+    """The vertices of a polygon around such a disc. It holds the one that the checker takes."""
+    slopes = [rational(k, _TANGENTS) for k in range(_TANGENTS)]
+    normals = [((1 - t**2) / (1 + t**2), 2 * t / (1 + t**2)) for t in slopes]
+    for _ in range(3):
+        normals += [(-q, p) for p, q in normals[-_TANGENTS:]]
+    rows = [((1, 0), p_max), ((-1, 0), -p_min), *((normal, radius) for normal in normals)]
+    return Polyhedron.from_constraints(2, rows).vertices
+
+
+def root_above(square: Number) -> Number:
+    root = root_below(square, _ROOT_BITS)
+    return root if root**2 == square else root * (1 + rational(4, 2**_ROOT_BITS))

@@ -10,7 +10,7 @@ from .dynamics import Dynamics, DynamicsKeys, Prediction
 from .dynamics import Name as Name
 from .exact import Point, Vertices, points_json
 from .modes import HeldPart
-from .sets import FeasibleSet, Points
+from .sets import Disc, FeasibleSet, Points
 
 RGB = ("R", "G", "B")
 """The axes of a palette, each from 0 to 255."""
@@ -74,6 +74,10 @@ class Problem(DynamicsKeys, _FirstFields):
     @property
     def persistent(self) -> bool:
         return self.prediction == "persistent"
+
+    @property
+    def has_discs(self) -> bool:
+        return any(isinstance(feasible, Disc) for feasible in self.sets.values())
 
     def successors(self, name: Name) -> tuple[Name, ...]:
         return self._names if self.transitions is None else self.transitions[name]

@@ -47,6 +47,25 @@ class Region:
         return result
 
 
+@dataclass(frozen=True)
+class RoundSet:
+    """A disc about zero that holds the states after a step in any of the `sets`."""
+
+    sets: tuple[Name, ...]
+    radius_squared: Fraction
+    side: int = 0
+    """If it is 1 or −1, just the half in which P has that sign holds them."""
+    around_requests: bool = False
+    """If so it holds the errors, and a state is one of them plus a request."""
+
+    def to_json(self) -> dict[str, Any]:
+        return {**vars(self), "sets": list(self.sets), "radius_squared": text(self.radius_squared)}
+
+
+def _round_json(round_sets: tuple[RoundSet, ...]) -> dict[str, Any]:
+    return {"round_sets": [own.to_json() for own in round_sets]} if round_sets else {}
+
+
 def _region_json(region: Region | None) -> dict[str, Any]:
     return region.to_json() if region else {"vertices": None, "pieces": None}
 
@@ -138,6 +157,8 @@ class Bound(ProblemResult):
     """
     weighted_ranges: Ranges | None = field(default=None, repr=False, kw_only=True)
     """With rounding, those of the largest product or sum of products before it is divided."""
+    round_sets: tuple[RoundSet, ...] = field(default=(), repr=False, kw_only=True)
+    """With a disc, the invariant set may be these, or the part of `region` that lies in them."""
     _lower_bound_of_runs: bool = field(default=False, repr=False)
     _reason: Reason | None = field(default=None, repr=False, compare=False)
     """What `stopped` puts in words, if the search itself has stopped."""
@@ -176,7 +197,7 @@ class Bound(ProblemResult):
     @property
     def _set_exceeds_bound(self) -> bool:
         """Whether `region` visibly holds errors that `bound_squared` or `ranges` rule out."""
-        if self.bound_squared is None or not self.problem.dynamics.state_is_error:
+        if self.bound_squared is None or self.round_sets or not self.problem.dynamics.state_is_error:
             return False
         if any(dot(vertex, vertex) > self.bound_squared for vertex in self.vertices):
             return True
@@ -226,6 +247,7 @@ class Bound(ProblemResult):
             **_region_json(self.region),
             **_modes_json(self.modes),
             **_inequalities_json(self.inequalities),
+            **_round_json(self.round_sets),
             "timed_out": self.timed_out,
             "stopped": self.stopped,
             "cause": self.cause and self.cause.to_json(),
@@ -260,6 +282,8 @@ class Verdict(ProblemResult):
     """It refutes every claim, and stands in for a run or an image that is too large to write down."""
     typed: Promise | None = field(default=None, repr=False, compare=False)
     """The claim as it was written, with its units."""
+    round_sets: tuple[RoundSet, ...] = field(default=(), repr=False, kw_only=True)
+    """With a disc, the invariant set may be these, or the part of `region` that lies in them."""
 
     @property
     def _promise(self) -> Promise:
@@ -279,7 +303,7 @@ class Verdict(ProblemResult):
             result["limits"] = points_json(self.limits)
         if self.region:
             result |= self.region.to_json()
-        result |= _inequalities_json(self.inequalities)
+        result |= _inequalities_json(self.inequalities) | _round_json(self.round_sets)
         if run := self.trajectory or self.image:
             result |= _run_json(run)
         if self.divergence:

@@ -4,14 +4,16 @@ from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
+from .._geometry.discs import root_above
 from .._geometry.polyhedron import Polyhedron, Row
 from .._geometry.unions import covered
 from .._geometry.vectors import Number, Vector, dot
+from .._model.results import RoundSet
 from .._system.dynamics import initial_pieces
 from .._system.moves import Move
 from .._system.system import Mode, System
 from .._system.translations import images
-from .objectives import Objective
+from .objectives import NORM, Objective
 
 Regions = Mapping[Mode, Sequence[Polyhedron]]
 """For each mode, the convex pieces of a set of states."""
@@ -58,6 +60,9 @@ class _Errors(NamedTuple):
 
 class Enclosure:
     """Regions that are meant to hold every run. If they are invariant, their errors bound all others."""
+
+    has_margin = False
+    """Whether floats have made it a little too large, and its numbers long."""
 
     def __init__(self, regions: Regions, system: System | None = None) -> None:
         """Without a system, the modes must be those of one that can rest and has guarded translations."""
@@ -147,7 +152,7 @@ class ProvedPolyhedra(Enclosure):
             regions.setdefault(piece.mode, []).append(piece.outlined)
         super().__init__(regions, system)
         self._system, self.pieces, self.proofs = system, pieces, proofs
-        self.exact = exact
+        self.exact, self.has_margin = exact, not exact
         """Whether it has no margin, and so may be the minimal set."""
 
     @cached_property
@@ -171,3 +176,33 @@ class ProvedPolyhedra(Enclosure):
             for node, piece in self.pieces.items()
         }
         return ProvedPolyhedra(self._system, pieces, self.proofs, exact=self.exact)
+
+
+class SampledPolygons(Enclosure):
+    """One for each group of sets. The hull of `errors` is meant to hold the error of every step.
+
+    If there is a `ball`, just their parts in it are invariant.
+    """
+
+    has_margin = True
+
+    def __init__(
+        self, regions: Mapping[Mode, Sequence[Polyhedron]], errors: Sequence[Vector], ball: RoundSet | None
+    ) -> None:
+        super().__init__(regions)
+        self.errors, self.ball = list(errors), ball
+
+
+class Round(Enclosure):
+    """Each error is an initial one, or has at most this squared norm and a P that is not against `side`."""
+
+    def __init__(
+        self, sets: Sequence[RoundSet], squared: Number, initial: Sequence[Vector], side: int = 0
+    ) -> None:
+        super().__init__({})
+        self.sets, self.side, radius = tuple(sets), side, root_above(squared)
+        self._squared = max([squared, *map(NORM.value, initial)])
+        self.errors = [(-radius * (side <= 0), -radius), (radius * (side >= 0), radius), *initial]
+
+    def maximum(self, objective: Objective) -> Number:
+        return self._squared if objective == NORM else super().maximum(objective)

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property
 from math import inf
 from types import MappingProxyType
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple, Protocol
 
 from .._geometry.vectors import Number, Vector, rational, signed_axes, to_vector
 from .._model.divergence import Divergence
@@ -74,6 +74,15 @@ class UpperBound(NamedTuple):
     """For each region, the facts or the runs which show that it cannot be smaller."""
 
 
+class Judge(Protocol):
+    """Has the checker try what rests on samples."""
+
+    def passes(self, upper: UpperBound | None, witness: RealError | None) -> bool: ...
+
+    def stays_in_ball(self, enclosure: Enclosure) -> bool:
+        """Just that rule, which is quick."""
+
+
 class IdleClamp(NamedTuple):
     """No clamp engages, since an invariant set keeps the errors within these limits."""
 
@@ -90,8 +99,10 @@ class Knowledge:
         goal: Goal,
         accepts: Accepts = lambda _run, _system: True,
         is_image: IsImage = lambda _run, _system: False,
+        judge: Judge | None = None,
     ) -> None:
         self.problem, self.goal, self.accepts, self._is_image = problem, goal, accepts, is_image
+        self._judge = judge
         self.effort = Effort(goal.effort)
         self.convex: UpperBound | None = None
         """With one convex region for each mode. With rounding, of any shape."""
@@ -111,6 +122,11 @@ class Knowledge:
         """Why the search has ended short of its goal."""
         self._exceeded = False
 
+    @property
+    def judge(self) -> Judge:
+        assert self._judge is not None
+        return self._judge
+
     @cached_property
     def reported(self) -> list[Objective]:
         """All that an answer gives a bound on."""
@@ -122,6 +138,7 @@ class Knowledge:
         if self.goal.limits:
             return list(dict.fromkeys([NORM, *self.goal.limits]))
         ranges_matter = not self.problem.dynamics.can_rest and self.problem.dimension <= _MOST_AXES_TO_BRACKET
+        ranges_matter &= not self.problem.has_discs  # their polygons are as fine all round
         return self.reported if ranges_matter and not self.goal.convex_only else [NORM]
 
     @property

@@ -14,7 +14,7 @@ from typing import NamedTuple
 from .._model.errors import InputError
 from . import switches
 from .knowledge import Knowledge
-from .techniques import clamps, drift, extremes, grids, growth, images, refinement, runs
+from .techniques import clamps, discs, drift, extremes, grids, growth, images, refinement, runs
 from .workspace import Workspace
 
 
@@ -31,7 +31,6 @@ class Technique(NamedTuple):
 SCHEDULE = (
     # Answers that need no moves, which can be too many to list.
     Technique("divergence", drift.requests_are_free, drift.seek_divergence),
-    Technique("divergence", drift.has_a_circle, drift.seek_chase),
     Technique("images", images.may_refute, images.try_small),
     Technique("steady-runs", drift.may_refute, drift.try_steady_runs),
     # From inside, in exact polyhedra. This closes nearly every problem in the plane.
@@ -89,6 +88,14 @@ ON_A_GRID = (
     Technique("relaxation", grids.relaxing_was_cut_short, lambda search: grids.relax_fully(search, run)),
     Technique("clamps", clamps.is_asked, lambda search: clamps.decide(search, run)),
 )
+WITH_A_DISC = (
+    Technique("divergence", drift.requests_are_free, discs.seek_divergence),
+    Technique("divergence", discs.is_open, drift.seek_chase),
+    Technique("balls", discs.is_open, discs.seek_balls),
+    Technique("samples", discs.is_open, discs.close_in),
+    Technique("samples", discs.hull_may_overstate, discs.close_in_apart),
+    Technique("clamps", clamps.is_asked, lambda search: clamps.decide(search, run)),
+)
 _PARTS = (
     "guesses",
     "polishing",
@@ -100,7 +107,7 @@ _PARTS = (
     "cell-groups",
 )
 """These work within a technique, which asks `switches.is_on`."""
-SWITCHES = (*dict.fromkeys(technique.name for technique in (*SCHEDULE, *ON_A_GRID)), *_PARTS)
+SWITCHES = (*dict.fromkeys(technique.name for technique in (*SCHEDULE, *ON_A_GRID, *WITH_A_DISC)), *_PARTS)
 
 
 def run(knowledge: Knowledge, without: Collection[str] = ()) -> Iterator[str]:
@@ -110,7 +117,7 @@ def run(knowledge: Knowledge, without: Collection[str] = ()) -> Iterator[str]:
         raise InputError(f"{switches.VARIABLE}: {min(unknown)!r} is none of {', '.join(SWITCHES)}")
     search, taken = Workspace(knowledge), set[object]()
     is_on_a_grid = knowledge.problem.rounding is not None and not knowledge.goal.is_relaxed
-    techniques = ON_A_GRID if is_on_a_grid else SCHEDULE
+    techniques = ON_A_GRID if is_on_a_grid else WITH_A_DISC if knowledge.problem.has_discs else SCHEDULE
 
     def turn(technique: Technique) -> object:
         return technique.act, search.round if technique.each_round else None

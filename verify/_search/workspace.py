@@ -16,6 +16,8 @@ from .knowledge import Knowledge
 from .working_set import WorkingSet, working_set
 
 if TYPE_CHECKING:
+    from .discs.frontier import Frontier
+    from .discs.shapes import DiscLoop
     from .images.search import ImageSearch
     from .runs.pursuit import Pursuit
     from .templates.upper_bounds import Templates
@@ -104,6 +106,18 @@ class Workspace:
         from .images.search import Aim, ImageSearch
 
         return ImageSearch(self.problem, Aim(self.goal.limits), SMALL, self.effort)
+
+    @cached_property
+    def disc_loop(self) -> "DiscLoop":
+        from .discs.shapes import DiscLoop
+
+        return DiscLoop(self.problem)
+
+    @cached_property
+    def frontier(self) -> "Frontier":
+        from .discs.frontier import Frontier
+
+        return Frontier(self.disc_loop, self.effort, shared=True)
 
     def has_gap(self) -> bool:
         """Whether a template is there to lead the search for runs, and the bounds are still worth work."""

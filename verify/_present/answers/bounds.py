@@ -1,18 +1,18 @@
 """The answers of `bound`, and of `certify` on a bound or limits."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 from ..._model.divergence import Divergence
 from ..._model.exact import dot
 from ..._model.image import Image
-from ..._model.problem import Problem
-from ..._model.results import Bound, Verdict
+from ..._model.problem import Name, Problem
+from ..._model.results import Bound, Region, Verdict
 from ..._model.sets import Disc
 from ..._model.units import error_unit, norm_text, total_of
 from ..._model.words import end_text, plural, reached_point, short_number, short_point
 from ..answer import Answer, Hint, Indented, Labelled, Part, Shrinkable
-from .listings import cut, mode_listing, range_table, run_listing, set_listing
+from .listings import cut, mode_listing, range_table, round_words, run_listing, set_listing
 
 _MOST_ROWS_OF_REQUESTS = 5
 _REGISTERS = {
@@ -185,9 +185,15 @@ def _invariant_set(result: Bound) -> list[Part]:
     if result.status == "exact":
         is_convex = result.problem.convex and not result.problem.rounding
         title = f"minimal convex {title}" if is_convex else f"minimal {title}"
-    if result.modes:
-        return [mode_listing(title, result.modes)]
-    return [set_listing(title, result.region, result.inequalities)]
+    return _listed(title, result, result.modes)
+
+
+def _listed(title: str, result: Bound | Verdict, modes: Mapping[Name, Region]) -> list[Part]:
+    if result.round_sets and not result.region:
+        return [round_words(title, result.problem, own) for own in result.round_sets]
+    if result.round_sets:
+        title = f"{round_words(title, result.problem, result.round_sets[0])}, and in a polygon"
+    return [mode_listing(title, modes) if modes else set_listing(title, result.region, result.inequalities)]
 
 
 def of_bound(result: Bound) -> Answer:
@@ -202,7 +208,7 @@ def _decision(result: Verdict, *, saves_image: bool) -> Iterator[Part]:
     witness = "an image" if problem.kernel else "a run"
     if result.verdict == "proved":
         yield f"proved: every {'image, of any size,' if problem.kernel else 'run'} keeps {claim}"
-        yield set_listing(_set_title(problem), result.region, result.inequalities)
+        yield from _listed(_set_title(problem), result, {})
     elif result.trajectory:
         yield f"refuted: {'an image made from ' * bool(problem.kernel)}this run breaks {claim}"
         yield from run_listing(problem, result.trajectory, promise)

@@ -4,9 +4,10 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from itertools import islice, pairwise
 
+from ..._model.exact import root_decimal
 from ..._model.problem import Name, Problem
 from ..._model.promise import Promise
-from ..._model.results import Inequalities, Ranges, Region
+from ..._model.results import Inequalities, Ranges, Region, RoundSet
 from ..._model.trajectory import Step, Trajectory
 from ..._model.units import (
     axes_of,
@@ -113,6 +114,20 @@ def set_listing(title: str, region: Region | None, inequalities: Inequalities | 
         yield from (Indented([f"{short_point(a)}·s ≤ {short_number(b)}"]) for a, b in inequalities)
 
     return Shrinkable(whole, [[hinted(opening, "--full lists them")]], most=0)
+
+
+def round_words(title: str, problem: Problem, own: RoundSet) -> str:
+    radius, names = (
+        end_text(Fraction(root_decimal(own.radius_squared, up=True)), up=True),
+        list(map(repr, own.sets)),
+    )
+    after = f" after a step in {in_a_row(names, len(names))}" * (len(names) < len(problem.sets))
+    if own.around_requests:
+        return f"{title}: the requests" + f", and what lies within {radius} of them" * bool(
+            own.radius_squared
+        )
+    half = {1: " with P ≥ 0", 0: "", -1: " with P ≤ 0"}[own.side]
+    return f"{title}{after}: the points{half} within {radius} of zero"
 
 
 def mode_listing(title: str, modes: Mapping[Name, Region]) -> Shrinkable:

@@ -8,6 +8,7 @@ from collections.abc import Callable, Collection, Iterable, Iterator
 from fractions import Fraction
 from itertools import islice
 
+from ..._geometry.vectors import Vector
 from ..._model.dynamics import Box
 from ..._model.image import Image
 from ..._model.problem import Problem
@@ -21,10 +22,16 @@ from ..knowledge import Goal, IdleClamp, Knowledge
 from ..objectives import limits_of, ranges_of
 from ..runs import engagements
 from ..workspace import Workspace
-from . import grids
+from . import discs, grids
 
 _MOST_OFFERED = 8
 """Runs that engage a clamp. The checker declines one only beside a curved border, and slowly."""
+
+
+def _request_points(problem: Problem) -> list[Vector]:
+    if problem.has_discs:
+        return discs.request_points_of(problem)
+    return [x for own in members_of(problem).values() for member in own for x in member.request_points]
 
 
 def _idle_box(problem: Problem) -> Box:
@@ -32,8 +39,7 @@ def _idle_box(problem: Problem) -> Box:
     assert problem.clamp is not None
     boxes = [] if problem.clamp.error is None else [problem.clamp.error]
     if problem.clamp.input is not None:
-        members = (member for own in members_of(problem).values() for member in own)
-        requests = ranges_of([x for member in members for x in member.request_points])
+        requests = ranges_of(_request_points(problem))
         if problem.rounding:  # the checker goes by the polytopes
             requests = ranges_of([x for name in problem.sets for x in point_requests(problem, name).vertices])
         axes = zip(problem.clamp.input, requests, strict=True)
@@ -73,6 +79,9 @@ def decide(
     limits = limits_of(None, idle)
     if best and all(best.enclosure.maximum(objective) <= limit for objective, limit in limits.items()):
         knowledge.idle_clamp = IdleClamp(idle, best.enclosure)
+        return
+    if problem.has_discs:
+        _engage_by(knowledge, discs.engagements(search))
         return
     if _engage_by(knowledge, grids.engagements(search)) or _engage_by(
         knowledge, _plain_engagements(search, carried)

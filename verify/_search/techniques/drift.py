@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 
-from ..._model.sets import Disc
 from ..._runs.driving import Ending, steady_runs
 from ..._runs.stepping import State, Stepper
 from .. import chords
@@ -39,10 +38,6 @@ def seek_divergence(search: Workspace) -> Iterator[str]:
     elif search.goal.limits:
         yield "following the drift"
         knowledge.refute_by(escapes(Stepper(problem), cycle, _breaks_a_limit(search)))
-
-
-def has_a_circle(search: Workspace) -> bool:
-    return any(isinstance(feasible, Disc) for feasible in search.problem.sets.values())
 
 
 def seek_chase(search: Workspace) -> Iterator[str]:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any, Literal, assert_never
 
 from . import derivation, divergence, keys, trajectory
+from .balls import BallOfErrors, DiscsOfInputs, RoundInvariant
 from .conclusions import Conclusions
 from .fields import Field, Invalid, Malformed
 from .grids import BoxInvariant, GridInvariant
@@ -22,7 +23,7 @@ _KINDS = {1: ("bound", "refutation"), 2: _LATER_KINDS, 3: _LATER_KINDS}
 _LOOP_KEYS = {1: (), 2: keys.KEYS_OF_FORMAT_2, 3: keys.KEYS}
 _BOUND_KEYS = ("kind", "bound_squared", "limits", "lower_bound_squared", "minimal")
 
-_AnyInvariant = Invariant | GridInvariant | BoxInvariant
+_AnyInvariant = Invariant | GridInvariant | BoxInvariant | RoundInvariant
 
 
 def _only(certificate: Field, problem: Problem, *evidence: str) -> Field:
@@ -41,6 +42,9 @@ def _limits(claim: Field, dimension: int) -> Limits:
 def _invariant_keys(certificate: Field, problem: Problem) -> Sequence[str]:
     if problem.dynamics.rounding and (own := [key for key in ("grid", "box") if key in certificate]):
         return own[:1]
+    if problem.has_discs:
+        polygons = ["invariant", "within_squared", *["errors"] * (not problem.dynamics.state_is_error)]
+        return [key for key in ("ball", "discs") if key in certificate][:1] or polygons
     return ["polyhedra", "proofs"] if problem.version > 1 and "polyhedra" in certificate else ["invariant"]
 
 
@@ -50,6 +54,10 @@ def invariant_of(certificate: Field, problem: Problem) -> _AnyInvariant:
         return GridInvariant(certificate["grid"], problem, rounding)
     if rounding and "box" in certificate:
         return BoxInvariant(certificate["box"], problem, rounding)
+    if problem.has_discs and "ball" in certificate:
+        return BallOfErrors(certificate["ball"], problem)
+    if problem.has_discs and "discs" in certificate:
+        return DiscsOfInputs(certificate["discs"], problem)
     return Invariant(certificate, problem)
 
 
@@ -126,7 +134,10 @@ def _bound(certificate: Field, shown: Conclusions) -> None:
     if upper:
         shown.limits = _limits(claim, problem.dimension)
         invariant = invariant_of(certificate, problem)
-        _require_bound(claim, problem, shown.limits, invariant.errors())
+        if isinstance(invariant, RoundInvariant):
+            claim.require(invariant.keeps_to(shown.limits), "bound", "the invariant set allows larger errors")
+        else:
+            _require_bound(claim, problem, shown.limits, invariant.errors())
         shown.regions = invariant.regions
     known = derivation.Facts(problem, shown.regions if minimal else ())
     if derived:
@@ -136,10 +147,15 @@ def _bound(certificate: Field, shown: Conclusions) -> None:
     if minimal:
         if isinstance(invariant, GridInvariant):
             invariant.require_minimal()
+        elif isinstance(invariant, RoundInvariant):
+            invariant.require_minimal(known.homes)
         elif isinstance(invariant, Invariant) and problem.runs_mix:
             derivation.minimality(certificate["minimality"], known, invariant)
         else:
-            claim.fail("minimality", "with rounding, only a set of points of the grid can be minimal")
+            claim.fail(
+                "minimality",
+                "only points of the grid can be minimal with rounding, and round sets with discs",
+            )
         shown.minimal, shown.has_one_region = True, known.has_one_region
     if engages is True:
         shown.engagement = _engagement(certificate["engagement"], problem)

@@ -9,21 +9,23 @@ normals at y: y itself if it is on the circle, and ±(1, 0) if it is on a cut. O
 every limit that e does not need may be as wide as its range allows, which only adds requests.
 """
 
+from collections.abc import Hashable
 from fractions import Fraction
-from functools import cached_property
+from functools import cache, cached_property
+from itertools import pairwise
 from math import isqrt
 from typing import NamedTuple
 
 from .fields import Field
-from .polygons import hull
-from .polyhedra import Number, Point, Polyhedron, add, at_most, dot, scale, sub
+from .polygons import Polygon
+from .polyhedra import Number, Point, Polyhedron, Ray, add, at_most, dot, integers, reduced, scale, sub
 
 SIDES = (1, -1)
 """Of the two cuts, as the sign of the P of their outward normals."""
 _OUTLINE_SIDES = 64
 """In each quadrant. The outline then lies within 1/8000 of the radius from the circle."""
-_CORNER_DOUBT = Fraction(1, 10**30)
-"""How far, in radii, a written corner may lie from an irrational one."""
+_DOUBT = Fraction(1, 10**30)
+"""How far, in radii, a written setpoint may lie from an irrational one."""
 _ROOT_BITS = 40
 
 
@@ -42,13 +44,26 @@ def on_circle(turn: Number) -> Point:
     return ((p, q), (-q, p), (-p, -q), (q, -p))[quadrant % 4]
 
 
+@cache
+def _around_unit_circle() -> list[Ray]:
+    """The tangents at a and b meet at (a + b)/(1 + a·b)."""
+    points = [on_circle(Fraction(k, _OUTLINE_SIDES)) for k in range(4 * _OUTLINE_SIDES + 1)]
+    return [integers((1 + dot(a, b), *add(a, b))) for a, b in pairwise(points)]
+
+
+def around_circle(radius: Number) -> Polyhedron:
+    above, below = radius.as_integer_ratio()
+    ring = [reduced([w * below, p * above, q * above]) for w, p, q in _around_unit_circle()]
+    return Polygon(ring, is_ring=radius > 0)
+
+
 def _range(field: Field) -> Point:
     low, high = field.numbers(2) if isinstance(field.value, list) else [field.number()] * 2
     field.require(low <= high, "shape", "low is above high")
     return low, high
 
 
-class Members:
+class DiscRanges:
     """`radius` is a pair (low, high), and `reach` has such a pair for how far out each side's cut lies.
 
     A cut that lies beyond the largest circle, or is not given, counts as touching it.
@@ -73,12 +88,12 @@ class Members:
 
     @cached_property
     def outline(self) -> list[Point]:
-        """The corners of a polygon that holds every member: it is bounded by tangents and the widest cuts."""
-        radius = self.radius[1]
-        turns = (Fraction(k, _OUTLINE_SIDES) for k in range(4 * _OUTLINE_SIDES))
-        rows = [at_most((side, 0), self.reach[side][1]) for side in SIDES]
-        square = hull((p * radius, q * radius) for p in SIDES for q in SIDES)
-        return square.cut(rows + [at_most(on_circle(turn), radius) for turn in turns]).vertices
+        """The corners of a polygon that holds every member."""
+        return (
+            around_circle(self.radius[1])
+            .cut([at_most((side, 0), self.reach[side][1]) for side in SIDES])
+            .vertices
+        )
 
 
 class _Member(NamedTuple):
@@ -105,9 +120,20 @@ def _is_normal(error: Point, y: Point, side: int, *, on_the_circle: bool) -> boo
 class DiscInLoop:
     """A disc with its requests: the polygon `given`, or else the member in force less its headroom."""
 
-    def __init__(self, members: Members, headroom: Number, given: Polyhedron | None) -> None:
+    def __init__(self, members: DiscRanges, headroom: Number, given: Polyhedron | None) -> None:
         self.members, self.headroom, self.given = members, headroom, given
         self._largest = _Member(members.radius[1] ** 2, {side: members.reach[side][1] for side in SIDES})
+
+    @property
+    def _meaning(self) -> Hashable:
+        members, given = self.members, self.given and tuple(self.given.corners)
+        return members.radius, *members.reach.values(), self.headroom, given
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, DiscInLoop) and self._meaning == other._meaning
+
+    def __hash__(self) -> int:
+        return hash(self._meaning)
 
     def shrunk(self, point: Point) -> Point:
         return add(point, scale(self.headroom, sub(self.members.centre, point)))
@@ -116,6 +142,10 @@ class DiscInLoop:
     def common_request(self) -> Point:
         """One that every member takes."""
         return self.given.vertices[0] if self.given else self.members.centre
+
+    def holds(self, point: Point) -> bool:
+        """Whether the largest member does."""
+        return self._largest.holds(point)
 
     def takes(self, x: Point, member: _Member | None = None) -> bool:
         """Whether it is a request of this member; by default, of any."""
@@ -133,8 +163,9 @@ class DiscInLoop:
         For one x and y, such errors form a convex set, as a repeated block needs: what two members have in
         common is a member, with the normals of both and the requests that they share.
 
-        Where a cut meets the circle, Q may be irrational, and y may then fall just short of that corner. The
-        error is the real one for z moved by that much, and the result is a bound on the distance.
+        The nearest point may be irrational. y may then fall just short of a corner, or lie on the circle just
+        beside the ray to z. The error is then the real one for a z that is moved a little, and the result is
+        a bound on how far.
         """
         (least, greatest), square = self.members.radius, dot(y, y)
         cuts = [side for side, (low, high) in self.members.reach.items() if low <= side * y[0] <= high]
@@ -151,8 +182,12 @@ class DiscInLoop:
             if side and y[1] and square < least**2:
                 # The corner of the least circle lies between y and this point, and so do its normals.
                 beyond = y[0], Fraction(least**2 - y[0] ** 2) / y[1]
-                doubt, member = _CORNER_DOUBT * least, _Member(least**2, reach)
+                doubt, member = _DOUBT * least, _Member(least**2, reach)
                 is_nearest = all(_is_normal(error, end, side, on_the_circle=True) for end in (y, beyond))
                 if abs(beyond[1] - y[1]) <= doubt and is_nearest and self.takes(x, member):
                     return doubt
+        if square:
+            radial, doubt = scale(Fraction(dot(error, y)) / square, y), _DOUBT * greatest
+            if 0 < dot(miss := sub(error, radial), miss) <= doubt**2 and self.doubt(x, y, radial) == 0:
+                return doubt
         return None

@@ -7,13 +7,16 @@ interval it lies between the errors under the two extreme requests, each of whic
 
 from collections.abc import Sequence
 
-from . import regions
+from . import arcs, regions
 from .control import Control, Name
+from .discs import DiscInLoop
 from .fields import Field, from_to
+from .polygons import hull
 from .polyhedra import Point, Polyhedron, Ray, gap, point_of
 from .problem import Problem
 from .proofs import Proofs
 from .regions import Region
+from .shortening import Ball
 
 
 class Invariant:
@@ -34,6 +37,14 @@ class Invariant:
         self._places = {control: region.field for region in self.regions for control in region.controls}
         self._errors: set[Ray] = set()
 
+        self._around_errors: Polyhedron | None = None
+        """With a disc, and if the state is z, a polygon that is claimed to hold the errors of its steps."""
+        if problem.has_discs and not problem.dynamics.state_is_error:
+            self._around_errors = hull(certificate["errors"].points(problem.dimension))
+        self._ball = None
+        if problem.has_discs and "within_squared" in certificate:
+            self._ball = Ball(certificate["within_squared"], problem, self.pieces)
+
         if problem.kernel:
             self._kernel()
         before: dict[Name, list[tuple[Region, Control]]] = {name: [] for name in problem.sets}
@@ -51,6 +62,9 @@ class Invariant:
         """Points whose hull holds every error that can occur."""
         initial = () if self._problem.initial_is_state else self._problem.initial
         return [point_of(ray) for ray in self._errors.union(*[piece.spanning for piece in initial])]
+
+    def _reachable(self, pieces: Sequence[Polyhedron]) -> Sequence[Polyhedron]:
+        return self._ball.trimmed(pieces) if self._ball else pieces
 
     def _kernel(self) -> None:
         """What reaches a pixel is the carry times a mean of zero and earlier errors. The piece holds it."""
@@ -82,7 +96,7 @@ class Invariant:
 
     def _steps_from(self, region: Region, control: Control, name: Name) -> None:
         if self._proofs is None:
-            for piece in region.pieces:
+            for piece in self._reachable(region.pieces):
                 self._by_vertices(piece, control, name)
             return
         self._proofs.require(region, control, name)
@@ -92,7 +106,23 @@ class Invariant:
             for image in self._problem.relaxed.images(region.outlines[0], fan.moves, fan.steps):
                 self._errors.update(image.errors)
 
+    def _on_a_disc(self, source: Polyhedron, disc: DiscInLoop, arrival: Control) -> None:
+        pieces, place = self.pieces.get(arrival, []), self._places.get(arrival, self._field)
+        place.require(len(pieces) == 1, "modes", "the region of a disc is one piece")
+        errors = self._around_errors or pieces[0]
+        self._errors.update(
+            *[own.corners for own in ([errors] if self._around_errors else self._reachable(pieces))]
+        )
+        if near := arcs.escape(
+            self._problem.dynamics, disc, tuple(source.corners), tuple(pieces[0].rows), tuple(errors.rows)
+        ):
+            reason = " leaves it or the errors given, or comes too near their border"
+            place.fail("invariance", f"in set {arrival.name!r}, a setpoint near ", near, reason)
+
     def _by_vertices(self, source: Polyhedron, control: Control | None, name: Name) -> None:
+        if disc := self._problem.sets[name].disc:
+            self._on_a_disc(source, disc, Control(name, None))
+            return
         fan = self._problem.control.outer(control, name)
         done: set[tuple[Polyhedron, Control]] = set()  # many faces of a polytope may have the same image
         for move, errors, states in self._problem.relaxed.images(source, fan.moves, fan.steps):

@@ -162,7 +162,7 @@ def dynamics(problem: Field, prediction: Prediction, weights: Kernel, dimension:
         problem.require(dimension <= MAX_WIDENED_AXES, "limit", "too many axes are rounded")
         on_grid = all(rounding.is_on_grid(ends) for box in clamps for ends in box)
         problem.require(on_grid, "shape", "a clamp is no multiple of the rounding's step")
-    return Dynamics(prediction, carry, *clamps, rounding)
+    return Dynamics(prediction, carry, tuple(clamps[0]), tuple(clamps[1]), rounding)
 
 
 def _thresholds(table: Field, name: str, sites: list[Number]) -> Point | None:

@@ -106,7 +106,7 @@ class Replay:
         self.engagements = 0
         """The number of steps in which a clamp has changed a value."""
         self.doubt: Number = 0
-        """How far a real run with these requests and members may lie from this one, after irrational corners.
+        """How far the real run with these requests may lie from this one, after irrational setpoints.
 
         Leaks, clamps and the error of a convex set never move two states apart. In any other set, all states
         that are so near must get the same setpoint.
@@ -153,7 +153,7 @@ class Replay:
         field.require(
             self.engagements == engagements, "block", "a clamp engages, so a pass is no translation"
         )
-        field.require(not self.doubt, "block", "after an irrational corner, list each step")
+        field.require(not self.doubt, "block", "after an irrational setpoint, list each step")
         if problem.control.has_holds:
             field.require(self.control == control, "block", "a pass ends in another control state")
         field.require(self.may_take(steps[0].name), "transition", "the block cannot be repeated")

@@ -7,7 +7,7 @@ from itertools import product
 from typing import Any, Literal, assert_never, get_args
 
 from . import sums, unions
-from .discs import Members
+from .discs import DiscRanges
 from .fields import Field
 from .moves import Metric, Move, Part
 from .polygons import hull
@@ -204,7 +204,7 @@ class Disc(FeasibleSet):
     exact, is_continuous = False, True
 
     def __init__(self, body: Field) -> None:
-        self.members = Members(body)
+        self.members = DiscRanges(body)
         self.has_members = not self.members.is_single
         self.spanning = self.members.outline  # their hull holds a little more than the members
 
