@@ -57,7 +57,7 @@ def test_regions_are_named_by_their_part():
     assert "the hold in 4.5 to 11, the longest" in verify.bound(CHARGER).cause.text
 
 
-@pytest.mark.slow_after(3)
+@pytest.mark.slow_after(1)
 @pytest.mark.parametrize("seed", range(16))
 def test_random_mixes_of_the_keys_on_a_line(seed):
     chance = Random(f"1 {seed}")
@@ -98,7 +98,7 @@ def test_the_steps_that_a_long_hold_skips_are_those_of_single_steps(seed):
     assert len(quick.modes) < len(slow.modes) and inside_holds(quick, every) == slow.modes
 
 
-@pytest.mark.slow_after(2)
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", (0, 1, 2, 4, 6, 7, 8, 9))
 def test_long_holds_hold_every_run_where_requests_are_narrow(seed):
     """An error may then cross the interval late in the hold, where the one move is only an enclosure."""
@@ -118,6 +118,7 @@ def test_a_leak_over_a_billion_held_steps_is_refused(sets):
         verify.bound({"sets": sets, "dwell": [5, 10**9], "carry": "0.99"})
 
 
+@pytest.mark.slow
 def test_a_refutation_leaps_over_a_long_hold_and_is_replayed():
     problem = CHARGER | {"dwell": [2, 3, 10**9]}
     verdict = verify.certify(problem, 4 * 10**9)
