@@ -72,7 +72,7 @@ def test_random_mixes_of_the_keys_on_a_line(seed):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", [3])
+@pytest.mark.parametrize("seed", [1, 3])
 def test_random_mixes_of_the_keys_in_the_plane(seed):
     chance = Random(f"2 {seed}")
     problem = random_held_parts(chance, 2, longest=2)

@@ -39,7 +39,7 @@ SCHEDULE = (
     Technique("cycles", growth.creeps, growth.close_cycles),
     Technique("exact-witnesses", growth.has_closed, growth.seek_witnesses),
     Technique("greedy-runs", extremes.has_no_witness, extremes.take_first_step),
-    Technique("extreme-runs", extremes.holds_parts_on_a_line, extremes.follow_extreme_runs),
+    Technique("extreme-runs", extremes.holds_parts, extremes.follow_extreme_runs),
     # From both sides, steered by floats.
     Technique("templates", growth.has_not_closed, refinement.enclose),
     Technique("widening", extremes.floats_found_no_bound, extremes.widen),

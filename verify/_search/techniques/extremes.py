@@ -35,18 +35,18 @@ def take_first_step(search: Workspace) -> Iterator[str]:
     yield "starting"
 
 
-def holds_parts_on_a_line(search: Workspace) -> bool:
-    return search.problem.dimension == 1 and search.problem.holds_parts
+def holds_parts(search: Workspace) -> bool:
+    return search.problem.dimension <= 2 and search.problem.holds_parts
 
 
 def follow_extreme_runs(search: Workspace) -> Iterator[str]:
-    from ..runs.intervals import ExtremeRuns
+    from ..runs.farthest import ExtremeRuns
 
     runs = ExtremeRuns(search)
     for lasso in runs.witnesses():
         search.knowledge.add_witness(lasso, search.inner)
     yield "following the extreme runs"
-    if found := runs.upper_bound():
+    if search.problem.dimension == 1 and (found := runs.upper_bound()):
         search.knowledge.add_convex(found)
         yield "found an invariant set"
 

@@ -1,14 +1,16 @@
-"""For holds of parts on a line: each mode keeps the two runs that go farthest.
+"""For holds of parts: each mode keeps the runs that go farthest along the axes and the diagonals.
 
-A hold begins at the border of a cell or where another has ended, so few rounds leave nothing to gain. If the
-intervals between those runs are then invariant, they are minimal. No float is involved, so the length of a
-hold does not matter.
+On a line a hold begins at the border of a cell or where another has ended, so few rounds leave nothing to
+gain. If the intervals between those runs are then invariant, they are minimal. No float is involved, so the
+length of a hold does not matter. In the plane the runs give only lower bounds.
 """
 
 from collections.abc import Iterator
-from itertools import chain, takewhile
+from functools import partial
+from itertools import chain, combinations, starmap, takewhile
 
 from ..._geometry.polyhedron import Polyhedron
+from ..._geometry.vectors import add, dot, signed_axes
 from ..._runs.stages import Run
 from ..._system.system import Mode
 from ..enclosures import Enclosure
@@ -28,14 +30,14 @@ class ExtremeRuns:
     def __init__(self, search: Workspace) -> None:
         self._search, self._system = search, search.inner
         self._spreading = Spreading(self._system, self._enter)
+        axes = signed_axes(search.problem.dimension)
+        self._aims = [*axes, *filter(any, starmap(add, combinations(axes, 2)))]
 
     def _enter(self, mode: Mode, step: Continuation) -> bool:
-        known = self._spreading.reached[mode]
-        if known and min(known) <= step.end <= max(known):
-            return False
-        known[step.end] = step
-        self._spreading.reached[mode] = {end: known[end] for end in (min(known), max(known))}
-        return True
+        known = self._spreading.reached[mode] | {step.end: self._spreading.reached[mode].get(step.end, step)}
+        ends = dict.fromkeys(max(known, key=partial(dot, aim)) for aim in self._aims)  # a tie keeps the older
+        self._spreading.reached[mode] = {end: known[end] for end in ends}
+        return step.end in ends and known[step.end] is step
 
     def _first_steps(self) -> Iterator[Continuation]:
         for start, move, target in self._system.entries:
@@ -65,12 +67,11 @@ class ExtremeRuns:
     def witnesses(self) -> Iterator[Lasso]:
         """Real runs, one for each objective."""
         steps = [*self._first_steps(), *self._later_steps(mixes=False)]
-        ends = [end(steps, key=lambda step: step.error) for end in (min, max)]
         for objective in self._search.knowledge.objectives:
-            yield self._witness(objective, max(ends, key=lambda step: objective.value(step.error)))
+            yield self._witness(objective, max(steps, key=lambda step: objective.value(step.error)))
 
     def upper_bound(self) -> UpperBound | None:
-        """After the witnesses. None if the outer moves leave the intervals."""
+        """On a line, after the witnesses. None if the outer moves leave the intervals."""
         self._later_steps(mixes=True)
         outer = self._search.outer
         reached = zip(outer.modes, self._spreading.reached.values(), strict=True)
