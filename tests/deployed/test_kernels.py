@@ -161,7 +161,7 @@ def test_without_an_image_only_a_divergence_refutes(monkeypatch):
     result = verify.certify(
         ANY_INPUT | {"kernel": "atkinson", "choice": {"hysteresis": 1}}, "179.999999999999999999"
     )
-    assert result.verdict == "unknown" and "no image" in result.reason
+    assert result.verdict == "unknown" and result.known.image and "no image" in result.reason
 
 
 def test_fractions_are_saved_as_text_and_never_rounded_into_a_png(tmp_path):

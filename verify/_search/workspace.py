@@ -103,9 +103,10 @@ class Workspace:
 
     @cached_property
     def images(self) -> "ImageSearch":
+        """For the largest error, whatever the limits."""
         from .images.search import Aim, ImageSearch
 
-        return ImageSearch(self.problem, Aim(self.goal.limits), SMALL, self.effort)
+        return ImageSearch(self.problem, Aim(), SMALL, self.effort)
 
     @cached_property
     def disc_loop(self) -> "DiscLoop":

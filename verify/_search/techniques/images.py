@@ -2,15 +2,19 @@
 
 from collections.abc import Iterable, Iterator
 from itertools import chain
+from typing import TYPE_CHECKING
 
 from ..._geometry.vectors import add, rational, to_point, to_vector, zero
 from ..._model.image import Image
 from ..._runs.members import Turn, members_of
 from ..._runs.pictures import has_levels
 from ..._runs.stepping import Stepper
-from ..images import HUGE, LARGE
+from ..images import HUGE, LARGE, SMALL
 from ..objectives import NORM
 from ..workspace import Workspace
+
+if TYPE_CHECKING:
+    from ..images.search import ImageSearch
 
 _LEAST_SHORTFALL, _WIDE_SHORTFALL = rational(1, 2**30), rational(1, 64)
 """Of a squared norm: by how much a run may stop short of a limit. The tolerance decides between them."""
@@ -24,6 +28,12 @@ def may_refute(search: Workspace) -> bool:
     return has_kernel(search) and bool(search.goal.limits)
 
 
+def _aimed(search: Workspace) -> "ImageSearch":
+    from ..images.search import Aim, ImageSearch
+
+    return ImageSearch(search.problem, Aim(search.goal.limits), SMALL, search.effort)
+
+
 def _refute_by(search: Workspace, images: Iterable[Image | None]) -> None:
     breaking = (image for image in images if image and search.goal.is_broken_by(to_vector(image.error)))
     search.knowledge.refute_by(breaking)
@@ -31,12 +41,12 @@ def _refute_by(search: Workspace, images: Iterable[Image | None]) -> None:
 
 def try_small(search: Workspace) -> Iterator[str]:
     yield "searching for an image"
-    _refute_by(search, [search.images.image_past_aim()])
+    _refute_by(search, [_aimed(search).image_past_aim()])
 
 
 def try_flat(search: Workspace) -> Iterator[str]:
     yield "searching for a large flat image"
-    _refute_by(search, [search.images.flat_past_aim(HUGE)])
+    _refute_by(search, [_aimed(search).flat_past_aim(HUGE)])
 
 
 def try_large(search: Workspace) -> Iterator[str]:
@@ -89,7 +99,7 @@ def unfold_worst(search: Workspace) -> Iterator[str]:
 
 def image_may_do_worse(search: Workspace) -> bool:
     problem, knowledge = search.problem, search.knowledge
-    if problem.kernel is None or search.goal.limits or (problem.dynamics.can_rest and knowledge.settled):
+    if problem.kernel is None or (problem.dynamics.can_rest and knowledge.settled):
         return False
     return knowledge.best is None or bool(knowledge.image_reaches < knowledge.least_that_settles)
 
@@ -101,7 +111,7 @@ def seek_worst(search: Workspace) -> Iterator[str]:
 
 
 def flat_may_do_worse(search: Workspace) -> bool:
-    is_open = image_may_do_worse(search) and not search.effort.is_spent
+    is_open = image_may_do_worse(search) and not (search.goal.limits or search.effort.is_spent)
     return is_open and search.knowledge.best is not None and not search.problem.dynamics.can_rest
 
 
