@@ -5,19 +5,21 @@ The pixels of *level* k all have the error of step k.
 
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
-from itertools import compress, count, product
+from itertools import compress, count, islice, product
 from typing import NamedTuple
 
-from .._geometry.vectors import Number, Vector, add, sub, to_point, to_vector, towards, zero
+from .._geometry.vectors import Number, Vector, add, dot, sub, to_point, to_vector, towards, zero
 from .._model.image import Image
 from .._model.problem import Problem
-from .._model.trajectory import Step, Trajectory
+from .._model.trajectory import Block, Step, Trajectory
 from .members import Turn, members_of
 from .stepping import Given, Scan, State, Stepper, Tap, taps_of
 
 _Place = tuple[int, int]
 """A row and a column."""
 
+_STEPS_TO_A_LEVEL = 4
+"""At most, where steps that gain nothing are left out."""
 _SAMPLE_STEPS = 4
 """An image's sides grow in proportion to the steps, and a run of so many more than one shows how fast."""
 
@@ -118,6 +120,16 @@ def _without_loops(levels: Iterable[_Level]) -> list[_Level]:
         else:
             kept[level.error] = level
     return list(kept.values())
+
+
+def beginning(problem: Problem, run: Trajectory, pixels: int) -> Trajectory:
+    """As much of the run as about so many pixels hold. If that is not all, it ends on its largest error."""
+    most = longest_run(problem, pixels)
+    levels = _without_loops(_taken(Stepper(problem), islice(run, _STEPS_TO_A_LEVEL * most)))
+    if len(levels) > most or run.length > _STEPS_TO_A_LEVEL * most:
+        squares = [dot(level.error, level.error) for level in levels[:most]]
+        levels = levels[: squares.index(max(squares)) + 1]
+    return Trajectory(run.start, (Block(tuple(level.step for level in levels)),), to_point(levels[-1].error))
 
 
 def picture_of(problem: Problem, run: Trajectory) -> Image:
