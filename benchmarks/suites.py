@@ -225,6 +225,9 @@ def loop(_seeds: range) -> Iterator[Case]:
     leaky = [[0, 0, "6/16"], ["3/16", "4/16", "1/16"]]
     yield Case("greys-leaky-kernel", greys | {"kernel": leaky}, spans("-120", "360"))
     yield Case("greys-floyd-steinberg", greys | {"kernel": "floyd-steinberg"}, unbounded)
+    yield Case(
+        "near-white", device([0, 255], requests=[254], kernel="floyd-steinberg"), spans("-255/2", "255/2")
+    )
 
     yield Case("relay-dwell", device([0, 1], dwell=10), spans("-19/2", "19/2"))
     yield Case("boiler-dwell", device([0, 1], dwell=600), spans("-1199/2", "1199/2"))

@@ -47,6 +47,7 @@ SCHEDULE = (
     Technique("exact-witnesses", growth.has_run_off, growth.seek_far_witnesses),
     Technique("plain-steps", growth.plain_steps_may_close, growth.take_plain_steps),
     Technique("templates", refinement.proof_is_due, refinement.prove, each_round=True),
+    Technique("flat-images", images.flat_may_refute, images.try_flat),
     Technique("backward", Workspace.has_gap, runs.seek_near_the_bound, each_round=True),
     Technique("forward", runs.bracket_is_wide, runs.run_forward),
     Technique("bisection", runs.bracket_is_rough, runs.seek_further_down, each_round=True),
@@ -64,7 +65,6 @@ SCHEDULE = (
     Technique("backward", Workspace.has_gap, runs.persist, each_round=True),
     Technique("widening", extremes.long_numbers_leave_a_gap, extremes.widen),
     # What an answer needs besides its bounds.
-    Technique("flat-images", images.may_refute, images.try_flat),
     Technique("images", images.may_refute, images.try_large),
     Technique("images", images.witness_is_an_image, images.try_one_pixel),
     Technique("images", images.image_may_do_worse, images.seek_worst),

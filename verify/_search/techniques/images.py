@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from ..._geometry.vectors import add, rational, to_point, to_vector, zero
 from ..._model.image import Image
 from ..._runs.members import Turn, members_of
-from ..._runs.pictures import has_levels
+from ..._runs.pictures import has_levels, runs_are_images
 from ..._runs.stepping import Stepper
 from ..images import HUGE, LARGE, SMALL
 from ..objectives import NORM
@@ -42,6 +42,10 @@ def _refute_by(search: Workspace, images: Iterable[Image | None]) -> None:
 def try_small(search: Workspace) -> Iterator[str]:
     yield "searching for an image"
     _refute_by(search, [_aimed(search).image_past_aim()])
+
+
+def flat_may_refute(search: Workspace) -> bool:
+    return may_refute(search) and not runs_are_images(search.problem)
 
 
 def try_flat(search: Workspace) -> Iterator[str]:
