@@ -15,3 +15,11 @@ def test_an_unbounded_disc_shows_its_members_and_a_run(examples):
     assert all(np.allclose(np.hypot(*ring.T), 10) for ring in rings)
     assert "cube root of time" in drawn.get_suptitle()
     assert max(line.get_xdata().max() for line in errors.lines) > 25
+
+
+@pytest.mark.slow
+def test_a_round_invariant_set_is_drawn():
+    given = {"sets": {"s": {"disc": {"radius": [5, 10], "p_min": 0}}}, "prediction": "persistent"}
+    (patch,) = verify.figure(verify.bound(given)).axes[1].patches
+    assert np.allclose(np.hypot(*patch.get_xy().T), 10)
+    assert patch.get_xy()[:, 0].min() == pytest.approx(0, abs=1e-9)

@@ -1,6 +1,7 @@
 """Scenarios, logs and refutations on a disc."""
 
 import csv
+from fractions import Fraction as F
 
 import pytest
 
@@ -11,6 +12,24 @@ PV = {"radius": 10, "p_min": 0, "p_max": [0, 10]}
 
 def problem(disc=PV, **keys):
     return {"sets": {"s": {"disc": disc}}, "prediction": "persistent", **keys}
+
+
+def test_random_steps_keep_an_exact_bound_and_say_what_stands_for_the_circle():
+    result = simulate(problem({"radius": [5, 10]}), steps=200)
+    assert (result.certified_bound, result.within_bound) == (5, True)
+    assert result.with_diffusion.max_error > 3
+    assert F(result.to_json()["slack"]) == F(200, 10**29)
+
+
+def test_a_run_on_the_very_bound_is_within_it():
+    # The request is on the outer circle, and the nearest point of the inner one is irrational.
+    log = [
+        {"x": [2, 0], "parameter": 2},
+        {"x": [1, "1.7320508075688772935274463415058723669428"], "parameter": 1},
+    ]
+    result = simulate(problem({"radius": [1, 2]}), requests=log)
+    assert result.with_diffusion.max_error_squared > 1
+    assert result.within_bound
 
 
 def test_the_sun_drives_the_cut_and_the_trace_passes_an_audit(tmp_path):

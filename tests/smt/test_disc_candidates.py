@@ -6,7 +6,7 @@ from fractions import Fraction as F
 import pytest
 import z3
 
-from verify import certify_set, conditions, smtlib
+from verify import InputError, bound, certify_set, conditions, smtlib
 
 PV = {"radius": 10, "p_min": 0, "p_max": [0, 10]}
 
@@ -77,6 +77,14 @@ def test_the_script_states_the_true_circle(p, answer):
     solver = z3.Solver()
     solver.from_string(script)
     assert solver.check() == answer
+
+
+def test_a_round_set_is_refused_and_not_taken_for_its_polygon():
+    given = problem({"radius": [5, 10]})
+    result = bound(given)
+    for candidate in (result, result.to_json() | {"vertices": box(10)}):
+        with pytest.raises(InputError, match="round_sets: a candidate is made of polytopes"):
+            certify_set(given, candidate)
 
 
 def findings(given):

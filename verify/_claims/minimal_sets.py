@@ -48,6 +48,8 @@ class MinimalSet:
             return Finding("refuted", "the error is unbounded, so no bounded set is invariant")
         if result.status != "exact":
             return Finding("unknown", f"the set is not proved minimal: its status is {result.status}")
+        if result.round_sets:
+            return Finding("unknown", "the minimal set is round, and only polytopes can be compared")
         if result.region is None:
             return Finding("unknown", "the minimal set has too many vertices to compare")
         if (second := certify_set(self.problem, result).verdict) != "proved":

@@ -33,13 +33,17 @@ def _key_with_modes(problem: Problem) -> str | None:
 
 
 def _read(source: Any, dimension: int) -> Candidate:
-    if isinstance(source, Bound | Verdict) and not (source.region or source.inequalities):
+    if isinstance(source, Bound | Verdict) and not (
+        source.region or source.inequalities or source.round_sets
+    ):
         raise InputError("candidate: this result holds no invariant set")
     if isinstance(source, Verdict) and (key := _key_with_modes(source.problem)):
         raise InputError(f"candidate: with {key}, give the result of bound, which has a set for each mode")
     if isinstance(source, Bound | Verdict | Iteration | Region):
         source = source.to_json()
-        source = {key: source[key] for key in ("pieces", "modes", "inequalities") if key in source}
+        source = {
+            key: source[key] for key in ("pieces", "modes", "inequalities", "round_sets") if key in source
+        }
     return read_candidate(source, dimension)
 
 

@@ -88,6 +88,8 @@ def _candidate(value: Any, place: str, dimension: int) -> Candidate:
         if str(name) in modes:
             raise InputError(f"modes: duplicate key {shown(str(name))}")
         modes[str(name)] = _candidate(entry, inside("modes", str(name)), dimension)
+    if value.get("round_sets"):
+        raise InputError(f"{inside(place, 'round_sets')}: a candidate is made of polytopes, and is not round")
     forms = [keys for keys in ({"pieces", "vertices"}, {"inequalities"}, {"A", "b"}) if keys & set(given)]
     if len(forms) > 1:
         raise InputError(

@@ -74,13 +74,17 @@ def _family(canvas: Canvas, family: Family) -> None:
             canvas.region([member], label, GREEN, dashes, 0.14)
 
 
-def _outline(member: DiscMember) -> Array:
-    """Its arcs and chords, as a ring of points."""
-    radius, low, high = array([(member.radius, *member.p_range)])[0]
+def outline_of(radius: float, low: float, high: float) -> Array:
+    """The arcs and chords of a disc between two values of P, as a ring of points."""
     first, last = np.arccos([high / radius, low / radius] if radius else [0, 0])
     angles = np.linspace(first, last, _ARC_POINTS)
     upper = radius * np.column_stack([np.cos(angles), np.sin(angles)])
     return np.vstack([upper, upper[::-1] * (1, -1)])
+
+
+def _outline(member: DiscMember) -> Array:
+    radius, low, high = array([(member.radius, *member.p_range)])[0]
+    return outline_of(radius, low, high)
 
 
 def _disc(canvas: Canvas, problem: Problem, name: Name, disc: Disc) -> None:

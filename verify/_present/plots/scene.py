@@ -14,7 +14,7 @@ from ..._model.exact import Point, Vertices, dot
 from ..._model.image import Image
 from ..._model.modes import ModeName, where_held
 from ..._model.problem import Name, Problem
-from ..._model.results import Bound, Iteration, Ranges, Verdict
+from ..._model.results import Bound, Iteration, Ranges, RoundSet, Verdict
 from ..._model.units import unit_of
 from ..._model.words import plural
 from ..._search.chords import chases
@@ -42,6 +42,8 @@ class Scene:
     """Lines under the title, on what it rests on and what it does not say."""
     regions: Mapping[str, Pieces] = field(default_factory=dict)
     """Sets of states, by their label."""
+    round_sets: tuple[RoundSet, ...] = ()
+    """Of states. With regions, just their part in these counts."""
     jump: tuple[Point, Point] | None = None
     """A step between two states."""
     upper: tuple[str, Fraction] | None = None
@@ -85,6 +87,11 @@ def _pieces(result: Bound | Verdict) -> Pieces:
     check_dimension(result.problem.dimension)
     polytope = Polyhedron.from_constraints(result.problem.dimension, result.inequalities)
     return (tuple(map(to_point, polytope.vertices)),)
+
+
+def _round_states(result: Bound | Verdict) -> tuple[RoundSet, ...]:
+    """The others hold errors, and are drawn as the bound."""
+    return tuple(own for own in result.round_sets if not own.around_requests)
 
 
 def _worst_pixel(image: Image | None) -> tuple[str, Point] | None:
@@ -175,6 +182,7 @@ def _of_bound(result: Bound) -> Scene:
         _about(problem, title),
         caveats=_caveats(result),
         regions=_regions(problem, _region_label(result), _pieces(result), modes),
+        round_sets=_round_states(result),
         upper=(f"bound {size}", result.bound_squared),
         lower=lower,
         pixel=_worst_pixel(result.image),
@@ -209,6 +217,7 @@ def _of_verdict(result: Verdict) -> Scene:
         title=f"{openings[result.verdict]} within {' and '.join(claims)}",
         caveats=caveats,
         regions={"invariant set": pieces} if pieces else scene.regions,
+        round_sets=_round_states(result) or scene.round_sets,
         upper=upper,
         box=("proposed limits", result.limits) if result.limits else None,
         path=path_of(result.trajectory, problem) if result.trajectory else scene.path,

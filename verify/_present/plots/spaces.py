@@ -20,7 +20,7 @@ from ..._model.promise import Promise
 from ..._model.units import error_unit, is_palette, period_of, total_in, total_of, unit_of
 from ..._model.words import plural, reached_norm
 from .canvas import Canvas, OverTime, canvas_in
-from .feasible import MARGIN, draw_cells, draw_set
+from .feasible import MARGIN, draw_cells, draw_set, outline_of
 from .scene import Scene
 from .style import (
     BLUE,
@@ -139,9 +139,17 @@ def _sets(figure: Figure, place: Any, scene: Scene, problem: Problem) -> list[Ca
 
 
 def _states(canvas: Canvas, scene: Scene) -> None:
-    opacity = 0.25 if len(scene.regions) == 1 else 0.12
+    opacity = 0.25 if len(scene.regions or scene.round_sets) == 1 else 0.12
     for (label, pieces), colour, dashes in zip(scene.regions.items(), cycle(SERIES), cycle(DASHES)):
         canvas.region(_polytopes(pieces), label, colour, dashes, opacity)
+    for own, colour, dashes in zip(scene.round_sets, cycle(SERIES), cycle(DASHES)):
+        radius = float(checked(root_float(own.radius_squared)))
+        if scene.regions:
+            canvas.ball(radius, "just its part in this circle", SERIES[0], "--")
+            continue
+        label = "invariant set" if len(scene.round_sets) == 1 else f"after set “{plain(own.sets[0])}”"
+        ring = outline_of(radius, 0 if own.side > 0 else -radius, 0 if own.side < 0 else radius)
+        canvas.curved(ring, label, colour, dashes, opacity)
     if scene.jump:
         canvas.path(array(scene.jump), np.arange(2.0), ("", "state before the step", "state after it"))
 
@@ -269,7 +277,7 @@ def draw(scene: Scene, cells: Sequence[Vertices], marks: Mapping[str, Vertices])
     """`cells` and `marks` go over the errors."""
     course = _course(scene)
     has_errors = bool(scene.upper or scene.lower or scene.box or course or cells or marks)
-    shows_z = bool(scene.regions) and not scene.state_is_error
+    shows_z = bool(scene.regions or scene.round_sets) and not scene.state_is_error
     shows_errors = has_errors or not shows_z
     panels = 2 if shows_z and shows_errors else 1
     sets = min(len(scene.problem.sets), _MOST_SETS) if scene.problem and scene.shows_sets else 0
