@@ -44,7 +44,7 @@ def image_errors(loop, image):
 def check_ranges(loop, result, chance):
     reached = search(loop, chance, SEARCHED_STEPS[loop.dimension])
     assert_inside(reached.errors, result)
-    if loop.kernel:  # the search runs the one-tap loop, whose runs are no images
+    if loop.kernel:  # the search runs the one-tap loop, whose runs need not be images
         members = loop.following(State(()))
         rows = [chance.choices(members, k=8) for _ in range(8)]
         rows = [[(member, chance.choice(member.requests)) for member in row] for row in rows]

@@ -132,7 +132,9 @@ def test_a_palette_is_bracketed_and_refuted_as_under_one_tap():
     assert "an image made from a run" in checker.check(verdict.certificate)
 
 
-def test_a_leaky_kernel_is_refuted_just_below_its_bound():
+@pytest.mark.slow
+def test_a_leaky_kernel_is_refuted_just_below_its_bound(monkeypatch):
+    monkeypatch.setenv("DRIFTPROOF_WITHOUT", "flat-images")
     problem = {"sets": {"a": [15, 30, 80, 210]}, "requests": [0, 255], "kernel": "atkinson"}
     verdict = verify.certify(problem, "179.999999")
     assert verdict.verdict == "refuted" and "made from a run" in checker.check(verdict.certificate)
