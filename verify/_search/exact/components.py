@@ -1,15 +1,23 @@
 """The strongly connected components of the switching graph, with what the exact search has learnt of each."""
 
+from random import Random
+
 from ..._system.system import Mode, System
 from ..effort import Effort
 from .facts import StartFact
 from .loops import Loops
 
+_MANY_SETS = 100
+"""More are shuffled. Listed by size, each would enlarge the hull and add a fact; shuffled, a handful do."""
+
 
 class Component:
     def __init__(self, mode: Mode, earlier: list["Component"], effort: Effort) -> None:
         self.mode, self.earlier, self.effort = mode, earlier, effort
-        self.moves, self.cyclic = mode.moves, mode.cyclic
+        self.moves_by_set = list(mode.sets.values())
+        if len(self.moves_by_set) > _MANY_SETS:
+            Random(0).shuffle(self.moves_by_set)
+        self.moves, self.cyclic = [move for own in self.moves_by_set for move in own], mode.cyclic
         self.starts = [StartFact(start.states, start.name) for start in mode.starts]
         self.loops = Loops()
 

@@ -111,7 +111,7 @@ class ConvexGrowth:
     def _step_in_every_cell(self) -> list[Move]:
         """Gives the moves that led out of the hull. Each of them is also repeated as far as it goes."""
         before, active, self.moving = self.hull.body, [], []
-        for moves in self._component.mode.sets.values():
+        for moves in self._component.moves_by_set:
             grown = [fact for fact in steps(self.hull, moves) if self.absorb(fact)]
             for fact in grown:
                 if not self.has_run_off:
