@@ -48,7 +48,7 @@ def test_edges_that_are_almost_parallel():
     cause = result.cause
     assert result.bound == pytest.approx(9710.386) and cause.kind == "rounding"
     assert "almost but not exactly parallel" in cause.text and "headroom" not in cause.text
-    assert cause.text.endswith("If the set stands for a circle, write it as a `disc`.")
+    assert cause.text.endswith("give it as one, such as `disc = {radius = 10}`.")
     assert set(cause.sets) == {"full", "derated"} and len(cause.setpoints) == len(cause.face) == 2
 
 

@@ -20,7 +20,6 @@ from .rounding import NearMiss, near_miss
 
 _DIGITS, _ROOT_DIGITS = 5, 3
 _MOST_NAMED = 3
-_CORNERS_OF_A_CIRCLE = 7
 _NOTABLE = Fraction(1, 50)
 """A set is named if one of its setpoints moves the error this share as far as any other does."""
 _MOSTLY = Fraction(9, 10) ** 2
@@ -33,14 +32,6 @@ def root_words(square: Fraction) -> str:
     """The square root to three digits, marked ≈ unless that is exact."""
     root = Context(prec=_ROOT_DIGITS).plus(root_decimal(square, up=False))
     return "≈" * (Fraction(root) ** 2 != square) + decimal_text(root)
-
-
-def _is_round(problem: Problem, miss: NearMiss) -> bool:
-    """Whether many corners of its set lie on one circle about zero, to their last digits."""
-    squares = [dot(point, point) for point in problem.sets[miss.set].hull_points]
-    doubt = (4 * miss.last_digit) ** 2 * max(squares)
-    on_the_circle = sum((max(squares) - square) ** 2 <= doubt for square in squares)
-    return problem.dimension == 2 and on_the_circle >= _CORNERS_OF_A_CIRCLE
 
 
 def rounding_words(problem: Problem, miss: NearMiss) -> str:
@@ -59,7 +50,7 @@ def rounding_words(problem: Problem, miss: NearMiss) -> str:
         f"typed is worth {root_words(miss.last_digit**2)}. If it is meant to be exact, give numbers for "
         'which it is, such as fractions like "1/3" or exact multiples of the same decimals. '
         "More digits tend to make it worse."
-    ) + " If the set stands for a circle, write it as a `disc`." * _is_round(problem, miss)
+    )
 
 
 def of_arithmetic(problem: Problem, buildup: Buildup) -> Cause | None:

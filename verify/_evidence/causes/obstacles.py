@@ -15,7 +15,7 @@ from ..._model.results import Bound
 from ..._model.sets import Polytope
 from ..._model.words import in_a_row
 
-_MANY_CORNERS = 12
+_MANY_CORNERS, _CORNERS_OF_A_CIRCLE = 12, 7
 _ON_A_CIRCLE = Fraction(99, 100) ** 2
 """Of squares. A corner so near to the farthest one's distance from zero lies on its circle."""
 _FAR = 4**2
@@ -35,16 +35,16 @@ def _squared_radius(corners: Vertices) -> Fraction | None:
     """Of a circle round zero that holds most of the corners."""
     squares = [dot(corner, corner) for corner in corners]
     on_it = sum(square >= _ON_A_CIRCLE * max(squares) for square in squares)
-    return max(squares) if on_it >= max(_MANY_CORNERS, len(corners) / 2) else None
+    return max(squares) if on_it >= max(_CORNERS_OF_A_CIRCLE, len(corners) / 2) else None
 
 
 def _polygons(result: Bound) -> Iterator[_Finding]:
     problem = result.problem
-    if not problem.persistent or problem.dimension != 2:
+    if problem.dimension != 2:
         return
     polygons = {name: own.points for name, own in problem.sets.items() if isinstance(own, Polytope)}
-    many = [name for name, corners in polygons.items() if len(corners) >= _MANY_CORNERS]
-    circles = {name: square for name in many if (square := _squared_radius(polygons[name]))}
+    many = [name for name, own in polygons.items() if problem.persistent and len(own) >= _MANY_CORNERS]
+    circles = {name: square for name, own in polygons.items() if (square := _squared_radius(own))}
     if many and result.bound_squared is None:
         yield (
             many,
