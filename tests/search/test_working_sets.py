@@ -104,6 +104,7 @@ def test_the_brackets_agree_with_those_from_all_moves(monkeypatch, seed, draw):
         ({"input": BYTES}, True),
         (16, True),
         (2000, False),
+        (32767, False),
         ({"error": 16, "input": BYTES}, True),
     ],
 )
@@ -113,3 +114,13 @@ def test_a_clamp_adds_few_moves_to_a_palette(converted, clamp, engages):
     assert result.to_json()["clamp_engages"] is engages
     assert len(result.certificate["proofs"]) <= 6**3 and len(converted) <= 4 * 6**3
     assert checker.check(result.certificate)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("height", "engages"), [(1, False), ("1/1000", True), ("1e-13", True)])
+def test_a_far_clamp_gives_the_lesser_of_its_own_bound_and_that_without_it(monkeypatch, height, engages):
+    monkeypatch.setattr(line, "MANY_MOVES", 0)
+    problem = {"sets": {"flat": [[0, 0], [10, 0], [5, height]]}}
+    clamped = solving.bound(verify.load(problem | {"clamp": 400}), tolerance="1/100", effort=1)
+    assert (clamped.clamp_engages is False) != engages
+    assert clamped.bound == pytest.approx(400 if engages else verify.bound(problem).bound, rel=0.02)

@@ -47,7 +47,7 @@ def written(problem: Problem, enclosure: Enclosure) -> Json:
                 for mode, pieces in enclosure.regions.items()
             ]
         }
-    pieces, d = enclosure.pieces, problem.dimension
+    pieces = enclosure.pieces
     places = {node: place for place, node in enumerate(pieces)}
     next_sets = {node: following(problem, piece.mode.sets) for node, piece in pieces.items()}
     return {
@@ -58,7 +58,7 @@ def written(problem: Problem, enclosure: Enclosure) -> Json:
             for piece in pieces.values()
         ],
         "proofs": [
-            _proof(proof, pieces[proof.source], places, d)
+            _proof(proof, pieces[proof.source], places, problem)
             for proof in enclosure.proofs
             if proof.move.name in next_sets[proof.source]
         ],
@@ -115,8 +115,10 @@ def _row(row: Row) -> list[int | str]:
     return list(map(_whole, (*row[0], row[1])))
 
 
-def _proof(proof: Proof, source: Piece, places: Mapping[int, int], d: int) -> Json:
-    move, first_guard = proof.move, len(source.rows)
+def _proof(proof: Proof, source: Piece, places: Mapping[int, int], problem: Problem) -> Json:
+    move, first_guard, d = proof.move, len(source.rows), problem.dimension
+    # A working set's moves may do without a clamp on the error, if that is idle.
+    pattern = move.law.clamped or (0,) * d * (problem.clamp is not None)
     used = sorted({index for weights in proof.multipliers for index in weights if index >= first_guard})
     renumbered = {index: first_guard + place for place, index in enumerate(used)}
 
@@ -133,7 +135,7 @@ def _proof(proof: Proof, source: Piece, places: Mapping[int, int], d: int) -> Js
         "from": places[proof.source],
         "set": move.name,
         "setpoints": points_json(map(to_point, (move.setpoints[0], move.setpoints[-1]))),
-        **({"clamp": list(move.law.clamped)} if move.law.clamped else {}),
+        **({"clamp": list(pattern)} if pattern else {}),
         "guard": [_row((without_parameter(a), b)) for a, b in guard],
         "to": None if proof.target is None else places[proof.target],
         "multipliers": list(map(entry, proof.multipliers)),

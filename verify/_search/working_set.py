@@ -6,6 +6,8 @@ of the moves that were kept are real, so lower bounds need no such test.
 """
 
 from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import replace
 from functools import cache
 from itertools import product
 from operator import itemgetter
@@ -13,12 +15,16 @@ from operator import itemgetter
 from .._geometry.polyhedron import Polyhedron
 from .._geometry.vectors import Number, scale, signed_axes, sub, to_vector, unit
 from .._model.dynamics import Clamp
+from .._model.problem import Name, Problem
 from .._system.cells import Cell
-from .._system.dynamics import initial_pieces
+from .._system.dynamics import Device, initial_pieces
 from .._system.moves import Move
-from .._system.system import System
+from .._system.system import System, devices_of
 from .enclosures import ProvedPolyhedra
 from .line import LineSteps, clamped, is_large
+
+_FAR_CLAMP = 4
+"""Times the width of the requests, as for colours in an accumulator of 11 bits or more."""
 
 Pattern = tuple[int, ...]
 """Of one clamp, as in `Law.clamped`."""
@@ -36,13 +42,19 @@ class WorkingSet(ABC):
     def grow(self, proof: ProvedPolyhedra) -> bool:
         """False if the proof covers all that is left out."""
 
+    def gives_way(self) -> bool:
+        """After a template has found no bound. Whether there are now other moves to try."""
+        return False
+
     def systems(self) -> tuple[System, System]:
         """The inner and the outer one, with just the moves that are kept."""
-        devices = self._outer.devices
-        inner = System(self._problem, devices, None, outer=False, keeps=self.keeps)
+        return self._restricted(self._problem, self._outer.devices)
+
+    def _restricted(self, problem: Problem, devices: Mapping[Name, Device]) -> tuple[System, System]:
+        inner = System(problem, devices, None, outer=False, keeps=self.keeps)
         if self._inner is self._outer:
             return inner, inner
-        return inner, System(self._problem, devices, None, outer=True, keeps=self.keeps)
+        return inner, System(problem, devices, None, outer=True, keeps=self.keeps)
 
 
 class _SetsOnALine(WorkingSet):
@@ -79,8 +91,27 @@ class _ClampPatterns(WorkingSet):
         self._kept: set[Pattern] = {(0,) * len(self._unclamped)}
         self._kept |= {pattern for own in initial_pieces(self._problem) for pattern, _ in self._parts(own)}
         self._input_patterns = cache(self._patterns_of)
+        dynamics, requests = self._problem.dynamics, [own.requests for own in self._outer.devices.values()]
+        width = max(max(axis) - min(axis) for own in requests for axis in zip(*own.vertices, strict=True))
+        is_far = all(min(-low, high) >= _FAR_CLAMP * width for low, high in self._unclamped)
+        may_drift = dynamics.requests or dynamics.rounding or dynamics.choice
+        is_plain = not (may_drift or clamp.input or dynamics.has_holds or self._problem.transitions)
+        self._seems_idle = is_far and is_plain and len(self._kept) == 1
+        """A template that feels a far clamp settles against it, so at first the moves do without one."""
+
+    def systems(self) -> tuple[System, System]:
+        if not self._seems_idle:
+            return super().systems()
+        unclamped = replace(self._problem, clamp=None)
+        return self._restricted(unclamped, devices_of(unclamped, None))
+
+    def gives_way(self) -> bool:
+        seemed_idle, self._seems_idle = self._seems_idle, False
+        return seemed_idle
 
     def keeps(self, move: Move) -> bool:
+        if self._seems_idle:
+            return True
         on_error, on_input = (
             move.law.clamped[: len(self._unclamped)],
             move.law.clamped[len(self._unclamped) :],
@@ -110,6 +141,10 @@ class _ClampPatterns(WorkingSet):
 
     def grow(self, proof: ProvedPolyhedra) -> bool:
         """By each pattern that clamps a state of an outline to one that the polyhedron does not hold."""
+        if self._seems_idle:
+            parts = (part for piece in proof.pieces.values() for part in self._parts(piece.outlined))
+            self._seems_idle = not any(any(pattern) for pattern, _ in parts)
+            return not self._seems_idle
         missing = set()
         for piece in proof.pieces.values():
             polyhedron = Polyhedron.from_constraints(self._problem.dimension, piece.rows)

@@ -55,6 +55,9 @@ def enclose(search: Workspace) -> Iterator[str]:
         try:
             yield from _enclose(search)
             yield from _recover(search)
+            if search.knowledge.best is None and search.working_set and search.working_set.gives_way():
+                search.knowledge.stopped = None
+                raise _MovesAreMissing
         except _MovesAreMissing:
             search.drop_template()
         else:
