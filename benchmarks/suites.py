@@ -332,6 +332,18 @@ def devices(seeds: range) -> Iterator[Case]:
     yield case("building", {"sum": stages}, "-3/5", "3/5")
     car = {"either": [[0], off_or(["4.14", "11.04"])]}
     yield case("building-car-away", {"sum": [pump, car, [0, 7]]}, "-5/4", "5/4")
+    sun, battery = {"radius": 10, "p_min": 0, "p_max": [0, 10]}, {"radius": 10, "p_min": -8, "p_max": [0, 8]}
+    for name, disc, keys in (
+        ("derated", {"radius": [5, 10]}, {}),
+        ("leak", sun, {"carry": "15/16"}),
+        ("slow-leak", sun, {"carry": "127/128"}),
+        ("headroom", sun, {"headroom": "1/10"}),
+        ("clamp", sun, {"clamp": 20}),
+        ("always-cut", battery, {"clamp": 20}),
+    ):
+        yield Case(
+            f"disc-{name}", {"sets": {"device": {"disc": disc}}, "prediction": "persistent", **keys}, {}
+        )
     variants: dict[str, tuple[int, Json]] = {
         "headroom": (0, {"headroom": "1/5"}),
         "6-either": (6, {}),

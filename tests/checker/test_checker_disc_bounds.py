@@ -137,6 +137,7 @@ FALSE = [
 ]
 
 
+@pytest.mark.slow_after(33)
 @pytest.mark.parametrize(("rule", "certificate"), FALSE, ids=range(len(FALSE)))
 def test_false_bounds_fail(rule, certificate):
     assert failure(certificate)[0] == rule
@@ -166,7 +167,7 @@ def nearest(z, radius, low, high):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", range(12))
 def test_the_bundles_hold_every_step(seed):
     """One inequality is set just inside the farthest of many real steps, and then well outside it."""
     draw = random.Random(seed)

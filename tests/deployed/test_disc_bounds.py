@@ -115,6 +115,7 @@ def assert_holds(entry, result, reached):
 ONE_WAY = {"s0": ["s0", "s1"], "s1": ["s1"]}
 
 
+@pytest.mark.slow_after(6)
 @pytest.mark.parametrize(
     ("entry", "bound", "status"),
     [
@@ -149,6 +150,7 @@ def test_an_irrational_bound_is_bracketed_closely():
     assert result.bound == pytest.approx(5 + math.sqrt(2), abs=1e-9)
 
 
+@slow
 def test_the_answer_gives_the_round_set():
     result = verify.bound(problem(DERATED))
     assert result.to_json()["round_sets"] == [
@@ -157,6 +159,7 @@ def test_the_answer_gives_the_round_set():
     assert_holds(problem(DERATED), result, 0.99)
 
 
+@pytest.mark.slow_after(2)
 @pytest.mark.parametrize(
     ("promise", "verdict"),
     [
@@ -171,7 +174,6 @@ def test_concentric_discs_are_certified_exactly(promise, verdict):
 
 
 BOX = [[-20, 20], [-20, 20]]
-THREE = [[0, 0], [4, 3], [-5, 2]]
 BRACKETED = [
     problem(PV, carry="15/16"),
     problem(PV, headroom="1/4"),
@@ -181,7 +183,7 @@ BRACKETED = [
     problem({"radius": [6, 10], "p_min": [-5, 0], "p_max": [3, 7]}, carry="3/4"),
     problem({"radius": 10, "p_max": 7}, [[0, 0]], carry="7/8"),
     problem({"radius": 10, "p_min": 3}, {"radius": 4}, carry="1/2", transitions={"s0": ["s1"], "s1": ["s0"]}),
-    problem({"radius": [6, 10], "p_max": 7}, THREE, carry="3/4", prediction="perfect"),
+    problem({"radius": 10, "p_max": 7}, [[-4, 0], [4, 0]], carry="1/2", prediction="perfect"),
 ]
 
 

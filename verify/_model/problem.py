@@ -79,6 +79,11 @@ class Problem(DynamicsKeys, _FirstFields):
     def has_discs(self) -> bool:
         return any(isinstance(feasible, Disc) for feasible in self.sets.values())
 
+    @property
+    def switches_freely(self) -> bool:
+        """Whether any set may follow any."""
+        return all(len(set(row)) == len(self.sets) for row in (self.transitions or {}).values())
+
     def successors(self, name: Name) -> tuple[Name, ...]:
         return self._names if self.transitions is None else self.transitions[name]
 

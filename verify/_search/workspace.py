@@ -118,7 +118,7 @@ class Workspace:
     def frontier(self) -> "Frontier":
         from .discs.frontier import Frontier
 
-        return Frontier(self.disc_loop, self.effort, shared=True)
+        return Frontier(self.disc_loop, self.effort)
 
     def has_gap(self) -> bool:
         """Whether a template is there to lead the search for runs, and the bounds are still worth work."""

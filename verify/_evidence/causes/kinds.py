@@ -9,7 +9,7 @@ from ..._model.cause import Cause, Kind
 from ..._model.exact import Point, add, dot, root_decimal
 from ..._model.modes import where_held
 from ..._model.problem import Name, Problem
-from ..._model.sets import Heaters, Sum
+from ..._model.sets import Disc, Heaters, Sum
 from ..._model.trajectory import Step
 from ..._model.units import either_text, heaters_text, is_palette, shares_text, unit_of
 from ..._model.words import decimal_text, in_a_row, plural, short_point, unrounded_point
@@ -108,7 +108,7 @@ class Attribution:
         return f" of set {name!r}" if len(self._problem.sets) > 1 else ""
 
     def _headroom(self) -> list[str]:
-        if any(feasible.has_members for feasible in self._problem.sets.values()):
+        if any(own.has_members and not isinstance(own, Disc) for own in self._problem.sets.values()):
             return []
         return ["more `headroom`" if self._problem.headroom else "`headroom`"]
 

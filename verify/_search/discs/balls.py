@@ -102,7 +102,7 @@ class Concentric:
     def _radii(self) -> dict[Name, Number]:
         """A region holds the start states too, and so do those after it."""
         problem, radii = self._loop.problem, {name: own.radius for name, own in self._starts.items()}
-        if all(len(set(problem.successors(name))) == len(radii) for name in radii):
+        if problem.switches_freely:
             return dict.fromkeys(radii, max(radii.values()))
         for _ in radii:
             for name, before in list(radii.items()):

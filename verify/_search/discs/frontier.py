@@ -4,19 +4,20 @@ Each round tries one more step from the ends of all those runs. Under persistent
 error and its last member, so that the next step is free to pick the request.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from ..._geometry.vectors import signed_axes
+from ..._model.dynamics import Name
 from ..effort import Effort
 from ..numeric.batch import Flags, Floats, Indices
 from ..objectives import Objective
 from .exact import FloatRun, FloatStep
 from .shapes import WIDEST, DiscLoop, Points, along
-from .swarms import NOISE, Rows, Swarm, Trials, groups_of, sources_of
+from .swarms import NOISE, Rows, Swarm, Trials
 
 _ROUNDS_FROM_THE_START = 24
 _CLEAR, _CLEAR_OF_A_CURVE = 1e-6, 2e-2
@@ -50,29 +51,36 @@ class _Sampled(NamedTuple):
 
 
 class Frontier:
-    def __init__(self, loop: DiscLoop, effort: Effort, *, shared: bool) -> None:
+    def __init__(self, loop: DiscLoop, effort: Effort) -> None:
         self.loop, self._effort, self.rows, problem = loop, effort, Rows.first(loop), loop.problem
-        self.groups, count = groups_of(problem, shared=shared), len(self.rows.vectors)
-        self._home = {name: index for index, group in enumerate(self.groups) for name in group}
+        count, shapes = len(self.rows.vectors), loop.shapes
+        self._sources = {
+            shape: np.array(
+                [index for index, own in enumerate(shapes) if shape.name in problem.successors(own.name)]
+            )
+            for shape in shapes
+        }
         pairs = [
             (own, source)
-            for own in loop.shapes
-            for source in (None, *sources_of(problem, self.groups, own.name))
+            for own in shapes
+            for source in (None, 0)
+            if source is None or len(self._sources[own])
         ]
         self.swarms = [Swarm(shape, source, count, seed) for seed, (shape, source) in enumerate(pairs)]
         self._initial = [corner for ring in loop.initial for corner in ring]
         errors = loop.points(self._initial)
         starts = [(-1, shape, WIDEST, 0, 0, error) for shape in range(len(loop.shapes)) for error in errors]
         self._steps, self._count, self.rounds = np.array(starts, _STEP), len(starts), 0
-        self.reach: Floats = np.full((len(self.groups), count), -np.inf)
-        """For each group of sets and each row, the best score of a run that ends there."""
+        self.reach: Floats = np.full((len(shapes), count), -np.inf)
+        """For each shape and row, the best score of a run that ends there. Each shape keeps its own."""
         self._ends: Indices = np.full(self.reach.shape, -1)
         self._engagement: int | None = None
         self._change = _CLEAR
 
     def _before(self, swarm: Swarm, trials: Trials) -> Indices:
         if swarm.source is not None:
-            return np.asarray(self._ends[swarm.source, self.rows.nearest(trials.place)])
+            sources = self._sources[swarm.shape]
+            return np.asarray(self._ends[sources[trials.pick(len(sources))], self.rows.nearest(trials.place)])
         errors = self._steps["error"][: len(self._initial)]
         first = self.loop.shapes.index(swarm.shape) * len(errors)
         return np.asarray(first + along(trials.place[:, None], errors).argmax(axis=1))
@@ -107,7 +115,7 @@ class Frontier:
             scores = self.rows.scores(self.loop, rows, swarm.shape, taken.errors[steps], shares[steps])
             # Steps that rest tie with the best, and would crowd out those that are about to beat it.
             rests = self.rows.pushes(rows, swarm.shape, taken.setpoints[steps], shares[steps]) < NOISE
-            is_idle = rests & (scores <= self.reach[self._home[swarm.shape.name], rows] + _LEAST_GAIN)
+            is_idle = rests & (scores <= self.reach[self.loop.shapes.index(swarm.shape), rows] + _LEAST_GAIN)
             return np.where(taken.is_clear[steps] & ~is_idle, scores, -np.inf)
 
         return score
@@ -129,7 +137,7 @@ class Frontier:
                 continue
             scores, home = (
                 swarm.improve(partial(self._judge, swarm), self._effort),
-                self._home[swarm.shape.name],
+                self.loop.shapes.index(swarm.shape),
             )
             if (better := np.flatnonzero(scores > self.reach[home] + _LEAST_GAIN)).size:
                 self._ends[home, better] = self._record(swarm, Trials(swarm.best.genes[better]))
@@ -138,7 +146,8 @@ class Frontier:
     def refine(self, depth: float) -> bool:
         """As `Rows.refined`. A new row begins with a neighbour's run."""
         coarse, normals = self.rows, len(self.rows.normals)
-        self.rows = coarse.refined([own[:normals] for own in self.reach if np.isfinite(own).all()], depth)
+        regions = (self.reach_of([name])[:normals] for name in self.loop.problem.sets)
+        self.rows = coarse.refined([own for own in regions if np.isfinite(own).all()], depth)
         if self.rows is coarse:
             return False
         origins = self.rows.origins(coarse)
@@ -150,6 +159,9 @@ class Frontier:
         for swarm in self.swarms:
             swarm.best = Trials(swarm.best.genes[origins])
         return True
+
+    def reach_of(self, names: Collection[Name]) -> Floats:
+        return np.asarray(self.reach[[shape.name in names for shape in self.loop.shapes]].max(axis=0))
 
     def _rows_of(self, objective: Objective) -> Indices:
         if objective.direction is None:

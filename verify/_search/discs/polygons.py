@@ -13,6 +13,7 @@ from ..._geometry.discs import tangent_polygon
 from ..._geometry.polyhedron import Polyhedron
 from ..._geometry.vectors import Number, Vector, rational, signed_axes, to_fraction
 from ..._model.dynamics import Name
+from ..._model.problem import Problem
 from ..._model.results import RoundSet
 from ..._system.system import Mode
 from ..effort import Effort
@@ -21,13 +22,25 @@ from ..numeric.batch import Floats, Indices
 from ..numeric.frame import length
 from .frontier import Frontier
 from .shapes import SWELLING, WIDEST, DiscShape, Points, Shape, along
-from .swarms import NOISE, Swarm, Trials, crossings, sources_of
+from .swarms import NOISE, Swarm, Trials, crossings
 
 _FAR = 1e9
+_LEAST_ANGLE = 5e-3
+"""Half of that between two tangents around the errors."""
 _DECIMALS = 10**8
 _SECONDS_A_FACET = 1e-2
 _GRAIN = 2**32
 """Offsets are rounded to the nearest multiple of its inverse, so that equal ones stay equal."""
+
+
+def _groups_of(problem: Problem, *, shared: bool) -> list[list[Name]]:
+    """The sets that have one region. They can share it only if any may follow any."""
+    names = list(problem.sets)
+    return [names] if shared and problem.switches_freely else [[name] for name in names]
+
+
+def _sources_of(problem: Problem, groups: Sequence[Sequence[Name]], name: Name) -> list[int]:
+    return [index for index, group in enumerate(groups) if name in problem.successors(group[0])]
 
 
 class _Outline:
@@ -65,12 +78,17 @@ class _Outline:
 class Polygons:
     """They begin at a frontier, and have its rows."""
 
-    def __init__(self, frontier: Frontier, margin: float, effort: Effort) -> None:
+    def __init__(self, frontier: Frontier, margin: float, effort: Effort, *, shared: bool) -> None:
         loop, problem = frontier.loop, frontier.loop.problem
-        self._loop, self._rows, self._groups, self._effort = loop, frontier.rows, frontier.groups, effort
+        self._loop, self._rows, self._groups, self._effort = (
+            loop,
+            frontier.rows,
+            _groups_of(problem, shared=shared),
+            effort,
+        )
         self.margin, self.normals = margin, len(frontier.rows.normals)
         self._home = {name: index for index, group in enumerate(self._groups) for name in group}
-        self.offsets = frontier.reach + margin
+        self.offsets = np.array(list(map(frontier.reach_of, self._groups))) + margin
         self.radius: float | None = None
         """Of a ball that is taken to hold every state."""
         self._starts: dict[Name, Floats] = {}
@@ -93,7 +111,7 @@ class Polygons:
         pairs = [
             (shape, source)
             for shape in loop.shapes
-            for source in (*sources_of(problem, self._groups, shape.name), None)
+            for source in (*_sources_of(problem, self._groups, shape.name), None)
             if source is not None or not self._covers_its_starts(shape.name)
         ]
         self._swarms = [
@@ -118,7 +136,7 @@ class Polygons:
                 np.maximum(own, stop, out=own, where=shape.faces(normals) & (stop < _FAR / 2))
 
     def _covers_its_starts(self, name: Name) -> bool:
-        sources = sources_of(self._loop.problem, self._groups, name)
+        sources = _sources_of(self._loop.problem, self._groups, name)
         return any((self._starts[name] <= self.offsets[own, : self.normals]).all() for own in sources)
 
     def _judge(
@@ -184,7 +202,7 @@ class Polygons:
 
     def _errors(self) -> list[Vector]:
         """Within their ranges, and within tangents of their ball that jut out by less than the margin."""
-        count = 4 * ceil(pi / 4 / acos(self.size / (self.size + self.margin)))
+        count = 4 * ceil(pi / 4 / max(acos(self.size / (self.size + self.margin)), _LEAST_ANGLE))
         angles = np.exp(2j * pi * np.arange(count) / count) * 2**16
         tangents = [(rational(round(a.real)), rational(round(a.imag))) for a in angles.tolist()]
         ranges = self.offsets[:, self._rows.axes].max(axis=0).clip(self.margin).tolist()

@@ -11,8 +11,6 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._geometry.vectors import Vector, primitive, to_vector
-from ..._model.dynamics import Name
-from ..._model.problem import Problem
 from ..effort import Effort
 from ..numeric.batch import Floats, Indices
 from ..numeric.frame import direction
@@ -30,17 +28,6 @@ _SCALES = (-5.0, -0.3)
 """Of disturbances, as powers of ten."""
 _SECONDS_A_ROUND, _SECONDS_A_ROW = 6e-4, 3e-6
 """What `Effort` charges."""
-
-
-def groups_of(problem: Problem, *, shared: bool) -> list[list[Name]]:
-    """The sets that have one region. They can share it only if any may follow any."""
-    names = list(problem.sets)
-    is_free = all(len(set(problem.successors(name))) == len(names) for name in names)
-    return [names] if shared and is_free else [[name] for name in names]
-
-
-def sources_of(problem: Problem, groups: Sequence[Sequence[Name]], name: Name) -> list[int]:
-    return [index for index, group in enumerate(groups) if name in problem.successors(group[0])]
 
 
 class Rows:
@@ -132,6 +119,10 @@ class Trials(NamedTuple):
     def shares(self) -> Shares:
         return self.genes[:, 4:7].clip(0, 1)
 
+    def pick(self, count: int) -> Indices:
+        """One of so many sources of the state."""
+        return np.asarray(np.minimum(self.genes[:, 8] * count, count - 1), np.intp)
+
     @property
     def leaning(self) -> Points:
         """The request, perhaps drawn to the side that the state is picked on, where it tends to do most."""
@@ -141,7 +132,7 @@ class Trials(NamedTuple):
 Scoring = Callable[[Trials], Callable[[Indices, Indices], Floats]]
 """Takes the steps. What it returns scores some of them, by their index, each on a row."""
 
-_LOW, _HIGH = np.array([-1.5] * 4 + [-0.2] * 3 + [-0.5]), np.array([1.5] * 4 + [1.2] * 3 + [1])
+_LOW, _HIGH = np.array([-1.5] * 4 + [-0.2] * 3 + [-0.5, 0]), np.array([1.5] * 4 + [1.2] * 3 + [1, 1])
 """Of the genes. A value beyond its range stands for the end, which is so often the best."""
 
 
@@ -149,7 +140,7 @@ class Swarm:
     """The best step so far for each row, in one shape and from one source of states."""
 
     def __init__(self, shape: Shape, source: int | None, rows: int, seed: int) -> None:
-        """The source is a group of sets, or None for the start states."""
+        """The source is an index that the caller gives a meaning, or None for the start states."""
         self.shape, self.source, self._random = shape, source, np.random.default_rng(seed)
         self.best = self._fresh(rows)
 

@@ -31,12 +31,14 @@ _DEPTH, _STALLED = 1.5, 3.0
 """In margins: how far a corner may jut out, and the most that a stalled frontier gains in a stretch."""
 _CREEPING = 5e-4
 """It has not stalled while two stretches add this share to its worst error, as on the way to a far clamp."""
-_STRETCH, _MOST_STRETCHES = 16, 512
+_STRETCH = 16
+_STRETCHES_A_MARGIN = 1
+"""A frontier gets this over the margin in stretches of rounds, so that the first polygons come soon."""
 _QUIET_ROUNDS, _MOST_ROUNDS = 24, 2000
 _LEAST_PROGRESS = 0.8
 """If two finer margins leave more than this share of a gap, the polygons overstate for another reason."""
-_ATTEMPTS = 3
-"""If the checker finds a step that the samples missed, the search goes on with half as much margin again."""
+_ATTEMPTS = 4
+"""If the checker finds a step that the samples missed, sampling goes on, and then the margin grows too."""
 _FIRST_ROOM, _ROOM_GROWTH = 4, 3
 """A ball is first so many margins larger than the frontier. That room grows until the checker passes it."""
 _DIGITS = (3, 6, 9, 12)
@@ -79,7 +81,7 @@ def seek_divergence(search: Workspace) -> Iterator[str]:
     polygonal = _without_circles(search.problem)
     if (cycle := diverging_cycle(polygonal)) is not None:
         if search.goal.limits:
-            yield from _advance(search, search.frontier, _MARGINS[0])
+            yield from _advance(search, search.frontier, _MARGINS[1])
         search.knowledge.divergence = described(polygonal, cycle)
 
 
@@ -136,7 +138,7 @@ def _advance(search: Workspace, frontier: "Frontier", margin: float) -> Iterator
     knowledge, loop = search.knowledge, search.disc_loop
     beyond = {objective: loop.size_of(objective, limit) for objective, limit in search.goal.limits.items()}
     sizes: list[float] = []
-    for _ in range(_MOST_STRETCHES):
+    for _ in range(int(_STRETCHES_A_MARGIN / margin)):
         before, sizes = frontier.reach.copy(), [*sizes[-1:], frontier.size(NORM)]
         for _ in range(_STRETCH):
             frontier.advance()
@@ -167,7 +169,7 @@ def _grown(search: Workspace, polygons: "Polygons", patience: int) -> Generator[
     quiet = 0
     for count in range(_MOST_ROUNDS):
         quiet = 0 if polygons.grow() else quiet + 1
-        if quiet >= patience or search.effort.is_spent:
+        if quiet >= patience:
             break
         if count % _STRETCH == 0:
             yield f"growing polygons, {polygons.normals} normals"
@@ -175,13 +177,13 @@ def _grown(search: Workspace, polygons: "Polygons", patience: int) -> Generator[
 
 
 def _enclosed(
-    search: Workspace, frontier: "Frontier", margin: float
+    search: Workspace, frontier: "Frontier", margin: float, *, shared: bool
 ) -> Generator[str, None, "Polygons | None"]:
     """Polygons that no sampled step leaves. Without a leak or headroom, the states also lie in a ball."""
     from ..discs.polygons import Polygons
 
     problem, room = search.problem, _FIRST_ROOM * margin
-    polygons, longest = Polygons(frontier, margin, search.effort), frontier.longest
+    polygons, longest = Polygons(frontier, margin, search.effort, shared=shared), frontier.longest
     has_ball = turns_freely = problem.carry == 1 and not problem.headroom
     while True:
         if turns_freely:
@@ -203,8 +205,8 @@ def _hand_in(search: Workspace, polygons: "Polygons") -> Generator[str, None, bo
         search.effort.spent += polygons.cost_of_checking
         if _offer_set(search, UpperBound(polygons.enclosure())):
             return True
-        polygons.margin *= 3 / 2
-        if attempt == _ATTEMPTS or not (yield from _grown(search, polygons, _QUIET_ROUNDS << attempt)):
+        polygons.margin *= 3 / 2 if attempt > 1 else 1
+        if attempt == _ATTEMPTS or not (yield from _grown(search, polygons, _QUIET_ROUNDS * (1 + attempt))):
             break
     return False
 
@@ -228,24 +230,28 @@ def _are_worth_checking(search: Workspace, frontier: "Frontier", polygons: "Poly
     return all(upper <= lower + room for upper, lower in sizes)
 
 
-def _close_in(search: Workspace, frontier: "Frontier") -> Iterator[str]:
+def _close_in(search: Workspace, *, shared: bool) -> Iterator[str]:
     """With ever smaller margins. Checking is slow, so it waits until it can end the search."""
-    knowledge, waiting = search.knowledge, list["Polygons"]()
+    knowledge, frontier, waiting = search.knowledge, search.frontier, list["Polygons"]()
     gaps: list[float] = []
     for margin in _MARGINS:
         yield from _advance(search, frontier, margin)
         is_first = search.goal.eager and margin == _MARGINS[0]
         if is_first or _best_size(search) <= frontier.size(NORM) * (1 + search.goal.precision):
             _offer_worst(search, frontier)
-        if knowledge.settled or (search.effort.is_spent and (waiting or knowledge.best)):
+        if knowledge.settled or (search.effort.is_spent and margin != _MARGINS[0]):
             break
         if not (waiting and _are_worth_checking(search, frontier, waiting[0])):
-            found = yield from _enclosed(search, frontier, margin)
+            found = yield from _enclosed(search, frontier, margin, shared=shared)
             waiting = sorted([*waiting, *filter(None, [found])], key=lambda own: own.size)
         may_end = bool(waiting) and _are_worth_checking(search, frontier, waiting[0])
-        if waiting and (may_end or is_first) and (yield from _hand_in(search, waiting.pop(0))) and may_end:
-            break
-        gaps += [own.size - frontier.size(NORM) for own in waiting[:1]]
+        if waiting and (may_end or is_first):
+            polygons = waiting.pop(0)
+            # They may grow while they are handed in.
+            if (yield from _hand_in(search, polygons)) and _are_worth_checking(search, frontier, polygons):
+                break
+        if (size := min([_best_size(search), *(own.size for own in waiting)])) < inf:
+            gaps.append(size - frontier.size(NORM))
         if len(gaps) > 2 and gaps[-1] > _LEAST_PROGRESS * gaps[-3]:
             break
     if not knowledge.is_decided:
@@ -264,7 +270,7 @@ def is_open(search: Workspace) -> bool:
 
 
 def close_in(search: Workspace) -> Iterator[str]:
-    yield from _close_in(search, search.frontier)
+    yield from _close_in(search, shared=True)
     knowledge = search.knowledge
     knowledge.stopped = Reason.CIRCLES if knowledge.best else Reason.NO_SET_FOR_CIRCLES
 
@@ -273,15 +279,13 @@ def hull_may_overstate(search: Workspace) -> bool:
     if not (search.knowledge.is_open and 1 < len(search.problem.sets) <= _MOST_SETS_APART):
         return False
     frontier = search.frontier
-    return len(frontier.groups) == 1 and inf > _best_size(search) > frontier.size(NORM) * (
+    return search.problem.switches_freely and inf > _best_size(search) > frontier.size(NORM) * (
         1 + 2 * _FINEST_GAP
     )
 
 
 def close_in_apart(search: Workspace) -> Iterator[str]:
-    from ..discs.frontier import Frontier
-
-    return _close_in(search, Frontier(search.disc_loop, search.effort, shared=False))
+    return _close_in(search, shared=False)
 
 
 def engagements(search: Workspace) -> Iterator[Trajectory]:

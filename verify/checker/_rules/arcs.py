@@ -105,7 +105,7 @@ class _Source:
     def __init__(self, polygon: Polyhedron, unit: Number, *, added: bool, clamp: Sequence[Interval]) -> None:
         self.added, self._clamp, self.unit = added, clamp if added else (), unit
         self.is_clamped = bool(self._clamp)
-        self._ring = ring = polygon.corners
+        self._ring = ring = spanned(polygon.corners).corners  # no three on a line
         self._floats = [self.in_floats(point_of(corner)) for corner in ring]
         self._float_clamp = [self.in_floats(ends) for ends in self._clamp]
         edges = zip(ring, ring[1:] + ring[:1], strict=True)
