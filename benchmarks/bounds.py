@@ -25,7 +25,7 @@ from typing import NamedTuple
 
 from agreement import Agreement, agreement
 from suites import SUITES, Case, Json, in_folder, simplex
-from timing import DRIFTPROOF, Timing, compile_package, gap, heading, row, timed
+from timing import DRIFTPROOF, Timing, compile_package, gap, gap_size, heading, row, timed
 
 from verify._search import schedule, switches
 
@@ -37,6 +37,7 @@ _SMALLEST_SIMPLEX = 3
 
 class Outcome(NamedTuple):
     cells: list[object]
+    gap: str
     met_tolerance: bool
     wrong: bool
 
@@ -96,7 +97,12 @@ def measure(arguments: argparse.Namespace, case: Case) -> Outcome:
             cells.append(_refutation(path, result, limit))
         if arguments.peer:
             cells += _versus_peer(path, run, arguments)
-    return Outcome(cells, _meets(result, arguments.tolerance), agrees is Agreement.WRONG)
+    return Outcome(
+        cells,
+        "0" if status == "unbounded" else gap(result),
+        _meets(result, arguments.tolerance),
+        agrees is Agreement.WRONG,
+    )
 
 
 def run_cases(cases: list[Case], arguments: argparse.Namespace) -> int:
@@ -110,6 +116,7 @@ def run_cases(cases: list[Case], arguments: argparse.Namespace) -> int:
     met, wrong = sum(each.met_tolerance for each in outcomes), sum(each.wrong for each in outcomes)
     tolerance = f"{float(100 * arguments.tolerance):g}%"
     print(f"\n{met} of {len(cases)} ({met / len(cases):.0%}) are within {tolerance}, and {wrong} are wrong.")
+    print(f"The widest gap is {max((each.gap for each in outcomes), key=gap_size)}.")
     return int(wrong > 0)
 
 

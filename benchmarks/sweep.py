@@ -2,21 +2,21 @@
 
     python benchmarks/sweep.py [carry] [headroom]
 
-Exits with 1 if a row has no bound, or if a sweep takes a minute.
+Exits with 1 if a row has no bound or a gap above 2%, or if a sweep takes a minute.
 """
 
 import argparse
 import sys
 from pathlib import Path
 
-from timing import DRIFTPROOF, gap, heading, row, timed
+from timing import DRIFTPROOF, gap, gap_size, heading, row, timed
 
 _PALETTE = Path(__file__).parents[1] / "examples/inky-7.toml"
 _VALUES = {
     "carry": [f"{step}/20" for step in range(1, 21)],
     "headroom": [f"{step}/40" for step in range(20)],
 }
-_TARGET_SECONDS = 60
+_TARGET_SECONDS, _TARGET_GAP = 60, 0.02
 _LIMIT_SECONDS = 600
 
 
@@ -24,9 +24,10 @@ def meets_target(key: str) -> bool:
     vary = f"{key}={','.join(_VALUES[key])}"
     run = timed([DRIFTPROOF, "sweep", str(_PALETTE), "--vary", vary, "--json"], _LIMIT_SECONDS)
     gaps = [gap(each) for each in run.result.get("rows", ()) if each["bound"] is not None]
-    widest = max(gaps, key=lambda text: float(text.replace("∞", "inf")), default="")
+    widest = max(gaps, key=gap_size, default="")
     row(key, f"{len(gaps)} of {len(_VALUES[key])}", widest, f"{run.seconds:.1f} s", f"{run.megabytes:.0f} MB")
-    return run.code == 0 and len(gaps) == len(_VALUES[key]) and run.seconds < _TARGET_SECONDS
+    is_tight = len(gaps) == len(_VALUES[key]) and gap_size(widest) <= _TARGET_GAP
+    return run.code == 0 and is_tight and run.seconds < _TARGET_SECONDS
 
 
 def main() -> int:

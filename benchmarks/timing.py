@@ -89,6 +89,11 @@ def gap(result: dict[str, Any]) -> str:
     return "0" if upper == lower else f"{float(upper / lower) ** 0.5 - 1:.1e}" if lower else "∞"
 
 
+def gap_size(text: str) -> float:
+    """Of what `gap` has written."""
+    return math.inf if text in {"no bound", "∞"} else float(text)
+
+
 def row(*cells: object) -> None:
     print("| " + " | ".join(map(str, cells)) + " |", flush=True)
 

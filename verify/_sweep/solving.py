@@ -17,7 +17,7 @@ from .results import Row
 
 _LEAST_SECONDS = 5.0
 """A row may take this long whatever its share, since many rows cut short are worth less than a few done."""
-_EFFORTS_FOR_BRACKET, _EFFORT_FOR_VERDICT = (2.0, 6.0), 10.0
+_EFFORTS_FOR_BRACKET, _EFFORT_FOR_VERDICT = (4.5, 10.0), 10.0
 """In a quick sweep, about so many seconds' worth of work. More seldom moves the bound of a small palette.
 
 Unlike a time limit, it gives the same answer on every machine."""

@@ -52,6 +52,8 @@ _REFRESH_PERIOD = 16
 """Pivots after which the inverses are computed afresh, to shed the rounding errors of updating them."""
 _GROSS_RESIDUE = 1e-6
 """Duals that miss their objective by more come from a singular basis."""
+_INHERITED_RESIDUE = 1e-10
+"""The same for sparse blocks. Their bases are handed on through many splits, and any fault with them."""
 _CHUNK = 2048
 """Programs that pivot together. More would no longer fit the processor's cache."""
 
@@ -190,9 +192,10 @@ class Batch:
         self, objectives: Floats, own: Indices, shared: Indices, bases: Indices, cutoffs: Floats | None = None
     ) -> Solutions:
         """With duals that are fit for a proof. A program whose basis has gone singular starts afresh."""
+        most = _GROSS_RESIDUE if self._sparse is None else _INHERITED_RESIDUE
         found = self.solve(objectives, own, shared, bases, cutoffs)
         self._polish(found, objectives, own, shared)
-        if len(spoilt := np.flatnonzero(~(found.residues < _GROSS_RESIDUE))):
+        if len(spoilt := np.flatnonzero(~(found.residues < most))):
             programs = objectives[spoilt], own[spoilt], shared[spoilt]
             again = self.solve(*programs, None, None if cutoffs is None else cutoffs[spoilt])
             self._polish(again, *programs)

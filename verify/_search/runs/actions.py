@@ -66,7 +66,7 @@ class Actions:
                 self._entries[node].append((start, self.moves.index[exact]))
 
         basis, d = self._frame.basis, self._frame.affine_dim
-        self._steps = [
+        self.steps = [
             Action(
                 (index,),
                 False,
@@ -109,7 +109,7 @@ class Actions:
     def before(self, node: int, states: Floats, tolerance: float) -> Iterator[tuple[Action, int]]:
         """Those that may lead into the hull of some states of a node, with the nodes that they start from."""
         near, modes = self._near(states, tolerance), self._network.modes
-        yield from ((self._steps[move], source) for source, move in self._into[node] if near[move])
+        yield from ((self.steps[move], source) for source, move in self._into[node] if near[move])
 
         cyclic = sorted(
             {move for source, move, target in self._arcs if modes[source] is modes[target] is modes[node]}
@@ -144,7 +144,7 @@ class Actions:
         near = self._near(states, tolerance)
         for start, move in self._entries[node]:
             if near[move]:
-                step, ((normals,), (offsets,)) = self._steps[move], self._start_rows(start)
+                step, ((normals,), (offsets,)) = self.steps[move], self._start_rows(start)
                 padded = np.pad(normals, ((0, 0), (0, step.normals.shape[1] - normals.shape[1])))
                 all_normals, all_offsets = np.vstack([step.normals, padded]), np.append(step.offsets, offsets)
                 yield step._replace(normals=all_normals, offsets=all_offsets), start

@@ -25,6 +25,7 @@ from .. import switches
 from ..numeric.batch import Batch, Floats
 from ..numeric.frame import stacked
 from ..templates.corners import Corner
+from ..templates.retracing import Way
 from ..templates.template import Template
 from .actions import Action, Actions
 from .guesses import LONGEST_CYCLE, plan_of_strategy
@@ -169,6 +170,24 @@ class BackwardSearch:
         if plan is not None:
             self._try(plan, corner.aim)
             self.polish()
+
+    def leap(self, way: Way) -> bool:
+        """Takes the parts of a way that close best as cycles. False if none leads to the target."""
+        network, waiting = self._template.network, len(self._queue)
+        if self._actions.moves is not network.moves or not len(way.arcs):
+            return False
+        last = (each for each in self._visited if each.following and not each.following.following)
+        tail = [each for each in last if each.node == network.targets[way.arcs[0]]][:1]
+        if not tail:
+            return False
+        for node, move in zip(network.sources[way.arcs], network.arc_moves[way.arcs], strict=True):
+            tail.append(_Preimage(node, self._actions.steps[move], tail[-1], tail[0].aim))
+        for part in way.returns()[::-1][:_CYCLES_AT_ONCE]:
+            words = (word for stage in self._stages(tail[1:][part][::-1]) for word in unrolled(stage))
+            self._accelerate(tuple(words), tail[part.start])
+            if len(self._queue) > waiting:
+                return True
+        return False
 
     def slide_to(self, state: Floats, aim: Floats) -> None:
         """Tries to get all the way from zero with the moves that can rest at a state."""
@@ -465,7 +484,9 @@ class BackwardSearch:
             program.require([(result, -following.aim[None])], -np.array([level]))
             solver = program.solver(self._template.effort)
             deepest = solver.maximiser((depth, np.ones(1)))
-            if deepest is not None and deepest[depth][0] > _WORTH_A_SLOWER_RATE * (best or following).depth:
+            if deepest is None:  # the word has no orbit that leads there, at any rate
+                break
+            if deepest[depth][0] > _WORTH_A_SLOWER_RATE * (best or following).depth:
                 extremes = (solver.maximiser((first, sign * axis)) for axis in basis.T for sign in (1, -1))
                 states = (
                     np.array([found[first] for found in (deepest, *extremes) if found is not None]) @ basis

@@ -214,6 +214,14 @@ class Pursuit:
                 share = _PATIENCE_WHILE_SPARSE if self._templates.template.is_sparse else share
                 yield from self._seek_near(objective, corners, self.patience * share)
 
+    def retrace(self) -> Iterator[str]:
+        """The way to a corner may show a cycle that the backward search has not got far enough to see."""
+        for objective, (corners, gap, is_final) in list(self.failures.items()):
+            upper, scale, _ = self._bracket(objective, corners)
+            search = None if is_final else self._search_at(objective, upper - gap * scale, gap)
+            if search and search.leap(self._templates.way_to(corners[0])):
+                yield from self._seek_near(objective, corners, self.patience)
+
     def seek_further_down(self) -> Iterator[str]:
         seek = self._seek_above_the_limit if self._goal.limits else self._seek_lower
         for objective, failure in self.failures.items():

@@ -28,8 +28,8 @@ _COSTLY_REFINEMENT = 3.0
 """After so much effort a single such round will do, since a run may well show that the bound is reached."""
 _SPARSE_STALL_ROUNDS, _SPARSE_STALL_GAINS = 2, 5
 """A sparse template pauses when so many rounds have gained no more than so many times that share."""
-_FIRST_PROOF, _PROOFS_APART = 5.0, 2
-"""In a search that may be stopped, a sparse template is proved after so much effort, and each such factor."""
+_PROOFS_APART = 3
+"""In a search that may be stopped, a sparse template is proved once the effort has grown by this factor."""
 _MOST_OVERLOOKED_CORNERS = 4
 """How often it resumes because the exact proof shows a worse corner than the floats saw."""
 _RANGE_WEIGHT = 0.1
@@ -89,16 +89,16 @@ def proof_is_due(search: Workspace) -> bool:
     """That of a sparse template takes as long as several rounds, so it waits until it is of use."""
     if not search.enclosures or search.templates.is_proved or not search.templates.bounded:
         return False
-    is_overdue = search.goal.eager and search.effort.spent >= max(
-        _PROOFS_APART * search.proved_at, _FIRST_PROOF
-    )
+    is_overdue = search.goal.eager and search.effort.spent >= _PROOFS_APART * search.proved_at
     return is_overdue or not search.has_gap() or _would_settle(search)
 
 
 def prove(search: Workspace) -> Iterator[str]:
     _hand_in(search)
     yield "found an invariant set"
-    yield from _recover(search)
+    if search.knowledge.stopped is Reason.TOO_ILL_CONDITIONED:
+        search.round += 1  # the searches for runs know the nodes that are about to go
+        yield from _recover(search)
 
 
 def _least_gain(search: Workspace) -> float:
@@ -147,18 +147,26 @@ def _splits_early(search: Workspace) -> bool:
     may be minimal or is cheap to finish, and cuts or further moves would undo the splits."""
     templates = search.templates
     is_hard = search.enclosures > 1 or (templates.dimension > 2 and not templates.simple)
-    is_allowed = switches.is_on("splitting") and not search.goal.convex_only
+    is_allowed = switches.is_on("splitting") and templates.may_split and not search.goal.convex_only
     may_start_over = templates.curved or search.working_set is not None
     return search.problem.dynamics.pulls_back and is_hard and is_allowed and not may_start_over
+
+
+def _hull_binds(search: Workspace, corners: Sequence["Corner"]) -> bool:
+    """The first split makes all else dearer. So it must promise the tolerance, and more than any normal."""
+    findings = search.templates.examine([corner for corner in corners if corner.weight > _RANGE_WEIGHT])
+    return bool(findings.dents(max(_least_gain(search) / _GAIN_SHARE, findings.greatest_gain)))
 
 
 def _tighten(search: Workspace, corners: Sequence["Corner"]) -> bool:
     """By new normals, and by splits if they go along."""
     templates, least_gain = search.templates, _least_gain(search)
     findings, is_split = templates.examine(corners), templates.template.network.is_split
-    # The first split makes all else dearer, so it must promise more than any normal, and the whole tolerance.
-    worthwhile = least_gain if is_split else max(least_gain / _GAIN_SHARE, findings.greatest_gain)
-    dents = findings.dents(worthwhile) if _splits_early(search) else []
+    dents = (
+        findings.dents(least_gain)
+        if _splits_early(search) and (is_split or _hull_binds(search, corners))
+        else []
+    )
     if dents and not (is_split or templates.is_proved):
         _hand_in(search)  # the answer shows a convex set
     added = findings.add_normals(least_gain)
@@ -218,6 +226,16 @@ def _next_round(search: Workspace) -> Iterator[str]:
     search.round += 1
     search.pursuit.template_has_changed()
     return enclose(search)
+
+
+def may_retrace(search: Workspace) -> bool:
+    return search.has_gap() and search.templates.template.is_sparse and bool(search.pursuit.failures)
+
+
+def unroll(search: Workspace) -> Iterator[str]:
+    corner = next(iter(search.pursuit.failures.values())).corners[0]
+    if search.templates.unroll(corner, _least_gain(search)):
+        yield from _next_round(search)
 
 
 def still_pays(search: Workspace) -> bool:

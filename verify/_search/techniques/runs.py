@@ -32,6 +32,10 @@ def seek_near_the_bound(search: Workspace) -> Iterator[str]:
     return search.pursuit.seek_near_the_bound()
 
 
+def retrace(search: Workspace) -> Iterator[str]:
+    return search.pursuit.retrace()
+
+
 def backward_has_failed(search: Workspace) -> bool:
     return search.has_gap() and bool(search.pursuit.failures)
 

@@ -23,6 +23,7 @@ from ..._system.moves import Contact
 from ..numeric.batch import Batch, Flags, Floats, Indices
 from ..numeric.frame import distinct_rows, stacked
 from .corners import Corner
+from .retracing import nearest_arrivals
 from .template import SEEDED, Template
 
 _NEGLIGIBLE = 1e-9
@@ -310,8 +311,6 @@ class Refinement:
     def _depths_of_dents(self, doubts: Sequence[_Doubt]) -> Floats:
         """How far each state is from all that a single arc and a slide can reach."""
         network, template = self._network, self._template
-        basis, variables = network.frame.basis, template.batch.variables
-        matrices, constants = basis.T @ network.next_matrices, network.next_constants @ basis
         template.load(template.offsets)
         feasible = template.probe_arcs()[0]
         depths = np.full(len(doubts), np.inf)
@@ -324,17 +323,9 @@ class Refinement:
                 :, network.targets
             ]
             places, arcs = np.nonzero(into & feasible & ~is_resting[network.arc_moves])
-            moves, states = network.arc_moves[arcs], np.array([doubts[i].state for i in indices])[places]
-            # The last variable is by how much the state is missed.
-            guards = np.pad(network.normals[moves], ((0, 0), (0, 0), (0, 1)))
-            misses = np.pad(-cone @ matrices[moves], ((0, 0), (0, 0), (0, 1)), constant_values=-1)
-            offsets = np.hstack([network.offsets[moves], (constants[moves] - states) @ cone.T])
-            extent = np.full(variables + 1, 4 * template.radius)
-            batch = Batch(extent, np.hstack([guards, misses]), offsets, template.rows, template.effort)
-            batch.share(np.where(template.offsets > -np.inf, template.offsets, 0))
-            objectives = np.tile(-np.eye(variables + 1)[-1], (len(arcs), 1))
-            found = batch.solve(objectives, np.arange(len(arcs)), network.sources[arcs])
-            np.minimum.at(
-                depths, np.array(indices)[places], np.where(found.conflict < 0, -found.values, np.inf)
-            )
+            states = np.array([doubts[i].state for i in indices])[places]
+            if len(arcs):
+                np.minimum.at(
+                    depths, np.array(indices)[places], nearest_arrivals(template, arcs, states, cone)[0]
+                )
         return depths

@@ -26,6 +26,7 @@ from .multipliers import both_ways, hull_equations
 from .network import ModeGraph
 from .proofs import proved
 from .refinement import Dent, Refinement
+from .retracing import Way, retrace
 from .template import LAST_MARGIN, LAST_RADIUS, Template
 
 _MARGIN_GROWTH, _RADIUS_GROWTH = 8, 16
@@ -44,6 +45,8 @@ _SPLITS_AT_ONCE, _SPLITS_A_NODE = 3, 1 / 3
 """In one round: so many, or so many for each node there is if that is more."""
 _MOST_FACETS, _MOST_TESTS = 12_000, 100_000
 """A new node has all normals of the old one. More would take minutes, or be too much for a certificate."""
+_UNROLLED_STEPS = 14
+"""Of a way that is not real, so many get a node each."""
 _SPARSE_MARGIN = 1e-3
 """As a share of the least gain that is sought. It saves most exact tests of a proof, and ends descents."""
 _SKETCH_ROUNDS, _LANDMARK_PLACES = 6, 7
@@ -72,9 +75,10 @@ class Templates:
         self._worst_directions: list[Floats] = []
         """Of the worst error of each proof, which is exact where floats may overlook a corner."""
         self._corners: dict[Objective, list[Corner]] = {}
+        self._way: tuple[Corner, Way] | None = None
         self.bounded = False
         """Whether the template is solved for the present normals, nodes and cuts, and is within its caps."""
-        self._may_split = True
+        self.may_split = True
         self.revision = 0
         """How often its nodes or moves have changed."""
         self.proof: ProvedPolyhedra | None = None
@@ -139,6 +143,11 @@ class Templates:
             self._corners[objective] = worst_corners(self.template, objective, self._worst_directions)
         return self._corners[objective]
 
+    def way_to(self, corner: Corner) -> Way:
+        if self._way is None or self._way[0] is not corner:
+            self._way = corner, retrace(self.template, corner)
+        return self._way[1]
+
     def keeps(self, objective: Objective, level: Number | None) -> bool:
         """Whether floats see no error that reaches a level."""
         corners = [] if level is None else self.corners(objective)
@@ -173,13 +182,10 @@ class Templates:
     # Ways to make it tighter. Each says whether it has changed anything.
 
     def split(self, dents: Sequence[Dent], least_gain: float) -> bool:
-        if not (dents and self._may_split):
+        if not (dents and self.may_split):
             return False
         template, network, nodes = self.template, self.template.network, len(self.template.offsets)
-        template.load(template.offsets)
-        tests = len(template.tests(template.probe_arcs()[0])[0])
-        fullness = max(template.present.sum() / _MOST_FACETS, tests / _MOST_TESTS)
-        most = min(nodes / fullness, nodes + max(_SPLITS_AT_ONCE, nodes * _SPLITS_A_NODE))
+        most = min(self._most_nodes(), nodes + max(_SPLITS_AT_ONCE, nodes * _SPLITS_A_NODE))
         targets = network.targets.copy()
         for arc, other, resting in dents:
             is_untouched = (network.targets[[arc, other]] == targets[[arc, other]]).all()
@@ -192,6 +198,31 @@ class Templates:
             template.margin = max(template.margin, _SPARSE_MARGIN * least_gain)
         self.revision += len(template.offsets) - nodes
         return len(template.offsets) > nodes
+
+    def unroll(self, corner: Corner, least_gain: float) -> bool:
+        """Where the way to a corner is least real: by normals, and in a dent by a node for each next step."""
+        template, network, way = self.template, self.template.network, self.way_to(corner)
+        if way.misses.max(initial=0) <= least_gain * abs(corner.size):
+            return False
+        step, nodes = int(way.misses.argmax()), len(template.offsets)
+        arcs = way.arcs[step::-1][:_UNROLLED_STEPS]
+        missed = Corner(corner.size, corner.aim, network.targets[arcs[0]], way.states[step], 0 * corner.duals)
+        findings = self.examine([missed])
+        most = self._most_nodes() if findings.dents(least_gain) else nodes
+        added, node = findings.add_normals(least_gain), network.sources[arcs[0]]
+        for move in network.arc_moves[arcs]:
+            (arc,) = np.flatnonzero((network.sources == node) & (network.arc_moves == move))
+            if (network.targets == network.targets[arc]).sum() > 1 and len(template.offsets) + 1 <= most:
+                template.split(np.array([arc]), [])
+            node = network.targets[arc]
+        self.revision += len(template.offsets) - nodes
+        return added > 0 or len(template.offsets) > nodes
+
+    def _most_nodes(self) -> float:
+        template = self.template
+        template.load(template.offsets)
+        tests = len(template.tests(template.probe_arcs()[0])[0])
+        return float(len(template.offsets) / max(template.present.sum() / _MOST_FACETS, tests / _MOST_TESTS))
 
     def cut_at_corners(self, corners: Sequence[Corner], precision: float) -> bool:
         """Where the worst errors meet a curved border, until a tangent there is within the precision."""
@@ -223,7 +254,7 @@ class Templates:
         """For good, since floats have failed on them. False if there are none."""
         if not self.template.network.is_split:
             return False
-        self._may_split = False
+        self.may_split = False
         self._start_over()
         return True
 
