@@ -66,7 +66,7 @@ def _times(unit: int, point: Point) -> tuple[int, ...]:
     return tuple([c.numerator * (unit // c.denominator if c.denominator > 1 else unit) for c in point])
 
 
-class _WholeNumbers:
+class _UnitScan:
     """Error that falls off an edge is lost. Hysteresis starts from the pixel scanned before."""
 
     def __init__(self, problem: Problem, steps: Sequence[Step], width: int) -> None:
@@ -136,7 +136,7 @@ def replayed(image: Field, problem: Problem) -> Raster:
     steps, rows = _read(image, problem)
     width, *others = {sum(count for _, count, _ in row) for row in rows}
     image["rows"].require(not others, "shape", "expected rows of one length")
-    scan, wanted = _WholeNumbers(problem, steps, width), None
+    scan, wanted = _UnitScan(problem, steps, width), None
     if "at" in image:
         row, column = _pair(image["at"])
         wanted, count = row.whole(0, len(rows) - 1) * width + column.whole(0, width - 1), len(rows) * width
