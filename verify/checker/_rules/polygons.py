@@ -130,7 +130,7 @@ def _lead(p: Ray, q: Ray) -> int:
     return p[1] * q[0] - q[1] * p[0]
 
 
-class Interval(Hull):
+class HullOnALine(Hull):
     """It has two ends, one or, after a cut, none."""
 
     def __init__(self, points: Sequence[Ray]) -> None:
@@ -145,20 +145,20 @@ class Interval(Hull):
         low, high = self.corners[0], self.corners[-1]
         return [(-low[1], low[0]), (high[1], -high[0])]
 
-    def cut(self, rows: Sequence[Row]) -> "Interval":
+    def cut(self, rows: Sequence[Row]) -> "HullOnALine":
         ends = self.corners
         for row in rows:
             ends = _clipped(ends, [slack(row, end) for end in ends])
-        return Interval(ends)
+        return HullOnALine(ends)
 
-    def plus(self, other: Polyhedron) -> "Interval":
-        return Interval([ray_sum(p, q) for p in self.corners for q in other.spanning])
+    def plus(self, other: Polyhedron) -> "HullOnALine":
+        return HullOnALine([ray_sum(p, q) for p in self.corners for q in other.spanning])
 
 
 def spanned(rays: Sequence[Ray]) -> Polyhedron:
     """The hull of at least one point, each given as a ray."""
     dimension = len(rays[0]) - 1
-    return Interval(rays) if dimension == 1 else Polygon(rays) if dimension == 2 else Hull(dimension, rays)
+    return HullOnALine(rays) if dimension == 1 else Polygon(rays) if dimension == 2 else Hull(dimension, rays)
 
 
 def hull(points: Iterable[Point]) -> Polyhedron:
