@@ -75,7 +75,7 @@ class Polyhedron:
         """The hull of at least one point, swept along the rays."""
         first, *rest = points
         if len(first) == 1:
-            return _OnALine(mpq(first[0]), mpq(first[0])).including(rest, rays)
+            return _Ends(mpq(first[0]), mpq(first[0])).including(rest, rays)
         if len(first) == 2:
             return _Planar(convex_hull(map(to_corner, [first, *rest]))).including(rays=rays)
         raw = ppl.C_Polyhedron(len(first), "empty")
@@ -85,7 +85,7 @@ class Polyhedron:
     @classmethod
     def from_constraints(cls, ambient_dim: int, rows: Iterable[Row] = ()) -> "Polyhedron":
         if ambient_dim == 1:
-            return _OnALine(-inf, inf).cut(rows)
+            return _Ends(-inf, inf).cut(rows)
         return cls(ppl.C_Polyhedron(ambient_dim, "universe")).cut(rows)
 
     def _copy(self) -> Any:
@@ -274,7 +274,7 @@ class Polyhedron:
         ]
 
 
-class _OnALine(Polyhedron):
+class _Ends(Polyhedron):
     """A polyhedron on a line that is not empty. An end that it lacks is an infinite float."""
 
     ambient_dim = 1
@@ -316,10 +316,10 @@ class _OnALine(Polyhedron):
         return bool(self._low <= point[0] <= self._high)
 
     def __le__(self, other: Polyhedron) -> bool:
-        return isinstance(other, _OnALine) and other._low <= self._low and self._high <= other._high
+        return isinstance(other, _Ends) and other._low <= self._low and self._high <= other._high
 
     def __and__(self, other: Polyhedron) -> Polyhedron:
-        if not isinstance(other, _OnALine):
+        if not isinstance(other, _Ends):
             return other
         return self._between(max(self._low, other._low), min(self._high, other._high))
 
@@ -327,15 +327,15 @@ class _OnALine(Polyhedron):
         return self.including(other.vertices, other.rays)
 
     def __add__(self, other: Polyhedron) -> Polyhedron:
-        if not isinstance(other, _OnALine):
+        if not isinstance(other, _Ends):
             return other
-        return _OnALine(_end_sum(self._low, other._low), _end_sum(self._high, other._high))
+        return _Ends(_end_sum(self._low, other._low), _end_sum(self._high, other._high))
 
     def __neg__(self) -> Polyhedron:
-        return _OnALine(-self._high, -self._low)
+        return _Ends(-self._high, -self._low)
 
     def _between(self, low: Number, high: Number) -> Polyhedron:
-        return _OnALine(low, high) if low <= high else _EMPTY_LINE
+        return _Ends(low, high) if low <= high else _EMPTY_LINE
 
     def cut(self, rows: Iterable[Row]) -> Polyhedron:
         low, high = self._low, self._high
@@ -355,10 +355,10 @@ class _OnALine(Polyhedron):
             *[mpq(c) for (c,) in points],
             *[inf if c > 0 else -inf for (c,) in rays if c],
         ]
-        return _OnALine(min(ends), max(ends))
+        return _Ends(min(ends), max(ends))
 
     def shifted(self, offset: Vector) -> Polyhedron:
-        return _OnALine(_end_sum(self._low, offset[0]), _end_sum(self._high, offset[0]))
+        return _Ends(_end_sum(self._low, offset[0]), _end_sum(self._high, offset[0]))
 
 
 def _end_sum(one: Number, other: Number) -> Number:
@@ -366,7 +366,7 @@ def _end_sum(one: Number, other: Number) -> Number:
 
 
 class _EmptyLine(Polyhedron):
-    """So that every other polyhedron on a line is an `_OnALine`."""
+    """So that every other polyhedron on a line is an `_Ends`."""
 
     def __or__(self, other: Polyhedron) -> Polyhedron:
         return other
