@@ -63,7 +63,7 @@ def retrace(template: Template, corner: Corner) -> Way:
     template.load(template.offsets)
     feasible, node, state = template.probe_arcs()[0], corner.node, corner.state
     bases: dict[int, Indices] = {}
-    arcs, states, misses = [], np.zeros((0, len(state))), []
+    arcs, states, misses = list[int](), np.zeros((0, len(state))), []
     while len(arcs) < _STEPS and len(into := np.flatnonzero(feasible & (network.targets == node))):
         own, found = nearest_arrivals(template, into, state[None], cone, bases.get(node))
         bases[node], best = found.bases, int(own.argmin())
