@@ -34,10 +34,7 @@ class Reason(StrEnum):
         "the errors that runs reach are too many to list, and no run was found that reaches the bound "
         "and is short enough to write"
     )
-    CIRCLES = (
-        "polygons only approach a circle, and finer ones would take long to check; "
-        "a tolerance of 0.01 is met sooner"
-    )
+    CIRCLES = "polygons only approach a circle, and finer ones would take long to check"
     NO_SET_FOR_CIRCLES = (
         "no invariant set was found for the circles; a leak, a clamp or headroom makes room for one"
     )

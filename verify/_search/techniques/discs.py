@@ -269,23 +269,28 @@ def is_open(search: Workspace) -> bool:
     return search.knowledge.is_open
 
 
-def close_in(search: Workspace) -> Iterator[str]:
-    yield from _close_in(search, shared=True)
-    knowledge = search.knowledge
-    knowledge.stopped = Reason.CIRCLES if knowledge.best else Reason.NO_SET_FOR_CIRCLES
+def _is_near(search: Workspace) -> bool:
+    """Whether the gap is about as small as polygons are made to leave."""
+    return _best_size(search) <= search.frontier.size(NORM) * (1 + 2 * _FINEST_GAP)
+
+
+def close_in(search: Workspace, *, shared: bool = True) -> Iterator[str]:
+    yield from _close_in(search, shared=shared)
+    problem, knowledge = search.problem, search.knowledge
+    if knowledge.best is None and problem.dynamics.tracks_the_mean and not problem.headroom:
+        knowledge.stopped = Reason.NO_SET_FOR_CIRCLES
+    elif _is_near(search):
+        knowledge.stopped = Reason.CIRCLES
 
 
 def hull_may_overstate(search: Workspace) -> bool:
-    if not (search.knowledge.is_open and 1 < len(search.problem.sets) <= _MOST_SETS_APART):
-        return False
-    frontier = search.frontier
-    return search.problem.switches_freely and inf > _best_size(search) > frontier.size(NORM) * (
-        1 + 2 * _FINEST_GAP
-    )
+    problem, knowledge = search.problem, search.knowledge
+    is_shared = problem.switches_freely and 1 < len(problem.sets) <= _MOST_SETS_APART
+    return is_shared and knowledge.is_open and knowledge.best is not None and not _is_near(search)
 
 
 def close_in_apart(search: Workspace) -> Iterator[str]:
-    return _close_in(search, shared=False)
+    return close_in(search, shared=False)
 
 
 def engagements(search: Workspace) -> Iterator[Trajectory]:
