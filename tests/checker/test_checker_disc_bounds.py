@@ -143,6 +143,18 @@ def test_false_bounds_fail(rule, certificate):
     assert failure(certificate)[0] == rule
 
 
+def test_a_clamp_that_is_narrower_than_a_cut_can_lengthen_z():
+    """z = (0, 20) leaves the error (6, 12). Clamped to (1, 12), it leads to (−5, 20)."""
+
+    def with_clamp(limit):
+        clamp = {"error": [[-limit, limit], [-99, 99]]}
+        evidence = polygon(box(-30, 1, 30), box(-40, 40, 40), within_squared=400)
+        return claim({"radius": 10, "p_max": -6}, 9999, evidence, clamp=clamp)
+
+    assert failure(with_clamp(1)) == ("invariance", "within_squared")
+    assert "every run keeps to" in checker.check(with_clamp(6))
+
+
 def test_a_disc_has_no_derivation():
     lower = {
         "claim.lower_bound_squared": 1,

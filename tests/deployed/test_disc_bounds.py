@@ -181,6 +181,7 @@ BRACKETED = [
     problem(PV, clamp={"input": [[-15, 15], [-12, 12]]}, carry="7/8"),
     problem({"radius": 10, "p_min": -8, "p_max": [0, 8]}, clamp={"error": BOX}),
     problem({"radius": [6, 10], "p_min": [-5, 0], "p_max": [3, 7]}, carry="3/4"),
+    problem({"radius": 7, "p_min": -3, "p_max": [-3, 5]}, clamp={"error": [[-5, 5], [-5, 5]]}),
     problem({"radius": 10, "p_max": 7}, [[0, 0]], carry="7/8"),
     problem({"radius": 10, "p_min": 3}, {"radius": 4}, carry="1/2", transitions={"s0": ["s1"], "s1": ["s0"]}),
     problem({"radius": 10, "p_max": 7}, [[-4, 0], [4, 0]], carry="1/2", prediction="perfect"),

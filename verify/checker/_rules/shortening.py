@@ -11,10 +11,12 @@ Persistent prediction. Without a clamp, ‖z'‖² − ‖z‖² = 2e·(x − y)
 e, and ‖z'‖ is greatest at a vertex x. That still serves if the clamp takes e + x no farther from zero.
 
 On the circle of a disc, both terms are at most zero. A clamp leaves a mean of e, zero and e's parts on the
-two axes. The part along P does no worse than e, since members are symmetric in Q. The part along Q does no
-worse either: at a corner that is the top of its member, because it is needed only where |e_P| ≥ 2|y_P|; and
-elsewhere because ‖z‖ is at least the radius plus |e_Q|. On a cut at t the error is level, and ‖z'‖² ≤ c² +
-2ct + radius² for the part c that is carried.
+two axes. The part along P does no worse than e, since members are symmetric in Q. Nor does the part along Q:
+at a corner that is the top of its member, if e_P has the sign of y_P; and elsewhere because ‖z‖ is at least
+the radius plus |e_Q|. If e_P has the other sign at such a corner, what the clamp leaves is still normal
+there, and a clamp as wide as y_P takes e + y no farther from zero.
+
+On a cut at t the error is level, and ‖z'‖² ≤ c² + 2ct + radius² for the part c that is carried.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
@@ -79,9 +81,9 @@ def _on_a_disc(dynamics: Dynamics, disc: DiscInLoop, source: Polyhedron) -> Numb
         cap = (
             max(scale(side, dynamics.error_clamp[0]))
             if dynamics.error_clamp
-            else max(farthest - low, -2 * low, 0)
+            else max(farthest - low, -low, 0)
         )
-        if cap < -2 * low:
+        if cap < -low:
             return None
         # It is convex in c, which is at most farthest − t and the cap. At the cap it rises with t, and else
         # it is farthest² − t² + radius².
