@@ -34,7 +34,7 @@ def _colours(text: str) -> Points:
     return [list(bytes.fromhex(colour)) for colour in text.split()]
 
 
-_PALETTES = {
+PALETTES = {
     name: _colours(text)
     for name, text in tomllib.loads(Path(__file__).with_name("palettes.toml").read_text()).items()
 }
@@ -122,7 +122,7 @@ def large(seeds: range) -> Iterator[Case]:
 
 
 def palettes(_seeds: range) -> Iterator[Case]:
-    return (Case(name, _collection(colours), {}) for name, colours in _PALETTES.items() if len(colours) <= 16)
+    return (Case(name, _collection(colours), {}) for name, colours in PALETTES.items() if len(colours) <= 16)
 
 
 def hard(_seeds: range) -> Iterator[Case]:
@@ -134,7 +134,7 @@ def hard(_seeds: range) -> Iterator[Case]:
         "aap-splendor128": _between(41058.0417, 97905.6975),
         "vga-13h": _between(124.4782, 124.4783),
     }.items():
-        yield Case(name, _collection(_PALETTES[name]), known)
+        yield Case(name, _collection(PALETTES[name]), known)
 
     yield from map(simplex, (5, 6, 7))
     faces = [list(face) for size in range(1, 6) for face in combinations(_units(5), size)]
@@ -239,13 +239,13 @@ def loop(_seeds: range) -> Iterator[Case]:
     weighted = device([[0, 0], [4, 0], [1, 1], [3, 3]], metric=[1, 4])
     yield Case("weighted-axes", weighted, {"ranges": [["-27/10", "1027/296"], ["-47/32", "2069/1184"]]})
 
-    acep = device(_PALETTES["acep"], requests=[list(corner) for corner in product((0, 255), repeat=3)])
+    acep = device(PALETTES["acep"], requests=[list(corner) for corner in product((0, 255), repeat=3)])
     yield Case("acep-any-input", acep, unbounded)
     yield Case("acep-atkinson", acep | {"kernel": "atkinson"}, {})
     yield Case("acep-input-clamp", acep | {"clamp": {"input": [[0, 255]] * 3}}, {})
-    yield Case("acep-luminance", device(_PALETTES["acep"], metric=["0.2126", "0.7152", "0.0722"]), {})
-    yield Case("db16-headroom", device(_PALETTES["db16"], headroom="1/20"), {})
-    yield Case("db16-carry", device(_PALETTES["db16"], carry="15/16"), {})
+    yield Case("acep-luminance", device(PALETTES["acep"], metric=["0.2126", "0.7152", "0.0722"]), {})
+    yield Case("db16-headroom", device(PALETTES["db16"], headroom="1/20"), {})
+    yield Case("db16-carry", device(PALETTES["db16"], carry="15/16"), {})
 
 
 def leaks(seeds: range) -> Iterator[Case]:
@@ -254,7 +254,7 @@ def leaks(seeds: range) -> Iterator[Case]:
         chance = Random(seed)
         count, real = chance.randint(4, 16), _REAL_PANELS[seed % len(_REAL_PANELS)]
         (drawn,) = _drawn(seed, 1, count, 3, 0, 255)
-        for name, colours in ((f"colours-{count}", drawn), (real, _PALETTES[real])):
+        for name, colours in ((f"colours-{count}", drawn), (real, PALETTES[real])):
             headroom, carry = Fraction(1, chance.randint(4, 20)), 1 - Fraction(1, 2 ** chance.randint(3, 7))
             for key, share in (("headroom", headroom), ("carry", carry)):
                 yield Case(f"{name}-{key}-{share}-{seed}", _collection(colours) | {key: str(share)}, {})
@@ -299,7 +299,7 @@ def firmware(_seeds: range) -> Iterator[Case]:
     yield case(
         "pillow-web", list(map(list, product(range(0, 256, 51), repeat=3))), *[(-25, 28)] * 3, **lookup
     )
-    acep, cube = _PALETTES["acep"], list(map(list, product((0, 255), repeat=3)))
+    acep, cube = PALETTES["acep"], list(map(list, product((0, 255), repeat=3)))
     yield case("pillow-acep", acep, requests=cube, **lookup)
     truncated = taps("floyd-steinberg", "zero")
     yield case("acep-truncated-taps", acep, requests=cube, clamp=lookup["clamp"], **truncated)

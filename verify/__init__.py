@@ -36,6 +36,7 @@ _HOMES = {
     "conditions": "._api.conditions",
     "conjecture": "._api.conjectures",
     "falsify": "._api.conjectures",
+    "rocq": "._api.exporting",
     "derive": "._api.formulas",
     "save_image": "._api.images",
     "iterate": "._api.iterating",

@@ -51,6 +51,7 @@ def test_problems(api):
 def test_the_checker(api):
     certificate = api.bound(BOILER).certificate
     assert api.checker.check(certificate)
+    assert "Inductive run" in api.rocq(certificate)  # from the theories in the wheel
     with pytest.raises(api.checker.Invalid):
         api.checker.check(certificate | {"problem": api.load([0, 48]).to_json()})
 

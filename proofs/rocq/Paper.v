@@ -13,12 +13,12 @@ Definition as_is (r : R) : R := r.
 Definition coordinates : point -> vector := vector_of as_is.
 
 Definition plain_device (points : list point) : device :=
-  {| setpoints := Points points; requests := None; dwell := []; choice := Nearest |}.
+  {| setpoints := Points points; requests := OwnHull; dwell := []; choice := Nearest |}.
 
 (* Finite sets of points in dimension d, of which any may follow any. Every other key has its default. *)
 Definition paper_loop (d : nat) (kind : prediction_kind) (collection : list (list point)) (start : point) :=
   {| dimension := d; sets := map plain_device collection; transitions := None; prediction := kind;
-     initial := [[start]]; initial_is_z := false; headroom := 0; carry := 1; clamp_error := [];
+     initial := [[start]]; initial_is_z := false; carry := 1; clamp_error := [];
      clamp_input := []; metric := None; noise := []; rounding := None; kernel := [] |}.
 
 Section Dimension.

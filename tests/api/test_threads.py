@@ -19,6 +19,7 @@ CALLS = {
     "iterate": "len(verify.iterate(SQUARE).region.vertices) == 4",
     "certify_set": "verify.certify_set(SQUARE, BOX).verdict == 'proved'",
     "smtlib": "'(check-sat)' in verify.smtlib(SQUARE, BOX)",
+    "rocq": "'Print Assumptions' in verify.rocq(verify.bound(SQUARE))",
     "derive": "verify.derive('pv').verdict == 'proved'",
     "conditions": "'bounded' in str(verify.conditions(SQUARE).to_json())",
     "prove": "verify.prove('proofs/grid-example.claim.toml').to_json()['claims'][0]['verdict'] == 'proved'",

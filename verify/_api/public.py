@@ -24,6 +24,7 @@ from .claims import prove as prove
 from .conditions import conditions as conditions
 from .conjectures import conjecture as conjecture
 from .conjectures import falsify as falsify
+from .exporting import rocq as rocq
 from .formulas import derive as derive
 from .images import save_image as save_image
 from .iterating import iterate as iterate

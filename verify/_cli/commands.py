@@ -20,6 +20,7 @@ SUMMARIES = {
     "bound": "compute the worst-case error and the minimal invariant set",
     "certify": "prove or refute a proposed bound or invariant set",
     "check": "check certificates, without any solver",
+    "export": "write a certificate as a theorem that Rocq checks",
     "sweep": "vary a key or leave out each setpoint, and find what keeps a bound",
     "iterate": "run the paper's fixed-point iteration",
     "derive": "derive and prove a closed-form bound",
@@ -47,6 +48,10 @@ def command_named(name: str) -> Command:
             from . import check
 
             return check
+        case "export":
+            from . import export
+
+            return export
         case "sweep":
             from . import sweep
 

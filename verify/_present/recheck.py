@@ -20,6 +20,7 @@ from .._model.problem import Problem
 from .._model.results import Bound, Verdict
 from .._model.units import unit_of
 from .._model.words import exact_root
+from .._rocq.scope import can_be_stated
 from .._smt.verdicts import SetVerdict
 
 Reported = Bound | Verdict | SetVerdict
@@ -41,6 +42,8 @@ class Recheck(NamedTuple):
     """That of the problem's file among them."""
     instruction: str
     command: str | None = None
+    for_rocq: str | None = None
+    """The commands by which Rocq checks it, where it can."""
 
 
 def _stem(source: str) -> str:
@@ -104,6 +107,14 @@ def _instruction(result: Reported, certificate: dict[str, Any], *, has_flags: bo
     return f"{_SAVE} It exits with 0 only if the certificate is valid and is about this problem. {shows}"
 
 
+def _for_rocq(certificate: dict[str, Any], name: str, stem: str) -> str | None:
+    if not can_be_stated(certificate):
+        return None
+    module = re.sub(r"[^A-Za-z0-9_]", "_", stem)
+    target = f"{module if module[0].isalpha() else 'problem_' + module}.v"
+    return f"{shlex.join(['driftproof', 'export', name, '--rocq', target])} && coqc {target}"
+
+
 def recheck(source: str, result: Reported, certificate: dict[str, Any] | None) -> Recheck:
     """`source` names the problem's file."""
     if certificate is None and isinstance(result, Verdict) and result.known:
@@ -119,4 +130,5 @@ def recheck(source: str, result: Reported, certificate: dict[str, Any] | None) -
     flags = list(_claim_flags(result, certificate["claim"]))
     command = shlex.join(["driftproof", "check", evidence.name, "--problem", problem.name, *flags])
     instruction = _instruction(result, certificate, has_flags=bool(flags))
-    return Recheck([evidence, problem, answer], written, instruction, command)
+    for_rocq = _for_rocq(certificate, evidence.name, stem)
+    return Recheck([evidence, problem, answer], written, instruction, command, for_rocq)

@@ -32,7 +32,7 @@ pre { padding: .75rem; background: var(--shade); font-size: .85rem; white-space:
 img { background: #fff; }
 summary { cursor: pointer; }
 footer { margin-top: 2rem; font-size: .85rem; }
-#command { user-select: all; white-space: pre; overflow-x: auto; }
+#command, #rocq { user-select: all; white-space: pre; overflow-x: auto; }
 .verdict { padding: .75rem; font-size: 1.15rem; font-weight: 600; background: var(--shade);
   border-left: .4rem solid; }
 .good { color: var(--good); } .bad { color: var(--bad); } .open { color: var(--open); }
@@ -42,6 +42,10 @@ footer { margin-top: 2rem; font-size: .85rem; }
 _MEANING = (
     "The error e is what has been requested and not yet implemented, and ‖e‖ is its Euclidean norm. "
     "The input z, a request plus the error carried to it, is what is rounded to a setpoint."
+)
+_BY_ROCQ = (
+    "To trust none of driftproof's code, let Rocq check the upper bound or the refutation. "
+    "The file that this writes opens with the definition of the loop and the theorem, for you to read."
 )
 _MOST_OPEN_CHARACTERS = 3000
 """A longer problem is folded away."""
@@ -88,6 +92,8 @@ def _link(file: Download) -> Html:
 
 def _recheck(offer: Recheck) -> list[Html]:
     command = [element("pre", element("code", offer.command), id="command")] if offer.command else []
+    if offer.for_rocq:
+        command += [element("p", _BY_ROCQ), element("pre", element("code", offer.for_rocq), id="rocq")]
     return [element("ul", *map(_link, offer.downloads)), element("p", offer.instruction), *command]
 
 

@@ -25,11 +25,12 @@ Inductive feasible :=
   | PV (p_max tan_phi : number).
 Definition Points (points : list point) := Union (map (fun p => [p]) points).
 Definition Polytope (corners : list point) := Union [corners].
+Inductive requested := OwnHull | HullOf (corners : list point) (headroom : number).
 Inductive rule := Nearest | Floor | Ceiling | Thresholds (rising : point) (hysteresis : number).
 
 Record device := {
   setpoints : feasible;
-  requests : option (list point);                           (* corners; None is the hull of the setpoints *)
+  requests : requested;
   dwell : list Z;                                           (* for each part; 1 if it has none *)
   choice : rule }.
 
@@ -40,7 +41,6 @@ Record problem := {
   prediction : prediction_kind;
   initial : list (list point);                              (* the first error is in one of these hulls, *)
   initial_is_z : bool;                                      (* or else the first z is: the key A *)
-  headroom : number;                                        (* it moves the corners of `requests` *)
   carry : number;
   clamp_error : box;
   clamp_input : box;
@@ -62,7 +62,7 @@ Record state := {
 Variable P : problem.
 Let d := dimension P.
 Definition vector_of (p : point) : vector := fun i => nth i (map real p) 0.
-Definition device_of (s : nat) : device := nth s (sets P) (Build_device (Union []) None [] Nearest).
+Definition device_of (s : nat) : device := nth s (sets P) (Build_device (Union []) OwnHull [] Nearest).
 
 (* Sets and requests *)
 
@@ -98,9 +98,9 @@ Definition on_grid (v : vector) : Prop :=
 Definition may_request (D : device) (c : vector) (x : vector) : Prop :=
   on_grid x /\
   match requests D with
-  | None => spans (setpoints D) c x
-  | Some corners =>
-      exists p, in_hull corners p /\ for i < d, x i = p i + headroom P * (mean corners i - p i)
+  | OwnHull => spans (setpoints D) c x
+  | HullOf corners headroom =>
+      exists p, in_hull corners p /\ for i < d, x i = p i + headroom * (mean corners i - p i)
   end.
 
 (* z = clamp_input (clamp_error (round (carry e)) + x). A pixel has an error and a weight for each tap. *)
@@ -137,20 +137,18 @@ Definition weight_of (i j : nat) : R :=
 Definition distance (a b : vector) : R :=
   sum d (fun i => sum d (fun j => weight_of i j * (a i - b i) * (a j - b j))).
 
-Definition between (t : point) (k : nat) (slack v : R) : Prop :=        (* thresholds k - 1 and k *)
-  for j < (length t), if Nat.ltb j k then vector_of t j - slack <= v else v <= vector_of t j + slack.
-
 Definition picks (D : device) (c : vector) (last : option nat) (v : vector) (k : nat) (y : vector) : Prop :=
   let for_all_setpoints (p : vector -> Prop) := forall j other, offers (setpoints D) c j other -> p other in
   let v0 := v 0%nat in let y0 := y 0%nat in
-  match choice D, last with
-  | Nearest, _ => for_all_setpoints (fun p => distance v y <= distance v p)
-  | Floor, _ => for_all_setpoints (fun p => (y0 < p 0%nat -> v0 < p 0%nat) /\ (p 0%nat < y0 -> y0 <= v0))
-  | Ceiling, _ => for_all_setpoints (fun p => (p 0%nat < y0 -> p 0%nat < v0) /\ (y0 < p 0%nat -> v0 <= y0))
-  | Thresholds t _, None => between t k 0 v0
-  | Thresholds t h, Some l =>
-      if Nat.eqb k l then between t k h v0
-      else between t k 0 v0 /\ if Nat.ltb l k then vector_of t l + h <= v0 else v0 <= vector_of t (pred l) - h
+  match choice D with
+  | Nearest => for_all_setpoints (fun p => distance v y <= distance v p)
+  | Floor => for_all_setpoints (fun p => (y0 < p 0%nat -> v0 < p 0%nat) /\ (p 0%nat < y0 -> y0 <= v0))
+  | Ceiling => for_all_setpoints (fun p => (p 0%nat < y0 -> p 0%nat < v0) /\ (y0 < p 0%nat -> v0 <= y0))
+  | Thresholds t h =>   (* t j lies between the parts j and j + 1; hysteresis widens the last one's cell *)
+      let margin other := match last with
+                          | Some l => if Nat.eqb l k then - h else if Nat.eqb l other then h else 0
+                          | None => 0 end in
+      for j < (length t), if Nat.ltb j k then vector_of t j + margin j <= v0 else v0 <= vector_of t j - margin (S j)
   end.
 
 Definition disturbs (z v : vector) : Prop :=

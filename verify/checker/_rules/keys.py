@@ -49,13 +49,18 @@ def headroom(problem: Field) -> Number:
     return share
 
 
+def listed_requests(problem: Field, name: str, dimension: int) -> list[Point] | None:
+    field = _for_set(problem, "requests", name)
+    return field.points(dimension) if field else None
+
+
 def requests(problem: Field, name: str, feasible: FeasibleSet, grid: Rounding | None) -> list[Point] | None:
     """Points that span a set's requests, unless those are its hull."""
-    field, share = _for_set(problem, "requests", name), headroom(problem)
-    if field is None and (not share or feasible.kind == "disc"):  # its headroom leaves no polytope
+    listed, share = listed_requests(problem, name, len(feasible.spanning[0])), headroom(problem)
+    if listed is None and (not share or feasible.kind == "disc"):  # its headroom leaves no polytope
         return None
     problem.require(not feasible.has_members, "shape", "sets with members take no requests or headroom")
-    vertices = hull(field.points(len(feasible.spanning[0])) if field else feasible.spanning).vertices
+    vertices = hull(listed or feasible.spanning).vertices
     middle = centre(vertices)
     vertices = [add(vertex, scale(share, sub(middle, vertex))) for vertex in vertices] if share else vertices
     if grid is None:

@@ -36,7 +36,7 @@ class Raster(NamedTuple):
     """Whether a clamp has changed a value."""
 
 
-def _read(image: Field, problem: Problem) -> tuple[list[Step], list[list[_Stretch]]]:
+def read(image: Field, problem: Problem) -> tuple[list[Step], list[list[_Stretch]]]:
     def pixel(field: Field) -> Step:
         if len(problem.sets) > 1 or "set" in field:
             return read_step(field, problem)
@@ -133,7 +133,7 @@ class _UnitScan:
 
 
 def replayed(image: Field, problem: Problem) -> Raster:
-    steps, rows = _read(image, problem)
+    steps, rows = read(image, problem)
     width, *others = {sum(count for _, count, _ in row) for row in rows}
     image["rows"].require(not others, "shape", "expected rows of one length")
     scan, wanted = _UnitScan(problem, steps, width), None

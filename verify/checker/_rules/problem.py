@@ -105,7 +105,7 @@ class Problem:
             field.require(
                 not (self.kernel or self.metric.matrix), "shape", "a disc takes no kernel or metric"
             )
-        self.initial = _initial_pieces(field, self.dimension)
+        self.initial = self.written_initial = _initial_pieces(field, self.dimension)
         if rounding:
             self.initial = list(filter(None, map(rounding.trimmed, self.initial)))
             field.require(self.initial, "shape", "no initial error lies on the grid")

@@ -68,7 +68,7 @@ class States:
         assert control.hold
         return self._problem.control.after(control, control.name, control.hold.part, steps)
 
-    def _held(self, control: Control, piece: Polyhedron, count: int) -> Polyhedron:
+    def after_held(self, control: Control, piece: Polyhedron, count: int) -> Polyhedron:
         """The states after so many held steps. Requests are convex, so a constant one reaches them all."""
         if not count:
             return piece
@@ -114,7 +114,7 @@ class States:
         for source, piece, count in self._skipped:
             steps = source.hold.steps - control.hold.steps if source.hold and control.hold else 0
             if 0 < steps < count and self._after(source, steps) == control:
-                found.append(self._held(source, piece, steps))
+                found.append(self.after_held(source, piece, steps))
         return found
 
     def everywhere(self) -> AllStates:
@@ -123,7 +123,7 @@ class States:
         for control, piece, count in self._skipped:
             steps = self._inside(control, piece, count, written)
             exact &= steps is not None
-            inside += [_hull_of([piece, self._held(control, piece, count)])] if steps is None else steps
+            inside += [_hull_of([piece, self.after_held(control, piece, count)])] if steps is None else steps
         return AllStates(written, inside, exact)
 
     def _inside(
@@ -147,10 +147,10 @@ class States:
             return [y for _, y in early] == [y for _, y in late]
 
         def between(first: int, last: int) -> Polyhedron:
-            return _hull_of([self._held(control, piece, first), self._held(control, piece, last)])
+            return _hull_of([self.after_held(control, piece, first), self.after_held(control, piece, last)])
 
         def meets_next(step: int) -> bool:
-            both = [self._held(control, piece, step), self._held(control, piece, step + 1)]
+            both = [self.after_held(control, piece, step), self.after_held(control, piece, step + 1)]
             return gap(_hull_of(both), both) is None
 
         found, spans = [], [(0, count)]
@@ -169,7 +169,7 @@ class States:
             if len(found) >= MAX_HELD_PIECES:
                 return None
             middle = (first + last) // 2
-            found.append(self._held(control, piece, middle))
+            found.append(self.after_held(control, piece, middle))
             spans += [(middle, last), (first, middle)]
         return found
 
