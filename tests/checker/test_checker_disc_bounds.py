@@ -155,6 +155,33 @@ def test_a_clamp_that_is_narrower_than_a_cut_can_lengthen_z():
     assert "every run keeps to" in checker.check(with_clamp(6))
 
 
+def test_under_a_clamp_on_the_input_a_request_between_the_vertices_can_give_the_longest_z():
+    """The error (0.4, 0.4) and the request (9.6, 5.4) give (10, 5.8), and the vertices only (10, 0.4)."""
+    first, square = ["7.9", "7.9"], [[0, 0], [10, 0], [10, 10], [0, 10]]
+    others = {"a": [first], "b": {"polytope": [[10, 0], [10, 5], [5, 10], [0, 10]]}, "c": [[0, 0]]}
+    regions = {"s": box(-1, 1, 1), "a": [first], "b": square, "c": square}
+
+    def within(squared):
+        evidence = {
+            "invariant": [{"sets": [name], "pieces": [piece]} for name, piece in regions.items()],
+            "errors": box(-1, 1, 1),
+            "within_squared": squared,
+        }
+        keys = {
+            "requests": {"b": [[15, 0], [0, 15]]},
+            "clamp": {"input": [[-10, 10], [-10, 10]]},
+            "transitions": {"s": [], "a": ["b"], "b": ["c"], "c": []},
+        }
+        return claim({"radius": 0}, squared + 1, evidence, others=others, **keys)
+
+    steps = [("a", first, first), ("b", first, ["7.5", "7.5"]), ("c", ["9.6", "5.4"], [0, 0])]
+    run = [{"steps": [{"set": name, "x": x, "y": y} for name, x, y in steps], "repeat": 1}]
+    refuted = {"kind": "refutation", "bound_squared": 133}
+    assert checker.check({"format": 3, "problem": within(0)["problem"], "claim": refuted, "trajectory": run})
+    assert failure(within(125)) == ("invariance", "within_squared")
+    assert "every run keeps to" in checker.check(within(134))
+
+
 def test_a_disc_has_no_derivation():
     lower = {
         "claim.lower_bound_squared": 1,

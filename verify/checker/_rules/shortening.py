@@ -8,7 +8,9 @@ Perfect prediction. If x is a request that no clamp moves, ‖e'‖² − ‖z �
 lengthen the state only if some request lies farther along e' than y, which none does in a convex set.
 
 Persistent prediction. Without a clamp, ‖z'‖² − ‖z‖² = 2e·(x − y) + ‖x‖² − ‖y‖². For one y that is affine in
-e, and ‖z'‖ is greatest at a vertex x. That still serves if the clamp takes e + x no farther from zero.
+e, and ‖z'‖ is greatest at a vertex x. That still serves if the clamp takes e + x no farther from zero. A
+clamp on the input can leave the longest z' to a request between the vertices. So a step that may lengthen the
+state is bounded without that clamp, or else over all requests.
 
 On the circle of a disc, both terms are at most zero. A clamp leaves a mean of e, zero and e's parts on the
 two axes. The part along P does no worse than e, since members are symmetric in Q. Nor does the part along Q:
@@ -37,6 +39,13 @@ def _greatest_square(points: list[Point]) -> Number:
     return max(dot(point, point) for point in points)
 
 
+def _after(dynamics: Dynamics, errors: Polyhedron, x: Point, requests: Polyhedron) -> list[Polyhedron]:
+    """Polygons that reach as far from zero as any next state does for which the vertex x is the worst."""
+    options = [dynamics._replace(input_clamp=()).carried(errors, hull([x]))]
+    options += [dynamics.carried(errors, requests)] if dynamics.input_clamp else []
+    return min(options, key=lambda parts: max(_greatest_square(own.vertices) for own in parts))
+
+
 def _beyond(errors: Polyhedron, row: Row) -> Polyhedron | None:
     """The closure of what breaks the row."""
     is_broken = any(slack(row, corner) < 0 for corner in errors.corners)
@@ -44,7 +53,7 @@ def _beyond(errors: Polyhedron, row: Row) -> Polyhedron | None:
 
 
 def _lengthened(dynamics: Dynamics, device: Device, image: MoveImage) -> Iterator[Polyhedron]:
-    """Polygons that hold those next states of a move which may be longer than the state before."""
+    """Polygons that reach as far as those next states of a move which may be longer than the one before."""
     move, errors = image.move, spanned(image.errors)
     y, requests = move.ends[0], device.requests.vertices
 
@@ -70,7 +79,7 @@ def _lengthened(dynamics: Dynamics, device: Device, image: MoveImage) -> Iterato
             part = (
                 _beyond(errors, at_most(scale(2, sub(x, y)), dot(y, y) - dot(x, x))) if is_plain else errors
             )
-            yield from dynamics.carried(part, hull([x])) if part else ()
+            yield from _after(dynamics, part, x, device.requests) if part else ()
 
 
 def _on_a_disc(dynamics: Dynamics, disc: DiscInLoop, source: Polyhedron) -> Number | None:
