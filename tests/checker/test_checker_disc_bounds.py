@@ -199,6 +199,14 @@ def test_problems_are_compared_by_their_members():
     assert changed(DERATED, headroom="1/10") == ["headroom"]
 
 
+def test_requests_that_fill_the_outline_of_a_disc_are_not_its_own():
+    plain = claim({"radius": 10}, 0, {})
+    outline = problem.Problem(fields.Field(plain["problem"])).sets["s"].request_points
+    assert changes(plain, plain["problem"] | {"requests": [list(map(str, x)) for x in outline]}) == [
+        "requests"
+    ]
+
+
 def nearest(z, radius, low, high):
     p = min(max(z.real * min(1, radius / abs(z)), low), high)
     height = math.sqrt(max(radius**2 - p * p, 0))

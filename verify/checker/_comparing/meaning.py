@@ -85,9 +85,10 @@ class _Canonical(NamedTuple):
     @classmethod
     def of(cls, device: Device, *, has_dwell: bool) -> "_Canonical":
         """With dwell every part counts, since to leave even one that holds nothing is a switch."""
+        are_round = bool(device.disc and not device.own_requests)  # the vertices are then of an outline
         return cls(
             _canonical_set(device.feasible),
-            frozenset(device.requests.vertices),
+            (frozenset(device.requests.vertices), are_round),
             frozenset((part, device.dwell.get(part, 1)) for part in device.parts if has_dwell),
             _canonical_choice(device),
         )
