@@ -132,3 +132,11 @@ def test_a_run_does_not_show_that_a_clamp_engages_in_an_image():
 def test_a_vast_image_is_past_the_limits(width, height):
     with pytest.raises(checker.Malformed, match="too large"):
         checker.check(flat(width, height, 0, [0, 0]))
+
+
+def test_a_far_reaching_kernel_makes_no_vast_numbers():
+    """Its last tap goes 301 rows down and 299 columns left, and its divisor has 1,000 digits."""
+    far = {"problem.kernel": [[0] * 300 + ["1e-1000"], *[[0]] * 300, ["1/2"]]}
+    assert "an image of 2 by 2 pixels" in checker.check(edited(flat(2, 2, 0, [1, 1]), far))
+    with pytest.raises(checker.Malformed, match="too large"):
+        checker.check(edited(flat(400, 400, 0, [1, 1]), far))

@@ -6,7 +6,7 @@ times a power of the divisor that is greater than that of any of its sources.
 """
 
 from collections.abc import Iterator, Sequence
-from functools import cache
+from functools import cache, cached_property
 from itertools import chain, repeat
 from math import lcm
 from operator import mul
@@ -69,25 +69,34 @@ def _times(unit: int, point: Point) -> tuple[int, ...]:
 class _UnitScan:
     """Error that falls off an edge is lost. Hysteresis starts from the pixel scanned before."""
 
-    def __init__(self, problem: Problem, steps: Sequence[Step], width: int) -> None:
-        self._problem, self._steps, self._width = problem, steps, width
+    def __init__(self, problem: Problem, steps: Sequence[Step], width: int, height: int) -> None:
+        self._problem, self._steps, self._width, self._height = problem, steps, width, height
         dynamics, kernel = problem.dynamics, problem.kernel
         numbers: list[Number] = [*chain(*dynamics.intervals), *(c for s in steps for c in s.x + s.y)]
         numbers += [dynamics.rounding.step] if dynamics.rounding else []
         self._first_unit = lcm(*{c.denominator for c in numbers})
         self._divisor = 1 if dynamics.rounding else lcm(*[w.denominator for w in kernel.values()])
-        self._lag = max([0, *[1 - right for down, right in kernel if down]])
+        self._inside = {(down, right) for down, right in kernel if down < height and abs(right) < width}
+        """The other taps bring nothing to any pixel, and their powers could be vast."""
+        self._lag = max([0, *[1 - right for down, right in self._inside if down]])
         """A row adds so much to the power, and a column 1."""
-        self._factors = [int(w * self._divisor ** (self._lag * i + j)) for (i, j), w in kernel.items()]
         self._rounding = dynamics.rounding and dynamics.rounding._replace(
             step=int(dynamics.rounding.step * self._first_unit)
         )
         self._moves = cache(self._moves_with)
         self.engaged = False
 
-    def bits(self, height: int) -> int:
+    @cached_property
+    def _factors(self) -> list[int]:
+        """From a source's units to the pixel's, with the weight. Not before `bits` has met its limit."""
+        return [
+            int(weight * self._divisor ** (self._lag * i + j)) if (i, j) in self._inside else 0
+            for (i, j), weight in self._problem.kernel.items()
+        ]
+
+    def bits(self) -> int:
         """About those of the last unit."""
-        power = self._lag * height + self._width
+        power = self._lag * self._height + self._width
         return self._first_unit.bit_length() + power * (self._divisor - 1).bit_length()
 
     def _moves_with(self, index: int, last: Last) -> list[Move]:
@@ -136,11 +145,11 @@ def replayed(image: Field, problem: Problem) -> Raster:
     steps, rows = read(image, problem)
     width, *others = {sum(count for _, count, _ in row) for row in rows}
     image["rows"].require(not others, "shape", "expected rows of one length")
-    scan, wanted = _UnitScan(problem, steps, width), None
+    scan, wanted = _UnitScan(problem, steps, width, len(rows)), None
     if "at" in image:
         row, column = _pair(image["at"])
         wanted, count = row.whole(0, len(rows) - 1) * width + column.whole(0, width - 1), len(rows) * width
-        is_small = count <= MAX_PIXELS and count * scan.bits(len(rows)) <= MAX_BITS
+        is_small = count <= MAX_PIXELS and count * scan.bits() <= MAX_BITS
         image.require(is_small, "limit", "the image is too large to replay")
     errors = [point_of(ray) for place, ray in enumerate(scan.errors(rows)) if wanted in (None, place)]
     return Raster(width, len(rows), errors, scan.engaged)
