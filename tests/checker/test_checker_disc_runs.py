@@ -8,8 +8,10 @@ import pytest
 from checker_helpers import failure
 
 from verify import checker
-from verify._geometry.discs import nearest_in_disc, unit_near
+from verify._geometry.cut_discs import CutDisc
+from verify._geometry.discs import unit_near
 from verify._geometry.vectors import to_point, to_vector
+from verify._model.sets import DiscMember
 
 PV = {"radius": 10, "p_min": 0, "p_max": [0, 10]}
 FIXED = {"radius": 10, "p_max": 7}
@@ -124,6 +126,10 @@ def test_bad_discs_are_malformed(certificate):
         checker.check(certificate)
 
 
+def nearest(z, *member):
+    return CutDisc(DiscMember(*map(F, member)), spacing=1).rational_nearest(to_vector(z))
+
+
 def test_the_checker_takes_the_nearest_point_and_no_other():
     draw, kinds = random.Random(0), set()
     for _ in range(150):
@@ -131,7 +137,7 @@ def test_the_checker_takes_the_nearest_point_and_no_other():
         disc = {"radius": 25, "p_min": p_min, "p_max": max(p_max, -25)}
         along, size = to_point(unit_near((draw.gauss(), draw.gauss()), 4)), draw.randint(0, 80)
         z, x = (size * along[0], size * along[1]), (disc["p_max"], 0)
-        y = to_point(nearest_in_disc(to_vector(z), *to_vector(disc.values())))
+        y = to_point(nearest(z, *disc.values()))
         kinds.add((y[0] in (p_min, p_max), y[0] ** 2 + y[1] ** 2 == 625))
         checker.check(step(disc, z, y, x))
         assert failure(step(disc, z, (y[0], y[1] + draw.choice([-1, 1]) * F(1, 1000)), x))[0] == "move"
@@ -139,6 +145,6 @@ def test_the_checker_takes_the_nearest_point_and_no_other():
 
 
 def test_an_irrational_nearest_point_is_none():
-    assert nearest_in_disc(to_vector((9, 9)), *to_vector((10, -10, 10))) is None
-    assert nearest_in_disc(to_vector((20, 9)), *to_vector((10, -10, 7))) is None
-    assert nearest_in_disc(to_vector((20, 7)), *to_vector((10, -10, 7))) == (7, 7)
+    assert nearest((9, 9), 10, -10, 10) is None
+    assert nearest((20, 9), 10, -10, 7) is None
+    assert nearest((20, 7), 10, -10, 7) == (7, 7)

@@ -90,6 +90,10 @@ class CutDisc:
         found = add(found, self._origin)
         return found if is_exact else Nearby(found)
 
+    def rational_nearest(self, target: Vector) -> Vector | None:
+        """None where the nearest point is irrational."""
+        return None if isinstance(found := self.nearest(target), Nearby) else found
+
     @cached_property
     def vertices(self) -> tuple[Vector, ...]:
         """Of a polygon inside: rational points of the circle, and the ends of the chords."""

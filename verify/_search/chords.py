@@ -10,7 +10,8 @@ from fractions import Fraction
 from functools import cache, partial
 from typing import NamedTuple
 
-from .._geometry.discs import nearest_in_disc, rational_root, root_below
+from .._geometry.cut_discs import CutDisc
+from .._geometry.discs import rational_root, root_below
 from .._geometry.vectors import (
     Number,
     Vector,
@@ -42,7 +43,7 @@ class InForce(NamedTuple):
     def nearest(self, z: Vector) -> Vector | None:
         """None where it is irrational."""
         own = self.shape
-        return own.nearest(z) if isinstance(own, Member) else nearest_in_disc(z, *to_vector(own))
+        return own.nearest(z) if isinstance(own, Member) else CutDisc(own, spacing=1).rational_nearest(z)
 
     def step(self, x: Vector, y: Vector) -> Step:
         if isinstance(self.shape, Member):

@@ -10,7 +10,7 @@ from collections.abc import Iterator, Sequence
 from math import ceil, sqrt
 from typing import NamedTuple
 
-from ..._geometry.cut_discs import CutDisc, Nearby
+from ..._geometry.cut_discs import CutDisc
 from ..._geometry.discs import rational_root, root_below, unit_near
 from ..._geometry.nearest import ConvexHull
 from ..._geometry.vectors import (
@@ -135,7 +135,7 @@ class _ExactMember:
 
     def nearest(self, z: Vector) -> Vector | None:
         if isinstance(self.shape, DiscShape):
-            return None if isinstance(y := self._disc.nearest(z), Nearby) else y
+            return self._disc.rational_nearest(z)
         return self.shape.exact.nearest(z)
 
     def almost_nearest(self, z: Vector) -> Vector:

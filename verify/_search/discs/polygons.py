@@ -9,7 +9,7 @@ from math import acos, ceil, pi
 
 import numpy as np
 
-from ..._geometry.discs import tangent_polygon
+from ..._geometry.discs import trimmed
 from ..._geometry.polyhedron import Polyhedron
 from ..._geometry.vectors import Number, Vector, rational, signed_axes, to_fraction
 from ..._model.dynamics import Name
@@ -215,16 +215,16 @@ class Polygons:
             ]
             for group, own in zip(self._groups, self.offsets, strict=True)
         }
-        problem, ball, trimmed = self._loop.problem, None, [own for (own,) in regions.values()]
+        problem, ball, reached = self._loop.problem, None, [own for (own,) in regions.values()]
         if self.radius is not None:
             radius = rational(ceil(self.radius * _DECIMALS), _DECIMALS) * self._loop.unit
             ball = RoundSet(tuple(problem.sets), to_fraction(radius**2))
-            trimmed = [own & Polyhedron.hull(tangent_polygon(radius, -radius, radius)) for own in trimmed]
+            reached = [trimmed(own, radius) for own in reached]
         initial = (
             [] if problem.initial_is_state else [corner for ring in self._loop.initial for corner in ring]
         )
         errors = (
-            [c for own in trimmed for c in own.vertices]
+            [c for own in reached for c in own.vertices]
             if problem.dynamics.state_is_error
             else self._errors()
         )
