@@ -1,9 +1,14 @@
 """A disc is drawn with its true circle and its cuts."""
 
+import json
+from dataclasses import replace
+from fractions import Fraction
+
 import numpy as np
 import pytest
 
 import verify
+from verify._cli.main import run
 
 
 @pytest.mark.slow
@@ -23,3 +28,35 @@ def test_a_round_invariant_set_is_drawn():
     (patch,) = verify.figure(verify.bound(given)).axes[1].patches
     assert np.allclose(np.hypot(*patch.get_xy().T), 10)
     assert patch.get_xy()[:, 0].min() == pytest.approx(0, abs=1e-9)
+
+
+DERATED = {"sets": {"s": {"disc": {"radius": [5, 10]}}}, "prediction": "persistent"}
+CLAMPED = {
+    "sets": {"s": {"disc": {"radius": 10, "p_min": 0, "p_max": [0, 10]}}},
+    "prediction": "persistent",
+    "clamp": {"error": [[-5, 5], [-5, 5]]},
+}
+
+
+@pytest.mark.slow
+def test_of_a_polygon_within_a_ball_just_that_part_is_drawn():
+    result = verify.bound(CLAMPED, tolerance=0.2)
+    (ball,) = result.round_sets
+    radius = 0.9 * float(ball.radius_squared) ** 0.5  # so that it cuts much off
+    result = replace(result, round_sets=(replace(ball, radius_squared=Fraction(radius) ** 2),))
+    (path,) = verify.figure(result).axes[1].collections[0].get_paths()
+    assert np.hypot(*path.vertices.T).max() == pytest.approx(radius, rel=2e-4)
+    assert path.vertices[:, 0].min() == pytest.approx(float(min(result.region.vertices)[0]))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("given", [CLAMPED, DERATED])
+@pytest.mark.parametrize("command", [["bound", "--tolerance", "0.2"], ["certify", "--bound", "30"]])
+def test_no_cdd_file_passes_a_polygon_off_as_a_round_set(given, command, tmp_path, capsys):
+    source, ine, ext = (tmp_path / name for name in ("p.json", "s.ine", "s.ext"))
+    source.write_text(json.dumps(given))
+    run([*command, str(source), "--ine", str(ine), "--ext", str(ext)])
+    notes = capsys.readouterr().err
+    for path in (ine, ext):
+        assert not path.exists()
+        assert f"{path} is not written, as a circle bounds the set" in notes

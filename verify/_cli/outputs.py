@@ -98,10 +98,13 @@ class Outputs(NamedTuple):
     ) -> None:
         """A file for which the result has nothing is left as it is, with a note."""
         self.write_certificate(certificate)
-        if self.ine is not None:
-            _write_ine(self.ine, pieces, inequalities)
-        if self.ext is not None:
-            _write_ext(self.ext, pieces, inequalities)
+        for flag, path, write in (("--ine", self.ine, _write_ine), ("--ext", self.ext, _write_ext)):
+            if path is None:
+                continue
+            if isinstance(result, Bound | Verdict) and result.round_sets:
+                note(f"{flag}: {path} is not written, as a circle bounds the set; use --json")
+            else:
+                write(path, pieces, inequalities)
         self.write_plot(result)
         if self.image is not None and isinstance(result, Bound | Verdict):
             from .._api.images import saved

@@ -10,8 +10,9 @@ from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.text import Annotation
 
+from ..._geometry.discs import root_above, trimmed
 from ..._geometry.polyhedron import Polyhedron
-from ..._geometry.vectors import to_vector
+from ..._geometry.vectors import rational, to_vector
 from ..._model import units
 from ..._model.dynamics import Box
 from ..._model.exact import Vertices, dot, root_float
@@ -140,13 +141,14 @@ def _sets(figure: Figure, place: Any, scene: Scene, problem: Problem) -> list[Ca
 
 def _states(canvas: Canvas, scene: Scene) -> None:
     opacity = 0.25 if len(scene.regions or scene.round_sets) == 1 else 0.12
+    balls, round_sets = (scene.round_sets, ()) if scene.regions else ((), scene.round_sets)
     for (label, pieces), colour, dashes in zip(scene.regions.items(), cycle(SERIES), cycle(DASHES)):
-        canvas.region(_polytopes(pieces), label, colour, dashes, opacity)
-    for own, colour, dashes in zip(scene.round_sets, cycle(SERIES), cycle(DASHES)):
+        polytopes = _polytopes(pieces)
+        for ball in balls:
+            polytopes = [trimmed(own, root_above(rational(ball.radius_squared))) for own in polytopes]
+        canvas.region(polytopes, label, colour, dashes, opacity)
+    for own, colour, dashes in zip(round_sets, cycle(SERIES), cycle(DASHES)):
         radius = float(checked(root_float(own.radius_squared)))
-        if scene.regions:
-            canvas.ball(radius, "just its part in this circle", SERIES[0], "--")
-            continue
         label = "invariant set" if len(scene.round_sets) == 1 else f"after set “{plain(own.sets[0])}”"
         ring = outline_of(radius, 0 if own.side > 0 else -radius, 0 if own.side < 0 else radius)
         canvas.curved(ring, label, colour, dashes, opacity)
