@@ -2,6 +2,7 @@
 
 import re
 from fractions import Fraction
+from itertools import product
 
 from rocq_helpers import compiled
 
@@ -99,6 +100,14 @@ EACH_KIND = {
         "metric": [1, 2],
         "carry": "1/2",
     },
+    "octagon": {
+        "sets": {
+            "on": {"polytope": [[x, y] for x, y in product([-2, -1, 1, 2], repeat=2) if x * x != y * y]},
+            "off": [[0, 0]],
+        },
+        "prediction": "persistent",
+    },
+    "many-greys": {"sets": {"greys": list(range(0, 32, 4))}, "choice": {"hysteresis": 1}},
     "heaters": {"sets": {"rooms": {"heaters": [2, 7, 3]}}},
     "persistent-heaters": {"sets": {"rooms": {"heaters": [2, 7, 3]}}, "prediction": "persistent"},
     "pv": {"sets": {"roof": {"pv": {"p_max": 4, "tan_phi": "3/4"}}}, "prediction": "persistent"},

@@ -76,6 +76,8 @@ class CaseContext:
         self.wholes: dict[Variable, tuple[KnownFact, Number]] = {}
         self.outside_ball: Atom | None = None
         """The row on the squares of the error, if the case has one."""
+        self.is_error_zero: bool | None = None
+        """None until the cases were told apart."""
         self.secants: dict[int, tuple[Number, Number]] = {}
         """For each axis of the error, the ends of the latest."""
         self._definitions: dict[Variable, _Substitution] = {}
@@ -112,10 +114,10 @@ class CaseContext:
     def row_of(self, fact: KnownFact) -> ReducedRow:
         return self._substituted(ReducedRow.of(fact))
 
-    def constant(self, atom: Atom) -> bool | None:
-        """Whether it holds, if the equalities alone decide that."""
-        form = self.row_of(KnownFact(atom, 0)).form
-        return None if form.variables else form.constant < 0 or not (form.constant or atom.strict)
+    def fixed(self, variables: Iterable[Variable]) -> dict[Variable, Number]:
+        """The values of those that the equalities alone decide."""
+        forms = {own: self.row_of(KnownFact(at_most(var(*own), 0), 0)).form for own in variables}
+        return {variable: form.constant for variable, form in forms.items() if not form.variables}
 
     def refutation(self, row: ReducedRow | None = None) -> ProofTree | None:
         """Of the rows that are known, and this one. If there is none, `solution` has one."""
@@ -266,7 +268,7 @@ class CaseContext:
             row = self._substituted(written)
             if row.form.variables:
                 yield row if row is written else self._substituted(self._moved_in(row))
-            elif not self.constant(Atom(row.form, strict=row.fact.atom.strict)):
+            elif (row.form.constant, row.margin) > (0, 0):
                 self._absurd = self._absurd or _refutation([(row, rational(1))])
 
     def learn(self, known: KnownFact) -> None:

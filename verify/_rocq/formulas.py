@@ -167,6 +167,16 @@ class Disjunction(_Junction):
 
     priority = Priority.DETAIL
 
+    @cached_property
+    def opening_bounds(self) -> list[tuple[Variable, Number, Number]]:
+        """Its first members, as long as they have one variable: that, its coefficient and the constant."""
+        bounds = []
+        for member in map(self.__getitem__, range(self.count)):
+            if not isinstance(member, Atom) or len(variables := member.form.variables) != 1:
+                break
+            bounds.append((variables[0], member.form[variables[0]], member.form.constant))
+        return bounds
+
 
 Formula = Atom | IsWhole | Conjunction | Disjunction
 

@@ -1,6 +1,7 @@
 """Refutes a formula, in the rules of Prover.v: it splits cases until the rows of each have no solution."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import product
 from math import ceil, floor
 
 from .._geometry.vectors import Number, power_of_two_near, rational
@@ -8,7 +9,9 @@ from .context import CaseContext
 from .formulas import (
     AFTER,
     ERROR,
-    ONE,
+    HELD,
+    PART,
+    SET,
     SQUARE,
     Atom,
     Conjunction,
@@ -31,6 +34,8 @@ _MAX_DEPTH = 250
 """Of cases within cases. Python's stack has room for that."""
 _MANY_ROWS = 20
 """For a region with more, a box around the states pays: rows that hold on all of it need no multipliers."""
+_FEW_CORNERS = 6
+"""A polytope with more is gone through face by face."""
 _MARKS = 256
 """The ends of an interval are rounded outward to about this share of its length, to keep numbers short."""
 _BEFORE_THE_NORM = [priority for priority in Priority if priority <= Priority.PROMISE]
@@ -69,15 +74,11 @@ def _priority(fact: KnownFact) -> Priority:
     return fact.formula.priority
 
 
-def _is_settled(context: CaseContext, fact: KnownFact) -> bool:
-    """Whether a region is for another set or hold than the step's. Its first rows say that."""
-    formula = fact.formula
-    assert isinstance(formula, Disjunction)
-    for index in range(formula.count):
-        row = formula[index]
-        if not isinstance(row, Atom) or min(row.form.variables, default=ONE)[0] != AFTER:
-            break
-        if context.constant(row):
+def _is_settled(fact: KnownFact, status: Mapping[Variable, Number]) -> bool:
+    """Whether a region is for another set or hold than the step's."""
+    assert isinstance(fact.formula, Disjunction)
+    for variable, coefficient, constant in fact.formula.opening_bounds:
+        if variable in status and coefficient * status[variable] + constant < 0:
             return True
     return False
 
@@ -85,9 +86,13 @@ def _is_settled(context: CaseContext, fact: KnownFact) -> bool:
 def _next(context: CaseContext, solution: Solution, priorities: Sequence[Priority]) -> KnownFact | None:
     for priority in priorities:
         due = [fact for fact in context.disjunctions if _priority(fact) is priority]
+        is_eager = priority < Priority.FACE or (priority is Priority.FACE and context.is_error_zero is False)
         if priority is Priority.TARGET:
-            due = [fact for fact in due if not _is_settled(context, fact)]
-        is_eager = priority < Priority.FACE or (priority is Priority.TARGET and len(due) == 1)
+            status = context.fixed([(AFTER, axis) for axis in (SET, PART, HELD)])
+            settled = {fact for fact in due if _is_settled(fact, status)}
+            context.disjunctions = [fact for fact in context.disjunctions if fact not in settled]
+            due = [fact for fact in due if fact not in settled]
+            is_eager = len(due) == 1
         for fact in due:
             if is_eager or not _holds(fact.formula, solution):
                 return fact
@@ -227,12 +232,23 @@ class _CaseSplitter:
         self._exclude(context, below(var(ERROR, axis), middle))
         return True
 
+    def _set_zero_apart(self, context: CaseContext) -> None:
+        """Every corner supports the error zero, and only those of one face any other."""
+        context.is_error_zero = False
+        for axis, sign in product(range(len(self._corners)), (1, -1)):
+            self._exclude(context, below(0, var(ERROR, axis) * sign))
+        context.is_error_zero = True
+
     def _advance(self, context: CaseContext) -> ProofTree | None:
         """Takes the next step. Without a proof yet, the context knows more than before."""
         solution = context.solution()
         if fact := _next(context, solution, _BEFORE_THE_NORM):
             return self._cases(context, fact)
-        if context.outside_ball:
+        corners = sum(_priority(own) is Priority.FACE for own in context.disjunctions)
+        if corners > _FEW_CORNERS and context.is_error_zero is None:
+            self._set_zero_apart(context)
+            return None
+        if context.outside_ball and not (corners and context.is_error_zero is False):
             if self._narrow(context, context.outside_ball):
                 return None
             solution = context.solution()

@@ -20,7 +20,7 @@ Rows = list[tuple[int, ...]]
 """Each has a constant, then coefficients of the set, the part and the steps held, then those of the state."""
 
 _NO_PART = -1
-MAX_HELD_REGIONS = 2000
+MAX_HELD_REGIONS = 1000
 """Each region is held against every other, so the proof grows with the square of their number."""
 
 
@@ -39,6 +39,16 @@ def _ranges(indices: Iterable[int]) -> Iterator[tuple[int, int]]:
     for _, run in groupby(enumerate(sorted(set(indices))), key=lambda pair: pair[1] - pair[0]):
         together = [index for _, index in run]
         yield together[0], together[-1]
+
+
+def _over_ranges_of_parts(regions: Iterable[Rows], dimension: int) -> Iterator[Rows]:
+    """Joins regions that differ only in their part. Each begins with two rows on the set, and two on that."""
+    parts: dict[tuple[tuple[int, ...], ...], list[int]] = {}
+    for rows in regions:
+        parts.setdefault((*rows[:2], *rows[4:]), []).append(rows[2][0])
+    for rows, own in parts.items():
+        for first, last in _ranges(own):
+            yield [*rows[:2], *_between(PART, first, last, dimension), *rows[2:]]
 
 
 class _RegionRows:
@@ -117,12 +127,14 @@ class _RegionRows:
             at_once = by_hulls and self._problem.dynamics.carry == 1
             for control in dict.fromkeys(own for region in self._shown.regions for own in region.controls):
                 regions += self._inside_hold(control, by_hulls=at_once)
+        if by_hulls and self._problem.control.has_holds:
+            regions = list(_over_ranges_of_parts(regions, self._d))
         return regions if self._holds_starts else [*regions, *self._starts()]
 
 
 def candidates(loop: StatedLoop, shown: Conclusions) -> Iterator[Sequence[Rows]]:
     """The last is the certificate's own set. Before it may come one that is quicker to check, if it works:
-    with a hull for the points of a grid, and for the steps of a hold together with their count."""
+    with one region for the points of a grid, for the steps of a hold, and for neighbouring parts."""
     regions = _RegionRows(loop, shown)
     yield (by_hulls := regions.listed(by_hulls=True))
     if (own := regions.listed(by_hulls=False)) != by_hulls:

@@ -11,13 +11,15 @@ Variables (P : @problem Q) (to : @promise Q).
 Notation d := (dimension P).
 
 (* The set is a union of polyhedra. A row [c; a0; a1; a2; b0; b1; ...] says that c + a.s + b.v <= 0, where s
-   is the set, the part and the steps still held. v is the error or, under persistent prediction, the next z. *)
+   is the set, the part and the steps still held.
+   v is the error or, under persistent prediction, the next z. *)
 Variable regions : list (list (list Z)).
 
 Definition Inside (s v : nat -> term) : formula :=
   Among regions (fun rows => All (length rows) (fun i =>
     let row := nth i rows [] in let c j := inject_Z (nth j row 0%Z) in
-    Le (Plus (c 0%nat) (Plus (Sum 3 (fun j => Times (c (1 + j)%nat) (s j))) (Sum d (fun j => Times (c (4 + j)%nat) (v j))))) 0%Q)).
+    Le (Plus (c 0%nat) (Plus (Sum 3 (fun j => Times (c (1 + j)%nat) (s j))) (Sum d (fun j =>
+      Times (c (4 + j)%nat) (v j))))) 0%Q)).
 
 (* A pixel takes errors from far back, so in an image the set cannot depend on the last step. *)
 Definition is_image := match kernel P with [] => false | _ => true end.
@@ -46,11 +48,13 @@ Definition PerfectViolation : formula :=
 (* Under persistent prediction a turn goes from z, in Tap 0, through the error to the next z. *)
 Definition UnsafeAhead (counts : bool) (Requested : formula) : formula :=
   Or (And (Truth counts) (negate (Keeps d to)))
-     (And (And Requested (And (Forms P (fun _ => Error)) (OnGrid P Input))) (negate (Invariant After (Var Input)))).
+     (And (And Requested (And (Forms P (fun _ => Error)) (OnGrid P Input)))
+       (negate (Invariant After (Var Input)))).
 
 Definition PersistentViolation : formula :=
   Or (And (Begins P) (InSet (fun D _ =>
-        if initial_is_z P then UnsafeAhead false (NoRequest P) else UnsafeAhead true (MayRequest false P D Conditions))))
+        if initial_is_z P then UnsafeAhead false (NoRequest P)
+          else UnsafeAhead true (MayRequest false P D Conditions))))
      (And (And (Invariant Before (Var (Tap 0))) (Steps (Tap 0)))
           (InSet (fun D s => And (InPart (Tap 0) D s) (UnsafeAhead true (MayRequest false P D Conditions))))).
 
@@ -63,11 +67,13 @@ Definition proves (evidence : proof) : bool :=
 (* Soundness *)
 
 Definition status (m : state) : vector :=
-  fun i => match i with O => INR (set m) | 1%nat => match part m with Some k => INR k | None => -1 end | _ => IZR (held m) end.
+  fun i => match i with O => INR (set m) | 1%nat => match part m with Some k => INR k | None => -1 end | _ =>
+    IZR (held m) end.
 Lemma status_describes m : describes (status m) m.
 Proof. easy. Qed.
 
-Definition values_of (before now : state) (taps errors : nat -> vector) (x z seen x_weights y_weights : vector) : values :=
+Definition values_of (before now : state) (taps errors : nat ->
+  vector) (x z seen x_weights y_weights : vector) : values :=
   fun b => match b with
   | Error => error now | Request => x | Setpoint => setpoint now | Input => z | Seen => seen
   | Carried => fun i => clamp Q2R (clamp_error P) i (carried Q2R P errors i)
@@ -80,7 +86,8 @@ Definition values_of (before now : state) (taps errors : nat -> vector) (x z see
 Definition invariant (m : state) (v : vector) : Prop :=
   holds (fun b => match b with After => status m | _ => v end) (Invariant After (Var Error)).
 
-Lemma Inside_moved r r' s s' v v' : (forall i, value r (s i) = value r' (s' i)) -> (forall i, value r (v i) = value r' (v' i)) ->
+Lemma Inside_moved r r' s s' v v' : (forall i, value r (s i) = value r' (s' i)) ->
+  (forall i, value r (v i) = value r' (v' i)) ->
   holds r (Inside s v) <-> holds r' (Inside s' v').
 Proof.
   intros S V. unfold Inside. rewrite !holds_Among. apply Morphisms_Prop.ex_iff_morphism. intros rows.
@@ -88,7 +95,8 @@ Proof.
   erewrite (sum_ext 3), (sum_ext d); [reflexivity|intros; cbn [value]; now rewrite ?S, ?V ..].
 Qed.
 
-Lemma holds_Invariant r s m v e : r s = status m -> (forall i, value r (v i) = e i) -> holds r (Invariant s v) <-> invariant m e.
+Lemma holds_Invariant r s m v e : r s = status m -> (forall i, value r (v i) = e i) ->
+  holds r (Invariant s v) <-> invariant m e.
 Proof.
   intros S V. unfold invariant, Invariant. destruct is_image.
   - cbn [holds value]. rewrite S. now apply and_iff_compat_l, Inside_moved.
@@ -102,11 +110,17 @@ Qed.
 
 Lemma in_set r now f : r After = status now -> (set now < length (sets P))%nat ->
   holds r (f (device_of P (set now)) (set now)) -> holds r (InSet f).
-Proof. intros A ? ?. exists (set now). repeat simple apply conj; try easy. split; [|easy]. apply holds_Equal. rewrite value_Count. simpl. now rewrite A. Qed.
+Proof.
+  intros A ? ?. exists (set now). repeat simple apply conj; try easy. split; [|easy]. apply holds_Equal.
+  rewrite value_Count. simpl. now rewrite A.
+Qed.
 
 Lemma in_part r now z D s k : r After = status now -> part now = Some k -> (k < parts_of (setpoints D))%nat ->
   holds r (Chooses false P z s k) -> holds r (InPart z D s).
-Proof. intros A K ? ?. exists k. split; [easy|]. split; [|easy]. apply holds_Equal. rewrite value_Count. simpl. rewrite A. simpl. now rewrite K. Qed.
+Proof.
+  intros A K ? ?. exists k. split; [easy|]. split; [|easy]. apply holds_Equal. rewrite value_Count. simpl.
+  rewrite A. simpl. now rewrite K.
+Qed.
 
 Lemma Begins_outer m : begins Q2R P m ->
   exists w, forall r, r After = status m -> r Error = error m -> r SetpointWeight = w -> holds r (Begins P).
@@ -129,10 +143,12 @@ Proof.
   - apply (holds_Follows P r before) with now; now rewrite ?A, ?B.
 Qed.
 
-Lemma safe r now : r After = status now -> r Error = error now -> (forall i, r Square i = r Error i * r Error i) ->
+Lemma safe r now : r After = status now -> r Error = error now ->
+  (forall i, r Square i = r Error i * r Error i) ->
   ~ holds r Unsafe -> invariant now (error now) /\ keeps Q2R P to (error now).
 Proof.
-  intros A E Squares H. rewrite <- E, <- (holds_Keeps P r to Squares), <- (holds_Invariant r After now (Var Error)) by easy.
+  intros A E Squares H.
+  rewrite <- E, <- (holds_Keeps P r to Squares), <- (holds_Invariant r After now (Var Error)) by easy.
   unfold Unsafe in H. cbn [holds] in H.
   destruct (holds_or_not r (Invariant After (Var Error))), (holds_or_not r (Keeps d to)); tauto.
 Qed.
@@ -153,20 +169,26 @@ Qed.
 Lemma perfect_runs evidence width states : fits_grid P = true -> prediction P = Perfect ->
   refutes PerfectViolation evidence = true -> run Q2R P width states ->
   match states with
-  | now :: _ => keeps Q2R P to (error now) /\ forall e, recalled states e -> on_grid Q2R P e /\ invariant now e
+  | now :: _ => keeps Q2R P to (error now) /\ forall e, recalled states e -> on_grid Q2R P e /\
+    invariant now e
   | [] => False
   end.
 Proof.
   intros Fits Kind Ev. induction 1 as [m B|now before past _ [_ IH] (F & X & z & Z & C & L)].
-  - destruct (Begins_outer m B) as [w W]. pose (r := values_of m m (fun _ => zero) (fun _ => zero) zero zero zero zero w).
+  - destruct (Begins_outer m B) as [w W].
+    pose (r := values_of m m (fun _ => zero) (fun _ => zero) zero zero zero zero w).
     assert (N := refutes_sound r (fun _ => eq_refl) _ _ Ev). destruct B as (S & _ & _ & G & _).
-    assert (holds r (Begins P) /\ holds r (InSet (fun _ _ => Truth true))) by (split; [now apply W|now apply (in_set r m)]).
+    assert (holds r (Begins P) /\ holds r (InSet (fun _ _ => Truth true)))
+      by (split; [now apply W|now apply (in_set r m)]).
     unfold PerfectViolation in N. cbn [holds] in N. rewrite holds_Truth in N.
-    destruct (safe r m) as [I K]; [easy ..|tauto|]. split; [easy|]. unfold recalled. destruct is_image eqn:E; [|now intros e ->].
+    destruct (safe r m) as [I K]; [easy ..|tauto|]. split; [easy|]. unfold recalled.
+    destruct is_image eqn:E; [|now intros e ->].
     intros e [<-|[<-|[]]]; [|easy]. split; [now apply zero_on_grid|].
-    apply (holds_Invariant r After m Zeros zero eq_refl (fun _ => real_0)). destruct (holds_or_not r (Invariant After Zeros)); tauto.
+    apply (holds_Invariant r After m Zeros zero eq_refl (fun _ => real_0)).
+    destruct (holds_or_not r (Invariant After Zeros)); tauto.
   - rewrite Kind in X. pose proof (input_on_grid P Fits _ _ _ (request_on_grid _ _ _ X) Z) as G.
-    destruct (Chooses_outer _ _ _ _ C) as (k & seen & y_weights & K & Hk & Ch). unfold allows in X. rewrite K in X.
+    destruct (Chooses_outer _ _ _ _ C) as (k & seen & y_weights & K & Hk & Ch). unfold allows in X.
+    rewrite K in X.
     destruct (MayRequest_outer _ _ _ _ X) as [x_weights Rq]. set (taps := source _ _ _ _) in Z.
     pose (r := values_of before now taps taps (request now) z seen x_weights y_weights).
     destruct (safe r now) as [I Kp]; [easy ..| |split; [easy|]].
@@ -175,9 +197,12 @@ Proof.
         split; [now apply holds_OnGrid|now apply (holds_Invariant r Before before _ (taps t))].
       * now apply (Steps_outer r before now).
       * now apply Forms_outer.
-      * apply (in_set r now _ eq_refl (part_set _ _ _ Hk)). split; [now apply Rq|]. apply (in_part r now _ _ _ k); try easy. now apply Ch.
-    + pose proof (error_on_grid P Fits _ _ _ G C L). unfold recalled in *. destruct is_image eqn:E; [|now intros e ->].
-      intros e He. assert (error now = e \/ In e (zero :: map error (before :: past))) as [<-|[]%IH] by (simpl in *; tauto); [easy|].
+      * apply (in_set r now _ eq_refl (part_set _ _ _ Hk)). split; [now apply Rq|].
+        apply (in_part r now _ _ _ k); try easy. now apply Ch.
+    + pose proof (error_on_grid P Fits _ _ _ G C L). unfold recalled in *.
+      destruct is_image eqn:E; [|now intros e ->].
+      intros e He. assert (error now = e \/ In e (zero :: map error (before :: past))) as [<-|[]%IH]
+        by (simpl in *; tauto); [easy|].
       eauto using invariant_of_image.
 Qed.
 
@@ -186,7 +211,8 @@ Definition safe_ahead (counts : bool) (now : state) (allowed : vector -> Prop) :
   forall x z, allowed x -> forms Q2R P (fun _ => error now) x z -> invariant now z.
 
 (* The next request and what follows from it are left open, as the promise must hold even if there is none. *)
-Lemma is_safe_ahead counts before now taps seen y_weights Requested (allowed : vector -> Prop) : fits_grid P = true ->
+Lemma is_safe_ahead counts before now taps seen y_weights Requested (allowed : vector -> Prop) :
+  fits_grid P = true ->
   let r x z x_weights := values_of before now taps (fun _ => error now) x z seen x_weights y_weights in
   (forall x, allowed x -> on_grid Q2R P x /\ exists w, forall z, holds (r x z w) Requested) ->
   (forall x z w, ~ holds (r x z w) (UnsafeAhead counts Requested)) -> safe_ahead counts now allowed.
@@ -196,38 +222,50 @@ Proof.
     destruct (holds_or_not (r zero zero zero) (Keeps d to)); [easy|]. destruct (N zero zero zero). now left.
   - intros x z (G & w & X)%Rq Z. apply (holds_Invariant (r x z w) After now (Var Input) z); [easy ..|].
     destruct (holds_or_not (r x z w) (Invariant After (Var Input))); [easy|]. destruct (N x z w). right.
-    split; [|easy]. split; [apply X|]. split; [now apply Forms_outer|]. apply holds_OnGrid. exact (input_on_grid P Fits _ _ _ G Z).
+    split; [|easy]. split; [apply X|]. split; [now apply Forms_outer|]. apply holds_OnGrid.
+    exact (input_on_grid P Fits _ _ _ G Z).
 Qed.
 
-Lemma persistent_runs evidence width states : fits_grid P = true -> prediction P = Persistent -> is_image = false ->
+Lemma persistent_runs evidence width states : fits_grid P = true -> prediction P = Persistent ->
+  is_image = false ->
   refutes PersistentViolation evidence = true -> run Q2R P width states ->
   match states with
-  | now :: past => safe_ahead (match past with [] => negb (initial_is_z P) | _ => true end) now (allows Q2R P now)
+  | now :: past => safe_ahead (match past with [] => negb (initial_is_z P) | _ =>
+    true end) now (allows Q2R P now)
   | [] => False
   end.
 Proof.
   intros Fits Kind Plain Ev.
-  assert (Rq : forall before now taps seen y_weights x, may_request Q2R P (device_of P (set now)) (conditions now) x ->
+  assert (Rq : forall before now taps seen y_weights x,
+    may_request Q2R P (device_of P (set now)) (conditions now) x ->
     on_grid Q2R P x /\ exists w, forall z,
-      holds (values_of before now taps (fun _ => error now) x z seen w y_weights) (MayRequest false P (device_of P (set now)) Conditions)).
-  { intros * X. split; [apply X|]. destruct (MayRequest_outer _ _ _ _ X) as [w W]. exists w. intros. now apply W. }
+      holds (values_of before now taps (fun _ =>
+        error now) x z seen w y_weights) (MayRequest false P (device_of P (set now)) Conditions)).
+  { intros * X. split; [apply X|]. destruct (MayRequest_outer _ _ _ _ X) as [w W]. exists w. intros.
+    now apply W. }
   induction 1 as [m B|now before past _ [_ IH] (F & X & z & Z & C & L)].
   - destruct (Begins_outer m B) as [y_weights W]. destruct B as (S & K & _). unfold allows. rewrite K.
     apply (is_safe_ahead _ m m (fun _ => zero) zero y_weights
-             (if initial_is_z P then NoRequest P else MayRequest false P (device_of P (set m)) Conditions) _ Fits).
-    + destruct (initial_is_z P); [|apply Rq]. intros x X. split; [now apply zero_on_grid|]. exists x. intros. now apply holds_NoRequest.
-    + intros x z w U. set (r := values_of _ _ _ _ _ _ _ _ _) in U. apply (refutes_sound r (fun _ => eq_refl) _ _ Ev).
+             (if initial_is_z P then NoRequest P
+               else MayRequest false P (device_of P (set m)) Conditions) _ Fits).
+    + destruct (initial_is_z P); [|apply Rq]. intros x X. split; [now apply zero_on_grid|]. exists x. intros.
+      now apply holds_NoRequest.
+    + intros x z w U. set (r := values_of _ _ _ _ _ _ _ _ _) in U.
+      apply (refutes_sound r (fun _ => eq_refl) _ _ Ev).
       left. split; [now apply W|]. apply (in_set r m _ eq_refl S). now destruct (initial_is_z P).
   - rewrite Kind in X. pose proof (input_on_grid P Fits _ _ _ (request_on_grid _ _ _ X) Z) as G.
     replace (source _ _ _ _) with (fun _ : nat => error before) in Z
-      by (extensionality t; pose proof (source_recalled width (before :: past) t) as E; unfold recalled in E; now rewrite Plain in E).
+      by (extensionality t; pose proof (source_recalled width (before :: past) t) as E; unfold recalled in E;
+        now rewrite Plain in E).
     destruct (Chooses_outer _ _ _ _ C) as (k & seen & y_weights & K & Hk & Ch). unfold allows. rewrite K.
     apply (is_safe_ahead _ before now (fun _ => z) seen y_weights _ _ Fits (Rq _ _ _ _ _)).
-    intros x next w U. set (r := values_of _ _ _ _ _ _ _ _ _) in U. apply (refutes_sound r (fun _ => eq_refl) _ _ Ev).
+    intros x next w U. set (r := values_of _ _ _ _ _ _ _ _ _) in U.
+    apply (refutes_sound r (fun _ => eq_refl) _ _ Ev).
     right. split; [split|].
     + apply (holds_Invariant r Before before _ z); eauto.
     + now apply (Steps_outer r before now).
-    + apply (in_set r now _ eq_refl (part_set _ _ _ Hk)). split; [|exact U]. apply (in_part r now _ _ _ k); try easy. now apply Ch.
+    + apply (in_set r now _ eq_refl (part_set _ _ _ Hk)). split; [|exact U].
+      apply (in_part r now _ _ _ k); try easy. now apply Ch.
 Qed.
 
 Theorem proves_sound evidence : proves evidence = true -> forall e, occurs Q2R P e -> keeps Q2R P to e.

@@ -49,7 +49,8 @@ Definition Heats (powers : list Q) (c w : block) (allowed : term -> formula) (v 
   let n := length powers in
   Provided (are_heaters powers)
     (if inner
-     then And (All n (fun k => And (allowed (Var w k)) (Or (negate (Locked c k)) (Equal (Var w k) (Var c k)))))
+     then And (All n (fun k =>
+       And (allowed (Var w k)) (Or (negate (Locked c k)) (Equal (Var w k) (Var c k)))))
               (Equal (Var v 0) (Minus 0 (Sum n (fun k => Times (axis powers k) (Var w k)))))
      else And (And (Le (- q_sum n (axis powers)) (Var c 0)) (Le (Var c 0) (Var v 0)))
               (And (Le (Var v 0) (Var c 1)) (Le (Var c 1) 0))).
@@ -57,7 +58,8 @@ Definition Heats (powers : list Q) (c w : block) (allowed : term -> formula) (v 
 Definition NearestHeat (powers : list Q) (z : block) : formula :=
   let y := Var Setpoint 0 in let e := Times 2 (Minus (Var z 0) y) in
   let all_free (b : Q) := All (length powers) (fun k =>
-    Or (Locked Conditions k) (And (Equal (Var SetpointWeight k) b) (Le (Times (2 * b - 1) e) (axis powers k)))) in
+    Or (Locked Conditions k)
+      (And (Equal (Var SetpointWeight k) b) (Le (Times (2 * b - 1) e) (axis powers k)))) in
   Provided (are_heaters powers)
     (if inner then Or (all_free 0) (all_free 1)
      else And (Or (Le e (greatest powers)) (Le (Var Conditions 1) y))
@@ -66,7 +68,8 @@ Definition NearestHeat (powers : list Q) (z : block) : formula :=
 (* Requests *)
 
 Definition OnGrid (v : block) : formula :=
-  match rounding P with None => Truth true | Some (_, step, _) => All d (fun i => Whole (Times (/ step) (Var v i))) end.
+  match rounding P with None => Truth true | Some (_, step, _) =>
+    All d (fun i => Whole (Times (/ step) (Var v i))) end.
 
 Definition is_triangle (tan_phi : Q) : bool := Nat.eqb d 2 && Qle_bool 0 tan_phi.
 Definition InTriangle (p_max tan_phi : Q) (c w v : block) : formula :=
@@ -102,7 +105,8 @@ Definition Rounds (m : mode) (v n : term) : formula :=
     | Down => down v
     | Up => And (Le v n) (Lt n (Plus v 1))
     | HalvesUp => down (Plus v (1 # 2))
-    | TowardsZero => And (And (Lt v (Plus n 1)) (Lt n (Plus v 1))) (Or (And (Le 0 v) (Le n v)) (And (Lt v 0) (Le v n)))
+    | TowardsZero => And (And (Lt v (Plus n 1)) (Lt n (Plus v 1)))
+      (Or (And (Le 0 v) (Le n v)) (And (Lt v 0) (Le v n)))
     end.
 
 Definition Clamps (b : list (Q * Q)) (i : nat) (v result : term) : formula :=
@@ -123,7 +127,8 @@ Definition Forms (from : nat -> block) : formula :=
     match rounding P with
     | None => clamped (Sum n share)
     | Some (m, step, EachSum) =>
-        And (Rounds m (Times (/ step) (Sum n share)) (Var (Share 0) i)) (clamped (Times step (Var (Share 0) i)))
+        And (Rounds m (Times (/ step) (Sum n share)) (Var (Share 0) i))
+          (clamped (Times step (Var (Share 0) i)))
     | Some (m, step, EachTap) =>
         And (All n (fun t => Rounds m (Times (/ step) (share t)) (Var (Share t) i)))
             (clamped (Times step (Sum n (fun t => Var (Share t) i))))
@@ -132,7 +137,8 @@ Definition Forms (from : nat -> block) : formula :=
 (* Nearest setpoints *)
 
 Definition q_minus (b a : list Q) (i : nat) : Q := axis b i - axis a i.
-Definition q_slope (b a : list Q) (i : nat) : Q := q_sum d (fun j => (q_weight i j + q_weight j i) * q_minus b a j).
+Definition q_slope (b a : list Q) (i : nat) : Q :=
+  q_sum d (fun j => (q_weight i j + q_weight j i) * q_minus b a j).
 Definition Gain (z : block) (b a : list Q) : term :=
   Sum d (fun i => Times (q_slope b a i) (Minus (Var z i) (Var Setpoint i))).
 Definition q_distance (b a : list Q) : Q := q_sum d (fun i => q_slope b a i * q_minus b a i) * (1 # 2).
@@ -153,7 +159,8 @@ Definition ClearOf (corners : list (list Q)) (z : block) : formula :=
   let y := Var Setpoint 0 in let mirrored := Minus (Times 2 (Var z 0)) y in
   match ends corners with
   | Some (l, u) =>
-      Provided on_line (Or (Equal (Var z 0) y) (Or (And (Le y l) (Le mirrored l)) (And (Le u y) (Le u mirrored))))
+      Provided on_line (Or (Equal (Var z 0) y)
+        (Or (And (Le y l) (Le mirrored l)) (And (Le u y) (Le u mirrored))))
   | None => Provided false (Truth true)
   end.
 
@@ -180,14 +187,16 @@ Definition NoFarther (S : @feasible Q) (z : block) (k j : nat) : formula :=
 
 (* Choices and holds *)
 
-Definition Was (s k : nat) : formula := And (Equal (SetOf Before) (Count s)) (Equal (PartOf Before) (Count k)).
+Definition Was (s k : nat) : formula :=
+  And (Equal (SetOf Before) (Count s)) (Equal (PartOf Before) (Count k)).
 
 Definition ByOrder (S : @feasible Q) (k j : nat) (if_higher if_lower : Q -> Q -> formula) : formula :=
   match S with
   | Union parts =>
       match nth k parts [], nth j parts [] with
       | [a], [b] => let y := axis a 0 in let p := axis b 0 in
-          Provided (Nat.eqb d 1) (if less y p then if_higher y p else if less p y then if_lower y p else Truth true)
+          Provided (Nat.eqb d 1) (if less y p then if_higher y p else if less p y then if_lower y p
+            else Truth true)
       | _, _ => Provided false (Truth true)
       end
   | _ => Provided false (Truth true)
@@ -227,7 +236,8 @@ Definition Dwells (s k : nat) : formula :=
   let steps := (nth k (dwell (device_of P s)) 1 - 1)%Z in
   if Z.eqb steps 0 then Equal (HeldOf After) 0
   else Provided (Nat.ltb 0 (length (q_corners s k)))
-         (If (Among (twins s k) (fun '(t, l) => Was t l)) (Equal (HeldOf After) 0) (Equal (HeldOf After) (inject_Z steps))).
+         (If (Among (twins s k) (fun '(t, l) =>
+           Was t l)) (Equal (HeldOf After) 0) (Equal (HeldOf After) (inject_Z steps))).
 
 Definition IsHeld (s : nat) : formula :=
   And (Lt 0 (HeldOf Before)) (And (Equal (SetOf Before) (Count s)) (Le 0 (PartOf Before))).
@@ -236,15 +246,18 @@ Definition Chooses (z : block) (s k : nat) : formula :=
   let D := device_of P s in
   And (Offers (setpoints D) k)
       (If (IsHeld s)
-          (And (Was s k) (And (Equal (HeldOf After) (Minus (HeldOf Before) 1)) (NoFarther (setpoints D) z k k)))
+          (And (Was s k) (And (Equal (HeldOf After) (Minus (HeldOf Before) 1))
+            (NoFarther (setpoints D) z k k)))
           (And (And (Disturbs z) (Picks D s k)) (Dwells s k))).
 
-Definition Leaves (z : block) : formula := All d (fun i => Equal (Var Error i) (Minus (Var z i) (Var Setpoint i))).
+Definition Leaves (z : block) : formula :=
+  All d (fun i => Equal (Var Error i) (Minus (Var z i) (Var Setpoint i))).
 
 Definition Follows : formula :=
   If (Lt (PartOf Before) 0) (Equal (SetOf After) (SetOf Before))
      match transitions P with
-     | Some pairs => Among pairs (fun '(a, b) => And (Equal (SetOf Before) (Count a)) (Equal (SetOf After) (Count b)))
+     | Some pairs => Among pairs (fun '(a, b) =>
+       And (Equal (SetOf Before) (Count a)) (Equal (SetOf After) (Count b)))
      | None => Truth true
      end.
 

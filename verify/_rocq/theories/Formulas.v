@@ -20,7 +20,8 @@ Inductive block :=
 Definition values := block -> vector.
 
 Inductive term :=
-  | Number (q : Q) | Var (b : block) (i : nat) | Plus (a b : term) | Minus (a b : term) | Times (q : Q) (a : term).
+  | Number (q : Q) | Var (b : block) (i : nat) | Plus (a b : term) | Minus (a b : term) | Times (q : Q)
+    (a : term).
 Coercion Number : Q >-> term.
 
 Fixpoint value (r : values) (t : term) : R :=
@@ -129,7 +130,10 @@ Proof. rewrite Qeq_bool_iff. split; [apply Qeq_eqR|apply eqR_Qeq]. Qed.
 Definition is_whole (q : Q) : bool := Pos.eqb (Qden (Qred q)) 1.
 
 Lemma is_whole_value q : is_whole q = true -> Q2R q = IZR (Qnum (Qred q)).
-Proof. intros H%Pos.eqb_eq. rewrite <- real_reduced, <- real_Z. unfold inject_Z. rewrite <- H. now destruct (Qred q). Qed.
+Proof.
+  intros H%Pos.eqb_eq. rewrite <- real_reduced, <- real_Z. unfold inject_Z. rewrite <- H.
+  now destruct (Qred q).
+Qed.
 
 Lemma floor_spec v n : floor v = n <-> whole n /\ n <= v < n + 1.
 Proof.

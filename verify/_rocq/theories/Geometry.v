@@ -20,7 +20,8 @@ Definition slope (e : vector) : vector := fun i => sum d (fun j => (M i j + M j 
 Lemma dot_slope a b :
   dot (slope a) b = sum d (fun i => sum d (fun j => M i j * (a i * b j + b i * a j))).
 Proof.
-  transitivity (sum d (fun i => sum d (fun j => M j i * (a j * b i))) + sum d (fun i => sum d (fun j => M i j * (b i * a j)))).
+  transitivity (sum d (fun i => sum d (fun j => M j i * (a j * b i))) + sum d (fun i =>
+    sum d (fun j => M i j * (b i * a j)))).
   - rewrite <- sum_plus. apply sum_ext; intros. unfold slope.
     rewrite Rmult_comm, <- sum_plus, <- sum_scale. apply sum_ext; intros. ring.
   - rewrite sum_swap, <- sum_plus. apply sum_ext; intros. rewrite <- sum_plus. apply sum_ext; intros. ring.
@@ -41,7 +42,9 @@ Qed.
 
 Lemma no_farther_than_point z y p a b : (for i < d, y i = a i) -> (for i < d, p i = b i) ->
   distance z y <= distance z p <-> dot (slope (minus z y)) (minus b a) <= distance b a.
-Proof. intros Hy Hp. assert (H := distance_moved z y p 1 a b ltac:(intros; rewrite Hy, Hp by easy; ring)). lra. Qed.
+Proof.
+  intros Hy Hp. assert (H := distance_moved z y p 1 a b ltac:(intros; rewrite Hy, Hp by easy; ring)). lra.
+Qed.
 
 (* Hulls, with weights that add up to any total *)
 
@@ -51,7 +54,10 @@ Definition mixes (corners : list (list Q)) (total : R) (w v : vector) : Prop :=
   (for k < n, 0 <= w k) /\ sum n w = total /\ for i < d, v i = sum n (fun k => w k * corner corners k i).
 
 Lemma dot_minus g a b : dot g (minus a b) = dot g a - dot g b.
-Proof. enough (dot g (minus a b) + dot g b = dot g a) by lra. unfold dot, minus. rewrite <- sum_plus. apply sum_ext; intros; ring. Qed.
+Proof.
+  enough (dot g (minus a b) + dot g b = dot g a) by lra. unfold dot, minus. rewrite <- sum_plus.
+  apply sum_ext; intros; ring.
+Qed.
 
 Lemma dot_mix corners total w v g :
   mixes corners total w v -> dot g v = sum (length corners) (fun k => w k * dot g (corner corners k)).
@@ -100,17 +106,20 @@ Proof.
 Qed.
 
 Lemma supports_nearest corners total w z y u p : semidefinite ->
-  mixes corners total w y -> supports corners w z y -> mixes corners total u p -> distance z y <= distance z p.
+  mixes corners total w y -> supports corners w z y -> mixes corners total u p ->
+    distance z y <= distance z p.
 Proof.
   intros Hd Hy Hs Hp. apply (no_farther_than_point z y p y p); try easy. eapply Rle_trans, Hd.
   rewrite dot_minus, (dot_mix _ _ _ _ _ Hy), (dot_mix _ _ _ _ _ Hp). apply Rle_minus.
   destruct Hy as (Hw & Ew & _), Hp as (Hu & Eu & _).
-  destruct (least_upper_bound (length corners) (fun k => dot (slope (minus z y)) (corner corners k))) as (top & Ha & Hb).
+  destruct (least_upper_bound (length corners) (fun k => dot (slope (minus z y)) (corner corners k)))
+    as (top & Ha & Hb).
   apply Rle_trans with (top * total).
   - rewrite <- Eu, <- sum_scale. apply sum_le. intros k Hk. rewrite Rmult_comm. apply Rmult_le_compat_r; auto.
   - rewrite <- Ew, <- sum_scale. apply sum_le. intros k Hk. destruct (Hs k Hk) as [|H].
     + replace (w k) with 0 by (apply Rle_antisym; auto). lra.
-    + rewrite Rmult_comm. apply Rmult_le_compat_l, Hb; auto; intros; apply Rminus_le; rewrite <- dot_minus; apply H; lia.
+    + rewrite Rmult_comm. apply Rmult_le_compat_l, Hb; auto; intros; apply Rminus_le; rewrite <- dot_minus;
+        apply H; lia.
 Qed.
 
 Lemma in_one_point a v : in_hull Q2R P [a] v <-> for i < d, v i = vector_of Q2R a i.
@@ -140,8 +149,10 @@ Qed.
 Lemma in_interval a b v : d = 1%nat -> vector_of Q2R a 0%nat <= vector_of Q2R b 0%nat ->
   in_hull Q2R P [a; b] v <-> vector_of Q2R a 0%nat <= v 0%nat <= vector_of Q2R b 0%nat.
 Proof.
-  unfold in_hull. intros ->. simpl. set (l := vector_of Q2R a 0%nat). set (u := vector_of Q2R b 0%nat). intros Hlu. split.
-  - intros (w & Hw & E & H). rewrite H by lia. fold l u. pose proof (Hw 0%nat ltac:(lia)). pose proof (Hw 1%nat ltac:(lia)).
+  unfold in_hull. intros ->. simpl. set (l := vector_of Q2R a 0%nat). set (u := vector_of Q2R b 0%nat).
+  intros Hlu. split.
+  - intros (w & Hw & E & H). rewrite H by lia. fold l u. pose proof (Hw 0%nat ltac:(lia)).
+    pose proof (Hw 1%nat ltac:(lia)).
     replace (w 0%nat) with (1 - w 1%nat) in * by lra. nra.
   - intros H. assert (exists t, 0 <= t <= 1 /\ t * (u - l) = v 0%nat - l) as (t & Ht & E).
     { destruct (Req_dec l u); [exists 0; lra|]. exists ((v 0%nat - l) / (u - l)).
@@ -155,7 +166,8 @@ Lemma no_farther_than_interval z y l u : l <= u ->
   (forall p, l <= p <= u -> (p - y) * (2 * z - y - p) <= 0) <->
   z = y \/ y <= l /\ 2 * z - y <= l \/ u <= y /\ u <= 2 * z - y.
 Proof.
-  intros Hlu. split; [intros H|intros [->|[|]] p ?; [pose proof (Rle_0_sqr (p - y)); unfold Rsqr in *; lra|nra ..]].
+  intros Hlu. split; [intros H|intros [->|[|]] p ?; [pose proof (Rle_0_sqr (p - y)); unfold Rsqr in *;
+    lra|nra ..]].
   destruct (Rle_or_lt z l); [|destruct (Rle_or_lt u z)].
   - specialize (H l ltac:(lra)). right; left. split; nra.
   - specialize (H u ltac:(lra)). right; right. split; nra.
@@ -169,11 +181,13 @@ Definition triangle (tan_phi : Q) : list (list Q) := [[0; 0]; [1; tan_phi]; [1; 
 Lemma in_triangle tan_phi t v : d = 2%nat -> 0 <= Q2R tan_phi ->
   (exists w, mixes (triangle tan_phi) t w v) <-> 0 <= v 0%nat <= t /\ Rabs (v 1%nat) <= Q2R tan_phi * v 0%nat.
 Proof.
-  unfold mixes, corner, vector_of. intros ->. simpl. rewrite real_0, real_1, Q2R_opp. set (s := Q2R tan_phi). intros Hs. split.
+  unfold mixes, corner, vector_of. intros ->. simpl. rewrite real_0, real_1, Q2R_opp. set (s := Q2R tan_phi).
+  intros Hs. split.
   - intros (w & Hw & E & H). rewrite !H by lia.
     pose proof (Hw 0%nat ltac:(lia)). pose proof (Hw 1%nat ltac:(lia)). pose proof (Hw 2%nat ltac:(lia)).
     split; [lra|]. apply Rabs_le. nra.
-  - intros [H0 H1]. assert (- (s * v 0%nat) <= v 1%nat <= s * v 0%nat) by (unfold Rabs in H1; destruct (Rcase_abs _); lra).
+  - intros [H0 H1]. assert (- (s * v 0%nat) <= v 1%nat <= s * v 0%nat)
+      by (unfold Rabs in H1; destruct (Rcase_abs _); lra).
     assert (exists q, - v 0%nat <= q <= v 0%nat /\ s * q = v 1%nat) as (q & Hq & E).
     { destruct (Req_dec s 0) as [Z|]; [exists 0; rewrite Z in *; lra|]. exists (v 1%nat / s).
       assert (s * (v 1%nat / s) = v 1%nat) by now field. nra. }

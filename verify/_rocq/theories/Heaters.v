@@ -13,7 +13,8 @@ Hypothesis positive : for k < n, 0 < power k.
 Variable locks : vector.
 
 Definition is_locked (k : nat) := locks k = 0 \/ locks k = 1.
-Definition obeys (allowed : R -> Prop) (on : vector) := for k < n, allowed (on k) /\ (is_locked k -> on k = locks k).
+Definition obeys (allowed : R -> Prop) (on : vector) :=
+  for k < n, allowed (on k) /\ (is_locked k -> on k = locks k).
 Definition drawn (on : vector) : R := - sum n (fun k => on k * power k).
 
 (* The setpoints with all free heaters on, and with all of them off. *)
@@ -26,9 +27,11 @@ Proof. intros H. apply Ropp_le_contravar, sum_le. intros. apply Rmult_le_compat_
 Lemma between_ends on : obeys (fun on => 0 <= on <= 1) on ->
   (- sum n power <= lowest <= drawn on) /\ drawn on <= highest <= 0.
 Proof.
-  intros H. replace (- sum n power) with (drawn (fun _ => 1)) by (apply f_equal with (f := Ropp), sum_ext; intros; ring).
+  intros H. replace (- sum n power) with (drawn (fun _ => 1))
+    by (apply f_equal with (f := Ropp), sum_ext; intros; ring).
   assert (drawn (fun _ => 0) = 0) as <- by (unfold drawn; rewrite sum_scale; ring).
-  repeat split; apply drawn_le; intros k Hk; specialize (H k Hk); unfold is_locked in H; destruct (Req_EM_T _ _); lra.
+  repeat split; apply drawn_le; intros k Hk; specialize (H k Hk); unfold is_locked in
+    H; destruct (Req_EM_T _ _); lra.
 Qed.
 
 Lemma switched on k b : obeys switches on -> (k < n)%nat -> ~ is_locked k -> switches b ->
@@ -38,7 +41,8 @@ Proof.
   - intros j Hj. specialize (H j Hj). unfold unit. destruct (Nat.eqb_spec j k) as [->|].
     + split; [simpl in *; lra|easy].
     + now rewrite Rmult_0_r, Rplus_0_r.
-  - unfold drawn. rewrite (sum_ext _ _ (fun j => on j * power j + (b - on k) * (unit k j * power j))) by (intros; ring).
+  - unfold drawn. rewrite (sum_ext _ _ (fun j => on j * power j + (b - on k) * (unit k j * power j)))
+      by (intros; ring).
     rewrite sum_plus, sum_scale, sum_unit by easy. ring.
 Qed.
 
@@ -50,11 +54,13 @@ Lemma large_error_at_end z on most : (for k < n, power k <= most) -> obeys switc
   (2 * (z - drawn on) <= most \/ highest <= drawn on) /\ (2 * (drawn on - z) <= most \/ drawn on <= lowest).
 Proof.
   intros Hm H Hn.
-  assert (F : for k < n, is_locked k \/ forall b, switches b -> (on k - b) * (2 * (z - drawn on) - (on k - b) * power k) <= 0).
+  assert (F : for k < n, is_locked k \/ forall b, switches b ->
+    (on k - b) * (2 * (z - drawn on) - (on k - b) * power k) <= 0).
   { intros k Hk. assert (is_locked k \/ ~ is_locked k) as [|Hf] by (unfold is_locked; lra); [now left|right].
     intros b Hb. destruct (switched on k b H Hk Hf Hb) as (other & O%Hn & E). rewrite E in O.
     apply Rmult_le_reg_l with (power k); auto. lra. }
-  split; (match goal with |- ?a <= _ \/ _ => destruct (Rle_or_lt a most) end; [now left|right]); apply drawn_le;
+  split; (match goal with |- ?a <= _ \/ _ => destruct (Rle_or_lt a most) end; [now left|right]);
+    apply drawn_le;
     intros k Hk; specialize (Hm k Hk); destruct (H k Hk) as [[E|E] L], (F k Hk) as [Hl|G]; rewrite E in *;
     try (specialize (L Hl)); try (pose proof (G 0 (or_introl eq_refl)); pose proof (G 1 (or_intror eq_refl)));
     destruct (Req_EM_T _ _); lra.

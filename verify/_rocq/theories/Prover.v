@@ -9,7 +9,8 @@ Open Scope R_scope.
 (* The order in which variables are cancelled, the highest first. None stands for the constant 1. *)
 
 Definition variable := option (block * nat).
-Definition blocks := [Error; Request; Setpoint; Input; Seen; Carried; Square; Before; After; Earlier; Conditions;
+Definition blocks :=
+  [Error; Request; Setpoint; Input; Seen; Carried; Square; Before; After; Earlier; Conditions;
                       RequestWeight; SetpointWeight].
 Definition rank (b : block) : nat :=
   match b with
@@ -38,7 +39,8 @@ Definition order (u v : variable) : comparison :=
 
 Lemma order_eq u v : order u v = Eq -> u = v.
 Proof.
-  destruct u as [[a i]|], v as [[b j]|]; try easy. simpl. destruct (Nat.compare_spec (rank a) (rank b)); try easy.
+  destruct u as [[a i]|], v as [[b j]|]; try easy. simpl.
+  destruct (Nat.compare_spec (rank a) (rank b)); try easy.
   intros ->%Nat.compare_eq. now rewrite <- (ranked_rank a), H, ranked_rank.
 Qed.
 
@@ -116,7 +118,8 @@ Fixpoint form_of (t : term) : form :=
 
 Lemma worth_form_of r t : worth Q2R r (form_of t) = value r t.
 Proof.
-  assert (Hplus : forall a b, Q2R (Qred (a + b)) = Q2R a + Q2R b) by (intros; now rewrite real_reduced, Q2R_plus).
+  assert (Hplus : forall a b, Q2R (Qred (a + b)) = Q2R a + Q2R b)
+    by (intros; now rewrite real_reduced, Q2R_plus).
   induction t; cbn [form_of value]; unfold q_merge, q_scale;
     rewrite ?(worth_put _ _ q_zero_real), ?(worth_merge _ _ _ Hplus q_zero_real),
       ?(worth_scale _ _ _ Q2R_mult q_zero_real), ?IHt, ?IHt1, ?IHt2; simpl; lra.
@@ -135,7 +138,8 @@ Definition common (f : @form Q) : positive :=
 
 Definition cleared (t : term) (strict : bool) : row :=
   let f := form_of t in let g := q_scale (Zpos (common f) # 1) f in
-  if forallb (fun '(_, q) => is_whole q) g then (map (fun '(v, q) => (v, Qnum (Qred q))) g, strict) else no_row.
+  if forallb (fun '(_, q) => is_whole q) g then (map (fun '(v, q) => (v, Qnum (Qred q))) g, strict)
+    else no_row.
 
 Definition row_of (f : formula) : row :=
   match f with
@@ -170,7 +174,8 @@ Definition add (m : positive) (a : row) (n : positive) (b : row) : row :=
 
 Lemma add_valid r m a n b : valid r a -> valid r b -> valid r (add m a n b).
 Proof.
-  assert (T : forall k f, worth IZR r match k with xH => f | _ => z_scale (Zpos k) f end = IZR (Zpos k) * worth IZR r f)
+  assert (T : forall k f, worth IZR r match k with xH => f | _ =>
+    z_scale (Zpos k) f end = IZR (Zpos k) * worth IZR r f)
     by (intros [] f; try apply (worth_scale _ _ _ mult_IZR z_zero_real); ring).
   intros Ha%(below_scale _ m) Hb%(below_scale _ n). unfold valid, add, z_merge. cbn [fst snd].
   rewrite (worth_merge _ _ _ plus_IZR z_zero_real), !T. destruct (snd a), (snd b); simpl in *; lra.
@@ -181,7 +186,8 @@ Qed.
 
 Definition kept := PositiveMap.t row.
 Definition key (b : block) (i : nat) (is_positive : bool) : positive :=
-  let place := N.succ_pos (4096 * N.of_nat i + N.of_nat (rank b)) in if is_positive then xI place else xO place.
+  let place := N.succ_pos (4096 * N.of_nat i + N.of_nat (rank b)) in
+    if is_positive then xI place else xO place.
 
 Definition keep (a : row) (table : kept) : kept :=
   match fst a with (Some (b, i), c) :: _ => PositiveMap.add (key b i (Z.ltb 0 c)) a table | _ => table end.
@@ -199,7 +205,8 @@ Fixpoint absurd {A} (fuel : list A) (table : kept) (a : row) : bool :=
   | _, _ => false
   end.
 
-Definition all_valid (r : values) (table : kept) := forall k a, PositiveMap.find k table = Some a -> valid r a.
+Definition all_valid (r : values) (table : kept) := forall k a, PositiveMap.find k table = Some a ->
+  valid r a.
 
 Lemma keep_valid r a table : valid r a -> all_valid r table -> all_valid r (keep a table).
 Proof.
@@ -210,7 +217,8 @@ Qed.
 Lemma absurd_invalid {A} r table (fuel : list A) :
   all_valid r table -> forall a, absurd fuel table a = true -> ~ valid r a.
 Proof.
-  intros Ht. induction fuel as [|? fuel IH]; intros [[|[[[b i]|] c] [|]] s]; try discriminate; cbn [absurd fst snd].
+  intros Ht. induction fuel as [|? fuel IH]; intros [[|[[[b i]|] c] [|]] s]; try discriminate;
+    cbn [absurd fst snd].
   all: try (intros ->; apply Rlt_irrefl).
   all: try (intros H%Z.ltb_lt%IZR_lt; unfold valid; destruct s; simpl; lra).
   all: destruct (PositiveMap.find _ _) as [[[|[]]]|] eqn:E; try discriminate.
@@ -227,7 +235,8 @@ Inductive inference :=
   | Pick (place : nat) (path : list nat)                (* a member of nested conjunctions *)
   | Split (f : formula)                                 (* it is false, or true *)
   | Cut (wholes : list (nat * Z)) (n : Z)               (* a sum of whole terms is above n, or at most n *)
-  | Secant (i : nat) (low high : Q).                    (* between two points, a parabola is below its chord *)
+  | Secant (i : nat) (low high : Q).                   
+    (* between two points, a parabola is below its chord *)
 
 Inductive proof :=
   | Farkas (multipliers : list (nat * positive))
@@ -261,11 +270,13 @@ Definition inferred (known : facts) (i : inference) : formula :=
 Fixpoint closes (known : facts) (table : kept) (p : proof) : bool :=
   match p with
   | Farkas multipliers =>
-      absurd known table (fold_right (fun '(place, n) a => add n (snd (fact known place)) 1 a) no_row multipliers)
+      absurd known table (fold_right (fun '(place, n) a =>
+        add n (snd (fact known place)) 1 a) no_row multipliers)
   | Infer i rest => closes (learn (inferred known i) known) table rest
   | Keep place rest => closes known (keep (snd (fact known place)) table) rest
   | Cases one other =>
-      let both f g known := if closes (learn f known) table one then closes (learn g known) table other else false in
+      let both f g known := if closes (learn f known) table one then closes (learn g known) table other
+        else false in
       match known with
       | (Or f g, _) :: known => both f g known
       | (Any (S n) f, _) :: known => both (f n) (Any n f) known
@@ -285,7 +296,8 @@ Let trivially : holds r (Truth true) := proj2 (holds_Truth r true) eq_refl.
 Lemma learn_true f known : holds r f -> are_true known -> are_true (learn f known).
 Proof. constructor; simpl; auto using row_of_valid. Qed.
 
-Lemma fact_true known place : are_true known -> holds r (fst (fact known place)) /\ valid r (snd (fact known place)).
+Lemma fact_true known place : are_true known -> holds r (fst (fact known place)) /\
+  valid r (snd (fact known place)).
 Proof.
   unfold fact. intros H. destruct (nth_in_or_default place known (Truth true, no_row)) as [E| ->].
   - now apply (proj1 (Forall_forall _ _) H).
@@ -297,10 +309,12 @@ Proof.
   intros H. destruct i as [place path|t|wholes n|i low high]; cbn [inferred].
   - destruct (fact_true _ place H) as [F _]. revert F. generalize (fst (fact known place)).
     induction path as [|k path IH]; intros f F; [now destruct f|].
-    destruct f; [destruct k; exact trivially ..|cbn [member]|destruct k; exact trivially|cbn [member]|cbn [member]].
+    destruct f; [destruct k; exact trivially ..|cbn [member]|destruct k;
+      exact trivially|cbn [member]|cbn [member]].
     + destruct k; apply IH, F.
     + pose proof (Nat.ltb_lt k n) as E. destruct k, (Nat.ltb _ n); try exact trivially; now apply IH, F, E.
-    + destruct F as (i & Hi & F). destruct k, n as [|[]]; try exact trivially; apply IH; now replace 0%nat with i by lia.
+    + destruct F as (i & Hi & F).
+      destruct k, n as [|[]]; try exact trivially; apply IH; now replace 0%nat with i by lia.
   - apply or_comm, holds_or_not.
   - assert (whole (value r (whole_sum known wholes))) as [m E].
     { induction wholes as [|[place k] wholes IH]; simpl; [exists 0%Z; apply real_0|].
@@ -311,11 +325,14 @@ Proof.
     destruct (Rlt_or_le (r Error i) (Q2R low)), (Rlt_or_le (Q2R high) (r Error i)); auto. right; right. nra.
 Qed.
 
-Lemma closes_sound p : forall known table, are_true known -> all_valid r table -> closes known table p <> true.
+Lemma closes_sound p : forall known table, are_true known -> all_valid r table ->
+  closes known table p <> true.
 Proof.
-  induction p as [multipliers|i rest IH|place rest IH|one IH1 other IH2]; intros known table H Ht; cbn [closes].
+  induction p as [multipliers|i rest IH|place rest IH|one IH1 other IH2]; intros known table H Ht;
+    cbn [closes].
   - intros E. apply (absurd_invalid r _ _ Ht _ E). clear E.
-    induction multipliers as [|[place n] ? IH]; [apply Rle_refl|]. apply add_valid; [now apply fact_true|easy].
+    induction multipliers as [|[place n] ? IH]; [apply Rle_refl|].
+    apply add_valid; [now apply fact_true|easy].
   - apply IH; auto using learn_true, inferred_true.
   - apply IH, keep_valid; try easy. now apply fact_true.
   - assert (both : forall f g rest, are_true rest -> holds r f \/ holds r g ->

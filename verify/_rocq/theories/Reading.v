@@ -26,7 +26,8 @@ Fixpoint scanned (digits : Hexadecimal.uint) (high : N) (found : list N) : N * l
 
 Definition numbers (pages : list (list line)) : list N :=
   rev' (snd (fold_left (fun '(high, found) l =>
-    match digits_of l with Number.UIntHexadecimal digits => scanned digits high found | _ => (high, found) end)
+    match digits_of l with Number.UIntHexadecimal digits => scanned digits high found | _ =>
+      (high, found) end)
     (concat pages) (0%N, []))).
 
 Definition reader (A : Type) := list N -> A * list N.
@@ -41,8 +42,10 @@ Definition a_positive : reader positive := read n <- a_number; give (N.succ_pos 
 Definition an_integer : reader Z :=
   read n <- a_number; give (if N.odd n then Z.opp (Z.of_N (N.div2 n)) else Z.of_N (N.div2 n)).
 Definition a_fraction : reader Q := read n <- an_integer; read d <- a_positive; give (n # d).
-Definition a_pair {A B} (a : reader A) (b : reader B) : reader (A * B) := read x <- a; read y <- b; give (x, y).
+Definition a_pair {A B} (a : reader A) (b : reader B) : reader (A * B) :=
+  read x <- a; read y <- b; give (x, y).
 Definition a_list {A} (item : reader A) : reader (list A) := fun input =>
   let '(n, rest) := a_number input in
-  let '(items, rest) := N.iter n (fun '(items, rest) => let '(x, rest) := item rest in (x :: items, rest)) ([], rest) in
+  let '(items, rest) :=
+    N.iter n (fun '(items, rest) => let '(x, rest) := item rest in (x :: items, rest)) ([], rest) in
   (rev' items, rest).

@@ -7,7 +7,8 @@ Import ListNotations.
 Definition a_comparison : reader formula :=
   read is_strict <- a_number; read constant <- an_integer;
   read summands <- a_list (a_pair (a_pair a_count a_count) an_integer);
-  let t := fold_left (fun t '(b, i, c) => Plus t (Times (inject_Z c) (Var (ranked b) i))) summands (inject_Z constant) in
+  let t := fold_left (fun t '(b, i, c) =>
+    Plus t (Times (inject_Z c) (Var (ranked b) i))) summands (inject_Z constant) in
   give (if N.eqb is_strict 0 then Le t 0%Q else Lt t 0%Q).
 
 Definition an_inference (rule : N) : reader inference :=

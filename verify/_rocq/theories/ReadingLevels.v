@@ -10,4 +10,6 @@ Definition confirms (P : @problem Q) (to : promise) (evidence : list (list line)
   levels_break P to squares blocks last.
 
 Theorem sound P to evidence : confirms P to evidence = true -> exists e, occurs Q2R P e /\ ~ keeps Q2R P to e.
-Proof. unfold confirms. destruct (an_opening _) as [[[]]], (a_pair _ _ _) as [[]]. apply levels_break_sound. Qed.
+Proof.
+  unfold confirms. destruct (an_opening _) as [[[]]], (a_pair _ _ _) as [[]]. apply levels_break_sound.
+Qed.

@@ -6,7 +6,8 @@ Import ListNotations.
 
 (* Each entry says how many zeros stand before it. *)
 Definition a_vector : reader (list Q) :=
-  read entries <- a_list (a_pair a_count a_fraction); give (flat_map (fun '(zeros, q) => repeat 0%Q zeros ++ [q]) entries).
+  read entries <- a_list (a_pair a_count a_fraction);
+    give (flat_map (fun '(zeros, q) => repeat 0%Q zeros ++ [q]) entries).
 
 Definition a_step : reader given :=
   read s <- a_count; read k <- a_count; read h <- an_integer;
@@ -26,7 +27,8 @@ Definition a_stretch (steps : list given) : reader stretch :=
   read n <- a_number;
   match n with
   | N0 => read g <- a_place steps; give (Once g)
-  | Npos n => read late <- a_state; read word <- a_list (a_pair (a_place steps) (a_place steps)); give (Block n late word)
+  | Npos n => read late <- a_state; read word <- a_list (a_pair (a_place steps) (a_place steps));
+    give (Block n late word)
   end.
 
 Definition an_opening := a_pair (a_pair (a_list (a_pair a_fraction a_vector)) a_state) (a_list a_step).
