@@ -68,8 +68,10 @@ Definition NearestHeat (powers : list Q) (z : block) : formula :=
 (* Requests *)
 
 Definition OnGrid (v : block) : formula :=
-  match rounding P with None => Truth true | Some (_, step, _) =>
-    All d (fun i => Whole (Times (/ step) (Var v i))) end.
+  match rounding P with
+  | None => Truth true
+  | Some (_, step, _) => All d (fun i => Whole (Times (/ step) (Var v i)))
+  end.
 
 Definition is_triangle (tan_phi : Q) : bool := Nat.eqb d 2 && Qle_bool 0 tan_phi.
 Definition InTriangle (p_max tan_phi : Q) (c w v : block) : formula :=
@@ -195,8 +197,8 @@ Definition ByOrder (S : @feasible Q) (k j : nat) (if_higher if_lower : Q -> Q ->
   | Union parts =>
       match nth k parts [], nth j parts [] with
       | [a], [b] => let y := axis a 0 in let p := axis b 0 in
-          Provided (Nat.eqb d 1) (if less y p then if_higher y p else if less p y then if_lower y p
-            else Truth true)
+          Provided (Nat.eqb d 1)
+            (if less y p then if_higher y p else if less p y then if_lower y p else Truth true)
       | _, _ => Provided false (Truth true)
       end
   | _ => Provided false (Truth true)
@@ -236,8 +238,8 @@ Definition Dwells (s k : nat) : formula :=
   let steps := (nth k (dwell (device_of P s)) 1 - 1)%Z in
   if Z.eqb steps 0 then Equal (HeldOf After) 0
   else Provided (Nat.ltb 0 (length (q_corners s k)))
-         (If (Among (twins s k) (fun '(t, l) =>
-           Was t l)) (Equal (HeldOf After) 0) (Equal (HeldOf After) (inject_Z steps))).
+         (If (Among (twins s k) (fun '(t, l) => Was t l))
+             (Equal (HeldOf After) 0) (Equal (HeldOf After) (inject_Z steps))).
 
 Definition IsHeld (s : nat) : formula :=
   And (Lt 0 (HeldOf Before)) (And (Equal (SetOf Before) (Count s)) (Le 0 (PartOf Before))).

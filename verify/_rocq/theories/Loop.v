@@ -148,13 +148,13 @@ Definition picks (D : device) (c : vector) (last : option nat) (v : vector) (k :
       let margin other := match last with
                           | Some l => if Nat.eqb l k then - h else if Nat.eqb l other then h else 0
                           | None => 0 end in
-      for j < (length t), if Nat.ltb j k then vector_of t j + margin j <= v0
-        else v0 <= vector_of t j - margin (S j)
+      for j < (length t),
+        if Nat.ltb j k then vector_of t j + margin j <= v0 else v0 <= vector_of t j - margin (S j)
   end.
 
 Definition disturbs (z v : vector) : Prop :=
-  for i < d, match nth_error (noise P) i with Some (low, high) => low <= v i - z i <= high | None =>
-    v i = z i end.
+  for i < d,
+    match nth_error (noise P) i with Some (low, high) => low <= v i - z i <= high | None => v i = z i end.
 
 Definition corners_of (s k : nat) : list (list R) :=
   match setpoints (device_of s) with Union parts => map (map real) (nth k parts []) | _ => [] end.
