@@ -31,7 +31,7 @@ EITHER = {"either": [[0], [0, 1]]}
     ("problem", "message"),
     [
         (summed(), "sets.s.sum: the list of devices is empty"),
-        (summed(0, 1), r"sets.s.sum\[0\]: expected a list of points"),
+        (summed(0, 1), r"sets.s.sum\[0\]: expected the setpoints of a device"),
         (summed([0], [[0, 0]]), r"sets.s.sum\[1\]"),
         (summed({"either": []}), r"sum\[0\].either: the list of alternatives is empty"),
         (summed({"either": [[0]], "points": [1]}), "unknown key 'points'"),
@@ -54,3 +54,8 @@ EITHER = {"either": [[0], [0, 1]]}
 def test_bad_sums_are_refused_with_place_and_cause(problem, message):
     with pytest.raises(InputError, match=message):
         load(problem)
+
+
+def test_a_dwell_in_minutes_is_told_to_count_steps():
+    with pytest.raises(InputError, match="dwell counts whole steps, so divide '8 min' by the period"):
+        load({"sets": {"pump": [0, 4]}, "period": "2 min", "dwell": "8 min"})

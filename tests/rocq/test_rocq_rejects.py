@@ -32,7 +32,7 @@ def promising(text, squared, limits=()):
 
 def about(text, problem):
     stated = statement.problem_text(StatedLoop(Problem(Field(verify.load(problem).to_json()))))
-    return re.sub(r"Definition the_problem .*?(?=\n\nDefinition the_promise)", stated, text, flags=re.DOTALL)
+    return re.sub(r"Definition the_problem .*?(?=\n\n\(\* The error)", stated, text, flags=re.DOTALL)
 
 
 def test_a_promise_that_is_too_tight_or_too_loose(library, tmp_path):

@@ -49,7 +49,9 @@ def run(arguments: argparse.Namespace) -> int:
         certificate = checker.read(path)
         judgement = Judgement(certificate)
         text = exported(certificate, judgement.shown) if judgement.shown else None
-    except (checker.Malformed, InputError) as failure:
+    except checker.Malformed as failure:
+        raise InputError(f"{path}: {failure}. `bound` and `certify` write one with --certificate") from None
+    except InputError as failure:
         raise InputError(f"{path}: {failure}") from None
     entry = {"file": path, **judgement.to_json()}
     if text is None:

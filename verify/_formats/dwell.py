@@ -1,5 +1,6 @@
 """Reads `dwell`: for how many steps a switch to each setpoint, or each part of a union, holds."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
@@ -18,6 +19,8 @@ from .numbers import number
 
 
 def _steps(value: Any, place: str) -> int:
+    if isinstance(value, str) and re.fullmatch(r"\s*[\d.]+\s*[a-z]+\s*", value):
+        raise InputError(f"{place}: dwell counts whole steps, so divide {shown(value)} by the period")
     steps = number(value, place)
     if steps.denominator != 1 or steps < 1:
         raise InputError(f"{place}: expected a whole number of steps, 1 or more, found {short_number(steps)}")

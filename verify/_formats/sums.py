@@ -6,7 +6,7 @@ from typing import Any
 
 from .._model.errors import InputError
 from .._model.sets import TOO_MANY_TO_LIST, Either, FeasibleSet, Points, Polytope, Sum, SumWithEither, Union
-from .fields import closest, in_order, keyed, shown
+from .fields import closest, in_order, is_list, keyed, shown
 from .limits import DEVICES, NESTING, POINTS, at_most
 from .numbers import same_dimension
 
@@ -39,6 +39,10 @@ def _alternatives(value: Any, place: str, read: SetReader, depth: int) -> Iterat
             raise InputError(f"{place}: unknown key {shown(key)}; did you mean 'either'?")
         if advice := _INSTEAD.get(str(key).strip().casefold()):
             raise InputError(f"{place}: {key!r} cannot be a device of a sum; {advice}")
+    if not (is_list(value) or isinstance(value, Mapping)):
+        raise InputError(
+            f"{place}: expected the setpoints of a device, such as [0, 6] for off or 6, or [0] for off alone"
+        )
     device = read(value, place)
     if not isinstance(device, Points | Polytope | Union):
         raise InputError(

@@ -165,7 +165,7 @@ def either_text(problem: Problem | None, name: Name, either: Alternatives) -> st
 
 def shares_text(shares: Vertices) -> str:
     """What follows a setpoint of a sum: ` = 1.2 + 0 + 7`."""
-    return f" = {' + '.join(map(short_point, shares))}" * (len(shares) > 1)
+    return f" = {' + '.join(map(short_point, shares))}".replace(" + -", " − ") * (len(shares) > 1)
 
 
 def locks_text(problem: Problem, name: Name, locked_on: Sequence[int], free: Sequence[int]) -> str:

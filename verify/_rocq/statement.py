@@ -121,4 +121,5 @@ def problem_text(loop: StatedLoop) -> str:
 def promise_text(promise: Limits) -> str:
     squared = None if promise.squared is None else f"({_number(promise.squared)})"
     fields = {"norm_squared": _optional(squared), "limits": _box(promise.box)}
-    return f"Definition the_promise : @promise Q := {_record(fields, '  ')}."
+    about = "(* The error is a sum over steps, in the unit of the setpoints. Its norm is given squared. *)"
+    return f"{about}\nDefinition the_promise : @promise Q := {_record(fields, '  ')}."

@@ -43,8 +43,12 @@ def saved_image_words(result: Bound | Verdict, image: Image) -> str:
         least = norm_text(problem, result.lower_bound_squared, up=False)
         outcome = f"the lower bound is {least}"
     else:
-        breaks = "breaks" if result._promise.is_broken_by(image.error) else "does NOT break"
-        outcome = f"that {breaks} {result._promise.words(problem, kept=False)}"
+        claim = result._promise.words(problem, kept=False)
+        outcome = (
+            f"that does NOT break {claim}; the image that does is too large to save, or not in whole numbers"
+        )
+        if result._promise.is_broken_by(image.error):
+            outcome = f"that breaks {claim}"
     reached = norm_text(problem, dot(image.error, image.error), up=False)
     where = f"in row {row:,}, column {column:,} (from 0)"
     return f"saved {_image_size(image)}, which reaches {reached} {where}; {outcome}"
@@ -167,7 +171,8 @@ def _bracket(result: Bound) -> Iterator[Part]:
 
 
 def _set_title(problem: Problem) -> str:
-    title = "invariant set" if problem.dynamics.state_is_error else "invariant set of z = e + x"
+    of_z = " of z = e + x" if problem.dynamics.tracks_the_mean else " of z"
+    title = "invariant set" if problem.dynamics.state_is_error else f"invariant set{of_z}"
     if problem.rounding is None:
         return title
     grid = (

@@ -67,6 +67,8 @@ def _condition(problem: Problem) -> str:
     where = "the polytope of requests" if problem.requests or problem.headroom else "the hull of its set"
     if problem.kernel is not None:
         return f"in any image whose pixels lie in {where}"
+    if problem.persistent and not (problem.requests or problem.headroom):
+        where = "the hull of the previous set"
     return f"as long as every request lies in {where}"
 
 

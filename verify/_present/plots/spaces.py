@@ -301,7 +301,7 @@ def draw(scene: Scene, cells: Sequence[Vertices], marks: Mapping[str, Vertices])
     _states(states, scene)
     if shows_z:
         is_plain_sum = scene.problem is None or scene.problem.dynamics.tracks_the_mean
-        title = "error plus request, $z = e + x$" if is_plain_sum else "the input $z$ that is rounded"
+        title = "error plus request, $z = e + x$" if is_plain_sum else "carried error plus request, $z$"
         states.axes.set_title(title, fontsize="medium")
         states.finish(_labels(scene, "state", "z"))
     if shows_errors:
