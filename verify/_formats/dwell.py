@@ -5,8 +5,6 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from .._geometry.nearest import ConvexHull
-from .._geometry.vectors import to_vector
 from .._model.errors import InputError
 from .._model.exact import Point, Vertices
 from .._model.problem import Name, Problem
@@ -39,6 +37,9 @@ def _corners(piece: Vertices) -> Vertices:
     """The vertices of its hull, in the order in which they are listed."""
     if len(piece) <= 2:
         return piece
+    from .._geometry.nearest import ConvexHull  # few problems get here, and it loads gmpy2
+    from .._geometry.vectors import to_vector
+
     vertices = set(ConvexHull(list(map(to_vector, piece))).vertices)
     return tuple(point for point in piece if to_vector(point) in vertices)
 

@@ -5,7 +5,7 @@ from functools import cached_property
 from math import isqrt
 
 from .._model.sets import Disc, DiscMember
-from .discs import rational_root
+from .roots import rational_root
 from .vectors import Number, Vector, add, dot, rational, scale, sub, to_fraction, to_vector, towards
 
 _CORNERS_A_QUARTER = 8

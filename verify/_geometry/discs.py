@@ -1,24 +1,12 @@
-"""Rational roots, rational points of a circle, and polygons around it."""
-
-from math import isqrt
+"""Rational points of a circle, and polygons around it."""
 
 from .polyhedron import Polyhedron
+from .roots import root_below
 from .vectors import Number, Vector, rational
 
 _ROOT_BITS = 50
 _TANGENTS = 64
 """In each quadrant."""
-
-
-def root_below(square: Number, bits: int) -> Number:
-    """The square root where it is rational. Otherwise it falls short by less than 2⁻ᵇⁱᵗˢ of it."""
-    below = int(square.denominator) << bits
-    return rational(isqrt(int(square.numerator * square.denominator) << 2 * bits), below)
-
-
-def rational_root(square: Number) -> Number | None:
-    root = root_below(square, 0)
-    return root if root * root == square else None
 
 
 def unit_near(direction: tuple[float, float], denominator: int) -> Vector:

@@ -11,7 +11,7 @@ from functools import cache, partial
 from typing import NamedTuple
 
 from .._geometry.cut_discs import CutDisc
-from .._geometry.discs import rational_root, root_below
+from .._geometry.roots import rational_root, root_below
 from .._geometry.vectors import (
     Number,
     Vector,

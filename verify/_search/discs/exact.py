@@ -11,8 +11,9 @@ from math import ceil, sqrt
 from typing import NamedTuple
 
 from ..._geometry.cut_discs import CutDisc
-from ..._geometry.discs import rational_root, root_below, unit_near
+from ..._geometry.discs import unit_near
 from ..._geometry.nearest import ConvexHull
+from ..._geometry.roots import rational_root, root_below
 from ..._geometry.vectors import (
     Number,
     Vector,

@@ -11,8 +11,9 @@ from math import floor
 from typing import NamedTuple
 
 from ..._geometry.cut_discs import CutDisc
-from ..._geometry.discs import root_below, unit_near
+from ..._geometry.discs import unit_near
 from ..._geometry.nearest import ConvexHull, UnionOf
+from ..._geometry.roots import root_below
 from ..._geometry.vectors import (
     Number,
     Vector,
