@@ -125,7 +125,7 @@ def check_divergence(loop, result):
 CHECKS = (check_ranges, check_lower_bound, check_ends, check_z3, check_controller)
 
 
-@pytest.mark.slow_after(1)
+@pytest.mark.slow
 @pytest.mark.parametrize("dimension, seed", [(d, seed) for d in SEEDS for seed in SEEDS[d]])
 def test_random_mixes_of_the_keys(dimension, seed):
     chance = Random(f"{dimension} {seed}")

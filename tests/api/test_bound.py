@@ -107,6 +107,7 @@ def test_a_limit_that_slides_only_creep_up_on():
     ).bound_squared == Fraction(82025, 256)
 
 
+@pytest.mark.slow
 def test_cycles_along_a_face_are_closed_exactly():
     sets = {
         "a": [[-2, 0], [2, 1]],
@@ -193,6 +194,7 @@ def test_brackets_in_three_dimensions(sets):
     )
 
 
+@pytest.mark.slow
 def test_curved_cells_get_a_bracket_that_follows_the_tolerance():
     problem = one({"union": [{"points": [[0, 3]]}, {"polytope": [[-2, 0], [2, 0]]}]})
     loose, tight = (verify.bound(problem, tolerance=gap) for gap in (10, "0.05"))
@@ -201,6 +203,7 @@ def test_curved_cells_get_a_bracket_that_follows_the_tolerance():
     assert tight.bound_squared <= tight.lower_bound_squared * Fraction("1.05") ** 2
 
 
+@pytest.mark.slow
 def test_many_sets_are_followed_along_the_boundary():
     spokes = [(x, y) for x in range(-4, 5) for y in range(1, 5) if Fraction(x, y).denominator == y]
     assert len(solved({"point_sets": [[(0, 0), spoke] for spoke in spokes]}).vertices) > 40
@@ -221,6 +224,7 @@ def test_families_must_be_polytopes(family, cause):
         verify.bound(one({"family": family}))
 
 
+@pytest.mark.slow
 def test_certificates_are_deterministic_and_hold_the_problem():
     problem = {"point_sets": JOINT, "iteration": "F"}
     first, second = verify.bound(problem), verify.bound(problem, progress=lambda _: None)

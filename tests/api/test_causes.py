@@ -12,6 +12,7 @@ SQUARE = [[-10, -10], [10, -10], [10, 10], [-10, 10]]
 PV = {"sets": {"pv": {"pv": {"p_max": 20, "tan_phi": 0}}}, "prediction": "persistent"}
 
 
+@pytest.mark.slow_after(3)
 @pytest.mark.parametrize(
     ("problem", "kind", "setpoints", "phrase"),
     [

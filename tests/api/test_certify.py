@@ -19,6 +19,7 @@ def test_proved(bound):
     assert "every run keeps to" in check(result.certificate)
 
 
+@pytest.mark.slow_after(1)
 @pytest.mark.parametrize(
     "bound", [0, 1, "4.6", "4.6097722286", f"sqrt({Fraction(85, 4) - Fraction(1, 10**30)})"]
 )
@@ -42,6 +43,7 @@ def test_a_run_starts_from_the_initial_set():
     assert 5 < result.trajectory.start[0] <= 6
 
 
+@pytest.mark.slow_after(2)
 @pytest.mark.parametrize(
     ("problem", "bound"),
     [

@@ -72,7 +72,7 @@ def check_mix(dimension, seed):
     return result
 
 
-@pytest.mark.slow_after(6)
+@pytest.mark.slow_after(1)
 @pytest.mark.parametrize("dimension, seed", [(d, seed) for d in SEEDS for seed in SEEDS[d]])
 def test_random_mixes_of_all_keys(dimension, seed):
     check_mix(dimension, seed)

@@ -68,6 +68,7 @@ def test_the_sum_of_a_kernel_has_a_range_and_bits():
     assert answer["bits"]["e"] == [9] and answer["bits"]["weighted"] == [13]
 
 
+@pytest.mark.slow
 def test_a_box_bounds_a_product_palette_whose_taps_are_floored():
     result = verify.bound(device(map(list, product((0, 8, 16), repeat=2)), **FLOORED))
     assert result.ranges == ((-16, 4),) * 2 and "box" in result.certificate
@@ -92,6 +93,7 @@ def test_rounding_that_leaves_no_bound_is_given_as_the_reason():
     assert drifting.status == "unknown" and "like a request outside the hull" in drifting.stopped
 
 
+@pytest.mark.slow_after(1)
 @pytest.mark.parametrize(
     "problem",
     [
@@ -109,7 +111,7 @@ def test_the_relaxed_loop_and_the_runs_that_follow_it_agree_with_the_points(prob
     assert relaxed.tight or "carry" in problem  # only a leak slips
 
 
-@pytest.mark.slow_after(1)
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "choice, limit", [("floor", "0:5.9999999999"), ("ceiling", "-5.99999999999999999999999:0")]
 )

@@ -25,6 +25,7 @@ RECTANGLE = [[2, -1], [2, 1], [4, 1], [4, -1]]
 PLANAR = {"sets": {"a": {"union": [{"points": [[0, 0]]}, {"polytope": RECTANGLE}]}}, "dwell": [2, 3]}
 
 
+@pytest.mark.slow_after(1)
 @pytest.mark.parametrize(
     ("problem", "low", "high"),
     [
@@ -57,7 +58,7 @@ def test_regions_are_named_by_their_part():
     assert "the hold in 4.5 to 11, the longest" in verify.bound(CHARGER).cause.text
 
 
-@pytest.mark.slow_after(1)
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(16))
 def test_random_mixes_of_the_keys_on_a_line(seed):
     chance = Random(f"1 {seed}")
@@ -162,6 +163,7 @@ def test_without_diffusion_a_held_step_takes_the_point_nearest_to_its_request():
 # Candidate sets
 
 
+@pytest.mark.slow_after(1)
 @pytest.mark.parametrize("dwell", [10, 10**6])
 def test_z3_shows_the_hold_that_leaves_a_candidate(dwell):
     problem = {"sets": {"a": union(0, [2, 4])}, "dwell": [1, dwell]}

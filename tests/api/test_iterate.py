@@ -6,6 +6,7 @@ from replay import FULL, JOINT, exact
 import verify
 
 
+@pytest.mark.slow
 def test_joint_example_with_hulls():
     result = verify.iterate({"point_sets": JOINT, "iteration": "G"})
     assert (result.converged, result.iterations, result.rounded_at[-1]) == (True, 181, 180)

@@ -231,6 +231,7 @@ def test_the_bare_checker_exits_with_the_worst_code(tmp_path, capsys):
     assert "INVALID: rule bound fails at claim" in printed.out and "cannot be read" in printed.err
 
 
+@pytest.mark.slow
 def test_command_exit_codes(cli, tmp_path):
     (tmp_path / "cut.json").write_bytes(GOOD.read_bytes()[:200])
     good = cli("check", "-", "--json", "--time-limit", 60, input=GOOD.read_text())
@@ -252,6 +253,7 @@ def test_command_stops_at_the_time_limit(cli):
     assert done.returncode == 3 and "not checked" in done.stdout
 
 
+@pytest.mark.slow_after(1)
 @pytest.mark.parametrize("command", [["verify", "check"], ["verify.checker"]])
 def test_checking_needs_only_the_standard_library(command):
     root = Path(verify.__file__).parent.parent

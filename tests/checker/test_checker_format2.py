@@ -668,7 +668,7 @@ def beside_a_segment(_loop, _name):
         yield [(*y, y[0] ** 2 + y[1] ** 2) for y in own], cell
 
 
-@pytest.mark.slow_after(1)
+@pytest.mark.slow
 @pytest.mark.parametrize("prediction", ["perfect", "persistent"])
 def test_proofs_beside_a_curved_border_agree_with_vertices(prediction):
     keys = {"prediction": prediction, "carry": "1/2"}

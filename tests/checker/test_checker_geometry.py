@@ -208,7 +208,7 @@ def test_images_are_those_of_the_moves(entry, prediction):
             assert sorted(following()[0].vertices) == corners(hull(tuple(v[d:] for v in image)))
 
 
-@pytest.mark.slow_after(1)
+@pytest.mark.slow
 @pytest.mark.parametrize("prediction", ["perfect", "persistent"])
 def test_a_trajectory_checks_just_when_a_plain_replay_does(prediction):
     sets = {"a": {"points": [0, 2]}, "b": {"union": [{"points": [0]}, {"polytope": [1, 2]}]}}

@@ -121,6 +121,7 @@ def test_whatever_is_accepted_is_true(name, judge):
         assert judge(certificate), certificate
 
 
+@pytest.mark.slow_after(1)
 @pytest.mark.parametrize(
     "changes",
     [
@@ -211,7 +212,7 @@ def true_of_the_loop(certificate):
 
 
 @pytest.mark.parametrize("name", LOOPS + SOLVED_LOOPS)
-@pytest.mark.slow_after(2)
+@pytest.mark.slow_after(1)
 def test_whatever_is_accepted_in_format_2_is_true(name):
     sample = getattr(checker_samples, name) if name in LOOPS else stored(name)
     changed = list(mutants(sample))

@@ -33,6 +33,7 @@ def meets_its_face(proof):
     )
 
 
+@pytest.mark.slow
 def test_just_the_faces_that_a_cell_misses_need_no_proof(monkeypatch):
     whole = with_every_proof(monkeypatch, SQUARE | {"clamp": {"input": [[0, 8], [0, 8]]}})
     least = keeping(whole, meets_its_face)

@@ -58,6 +58,7 @@ def test_a_long_hold_on_a_line_fills_an_interval():
     assert result.pieces == (result.vertices,) and not result.region.has_hull_for_holds
 
 
+@pytest.mark.slow
 def test_a_hull_stands_for_too_many_steps_and_says_so(monkeypatch):
     problem = {"sets": {"relay": [0, 10]}, "requests": [1], "dwell": 8, "carry": "1/2"}
     assert len(verify.bound(problem).pieces) == 8

@@ -178,6 +178,7 @@ def files(tmp_path):
         (tmp_path / name).write_text(json.dumps(certificate))
 
 
+@pytest.mark.slow_after(7)
 @pytest.mark.parametrize(
     ("words", "code"),
     [

@@ -18,7 +18,7 @@ def persistent(*sets, **more):
     return {"prediction": "persistent", "sets": {f"s{i}": s for i, s in enumerate(sets)}, **more}
 
 
-@pytest.mark.slow_after(3)
+@pytest.mark.slow_after(1)
 @pytest.mark.parametrize(
     ("problem", "failing"),
     [
@@ -59,6 +59,7 @@ def test_a_thin_set_meets_the_conditions_and_has_a_large_error():
     assert result.bound_squared >= Fraction(2501, 200) ** 2
 
 
+@pytest.mark.slow_after(1)
 @pytest.mark.parametrize(
     ("feasible", "reach"),
     [

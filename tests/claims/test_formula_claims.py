@@ -76,7 +76,7 @@ def test_the_range_of_a_parameter_is_shown(outcome):
     assert found.verdict == "proved" and "f <= 1" in found.assumes
 
 
-@pytest.mark.slow_after(1)
+@pytest.mark.slow
 @pytest.mark.parametrize("hypotheses", [["P < 1", "P > 2"], ["P < 0"], ["pi < P < 3"], ["sin(P) > 1"]])
 def test_impossible_hypotheses_prove_nothing(outcome, hypotheses):
     assert outcome("heaters", {"powers": ["P"]}, "17", *hypotheses).verdict == "vacuous"
@@ -86,6 +86,7 @@ def test_impossible_hypotheses_that_z3_cannot_see_through_prove_nothing(outcome)
     assert outcome("heaters", {"powers": ["P"]}, "P/2", "atan(P) > 2*P").verdict == "unknown"
 
 
+@pytest.mark.slow
 def test_a_domain_that_always_holds_needs_no_hypothesis(outcome):
     assert outcome("heaters", {"powers": ["P"]}, "P*(P^2 - P + 1)/(2*P^2 - 2*P + 2)").verdict == "proved"
 

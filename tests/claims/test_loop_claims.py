@@ -15,7 +15,7 @@ def decided(path, **options):
     return verify.prove(path, **options).claims[0]
 
 
-@pytest.mark.slow_after(3)
+@pytest.mark.slow_after(1)
 @pytest.mark.parametrize(
     ("problem", "bound", "verdict", "words"),
     [

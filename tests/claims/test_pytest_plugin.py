@@ -57,6 +57,7 @@ def test_another_programs_file_is_skipped_but_a_broken_claim_fails(project):
     assert "2 failed, 1 skipped" in printed and "none of the keys of a driftproof claim" in printed
 
 
+@pytest.mark.slow
 def test_certificates_are_stored_on_request(project, tmp_path):
     files = {"a.claim.toml": HOLDS + 'certificate = "a.cert.json"'}
     assert "1 passed" in project(files, "--driftproof-update")

@@ -23,6 +23,7 @@ def said(done):
     return " ".join(done.stdout.split())
 
 
+@pytest.mark.slow_after(3)
 @pytest.mark.parametrize(
     ("period", "seconds"),
     [("15 min", 900), ("15min", 900), ("100 ms", F(1, 10)), ("1/3 h", 1200), ("1.5 days", 129600), ("2", 2)],
@@ -117,7 +118,7 @@ def test_an_answer_shows_the_claim_as_it_was_typed(cli):
     assert said(done).startswith("proved: dwell = 3 keeps ‖e‖ ≤ 1 kWh")
 
 
-@pytest.mark.slow_after(1)
+@pytest.mark.slow
 @pytest.mark.parametrize("change", [{"period": 900}, {"unit": "MW"}])
 def test_a_promise_in_kwh_fails_when_the_period_or_the_unit_breaks_it(cli, tmp_path, change):
     def claim(problem):

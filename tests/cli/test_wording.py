@@ -152,7 +152,7 @@ def test_flags_may_stand_between_arguments(cli, tmp_path):
 
 
 @pytest.mark.parametrize("name", SUMMARIES)
-@pytest.mark.slow_after(1)
+@pytest.mark.slow
 def test_help_names_only_files_that_its_example_makes(name, tmp_path):
     """The lines run in an empty folder, but for long jobs that read no file."""
     path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])

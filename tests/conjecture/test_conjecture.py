@@ -57,6 +57,7 @@ def test_the_papers_cases(cli, examples, tmp_path, height, top):
     assert len(saved) > len(runs) and all(checker.check(checker.read(path)) for path in saved)
 
 
+@pytest.mark.slow
 def test_a_named_reading_sets_the_exit_code(cli, tmp_path):
     flags = "--reading", "touch", "--json", "--plot", "p.svg", "--certificate", "c.json"
     done = cli("conjecture", {"point_sets": [UNTOUCHED]}, *flags)
@@ -91,6 +92,7 @@ def test_three_dimensions():
     assert len(found.readings["cover"].approaches) == 4
 
 
+@pytest.mark.slow
 def test_starting_away_from_zero():
     flat = conjecture(OFF_THE_FLAT, "extended").readings["extended"]
     assert flat.verdict == "refuted" and flat.point[1] == 0

@@ -220,6 +220,7 @@ def test_the_notes_say_all_that_was_passed_over():
     assert table("1\n" * 100).notes == ("Repeated, and counted once: lines 2, 3, 4, 5 and 95 more.",)
 
 
+@pytest.mark.slow
 @settings(max_examples=300)
 @given(
     st.sampled_from(["name,power", "Stufe,Leistung", "Title\nname,P [kW]"]),

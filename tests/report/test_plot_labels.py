@@ -13,6 +13,7 @@ from verify._present.plots.plots import rendered
 from verify._present.plots.style import plain
 
 
+@pytest.mark.slow
 def test_errors_get_a_second_scale_of_energy():
     drawn = verify.figure(verify.bound({"sets": {"a": [0, 24]}, "unit": "kW", "period": 900}))
     rendered(drawn, "svg")

@@ -38,6 +38,7 @@ def radii(axes):
     return [np.hypot(*line.get_xydata().T) for line in axes.lines if len(line.get_xdata()) > 200]
 
 
+@pytest.mark.slow
 def test_the_joint_picture_shows_the_set_and_the_bound(examples):
     result = verify.bound(examples / "joint.toml")
     drawn = figure(result)

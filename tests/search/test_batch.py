@@ -100,7 +100,7 @@ def ours(**options):
 """
 
 
-@pytest.mark.slow_after(1)
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "calls", ["host(3); ours(); host(3); ours(time_limit=100)", "ours(); host(3); ours()"]
 )

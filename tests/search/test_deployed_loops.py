@@ -24,7 +24,7 @@ RANGES = [
 ]
 
 
-@pytest.mark.slow_after(1)
+@pytest.mark.slow
 @pytest.mark.parametrize(("problem", "ends"), RANGES)
 def test_ranges_are_exact_and_tight(problem, ends):
     result = verify.bound(problem)

@@ -50,6 +50,7 @@ def test_the_exact_search_is_counted_and_stops_with_the_budget():
     assert type(result.stopped) is str and result.stopped == Reason.EFFORT_SPENT
 
 
+@pytest.mark.slow
 def test_images_are_counted():
     problem = GREYS | {"kernel": "atkinson"}
     with_image, without = searched(problem), searched(problem, ["images", "flat-images", "levels"])

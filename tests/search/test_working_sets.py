@@ -35,7 +35,7 @@ def converted(monkeypatch):
     return seen
 
 
-@pytest.mark.slow_after(2)
+@pytest.mark.slow_after(1)
 @pytest.mark.parametrize(
     ("keys", "worst"),
     [
@@ -84,7 +84,7 @@ def _clamped_in_the_plane(chance):
     return {"sets": {"device": points}, "clamp": clamp, **more}
 
 
-@pytest.mark.slow_after(2)
+@pytest.mark.slow_after(1)
 @pytest.mark.parametrize(("seed", "draw"), list(product(range(8), [_on_a_line, _clamped_in_the_plane])))
 def test_the_brackets_agree_with_those_from_all_moves(monkeypatch, seed, draw):
     problem, results = draw(Random(seed)), []

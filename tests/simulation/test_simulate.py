@@ -146,7 +146,7 @@ def test_requests_can_name_members_and_an_assumed_set_is_noted():
         simulate(PV, requests=[{"x": [1, 2], "parameter": 0}, [1, 0]])
 
 
-@pytest.mark.slow_after(1)
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "problem, size",
     [("joint.toml", "4.6"), (HEATERS, "3.4"), (PV, "2.2"), ({**HEATERS, "prediction": "persistent"}, "11.9")],

@@ -129,7 +129,7 @@ def test_an_image_is_replayed_and_a_log_is_dithered():
         simulate([0, 16], trajectory={"image": images[1]})
 
 
-@pytest.mark.slow_after(2)
+@pytest.mark.slow_after(1)
 @pytest.mark.parametrize(
     "keys, options, code, words",
     [
@@ -277,6 +277,7 @@ def test_the_answer_says_what_rounding_did():
     assert "is not tracked, since rounding drops fractions" in answer
 
 
+@pytest.mark.slow_after(1)
 @pytest.mark.parametrize(
     "problem, bound", [(RELAY, 7), (WHOLE | {"requests": [0, 13], "carry": "15/16"}, 33)]
 )

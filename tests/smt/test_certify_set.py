@@ -80,7 +80,7 @@ def test_z3_and_cvc5_give_the_known_verdict(problem, candidate, expected):
     assert printed.strip() == {"proved": "unsat", "refuted": "sat"}[expected]
 
 
-@pytest.mark.slow_after(3)
+@pytest.mark.slow_after(1)
 @pytest.mark.parametrize(("problem", "candidate", "expected"), LINEAR)
 def test_linear_programs_in_front_of_z3_change_no_verdict(monkeypatch, problem, candidate, expected):
     monkeypatch.setattr(invariance, "_MANY_FACETS", 0)
@@ -142,7 +142,7 @@ def test_many_heaters_are_not_listed():
     assert certify_set(problem, [-100, 99.9]).counterexample.heaters[1] == (199,)
 
 
-@pytest.mark.slow_after(5)
+@pytest.mark.slow_after(1)
 @pytest.mark.parametrize(("problem", "candidate"), [(p, c) for p, c, v in LINEAR if v == "refuted"])
 def test_replay_rejects_a_step_that_was_tampered_with(problem, candidate):
     result = certify_set(problem, candidate)

@@ -40,7 +40,7 @@ def test_an_invariant_set_is_proved(given, candidate):
     assert (result.verdict, result.contains_initial) == ("proved", True)
 
 
-@pytest.mark.slow_after(2)
+@pytest.mark.slow_after(1)
 @pytest.mark.parametrize(
     ("given", "candidate"),
     [

@@ -50,7 +50,7 @@ def as_candidate(regions, step):
     return {"modes": {label: rows(points, step) for label, points in regions.items() if points}}
 
 
-@pytest.mark.slow_after(1)
+@pytest.mark.slow
 @pytest.mark.parametrize(("seed", "dimension"), list(product(range(8), (1, 2))))
 def test_just_the_states_that_runs_reach_are_proved(seed, dimension):
     chance = Random(f"reached {seed}")

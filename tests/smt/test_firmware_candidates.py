@@ -150,7 +150,7 @@ def test_the_216_colours_of_the_web():
     assert max(verify.certify_set(problem, cube(-25, 27)).counterexample.next) == 28
 
 
-@pytest.mark.slow_after(1)
+@pytest.mark.slow
 @pytest.mark.parametrize("metric", [[1, 1], [[2, 1], [1, 2]]])
 def test_dropping_bisectors_changes_no_verdict(monkeypatch, metric):
     problem = device(*product(range(0, 9, 4), repeat=2), clamp={"input": [[0, 8]] * 2}, metric=metric)

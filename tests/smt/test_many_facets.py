@@ -43,6 +43,7 @@ def test_120_facets_around_a_real_device_are_refuted():
     assert verify.certify_set(simplex, ball(120, 5)).verdict == "refuted"
 
 
+@pytest.mark.slow_after(1)
 @pytest.mark.parametrize(("shrunk", "expected"), [(0, "proved"), (Fraction(1, 10**30), "refuted")])
 def test_a_gap_that_floats_cannot_see_decides(shrunk, expected):
     corners = list(product((1, -1), repeat=4))
