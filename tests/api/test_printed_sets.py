@@ -154,7 +154,7 @@ def check_on_a_line(problem):
     return is_complete
 
 
-@pytest.mark.slow_after(2)
+@pytest.mark.parametrize(
     "seed", [s if s < QUICK_SEEDS else pytest.param(s, marks=pytest.mark.slow) for s in LINE_SEEDS]
 )
 def test_on_a_line(seed):

@@ -189,7 +189,7 @@ def decided(path):
     return collect([path])[path.resolve()].question.decide(False)
 
 
-@pytest.mark.slow_after(1)
+@pytest.mark.parametrize(
     "name", [pytest.param(name, marks=[] if name in QUICK else pytest.mark.slow) for name in SHIPPED]
 )
 def test_no_false_mutant_stays_green(name, proofs):
@@ -217,7 +217,6 @@ def test_no_false_mutant_stays_green(name, proofs):
     assert paths and green == []
 
 
-@pytest.mark.slow
 def test_every_kind_of_claim_and_of_fault_is_tried():
     assert {fields["kind"] for fields in SHIPPED.values()} == set(KINDS)
     tried = {how for name in ("g-grows", "grid-example") for how, _ in mutants(name)}

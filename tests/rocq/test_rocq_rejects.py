@@ -63,7 +63,7 @@ def test_a_moved_setpoint_or_a_changed_key(library, tmp_path):
         "floor": {"sets.line": [0, 3, 10]},
         "thresholds": {"choice.thresholds": [1, 10]},
         "noise": {"choice.noise": [[-3, 0], [1, 4]]},
-        "hysteresis": {"choice.hysteresis": 9},
+        "hysteresis": {"sets.coarse": [0, 14]},
         "held-parts": {"dwell": [2, 3, 21]},
         "heaters": {"sets.rooms.heaters": [2, 8, 3]},
         "pv": {"sets.roof.pv.tan_phi": 1},
