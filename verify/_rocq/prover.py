@@ -30,8 +30,6 @@ from .simplex import ReducedRow, Solution
 
 MAX_CASES = 2_000_000
 """Rocq would take a quarter of an hour for so many."""
-_MAX_DEPTH = 250
-"""Of cases within cases. Python's stack has room for that."""
 _MANY_ROWS = 20
 """For a region with more, a box around the states pays: rows that hold on all of it need no multipliers."""
 _FEW_CORNERS = 6
@@ -83,6 +81,18 @@ def _is_settled(fact: KnownFact, status: Mapping[Variable, Number]) -> bool:
     return False
 
 
+def _around_all(context: CaseContext, regions: list[KnownFact], solution: Solution) -> KnownFact | None:
+    """A region that holds every solution, if there is one. Each solution outside one rules out others too."""
+    while regions := [own for own in regions if not _holds(own.formula, solution)]:
+        formula = regions[0].formula
+        assert isinstance(formula, Disjunction)
+        members = (context.assumption(formula[index]) for index in range(formula.count))
+        if all(isinstance(own.formula, Atom) and context.refutation(context.row_of(own)) for own in members):
+            return regions[0]
+        regions, solution = regions[1:], context.solution()
+    return None
+
+
 def _next(context: CaseContext, solution: Solution, priorities: Sequence[Priority]) -> KnownFact | None:
     for priority in priorities:
         due = [fact for fact in context.disjunctions if _priority(fact) is priority]
@@ -93,6 +103,8 @@ def _next(context: CaseContext, solution: Solution, priorities: Sequence[Priorit
             context.disjunctions = [fact for fact in context.disjunctions if fact not in settled]
             due = [fact for fact in due if fact not in settled]
             is_eager = len(due) == 1
+            if not is_eager and (around := _around_all(context, due, solution)):
+                return around
         for fact in due:
             if is_eager or not _holds(fact.formula, solution):
                 return fact
@@ -139,14 +151,14 @@ class _Box:
 
 
 class _CaseSplitter:
-    def __init__(self, dimension: int, most_cases: int) -> None:
-        self._cases_left = most_cases
+    def __init__(self, dimension: int) -> None:
+        self._cases_left = MAX_CASES
         self._corners = [set[Number]() for _ in range(dimension)]
         """For each axis of the error, where it was split."""
 
     def _case(self, context: CaseContext, fact: KnownFact, quick: ProofTree | None = None) -> RefutedCase:
         self._cases_left -= 1
-        if self._cases_left < 0 or context.depth > _MAX_DEPTH:
+        if self._cases_left < 0:
             raise TooLongError
         if quick is None and isinstance(fact.formula, Atom):
             quick = context.refutation(context.row_of(fact))
@@ -269,11 +281,14 @@ class _CaseSplitter:
         return proof._replace(steps=[*context.steps, *proof.steps])
 
 
-def refuted(formula: Formula, dimension: int, most_cases: int = MAX_CASES) -> RefutedCase:
+def refuted(formula: Formula, dimension: int) -> RefutedCase:
     """Raises `SolvableError` or `TooLongError` if it finds no proof."""
     context = CaseContext()
     fact = context.assumption(formula)
-    return RefutedCase(fact, _CaseSplitter(dimension, most_cases).refutation(context, fact))
+    try:
+        return RefutedCase(fact, _CaseSplitter(dimension).refutation(context, fact))
+    except RecursionError:
+        raise TooLongError from None
 
 
 def solved(formula: Formula) -> Solution | None:
