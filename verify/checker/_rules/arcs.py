@@ -51,7 +51,7 @@ from .polyhedra import (
 )
 
 MAX_BUNDLES = 2**16
-_MOST_HALVINGS, _MOST_LEAD = 80, 3
+_MOST_HALVINGS, _MOST_LEAD, _FARTHEST_LEAD = 80, 3, 8
 _ONE = 2**40
 """Norms and slopes are whole multiples of its inverse."""
 _NORMAL_BITS = 20
@@ -491,7 +491,9 @@ def _halved(
         # To shed a half helps only for so long, as the other may be as bad as the whole.
         is_ahead = job.halvings[index] >= fewest + _MOST_LEAD
         remaining = max(left.values()) if is_ahead else sum(left.values()) / 2
-        share = min(remaining / excess, _WORTHWHILE) if excess else _WORTHWHILE
+        # And where an excess passes through zero, one range could go on gaining a share of next to nothing.
+        may_gain = excess and job.halvings[index] < fewest + _FARTHEST_LEAD
+        share = min(remaining / excess, _WORTHWHILE) if may_gain else _WORTHWHILE
         options.append((share, job.halvings[index], index, sorted(halves, key=left.__getitem__)))
     if not options or sum(job.halvings) >= _MOST_HALVINGS:
         return []
