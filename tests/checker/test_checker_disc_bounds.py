@@ -253,3 +253,48 @@ def test_the_bundles_hold_every_step(seed):
     assert escapes(farthest - 1e-6) is not None
     if not (is_perfect and "input" in clamp):  # there the checker takes the hull of the clamped z
         assert escapes(farthest + 2 * abs(normal)) is None
+
+
+def in_quadrants(squares, disc=None, **keys):
+    """The clamp keeps z within 4 + 10 of the P axis below it, and within 30 + 10 above."""
+    piece = [[p, q] for p in (-13, 13) for q in (-15, 41)]
+    evidence = polygon(piece, box(-60, 60, 60), within_squared=squares)
+    return claim(disc or {"radius": 10}, 7200, evidence, clamp={"error": [[-2, 2], [-4, 30]]}, **keys)
+
+
+@pytest.mark.parametrize("squares", [[900, 900, 269, 269], [269, 269, 900, 900], [101] * 4])
+def test_a_clamp_lets_each_quadrant_have_its_own_radius(squares):
+    """A step across the P axis ends within 10 of it, and the polygon keeps that within √269."""
+    assert "every run keeps to" in checker.check(in_quadrants(squares))
+
+
+@pytest.mark.parametrize(
+    ("rule", "certificate"),
+    [
+        # z = (12, 0) lies in two quadrants, and can stay where it is.
+        ("invariance", in_quadrants([900, 900, 143, 143])),
+        # z = (0, 30) turns to either side.
+        ("invariance", in_quadrants([900, 800, 269, 269])),
+        ("invariance", in_quadrants([800, 900, 269, 269])),
+        # A cut lengthens z in both quadrants on its side: (10, 0) leads to (2, 0) + (8, −6).
+        ("invariance", in_quadrants([300, 300, 300, 120], {"radius": 10, "p_max": [0, 8]})),
+        ("start", in_quadrants([900, 900, 269, 269], A=[[1, -17]])),
+        ("start", in_quadrants([900, 900, -1, 269])),
+        ("shape", in_quadrants([900, 900, 269])),
+    ],
+    ids=range(7),
+)
+def test_a_quadrant_with_too_small_a_radius_fails(rule, certificate):
+    assert failure(certificate)[0] == rule
+
+
+def test_a_step_on_a_polygon_must_keep_to_the_quadrant_that_it_lands_in():
+    """From z = (0, −4), the setpoint (0, 0) and the request (0, −60) lead to (0, −64)."""
+
+    def beside(squares):
+        keys = {"problem.sets.t": [[0, 0]], "problem.requests": {"t": [[0, -60]]}}
+        certificate = edited(in_quadrants(squares), keys | {"invariant.0.sets": ["s", "t"]})
+        return states(certificate, box(-13, 13, 65))
+
+    assert failure(beside([900, 900, 3600, 3600])) == ("invariance", "within_squared")
+    assert "every run keeps to" in checker.check(beside([900, 900, 4200, 4200]))

@@ -9,6 +9,7 @@ import pytest
 
 import verify
 from verify import checker
+from verify._present.answers.listings import round_words
 
 PV = {"radius": 10, "p_min": 0, "p_max": [0, 10]}
 DERATED = {"radius": [5, 10]}
@@ -237,3 +238,35 @@ def test_requests_beyond_the_circle_are_unbounded_unless_error_leaks():
 def test_the_papers_methods_refuse_a_disc_by_name(command):
     with pytest.raises(verify.InputError, match=r"sets\.s0: .*disc"):
         command(problem(PV, prediction="perfect"))
+
+
+@slow
+def test_a_clamp_that_keeps_quadrants_apart_gives_each_its_radius():
+    """Below the P axis z reaches (3, −24), and above it (3, 36)."""
+    entry = problem({"radius": 7, "p_max": [1, 6]}, [[6, 6]], clamp={"error": [[-3, 3], [-30, 30]]})
+    result = verify.bound(entry, tolerance=0.01)
+    assert result.bound_squared <= F(101, 100) ** 2 * result.lower_bound_squared
+    balls = result.to_json()["round_sets"]
+    assert [ball["quadrant"] for ball in balls] == [[1, 1], [-1, 1], [-1, -1], [1, -1]]
+    for ball, reached in zip(balls, (1305, 1305, 585, 585), strict=True):
+        assert reached <= F(ball["radius_squared"]) <= 1.03 * reached
+    assert round_words("z", result.problem, result.round_sets).endswith("of zero in the quadrants I to IV")
+    assert_holds(entry, result, 0.5)
+
+
+@slow
+@pytest.mark.parametrize(
+    "entry",
+    [
+        problem(
+            {"radius": [6, 10], "p_min": -7, "p_max": [3, 10]},
+            {"polytope": [[5, -6], [-4, -1], [-1, -7], [5, 5]]},
+            clamp={"error": [[-10, 10], [-30, 30]]},
+        ),
+        problem({"radius": [1, 7], "p_min": 0, "p_max": [4, 5]}, carry="63/64"),
+    ],
+    ids=["an uneven clamp beside a polygon", "a slow leak and many radii"],
+)
+def test_discs_that_leave_little_slack_are_within_a_percent(entry):
+    result = verify.bound(entry, tolerance=0.01)
+    assert result.bound_squared <= F(101, 100) ** 2 * result.lower_bound_squared

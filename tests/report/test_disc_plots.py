@@ -9,6 +9,7 @@ import pytest
 
 import verify
 from verify._cli.main import run
+from verify._model.results import RoundSet
 
 
 @pytest.mark.slow
@@ -41,12 +42,13 @@ CLAMPED = {
 @pytest.mark.slow
 def test_of_a_polygon_within_a_ball_just_that_part_is_drawn():
     result = verify.bound(CLAMPED, tolerance=0.2)
-    (ball,) = result.round_sets
-    radius = 0.9 * float(ball.radius_squared) ** 0.5  # so that it cuts much off
-    result = replace(result, round_sets=(replace(ball, radius_squared=Fraction(radius) ** 2),))
-    (path,) = verify.figure(result).axes[1].collections[0].get_paths()
-    assert np.hypot(*path.vertices.T).max() == pytest.approx(radius, rel=2e-4)
-    assert path.vertices[:, 0].min() == pytest.approx(float(min(result.region.vertices)[0]))
+    radii = {(1, 1): 12, (-1, 1): 12, (-1, -1): 7, (1, -1): 7}  # so small that they cut much off
+    balls = tuple(RoundSet(("s",), Fraction(radius**2), quadrant=own) for own, radius in radii.items())
+    paths = verify.figure(replace(result, round_sets=balls)).axes[1].collections[0].get_paths()
+    p, q = np.vstack([path.vertices for path in paths]).T
+    assert np.hypot(p, q)[q > 0].max() == pytest.approx(12, rel=2e-4)
+    assert np.hypot(p, q)[q < 0].max() == pytest.approx(7, rel=2e-4)
+    assert p.min() == pytest.approx(float(min(result.region.vertices)[0]))
 
 
 @pytest.mark.slow

@@ -7,7 +7,7 @@ from fractions import Fraction
 from functools import partial
 from math import inf
 
-from .._geometry.vectors import to_fraction, to_vector
+from .._geometry.vectors import Number, Vector, to_fraction, to_vector
 from .._model.exact import dot, root_decimal, shortened, text
 from .._model.image import Image
 from .._model.problem import Problem
@@ -169,17 +169,16 @@ class _Checking:
             return False
         return True
 
-    def stays_in_ball(self, enclosure: Enclosure) -> bool:
+    def beyond_ball(self, enclosure: Enclosure) -> list[tuple[Vector, Number | None]]:
         field = Field(certificates.of_bound(self._problem, None, None, UpperBound(enclosure)))
         problem = CheckedProblem(field["problem"])
         problem.take_hints(field)
         try:
-            Ball(
-                field["within_squared"], problem, pieces_by_control(by_vertices(field["invariant"], problem))
-            )
+            pieces = pieces_by_control(by_vertices(field["invariant"], problem))
+            excesses = Ball(field["within_squared"], problem, pieces).excesses()
+            return [(own.quadrant, own.square) for own in excesses]
         except Invalid:
-            return False
-        return True
+            return [((1, 1), None)]
 
 
 class _Answers:

@@ -82,7 +82,8 @@ def _beside_polygons(problem: Problem, enclosure: Enclosure) -> Json:
     errors = (
         {} if problem.dynamics.state_is_error else {"errors": points_json(map(to_point, enclosure.errors))}
     )
-    return errors | ({"within_squared": text(enclosure.ball.radius_squared)} if enclosure.ball else {})
+    squares = [text(ball.radius_squared) for ball in enclosure.balls]
+    return errors | ({"within_squared": squares if len(squares) > 1 else squares[0]} if squares else {})
 
 
 def mode_name(problem: Problem, name: Name, hold: tuple[Corners, int] | None) -> ModeName:

@@ -122,8 +122,8 @@ def listing(problem: Problem, enclosure: Enclosure, shown: Conclusions) -> Listi
     if not everywhere.exact:
         whole = replace(whole, has_hull_for_holds=True)
     confirmed = {mode.label: _confirmed(own, states.at(_control(mode))) for mode, own in modes.items()}
-    ball = enclosure.ball if isinstance(enclosure, SampledPolygons) else None
-    return Listing(_confirmed(whole, everywhere.pieces), confirmed, round_sets=(ball,) if ball else ())
+    balls = enclosure.balls if isinstance(enclosure, SampledPolygons) else ()
+    return Listing(_confirmed(whole, everywhere.pieces), confirmed, round_sets=balls)
 
 
 def inside_holds(result: Bound, modes: Sequence[ModeName]) -> dict[Name, Region]:

@@ -1,5 +1,8 @@
 """Rational points of a circle, and polygons around it."""
 
+from collections.abc import Sequence
+
+from .._model.results import RoundSet
 from .polyhedron import Polyhedron
 from .roots import root_below
 from .vectors import Number, Vector, rational
@@ -28,9 +31,16 @@ def tangent_polygon(radius: Number, p_min: Number, p_max: Number) -> tuple[Vecto
     return Polyhedron.from_constraints(2, rows).vertices
 
 
-def trimmed(polygon: Polyhedron, radius: Number) -> Polyhedron:
-    """Its part in a ball about zero, and up to 1/8000 of the radius more."""
-    return polygon & Polyhedron.hull(tangent_polygon(radius, -radius, radius))
+def trimmed(polygon: Polyhedron, balls: Sequence[RoundSet]) -> list[Polyhedron]:
+    """Its parts in the balls, and up to 1/8000 of a radius more. Without any, it stays whole."""
+    parts = []
+    for ball in balls:
+        radius = root_above(rational(ball.radius_squared))
+        part = polygon & Polyhedron.hull(tangent_polygon(radius, -radius, radius))
+        if ball.quadrant:
+            part = part.cut([((-ball.quadrant[0], 0), 0), ((0, -ball.quadrant[1]), 0)])
+        parts += [part] if part else []
+    return parts if balls else [polygon]
 
 
 def root_above(square: Number) -> Number:

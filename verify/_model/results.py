@@ -57,9 +57,13 @@ class RoundSet:
     """If it is 1 or −1, just the half in which P has that sign holds them."""
     around_requests: bool = False
     """If so it holds the errors, and a state is one of them plus a request."""
+    quadrant: tuple[int, int] | None = None
+    """If given, it holds just those states whose P and Q have these signs, and others hold the rest."""
 
     def to_json(self) -> dict[str, Any]:
-        return {**vars(self), "sets": list(self.sets), "radius_squared": text(self.radius_squared)}
+        result = {**vars(self), "sets": list(self.sets), "radius_squared": text(self.radius_squared)}
+        quadrant = result.pop("quadrant")
+        return result | ({"quadrant": list(quadrant)} if quadrant else {})
 
 
 def _round_json(round_sets: tuple[RoundSet, ...]) -> dict[str, Any]:

@@ -181,16 +181,19 @@ class ProvedPolyhedra(Enclosure):
 class SampledPolygons(Enclosure):
     """One for each group of sets. The hull of `errors` is meant to hold the error of every step.
 
-    If there is a `ball`, just their parts in it are invariant.
+    If there are `balls`, just their parts in those are invariant. There is one, or one for each quadrant.
     """
 
     has_margin = True
 
     def __init__(
-        self, regions: Mapping[Mode, Sequence[Polyhedron]], errors: Sequence[Vector], ball: RoundSet | None
+        self,
+        regions: Mapping[Mode, Sequence[Polyhedron]],
+        errors: Sequence[Vector],
+        balls: Sequence[RoundSet],
     ) -> None:
         super().__init__(regions)
-        self.errors, self.ball = list(errors), ball
+        self.errors, self.balls = list(errors), tuple(balls)
 
 
 class Round(Enclosure):

@@ -79,8 +79,8 @@ class Judge(Protocol):
 
     def passes(self, upper: UpperBound | None, witness: RealError | None) -> bool: ...
 
-    def stays_in_ball(self, enclosure: Enclosure) -> bool:
-        """Just that rule, which is quick."""
+    def beyond_ball(self, enclosure: Enclosure) -> list[tuple[Vector, Number | None]]:
+        """Just that rule, which is quick: the quadrants in which a step may leave, and its squared norm."""
 
 
 class IdleClamp(NamedTuple):

@@ -195,9 +195,9 @@ def _invariant_set(result: Bound) -> list[Part]:
 
 def _listed(title: str, result: Bound | Verdict, modes: Mapping[Name, Region]) -> list[Part]:
     if result.round_sets and not result.region:
-        return [round_words(title, result.problem, own) for own in result.round_sets]
+        return [round_words(title, result.problem, [own]) for own in result.round_sets]
     if result.round_sets:
-        title = f"{round_words(title, result.problem, result.round_sets[0])}, and in a polygon"
+        title = f"{round_words(title, result.problem, result.round_sets)}, and in a polygon"
     return [mode_listing(title, modes) if modes else set_listing(title, result.region, result.inequalities)]
 
 

@@ -116,18 +116,19 @@ def set_listing(title: str, region: Region | None, inequalities: Inequalities | 
     return Shrinkable(whole, [[hinted(opening, "--full lists them")]], most=0)
 
 
-def round_words(title: str, problem: Problem, own: RoundSet) -> str:
-    radius, names = (
-        end_text(Fraction(root_decimal(own.radius_squared, up=True)), up=True),
-        list(map(repr, own.sets)),
-    )
+def round_words(title: str, problem: Problem, balls: Sequence[RoundSet]) -> str:
+    """Of one round set, or of one for each quadrant."""
+    own, names = balls[0], list(map(repr, balls[0].sets))
+    radii = [end_text(Fraction(root_decimal(ball.radius_squared, up=True)), up=True) for ball in balls]
+    radius = in_a_row(radii, len(radii))
     after = f" after a step in {in_a_row(names, len(names))}" * (len(names) < len(problem.sets))
     if own.around_requests:
         return f"{title}: the requests" + f", and what lies within {radius} of them" * bool(
             own.radius_squared
         )
     half = {1: " with P ≥ 0", 0: "", -1: " with P ≤ 0"}[own.side]
-    return f"{title}{after}: the points{half} within {radius} of zero"
+    where = " in the quadrants I to IV" * bool(own.quadrant)
+    return f"{title}{after}: the points{half} within {radius} of zero{where}"
 
 
 def mode_listing(title: str, modes: Mapping[Name, Region]) -> Shrinkable:

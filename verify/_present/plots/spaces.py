@@ -10,9 +10,9 @@ from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.text import Annotation
 
-from ..._geometry.discs import root_above, trimmed
+from ..._geometry.discs import trimmed
 from ..._geometry.polyhedron import Polyhedron
-from ..._geometry.vectors import rational, to_vector
+from ..._geometry.vectors import to_vector
 from ..._model import units
 from ..._model.dynamics import Box
 from ..._model.exact import Vertices, dot, root_float
@@ -143,9 +143,7 @@ def _states(canvas: Canvas, scene: Scene) -> None:
     opacity = 0.25 if len(scene.regions or scene.round_sets) == 1 else 0.12
     balls, round_sets = (scene.round_sets, ()) if scene.regions else ((), scene.round_sets)
     for (label, pieces), colour, dashes in zip(scene.regions.items(), cycle(SERIES), cycle(DASHES)):
-        polytopes = _polytopes(pieces)
-        for ball in balls:
-            polytopes = [trimmed(own, root_above(rational(ball.radius_squared))) for own in polytopes]
+        polytopes = [part for own in _polytopes(pieces) for part in trimmed(own, balls)]
         canvas.region(polytopes, label, colour, dashes, opacity)
     for own, colour, dashes in zip(round_sets, cycle(SERIES), cycle(DASHES)):
         radius = float(checked(root_float(own.radius_squared)))

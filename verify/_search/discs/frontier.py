@@ -17,13 +17,15 @@ from ..numeric.batch import Flags, Floats, Indices
 from ..objectives import Objective
 from .exact import FloatRun, FloatStep
 from .shapes import WIDEST, DiscLoop, Points, along
-from .swarms import NOISE, Rows, Swarm, Trials
+from .swarms import NOISE, Rows, Swarm, Trials, corners_by_quadrant, crossings, touching
 
 _ROUNDS_FROM_THE_START = 24
 _CLEAR, _CLEAR_OF_A_CURVE = 1e-6, 2e-2
 """How far a run keeps from a tie, and from a curved border, which the checker only approaches."""
 _PLAIN_CHANGE = 1e-2
 """A run in which a clamp does this much is kept for good, since later ones are longer."""
+_APART = 0.995
+"""A quadrant whose states are shorter than this share of the longest gets a radius of its own."""
 _LEAST_GAIN = 1e-7
 """A run is not made longer for less."""
 
@@ -173,11 +175,18 @@ class Frontier:
         return float(self.reach[:, self._rows_of(objective)].max())
 
     @property
-    def longest(self) -> float:
-        """About the greatest norm of a state, the first ones included."""
+    def longest(self) -> Floats:
+        """About the greatest norm of a state in each quadrant, the first ones included.
+
+        Unless a clamp keeps the quadrants apart, they are taken as one.
+        """
         normals, first = self.rows.normals, self.loop.initial_corners()[:, None]
-        starts = (self.loop.first_reach(normals, first, shape).max() for shape in self.loop.shapes)
-        return float(max(self.reach[:, : len(normals)].max(), *starts))
+        starts = (self.loop.first_reach(normals, first, shape) for shape in self.loop.shapes)
+        reach = np.max([*self.reach[:, : len(normals)], *starts], axis=0)
+        parts = corners_by_quadrant(crossings(*touching(normals, reach)))
+        own = np.array([np.abs(corners).max(initial=0) for corners in parts])
+        is_apart = (own < _APART * reach.max()) & (self.loop.problem.clamp is not None)
+        return np.where(is_apart, own, reach.max())
 
     def _backwards(self, end: int) -> Iterator[np.void]:
         while end >= 0:

@@ -21,8 +21,8 @@ from ..enclosures import SampledPolygons
 from ..numeric.batch import Floats, Indices
 from ..numeric.frame import length
 from .frontier import Frontier
-from .shapes import SWELLING, WIDEST, DiscShape, Points, Shape, along
-from .swarms import NOISE, Swarm, Trials, crossings
+from .shapes import QUADRANTS, SWELLING, WIDEST, DiscShape, Points, Shape, along, in_quadrants
+from .swarms import NOISE, Swarm, Trials, corners_by_quadrant, crossings, touching
 
 _FAR = 1e9
 _LEAST_ANGLE = 5e-3
@@ -48,13 +48,9 @@ class _Outline:
 
     def __init__(self, normals: Points, offsets: Floats) -> None:
         self.offsets = offsets
-        while True:
-            ends = crossings(normals, offsets)
-            is_idle = along(1j * normals, ends - np.roll(ends, 1)) < -NOISE
-            is_idle &= ~np.roll(is_idle, 1)  # one of two neighbours at a time, so that a polygon remains
-            if not is_idle.any():
-                break
-            normals, offsets = normals[~is_idle], offsets[~is_idle]
+        normals, offsets = touching(normals, offsets)
+        ends = crossings(normals, offsets)
+        self.corners = ends
         # Places are scaled to the box around it, so that a thin polygon is sampled as well as any.
         low, high = (complex(pick(ends.real), pick(ends.imag)) for pick in (np.min, np.max))
         self._middle = (
@@ -89,8 +85,8 @@ class Polygons:
         self.margin, self.normals = margin, len(frontier.rows.normals)
         self._home = {name: index for index, group in enumerate(self._groups) for name in group}
         self.offsets = np.array(list(map(frontier.reach_of, self._groups))) + margin
-        self.radius: float | None = None
-        """Of a ball that is taken to hold every state."""
+        self.radii: Floats | None = None
+        """For each quadrant, that of a ball which is taken to hold every state there."""
         self._starts: dict[Name, Floats] = {}
         normals, no_error = frontier.rows.normals, np.zeros(1, complex)
         for shape in loop.shapes:
@@ -118,20 +114,21 @@ class Polygons:
             Swarm(shape, source, len(self._rows.vectors), seed) for seed, (shape, source) in enumerate(pairs)
         ]
 
-    def fill(self, radius: float | None) -> None:
+    def fill(self, radii: Floats | None) -> None:
         """Without a leak or headroom, an arc turns the state until a ball or a clamp stops it.
 
         The margin would drive the facets that face as an arc does that far too, but slowly.
         """
-        self.radius, loop, normals = radius, self._loop, self._rows.normals
-        far = _FAR * (np.sign(normals.real) + 1j * np.sign(normals.imag))
+        self.radii, loop, normals = radii, self._loop, self._rows.normals
+        radius = _FAR if radii is None else SWELLING * (in_quadrants(normals) * radii[:, None]).max(axis=0)
         for shape in loop.shapes:
             if isinstance(shape, DiscShape) and shape.name in loop.problem.successors(shape.name):
                 if loop.problem.dynamics.state_is_error:
-                    clamped = along(normals, loop.carried(far))
+                    clamped = along(normals, loop.carried(radius * normals))
                 else:
-                    clamped = loop.input_reach(normals, far, shape, WIDEST)
-                stop = np.minimum(clamped, (radius or _FAR) * SWELLING) + self.margin
+                    errors = (radius - shape.reach(normals, WIDEST)) * normals
+                    clamped = loop.input_reach(normals, errors, shape, WIDEST)
+                stop = np.minimum(clamped, radius) + self.margin
                 own = self.offsets[self._home[shape.name], : self.normals]
                 np.maximum(own, stop, out=own, where=shape.faces(normals) & (stop < _FAR / 2))
 
@@ -164,13 +161,21 @@ class Polygons:
 
         return score
 
+    def _outline(self, offsets: Floats) -> _Outline:
+        """Around the part of a polygon in the balls."""
+        normals = self._rows.normals
+        if self.radii is None:
+            return _Outline(normals, offsets)
+        within = {own: _Outline(normals, np.minimum(offsets, own * SWELLING)) for own in set(self.radii)}
+        if len(within) == 1:
+            return within[self.radii[0]]
+        parts = [corners_by_quadrant(within[own].corners)[index] for index, own in enumerate(self.radii)]
+        return _Outline(normals, along(normals, np.concatenate(parts)[:, None]).max(axis=0))
+
     def grow(self) -> bool:
         """One round. Whether any step has come within half the margin of a border, which then gives way."""
         has_grown, rows = False, np.arange(len(self._rows.vectors))
-        widest = np.inf if self.radius is None else self.radius * SWELLING
-        outlines = [
-            _Outline(self._rows.normals, np.minimum(own[: self.normals], widest)) for own in self.offsets
-        ]
+        outlines = [self._outline(own[: self.normals]) for own in self.offsets]
         for swarm in self._swarms:
             shape, own = swarm.shape, self.offsets[self._home[swarm.shape.name]]
             source = (
@@ -208,6 +213,15 @@ class Polygons:
         ranges = self.offsets[:, self._rows.axes].max(axis=0).clip(self.margin).tolist()
         return list(self._polygon([*signed_axes(2), *tangents], ranges + [self.size] * count).vertices)
 
+    def _balls(self) -> list[RoundSet]:
+        names, radii = tuple(self._loop.problem.sets), [] if self.radii is None else self.radii.tolist()
+        squares = [
+            to_fraction((rational(ceil(own * _DECIMALS), _DECIMALS) * self._loop.unit) ** 2) for own in radii
+        ]
+        if len(set(squares)) < 2:
+            return [RoundSet(names, square) for square in squares[:1]]
+        return [RoundSet(names, square, quadrant=own) for square, own in zip(squares, QUADRANTS, strict=True)]
+
     def enclosure(self) -> SampledPolygons:
         regions = {
             Mode({name: [] for name in group}, []): [
@@ -215,20 +229,16 @@ class Polygons:
             ]
             for group, own in zip(self._groups, self.offsets, strict=True)
         }
-        problem, ball, reached = self._loop.problem, None, [own for (own,) in regions.values()]
-        if self.radius is not None:
-            radius = rational(ceil(self.radius * _DECIMALS), _DECIMALS) * self._loop.unit
-            ball = RoundSet(tuple(problem.sets), to_fraction(radius**2))
-            reached = [trimmed(own, radius) for own in reached]
+        problem, balls = self._loop.problem, self._balls()
         initial = (
             [] if problem.initial_is_state else [corner for ring in self._loop.initial for corner in ring]
         )
         errors = (
-            [c for own in reached for c in own.vertices]
+            [c for (own,) in regions.values() for part in trimmed(own, balls) for c in part.vertices]
             if problem.dynamics.state_is_error
             else self._errors()
         )
-        return SampledPolygons(regions, errors + initial, ball)
+        return SampledPolygons(regions, errors + initial, balls)
 
     @property
     def cost_of_checking(self) -> float:

@@ -26,6 +26,8 @@ Shares = Floats
 """Along the last axis, where a member's radius, p_min and p_max lie in their ranges. 1 is the widest."""
 
 _MOST_SITES_APART = 6
+QUADRANTS = ((1, 1), (-1, 1), (-1, -1), (1, -1))
+"""The signs of P and Q, in the order of a certificate."""
 WIDEST = np.ones(3)
 SWELLING = 1.00013
 """The checker takes start states and balls as polygons, which exceed their circles by nearly so much."""
@@ -33,6 +35,11 @@ SWELLING = 1.00013
 
 def along(directions: Points, points: Points) -> Floats:
     return np.asarray(directions.real * points.real + directions.imag * points.imag)
+
+
+def in_quadrants(points: Points) -> Flags:
+    """For each of `QUADRANTS`, the points that lie in it or on its border."""
+    return np.array([(p * points.real >= 0) & (q * points.imag >= 0) for p, q in QUADRANTS])
 
 
 def ranges_of_shares(disc: Disc) -> list[Vector]:

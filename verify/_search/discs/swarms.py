@@ -14,7 +14,7 @@ from ..._geometry.vectors import Vector, primitive, to_vector
 from ..effort import Effort
 from ..numeric.batch import Floats, Indices
 from ..numeric.frame import direction
-from .shapes import DiscLoop, Points, PolygonalShape, Shape, Shares, along
+from .shapes import DiscLoop, Points, PolygonalShape, Shape, Shares, along, in_quadrants
 
 NOISE = 1e-12
 SECTORS = 16
@@ -97,6 +97,28 @@ def crossings(normals: Points, offsets: Floats) -> Points:
     return np.asarray(
         1j * (np.roll(offsets, -1) * normals - offsets * following) / (following / normals).imag
     )
+
+
+def touching(normals: Points, offsets: Floats) -> tuple[Points, Floats]:
+    """Those of the lines that bound their polygon."""
+    while True:
+        ends = crossings(normals, offsets)
+        is_idle = along(1j * normals, ends - np.roll(ends, 1)) < -NOISE
+        is_idle &= ~np.roll(is_idle, 1)  # one of two neighbours at a time, so that a polygon remains
+        if not is_idle.any():
+            return normals, offsets
+        normals, offsets = normals[~is_idle], offsets[~is_idle]
+
+
+def corners_by_quadrant(ring: Points) -> list[Points]:
+    """Those of a polygon's part in each quadrant, apart from zero."""
+    edges, found = np.roll(ring, -1) - ring, [ring]
+    for axis in (1, 1j):
+        off, slopes = (ring / axis).imag, (edges / axis).imag
+        meets = off * (off + slopes) < 0
+        found.append(axis * ((ring[meets] - edges[meets] * off[meets] / slopes[meets]) / axis).real)
+    corners = np.concatenate(found)
+    return [corners[own] for own in in_quadrants(corners)]
 
 
 class Trials(NamedTuple):

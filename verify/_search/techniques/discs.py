@@ -39,8 +39,6 @@ _LEAST_PROGRESS = 0.8
 """If two finer margins leave more than this share of a gap, the polygons overstate for another reason."""
 _ATTEMPTS = 4
 """If the checker finds a step that the samples missed, sampling goes on, and then the margin grows too."""
-_FIRST_ROOM, _ROOM_GROWTH = 4, 3
-"""A ball is first so many margins larger than the frontier. That room grows until the checker passes it."""
 _DIGITS = (3, 6, 9, 12)
 """A run is written with the first of these that serves."""
 _LOSS_IN_WRITING = 1e-5
@@ -181,19 +179,19 @@ def _enclosed(
 ) -> Generator[str, None, "Polygons | None"]:
     """Polygons that no sampled step leaves. Without a leak or headroom, the states also lie in a ball."""
     from ..discs.polygons import Polygons
+    from ..discs.radii import Radii
 
-    problem, room = search.problem, _FIRST_ROOM * margin
-    polygons, longest = Polygons(frontier, margin, search.effort, shared=shared), frontier.longest
+    problem = search.problem
+    polygons, radii = Polygons(frontier, margin, search.effort, shared=shared), Radii(frontier, margin)
     has_ball = turns_freely = problem.carry == 1 and not problem.headroom
     while True:
         if turns_freely:
-            polygons.fill(longest + room if has_ball else None)
+            polygons.fill(radii.values if has_ball else None)
         if not (yield from _grown(search, polygons, _QUIET_ROUNDS)):
             return None
-        if not has_ball or search.knowledge.judge.stays_in_ball(polygons.enclosure()):
+        if not has_ball or not (excesses := search.knowledge.judge.beyond_ball(polygons.enclosure())):
             return polygons
-        room *= _ROOM_GROWTH
-        if room > longest:
+        if not radii.widen(excesses):
             if problem.clamp is None:
                 return None
             has_ball = False

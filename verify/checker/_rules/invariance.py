@@ -44,6 +44,7 @@ class Invariant:
         self._ball = None
         if problem.has_discs and "within_squared" in certificate:
             self._ball = Ball(certificate["within_squared"], problem, self.pieces)
+            self._ball.check()
 
         if problem.kernel:
             self._kernel()

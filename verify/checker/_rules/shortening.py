@@ -19,13 +19,19 @@ the radius plus |e_Q|. If e_P has the other sign at such a corner, what the clam
 there, and a clamp as wide as y_P takes e + y no farther from zero.
 
 On a cut at t the error is level, and ‖z'‖² ≤ c² + 2ct + radius² for the part c that is carried.
+
+Each closed quadrant may have its own radius, since a clamp can stop the turning. A step into a quadrant with
+a smaller one must then be short for where it lands. On a disc it lands near each axis that it crosses. If the
+member holds zero, no coordinate of e has the opposite sign of z's, so just the request crosses under
+persistent prediction. Otherwise the setpoint may add as much again. Clamps change no sign.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
-from itertools import chain
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import chain, product
+from typing import NamedTuple
 
 from .balls import asks_within
-from .control import Control
+from .control import Control, Name
 from .devices import Device
 from .discs import SIDES, DiscInLoop, around_circle, root_above
 from .dynamics import Dynamics, MoveImage
@@ -33,6 +39,10 @@ from .fields import Field
 from .polygons import hull, spanned
 from .polyhedra import Number, Point, Polyhedron, Row, at_most, dot, scale, slack, sub
 from .problem import Problem
+
+_AXES = ((1, 0), (0, 1))
+QUADRANTS: tuple[Point, ...] = ((1, 1), (-1, 1), (-1, -1), (1, -1))
+"""The signs of P and Q."""
 
 
 def _greatest_square(points: list[Point]) -> Number:
@@ -60,10 +70,11 @@ def _lengthened(dynamics: Dynamics, device: Device, image: MoveImage) -> Iterato
     def is_within(x: Point, box: Sequence[Point]) -> bool:
         return all(low <= c <= high for c, (low, high) in zip(x, box, strict=False))
 
-    def is_spared(x: Point, error: Point) -> bool:
-        """Whether the clamp takes no coordinate of error + x farther from zero. Such errors form a box."""
-        axes = zip(x, error, dynamics.error_clamp, strict=False)
-        return not any((e < low and -low < c) or (e > high and c < -high) for c, e, (low, high) in axes)
+    def spared(x: Point) -> Iterator[Row]:
+        """Of a box of errors for which the clamp takes no coordinate of error + x farther from zero."""
+        for axis, c, (low, high) in zip(_AXES, x, dynamics.error_clamp, strict=False):
+            yield from [at_most(scale(-1, axis), -low)] if -low < c else []
+            yield from [at_most(axis, high)] if c < -high else []
 
     if not move.independent:
         yield from image.states()
@@ -75,11 +86,9 @@ def _lengthened(dynamics: Dynamics, device: Device, image: MoveImage) -> Iterato
         )
     else:
         for x in requests:
-            is_plain = y == move.ends[1] and all(is_spared(x, e) for e in errors.vertices)
-            part = (
-                _beyond(errors, at_most(scale(2, sub(x, y)), dot(y, y) - dot(x, x))) if is_plain else errors
-            )
-            yield from _after(dynamics, part, x, device.requests) if part else ()
+            rows = [at_most(scale(2, sub(x, y)), dot(y, y) - dot(x, x)), *spared(x)]
+            for part in [_beyond(errors, row) for row in rows] if y == move.ends[1] else [errors]:
+                yield from _after(dynamics, part, x, device.requests) if part else ()
 
 
 def _on_a_disc(dynamics: Dynamics, disc: DiscInLoop, source: Polyhedron) -> Number | None:
@@ -122,27 +131,100 @@ def _longest(dynamics: Dynamics, device: Device, source: Polyhedron) -> Number |
     )
 
 
+def _in_quadrant(polygons: Iterable[Polyhedron], signs: Point) -> list[Polyhedron]:
+    rows = [at_most((-signs[0], 0), 0), at_most((0, -signs[1]), 0)]
+    return [part for own in polygons if (part := own.cut(rows)).corners]
+
+
+def _reach(polygons: Iterable[Polyhedron], signs: Point) -> Number:
+    return max((_greatest_square(part.vertices) for part in _in_quadrant(polygons, signs)), default=0)
+
+
+def _strips(dynamics: Dynamics, disc: DiscInLoop, before: Point, after: Point) -> list[Row]:
+    """What holds after a step on a disc from one quadrant to another."""
+    holds_zero = all(low >= 0 for low, _ in disc.members.reach.values())
+    depth = disc.members.radius[1] * (1 if holds_zero and not dynamics.state_is_error else 2)
+    axes = zip(_AXES, before, after, strict=True)
+    return [at_most(scale(new, axis), depth) for axis, old, new in axes if old != new]
+
+
+class Excess(NamedTuple):
+    """A state of a set may lie beyond the radius of this quadrant."""
+
+    rule: str
+    name: Name
+    quadrant: Point
+    square: Number | None
+    """Of its norm, if any rule bounds that."""
+
+
 class Ball:
-    """Checks that no step from the pieces, or from a start state, leaves it."""
+    """A squared radius for each quadrant. No step from the pieces, or from a start state, may exceed it."""
 
     def __init__(
         self, field: Field, problem: Problem, pieces: Mapping[Control, Sequence[Polyhedron]]
     ) -> None:
-        squared = field.number()
-        field.require(squared >= 0, "start", "it is empty")
-        self._outline = around_circle(root_above(squared))
-        trimmed = {control.name: self.trimmed(own) for control, own in pieces.items()}
-        for name, device in problem.sets.items():
-            starts = problem.starts(name)
-            holds = all(_greatest_square(start.vertices) <= squared for start in starts)
-            field.require(holds, "start", f"a run in set {name!r} can start outside it")
-            before = (own for other, own in trimmed.items() if name in problem.control.successors[other])
-            for source in {tuple(own.corners): own for own in chain(starts, *before)}.values():
-                found = _longest(problem.dynamics, device, source)
-                field.require(
-                    found is not None and found <= squared, "invariance", f"set {name!r} may leave it"
+        self._field, self._problem = field, problem
+        self._pieces = {control.name: own for control, own in pieces.items()}
+        squares = field.numbers(4) if isinstance(field.value, list) else [field.number()] * 4
+        field.require(min(squares) >= 0, "start", "it is empty")
+        self._squares: dict[Point, Number] = dict(zip(QUADRANTS, squares, strict=True))
+        self._outlines = {square: around_circle(root_above(square)).rows for square in set(squares)}
+
+    def check(self) -> None:
+        for excess in self.excesses():
+            words = (
+                "a run in set {!r} can start outside it"
+                if excess.rule == "start"
+                else "set {!r} may leave it"
+            )
+            self._field.fail(excess.rule, words.format(excess.name))
+
+    def excesses(self) -> Iterator[Excess]:
+        problem = self._problem
+        for name, signs in product(problem.sets, QUADRANTS):
+            if (found := _reach(problem.starts(name), signs)) > self._squares[signs]:
+                yield Excess("start", name, signs, found)
+        parts = {name: self._parts(own) for name, own in self._pieces.items()}
+        for name in problem.sets:
+            before = (own for other, own in parts.items() if name in problem.control.successors[other])
+            sources = chain(self._parts(problem.starts(name)), *before)
+            for signs, source in {
+                (signs, tuple(own.corners)): (signs, own) for signs, own in sources
+            }.values():
+                yield from (
+                    Excess("invariance", name, *found) for found in self._excesses(name, signs, source)
                 )
+
+    def _excesses(
+        self, name: Name, before: Point, source: Polyhedron
+    ) -> Iterator[tuple[Point, Number | None]]:
+        dynamics, device = self._problem.dynamics, self._problem.sets[name]
+        if (longest := _longest(dynamics, device, source)) is None:
+            yield before, None
+            return
+        longest = max(longest, self._squares[before])
+        smaller = [signs for signs, square in self._squares.items() if square < longest]
+        images = dynamics.images(source, device.outer(None)) if smaller and not device.disc else ()
+        landed = [part for image in images for part in image.states()]
+        for after in smaller:
+            if device.disc:  # that the pieces hold the next state is checked apart from this
+                strips = _strips(dynamics, device.disc, before, after)
+                landed = [piece.cut(strips) for piece in self._pieces.get(name, ())]
+            if (found := min(longest, _reach(landed, after))) > self._squares[after]:
+                yield after, found
+
+    def _parts(self, pieces: Sequence[Polyhedron]) -> list[tuple[Point, Polyhedron]]:
+        return [
+            (signs, part)
+            for signs, square in self._squares.items()
+            for own in _in_quadrant(pieces, signs)
+            if (part := own.cut(self._outlines[square])).corners
+        ]
 
     def trimmed(self, pieces: Sequence[Polyhedron]) -> list[Polyhedron]:
         """Polygons that hold their parts in the ball."""
-        return [part for piece in pieces if (part := piece.cut(self._outline.rows)).corners]
+        corners = (
+            [corner for _, part in self._parts([piece]) for corner in part.corners] for piece in pieces
+        )
+        return [spanned(own) for own in corners if own]
