@@ -262,9 +262,9 @@ def in_quadrants(squares, disc=None, **keys):
     return claim(disc or {"radius": 10}, 7200, evidence, clamp={"error": [[-2, 2], [-4, 30]]}, **keys)
 
 
-@pytest.mark.parametrize("squares", [[900, 900, 269, 269], [269, 269, 900, 900], [101] * 4])
+@pytest.mark.parametrize("squares", [[900, 900, 144, 144], [144, 144, 900, 900], [101] * 4])
 def test_a_clamp_lets_each_quadrant_have_its_own_radius(squares):
-    """A step across the P axis ends within 10 of it, and the polygon keeps that within √269."""
+    """A step across the P axis carries at most 2 along it, and the request adds 10."""
     assert "every run keeps to" in checker.check(in_quadrants(squares))
 
 
@@ -286,6 +286,17 @@ def test_a_clamp_lets_each_quadrant_have_its_own_radius(squares):
 )
 def test_a_quadrant_with_too_small_a_radius_fails(rule, certificate):
     assert failure(certificate)[0] == rule
+
+
+def test_without_a_clamp_on_the_error_the_polygon_keeps_a_step_across_an_axis_short():
+    """It ends within 10 of the P axis, and the polygon has |P| ≤ 13."""
+
+    def clamped(square):
+        box_of_z = {"input": [[-12, 12], [-14, 40]]}
+        return edited(in_quadrants([900, 900, square, square]), {"problem.clamp": box_of_z})
+
+    assert "every run keeps to" in checker.check(clamped(269))
+    assert failure(clamped(143)) == ("invariance", "within_squared")
 
 
 def test_a_step_on_a_polygon_must_keep_to_the_quadrant_that_it_lands_in():

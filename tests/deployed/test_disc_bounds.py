@@ -263,9 +263,14 @@ def test_a_clamp_that_keeps_quadrants_apart_gives_each_its_radius():
             {"polytope": [[5, -6], [-4, -1], [-1, -7], [5, 5]]},
             clamp={"error": [[-10, 10], [-30, 30]]},
         ),
+        problem(
+            {"radius": 7, "p_min": [-7, -6], "p_max": [0, 5]},
+            clamp={"error": [[-5, 5], [-5, 5]]},
+            initial=[[2, 5], [-6, -6]],
+        ),
         problem({"radius": [1, 7], "p_min": 0, "p_max": [4, 5]}, carry="63/64"),
     ],
-    ids=["an uneven clamp beside a polygon", "a slow leak and many radii"],
+    ids=["an uneven clamp beside a polygon", "a start in one quadrant", "a slow leak and many radii"],
 )
 def test_discs_that_leave_little_slack_are_within_a_percent(entry):
     result = verify.bound(entry, tolerance=0.01)

@@ -23,7 +23,8 @@ On a cut at t the error is level, and ‖z'‖² ≤ c² + 2ct + radius² for th
 Each closed quadrant may have its own radius, since a clamp can stop the turning. A step into a quadrant with
 a smaller one must then be short for where it lands. On a disc it lands near each axis that it crosses. If the
 member holds zero, no coordinate of e has the opposite sign of z's, so just the request crosses under
-persistent prediction. Otherwise the setpoint may add as much again. Clamps change no sign.
+persistent prediction, and only the error along that axis adds to its length. Otherwise the setpoint may cross
+by as much again. Clamps change no sign.
 """
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -140,12 +141,20 @@ def _reach(polygons: Iterable[Polyhedron], signs: Point) -> Number:
     return max((_greatest_square(part.vertices) for part in _in_quadrant(polygons, signs)), default=0)
 
 
-def _strips(dynamics: Dynamics, disc: DiscInLoop, before: Point, after: Point) -> list[Row]:
-    """What holds after a step on a disc from one quadrant to another."""
-    holds_zero = all(low >= 0 for low, _ in disc.members.reach.values())
-    depth = disc.members.radius[1] * (1 if holds_zero and not dynamics.state_is_error else 2)
-    axes = zip(_AXES, before, after, strict=True)
-    return [at_most(scale(new, axis), depth) for axis, old, new in axes if old != new]
+def _across(
+    dynamics: Dynamics, disc: DiscInLoop, before: Point, after: Point, pieces: Sequence[Polyhedron]
+) -> Number:
+    """Bounds the squared norm after a step on a disc. That the pieces hold its result is checked apart."""
+    radius, crossed = disc.members.radius[1], [axis for axis in (0, 1) if before[axis] != after[axis]]
+    keeps_signs = not dynamics.state_is_error and all(low >= 0 for low, _ in disc.members.reach.values())
+    strips = [
+        at_most(scale(after[axis], _AXES[axis]), radius * (1 if keeps_signs else 2)) for axis in crossed
+    ]
+    found = _reach((piece.cut(strips) for piece in pieces), after)
+    if keeps_signs and crossed and dynamics.error_clamp:
+        caps = (max(scale(after[axis], dynamics.error_clamp[axis])) for axis in (0, 1) if axis not in crossed)
+        return min(found, (sum(caps) + radius) ** 2)
+    return found
 
 
 class Excess(NamedTuple):
@@ -208,10 +217,12 @@ class Ball:
         images = dynamics.images(source, device.outer(None)) if smaller and not device.disc else ()
         landed = [part for image in images for part in image.states()]
         for after in smaller:
-            if device.disc:  # that the pieces hold the next state is checked apart from this
-                strips = _strips(dynamics, device.disc, before, after)
-                landed = [piece.cut(strips) for piece in self._pieces.get(name, ())]
-            if (found := min(longest, _reach(landed, after))) > self._squares[after]:
+            reach = (
+                _across(dynamics, device.disc, before, after, self._pieces.get(name, ()))
+                if device.disc
+                else _reach(landed, after)
+            )
+            if (found := min(longest, reach)) > self._squares[after]:
                 yield after, found
 
     def _parts(self, pieces: Sequence[Polyhedron]) -> list[tuple[Point, Polyhedron]]:
