@@ -46,9 +46,9 @@ def _over_ranges_of_parts(regions: Iterable[Rows], dimension: int) -> Iterator[R
     parts: dict[tuple[tuple[int, ...], ...], list[int]] = {}
     for rows in regions:
         parts.setdefault((*rows[:2], *rows[4:]), []).append(rows[2][0])
-    for rows, own in parts.items():
+    for others, own in parts.items():
         for first, last in _ranges(own):
-            yield [*rows[:2], *_between(PART, first, last, dimension), *rows[2:]]
+            yield [*others[:2], *_between(PART, first, last, dimension), *others[2:]]
 
 
 class _RegionRows:
