@@ -140,7 +140,7 @@ def test_a_proved_box_holds_every_run_and_a_counterexample_is_real(dimension):
         verdicts.add(result.verdict)
         if step := result.counterexample:
             member = loop.member(step.set)
-            state = State(step.state, member if step.last else None, step.last)
+            state = State(step.state, member if step.last else None, step.last and (step.last,))
             for x, count in [(step.x, 1), *step.then_held]:
                 assert holds(member.requests, x) and loop.is_on_grid(x)
                 for _ in range(count):
