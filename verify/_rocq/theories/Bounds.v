@@ -69,8 +69,6 @@ Definition proves (evidence : proof) : bool :=
 Definition status (m : state) : vector :=
   fun i => match i with O => INR (set m) | 1%nat => match part m with Some k => INR k | None => -1 end | _ =>
     IZR (held m) end.
-Lemma status_describes m : describes (status m) m.
-Proof. easy. Qed.
 
 Definition values_of (before now : state) (taps errors : nat ->
   vector) (x z seen x_weights y_weights : vector) : values :=
