@@ -7,6 +7,7 @@ import pytest
 
 import verify
 from verify import checker
+from verify._evidence import solving
 from verify._search.effort import Effort
 from verify._search.knowledge import Goal, Knowledge
 from verify._search.numeric.batch import Batch
@@ -129,6 +130,18 @@ def test_a_palette_meets_the_tolerance(problem, worst):
 @pytest.mark.slow
 def test_a_bound_that_no_convex_set_keeps_is_proved_and_a_little_less_is_refuted():
     assert [verify.certify(SIX, bound).verdict for bound in (686, 685)] == ["proved", "refuted"]
+
+
+def test_no_tolerance_gives_no_worse_a_bound_than_a_small_one():
+    exact, near = (verify.bound({"point_sets": [KITE], "headroom": "1/8"}, tolerance=t) for t in (0, 1e-6))
+    assert exact.bound == pytest.approx(near.bound, rel=1e-6)
+
+
+def test_a_search_may_stop_sooner_once_its_bounds_are_close():
+    problem = verify.load({"point_sets": [KITE], "carry": "15/16"})
+    result = solving.bound(problem, tolerance=0, effort_once_close=0)
+    assert "effort" in result.stopped and "effort" not in solving.bound(problem, tolerance=0).stopped
+    assert result.bound_squared <= result.lower_bound_squared * Fraction(51, 50) ** 2
 
 
 @pytest.mark.slow

@@ -152,7 +152,7 @@ def test_a_curve_without_any_bound():
 
 
 def test_a_quick_row_goes_on_until_it_has_a_bound(monkeypatch):
-    monkeypatch.setattr(solving, "_EFFORTS_FOR_BRACKET", (0,))
+    monkeypatch.setattr(solving, "_EFFORT_FOR_BRACKET", 0)
     triangle = [[0, 0], [7, 1], [2, 5]]
     (quick,), (full,) = (verify.sweep(triangle, "carry=0.9", tolerance=gap).rows for gap in (None, 0.01))
     assert quick.bound_squared >= full.result.lower_bound_squared and not full.is_cut_short

@@ -244,6 +244,7 @@ def bounds(problem: Problem, tolerance: Fraction, pace: Pace, *, convex_only: bo
         convex_only=(convex_only and problem.rounding is None) or problem.kernel is not None,
         eager=pace.interim_after is not None,
         effort=pace.effort,
+        effort_once_close=pace.effort_once_close,
     )
     answers = _Answers(problem, goal)
     yield from answers.during_search(pace.interim_after)

@@ -14,6 +14,8 @@ class Pace(NamedTuple):
     """It gives up after so much work. See `Effort`."""
     interim_after: float | None
     """From so many seconds on it checks brackets on the way. None if nobody will stop it."""
+    effort_once_close: float = inf
+    """See `Goal`."""
 
     @classmethod
     def of(cls, *, timed: bool, watched: bool, effort: float | None = None) -> "Pace":

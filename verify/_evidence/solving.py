@@ -4,6 +4,7 @@ import time
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from fractions import Fraction
+from math import inf
 from typing import Any
 
 from .._formats.numbers import number
@@ -72,8 +73,9 @@ def bound(
     time_limit: float | None = None,
     progress: Progress | None = None,
     effort: float | None = None,
+    effort_once_close: float = inf,
 ) -> Bound:
-    """The work of `verify.bound`. An `effort` takes the place of the default limit on work."""
+    """The work of `verify.bound`. The efforts are those of `Goal`, and replace the default limit."""
     problem, gap = _resolved(problem, convex), number(tolerance, "tolerance")
     if gap < 0:
         raise InputError("tolerance: it cannot be negative")
@@ -85,6 +87,7 @@ def bound(
         return explained(bounds(problem, gap, pace, convex_only=bool(convex)))
 
     pace = Pace.of(timed=time_limit is not None, watched=progress is not None, effort=effort)
+    pace = pace._replace(effort_once_close=effort_once_close)
     tracker = _Tracker(problem, progress)
     with keeping(tracker.interrupted):
         finished = follow(work, tracker, time_limit, apart=progress is not None)

@@ -37,6 +37,8 @@ _MOST_AXES_TO_BRACKET = 2
 """In more dimensions, a witness for each end of each range would cost several times that of the norm."""
 _NOISE_SHARE_OF_TOLERANCE = rational(1, 16)
 """An upper bound that is worse by less than this may still replace another, for what it gains elsewhere."""
+_NOISE_OF_A_MARGIN = rational(1, 10**6)
+"""Whatever the tolerance, so may one that is worse by no more than this, if it gains more elsewhere."""
 FINEST_PRECISION, _PRECISION_FOR_LIMITS = 1e-8, 1e-6
 """What floats aim for under a smaller tolerance, and where there is none."""
 
@@ -53,6 +55,8 @@ class Goal(NamedTuple):
     """The search may be stopped at any time, so early bounds are worth some work."""
     effort: float = inf
     """After so much work the search gives up. See `Effort`."""
+    effort_once_close: float = inf
+    """Or after so much, once the bounds on the norm are close. See `Workspace.is_close`."""
     is_relaxed: bool = False
     """With rounding, it is about the relaxed loop, whose runs are not real."""
 
@@ -252,7 +256,9 @@ class Knowledge:
 
     def _improves(self, found: UpperBound, known: UpperBound) -> bool:
         at_stake = list(self.open_levels()) or [NORM]
-        return found.minimality is not None or _as_good(found, known, at_stake, self._noise)
+        is_a_gain = not _as_good(known, found, at_stake, _NOISE_OF_A_MARGIN)
+        noise = max(self._noise, _NOISE_OF_A_MARGIN) if is_a_gain else self._noise
+        return found.minimality is not None or _as_good(found, known, at_stake, noise)
 
     def explain_stop(self) -> None:
         """At the end of the search, makes `stopped` say why it is short of its goal, if it is."""

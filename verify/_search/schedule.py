@@ -49,8 +49,9 @@ SCHEDULE = (
     Technique("templates", refinement.proof_is_due, refinement.prove, each_round=True),
     Technique("flat-images", images.flat_may_refute, images.try_flat),
     Technique("backward", Workspace.has_gap, runs.seek_near_the_bound, each_round=True),
+    Technique("orbits", runs.orbit_may_lead_higher, runs.try_orbits, each_round=True),
     Technique("forward", runs.bracket_is_wide, runs.run_forward),
-    Technique("retracing", refinement.may_retrace, runs.retrace, each_round=True),
+    Technique("restart", refinement.descent_is_stuck, refinement.restart),
     Technique("bisection", runs.bracket_is_rough, runs.seek_further_down, each_round=True),
     Technique("retracing", refinement.may_retrace, refinement.unroll, each_round=True),
     Technique("refinement", refinement.still_pays, refinement.refine_at_dead_ends, each_round=True),
@@ -137,3 +138,5 @@ def run(knowledge: Knowledge, without: Collection[str] = ()) -> Iterator[str]:
             yield doing
             if knowledge.is_decided:
                 return
+            if knowledge.goal.effort_once_close < search.effort.limit and search.is_close():
+                search.effort.limit = knowledge.goal.effort_once_close

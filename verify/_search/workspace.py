@@ -3,7 +3,7 @@
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from .._geometry.vectors import Number
+from .._geometry.vectors import Number, rational
 from .._model.reasons import Reason
 from .._runs.members import members_of
 from .._system.system import System, systems_of
@@ -13,6 +13,7 @@ from .grids.cells import GridCells
 from .grids.reach import Reach
 from .images import SMALL
 from .knowledge import Knowledge
+from .objectives import NORM
 from .working_set import WorkingSet, working_set
 
 if TYPE_CHECKING:
@@ -21,6 +22,9 @@ if TYPE_CHECKING:
     from .images.search import ImageSearch
     from .runs.pursuit import Pursuit
     from .templates.upper_bounds import Templates
+
+_CLOSE = rational(51, 50)
+"""The factor between bounds that tell a user all but the last digits."""
 
 
 class Workspace:
@@ -119,6 +123,17 @@ class Workspace:
         from .discs.frontier import Frontier
 
         return Frontier(self.disc_loop, self.effort)
+
+    def is_close(self) -> bool:
+        """Whether the bounds on the norm are, or would be as soon as the template is proved."""
+        best, witness = self.knowledge.best, self.knowledge.witnesses.get(NORM)
+        if witness is None:
+            return False
+        level = witness.value * _CLOSE**2
+        is_solved = self.enclosures > 0 and self.templates.bounded
+        return bool(best and best.enclosure.maximum(NORM) <= level) or (
+            is_solved and self.templates.keeps(NORM, level)
+        )
 
     def has_gap(self) -> bool:
         """Whether a template is there to lead the search for runs, and the bounds are still worth work."""

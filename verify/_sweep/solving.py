@@ -17,7 +17,7 @@ from .results import Row
 
 _LEAST_SECONDS = 5.0
 """A row may take this long whatever its share, since many rows cut short are worth less than a few done."""
-_EFFORTS_FOR_BRACKET, _EFFORT_FOR_VERDICT = (4.5, 10.0), 10.0
+_EFFORT_FOR_BRACKET, _EFFORT_ONCE_CLOSE, _EFFORT_FOR_VERDICT = 12.0, 3.0, 10.0
 """In a quick sweep, about so many seconds' worth of work. More seldom moves the bound of a small palette.
 
 Unlike a time limit, it gives the same answer on every machine."""
@@ -61,13 +61,20 @@ class Task:
 
 def _bracket(task: Task, deadline: Deadline) -> Bound:
     """A row without a bound tells nothing, so even in a quick sweep it gets the usual effort in the end."""
-    for effort in _EFFORTS_FOR_BRACKET if task.is_quick else ():
-        result = solving.bound(task.problem, tolerance=task.tolerance, effort=effort)
-        if result.status == "unknown":
-            continue
-        if result._reason is Reason.EFFORT_SPENT:
-            return replace(result, stopped=str(Reason.CUT_SHORT), _reason=Reason.CUT_SHORT)
-        return result
+    if task.is_quick:
+        result = solving.bound(
+            task.problem,
+            tolerance=task.tolerance,
+            effort=_EFFORT_FOR_BRACKET,
+            effort_once_close=_EFFORT_ONCE_CLOSE,
+        )
+        if result.status != "unknown":
+            is_short = result._reason is Reason.EFFORT_SPENT
+            return (
+                replace(result, stopped=str(Reason.CUT_SHORT), _reason=Reason.CUT_SHORT)
+                if is_short
+                else result
+            )
     return solving.bound(task.problem, tolerance=task.tolerance, time_limit=deadline.left)
 
 

@@ -14,6 +14,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import count, pairwise, takewhile
+from operator import itemgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -25,10 +26,10 @@ from .. import switches
 from ..numeric.batch import Batch, Floats
 from ..numeric.frame import stacked
 from ..templates.corners import Corner
-from ..templates.retracing import Way
 from ..templates.template import Template
 from .actions import Action, Actions
 from .guesses import LONGEST_CYCLE, plan_of_strategy
+from .loops import Orbit
 from .plans import Cycle, Estimate, Plan, Planner
 from .polishing import polished, unrolled
 from .polytopes import FloatPolytope, FloatUnion, hull_of
@@ -59,10 +60,12 @@ _CYCLES_AT_ONCE = 4
 """A cycle costs as much as several preimages."""
 _LEAST_CYCLE_GAIN = 1e-7
 """Where cycles cannot start from zero, one is tried only if it leads deeper by this share."""
-_RATE_EXPONENTS = (1, 4, 7, 10, 13)
+_RATE_EXPONENTS = (1, 4, 7, 10, 13, 16, 19, 22)
 """It is then tried at the rates ½ to these powers. A slower one allows more, but takes more passes."""
 _WORTH_A_SLOWER_RATE = 1.2
 """It must lead so many times as deep."""
+_CONTINUATIONS = 8
+"""So many ways to the target are tried from an orbit."""
 _SECONDS_A_PREIMAGE, _SECONDS_A_BLOCK, _SECONDS_A_FACET = 1e-3, 4e-5, 1e-5
 """What `Effort` charges."""
 _EFFORT_TO_POLISH = 1.5
@@ -171,23 +174,31 @@ class BackwardSearch:
             self._try(plan, corner.aim)
             self.polish()
 
-    def leap(self, way: Way) -> bool:
-        """Takes the parts of a way that close best as cycles. False if none leads to the target."""
-        network, waiting = self._template.network, len(self._queue)
-        if self._actions.moves is not network.moves or not len(way.arcs):
-            return False
-        last = (each for each in self._visited if each.following and not each.following.following)
-        tail = [each for each in last if each.node == network.targets[way.arcs[0]]][:1]
-        if not tail:
-            return False
-        for node, move in zip(network.sources[way.arcs], network.arc_moves[way.arcs], strict=True):
-            tail.append(_Preimage(node, self._actions.steps[move], tail[-1], tail[0].aim))
-        for part in way.returns()[::-1][:_CYCLES_AT_ONCE]:
-            words = (word for stage in self._stages(tail[1:][part][::-1]) for word in unrolled(stage))
-            self._accelerate(tuple(words), tail[part.start])
-            if len(self._queue) > waiting:
-                return True
-        return False
+    def end_in(self, orbit: Orbit) -> None:
+        """Before the first `advance`: seeks only runs that reach the target by the cycle of an orbit."""
+        ends, self._queue = [end for *_, end in self._queue], []
+        for end in ends:
+            goes_round = isinstance(end.action, Action) and end.action.moves in ((), (orbit.moves[0],))
+            if goes_round and end.node == orbit.places[0]:
+                self._accelerate(self._words(orbit.moves), end)
+
+    def continued(self, orbit: Orbit, known: Estimate) -> Estimate:
+        """The best of a plan that ends in an orbit, and its continuations by the nearest preimages."""
+        misses, stages = [], known.plan.stages
+        for preimage in self._visited:
+            assert preimage.polytope is not None
+            normals, offsets, _ = preimage.polytope
+            own = (orbit.states @ normals.T - offsets).max(axis=1)
+            own[[self._modes[node] is not self._modes[preimage.node] for node in orbit.places]] = np.inf
+            if own.min() < np.inf:
+                misses.append((float(own.min()), int(own.argmin()), preimage))
+        for _, place, preimage in sorted(misses, key=itemgetter(0))[:_CONTINUATIONS]:
+            plan = self._plan(None, (*stages, *self._words(orbit.moves[:place])), list(preimage.way()))
+            better = self._planner.estimate(
+                plan, preimage.aim, turning=self._target.turning, above=known.size
+            )
+            known = better or known
+        return known
 
     def slide_to(self, state: Floats, aim: Floats) -> None:
         """Tries to get all the way from zero with the moves that can rest at a state."""
@@ -402,10 +413,15 @@ class BackwardSearch:
                 stages.append(RepeatedWord(moves, self._passes if action.slides else 1))
         return tuple(stages)
 
-    def _plan(self, start: Start | None, cycles: Sequence[Cycle], way: Sequence[_Preimage]) -> Plan:
+    def _words(self, moves: Sequence[int]) -> tuple[RepeatedWord, ...]:
+        return tuple(RepeatedWord((self._actions.moves.each[move].exact,)) for move in moves)
+
+    def _plan(
+        self, start: Start | None, first: Sequence[RepeatedWord | Cycle], way: Sequence[_Preimage]
+    ) -> Plan:
         last = self._stages(way[-1:])
         move = last[0].moves[0] if last and isinstance(last[0], RepeatedWord) else None
-        return Plan(start, (*cycles, *self._stages(way[:-1])), move)
+        return Plan(start, (*first, *self._stages(way[:-1])), move)
 
     def _try(self, plan: Plan, aim: Floats) -> bool:
         """False if it was tried before."""
@@ -495,6 +511,8 @@ class BackwardSearch:
                 best = _Preimage(
                     following.node, cycle, following, following.aim, states[0], deepest[depth][0], polytope
                 )
+            elif best is not None:
+                break
         if best is not None:
             self._push(best)
         return True

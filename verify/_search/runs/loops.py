@@ -77,14 +77,17 @@ def detours(traces: Iterable[Trace], orbit: Orbit) -> Iterator[CandidateLoop]:
             )
 
 
+def least_rotation(word: Sequence[int]) -> tuple[int, ...]:
+    """The same for all words that make the same cycle."""
+    return min((*word[place:], *word[:place]) for place in range(len(word)))
+
+
 def likeliest(loops: Iterable[CandidateLoop], most: int, tried: set[tuple[int, ...]]) -> list[CandidateLoop]:
     """Of those whose words are not among the `tried`, however rotated. They are added to these."""
     new: list[CandidateLoop] = []
     for loop in sorted(loops, key=lambda loop: loop.cost):
-        word = loop.moves
-        least_rotation = min(tuple(word[place:] + word[:place]) for place in range(len(word)))
-        if least_rotation not in tried:
-            tried.add(least_rotation)
+        if (word := least_rotation(loop.moves)) not in tried:
+            tried.add(word)
             new.append(loop)
         if len(new) == most:
             break

@@ -1,6 +1,7 @@
 """Steers the searches for real runs: the level that each aims at, its patience, and its exact result."""
 
 from collections.abc import Callable, Iterator, Sequence
+from itertools import islice
 from math import inf, sqrt
 from typing import NamedTuple
 
@@ -18,7 +19,9 @@ from .actions import Actions
 from .backward import BackwardSearch, Target
 from .beams import Beam
 from .climbing import LONG_SET, Climber, Progress
-from .plans import Plan, PlannedLasso, Planner
+from .loops import Orbit
+from .orbits import highest_orbits, likely_cycles
+from .plans import Estimate, Plan, PlannedLasso, Planner
 from .stepping import BatchStepper
 
 _WORTH_BISECTING = 1.2
@@ -43,6 +46,8 @@ _PATIENCES_TO_CLIMB, _PATIENCE_BEFORE_CLIMBING = 2, 0.25
 """In a long set: the effort for climbs, and for a backward search before them, in shares of the patience."""
 _PATIENCE_WHILE_SPARSE = 0.4
 """The same share where nodes are split freely. Once they are tight, a run is soon found."""
+_ORBITS, _LEAST_PROGRESS = 3, 0.99
+"""So many are continued. A way into one is sought if it would leave no more than this share of the gap."""
 _CLIMBING_ROOM = 2.0**-12
 """To refute a limit, cycles must be able to pause at least so far inside their guards."""
 
@@ -77,6 +82,7 @@ class Pursuit:
         self._out_of_reach: dict[Objective, float] = {}
         """The least level that a search has failed to reach."""
         self._climbs = 0
+        self._ways_in: dict[tuple[int, ...], Plan | None] = {}
         self._best_lassos: dict[Objective, PlannedLasso] = {}
         self._searches: dict[tuple[Objective, float], BackwardSearch] = {}
         self._searched_revision = templates.revision
@@ -214,13 +220,37 @@ class Pursuit:
                 share = _PATIENCE_WHILE_SPARSE if self._templates.template.is_sparse else share
                 yield from self._seek_near(objective, corners, self.patience * share)
 
-    def retrace(self) -> Iterator[str]:
-        """The way to a corner may show a cycle that the backward search has not got far enough to see."""
-        for objective, (corners, gap, is_final) in list(self.failures.items()):
+    def try_orbits(self) -> Iterator[str]:
+        """Cycles that the backward search has not got far enough to see, or that stay below its level."""
+        templates, network = self._templates, self._templates.template.network
+        for objective, (corners, gap, _) in self.failures.items():
             upper, scale, _ = self._bracket(objective, corners)
-            search = None if is_final else self._search_at(objective, upper - gap * scale, gap)
-            if search and search.leap(self._templates.way_to(corners[0])):
-                yield from self._seek_near(objective, corners, self.patience)
+            search = self._search_at(objective, upper - gap * scale, gap)
+            words = likely_cycles(templates.template, corners[0], templates.way_to(corners[0]))
+            orbits = highest_orbits(self.planner, network, words, corners[0].aim, turning=objective == NORM)
+            tops = [
+                (search.continued(orbit, top) if search else top, orbit, top)
+                for orbit, top in islice(orbits, _ORBITS)
+            ]
+            for best, orbit, top in sorted(tops, key=lambda each: -each[0].size):
+                is_better = best.size > upper - self._bracket(objective, corners)[2] * scale * _LEAST_PROGRESS
+                if is_better and self._is_open(objective) and (stem := self._way_into(orbit, top, objective)):
+                    plan = Plan(stem.start, (*stem.stages, *best.plan.stages[1:]), best.plan.last)
+                    if not self._hand_in(plan, best.aim, objective):
+                        self._hand_in(stem, top.aim, objective)
+                    yield "looking for a worst run"
+
+    def _way_into(self, orbit: Orbit, top: Estimate, objective: Objective) -> Plan | None:
+        """From a start state to the top of the orbit. It is sought only once."""
+        if (word := tuple(orbit.moves)) not in self._ways_in:
+            assert self._actions is not None
+            level = top.size - _FIRST_GAP * abs(top.size)
+            target = Target([top.aim], level, _FIRST_GAP, self._precision, objective == NORM)
+            search = BackwardSearch(self._templates.template, self._actions, self.planner, target)
+            search.end_in(orbit)
+            self._advance(search, self.patience * _PATIENCE_WHILE_SPARSE)
+            self._ways_in[word] = search.best.plan if search.best else None
+        return self._ways_in[word]
 
     def seek_further_down(self) -> Iterator[str]:
         seek = self._seek_above_the_limit if self._goal.limits else self._seek_lower
@@ -306,9 +336,7 @@ class Pursuit:
             search.read_template()
         else:
             search = self._searches[objective, level] = self._new_search(objective, corners, level, gap)
-        lasts = self._effort.allowance(patience)
-        while not (search.found or search.exhausted) and lasts():
-            search.advance()
+        self._advance(search, patience)
         search.polish()
         known, best = self._knowledge.witnesses.get(objective), search.best
         lasso = best and self._hand_in(best.plan, best.aim, objective)
@@ -317,6 +345,11 @@ class Pursuit:
             self.dead_ends += search.dead_ends()
         self.has_closed_up &= (search.exhausted or search.found) and not better
         return better and search.found
+
+    def _advance(self, search: BackwardSearch, patience: float) -> None:
+        lasts = self._effort.allowance(patience)
+        while not (search.found or search.exhausted) and lasts():
+            search.advance()
 
     def _search_at(self, objective: Objective, level: float, gap: float) -> BackwardSearch | None:
         """One that is under way at about this level. It outlasts new normals, but no split and no cut."""

@@ -232,9 +232,24 @@ def may_retrace(search: Workspace) -> bool:
     return search.has_gap() and search.templates.template.is_sparse and bool(search.pursuit.failures)
 
 
+def descent_is_stuck(search: Workspace) -> bool:
+    from ..templates.corners import holds_itself_up
+
+    return may_retrace(search) and holds_itself_up(search.templates.template, _failed_corner(search))
+
+
+def restart(search: Workspace) -> Iterator[str]:
+    """From the seeds. It is done only once, since the least offsets too may hold themselves up."""
+    search.templates.bounded = False
+    return _next_round(search)
+
+
+def _failed_corner(search: Workspace) -> "Corner":
+    return next(iter(search.pursuit.failures.values())).corners[0]
+
+
 def unroll(search: Workspace) -> Iterator[str]:
-    corner = next(iter(search.pursuit.failures.values())).corners[0]
-    if search.templates.unroll(corner, _least_gain(search)):
+    if search.templates.unroll(_failed_corner(search), _least_gain(search)):
         yield from _next_round(search)
 
 

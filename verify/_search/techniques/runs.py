@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 
-from ..._geometry.vectors import rational
 from ..._model.reasons import Reason
 from ..._runs.pictures import runs_are_images
 from ..knowledge import UpperBound
@@ -11,8 +10,6 @@ from ..workspace import Workspace
 
 _WIDE_BRACKET = 2
 """The factor between the bounds from which any run is better than none."""
-_ROUGH_BRACKET = rational(51, 50)
-"""The factor from which a better run comes before a better template."""
 
 
 def bracket_is_wide(search: Workspace) -> bool:
@@ -32,8 +29,14 @@ def seek_near_the_bound(search: Workspace) -> Iterator[str]:
     return search.pursuit.seek_near_the_bound()
 
 
-def retrace(search: Workspace) -> Iterator[str]:
-    return search.pursuit.retrace()
+def orbit_may_lead_higher(search: Workspace) -> bool:
+    """The template's moves must be real ones, which those of a curved cell are not."""
+    is_sparse = backward_has_failed(search) and search.templates.template.is_sparse
+    return is_sparse and search.templates.inner is search.templates.outer
+
+
+def try_orbits(search: Workspace) -> Iterator[str]:
+    return search.pursuit.try_orbits()
 
 
 def backward_has_failed(search: Workspace) -> bool:
@@ -42,10 +45,7 @@ def backward_has_failed(search: Workspace) -> bool:
 
 def bracket_is_rough(search: Workspace) -> bool:
     """A sparse template may be refined for many rounds, and the search may be cut short before their end."""
-    if not (backward_has_failed(search) and search.templates.template.is_sparse):
-        return False
-    witness = search.knowledge.witnesses.get(NORM)
-    return not (witness and search.templates.keeps(NORM, witness.value * _ROUGH_BRACKET**2))
+    return backward_has_failed(search) and search.templates.template.is_sparse and not search.is_close()
 
 
 def backward_is_lost(search: Workspace) -> bool:

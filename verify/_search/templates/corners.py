@@ -8,7 +8,7 @@ import numpy as np
 from ..numeric.batch import Flags, Floats, Indices, Solutions
 from ..numeric.frame import direction, distinct_rows
 from ..objectives import Objective
-from .template import Template
+from .template import PushedFacets, Template
 
 _TIGHT = 1e-7
 """A facet that is so near to a state passes through it."""
@@ -16,6 +16,10 @@ _ASCENTS, _ASCENT_STEPS = 300, 3
 """From about how many directions the error of greatest norm is sought, and for how many steps."""
 _CORNER_TILT = 1e-4
 """A normal that is tilted by so much tells the ends of its facet apart."""
+_LEAST_WEIGHT = 1e-3
+"""A move on which a corner rests by less has no part in the run to it."""
+_NEUTRAL_GAIN = 1e9
+"""The slowest real cycles multiply a rise by about a million."""
 _MOST_TIPS, _TIPS_APART = 5, 4.0
 """If a climb fails, the next may go by way of another tip: of so many, which are so far apart."""
 
@@ -86,20 +90,38 @@ def singled_out(template: Template, corner: Corner) -> Corner:
     return corner._replace(aim=aim, size=float(aim @ error))
 
 
+def _influence(template: Template, chosen: PushedFacets, corner: Corner) -> Floats:
+    """How much a rise of each chosen facet adds to a corner."""
+    if not len(chosen.facets):
+        return np.zeros(0)
+    concern = np.zeros(template.offsets.shape)
+    concern[corner.node] = corner.duals
+    return template.influence(chosen, template.linearised(chosen)[1], concern)
+
+
+def leading_moves(template: Template, corner: Corner) -> list[int]:
+    """Those that hold a corner up, the weightiest first."""
+    chosen = template.chosen()
+    weights = np.bincount(template.network.arc_moves[chosen.arcs], _influence(template, chosen, corner))
+    return [move for move in np.argsort(-weights, kind="stable").tolist() if weights[move] > _LEAST_WEIGHT]
+
+
+def holds_itself_up(template: Template, corner: Corner) -> bool:
+    """Whether it rests on a cycle of facets that would stay at any height. A descent cannot lower those."""
+    return bool(_influence(template, template.chosen(), corner).max(initial=0) > _NEUTRAL_GAIN)
+
+
 def tips(template: Template, corner: Corner) -> list[Floats]:
     """The states that cycles creep to, in the coordinates of the frame. A corner rests most on the first.
 
     Such a cycle multiplies any rise of its facets, so their influence gives it away.
     """
-    chosen, concern = template.chosen(), np.zeros(template.offsets.shape)
+    chosen = template.chosen()
     if not len(chosen.facets):
         return []
-    concern[corner.node] = corner.duals
-    linear, states = (
-        template.linearised(chosen)[1],
-        template.support_points(chosen) @ template.network.frame.basis,
-    )
-    on_the_corner, on_all = (template.influence(chosen, linear, own) for own in (concern, 1 + 0 * concern))
+    states = template.support_points(chosen) @ template.network.frame.basis
+    on_the_corner = _influence(template, chosen, corner)
+    on_all = template.influence(chosen, template.linearised(chosen)[1], np.ones(template.offsets.shape))
     found: list[Floats] = []
     for state in states[[on_the_corner.argmax(), *np.argsort(-on_all, kind="stable")]]:
         is_new = all(np.linalg.norm(state - known) > _TIPS_APART for known in found)

@@ -4,7 +4,7 @@ At first each mode is one node, and so has a convex set. `split` gives a mode mo
 then their union. A node is a memory of the last moves: each node has one arc for each move that can follow.
 """
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 from itertools import takewhile
 
 import numpy as np
@@ -77,6 +77,16 @@ class ModeGraph:
         while not found[more := self.targets[arcs & found[self.sources]]].all():
             found[more] = True
         return np.asarray(arcs & found[self.sources])
+
+    def closed_walk(self, word: Sequence[int]) -> Indices | None:
+        """The node before each of these moves, if they can be repeated without end."""
+        following = np.full((len(self.modes) + 1, len(self.moves.each)), -1)  # the last row is for no node
+        following[self.sources, self.arc_moves] = self.targets
+        walks = [np.arange(len(self.modes))]
+        for move in word:
+            walks.append(following[walks[-1], move])
+        closed = np.flatnonzero(walks[-1] == walks[0])
+        return np.array(walks[:-1])[:, closed[0]] if len(closed) else None
 
     def _word(self, arc: int) -> tuple[int, ...]:
         """The last moves of all runs through an arc, as far as they are known. The latest comes first."""
