@@ -126,15 +126,45 @@ def test_a_palette_is_bracketed_and_refuted_as_under_one_tap():
     result = verify.bound(problem, tolerance="1/100")
     assert 7000**2 < result.lower_bound_squared <= result.bound_squared < 7200**2
     assert "images reach or approach" in checker.check(result.certificate)
-    assert (result.status, result.image, result.certificate["format"]) == ("bracketed", None, 3)
+    assert (result.status, result.certificate["format"]) == ("bracketed", 3)
+    pixels = [[(pixel.x, pixel.y) for pixel in row] for row in result.image.rows]
+    assert dithered(result.problem, pixels)[result.image.at] == result.image.error
+    assert 100**2 < square(result.image.error) < result.lower_bound_squared
+    assert "image" in result.to_json() and "pixels" not in str(result)
     verdict = verify.certify(problem, 7000)
     assert verdict.verdict == "refuted" and square(verdict.trajectory.end) > 7000**2
     assert "an image made from a run" in checker.check(verdict.certificate)
 
 
 @pytest.mark.slow
+def test_a_claim_that_a_picture_can_break_is_refuted_by_one():
+    verdict = verify.certify({"sets": {"a": SEVEN}, "kernel": "floyd-steinberg"}, 250)
+    assert verdict.trajectory is None and verdict.image.is_whole and "image" in verdict.to_json()
+    assert "an image of" in checker.check(verdict.certificate)
+
+
+@pytest.mark.slow
+def test_an_image_with_the_moves_of_the_worst_run_comes_near_a_leaky_bound():
+    problem = {"sets": {"a": SEVEN}, "kernel": "atkinson"}
+    result = verify.bound(problem, tolerance="1/1000")
+    assert 115**2 < result.lower_bound_squared < result.bound_squared < 119**2
+    pixels = [[(pixel.x, pixel.y) for pixel in row] for row in result.image.rows]
+    assert square(dithered(result.problem, pixels)[result.image.at]) >= result.lower_bound_squared
+    assert verify.certify(problem, 114).verdict == "refuted"
+
+
+@pytest.mark.slow
+def test_a_picture_that_is_too_near_to_a_curved_border_gives_way_to_another():
+    union = {"union": [{"points": [[31, 32], [39, 4]]}, {"polytope": [[12, 16], [11, 35]]}]}
+    points = [[6, 17], [21, 34], [20, 7], [23, 0], [17, 24]]
+    result = verify.bound({"sets": {"a": points, "b": union}, "kernel": "atkinson"}, tolerance="1/1000")
+    assert result.image and result.lower_bound_squared > result.bound_squared / 2
+
+
+@pytest.mark.slow
 def test_a_leaky_kernel_is_refuted_just_below_its_bound(monkeypatch):
     monkeypatch.setenv("DRIFTPROOF_WITHOUT", "flat-images")
+    monkeypatch.setattr("verify._search.techniques.images.LARGE", 400)
     problem = {"sets": {"a": [15, 30, 80, 210]}, "requests": [0, 255], "kernel": "atkinson"}
     verdict = verify.certify(problem, "179.999999")
     assert verdict.verdict == "refuted" and "made from a run" in checker.check(verdict.certificate)

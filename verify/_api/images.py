@@ -23,7 +23,8 @@ def saved(result: Bound | Verdict, path: FilePath) -> str | None:
         raise InputError("the result has no image: the claim is refuted by a divergence")
     if not isinstance(result, Bound | Verdict) or not _has_image(result):
         raise InputError("the result has no image")
-    image, whole = result.image, image_suffix(path, result.problem.dimension) == ".png"
+    image = result._image_of_lower_bound if isinstance(result, Bound) else result.image
+    whole = image_suffix(path, result.problem.dimension) == ".png"
     if image is None or (whole and not image.is_whole):
         from .._evidence.pictures import picture_for
 

@@ -18,6 +18,7 @@ from .._search.enclosures import Enclosure
 from .._search.grids.bounds import GridEnclosure
 from .._search.knowledge import Goal, IdleClamp, Knowledge, UpperBound
 from .._search.objectives import NORM, RealError, limits_of, ranges_of
+from .._search.techniques.images import picture_past_limits
 from .._system.system import System
 from ..checker._rules import claims
 from ..checker._rules.conclusions import Conclusions
@@ -51,34 +52,45 @@ def _extent(upper: UpperBound) -> tuple[Fraction, Ranges]:
     )
 
 
-def _bound(knowledge: Knowledge, witness: RealError | None) -> Bound:
-    """The numbers and the certificate are those of the best enclosure. The set has the shape asked for."""
+def _by_a_witness(knowledge: Knowledge, witness: RealError | None) -> Bound:
     problem, best = knowledge.problem, knowledge.best
-    if divergence := knowledge.divergence:
-        evidence = checked(certificates.of_divergence(problem, divergence))
-        return Bound(problem, "unbounded", Fraction(0), certificate=evidence, divergence=divergence)
     squared, ranges = _extent(best) if best else (None, None)
     lower = Fraction(0) if witness is None else to_fraction(witness.value)
     lower = lower if lower == squared or problem.rounding else shortened(lower, up=False)
     if best is None and witness is None:
         return Bound(problem, "unknown", lower)
     evidence = certificates.of_bound(problem, squared, ranges, best, (lower, witness) if witness else None)
-    # In whole steps the checker declines no image, so one check serves both bounds.
-    if image := knowledge.image if problem.rounding and isinstance(knowledge.image, Image) else None:
-        lower = dot(image.error, image.error)
-        evidence = extended(
-            evidence, {"lower_bound_squared": text(lower)}, certificates.of_witness(problem, image, None)
-        )
     shown = certificates.concluded(evidence)
     result = Bound(
-        problem,
-        "unknown",
-        lower,
-        certificate=certificates.confirmed(evidence, image, shown) if image else evidence,
-        image=image,
-        _lower_bound_of_runs=shown.lower_bound_of_runs,
+        problem, "unknown", lower, certificate=evidence, _lower_bound_of_runs=shown.lower_bound_of_runs
     )
-    if best is None:
+    return _with_upper_bound(result, knowledge, squared, shown)
+
+
+def _by_an_image(knowledge: Knowledge, image: Image | Trajectory, best: UpperBound | None) -> Bound | None:
+    """None if the checker declines it."""
+    problem, lower = knowledge.problem, dot(image.end, image.end)
+    squared, ranges = _extent(best) if best else (None, None)
+    if lower.denominator > _LONGEST_LOWER_BOUND:
+        lower = Fraction(root_decimal(lower, up=False)) ** 2
+    listed = image if isinstance(image, Image) else None
+    evidence = extended(
+        certificates.of_bound(problem, squared, ranges, best),
+        {"lower_bound_squared": text(lower)},
+        certificates.of_witness(problem, image, None if listed else knowledge.system),
+    )
+    if (passed := accepted(problem, evidence, image)) is None:
+        return None
+    result = Bound(problem, "unknown", lower, certificate=passed[0], image=listed, _lower_bound_of_runs=True)
+    return _with_upper_bound(result, knowledge, squared, passed[1])
+
+
+def _with_upper_bound(
+    result: Bound, knowledge: Knowledge, squared: Fraction | None, shown: Conclusions
+) -> Bound:
+    """The numbers and the certificate are those of the best enclosure. The set has the shape asked for."""
+    problem, best = knowledge.problem, knowledge.best
+    if best is None or squared is None:
         return result
     result = _with_registers(replace(result, bound_squared=squared), shown)
     shaped = knowledge.convex if problem.convex and knowledge.convex else best
@@ -113,34 +125,24 @@ def _with_registers(result: Bound, shown: Conclusions) -> Bound:
     )
 
 
-def _with_image(result: Bound, image: Image | Trajectory, system: System | None) -> Bound | None:
-    """None if the checker declines it."""
-    problem, lower = result.problem, dot(image.end, image.end)
-    if lower.denominator > _LONGEST_LOWER_BOUND:
-        lower = Fraction(root_decimal(lower, up=False)) ** 2
-    listed = image if isinstance(image, Image) else None
-    upper = result.certificate or certificates.of_bound(problem, None, None, None)
-    evidence = certificates.of_witness(problem, image, None if listed else system)
-    if certificate := accepted(
-        problem, extended(upper, {"lower_bound_squared": text(lower)}, evidence), image
-    ):
-        return replace(
-            result,
-            lower_bound_squared=lower,
-            image=listed,
-            certificate=certificate,
-            _lower_bound_of_runs=True,
-        )
-    return None
-
-
 def _bracket(knowledge: Knowledge) -> Bound:
     """With a kernel, a witness of the one-tap loop counts only where every run is an image."""
     problem, image = knowledge.problem, knowledge.image
+    if divergence := knowledge.divergence:
+        evidence = checked(certificates.of_divergence(problem, divergence))
+        return Bound(problem, "unbounded", Fraction(0), certificate=evidence, divergence=divergence)
     witness = knowledge.witnesses.get(NORM) if problem.dynamics.runs_mix or not problem.kernel else None
-    if image and not problem.rounding and (witness is None or knowledge.image_reaches >= witness.value):
-        return _with_image(_bound(knowledge, None), image, knowledge.system) or _bound(knowledge, witness)
-    return _bound(knowledge, witness)
+    leads = witness is None or knowledge.image_reaches >= witness.value
+    by_image = _by_an_image(knowledge, image, knowledge.best) if image and leads else None
+    return by_image or _by_a_witness(knowledge, witness)
+
+
+def _with_picture(result: Bound, knowledge: Knowledge) -> Bound:
+    """Where a run gives the lower bound, the worst picture rests on a certificate of its own."""
+    if result.image or result.divergence or knowledge.picture is None:
+        return result
+    own = _by_an_image(knowledge, knowledge.picture, None)
+    return replace(result, image=own.image if own else None)
 
 
 def _with_idle_clamp(result: Bound, idle: IdleClamp) -> Bound:
@@ -203,7 +205,8 @@ class _Answers:
         else:
             return False
         if system is None:
-            self.with_run = accepted(problem, written, run)
+            passed = accepted(problem, written, run)
+            self.with_run = passed[0] if passed else None
         else:  # its moves are the checker's own, so to decline it would show a fault
             self.with_run = certificates.confirmed(written, run, certificates.concluded(written))
         return self.with_run is not None
@@ -248,7 +251,8 @@ def bounds(problem: Problem, tolerance: Fraction, pace: Pace, *, convex_only: bo
     )
     answers = _Answers(problem, goal)
     yield from answers.during_search(pace.interim_after)
-    result, knowledge = answers.bracket(), answers.knowledge
+    knowledge = answers.knowledge
+    result = _with_picture(answers.bracket(), knowledge)
     if knowledge.engagement is not None:  # it is sought last, so its certificate is that of this very bracket
         result = replace(result, engagement=knowledge.engagement, certificate=answers.with_run)
     yield _with_idle_clamp(result, knowledge.idle_clamp) if knowledge.idle_clamp else result
@@ -272,6 +276,10 @@ def verdicts(
                 refuted, cause=of_circle(problem, divergence)
             )  # no one step of the run shows it
         yield replace(refuted, image=run) if isinstance(run, Image) else replace(refuted, trajectory=run)
+        if has_kernel and isinstance(run, Trajectory):  # that verdict stands if time runs out now
+            yield "searching for an image"
+            if (picture := picture_past_limits(knowledge)) and knowledge.accepts(picture, None):
+                yield replace(refuted, certificate=answers.with_run, image=picture)
     elif (best := knowledge.best) and knowledge.settled:
         evidence = certificates.of_bound(problem, squared, limits, UpperBound(best.enclosure))
         region, _, inequalities, round_sets = listing(

@@ -181,14 +181,17 @@ def of_engagement(run: Trajectory | Image) -> Json:
     return {"format": written.pop("format", 1), "engagement": written}
 
 
-def is_image(problem: Problem, run: Trajectory, system: System | None) -> bool:
-    """Whether the checker lets this real run of the one-tap loop stand for one."""
+def is_image(problem: Problem, run: Trajectory | Image, system: System | None) -> bool:
+    """Whether the checker accepts these pixels, or lets this real run of the one-tap loop stand for some."""
+    certificate = of_refutation(problem, Fraction(-1), None, run, system)
+    if isinstance(run, Image):
+        return accepted(problem, certificate, run) is not None
     try:
-        concluded(of_refutation(problem, Fraction(-1), None, run, system))
-    except InternalError as failure:
-        if isinstance(failure.__cause__, checker.Invalid) and failure.__cause__.rule == "kernel":
+        claims.concluded(certificate)
+    except (checker.Invalid, checker.Malformed) as failure:
+        if isinstance(failure, checker.Invalid) and failure.rule == "kernel":
             return False
-        raise
+        raise _rejection(failure) from failure
     return True
 
 
@@ -202,11 +205,15 @@ def of_refutation(
     return joined(_opening(problem, "refutation", squared, limits), of_witness(problem, run, system))
 
 
+def _rejection(failure: Exception) -> InternalError:
+    return InternalError(f"the checker rejects the solver's own evidence: {failure}")
+
+
 def concluded(certificate: Json) -> Conclusions:
     try:
         return claims.concluded(certificate)
     except (checker.Invalid, checker.Malformed) as failure:
-        raise InternalError(f"the checker rejects the solver's own evidence: {failure}") from failure
+        raise _rejection(failure) from failure
 
 
 def checked(certificate: Json) -> Json:
@@ -228,8 +235,8 @@ def _curved_parts(problem: Problem) -> dict[Name, Sequence[Polyhedron]]:
     return {name: parts for name, own in problem.sets.items() if (parts := curved_parts_of(own))}
 
 
-def accepted(problem: Problem, certificate: Json, run: Trajectory | Image) -> Json | None:
-    """A certificate with a run that was stepped in numbers, once the checker has passed it.
+def accepted(problem: Problem, certificate: Json, run: Trajectory | Image) -> tuple[Json, Conclusions] | None:
+    """A certificate with a run that was stepped in numbers, and what the checker has found it to show.
 
     Where a union has curved cells, the checker knows only those steps to be real that keep clear of the
     borders. Finer cuts let it see more of them. If even they do not suffice, the result is None. So it is if
@@ -237,7 +244,8 @@ def accepted(problem: Problem, certificate: Json, run: Trajectory | Image) -> Js
     """
     curved = _curved_parts(problem)
     if not (curved or problem.has_discs):
-        return confirmed(certificate, run, concluded(certificate))
+        shown = concluded(certificate)
+        return confirmed(certificate, run, shown), shown
     rests_on_its_cuts = "inner_cuts" in certificate
     for rounds in range(1 if rests_on_its_cuts or not curved else 1 + _ROUNDS_OF_CUTS):
         cuts = {name: first_cuts(parts, rounds) for name, parts in curved.items()}
@@ -246,5 +254,5 @@ def accepted(problem: Problem, certificate: Json, run: Trajectory | Image) -> Js
             shown = claims.concluded(attempt)
         except (checker.Invalid, checker.Malformed):
             continue
-        return confirmed(attempt, run, shown)
+        return confirmed(attempt, run, shown), shown
     return None

@@ -26,7 +26,7 @@ def _size(run: Image | Trajectory) -> Fraction:
 def _witness(result: Bound | Verdict, aim: Promise) -> Image | Trajectory | None:
     """The result's own image, or as much as fits of a run that gets past the aim."""
     found = result
-    if isinstance(found, Bound) and not found.image:
+    if isinstance(found, Bound) and not found._image_of_lower_bound:
         found = certify(result.problem, aim, effort=_EFFORT_FOR_A_RUN)
     if isinstance(found, Verdict) and found.trajectory:
         return beginning(result.problem, found.trajectory, LARGE)

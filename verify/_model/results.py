@@ -142,7 +142,7 @@ class Bound(ProblemResult):
     divergence: Divergence | None = None
     """If unbounded, the requests that do it."""
     image: Image | None = field(default=None, repr=False)
-    """With a kernel, one that reaches the lower bound. None if a run stands for it, as it can be vast."""
+    """With a kernel, the worst that is listed. It reaches the lower bound, unless a run gives that."""
     engagement: Trajectory | Image | None = field(default=None, repr=False)
     """A run in which a clamp changes a value."""
     clamp_is_idle: bool = field(default=False, repr=False)
@@ -196,7 +196,17 @@ class Bound(ProblemResult):
 
         A tie at a state that is only approached can lead where no run goes (docs/certificates.md).
         """
-        return self._lower_bound_of_runs or self.image is not None or not self.lower_bound_squared
+        return (
+            self._lower_bound_of_runs
+            or self._image_of_lower_bound is not None
+            or not self.lower_bound_squared
+        )
+
+    @property
+    def _image_of_lower_bound(self) -> Image | None:
+        """None if a run gives that, and `image` reaches less."""
+        reaches = self.image and dot(self.image.error, self.image.error) >= self.lower_bound_squared
+        return self.image if reaches else None
 
     @property
     def _set_exceeds_bound(self) -> bool:

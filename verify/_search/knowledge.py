@@ -30,8 +30,8 @@ Accepts = Callable[[Trajectory | Image, System | None], bool]
 
 A run that is made of moves comes with their system. Any other may pass too near to a curved border.
 """
-IsImage = Callable[[Trajectory, System], bool]
-"""Has the checker try whether a run of the one-tap loop stands for an image."""
+IsImage = Callable[[Trajectory | Image, System | None], bool]
+"""Has the checker try pixels beside a curved border, or whether a run of the one-tap loop stands for some."""
 
 _MOST_AXES_TO_BRACKET = 2
 """In more dimensions, a witness for each end of each range would cost several times that of the norm."""
@@ -119,6 +119,8 @@ class Knowledge:
         self.divergence: Divergence | None = None
         self.image: Image | Trajectory | None = None
         """With a kernel, the one with the worst error, or the run that stands for it."""
+        self.picture: Image | None = None
+        """The worst of those whose pixels are listed."""
         self.engagement: Trajectory | Image | None = None
         """A run in which a clamp changes a value."""
         self.idle_clamp: IdleClamp | None = None
@@ -234,17 +236,27 @@ class Knowledge:
         if not (run and run.blocks and (problem.dynamics.can_rest or self._is_image(run, system))):
             return None
         # Beside a curved border, the checker might decline the pixels that only fill the rectangle.
-        is_curved = any(feasible.has_curved_cells for feasible in problem.sets.values())
-        return run if is_curved or run.length > longest_run(problem, SMALL) else picture_of(problem, run)
+        return (
+            run if self._is_curved or run.length > longest_run(problem, SMALL) else picture_of(problem, run)
+        )
+
+    @property
+    def _is_curved(self) -> bool:
+        return any(feasible.has_curved_cells for feasible in self.problem.sets.values())
 
     def add_image(self, image: Image | Trajectory) -> None:
-        if self.image is None or NORM.value(to_vector(image.end)) > self.image_reaches:
+        """One that the checker declines must not take the place of the others."""
+        if isinstance(image, Image) and self._is_curved and not self._is_image(image, None):
+            return
+        if self.image is None or _reach(image) > _reach(self.image):
             self.image = image
+        if isinstance(image, Image) and (self.picture is None or _reach(image) > _reach(self.picture)):
+            self.picture = image
 
     @property
     def image_reaches(self) -> Number:
         """As a squared norm."""
-        return NORM.value(to_vector(self.image.end)) if self.image else 0
+        return _reach(self.image) if self.image else 0
 
     def add_convex(self, found: UpperBound) -> None:
         if self.convex is None or (self.convex.minimality is None and self._improves(found, self.convex)):
@@ -270,6 +282,10 @@ class Knowledge:
         elif self.effort.is_spent:
             self.stopped = Reason.EFFORT_SPENT
         self.stopped = self.stopped or Reason.NO_WAY_ON
+
+
+def _reach(image: Image | Trajectory) -> Number:
+    return NORM.value(to_vector(image.end))
 
 
 def _as_good(one: UpperBound, other: UpperBound, objectives: Sequence[Objective], noise: Number = 0) -> bool:

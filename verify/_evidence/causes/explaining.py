@@ -104,8 +104,8 @@ def _of_bound(result: Bound) -> Cause | None:
         return None
     if _starts_that_large(result.problem, result.lower_bound_squared):
         return _hedged(_INITIAL, result)
-    if result.image:
-        found = buildup.of_image(result.image)
+    if image := result._image_of_lower_bound:
+        found = buildup.of_image(image)
     elif result.certificate and "peak" in result.certificate:
         found = buildup.of_peak(result.problem, result.certificate)
     elif result.certificate and "trajectory" in result.certificate:

@@ -123,8 +123,8 @@ def _headline(result: Bound) -> str:
 
 def _lower_bound(result: Bound) -> str:
     least = norm_text(result.problem, result.lower_bound_squared, up=False, pace=result.bound_squared is None)
-    if result.image:
-        reaches = f"{_image_size(result.image)} reaches"
+    if image := result._image_of_lower_bound:
+        reaches = f"{_image_size(image)} reaches"
         return f"no smaller bound holds: {reaches} it" if result.tight else f"{reaches} {least}"
     of_runs = result._runs_approach_lower_bound
     if result.tight:

@@ -187,7 +187,7 @@ def _of_bound(result: Bound) -> Scene:
         round_sets=_round_states(result),
         upper=(f"bound {size}", result.bound_squared),
         lower=lower,
-        pixel=_worst_pixel(result.image),
+        pixel=_worst_pixel(result._image_of_lower_bound),
         cause=result.cause,
         box=("range on each axis", result.ranges) if result.ranges and not set_shows_ranges else None,
     )

@@ -21,12 +21,12 @@ from ..._runs.members import Member, Turn, farthest_turn, members_of
 from ..._runs.stepping import Given, Scan, Stepper, Tap, taps_of
 from ..effort import Effort, affordable_steps
 from ..objectives import NORM, Objective
+from . import TINY
 from .colours import Gamut, mixes
 from .sketches import Array, Colours, FloatLoop, PixelGrid, Policies, Sketch
 
 _LONGEST_CHAIN = 2_000
 """Of pixels that take error from each other. Exact numbers grow by a few bits with each."""
-_TRIAL_PIXELS = 200
 _LONGEST_TRIAL_RUN = 400
 _MOST_FORGETFUL_CARRY = 0.9
 """With no more than this, errors settle within the trial image."""
@@ -166,7 +166,7 @@ class ImageSearch:
     @cached_property
     def _finalists(self) -> list[Policies]:
         """An error that grows slowly but for long shows in a run of the one-tap loop, which is cheap."""
-        *_, small = self._grids(_TRIAL_PIXELS)
+        *_, small = self._grids(TINY)
         *_, largest = self._grids(self._most_pixels)
         finalists = list(self._trial(small))
         if self._stepper.carry > _MOST_FORGETFUL_CARRY:
@@ -187,8 +187,11 @@ class ImageSearch:
         ]
         return _Painting(turns, column, sketch.carried[0, row, column], float(values[row, column]))
 
-    def _grown(self) -> _Painting:
-        """Past the trial size, a policy stays in only if its last gain, made again and again, could win."""
+    def _grown(self, least: float = -np.inf) -> _Painting:
+        """Past the trial size, a policy stays in only if its last gain, made again and again, could win.
+
+        To win it must also get past the `least` value.
+        """
         grids, best = list(self._grids(self._most_pixels)), None
         running = [(policy, -np.inf) for policy in self._finalists]
         for index, grid in enumerate(grids):
@@ -205,8 +208,8 @@ class ImageSearch:
             running = [
                 (policy, value)
                 for policy, value, gain in gains
-                if grid.height * grid.width < _TRIAL_PIXELS
-                or value + gain * gains_to_come > best.value + _NOISE
+                if grid.height * grid.width < TINY
+                or value + gain * gains_to_come > max(best.value + _NOISE, least)
             ]
         assert best is not None
         return best
@@ -248,9 +251,9 @@ class ImageSearch:
                 image = finer if square == bound_squared or square > _WORTH_A_FRACTION * known else image
         return image
 
-    def image_past_aim(self) -> Image | None:
+    def image_past_aim(self, *, is_patient: bool = True) -> Image | None:
         """One that floats take past the aim. Its exact error may still fall short."""
-        draft = self._grown()
+        draft = self._grown() if is_patient else self._grown(least=0)
         if self._aim.of_carried:
             return self._engaging(draft) if self._is_met(draft) else None
         draft = self._tuned(draft, whole=self._whole)
@@ -258,7 +261,7 @@ class ImageSearch:
 
     def _flat_drafts(self, most_pixels: int) -> Iterator[_Painting]:
         """Ever larger ones, of the colours that did best in a trial, until two sizes gain too little."""
-        grids = [grid for grid in self._grids(most_pixels) if grid.height * grid.width > _TRIAL_PIXELS]
+        grids = [grid for grid in self._grids(most_pixels) if grid.height * grid.width > TINY]
         for policy in (own for own in self._finalists if not own.directions.any()):
             values = [-np.inf] * 2
             for grid in grids:
@@ -304,6 +307,9 @@ class ImageSearch:
             return self._wishing(turns[best], sites[best])
 
         return self._scanned(scan, (map(turn, row) for row in exact.rows))
+
+    def painted(self, turns: Sequence[Sequence[Turn]]) -> Image:
+        return self._scanned(Scan(self._stepper, len(turns[0])), turns)
 
     def nearest_to_aim(self) -> Image:
         """Past it, if one is found."""

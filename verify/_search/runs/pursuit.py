@@ -28,6 +28,8 @@ _WORTH_BISECTING = 1.2
 """A level between one that failed and the lower bound is tried if their gaps differ by this factor."""
 _FIRST_GAP, _GAP_ABOVE_A_LIMIT = 3e-4, 1e-3
 """How far below the upper bound a run is sought. Nearer, the polytopes get thin; further, they get many."""
+_NO_GAP = FINEST_PRECISION / 10
+"""Floats find no level between bounds that are so near."""
 _JUST_ABOVE_A_LIMIT = 0.9
 """If that fails above a limit, this share of the way down to the limit."""
 _FIRST_PATIENCE, _PATIENCE_AFTER_A_CHANGE = 2.0, 1.15
@@ -262,7 +264,7 @@ class Pursuit:
         self.failures.pop(objective, None)
         while self._is_open(objective):
             upper, scale, bracket = self._bracket(objective, corners)
-            if bracket <= FINEST_PRECISION / 10:
+            if bracket <= _NO_GAP:
                 break
             gap = max(min(_FIRST_GAP, bracket / 4), self._precision / 2)
             if self._goal.limits:
@@ -303,7 +305,7 @@ class Pursuit:
         upper, scale, bracket = self._bracket(objective, corners)
         for gap in (bracket * _JUST_ABOVE_A_LIMIT, sqrt(failed_gap * bracket)):
             level = upper - gap * scale
-            if not self._is_open(objective):
+            if bracket <= _NO_GAP or not self._is_open(objective):
                 return
             found = self._seek(objective, corners, level, gap, self.patience, nearest=False)
             yield "looking for a worst run"

@@ -9,7 +9,8 @@ from ..._model.image import Image
 from ..._runs.members import Turn, members_of
 from ..._runs.pictures import has_levels, runs_are_images
 from ..._runs.stepping import Stepper
-from ..images import HUGE, LARGE, SMALL
+from ..images import HUGE, LARGE, SMALL, TINY
+from ..knowledge import Knowledge
 from ..objectives import NORM
 from ..workspace import Workspace
 
@@ -18,6 +19,8 @@ if TYPE_CHECKING:
 
 _LEAST_SHORTFALL, _WIDE_SHORTFALL = rational(1, 2**30), rational(1, 64)
 """Of a squared norm: by how much a run may stop short of a limit. The tolerance decides between them."""
+_MOST_CARRY_FOR_A_PROGRAM = rational(31, 32)
+"""With more, an error does not build up within an image that is small enough for a linear program."""
 
 
 def has_kernel(search: Workspace) -> bool:
@@ -58,6 +61,15 @@ def try_large(search: Workspace) -> Iterator[str]:
 
     yield "searching for a larger image"
     _refute_by(search, images_past(search.problem, Aim(search.goal.limits), LARGE, search.effort))
+
+
+def picture_past_limits(knowledge: Knowledge) -> Image | None:
+    """For claims that a run has refuted, if one seems within reach. Users can look at that, and dither it."""
+    from ..images.search import Aim, ImageSearch
+
+    search = ImageSearch(knowledge.problem, Aim(knowledge.goal.limits), LARGE, knowledge.effort)
+    image = search.image_past_aim(is_patient=False)
+    return image if image and knowledge.goal.is_broken_by(to_vector(image.error)) else None
 
 
 def _has_witness(search: Workspace) -> bool:
@@ -112,6 +124,49 @@ def seek_worst(search: Workspace) -> Iterator[str]:
     yield "searching for an image"
     best = search.knowledge.best
     search.knowledge.add_image(search.images.worst_image(best.enclosure.maximum(NORM) if best else None))
+
+
+def moves_may_make_an_image(search: Workspace) -> bool:
+    problem, knowledge = search.problem, search.knowledge
+    is_open = not knowledge.settled if search.goal.limits else image_may_do_worse(search)
+    is_leaky = has_levels(problem) and problem.dynamics.carried <= _MOST_CARRY_FOR_A_PROGRAM
+    return is_leaky and is_open and search.enclosures > 0 and not search.templates.curved
+
+
+def program_levels(search: Workspace) -> Iterator[str]:
+    from ..images.levels import LevelProgram
+    from ..runs.plans import Lasso
+
+    knowledge, limits = search.knowledge, search.goal.limits
+    for objective in limits or [NORM]:
+        lasso = knowledge.witnesses.get(objective)
+        if not (isinstance(lasso, Lasso) and lasso.value > limits.get(objective, 0)):
+            continue
+        yield "giving an image the moves of the worst run"
+        turns = LevelProgram(lasso, search.templates.template.network.frame, search.effort).worst_turns()
+        if turns and limits:
+            _refute_by(search, [_aimed(search).painted(turns)])
+        elif turns:
+            knowledge.add_image(search.images.painted(turns))
+
+
+def has_no_picture(search: Workspace) -> bool:
+    return has_kernel(search) and not (search.goal.limits or search.knowledge.picture)
+
+
+def seek_any(search: Workspace) -> Iterator[str]:
+    """An answer has a picture even where a run gives its lower bound.
+
+    Beside a curved border the checker may decline all but the smallest.
+    """
+    from ..images.search import Aim, ImageSearch
+
+    yield "searching for an image"
+    for pixels in (TINY, 1):
+        if has_no_picture(search):
+            search.knowledge.add_image(
+                ImageSearch(search.problem, Aim(), pixels, search.effort).worst_image(None)
+            )
 
 
 def flat_may_do_worse(search: Workspace) -> bool:

@@ -31,8 +31,8 @@ def seek_near_the_bound(search: Workspace) -> Iterator[str]:
 
 def orbit_may_lead_higher(search: Workspace) -> bool:
     """The template's moves must be real ones, which those of a curved cell are not."""
-    is_sparse = backward_has_failed(search) and search.templates.template.is_sparse
-    return is_sparse and search.templates.inner is search.templates.outer
+    is_due = backward_has_failed(search) and search.problem.dynamics.pulls_back
+    return is_due and search.templates.inner is search.templates.outer
 
 
 def try_orbits(search: Workspace) -> Iterator[str]:
