@@ -43,7 +43,7 @@ _MOST_AIMS = 3
 _STURDIER_SLIDES = (2**14, 2**8, 2**4)
 """If a plan has no exact solution, its slides are cut to so many passes."""
 _LEAP = 4
-"""A run on the way is worth solving exactly if it is so many times as good as the best."""
+"""A run on the way is worth solving exactly if it is so many times as good as the best, or halves the gap."""
 _PATIENCES_TO_CLIMB, _PATIENCE_BEFORE_CLIMBING = 2, 0.25
 """In a long set: the effort for climbs, and for a backward search before them, in shares of the patience."""
 _PATIENCE_WHILE_SPARSE = 0.4
@@ -182,10 +182,10 @@ class Pursuit:
             climber = Climber(self.planner, stepper, self._chance, self._effort, shortfall, room)
             known = None if self._climbs % 2 else self._best_lassos.get(objective)  # it may be a dead end
             rounds = climber.climb(self._next_route(peaks), corners[0], upper - shortfall * scale, known)
-            yield from self._follow(rounds, objective, may_go_on)
+            yield from self._follow(rounds, objective, upper, may_go_on)
 
     def _follow(
-        self, rounds: Iterator[Progress | None], objective: Objective, lasts: Callable[[], bool]
+        self, rounds: Iterator[Progress | None], objective: Objective, upper: float, lasts: Callable[[], bool]
     ) -> Iterator[str]:
         """Hands in the last run of a climb. If the search may be stopped, also those that are a leap."""
         pending = handed_in = None
@@ -193,7 +193,8 @@ class Pursuit:
             pending = progress if progress and progress is not handed_in else pending
             known = self._knowledge.witnesses.get(objective)
             lower = size_of(self._frame, objective, known.value) if known else 0
-            if pending and self._goal.eager and pending.error > _LEAP * max(lower, LONG_SET):
+            leap = min(_LEAP * max(lower, LONG_SET), (lower + upper) / 2)
+            if pending and self._goal.eager and pending.error > leap:
                 self._hand_in_a_variant(pending.plan, pending.aim, objective)
                 pending, handed_in = None, pending
             yield "climbing"

@@ -19,6 +19,8 @@ _NOISE = 1e-11
 """Of a state, as a share of its size."""
 _SECONDS_A_TRIAL, _SECONDS_AN_ENTRY = 4e-6, 2e-8
 """What `Effort` charges for a step, besides its pivots."""
+_LONG_PROGRAM = 3
+"""A move with so many times the usual number of rows has a batch of its own, or all would be padded to it."""
 
 
 def noise_of(states: Floats) -> float:
@@ -67,6 +69,8 @@ class BatchStepper:
         guards = max(len(relation.guard_rows) for relation in relations) or 1
         self._guards, self._loosest_offsets = normals[:, :guards, :d], stacked(loosest, filler=1)[:, :guards]
         """What is left of the guards for the state, if the choice suits each best."""
+        self._rows = np.array([len(relation.offsets) for relation in relations])
+        self._is_long = self._rows > _LONG_PROGRAM * np.median(self._rows)
         widest_choice = max(np.abs(relation.choices).max(initial=0) for relation in relations)
         self._extent = np.full(normals.shape[2] - d, 1 + widest_choice)
         self._next_matrices = stacked([frame.basis.T @ move.next_state.matrix for move in each], width=width)
@@ -104,23 +108,38 @@ class BatchStepper:
         )
         return parents, links[chosen]
 
-    def take(
-        self, states: Floats, parents: Indices, links: Indices, aims: Floats, onward: Indices | None = None
-    ) -> Steps:
+    def take(self, states: Floats, parents: Indices, links: Indices, aims: Floats, onward: Indices) -> Steps:
         """Some of the `possible` steps, each as far along its aim as it can go, if it can be taken at all.
 
         `onward` has for each a link that must be possible after it, or −1. Such a step may end on a border.
         """
+        is_long = self._is_long[self._link_moves]
+        long = is_long[links] | (is_long[onward] & (onward >= 0))
+        batches = (
+            self._taken(states, parents[own], links[own], aims[own], onward[own])
+            for own in (~long, long)
+            if own.any()
+        )
+        return Steps(*map(np.concatenate, zip(*batches, strict=True)))
+
+    def _taken(
+        self, states: Floats, parents: Indices, links: Indices, aims: Floats, onward: Indices
+    ) -> Steps:
         d, moves, before = self.frame.affine_dim, self._link_moves[links], states[parents]
+        following = self._link_moves[onward]
+        rows, onward_rows = (
+            self._rows[moves].max(initial=1),
+            self._rows[following[onward >= 0]].max(initial=0),
+        )
         shifts = self._next_matrices[moves, :, d:]
         unshifted = _times(self._next_matrices[moves, :, :d], before) + self._next_constants[moves]
-        normals, room = self._of_choice[moves], self._offsets[moves] - _times(self._of_state[moves], before)
+        normals = self._of_choice[moves, :rows]
+        room = self._offsets[moves, :rows] - _times(self._of_state[moves, :rows], before)
         room[~normals.any(axis=2)] = 1  # these are about the state alone, and `possible` has seen to them
-        if onward is not None:
-            guards = self._guards[self._link_moves[onward]] * (onward >= 0)[:, None, None]
-            room_onward = self._loosest_offsets[self._link_moves[onward]] - _times(guards, unshifted)
-            normals = np.concatenate([normals, guards @ shifts], axis=1)
-            room = np.hstack([room, np.where(guards.any(axis=2), room_onward, 1)])
+        guards = self._guards[following, :onward_rows] * (onward >= 0)[:, None, None]
+        room_onward = self._loosest_offsets[following, :onward_rows] - _times(guards, unshifted)
+        normals = np.concatenate([normals, guards @ shifts], axis=1)
+        room = np.hstack([room, np.where(guards.any(axis=2), room_onward, 1)])
 
         may_bind = (np.abs(normals) @ self._extent > room).any(axis=0)
         may_bind[0] = True  # a program needs a row
