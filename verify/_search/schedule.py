@@ -51,6 +51,7 @@ SCHEDULE = (
     Technique("backward", Workspace.has_gap, runs.seek_near_the_bound, each_round=True),
     Technique("orbits", runs.orbit_may_lead_higher, runs.try_orbits, each_round=True),
     Technique("forward", runs.bracket_is_wide, runs.run_forward),
+    Technique("climbing", runs.no_run_gets_far, runs.climb, each_round=True),
     Technique("restart", refinement.descent_is_stuck, refinement.restart),
     Technique("bisection", runs.bracket_is_rough, runs.seek_further_down, each_round=True),
     Technique("retracing", refinement.may_retrace, refinement.unroll, each_round=True),

@@ -1,9 +1,7 @@
 """Images whose dithering results in a large error."""
 
-TINY = 200
-"""Pixels. In so many, all policies are tried."""
 SMALL = 1_600
-"""So many are found and replayed in about a second."""
+"""Pixels. So many are found and replayed in about a second."""
 LARGE = 40_000
 HUGE = 400_000
 """For a flat image, whose error may need hundreds of rows to build up."""

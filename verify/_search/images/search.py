@@ -21,12 +21,12 @@ from ..._runs.members import Member, Turn, farthest_turn, members_of
 from ..._runs.stepping import Given, Scan, Stepper, Tap, taps_of
 from ..effort import Effort, affordable_steps
 from ..objectives import NORM, Objective
-from . import TINY
 from .colours import Gamut, mixes
 from .sketches import Array, Colours, FloatLoop, PixelGrid, Policies, Sketch
 
 _LONGEST_CHAIN = 2_000
 """Of pixels that take error from each other. Exact numbers grow by a few bits with each."""
+_TRIAL_PIXELS = 200
 _LONGEST_TRIAL_RUN = 400
 _MOST_FORGETFUL_CARRY = 0.9
 """With no more than this, errors settle within the trial image."""
@@ -166,7 +166,7 @@ class ImageSearch:
     @cached_property
     def _finalists(self) -> list[Policies]:
         """An error that grows slowly but for long shows in a run of the one-tap loop, which is cheap."""
-        *_, small = self._grids(TINY)
+        *_, small = self._grids(min(_TRIAL_PIXELS, self._most_pixels))
         *_, largest = self._grids(self._most_pixels)
         finalists = list(self._trial(small))
         if self._stepper.carry > _MOST_FORGETFUL_CARRY:
@@ -208,7 +208,7 @@ class ImageSearch:
             running = [
                 (policy, value)
                 for policy, value, gain in gains
-                if grid.height * grid.width < TINY
+                if grid.height * grid.width < _TRIAL_PIXELS
                 or value + gain * gains_to_come > max(best.value + _NOISE, least)
             ]
         assert best is not None
@@ -261,7 +261,7 @@ class ImageSearch:
 
     def _flat_drafts(self, most_pixels: int) -> Iterator[_Painting]:
         """Ever larger ones, of the colours that did best in a trial, until two sizes gain too little."""
-        grids = [grid for grid in self._grids(most_pixels) if grid.height * grid.width > TINY]
+        grids = [grid for grid in self._grids(most_pixels) if grid.height * grid.width > _TRIAL_PIXELS]
         for policy in (own for own in self._finalists if not own.directions.any()):
             values = [-np.inf] * 2
             for grid in grids:

@@ -9,7 +9,7 @@ from ..._model.image import Image
 from ..._runs.members import Turn, members_of
 from ..._runs.pictures import has_levels, runs_are_images
 from ..._runs.stepping import Stepper
-from ..images import HUGE, LARGE, SMALL, TINY
+from ..images import HUGE, LARGE, SMALL
 from ..knowledge import Knowledge
 from ..objectives import NORM
 from ..workspace import Workspace
@@ -19,6 +19,8 @@ if TYPE_CHECKING:
 
 _LEAST_SHORTFALL, _WIDE_SHORTFALL = rational(1, 2**30), rational(1, 64)
 """Of a squared norm: by how much a run may stop short of a limit. The tolerance decides between them."""
+_PIXELS_OF_ANY_PICTURE = 50
+"""It adds a third of a second to an answer that does not rest on it."""
 _MOST_CARRY_FOR_A_PROGRAM = rational(31, 32)
 """With more, an error does not build up within an image that is small enough for a linear program."""
 
@@ -162,7 +164,7 @@ def seek_any(search: Workspace) -> Iterator[str]:
     from ..images.search import Aim, ImageSearch
 
     yield "searching for an image"
-    for pixels in (TINY, 1):
+    for pixels in (_PIXELS_OF_ANY_PICTURE, 1):
         if has_no_picture(search):
             search.knowledge.add_image(
                 ImageSearch(search.problem, Aim(), pixels, search.effort).worst_image(None)

@@ -52,6 +52,11 @@ def backward_is_lost(search: Workspace) -> bool:
     return backward_has_failed(search) and search.templates.dimension > 1 and runs_are_images(search.problem)
 
 
+def no_run_gets_far(search: Workspace) -> bool:
+    """The way up then takes a chain of cycles, and that is worth more than a finer template."""
+    return backward_is_lost(search) and search.templates.template.is_sparse and bracket_is_wide(search)
+
+
 def climb(search: Workspace) -> Iterator[str]:
     return search.pursuit.climb()
 
