@@ -201,6 +201,16 @@ def images(seeds: range) -> Iterator[Case]:
         yield Case(f"kernel-{colours}-{seed}-{kernel}", problem | {"kernel": kernel}, {})
 
 
+def kernels(_seeds: range) -> Iterator[Case]:
+    """Real palettes under kernels for which the worst run is no image."""
+    leaky = [[0, 0, "6/16"], ["3/16", "5/16", "1/16"]]
+    for name in (*_REAL_PANELS, "pico-8", "db16"):
+        problem = _collection(PALETTES[name])
+        yield Case(f"{name}-atkinson", problem | {"kernel": "atkinson"}, {})
+        yield Case(f"{name}-leaky", problem | {"kernel": leaky}, {})
+        yield Case(f"{name}-headroom", problem | {"kernel": "floyd-steinberg", "headroom": "1/10"}, {})
+
+
 def loop(_seeds: range) -> Iterator[Case]:
     """Loops as they are deployed: with free requests, leaks, kernels, clamps, dwell times and metrics."""
 
@@ -393,7 +403,7 @@ def scale(_seeds: range) -> Iterator[Case]:
 
 
 def solids(seeds: range) -> Iterator[Case]:
-    """Unions of a point, a box and a simplex in space. They get a bound soon, and seldom a tight one."""
+    """Unions of a point, a box and a simplex in space. They get a bound soon, and a lower one late."""
     for seed in seeds:
         ((point, low, near),) = _drawn(seed, 1, 3, 3, -8, 8)
         (sides, *_), edges = _drawn(seed + 1, 2, 4, 3, 1, 5)
@@ -410,7 +420,21 @@ def solids(seeds: range) -> Iterator[Case]:
 
 SUITES: dict[str, Callable[[range], Iterator[Case]]] = {
     suite.__name__: suite
-    for suite in (planar, large, palettes, hard, fresh, images, loop, leaks, firmware, devices, scale, solids)
+    for suite in (
+        planar,
+        large,
+        palettes,
+        hard,
+        fresh,
+        images,
+        kernels,
+        loop,
+        leaks,
+        firmware,
+        devices,
+        scale,
+        solids,
+    )
 }
 
 

@@ -154,6 +154,12 @@ def test_an_image_with_the_moves_of_the_worst_run_comes_near_a_leaky_bound():
 
 
 @pytest.mark.slow
+def test_a_gap_that_only_images_leave_has_a_reason():
+    result = verify.bound({"sets": {"a": [[0, 0], [90, 10], [30, 70], [50, 10]]}, "kernel": "atkinson"})
+    assert result.lower_bound_squared < 0.99 * result.bound_squared and "no image was found" in result.stopped
+
+
+@pytest.mark.slow
 def test_a_picture_that_is_too_near_to_a_curved_border_gives_way_to_another():
     union = {"union": [{"points": [[31, 32], [39, 4]]}, {"polytope": [[12, 16], [11, 35]]}]}
     points = [[6, 17], [21, 34], [20, 7], [23, 0], [17, 24]]

@@ -171,16 +171,17 @@ class _Checking:
             return False
         return True
 
-    def beyond_ball(self, enclosure: Enclosure) -> list[tuple[Vector, Number | None]]:
+    def beyond_ball(self, enclosure: Enclosure) -> list[tuple[Vector, Number]] | None:
         field = Field(certificates.of_bound(self._problem, None, None, UpperBound(enclosure)))
         problem = CheckedProblem(field["problem"])
         problem.take_hints(field)
         try:
             pieces = pieces_by_control(by_vertices(field["invariant"], problem))
-            excesses = Ball(field["within_squared"], problem, pieces).excesses()
-            return [(own.quadrant, own.square) for own in excesses]
+            excesses = list(Ball(field["within_squared"], problem, pieces).excesses())
         except Invalid:
-            return [((1, 1), None)]
+            return None
+        bounded = [(own.quadrant, own.square) for own in excesses if own.square is not None]
+        return bounded if len(bounded) == len(excesses) else None
 
 
 class _Answers:

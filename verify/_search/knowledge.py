@@ -83,8 +83,11 @@ class Judge(Protocol):
 
     def passes(self, upper: UpperBound | None, witness: RealError | None) -> bool: ...
 
-    def beyond_ball(self, enclosure: Enclosure) -> list[tuple[Vector, Number | None]]:
-        """Just that rule, which is quick: the quadrants in which a step may leave, and its squared norm."""
+    def beyond_ball(self, enclosure: Enclosure) -> list[tuple[Vector, Number]] | None:
+        """Just that rule, which is quick: the quadrants in which a step may leave, and its squared norm.
+
+        None if no radius would do.
+        """
 
 
 class IdleClamp(NamedTuple):
@@ -258,6 +261,13 @@ class Knowledge:
         """As a squared norm."""
         return _reach(self.image) if self.image else 0
 
+    @property
+    def images_fall_short(self) -> bool:
+        """Whether the lower bound rests on an image, and that is not within the tolerance."""
+        if self.problem.kernel is None or (self.problem.dynamics.can_rest and self.settled):
+            return False
+        return self.best is None or bool(self.image_reaches < self.least_that_settles)
+
     def add_convex(self, found: UpperBound) -> None:
         if self.convex is None or (self.convex.minimality is None and self._improves(found, self.convex)):
             self.convex = found
@@ -275,7 +285,7 @@ class Knowledge:
     def explain_stop(self) -> None:
         """At the end of the search, makes `stopped` say why it is short of its goal, if it is."""
         if self.settled:
-            self.stopped = None
+            self.stopped = Reason.TAPS_APART if self.images_fall_short and not self.goal.limits else None
             return
         if self._exceeded:
             self.stopped = Reason.NO_SHORT_RUN

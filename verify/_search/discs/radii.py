@@ -23,7 +23,7 @@ class Radii:
         """Of the smaller radii, beyond what a step into their quadrant needs."""
         self.values = longest + self._room
 
-    def widen(self, excesses: Sequence[tuple[Vector, Number | None]]) -> bool:
+    def widen(self, excesses: Sequence[tuple[Vector, Number]]) -> bool:
         """For the quadrants in which a step may leave, and its squared norm. False if it is no use.
 
         The smaller radii give way first. One that comes near a greater one takes its value and grows with it
@@ -31,8 +31,6 @@ class Radii:
         """
         needed, values = np.zeros(len(QUADRANTS)), self.values.copy()
         for signs, square in excesses:
-            if square is None:
-                return False
             index = QUADRANTS.index(signs)
             needed[index] = max(needed[index], self._loop.size_of(NORM, square))
         greatest, *smaller = sorted(set(values), reverse=True)

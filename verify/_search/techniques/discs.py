@@ -189,9 +189,10 @@ def _enclosed(
             polygons.fill(radii.values if has_ball else None)
         if not (yield from _grown(search, polygons, _QUIET_ROUNDS)):
             return None
-        if not has_ball or not (excesses := search.knowledge.judge.beyond_ball(polygons.enclosure())):
+        excesses = search.knowledge.judge.beyond_ball(polygons.enclosure()) if has_ball else []
+        if excesses == []:
             return polygons
-        if not radii.widen(excesses):
+        if excesses is None or not radii.widen(excesses):
             if problem.clamp is None:
                 return None
             has_ball = False

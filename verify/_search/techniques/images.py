@@ -116,10 +116,7 @@ def unfold_worst(search: Workspace) -> Iterator[str]:
 
 
 def image_may_do_worse(search: Workspace) -> bool:
-    problem, knowledge = search.problem, search.knowledge
-    if problem.kernel is None or (problem.dynamics.can_rest and knowledge.settled):
-        return False
-    return knowledge.best is None or bool(knowledge.image_reaches < knowledge.least_that_settles)
+    return search.knowledge.images_fall_short
 
 
 def seek_worst(search: Workspace) -> Iterator[str]:
