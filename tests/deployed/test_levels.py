@@ -155,7 +155,8 @@ def test_an_image_with_the_moves_of_the_worst_run_comes_near_a_leaky_bound():
 
 @pytest.mark.slow
 def test_a_gap_that_only_images_leave_has_a_reason():
-    result = verify.bound({"sets": {"a": [[0, 0], [90, 10], [30, 70], [50, 10]]}, "kernel": "atkinson"})
+    inks = [list(bytes.fromhex(own)) for own in ["1a0d23", "b9cacd", "cab800", "790900", "00458b", "285239"]]
+    result = verify.bound({"sets": {"a": inks}, "kernel": "atkinson"}, tolerance="1/1000")
     assert result.lower_bound_squared < 0.99 * result.bound_squared and "no image was found" in result.stopped
 
 

@@ -141,7 +141,7 @@ class BatchStepper:
         normals = np.concatenate([normals, guards @ shifts], axis=1)
         room = np.hstack([room, np.where(guards.any(axis=2), room_onward, 1)])
 
-        may_bind = (np.abs(normals) @ self._extent > room).any(axis=0)
+        may_bind = np.asarray((np.abs(normals) @ self._extent > room).any(axis=0))
         may_bind[0] = True  # a program needs a row
         normals, room = normals[:, may_bind], room[:, may_bind]
 
