@@ -140,7 +140,7 @@ def test_a_palette_is_bracketed_and_refuted_as_under_one_tap():
 def test_a_claim_that_a_picture_can_break_is_refuted_by_one():
     verdict = verify.certify({"sets": {"a": SEVEN}, "kernel": "floyd-steinberg"}, 250)
     assert verdict.trajectory is None and verdict.image.is_whole and "image" in verdict.to_json()
-    assert "an image of" in checker.check(verdict.certificate)
+    assert square(verdict.image.error) > 250**2 and "made from a run" in checker.check(verdict.certificate)
 
 
 @pytest.mark.slow
@@ -171,7 +171,6 @@ def test_a_picture_that_is_too_near_to_a_curved_border_gives_way_to_another():
 @pytest.mark.slow
 def test_a_leaky_kernel_is_refuted_just_below_its_bound(monkeypatch):
     monkeypatch.setenv("DRIFTPROOF_WITHOUT", "flat-images")
-    monkeypatch.setattr("verify._search.techniques.images.LARGE", 400)
     problem = {"sets": {"a": [15, 30, 80, 210]}, "requests": [0, 255], "kernel": "atkinson"}
     verdict = verify.certify(problem, "179.999999")
     assert verdict.verdict == "refuted" and "made from a run" in checker.check(verdict.certificate)

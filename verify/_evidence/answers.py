@@ -277,10 +277,11 @@ def verdicts(
                 refuted, cause=of_circle(problem, divergence)
             )  # no one step of the run shows it
         yield replace(refuted, image=run) if isinstance(run, Image) else replace(refuted, trajectory=run)
-        if has_kernel and isinstance(run, Trajectory):  # that verdict stands if time runs out now
+        if has_kernel and isinstance(run, Trajectory):
+            # That verdict stands if time runs out now. Its certificate stays, as Rocq is slow at pixels.
             yield "searching for an image"
             if (picture := picture_past_limits(knowledge)) and knowledge.accepts(picture, None):
-                yield replace(refuted, certificate=answers.with_run, image=picture)
+                yield replace(refuted, image=picture)
     elif (best := knowledge.best) and knowledge.settled:
         evidence = certificates.of_bound(problem, squared, limits, UpperBound(best.enclosure))
         region, _, inequalities, round_sets = listing(
