@@ -1,4 +1,4 @@
-"""Times sweeps of 20 values on a seven-colour palette, as whole processes with the default options.
+"""Times sweeps of 20 values on two seven-colour palettes, as whole processes with the default options.
 
     python benchmarks/sweep.py [carry] [headroom]
 

@@ -233,14 +233,12 @@ def may_retrace(search: Workspace) -> bool:
 
 
 def descent_is_stuck(search: Workspace) -> bool:
-    from ..templates.corners import holds_itself_up
-
-    return may_retrace(search) and holds_itself_up(search.templates.template, _failed_corner(search))
+    return may_retrace(search) and search.templates.holds_itself_up(_failed_corner(search))
 
 
 def restart(search: Workspace) -> Iterator[str]:
     """From the seeds. It is done only once, since the least offsets too may hold themselves up."""
-    search.templates.bounded = False
+    search.templates.bounded = False  # so it does not descend
     return _next_round(search)
 
 

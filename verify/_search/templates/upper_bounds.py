@@ -19,7 +19,7 @@ from ..numeric.batch import Floats
 from ..numeric.frame import direction, distinct_rows, size_of
 from ..objectives import NORM, Objective
 from . import polyhedra
-from .corners import Corner, all_corners, worst_corners
+from .corners import Corner, all_corners, holds_itself_up, worst_corners
 from .descent import descend
 from .directions import Directions
 from .multipliers import both_ways, hull_equations
@@ -147,6 +147,9 @@ class Templates:
         if self._way is None or self._way[0] is not corner:
             self._way = corner, retrace(self.template, corner)
         return self._way[1]
+
+    def holds_itself_up(self, corner: Corner) -> bool:
+        return holds_itself_up(self.template, corner)
 
     def keeps(self, objective: Objective, level: Number | None) -> bool:
         """Whether floats see no error that reaches a level."""
