@@ -33,15 +33,15 @@ _WORTH_MORE_ROWS = 0.05
 """The share that the last size must have gained."""
 
 
-class _Layout(NamedTuple):
-    """The levels are slanted bands."""
+class _Slant(NamedTuple):
+    """Of the bands that the levels fill."""
 
     slope: int
     """A row above counts as so many columns to the left."""
     width: int
 
 
-_LAYOUTS = tuple(starmap(_Layout, ((1, 1), (1, 2), (2, 2), (2, 4), (3, 1), (3, 2))))
+_SLANTS = tuple(starmap(_Slant, ((1, 1), (1, 2), (2, 2), (2, 4), (3, 1), (3, 2))))
 """On real palettes under two kernels, one of these did best."""
 
 
@@ -80,23 +80,23 @@ class LevelProgram:
         self._taps, self._members = taps_of(problem.kernel), members_of(problem)
 
     def worst_turns(self) -> list[list[Turn]] | None:
-        """The layouts compete on a small image, and the best gets larger ones."""
-        drafts = {layout: own for layout in _LAYOUTS if (own := self._draft(layout, _TRIAL_ROWS))}
+        """The slants compete on a small image, and the best gets larger ones."""
+        drafts = {slant: own for slant in _SLANTS if (own := self._draft(slant, _TRIAL_ROWS))}
         if not drafts:
             return None
-        layout, best = max(drafts.items(), key=lambda pair: pair[1].size)
+        slant, best = max(drafts.items(), key=lambda pair: pair[1].size)
         for rows in _MORE_ROWS:
-            if (larger := self._draft(layout, rows)) is None or larger.size <= best.size:
+            if (larger := self._draft(slant, rows)) is None or larger.size <= best.size:
                 break
             gain, best = larger.size - best.size, larger
             if gain < _WORTH_MORE_ROWS * abs(best.size):
                 break
         return best.turns
 
-    def _draft(self, layout: _Layout, height: int) -> _Draft | None:
+    def _draft(self, slant: _Slant, height: int) -> _Draft | None:
         """None if no requests let the pixels take those moves."""
         places = _ancestors(self._taps, height)
-        depths = [max(ceil((layout.slope * up + left) / layout.width), 1) for up, left in places[:-1]]
+        depths = [max(ceil((slant.slope * up + left) / slant.width), 1) for up, left in places[:-1]]
         backward = list(islice(_last_moves(self._lasso), max(depths, default=0) + 1))
         moves = dict(zip(places, (backward[depth] for depth in (*depths, 0)), strict=True))
 
