@@ -129,7 +129,7 @@ def test_a_palette_is_bracketed_and_refuted_as_under_one_tap():
     assert (result.status, result.certificate["format"]) == ("bracketed", 3)
     pixels = [[(pixel.x, pixel.y) for pixel in row] for row in result.image.rows]
     assert dithered(result.problem, pixels)[result.image.at] == result.image.error
-    assert 100**2 < square(result.image.error) < result.lower_bound_squared
+    assert 220**2 < square(result.image.error) < result.lower_bound_squared
     assert "image" in result.to_json() and "pixels" not in str(result)
     verdict = verify.certify(problem, 7000)
     assert verdict.verdict == "refuted" and square(verdict.trajectory.end) > 7000**2
@@ -141,6 +141,25 @@ def test_a_claim_that_a_picture_can_break_is_refuted_by_one():
     verdict = verify.certify({"sets": {"a": SEVEN}, "kernel": "floyd-steinberg"}, 250)
     assert verdict.trajectory is None and verdict.image.is_whole and "image" in verdict.to_json()
     assert square(verdict.image.error) > 250**2 and "made from a run" in checker.check(verdict.certificate)
+
+
+@pytest.mark.slow
+def test_a_refutation_outlasts_ctrl_c_in_the_search_for_its_picture(monkeypatch):
+    def interrupt(_knowledge):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr("verify._evidence.answers.picture_past_limits", interrupt)
+    with pytest.raises(KeyboardInterrupt) as stop:
+        verify.certify({"sets": {"a": SEVEN}, "kernel": "floyd-steinberg"}, 7000)
+    assert stop.value.known.verdict == "refuted" and checker.check(stop.value.known.certificate)
+
+
+@pytest.mark.slow
+def test_no_reason_is_given_where_an_image_meets_the_tolerance():
+    problem = {"sets": {"a": {"polytope": [[2, 10, 25], [12, 10, 35], [6, 19, 47]]}}, "kernel": "atkinson"}
+    problem |= {"requests": [[6, 2, 13]], "clamp": {"input": [[3, 15]] * 3}}
+    result = verify.bound(problem, tolerance="1/1000")
+    assert result.stopped is None and result.bound_squared < 1.001 * result.lower_bound_squared
 
 
 @pytest.mark.slow

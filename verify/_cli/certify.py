@@ -6,7 +6,8 @@ from .._api.solving import certify
 from .._formats.output import write_file
 from .._model.errors import InputError
 from .._model.problem import Problem
-from .._present.answers.bounds import of_bound, of_verdict
+from .._present.answers.bounds import of_verdict
+from .._present.answers.choosing import answer_of
 from .._runtime.deadline import Deadline
 from .._runtime.worker import within
 from .common import (
@@ -89,7 +90,7 @@ def run(arguments: argparse.Namespace) -> int:
     outputs.check_image(problem)
     if arguments.set is not None:
         return _certify_set(arguments, problem, outputs)
-    with known_on_interrupt(arguments, of_bound), progress_line() as show:
+    with known_on_interrupt(arguments, answer_of), progress_line() as show:
         result = certify(
             problem, arguments.bound, limits=arguments.limit, time_limit=arguments.time_limit, progress=show
         )

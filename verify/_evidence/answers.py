@@ -278,7 +278,7 @@ def verdicts(
             )  # no one step of the run shows it
         yield replace(refuted, image=run) if isinstance(run, Image) else replace(refuted, trajectory=run)
         if has_kernel and isinstance(run, Trajectory):
-            # That verdict stands if time runs out now. Its certificate stays, as Rocq is slow at pixels.
+            # That verdict stands if this is cut short. Its certificate stays, as Rocq is slow at pixels.
             yield "searching for an image"
             if (picture := picture_past_limits(knowledge)) and knowledge.accepts(picture, None):
                 yield replace(refuted, image=picture)

@@ -135,10 +135,14 @@ def certify(
 
     pace = Pace.of(timed=time_limit is not None, watched=progress is not None, effort=effort)
     tracker = _Tracker(problem, progress)
-    with keeping(tracker.interrupted):
+
+    def verdict() -> Verdict:
+        out_of_time = Verdict(
+            problem, "unknown", squared, ranges, known=replace(tracker.best, timed_out=True)
+        )
+        found = _by_the_evidence(tracker.verdict or out_of_time)
+        return replace(found, typed=promise, known=found.known and with_obstacles(found.known))
+
+    with keeping(lambda: verdict() if tracker.verdict else tracker.interrupted()):
         follow(work, tracker, time_limit, apart=progress is not None)
-    found = tracker.verdict or Verdict(
-        problem, "unknown", squared, ranges, known=replace(tracker.best, timed_out=True)
-    )
-    found = _by_the_evidence(found)
-    return replace(found, typed=promise, known=found.known and with_obstacles(found.known))
+    return verdict()

@@ -284,8 +284,9 @@ class Knowledge:
 
     def explain_stop(self) -> None:
         """At the end of the search, makes `stopped` say why it is short of its goal, if it is."""
-        if self.settled:
-            self.stopped = Reason.TAPS_APART if self.images_fall_short and not self.goal.limits else None
+        rests_on_images = self.problem.kernel is not None and not self.goal.limits
+        if self.settled or (rests_on_images and not self.images_fall_short):
+            self.stopped = Reason.TAPS_APART if rests_on_images and self.images_fall_short else None
             return
         if self._exceeded:
             self.stopped = Reason.NO_SHORT_RUN

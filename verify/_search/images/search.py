@@ -166,7 +166,7 @@ class ImageSearch:
     @cached_property
     def _finalists(self) -> list[Policies]:
         """An error that grows slowly but for long shows in a run of the one-tap loop, which is cheap."""
-        *_, small = self._grids(min(_TRIAL_PIXELS, self._most_pixels))
+        *_, small = self._grids(_TRIAL_PIXELS)
         *_, largest = self._grids(self._most_pixels)
         finalists = list(self._trial(small))
         if self._stepper.carry > _MOST_FORGETFUL_CARRY:

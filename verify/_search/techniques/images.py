@@ -19,8 +19,6 @@ if TYPE_CHECKING:
 
 _LEAST_SHORTFALL, _WIDE_SHORTFALL = rational(1, 2**30), rational(1, 64)
 """Of a squared norm: by how much a run may stop short of a limit. The tolerance decides between them."""
-_PIXELS_OF_ANY_PICTURE = 50
-"""It adds a third of a second to an answer that does not rest on it."""
 _MOST_CARRY_FOR_A_PROGRAM = rational(31, 32)
 """With more, an error does not build up within an image that is small enough for a linear program."""
 
@@ -154,14 +152,14 @@ def has_no_picture(search: Workspace) -> bool:
 
 
 def seek_any(search: Workspace) -> Iterator[str]:
-    """An answer has a picture even where a run gives its lower bound.
+    """Programs read an answer's picture, so it is sought even where a run gives the lower bound.
 
-    Beside a curved border the checker may decline all but the smallest.
+    Beside a curved border the checker may decline a large one, and even a single pixel.
     """
     from ..images.search import Aim, ImageSearch
 
     yield "searching for an image"
-    for pixels in (_PIXELS_OF_ANY_PICTURE, 1):
+    for pixels in (SMALL, 1):
         if has_no_picture(search):
             search.knowledge.add_image(
                 ImageSearch(search.problem, Aim(), pixels, search.effort).worst_image(None)
