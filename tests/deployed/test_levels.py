@@ -7,6 +7,7 @@ from itertools import product
 
 import PIL.Image
 import pytest
+from printed import printed
 
 import verify
 from verify import checker
@@ -130,7 +131,7 @@ def test_a_palette_is_bracketed_and_refuted_as_under_one_tap():
     pixels = [[(pixel.x, pixel.y) for pixel in row] for row in result.image.rows]
     assert dithered(result.problem, pixels)[result.image.at] == result.image.error
     assert 220**2 < square(result.image.error) < result.lower_bound_squared
-    assert "image" in result.to_json() and "pixels" not in str(result)
+    assert "image" in result.to_json() and "pixels" not in "".join(printed(result))
     verdict = verify.certify(problem, 7000)
     assert verdict.verdict == "refuted" and square(verdict.trajectory.end) > 7000**2
     assert "an image made from a run" in checker.check(verdict.certificate)
@@ -170,6 +171,18 @@ def test_an_image_with_the_moves_of_the_worst_run_comes_near_a_leaky_bound():
     pixels = [[(pixel.x, pixel.y) for pixel in row] for row in result.image.rows]
     assert square(dithered(result.problem, pixels)[result.image.at]) >= result.lower_bound_squared
     assert verify.certify(problem, 114).verdict == "refuted"
+
+
+@pytest.mark.slow
+def test_an_image_that_repeats_comes_near_the_bound_under_headroom():
+    result = verify.bound(
+        {"sets": {"a": SEVEN}, "kernel": "floyd-steinberg", "headroom": "1/10"}, tolerance=0.01
+    )
+    assert 1040**2 < result.lower_bound_squared < result.bound_squared < 1150**2
+    assert "tiling" in result.certificate and "images reach or approach" in checker.check(result.certificate)
+    assert square(result.image.error) < result.lower_bound_squared and "at least 10" in "".join(
+        printed(result)
+    )
 
 
 @pytest.mark.slow

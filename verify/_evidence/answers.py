@@ -6,6 +6,7 @@ from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 from math import inf
+from typing import TYPE_CHECKING
 
 from .._geometry.vectors import Number, Vector, to_fraction, to_vector
 from .._model.exact import dot, root_decimal, shortened, text
@@ -32,6 +33,9 @@ from .causes.explaining import of_circle
 from .certificates import Json, accepted, checked, extended
 from .pace import Pace
 from .regions import listing
+
+if TYPE_CHECKING:
+    from .._search.images.tilings import RepeatingImage
 
 _CHECKING_SHARE = 1 / 5
 """Of the time, at most, goes into checking brackets that are not the last."""
@@ -67,19 +71,25 @@ def _by_a_witness(knowledge: Knowledge, witness: RealError | None) -> Bound:
     return _with_upper_bound(result, knowledge, squared, shown)
 
 
-def _by_an_image(knowledge: Knowledge, image: Image | Trajectory, best: UpperBound | None) -> Bound | None:
+def _by_an_image(
+    knowledge: Knowledge, image: "Image | Trajectory | RepeatingImage", best: UpperBound | None
+) -> Bound | None:
     """None if the checker declines it."""
     problem, lower = knowledge.problem, dot(image.end, image.end)
     squared, ranges = _extent(best) if best else (None, None)
     if lower.denominator > _LONGEST_LOWER_BOUND:
         lower = Fraction(root_decimal(lower, up=False)) ** 2
     listed = image if isinstance(image, Image) else None
-    evidence = extended(
-        certificates.of_bound(problem, squared, ranges, best),
-        {"lower_bound_squared": text(lower)},
-        certificates.of_witness(problem, image, None if listed else knowledge.system),
+    claimed = extended(
+        certificates.of_bound(problem, squared, ranges, best), {"lower_bound_squared": text(lower)}, {}
     )
-    if (passed := accepted(problem, evidence, image)) is None:
+    if isinstance(image, Image | Trajectory):
+        evidence = certificates.of_witness(problem, image, None if listed else knowledge.system)
+        passed = accepted(problem, certificates.joined(claimed, evidence), image)
+    else:
+        tiled = certificates.joined(claimed, certificates.of_tiling(image))
+        passed = tiled, certificates.concluded(tiled)
+    if passed is None:
         return None
     result = Bound(problem, "unknown", lower, certificate=passed[0], image=listed, _lower_bound_of_runs=True)
     return _with_upper_bound(result, knowledge, squared, passed[1])

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from fractions import Fraction
 from itertools import groupby
-from typing import Any, cast
+from typing import TYPE_CHECKING, Any, cast
 
 from .. import checker
 from .._geometry.polyhedron import Polyhedron
@@ -29,6 +29,9 @@ from ..checker._rules import claims
 from ..checker._rules.conclusions import Conclusions
 from . import invariants
 from .derivation import DerivationWriter
+
+if TYPE_CHECKING:
+    from .._search.images.tilings import RepeatingImage
 
 Json = dict[str, Any]
 
@@ -174,6 +177,16 @@ def of_witness(problem: Problem, run: Trajectory | Image, system: System | None)
     """A run that is made of moves comes with their system."""
     evidence = joined({"format": 1}, _cuts("inner_cuts", system.cuts if system else None), of_run(run))
     return joined(evidence, _FOR_LEVELS if problem.kernel and isinstance(run, Trajectory) else {})
+
+
+def of_tiling(image: "RepeatingImage") -> Json:
+    phases = [
+        {"set": name}
+        | {key: point_json(to_point(own)) for key, own in zip(("y", "low", "high"), points, strict=True)}
+        for name, *points in image.phases
+    ]
+    room = text(to_fraction(image.room))
+    return {"format": 3, "tiling": {"shift": image.shift, "room": room, "phases": phases}}
 
 
 def of_engagement(run: Trajectory | Image) -> Json:

@@ -22,6 +22,7 @@ from .images import SMALL
 from .objectives import NORM, Objective, RealError
 
 if TYPE_CHECKING:
+    from .images.tilings import RepeatingImage
     from .runs.continuations import Continuation
     from .runs.plans import Lasso
 
@@ -120,8 +121,8 @@ class Knowledge:
         """Whose moves the witnesses take."""
         self.refutation: Trajectory | Image | None = None
         self.divergence: Divergence | None = None
-        self.image: Image | Trajectory | None = None
-        """With a kernel, the one with the worst error, or the run that stands for it."""
+        self.image: Image | Trajectory | RepeatingImage | None = None
+        """With a kernel, the one with the worst error, or what stands for it."""
         self.picture: Image | None = None
         """The worst of those whose pixels are listed."""
         self.engagement: Trajectory | Image | None = None
@@ -247,7 +248,7 @@ class Knowledge:
     def _is_curved(self) -> bool:
         return any(feasible.has_curved_cells for feasible in self.problem.sets.values())
 
-    def add_image(self, image: Image | Trajectory) -> None:
+    def add_image(self, image: "Image | Trajectory | RepeatingImage") -> None:
         """One that the checker declines must not take the place of the others."""
         if isinstance(image, Image) and self._is_curved and not self._is_image(image, None):
             return
@@ -295,7 +296,7 @@ class Knowledge:
         self.stopped = self.stopped or Reason.NO_WAY_ON
 
 
-def _reach(image: Image | Trajectory) -> Number:
+def _reach(image: "Image | Trajectory | RepeatingImage") -> Number:
     return NORM.value(to_vector(image.end))
 
 

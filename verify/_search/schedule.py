@@ -74,6 +74,7 @@ SCHEDULE = (
     Technique("images", images.image_may_do_worse, images.seek_worst),
     Technique("levels", images.run_may_be_an_image, images.unfold_worst),
     Technique("level-programs", images.moves_may_make_an_image, images.program_levels),
+    Technique("tilings", images.cycles_may_tile, images.tile),
     Technique("flat-images", images.flat_may_do_worse, images.seek_worst_flat),
     Technique("images", images.has_no_picture, images.seek_any),
     Technique("clamps", clamps.is_asked, lambda search: clamps.decide(search, run)),

@@ -225,15 +225,12 @@ class Pursuit:
 
     def try_orbits(self) -> Iterator[str]:
         """Cycles that the backward search has not got far enough to see, or that stay below its level."""
-        templates, network = self._templates, self._templates.template.network
         for objective, (corners, gap, _) in self.failures.items():
             upper, scale, _ = self._bracket(objective, corners)
             search = self._search_at(objective, upper - gap * scale, gap)
-            words = likely_cycles(templates.template, corners[0], templates.way_to(corners[0]))
-            orbits = highest_orbits(self.planner, network, words, corners[0].aim, turning=objective == NORM)
             tops = [
                 (search.continued(orbit, top) if search else top, orbit, top)
-                for orbit, top in islice(orbits, _ORBITS)
+                for orbit, top in islice(self.orbits_near(corners[0], objective), _ORBITS)
             ]
             for best, orbit, top in sorted(tops, key=lambda each: -each[0].size):
                 is_better = best.size > upper - self._bracket(objective, corners)[2] * scale * _LEAST_PROGRESS
@@ -242,6 +239,11 @@ class Pursuit:
                     if not self._hand_in(plan, best.aim, objective):
                         self._hand_in(stem, top.aim, objective)
                     yield "looking for a worst run"
+
+    def orbits_near(self, corner: Corner, objective: Objective) -> Iterator[tuple[Orbit, Estimate]]:
+        template = self._templates.template
+        words = likely_cycles(template, corner, self._templates.way_to(corner))
+        return highest_orbits(self.planner, template.network, words, corner.aim, turning=objective == NORM)
 
     def _way_into(self, orbit: Orbit, top: Estimate, objective: Objective) -> Plan | None:
         """From a start state to the top of the orbit. It is sought only once."""

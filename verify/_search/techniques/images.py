@@ -1,14 +1,14 @@
 """With a kernel, a lower bound or a refutation needs an image, or a run that stands for one."""
 
 from collections.abc import Iterable, Iterator
-from itertools import chain
+from itertools import chain, islice
 from typing import TYPE_CHECKING
 
 from ..._geometry.vectors import add, rational, to_point, to_vector, zero
 from ..._model.image import Image
 from ..._runs.members import Turn, members_of
 from ..._runs.pictures import has_levels, runs_are_images
-from ..._runs.stepping import Stepper
+from ..._runs.stepping import Stepper, taps_of
 from ..images import HUGE, LARGE, SMALL
 from ..knowledge import Knowledge
 from ..objectives import NORM
@@ -21,6 +21,8 @@ _LEAST_SHORTFALL, _WIDE_SHORTFALL = rational(1, 2**30), rational(1, 64)
 """Of a squared norm: by how much a run may stop short of a limit. The tolerance decides between them."""
 _MOST_CARRY_FOR_A_PROGRAM = rational(31, 32)
 """With more, an error does not build up within an image that is small enough for a linear program."""
+_PERIODS, _LONGEST_PERIOD = 5, 8
+"""So many cycles are tried as the setpoints of an image that repeats, of up to so many steps."""
 
 
 def has_kernel(search: Workspace) -> bool:
@@ -145,6 +147,32 @@ def program_levels(search: Workspace) -> Iterator[str]:
             _refute_by(search, [_aimed(search).painted(turns)])
         elif turns:
             knowledge.add_image(search.images.painted(turns))
+
+
+def cycles_may_tile(search: Workspace) -> bool:
+    problem = search.problem
+    is_open = not search.goal.limits and image_may_do_worse(search) and search.enclosures > 0
+    is_affine = has_levels(problem) and problem.clamp is None
+    templates = search.templates if is_open and is_affine else None
+    return bool(templates and templates.bounded and templates.inner is templates.outer)
+
+
+def tile(search: Workspace) -> Iterator[str]:
+    from ..images.tilings import TilingProgram
+
+    yield "searching for an image that repeats"
+    assert search.problem.kernel is not None
+    network = search.templates.template.network
+    words = (
+        ([network.moves.each[move].exact for move in orbit.moves], top.aim)
+        for corner in search.templates.corners(NORM)[:1]
+        for orbit, top in search.pursuit.orbits_near(corner, NORM)
+        if len(orbit.moves) <= _LONGEST_PERIOD
+    )
+    of_points = (each for each in words if all(len(move.setpoints) == 1 for move in each[0]))
+    program = TilingProgram(taps_of(search.problem.kernel), network.frame, search.effort)
+    if found := program.worst(islice(of_points, _PERIODS)):
+        search.knowledge.add_image(found)
 
 
 def has_no_picture(search: Workspace) -> bool:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any, Literal, assert_never
 
-from . import derivation, divergence, keys, trajectory
+from . import derivation, divergence, keys, tilings, trajectory
 from .balls import BallOfErrors, DiscsOfInputs, RoundInvariant
 from .conclusions import Conclusions
 from .fields import Field, Invalid, Malformed
@@ -79,13 +79,21 @@ def _require_bound(claim: Field, problem: Problem, limits: Limits, errors: Seque
         claim.fail("bound", "the invariant set allows the error ", min(beyond))
 
 
+def _has_tiling(certificate: Field, problem: Problem) -> bool:
+    return problem.version > 2 and bool(problem.kernel) and "tiling" in certificate
+
+
 def _may_derive(certificate: Field, problem: Problem) -> bool:
-    return problem.runs_mix and not trajectory.lists_pixels(certificate, problem)
+    is_an_image = trajectory.lists_pixels(certificate, problem) or _has_tiling(certificate, problem)
+    return problem.runs_mix and not is_an_image
 
 
 def _lower_bound(certificate: Field, facts: list[derivation.Fact], shown: Conclusions) -> None:
     problem, claim = shown.problem, certificate["claim"]
-    if not _may_derive(certificate, problem):
+    if _has_tiling(certificate, problem):
+        error = max(tilings.approached_errors(certificate["tiling"], problem), key=lambda e: dot(e, e))
+        shown.lower_bound_of_runs = True
+    elif not _may_derive(certificate, problem):
         shown.run, shown.lower_bound_of_runs = trajectory.replay(certificate, problem), True
         error = max(shown.run.errors, key=lambda e: dot(e, e))
     else:
@@ -122,10 +130,13 @@ def _bound(certificate: Field, shown: Conclusions) -> None:
     engages = claim["clamp_engages"].choice(True, False) if "clamp_engages" in claim else None
     claim.require(not (minimal and problem.kernel), "kernel", "no set is known to be minimal for images")
     derived = (minimal or lower) and _may_derive(certificate, problem)
+    of_a_run = (
+        ["tiling"] if _has_tiling(certificate, problem) else trajectory.evidence_keys(certificate, problem)
+    )
     evidence = [
         (upper, _invariant_keys(certificate, problem)),
         (derived, ["derivation"]),
-        (lower, ["peak"] if derived else trajectory.evidence_keys(certificate, problem)),
+        (lower, ["peak"] if derived else of_a_run),
         (minimal and problem.runs_mix, ["minimality"]),
         (engages, ["engagement"]),
     ]
