@@ -7,6 +7,8 @@ import pytest
 from checker_helpers import DELETE, edited
 
 from verify import checker
+from verify.checker._comparing.requirements import decision
+from verify.checker._rules.limits import Limits
 
 TAPS = {(0, 1): Fraction(1, 2), (1, 0): Fraction(1, 2)}
 PROBLEM = {"sets": {"a": [0, 8]}, "requests": [1, 7], "kernel": [[0, "1/2"], ["1/2", 0]]}
@@ -21,6 +23,10 @@ CHEQUERS = {
 
 def test_a_tiling_gives_a_lower_bound():
     assert "images reach or approach |e|^2 >= 16" in checker.check(CHEQUERS)
+
+
+def test_a_tiling_refutes_only_what_it_exceeds():
+    assert [decision(CHEQUERS, Limits(square, None)) for square in (15, 16)] == ["refuted", "unknown"]
 
 
 def test_the_image_of_the_argument_is_real_and_comes_near():

@@ -131,7 +131,7 @@ def test_a_palette_is_bracketed_and_refuted_as_under_one_tap():
     pixels = [[(pixel.x, pixel.y) for pixel in row] for row in result.image.rows]
     assert dithered(result.problem, pixels)[result.image.at] == result.image.error
     assert 220**2 < square(result.image.error) < result.lower_bound_squared
-    assert "image" in result.to_json() and "pixels" not in "".join(printed(result))
+    assert "image" in result.to_json() and "an image of" not in "".join(printed(result))
     verdict = verify.certify(problem, 7000)
     assert verdict.verdict == "refuted" and square(verdict.trajectory.end) > 7000**2
     assert "an image made from a run" in checker.check(verdict.certificate)
@@ -183,6 +183,18 @@ def test_an_image_that_repeats_comes_near_the_bound_under_headroom():
     assert square(result.image.error) < result.lower_bound_squared and "at least 10" in "".join(
         printed(result)
     )
+
+
+@pytest.mark.slow
+def test_a_tiling_refutes_and_every_output_copes(cli, tmp_path, monkeypatch):
+    monkeypatch.setenv("DRIFTPROOF_WITHOUT", "flat-images")
+    problem = {"sets": {"a": SEVEN}, "kernel": "floyd-steinberg", "headroom": "1/10"}
+    files = ["--certificate", "c.json", "--plot", "p.png", "--report", "r.html", "--image", "i.png"]
+    done = cli("certify", problem, "--bound", 1000, *files)
+    assert done.returncode == 1 and done.stdout.startswith("refuted: a large image breaks")
+    assert "does NOT break" in done.stderr and "a large image" in (tmp_path / "r.html").read_text()
+    assert (tmp_path / "p.png").exists() and "tiling" in json.loads((tmp_path / "c.json").read_text())
+    assert cli("check", "c.json", "--problem", problem).returncode == 0
 
 
 @pytest.mark.slow

@@ -1,5 +1,7 @@
 """The long cycles that hold up the worst error at the edge of a cliff."""
 
+from fractions import Fraction
+
 import numpy as np
 import pytest
 
@@ -64,5 +66,11 @@ def test_a_row_of_a_sweep_is_close_at_the_edge_of_a_cliff(colours, headroom, wor
         [list(bytes.fromhex(colour)) for colour in colours.split()], f"headroom={headroom}"
     ).rows
     assert float(row.result.lower_bound_squared) ** 0.5 == pytest.approx(worst, rel=0.01)
-    assert float(row.bound_squared) ** 0.5 == pytest.approx(worst, rel=0.01)
+    assert row.bound_squared <= row.result.lower_bound_squared * Fraction(51, 50) ** 2
     assert checker.check(row.result.certificate)
+
+
+@pytest.mark.slow
+def test_a_descent_that_holds_itself_up_is_restarted():
+    colours = [list(bytes.fromhex(colour)) for colour in INKY.split()]
+    assert verify.bound({"sets": {"a": colours}, "headroom": "3/8"}, tolerance=0.005).bound < 473

@@ -53,6 +53,9 @@ def test_the_exact_search_is_counted_and_stops_with_the_budget():
 @pytest.mark.slow
 def test_images_are_counted():
     problem = GREYS | {"kernel": "atkinson"}
-    with_image, without = searched(problem), searched(problem, ["images", "flat-images", "levels"])
+    with_image, without = (
+        searched(problem),
+        searched(problem, ["images", "flat-images", "levels", "level-programs", "tilings"]),
+    )
     assert (with_image.image is not None, without.image) == (True, None)
     assert with_image.effort.spent > without.effort.spent

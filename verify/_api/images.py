@@ -11,9 +11,9 @@ from .._runtime.inputs import sparing_inputs
 
 
 def _has_image(result: Bound | Verdict) -> bool:
-    """Listed, or as a run."""
+    """Listed, or as a run or a tiling."""
     if isinstance(result, Verdict):
-        return bool(result.problem.kernel and (result.image or result.trajectory))
+        return bool(result.problem.kernel and result.verdict == "refuted")
     return bool(result.problem.kernel and (result.image or result.lower_bound_squared))
 
 

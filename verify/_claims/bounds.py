@@ -42,8 +42,10 @@ def _refutation(result: Verdict) -> str:
         witness, error = f"{made}run of {plural(run.length, 'step')}{',' * bool(made)}", run.end
     elif image := result.image:
         witness, error = f"image of {image.width} × {image.height} pixels", image.error
-    else:
+    elif result.divergence:
         return "the error is unbounded, by a checked certificate"
+    else:
+        return "a large image whose setpoints repeat breaks it, by a checked certificate"
     return f"a checked {witness} reaches the error {result._promise.breach_words(result.problem, error)}"
 
 

@@ -37,7 +37,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--vary",
         action="append",
         metavar="KEY=VALUES",
-        help="A,B,C or LOW:HIGH, of carry, headroom, dwell, clamp.error (a size), kernel or prediction",
+        help="A,B,C or LOW:HIGH, of carry, headroom, dwell, clamp.error (a size), kernel, prediction, "
+        "rounding, rounding.step, choice or choice.hysteresis",
     )
     kind.add_argument("--drop", action="store_true", help="leave out each setpoint in turn")
     parser.add_argument(

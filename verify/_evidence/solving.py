@@ -21,6 +21,10 @@ from .pace import Pace
 
 Progress = Callable[[str], None]
 
+_BY_A_TILING = (
+    "none was found that is small enough to list; the certificate holds the setpoints that it repeats"
+)
+
 
 def _bracket_text(known: Bound) -> str:
     lower = root_decimal(known.lower_bound_squared, up=False, digits=6)
@@ -106,7 +110,7 @@ def _by_the_evidence(found: Verdict) -> Verdict:
             image=known.image,
             cause=known.cause,
             known=None,
-            reason=None,
+            reason=_BY_A_TILING if "tiling" in (known.certificate or ()) else None,
         )
     if decision(found.certificate, required) != found.verdict:
         raise InternalError(f"the certificate does not bear out the verdict {found.verdict}")

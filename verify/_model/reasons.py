@@ -28,7 +28,10 @@ class Reason(StrEnum):
         "what rounding adds acts like a request outside the hull of the setpoints, and no invariant set was "
         "found that holds it; a clamp, or a kernel that passes on less, gives a bound"
     )
-    TAPS_APART = "the invariant set lets each tap bring any of its errors, and no image was found that does"
+    TAPS_APART = (
+        "no image was found that comes within the tolerance of the bound, "
+        "which lets all the neighbours of a pixel pass on their worst errors at once"
+    )
     RUNS_TOO_LONG = "no run was found that reaches the bound and is short enough to write"
     TOO_MANY_POINTS = (
         "the errors that runs reach are too many to list, and no run was found that reaches the bound "

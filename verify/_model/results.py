@@ -289,7 +289,7 @@ class Verdict(ProblemResult):
     image: Image | None = field(default=None, repr=False)
     """With a kernel it refutes, unless `trajectory` stands for a larger one."""
     reason: str | None = None
-    """If unknown, why, where `known` does not tell."""
+    """If unknown, why, where `known` does not tell. If refuted by a tiling, that it has no picture."""
     cause: Cause | None = field(default=None, repr=False, compare=False)
     """If refuted, the setpoints and requests that add most to the witness's error."""
     divergence: Divergence | None = None

@@ -44,9 +44,8 @@ def saved_image_words(result: Bound | Verdict, image: Image) -> str:
         outcome = f"the lower bound is {least}"
     else:
         claim = result._promise.words(problem, kept=False)
-        outcome = (
-            f"that does NOT break {claim}; the image that does is too large to save, or not in whole numbers"
-        )
+        why = "not in whole numbers" if result.image else "too large to save, or not in whole numbers"
+        outcome = f"that does NOT break {claim}; the image that does is {why}"
         if result._promise.is_broken_by(image.error):
             outcome = f"that breaks {claim}"
     reached = norm_text(problem, dot(image.error, image.error), up=False)
@@ -223,12 +222,16 @@ def _decision(result: Verdict, *, saves_image: bool) -> Iterator[Part]:
         yield f"refuted: {_image_size(result.image)} breaks {claim}"
         (row, column), error = result.image.at, promise.breach_words(problem, result.image.error)
         yield f"the pixel in row {row:,}, column {column:,} (from 0) has the error {error}"
+        if not result.image.is_whole:
+            yield "its pixels are not all whole numbers"
         if not saves_image:
             yield Hint("--image saves the image")
     elif result.divergence:
         yield f"refuted: the error can grow without end, so {witness} breaks {claim}"
         yield "none was found that is small enough to write down; the certificate holds the divergence"
         yield from _divergence(problem, result.divergence)
+    elif result.verdict == "refuted":
+        yield from (f"refuted: a large image breaks {claim}", result.reason or "")
     else:
         yield f"unknown: neither an invariant set nor {witness} decides {claim}"
         if result.reason:

@@ -125,11 +125,15 @@ def seek_worst(search: Workspace) -> Iterator[str]:
     search.knowledge.add_image(search.images.worst_image(best.enclosure.maximum(NORM) if best else None))
 
 
+def _one_tap_leaves_it_open(search: Workspace) -> bool:
+    """After a template and its runs."""
+    is_open = not search.knowledge.settled if search.goal.limits else image_may_do_worse(search)
+    return is_open and search.enclosures > 0
+
+
 def moves_may_make_an_image(search: Workspace) -> bool:
-    problem, knowledge = search.problem, search.knowledge
-    is_open = not knowledge.settled if search.goal.limits else image_may_do_worse(search)
-    is_leaky = has_levels(problem) and problem.dynamics.carried <= _MOST_CARRY_FOR_A_PROGRAM
-    return is_leaky and is_open and search.enclosures > 0 and not search.templates.curved
+    is_leaky = has_levels(search.problem) and search.problem.dynamics.carried <= _MOST_CARRY_FOR_A_PROGRAM
+    return is_leaky and _one_tap_leaves_it_open(search) and not search.templates.curved
 
 
 def program_levels(search: Workspace) -> Iterator[str]:
@@ -151,9 +155,8 @@ def program_levels(search: Workspace) -> Iterator[str]:
 
 def cycles_may_tile(search: Workspace) -> bool:
     problem = search.problem
-    is_open = not search.goal.limits and image_may_do_worse(search) and search.enclosures > 0
     is_affine = has_levels(problem) and problem.clamp is None
-    templates = search.templates if is_open and is_affine else None
+    templates = search.templates if is_affine and _one_tap_leaves_it_open(search) else None
     return bool(templates and templates.bounded and templates.inner is templates.outer)
 
 

@@ -33,7 +33,7 @@ def imply(limits: Limits, other: Limits) -> bool:
 
 
 def _refutes(certificate: Field, required: Limits) -> bool:
-    """By a run, an image or a divergence.
+    """By a run, an image or a divergence. A tiling that exceeds the limits stands for a finite image too.
 
     Any other lower bound is about closed sets, which can hold errors that no run comes near.
     """
@@ -43,7 +43,7 @@ def _refutes(certificate: Field, required: Limits) -> bool:
     if claim["kind"].value == "refutation":
         return imply(required, Limits.read(claim))
     greatest = greatest_squared(required)
-    has_run = "image" in certificate or "trajectory" in certificate
+    has_run = any(key in certificate for key in ("image", "trajectory", "tiling"))
     return has_run and greatest is not None and claim["lower_bound_squared"].number() > greatest
 
 

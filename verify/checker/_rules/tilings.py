@@ -14,8 +14,9 @@ is 0 up to ℓ = 0, and 1 − (1 − ε)^ℓ from there on. A source's φ is les
 some δ ≥ 0 that vanishes with ε. So the request is φ times that of 1, plus 1 − φ times that of 2 moved by
 weight·δ·(high − low) for each source. For a small ε that is a mean of those of 1 to 3, and moves are convex.
 
-Only the pixels count that the last one depends on. If the image is large enough, none of them is near the
-right edge, those near the top or the left have φ = 0, and the last has any phase and any high level.
+Only the pixels count that the last one depends on, and the others may ask for anything. C is the greatest
+K·r + j among those that count and lose a tap to the top or the left edge, so these have φ = 0. If the image
+is large enough, none that counts is near the right edge, and the last has any phase and any high level.
 """
 
 from collections.abc import Iterator, Sequence
