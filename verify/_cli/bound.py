@@ -30,7 +30,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add_time_limit(parser)
     add_full(parser, "every vertex of the invariant set")
     add_outputs(parser)
-    add_image(parser, "reaches the lower bound")
+    add_image(parser, "reaches the lower bound, or else the worst that is found and fits")
     add_report(parser)
     add_runner_flags(parser)
 
