@@ -80,14 +80,12 @@ def _by_an_image(
     if lower.denominator > _LONGEST_LOWER_BOUND:
         lower = Fraction(root_decimal(lower, up=False)) ** 2
     listed = image if isinstance(image, Image) else None
-    claimed = extended(
-        certificates.of_bound(problem, squared, ranges, best), {"lower_bound_squared": text(lower)}, {}
-    )
+    upper, claim = certificates.of_bound(problem, squared, ranges, best), {"lower_bound_squared": text(lower)}
     if isinstance(image, Image | Trajectory):
         evidence = certificates.of_witness(problem, image, None if listed else knowledge.system)
-        passed = accepted(problem, certificates.joined(claimed, evidence), image)
+        passed = accepted(problem, extended(upper, claim, evidence), image)
     else:
-        tiled = certificates.joined(claimed, certificates.of_tiling(image))
+        tiled = extended(upper, claim, certificates.of_tiling(image))
         passed = tiled, certificates.concluded(tiled)
     if passed is None:
         return None

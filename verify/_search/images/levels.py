@@ -104,9 +104,8 @@ class LevelProgram:
         errors: dict[_Place, Indices] = {}
         weights: dict[_Place, Indices] = {}
         for (up, left), move in moves.items():
-            mean, sources = program.state(), ((errors.get((up + d, left + r)), w) for d, r, w in self._taps)
-            shares = [(own, program.identity * float(w / carry)) for own, w in sources if own is not None]
-            program.require([*shares, (mean, -program.identity)], program.zeros, equal=True)
+            sources = ((errors.get((up + d, left + r)), w) for d, r, w in self._taps)
+            mean = program.weighted_sum([(own, w / carry) for own, w in sources if own is not None])
             path = program.path(mean, [RepeatedWord((move,))])
             errors[up, left], weights[up, left] = path.states[-1], path.weights[0][0]
         aim = direction(self._lasso.objective.ascent(self._lasso.error))

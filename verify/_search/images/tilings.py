@@ -86,9 +86,7 @@ class TilingProgram:
         lows, highs = ([program.state() for _ in word] for _ in range(2))
 
         def allow(move: Move, received: Sequence[tuple[Indices, Number]], error: Indices) -> None:
-            mean = program.state()
-            shares = [(own, program.identity * program.number(w / self._carry)) for own, w in received]
-            program.require([*shares, (mean, -program.identity)], program.zeros, equal=True)
+            mean = program.weighted_sum([(own, w / self._carry) for own, w in received])
             program.path(mean, [RepeatedWord((move,))], error)
 
         edges = list(product({0, *(tap.down for tap in taps)}, {0, *(max(tap.right, 0) for tap in taps)}))

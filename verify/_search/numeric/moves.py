@@ -8,6 +8,7 @@ import numpy as np
 
 from ..._geometry.polyhedron import Polyhedron
 from ..._geometry.vectors import Vector, scale, sub, zero
+from ..._runs.stages import RepeatedWord
 from ..._system.moves import Move
 from .batch import Flags, Floats
 from .frame import Converter, FloatMap, Frame, direction, stacked, to_float
@@ -63,6 +64,10 @@ class FloatMoves:
         self.each = [FloatMove(move, converter) for move in dict.fromkeys(moves)]
         self.index = {move.exact: index for index, move in enumerate(self.each)}
         self._cones: dict[tuple[frozenset[int], bool], Floats] = {}
+
+    def words(self, moves: Iterable[int]) -> tuple[RepeatedWord, ...]:
+        """One for each of these indices."""
+        return tuple(RepeatedWord((self.each[move].exact,)) for move in moves)
 
     @cached_property
     def _fixed_states(self) -> tuple[Floats, Floats]:

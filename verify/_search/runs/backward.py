@@ -180,7 +180,7 @@ class BackwardSearch:
         for end in ends:
             goes_round = isinstance(end.action, Action) and end.action.moves in ((), (orbit.moves[0],))
             if goes_round and end.node == orbit.places[0]:
-                self._accelerate(self._words(orbit.moves), end)
+                self._accelerate(self._actions.moves.words(orbit.moves), end)
 
     def continued(self, orbit: Orbit, known: Estimate) -> Estimate:
         """The best of a plan that ends in an orbit, and its continuations by the nearest preimages."""
@@ -193,7 +193,8 @@ class BackwardSearch:
             if own.min() < np.inf:
                 misses.append((float(own.min()), int(own.argmin()), preimage))
         for _, place, preimage in sorted(misses, key=itemgetter(0))[:_CONTINUATIONS]:
-            plan = self._plan(None, (*stages, *self._words(orbit.moves[:place])), list(preimage.way()))
+            first = (*stages, *self._actions.moves.words(orbit.moves[:place]))
+            plan = self._plan(None, first, list(preimage.way()))
             better = self._planner.estimate(
                 plan, preimage.aim, turning=self._target.turning, above=known.size
             )
@@ -412,9 +413,6 @@ class BackwardSearch:
                 moves = tuple(self._actions.moves.each[index].exact for index in action.moves)
                 stages.append(RepeatedWord(moves, self._passes if action.slides else 1))
         return tuple(stages)
-
-    def _words(self, moves: Sequence[int]) -> tuple[RepeatedWord, ...]:
-        return tuple(RepeatedWord((self._actions.moves.each[move].exact,)) for move in moves)
 
     def _plan(
         self, start: Start | None, first: Sequence[RepeatedWord | Cycle], way: Sequence[_Preimage]

@@ -120,7 +120,7 @@ class Climber:
         beam.advance()
         gaining = (loop for trace in beam.high_traces() for loop in gaining_loops(trace, upward))
         for loop in likeliest(gaining, _LOOPS_AT_ONCE, set()):
-            plan = Plan(start, (Cycle(stepper.words(loop.moves), None),))
+            plan = Plan(start, (Cycle(stepper.moves.words(loop.moves), None),))
             if estimate := self.planner.estimate(plan, aim, turning=False):
                 yield estimate.costates[-1].state, plan
 
@@ -155,7 +155,7 @@ class _Ascent:
         beam.advance()
         if beam.worst_error > self.worst_error and (trace := beam.worst_trace()):
             start, stages, _ = self.stems.plans[trace.seed]
-            *words, last = self._climber.stepper.words(trace.moves)
+            *words, last = self._climber.stepper.moves.words(trace.moves)
             plan = Plan(start, (*stages, *words), last.moves[0])
             self.progress = Progress(beam.worst_error, self._aim, plan)
 
@@ -192,7 +192,7 @@ class _Ascent:
         way_left = self._top - float(loop.state @ self._upward)
         passes = max(way_left / loop.gain if loop.gain else _DETOUR_SLOWNESS * self._top**2, 1)
         rate = rational(1, 2 ** ceil(log2(_RATE_RESERVE * passes)))
-        return Cycle(self._climber.stepper.words(loop.moves), rate, pause_room=self._climber.room)
+        return Cycle(self._climber.stepper.moves.words(loop.moves), rate, pause_room=self._climber.room)
 
     def _promise(self, loop: CandidateLoop) -> float:
         """How high the loop leads as a cycle, from any state that is near its own and no higher."""
@@ -207,7 +207,7 @@ class _Ascent:
     def _followed(self, loop: CandidateLoop) -> _Stems | None:
         """The highest orbit that the loop leads to from the stems."""
         cycle = self._cycle(loop)
-        more: tuple[RepeatedWord | Cycle, ...] = (*self._climber.stepper.words(loop.stem), cycle)
+        more: tuple[RepeatedWord | Cycle, ...] = (*self._climber.stepper.moves.words(loop.stem), cycle)
         layout = self._climber.planner.lay_out(Plan(None, more))
         layout.program.fix(layout.first, self._basis @ self.stems.states[loop.seed])
         found = layout.program.solver(self._climber.effort).maximiser((layout.result, self._aim))

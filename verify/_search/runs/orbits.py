@@ -4,7 +4,7 @@ The shifts of an orbit add up to zero, so the mean of its setpoints must be an a
 out the simplest mixes one by one, and the worst run then needs one such as 27 steps of one colour to 28 of
 another. A search step by step is too slow for that. But it is the simplest mix that is left, since a longer
 word spreads wider and so meets the next cell sooner. For the same reason its moves are spaced evenly, as in a
-balanced word (Lothaire, Algebraic Combinatorics on Words, 2002, chapter 2).
+*balanced word*.
 """
 
 from collections.abc import Iterable, Iterator, Sequence
@@ -12,7 +12,6 @@ from itertools import combinations, permutations
 
 import numpy as np
 
-from ..._runs.stages import RepeatedWord
 from ..numeric.batch import Floats, Indices
 from ..templates.corners import Corner, leading_moves
 from ..templates.network import ModeGraph
@@ -68,9 +67,8 @@ def highest_orbits(
     """The highest first, each from its highest state on. The places are nodes, and the plan has no start."""
 
     def estimated(word: Sequence[int], *, turning: bool) -> tuple[Orbit, Estimate] | None:
-        nodes, steps = network.closed_walk(word), [network.moves.each[move].exact for move in word]
-        cycle = Cycle(tuple(RepeatedWord((step,)) for step in steps), 0)
-        last = None if planner.system.problem.dynamics.state_is_error else steps[0]
+        nodes, cycle = network.closed_walk(word), Cycle(network.moves.words(word), 0)
+        last = None if planner.system.problem.dynamics.state_is_error else network.moves.each[word[0]].exact
         if nodes is None or not (found := planner.estimate(Plan(None, (cycle,), last), aim, turning=turning)):
             return None
         ends = np.array([costate.state for costate in found.costates[: len(word)]])

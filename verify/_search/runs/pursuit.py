@@ -119,7 +119,7 @@ class Pursuit:
             )
             beam.advance()
             if trace := beam.worst_trace():
-                *words, last = stepper.words(trace.moves)
+                *words, last = stepper.moves.words(trace.moves)
                 start = stepper.start_at(trace.places[0])
                 self._hand_in_a_variant(Plan(start, tuple(words), last.moves[0]), corner.aim, NORM)
 

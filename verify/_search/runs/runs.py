@@ -186,12 +186,16 @@ class RunProgram(Program):
     def fix(self, state: Indices, point: Array) -> None:
         self.require([(state, self.identity)], point, equal=True)
 
+    def weighted_sum(self, states: Sequence[tuple[Indices, Number]]) -> Indices:
+        """A new state."""
+        total = self.state()
+        terms = [(state, self.identity * self.number(weight)) for state, weight in states]
+        self.require([*terms, (total, -self.identity)], self.zeros, equal=True)
+        return total
+
     def mixture(self, one: Indices, other: Indices, share: Number) -> Indices:
         """A new state that lies this share of the way from one to the other."""
-        mixed, share = self.state(), self.number(share)
-        terms = [(one, self.identity * (1 - share)), (other, self.identity * share), (mixed, -self.identity)]
-        self.require(terms, self.zeros, equal=True)
-        return mixed
+        return self.weighted_sum([(one, 1 - self.number(share)), (other, share)])
 
     def state_in(self, polytope: Polyhedron) -> Indices:
         state, weights = self.state(), self.weights(len(polytope.vertices))

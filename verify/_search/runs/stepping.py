@@ -1,11 +1,9 @@
 """Real steps from many states at once, in floats. Beams are built on these."""
 
-from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
 
-from ..._runs.stages import RepeatedWord
 from ..._system.system import Edge, Entry, Mode, Start, System
 from ..effort import Effort
 from ..numeric.batch import Batch, Floats, Indices
@@ -46,7 +44,7 @@ class BatchStepper:
 
     def __init__(self, system: System, frame: Frame, effort: Effort) -> None:
         self.frame, self._effort = frame, effort
-        self._moves = FloatMoves((move for mode in system.modes for move in mode.moves), frame)
+        self.moves = FloatMoves((move for mode in system.modes for move in mode.moves), frame)
         starts = list(dict.fromkeys(entry.start for entry in system.entries))
         self.places: list[Place] = [*starts, *system.modes]
         vertices = [frame.points(start.states.vertices) @ frame.basis for start in starts]
@@ -56,10 +54,10 @@ class BatchStepper:
         links: list[Entry | Edge] = [*system.entries, *system.edges]
         index = {place: number for number, place in enumerate(self.places)}
         self._sources, self._link_moves, self._targets = np.array(
-            [(index[source], self._moves.index[move], index[target]) for source, move, target in links]
+            [(index[source], self.moves.index[move], index[target]) for source, move, target in links]
         ).T
 
-        each, d = self._moves.each, frame.affine_dim
+        each, d = self.moves.each, frame.affine_dim
         relations = [move.relation for move in each]
         width = d + 1  # a program needs a variable, even if no move has a choice
         normals = stacked([relation.normals for relation in relations], width=width)
@@ -82,10 +80,6 @@ class BatchStepper:
     def entries_a_step(self) -> int:
         """The size of a step's program."""
         return int(self._of_choice[0].size)
-
-    def words(self, moves: Iterable[int]) -> tuple[RepeatedWord, ...]:
-        """One for each move."""
-        return tuple(RepeatedWord((self._moves.each[move].exact,)) for move in moves)
 
     def start_at(self, place: int) -> Start:
         start = self.places[place]

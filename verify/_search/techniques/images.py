@@ -190,11 +190,9 @@ def seek_any(search: Workspace) -> Iterator[str]:
     from ..images.search import Aim, ImageSearch
 
     yield "searching for an image"
-    for pixels in (SMALL, 1):
-        if has_no_picture(search):
-            search.knowledge.add_image(
-                ImageSearch(search.problem, Aim(), pixels, search.effort).worst_image(None)
-            )
+    search.knowledge.add_image(search.images.worst_image(None))
+    if has_no_picture(search):
+        search.knowledge.add_image(ImageSearch(search.problem, Aim(), 1, search.effort).worst_image(None))
 
 
 def flat_may_do_worse(search: Workspace) -> bool:
